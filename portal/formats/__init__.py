@@ -1,0 +1,1 @@
+"""Document formats, declared once. Nothing here touches the database or the clock."""

@@ -1,0 +1,173 @@
+"""A format: the one description from which readers, writers, schemas and forms are derived."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import Any, Protocol
+
+from portal.formats.content import Content
+from portal.formats.problems import Problem, Refusal, Rule
+from portal.formats.types import Choice, ValueType
+
+MISSING = Rule("field.missing", "В документе нет этого элемента. Он нужен, даже если пуст.")
+REQUIRED = Rule("field.required", "Поле не заполнено, а оно обязательно.")
+
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    name: str
+    label: str
+    type: ValueType
+    required: bool = True
+    hint: str = ""
+    aliases: tuple[str, ...] = ()
+
+    def write(self, value: Any) -> str:
+        return "" if value is None else self.type.write(value)
+
+    def show(self, value: Any) -> str:
+        return "" if value is None else self.type.show(value)
+
+
+@dataclass(slots=True)
+class Reading:
+    """A content judged by its format. A wrong field is absent from `values`; an empty one None."""
+
+    today: date
+    typed: bool
+    values: dict[str, Any] = field(default_factory=dict)
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+
+class Condition(Protocol):
+    """A rule between fields. It is checked only when each of them could be read."""
+
+    @property
+    def fields(self) -> tuple[Field, ...]: ...
+
+    def check(self, reading: Reading) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    title: str
+    fields: tuple[Field, ...]
+    conditions: tuple[Condition, ...] = ()
+
+    def without(self, *names: str) -> "Group":
+        kept = tuple(each for each in self.fields if each.name not in names)
+        conditions = (each for each in self.conditions if set(each.fields) <= set(kept))
+        return Group(self.title, kept, tuple(conditions))
+
+
+@dataclass(frozen=True, eq=False)
+class Format:
+    """`variants` holds further groups, one of which the value of `selector` brings in.
+
+    The selector need not be a field of the document: then the caller knows its value.
+    """
+
+    code: str
+    title: str
+    clause: str
+    groups: tuple[Group, ...]
+    selector: Field | None = None
+    variants: Mapping[Any, Group] = field(default_factory=dict)
+    aliases: tuple[str, ...] = ()
+
+    @cached_property
+    def fields(self) -> dict[str, Field]:
+        """The fields of every variant."""
+        groups = (*self.groups, *self.variants.values())
+        return {each.name: each for group in groups for each in group.fields}
+
+    @cached_property
+    def by_element(self) -> dict[str, Field]:
+        return {name: each for each in self.fields.values() for name in (each.name, *each.aliases)}
+
+    @property
+    def variant_labels(self) -> Mapping[Any, str]:
+        """Every value of the selector, those that bring in no group included."""
+        type = self.selector.type if self.selector else None
+        return type.labels if isinstance(type, Choice) else {}
+
+    def groups_for(self, variant: Any) -> tuple[Group, ...]:
+        return (*self.groups, self.variants[variant]) if variant in self.variants else self.groups
+
+    def fields_in(self, values: Values) -> Iterator[Field]:
+        return (each for name, each in self.fields.items() if name in values)
+
+    def dump(self, values: Values) -> dict[str, Any]:
+        return {
+            name: None if value is None else self.fields[name].type.dump(value)
+            for name, value in values.items()
+        }
+
+    def load(self, dumped: Values) -> dict[str, Any]:
+        return {
+            name: None if value is None else self.fields[name].type.load(value)
+            for name, value in dumped.items()
+        }
+
+    def read(self, content: Content, today: date, variant: Any = None) -> Reading:
+        """Finds every error at once."""
+        reading = Reading(today, content.typed, warnings=list(content.warnings))
+        spoilt = {problem.field: problem for problem in content.errors}
+        reading.errors += [problem for problem in content.errors if problem.field is None]
+        for group in self.groups:
+            _read_group(group, content, spoilt, reading)
+        if self.selector and self.selector.name in self.fields:
+            variant = reading.values.get(self.selector.name)
+        elif variant is None:
+            variant = self.likeliest_variant(content.texts)
+        if variant in self.variants:
+            _read_group(self.variants[variant], content, spoilt, reading)
+        return reading
+
+    def peek(self, content: Content, name: str) -> Any:
+        """One field's value ahead of the reading, or None if it has no valid one."""
+        field, text = self.fields.get(name), content.texts.get(name)
+        if field is None or not text:
+            return None
+        try:
+            return field.type.parse(field.type.tidy(text) if content.typed else text)
+        except Refusal:
+            return None
+
+    def likeliest_variant(self, texts: Mapping[str, str]) -> Any:
+        filled = {
+            variant: sum(bool(texts.get(each.name)) for each in group.fields)
+            for variant, group in self.variants.items()
+        }
+        return max(filled, key=filled.__getitem__) if any(filled.values()) else None
+
+
+def _read_group(
+    group: Group, content: Content, spoilt: Mapping[str | None, Problem], reading: Reading
+) -> None:
+    values, texts, typed = reading.values, content.texts, content.typed
+    for each in group.fields:
+        name = each.name
+        text = texts.get(name)
+        if name in spoilt:
+            reading.errors.append(spoilt[name])
+        elif text is None and not typed:
+            reading.errors.append(MISSING(name))
+        else:
+            try:
+                value = each.type.parse(each.type.tidy(text) if typed else text) if text else None
+            except Refusal as refusal:
+                problem = refusal.problem
+                reading.errors.append(Problem(problem.code, problem.message, name))
+                continue
+            if value is None and each.required:
+                reading.errors.append(REQUIRED(name))
+            else:
+                values[name] = value
+    for condition in group.conditions:
+        if all(each.name in values for each in condition.fields):
+            condition.check(reading)

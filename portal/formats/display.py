@@ -1,0 +1,48 @@
+"""A document's values as people read them, on a page or on paper."""
+
+from typing import NamedTuple
+
+from portal.formats.content import Content
+from portal.formats.declaration import Format, Values
+from portal.formats.problems import printable
+
+
+class Row(NamedTuple):
+    name: str
+    label: str
+    text: str
+
+
+class Section(NamedTuple):
+    title: str
+    rows: list[Row]
+
+
+class Change(NamedTuple):
+    label: str
+    before: str
+    after: str
+
+
+def sections(format: Format, values: Values, content: Content | None = None) -> list[Section]:
+    """The filled fields. With `content`, one that could not be read shows as it was sent."""
+    found = []
+    for group in (*format.groups, *format.variants.values()):
+        if group not in format.groups and not any(each.name in values for each in group.fields):
+            continue
+        rows = []
+        for field in group.fields:
+            sent = printable(content.texts.get(field.name, ""), 600) if content else ""
+            if text := field.show(values[field.name]) if field.name in values else sent:
+                rows.append(Row(field.name, field.label, text))
+        if rows:
+            found.append(Section(group.title, rows))
+    return found
+
+
+def changes(format: Format, before: Values, after: Values) -> list[Change]:
+    return [
+        Change(field.label, field.show(before[field.name]), field.show(after[field.name]))
+        for field in format.fields_in(after)
+        if field.name in before and before[field.name] != after[field.name]
+    ]

@@ -1,0 +1,73 @@
+"""Bytes to text, whatever the file's label claims."""
+
+import codecs
+import re
+
+from portal.formats.problems import Refusal, Rule
+
+NOT_TEXT = Rule(
+    "file.binary",
+    "Формат файла не распознан. Портал читает XML, таблицы XLSX, XLS, ODS и CSV, архивы ZIP "
+    "и подписанные файлы.",
+)
+DAMAGED = Rule(
+    "file.encoding",
+    "Текст в кодировке {encoding} поврежден около байта {offset}. Сохраните файл заново в UTF-8.",
+)
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1251", "cp866", "koi8-r")
+_SAMPLE = 200_000
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_UTF8_CYRILLIC_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
+_NON_ASCII_RUN = re.compile(rb"[\x80-\xff]+")
+_RUSSIAN_WORD = re.compile("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+")
+_FREQUENT = frozenset("оеаинтсрвл")
+_STRAY = re.compile("[^А-Яа-яЁё«»№–—“”„…°\u00a0 ]|[а-яё][А-ЯЁ]|\\b[ьъыЬЪЫ]")
+
+
+def decode(data: bytes) -> str:
+    text = _decode(data).lstrip("\ufeff").rstrip("\x1a\x00")
+    head = text[:1000]
+    if len(_CONTROL.findall(head)) > len(head) // 50:
+        raise Refusal(NOT_TEXT())
+    return text
+
+
+def _decode(data: bytes) -> str:
+    encoding = _wide_encoding(data) or "utf-8"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        marked = encoding != "utf-8" or data.startswith(codecs.BOM_UTF8)
+        if marked or _UTF8_CYRILLIC_WORD.search(data, 0, _SAMPLE):
+            raise Refusal(DAMAGED(encoding=encoding.upper(), offset=error.start)) from None
+    sample = b" ".join(_NON_ASCII_RUN.findall(data)[:5000])
+    return data.decode(max(_CODE_PAGES, key=lambda page: _russianness(sample, page)), "replace")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in its high bytes: 0 for Latin letters, 4 for Cyrillic ones.
+    for high_bytes, encoding in ((data[1:400:2], "utf-16-le"), (data[0:400:2], "utf-16-be")):
+        if len(high_bytes) > 3 and high_bytes.count(0) + high_bytes.count(4) > 0.8 * len(
+            high_bytes
+        ):
+            return encoding
+    return None
+
+
+def _russianness(sample: bytes, page: str) -> float:
+    text = sample.decode(page, "replace")
+    letters = "".join(_RUSSIAN_WORD.findall(text))
+    frequent = sum(letter in _FREQUENT for letter in letters.lower())
+    score = len(letters) + frequent - 4 * len(_STRAY.findall(text))
+    # KOI8-R shares its letters' bytes with windows-1251 and is far rarer: it must win clearly.
+    return score - 8 if page == "koi8-r" else score

@@ -1,0 +1,55 @@
+"""Errors and warnings are data: each comes from a rule with one code."""
+
+import re
+from dataclasses import asdict, dataclass
+
+UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+RULES: dict[str, "Rule"] = {}
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    code: str
+    message: str
+    field: str | None = None
+    location: str | None = None
+    clause: str | None = None
+
+    def as_json(self) -> dict[str, str | None]:
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A ground for a refusal or a warning. Calling it fills in its message."""
+
+    code: str
+    message: str
+    clause: str | None = None
+
+    def __post_init__(self) -> None:
+        if RULES.setdefault(self.code, self) is not self:
+            raise ValueError(f"two rules have the code {self.code}")
+
+    def __call__(self, field: str | None = None, /, **found: object) -> Problem:
+        return Problem(self.code, self.message.format(**found), field, clause=self.clause)
+
+
+class Refusal(Exception):
+    """Stops the reading of a value or of a file."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.message)
+        self.problem = problem
+
+
+def printable(text: str, limit: int | None = None) -> str:
+    """A sender's text, made safe to store and to write into XML."""
+    if limit is not None and len(text) > limit:
+        text = text[: limit - 1] + "…"
+    return UNPRINTABLE.sub("\ufffd", text)
+
+
+def quoted(text: str) -> str:
+    return f"«{printable(' '.join(text.split()), 60)}»"

@@ -1,0 +1,113 @@
+"""Workbooks and CSV files as rows of texts."""
+
+import csv
+import json
+import re
+import subprocess
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from io import StringIO
+from itertools import islice
+
+from portal.formats import limits, workbook_process
+from portal.formats.problems import Refusal, Rule, printable
+from portal.formats.spelling import show_number
+
+TOO_MANY_ROWS = Rule(
+    "sheet.too_many_rows",
+    f"На листе больше {show_number(limits.SHEET_ROWS)} строк. Разделите таблицу на части.",
+)
+TOO_LARGE = Rule(
+    "sheet.too_large",
+    "Таблица слишком велика или повреждена. Перенесите заполненные ячейки в новую книгу.",
+)
+PASSWORD = Rule("sheet.password", "Книга защищена паролем. Снимите пароль и сохраните ее заново.")
+DAMAGED = Rule(
+    "sheet.damaged",
+    "Файл не открывается как таблица: он поврежден или это другой документ. "
+    "Сохраните таблицу заново как XLSX.",
+)
+BAD_QUOTES = Rule(
+    "csv.quotes",
+    "В строке {line} файла CSV не закрыты или не удвоены кавычки. Сохраните таблицу как XLSX.",
+)
+
+READ_SECONDS = 120
+_SEPARATORS = ";,\t|"
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\r?\n', re.IGNORECASE)
+_FAILURES = {
+    workbook_process.TOO_MANY_ROWS: TOO_MANY_ROWS,
+    workbook_process.PASSWORD: PASSWORD,
+    workbook_process.DAMAGED: DAMAGED,
+    1: DAMAGED,
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: list[list[str]]
+    # In a text file, a stray separator shifts the rest of its row.
+    is_text: bool = False
+
+
+@cache
+def column_letters(index: int) -> str:
+    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+def read_workbook(data: bytes) -> list[Sheet]:
+    """The visible sheets of an .xlsx, .xls or .ods file."""
+    command = [sys.executable, "-P", "-m", workbook_process.__name__]
+    try:
+        done = subprocess.run(command, input=data, capture_output=True, timeout=READ_SECONDS)
+    except subprocess.TimeoutExpired:
+        raise Refusal(TOO_LARGE()) from None
+    if done.returncode:
+        raise Refusal(_FAILURES.get(done.returncode, TOO_LARGE)())
+    return [Sheet(printable(name, 100), rows) for name, rows in json.loads(done.stdout)]
+
+
+def read_csv(name: str, text: str, score: Callable[[list[str]], int]) -> Sheet:
+    """The separator is the one under which some early row scores best as a header."""
+    if declared := _SEPARATOR_LINE.match(text):
+        text = text[declared.end() :]
+    separator = max(_SEPARATORS, key=lambda each: _best_score(text, each, score))
+    if not _best_score(text, separator, score):
+        return Sheet(name, [], is_text=True)
+    reader = csv.reader(
+        StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True
+    )
+    most, rows, cells = limits.SHEET_ROWS + workbook_process.TITLE_ROWS, [], 0
+    try:
+        for row in reader:
+            rows.append([_unguarded(cell.strip()) for cell in row])
+            cells += len(row)
+            if len(rows) > most or cells > limits.SHEET_CELLS:
+                raise Refusal(TOO_MANY_ROWS() if len(rows) > most else TOO_LARGE())
+    except csv.Error:
+        raise Refusal(BAD_QUOTES(line=len(rows) + 1)) from None
+    return Sheet(name, rows, is_text=True)
+
+
+def _best_score(text: str, separator: str, score: Callable[[list[str]], int]) -> int:
+    best = 0
+    with suppress(csv.Error):
+        rows = csv.reader(
+            StringIO(text[:200_000], newline=""), delimiter=separator, skipinitialspace=True
+        )
+        for row in islice(rows, workbook_process.TITLE_ROWS):
+            best = max(best, score(row))
+    return best
+
+
+def _unguarded(cell: str) -> str:
+    """`="0274…"` is how exports keep a spreadsheet from eating leading zeros."""
+    return (
+        cell[2:-1]
+        if cell.startswith('="') and cell.endswith('"') and cell[2:-1].isdigit()
+        else cell
+    )

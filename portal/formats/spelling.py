@@ -1,0 +1,90 @@
+"""How people type numbers, dates and codes, and how the portal shows them."""
+
+import re
+from datetime import date, timedelta
+from decimal import Decimal
+
+from portal.formats.problems import Refusal, Rule, quoted
+
+AMBIGUOUS_NUMBER = Rule(
+    "number.ambiguous",
+    "В числе {found} непонятно, отделены тысячи или дробная часть. "
+    "Отделяйте тысячи пробелом, а дробную часть — запятой.",
+)
+AMBIGUOUS_DATE = Rule(
+    "date.ambiguous",
+    "В дате {found} непонятно, где день, а где месяц. Запишите ее как ДД.ММ.ГГГГ.",
+)
+
+MONTHS = (
+    "января", "февраля", "марта", "апреля", "мая", "июня",
+    "июля", "августа", "сентября", "октября", "ноября", "декабря",
+)  # fmt: skip
+
+_LOOK_ALIKES = str.maketrans("авеёкмнорстух–—−", "abeekmhopctyx---", "\u200b\ufeff\u00ad")
+_SPACED_THOUSANDS = re.compile(r"-?[0-9]{1,3}(?:[\s'’][0-9]{3})+(?:[.,][0-9]+)?")
+_MARKED_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*([.,][0-9]+)?")
+_MIDNIGHT_OR_YEAR_MARK = re.compile(
+    r"(?:[ T][0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?|\s*(?:г\.?|года))$", re.IGNORECASE
+)
+_YEAR_FIRST = re.compile(r"([0-9]{4})([-./]?)([0-9]{2})\2([0-9]{2})")
+_DAY_FIRST = re.compile(r"([0-9]{1,2})([-./])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})")
+_MONTH_IN_WORDS = re.compile(r"«?([0-9]{1,2})»?[\s-]+([а-я]{3,8})\.?[\s-]+([0-9]{4}|[0-9]{2})")
+_SPREADSHEET_DAY = re.compile(r"[3-6][0-9]{4}")
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+
+def fold(text: str) -> str:
+    """A key under which letter case, spacing and look-alike letters make no difference."""
+    return "".join(text.casefold().translate(_LOOK_ALIKES).split())
+
+
+def tidy_number(text: str, places: int) -> str:
+    """`1 234,50` and `1,234.50` without their grouping; anything else as it was."""
+    text = text.replace("−", "-").replace("–", "-")
+    if _SPACED_THOUSANDS.fullmatch(text):
+        return re.sub(r"[\s'’]", "", text)
+    if match := _MARKED_THOUSANDS.fullmatch(text):
+        mark, fraction = match.groups()
+        if text.count(mark) > 1 or fraction:
+            return text if fraction and fraction[0] == mark else text.replace(mark, "")
+        # 61,000 is a usual way to write tonnes, but as a price it may well mean 61 thousand.
+        if places < 3:
+            raise Refusal(AMBIGUOUS_NUMBER(found=quoted(text)))
+    return text
+
+
+def tidy_date(text: str) -> str:
+    """A date in any usual spelling as ДД.ММ.ГГГГ; anything else as it was."""
+    bare = _MIDNIGHT_OR_YEAR_MARK.sub("", text)
+    if match := _DAY_FIRST.fullmatch(bare):
+        day, mark, month, year = match.groups()
+        if mark == "/" and int(month) > 12:
+            day, month = month, day
+        elif mark == "/" and int(day) <= 12 and int(day) != int(month):
+            raise Refusal(AMBIGUOUS_DATE(found=quoted(text)))
+    elif match := _YEAR_FIRST.fullmatch(bare):
+        year, _, month, day = match.groups()
+    elif match := _MONTH_IN_WORDS.fullmatch(bare.lower()):
+        day, word, year = match.groups()
+        stem = word.replace("май", "мая").removesuffix("ь")
+        numbers = [number for number, name in enumerate(MONTHS, 1) if name.startswith(stem)]
+        if not numbers:
+            return text
+        month = str(numbers[0])
+    elif _SPREADSHEET_DAY.fullmatch(bare):
+        return show_date(_SPREADSHEET_EPOCH + timedelta(int(bare)))
+    else:
+        return text
+    return f"{day:0>2}.{month:0>2}.{year if len(year) == 4 else '20' + year}"
+
+
+def show_date(day: date) -> str:
+    return f"{day.day:02}.{day.month:02}.{day.year:04}"
+
+
+def show_number(number: Decimal | int, places: int | None = None) -> str:
+    """`1 234 567,89` with non-breaking spaces. Without `places`, trailing zeros are dropped."""
+    number = Decimal(number)
+    text = f"{number.normalize():,f}" if places is None else f"{number:,.{places}f}"
+    return text.replace(",", "\u00a0").replace(".", ",")

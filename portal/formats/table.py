@@ -1,0 +1,128 @@
+"""A batch: a sheet with a header, and one document a row."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from portal.formats import limits
+from portal.formats.content import Content
+from portal.formats.declaration import Format
+from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.sheets import TOO_MANY_ROWS, Sheet, column_letters
+from portal.formats.spelling import fold
+from portal.formats.workbook_process import TITLE_ROWS
+
+UNKNOWN_COLUMNS = Rule("sheet.unknown_column", "Не распознаны и пропущены столбцы: {titles}.")
+TWO_COLUMNS = Rule("sheet.two_columns", "Для этого поля есть два столбца с разными значениями.")
+SHIFTED = Rule(
+    "csv.shifted",
+    "В строке больше значений, чем столбцов в заголовке. Если в значении есть разделитель, "
+    "возьмите значение в кавычки.",
+)
+
+# The columns that the portal adds to a returned workbook, and passes over when it comes back.
+MARKS = ("Результат обработки", "Номер, присвоенный биржей", "Замечания биржи")
+_FEWEST_COLUMNS = 3
+_DECORATION = re.compile(r"[*:.,_()\-]")
+
+
+def _key(title: str) -> str:
+    return _DECORATION.sub("", fold(title[:300]))
+
+
+@cache
+def _names_by_title(format: Format) -> dict[str, tuple[str, ...]]:
+    """Variants share titles such as «Марка»; a row's own variant picks among their fields."""
+    names: dict[str, tuple[str, ...]] = {}
+    for field in format.fields.values():
+        for key in {_key(title) for title in (field.name, field.label, *field.aliases)}:
+            names[key] = (*names.get(key, ()), field.name)
+    return names
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`needs` tells this format's sheet from that of a format with similar columns."""
+
+    format: Format
+    needs: tuple[str, ...] = ()
+
+    def columns(self, header: Sequence[str]) -> dict[int, tuple[str, ...]]:
+        by_title = _names_by_title(self.format)
+        found = {index: by_title.get(_key(title)) for index, title in enumerate(header) if title}
+        return {index: names for index, names in found.items() if names}
+
+    def score(self, header: Sequence[str]) -> int:
+        columns = set(self.columns(header).values())
+        present = {name for names in columns for name in names}
+        enough = len(columns) >= _FEWEST_COLUMNS and present.issuperset(self.needs)
+        return len(columns) if enough else 0
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    layout: Layout
+    header_index: int
+
+    @property
+    def header(self) -> list[str]:
+        return self.sheet.rows[self.header_index]
+
+    @property
+    def columns(self) -> dict[int, tuple[str, ...]]:
+        return self.layout.columns(self.header)
+
+    def contents(self) -> Iterator[Content]:
+        columns, header = self.columns, self.header
+        body = self.sheet.rows[self.header_index + 1 :]
+        if sum(map(any, body)) > limits.SHEET_ROWS:
+            raise Refusal(TOO_MANY_ROWS())
+        cells = [(name, index) for index, names in columns.items() for name in names]
+        first_column = dict(reversed(cells))
+        repeats = [(name, index) for name, index in cells if first_column[name] != index]
+        places = {name: column_letters(index) for name, index in first_column.items()}
+        unknown = [
+            quoted(title)
+            for index, title in enumerate(header)
+            if title and index not in columns and title not in MARKS
+        ]
+        warnings = [UNKNOWN_COLUMNS(titles=", ".join(unknown[:10]))] if unknown else []
+        probes = list(columns)[:_FEWEST_COLUMNS]
+        for number, row in enumerate(body, self.header_index + 2):
+            row = row + [""] * (len(header) - len(row))
+            if not any(row[index] for index in columns) or self._is_header(row, probes, columns):
+                continue
+            texts = {name: row[index] for name, index in first_column.items()}
+            content = Content(texts, typed=True, sheet=self.sheet.name, row=number)
+            own_places = dict(places)
+            for name, index in repeats:
+                if row[index] and texts[name] not in ("", row[index]):
+                    content.errors.append(TWO_COLUMNS(name))
+                elif row[index]:
+                    texts[name], own_places[name] = row[index], column_letters(index)
+            if self.sheet.is_text and any(row[len(header) :]):
+                content.errors.append(SHIFTED())
+            content.places = list(own_places.values())
+            # Said once, with the first row.
+            content.warnings, warnings = warnings, []
+            yield content
+
+    def _is_header(
+        self, row: list[str], probes: list[int], columns: dict[int, tuple[str, ...]]
+    ) -> bool:
+        """A header printed again, or given both by names and by titles."""
+        by_title = _names_by_title(self.layout.format)
+        return all(by_title.get(_key(row[index])) == columns[index] for index in probes)
+
+
+def find_table(sheet: Sheet, layouts: Sequence[Layout]) -> Table | None:
+    """The best header among the first rows. Of equals, the first row and the first layout win."""
+    candidates = (
+        (layout.score(row), Table(sheet, layout, index))
+        for index, row in enumerate(sheet.rows[:TITLE_ROWS])
+        for layout in layouts
+    )
+    score, table = max(candidates, key=lambda candidate: candidate[0], default=(0, None))
+    return table if score else None

@@ -1,0 +1,107 @@
+"""Reading and writing a format as XML: a root element with one child a field."""
+
+import re
+from collections.abc import Iterator
+
+from lxml import etree
+
+from portal.formats import limits
+from portal.formats.content import Content
+from portal.formats.declaration import Format, Values
+from portal.formats.problems import Refusal, Rule
+
+MALFORMED = Rule(
+    "xml.malformed", "Файл не читается как XML: {cause} (строка {line}, знак {column})."
+)
+HAS_DOCTYPE = Rule("xml.doctype", "Объявление DOCTYPE и сущности не допускаются. Удалите их.")
+TOO_DEEP = Rule("xml.too_deep", f"Элементы XML вложены глубже {limits.XML_DEPTH} уровней.")
+REPEATED = Rule("xml.repeated", "Элемент встречается в документе больше одного раза.")
+NESTED = Rule("xml.nested", "Внутри элемента есть другие элементы, а нужно только значение.")
+
+_DECLARATION = re.compile(r"\s*(<\?xml\s[^>]*\?>)?")
+_PROLOG = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
+_TOO_DEEP = "boolean(" + "/*" * (limits.XML_DEPTH + 1) + ")"
+_CAUSES = {
+    "ERR_TAG_NAME_MISMATCH": "закрывающий тег не совпадает с открывающим",
+    "ERR_TAG_NOT_FINISHED": "файл обрывается, не все теги закрыты",
+    "ERR_NAME_REQUIRED": "знаки & и < в тексте нужно писать как &amp; и &lt;",
+    "ERR_ENTITYREF_SEMICOL_MISSING": "знак & в тексте нужно писать как &amp;",
+    "ERR_UNDECLARED_ENTITY": "неизвестная сущность после знака &",
+    "ERR_INVALID_CHAR": "недопустимый управляющий знак",
+    "ERR_DOCUMENT_END": "после корневого элемента есть лишний текст",
+    "ERR_DOCUMENT_EMPTY": "нет корневого элемента",
+}
+
+
+def looks_like_xml(text: str) -> bool:
+    return text.lstrip().startswith("<")
+
+
+def parse(text: str, *, huge_text: bool = False) -> etree._Element:
+    """Parses text that is already decoded, so its declaration has nothing more to say."""
+    declaration = _DECLARATION.match(text)
+    assert declaration is not None
+    text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    prolog = _PROLOG.match(text)
+    if prolog and text.startswith("<!DOCTYPE", prolog.end()):
+        raise Refusal(HAS_DOCTYPE())
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+        huge_tree=huge_text,
+        encoding="utf-8",
+    )
+    try:
+        root = etree.fromstring(text.encode(errors="replace"), parser)
+    except etree.XMLSyntaxError as error:
+        if "depth" in str(error):
+            raise Refusal(TOO_DEEP()) from None
+        first = parser.error_log[0].type_name if len(parser.error_log) else ""
+        line, column = error.position
+        cause = _CAUSES.get(first, "нарушена разметка")
+        raise Refusal(MALFORMED(cause=cause, line=line, column=column)) from None
+    if root.xpath(_TOO_DEEP):
+        raise Refusal(TOO_DEEP())
+    return root
+
+
+def local_name(element: etree._Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def read(root: etree._Element, format: Format) -> Content:
+    content = Content({})
+    for element in root:
+        field = format.by_element.get(local_name(element))
+        if field is None:
+            continue
+        if field.name in content.texts:
+            content.errors.append(REPEATED(field.name))
+            continue
+        if len(element):
+            content.errors.append(NESTED(field.name))
+        content.texts[field.name] = (element.text or "").strip()
+        content.places.append(str(element.sourceline))
+    return content
+
+
+def build(format: Format, values: Values) -> etree._Element:
+    root = etree.Element(format.code)
+    for name, text in _texts(format, values):
+        etree.SubElement(root, name).text = text
+    return root
+
+
+def _texts(format: Format, values: Values) -> Iterator[tuple[str, str]]:
+    return ((field.name, field.write(values[field.name])) for field in format.fields_in(values))
+
+
+def serialise(root: etree._Element) -> bytes:
+    body = etree.tostring(root, encoding="utf-8", pretty_print=True, xml_declaration=False)
+    return b'<?xml version="1.0" encoding="utf-8"?>\n' + body
+
+
+def write(format: Format, values: Values) -> bytes:
+    return serialise(build(format, values))
