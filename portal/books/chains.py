@@ -1,0 +1,50 @@
+"""Extending and checking hash chains."""
+
+import hashlib
+import json
+from collections.abc import Collection, Iterable
+
+from portal.books import bulk
+from portal.books.models import ChainedEntry, ChainHead
+
+
+class Chains:
+    """Some organisations' chains in one book, locked until the transaction ends."""
+
+    def __init__(self, book: str, organisation_ids: Collection[int]) -> None:
+        # Always in the same order, so that two writers cannot deadlock.
+        locked = (
+            ChainHead.objects.filter(book=book, organisation__in=organisation_ids)
+            .order_by("organisation")
+            .select_for_update()
+        )
+        if len(locked) < len(organisation_ids):
+            heads = (ChainHead(book=book, organisation_id=id) for id in sorted(organisation_ids))
+            ChainHead.objects.bulk_create(heads, ignore_conflicts=True)
+            locked = locked.all()
+        self._heads = {head.organisation_id: head for head in locked}
+        self._extended: set[ChainHead] = set()
+
+    def append(self, organisation_id: int, entry: ChainedEntry) -> None:
+        head = self._heads[organisation_id]
+        entry.chain_number = head.length = head.length + 1
+        entry.digest = head.digest = _digest(bytes(head.digest), entry)
+        self._extended.add(head)
+
+    def save(self) -> None:
+        bulk.update(list(self._extended), ["length", "digest"])
+
+
+def first_break(head: ChainHead, entries: Iterable[ChainedEntry]) -> int | None:
+    """The number of the first entry that was changed or removed, given the chain in order."""
+    digest, length = b"", 0
+    for length, entry in enumerate(entries, 1):
+        digest = _digest(digest, entry)
+        if entry.chain_number != length or bytes(entry.digest) != digest:
+            return length
+    return None if (length, digest) == (head.length, bytes(head.digest)) else length + 1
+
+
+def _digest(previous: bytes, entry: ChainedEntry) -> bytes:
+    facts = json.dumps([entry.chain_number, *entry.sealed_facts()], sort_keys=True)
+    return hashlib.sha256(previous + facts.encode()).digest()

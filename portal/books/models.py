@@ -1,0 +1,31 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import models
+
+
+class ChainHead(models.Model):
+    """The end of one organisation's chain in one book. Its row lock makes writers take turns."""
+
+    book = models.CharField(max_length=50)
+    organisation = models.ForeignKey("parties.Organisation", models.PROTECT, related_name="+")
+    length = models.BigIntegerField(default=0)
+    digest = models.BinaryField(default=b"")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["book", "organisation"], name="one_chain")]
+
+    def __str__(self) -> str:
+        return f"{self.book} of {self.organisation_id}"
+
+
+class ChainedEntry(models.Model):
+    chain_number = models.BigIntegerField()
+    digest = models.BinaryField()
+
+    class Meta:
+        abstract = True
+
+    def sealed_facts(self) -> Sequence[Any]:
+        """What the digest covers, as JSON values. A released book never changes this."""
+        raise NotImplementedError

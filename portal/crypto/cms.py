@@ -1,0 +1,130 @@
+"""CMS: signing, checking that a signature is intact, and envelopes. Trust is decided elsewhere."""
+
+import ctypes
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from portal.crypto import armour, certificates, libcrypto
+from portal.crypto.certificates import Certificate, Identity
+from portal.crypto.libcrypto import CryptoError, Owned, api, check
+
+_NO_SIGNER_CERT_VERIFY = 0x20
+_DETACHED = 0x40
+_BINARY = 0x80
+_NO_SMIME_CAPABILITIES = 0x200
+# The GOST engine cannot add a recipient without it.
+_KEY_PARAMETERS = 0x40000
+
+_PKCS7_OID = bytes.fromhex("2a864886f70d0107")
+_AUTH_ENVELOPED_OID = bytes.fromhex("2a864886f70d0109100117")
+_GOST_OIDS = (bytes.fromhex("2a85030701"), bytes.fromhex("2a85030202"))
+
+_CIPHER_BIO = 0x20A
+_GET_CIPHER_STATUS = 113
+_GET_CIPHER_CONTEXT = 129
+_KEY_MESH = 0x20
+# R 1323565.1.025-2019 changes the key after this many bytes. Left alone, the GOST engine decrypts
+# with a smaller section, and what follows the first section is garbage with no error.
+_SECTION_BYTES = {b"kuznyechik-ctr-acpkm": 262144, b"magma-ctr-acpkm": 8192}
+
+
+@dataclass(frozen=True)
+class Signed:
+    content: bytes
+    signers: tuple[Certificate, ...]
+    # Every certificate in the message: some may link a signer to its authority.
+    enclosed: tuple[Certificate, ...]
+
+
+def find(data: bytes) -> bytes | None:
+    """The CMS message that a file holds, as DER or BER, though perhaps a damaged one."""
+    for der in armour.blocks(data):
+        if _PKCS7_OID in der[:20] or _AUTH_ENVELOPED_OID in der[:24]:
+            return der
+    return None
+
+
+def is_envelope(der: bytes) -> bool:
+    return _PKCS7_OID + b"\x03" in der[:20] or _AUTH_ENVELOPED_OID in der[:24]
+
+
+def lacks_gost(der: bytes) -> bool:
+    return not libcrypto.has_gost() and any(oid in der for oid in _GOST_OIDS)
+
+
+def sign(content: bytes, signer: Identity, *, detached: bool = False) -> bytes:
+    flags = _BINARY | _NO_SMIME_CAPABILITIES | (_DETACHED if detached else 0)
+    source = libcrypto.reader(content)
+    made = api().CMS_sign(signer.certificate.handle, signer.key.handle, None, source, flags)
+    return libcrypto.encode("CMS_ContentInfo", Owned(made, api().CMS_ContentInfo_free))
+
+
+class Message:
+    """A parsed CMS message. Every method raises `CryptoError` on failure."""
+
+    def __init__(self, der: bytes) -> None:
+        self._handle = libcrypto.decode("CMS_ContentInfo", der)
+
+    @property
+    def is_detached(self) -> bool:
+        return bool(api().CMS_is_detached(self._handle) == 1)
+
+    @property
+    def enclosed(self) -> tuple[Certificate, ...]:
+        pointer = api().CMS_get1_certs(self._handle)
+        if not pointer:
+            api().ERR_clear_error()
+            return ()
+        stack = Owned(pointer, api().OPENSSL_sk_free)
+        owned = [Owned(each, api().X509_free) for each in libcrypto.items(stack)]
+        return tuple(map(certificates.from_pointer, owned))
+
+    def verify(self, content: bytes | None = None, known: Sequence[Certificate] = ()) -> Signed:
+        """`content` is what a detached signature signs; `known` may hold an absent certificate."""
+        source = None if content is None else libcrypto.reader(content)
+        out, flags = libcrypto.writer(), _BINARY | _NO_SIGNER_CERT_VERIFY
+        check(api().CMS_verify(self._handle, certificates.stack(known), None, source, out, flags))
+        found = Owned(api().CMS_get0_signers(self._handle), api().OPENSSL_sk_free)
+        signers = tuple(map(certificates.from_pointer, libcrypto.items(found)))
+        return Signed(libcrypto.written(out), signers, self.enclosed)
+
+    def decrypt(self, recipient: Identity) -> bytes:
+        key, certificate = recipient.key.handle, recipient.certificate.handle
+        check(api().CMS_decrypt_set1_pkey(self._handle, key, certificate))
+        stream = Owned(api().CMS_dataInit(self._handle, None), api().BIO_free_all)
+        cipher = check(api().BIO_find_type(stream, _CIPHER_BIO))
+        _set_section_size(cipher)
+        content = b"".join(_chunks(stream))
+        check(api().BIO_ctrl(cipher, _GET_CIPHER_STATUS, 0, None))
+        return content
+
+
+def _set_section_size(cipher: int) -> None:
+    context = ctypes.c_void_p()
+    check(api().BIO_ctrl(cipher, _GET_CIPHER_CONTEXT, 0, ctypes.byref(context)))
+    name = api().OBJ_nid2sn(api().EVP_CIPHER_get_nid(api().EVP_CIPHER_CTX_get0_cipher(context)))
+    if size := _SECTION_BYTES.get(name.removesuffix(b"-omac")):
+        check(api().EVP_CIPHER_CTX_ctrl(context, _KEY_MESH, size, None))
+
+
+def _chunks(stream: Owned) -> Iterator[bytes]:
+    buffer = ctypes.create_string_buffer(65536)
+    while (length := api().BIO_read(stream, buffer, len(buffer))) > 0:
+        yield ctypes.string_at(buffer, length)
+
+
+def decrypt(der: bytes, recipients: Sequence[Identity]) -> bytes:
+    for recipient in recipients:
+        with suppress(CryptoError):
+            return Message(der).decrypt(recipient)
+    raise CryptoError("no key of ours opens this envelope")
+
+
+def encrypt(content: bytes, recipient: Certificate) -> bytes:
+    cipher = api().EVP_get_cipherbyname(b"gost89" if recipient.is_gost else b"aes-256-cbc")
+    source = libcrypto.reader(content)
+    made = api().CMS_encrypt(
+        certificates.stack([recipient]), source, cipher, _BINARY | _KEY_PARAMETERS
+    )
+    return libcrypto.encode("CMS_ContentInfo", Owned(made, api().CMS_ContentInfo_free))

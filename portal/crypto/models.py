@@ -1,0 +1,82 @@
+from django.db import models
+
+from portal.crypto import certificates
+from portal.parties.models import Person
+
+
+class StoredCertificate(models.Model):
+    der = models.BinaryField()
+    fingerprint = models.CharField(max_length=64, db_index=True)
+    added_at = models.DateTimeField()
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return self.certificate.subject
+
+    @property
+    def certificate(self) -> certificates.Certificate:
+        return certificates.load(bytes(self.der))
+
+
+class PortalKey(StoredCertificate):
+    """Keys outlive their rotation, so that old envelopes open and old notices verify."""
+
+    encrypted_key = models.BinaryField()
+    is_current = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["fingerprint"], name="portal_key_once"),
+            models.UniqueConstraint(
+                fields=["is_current"], condition=models.Q(is_current=True), name="one_current_key"
+            ),
+        ]
+
+
+class Authority(StoredCertificate):
+    is_trusted = models.BooleanField(default=True)
+    # The dates of the newest revocation list that staff have uploaded.
+    list_issued_at = models.DateTimeField(null=True)
+    list_expires_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["fingerprint"], name="authority_once")]
+
+
+class Revocation(models.Model):
+    authority = models.ForeignKey(Authority, models.PROTECT, related_name="revocations")
+    serial = models.CharField(max_length=100)
+    # A certificate on hold is valid again once a newer list leaves it out.
+    on_hold = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["serial", "authority"], name="revocation_once")
+        ]
+
+    def __str__(self) -> str:
+        return self.serial
+
+
+class PersonalCertificate(StoredCertificate):
+    class Status(models.TextChoices):
+        PENDING = "pending", "Ждет подтверждения"
+        APPROVED = "approved", "Подтвержден"
+        DECLINED = "declined", "Отклонен"
+        WITHDRAWN = "withdrawn", "Отозван"
+
+    person = models.ForeignKey(Person, models.PROTECT, related_name="certificates")
+    status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)
+    decided_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["fingerprint"],
+                condition=models.Q(status="approved"),
+                name="certificate_has_one_owner",
+            )
+        ]

@@ -1,0 +1,1 @@
+"""Outgoing mail: a letter commits with what it tells of, and is sent afterwards."""

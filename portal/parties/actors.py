@@ -1,0 +1,82 @@
+"""An actor is a person acting for one organisation on one day. All access rules start from it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Q
+
+from portal.parties.models import Mandate, Organisation, Person
+from portal.parties.powers import POWERS, Power
+
+
+@dataclass(frozen=True)
+class Actor:
+    person: Person
+    # None for a person whose mandates have all ended.
+    organisation: Organisation | None
+    mandates: tuple[Mandate, ...] = ()
+
+    @property
+    def is_staff(self) -> bool:
+        return bool(self.person.is_staff and self.organisation and self.organisation.is_operator)
+
+    @property
+    def is_member(self) -> bool:
+        return self.is_staff or bool(self.mandates)
+
+    @property
+    def sender(self) -> Organisation:
+        """The organisation of an actor who is known to have one."""
+        assert self.organisation is not None
+        return self.organisation
+
+    def principals(self, *powers: Power) -> list[Organisation]:
+        """Those in whose name any of these powers is held, the actor's own organisation first."""
+        codes = {power.code for power in powers}
+        found = {each.principal for each in self.mandates if codes.intersection(each.powers)}
+        return sorted(found, key=lambda principal: (principal != self.organisation, principal.pk))
+
+    def holds(self, *powers: Power) -> bool:
+        return any(power.code in each.powers for each in self.mandates for power in powers)
+
+    def reads(self, regulation: str) -> bool:
+        return self.is_staff or self.holds(*_opening(regulation))
+
+    def reach(self, regulation: str, principal: str, sender: str) -> Q:
+        """All that was done in its organisation's name, and what it sent for its principals."""
+        if self.is_staff:
+            return ~Q(pk__in=[])
+        reach = Q(pk__in=[])
+        principals = self.principals(*_opening(regulation))
+        if self.organisation in principals:
+            reach |= Q(**{principal: self.organisation})
+        if others := [each for each in principals if each != self.organisation]:
+            reach |= Q(**{sender: self.organisation, f"{principal}__in": others})
+        return reach
+
+
+def _opening(regulation: str) -> list[Power]:
+    return [power for power in POWERS.values() if power.regulation in (regulation, None)]
+
+
+def _mandates(person: Person, day: date) -> Iterable[Mandate]:
+    if not person.is_active:
+        return ()
+    held = Mandate.objects.in_force(day).filter(person=person)
+    return held.select_related("organisation", "principal").order_by("organisation", "id")
+
+
+def actors_of(person: Person, day: date) -> list[Actor]:
+    """One actor for each organisation that the person may act for on that day."""
+    by_organisation: dict[Organisation, list[Mandate]] = {}
+    if person.is_staff and person.is_active:
+        by_organisation[Organisation.objects.get(is_operator=True)] = []
+    for mandate in _mandates(person, day):
+        by_organisation.setdefault(mandate.organisation, []).append(mandate)
+    return [Actor(person, each, tuple(held)) for each, held in by_organisation.items()]
+
+
+def actor_for(person: Person, organisation: Organisation, day: date) -> Actor:
+    held = (each for each in _mandates(person, day) if each.organisation_id == organisation.pk)
+    return Actor(person, organisation, tuple(held))

@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+from portal.web import menu
+
+
+class PartiesConfig(AppConfig):
+    name = "portal.parties"
+
+    def ready(self) -> None:
+        menu.add(menu.STAFF, "Организации", "organisations", order=10)
+        menu.add(menu.STAFF, "Работники биржи", "colleagues", order=70)
+        menu.add(menu.ACCOUNT, "Полномочия", "mandates", order=10, shown=lambda a: not a.is_staff)
+        menu.add(menu.ACCOUNT, "Токены API", "tokens", order=30, shown=lambda a: a.is_member)
+        menu.add(menu.ACCOUNT, "Смена пароля", "password", order=40)

@@ -1,0 +1,106 @@
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.db.models import Q
+
+from portal.parties import mandates, powers
+from portal.parties.models import Mandate, Organisation, Person
+from portal.web.forms import DateField
+
+
+class OrganisationForm(forms.ModelForm[Organisation]):
+    class Meta:
+        model = Organisation
+        fields = [
+            "name",
+            "is_resident",
+            "inn",
+            "kpp",
+            "ogrn",
+            "code",
+            "address",
+            "signature_waived",
+        ]
+
+    def clean_code(self) -> str:
+        return str(self.cleaned_data["code"]).upper()
+
+    def clean_inn(self) -> str:
+        return "".join(self.cleaned_data["inn"].split())
+
+
+class PersonForm(forms.ModelForm[Person]):
+    full_name = forms.CharField(label="Фамилия, имя, отчество", max_length=200)
+    email = forms.EmailField(label="Электронная почта", max_length=254)
+
+    class Meta:
+        model = Person
+        fields = ["full_name", "email", "phone", "username"]
+
+
+class PersonEditForm(PersonForm):
+    class Meta(PersonForm.Meta):
+        fields = [*PersonForm.Meta.fields, "is_active"]
+
+
+class MandateForm(forms.Form):
+    """The terms of a mandate. Subclasses add its holder."""
+
+    number = forms.CharField(label="Номер доверенности", max_length=50, required=False)
+    valid_from = DateField(label="Действует с")
+    valid_until = DateField(label="Действует по")
+    powers = forms.MultipleChoiceField(
+        label="Полномочия", choices=powers.choices, widget=forms.CheckboxSelectMultiple
+    )
+    may_delegate = forms.BooleanField(label="С правом передоверия", required=False)
+    parent = forms.ModelChoiceField(
+        Mandate.objects.none(),
+        label="В порядке передоверия по доверенности",
+        required=False,
+        empty_label="Нет, от имени самой организации",
+    )
+
+    def __init__(self, organisation: Organisation, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.organisation = organisation
+        held = Q(agent=organisation) | Q(organisation=organisation, agent=None)
+        delegable = Mandate.objects.filter(held, may_delegate=True)
+        parent = self.fields["parent"]
+        assert isinstance(parent, forms.ModelChoiceField)
+        parent.queryset = delegable.select_related("principal", "person", "agent")
+
+    def give(self, **holder: Person) -> Mandate | None:
+        try:
+            mandate = Mandate(organisation=self.organisation, **self.cleaned_data, **holder)
+            return mandates.give(mandate)
+        except ValidationError as error:
+            self.add_error(None, error)
+            return None
+
+
+class KnownPersonMandateForm(MandateForm):
+    person = forms.CharField(label="Имя для входа представителя", max_length=150)
+    field_order = ["person"]
+
+    def clean_person(self) -> Person:
+        try:
+            return Person.objects.get_by_natural_key(self.cleaned_data["person"])
+        except Person.DoesNotExist:
+            raise ValidationError("Пользователя с таким именем нет.", "unknown") from None
+
+
+class AgentMandateForm(MandateForm):
+    agent = forms.ModelChoiceField(
+        Organisation.objects.filter(is_operator=False).order_by("name"),
+        label="Организация-представитель",
+    )
+    field_order = ["agent"]
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(label="Для какой программы", max_length=100)
+
+
+class RevocationForm(forms.Form):
+    day = DateField(label="Первый день, когда доверенность уже не действует")

@@ -1,0 +1,183 @@
+from datetime import date
+from typing import Any, ClassVar, Self
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.validators import UnicodeUsernameValidator
+from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import F, Q
+from django.db.models.functions import Lower
+from stdnum.ru import ogrn
+
+from portal.formats.conditions import is_inn
+from portal.parties.powers import POWERS
+
+
+class Organisation(models.Model):
+    name = models.CharField("Наименование", max_length=500)
+    is_resident = models.BooleanField("Резидент Российской Федерации", default=True)
+    inn = models.CharField(
+        "ИНН",
+        max_length=50,
+        unique=True,
+        help_text="У нерезидента — национальный регистрационный номер.",
+    )
+    kpp = models.CharField(
+        "КПП",
+        max_length=9,
+        blank=True,
+        validators=[
+            RegexValidator(r"^[0-9]{4}[0-9A-Z]{2}[0-9]{3}\Z", "В КПП должно быть 9 знаков.")
+        ],
+    )
+    ogrn = models.CharField("ОГРН", max_length=15, blank=True)
+    code = models.CharField(
+        "Код участника",
+        max_length=12,
+        unique=True,
+        validators=[RegexValidator(r"^[0-9A-Z]{12}\Z", "Нужны 12 цифр или латинских букв.")],
+    )
+    address = models.CharField("Место нахождения", max_length=500, blank=True)
+    # The exchange itself, for which its staff act.
+    is_operator = models.BooleanField(default=False)
+    signature_waived = models.BooleanField(
+        "Принимать документы без электронной подписи",
+        default=False,
+        help_text="Отправителя тогда подтверждает только пароль или токен.",
+    )
+
+    class Meta:
+        verbose_name = "организация"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["is_operator"], condition=Q(is_operator=True), name="one_operator"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        errors = {}
+        if self.is_resident and self.inn and not is_inn(self.inn):
+            errors["inn"] = "ИНН не проходит контрольную проверку. Нужны 10 или 12 цифр."
+        if self.ogrn and not ogrn.is_valid(self.ogrn):
+            errors["ogrn"] = "ОГРН не проходит контрольную проверку. Нужны 13 или 15 цифр."
+        if errors:
+            raise ValidationError(errors)
+
+
+class PersonManager(BaseUserManager["Person"]):
+    def get_by_natural_key(self, username: str | None) -> "Person":
+        return self.get(username__iexact=username)
+
+    def create_superuser(self, username: str, password: str | None = None, **more: Any) -> "Person":
+        person = self.model(username=username, is_staff=True, **more)
+        person.set_password(password)
+        person.save()
+        return person
+
+
+class Person(AbstractBaseUser):
+    username = models.CharField(
+        "Имя для входа", max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
+    )
+    full_name = models.CharField("Фамилия, имя, отчество", max_length=200, blank=True)
+    email = models.EmailField("Электронная почта", blank=True)
+    phone = models.CharField("Телефон", max_length=30, blank=True)
+    is_staff = models.BooleanField(default=False)
+    is_active = models.BooleanField("Вход разрешен", default=True)
+
+    objects: ClassVar[PersonManager] = PersonManager()
+
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+    REQUIRED_FIELDS = ["email"]
+
+    class Meta:
+        verbose_name = "пользователь"
+        constraints = [
+            models.UniqueConstraint(
+                Lower("username"),
+                name="username_in_any_case",
+                violation_error_message="Это имя для входа уже занято.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.full_name or self.username
+
+
+class MandateQuerySet(models.QuerySet["Mandate"]):
+    def in_force(self, day: date) -> Self:
+        not_revoked = Q(revoked_from=None) | Q(revoked_from__gt=day)
+        return self.filter(not_revoked, valid_from__lte=day, valid_until__gte=day)
+
+
+class Mandate(models.Model):
+    """A power of attorney that `organisation` gives to a person or to another organisation.
+
+    Its holder acts in the name of `principal`: the organisation itself or, in a sub-delegation,
+    whoever gave the first mandate of the chain.
+    """
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="mandates_given")
+    principal = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="mandates")
+    agent = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="mandates_held")
+    parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="delegations")
+    powers = ArrayField(models.CharField(max_length=50))
+    number = models.CharField("Номер доверенности", max_length=50, blank=True)
+    valid_from = models.DateField("Действует с")
+    valid_until = models.DateField("Действует по")
+    may_delegate = models.BooleanField("С правом передоверия", default=False)
+    revoked_from = models.DateField(null=True)
+
+    objects = MandateQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(person__isnull=True) ^ Q(agent__isnull=True), name="mandate_one_holder"
+            ),
+            models.CheckConstraint(
+                condition=Q(valid_from__lte=F("valid_until")), name="mandate_dates_in_order"
+            ),
+            models.CheckConstraint(
+                condition=Q(principal=F("organisation")) | Q(parent__isnull=False),
+                name="mandate_for_another_is_delegated",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"№ {self.number or 'б/н'}: {self.principal} → {self.holder}"
+
+    @property
+    def holder(self) -> Person | Organisation | None:
+        return self.person or self.agent
+
+    @property
+    def power_titles(self) -> list[str]:
+        return [POWERS[code].title for code in self.powers]
+
+    def state_on(self, day: date) -> str:
+        if self.revoked_from and self.revoked_from <= day:
+            return "Отозвана"
+        if day < self.valid_from:
+            return "Еще не действует"
+        return "Истекла" if day > self.valid_until else "Действует"
+
+
+class ApiToken(models.Model):
+    person = models.ForeignKey(Person, models.PROTECT, related_name="tokens")
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    name = models.CharField("Для какой программы", max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    ending = models.CharField(max_length=4)
+    issued_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,29 @@
+"""API tokens. Only a digest is stored: a token is long and random, so a fast hash is enough."""
+
+import hashlib
+import secrets
+
+from portal.parties.models import ApiToken, Organisation, Person
+from portal.workdays import clock
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+def issue(person: Person, organisation: Organisation, name: str) -> str:
+    secret = "cab_" + secrets.token_urlsafe(32)
+    ApiToken.objects.create(
+        person=person,
+        organisation=organisation,
+        name=name,
+        digest=_digest(secret),
+        ending=secret[-4:],
+        issued_at=clock.now(),
+    )
+    return secret
+
+
+def find(secret: str) -> ApiToken | None:
+    usable = ApiToken.objects.filter(revoked_at=None, person__is_active=True)
+    return usable.select_related("person", "organisation").filter(digest=_digest(secret)).first()

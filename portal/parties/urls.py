@@ -1,0 +1,37 @@
+from django.contrib.auth.views import LogoutView
+from django.urls import path
+
+from portal.parties import forms
+from portal.parties.views import account, staff
+
+urlpatterns = [
+    path("sign-in/", account.SignIn.as_view(), name="sign-in"),
+    path("sign-out/", LogoutView.as_view(), name="sign-out"),
+    path("invitation/<uidb64>/<token>/", account.AcceptInvitation.as_view(), name="invitation"),
+    path("account/switch/", account.switch, name="switch"),
+    path("account/password/", account.ChangePassword.as_view(), name="password"),
+    path("account/mandates/", account.mandates, name="mandates"),
+    path("account/tokens/", account.token_list, name="tokens"),
+    path("account/tokens/<int:id>/revoke/", account.revoke_token, name="token-revoke"),
+    path("staff/organisations/", staff.organisations, name="organisations"),
+    path("staff/organisations/new/", staff.edit_organisation, name="organisation-new"),
+    path("staff/organisations/<int:id>/", staff.organisation, name="organisation"),
+    path("staff/organisations/<int:id>/edit/", staff.edit_organisation, name="organisation-edit"),
+    path("staff/organisations/<int:id>/invite/", staff.invite, name="invite"),
+    path(
+        "staff/organisations/<int:id>/mandate/",
+        staff.add_mandate,
+        {"form_class": forms.KnownPersonMandateForm, "title": "Доверенность пользователю портала"},
+        name="mandate-person",
+    ),
+    path(
+        "staff/organisations/<int:id>/agent/",
+        staff.add_mandate,
+        {"form_class": forms.AgentMandateForm, "title": "Доверенность другой организации"},
+        name="mandate-agent",
+    ),
+    path("staff/mandates/<int:id>/revoke/", staff.revoke_mandate, name="mandate-revoke"),
+    path("staff/people/<int:id>/", staff.person, name="person"),
+    path("staff/people/<int:id>/invite/", staff.invite_again, name="invite-again"),
+    path("staff/colleagues/", staff.colleagues, name="colleagues"),
+]

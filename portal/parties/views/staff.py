@@ -1,0 +1,136 @@
+"""Staff enrol organisations, invite their people and record their mandates."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from portal.parties import forms, invitations, mandates
+from portal.parties.models import Mandate, Organisation, Person
+from portal.parties.views.account import mandate_table
+from portal.web.access import PageRequest, staff_only
+from portal.web.filters import FilterSet, SearchFilter
+from portal.web.paging import page_of
+from portal.workdays import clock
+
+
+def _participants() -> QuerySet[Organisation]:
+    return Organisation.objects.filter(is_operator=False)
+
+
+class OrganisationFilter(FilterSet):
+    q = SearchFilter("Наименование, ИНН или код")
+
+    def search(self, rows: QuerySet[Organisation], name: str, text: str) -> QuerySet[Organisation]:
+        return rows.filter(Q(name__icontains=text) | Q(inn=text) | Q(code__iexact=text))
+
+
+@staff_only
+def organisations(request: PageRequest) -> HttpResponse:
+    filters = OrganisationFilter(request.GET, _participants())
+    context = {"filters": filters, "page": page_of(request, filters.rows)}
+    return render(request, "parties/organisations.html", context)
+
+
+@staff_only
+def edit_organisation(request: PageRequest, id: int | None = None) -> HttpResponse:
+    new = Organisation(signature_waived=settings.SANDBOX)
+    instance = get_object_or_404(_participants(), pk=id) if id else new
+    form = forms.OrganisationForm(request.POST or None, instance=instance)
+    if form.is_valid():
+        messages.success(request, "Сведения об организации сохранены.")
+        return redirect("organisation", form.save().pk)
+    title = "Сведения об организации" if id else "Новая организация"
+    return render(request, "form_page.html", {"title": title, "form": form})
+
+
+@staff_only
+def organisation(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(_participants(), pk=id)
+    table = mandate_table(Q(organisation=found) | Q(agent=found) | Q(principal=found))
+    return render(request, "parties/organisation.html", {"organisation": found, **table})
+
+
+@staff_only
+@transaction.atomic
+def invite(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(_participants(), pk=id)
+    person_form = forms.PersonForm(request.POST or None)
+    terms = forms.MandateForm(found, request.POST or None, initial={"valid_from": clock.today()})
+    if person_form.is_valid() and terms.is_valid():
+        with transaction.atomic():
+            person = _create(person_form)
+            if terms.give(person=person):
+                return _invited(request, person, reverse("organisation", args=[id]))
+            transaction.set_rollback(True)
+    context = {"title": "Новый представитель", "lead": found, "forms": [person_form, terms]}
+    return render(request, "form_page.html", {**context, "button": "Пригласить"})
+
+
+def _create(form: forms.PersonForm, *, is_staff: bool = False) -> Person:
+    form.instance.set_unusable_password()
+    form.instance.is_staff = is_staff
+    return form.save()
+
+
+def _invited(request: PageRequest, person: Person, back: str) -> HttpResponse:
+    context = {"person": person, "link": invitations.invite(person), "back": back}
+    return render(request, "parties/invited.html", context)
+
+
+@staff_only
+def add_mandate(
+    request: PageRequest, id: int, form_class: type[forms.MandateForm], title: str
+) -> HttpResponse:
+    found = get_object_or_404(_participants(), pk=id)
+    form = form_class(found, request.POST or None, initial={"valid_from": clock.today()})
+    if form.is_valid() and form.give():
+        messages.success(request, "Доверенность записана.")
+        return redirect("organisation", id)
+    return render(request, "form_page.html", {"title": title, "lead": found, "form": form})
+
+
+@staff_only
+def revoke_mandate(request: PageRequest, id: int) -> HttpResponse:
+    mandate = get_object_or_404(Mandate, pk=id)
+    form = forms.RevocationForm(request.POST or None, initial={"day": clock.today()})
+    if form.is_valid():
+        mandates.revoke(mandate, form.cleaned_data["day"])
+        messages.success(request, "Доверенность отозвана вместе с выданными по ней передовериями.")
+        return redirect("organisation", mandate.organisation_id)
+    context = {"title": "Отзыв доверенности", "lead": mandate, "form": form, "button": "Отозвать"}
+    return render(request, "form_page.html", context)
+
+
+@staff_only
+def person(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Person, pk=id)
+    form = forms.PersonEditForm(request.POST or None, instance=Person.objects.get(pk=id))
+    if found == request.actor.person:
+        form.fields["is_active"].disabled = True
+    if form.is_valid():
+        form.save()
+        messages.success(request, "Сведения о пользователе сохранены.")
+        return redirect("person", id)
+    context = {"person": found, "form": form, **mandate_table(Q(person=found))}
+    return render(request, "parties/person.html", context)
+
+
+@staff_only
+@require_POST
+def invite_again(request: PageRequest, id: int) -> HttpResponse:
+    return _invited(request, get_object_or_404(Person, pk=id), reverse("person", args=[id]))
+
+
+@staff_only
+@transaction.atomic
+def colleagues(request: PageRequest) -> HttpResponse:
+    form = forms.PersonForm(request.POST or None)
+    if form.is_valid():
+        return _invited(request, _create(form, is_staff=True), reverse("colleagues"))
+    people = Person.objects.filter(is_staff=True).order_by("full_name")
+    return render(request, "parties/colleagues.html", {"form": form, "people": people})

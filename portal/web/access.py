@@ -1,0 +1,50 @@
+"""Who may open a page."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any, cast
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.cache import add_never_cache_headers
+from django_htmx.http import HttpResponseClientRefresh
+from django_htmx.middleware import HtmxDetails
+
+if TYPE_CHECKING:
+    from portal.parties.actors import Actor
+
+
+class PageRequest(HttpRequest):
+    """A signed-in person's request, as the middleware leaves it."""
+
+    actor: "Actor"
+    actors: "list[Actor]"
+    htmx: HtmxDetails
+
+
+View = Callable[..., HttpResponseBase]
+
+
+def allowed_if(test: Callable[["Actor"], bool], otherwise: str) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            page_request = cast(PageRequest, request)
+            if not request.user.is_authenticated:
+                if page_request.htmx:
+                    return HttpResponseClientRefresh()
+                return redirect_to_login(request.get_full_path())
+            if not test(page_request.actor):
+                raise PermissionDenied(otherwise)
+            response = view(request, *args, **kwargs)
+            add_never_cache_headers(response)
+            return response
+
+        return guarded
+
+    return decorate
+
+
+signed_in = allowed_if(lambda actor: True, "")
+staff_only = allowed_if(lambda actor: actor.is_staff, "Эта страница только для работников биржи.")

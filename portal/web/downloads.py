@@ -1,0 +1,35 @@
+"""Files as responses."""
+
+import re
+from pathlib import PurePosixPath
+
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+_MEDIA_TYPES = {
+    ".csv": "text/csv; charset=utf-8",
+    ".p7s": "application/pkcs7-mime",
+    ".pdf": "application/pdf",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ".xml": "application/xml",
+    ".xsd": "application/xml",
+    ".zip": "application/zip",
+}
+
+
+def safe_name(name: str) -> str:
+    """A person's text as one file name, on any system."""
+    return re.sub(r"[^\w.,()№ +-]", "_", name).strip(". ")[-150:] or "file"
+
+
+def media_type(name: str) -> str:
+    return _MEDIA_TYPES.get(PurePosixPath(name).suffix.lower(), "application/octet-stream")
+
+
+def download_headers(name: str) -> dict[str, str]:
+    disposition = content_disposition_header(as_attachment=True, filename=safe_name(name))
+    return {"Content-Type": media_type(name), "Content-Disposition": disposition or ""}
+
+
+def download(name: str, content: bytes) -> HttpResponse:
+    return HttpResponse(content, headers=download_headers(name))

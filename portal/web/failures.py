@@ -1,0 +1,87 @@
+"""Failures that no view answers, each told in the words of the channel that was used."""
+
+import logging
+from collections.abc import Callable
+
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.template.loader import render_to_string
+
+from portal.formats import limits
+
+log = logging.getLogger(__name__)
+
+TOO_LARGE = (
+    f"Файл больше {limits.UPLOAD_BYTES // limits.MEGABYTE} МБ и не принят. Разделите его на части."
+)
+_TITLES = {
+    400: "Запрос не понят",
+    403: "Нет доступа",
+    404: "Страница не найдена",
+    413: "Файл слишком большой",
+    500: "На портале произошел сбой",
+    503: "Портал временно недоступен",
+}
+
+
+def failure(request: HttpRequest, status: int, advice: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse(
+            {"detail": advice}, status=status, json_dumps_params={"ensure_ascii": False}
+        )
+    context = {"title": _TITLES[status], "advice": advice}
+    if status in (403, 404):
+        return render(request, "failure.html", context, status=status)
+    # Without the request, the page needs neither a session nor the database.
+    return HttpResponse(render_to_string("failure.html", context), status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return failure(request, 400, "Проверьте адрес и данные запроса и попробуйте еще раз.")
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return failure(request, 403, str(exception) or "У вас нет полномочий на это действие.")
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    return failure(request, 403, "Форма устарела. Вернитесь назад, обновите страницу и повторите.")
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    advice = (
+        "По этому адресу ничего нет. Проверьте адрес и организацию, от имени которой работаете."
+    )
+    return failure(request, 404, advice)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    advice = "Повторите действие позже. Повторная отправка того же документа безопасна."
+    return failure(request, 500, advice)
+
+
+class FailureMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        length = request.META.get("CONTENT_LENGTH") or "0"
+        if length.isdigit() and int(length) > limits.REQUEST_BYTES:
+            _discard_body(request)
+            return failure(request, 413, TOO_LARGE)
+        return self.get_response(request)
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, OperationalError | InterfaceError):
+            return None
+        log.error("The database is away: %s", error)
+        advice = "Повторите через несколько минут. Повторная отправка того же документа безопасна."
+        return failure(request, 503, advice)
+
+
+def _discard_body(request: HttpRequest) -> None:
+    """Most clients read the answer only after they have sent everything."""
+    for _ in range(limits.UNPACKED_BYTES // limits.MEGABYTE):
+        if not request.read(limits.MEGABYTE):
+            return

@@ -1,0 +1,50 @@
+"""Form rendering, and fields that understand what people type."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.files.uploadedfile import UploadedFile
+from django.forms.renderers import TemplatesSetting
+
+from portal.formats import limits, spelling, types
+from portal.formats.problems import Refusal
+from portal.web.failures import TOO_LARGE
+
+
+class BoundField(forms.BoundField):
+    def build_widget_attrs(
+        self, attrs: dict[str, Any], widget: forms.Widget | None = None
+    ) -> dict[str, Any]:
+        attrs = super().build_widget_attrs(attrs, widget)
+        # A browser would cut pasted text short without a word; the server explains instead.
+        self.field.widget.attrs.pop("maxlength", None)
+        return attrs
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+    bound_field_class = BoundField
+
+
+class DateField(forms.DateField):
+    widget = forms.DateInput({"placeholder": "ДД.ММ.ГГГГ", "class": "short"}, "%d.%m.%Y")
+
+    def to_python(self, value: Any) -> date | None:
+        if not isinstance(value, str) or not value.strip():
+            return super().to_python(value or None)
+        try:
+            day = types.Date().parse(spelling.tidy_date(value.strip()))
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.problem.message, refusal.problem.code) from None
+        if day and not 1991 <= day.year <= 2100:
+            raise forms.ValidationError("Нужна дата между 1991 и 2100 годами.", "date.range")
+        return day
+
+
+class UploadField(forms.FileField):
+    def validate(self, value: "UploadedFile[bytes] | None") -> None:
+        super().validate(value)
+        if value and (value.size or 0) > limits.UPLOAD_BYTES:
+            raise forms.ValidationError(TOO_LARGE, "file.too_large")

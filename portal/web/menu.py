@@ -1,0 +1,83 @@
+"""The menu, the banners and the home page's reminders. Apps add theirs when Django starts."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+
+if TYPE_CHECKING:
+    from portal.parties.actors import Actor
+
+Test = Callable[["Actor"], bool]
+
+
+@dataclass(frozen=True, order=True)
+class Section:
+    order: int
+    title: str
+    staff_only: bool = False
+
+
+DOCUMENTS = Section(10, "Документы")
+STAFF = Section(80, "Работа биржи", staff_only=True)
+ACCOUNT = Section(90, "Учетная запись")
+
+
+@dataclass(frozen=True)
+class Entry:
+    section: Section
+    title: str
+    route: str
+    args: tuple[str, ...]
+    order: int
+    shown: Test
+
+
+@dataclass(frozen=True)
+class Reminder:
+    text: str
+    url: str
+
+
+_entries: list[Entry] = []
+reminders: list[Callable[["Actor"], Iterable[Reminder]]] = []
+# The footer's links, which need no sign-in: route and title.
+public_pages: dict[str, str] = {}
+banners: list[Callable[[], Iterable[str]]] = []
+
+
+def add(
+    section: Section, title: str, route: str, *args: str, order: int = 50, shown: Test = bool
+) -> None:
+    _entries.append(Entry(section, title, route, args, order, shown))
+    _entries.sort(key=lambda entry: (entry.section, entry.order))
+
+
+def _menu(actor: "Actor", path: str) -> list[dict[str, Any]]:
+    links: list[dict[str, Any]] = [
+        {
+            "section": each.section.title,
+            "title": each.title,
+            "url": reverse(each.route, args=each.args),
+        }
+        for each in _entries
+        if each.shown(actor) and (actor.is_staff or not each.section.staff_only)
+    ]
+    if above := [link for link in links if path.startswith(link["url"])]:
+        max(above, key=lambda link: len(link["url"]))["current"] = True
+    return links
+
+
+def page_frame(request: HttpRequest) -> dict[str, Any]:
+    actor = getattr(request, "actor", None)
+    return {
+        "operator_name": settings.OPERATOR_NAME,
+        "menu": _menu(actor, request.path) if actor else [],
+        "public_links": [
+            {"url": reverse(route), "title": title} for route, title in public_pages.items()
+        ],
+        "banners": lambda: [text for banner in banners for text in banner()],
+    }

@@ -1,0 +1,38 @@
+"""Keyset paging, newest first: a deep page costs the same as the first."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+
+PAGE_SIZE = 50
+
+Row = TypeVar("Row", bound=Model)
+
+
+@dataclass(frozen=True)
+class Page(Generic[Row]):
+    rows: list[Row]
+    # The `after` parameter of the next page.
+    next: int | None
+    is_first: bool
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self.rows)
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+
+def page_of(
+    request: HttpRequest, rows: QuerySet[Row], key: str = "id", *, newest_first: bool = True
+) -> Page[Row]:
+    after = request.GET.get("after", "")
+    is_first = not (after.isascii() and after.isdigit() and len(after) < 19)
+    if not is_first:
+        rows = rows.filter(**{f"{key}__{'lt' if newest_first else 'gt'}": int(after)})
+    found = list(rows.order_by(f"-{key}" if newest_first else key)[: PAGE_SIZE + 1])
+    last = getattr(found[PAGE_SIZE - 1], key) if len(found) > PAGE_SIZE else None
+    return Page(found[:PAGE_SIZE], last, is_first)

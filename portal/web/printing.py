@@ -1,0 +1,25 @@
+"""PDF copies. A template gets its values as data, so no text of a user's is ever markup."""
+
+import json
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import typst
+from django.conf import settings
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts(include_system_fonts=False)
+
+
+def to_pdf(template: str, values: Mapping[str, Any]) -> bytes:
+    """`template` names a file under `print/`; the operator's folder is looked in first."""
+    paths = (Path(folder, "print", template) for folder in settings.TEMPLATE_FOLDERS)
+    source = next(path for path in paths if path.is_file())
+    data = json.dumps({"operator": settings.OPERATOR_NAME, "sandbox": settings.SANDBOX, **values})
+    pdf = typst.Compiler(str(source), font_paths=_fonts(), sys_inputs={"data": data}).compile()
+    assert isinstance(pdf, bytes)
+    return pdf

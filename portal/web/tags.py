@@ -1,0 +1,33 @@
+"""Filters available in every template."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from django import template
+from django.utils import timezone
+
+from portal.formats import spelling
+
+register = template.Library()
+
+
+@register.filter
+def money(value: Decimal | None) -> str:
+    return "" if value is None else spelling.show_number(value, 2)
+
+
+@register.filter
+def number(value: Decimal | int | None) -> str:
+    return "" if value is None else spelling.show_number(value)
+
+
+@register.filter
+def day(value: date | None) -> str:
+    if isinstance(value, datetime):
+        value = timezone.localdate(value)
+    return spelling.show_date(value) if value else ""
+
+
+@register.filter
+def moment(value: datetime | None) -> str:
+    return f"{day(value)}\u00a0{timezone.localtime(value):%H:%M}" if value else ""

@@ -1,0 +1,1 @@
+"""The clock, the working-day calendar, and work that falls due."""

@@ -1,0 +1,60 @@
+"""The one source of business time, which is Moscow time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from datetime import date, datetime, time
+from zoneinfo import ZoneInfo
+
+from django.conf import settings
+from django.utils import timezone
+
+from portal.workdays.models import SandboxClock
+
+MOSCOW = ZoneInfo("Europe/Moscow")
+
+_held_at: ContextVar[datetime | None] = ContextVar("held_at", default=None)
+
+
+def now() -> datetime:
+    moment = _held_at.get() or (_sandbox_time() if settings.SANDBOX else real_now())
+    return moment.astimezone(MOSCOW)
+
+
+def today() -> date:
+    return now().date()
+
+
+def real_now() -> datetime:
+    """For retries and time-outs, which a sandbox's clock must not affect."""
+    return timezone.now()
+
+
+def day_of(moment: datetime) -> date:
+    return moment.astimezone(MOSCOW).date()
+
+
+def at(day: date, hour: int = 0, minute: int = 0) -> datetime:
+    return datetime.combine(day, time(hour, minute), MOSCOW)
+
+
+@contextmanager
+def held_at(moment: datetime) -> Iterator[None]:
+    """Code inside sees this time, as a job sees its own due time."""
+    token = _held_at.set(moment)
+    try:
+        yield
+    finally:
+        _held_at.reset(token)
+
+
+def set_sandbox_time(moment: datetime, *, running: bool = False) -> None:
+    if not settings.SANDBOX:
+        raise RuntimeError("only a sandbox's clock can be set")
+    since = real_now() if running else None
+    SandboxClock.objects.update_or_create(id=1, defaults={"shows": moment, "running_since": since})
+
+
+def _sandbox_time() -> datetime:
+    shows, since = SandboxClock.objects.values_list("shows", "running_since").get()
+    return shows + (real_now() - since) if since else shows

@@ -1,0 +1,18 @@
+"""PostgreSQL advisory locks, held until the transaction ends. Every lock space is listed here."""
+
+from django.db import connection
+
+JOBS = 1
+SENDER = 2
+MAILBOX = 3
+
+
+def hold(space: int, key: int = 0) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [space, key])
+
+
+def try_hold(space: int, key: int = 0) -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s)", [space, key])
+        return bool(cursor.fetchone()[0])

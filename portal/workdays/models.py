@@ -1,0 +1,50 @@
+from django.db import models
+
+
+class SandboxClock(models.Model):
+    """A sandbox's one row. A real installation has none."""
+
+    shows = models.DateTimeField()
+    # The real time at which it showed `shows`; empty while it is stopped.
+    running_since = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_sandbox_clock")]
+
+    def __str__(self) -> str:
+        return self.shows.isoformat()
+
+
+class DayType(models.TextChoices):
+    WORKING = "working", "Рабочий"
+    SHORT = "short", "Сокращенный"
+    OFF = "off", "Нерабочий"
+
+
+class DayOverride(models.Model):
+    date = models.DateField("Дата", primary_key=True)
+    type = models.CharField("Каким считать день", max_length=10, choices=DayType)
+    reason = models.CharField("Основание", max_length=200)
+
+    def __str__(self) -> str:
+        return f"{self.date}: {self.type}"
+
+
+class Job(models.Model):
+    name = models.CharField(max_length=100)
+    key = models.CharField(max_length=100)
+    due_at = models.DateTimeField()
+    done = models.BooleanField(default=False)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    # Real time: a failure passes whether or not a sandbox's clock runs.
+    retry_at = models.DateTimeField(null=True)
+    failure = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["name", "key"], name="job_once")]
+        indexes = [
+            models.Index(fields=["due_at", "id"], condition=models.Q(done=False), name="job_due")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.key}"

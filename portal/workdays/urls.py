@@ -1,0 +1,9 @@
+from django.urls import path
+
+from portal.workdays import views
+
+urlpatterns = [
+    path("staff/calendar/", views.year_page, name="calendar"),
+    path("staff/calendar/<int:year>/", views.year_page, name="calendar"),
+    path("staff/calendar/<date:day>/remove/", views.remove_override, name="calendar-remove"),
+]
