@@ -1,0 +1,22 @@
+"""Celery carries wake-up calls and nothing else: the work itself waits in PostgreSQL."""
+
+import os
+
+from celery import Celery
+from django.conf import settings
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+app = Celery("cabinet")
+app.add_defaults(
+    lambda: {
+        "broker_url": settings.REDIS_URL.replace("unix://", "redis+socket://", 1),
+        "broker_connection_max_retries": None,
+        "broker_transport_options": {"socket_connect_timeout": 1, "socket_timeout": 5},
+        "task_ignore_result": True,
+        "task_publish_retry": False,
+        "worker_enable_remote_control": False,
+        "worker_hijack_root_logger": False,
+        "worker_prefetch_multiplier": 1,
+    }
+)

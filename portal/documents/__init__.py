@@ -1,0 +1,1 @@
+"""The movement that every regulation shares: receive, journal, check, execute, answer."""

@@ -1,0 +1,27 @@
+from django.apps import AppConfig
+
+from portal.web import menu
+
+
+class DocumentsConfig(AppConfig):
+    name = "portal.documents"
+
+    def ready(self) -> None:
+        from portal.documents import downtime, housekeeping, kinds  # noqa: F401
+        from portal.documents.views import queue
+
+        menu.public_pages |= {"formats": "Форматы документов", "api-docs": "REST API"}
+        menu.banners.append(downtime.announcements)
+        menu.reminders.append(queue.reminders)
+        for order, (title, route, shown) in enumerate(
+            (
+                ("Загрузить файл", "upload", kinds.may_send_any),
+                ("Черновики", "drafts", kinds.may_send_any),
+                ("Отправленные", "documents", lambda actor: actor.is_member and not actor.is_staff),
+                ("Полученные", "inbox", lambda actor: actor.is_member and not actor.is_staff),
+                ("Журнал входящих", "documents", lambda actor: actor.is_staff),
+                ("Журнал исходящих", "inbox", lambda actor: actor.is_staff),
+            )
+        ):
+            menu.add(menu.DOCUMENTS, title, route, order=order, shown=shown)
+        menu.add(menu.STAFF, "Очередь и сбои", "queue", order=60)

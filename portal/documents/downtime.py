@@ -1,0 +1,30 @@
+"""Announced maintenance."""
+
+from collections.abc import Collection, Iterable
+from datetime import datetime
+
+from portal.documents.models import Channel, Downtime
+from portal.workdays import clock
+
+_STILL_OPEN = (Channel.MAIL, Channel.MEDIA)
+
+
+class Closed(Exception):
+    """Nothing was received. The message is the announcement."""
+
+    def __init__(self, downtime: Downtime, moment: datetime) -> None:
+        super().__init__(downtime.notice)
+        self.seconds_left = int((downtime.ends_at - moment).total_seconds()) + 1
+
+
+def require_open(regulations: Collection[str], channel: Channel, moment: datetime) -> None:
+    if channel in _STILL_OPEN:
+        return
+    for downtime in Downtime.objects.filter(ends_at__gt=moment):
+        if downtime.regulation in regulations and downtime.starts_at <= moment:
+            raise Closed(downtime, moment)
+
+
+def announcements() -> Iterable[str]:
+    coming = Downtime.objects.filter(ends_at__gt=clock.now()).order_by("starts_at")
+    return coming.values_list("notice", flat=True)

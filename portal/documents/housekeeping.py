@@ -1,0 +1,13 @@
+"""Clearing away what was never sent."""
+
+from datetime import date, timedelta
+
+from portal.documents.models import Upload
+from portal.workdays import clock, jobs
+
+UPLOADS_KEPT_FOR = timedelta(days=7)
+
+
+@jobs.daily("documents.forget_uploads", hour=3)
+def forget_uploads(day: date) -> None:
+    Upload.objects.filter(uploaded_at__lt=clock.at(day) - UPLOADS_KEPT_FOR).delete()

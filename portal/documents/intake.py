@@ -1,0 +1,159 @@
+"""The one way in. Every channel hands its bytes over here, and hears back only after commit."""
+
+import hashlib
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from django.db import IntegrityError, transaction
+
+from portal.books import bulk
+from portal.crypto import keyring, trust
+from portal.documents import downtime, judging, signers
+from portal.documents.kinds import Case, Kind
+from portal.documents.models import Channel, Document, Status, Submission
+from portal.documents.unpacking import File, Item, Unpacker, unreadable
+from portal.formats.content import Content
+from portal.formats.problems import Refusal, Rule, printable
+from portal.parties.actors import Actor
+from portal.parties.models import Person
+from portal.workdays import clock
+
+log = logging.getLogger(__name__)
+
+READER_FAILED = Rule(
+    "file.reader_failed",
+    "Портал не смог разобрать этот файл. Файл сохранен; сообщите бирже его входящий номер.",
+)
+KEY_REUSED = Rule(
+    "request.key_reused", "С этим идентификатором запроса уже был отправлен другой файл."
+)
+
+_ROWS_A_STATEMENT = 1000
+
+
+@dataclass
+class Arrival:
+    """A file that has been opened but not yet journalled."""
+
+    file: File
+    items: list[Item]
+    moment: datetime
+    signers: signers.Signers
+
+    @classmethod
+    def of(cls, file: File) -> "Arrival":
+        file = replace(file, name=printable(file.name.strip(), 255) or "документ")
+        moment = clock.now()
+        return cls(file, _unpack(file), moment, signers.Signers(moment))
+
+    @property
+    def digest(self) -> str:
+        """Of what is signed, if anything is: a client that retries may sign and encrypt anew."""
+        signed = self.items[0].signed
+        whole = signed and all(item.signed is signed for item in self.items)
+        return hashlib.sha256(signed.content if signed and whole else self.file.content).hexdigest()
+
+    def documents(self, actor: Actor) -> list[Document]:
+        return [self._document(item, actor) for item in self.items]
+
+    def _document(self, item: Item, actor: Actor) -> Document:
+        kind, content = item.kind, item.content
+        document = _new_document(actor, self.moment)
+        if kind is None:
+            document.status, document.decided_at = Status.REFUSED, self.moment
+            document.errors = [content.locate(problem).as_json() for problem in content.errors]
+        else:
+            document.kind, document.regulation = kind.code, kind.regulation
+            try:
+                if item.signed:
+                    certificate, _ = self.signers.authority(item.signed, kind, actor.sender)
+                    document.certificate, document.person = certificate, certificate.person
+                elif signers.needs_signature(kind, actor.sender):
+                    raise Refusal(signers.UNSIGNED())
+            except Refusal as refusal:
+                content = replace(content, errors=[refusal.problem, *content.errors])
+        document.packed = content.pack()
+        return document
+
+
+def _new_document(actor: Actor, moment: datetime) -> Document:
+    sender = actor.sender
+    return Document(sender=sender, principal=sender, person=actor.person, received_at=moment)
+
+
+def _unpack(file: File) -> list[Item]:
+    try:
+        return Unpacker(keyring.recipients, trust.approved_certificates).unpack(file)
+    except (ArithmeticError, LookupError, ValueError, TypeError, AttributeError, RuntimeError):
+        log.exception("A reader failed")
+        return [unreadable(READER_FAILED())]
+
+
+def dry_run(arrival: Arrival, actor: Actor) -> list[Document]:
+    """The documents as they would be judged now, unsaved."""
+    documents = arrival.documents(actor)
+    judging.judge([each for each in documents if each.status == Status.QUEUED], dry=True)
+    return documents
+
+
+def rehearse(kind: Kind, content: Content, actor: Actor) -> Case:
+    """A form's content as it would be judged now, its signature apart."""
+    document = _new_document(actor, clock.now())
+    document.kind, document.regulation, document.packed = kind.code, kind.regulation, content.pack()
+    return judging.judge([document], dry=True)[0]
+
+
+def journal(
+    arrival: Arrival,
+    actor: Actor,
+    channel: Channel,
+    *,
+    key: str | None = None,
+    registered_by: Person | None = None,
+) -> Submission:
+    """Stores the file and queues its documents. The same key again gives the first submission."""
+    submission = Submission(
+        sender=actor.sender,
+        person=actor.person,
+        registered_by=registered_by,
+        channel=channel,
+        received_at=arrival.moment,
+        filename=arrival.file.name,
+        content=arrival.file.content,
+        signature=arrival.file.signature,
+        key=key,
+        digest=arrival.digest,
+    )
+    if first := _first_with_key(submission):
+        return first
+    regulations = {item.kind.regulation for item in arrival.items if item.kind}
+    downtime.require_open(regulations, channel, arrival.moment)
+    try:
+        _store(submission, arrival.documents(actor))
+    except IntegrityError:
+        if first := _first_with_key(submission):
+            return first
+        raise
+    return submission
+
+
+def _first_with_key(submission: Submission) -> Submission | None:
+    first = with_key(submission.key) if submission.key else None
+    if first and (first.sender_id, first.digest) != (submission.sender_id, submission.digest):
+        raise Refusal(KEY_REUSED())
+    return first
+
+
+def with_key(key: str) -> Submission | None:
+    return Submission.objects.defer("content", "signature").filter(key=key).first()
+
+
+@transaction.atomic
+def _store(submission: Submission, documents: Sequence[Document]) -> None:
+    bulk.insert([submission])
+    for document in documents:
+        document.submission = submission
+    for start in range(0, len(documents), _ROWS_A_STATEMENT):
+        bulk.insert(documents[start : start + _ROWS_A_STATEMENT])

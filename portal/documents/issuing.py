@@ -1,0 +1,67 @@
+"""Signing and journalling what the exchange sends."""
+
+import uuid
+from collections.abc import Sequence
+
+from django.db.models import Q
+
+from portal.books import bulk
+from portal.crypto import cms, keyring
+from portal.documents.kinds import Answer
+from portal.documents.models import Document, Outgoing, Status
+from portal.formats import schemas
+from portal.workdays import clock
+
+
+def new_number() -> str:
+    return str(uuid.uuid4()).upper()
+
+
+def answer(answers: Sequence[tuple[Document, Answer | None]]) -> None:
+    """Validates and signs each answer, and links it to its document, which the caller saves."""
+    given = [(document, each) for document, each in answers if each]
+    if not given:
+        return
+    signer, issued = keyring.signer(), []
+    for document, each in given:
+        assert document.decided_at is not None
+        outgoing = Outgoing(
+            recipient_id=document.sender_id,
+            principal_id=document.principal_id,
+            regulation=document.regulation,
+            kind=each.format.code,
+            number=each.number,
+            date=document.decided_on,
+            issued_at=document.decided_at,
+            filename=f"{each.format.code}_{document.pk}.xml.p7s",
+            content=cms.sign(schemas.write_valid(each.format, each.values), signer),
+        )
+        issued.append(outgoing)
+    bulk.insert(issued)
+    for (document, _), outgoing in zip(given, issued, strict=True):
+        document.answer = outgoing
+
+
+def fulfil(document: Document, kind: str, filename: str, content: bytes) -> Outgoing:
+    """Executes an accepted document, and its repeats, by issuing a file and its signature."""
+    now = clock.now()
+    outgoing = Outgoing.objects.create(
+        recipient_id=document.sender_id,
+        principal_id=document.principal_id,
+        regulation=document.regulation,
+        kind=kind,
+        number=new_number(),
+        date=now.date(),
+        issued_at=now,
+        filename=filename,
+        content=content,
+        signature=cms.sign(content, keyring.signer(), detached=True),
+    )
+    same = Q(pk=document.pk) | Q(repeat_of=document)
+    waiting = Document.objects.filter(same, sender=document.sender_id, status=Status.ACCEPTED)
+    waiting.update(status=Status.EXECUTED, answer=outgoing, decided_at=now)
+    return outgoing
+
+
+def signed_xml(outgoing: Outgoing) -> bytes:
+    return cms.Message(bytes(outgoing.content)).verify().content

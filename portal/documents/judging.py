@@ -1,0 +1,154 @@
+"""Judging one sender's documents in order. A dry run and a real one share every check."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+from portal.books import bulk
+from portal.documents import issuing, kinds
+from portal.documents.kinds import Case, Handler
+from portal.documents.models import REPEAT, Document, Status
+from portal.formats.problems import Problem, Rule, printable, quoted
+from portal.formats.spelling import show_date
+from portal.parties.actors import Actor, actor_for
+from portal.workdays import clock
+
+NO_POWER = Rule(
+    "access.no_power", "У отправителя нет действующей доверенности на отправку этого документа."
+)
+NUMBER_USED = Rule(
+    "document.number_used",
+    "Номер {found} уже занят другим документом вашей организации от {day}. Укажите новый номер.",
+)
+
+_OUTCOME = (
+    "status", "principal_id", "number", "fingerprint", "repeat_of_id",
+    "errors", "warnings", "result", "answer_id", "decided_at",
+)  # fmt: skip
+
+
+def judge(documents: Sequence[Document], *, dry: bool) -> list[Case]:
+    """Gives each document its outcome. Unless `dry`, the caller holds the sender's lock."""
+    cases = _cases(documents)
+    numbers, now = _Numbers(cases), clock.now()
+    for document in documents:
+        document.decided_at = now
+    for handler_class, group in groupby(cases, lambda case: case.kind.handler):
+        run = list(group)
+        handler = handler_class(run, dry=dry)
+        for case in run:
+            _decide(case, handler, numbers)
+        if not dry:
+            handler.save()
+            fresh = (case for case in run if not numbers.first_of(case))
+            issuing.answer([(case.document, handler.answer(case)) for case in fresh])
+    for case in cases:
+        if first := numbers.first_of(case):
+            _copy_outcome(first, case.document)
+    if not dry:
+        bulk.update(documents, _OUTCOME)
+    return cases
+
+
+def _cases(documents: Sequence[Document]) -> list[Case]:
+    actors: dict[tuple[int, date], Actor] = {}
+    cases = []
+    for document in documents:
+        day = clock.day_of(document.received_at)
+        if (document.person_id, day) not in actors:
+            actors[document.person_id, day] = actor_for(document.person, document.sender, day)
+        kind, actor = kinds.INCOMING[document.kind], actors[document.person_id, day]
+        cases.append(Case(document, kind, document.content, actor, day))
+    return cases
+
+
+class _Numbers:
+    """The sender's own numbers that are taken, and by which document."""
+
+    def __init__(self, cases: Sequence[Case]) -> None:
+        wanted = {str(number) for case in cases if (number := case.peek(case.kind.number_field))}
+        taken = Document.objects.filter(
+            sender__in={case.document.sender_id for case in cases},
+            regulation__in={case.kind.regulation for case in cases},
+            number__in=wanted,
+            status__in=[Status.ACCEPTED, Status.EXECUTED],
+            repeat_of=None,
+        )
+        found = taken.exclude(number="").defer("packed")
+        self._holders = {(each.regulation, each.number): each for each in found}
+        self._firsts: dict[Case, Document] = {}
+
+    def holder(self, document: Document) -> Document | None:
+        return self._holders.get((document.regulation, document.number))
+
+    def take(self, document: Document) -> None:
+        self._holders[document.regulation, document.number] = document
+
+    def note_repeat(self, case: Case, first: Document) -> None:
+        self._firsts[case] = first
+
+    def first_of(self, case: Case) -> Document | None:
+        return self._firsts.get(case)
+
+
+def _decide(case: Case, handler: Handler, numbers: _Numbers) -> None:
+    document, kind = case.document, case.kind
+    reading = kind.format.read(case.content, case.day, handler.variant(case))
+    case.values, case.errors, case.warnings = reading.values, reading.errors, reading.warnings
+    document.number = printable(case.content.texts.get(kind.number_field, ""), 100)
+    document.fingerprint = _fingerprint(case)
+    if case.actor.holds(*kind.powers):
+        first = numbers.holder(document)
+        same = first is not None and first.fingerprint == document.fingerprint
+        if first and same and not case.errors and _may_repeat(case, first):
+            numbers.note_repeat(case, first)
+            return
+        if first and not (same and case.errors):
+            found, day = quoted(document.number), show_date(clock.day_of(first.received_at))
+            case.errors.append(NUMBER_USED(kind.number_field, found=found, day=day))
+        handler.check(case)
+    else:
+        case.errors.append(NO_POWER())
+    if case.errors:
+        document.status = Status.REFUSED
+    else:
+        document.status = Status.ACCEPTED if kind.deferred else Status.EXECUTED
+        numbers.take(document)
+        handler.apply(case)
+    document.errors, document.warnings = _report(case, case.errors), _report(case, case.warnings)
+
+
+def _may_repeat(case: Case, first: Document) -> bool:
+    return any(each.pk == first.principal_id for each in case.actor.principals(*case.kind.powers))
+
+
+def _fingerprint(case: Case) -> str:
+    """The same for the same values, whatever the file's format, encoding or spelling."""
+    filled = {name: value for name, value in case.values.items() if value is not None}
+    meaning = json.dumps([case.kind.code, filled], sort_keys=True, default=str)
+    return hashlib.sha256(meaning.encode()).hexdigest()
+
+
+def _report(case: Case, problems: list[Problem]) -> list[dict[str, Any]]:
+    """In the order of the form, each with its place and its clause."""
+    if not problems:
+        return []
+    format = case.kind.format
+    order = {name: index for index, name in enumerate(format.fields)}
+    problems.sort(key=lambda problem: order.get(problem.field or "", -1))
+    cited = (
+        each if each.clause or not each.field else replace(each, clause=format.clause)
+        for each in problems
+    )
+    return [case.content.locate(problem).as_json() for problem in cited]
+
+
+def _copy_outcome(first: Document, repeat: Document) -> None:
+    repeat.status, repeat.result, repeat.repeat_of_id = first.status, first.result, first.pk
+    repeat.principal_id, repeat.answer_id = first.principal_id, first.answer_id
+    day = show_date(clock.day_of(first.received_at))
+    repeat.warnings = [repeat.content.locate(REPEAT(day=day)).as_json(), *first.warnings]

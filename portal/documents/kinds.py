@@ -1,0 +1,175 @@
+"""Document kinds. An app declares each kind once; every channel and page follows from that."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from portal.formats.content import Content
+from portal.formats.declaration import Format, Values
+from portal.formats.problems import Problem
+from portal.formats.table import Layout
+from portal.parties.powers import Power
+
+if TYPE_CHECKING:
+    from portal.documents.models import Document
+    from portal.parties.actors import Actor
+
+
+@dataclass(eq=False)
+class Case:
+    """A document on its way through the pipeline. In a dry run the document is not saved."""
+
+    document: "Document"
+    kind: "Kind"
+    content: Content
+    # The sender's powers, and the day, at the time of receipt.
+    actor: "Actor"
+    day: date
+    values: dict[str, Any] = field(default_factory=dict)
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def peek(self, name: str) -> Any:
+        return self.kind.format.peek(self.content, name)
+
+
+@dataclass(frozen=True)
+class Answer:
+    format: Format
+    number: str
+    values: Values
+
+
+class Handler(ABC):
+    """Executes one sender's run of documents, in their order, in a fixed number of queries.
+
+    The pipeline calls `check` for each case, then `apply` if it has no errors, and at the end
+    `save` and `answer`. A dry run stops before `save`, so nothing earlier may write.
+    """
+
+    def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:  # noqa: B027
+        """Loads what the cases need and, unless `dry`, locks it."""
+
+    def variant(self, case: Case) -> Any:
+        """The value of the format's selector, where the document does not carry it."""
+        return None
+
+    @abstractmethod
+    def check(self, case: Case) -> None:
+        """Adds errors and warnings. `case.values` holds only the fields that could be read."""
+
+    @abstractmethod
+    def apply(self, case: Case) -> None:
+        """Takes the case into account in memory, so that the next `check` sees its effect."""
+
+    @abstractmethod
+    def save(self) -> None:
+        """Writes what was applied, and sets each document's `result`."""
+
+    def answer(self, case: Case) -> Answer | None:
+        return None
+
+    @classmethod
+    def choose_sender(cls, kind: "Kind", content: Content, actors: Sequence["Actor"]) -> "Actor":
+        """For which of their organisations a signer acts, when nothing else says so."""
+        return actors[0]
+
+
+class Assistant:
+    """What a kind's web form knows beyond its format."""
+
+    # The fields that tell one draft from another.
+    summary: tuple[str, ...] = ()
+    # The fields that name what the document is about, locked once `baseline` has found it.
+    subject: tuple[str, ...] = ()
+
+    def start(self, actor: "Actor", kind: "Kind", query: Mapping[str, str]) -> Values:
+        """A new form's values."""
+        return {}
+
+    def baseline(self, actor: "Actor", kind: "Kind", content: Content) -> Values | None:
+        """The values now in force that this document would change."""
+        return None
+
+    def about(self, baseline: Values) -> str:
+        """A line by which a person knows that it is the right subject."""
+        return ""
+
+    def suggestions(self, actor: "Actor", kind: "Kind") -> Mapping[str, Sequence[Values]]:
+        """For a field, earlier values, each with the other fields that went with it."""
+        return {}
+
+
+@dataclass(frozen=True)
+class ResultLink:
+    """How pages show the one figure of a result."""
+
+    key: str
+    label: str
+    route: str
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    format: Format
+    regulation: str
+    # Any one of them lets a person send it.
+    powers: tuple[Power, ...]
+    handler: type[Handler]
+    # The field with the sender's own number, unique among its documents of this regulation.
+    number_field: str
+    signed: bool = True
+    # Accepted first, and executed later by the app.
+    deferred: bool = False
+    # Set for a kind that also comes as rows of a sheet.
+    layout: Layout | None = None
+    assistant: Assistant = field(default_factory=Assistant)
+    result: ResultLink | None = None
+
+    @property
+    def code(self) -> str:
+        return self.format.code
+
+
+@dataclass(frozen=True)
+class OutgoingKind:
+    code: str
+    title: str
+    format: Format | None = None
+
+
+INCOMING: dict[str, Kind] = {}
+OUTGOING: dict[str, OutgoingKind] = {}
+
+
+def register(kind: Kind) -> Kind:
+    INCOMING[kind.code] = kind
+    return kind
+
+
+def register_outgoing(code: str, title: str, format: Format | None = None) -> None:
+    OUTGOING[code] = OutgoingKind(code, title, format)
+
+
+def find(code: str) -> Kind | None:
+    aliased = (kind for kind in INCOMING.values() if code in kind.format.aliases)
+    return INCOMING.get(code) or next(aliased, None)
+
+
+def layouts() -> list[Layout]:
+    return [kind.layout for kind in INCOMING.values() if kind.layout]
+
+
+def formats() -> dict[str, Format]:
+    incoming = {code: kind.format for code, kind in INCOMING.items()}
+    return incoming | {code: kind.format for code, kind in OUTGOING.items() if kind.format}
+
+
+def regulations() -> list[str]:
+    return list(dict.fromkeys(kind.regulation for kind in INCOMING.values()))
+
+
+def may_send_any(actor: "Actor") -> bool:
+    return any(actor.holds(*kind.powers) for kind in INCOMING.values())

@@ -1,0 +1,310 @@
+import uuid
+from datetime import date
+from typing import Any, Self
+
+import pgtrigger
+from django.db import models
+from django.db.models import Exists, OuterRef, Q
+
+from portal.books.triggers import append_only, never_removed
+from portal.crypto.models import PersonalCertificate
+from portal.documents import kinds
+from portal.formats.content import Content
+from portal.formats.problems import Rule
+from portal.parties.actors import Actor
+from portal.parties.models import Organisation, Person
+from portal.workdays import clock
+
+REPEAT = Rule(
+    "document.repeat", "Этот документ уже был отправлен {day} и второй раз не исполняется."
+)
+
+
+class Channel(models.TextChoices):
+    WEB = "web", "Личный кабинет"
+    REST = "rest", "REST API"
+    SOAP = "soap", "Веб-сервис"
+    MAIL = "mail", "Электронная почта"
+    MEDIA = "media", "Электронный носитель"
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued", "В очереди"
+    ACCEPTED = "accepted", "Принят к исполнению"
+    EXECUTED = "executed", "Исполнен"
+    REFUSED = "refused", "Отказано"
+    RECALLED = "recalled", "Отозван"
+
+
+def _reach(actor: Actor, sender: str) -> Q:
+    reach = Q(pk__in=[])
+    for regulation in kinds.regulations():
+        reach |= Q(regulation=regulation) & actor.reach(regulation, "principal", sender)
+    return reach
+
+
+class SubmissionQuerySet(models.QuerySet["Submission"]):
+    def visible_to(self, actor: Actor) -> Self:
+        """A file shows everything in it, so it opens only to someone who may see all of that."""
+        if actor.is_staff:
+            return self
+        inside = Document.objects.filter(submission=OuterRef("pk"))
+        seen = Document.objects.visible_to(actor).filter(pk=OuterRef("pk"))
+        return self.filter(~Exists(inside.filter(~Exists(seen))), sender=actor.organisation)
+
+
+class Submission(models.Model):
+    """A file exactly as it arrived."""
+
+    sender = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    person = models.ForeignKey(Person, models.PROTECT, related_name="+")
+    # The member of staff who took it on the sender's behalf.
+    registered_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    channel = models.CharField(max_length=10, choices=Channel)
+    received_at = models.DateTimeField()
+    filename = models.CharField(max_length=255)
+    content = models.BinaryField()
+    signature = models.BinaryField(default=b"")
+    # The sender's idempotency key, and a digest of what was sent under it.
+    key = models.CharField(max_length=300, null=True)  # noqa: DJ001 (unique unless absent)
+    digest = models.CharField(max_length=64)
+
+    objects = SubmissionQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["key"], condition=Q(key__isnull=False), name="submission_key_once"
+            )
+        ]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.filename
+
+
+class OutgoingQuerySet(models.QuerySet["Outgoing"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self if actor.is_staff else self.filter(_reach(actor, "recipient"))
+
+
+class Outgoing(models.Model):
+    """A document that the exchange issued, stored as issued."""
+
+    recipient = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    principal = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    regulation = models.CharField(max_length=30)
+    kind = models.CharField(max_length=50)
+    number = models.CharField(max_length=50)
+    date = models.DateField()
+    issued_at = models.DateTimeField()
+    filename = models.CharField(max_length=255)
+    content = models.BinaryField()
+    # Detached; empty when the content carries its own signature.
+    signature = models.BinaryField(default=b"")
+
+    objects = OutgoingQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["recipient", "id"], name="outgoing_by_recipient"),
+            models.Index(fields=["principal", "id"], name="outgoing_by_principal"),
+        ]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.filename
+
+    @property
+    def title(self) -> str:
+        return kinds.OUTGOING[self.kind].title
+
+
+class DocumentQuerySet(models.QuerySet["Document"]):
+    def visible_to(self, actor: Actor) -> Self:
+        if actor.is_staff:
+            return self
+        if not actor.mandates:
+            return self.none()
+        # Whoever sent a file sees what became of it, even if it could not be read.
+        own = Q(sender=actor.organisation, principal=actor.organisation, person=actor.person)
+        return self.filter(_reach(actor, "sender") | own)
+
+    def queued(self) -> Self:
+        return self.filter(status=Status.QUEUED)
+
+
+class Document(models.Model):
+    """One incoming document: the incoming journal's entry, and its outcome."""
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="documents")
+    sender = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    # Whose mandate it rests on: its signer or, unsigned, whoever sent it.
+    person = models.ForeignKey(Person, models.PROTECT, related_name="+", db_index=False)
+    certificate = models.ForeignKey(
+        PersonalCertificate, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    received_at = models.DateTimeField()
+    # Both empty for a file that could not be read.
+    regulation = models.CharField(max_length=30, blank=True)
+    kind = models.CharField(max_length=50, blank=True)
+    packed = models.BinaryField()
+
+    status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
+    # In whose name it was sent.
+    principal = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    number = models.CharField(max_length=100, blank=True)
+    fingerprint = models.CharField(max_length=64, blank=True)
+    repeat_of = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    errors = models.JSONField(default=list)
+    warnings = models.JSONField(default=list)
+    result = models.JSONField(null=True)
+    answer = models.ForeignKey(Outgoing, models.PROTECT, null=True, related_name="documents")
+    decided_at = models.DateTimeField(null=True)
+
+    attempts = models.PositiveSmallIntegerField(default=0)
+    retry_at = models.DateTimeField(null=True)
+    failure = models.CharField(max_length=200, blank=True)
+
+    objects = DocumentQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["sender", "id"], name="document_by_sender"),
+            models.Index(fields=["principal", "id"], name="document_by_principal"),
+            models.Index(
+                fields=["sender", "id"], condition=Q(status="queued"), name="document_queue"
+            ),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["sender", "regulation", "number"],
+                condition=Q(status__in=["accepted", "executed"], repeat_of=None) & ~Q(number=""),
+                name="document_number_once",
+            )
+        ]
+        triggers = [
+            never_removed(),
+            pgtrigger.ReadOnly(
+                name="receipt_is_final",
+                fields=[
+                    "submission",
+                    "sender",
+                    "person",
+                    "certificate",
+                    "received_at",
+                    "kind",
+                    "packed",
+                ],
+            ),
+            pgtrigger.Protect(
+                name="outcome_is_final",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Q(old__status__in=["executed", "refused", "recalled"]),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind or 'file'} {self.pk}"
+
+    @property
+    def declaration(self) -> kinds.Kind | None:
+        return kinds.INCOMING.get(self.kind)
+
+    @property
+    def title(self) -> str:
+        return self.declaration.format.title if self.declaration else "Непрочитанный файл"
+
+    @property
+    def content(self) -> Content:
+        return Content.unpack(bytes(self.packed))
+
+    @property
+    def is_repeat(self) -> bool:
+        return any(warning["code"] == REPEAT.code for warning in self.warnings)
+
+    @property
+    def outcome(self) -> str:
+        return "Повтор" if self.is_repeat else Status(self.status).label
+
+    @property
+    def result_figure(self) -> int | str | None:
+        link = self.declaration.result if self.declaration else None
+        return self.result.get(link.key) if link and self.result else None
+
+    def _labelled(self, problems: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        fields = self.declaration.format.fields if self.declaration else {}
+        return [
+            {**each, "label": fields[each["field"]].label if each["field"] in fields else ""}
+            for each in problems
+        ]
+
+    @property
+    def labelled_errors(self) -> list[dict[str, Any]]:
+        return self._labelled(self.errors)
+
+    @property
+    def labelled_warnings(self) -> list[dict[str, Any]]:
+        return self._labelled(self.warnings)
+
+    @property
+    def decided_on(self) -> date:
+        assert self.decided_at is not None
+        return clock.day_of(self.decided_at)
+
+
+class Draft(models.Model):
+    """A web form in progress. It is its author's alone."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    person = models.ForeignKey(Person, models.PROTECT, related_name="+")
+    kind = models.CharField(max_length=50)
+    packed = models.BinaryField()
+    saved_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.id}"
+
+    @property
+    def declaration(self) -> kinds.Kind:
+        return kinds.INCOMING[self.kind]
+
+    @property
+    def content(self) -> Content:
+        return Content.unpack(bytes(self.packed))
+
+    @property
+    def summary(self) -> str:
+        texts = self.content.texts
+        return ", ".join(filter(None, map(texts.get, self.declaration.assistant.summary)))
+
+
+class Upload(models.Model):
+    """A file between its dry run in the browser and its sending."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    person = models.ForeignKey(Person, models.PROTECT, related_name="+")
+    filename = models.CharField(max_length=255)
+    content = models.BinaryField()
+    signature = models.BinaryField(default=b"")
+    uploaded_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.filename
+
+
+class Downtime(models.Model):
+    """Maintenance during which a regulation's documents come only by mail or on media."""
+
+    regulation = models.CharField(max_length=30)
+    starts_at = models.DateTimeField()
+    ends_at = models.DateTimeField()
+    announced_at = models.DateTimeField()
+    notice = models.CharField(max_length=500)
+
+    def __str__(self) -> str:
+        return self.notice

@@ -1,0 +1,63 @@
+"""What the sender of a batch gets back: its own workbook marked up, and all the notices."""
+
+import re
+import zipfile
+from collections.abc import Iterable
+from io import BytesIO
+
+from portal.documents import kinds, unpacking
+from portal.documents.intake import Arrival
+from portal.documents.models import Document, Status, Submission
+from portal.formats import marking, table
+from portal.web.downloads import safe_name
+
+_SUFFIXES = re.compile(r"( \(итоги\))?(\.[a-z][a-z0-9]{1,3})*$", re.IGNORECASE)
+
+
+def is_table(document: Document) -> bool:
+    """Whether it is a row of the uploaded file itself, not of a file in an archive."""
+    content = document.content
+    return bool(content.row) and not content.file
+
+
+def workbook(arrival: Arrival, documents: Iterable[Document]) -> tuple[str, bytes]:
+    signed = arrival.items[0].signed
+    data = signed.content if signed else arrival.file.content
+    book = unpacking.sheets_of(arrival.file.name, data)
+    tables = [found for sheet in book if (found := table.find_table(sheet, kinds.layouts()))]
+    marks = [_mark(document) for document in documents]
+    stem = _SUFFIXES.sub("", arrival.file.name)
+    return f"{stem} (итоги).xlsx", marking.mark_up(data, book, tables, marks)
+
+
+def _mark(document: Document) -> marking.Mark:
+    content = document.content
+    columns = dict(zip(content.texts, content.places, strict=True))
+    errors, warnings = document.labelled_errors, document.labelled_warnings
+    passed_trial = (
+        document.pk is None and document.status != Status.REFUSED and not document.is_repeat
+    )
+    return marking.Mark(
+        sheet=content.sheet,
+        row=content.row,
+        outcome="Ошибок нет" if passed_trial else document.outcome,
+        figure=str(document.result_figure or ""),
+        remarks="\n".join(
+            f"{each['label']}: {each['message']}" if each["label"] else each["message"]
+            for each in errors + warnings
+        ),
+        wrong={columns[each["field"]] for each in errors if each["field"] in columns},
+        doubtful={columns[each["field"]] for each in warnings if each["field"] in columns},
+    )
+
+
+def notices(submission: Submission) -> bytes:
+    answered = submission.documents.exclude(answer=None).order_by("id")
+    files = answered.values_list("number", "answer__filename", "answer__content")
+    archive, names = BytesIO(), set()
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as out:
+        for number, filename, content in files.iterator():
+            if (name := safe_name(f"{number} {filename}")) not in names:
+                names.add(name)
+                out.writestr(name, bytes(content))
+    return archive.getvalue()

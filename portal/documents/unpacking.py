@@ -1,0 +1,241 @@
+"""From a file's bytes to the documents in it, through envelopes, signatures and archives.
+
+A file is known by its content, never by its name. Nothing here needs the database.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from portal.crypto import cms
+from portal.crypto.certificates import Certificate, Identity
+from portal.crypto.libcrypto import CryptoError
+from portal.documents import kinds
+from portal.formats import archives, encoding, json, limits, sheets, table, xml
+from portal.formats.content import Content
+from portal.formats.problems import Problem, Refusal, Rule, quoted
+
+EMPTY = Rule("file.empty", "Файл пуст: в нем нет ни одного документа.")
+FOREIGN = Rule(
+    "file.foreign", "Это {what}. Портал читает XML, таблицы XLSX, XLS, ODS, CSV и архивы ZIP."
+)
+UNKNOWN_KIND = Rule("file.unknown_kind", "Документов вида {found} портал не принимает.")
+NO_HEADER = Rule(
+    "sheet.no_header",
+    "В файле нет ни XML, ни таблицы со знакомой строкой заголовков. "
+    "Назовите столбцы как элементы XML или как в шаблоне.",
+)
+SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на нем нет знакомых заголовков.")
+TOO_DEEP = Rule("file.too_deep", "Архивы и подписи вложены друг в друга слишком много раз.")
+NEEDS_GOST = Rule(
+    "signature.needs_gost",
+    "Файл защищен по ГОСТ, а на сервере не установлен пакет libengine-gost-openssl. "
+    "Сообщите об этом бирже.",
+)
+BROKEN_SIGNATURE = Rule(
+    "signature.broken", "Подпись неверна: файл изменен после подписания или подпись повреждена."
+)
+LONE_SIGNATURE = Rule(
+    "signature.without_file", "Это открепленная подпись. Пришлите ее вместе с подписанным файлом."
+)
+SEALED = Rule(
+    "envelope.unopened",
+    "Не удалось открыть зашифрованный файл. Подпишите документ, затем зашифруйте его "
+    "на действующий сертификат биржи.",
+)
+
+_SIGNATURE_SUFFIXES = (".sig", ".p7s", ".sgn", ".sign")
+_OLE = b"\xd0\xcf\x11\xe0"
+_FOREIGN = {
+    b"%PDF": "документ PDF",
+    b"Rar!": "архив RAR",
+    b"7z\xbc\xaf": "архив 7-Zip",
+    b"\x1f\x8b": "архив gzip",
+    b"\x89PNG": "изображение",
+    b"\xff\xd8\xff": "изображение",
+    b"{\\rtf": "документ RTF",
+}
+_FOREIGN_ROOTS = {"html": "веб-страница", "Workbook": "таблица в формате «XML 2003»"}
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+    signature: bytes = b""
+
+
+@dataclass(frozen=True)
+class Item:
+    """A document or, with no kind, a file that could not be read; then `content` has the cause."""
+
+    kind: kinds.Kind | None
+    content: Content
+    signed: cms.Signed | None = None
+    encrypted: bool = False
+
+
+def unreadable(problem: Problem, file: str = "") -> Item:
+    return Item(None, Content({}, file=file, errors=[problem]))
+
+
+def pair_signatures(files: Sequence[tuple[str, bytes]]) -> list[File]:
+    """`a.xml.sig` or `a.sig` beside `a.xml` or `a.xml.enc` is its signature, if it is detached."""
+    owners: dict[str, int] = {}
+    for index, (name, _) in enumerate(files):
+        if not name.lower().endswith(_SIGNATURE_SUFFIXES):
+            owners[name.lower()] = index
+            owners.setdefault(name.lower().rpartition(".")[0], index)
+    paired: dict[int, File] = {index: File(*file) for index, file in enumerate(files)}
+    for index, (name, content) in enumerate(files):
+        owner = owners.get(name.lower().rpartition(".")[0])
+        if owner is None or not name.lower().endswith(_SIGNATURE_SUFFIXES):
+            continue
+        if not paired[owner].signature and not _is_attached(content):
+            paired[owner] = replace(paired[owner], signature=paired.pop(index).content)
+    return list(paired.values())
+
+
+def _is_attached(signature: bytes) -> bool:
+    try:
+        return not cms.Message(cms.find(signature) or b"").is_detached
+    except CryptoError:
+        return False
+
+
+class Unpacker:
+    """`keys` open envelopes; `known` are certificates for signatures that enclose none."""
+
+    def __init__(
+        self,
+        keys: Callable[[], Sequence[Identity]] = list,
+        known: Callable[[], Sequence[Certificate]] = list,
+    ) -> None:
+        self._keys, self._known, self._budget = keys, known, archives.Budget()
+
+    def unpack(self, file: File) -> list[Item]:
+        items = self._open(file, "", 0)
+        return items if len(items) <= limits.DOCUMENTS else [unreadable(archives.TOO_LARGE())]
+
+    def _open(self, file: File, path: str, depth: int) -> list[Item]:
+        """`path` names the file within its archive, and is empty for the upload itself."""
+        try:
+            if depth > limits.WRAPPINGS:
+                raise Refusal(TOO_DEEP())
+            der = cms.find(file.content)
+            if der and cms.is_envelope(der):
+                return self._open_envelope(der, file, path, depth)
+            if der or file.signature:
+                return self._open_signed(der, file, path, depth)
+            items = list(self._open_plain(file, path, depth))
+        except Refusal as refusal:
+            return [unreadable(refusal.problem, path)]
+        return items or [unreadable(EMPTY(), path)]
+
+    def _open_envelope(self, der: bytes, file: File, path: str, depth: int) -> list[Item]:
+        if cms.lacks_gost(der):
+            raise Refusal(NEEDS_GOST())
+        # Until an intact signature vouches for the plaintext, every failure reads the same:
+        # telling them apart would let a sender decrypt someone else's envelope by trial.
+        try:
+            content = cms.decrypt(der, self._keys())
+        except CryptoError:
+            raise Refusal(SEALED()) from None
+        items = self._open(replace(file, content=content), path, depth + 1)
+        if not all(item.signed for item in items):
+            raise Refusal(SEALED())
+        return [replace(item, encrypted=True) for item in items]
+
+    def _open_signed(self, der: bytes | None, file: File, path: str, depth: int) -> list[Item]:
+        signed = (
+            self._verify(cms.find(file.signature), file.content)
+            if file.signature
+            else self._verify(der)
+        )
+        items = self._open(File(file.name, signed.content), path, depth + 1)
+        # A signature on a package covers all its documents; one inside a document is nearer.
+        return [item if item.signed else replace(item, signed=signed) for item in items]
+
+    def _verify(self, der: bytes | None, content: bytes | None = None) -> cms.Signed:
+        try:
+            message = cms.Message(der or b"")
+            if message.is_detached and content is None:
+                raise Refusal(LONE_SIGNATURE())
+            known = () if message.enclosed else self._known()
+            signed = message.verify(content if message.is_detached else None, known)
+        except CryptoError:
+            raise Refusal(
+                NEEDS_GOST() if cms.lacks_gost(der or b"") else BROKEN_SIGNATURE()
+            ) from None
+        if content is not None and signed.content != content:
+            raise Refusal(BROKEN_SIGNATURE())
+        return signed
+
+    def _open_plain(self, file: File, path: str, depth: int) -> Iterator[Item]:
+        data = file.content
+        for magic, what in _FOREIGN.items():
+            if data.startswith(magic):
+                raise Refusal(FOREIGN(what=what))
+        archive = archives.Archive(data, self._budget) if archives.is_zip(data) else None
+        if data.startswith(_OLE) or (archive and archive.is_workbook):
+            yield from _rows(sheets.read_workbook(data), path)
+        elif archive and "word/document.xml" in archive.names:
+            raise Refusal(FOREIGN(what="документ Word"))
+        elif archive:
+            for member in pair_signatures(archive.members()):
+                yield from self._open(member, f"{path}/{member.name}".lstrip("/"), depth + 1)
+        elif text := encoding.decode(data):
+            yield from _open_text(text, file.name, path)
+
+
+def _open_text(text: str, name: str, path: str) -> Iterable[Item]:
+    if xml.looks_like_xml(text):
+        root = xml.parse(text)
+        if what := _FOREIGN_ROOTS.get(xml.local_name(root)):
+            raise Refusal(FOREIGN(what=what))
+        kind = _kind(xml.local_name(root))
+        content = xml.read(root, kind.format)
+    elif json.looks_like_json(text):
+        code, fields = json.parse(text)
+        kind = _kind(code)
+        content = json.read(fields, kind.format)
+    else:
+        return _rows([_read_csv(name, text)], path) if text.strip() else ()
+    content.file = path
+    return [Item(kind, content)]
+
+
+def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
+    """Of a file that is known to be a workbook or CSV."""
+    if data.startswith(_OLE) or archives.is_zip(data):
+        return sheets.read_workbook(data)
+    return [_read_csv(name, encoding.decode(data))]
+
+
+def _read_csv(name: str, text: str) -> sheets.Sheet:
+    layouts = kinds.layouts()
+    return sheets.read_csv(name, text, lambda row: max(each.score(row) for each in layouts))
+
+
+def _kind(code: str) -> kinds.Kind:
+    kind = kinds.find(code)
+    if kind is None:
+        raise Refusal(UNKNOWN_KIND(found=quoted(code)))
+    return kind
+
+
+def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
+    tables = [(sheet, table.find_table(sheet, kinds.layouts())) for sheet in book]
+    if not any(found for _, found in tables):
+        raise Refusal(NO_HEADER())
+    items = [
+        Item(kinds.INCOMING[found.layout.format.code], content)
+        for _, found in tables
+        if found
+        for content in found.contents()
+    ]
+    for item in items:
+        item.content.file = "" if path == item.content.sheet else path
+    for sheet, found in tables:
+        if items and not found and any(map(any, sheet.rows)):
+            items[0].content.warnings.append(SHEET_SKIPPED(name=quoted(sheet.name)))
+    return items

@@ -1,0 +1,54 @@
+from django.urls import path
+
+from portal.documents import api
+from portal.documents.views import compose, home, journals, queue, reference, upload
+
+urlpatterns = [
+    path("api/v1/submissions/", api.Submissions.as_view()),
+    path("api/v1/documents/<int:pk>/", api.DocumentDetail.as_view()),
+    path("api/v1/documents/<int:pk>/answer/", api.DocumentAnswer.as_view(), name="api-answer"),
+    path("api/v1/reports/", api.Reports.as_view()),
+    path("api/v1/reports/<int:pk>/file/", api.ReportFile.as_view(), name="api-report"),
+    path(
+        "api/v1/reports/<int:pk>/signature/",
+        api.ReportSignature.as_view(),
+        name="api-report-signature",
+    ),
+    path("", home.home, name="home"),
+    path("healthz", home.health),
+    path("new/<str:code>/", compose.new, name="compose"),
+    path("drafts/", compose.drafts, name="drafts"),
+    path("drafts/<str:code>/<uuid:id>/", compose.edit, name="draft"),
+    path("drafts/<str:code>/<uuid:id>/check/", compose.check, name="draft-check"),
+    path("drafts/<str:code>/<uuid:id>/xml/", compose.as_xml, name="draft-xml"),
+    path("drafts/<str:code>/<uuid:id>/discard/", compose.discard, name="draft-discard"),
+    path("upload/", upload.choose, name="upload"),
+    path("upload/<uuid:id>/", upload.check, name="upload-check"),
+    path("upload/<uuid:id>/marked/", upload.marked, name="upload-marked"),
+    path("documents/", journals.documents, name="documents"),
+    path("documents/<int:id>/", journals.document, name="document"),
+    path("documents/<int:id>/copy/", journals.document_copy, name="document-copy"),
+    path("documents/<int:id>/answer/", journals.document_answer, name="document-answer"),
+    path("documents/files/<int:id>/", journals.submission, name="submission"),
+    path("documents/files/<int:id>/original/", journals.submission_file, name="submission-file"),
+    path(
+        "documents/files/<int:id>/signature/",
+        journals.submission_signature,
+        name="submission-signature",
+    ),
+    path(
+        "documents/files/<int:id>/notices/", journals.submission_notices, name="submission-notices"
+    ),
+    path("documents/files/<int:id>/marked/", journals.submission_marked, name="submission-marked"),
+    path("inbox/", journals.inbox, name="inbox"),
+    path("inbox/<int:id>/", journals.outgoing, name="outgoing"),
+    path("inbox/<int:id>/file/", journals.outgoing_file, name="outgoing-file"),
+    path("inbox/<int:id>/signature/", journals.outgoing_signature, name="outgoing-signature"),
+    path("formats/", reference.index, name="formats"),
+    path("formats/<str:code>.xsd", reference.xsd, name="xsd"),
+    path("formats/<str:code>.xlsx", reference.template, name="template"),
+    path("formats/<str:code>/", reference.describe, name="format"),
+    path("staff/queue/", queue.queue, name="queue"),
+    path("staff/queue/documents/<int:id>/", queue.decide_document, name="queue-document"),
+    path("staff/queue/jobs/<int:id>/", queue.retry_job, name="queue-job"),
+]

@@ -1,0 +1,228 @@
+"""Filling in a document of any kind: the form, its draft, the check page and sending."""
+
+import hashlib
+import uuid
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from portal.documents import downtime, intake, kinds, signers
+from portal.documents.forms import DeclaredForm, texts_of
+from portal.documents.kinds import Case, Kind
+from portal.documents.models import Channel, Document, Draft
+from portal.documents.unpacking import File
+from portal.documents.views.sending import own, receipt, senders_only
+from portal.formats import display, xml
+from portal.formats.content import Content
+from portal.formats.problems import Problem
+from portal.web.access import PageRequest
+from portal.web.downloads import download
+from portal.web.forms import UploadField
+from portal.web.paging import PAGE_SIZE
+from portal.workdays import clock
+
+LONGEST_TEXT = 20_000
+
+
+class SendForm(forms.Form):
+    key = forms.UUIDField(widget=forms.HiddenInput)
+    checked = forms.CharField(widget=forms.HiddenInput)
+    signature = UploadField(
+        label="Файл подписи",
+        help_text="Открепленная или присоединенная подпись CMS: .sig, .p7s или .sgn.",
+        required=False,
+    )
+
+
+def _kind(request: PageRequest, code: str) -> Kind:
+    if code not in kinds.INCOMING:
+        raise Http404
+    if not request.actor.holds(*kinds.INCOMING[code].powers):
+        raise PermissionDenied("У вас нет действующей доверенности на отправку этого документа.")
+    return kinds.INCOMING[code]
+
+
+@senders_only
+def new(request: PageRequest, code: str) -> HttpResponse:
+    """A form that becomes a draft with its first change. `again` names a document to start from."""
+    kind = _kind(request, code)
+    if (again := request.GET.get("again", "")).isdecimal():
+        earlier = Document.objects.visible_to(request.actor).filter(kind=code)
+        texts = get_object_or_404(earlier, pk=again[:20]).content.texts
+    else:
+        texts = texts_of(kind.format, kind.assistant.start(request.actor, kind, request.GET.dict()))
+    return _form_page(request, kind, uuid.uuid4(), Content(texts, typed=True))
+
+
+@senders_only
+def edit(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
+    kind = _kind(request, code)
+    if request.method != "POST":
+        draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
+        return _form_page(request, kind, id, draft.content)
+    content = _save(request, kind, id)
+    match request.POST.get("action"):
+        case "autosave":
+            return HttpResponse(f"Черновик сохранен в {clock.now():%H:%M}")
+        case "variant":
+            return _form_page(request, kind, id, content)
+        case "save":
+            messages.success(request, "Черновик сохранен.")
+            return redirect("drafts")
+    return redirect("draft-check", code, id)
+
+
+def _save(request: PageRequest, kind: Kind, id: uuid.UUID) -> Content:
+    """What was typed for another variant stays, in case the person goes back to it."""
+    drafts = own(Draft, request).filter(kind=kind.code)
+    earlier = drafts.filter(pk=id).first()
+    texts = earlier.content.texts if earlier else {}
+    for name in kind.format.fields:
+        if name in request.POST:
+            texts[name] = request.POST.get(name, "")[:LONGEST_TEXT].strip()
+    content, actor = Content(texts, typed=True), request.actor
+    changed = {"packed": content.pack(), "saved_at": clock.now()}
+    try:
+        drafts.update_or_create(
+            changed, pk=id, organisation=actor.sender, person=actor.person, kind=kind.code
+        )
+    except IntegrityError:
+        raise Http404 from None
+    return content
+
+
+def _form_page(
+    request: PageRequest,
+    kind: Kind,
+    id: uuid.UUID,
+    content: Content,
+    errors: Iterable[Problem] = (),
+) -> HttpResponse:
+    format, assistant = kind.format, kind.assistant
+    baseline = assistant.baseline(request.actor, kind, content)
+    selector = format.selector.name if format.selector else ""
+    variant = (
+        format.peek(content, selector)
+        if selector in format.fields
+        else (baseline or {}).get(selector)
+    )
+    suggestions = assistant.suggestions(request.actor, kind)
+    form = DeclaredForm(format, variant, content.texts, errors, suggestions)
+    action = reverse("draft", args=[kind.code, id])
+    if selector in form.fields:
+        form.fields[selector].widget.attrs |= {
+            "hx-post": action,
+            "hx-vals": '{"action": "variant"}',
+            "hx-select": "#variant",
+            "hx-target": "#variant",
+            "hx-swap": "outerHTML",
+            "hx-sync": "this:replace",
+        }
+    for name in assistant.subject if baseline else ():
+        if name in form.fields:
+            form.fields[name].widget.attrs["readonly"] = True
+    about = assistant.about(baseline) if baseline else ""
+    context = {"kind": kind, "form": form, "action": action, "about": about}
+    return render(request, "documents/compose.html", context)
+
+
+def _as_file(case: Case) -> File:
+    name = f"{case.kind.code}_{case.document.number}.xml"
+    return File(name, xml.write(case.kind.format, case.values))
+
+
+@senders_only
+def check(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
+    kind, actor, form = _kind(request, code), request.actor, SendForm(request.POST, request.FILES)
+    if (
+        request.method == "POST"
+        and form.is_valid()
+        and (sent := intake.with_key(_key(request, form)))
+    ):
+        return receipt(sent)
+    draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
+    case = intake.rehearse(kind, draft.content, actor)
+    if case.errors:
+        return _form_page(request, kind, id, draft.content, case.errors)
+    file = _as_file(case)
+    checked = hashlib.sha256(file.content).hexdigest()
+    if request.method != "POST":
+        form = SendForm(initial={"key": uuid.uuid4(), "checked": checked})
+    elif request.POST.get("checked") != checked:
+        messages.warning(request, "Черновик изменился после проверки. Проверьте его еще раз.")
+        return redirect("draft-check", code, id)
+    elif form.is_valid() and (response := _send(request, draft, file, form)):
+        return response
+    return render(
+        request, "documents/check.html", {"form": form, **_check_page(request, draft, case)}
+    )
+
+
+def _check_page(request: PageRequest, draft: Draft, case: Case) -> dict[str, Any]:
+    kind = case.kind
+    baseline = kind.assistant.baseline(request.actor, kind, case.content)
+    return {
+        "kind": kind,
+        "draft": draft,
+        "document": case.document,
+        "sections": display.sections(kind.format, case.values),
+        "about": kind.assistant.about(baseline) if baseline else "",
+        "changes": display.changes(kind.format, baseline or {}, case.values),
+        "needs_signature": signers.needs_signature(kind, request.actor.sender),
+    }
+
+
+def _key(request: PageRequest, form: SendForm) -> str:
+    return f"web:{request.actor.person.pk}:{form.cleaned_data['key']}"
+
+
+def _send(request: PageRequest, draft: Draft, file: File, form: SendForm) -> HttpResponse | None:
+    signature = form.cleaned_data["signature"]
+    arrival = intake.Arrival.of(
+        File(file.name, file.content, signature.read() if signature else b"")
+    )
+    # A wrong signature file is a slip to mend on this page, not a document to refuse.
+    if errors := intake.dry_run(arrival, request.actor)[0].errors:
+        for error in errors:
+            form.add_error("signature", error["message"])
+        return None
+    try:
+        submission = intake.journal(arrival, request.actor, Channel.WEB, key=_key(request, form))
+    except downtime.Closed as closed:
+        form.add_error(None, f"Документ не отправлен, черновик сохранен. {closed}")
+        return None
+    draft.delete()
+    return receipt(submission)
+
+
+@senders_only
+def as_xml(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
+    draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
+    case = intake.rehearse(_kind(request, code), draft.content, request.actor)
+    if case.errors:
+        return redirect("draft-check", code, id)
+    file = _as_file(case)
+    return download(file.name, file.content)
+
+
+@senders_only
+def drafts(request: PageRequest) -> HttpResponse:
+    found = own(Draft, request).order_by("-saved_at")[: 10 * PAGE_SIZE]
+    sendable = [kind for kind in kinds.INCOMING.values() if request.actor.holds(*kind.powers)]
+    return render(request, "documents/drafts.html", {"drafts": found, "kinds": sendable})
+
+
+@senders_only
+@require_POST
+def discard(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
+    own(Draft, request).filter(pk=id, kind=code).delete()
+    messages.success(request, "Черновик удален.")
+    return redirect("drafts")

@@ -1,0 +1,174 @@
+"""The incoming and outgoing journals, and the pages of their entries."""
+
+from typing import Any
+
+import django_filters
+from django.db.models import Count, Q, QuerySet
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from portal.documents import copies, intake, kinds, returned
+from portal.documents.models import Document, Outgoing, Status, Submission
+from portal.documents.unpacking import File
+from portal.web.access import PageRequest, signed_in
+from portal.web.downloads import download
+from portal.web.filters import DateFilter, FilterSet, SearchFilter
+from portal.web.paging import page_of
+
+
+class DocumentFilter(FilterSet):
+    q = SearchFilter("Исходящий или входящий номер")
+    kind = django_filters.ChoiceFilter(
+        label="Вид документа",
+        choices=lambda: [(code, kind.format.title) for code, kind in kinds.INCOMING.items()],
+        empty_label="Любой",
+    )
+    status = django_filters.ChoiceFilter(label="Итог", choices=Status.choices, empty_label="Любой")
+    since = DateFilter("received_at__date", "gte", label="Получен с")
+    until = DateFilter("received_at__date", "lte", label="по")
+
+    def search(self, rows: QuerySet[Document], name: str, text: str) -> QuerySet[Document]:
+        return rows.filter(Q(number__icontains=text) | Q(pk=int(text) if text.isdecimal() else 0))
+
+
+class OutgoingFilter(FilterSet):
+    kind = django_filters.ChoiceFilter(
+        label="Вид документа",
+        choices=lambda: [(code, kind.title) for code, kind in kinds.OUTGOING.items()],
+        empty_label="Любой",
+    )
+    since = DateFilter("date", "gte", label="Выдан с")
+    until = DateFilter("date", "lte", label="по")
+
+
+@signed_in
+def documents(request: PageRequest) -> HttpResponse:
+    visible = Document.objects.visible_to(request.actor).select_related("sender").defer("packed")
+    filters = DocumentFilter(request.GET, visible)
+    context = {"filters": filters, "page": page_of(request, filters.rows)}
+    return render(request, "documents/documents.html", context)
+
+
+def _document(request: PageRequest, id: int) -> Document:
+    visible = Document.objects.visible_to(request.actor)
+    related = visible.select_related(
+        "submission", "sender", "principal", "person", "answer", "certificate"
+    )
+    return get_object_or_404(related.defer("submission__content", "answer__content"), pk=id)
+
+
+@signed_in
+def document(request: PageRequest, id: int) -> HttpResponse:
+    found = _document(request, id)
+    kind, submission = found.declaration, found.submission_id
+    context = {
+        "document": found,
+        "facts": copies.facts(found),
+        "sections": copies.as_sent(found),
+        "may_resend": kind and request.actor.holds(*kind.powers),
+        "sees_file": _submissions(request).filter(pk=submission).exists(),
+        "in_batch": Document.objects.filter(submission=submission).exclude(pk=id).exists(),
+    }
+    return render(request, "documents/document.html", context)
+
+
+@signed_in
+def document_copy(request: PageRequest, id: int) -> HttpResponse:
+    return download(f"Документ {id}.pdf", copies.pdf(_document(request, id)))
+
+
+@signed_in
+def document_answer(request: PageRequest, id: int) -> HttpResponse:
+    answer = _document(request, id).answer
+    if answer is None:
+        raise Http404
+    return download(answer.filename, bytes(answer.content))
+
+
+def _submissions(request: PageRequest) -> QuerySet[Submission]:
+    return Submission.objects.visible_to(request.actor).defer("content", "signature")
+
+
+@signed_in
+def submission(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(_submissions(request), pk=id)
+    rows = found.documents.order_by("id")
+    counts = rows.aggregate(
+        total=Count("id"),
+        queued=Count("id", filter=Q(status=Status.QUEUED)),
+        refused=Count("id", filter=Q(status=Status.REFUSED)),
+        repeats=Count("repeat_of"),
+    )
+    decided = counts["total"] - counts["queued"]
+    shown = rows.filter(status=Status.REFUSED) if "refused" in request.GET else rows
+    context: dict[str, Any] = {
+        **counts,
+        "submission": found,
+        "decided": decided,
+        "new": decided - counts["refused"] - counts["repeats"],
+        "page": page_of(request, shown, newest_first=False),
+        "is_table": returned.is_table(rows[0]),
+    }
+    return render(request, "documents/submission.html", context)
+
+
+@signed_in
+def submission_file(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(_submissions(request), pk=id)
+    return download(found.filename, bytes(found.content))
+
+
+@signed_in
+def submission_signature(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(_submissions(request).exclude(signature=b""), pk=id)
+    return download(f"{found.filename}.sig", bytes(found.signature))
+
+
+@signed_in
+def submission_notices(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(_submissions(request), pk=id)
+    return download(f"Уведомления по файлу {id}.zip", returned.notices(found))
+
+
+@signed_in
+def submission_marked(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(_submissions(request), pk=id)
+    rows = found.documents.order_by("id")
+    if not returned.is_table(rows[0]):
+        raise Http404
+    arrival = intake.Arrival.of(File(found.filename, bytes(found.content), bytes(found.signature)))
+    return download(*returned.workbook(arrival, rows.iterator()))
+
+
+@signed_in
+def inbox(request: PageRequest) -> HttpResponse:
+    visible = Outgoing.objects.visible_to(request.actor).select_related("principal")
+    filters = OutgoingFilter(request.GET, visible.defer("content"))
+    context = {"filters": filters, "page": page_of(request, filters.rows)}
+    return render(request, "documents/inbox.html", context)
+
+
+def _outgoing(request: PageRequest, id: int) -> Outgoing:
+    return get_object_or_404(Outgoing.objects.visible_to(request.actor), pk=id)
+
+
+@signed_in
+def outgoing(request: PageRequest, id: int) -> HttpResponse:
+    found = _outgoing(request, id)
+    answered = Document.objects.visible_to(request.actor).filter(answer=found).order_by("id")
+    context = {"outgoing": found, "sections": copies.as_issued(found), "document": answered.first()}
+    return render(request, "documents/outgoing.html", context)
+
+
+@signed_in
+def outgoing_file(request: PageRequest, id: int) -> HttpResponse:
+    found = _outgoing(request, id)
+    return download(found.filename, bytes(found.content))
+
+
+@signed_in
+def outgoing_signature(request: PageRequest, id: int) -> HttpResponse:
+    found = _outgoing(request, id)
+    if not found.signature:
+        raise Http404
+    return download(f"{found.filename}.sig", bytes(found.signature))

@@ -1,0 +1,56 @@
+"""The staff's view of what waits and what has failed."""
+
+from collections.abc import Iterator
+
+from django.contrib import messages
+from django.db.models import Count, Min
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from portal.documents import pipeline
+from portal.documents.models import Document
+from portal.mail import outbox
+from portal.parties.actors import Actor
+from portal.web.access import PageRequest, staff_only
+from portal.web.menu import Reminder
+from portal.web.paging import PAGE_SIZE
+from portal.workdays import jobs
+
+
+def reminders(actor: Actor) -> Iterator[Reminder]:
+    if actor.is_staff and (count := pipeline.parked().count() + jobs.parked().count()):
+        yield Reminder(f"Сбои обработки, которые ждут решения: {count}", reverse("queue"))
+
+
+@staff_only
+def queue(request: PageRequest) -> HttpResponse:
+    context = {
+        **Document.objects.queued().aggregate(waiting=Count("id"), oldest=Min("received_at")),
+        "documents": pipeline.parked().select_related("sender").order_by("id")[:PAGE_SIZE],
+        "jobs": jobs.parked().order_by("due_at")[:PAGE_SIZE],
+        "letters": outbox.stuck().defer("message").order_by("-id")[:PAGE_SIZE],
+    }
+    return render(request, "documents/queue.html", context)
+
+
+@staff_only
+@require_POST
+def decide_document(request: PageRequest, id: int) -> HttpResponse:
+    document = get_object_or_404(pipeline.parked(), pk=id)
+    if "refuse" in request.POST:
+        pipeline.give_up(document)
+        messages.success(request, f"В исполнении документа {id} отказано.")
+    else:
+        pipeline.retry(document)
+        messages.success(request, f"Документ {id} возвращен в очередь.")
+    return redirect("queue")
+
+
+@staff_only
+@require_POST
+def retry_job(request: PageRequest, id: int) -> HttpResponse:
+    jobs.parked().filter(pk=id).update(attempts=0, retry_at=None)
+    messages.success(request, "Задание будет выполнено заново.")
+    return redirect("queue")

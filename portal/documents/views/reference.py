@@ -1,0 +1,47 @@
+"""The public reference of formats, with their schemas and spreadsheet templates."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from portal.documents import kinds
+from portal.formats import schemas, sheet_template, xml
+from portal.formats.declaration import Format
+from portal.web.downloads import download
+
+
+def _format(code: str) -> Format:
+    if code not in kinds.formats():
+        raise Http404
+    return kinds.formats()[code]
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    context = {
+        "incoming": [kind.format for kind in kinds.INCOMING.values()],
+        "outgoing": [kind.format for kind in kinds.OUTGOING.values() if kind.format],
+    }
+    return render(request, "documents/formats.html", context)
+
+
+def describe(request: HttpRequest, code: str) -> HttpResponse:
+    format = _format(code)
+    context = {"format": format, "groups": (*format.groups, *format.variants.values())}
+    return render(request, "documents/format.html", context)
+
+
+def xsd(request: HttpRequest, code: str) -> HttpResponse:
+    return download(f"{code}.xsd", xml.serialise(schemas.xsd(_format(code))))
+
+
+def template(request: HttpRequest, code: str) -> HttpResponse:
+    kind = kinds.INCOMING.get(code)
+    if kind is None or kind.layout is None:
+        raise Http404
+    format, variant, name = kind.format, None, kind.format.title
+    if format.selector:
+        options = {str(code): (code, label) for code, label in format.variant_labels.items()}
+        if request.GET.get("variant") not in options:
+            raise Http404
+        variant, label = options[request.GET["variant"]]
+        name = f"{name}, {label}"
+    return download(f"{name}.xlsx", sheet_template.template(format, variant))

@@ -1,0 +1,28 @@
+"""What the pages that send documents share."""
+
+from typing import TypeVar
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from portal.documents import kinds, pipeline
+from portal.documents.models import Draft, Submission, Upload
+from portal.web.access import PageRequest, allowed_if
+
+WAIT_SECONDS = 10
+
+Unsent = TypeVar("Unsent", Draft, Upload)
+
+senders_only = allowed_if(kinds.may_send_any, "У вас нет полномочий отправлять документы.")
+
+
+def own(model: type[Unsent], request: PageRequest) -> QuerySet[Unsent]:
+    return model.objects.filter(person=request.actor.person, organisation=request.actor.sender)
+
+
+def receipt(submission: Submission) -> HttpResponse:
+    """One document gets its outcome at once; a batch gets a page that shows its progress."""
+    first, *others = submission.documents.values_list("id", flat=True)[:2]
+    pipeline.finish(submission, 0 if others else WAIT_SECONDS)
+    return redirect("submission", submission.pk) if others else redirect("document", first)

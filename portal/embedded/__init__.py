@@ -1,0 +1,1 @@
+"""`cabinet up`: a whole installation as child processes of one command."""

@@ -1,0 +1,180 @@
+"""Starts everything in order, keeps it running, and stops it on a signal."""
+
+import argparse
+import http.client
+import os
+import signal
+import socket
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import django
+from django.core.management import CommandError, call_command
+from django.db import OperationalError, connections
+
+from portal.embedded import redis
+from portal.embedded.folder import DEFAULT, DataFolder, Mode, StartError
+from portal.embedded.postgres import Postgres
+from portal.embedded.processes import Service, Supervisor
+from portal.embedded.runtime import runtime_folder
+
+HOST = "127.0.0.1"
+PROCESSES = str(min(os.cpu_count() or 1, 4))
+WEB_THREADS = "8"
+
+
+def main(arguments: Sequence[str]) -> None:
+    options = _parse(arguments)
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, _interrupt)
+    try:
+        with ExitStack() as stack:
+            _run(options, stack)
+    except KeyboardInterrupt:
+        print("Stopped.", flush=True)
+    except (StartError, CommandError) as error:
+        sys.exit(f"cabinet: {error}")
+    except OperationalError as error:
+        sys.exit(f"cabinet: Cannot use the database. Check CABINET_DATABASE_URL.\n{error}")
+
+
+def _interrupt(*_: object) -> None:
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="cabinet up", description="Run the database, broker, workers and web server."
+    )
+    data = os.environ.get("CABINET_DATA", DEFAULT)
+    parser.add_argument("--data", metavar="DIR", default=data, help="default: %(default)s")
+    parser.add_argument("--port", metavar="N", type=port, default=8000, help="default: 8000")
+    modes = parser.add_mutually_exclusive_group()
+    for mode, help in (
+        (Mode.SANDBOX, "a training installation with fictional organisations"),
+        (Mode.DEMO, "a sandbox with a month of history"),
+    ):
+        modes.add_argument(f"--{mode}", dest="mode", action="store_const", const=mode, help=help)
+    parser.add_argument(
+        "--clock", metavar="TIME", type=moment, help="stop a new sandbox's clock at this ISO time"
+    )
+    parser.add_argument(
+        "--suite", choices=("rsa", "gost"), default="rsa", help="algorithm of the first keys"
+    )
+    parser.set_defaults(mode=Mode.REAL)
+    options = parser.parse_args(arguments)
+    if options.clock and options.mode == Mode.REAL:
+        parser.error("--clock needs --sandbox or --demo: a real installation keeps real time")
+    return options
+
+
+def port(text: str) -> int:
+    if not 0 < int(text) < 65536:
+        raise ValueError(text)
+    return int(text)
+
+
+def moment(text: str) -> datetime:
+    parsed = datetime.fromisoformat(text)
+    return parsed if parsed.tzinfo else parsed.replace(tzinfo=ZoneInfo("Europe/Moscow"))
+
+
+def _run(options: argparse.Namespace, stack: ExitStack) -> None:
+    folder = DataFolder(options.data)
+    stack.enter_context(folder.locked())
+    supervisor = Supervisor(folder)
+    supervisor.end_leftovers()
+    _require_free(options.port)
+    folder.settle(options.mode)
+    runtime = stack.enter_context(runtime_folder(folder))
+    stack.callback((folder.path / "services.json").unlink, missing_ok=True)
+    stack.callback(supervisor.stop)
+
+    print(f"Starting in {folder.path}", flush=True)
+    address = f"http://{HOST}:{options.port}"
+    services = _start_stores(supervisor, folder, runtime)
+    folder.write("services", {**services, "CABINET_PUBLIC_URL": address})
+    os.environ.update(CABINET_DATA=str(folder.path), CABINET_MODE=options.mode)
+    django.setup()
+    call_command("install", suite=options.suite, clock=options.clock)
+
+    web = _web_server(folder, options.port)
+    supervisor.start(web, *_workers(folder))
+    web.wait_until(lambda: _healthy(options.port))
+    call_command("welcome", address)
+    connections.close_all()
+    sys.stdout.flush()
+    while True:
+        time.sleep(0.5)
+        for service in supervisor.restart_the_dead():
+            print(f"{service.name} stopped and was started again; see {service.log}", flush=True)
+
+
+def _require_free(port: int) -> None:
+    try:
+        socket.create_server((HOST, port)).close()
+    except OSError as error:
+        raise StartError(
+            f"Port {port} cannot be used: {os.strerror(error.errno or 0).lower()}. "
+            "Choose another with --port."
+        ) from None
+
+
+def _start_stores(supervisor: Supervisor, folder: DataFolder, runtime: Path) -> dict[str, str]:
+    urls = {}
+    if not os.environ.get("CABINET_DATABASE_URL"):
+        postgres = Postgres(folder, runtime)
+        supervisor.start(service := postgres.service())
+        service.wait_until(postgres.ready)
+        urls["CABINET_DATABASE_URL"] = postgres.url()
+    if not os.environ.get("CABINET_REDIS_URL") and (server := redis.find_server()):
+        broker = redis.Redis(server, folder, runtime)
+        supervisor.start(broker.service)
+        broker.service.wait_until(broker.ready)
+        urls["CABINET_REDIS_URL"] = broker.url
+    return urls
+
+
+def _python(folder: DataFolder, name: str, command: str) -> Service:
+    # -P: a folder called `portal` in the current directory must not stand in for ours.
+    log = folder.path / "logs" / f"{name}.log"
+    return Service(f"The {name}", [sys.executable, "-P", "-m", *command.split()], log)
+
+
+def _web_server(folder: DataFolder, port: int) -> Service:
+    return _python(
+        folder,
+        "server",
+        f"granian portal.wsgi:application --interface wsgi --host {HOST} --port {port} "
+        f"--workers {PROCESSES} --blocking-threads {WEB_THREADS} --no-ws "
+        "--respawn-failed-workers --workers-kill-timeout 3",
+    )
+
+
+def _workers(folder: DataFolder) -> list[Service]:
+    scheduler = _python(folder, "scheduler", "portal scheduler")
+    if not (os.environ.get("CABINET_REDIS_URL") or "CABINET_REDIS_URL" in folder.settings()):
+        return [scheduler]
+    worker = _python(
+        folder,
+        "worker",
+        f"celery --app portal.celery worker --concurrency {PROCESSES} "
+        "--without-gossip --without-mingle --without-heartbeat",
+    )
+    return [scheduler, worker]
+
+
+def _healthy(port: int) -> bool:
+    with closing(http.client.HTTPConnection(HOST, port, timeout=10)) as connection:
+        try:
+            connection.request("GET", "/healthz")
+            return connection.getresponse().status == 200
+        except OSError:
+            return False

@@ -1,0 +1,1 @@
+"""A training installation: fictional organisations, a test authority and a movable clock."""

@@ -1,0 +1,51 @@
+"""A demo's month of history, made by sending documents through the pipeline."""
+
+from collections.abc import Iterator
+from datetime import date, datetime, timedelta
+
+from django.db import transaction
+
+from portal.documents import intake, pipeline
+from portal.documents.models import Channel, Document
+from portal.documents.unpacking import File
+from portal.formats import xml
+from portal.formats.declaration import Format, Values
+from portal.parties.actors import Actor
+from portal.sandbox import population, roles, time_travel
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+
+LENGTH = timedelta(days=31)
+WORKING_HOUR = 10
+BETWEEN_DOCUMENTS = timedelta(minutes=7)
+
+
+def days_left(until: datetime) -> list[date]:
+    """An interrupted history goes on from where the clock stands."""
+    now, calendar = clock.now(), Calendar.load()
+    days = (now.date() + timedelta(offset) for offset in range((until - now).days + 1))
+    return [
+        day
+        for day in days
+        if calendar.is_working(day)
+        and now < clock.at(day, WORKING_HOUR)
+        and day < clock.day_of(until)
+    ]
+
+
+def make(days: list[date]) -> Iterator[date]:
+    for day in days:
+        with transaction.atomic():
+            time_travel.move_to(clock.at(day, WORKING_HOUR))
+            today = roles.Day(day, not Document.objects.exists(), population.actors())
+            for historian in roles.historians:
+                historian(today)
+        yield day
+
+
+def send(actor: Actor, format: Format, values: Values) -> Document:
+    clock.set_sandbox_time(clock.now() + BETWEEN_DOCUMENTS)
+    file = File(f"{format.code}.xml", xml.write(format, values))
+    submission = intake.journal(intake.Arrival.of(file), actor, Channel.REST)
+    pipeline.drain()
+    return submission.documents.get()

@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth import login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from portal.parties.models import Person
+from portal.sandbox import roles
+from portal.workdays import clock
+
+
+def page_frame(request: HttpRequest) -> dict[str, Any]:
+    return {
+        "sandbox_time": clock.now if settings.SANDBOX else None,
+        "sample_roles": roles.cast()["people"] if settings.DEMO else {},
+    }
+
+
+@require_POST
+def sign_in_as(request: HttpRequest, role: str) -> HttpResponse:
+    if not settings.DEMO or role not in roles.cast()["people"]:
+        raise Http404
+    login(request, get_object_or_404(Person, username=role, is_active=True))
+    return redirect("home")

@@ -1,0 +1,166 @@
+"""Settings come from `CABINET_*` variables, then from the data folder; see docs/operations.md."""
+
+import os
+from urllib.parse import urlsplit
+
+import dj_database_url
+import django_stubs_ext
+
+from portal import resources
+from portal.embedded.folder import DEFAULT, DataFolder, Mode
+
+django_stubs_ext.monkeypatch()
+
+_folder = DataFolder(os.environ.get("CABINET_DATA") or DEFAULT)
+_values = _folder.settings() | {name: value for name, value in os.environ.items() if value}
+
+
+def _setting(name: str, default: str = "") -> str:
+    return _values.get(f"CABINET_{name}", default)
+
+
+DATA_FOLDER = _folder.path
+SANDBOX = _setting("MODE") in (Mode.SANDBOX, Mode.DEMO)
+DEMO = _setting("MODE") == Mode.DEMO
+OPERATOR_NAME = _setting("OPERATOR_NAME", "Товарная биржа")
+PUBLIC_URL = _setting("PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
+SECRET_KEY = _setting("SECRET_KEY")
+KEY_PASSWORD = _setting("KEY_PASSWORD")
+REDIS_URL = _setting("REDIS_URL")
+SMTP_URL = _setting("SMTP_URL")
+IMAP_URL = _setting("IMAP_URL")
+DEFAULT_FROM_EMAIL = _setting("MAIL_FROM", "cabinet@localhost")
+
+DEBUG = False
+_public = urlsplit(PUBLIC_URL)
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", _public.hostname, *_setting("HOSTS").split()]
+CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
+CSRF_FAILURE_VIEW = "portal.web.failures.stale_form"
+if _public.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+
+# Each app that implements a regulation. It brings its own `urls` module.
+REGULATIONS = ["otcregistry"]
+
+INSTALLED_APPS = [
+    "portal.web",
+    "portal.workdays",
+    "portal.mail",
+    "portal.parties",
+    "portal.books",
+    "portal.crypto",
+    "portal.documents",
+    "portal.sandbox",
+    "portal.embedded",
+    *REGULATIONS,
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.postgres",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "pgtrigger",
+    "rest_framework",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.web.failures.FailureMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "portal.parties.middleware.ActorMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+]
+
+ROOT_URLCONF = "portal.urls"
+WSGI_APPLICATION = "portal.wsgi.application"
+
+DATABASES = {
+    "default": dj_database_url.parse(
+        _setting("DATABASE_URL", "postgresql://%2Fnot-running/cabinet"),
+        conn_max_age=None,
+        conn_health_checks=True,
+    )
+}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+TEMPLATE_FOLDERS = [*filter(None, [_setting("TEMPLATES")]), str(resources.TEMPLATES)]
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": TEMPLATE_FOLDERS,
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["portal.web.tags"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.messages.context_processors.messages",
+                "portal.web.menu.page_frame",
+                "portal.sandbox.views.page_frame",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "portal.web.forms.Renderer"
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+# FailureMiddleware refuses large bodies, in each channel's own words.
+DATA_UPLOAD_MAX_MEMORY_SIZE = None
+
+AUTH_USER_MODEL = "parties.Person"
+LOGIN_URL = "sign-in"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "sign-in"
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
+_validators = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"{_validators}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": f"{_validators}.CommonPasswordValidator"},
+    {"NAME": f"{_validators}.NumericPasswordValidator"},
+]
+
+LANGUAGE_CODE = "ru"
+TIME_ZONE = "Europe/Moscow"
+USE_TZ = True
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["portal.parties.api.BearerAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "portal.web.api.AlwaysJson",
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "portal.web.api.Pagination",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Личный кабинет: REST API",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"validatorUrl": None},
+    "POSTPROCESSING_HOOKS": ["portal.documents.api.describe_kinds"],
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {"django.request": {"level": "ERROR"}},
+}

@@ -1,0 +1,22 @@
+import os
+from collections.abc import Iterable
+from io import BytesIO
+from wsgiref.types import StartResponse, WSGIEnvironment
+
+from django.core.wsgi import get_wsgi_application
+
+from portal.formats import limits
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+_django = get_wsgi_application()
+
+
+def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    # Django reads a body only up to its Content-Length, and many SOAP clients send none.
+    if "chunked" in environ.get("HTTP_TRANSFER_ENCODING", "").lower():
+        body = BytesIO()
+        while body.tell() <= limits.REQUEST_BYTES and (chunk := environ["wsgi.input"].read(65536)):
+            body.write(chunk)
+        environ["CONTENT_LENGTH"], environ["wsgi.input"] = str(body.tell()), body
+        body.seek(0)
+    return _django(environ, start_response)
