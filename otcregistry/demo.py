@@ -1,0 +1,103 @@
+"""The registry in a sandbox: who reports, and a demo's history."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import count, permutations
+from random import Random
+from typing import Any
+
+from otcregistry import powers, samples
+from otcregistry.documents import requests
+from otcregistry.rules.products import Product
+from portal.formats.declaration import Format
+from portal.sandbox import history, roles
+
+roles.grant(powers.REPORT, roles.TRADERS)
+roles.delegate(powers.REPORT, "seller", "agent")
+
+BACKLOG_MONTHS = 5
+_BUSY_PRODUCTS = (Product.GASOLINE, Product.DIESEL)
+
+
+class _Clerks:
+    def __init__(self, day: roles.Day) -> None:
+        self.day, self.random, self.serial = day, Random(day.date.toordinal()), count(1)
+
+    def number(self) -> str:
+        return f"{self.day.date:%y%m%d}/{next(self.serial)}"
+
+    def report(self, seller: str, buyer: str, product: int, agreed: date) -> dict[str, Any]:
+        actors = self.day.actors
+        values = samples.report(
+            self.number(), agreed, actors[seller].sender, actors[buyer].sender, product
+        )
+        drift = Decimal(970 + 6 * (agreed.month % 7) + self.random.randrange(25)) / 1000
+        values["Price"] = round(values["Price"] * drift, -1)
+        values["Amount"] *= self.random.randint(1, 5)
+        if self.random.random() < 0.8:
+            values["TransportPrice"] = Decimal(self.random.randrange(900, 4000, 50))
+        return values | {"EDate": self.day.date}
+
+    def send(self, role: str, format: Format, values: dict[str, Any]) -> int | None:
+        header = {"ENumber": self.number(), "EDate": self.day.date}
+        result = history.send(self.day.actors[role], format, header | values).result
+        return result["position_id"] if result else None
+
+    def catch_up(self) -> None:
+        """Earlier months' contracts, reported late: they give the public figures a past."""
+        for months_ago in range(BACKLOG_MONTHS, 0, -1):
+            agreed = (self.day.date.replace(day=15) - timedelta(30 * months_ago)).replace(day=15)
+            for product in _BUSY_PRODUCTS:
+                for seller, buyer in (
+                    ("buyer2", "buyer"),
+                    ("buyer2", "buyer3"),
+                    ("buyer3", "buyer2"),
+                ):
+                    self.send(seller, requests.REPORT, self.report(seller, buyer, product, agreed))
+
+    def trade(self) -> None:
+        for seller, buyer in self.random.sample(list(permutations(roles.TRADERS, 2)), 3):
+            product = self.random.choice(_BUSY_PRODUCTS)
+            self.send(seller, requests.REPORT, self.report(seller, buyer, product, self.day.date))
+        for sender in ("seller", "seller", "agent"):
+            buyer, product = (
+                self.random.choice(roles.TRADERS[1:]),
+                self.random.choice(list(Product)),
+            )
+            agreed = self.day.date - timedelta(self.random.choice([0] * 6 + [1] * 5 + [12]))
+            values = self.report("seller", buyer, product, agreed)
+            self.follow_up(sender, self.send(sender, requests.REPORT, values), values)
+
+    def follow_up(self, sender: str, position: int | None, report: dict[str, Any]) -> None:
+        subject = {"OTCContractID": position}
+        again = report | {"ENumber": self.number()}
+        match self.random.randrange(14):
+            case 0 | 1:
+                price = {"TransportPrice": Decimal(2150), "TransportPriceDate": self.day.date}
+                self.send(sender, requests.TRANSPORT_PRICE, subject | price)
+            case 2 | 3:
+                self.send(
+                    sender, requests.CORRECTION, again | subject | {"Price": report["Price"] + 500}
+                )
+            case 4:
+                appendix = {"AppendixNumber": "1", "AppendixDate": self.day.date}
+                amended = {"ParentOTCContractID": position, "Amount": report["Amount"] * 2}
+                self.send(sender, requests.REPORT, again | appendix | amended)
+            case 5:
+                self.send(sender, requests.TERMINATION, subject)
+            case 6:
+                self.send(sender, requests.DELETION, subject)
+                if self.random.random() < 0.5:
+                    self.send(sender, requests.UNDO, subject)
+            case 7:
+                self.send(sender, requests.REPORT, again | {"PurchaserINN": None, "Basis": None})
+
+
+def _make_day(day: roles.Day) -> None:
+    clerks = _Clerks(day)
+    if day.is_first:
+        clerks.catch_up()
+    clerks.trade()
+
+
+roles.historians.append(_make_day)

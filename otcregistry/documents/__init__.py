@@ -1,0 +1,1 @@
+"""The documents of Appendix 02, as declarations."""

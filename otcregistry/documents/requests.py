@@ -1,0 +1,58 @@
+"""The six documents that a filer sends."""
+
+from typing import Any
+
+from otcregistry.documents import common
+from otcregistry.documents.common import CONTRACT, GOODS, HEADER, PARTIES, SUBJECT, TRANSPORT
+from otcregistry.documents.products import VARIANTS
+from otcregistry.rules.lifecycle import Operation
+from portal.formats.declaration import Format, Group
+
+_BY_PRODUCT: dict[str, Any] = {"selector": common.PRODUCT_TYPE, "variants": VARIANTS}
+
+
+def declare(code: str, title: str, table: int, *groups: Group, **more: Any) -> Format:
+    clause = f"приложение № 02, таблица {table}"
+    return Format(str(code), title, clause, groups, aliases=common.spellings(code), **more)
+
+
+REPORT = declare(
+    Operation.REGISTER,
+    "Отчет о внебиржевом договоре",
+    1,
+    HEADER,
+    CONTRACT,
+    PARTIES,
+    GOODS,
+    **_BY_PRODUCT,
+)
+CORRECTION = declare(
+    Operation.CORRECT,
+    "Отчет о корректировке сведений внебиржевого договора",
+    4,
+    HEADER,
+    SUBJECT,
+    CONTRACT,
+    PARTIES.without("ContractorName", "ContractorINN", "ContractorResidence"),
+    GOODS.without("ProductType", "TransportPrice", "TransportPriceDate"),
+    **_BY_PRODUCT,
+)
+TRANSPORT_PRICE = declare(
+    Operation.TRANSPORT,
+    "Отчет об определении стоимости транспортировки",
+    7,
+    HEADER,
+    SUBJECT,
+    TRANSPORT,
+)
+TERMINATION = declare(
+    Operation.REVOKE, "Отчет о расторжении внебиржевого договора", 10, HEADER, SUBJECT
+)
+DELETION = declare(
+    Operation.DELETE, "Запрос на удаление информации о внебиржевом договоре", 13, HEADER, SUBJECT
+)
+UNDO = declare(Operation.UNDO, "Запрос на отмену предыдущей операции", 16, HEADER, SUBJECT)
+
+REQUESTS = {
+    each.code: each for each in (REPORT, CORRECTION, TRANSPORT_PRICE, TERMINATION, DELETION, UNDO)
+}

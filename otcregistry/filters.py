@@ -1,0 +1,58 @@
+"""The filters of the list of positions. The extract uses the same ones."""
+
+import django_filters
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from otcregistry.documents.codes import PRODUCT_TYPES
+from otcregistry.models import STATES, Record, RecordQuerySet
+from otcregistry.rules.lifecycle import State
+from portal.web.filters import DateFilter, FilterSet, SearchFilter
+
+_SEARCHED = (
+    "contract_number", "appendix_number", "product", "basis",
+    "contractor_name", "manufacturer_name", "purchaser_name",
+)  # fmt: skip
+WITHOUT_TRANSPORT_PRICE = Q(transport_price=None, position__state=State.ACTIVE)
+
+
+def with_lateness(visible: RecordQuerySet) -> QuerySet[Record]:
+    """The latest record of each position, with whether any of its records came late."""
+    late = visible.filter(position=OuterRef("position"), missed_deadline__isnull=False)
+    return visible.latest_of_each().annotate(late=Exists(late))
+
+
+class PositionFilter(FilterSet):
+    """Over `with_lateness`."""
+
+    q = SearchFilter("Позиция, договор, сторона, ИНН или товар")
+    product = django_filters.TypedChoiceFilter(
+        "product_type",
+        label="Тип товара",
+        choices=[("", "Любой"), *PRODUCT_TYPES.labels.items()],
+        coerce=int,
+    )
+    state = django_filters.ChoiceFilter(
+        "position__state", label="Состояние", choices=STATES, empty_label="Любое"
+    )
+    since = DateFilter("contract_date", "gte", label="Дата договора с")
+    until = DateFilter("contract_date", "lte", label="по")
+    mark = django_filters.ChoiceFilter(
+        label="Отметка",
+        method="marked",
+        choices=[
+            ("late", "Подано с просрочкой"),
+            ("no-transport", "Нет стоимости транспортировки"),
+        ],
+        empty_label="Любая",
+    )
+
+    def search(self, rows: QuerySet[Record], name: str, text: str) -> QuerySet[Record]:
+        found = Q(contractor_inn=text) | Q(manufacturer_inn=text) | Q(purchaser_inn=text)
+        for column in _SEARCHED:
+            found |= Q(**{f"{column}__icontains": text})
+        if text.isdecimal() and len(text) <= 16:
+            found |= Q(position=int(text))
+        return rows.filter(found)
+
+    def marked(self, rows: QuerySet[Record], name: str, mark: str) -> QuerySet[Record]:
+        return rows.filter(Q(late=True) if mark == "late" else WITHOUT_TRANSPORT_PRICE)

@@ -1,0 +1,34 @@
+"""Puts the registry's documents into the portal's pipeline."""
+
+from otcregistry import REGULATION, powers
+from otcregistry.documents import requests
+from otcregistry.documents.notices import NOTICES
+from otcregistry.services.assistant import RegisterAssistant
+from otcregistry.services.register import Register
+from portal.documents import kinds
+from portal.formats.table import Layout
+
+# The other three requests have the same columns, so a sheet could not say which it holds.
+_IN_SHEETS = {
+    requests.REPORT: (),
+    requests.CORRECTION: ("OTCContractID", "ContractNumber"),
+    requests.TRANSPORT_PRICE: ("OTCContractID", "TransportPrice"),
+}
+
+for request in requests.REQUESTS.values():
+    kinds.register(
+        kinds.Kind(
+            request,
+            REGULATION,
+            powers=(powers.REPORT,),
+            handler=Register,
+            number_field="ENumber",
+            layout=Layout(request, _IN_SHEETS[request]) if request in _IN_SHEETS else None,
+            assistant=RegisterAssistant(),
+            result=kinds.ResultLink("position_id", "Номер товарной позиции", "otc-position"),
+        )
+    )
+
+for notices in NOTICES.values():
+    for notice in notices:
+        kinds.register_outgoing(notice.code, notice.title, notice)

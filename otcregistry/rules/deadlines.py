@@ -1,0 +1,39 @@
+"""Three working days to report (3.3, 3.4). A termination carries no date to count from."""
+
+from collections.abc import Callable
+from datetime import date
+
+from otcregistry.rules.lifecycle import Operation
+from portal.formats.declaration import Values
+from portal.formats.problems import Problem, Rule
+from portal.formats.spelling import show_date
+
+_LATE = "Срок подачи истек {due}: три рабочих дня с {since}. В реестре будет отмечена просрочка."
+LATE_REPORT = Rule("otc.late", _LATE, "п. 3.3")
+LATE_TRANSPORT_PRICE = Rule("otc.late_transport", _LATE, "п. 3.4")
+
+WORKING_DAYS = 3
+# The terms are all known on the latest of these dates.
+_COUNTED_FROM = {
+    Operation.REGISTER: (
+        LATE_REPORT,
+        ("PriceDate", "ContractDate", "AppendixDate", "ExtraDocumentDate"),
+    ),
+    Operation.TRANSPORT: (LATE_TRANSPORT_PRICE, ("TransportPriceDate",)),
+}
+
+
+def missed(
+    operation: Operation, values: Values, received: date, shift: Callable[[date, int], date]
+) -> tuple[date, Problem] | None:
+    """The deadline that a document missed, with its warning. `shift` adds working days."""
+    if operation not in _COUNTED_FROM:
+        return None
+    rule, names = _COUNTED_FROM[operation]
+    name = max((each for each in names if values.get(each)), key=values.__getitem__, default=None)
+    if name is None or values[name] >= received:
+        return None
+    due = shift(values[name], WORKING_DAYS)
+    if due >= received:
+        return None
+    return due, rule(name, due=show_date(due), since=show_date(values[name]))

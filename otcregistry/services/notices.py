@@ -1,0 +1,30 @@
+"""Filling in the notice that answers a request."""
+
+from otcregistry.documents.notices import NOTICES
+from otcregistry.rules import error_message
+from otcregistry.rules.lifecycle import Operation
+from portal.documents import issuing
+from portal.documents.kinds import Answer, Case
+from portal.formats.declaration import Values
+from portal.formats.problems import printable
+
+
+def for_case(case: Case, position: Values) -> Answer:
+    """Where neither the position nor the document names the contractor, the sender stands in."""
+    notices, document = NOTICES[Operation(case.kind.code)], case.document
+    number = issuing.new_number()
+    values = {
+        "ENumber": number,
+        "EDate": document.decided_on,
+        "ContractorName": position.get("ContractorName") or printable(document.sender.name),
+        "ContractorINN": position.get("ContractorINN") or printable(document.sender.inn),
+        "InitialENumber": printable(document.number, 50) or None,
+        "InitialEDate": case.values.get("EDate"),
+    }
+    if case.errors:
+        message = error_message.compose([(each.field, each.message) for each in case.errors])
+        return Answer(notices.refusal, number, {**values, "ErrorMessage": message})
+    assert document.result is not None
+    return Answer(
+        notices.confirmation, number, {**values, "OTCContractID": document.result["position_id"]}
+    )

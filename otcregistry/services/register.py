@@ -1,0 +1,187 @@
+"""Keeping the register: the handler of all six requests."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import Exists, F, OuterRef
+
+from otcregistry import REGULATION, powers
+from otcregistry.models import Position, Record
+from otcregistry.rules import amendments, deadlines, lifecycle, products
+from otcregistry.rules.lifecycle import Operation, State
+from otcregistry.services import notices
+from portal.books import bulk
+from portal.books.chains import Chains
+from portal.documents.kinds import Answer, Case, Handler, Kind
+from portal.formats.content import Content
+from portal.formats.problems import Rule, quoted
+from portal.parties.actors import Actor
+from portal.workdays.calendar import Calendar
+
+NOT_OUR_CONTRACTOR = Rule(
+    "otc.contractor",
+    "Указан ИНН {found}, а вы можете отчитываться только за организации с ИНН: {allowed}.",
+    "пп. 3.10, 3.11",
+)
+POSITION_UNKNOWN = Rule(
+    "otc.position.unknown", "Среди доступных вам товарных позиций нет позиции {id}.", "п. 6.2"
+)
+NO_TRANSPORT_PRICE = Rule(
+    "otc.transport.empty",
+    "Стоимость не указана: в реестре она будет считаться неопределенной.",
+    "п. 3.4",
+)
+
+
+@dataclass
+class _Standing:
+    """A position as this run has left it so far."""
+
+    position: Position
+    values: dict[str, Any]
+    # Whether a document of this run's sender made any of its records.
+    touched_by_sender: bool
+
+
+class Register(Handler):
+    def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
+        contractors = {each.principal_id for case in cases for each in case.actor.mandates}
+        self._chains = None if dry else Chains(REGULATION, contractors)
+        self._calendar = Calendar.load()
+        self._standings = _load(cases, contractors)
+        self._missed: dict[Case, date] = {}
+        self._new: list[tuple[Case, Position, Record]] = []
+
+    def variant(self, case: Case) -> int | None:
+        subject = self._subject(case)
+        return subject.values["ProductType"] if subject else None
+
+    def _subject(self, case: Case) -> _Standing | None:
+        """The position that a request names, if its sender may see it, and so act on it (6.2)."""
+        standing = self._standings.get(case.peek("OTCContractID"))
+        if standing is None:
+            return None
+        contractor = standing.position.contractor_id
+        mandated = any(each.pk == contractor for each in case.actor.principals(powers.REPORT))
+        seen = contractor == case.document.sender_id or standing.touched_by_sender
+        return standing if mandated and seen else None
+
+    def check(self, case: Case) -> None:
+        operation = Operation(case.kind.code)
+        if operation == Operation.REGISTER:
+            self._check_report(case)
+        elif "OTCContractID" in case.values:
+            self._check_request(case, operation)
+        if missed := deadlines.missed(operation, case.values, case.day, self._calendar.shift):
+            self._missed[case] = missed[0]
+            case.warnings.append(missed[1])
+
+    def _check_report(self, case: Case) -> None:
+        values = case.values
+        if inn := values.get("ContractorINN"):
+            principals = {each.inn: each for each in case.actor.principals(powers.REPORT)}
+            if inn in principals:
+                case.document.principal = principals[inn]
+                self._check_parent(case, None)
+            else:
+                allowed = ", ".join(list(principals)[:10])
+                case.errors.append(
+                    NOT_OUR_CONTRACTOR("ContractorINN", found=quoted(inn), allowed=allowed)
+                )
+        if "ProductType" in values and "Amount" in values:
+            case.warnings += products.check_volume(values["ProductType"], values["Amount"])
+
+    def _check_request(self, case: Case, operation: Operation) -> None:
+        values, subject = case.values, self._subject(case)
+        if subject is None:
+            case.errors.append(POSITION_UNKNOWN("OTCContractID", id=values["OTCContractID"]))
+            return
+        position = subject.position
+        case.document.principal_id = position.contractor_id
+        case.errors += lifecycle.check(operation, position.pk, State(position.state))
+        if values.get(amendments.FIELD) != subject.values[amendments.FIELD]:
+            self._check_parent(case, position.pk)
+        if "Amount" in values:
+            case.warnings += products.check_volume(subject.values["ProductType"], values["Amount"])
+        if "TransportPrice" in values and values["TransportPrice"] is None:
+            case.warnings.append(NO_TRANSPORT_PRICE("TransportPrice"))
+
+    def _check_parent(self, case: Case, child_id: int | None) -> None:
+        parent_id = case.values.get(amendments.FIELD)
+        if parent_id is None:
+            return
+        parent, state = self._standings.get(parent_id), None
+        if parent and parent.position.contractor_id == case.document.principal_id:
+            state = State(parent.position.state)
+        case.errors += amendments.check_parent(parent_id, state, child_id)
+
+    def apply(self, case: Case) -> None:
+        document, operation = case.document, Operation(case.kind.code)
+        if subject := self._subject(case):
+            position = subject.position
+            position.state = lifecycle.TRANSITIONS[operation].target
+            position.last_number += 1
+            values = subject.values = subject.values | case.values
+        else:
+            position = Position(
+                contractor_id=document.principal_id, state=State.ACTIVE, last_number=1
+            )
+            values = case.values
+        record = Record.holding(
+            values,
+            number=position.last_number,
+            contractor_id=position.contractor_id,
+            sender_id=document.sender_id,
+            document_id=document.pk,
+            operation=operation,
+            state=position.state,
+            received_at=document.received_at,
+            recorded_at=document.decided_at,
+            missed_deadline=self._missed.get(case),
+        )
+        self._new.append((case, position, record))
+
+    def save(self) -> None:
+        assert self._chains is not None
+        changed = {position for _, position, record in self._new if record.number > 1}
+        bulk.update(list(changed), ["state", "last_number"])
+        bulk.insert([position for _, position, record in self._new if record.number == 1])
+        for case, position, record in self._new:
+            record.position_id = position.pk
+            self._chains.append(record.contractor_id, record)
+            case.document.result = {"position_id": position.pk}
+        bulk.insert([record for _, _, record in self._new])
+        self._chains.save()
+
+    def answer(self, case: Case) -> Answer:
+        subject = self._subject(case)
+        return notices.for_case(case, subject.values if subject else case.values)
+
+    @classmethod
+    def choose_sender(cls, kind: Kind, content: Content, actors: Sequence[Actor]) -> Actor:
+        inn = kind.format.peek(content, "ContractorINN")
+        records = Record.objects.filter(position=kind.format.peek(content, "OTCContractID") or 0)
+        able = [
+            actor
+            for actor in actors
+            if inn in (each.inn for each in actor.principals(powers.REPORT))
+            or records.visible_to(actor).exists()
+        ]
+        # For the contractor itself rather than as its agent, given the choice.
+        return min(able or actors, key=lambda actor: actor.sender.inn != inn)
+
+
+def _load(cases: Sequence[Case], contractors: set[int]) -> dict[int, _Standing]:
+    named = {case.peek(name) for case in cases for name in ("OTCContractID", amendments.FIELD)}
+    if not (ids := named - {None}):
+        return {}
+    ours = Record.objects.filter(position=OuterRef("position"), sender=cases[0].document.sender_id)
+    latest = Record.objects.filter(
+        position__in=ids, contractor__in=contractors, number=F("position__last_number")
+    )
+    return {
+        record.position_id: _Standing(record.position, record.values, record.ours)  # type: ignore[attr-defined]
+        for record in latest.select_related("position").annotate(ours=Exists(ours))
+    }
