@@ -1,0 +1,39 @@
+import os
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.support.programs import require
+
+DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 740}
+
+
+@pytest.fixture(params=[DESKTOP, PHONE], ids=["desktop", "phone"])
+def page(request, demo):
+    """A page that fails its test on a script error or a request that leaves the portal."""
+    program, troubles = require("chromium", "chromium"), []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        page = browser.new_page(base_url=demo.url, viewport=request.param, locale="ru-RU")
+        page.on("pageerror", lambda error: troubles.append(str(error)))
+        page.on("console", lambda line: line.type == "error" and troubles.append(line.text))
+        page.on(
+            "request",
+            lambda each: each.url.startswith((demo.url, "data:")) or troubles.append(each.url),
+        )
+        yield page
+        browser.close()
+    assert troubles == []
+
+
+@pytest.fixture
+def look(page):
+    """Checks that the page fits its window. With SCREENSHOTS set, also saves its picture there."""
+
+    def look(name):
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
+        if folder := os.environ.get("SCREENSHOTS"):
+            page.screenshot(path=Path(folder, f"{name}-{page.viewport_size['width']}.png"))
+
+    return look

@@ -1,0 +1,77 @@
+"""Tests run against a real PostgreSQL that holds one sandbox; each test is rolled back."""
+
+import os
+from contextlib import ExitStack
+
+import dj_database_url
+import hypothesis
+import pytest
+from django.conf import settings
+from django.core.management import call_command
+
+from portal.embedded.folder import DataFolder
+from portal.embedded.postgres import Postgres
+from portal.embedded.processes import Supervisor
+from portal.embedded.runtime import runtime_folder
+from tests.support.accounts import NOW, Account
+from tests.support.running import Running
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(hypothesis.HealthCheck),
+)
+hypothesis.settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"In CI a skip is a failure: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    folder = DataFolder(settings.DATA_FOLDER)
+    with ExitStack() as stack:
+        server = Postgres(folder, stack.enter_context(runtime_folder(folder)))
+        supervisor = Supervisor(folder)
+        stack.callback(supervisor.stop)
+        supervisor.start(service := server.service(fsync="off"))
+        service.wait_until(server.ready)
+        yield server
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(postgres, django_db_blocker):
+    parsed = dj_database_url.parse(postgres.url())
+    settings.DATABASES["default"] |= {
+        key: parsed[key] for key in ("NAME", "USER", "PASSWORD", "HOST")
+    }
+    with django_db_blocker.unblock():
+        call_command("install", clock=NOW)
+
+
+@pytest.fixture
+def account(db):
+    return Account
+
+
+def _role(name):
+    return pytest.fixture(lambda account: account(name), name=name)
+
+
+seller, buyer, agent, viewer, staff = map(_role, ("seller", "buyer", "agent", "viewer", "staff"))
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """`cabinet up --demo` in its own processes, shared by the tests that need a live portal."""
+    folder = tmp_path_factory.mktemp("demo")
+    with Running(folder, "--demo", "--clock", NOW.isoformat()) as running:
+        yield running

@@ -1,0 +1,77 @@
+"""Every page, opened by everyone."""
+
+import re
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.urls import get_resolver
+from lxml import html
+
+from tests.support import otc
+
+
+def _patterns(resolver):
+    for each in resolver.url_patterns:
+        yield from _patterns(each) if hasattr(each, "url_patterns") else [str(each.pattern)]
+
+
+@pytest.mark.parametrize("role", ["seller", "agent", "viewer", "customer", "staff"])
+def test_every_link_that_a_role_is_shown_opens(account, agent, role):
+    position = otc.register(agent)
+    agent.send(otc.correction(position, Price="5"))
+    agent.send(otc.xml(otc.report(Price="x")))
+    agent.send(b"?")
+    browser, waiting, shapes = account(role).browser, ["/"], set()
+    while waiting:
+        response = browser.get(path := waiting.pop(), follow=True)
+        assert response.status_code == 200, path
+        if response["Content-Type"].startswith("text/html"):
+            for link in html.fromstring(response.text).xpath("//a[starts-with(@href, '/')]/@href"):
+                if (shape := re.sub(r"\d{4}/$|variant=\d+", "", link)) not in shapes:
+                    shapes.add(shape)
+                    waiting.append(link)
+    assert len(shapes) > 20
+
+
+def test_staff_pages_are_closed_to_everyone_else(seller, client):
+    routes = [route for route in _patterns(get_resolver()) if route.startswith("staff/")]
+    assert len(routes) > 10
+    for route in routes:
+        path = "/" + re.sub("<[^>]+>", "1", route.replace("<date:day>", "2026-03-02"))
+        assert seller.browser.get(path).status_code == seller.browser.post(path).status_code == 403
+        assert client.get(path).url.startswith("/sign-in/")
+
+
+LISTS = ["/", "/otc/positions/", "/documents/", "/inbox/", "/drafts/", "/new/OTCContractReport/"]
+
+
+@pytest.mark.parametrize("path", [*LISTS, "/api/v1/reports/"])
+def test_a_list_costs_a_fixed_number_of_queries(seller, agent, path):
+    def queries():
+        client = seller.api if path.startswith("/api/") else seller.browser
+        with CaptureQueriesContext(connection) as captured:
+            assert client.get(path).status_code == 200
+        return len(captured)
+
+    otc.register(seller)
+    few = queries()
+    for sender in (seller, agent) * 4:
+        sender.send(otc.transport(otc.register(sender)))
+    assert queries() == few <= 12
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "q=%00",
+        "since=вчера&kind=x&product=x",
+        "after=²",
+        "after=" + "9" * 30,
+        "q=" + "9" * 30,
+        "position=%00&like=x&again=" + "9" * 5000,
+    ],
+)
+@pytest.mark.parametrize("path", LISTS)
+def test_a_strange_query_is_no_server_error(seller, path, query):
+    assert seller.browser.get(f"{path}?{query}").status_code in (200, 404)

@@ -1,0 +1,18 @@
+import atexit
+import os
+import shutil
+import tempfile
+
+for name in [name for name in os.environ if name.startswith("CABINET_")]:
+    del os.environ[name]
+os.environ["CABINET_DATA"] = tempfile.mkdtemp(prefix="cabinet-tests-")
+atexit.register(shutil.rmtree, os.environ["CABINET_DATA"], ignore_errors=True)
+
+from portal.embedded.folder import DataFolder, Mode  # noqa: E402
+
+DataFolder(os.environ["CABINET_DATA"]).settle(Mode.SANDBOX)
+
+from portal.settings import *  # noqa: E402, F403
+
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True

@@ -1,0 +1,25 @@
+"""Using the portal's forms as a browser would, without one."""
+
+from lxml import html
+
+
+def _form(response):
+    return html.fromstring(response.text).xpath("//main//form[@method='post']")[0]
+
+
+def form_values(response):
+    form = _form(response)
+    empty = dict.fromkeys(form.xpath(".//input[@type='text']/@name"), "")
+    return empty | dict(form.form_values())
+
+
+def fill(account, path, changes):
+    """Opens a form, changes some fields and presses «Проверить»."""
+    page = account.browser.get(path)
+    return account.browser.post(_form(page).action, form_values(page) | changes, follow=True)
+
+
+def send_draft(account, check_page, **files):
+    return account.browser.post(
+        check_page.request["PATH_INFO"], form_values(check_page) | files, follow=True
+    )
