@@ -19,6 +19,9 @@ lint: .venv/.installed
 wheel-check: .venv/.installed
 	$(BIN)/python .ci/wheel_check.py
 
+bench: .venv/.installed
+	$(BIN)/python -m benchmarks
+
 constraints: .venv/.installed
 	$(BIN)/pip freeze --exclude-editable > constraints.txt
 

@@ -1,16 +1,20 @@
 from typing import Any
 
-from django.http import Http404
-from drf_spectacular.utils import extend_schema
+from django.http import FileResponse, Http404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from otcregistry.documents.requests import REPORT
+from otcregistry.filters import PositionFilter
 from otcregistry.models import Record
 from otcregistry.rules.lifecycle import State
+from otcregistry.views.extracts import extract_file
 from portal.web.api import actor_of
+from portal.web.downloads import media_type
 
 
 class RecordSerializer(serializers.Serializer[Record]):
@@ -42,3 +46,19 @@ class PositionDetail(APIView):
             raise Http404
         found = {"status": records[0].position.state, "records": records}
         return Response(PositionSerializer(found).data)
+
+
+class Extract(APIView):
+    @extend_schema(
+        summary="Выписка из реестра: все доступные записи",
+        parameters=[
+            OpenApiParameter(name, description=str(each.label))
+            for name, each in PositionFilter.base_filters.items()
+        ],
+        responses={(200, media_type("extract.xlsx")): OpenApiTypes.BINARY},
+    )
+    def get(self, request: Request) -> FileResponse:
+        filters = PositionFilter.for_actor(actor_of(request), request.query_params)
+        if filters.errors:
+            raise serializers.ValidationError(filters.errors)
+        return extract_file(actor_of(request), filters)

@@ -1,6 +1,6 @@
 from django.apps import AppConfig
 
-from otcregistry import REGULATION
+from otcregistry import EXTRACTS, REGULATION
 from portal.web import menu
 
 SECTION = menu.Section(20, "Внебиржевые договоры")
@@ -10,21 +10,29 @@ class OtcRegistryConfig(AppConfig):
     name = "otcregistry"
 
     def ready(self) -> None:
-        from otcregistry import demo, kinds, powers  # noqa: F401
-        from otcregistry.rules.lifecycle import Operation
+        from otcregistry import demo, kinds, powers, reminders  # noqa: F401
+        from otcregistry.services import statistics  # noqa: F401
 
         menu.add(
             SECTION,
             "Товарные позиции",
             "otc-positions",
-            order=10,
-            shown=lambda a: a.reads(REGULATION),
+            shown=lambda actor: actor.reads(REGULATION),
         )
         menu.add(
             SECTION,
             "Новый отчет",
             "compose",
-            Operation.REGISTER,
-            order=20,
-            shown=lambda a: a.holds(powers.REPORT),
+            "OTCContractReport",
+            shown=lambda actor: actor.holds(powers.REPORT),
         )
+        menu.add(
+            SECTION, "Запросы выписок", "otc-requests", shown=lambda actor: actor.reads(EXTRACTS)
+        )
+        menu.add(SECTION, "Прием на носителе", "otc-media", shown=lambda actor: actor.is_staff)
+        menu.add(
+            SECTION, "Технические работы", "otc-maintenance", shown=lambda actor: actor.is_staff
+        )
+        menu.add(SECTION, "Бланки доверенностей", "otc-papers")
+        menu.public_pages["otc-statistics"] = "Статистика внебиржевых договоров"
+        menu.reminders.append(reminders.for_actor)

@@ -8,14 +8,19 @@ from typing import Any
 
 from otcregistry import powers, samples
 from otcregistry.documents import requests
+from otcregistry.documents.extracts import EXTRACT_REQUEST
+from otcregistry.models import InformationRequest
 from otcregistry.rules.products import Product
+from otcregistry.services import disclosure
 from portal.formats.declaration import Format
 from portal.sandbox import history, roles
 
 roles.grant(powers.REPORT, roles.TRADERS)
+roles.grant(powers.EXTRACT, roles.TRADERS)
 roles.delegate(powers.REPORT, "seller", "agent")
 
 BACKLOG_MONTHS = 5
+FRIDAY = 4
 _BUSY_PRODUCTS = (Product.GASOLINE, Product.DIESEL)
 
 
@@ -41,7 +46,7 @@ class _Clerks:
     def send(self, role: str, format: Format, values: dict[str, Any]) -> int | None:
         header = {"ENumber": self.number(), "EDate": self.day.date}
         result = history.send(self.day.actors[role], format, header | values).result
-        return result["position_id"] if result else None
+        return result.get("position_id") if result else None
 
     def catch_up(self) -> None:
         """Earlier months' contracts, reported late: they give the public figures a past."""
@@ -67,6 +72,12 @@ class _Clerks:
             agreed = self.day.date - timedelta(self.random.choice([0] * 6 + [1] * 5 + [12]))
             values = self.report("seller", buyer, product, agreed)
             self.follow_up(sender, self.send(sender, requests.REPORT, values), values)
+
+    def ask_for_an_extract(self) -> None:
+        for earlier in InformationRequest.objects.filter(disclosure=None):
+            disclosure.disclose(earlier, self.day.actors["staff"].person)
+        scope = dict.fromkeys(("ContractDateFrom", "ContractDateTo", "ProductType"))
+        self.send("seller", EXTRACT_REQUEST, {"Reason": "Сверка с бухгалтерским учетом", **scope})
 
     def follow_up(self, sender: str, position: int | None, report: dict[str, Any]) -> None:
         subject = {"OTCContractID": position}
@@ -98,6 +109,8 @@ def _make_day(day: roles.Day) -> None:
     if day.is_first:
         clerks.catch_up()
     clerks.trade()
+    if day.date.weekday() == FRIDAY:
+        clerks.ask_for_an_extract()
 
 
 roles.historians.append(_make_day)

@@ -1,11 +1,15 @@
 """The filters of the list of positions. The extract uses the same ones."""
 
+from typing import Self
+
 import django_filters
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import QueryDict
 
 from otcregistry.documents.codes import PRODUCT_TYPES
-from otcregistry.models import STATES, Record, RecordQuerySet
+from otcregistry.models import STATES, Record
 from otcregistry.rules.lifecycle import State
+from portal.parties.actors import Actor
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 
 _SEARCHED = (
@@ -15,15 +19,7 @@ _SEARCHED = (
 WITHOUT_TRANSPORT_PRICE = Q(transport_price=None, position__state=State.ACTIVE)
 
 
-def with_lateness(visible: RecordQuerySet) -> QuerySet[Record]:
-    """The latest record of each position, with whether any of its records came late."""
-    late = visible.filter(position=OuterRef("position"), missed_deadline__isnull=False)
-    return visible.latest_of_each().annotate(late=Exists(late))
-
-
 class PositionFilter(FilterSet):
-    """Over `with_lateness`."""
-
     q = SearchFilter("Позиция, договор, сторона, ИНН или товар")
     product = django_filters.TypedChoiceFilter(
         "product_type",
@@ -45,6 +41,13 @@ class PositionFilter(FilterSet):
         ],
         empty_label="Любая",
     )
+
+    @classmethod
+    def for_actor(cls, actor: Actor, query: QueryDict) -> Self:
+        """Over the latest record of each position, with whether any of its records came late."""
+        visible = Record.objects.visible_to(actor)
+        late = visible.filter(position=OuterRef("position"), missed_deadline__isnull=False)
+        return cls(query, visible.latest_of_each().annotate(late=Exists(late)))
 
     def search(self, rows: QuerySet[Record], name: str, text: str) -> QuerySet[Record]:
         found = Q(contractor_inn=text) | Q(manufacturer_inn=text) | Q(purchaser_inn=text)

@@ -1,9 +1,11 @@
 """Puts the registry's documents into the portal's pipeline."""
 
-from otcregistry import REGULATION, powers
+from otcregistry import EXTRACTS, REGULATION, powers
 from otcregistry.documents import requests
+from otcregistry.documents.extracts import EXTRACT_CODE, EXTRACT_REQUEST, EXTRACT_TITLE
 from otcregistry.documents.notices import NOTICES
 from otcregistry.services.assistant import RegisterAssistant
+from otcregistry.services.disclosure import ExtractAssistant, ExtractRequests
 from otcregistry.services.register import Register
 from portal.documents import kinds
 from portal.formats.table import Layout
@@ -32,3 +34,17 @@ for request in requests.REQUESTS.values():
 for notices in NOTICES.values():
     for notice in notices:
         kinds.register_outgoing(notice.code, notice.title, notice)
+
+kinds.register(
+    kinds.Kind(
+        EXTRACT_REQUEST,
+        EXTRACTS,
+        powers=(powers.EXTRACT,),
+        handler=ExtractRequests,
+        number_field="ENumber",
+        deferred=True,
+        assistant=ExtractAssistant(),
+        result=kinds.ResultLink("request_id", "Номер запроса", "otc-request"),
+    )
+)
+kinds.register_outgoing(EXTRACT_CODE, EXTRACT_TITLE)

@@ -1,10 +1,25 @@
 from django.urls import path
 
-from otcregistry import api
-from otcregistry.views import positions
+from otcregistry import api, soap
+from otcregistry.views import desk, extracts, papers, positions, statistics
 
 urlpatterns = [
+    *soap.routes,
+    path("api/v1/otc/positions/<int:id>/", api.PositionDetail.as_view()),
+    path("api/v1/otc/extract.xlsx", api.Extract.as_view()),
     path("otc/positions/", positions.positions, name="otc-positions"),
     path("otc/positions/<int:id>/", positions.position, name="otc-position"),
-    path("api/v1/otc/positions/<int:id>/", api.PositionDetail.as_view()),
+    path("otc/extract.xlsx", extracts.own_extract, name="otc-extract"),
+    path("otc/requests/", extracts.requests, name="otc-requests"),
+    path("otc/requests/<int:id>/", extracts.request_page, name="otc-request"),
+    path("otc/papers/", papers.index, name="otc-papers"),
+    path("otc/papers/<slug:name>/", papers.fill, name="otc-paper"),
+    path("otc/papers/<slug:name>/<int:like>/", papers.fill, name="otc-paper"),
+    path("otc/statistics/", statistics.page, name="otc-statistics"),
+    path("otc/statistics.csv", statistics.as_csv, name="otc-statistics-csv"),
+    path("staff/otc/requests/new/", extracts.new_request, name="otc-request-new"),
+    path("staff/otc/requests/<int:id>/disclose/", extracts.disclose, name="otc-disclose"),
+    path("staff/otc/media/", desk.media, name="otc-media"),
+    path("staff/otc/maintenance/", desk.maintenance, name="otc-maintenance"),
+    path("staff/otc/maintenance/<int:id>/call-off/", desk.call_off, name="otc-call-off"),
 ]

@@ -23,12 +23,14 @@ DATA_FOLDER = _folder.path
 SANDBOX = _setting("MODE") in (Mode.SANDBOX, Mode.DEMO)
 DEMO = _setting("MODE") == Mode.DEMO
 OPERATOR_NAME = _setting("OPERATOR_NAME", "Товарная биржа")
+OPERATOR_ADDRESS = _setting("OPERATOR_ADDRESS")
 PUBLIC_URL = _setting("PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
 SECRET_KEY = _setting("SECRET_KEY")
 KEY_PASSWORD = _setting("KEY_PASSWORD")
 REDIS_URL = _setting("REDIS_URL")
 SMTP_URL = _setting("SMTP_URL")
 IMAP_URL = _setting("IMAP_URL")
+MAIL_POLL_SECONDS = float(_setting("MAIL_POLL_SECONDS", "30"))
 DEFAULT_FROM_EMAIL = _setting("MAIL_FROM", "cabinet@localhost")
 
 DEBUG = False

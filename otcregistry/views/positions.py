@@ -9,7 +9,7 @@ from django.shortcuts import render
 
 from otcregistry import REGULATION, powers
 from otcregistry.documents.requests import REPORT
-from otcregistry.filters import PositionFilter, with_lateness
+from otcregistry.filters import PositionFilter
 from otcregistry.models import Record
 from otcregistry.rules import lifecycle
 from otcregistry.rules.lifecycle import Operation, State
@@ -36,7 +36,7 @@ readers_only = allowed_if(
 @readers_only
 def positions(request: PageRequest) -> HttpResponse:
     actor = request.actor
-    filters = PositionFilter(request.GET, with_lateness(Record.objects.visible_to(actor)))
+    filters = PositionFilter.for_actor(actor, request.GET)
     context = {
         "filters": filters,
         "page": page_of(request, filters.rows.select_related("position"), "position_id"),

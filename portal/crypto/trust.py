@@ -8,8 +8,7 @@ from portal.crypto import certificates
 from portal.crypto.certificates import Certificate
 from portal.crypto.models import Authority, PersonalCertificate, Revocation
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.spelling import show_date
-from portal.workdays import clock
+from portal.web.tags import day
 
 UNTRUSTED = Rule(
     "signature.untrusted",
@@ -22,6 +21,21 @@ UNREGISTERED = Rule(
     "signature.unregistered",
     "Сертификат {subject} не зарегистрирован в личном кабинете или не подтвержден биржей.",
 )
+
+
+NEEDS_GOST = Rule(
+    "signature.needs_gost",
+    "Для алгоритмов ГОСТ на сервере нужен пакет libengine-gost-openssl, а он не установлен. "
+    "Сообщите об этом бирже.",
+)
+
+
+def require_valid(certificate: Certificate, moment: datetime) -> None:
+    if not certificate.valid_at(moment):
+        since, until = certificate.valid_from, certificate.valid_until
+        raise Refusal(
+            OUT_OF_DATE(subject=quoted(certificate.subject), since=day(since), until=day(until))
+        )
 
 
 def approved_certificates() -> list[Certificate]:
@@ -47,11 +61,7 @@ class Trust:
         if not chain:
             raise Refusal(UNTRUSTED(subject=subject, issuer=quoted(certificate.issuer)))
         for link in chain:
-            if not link.valid_at(self.moment):
-                since, until = (
-                    show_date(clock.day_of(t)) for t in (link.valid_from, link.valid_until)
-                )
-                raise Refusal(OUT_OF_DATE(subject=quoted(link.subject), since=since, until=until))
+            require_valid(link, self.moment)
         listed = Revocation.objects.filter(serial__in=[link.serial for link in chain])
         for serial, issuer in listed.values_list("serial", "authority__der"):
             issuer_name = certificates.load(bytes(issuer)).parsed.subject

@@ -22,14 +22,13 @@ from portal.formats import limits, schemas
 from portal.formats.problems import Refusal, printable
 from portal.web.api import actor_of
 from portal.web.downloads import download
-from portal.web.failures import TOO_LARGE
 
 WAIT_SECONDS = 60
 FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
 
 
 class TooLarge(APIException):
-    status_code, default_detail = 413, TOO_LARGE
+    status_code, default_detail = 413, limits.UPLOAD_TOO_LARGE
 
 
 class ProblemSerializer(serializers.Serializer[Any]):

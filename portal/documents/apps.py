@@ -8,6 +8,7 @@ class DocumentsConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.documents import downtime, housekeeping, kinds  # noqa: F401
+        from portal.documents.channels import mail  # noqa: F401
         from portal.documents.views import queue
 
         menu.public_pages |= {"formats": "Форматы документов", "api-docs": "REST API"}
@@ -25,3 +26,4 @@ class DocumentsConfig(AppConfig):
         ):
             menu.add(menu.DOCUMENTS, title, route, order=order, shown=shown)
         menu.add(menu.STAFF, "Очередь и сбои", "queue", order=60)
+        menu.add(menu.STAFF, "Входящая почта", "mail", order=61)

@@ -21,6 +21,7 @@ def facts(document: Document) -> list[tuple[str, str]]:
         "Сертификат подписи": f"{certificate.subject}, № {certificate.serial}"
         if certificate
         else "",
+        "Принял на бирже": str(submission.registered_by or ""),
         "Итог": document.outcome,
     }
     return [(label, text) for label, text in found.items() if text]

@@ -26,6 +26,10 @@ READER_FAILED = Rule(
     "file.reader_failed",
     "Портал не смог разобрать этот файл. Файл сохранен; сообщите бирже его входящий номер.",
 )
+NOT_SEALED = Rule(
+    "envelope.missing",
+    "Этим способом документ присылают подписанным и зашифрованным на сертификат биржи.",
+)
 KEY_REUSED = Rule(
     "request.key_reused", "С этим идентификатором запроса уже был отправлен другой файл."
 )
@@ -54,6 +58,12 @@ class Arrival:
         signed = self.items[0].signed
         whole = signed and all(item.signed is signed for item in self.items)
         return hashlib.sha256(signed.content if signed and whole else self.file.content).hexdigest()
+
+    def anonymous_sender(self) -> Actor:
+        """An open channel takes a file only if it is sealed and a mandate stands behind it."""
+        if any(item.kind and item.kind.sealed and not item.encrypted for item in self.items):
+            raise Refusal(NOT_SEALED())
+        return self.signers.sender_of(self.items)
 
     def documents(self, actor: Actor) -> list[Document]:
         return [self._document(item, actor) for item in self.items]

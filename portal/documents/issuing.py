@@ -10,6 +10,7 @@ from portal.crypto import cms, keyring
 from portal.documents.kinds import Answer
 from portal.documents.models import Document, Outgoing, Status
 from portal.formats import schemas
+from portal.parties.models import Organisation
 from portal.workdays import clock
 
 
@@ -42,13 +43,15 @@ def answer(answers: Sequence[tuple[Document, Answer | None]]) -> None:
         document.answer = outgoing
 
 
-def fulfil(document: Document, kind: str, filename: str, content: bytes) -> Outgoing:
-    """Executes an accepted document, and its repeats, by issuing a file and its signature."""
+def issue_file(
+    recipient: Organisation, regulation: str, kind: str, filename: str, content: bytes
+) -> Outgoing:
+    """A file as it is, with a detached signature."""
     now = clock.now()
-    outgoing = Outgoing.objects.create(
-        recipient_id=document.sender_id,
-        principal_id=document.principal_id,
-        regulation=document.regulation,
+    return Outgoing.objects.create(
+        recipient=recipient,
+        principal=recipient,
+        regulation=regulation,
         kind=kind,
         number=new_number(),
         date=now.date(),
@@ -57,10 +60,13 @@ def fulfil(document: Document, kind: str, filename: str, content: bytes) -> Outg
         content=content,
         signature=cms.sign(content, keyring.signer(), detached=True),
     )
+
+
+def fulfil(document: Document, answer: Outgoing) -> None:
+    """Executes an accepted document, and its repeats with it."""
     same = Q(pk=document.pk) | Q(repeat_of=document)
     waiting = Document.objects.filter(same, sender=document.sender_id, status=Status.ACCEPTED)
-    waiting.update(status=Status.EXECUTED, answer=outgoing, decided_at=now)
-    return outgoing
+    waiting.update(status=Status.EXECUTED, answer=answer, decided_at=answer.issued_at)
 
 
 def signed_xml(outgoing: Outgoing) -> bytes:

@@ -3,16 +3,14 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import date
 from itertools import groupby
-from typing import Any
 
 from portal.books import bulk
 from portal.documents import issuing, kinds
 from portal.documents.kinds import Case, Handler
 from portal.documents.models import REPEAT, Document, Status
-from portal.formats.problems import Problem, Rule, printable, quoted
+from portal.formats.problems import Rule, printable, quoted
 from portal.formats.spelling import show_date
 from portal.parties.actors import Actor, actor_for
 from portal.workdays import clock
@@ -119,7 +117,8 @@ def _decide(case: Case, handler: Handler, numbers: _Numbers) -> None:
         document.status = Status.ACCEPTED if kind.deferred else Status.EXECUTED
         numbers.take(document)
         handler.apply(case)
-    document.errors, document.warnings = _report(case, case.errors), _report(case, case.warnings)
+    document.errors = kind.format.report(case.content, case.errors)
+    document.warnings = kind.format.report(case.content, case.warnings)
 
 
 def _may_repeat(case: Case, first: Document) -> bool:
@@ -131,20 +130,6 @@ def _fingerprint(case: Case) -> str:
     filled = {name: value for name, value in case.values.items() if value is not None}
     meaning = json.dumps([case.kind.code, filled], sort_keys=True, default=str)
     return hashlib.sha256(meaning.encode()).hexdigest()
-
-
-def _report(case: Case, problems: list[Problem]) -> list[dict[str, Any]]:
-    """In the order of the form, each with its place and its clause."""
-    if not problems:
-        return []
-    format = case.kind.format
-    order = {name: index for index, name in enumerate(format.fields)}
-    problems.sort(key=lambda problem: order.get(problem.field or "", -1))
-    cited = (
-        each if each.clause or not each.field else replace(each, clause=format.clause)
-        for each in problems
-    )
-    return [case.content.locate(problem).as_json() for problem in cited]
 
 
 def _copy_outcome(first: Document, repeat: Document) -> None:

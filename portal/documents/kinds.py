@@ -121,6 +121,8 @@ class Kind:
     # The field with the sender's own number, unique among its documents of this regulation.
     number_field: str
     signed: bool = True
+    # Must be encrypted when it comes by web service or by mail.
+    sealed: bool = True
     # Accepted first, and executed later by the app.
     deferred: bool = False
     # Set for a kind that also comes as rows of a sheet.

@@ -5,9 +5,11 @@ import zipfile
 from collections.abc import Iterable
 from io import BytesIO
 
+from django.db.models import QuerySet
+
 from portal.documents import kinds, unpacking
 from portal.documents.intake import Arrival
-from portal.documents.models import Document, Status, Submission
+from portal.documents.models import Document, Status
 from portal.formats import marking, table
 from portal.web.downloads import safe_name
 
@@ -51,8 +53,8 @@ def _mark(document: Document) -> marking.Mark:
     )
 
 
-def notices(submission: Submission) -> bytes:
-    answered = submission.documents.exclude(answer=None).order_by("id")
+def notices(documents: QuerySet[Document]) -> bytes:
+    answered = documents.exclude(answer=None).order_by("id")
     files = answered.values_list("number", "answer__filename", "answer__content")
     archive, names = BytesIO(), set()
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as out:

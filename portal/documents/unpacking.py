@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from portal.crypto import cms
 from portal.crypto.certificates import Certificate, Identity
 from portal.crypto.libcrypto import CryptoError
+from portal.crypto.trust import NEEDS_GOST
 from portal.documents import kinds
 from portal.formats import archives, encoding, json, limits, sheets, table, xml
 from portal.formats.content import Content
@@ -26,11 +27,6 @@ NO_HEADER = Rule(
 )
 SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на нем нет знакомых заголовков.")
 TOO_DEEP = Rule("file.too_deep", "Архивы и подписи вложены друг в друга слишком много раз.")
-NEEDS_GOST = Rule(
-    "signature.needs_gost",
-    "Файл защищен по ГОСТ, а на сервере не установлен пакет libengine-gost-openssl. "
-    "Сообщите об этом бирже.",
-)
 BROKEN_SIGNATURE = Rule(
     "signature.broken", "Подпись неверна: файл изменен после подписания или подпись повреждена."
 )
@@ -42,6 +38,9 @@ SEALED = Rule(
     "Не удалось открыть зашифрованный файл. Подпишите документ, затем зашифруйте его "
     "на действующий сертификат биржи.",
 )
+
+NO_KEYS = Rule("envelope.no_keys", "Файл зашифрован для биржи. Проверяйте его до шифрования.")
+TOO_LARGE = Rule("file.too_large", limits.UPLOAD_TOO_LARGE)
 
 _SIGNATURE_SUFFIXES = (".sig", ".p7s", ".sgn", ".sign")
 _OLE = b"\xd0\xcf\x11\xe0"
@@ -113,6 +112,8 @@ class Unpacker:
         self._keys, self._known, self._budget = keys, known, archives.Budget()
 
     def unpack(self, file: File) -> list[Item]:
+        if len(file.content) > limits.UPLOAD_BYTES:
+            return [unreadable(TOO_LARGE())]
         items = self._open(file, "", 0)
         return items if len(items) <= limits.DOCUMENTS else [unreadable(archives.TOO_LARGE())]
 
@@ -134,10 +135,12 @@ class Unpacker:
     def _open_envelope(self, der: bytes, file: File, path: str, depth: int) -> list[Item]:
         if cms.lacks_gost(der):
             raise Refusal(NEEDS_GOST())
+        if not (keys := self._keys()):
+            raise Refusal(NO_KEYS())
         # Until an intact signature vouches for the plaintext, every failure reads the same:
         # telling them apart would let a sender decrypt someone else's envelope by trial.
         try:
-            content = cms.decrypt(der, self._keys())
+            content = cms.decrypt(der, keys)
         except CryptoError:
             raise Refusal(SEALED()) from None
         items = self._open(replace(file, content=content), path, depth + 1)

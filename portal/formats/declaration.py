@@ -1,7 +1,7 @@
 """A format: the one description from which readers, writers, schemas and forms are derived."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from typing import Any, Protocol
@@ -127,6 +127,17 @@ class Format:
         if variant in self.variants:
             _read_group(self.variants[variant], content, spoilt, reading)
         return reading
+
+    def report(self, content: Content, problems: Sequence[Problem]) -> list[dict[str, Any]]:
+        """As JSON, in the order of the fields, each with its place and its clause."""
+        if not problems:
+            return []
+        order = {name: index for index, name in enumerate(self.fields)}
+        cited = (
+            replace(each, clause=self.clause) if each.field and not each.clause else each
+            for each in sorted(problems, key=lambda each: order.get(each.field or "", -1))
+        )
+        return [content.locate(problem).as_json() for problem in cited]
 
     def peek(self, content: Content, name: str) -> Any:
         """One field's value ahead of the reading, or None if it has no valid one."""

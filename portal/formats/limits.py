@@ -11,3 +11,5 @@ SHEET_CELLS = 20_000_000
 DOCUMENTS = 100_000
 XML_DEPTH = 50
 WRAPPINGS = 5
+
+UPLOAD_TOO_LARGE = f"Файл больше {UPLOAD_BYTES // MEGABYTE} МБ и не принят. Разделите его на части."

@@ -22,3 +22,45 @@ class Letter(models.Model):
 
     def __str__(self) -> str:
         return f"{self.subject} to {self.recipient}"
+
+
+class Mailbox(models.Model):
+    """How far a mailbox has been read."""
+
+    address = models.CharField(max_length=500, unique=True)
+    validity = models.BigIntegerField(default=0)
+    last_uid = models.BigIntegerField(default=0)
+    failure = models.CharField(max_length=300, blank=True)
+
+    def __str__(self) -> str:
+        return self.address
+
+
+class Received(models.Model):
+    class State(models.TextChoices):
+        NEW = "new", "Получено"
+        WAITING = "waiting", "Документы обрабатываются"
+        ANSWERED = "answered", "Ответ отправлен"
+        UNANSWERED = "unanswered", "Оставлено без ответа"
+        FAILED = "failed", "Сбой при разборе"
+
+    digest = models.CharField(max_length=64, unique=True)
+    # Only the headers of a message that is too large.
+    message = models.BinaryField()
+    too_large = models.BooleanField(default=False)
+    sender = models.CharField(max_length=254, blank=True)
+    subject = models.CharField(max_length=200, blank=True)
+    received_at = models.DateTimeField()
+    state = models.CharField(max_length=10, choices=State, default=State.NEW)
+    # For each attachment, its `name` and either its `submission` or the `cause` of its refusal.
+    files = models.JSONField(default=list)
+
+    class Meta:
+        indexes = [
+            models.Index(
+                fields=["id"], condition=models.Q(state__in=["new", "waiting"]), name="mail_open"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.subject} from {self.sender}"

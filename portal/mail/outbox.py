@@ -32,7 +32,7 @@ def write(
     template: str,
     context: Mapping[str, Any],
     attachments: Mapping[str, bytes] | None = None,
-    in_reply_to: str = "",
+    in_reply_to: str | None = None,
 ) -> Letter:
     subject = printable(" ".join(subject.split()), 250)
     sender = utils.parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
@@ -45,7 +45,7 @@ def write(
     message["Date"] = utils.format_datetime(clock.real_now())
     message["Message-ID"] = utils.make_msgid(domain=sender.partition("@")[2])
     # RFC 3834: tells other robots not to answer.
-    message["Auto-Submitted"] = "auto-replied" if in_reply_to else "auto-generated"
+    message["Auto-Submitted"] = "auto-generated" if in_reply_to is None else "auto-replied"
     message["X-Auto-Response-Suppress"] = "All"
     if in_reply_to:
         message["In-Reply-To"] = message["References"] = in_reply_to

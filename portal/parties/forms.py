@@ -6,7 +6,7 @@ from django.db.models import Q
 
 from portal.parties import mandates, powers
 from portal.parties.models import Mandate, Organisation, Person
-from portal.web.forms import DateField
+from portal.web.forms import DateField, limit_choices
 
 
 class OrganisationForm(forms.ModelForm[Organisation]):
@@ -66,9 +66,9 @@ class MandateForm(forms.Form):
         self.organisation = organisation
         held = Q(agent=organisation) | Q(organisation=organisation, agent=None)
         delegable = Mandate.objects.filter(held, may_delegate=True)
-        parent = self.fields["parent"]
-        assert isinstance(parent, forms.ModelChoiceField)
-        parent.queryset = delegable.select_related("principal", "person", "agent")
+        limit_choices(
+            self.fields["parent"], delegable.select_related("principal", "person", "agent")
+        )
 
     def give(self, **holder: Person) -> Mandate | None:
         try:
@@ -104,3 +104,34 @@ class TokenForm(forms.Form):
 
 class RevocationForm(forms.Form):
     day = DateField(label="Первый день, когда доверенность уже не действует")
+
+
+class ConsentForm(forms.Form):
+    person = forms.ModelChoiceField(
+        Person.objects.none(), label="Представитель", required=False, empty_label="Другое лицо"
+    )
+    full_name = forms.CharField(
+        label="Фамилия, имя, отчество другого лица",
+        help_text="Например, руководителя, который подписал доверенность.",
+        max_length=200,
+        required=False,
+    )
+    given_on = DateField(label="Дата согласия")
+
+    def __init__(self, organisation: Organisation, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        people = Person.objects.filter(mandates__organisation=organisation).distinct()
+        limit_choices(self.fields["person"], people)
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        data["full_name"] = str(data.get("person") or data.get("full_name", ""))
+        if not data["full_name"]:
+            self.add_error("full_name", "Выберите представителя или укажите, чье это согласие.")
+
+
+class WithdrawalForm(forms.Form):
+    asked_on = DateField(
+        label="Когда получен запрос на отзыв",
+        help_text="Согласие перестанет действовать через 30 суток.",
+    )

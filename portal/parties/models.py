@@ -1,5 +1,5 @@
 from datetime import date
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
@@ -13,6 +13,9 @@ from stdnum.ru import ogrn
 
 from portal.formats.conditions import is_inn
 from portal.parties.powers import POWERS
+
+if TYPE_CHECKING:
+    from portal.parties.actors import Actor
 
 
 class Organisation(models.Model):
@@ -115,6 +118,17 @@ class MandateQuerySet(models.QuerySet["Mandate"]):
         not_revoked = Q(revoked_from=None) | Q(revoked_from__gt=day)
         return self.filter(not_revoked, valid_from__lte=day, valid_until__gte=day)
 
+    def concerning(self, organisation: Organisation | None) -> Self:
+        return self.filter(
+            Q(organisation=organisation) | Q(agent=organisation) | Q(principal=organisation)
+        )
+
+    def visible_to(self, actor: "Actor") -> Self:
+        if actor.is_staff:
+            return self
+        own = self.filter(person=actor.person)
+        return own | self.concerning(actor.organisation) if actor.mandates else own
+
 
 class Mandate(models.Model):
     """A power of attorney that `organisation` gives to a person or to another organisation.
@@ -134,6 +148,8 @@ class Mandate(models.Model):
     valid_until = models.DateField("Действует по")
     may_delegate = models.BooleanField("С правом передоверия", default=False)
     revoked_from = models.DateField(null=True)
+    # How many days before its end the latest reminder was for.
+    reminded_days = models.PositiveSmallIntegerField(null=True)
 
     objects = MandateQuerySet.as_manager()
 
@@ -168,6 +184,20 @@ class Mandate(models.Model):
         if day < self.valid_from:
             return "Еще не действует"
         return "Истекла" if day > self.valid_until else "Действует"
+
+
+class Consent(models.Model):
+    """To the processing of personal data: of a representative, or of whoever signs mandates."""
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="consents")
+    # Empty for someone who is not a user of the portal.
+    person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="consents")
+    full_name = models.CharField(max_length=200)
+    given_on = models.DateField()
+    withdrawn_from = models.DateField(null=True)
+
+    def __str__(self) -> str:
+        return self.full_name
 
 
 class ApiToken(models.Model):

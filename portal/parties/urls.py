@@ -30,6 +30,8 @@ urlpatterns = [
         {"form_class": forms.AgentMandateForm, "title": "Доверенность другой организации"},
         name="mandate-agent",
     ),
+    path("staff/organisations/<int:id>/consent/", staff.add_consent, name="consent"),
+    path("staff/consents/<int:id>/withdraw/", staff.withdraw_consent, name="consent-withdraw"),
     path("staff/mandates/<int:id>/revoke/", staff.revoke_mandate, name="mandate-revoke"),
     path("staff/people/<int:id>/", staff.person, name="person"),
     path("staff/people/<int:id>/invite/", staff.invite_again, name="invite-again"),

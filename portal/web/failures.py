@@ -8,13 +8,11 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
-from portal.formats import limits
+from portal.formats import limits, soap
+from portal.formats.problems import Problem
 
 log = logging.getLogger(__name__)
 
-TOO_LARGE = (
-    f"Файл больше {limits.UPLOAD_BYTES // limits.MEGABYTE} МБ и не принят. Разделите его на части."
-)
 _TITLES = {
     400: "Запрос не понят",
     403: "Нет доступа",
@@ -25,7 +23,13 @@ _TITLES = {
 }
 
 
+def soap_fault(problem: Problem, *, ours: bool) -> HttpResponse:
+    return HttpResponse(soap.fault(problem, ours=ours), soap.MEDIA_TYPE, status=500)
+
+
 def failure(request: HttpRequest, status: int, advice: str) -> HttpResponse:
+    if request.path.startswith(f"/{soap.PATH}"):
+        return soap_fault(Problem(f"http.{status}", advice), ours=status >= 500)
     if request.path.startswith("/api/"):
         return JsonResponse(
             {"detail": advice}, status=status, json_dumps_params={"ensure_ascii": False}
@@ -69,7 +73,7 @@ class FailureMiddleware:
         length = request.META.get("CONTENT_LENGTH") or "0"
         if length.isdigit() and int(length) > limits.REQUEST_BYTES:
             _discard_body(request)
-            return failure(request, 413, TOO_LARGE)
+            return failure(request, 413, limits.UPLOAD_TOO_LARGE)
         return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:

@@ -1,15 +1,19 @@
 """Form rendering, and fields that understand what people type."""
 
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 from django import forms
 from django.core.files.uploadedfile import UploadedFile
+from django.db.models import QuerySet
 from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest
 
 from portal.formats import limits, spelling, types
 from portal.formats.problems import Refusal
-from portal.web.failures import TOO_LARGE
+
+if TYPE_CHECKING:
+    from portal.parties.models import Person
 
 
 class BoundField(forms.BoundField):
@@ -26,6 +30,25 @@ class Renderer(TemplatesSetting):
     form_template_name = "forms/form.html"
     field_template_name = "forms/field.html"
     bound_field_class = BoundField
+
+
+class ActionForm(forms.Form):
+    """A form that does something, and shows the rule that refuses it as its own error."""
+
+    @classmethod
+    def of(cls, request: HttpRequest) -> Self:
+        return cls(request.POST, request.FILES) if request.method == "POST" else cls()
+
+    def act(self, person: "Person") -> None:
+        raise NotImplementedError
+
+    def done_by(self, person: "Person") -> bool:
+        if self.is_valid():
+            try:
+                self.act(person)
+            except Refusal as refusal:
+                self.add_error(None, forms.ValidationError(str(refusal), refusal.problem.code))
+        return self.is_valid()
 
 
 class DateField(forms.DateField):
@@ -47,4 +70,9 @@ class UploadField(forms.FileField):
     def validate(self, value: "UploadedFile[bytes] | None") -> None:
         super().validate(value)
         if value and (value.size or 0) > limits.UPLOAD_BYTES:
-            raise forms.ValidationError(TOO_LARGE, "file.too_large")
+            raise forms.ValidationError(limits.UPLOAD_TOO_LARGE, "file.too_large")
+
+
+def limit_choices(field: forms.Field, choices: QuerySet[Any]) -> None:
+    assert isinstance(field, forms.ModelChoiceField)
+    field.queryset = choices

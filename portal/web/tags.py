@@ -24,7 +24,8 @@ def number(value: Decimal | int | None) -> str:
 @register.filter
 def day(value: date | None) -> str:
     if isinstance(value, datetime):
-        value = timezone.localdate(value)
+        # Certificates that never expire end in the last second of the year 9999.
+        value = timezone.localdate(value) if 1 < value.year < 9999 else value.date()
     return spelling.show_date(value) if value else ""
 
 

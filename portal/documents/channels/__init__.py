@@ -1,0 +1,1 @@
+"""The channels on which only a signature says who the sender is."""

@@ -127,7 +127,7 @@ def submission_signature(request: PageRequest, id: int) -> HttpResponse:
 @signed_in
 def submission_notices(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(_submissions(request), pk=id)
-    return download(f"Уведомления по файлу {id}.zip", returned.notices(found))
+    return download(f"Уведомления по файлу {id}.zip", returned.notices(found.documents.all()))
 
 
 @signed_in

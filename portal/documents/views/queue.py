@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from django.conf import settings
 from django.contrib import messages
 from django.db.models import Count, Min
 from django.http import HttpResponse
@@ -12,16 +13,22 @@ from django.views.decorators.http import require_POST
 from portal.documents import pipeline
 from portal.documents.models import Document
 from portal.mail import outbox
+from portal.mail.models import Mailbox, Received
 from portal.parties.actors import Actor
 from portal.web.access import PageRequest, staff_only
+from portal.web.downloads import download
 from portal.web.menu import Reminder
-from portal.web.paging import PAGE_SIZE
+from portal.web.paging import PAGE_SIZE, page_of
 from portal.workdays import jobs
 
 
 def reminders(actor: Actor) -> Iterator[Reminder]:
-    if actor.is_staff and (count := pipeline.parked().count() + jobs.parked().count()):
+    if not actor.is_staff:
+        return
+    if count := pipeline.parked().count() + jobs.parked().count():
         yield Reminder(f"Сбои обработки, которые ждут решения: {count}", reverse("queue"))
+    if settings.IMAP_URL and Mailbox.objects.exclude(failure="").exists():
+        yield Reminder("Не удается прочитать почтовый ящик", reverse("mail"))
 
 
 @staff_only
@@ -54,3 +61,18 @@ def retry_job(request: PageRequest, id: int) -> HttpResponse:
     jobs.parked().filter(pk=id).update(attempts=0, retry_at=None)
     messages.success(request, "Задание будет выполнено заново.")
     return redirect("queue")
+
+
+@staff_only
+def mail(request: PageRequest) -> HttpResponse:
+    context = {
+        "page": page_of(request, Received.objects.defer("message")),
+        "polled": bool(settings.IMAP_URL),
+        "failing": Mailbox.objects.exclude(failure=""),
+    }
+    return render(request, "documents/mail.html", context)
+
+
+@staff_only
+def mail_file(request: PageRequest, id: int) -> HttpResponse:
+    return download(f"{id}.eml", bytes(get_object_or_404(Received, pk=id).message))

@@ -5,7 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth import views as auth
 from django.contrib.messages.views import SuccessMessageMixin
-from django.db.models import Q
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
@@ -51,17 +51,12 @@ def switch(request: PageRequest) -> HttpResponse:
 
 @signed_in
 def mandates(request: PageRequest) -> HttpResponse:
-    actor = request.actor
-    visible = Q(person=actor.person)
-    if actor.is_member:
-        visible |= Q(organisation=actor.organisation) | Q(agent=actor.organisation)
-        visible |= Q(principal=actor.organisation)
-    return render(request, "parties/mandates.html", mandate_table(visible))
+    table = mandate_table(Mandate.objects.visible_to(request.actor))
+    return render(request, "parties/mandates.html", table)
 
 
-def mandate_table(which: Q) -> dict[str, Any]:
-    today = clock.today()
-    found = Mandate.objects.filter(which).order_by("-valid_until", "id")
+def mandate_table(mandates: QuerySet[Mandate]) -> dict[str, Any]:
+    today, found = clock.today(), mandates.order_by("-valid_until", "id")
     related = found.select_related("organisation", "principal", "person", "agent")
     return {"mandates": [(mandate, mandate.state_on(today)) for mandate in related]}
 

@@ -9,8 +9,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.parties import forms, invitations, mandates
-from portal.parties.models import Mandate, Organisation, Person
+from portal.parties import consents, forms, invitations, mandates
+from portal.parties.models import Consent, Mandate, Organisation, Person
 from portal.parties.views.account import mandate_table
 from portal.web.access import PageRequest, staff_only
 from portal.web.filters import FilterSet, SearchFilter
@@ -51,8 +51,13 @@ def edit_organisation(request: PageRequest, id: int | None = None) -> HttpRespon
 @staff_only
 def organisation(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(_participants(), pk=id)
-    table = mandate_table(Q(organisation=found) | Q(agent=found) | Q(principal=found))
-    return render(request, "parties/organisation.html", {"organisation": found, **table})
+    context = {
+        "organisation": found,
+        "consents": found.consents.order_by("full_name", "given_on"),
+        "without_consent": consents.missing(found, clock.today()),
+        **mandate_table(Mandate.objects.concerning(found)),
+    }
+    return render(request, "parties/organisation.html", context)
 
 
 @staff_only
@@ -107,6 +112,31 @@ def revoke_mandate(request: PageRequest, id: int) -> HttpResponse:
 
 
 @staff_only
+def add_consent(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(_participants(), pk=id)
+    form = forms.ConsentForm(found, request.POST or None, initial={"given_on": clock.today()})
+    if form.is_valid():
+        found.consents.create(**form.cleaned_data)
+        messages.success(request, "Согласие записано.")
+        return redirect("organisation", id)
+    context = {"title": "Согласие на обработку персональных данных", "lead": found, "form": form}
+    return render(request, "form_page.html", context)
+
+
+@staff_only
+def withdraw_consent(request: PageRequest, id: int) -> HttpResponse:
+    consent = get_object_or_404(Consent, pk=id)
+    form = forms.WithdrawalForm(request.POST or None, initial={"asked_on": clock.today()})
+    if form.is_valid():
+        consents.withdraw(consent, form.cleaned_data["asked_on"])
+        messages.success(request, "Отзыв согласия записан.")
+        return redirect("organisation", consent.organisation_id)
+    return render(
+        request, "form_page.html", {"title": "Отзыв согласия", "lead": consent, "form": form}
+    )
+
+
+@staff_only
 def person(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Person, pk=id)
     form = forms.PersonEditForm(request.POST or None, instance=Person.objects.get(pk=id))
@@ -116,7 +146,7 @@ def person(request: PageRequest, id: int) -> HttpResponse:
         form.save()
         messages.success(request, "Сведения о пользователе сохранены.")
         return redirect("person", id)
-    context = {"person": found, "form": form, **mandate_table(Q(person=found))}
+    context = {"person": found, "form": form, **mandate_table(found.mandates.all())}
     return render(request, "parties/person.html", context)
 
 

@@ -1,0 +1,32 @@
+"""`make bench`. Every figure is a ratio to a baseline measured in the same run."""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+import django
+
+from portal.embedded.folder import DataFolder
+from tests.support.running import Running
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("--suite", choices=("gost", "rsa"), action="append")
+parser.add_argument("--only", choices=("bulk", "soap", "extract"), action="append")
+options = parser.parse_args()
+parts = options.only or ("bulk", "soap", "extract")
+
+os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+django.setup()
+
+from benchmarks import extract, filing  # noqa: E402
+
+for suite in options.suite or ("gost", "rsa"):
+    flags = ("--sandbox", "--suite", suite, "--clock", filing.NOW.isoformat())
+    with tempfile.TemporaryDirectory() as folder, Running(Path(folder), *flags) as portal:
+        database = DataFolder(portal.data).settings()["CABINET_DATABASE_URL"]
+        print(f"\n{suite.upper()}, {os.cpu_count()} cores", flush=True)
+        filing.run(portal, database, parts)
+        # The extract signs nothing, so one suite is enough.
+        if "extract" in parts and suite == (options.suite or ["gost"])[0]:
+            extract.run(portal)

@@ -1,0 +1,30 @@
+"""The request for an extract (6.4). The rules give it no format, so this one is ours."""
+
+from otcregistry.documents import codes
+from otcregistry.documents.common import HEADER
+from portal.formats.conditions import Range
+from portal.formats.declaration import Field, Format, Group
+from portal.formats.types import Date, Text
+
+EXTRACT_CODE, EXTRACT_TITLE = "OTCExtract", "Выписка из реестра внебиржевых договоров"
+
+_since = Field("ContractDateFrom", "Договоры, заключенные с", Date(), required=False)
+_until = Field("ContractDateTo", "Договоры, заключенные по", Date(), required=False)
+EXTRACT_REQUEST = Format(
+    "OTCExtractRequest",
+    "Запрос выписки из реестра внебиржевых договоров",
+    "п. 6.4",
+    (
+        HEADER,
+        Group(
+            "Какая выписка нужна",
+            (
+                Field("Reason", "Для чего нужна выписка", Text(500)),
+                _since,
+                _until,
+                Field("ProductType", "Тип товара", codes.PRODUCT_TYPES, required=False),
+            ),
+            (Range(_since, _until),),
+        ),
+    ),
+)

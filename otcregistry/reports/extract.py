@@ -1,0 +1,80 @@
+"""The extract of Appendix 06: one row a record, with its values as they were reported."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from decimal import Decimal
+from typing import IO, Any
+
+from django.db.models import QuerySet
+
+from otcregistry.documents import common
+from otcregistry.documents.extracts import EXTRACT_TITLE
+from otcregistry.documents.products import VARIANTS
+from otcregistry.documents.requests import REPORT, REQUESTS
+from otcregistry.models import COLUMNS, Record
+from portal.formats import streaming_xlsx
+from portal.formats.types import Number
+from portal.workdays.clock import MOSCOW
+
+_GENERAL = {
+    "received_at": "Дата предоставления сведений",
+    "operation": "Наименование Электронного документа, "
+    "являющегося основанием для внесения информации в Реестр",
+    "recorded_at": "Дата внесения информации в Реестр",
+    "parent_id": "Уникальный идентификационный номер Товарной позиции, "
+    "в которую вносятся изменения",
+    "position_id": "Уникальный идентификационный номер Товарной позиции",
+    "number": "Порядковый номер записи в Реестре",
+}
+# Appendix 06 leaves this one out, so it goes last and shifts none of the listed columns.
+_OMITTED = REPORT.fields["MazutSolidTemperature"]
+_FIELDS = [
+    (group.title, field)
+    for group in (common.CONTRACT, common.PARTIES, common.GOODS, *VARIANTS.values())
+    for field in group.without("ParentOTCContractID", _OMITTED.name).fields
+] + [(next(group.title for group in VARIANTS.values() if _OMITTED in group.fields), _OMITTED)]
+
+HEADER = [*_GENERAL.values(), *(field.label for _, field in _FIELDS)]
+_GROUPS = ["Общие сведения"] * len(_GENERAL) + [title for title, _ in _FIELDS]
+_SELECTED = [*_GENERAL, *(COLUMNS[field.name] for _, field in _FIELDS if field.name in COLUMNS)]
+# For each product: the column, the name, and whether a string there is a decimal.
+_DETAILS = {
+    product: [
+        (index, field.name, isinstance(field.type, Number))
+        for index, (_, field) in enumerate(_FIELDS, len(_GENERAL))
+        if field in group.fields
+    ]
+    for product, group in VARIANTS.items()
+}
+
+
+def rows(records: QuerySet[Record]) -> Iterator[list[tuple[int, Any]]]:
+    ordered = records.order_by("position", "number").values_list(*_SELECTED, "details")
+    product_column = _SELECTED.index("product_type")
+    for *values, details in ordered.iterator(chunk_size=2000):
+        values[:3] = (
+            values[0].astimezone(MOSCOW),
+            REQUESTS[values[1]].title,
+            values[2].astimezone(MOSCOW),
+        )
+        row = [(index, value) for index, value in enumerate(values) if value is not None]
+        for index, name, numeric in _DETAILS.get(values[product_column], ()):
+            if (value := details[name]) is not None:
+                is_decimal = numeric and isinstance(value, str) and value != "N"
+                row.append((index, Decimal(value) if is_decimal else value))
+        yield row
+
+
+def write(out: IO[bytes], records: QuerySet[Record], requester: str, moment: datetime) -> int:
+    """Returns the number of records written."""
+    titles = [
+        [(0, EXTRACT_TITLE)],
+        [(0, "Дата формирования"), (1, f"{moment:%d.%m.%Y %H:%M:%S}")],
+        [(0, "По запросу"), (1, requester)],
+        [(index, title) for index, title in enumerate(_GROUPS) if _GROUPS[index - 1] != title],
+    ]
+    return streaming_xlsx.write(out, "Выписка", titles, HEADER, rows(records))
+
+
+def filename(moment: datetime) -> str:
+    return f"Выписка из реестра {moment:%Y-%m-%d}.xlsx"

@@ -1,0 +1,98 @@
+"""The web service of Appendix 09."""
+
+import uuid
+
+from otcregistry.documents.requests import REQUESTS
+from portal.documents import intake, pipeline
+from portal.documents.channels.soap import TryLater, route
+from portal.documents.models import Channel, Outgoing, Submission
+from portal.documents.unpacking import File
+from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.soap import Operation, Parameter
+
+_CLAUSE = "приложение № 09"
+NOT_A_GUID = Rule("otc.soap.uid", "В request_uid указано {found}, а нужен GUID.", _CLAUSE)
+NOT_ONE_REQUEST = Rule(
+    "otc.soap.one_document",
+    "Веб-сервис принимает по одному документу реестра внебиржевых договоров за запрос.",
+    _CLAUSE,
+)
+STILL_QUEUED = Rule(
+    "otc.soap.queued",
+    "Документ получен, но еще не обработан. Отправьте его позже еще раз: дважды он не исполнится.",
+    _CLAUSE,
+)
+NO_NOTICE = Rule(
+    "otc.soap.no_notice", "Документ не удалось обработать. Отправьте его заново.", _CLAUSE
+)
+
+# Clients are told to give up after three minutes.
+WAIT_SECONDS = 150
+
+_UID = Parameter("request_uid")
+_NAME, _CONTENT = Parameter("file_name"), Parameter("file_content", is_file=True)
+_NAME_IF_ANY = Parameter("file_name", required=False)
+_CONTENT_IF_ANY = Parameter("file_content", is_file=True, required=False)
+
+Reply = dict[str, str | bytes]
+
+
+def _key(request_uid: str) -> str:
+    try:
+        return f"soap:{uuid.UUID(request_uid)}"
+    except ValueError:
+        raise Refusal(NOT_A_GUID(found=quoted(request_uid))) from None
+
+
+def _receive(file: File, key: str | None = None) -> Submission:
+    arrival = intake.Arrival.of(file)
+    sender = arrival.anonymous_sender()
+    if [item.kind is not None and item.kind.code in REQUESTS for item in arrival.items] != [True]:
+        raise Refusal(NOT_ONE_REQUEST())
+    return intake.journal(arrival, sender, Channel.SOAP, key=key)
+
+
+def _notice(submission: Submission) -> Reply:
+    notices = Outgoing.objects.filter(documents__submission=submission)
+    for content in notices.values_list("content", flat=True):
+        return {"file_name": "notice.xml.p7s", "file_content": bytes(content)}
+    raise TryLater(NO_NOTICE())
+
+
+def send(file_name: str, file_content: bytes) -> Reply:
+    submission = _receive(File(file_name, file_content))
+    if not pipeline.finish(submission, WAIT_SECONDS):
+        raise TryLater(STILL_QUEUED())
+    return _notice(submission)
+
+
+def send_async(request_uid: str, file_name: str, file_content: bytes) -> Reply:
+    _receive(File(file_name, file_content), _key(request_uid))
+    pipeline.DUTY.wake()
+    return {}
+
+
+def result(request_uid: str) -> Reply:
+    try:
+        submission = intake.with_key(_key(request_uid))
+    except Refusal:
+        submission = None
+    if submission is None:
+        return {"result": "UNKNOWN_UID"}
+    if submission.documents.queued().exists():
+        return {"result": "QUEUED"}
+    return {"result": "OK", **_notice(submission)}
+
+
+routes = [
+    route(Operation("send_otc_document", (_NAME_IF_ANY, _CONTENT), (_NAME, _CONTENT)), send),
+    route(Operation("send_otc_document_async", (_UID, _NAME_IF_ANY, _CONTENT)), send_async),
+    route(
+        Operation(
+            "get_otc_document_process_result",
+            (_UID,),
+            (Parameter("result"), _NAME_IF_ANY, _CONTENT_IF_ANY),
+        ),
+        result,
+    ),
+]

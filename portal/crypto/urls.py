@@ -1,0 +1,30 @@
+from django.urls import path
+
+from portal.crypto import forms, views
+
+_TRUST_FORMS = {
+    "authority": (forms.AuthorityForm, "Новый удостоверяющий центр"),
+    "revocations": (forms.RevocationListForm, "Загрузка списка отозванных сертификатов"),
+    "new-key": (forms.NewKeyForm, "Новый ключ биржи"),
+    "import-key": (forms.ImportKeyForm, "Загрузка ключа биржи"),
+}
+
+urlpatterns = [
+    path("certificates/", views.portal_certificates, name="portal-certificates"),
+    path("certificates/<int:id>.pem", views.portal_certificate, name="portal-certificate"),
+    path("account/certificates/", views.own_certificates, name="certificates"),
+    path("account/certificates/<int:id>/withdraw/", views.withdraw, name="certificate-withdraw"),
+    path("staff/certificates/", views.all_certificates, name="staff-certificates"),
+    path("staff/certificates/<int:id>/", views.decide, name="certificate-decide"),
+    path("staff/trust/", views.trust, name="trust"),
+    path("staff/trust/authorities/<int:id>/", views.set_trust, name="trust-set"),
+    *(
+        path(
+            f"staff/trust/{name}/",
+            views.change_trust,
+            {"form_class": form, "title": title},
+            name=f"trust-{name}",
+        )
+        for name, (form, title) in _TRUST_FORMS.items()
+    ),
+]

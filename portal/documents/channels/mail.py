@@ -1,0 +1,121 @@
+"""Documents by mail. Each step commits with the letter's new state, so none is done twice."""
+
+import logging
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import QuerySet
+
+from portal.documents import intake, pipeline, returned
+from portal.documents.models import Channel, Document, Status
+from portal.documents.unpacking import File, pair_signatures
+from portal.formats.problems import Refusal
+from portal.mail import inbox, outbox
+from portal.mail.messages import Incoming
+from portal.mail.models import Letter, Received
+from portal.workdays import clock, duties
+
+log = logging.getLogger(__name__)
+
+MOST_FILES = 1000
+MOST_NOTICES_ATTACHED = 10
+MOST_DOCUMENTS_LISTED = 100
+# A robot that does not say it is one gets no more than this many answers.
+FRUITLESS_ANSWERS_AN_HOUR = 5
+
+
+def _open_letters() -> QuerySet[Received]:
+    return Received.objects.filter(state__in=[Received.State.NEW, Received.State.WAITING])
+
+
+def attend() -> bool:
+    """Takes each open letter one step further, and says whether any moved."""
+    moved = [_advance(id) for id in _open_letters().order_by("id").values_list("id", flat=True)]
+    return any(moved)
+
+
+@transaction.atomic
+def _advance(id: int) -> bool:
+    letter = (
+        _open_letters().select_for_update(skip_locked=True).filter(pk=id).defer("message").first()
+    )
+    if letter is None:
+        return False
+    try:
+        with transaction.atomic():
+            state = _take(letter) if letter.state == Received.State.NEW else _answer(letter)
+    except (OperationalError, InterfaceError):
+        raise
+    except Exception:
+        log.exception("Letter %s could not be handled", id)
+        state = Received.State.FAILED
+    if state == letter.state:
+        return False
+    letter.state = state
+    letter.save(update_fields=["state", "files"])
+    return True
+
+
+def _take(letter: Received) -> Received.State:
+    files = pair_signatures(Incoming(bytes(letter.message)).attachments())
+    if len(files) > MOST_FILES:
+        letter.files = [{"name": "Все вложения", "cause": "Их слишком много: сложите их в архив."}]
+    else:
+        letter.files = [_journal(file) for file in files]
+    pipeline.DUTY.wake_after_commit()
+    return Received.State.WAITING
+
+
+def _journal(file: File) -> dict[str, Any]:
+    try:
+        arrival = intake.Arrival.of(file)
+        submission = intake.journal(arrival, arrival.anonymous_sender(), Channel.MAIL)
+    except Refusal as refusal:
+        return {"name": file.name, "cause": str(refusal)}
+    return {"name": file.name, "submission": submission.pk}
+
+
+def _answer(letter: Received) -> Received.State:
+    ids = [file["submission"] for file in letter.files if "submission" in file]
+    documents = Document.objects.filter(submission__in=ids).order_by("id")
+    if documents.filter(status=Status.QUEUED).exists():
+        return Received.State.WAITING
+    message = Incoming(bytes(letter.message))
+    if message.is_a_reaction or (
+        not ids and (message.is_automatic or _answered_often(letter.sender))
+    ):
+        return Received.State.UNANSWERED
+    count = documents.count()
+    context = {
+        "letter": letter,
+        "documents": documents[:MOST_DOCUMENTS_LISTED],
+        "not_listed": max(0, count - MOST_DOCUMENTS_LISTED),
+    }
+    if count > MOST_NOTICES_ATTACHED:
+        notices = {"notices.zip": returned.notices(documents)}
+    else:
+        answers = (each.answer for each in documents.select_related("answer") if each.answer)
+        notices = {answer.filename: bytes(answer.content) for answer in answers}
+    outbox.write(
+        letter.sender, f"Re: {letter.subject}", "mail/answer.txt", context, notices, message.id
+    )
+    return Received.State.ANSWERED
+
+
+def _answered_often(address: str) -> bool:
+    since = clock.real_now() - timedelta(hours=1)
+    recent = Letter.objects.filter(recipient__iexact=address, written_at__gt=since)
+    return recent.count() >= FRUITLESS_ANSWERS_AN_HOUR
+
+
+FETCHING = duties.register(
+    "incoming mail",
+    inbox.fetch,
+    every=settings.MAIL_POLL_SECONDS,
+    pending=lambda: bool(settings.IMAP_URL),
+)
+ANSWERING = duties.register(
+    "answers to mail", attend, every=2, pending=lambda: _open_letters().exists()
+)

@@ -1,0 +1,43 @@
+"""Serving a SOAP operation. Whatever happens, the answer is SOAP."""
+
+from collections.abc import Callable, Mapping
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path
+from django.views.decorators.csrf import csrf_exempt
+
+from portal.documents import downtime
+from portal.formats import soap
+from portal.formats.problems import Problem, Refusal, Rule
+from portal.web.failures import soap_fault
+
+POST_ONLY = Rule(
+    "soap.method", "Запрос отправляют методом POST; описание сервиса — по адресу ?wsdl."
+)
+
+
+class TryLater(Refusal):
+    """A Fault that is not the caller's."""
+
+
+def route(
+    operation: soap.Operation, perform: Callable[..., Mapping[str, str | bytes]]
+) -> URLPattern:
+    """`perform` takes the request's parameters by name, and returns those of the reply."""
+
+    @csrf_exempt
+    def view(request: HttpRequest) -> HttpResponse:
+        try:
+            if request.method == "POST":
+                body = soap.reply(perform(**operation.read(request.body)))
+            elif "wsdl" in map(str.lower, request.GET):
+                body = operation.wsdl(request.build_absolute_uri(request.path))
+            else:
+                raise Refusal(POST_ONLY())
+        except Refusal as refusal:
+            return soap_fault(refusal.problem, ours=isinstance(refusal, TryLater))
+        except downtime.Closed as closed:
+            return soap_fault(Problem("portal.maintenance", str(closed)), ours=True)
+        return HttpResponse(body, soap.MEDIA_TYPE)
+
+    return path(soap.PATH + operation.name, view, name=operation.name)

@@ -1,0 +1,37 @@
+"""Checking a file's format with no database: all that can be known from the file alone."""
+
+from datetime import date
+from typing import Any
+
+from portal.documents.unpacking import File, Item, Unpacker
+from portal.formats.problems import Rule, quoted
+
+NUMBER_TWICE = Rule(
+    "document.number_twice", "Номер {found} уже стоит у другого документа этого файла."
+)
+
+
+def check(file: File, today: date) -> list[dict[str, Any]]:
+    numbered: dict[tuple[str, str], dict[str, Any]] = {}
+    return [_check(item, today, numbered) for item in Unpacker().unpack(file)]
+
+
+def _check(
+    item: Item, today: date, numbered: dict[tuple[str, str], dict[str, Any]]
+) -> dict[str, Any]:
+    kind, content = item.kind, item.content
+    if kind is None:
+        errors = [content.locate(problem).as_json() for problem in content.errors]
+        return {"kind": None, "errors": errors, "warnings": [], "fields": {}}
+    reading = kind.format.read(content, today)
+    number = reading.values.get(kind.number_field)
+    if number and not reading.errors:
+        first = numbered.setdefault((kind.regulation, number), reading.values)
+        if first != reading.values:
+            reading.errors.append(NUMBER_TWICE(kind.number_field, found=quoted(number)))
+    return {
+        "kind": kind.code,
+        "errors": kind.format.report(content, reading.errors),
+        "warnings": kind.format.report(content, reading.warnings),
+        "fields": kind.format.dump(reading.values),
+    }

@@ -1,0 +1,85 @@
+"""Reading a message that anyone may have written."""
+
+import re
+from email import message_from_bytes, policy, utils
+from email.message import Message
+from email.parser import BytesHeaderParser
+
+from django.conf import settings
+
+from portal.formats.problems import printable
+
+_ADDRESS = re.compile(r"[A-Za-z0-9._%+'=-]{1,64}@[A-Za-z0-9.-]{1,180}")
+_MESSAGE_ID = re.compile(r"<[A-Za-z0-9._%+$&#!*/=-]{1,200}@[A-Za-z0-9._-]{1,180}>")
+_ROBOTS = re.compile(r"(mailer-daemon|postmaster|(do-?not|no)-?reply)@", re.IGNORECASE)
+
+
+class Incoming:
+    def __init__(self, raw: bytes) -> None:
+        self._raw = raw
+        # The older policy leaves headers as text, and so cannot fail on a malformed one.
+        self._headers = BytesHeaderParser(policy=policy.compat32).parsebytes(raw)
+
+    def _header(self, name: str) -> str:
+        return str(self._headers.get(name, "")).strip()
+
+    def _address(self, name: str) -> str:
+        address = utils.parseaddr(self._header(name))[1]
+        return address if _ADDRESS.fullmatch(address) and "=?" not in address else ""
+
+    @property
+    def sender(self) -> str:
+        """Where an answer goes; empty if there is no usable address."""
+        return self._address("Reply-To") or self._address("From")
+
+    @property
+    def id(self) -> str:
+        found = _MESSAGE_ID.search(self._header("Message-ID"))
+        return found[0] if found else ""
+
+    @property
+    def subject(self) -> str:
+        subject = policy.default.header_fetch_parse("Subject", self._header("Subject")[:2000])
+        return printable(" ".join(str(subject).split()), 200)
+
+    @property
+    def body(self) -> bytes:
+        return re.split(rb"\r?\n\r?\n", self._raw, maxsplit=1)[-1]
+
+    @property
+    def is_a_reaction(self) -> bool:
+        """A bounce, an auto-reply or our own letter: answering could start a loop (RFC 3834)."""
+        ours = utils.parseaddr(settings.DEFAULT_FROM_EMAIL)[1].lower()
+        return (
+            self._header("Auto-Submitted").lower().startswith("auto-replied")
+            or self._header("Return-Path") == "<>"
+            or self._headers.get_content_type() == "multipart/report"
+            or any(name in self._headers for name in ("X-Autoreply", "X-Autorespond"))
+            or self.sender.lower() in ("", ours)
+        )
+
+    @property
+    def is_automatic(self) -> bool:
+        """Sent by a program, which may be a filer's back office or just a newsletter."""
+        return (
+            self._header("Auto-Submitted").lower() not in ("", "no")
+            or self._header("Precedence").lower() in ("bulk", "junk", "list", "auto_reply")
+            or "List-Id" in self._headers
+            or bool(_ROBOTS.match(self.sender))
+        )
+
+    def attachments(self) -> list[tuple[str, bytes]]:
+        """Forwarded messages' too, but not the letter's text or the pictures in it."""
+        found = []
+        for part in message_from_bytes(self._raw, policy=policy.compat32).walk():
+            name, kind = _filename(part), part.get_content_maintype()
+            if part.is_multipart() or kind == "image" or (kind == "text" and not name):
+                continue
+            if name != "smime.p7s" and isinstance(content := part.get_payload(decode=True), bytes):
+                found.append((name or "вложение", content))
+        return found
+
+
+def _filename(part: Message) -> str:
+    name = " ".join((part.get_filename() or "").split())[:2000]
+    return printable(str(policy.default.header_fetch_parse("Subject", name)), 200)
