@@ -56,6 +56,4 @@ def run(portal):
         sheet.append(row)
     book.save(BytesIO())
     theirs = time.perf_counter() - started
-    print(
-        f"  extract  {ours:.1f} s, {ours / theirs:.2f} of openpyxl's {theirs:.1f} s, in {memory:.0f} MB"
-    )
+    print(f"  extract  {ours:.1f} s in {memory:.0f} MB, {ours / theirs:.2f} of openpyxl's time")

@@ -25,7 +25,7 @@ from tests.support.programs import free_port
 from tests.support.running import environment, eventually
 from tests.support.soap import envelope
 
-ROWS, REQUESTS, WARM_UP, ROUNDS, FLOOR_BATCH = 10_000, 1_600, 160, 3, 200
+ROWS, REQUESTS, WARM_UP, ROUNDS, FLOOR_BATCH = 10_000, 1_000, 160, 5, 200
 
 
 def values():
@@ -48,7 +48,8 @@ def identity(portal):
 def baseline_server(database):
     env, port = environment(DATABASE_URL=database), free_port()
     subprocess.run([sys.executable, "-m", "benchmarks.baseline"], env=env, check=True)
-    options = f"--interface wsgi --port {port} --workers {up.PROCESSES} --blocking-threads {up.WEB_THREADS}"
+    options = f"--interface wsgi --port {port} --workers {up.PROCESSES} "
+    options += f"--blocking-threads {up.WEB_THREADS}"
     command = [sys.executable, "-m", "granian", "benchmarks.baseline:application", *options.split()]
     with subprocess.Popen(
         [*command, "--workers-kill-timeout", "3"], env=env, stdout=subprocess.DEVNULL
@@ -75,7 +76,8 @@ def floor(portal, database):
     signer, report, notice = identity(portal), otc.xml(otc.report()), b"x" * 450
     with psycopg.connect(database, autocommit=True) as connection:
         connection.execute(
-            "CREATE TABLE IF NOT EXISTS floor (id bigserial PRIMARY KEY, report bytea, notice bytea)"
+            "CREATE TABLE IF NOT EXISTS floor "
+            "(id bigserial PRIMARY KEY, report bytea, notice bytea)"
         )
         started = time.perf_counter()
         for _ in range(ROWS // FLOOR_BATCH):

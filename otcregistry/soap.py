@@ -3,12 +3,13 @@
 import uuid
 
 from otcregistry.documents.requests import REQUESTS
-from portal.documents import intake, pipeline
+from portal.documents import express, intake, pipeline
 from portal.documents.channels.soap import TryLater, route
-from portal.documents.models import Channel, Outgoing, Submission
+from portal.documents.models import Channel, Document, Status
 from portal.documents.unpacking import File
 from portal.formats.problems import Refusal, Rule, quoted
 from portal.formats.soap import Operation, Parameter
+from portal.reference import cache
 
 _CLAUSE = "приложение № 09"
 NOT_A_GUID = Rule("otc.soap.uid", "В request_uid указано {found}, а нужен GUID.", _CLAUSE)
@@ -44,30 +45,28 @@ def _key(request_uid: str) -> str:
         raise Refusal(NOT_A_GUID(found=quoted(request_uid))) from None
 
 
-def _receive(file: File, key: str | None = None) -> Submission:
+@cache.in_use()
+def _receive(file: File, key: str | None = None) -> intake.Entry:
     arrival = intake.Arrival.of(file)
     sender = arrival.anonymous_sender()
     if [item.kind is not None and item.kind.code in REQUESTS for item in arrival.items] != [True]:
         raise Refusal(NOT_ONE_REQUEST())
-    return intake.journal(arrival, sender, Channel.SOAP, key=key)
+    return intake.prepare(arrival, sender, Channel.SOAP, key=key)
 
 
-def _notice(submission: Submission) -> Reply:
-    notices = Outgoing.objects.filter(documents__submission=submission)
-    for content in notices.values_list("content", flat=True):
-        return {"file_name": "notice.xml.p7s", "file_content": bytes(content)}
-    raise TryLater(NO_NOTICE())
+def _notice(document: Document) -> Reply:
+    if document.answer is None:
+        raise TryLater(STILL_QUEUED() if document.status == Status.QUEUED else NO_NOTICE())
+    return {"file_name": "notice.xml.p7s", "file_content": bytes(document.answer.content)}
 
 
 def send(file_name: str, file_content: bytes) -> Reply:
-    submission = _receive(File(file_name, file_content))
-    if not pipeline.finish(submission, WAIT_SECONDS):
-        raise TryLater(STILL_QUEUED())
-    return _notice(submission)
+    _, (document,) = express.deliver(_receive(File(file_name, file_content)), WAIT_SECONDS)
+    return _notice(document)
 
 
 def send_async(request_uid: str, file_name: str, file_content: bytes) -> Reply:
-    _receive(File(file_name, file_content), _key(request_uid))
+    intake.store(_receive(File(file_name, file_content), _key(request_uid)))
     pipeline.DUTY.wake()
     return {}
 
@@ -79,9 +78,10 @@ def result(request_uid: str) -> Reply:
         submission = None
     if submission is None:
         return {"result": "UNKNOWN_UID"}
-    if submission.documents.queued().exists():
+    document = submission.documents.get()
+    if document.status == Status.QUEUED:
         return {"result": "QUEUED"}
-    return {"result": "OK", **_notice(submission)}
+    return {"result": "OK", **_notice(document)}
 
 
 routes = [

@@ -1,8 +1,10 @@
 """Celery carries wake-up calls and nothing else: the work itself waits in PostgreSQL."""
 
+import gc
 import os
 
 from celery import Celery
+from celery.signals import worker_process_init
 from django.conf import settings
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
@@ -20,3 +22,8 @@ app.add_defaults(
         "worker_prefetch_multiplier": 1,
     }
 )
+
+
+@worker_process_init.connect
+def _freeze_what_is_loaded(**_: object) -> None:
+    gc.freeze()

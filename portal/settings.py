@@ -47,6 +47,7 @@ REGULATIONS = ["otcregistry"]
 
 INSTALLED_APPS = [
     "portal.web",
+    "portal.reference",
     "portal.workdays",
     "portal.mail",
     "portal.parties",

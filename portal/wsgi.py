@@ -1,14 +1,20 @@
+import gc
 import os
 from collections.abc import Iterable
+from importlib import import_module
 from io import BytesIO
 from wsgiref.types import StartResponse, WSGIEnvironment
 
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
 from portal.formats import limits
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 _django = get_wsgi_application()
+# Everything loaded by now lives as long as the process, so the collector need not walk it again.
+import_module(settings.ROOT_URLCONF)
+gc.freeze()
 
 
 def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:

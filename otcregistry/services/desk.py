@@ -27,9 +27,10 @@ def take_media(file: File, bearer: Mandate, by: Person, key: str) -> Submission:
         raise Refusal(service_hours.DESK_CLOSED())
     assert bearer.person is not None
     actor = actor_for(bearer.person, bearer.organisation, clock.today())
-    return intake.journal(
+    entry = intake.prepare(
         intake.Arrival.of(file), actor, Channel.MEDIA, key=f"media:{key}", registered_by=by
     )
+    return intake.store(entry)
 
 
 @transaction.atomic

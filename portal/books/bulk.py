@@ -1,18 +1,44 @@
-"""Writing many rows in one statement whose text does not depend on their number.
+"""The pipeline's own reads and writes: one fixed statement for any number of rows.
 
 `bulk_create` and `bulk_update` compile SQL for every value, which costs several times more than
 PostgreSQL takes to store it. Here the rows travel as one JSON parameter. Values must be plain:
 no expressions, and no field with a conversion of its own.
 """
 
-import json
 from collections.abc import Sequence
-from datetime import date
 from decimal import Decimal
 from functools import cache
+from typing import Any, TypeVar
 
+import orjson
 from django.db import connection
-from django.db.models import Model
+from django.db.models import JSONField, Model
+
+Row = TypeVar("Row", bound=Model)
+
+
+def select(model: type[Row], where: str, parameters: Sequence[Any]) -> list[Row]:
+    """For a query made with every document, which the ORM would take longer to compile than run."""
+    statement, names, in_json = _select(model)
+    with connection.cursor() as cursor:
+        cursor.execute(f"{statement} WHERE {where}", parameters)
+        rows = [list(row) for row in cursor.fetchall()]
+    for row in rows:
+        for index in in_json:
+            row[index] = row[index] and orjson.loads(row[index])
+    return [model.from_db(connection.alias, names, row) for row in rows]
+
+
+@cache
+def _select(model: type[Model]) -> tuple[str, list[str], list[int]]:
+    fields, quote = model._meta.concrete_fields, connection.ops.quote_name
+    names = [field.attname for field in fields]
+    in_json = [index for index, field in enumerate(fields) if isinstance(field, JSONField)]
+    return (
+        f"SELECT {', '.join(map(quote, names))} FROM {quote(model._meta.db_table)}",
+        names,
+        in_json,
+    )
 
 
 def insert(rows: Sequence[Model]) -> None:
@@ -49,13 +75,13 @@ def _insert(model: type[Model]) -> tuple[str, list[str]]:
 
 
 def _as_json(rows: Sequence[Model], columns: Sequence[str]) -> str:
-    plain = [{column: getattr(row, column) for column in columns} for row in rows]
-    return json.dumps(plain, ensure_ascii=False, default=_as_text)
+    plain = [{column: values[column] for column in columns} for values in map(vars, rows)]
+    return orjson.dumps(plain, default=_as_text).decode()
 
 
 def _as_text(value: object) -> str:
     if isinstance(value, bytes | memoryview):
         return "\\x" + value.hex()
-    if isinstance(value, date | Decimal):
+    if isinstance(value, Decimal):
         return str(value)
     raise TypeError(f"{type(value).__name__} is not a plain value")

@@ -7,21 +7,20 @@ from collections.abc import Collection, Iterable
 from portal.books import bulk
 from portal.books.models import ChainedEntry, ChainHead
 
+# Always in the same order, so that two writers cannot deadlock.
+_LOCKED = "book = %s AND organisation_id = ANY(%s) ORDER BY organisation_id FOR UPDATE"
+
 
 class Chains:
     """Some organisations' chains in one book, locked until the transaction ends."""
 
     def __init__(self, book: str, organisation_ids: Collection[int]) -> None:
-        # Always in the same order, so that two writers cannot deadlock.
-        locked = (
-            ChainHead.objects.filter(book=book, organisation__in=organisation_ids)
-            .order_by("organisation")
-            .select_for_update()
-        )
-        if len(locked) < len(organisation_ids):
-            heads = (ChainHead(book=book, organisation_id=id) for id in sorted(organisation_ids))
+        ids = sorted(organisation_ids)
+        locked = bulk.select(ChainHead, _LOCKED, [book, ids])
+        if len(locked) < len(ids):
+            heads = (ChainHead(book=book, organisation_id=id) for id in ids)
             ChainHead.objects.bulk_create(heads, ignore_conflicts=True)
-            locked = locked.all()
+            locked = bulk.select(ChainHead, _LOCKED, [book, ids])
         self._heads = {head.organisation_id: head for head in locked}
         self._extended: set[ChainHead] = set()
 

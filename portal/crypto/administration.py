@@ -60,7 +60,9 @@ def decide(record: PersonalCertificate, status: Status, by: Person) -> None:
     record.status, record.decided_by, record.decided_at = status, by, clock.now()
     if status == Status.APPROVED:
         # One that is registered ahead of its first day may be approved ahead too.
-        trust.Trust(max(record.decided_at, record.certificate.valid_from)).check(record.certificate)
+        trust.require_trusted(
+            record.certificate, max(record.decided_at, record.certificate.valid_from)
+        )
     try:
         with transaction.atomic():
             record.save()

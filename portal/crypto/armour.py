@@ -17,6 +17,8 @@ def blocks(data: bytes) -> list[bytes]:
     # The long form of a length: no text starts with "0" and then such a byte.
     if data[:1] == _SEQUENCE and b"\x80" <= data[1:2] <= b"\x84":
         return [data]
+    if data.startswith((b"<", b"PK")):
+        return []
     try:
         text = encoding.decode(data)
         if text.lstrip()[:1] in "<{":

@@ -4,6 +4,7 @@ import ctypes
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 from portal.crypto import armour, certificates, libcrypto
 from portal.crypto.certificates import Certificate, Identity
@@ -70,7 +71,7 @@ class Message:
     def is_detached(self) -> bool:
         return bool(api().CMS_is_detached(self._handle) == 1)
 
-    @property
+    @cached_property
     def enclosed(self) -> tuple[Certificate, ...]:
         pointer = api().CMS_get1_certs(self._handle)
         if not pointer:

@@ -9,6 +9,7 @@ from django.db import transaction
 from portal.crypto import certificates, issuing
 from portal.crypto.certificates import Identity, PrivateKey
 from portal.crypto.models import PortalKey
+from portal.reference import cache
 from portal.workdays import clock
 
 SELF_SIGNED_FOR = timedelta(days=5 * 365)
@@ -20,11 +21,13 @@ def _unlock(der: bytes, encrypted_key: bytes) -> Identity:
     return Identity(certificates.load(der), key)
 
 
+@cache.cached
 def signer() -> Identity:
     der, key = PortalKey.objects.values_list("der", "encrypted_key").get(is_current=True)
     return _unlock(bytes(der), bytes(key))
 
 
+@cache.cached
 def recipients() -> list[Identity]:
     keys = PortalKey.objects.order_by("-is_current", "-id").values_list("der", "encrypted_key")
     return [_unlock(bytes(der), bytes(key)) for der, key in keys]

@@ -1,7 +1,7 @@
 """The system's libcrypto through ctypes: prototypes, ownership and errors, and no policy.
 
 `cryptography` cannot verify SignedData, open most envelopes or use GOST; a subprocess for each
-operation costs ten times as much as these calls. They release the GIL.
+operation costs ten times as much as these calls.
 """
 
 import ctypes
@@ -84,6 +84,8 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "i2d_PUBKEY": (c_int, _P, _P),
     "i2d_X509": (c_int, _P, _P),
 }
+# Only these release the GIL: for the rest, handing it over would cost more than the call.
+_SLOW = {"CMS_decrypt_set1_pkey", "CMS_sign", "CMS_verify", "EVP_PKEY_keygen"}
 _LOAD_CONFIG_AND_ENGINES = 0x40 | 0x400
 _ALL_METHODS = 0xFFFF
 _BIO_CTRL_INFO = 3
@@ -98,7 +100,8 @@ def api() -> SimpleNamespace:
     library = _load()
     functions = SimpleNamespace()
     for name, (result, *arguments) in _PROTOTYPES.items():
-        setattr(functions, name, ctypes.CFUNCTYPE(result, *arguments)((name, library)))
+        prototype = ctypes.CFUNCTYPE if name in _SLOW else ctypes.PYFUNCTYPE
+        setattr(functions, name, prototype(result, *arguments)((name, library)))
     functions.OPENSSL_init_crypto(_LOAD_CONFIG_AND_ENGINES, None)
     engine = functions.ENGINE_by_id(os.environb.get(b"CABINET_GOST_ENGINE", b"gost"))
     functions.has_gost = bool(

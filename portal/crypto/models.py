@@ -2,6 +2,7 @@ from django.db import models
 
 from portal.crypto import certificates
 from portal.parties.models import Person
+from portal.reference.models import restamps
 
 
 class StoredCertificate(models.Model):
@@ -33,6 +34,7 @@ class PortalKey(StoredCertificate):
                 fields=["is_current"], condition=models.Q(is_current=True), name="one_current_key"
             ),
         ]
+        triggers = [restamps()]
 
 
 class Authority(StoredCertificate):
@@ -43,6 +45,7 @@ class Authority(StoredCertificate):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fingerprint"], name="authority_once")]
+        triggers = [restamps()]
 
 
 class Revocation(models.Model):
@@ -55,6 +58,7 @@ class Revocation(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["serial", "authority"], name="revocation_once")
         ]
+        triggers = [restamps()]
 
     def __str__(self) -> str:
         return self.serial
@@ -80,3 +84,4 @@ class PersonalCertificate(StoredCertificate):
                 name="certificate_has_one_owner",
             )
         ]
+        triggers = [restamps()]

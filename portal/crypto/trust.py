@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from datetime import datetime
-from functools import cached_property
+
+from django.db.models import QuerySet
 
 from portal.crypto import certificates
 from portal.crypto.certificates import Certificate
 from portal.crypto.models import Authority, PersonalCertificate, Revocation
 from portal.formats.problems import Refusal, Rule, quoted
+from portal.reference import cache
 from portal.web.tags import day
 
 UNTRUSTED = Rule(
@@ -38,44 +40,56 @@ def require_valid(certificate: Certificate, moment: datetime) -> None:
         )
 
 
+@cache.cached
 def approved_certificates() -> list[Certificate]:
-    approved = PersonalCertificate.objects.filter(status=PersonalCertificate.Status.APPROVED)
-    return [each.certificate for each in approved]
+    return [each.certificate for each in _approved()]
 
 
-class Trust:
-    """Nothing is ever fetched from an address found in a certificate."""
+def _approved() -> QuerySet[PersonalCertificate]:
+    return PersonalCertificate.objects.filter(status=PersonalCertificate.Status.APPROVED)
 
-    def __init__(self, moment: datetime) -> None:
-        self.moment = moment
 
-    @cached_property
-    def _authorities(self) -> dict[int, Certificate]:
-        trusted = Authority.objects.filter(is_trusted=True).order_by("id").values_list("id", "der")
-        return {id: certificates.load(bytes(der)) for id, der in trusted}
+@cache.cached
+def _authorities() -> tuple[Certificate, ...]:
+    return tuple(
+        each.certificate for each in Authority.objects.filter(is_trusted=True).order_by("id")
+    )
 
-    def check(self, certificate: Certificate, enclosed: Sequence[Certificate] = ()) -> None:
-        """Raises `Refusal` unless the chain, its dates and the revocation lists are all good."""
-        subject = quoted(certificate.subject)
-        chain = certificates.chain(certificate, tuple(enclosed), tuple(self._authorities.values()))
-        if not chain:
-            raise Refusal(UNTRUSTED(subject=subject, issuer=quoted(certificate.issuer)))
-        for link in chain:
-            require_valid(link, self.moment)
-        listed = Revocation.objects.filter(serial__in=[link.serial for link in chain])
-        for serial, issuer in listed.values_list("serial", "authority__der"):
-            issuer_name = certificates.load(bytes(issuer)).parsed.subject
-            for link in chain:
-                if (link.serial, link.parsed.issuer) == (serial, issuer_name):
-                    raise Refusal(REVOKED(subject=quoted(link.subject)))
-        if not certificate.may_sign:
-            raise Refusal(NOT_FOR_SIGNING(subject=subject))
 
-    def owner(self, signer: Certificate, enclosed: Sequence[Certificate]) -> PersonalCertificate:
-        self.check(signer, enclosed)
-        try:
-            return PersonalCertificate.objects.select_related("person").get(
-                fingerprint=signer.fingerprint, status=PersonalCertificate.Status.APPROVED
-            )
-        except PersonalCertificate.DoesNotExist:
-            raise Refusal(UNREGISTERED(subject=quoted(signer.subject))) from None
+@cache.cached
+def _is_revoked(certificate: Certificate) -> bool:
+    listings = Revocation.objects.filter(serial=certificate.serial).select_related("authority")
+    return any(
+        each.authority.certificate.parsed.subject == certificate.parsed.issuer for each in listings
+    )
+
+
+@cache.cached
+def _registration(certificate: Certificate) -> PersonalCertificate | None:
+    return _approved().select_related("person").filter(fingerprint=certificate.fingerprint).first()
+
+
+def require_trusted(
+    certificate: Certificate, moment: datetime, enclosed: Sequence[Certificate] = ()
+) -> None:
+    """The chain, its dates and the revocation lists. No address in a certificate is fetched."""
+    subject = quoted(certificate.subject)
+    chain = certificates.chain(certificate, tuple(enclosed), _authorities())
+    if not chain:
+        raise Refusal(UNTRUSTED(subject=subject, issuer=quoted(certificate.issuer)))
+    for link in chain:
+        require_valid(link, moment)
+        if _is_revoked(link):
+            raise Refusal(REVOKED(subject=quoted(link.subject)))
+    if not certificate.may_sign:
+        raise Refusal(NOT_FOR_SIGNING(subject=subject))
+
+
+def owner(
+    signer: Certificate, moment: datetime, enclosed: Sequence[Certificate]
+) -> PersonalCertificate:
+    require_trusted(signer, moment, enclosed)
+    registration = _registration(signer)
+    if registration is None:
+        raise Refusal(UNREGISTERED(subject=quoted(signer.subject)))
+    return registration

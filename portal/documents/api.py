@@ -1,5 +1,6 @@
 """REST: `submissions/`, `documents/` and `reports/`."""
 
+from functools import cached_property
 from typing import Any
 
 import django_filters
@@ -15,7 +16,7 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
-from portal.documents import downtime, intake, kinds, pipeline
+from portal.documents import downtime, express, intake, kinds
 from portal.documents.models import Channel, Document, Outgoing, Status
 from portal.documents.unpacking import File
 from portal.formats import limits, schemas
@@ -57,7 +58,12 @@ class DocumentSerializer(serializers.Serializer[Document]):
     def get_answer(self, document: Document) -> str | None:
         if document.pk is None or document.answer_id is None:
             return None
-        return reverse("api-answer", [document.pk], request=self.context["request"])
+        return f"{self._documents_url}{document.pk}/answer/"
+
+    @cached_property
+    def _documents_url(self) -> str:
+        # Reversed once, since a batch's reply has up to 100,000 of these links.
+        return reverse("api-answer", [0], request=self.context["request"]).removesuffix("0/answer/")
 
 
 class SubmissionSerializer(serializers.Serializer[Any]):
@@ -118,19 +124,19 @@ class Submissions(APIView):
         key = printable(request.headers.get("Idempotency-Key", ""))
         if len(key) > 200:
             raise ParseError("Ключ Idempotency-Key длиннее 200 знаков.")
+        scoped = f"rest:{actor.sender.pk}:{actor.person.pk}:{key}" if key else None
+        at_once = "respond-async" in request.headers.get("Prefer", "").lower()
         try:
-            scoped = f"rest:{actor.sender.pk}:{actor.person.pk}:{key}" if key else None
-            submission = intake.journal(intake.Arrival.of(file), actor, Channel.REST, key=scoped)
+            entry = intake.prepare(intake.Arrival.of(file), actor, Channel.REST, key=scoped)
+            submission, documents = express.deliver(entry, 0 if at_once else WAIT_SECONDS)
         except Refusal as refusal:
             return Response({"detail": str(refusal)}, 409)
         except downtime.Closed as closed:
             return Response(
                 {"detail": str(closed)}, 503, headers={"Retry-After": str(closed.seconds_left)}
             )
-        at_once = "respond-async" in request.headers.get("Prefer", "").lower()
-        finished = pipeline.finish(submission, 0 if at_once else WAIT_SECONDS)
-        documents = list(submission.documents.defer("packed").order_by("id"))
-        return self._reply(submission.pk, documents, 201 if finished and not at_once else 202)
+        unfinished = at_once or any(each.status == Status.QUEUED for each in documents)
+        return self._reply(submission.pk, documents, 202 if unfinished else 201)
 
     def _reply(self, id: int | None, documents: list[Document], status: int) -> Response:
         body = {"id": id, "documents": documents}

@@ -1,9 +1,10 @@
 """Announced maintenance."""
 
 from collections.abc import Collection, Iterable
-from datetime import datetime
+from datetime import date, datetime
 
 from portal.documents.models import Channel, Downtime
+from portal.reference import cache
 from portal.workdays import clock
 
 _STILL_OPEN = (Channel.MAIL, Channel.MEDIA)
@@ -17,11 +18,16 @@ class Closed(Exception):
         self.seconds_left = int((downtime.ends_at - moment).total_seconds()) + 1
 
 
+@cache.cached
+def _ending_from(day: date) -> list[Downtime]:
+    return list(Downtime.objects.filter(ends_at__gt=clock.at(day)))
+
+
 def require_open(regulations: Collection[str], channel: Channel, moment: datetime) -> None:
     if channel in _STILL_OPEN:
         return
-    for downtime in Downtime.objects.filter(ends_at__gt=moment):
-        if downtime.regulation in regulations and downtime.starts_at <= moment:
+    for downtime in _ending_from(clock.day_of(moment)):
+        if downtime.regulation in regulations and downtime.starts_at <= moment < downtime.ends_at:
             raise Closed(downtime, moment)
 
 

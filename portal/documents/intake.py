@@ -18,6 +18,7 @@ from portal.formats.content import Content
 from portal.formats.problems import Refusal, Rule, printable
 from portal.parties.actors import Actor
 from portal.parties.models import Person
+from portal.reference import cache
 from portal.workdays import clock
 
 log = logging.getLogger(__name__)
@@ -44,13 +45,12 @@ class Arrival:
     file: File
     items: list[Item]
     moment: datetime
-    signers: signers.Signers
 
     @classmethod
     def of(cls, file: File) -> "Arrival":
         file = replace(file, name=printable(file.name.strip(), 255) or "документ")
         moment = clock.now()
-        return cls(file, _unpack(file), moment, signers.Signers(moment))
+        return cls(file, _unpack(file), moment)
 
     @property
     def digest(self) -> str:
@@ -63,7 +63,7 @@ class Arrival:
         """An open channel takes a file only if it is sealed and a mandate stands behind it."""
         if any(item.kind and item.kind.sealed and not item.encrypted for item in self.items):
             raise Refusal(NOT_SEALED())
-        return self.signers.sender_of(self.items)
+        return signers.sender_of(self.items, self.moment)
 
     def documents(self, actor: Actor) -> list[Document]:
         return [self._document(item, actor) for item in self.items]
@@ -78,7 +78,7 @@ class Arrival:
             document.kind, document.regulation = kind.code, kind.regulation
             try:
                 if item.signed:
-                    certificate, _ = self.signers.authority(item.signed, kind, actor.sender)
+                    certificate, _ = signers.authority(item.signed, kind, self.moment, actor.sender)
                     document.certificate, document.person = certificate, certificate.person
                 elif signers.needs_signature(kind, actor.sender):
                     raise Refusal(signers.UNSIGNED())
@@ -89,8 +89,10 @@ class Arrival:
 
 
 def _new_document(actor: Actor, moment: datetime) -> Document:
-    sender = actor.sender
-    return Document(sender=sender, principal=sender, person=actor.person, received_at=moment)
+    sender = actor.sender.pk
+    return Document(
+        sender_id=sender, principal_id=sender, person_id=actor.person.pk, received_at=moment
+    )
 
 
 def _unpack(file: File) -> list[Item]:
@@ -101,6 +103,7 @@ def _unpack(file: File) -> list[Item]:
         return [unreadable(READER_FAILED())]
 
 
+@cache.in_use()
 def dry_run(arrival: Arrival, actor: Actor) -> list[Document]:
     """The documents as they would be judged now, unsaved."""
     documents = arrival.documents(actor)
@@ -115,15 +118,23 @@ def rehearse(kind: Kind, content: Content, actor: Actor) -> Case:
     return judging.judge([document], dry=True)[0]
 
 
-def journal(
+@dataclass(frozen=True)
+class Entry:
+    """What is about to be journalled. It has no documents if its key has been seen before."""
+
+    submission: Submission
+    documents: list[Document]
+
+
+@cache.in_use()
+def prepare(
     arrival: Arrival,
     actor: Actor,
     channel: Channel,
     *,
     key: str | None = None,
     registered_by: Person | None = None,
-) -> Submission:
-    """Stores the file and queues its documents. The same key again gives the first submission."""
+) -> Entry:
     submission = Submission(
         sender=actor.sender,
         person=actor.person,
@@ -133,20 +144,45 @@ def journal(
         filename=arrival.file.name,
         content=arrival.file.content,
         signature=arrival.file.signature,
+        size=len(arrival.items),
         key=key,
         digest=arrival.digest,
     )
     if first := _first_with_key(submission):
-        return first
+        return Entry(first, [])
     regulations = {item.kind.regulation for item in arrival.items if item.kind}
     downtime.require_open(regulations, channel, arrival.moment)
-    try:
-        _store(submission, arrival.documents(actor))
-    except IntegrityError:
-        if first := _first_with_key(submission):
-            return first
-        raise
-    return submission
+    return Entry(submission, arrival.documents(actor))
+
+
+def store(entry: Entry) -> Submission:
+    """Stores the file and queues its documents. The same key again gives the first submission."""
+    if entry.documents:
+        try:
+            with transaction.atomic():
+                insert([entry])
+        except IntegrityError:
+            if first := _first_with_key(entry.submission):
+                return first
+            raise
+    return entry.submission
+
+
+def journal(
+    arrival: Arrival, actor: Actor, channel: Channel, *, key: str | None = None
+) -> Submission:
+    return store(prepare(arrival, actor, channel, key=key))
+
+
+def insert(entries: Sequence[Entry]) -> None:
+    bulk.insert([entry.submission for entry in entries])
+    documents = []
+    for entry in entries:
+        for document in entry.documents:
+            document.submission_id = entry.submission.pk
+            documents.append(document)
+    for start in range(0, len(documents), _ROWS_A_STATEMENT):
+        bulk.insert(documents[start : start + _ROWS_A_STATEMENT])
 
 
 def _first_with_key(submission: Submission) -> Submission | None:
@@ -158,12 +194,3 @@ def _first_with_key(submission: Submission) -> Submission | None:
 
 def with_key(key: str) -> Submission | None:
     return Submission.objects.defer("content", "signature").filter(key=key).first()
-
-
-@transaction.atomic
-def _store(submission: Submission, documents: Sequence[Document]) -> None:
-    bulk.insert([submission])
-    for document in documents:
-        document.submission = submission
-    for start in range(0, len(documents), _ROWS_A_STATEMENT):
-        bulk.insert(documents[start : start + _ROWS_A_STATEMENT])

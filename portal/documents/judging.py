@@ -1,10 +1,10 @@
 """Judging one sender's documents in order. A dry run and a real one share every check."""
 
 import hashlib
-import json
 from collections.abc import Sequence
-from datetime import date
 from itertools import groupby
+
+import orjson
 
 from portal.books import bulk
 from portal.documents import issuing, kinds
@@ -12,7 +12,8 @@ from portal.documents.kinds import Case, Handler
 from portal.documents.models import REPEAT, Document, Status
 from portal.formats.problems import Rule, printable, quoted
 from portal.formats.spelling import show_date
-from portal.parties.actors import Actor, actor_for
+from portal.parties.actors import actor_by_ids
+from portal.reference import cache
 from portal.workdays import clock
 
 NO_POWER = Rule(
@@ -23,15 +24,22 @@ NUMBER_USED = Rule(
     "Номер {found} уже занят другим документом вашей организации от {day}. Укажите новый номер.",
 )
 
+_HOLDERS = """
+    sender_id = %s AND regulation = ANY(%s) AND number = ANY(%s)
+    AND status IN ('accepted', 'executed') AND repeat_of_id IS NULL AND number <> ''
+"""
 _OUTCOME = (
     "status", "principal_id", "number", "fingerprint", "repeat_of_id",
     "errors", "warnings", "result", "answer_id", "decided_at",
 )  # fmt: skip
 
 
+@cache.in_use()
 def judge(documents: Sequence[Document], *, dry: bool) -> list[Case]:
     """Gives each document its outcome. Unless `dry`, the caller holds the sender's lock."""
-    cases = _cases(documents)
+    if not documents:
+        return []
+    cases = [_case(document) for document in documents]
     numbers, now = _Numbers(cases), clock.now()
     for document in documents:
         document.decided_at = now
@@ -52,16 +60,11 @@ def judge(documents: Sequence[Document], *, dry: bool) -> list[Case]:
     return cases
 
 
-def _cases(documents: Sequence[Document]) -> list[Case]:
-    actors: dict[tuple[int, date], Actor] = {}
-    cases = []
-    for document in documents:
-        day = clock.day_of(document.received_at)
-        if (document.person_id, day) not in actors:
-            actors[document.person_id, day] = actor_for(document.person, document.sender, day)
-        kind, actor = kinds.INCOMING[document.kind], actors[document.person_id, day]
-        cases.append(Case(document, kind, document.content, actor, day))
-    return cases
+def _case(document: Document) -> Case:
+    day = clock.day_of(document.received_at)
+    actor = actor_by_ids(document.person_id, document.sender_id, day)
+    document.person, document.sender = actor.person, actor.sender
+    return Case(document, kinds.INCOMING[document.kind], document.content, actor, day)
 
 
 class _Numbers:
@@ -69,14 +72,10 @@ class _Numbers:
 
     def __init__(self, cases: Sequence[Case]) -> None:
         wanted = {str(number) for case in cases if (number := case.peek(case.kind.number_field))}
-        taken = Document.objects.filter(
-            sender__in={case.document.sender_id for case in cases},
-            regulation__in={case.kind.regulation for case in cases},
-            number__in=wanted,
-            status__in=[Status.ACCEPTED, Status.EXECUTED],
-            repeat_of=None,
+        regulations = list({case.kind.regulation for case in cases})
+        found = bulk.select(
+            Document, _HOLDERS, [cases[0].document.sender_id, regulations, list(wanted)]
         )
-        found = taken.exclude(number="").defer("packed")
         self._holders = {(each.regulation, each.number): each for each in found}
         self._firsts: dict[Case, Document] = {}
 
@@ -128,8 +127,8 @@ def _may_repeat(case: Case, first: Document) -> bool:
 def _fingerprint(case: Case) -> str:
     """The same for the same values, whatever the file's format, encoding or spelling."""
     filled = {name: value for name, value in case.values.items() if value is not None}
-    meaning = json.dumps([case.kind.code, filled], sort_keys=True, default=str)
-    return hashlib.sha256(meaning.encode()).hexdigest()
+    meaning = orjson.dumps([case.kind.code, filled], default=str, option=orjson.OPT_SORT_KEYS)
+    return hashlib.sha256(meaning).hexdigest()
 
 
 def _copy_outcome(first: Document, repeat: Document) -> None:

@@ -13,6 +13,7 @@ from portal.formats.content import Content
 from portal.formats.problems import Rule
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
+from portal.reference.models import restamps
 from portal.workdays import clock
 
 REPEAT = Rule(
@@ -65,6 +66,8 @@ class Submission(models.Model):
     filename = models.CharField(max_length=255)
     content = models.BinaryField()
     signature = models.BinaryField(default=b"")
+    # How many documents it held.
+    size = models.PositiveIntegerField()
     # The sender's idempotency key, and a digest of what was sent under it.
     key = models.CharField(max_length=300, null=True)  # noqa: DJ001 (unique unless absent)
     digest = models.CharField(max_length=64)
@@ -305,6 +308,9 @@ class Downtime(models.Model):
     ends_at = models.DateTimeField()
     announced_at = models.DateTimeField()
     notice = models.CharField(max_length=500)
+
+    class Meta:
+        triggers = [restamps()]
 
     def __str__(self) -> str:
         return self.notice

@@ -3,12 +3,12 @@
 import logging
 import random
 import time
-from collections.abc import Sequence
 from datetime import timedelta
 
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F, Q
 
+from portal.books import bulk
 from portal.documents import judging
 from portal.documents.models import Document, DocumentQuerySet, Status, Submission
 from portal.formats.problems import Rule
@@ -21,10 +21,15 @@ GIVEN_UP = Rule(
     "Портал не смог обработать документ из-за сбоя. Отправьте его снова или обратитесь на биржу.",
 )
 
-BATCH = 200
+BATCH = 500
 ATTEMPTS = 3
 RETRY_AFTER = timedelta(seconds=5)
-_POLL_SECONDS = 0.1
+_POLL_SECONDS = 0.2
+
+_NEXT_BATCH = f"""
+    status = 'queued' AND sender_id = %s AND id = coalesce(%s, id)
+    AND attempts < {ATTEMPTS} AND (retry_at IS NULL OR retry_at <= %s) ORDER BY id LIMIT %s
+"""
 
 
 def parked() -> DocumentQuerySet:
@@ -56,60 +61,64 @@ def drain() -> None:
             _take_turn(sender, wait=True)
 
 
-@transaction.atomic
-def _take_turn(sender: int, *, wait: bool) -> list[Document]:
-    # The lock is the sender's, not the rows': skipping locked rows would let a second worker
-    # overtake the first within one sender's journal.
-    if wait:
-        locks.hold(locks.SENDER, sender)
-    elif not locks.try_hold(locks.SENDER, sender):
-        return []
-    batch = list(_loaded(ready().filter(sender=sender))[:BATCH])
-    if batch and not _attempt(batch):
-        for document in batch if len(batch) > 1 else ():
-            _attempt(list(_loaded(Document.objects.filter(pk=document.pk))))
+def _next_batch(sender: int, only: int | None = None) -> list[Document]:
+    return bulk.select(Document, _NEXT_BATCH, [sender, only, clock.real_now(), BATCH])
+
+
+def judge_next(sender: int) -> list[Document]:
+    """For a caller who holds the sender's lock, and who deals with a failure."""
+    judging.judge(batch := _next_batch(sender), dry=False)
     return batch
 
 
-def _loaded(documents: DocumentQuerySet) -> DocumentQuerySet:
-    return documents.select_related("person", "sender").order_by("id")
-
-
-def _attempt(documents: Sequence[Document]) -> bool:
+def _take_turn(sender: int, *, wait: bool, only: int | None = None) -> list[Document]:
+    """Judges the sender's next batch in one transaction, and returns it."""
+    batch: list[Document] = []
     try:
         with transaction.atomic():
-            judging.judge(documents, dry=False)
+            # The lock is the sender's, not the rows': skipping locked rows would let a second
+            # worker overtake the first within one sender's journal.
+            if (locks.hold if wait else locks.try_hold)(locks.SENDER, sender):
+                batch = _next_batch(sender, only)
+                judging.judge(batch, dry=False)
     except (OperationalError, InterfaceError):
-        raise  # the database's trouble, not the document's
+        raise  # the database's trouble, not a document's
     except Exception as error:
-        if len(documents) == 1:
-            log.exception("Document %s crashed its handler", documents[0].pk)
-            Document.objects.filter(pk=documents[0].pk).update(
-                attempts=F("attempts") + 1,
-                retry_at=clock.real_now() + RETRY_AFTER,
-                failure=type(error).__name__,
-            )
-        return False
-    return True
+        if not batch:
+            raise
+        if len(batch) == 1:
+            _note_failure(batch[0], error)
+        for document in batch if len(batch) > 1 else ():
+            _take_turn(sender, wait=True, only=document.pk)
+    return batch
 
 
-def finish(submission: Submission, seconds: float) -> bool:
-    """Waits until each of a submission's documents has an outcome, and says whether it has.
+def _note_failure(document: Document, error: Exception) -> None:
+    log.error("Document %s crashed its handler", document.pk, exc_info=error)
+    Document.objects.queued().filter(pk=document.pk).update(
+        attempts=F("attempts") + 1,
+        retry_at=clock.real_now() + RETRY_AFTER,
+        failure=type(error).__name__,
+    )
+
+
+def finish(submission: Submission, seconds: float) -> None:
+    """Waits until each of a submission's documents has an outcome, or the time is up.
 
     Someone who waits for a few documents does the work in their own thread, under the same lock
     as a worker: that is quicker than a trip through the broker, and needs no broker.
     """
-    deadline, queued = time.monotonic() + seconds, submission.documents.filter(status=Status.QUEUED)
-    waiting = queued.filter(attempts__lt=ATTEMPTS)
-    own_hands = seconds > 0 and waiting[: BATCH + 1].count() <= BATCH
+    deadline = time.monotonic() + seconds
+    own_hands = seconds > 0 and submission.size <= BATCH
     if not own_hands:
         DUTY.wake()
-    while time.monotonic() < deadline:
-        if not (own_hands and _take_turn(submission.sender_id, wait=True)) and waiting.exists():
+    waiting = submission.documents.filter(status=Status.QUEUED, attempts__lt=ATTEMPTS)
+    while True:
+        worked = own_hands and _take_turn(submission.sender_id, wait=True)
+        if time.monotonic() >= deadline or not waiting.exists():
+            return
+        if not worked:
             time.sleep(_POLL_SECONDS)
-        elif not waiting.exists():
-            break
-    return not queued.exists()
 
 
 def retry(document: Document) -> None:

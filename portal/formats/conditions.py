@@ -1,6 +1,7 @@
 """The conditions between fields that formats are declared with."""
 
 from collections.abc import Collection
+from functools import lru_cache
 from typing import Any
 
 from stdnum.ru import inn
@@ -130,5 +131,6 @@ class ResidentsInn:
             reading.warnings.append(INN_CHECKSUM(name, found=quoted(number)))
 
 
+@lru_cache(maxsize=4096)
 def is_inn(number: str) -> bool:
     return number.isascii() and number.isdigit() and bool(inn.is_valid(number))

@@ -4,6 +4,8 @@ import json
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import orjson
+
 from portal.formats.problems import Problem
 
 
@@ -40,8 +42,10 @@ class Content:
     def pack(self) -> bytes:
         """As bytes, because PostgreSQL's text cannot hold everything that people send."""
         fields = {name: value for name in self.__slots__ if (value := getattr(self, name))}
-        packed = json.dumps(fields, ensure_ascii=False, default=Problem.as_json)
-        return packed.encode(errors="surrogatepass")
+        try:
+            return orjson.dumps(fields)
+        except TypeError:  # half of a surrogate pair, which only an escape can carry
+            return json.dumps(fields, default=Problem.as_json).encode()
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:

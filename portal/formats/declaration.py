@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
 from portal.formats.content import Content
@@ -12,6 +12,8 @@ from portal.formats.types import Choice, ValueType
 
 MISSING = Rule("field.missing", "В документе нет этого элемента. Он нужен, даже если пуст.")
 REQUIRED = Rule("field.required", "Поле не заполнено, а оно обязательно.")
+
+_LONGEST_REMEMBERED = 500
 
 Values = Mapping[str, Any]
 
@@ -145,7 +147,7 @@ class Format:
         if field is None or not text:
             return None
         try:
-            return field.type.parse(field.type.tidy(text) if content.typed else text)
+            return _value(field, text, content.typed)
         except Refusal:
             return None
 
@@ -155,6 +157,18 @@ class Format:
             for variant, group in self.variants.items()
         }
         return max(filled, key=filled.__getitem__) if any(filled.values()) else None
+
+
+def _value(field: Field, text: str, typed: bool) -> Any:
+    return (_remembered if len(text) <= _LONGEST_REMEMBERED else _parse)(field, text, typed)
+
+
+def _parse(field: Field, text: str, typed: bool) -> Any:
+    return field.type.parse(field.type.tidy(text) if typed else text)
+
+
+# The rows of a batch repeat most of their values.
+_remembered = lru_cache(maxsize=8192)(_parse)
 
 
 def _read_group(
@@ -170,7 +184,7 @@ def _read_group(
             reading.errors.append(MISSING(name))
         else:
             try:
-                value = each.type.parse(each.type.tidy(text) if typed else text) if text else None
+                value = _value(each, text, typed) if text else None
             except Refusal as refusal:
                 problem = refusal.problem
                 reading.errors.append(Problem(problem.code, problem.message, name))

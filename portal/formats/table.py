@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from portal.formats import limits
 from portal.formats.content import Content
@@ -24,11 +24,13 @@ SHIFTED = Rule(
 # The columns that the portal adds to a returned workbook, and passes over when it comes back.
 MARKS = ("Результат обработки", "Номер, присвоенный биржей", "Замечания биржи")
 _FEWEST_COLUMNS = 3
+_LONGEST_TITLE = 300
 _DECORATION = re.compile(r"[*:.,_()\-]")
 
 
+@lru_cache(maxsize=4096)
 def _key(title: str) -> str:
-    return _DECORATION.sub("", fold(title[:300]))
+    return _DECORATION.sub("", fold(title))
 
 
 @cache
@@ -50,7 +52,11 @@ class Layout:
 
     def columns(self, header: Sequence[str]) -> dict[int, tuple[str, ...]]:
         by_title = _names_by_title(self.format)
-        found = {index: by_title.get(_key(title)) for index, title in enumerate(header) if title}
+        found = {
+            index: by_title.get(_key(title[:_LONGEST_TITLE]))
+            for index, title in enumerate(header)
+            if title
+        }
         return {index: names for index, names in found.items() if names}
 
     def score(self, header: Sequence[str]) -> int:
@@ -114,7 +120,9 @@ class Table:
     ) -> bool:
         """A header printed again, or given both by names and by titles."""
         by_title = _names_by_title(self.layout.format)
-        return all(by_title.get(_key(row[index])) == columns[index] for index in probes)
+        return all(
+            by_title.get(_key(row[index][:_LONGEST_TITLE])) == columns[index] for index in probes
+        )
 
 
 def find_table(sheet: Sheet, layouts: Sequence[Layout]) -> Table | None:

@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from portal.parties.models import Mandate, Organisation, Person
 from portal.parties.powers import POWERS, Power
+from portal.reference import cache
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,7 @@ def _mandates(person: Person, day: date) -> Iterable[Mandate]:
     return held.select_related("organisation", "principal").order_by("organisation", "id")
 
 
+@cache.cached
 def actors_of(person: Person, day: date) -> list[Actor]:
     """One actor for each organisation that the person may act for on that day."""
     by_organisation: dict[Organisation, list[Mandate]] = {}
@@ -80,3 +82,12 @@ def actors_of(person: Person, day: date) -> list[Actor]:
 def actor_for(person: Person, organisation: Organisation, day: date) -> Actor:
     held = (each for each in _mandates(person, day) if each.organisation_id == organisation.pk)
     return Actor(person, organisation, tuple(held))
+
+
+@cache.cached
+def actor_by_ids(person_id: int, organisation_id: int, day: date) -> Actor:
+    person, organisation = (
+        Person.objects.get(pk=person_id),
+        Organisation.objects.get(pk=organisation_id),
+    )
+    return actor_for(person, organisation, day)

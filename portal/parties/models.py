@@ -13,6 +13,7 @@ from stdnum.ru import ogrn
 
 from portal.formats.conditions import is_inn
 from portal.parties.powers import POWERS
+from portal.reference.models import restamps
 
 if TYPE_CHECKING:
     from portal.parties.actors import Actor
@@ -58,6 +59,7 @@ class Organisation(models.Model):
                 fields=["is_operator"], condition=Q(is_operator=True), name="one_operator"
             )
         ]
+        triggers = [restamps()]
 
     def __str__(self) -> str:
         return self.name
@@ -108,6 +110,7 @@ class Person(AbstractBaseUser):
                 violation_error_message="Это имя для входа уже занято.",
             )
         ]
+        triggers = [restamps("username", "full_name", "is_staff", "is_active")]
 
     def __str__(self) -> str:
         return self.full_name or self.username
@@ -166,6 +169,7 @@ class Mandate(models.Model):
                 name="mandate_for_another_is_delegated",
             ),
         ]
+        triggers = [restamps()]
 
     def __str__(self) -> str:
         return f"№ {self.number or 'б/н'}: {self.principal} → {self.holder}"

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from holidays import HolidayBase, country_holidays
 
+from portal.reference import cache
 from portal.workdays.models import DayOverride, DayType
 
 DAY = timedelta(1)
@@ -44,6 +45,7 @@ class Calendar:
     overrides: Mapping[date, str] = field(default_factory=dict)
 
     @classmethod
+    @cache.cached
     def load(cls) -> Self:
         return cls(dict(DayOverride.objects.values_list("date", "type")))
 

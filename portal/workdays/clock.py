@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from django.conf import settings
 from django.utils import timezone
 
+from portal.reference import cache
 from portal.workdays.models import SandboxClock
 
 MOSCOW = ZoneInfo("Europe/Moscow")
@@ -55,6 +56,11 @@ def set_sandbox_time(moment: datetime, *, running: bool = False) -> None:
     SandboxClock.objects.update_or_create(id=1, defaults={"shows": moment, "running_since": since})
 
 
+@cache.cached
+def _sandbox_clock() -> tuple[datetime, datetime | None]:
+    return SandboxClock.objects.values_list("shows", "running_since").get()
+
+
 def _sandbox_time() -> datetime:
-    shows, since = SandboxClock.objects.values_list("shows", "running_since").get()
+    shows, since = _sandbox_clock()
     return shows + (real_now() - since) if since else shows

@@ -7,9 +7,10 @@ SENDER = 2
 MAILBOX = 3
 
 
-def hold(space: int, key: int = 0) -> None:
+def hold(space: int, key: int = 0) -> bool:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s, %s)", [space, key])
+    return True
 
 
 def try_hold(space: int, key: int = 0) -> bool:

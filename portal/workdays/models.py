@@ -1,5 +1,7 @@
 from django.db import models
 
+from portal.reference.models import restamps
+
 
 class SandboxClock(models.Model):
     """A sandbox's one row. A real installation has none."""
@@ -10,6 +12,7 @@ class SandboxClock(models.Model):
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_sandbox_clock")]
+        triggers = [restamps()]
 
     def __str__(self) -> str:
         return self.shows.isoformat()
@@ -25,6 +28,9 @@ class DayOverride(models.Model):
     date = models.DateField("Дата", primary_key=True)
     type = models.CharField("Каким считать день", max_length=10, choices=DayType)
     reason = models.CharField("Основание", max_length=200)
+
+    class Meta:
+        triggers = [restamps()]
 
     def __str__(self) -> str:
         return f"{self.date}: {self.type}"

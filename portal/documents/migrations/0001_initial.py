@@ -40,22 +40,6 @@ class Migration(migrations.Migration):
                 ("kind", models.CharField(max_length=50)),
                 ("packed", models.BinaryField()),
                 ("saved_at", models.DateTimeField()),
-                (
-                    "organisation",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="parties.organisation",
-                    ),
-                ),
-                (
-                    "person",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
             ],
         ),
         migrations.CreateModel(
@@ -75,24 +59,6 @@ class Migration(migrations.Migration):
                 ("filename", models.CharField(max_length=255)),
                 ("content", models.BinaryField()),
                 ("signature", models.BinaryField(default=b"")),
-                (
-                    "principal",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="parties.organisation",
-                    ),
-                ),
-                (
-                    "recipient",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="parties.organisation",
-                    ),
-                ),
             ],
         ),
         migrations.CreateModel(
@@ -121,33 +87,19 @@ class Migration(migrations.Migration):
                 ("filename", models.CharField(max_length=255)),
                 ("content", models.BinaryField()),
                 ("signature", models.BinaryField(default=b"")),
+                ("size", models.PositiveIntegerField()),
                 ("key", models.CharField(max_length=300, null=True)),
                 ("digest", models.CharField(max_length=64)),
-                (
-                    "person",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "registered_by",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-                (
-                    "sender",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="parties.organisation",
-                    ),
-                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Upload",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ("filename", models.CharField(max_length=255)),
+                ("content", models.BinaryField()),
+                ("signature", models.BinaryField(default=b"")),
+                ("uploaded_at", models.DateTimeField()),
             ],
         ),
         migrations.CreateModel(
@@ -233,50 +185,125 @@ class Migration(migrations.Migration):
                         to="parties.organisation",
                     ),
                 ),
-                (
-                    "answer",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="documents",
-                        to="documents.outgoing",
-                    ),
-                ),
-                (
-                    "submission",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="documents",
-                        to="documents.submission",
-                    ),
-                ),
             ],
         ),
-        migrations.CreateModel(
-            name="Upload",
-            fields=[
-                ("id", models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
-                ("filename", models.CharField(max_length=255)),
-                ("content", models.BinaryField()),
-                ("signature", models.BinaryField(default=b"")),
-                ("uploaded_at", models.DateTimeField()),
-                (
-                    "organisation",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="parties.organisation",
-                    ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="downtime",
+            trigger=pgtrigger.compiler.Trigger(
+                name="restamp",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="INSERT INTO reference_stamp (id, value) VALUES (1, gen_random_uuid()) ON CONFLICT (id) DO UPDATE SET value = excluded.value; RETURN NULL;",
+                    hash="e98cab7cf8e5b56dd54f307bcd7bcdd71160289a",
+                    level="STATEMENT",
+                    operation="INSERT OR DELETE OR UPDATE",
+                    pgid="pgtrigger_restamp_76848",
+                    table="documents_downtime",
+                    when="AFTER",
                 ),
-                (
-                    "person",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
-                    ),
-                ),
-            ],
+            ),
+        ),
+        migrations.AddField(
+            model_name="draft",
+            name="organisation",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="parties.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="draft",
+            name="person",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="outgoing",
+            name="principal",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="parties.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="outgoing",
+            name="recipient",
+            field=models.ForeignKey(
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="parties.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="document",
+            name="answer",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="documents",
+                to="documents.outgoing",
+            ),
+        ),
+        migrations.AddField(
+            model_name="submission",
+            name="person",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="submission",
+            name="registered_by",
+            field=models.ForeignKey(
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
+        ),
+        migrations.AddField(
+            model_name="submission",
+            name="sender",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="parties.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="document",
+            name="submission",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="documents",
+                to="documents.submission",
+            ),
+        ),
+        migrations.AddField(
+            model_name="upload",
+            name="organisation",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="parties.organisation",
+            ),
+        ),
+        migrations.AddField(
+            model_name="upload",
+            name="person",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
         ),
         migrations.AddIndex(
             model_name="outgoing",

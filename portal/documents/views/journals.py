@@ -67,7 +67,7 @@ def document(request: PageRequest, id: int) -> HttpResponse:
         "sections": copies.as_sent(found),
         "may_resend": kind and request.actor.holds(*kind.powers),
         "sees_file": _submissions(request).filter(pk=submission).exists(),
-        "in_batch": Document.objects.filter(submission=submission).exclude(pk=id).exists(),
+        "in_batch": found.submission.size > 1,
     }
     return render(request, "documents/document.html", context)
 

@@ -23,6 +23,8 @@ def own(model: type[Unsent], request: PageRequest) -> QuerySet[Unsent]:
 
 def receipt(submission: Submission) -> HttpResponse:
     """One document gets its outcome at once; a batch gets a page that shows its progress."""
-    first, *others = submission.documents.values_list("id", flat=True)[:2]
-    pipeline.finish(submission, 0 if others else WAIT_SECONDS)
-    return redirect("submission", submission.pk) if others else redirect("document", first)
+    if submission.size > 1:
+        pipeline.DUTY.wake()
+        return redirect("submission", submission.pk)
+    pipeline.finish(submission, WAIT_SECONDS)
+    return redirect("document", submission.documents.values_list("id", flat=True).get())

@@ -109,7 +109,7 @@ def test_an_absent_database_gives_503_and_no_receipt(seller, monkeypatch):
     def away(*_):
         raise OperationalError
 
-    monkeypatch.setattr(intake, "_store", away)
+    monkeypatch.setattr(intake, "insert", away)
     assert seller.post(otc.xml(otc.report())).status_code == 503
 
 
