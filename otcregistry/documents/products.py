@@ -115,7 +115,9 @@ def _diesel() -> Group:
         filtering,
         low,
         high,
-        Field("DieselSulfurFraction", "Массовая доля серы (в процентах)", Number(18, 4)),
+        Field(
+            "DieselSulfurFraction", "Массовая доля серы (в процентах)", Number(18, 4, percent=True)
+        ),
         _eco_class("Diesel"),
         rules=(AnyDefined(undefined), AnyDefined({low: None, high: None}), Range(low, high)),
     )
@@ -127,14 +129,14 @@ def _bounds(name: str, label: str, ending: str, coking: bool = False) -> tuple[F
         Field(
             f"CoalMin{name}",
             label.format(f"минимальн{ending}"),
-            Number(18, 4),
+            Number(18, 4, percent="%" in label),
             required=not coking,
             hint=f"{only}0, {_IF_UNREGULATED}",
         ),
         Field(
             f"CoalMax{name}",
             label.format(f"максимальн{ending}"),
-            Number(18, 4, positive=True),
+            Number(18, 4, positive=True, percent="%" in label),
             required=False,
             hint=f"{only}Не заполняется, {_IF_UNREGULATED}",
         ),

@@ -1,18 +1,24 @@
 """A format: the one description from which readers, writers, schemas and forms are derived."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
 from typing import Any, Protocol
 
 from portal.formats.content import Content
-from portal.formats.problems import Problem, Refusal, Rule
+from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.types import Choice, ValueType
 
 MISSING = Rule("field.missing", "В документе нет этого элемента. Он нужен, даже если пуст.")
 REQUIRED = Rule("field.required", "Поле не заполнено, а оно обязательно.")
 
+FORMULA_FAILED = Rule(
+    "sheet.formula", "Вместо значения в ячейке {found}: формула не вычислена или дала ошибку."
+)
+
+_CELL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?])")
 _LONGEST_REMEMBERED = 500
 
 Values = Mapping[str, Any]
@@ -130,14 +136,15 @@ class Format:
             _read_group(self.variants[variant], content, spoilt, reading)
         return reading
 
-    def report(self, content: Content, problems: Sequence[Problem]) -> list[dict[str, Any]]:
-        """As JSON, in the order of the fields, each with its place and its clause."""
+    def report(self, content: Content, problems: list[Problem]) -> list[dict[str, Any]]:
+        """Sorts them as the fields go, and gives them as JSON with their places and clauses."""
         if not problems:
             return []
         order = {name: index for index, name in enumerate(self.fields)}
+        problems.sort(key=lambda each: order.get(each.field or "", -1))
         cited = (
             replace(each, clause=self.clause) if each.field and not each.clause else each
-            for each in sorted(problems, key=lambda each: order.get(each.field or "", -1))
+            for each in problems
         )
         return [content.locate(problem).as_json() for problem in cited]
 
@@ -164,6 +171,8 @@ def _value(field: Field, text: str, typed: bool) -> Any:
 
 
 def _parse(field: Field, text: str, typed: bool) -> Any:
+    if typed and _CELL_ERROR.fullmatch(text):
+        raise Refusal(FORMULA_FAILED(found=quoted(text)))
     return field.type.parse(field.type.tidy(text) if typed else text)
 
 

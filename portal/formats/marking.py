@@ -103,7 +103,10 @@ def _mark_in_place(sheet: Any, table: Table, marks: dict[int, Mark]) -> None:
 def _clear_earlier_colours(sheet: Any) -> None:
     # Only the cells that exist: `iter_rows` would create every cell up to the farthest style.
     for cell in sheet._cells.values():
-        if cell.has_style and cell.fill in (WRONG, DOUBTFUL):
+        if cell.has_style and getattr(cell.fill, "fgColor", None) in (
+            WRONG.fgColor,
+            DOUBTFUL.fgColor,
+        ):
             cell.fill = PatternFill()
 
 

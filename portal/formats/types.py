@@ -124,6 +124,7 @@ class Number(ValueType):
     signed: bool = False
     positive: bool = False
     money: bool = False
+    percent: bool = False
     mark: str | None = None
 
     def parse(self, text: str) -> Decimal | int | str:
@@ -156,6 +157,8 @@ class Number(ValueType):
         )
 
     def tidy(self, text: str) -> str:
+        if self.percent:
+            text = text.removesuffix("%").rstrip() or text
         if text.isdigit():
             return text
         if text.upper() == self.mark:

@@ -14,7 +14,7 @@ from io import BytesIO
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
-from portal.formats import limits
+from portal.formats import limits, xlsx_cells
 
 MEMORY_BYTES = 2000 * limits.MEGABYTE
 TITLE_ROWS = 50
@@ -56,7 +56,7 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     try:
-        book = CalamineWorkbook.from_filelike(BytesIO(sys.stdin.buffer.read()))
+        book = CalamineWorkbook.from_filelike(BytesIO(xlsx_cells.as_seen(sys.stdin.buffer.read())))
         sheets = [
             (each.name, rows_of(book.get_sheet_by_name(each.name)))
             for each in book.sheets_metadata
@@ -67,8 +67,8 @@ def main() -> None:
         sys.exit(PASSWORD)
     except MemoryError:
         sys.exit(TOO_LARGE)
-    except Exception:
-        sys.exit(DAMAGED)
+    except Exception as error:
+        sys.exit(TOO_LARGE if "limit exceeded" in str(error) else DAMAGED)
     if len(cells) > limits.UNPACKED_BYTES:
         sys.exit(TOO_LARGE)
     sys.stdout.buffer.write(cells)

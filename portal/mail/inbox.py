@@ -40,18 +40,29 @@ def _connected(server: Server) -> Iterator[imaplib.IMAP4]:
             imap.logout()
 
 
+def _address(server: Server) -> str:
+    return f"{server.user}@{server.host}/{server.path}"
+
+
+def failure() -> str:
+    """Why the last attempt to read the mailbox failed, if it did."""
+    if not settings.IMAP_URL:
+        return ""
+    mailbox = Mailbox.objects.filter(address=_address(Server.from_url(settings.IMAP_URL))).first()
+    return mailbox.failure if mailbox else ""
+
+
 @transaction.atomic
 def fetch() -> bool:
     """Stores some new messages, and says whether more are waiting."""
     if not locks.try_hold(locks.MAILBOX):
         return False
     server = Server.from_url(settings.IMAP_URL)
-    folder = server.path or "INBOX"
-    mailbox, _ = Mailbox.objects.get_or_create(address=f"{server.user}@{server.host}/{folder}")
+    mailbox, _ = Mailbox.objects.get_or_create(address=_address(server))
     more, mailbox.failure = False, ""
     try:
         with _connected(server) as imap:
-            more = _fetch_new(imap, folder, mailbox)
+            more = _fetch_new(imap, server.path or "INBOX", mailbox)
     except (OSError, imaplib.IMAP4.error) as error:
         log.warning("The mailbox could not be read: %r", error)
         mailbox.failure = repr(error)[:300]

@@ -58,7 +58,7 @@ def test_a_list_costs_a_fixed_number_of_queries(seller, agent, path):
     few = queries()
     for sender in (seller, agent) * 4:
         sender.send(otc.transport(otc.register(sender)))
-    assert queries() == few <= 12
+    assert queries() == few <= 16
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,11 @@
 """Using the portal's forms as a browser would, without one."""
 
+import subprocess
+
+from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import html
+
+from tests.support.programs import require
 
 
 def _form(response):
@@ -22,4 +27,24 @@ def fill(account, path, changes):
 def send_draft(account, check_page, **files):
     return account.browser.post(
         check_page.request["PATH_INFO"], form_values(check_page) | files, follow=True
+    )
+
+
+def file(content, name="file"):
+    return SimpleUploadedFile(name, content)
+
+
+def refused_by(response):
+    """The codes of the rules that a form was refused by."""
+    return [
+        error.code
+        for errors in response.context["form"].errors.as_data().values()
+        for error in errors
+    ]
+
+
+def pdf_text(pdf):
+    command = [require("pdftotext", "poppler-utils"), "-", "-"]
+    return " ".join(
+        subprocess.run(command, input=pdf, capture_output=True, check=True).stdout.decode().split()
     )

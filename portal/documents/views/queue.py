@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 
 from portal.documents import pipeline
 from portal.documents.models import Document
-from portal.mail import outbox
-from portal.mail.models import Mailbox, Received
+from portal.mail import inbox, outbox
+from portal.mail.models import Received
 from portal.parties.actors import Actor
 from portal.web.access import PageRequest, staff_only
 from portal.web.downloads import download
@@ -27,7 +27,7 @@ def reminders(actor: Actor) -> Iterator[Reminder]:
         return
     if count := pipeline.parked().count() + jobs.parked().count():
         yield Reminder(f"Сбои обработки, которые ждут решения: {count}", reverse("queue"))
-    if settings.IMAP_URL and Mailbox.objects.exclude(failure="").exists():
+    if inbox.failure():
         yield Reminder("Не удается прочитать почтовый ящик", reverse("mail"))
 
 
@@ -68,7 +68,7 @@ def mail(request: PageRequest) -> HttpResponse:
     context = {
         "page": page_of(request, Received.objects.defer("message")),
         "polled": bool(settings.IMAP_URL),
-        "failing": Mailbox.objects.exclude(failure=""),
+        "failure": inbox.failure(),
     }
     return render(request, "documents/mail.html", context)
 

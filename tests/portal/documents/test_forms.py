@@ -1,6 +1,5 @@
 """The web form of a declared kind, with the OTC report as the example."""
 
-import subprocess
 import uuid
 
 import pytest
@@ -10,8 +9,7 @@ from otcregistry.models import Record
 from portal.documents.models import Document, Draft
 from tests.support import otc
 from tests.support.accounts import text_of
-from tests.support.programs import require
-from tests.support.web import fill, form_values, send_draft
+from tests.support.web import fill, form_values, pdf_text, send_draft
 
 NEW_REPORT = "/new/OTCContractReport/"
 
@@ -84,7 +82,6 @@ def test_the_pdf_copy_keeps_text_as_text(seller):
     product = '#panic("x") *Бензин* $1'
     document = seller.send(otc.xml(otc.report(Product=product)))
     pdf = seller.browser.get(f"/documents/{document['id']}/copy/").content
-    command = [require("pdftotext", "poppler-utils"), "-", "-"]
-    text = subprocess.run(command, input=pdf, capture_output=True, check=True).stdout.decode()
+    text = pdf_text(pdf)
     assert product in text
     assert seller.notice(document).findtext("ENumber") in text
