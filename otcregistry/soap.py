@@ -2,6 +2,8 @@
 
 import uuid
 
+from django.http import HttpRequest
+
 from otcregistry.documents.requests import REQUESTS
 from portal.documents import express, intake, pipeline
 from portal.documents.channels.soap import TryLater, route
@@ -60,18 +62,20 @@ def _notice(document: Document) -> Reply:
     return {"file_name": "notice.xml.p7s", "file_content": bytes(document.answer.content)}
 
 
-def send(file_name: str, file_content: bytes) -> Reply:
+def send(request: HttpRequest, file_name: str, file_content: bytes) -> Reply:
     _, (document,) = express.deliver(_receive(File(file_name, file_content)), WAIT_SECONDS)
     return _notice(document)
 
 
-def send_async(request_uid: str, file_name: str, file_content: bytes) -> Reply:
+def send_async(
+    request: HttpRequest, request_uid: str, file_name: str, file_content: bytes
+) -> Reply:
     intake.store(_receive(File(file_name, file_content), _key(request_uid)))
     pipeline.DUTY.wake()
     return {}
 
 
-def result(request_uid: str) -> Reply:
+def result(request: HttpRequest, request_uid: str) -> Reply:
     try:
         submission = intake.with_key(_key(request_uid))
     except Refusal:

@@ -27,6 +27,7 @@ OPERATOR_ADDRESS = _setting("OPERATOR_ADDRESS")
 PUBLIC_URL = _setting("PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
 SECRET_KEY = _setting("SECRET_KEY")
 KEY_PASSWORD = _setting("KEY_PASSWORD")
+PROXY_SECRET = _setting("PROXY_SECRET")
 REDIS_URL = _setting("REDIS_URL")
 SMTP_URL = _setting("SMTP_URL")
 IMAP_URL = _setting("IMAP_URL")
@@ -43,7 +44,7 @@ if _public.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 
 # Each app that implements a regulation. It brings its own `urls` module.
-REGULATIONS = ["otcregistry"]
+REGULATIONS = ["otcregistry", "tradereports"]
 
 INSTALLED_APPS = [
     "portal.web",
@@ -54,6 +55,7 @@ INSTALLED_APPS = [
     "portal.books",
     "portal.crypto",
     "portal.documents",
+    "portal.market",
     "portal.sandbox",
     "portal.embedded",
     *REGULATIONS,

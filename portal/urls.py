@@ -4,7 +4,14 @@ from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSpli
 
 from portal.web import failures
 
-_APPS = ("portal.crypto", "portal.documents", "portal.parties", "portal.sandbox", "portal.workdays")
+_APPS = (
+    "portal.crypto",
+    "portal.documents",
+    "portal.market",
+    "portal.parties",
+    "portal.sandbox",
+    "portal.workdays",
+)
 
 urlpatterns = [
     *(path("", include(f"{app}.urls")) for app in (*_APPS, *settings.REGULATIONS)),

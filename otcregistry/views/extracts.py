@@ -19,7 +19,7 @@ from otcregistry.views.positions import readers_only
 from portal.formats.problems import Refusal
 from portal.parties.actors import Actor
 from portal.web.access import PageRequest, allowed_if, staff_only
-from portal.web.downloads import media_type
+from portal.web.downloads import download_file
 from portal.web.paging import page_of
 from portal.workdays import clock
 
@@ -29,14 +29,9 @@ def extract_file(actor: Actor, filters: PositionFilter) -> FileResponse:
     records, now = Record.objects.visible_to(actor), clock.now()
     if filters.narrowed:
         records = records.filter(position__in=filters.rows.values("position"))
-    # Through a file, so that a failure half-way is an error and not a short extract.
     out = TemporaryFile()  # noqa: SIM115 (the response closes it)
     extract.write(out, records, actor.sender.name, now)
-    out.seek(0)
-    name = extract.filename(now)
-    response = FileResponse(out, as_attachment=True, filename=name, content_type=media_type(name))
-    response.block_size = 1 << 20
-    return response
+    return download_file(extract.filename(now), out)
 
 
 @readers_only

@@ -1,4 +1,4 @@
-"""The pipeline's own reads and writes: one fixed statement for any number of rows.
+"""The pipeline's own reads and writes: a fixed statement for many rows.
 
 `bulk_create` and `bulk_update` compile SQL for every value, which costs several times more than
 PostgreSQL takes to store it. Here the rows travel as one JSON parameter. Values must be plain:
@@ -13,6 +13,8 @@ from typing import Any, TypeVar
 import orjson
 from django.db import connection
 from django.db.models import JSONField, Model
+
+_ROWS_A_STATEMENT = 1000
 
 Row = TypeVar("Row", bound=Model)
 
@@ -47,9 +49,11 @@ def insert(rows: Sequence[Model]) -> None:
         return
     statement, columns = _insert(type(rows[0]))
     with connection.cursor() as cursor:
-        cursor.execute(statement, [_as_json(rows, columns)])
-        for row, (key,) in zip(rows, cursor.fetchall(), strict=True):
-            row.pk, row._state.adding, row._state.db = key, False, connection.alias
+        for start in range(0, len(rows), _ROWS_A_STATEMENT):
+            part = rows[start : start + _ROWS_A_STATEMENT]
+            cursor.execute(statement, [_as_json(part, columns)])
+            for row, (key,) in zip(part, cursor.fetchall(), strict=True):
+                row.pk, row._state.adding, row._state.db = key, False, connection.alias
 
 
 def update(rows: Sequence[Model], columns: Sequence[str]) -> None:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from cryptography import x509
 from django.db import IntegrityError, transaction
 
-from portal.crypto import armour, certificates, cms, keyring, libcrypto, trust
+from portal.crypto import armour, certificates, cms, keyring, libcrypto, trust, xmldsig
 from portal.crypto.certificates import Certificate, Identity, PrivateKey
 from portal.crypto.libcrypto import CryptoError, api, check
 from portal.crypto.models import Authority, PersonalCertificate, Revocation
@@ -29,7 +29,7 @@ WRONG_KEY = Rule("key.unusable", "Ключ не читается с этим п�
 Status = PersonalCertificate.Status
 
 
-def _certificates_in(data: bytes) -> list[Certificate]:
+def certificates_in(data: bytes) -> list[Certificate]:
     """Anything else in the file, a private key above all, is passed over and never stored."""
     found: list[Certificate] = []
     for der in armour.blocks(data):
@@ -43,7 +43,7 @@ def _certificates_in(data: bytes) -> list[Certificate]:
 
 
 def _leaf_in(data: bytes) -> Certificate:
-    return min(_certificates_in(data), key=lambda each: each.is_authority)
+    return min(certificates_in(data), key=lambda each: each.is_authority)
 
 
 def register_certificate(person: Person, data: bytes) -> PersonalCertificate:
@@ -71,7 +71,7 @@ def decide(record: PersonalCertificate, status: Status, by: Person) -> None:
 
 
 def add_authorities(data: bytes) -> None:
-    found = [each for each in _certificates_in(data) if each.is_authority]
+    found = [each for each in certificates_in(data) if each.is_authority]
     if not found:
         raise Refusal(NOT_AN_AUTHORITY())
     for each in found:
@@ -139,8 +139,9 @@ def import_portal_key(certificate_file: bytes, key_file: bytes, password: str) -
     trust.require_valid(certificate, clock.now())
     try:
         identity = Identity(certificate, PrivateKey.from_pem(key_file, password))
-        # A key that CMS cannot sign with would stop every answer.
+        # A key that we cannot sign with would stop every answer.
         cms.Message(cms.sign(b"trial", identity)).verify()
+        xmldsig.Signer(identity)
     except CryptoError:
         raise Refusal(WRONG_KEY()) from None
     keyring.rotate_to(identity)

@@ -14,12 +14,17 @@ from portal.crypto import armour, libcrypto
 from portal.crypto.libcrypto import CryptoError, Owned, api, check
 from portal.formats.problems import printable
 
+RSA = "1.2.840.113549.1.1.1"
+EC = "1.2.840.10045.2.1"
+GOST_256 = "1.2.643.7.1.1.1.1"
+GOST_512 = "1.2.643.7.1.1.1.2"
+GOST_2001 = "1.2.643.2.2.19"
 _ALGORITHMS = {
-    "1.2.840.113549.1.1.1": "RSA",
-    "1.2.840.10045.2.1": "ECDSA",
-    "1.2.643.7.1.1.1.1": "ГОСТ Р 34.10-2012, 256 бит",
-    "1.2.643.7.1.1.1.2": "ГОСТ Р 34.10-2012, 512 бит",
-    "1.2.643.2.2.19": "ГОСТ Р 34.10-2001",
+    RSA: "RSA",
+    EC: "ECDSA",
+    GOST_256: "ГОСТ Р 34.10-2012, 256 бит",
+    GOST_512: "ГОСТ Р 34.10-2012, 512 бит",
+    GOST_2001: "ГОСТ Р 34.10-2001",
 }
 _PARTIAL_CHAIN = 0x80000
 _NO_CHECK_TIME = 0x200000
@@ -41,7 +46,7 @@ class Certificate:
         self.serial = f"{self.parsed.serial_number:X}"
         self.valid_from = self.parsed.not_valid_before_utc
         self.valid_until = self.parsed.not_valid_after_utc
-        oid = self.parsed.public_key_algorithm_oid.dotted_string
+        oid = self.key_type = self.parsed.public_key_algorithm_oid.dotted_string
         self.algorithm, self.is_gost = _ALGORITHMS.get(oid, oid), oid.startswith("1.2.643.")
 
     def __eq__(self, other: object) -> bool:

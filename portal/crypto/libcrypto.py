@@ -8,7 +8,7 @@ import ctypes
 import ctypes.util
 import os
 from collections.abc import Callable, Iterator
-from ctypes import c_char_p, c_int, c_long, c_uint, c_ulong, c_void_p
+from ctypes import c_char_p, c_int, c_long, c_size_t, c_uint, c_ulong, c_void_p
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
@@ -42,6 +42,14 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "EVP_CIPHER_CTX_ctrl": (c_int, _P, c_int, c_int, _P),
     "EVP_CIPHER_CTX_get0_cipher": (_P, _P),
     "EVP_CIPHER_get_nid": (c_int, _P),
+    "EVP_Digest": (c_int, c_char_p, c_size_t, _P, _P, _P, _P),
+    "EVP_DigestSign": (c_int, _P, _P, _P, c_char_p, c_size_t),
+    "EVP_DigestSignInit": (c_int, _P, _P, _P, _P, _P),
+    "EVP_DigestVerify": (c_int, _P, c_char_p, c_size_t, c_char_p, c_size_t),
+    "EVP_DigestVerifyInit": (c_int, _P, _P, _P, _P, _P),
+    "EVP_MD_CTX_free": (None, _P),
+    "EVP_MD_CTX_new": (_P,),
+    "EVP_PKEY_get_bits": (c_int, _P),
     "EVP_get_cipherbyname": (_P, c_char_p),
     "EVP_get_digestbyname": (_P, c_char_p),
     "EVP_PKEY_CTX_ctrl_str": (c_int, _P, c_char_p, c_char_p),
@@ -85,7 +93,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "i2d_X509": (c_int, _P, _P),
 }
 # Only these release the GIL: for the rest, handing it over would cost more than the call.
-_SLOW = {"CMS_decrypt_set1_pkey", "CMS_sign", "CMS_verify", "EVP_PKEY_keygen"}
+_SLOW = {"CMS_decrypt_set1_pkey", "CMS_sign", "CMS_verify", "EVP_DigestSign", "EVP_PKEY_keygen"}
 _LOAD_CONFIG_AND_ENGINES = 0x40 | 0x400
 _ALL_METHODS = 0xFFFF
 _BIO_CTRL_INFO = 3

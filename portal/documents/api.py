@@ -77,7 +77,7 @@ class ReportSerializer(serializers.ModelSerializer[Outgoing]):
 
     class Meta:
         model = Outgoing
-        fields = ["kind", "date", "filename", "download", "signature"]
+        fields = ["kind", "date", "filename", "download", "signature", "version", "superseded_at"]
 
     def get_signature(self, report: Outgoing) -> str | None:
         link = reverse("api-report-signature", [report.pk], request=self.context["request"])
@@ -215,7 +215,8 @@ class ReportSignature(APIView):
 def describe_kinds(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     """Adds each declared kind to the OpenAPI document."""
     components = result["components"]["schemas"]
-    for code, kind in kinds.INCOMING.items():
+    with_forms = {code: kind for code, kind in kinds.INCOMING.items() if kind.has_form}
+    for code, kind in with_forms.items():
         components[code] = {
             "type": "object",
             "required": ["kind", "fields"],
@@ -224,6 +225,6 @@ def describe_kinds(result: dict[str, Any], **_: Any) -> dict[str, Any]:
                 "fields": schemas.json_schema(kind.format),
             },
         }
-    choices = [{"$ref": f"#/components/schemas/{code}"} for code in kinds.INCOMING]
+    choices = [{"$ref": f"#/components/schemas/{code}"} for code in with_forms]
     components["DocumentAsJson"] = {"oneOf": choices}
     return result

@@ -11,13 +11,17 @@ class DocumentsConfig(AppConfig):
         from portal.documents.channels import mail  # noqa: F401
         from portal.documents.views import queue
 
-        menu.public_pages |= {"formats": "Форматы документов", "api-docs": "REST API"}
+        menu.public_pages |= {
+            "verify": "Проверить подпись",
+            "formats": "Форматы документов",
+            "api-docs": "REST API",
+        }
         menu.banners.append(downtime.announcements)
         menu.reminders.append(queue.reminders)
         for order, (title, route, shown) in enumerate(
             (
                 ("Загрузить файл", "upload", kinds.may_send_any),
-                ("Черновики", "drafts", kinds.may_send_any),
+                ("Черновики", "drafts", lambda actor: bool(kinds.forms_for(actor))),
                 ("Отправленные", "documents", lambda actor: actor.is_member and not actor.is_staff),
                 ("Полученные", "inbox", lambda actor: actor.is_member and not actor.is_staff),
                 ("Журнал входящих", "documents", lambda actor: actor.is_staff),

@@ -1,11 +1,21 @@
 """Readable copies of what was sent and of what was answered."""
 
-from portal.documents import issuing, kinds
+from datetime import date, time
+from io import BytesIO
+from typing import Any
+
+from lxml import etree
+
+from portal.documents import kinds, verifying
 from portal.documents.models import Document, Outgoing
-from portal.formats import display, xml
+from portal.documents.unpacking import File
+from portal.formats import display, encoding, streaming_xlsx, trees, xml
+from portal.formats.problems import Refusal
 from portal.web import printing
 from portal.web.tags import moment
 from portal.workdays import clock
+
+MOST_ROWS_SHOWN = 1000
 
 
 def facts(document: Document) -> list[tuple[str, str]]:
@@ -35,13 +45,84 @@ def as_sent(document: Document) -> list[display.Section]:
     return display.sections(format, reading.values, content)
 
 
-def as_issued(outgoing: Outgoing) -> list[display.Section]:
-    """From the signed bytes themselves."""
-    format = kinds.OUTGOING[outgoing.kind].format
-    if format is None:
-        return []
-    content = xml.read(xml.parse(issuing.signed_xml(outgoing).decode()), format)
-    return display.sections(format, format.read(content, outgoing.date).values, content)
+def as_issued(outgoing: Outgoing) -> dict[str, Any]:
+    kind = kinds.OUTGOING[outgoing.kind]
+    if kind.format is None and kind.tree is None:
+        return {}
+    return of_signed_content(_covered(outgoing))
+
+
+def _covered(outgoing: Outgoing) -> bytes:
+    return verifying.verify(File("", bytes(outgoing.content))).content
+
+
+def of_signed_content(content: bytes) -> dict[str, Any]:
+    """A notice's `sections` or a report's `blocks`, from nothing but the bytes that are signed."""
+    try:
+        root = xml.parse(encoding.decode(content), huge_text=True)
+    except Refusal:
+        return {}
+    report = root.find("report")
+    kind = kinds.OUTGOING.get(xml.local_name(root) if report is None else report.get("code", ""))
+    if kind and kind.format:
+        texts = xml.read(root, kind.format)
+        return {
+            "title": kind.title,
+            "sections": display.sections(
+                kind.format, kind.format.read(texts, date.max).values, texts
+            ),
+        }
+    if kind and kind.tree and report is not None:
+        blocks, rows = [], 0
+        for block in trees.blocks(kind.tree, report):
+            blocks.append(block._replace(rows=block.rows[: MOST_ROWS_SHOWN - rows]))
+            if (rows := rows + len(block.rows)) > MOST_ROWS_SHOWN:
+                break
+        return {"title": kind.title, "blocks": blocks, "is_cut": rows > MOST_ROWS_SHOWN}
+    return {}
+
+
+def _report(outgoing: Outgoing) -> tuple[trees.Node, etree._Element]:
+    tree, root = (
+        kinds.OUTGOING[outgoing.kind].tree,
+        xml.parse(_covered(outgoing).decode(), huge_text=True),
+    )
+    assert tree is not None
+    return tree, root
+
+
+def report_as_pdf(outgoing: Outgoing) -> bytes:
+    tree, root = _report(outgoing)
+    values = {
+        "title": outgoing.title,
+        "filename": outgoing.filename,
+        "version": outgoing.version,
+        "superseded": outgoing.superseded_at is not None,
+        "blocks": list(trees.blocks(tree, root[0])),
+        "user": root.findtext("SignFooter/user"),
+        "made": root.findtext("SignFooter/generationDate"),
+    }
+    return printing.to_pdf("report.typ", values)
+
+
+def report_as_xlsx(outgoing: Outgoing) -> bytes:
+    tree, root = _report(outgoing)
+    header = [
+        f"{node.title}: {field.label}" if node.child else field.label
+        for node in tree.line
+        for field in node.attributes
+    ]
+    rows = (
+        [
+            (index, str(value) if isinstance(value, str | time) else value)
+            for index, value in enumerate(row)
+            if value is not None
+        ]
+        for row in trees.flat(tree, root[0])
+    )
+    title = f"{outgoing.title}: копия файла {outgoing.filename}, версия {outgoing.version}"
+    streaming_xlsx.write(out := BytesIO(), outgoing.kind, [[(0, title)]], header, rows)
+    return out.getvalue()
 
 
 def pdf(document: Document) -> bytes:
@@ -52,6 +133,8 @@ def pdf(document: Document) -> bytes:
         "errors": document.labelled_errors,
         "warnings": document.labelled_warnings,
         "sections": as_sent(document),
-        "answer": {"title": answer.title, "sections": as_issued(answer)} if answer else None,
+        "answer": {"title": answer.title, "sections": as_issued(answer).get("sections", [])}
+        if answer
+        else None,
     }
     return printing.to_pdf("document.typ", values)

@@ -41,7 +41,7 @@ _lanes: dict[int, _Lane] = {}
 def deliver(entry: Entry, seconds: float) -> tuple[Submission, list[Document]]:
     """Journals a file, and returns its documents once they are judged or the time is up."""
     ticket, submission = _Ticket(entry), entry.submission
-    if seconds and submission.size == 1 and submission.key is None:
+    if seconds and submission.size == 1 and submission.is_small and submission.key is None:
         _ride(ticket, _lanes.setdefault(submission.sender_id, _Lane()))
     if ticket.decided:
         return submission, [ticket.decided]

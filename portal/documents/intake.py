@@ -35,8 +35,6 @@ KEY_REUSED = Rule(
     "request.key_reused", "С этим идентификатором запроса уже был отправлен другой файл."
 )
 
-_ROWS_A_STATEMENT = 1000
-
 
 @dataclass
 class Arrival:
@@ -181,8 +179,7 @@ def insert(entries: Sequence[Entry]) -> None:
         for document in entry.documents:
             document.submission_id = entry.submission.pk
             documents.append(document)
-    for start in range(0, len(documents), _ROWS_A_STATEMENT):
-        bulk.insert(documents[start : start + _ROWS_A_STATEMENT])
+    bulk.insert(documents)
 
 
 def _first_with_key(submission: Submission) -> Submission | None:

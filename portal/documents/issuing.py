@@ -67,7 +67,3 @@ def fulfil(document: Document, answer: Outgoing) -> None:
     same = Q(pk=document.pk) | Q(repeat_of=document)
     waiting = Document.objects.filter(same, sender=document.sender_id, status=Status.ACCEPTED)
     waiting.update(status=Status.EXECUTED, answer=answer, decided_at=answer.issued_at)
-
-
-def signed_xml(outgoing: Outgoing) -> bytes:
-    return cms.Message(bytes(outgoing.content)).verify().content

@@ -83,7 +83,8 @@ class _Numbers:
         return self._holders.get((document.regulation, document.number))
 
     def take(self, document: Document) -> None:
-        self._holders[document.regulation, document.number] = document
+        if document.number:
+            self._holders[document.regulation, document.number] = document
 
     def note_repeat(self, case: Case, first: Document) -> None:
         self._firsts[case] = first

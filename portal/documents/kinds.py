@@ -1,16 +1,20 @@
 """Document kinds. An app declares each kind once; every channel and page follows from that."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
+from lxml import etree
+
 from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
 from portal.formats.problems import Problem
+from portal.formats.sheets import Sheet
 from portal.formats.table import Layout
-from portal.parties.powers import Power
+from portal.formats.trees import Node
+from portal.parties.powers import POWERS, Power
 
 if TYPE_CHECKING:
     from portal.documents.models import Document
@@ -46,7 +50,7 @@ class Handler(ABC):
     """Executes one sender's run of documents, in their order, in a fixed number of queries.
 
     The pipeline calls `check` for each case, then `apply` if it has no errors, and at the end
-    `save` and `answer`. A dry run stops before `save`, so nothing earlier may write.
+    `save` and `answer`. A dry run stops before `save`, so nothing earlier may write in one.
     """
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:  # noqa: B027
@@ -119,7 +123,7 @@ class Kind:
     powers: tuple[Power, ...]
     handler: type[Handler]
     # The field with the sender's own number, unique among its documents of this regulation.
-    number_field: str
+    number_field: str = ""
     signed: bool = True
     # Must be encrypted when it comes by web service or by mail.
     sealed: bool = True
@@ -127,6 +131,9 @@ class Kind:
     deferred: bool = False
     # Set for a kind that also comes as rows of a sheet.
     layout: Layout | None = None
+    # Set for a kind that is a whole workbook: several tables, or a sheet that it knows on sight.
+    tables: tuple[Layout, ...] = ()
+    claims: Callable[[Sheet], bool] | None = None
     assistant: Assistant = field(default_factory=Assistant)
     result: ResultLink | None = None
 
@@ -134,12 +141,19 @@ class Kind:
     def code(self) -> str:
         return self.format.code
 
+    @property
+    def has_form(self) -> bool:
+        return bool(self.format.groups)
+
 
 @dataclass(frozen=True)
 class OutgoingKind:
     code: str
     title: str
+    # How its content is laid out, if it is XML: as flat elements, or as a tree under `root`.
     format: Format | None = None
+    tree: Node | None = None
+    xsd: Callable[[], etree._Element] | None = None
 
 
 INCOMING: dict[str, Kind] = {}
@@ -151,8 +165,8 @@ def register(kind: Kind) -> Kind:
     return kind
 
 
-def register_outgoing(code: str, title: str, format: Format | None = None) -> None:
-    OUTGOING[code] = OutgoingKind(code, title, format)
+def register_outgoing(code: str, title: str, format: Format | None = None, **layout: Any) -> None:
+    OUTGOING[code] = OutgoingKind(code, title, format, **layout)
 
 
 def find(code: str) -> Kind | None:
@@ -165,12 +179,16 @@ def layouts() -> list[Layout]:
 
 
 def formats() -> dict[str, Format]:
-    incoming = {code: kind.format for code, kind in INCOMING.items()}
+    incoming = {code: kind.format for code, kind in INCOMING.items() if kind.has_form}
     return incoming | {code: kind.format for code, kind in OUTGOING.items() if kind.format}
 
 
 def regulations() -> list[str]:
-    return list(dict.fromkeys(kind.regulation for kind in INCOMING.values()))
+    return list(dict.fromkeys(each.regulation for each in POWERS.values() if each.regulation))
+
+
+def forms_for(actor: "Actor") -> list[Kind]:
+    return [kind for kind in INCOMING.values() if kind.has_form and actor.holds(*kind.powers)]
 
 
 def may_send_any(actor: "Actor") -> bool:

@@ -21,11 +21,15 @@ REPEAT = Rule(
 )
 
 
+SMALL_DOCUMENTS, SMALL_BYTES = 200, 100_000
+
+
 class Channel(models.TextChoices):
     WEB = "web", "Личный кабинет"
     REST = "rest", "REST API"
     SOAP = "soap", "Веб-сервис"
     MAIL = "mail", "Электронная почта"
+    COMMAND = "command", "Команда на сервере"
     MEDIA = "media", "Электронный носитель"
 
 
@@ -85,17 +89,32 @@ class Submission(models.Model):
     def __str__(self) -> str:
         return self.filename
 
+    @property
+    def is_small(self) -> bool:
+        """Quick enough for the thread of a caller who waits."""
+        return self.size <= SMALL_DOCUMENTS and len(self.content) <= SMALL_BYTES
+
 
 class OutgoingQuerySet(models.QuerySet["Outgoing"]):
     def visible_to(self, actor: Actor) -> Self:
-        return self if actor.is_staff else self.filter(_reach(actor, "recipient"))
+        if actor.is_staff:
+            return self
+        return self.filter(_reach(actor, "recipient") | Q(principal=None))
+
+    def public(self) -> Self:
+        return self.filter(principal=None)
 
 
 class Outgoing(models.Model):
     """A document that the exchange issued, stored as issued."""
 
-    recipient = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
-    principal = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    # Both empty for a document that is everyone's.
+    recipient = models.ForeignKey(
+        Organisation, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    principal = models.ForeignKey(
+        Organisation, models.PROTECT, null=True, related_name="+", db_index=False
+    )
     regulation = models.CharField(max_length=30)
     kind = models.CharField(max_length=50)
     number = models.CharField(max_length=50)
@@ -105,6 +124,11 @@ class Outgoing(models.Model):
     content = models.BinaryField()
     # Detached; empty when the content carries its own signature.
     signature = models.BinaryField(default=b"")
+    # For a report that may be issued again: its turn under this file name and date, a digest of
+    # what it says, and when it stopped being true.
+    version = models.PositiveIntegerField(default=1)
+    fingerprint = models.CharField(max_length=64, blank=True)
+    superseded_at = models.DateTimeField(null=True)
 
     objects = OutgoingQuerySet.as_manager()
 
@@ -112,8 +136,12 @@ class Outgoing(models.Model):
         indexes = [
             models.Index(fields=["recipient", "id"], name="outgoing_by_recipient"),
             models.Index(fields=["principal", "id"], name="outgoing_by_principal"),
+            models.Index(fields=["date", "kind", "principal"], name="outgoing_by_date"),
         ]
-        triggers = [append_only()]
+        triggers = [
+            never_removed(),
+            pgtrigger.ReadOnly(name="stored_as_issued", exclude=["superseded_at"]),
+        ]
 
     def __str__(self) -> str:
         return self.filename

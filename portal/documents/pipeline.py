@@ -109,7 +109,7 @@ def finish(submission: Submission, seconds: float) -> None:
     as a worker: that is quicker than a trip through the broker, and needs no broker.
     """
     deadline = time.monotonic() + seconds
-    own_hands = seconds > 0 and submission.size <= BATCH
+    own_hands = seconds > 0 and submission.is_small
     if not own_hands:
         DUTY.wake()
     waiting = submission.documents.filter(status=Status.QUEUED, attempts__lt=ATTEMPTS)

@@ -5,6 +5,8 @@ A file is known by its content, never by its name. Nothing here needs the databa
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
+from pathlib import PurePosixPath
 
 from portal.crypto import cms
 from portal.crypto.certificates import Certificate, Identity
@@ -149,14 +151,16 @@ class Unpacker:
         return [replace(item, encrypted=True) for item in items]
 
     def _open_signed(self, der: bytes | None, file: File, path: str, depth: int) -> list[Item]:
-        signed = (
-            self._verify(cms.find(file.signature), file.content)
-            if file.signature
-            else self._verify(der)
-        )
+        signed = self.verify(der, file)
         items = self._open(File(file.name, signed.content), path, depth + 1)
         # A signature on a package covers all its documents; one inside a document is nearer.
         return [item if item.signed else replace(item, signed=signed) for item in items]
+
+    def verify(self, der: bytes | None, file: File) -> cms.Signed:
+        """`der` is the file's own CMS message, if it is one."""
+        if file.signature:
+            return self._verify(cms.find(file.signature), file.content)
+        return self._verify(der)
 
     def _verify(self, der: bytes | None, content: bytes | None = None) -> cms.Signed:
         try:
@@ -184,8 +188,11 @@ class Unpacker:
         elif archive and "word/document.xml" in archive.names:
             raise Refusal(FOREIGN(what="документ Word"))
         elif archive:
-            for member in pair_signatures(archive.members()):
-                yield from self._open(member, f"{path}/{member.name}".lstrip("/"), depth + 1)
+            members = pair_signatures(archive.members())
+            opened = (
+                self._open(each, f"{path}/{each.name}".lstrip("/"), depth + 1) for each in members
+            )
+            yield from _gathered([item for items in opened for item in items])
         elif text := encoding.decode(data):
             yield from _open_text(text, file.name, path)
 
@@ -215,7 +222,7 @@ def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
 
 
 def _read_csv(name: str, text: str) -> sheets.Sheet:
-    layouts = kinds.layouts()
+    layouts = _all_layouts()
     return sheets.read_csv(name, text, lambda row: max(each.score(row) for each in layouts))
 
 
@@ -226,8 +233,43 @@ def _kind(code: str) -> kinds.Kind:
     return kind
 
 
+def _all_layouts() -> list[table.Layout]:
+    return [*kinds.layouts(), *(each for kind in kinds.INCOMING.values() for each in kind.tables)]
+
+
+def _gathered(items: list[Item]) -> list[Item]:
+    """The tables of one document may lie in an archive as separate files."""
+    parts = [item for item in items if item.kind and item.kind.tables and item.content.sheets]
+    if not parts:
+        return items
+    whole, rest = Item(parts[0].kind, Content({})), []
+    assert whole.kind is not None
+    names = {each.format.code for each in whole.kind.tables}
+    for item in items:
+        content = item.content
+        if item.kind is whole.kind:
+            whole.content.sheets.extend(content.sheets)
+        elif item.kind:
+            rest.append(item)
+        elif content.errors[0].code != EMPTY.code:
+            # The document is read whole or not at all, but a stray file is no part of it.
+            is_part = PurePosixPath(content.file).stem.lower() in names
+            (whole.content.errors if is_part else whole.content.warnings).append(
+                content.locate(content.errors[0])
+            )
+    return [whole, *rest]
+
+
 def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
-    tables = [(sheet, table.find_table(sheet, kinds.layouts())) for sheet in book]
+    tables = [(sheet, table.find_table(sheet, _all_layouts())) for sheet in book]
+    claiming = (
+        kind for kind in kinds.INCOMING.values() if kind.claims and any(map(kind.claims, book))
+    )
+    layouts = {found.layout for _, found in tables if found}
+    owning = (kind for kind in kinds.INCOMING.values() if layouts.intersection(kind.tables))
+    if kind := next(chain(claiming, owning), None):
+        whole = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
+        return [Item(kind, Content({}, file=path, sheets=whole))]
     if not any(found for _, found in tables):
         raise Refusal(NO_HEADER())
     items = [

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from portal.documents import api
-from portal.documents.views import compose, home, journals, queue, reference, upload
+from portal.documents.views import compose, home, inbox, journals, queue, reference, upload, verify
 
 urlpatterns = [
     path("api/v1/submissions/", api.Submissions.as_view()),
@@ -40,10 +40,13 @@ urlpatterns = [
         "documents/files/<int:id>/notices/", journals.submission_notices, name="submission-notices"
     ),
     path("documents/files/<int:id>/marked/", journals.submission_marked, name="submission-marked"),
-    path("inbox/", journals.inbox, name="inbox"),
-    path("inbox/<int:id>/", journals.outgoing, name="outgoing"),
-    path("inbox/<int:id>/file/", journals.outgoing_file, name="outgoing-file"),
-    path("inbox/<int:id>/signature/", journals.outgoing_signature, name="outgoing-signature"),
+    path("inbox/", inbox.inbox, name="inbox"),
+    path("inbox/<int:id>/", inbox.outgoing, name="outgoing"),
+    path("inbox/<int:id>/file/", inbox.outgoing_file, name="outgoing-file"),
+    path("inbox/<int:id>/signature/", inbox.outgoing_signature, name="outgoing-signature"),
+    path("inbox/<int:id>/copy.pdf", inbox.outgoing_copy, {"ending": "pdf"}, name="outgoing-pdf"),
+    path("inbox/<int:id>/copy.xlsx", inbox.outgoing_copy, {"ending": "xlsx"}, name="outgoing-xlsx"),
+    path("verify/", verify.verify, name="verify"),
     path("formats/", reference.index, name="formats"),
     path("formats/<str:code>.xsd", reference.xsd, name="xsd"),
     path("formats/<str:code>.xlsx", reference.template, name="template"),

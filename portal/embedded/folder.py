@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 DEFAULT = "cabinet-data"
+_SECRETS = ("SECRET_KEY", "KEY_PASSWORD", "DATABASE_PASSWORD", "PROXY_SECRET")
 
 
 class StartError(Exception):
@@ -85,7 +86,7 @@ class DataFolder:
                 f"{self.path} holds a sandbox. Start it with --{was}, "
                 "or choose another folder for a real installation with --data."
             )
-        if not (self.path / "secrets.json").exists():
-            names = ("CABINET_SECRET_KEY", "CABINET_KEY_PASSWORD", "CABINET_DATABASE_PASSWORD")
-            self.write("secrets", {name: secrets.token_urlsafe(48) for name in names})
+        known = self.read("secrets")
+        if missing := {f"CABINET_{name}" for name in _SECRETS} - set(known):
+            self.write("secrets", known | {name: secrets.token_urlsafe(48) for name in missing})
         self.write("installation", {"CABINET_MODE": mode})

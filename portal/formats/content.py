@@ -21,6 +21,8 @@ class Content:
     file: str = ""
     sheet: str = ""
     row: int = 0
+    # For a document that is a whole workbook: each sheet's name, rows and whether it was CSV.
+    sheets: list[tuple[str, list[list[str]], bool]] = field(default_factory=list)
     # What the reader found. An error counts only if the document has the field that it names.
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)

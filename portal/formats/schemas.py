@@ -12,43 +12,59 @@ from portal.formats.declaration import Field, Format, Values
 
 _XSD = "http://www.w3.org/2001/XMLSchema"
 xs = ElementMaker(namespace=_XSD, nsmap={"xs": _XSD})
-# An lxml validator keeps one error log for all its callers.
-_validating = Lock()
+
+
+def schema(root: etree._Element) -> etree._Element:
+    empty = xs.simpleType(xs.restriction(xs.length(value="0"), base="xs:token"), name="Empty")
+    return xs.schema(empty, root)
 
 
 def xsd(format: Format) -> etree._Element:
     """XSD 1.0 cannot state conditions between fields, so a variant's elements are optional."""
     common = {field for group in format.groups for field in group.fields}
-    elements = (_element(field, field in common) for field in format.fields.values())
-    return xs.schema(
-        xs.simpleType(xs.restriction(xs.length(value="0"), base="xs:token"), name="Empty"),
-        xs.element(_note(format.title), xs.complexType(xs.all(*elements)), name=format.code),
+    elements = (
+        xs.element(
+            note(field.label),
+            simple_type(field),
+            name=field.name,
+            minOccurs=str(int(field in common)),
+        )
+        for field in format.fields.values()
+    )
+    return schema(
+        xs.element(note(format.title), xs.complexType(xs.all(*elements)), name=format.code)
     )
 
 
-def _element(field: Field, always_present: bool) -> etree._Element:
+def simple_type(field: Field) -> etree._Element:
     facets = (xs(name, value=value) for name, value in field.type.facets())
     type = xs.simpleType(xs.restriction(*facets, base="xs:token"))
-    if not field.required:
-        type = xs.simpleType(xs.union(type, memberTypes="Empty"))
-    occurs = {} if always_present else {"minOccurs": "0"}
-    return xs.element(_note(field.label), type, name=field.name, **occurs)
+    return type if field.required else xs.simpleType(xs.union(type, memberTypes="Empty"))
 
 
-def _note(text: str) -> etree._Element:
+def note(text: str) -> etree._Element:
     return xs.annotation(xs.documentation(text))
 
 
+class Validator:
+    def __init__(self, schema: etree._Element) -> None:
+        self._schema = etree.XMLSchema(etree.fromstring(etree.tostring(schema)))
+        # An lxml schema keeps one error log for all its callers.
+        self._lock = Lock()
+
+    def require_valid(self, root: etree._Element) -> None:
+        """For XML that is about to be signed: raises rather than let an invalid document out."""
+        with self._lock:
+            self._schema.assertValid(root)
+
+
 @cache
-def validator(format: Format) -> etree.XMLSchema:
-    return etree.XMLSchema(etree.fromstring(etree.tostring(xsd(format))))
+def _validator(format: Format) -> Validator:
+    return Validator(xsd(format))
 
 
 def write_valid(format: Format, values: Values) -> bytes:
-    """XML that is about to be signed: raises rather than let an invalid document out."""
-    root = xml.build(format, values)
-    with _validating:
-        validator(format).assertValid(root)
+    _validator(format).require_valid(root := xml.build(format, values))
     return xml.serialise(root)
 
 

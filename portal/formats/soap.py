@@ -46,6 +46,17 @@ class Operation:
     name: str
     request: tuple[Parameter, ...]
     reply: tuple[Parameter, ...] = ()
+    # Elements of the reply that stand beside its payload.
+    before_payload: tuple[Parameter, ...] = ()
+
+    def write(self, values: Mapping[str, str | bytes]) -> bytes:
+        if not self.reply:
+            return _ENVELOPE.format("<soapenv:Body/>").encode()
+        before, payload = (
+            _elements({each.name: values[each.name] for each in part if each.name in values})
+            for part in (self.before_payload, self.reply)
+        )
+        return _envelope(f"<urn:reply>{before}<payload>{payload}</payload></urn:reply>")
 
     def read(self, body: bytes) -> dict[str, Any]:
         root = xml.parse(encoding.decode(body), huge_text=True)
@@ -58,7 +69,9 @@ class Operation:
         wsdl = ElementMaker(namespace=_WSDL, nsmap={"wsdl": _WSDL, "soap": _BINDING, "urn": _OURS})
         soap, name = ElementMaker(namespace=_BINDING), self.name
         messages = {"request": self.request, "reply": self.reply}
-        elements = (_element(*message) for message in messages.items() if message[1])
+        elements = [_element("request", (), self.request)]
+        if self.reply:
+            elements.append(_element("reply", self.before_payload, self.reply))
         root = wsdl.definitions(
             wsdl.types(xs.schema(*elements, targetNamespace=_OURS)),
             *(
@@ -109,23 +122,16 @@ def _value(parameter: Parameter, payload: etree._Element) -> str | bytes:
         raise Refusal(NOT_BASE64(name=parameter.name)) from None
 
 
-def _element(name: str, parameters: tuple[Parameter, ...]) -> etree._Element:
-    fields = (
-        xs.element(
-            name=each.name,
-            type="xs:base64Binary" if each.is_file else "xs:string",
-            minOccurs=str(int(each.required)),
-        )
-        for each in parameters
-    )
-    payload = xs.element(xs.complexType(xs.sequence(*fields)), name="payload")
-    return xs.element(xs.complexType(xs.sequence(payload)), name=name)
+def _element(
+    name: str, before: tuple[Parameter, ...], inside: tuple[Parameter, ...]
+) -> etree._Element:
+    payload = xs.element(xs.complexType(xs.sequence(*map(_declared, inside))), name="payload")
+    return xs.element(xs.complexType(xs.sequence(*map(_declared, before), payload)), name=name)
 
 
-def reply(payload: Mapping[str, str | bytes]) -> bytes:
-    if not payload:
-        return _ENVELOPE.format("<soapenv:Body/>").encode()
-    return _envelope(f"<urn:reply><payload>{_elements(payload)}</payload></urn:reply>")
+def _declared(parameter: Parameter) -> etree._Element:
+    type = "xs:base64Binary" if parameter.is_file else "xs:string"
+    return xs.element(name=parameter.name, type=type, minOccurs=str(int(parameter.required)))
 
 
 def fault(problem: Problem, *, ours: bool = False) -> bytes:

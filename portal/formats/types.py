@@ -4,7 +4,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, time
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -32,11 +32,14 @@ TOO_PRECISE = Rule("number.places", "Указано {found}, а знаков п�
 TOO_LARGE = Rule("number.digits", "Указано {found}, а цифр до запятой допустимо: {limit}.")
 NOT_A_DATE = Rule("date.spelling", "Указано {found}, а нужна дата в виде ДД.ММ.ГГГГ.")
 NO_SUCH_DATE = Rule("date.impossible", "Даты {found} нет в календаре.")
+NOT_A_TIME = Rule("time.spelling", "Указано {found}, а нужно время в виде ЧЧ:ММ:СС.")
 NOT_LISTED = Rule("code.unknown", "Кода {found} нет в перечне. {expected}")
 LISTED_TWICE = Rule("code.repeated", "Обозначение {found} указано больше одного раза.")
 
 _NUMBER = re.compile(r"(-?)(?=[.,]?[0-9])0*([0-9]*+)(?:[.,]([0-9]*+))?")
 _DATE = re.compile(r"([0-9]{2})\.([0-9]{2})\.([0-9]{4})")
+_TIME = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
+_TYPED_TIME = re.compile(r"(?:\S+[ T])?([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?")
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2}", re.IGNORECASE)
 _WHOLE_CODE = re.compile(r"0*([0-9]{1,16})(?:[.,]0*)?")
 # How accounting software writes "no date".
@@ -125,6 +128,8 @@ class Number(ValueType):
     positive: bool = False
     money: bool = False
     percent: bool = False
+    # A whole number that is a quantity, not an identifier, is shown in groups of digits.
+    grouped: bool = False
     mark: str | None = None
 
     def parse(self, text: str) -> Decimal | int | str:
@@ -171,7 +176,7 @@ class Number(ValueType):
         return f"{value if self.money else value.normalize():f}"
 
     def show(self, value: Decimal | int | str) -> str:
-        if not isinstance(value, Decimal):
+        if isinstance(value, str) or (isinstance(value, int) and not self.grouped):
             return str(value)
         return spelling.show_number(value, self.places if self.money else None)
 
@@ -230,6 +235,30 @@ class Date(ValueType):
 
     def json_schema(self) -> dict[str, Any]:
         return {"type": "string", "format": "date"}
+
+
+@dataclass(frozen=True)
+class Time(ValueType):
+    def parse(self, text: str) -> time:
+        if not re.fullmatch(_TIME, text):
+            raise Refusal(NOT_A_TIME(found=quoted(text)))
+        return time.fromisoformat(text)
+
+    def tidy(self, text: str) -> str:
+        match = _TYPED_TIME.fullmatch(text)
+        return f"{match[1]:0>2}:{match[2]}:{match[3] or '00'}" if match else text
+
+    def dump(self, value: time) -> str:
+        return value.isoformat()
+
+    def load(self, dumped: str) -> time:
+        return time.fromisoformat(dumped)
+
+    def facets(self) -> Facets:
+        return [("pattern", _TIME)]
+
+    def describe(self) -> str:
+        return "Время: ЧЧ:ММ:СС"
 
 
 @dataclass(frozen=True, eq=False)

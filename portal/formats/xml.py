@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from lxml import etree
 
-from portal.formats import limits
+from portal.formats import encoding, limits
 from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
 from portal.formats.problems import Refusal, Rule
@@ -37,7 +38,20 @@ def looks_like_xml(text: str) -> bool:
     return text.lstrip().startswith("<")
 
 
-def parse(text: str, *, huge_text: bool = False) -> etree._Element:
+def parse_as_signed(data: bytes) -> etree._Element:
+    """Keeps the instructions that a signature covers, and believes the declared encoding."""
+    text = encoding.decode(data)
+    if not looks_like_xml(text):
+        raise Refusal(MALFORMED(cause="нет корневого элемента", line=1, column=1))
+    # Other software will believe the declaration, so we must see what it sees.
+    declared = re.search(r"""^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""", text)
+    with suppress(LookupError):
+        if declared and data.decode(declared[1], "replace").lstrip("\ufeff") != text:
+            raise Refusal(MALFORMED(cause="кодировка не совпадает с объявленной", line=1, column=1))
+    return parse(text, huge_text=True, instructions=True)
+
+
+def parse(text: str, *, huge_text: bool = False, instructions: bool = False) -> etree._Element:
     """Parses text that is already decoded, so its declaration has nothing more to say."""
     declaration = _DECLARATION.match(text)
     assert declaration is not None
@@ -49,7 +63,7 @@ def parse(text: str, *, huge_text: bool = False) -> etree._Element:
         resolve_entities=False,
         no_network=True,
         remove_comments=True,
-        remove_pis=True,
+        remove_pis=not instructions,
         huge_tree=huge_text,
         encoding="utf-8",
     )

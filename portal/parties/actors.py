@@ -7,7 +7,7 @@ from datetime import date
 from django.db.models import Q
 
 from portal.parties.models import Mandate, Organisation, Person
-from portal.parties.powers import POWERS, Power
+from portal.parties.powers import POWERS, STAFF, Power
 from portal.reference import cache
 
 
@@ -39,6 +39,8 @@ class Actor:
         return sorted(found, key=lambda principal: (principal != self.organisation, principal.pk))
 
     def holds(self, *powers: Power) -> bool:
+        if STAFF in powers and self.is_staff:
+            return True
         return any(power.code in each.powers for each in self.mandates for power in powers)
 
     def reads(self, regulation: str) -> bool:

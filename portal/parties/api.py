@@ -13,10 +13,9 @@ from portal.workdays import clock
 
 class BearerAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[Person, Actor] | None:
-        scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
+        if "Authorization" not in request.headers:
             return None
-        token = tokens.find(secret.strip())
+        token = tokens.in_header(request.headers["Authorization"])
         if token is None:
             raise AuthenticationFailed("Токен неизвестен или отозван.")
         return token.person, actor_for(token.person, token.organisation, clock.today())

@@ -18,10 +18,14 @@ class OrganisationForm(forms.ModelForm[Organisation]):
             "inn",
             "kpp",
             "ogrn",
+            "registered_on",
             "code",
+            "unique_code",
             "address",
+            "country",
             "signature_waived",
         ]
+        field_classes = {"registered_on": DateField}
 
     def clean_code(self) -> str:
         return str(self.cleaned_data["code"]).upper()

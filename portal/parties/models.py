@@ -12,6 +12,7 @@ from django.db.models.functions import Lower
 from stdnum.ru import ogrn
 
 from portal.formats.conditions import is_inn
+from portal.formats.problems import printable
 from portal.parties.powers import POWERS
 from portal.reference.models import restamps
 
@@ -44,6 +45,14 @@ class Organisation(models.Model):
         validators=[RegexValidator(r"^[0-9A-Z]{12}\Z", "Нужны 12 цифр или латинских букв.")],
     )
     address = models.CharField("Место нахождения", max_length=500, blank=True)
+    country = models.CharField("Страна нерезидента", max_length=100, blank=True)
+    registered_on = models.DateField("Дата записи в ЕГРЮЛ или ЕГРИП", null=True, blank=True)
+    unique_code = models.CharField(
+        "Уникальный код участника торгов",
+        max_length=120,
+        blank=True,
+        help_text="Без него в отчетах стоит код участника.",
+    )
     # The exchange itself, for which its staff act.
     is_operator = models.BooleanField(default=False)
     signature_waived = models.BooleanField(
@@ -63,6 +72,10 @@ class Organisation(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def country_name(self) -> str | None:
+        return "Россия" if self.is_resident else printable(self.country) or None
 
     def clean(self) -> None:
         errors = {}

@@ -23,3 +23,5 @@ def choices() -> list[tuple[str, str]]:
 
 
 VIEW = register("view", "Просматривать документы и сведения, ничего не отправляя", None)
+# Held by the exchange's staff as such, and never given by a mandate.
+STAFF = Power("staff", "Действовать от имени биржи")

@@ -24,6 +24,13 @@ def issue(person: Person, organisation: Organisation, name: str) -> str:
     return secret
 
 
-def find(secret: str) -> ApiToken | None:
+def in_header(authorization: str) -> ApiToken | None:
+    scheme, _, secret = authorization.partition(" ")
+    if scheme.lower() != "bearer":
+        return None
     usable = ApiToken.objects.filter(revoked_at=None, person__is_active=True)
-    return usable.select_related("person", "organisation").filter(digest=_digest(secret)).first()
+    return (
+        usable.select_related("person", "organisation")
+        .filter(digest=_digest(secret.strip()))
+        .first()
+    )

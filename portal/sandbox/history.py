@@ -44,8 +44,11 @@ def make(days: list[date]) -> Iterator[date]:
 
 
 def send(actor: Actor, format: Format, values: Values) -> Document:
+    return send_file(actor, File(f"{format.code}.xml", xml.write(format, values)))
+
+
+def send_file(actor: Actor, file: File) -> Document:
     clock.set_sandbox_time(clock.now() + BETWEEN_DOCUMENTS)
-    file = File(f"{format.code}.xml", xml.write(format, values))
     submission = intake.journal(intake.Arrival.of(file), actor, Channel.REST)
     pipeline.drain()
     return submission.documents.get()

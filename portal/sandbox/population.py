@@ -12,6 +12,7 @@ from portal.crypto import issuing, keyring
 from portal.crypto.certificates import Identity
 from portal.crypto.models import Authority, PersonalCertificate
 from portal.embedded.folder import write_private
+from portal.market.models import Rate
 from portal.parties import mandates, tokens
 from portal.parties.actors import Actor, actors_of
 from portal.parties.models import Mandate, Organisation, Person
@@ -21,6 +22,12 @@ from portal.workdays import clock
 
 FIRST_DAY, LAST_DAY = date(2013, 1, 1), date(2050, 12, 31)
 VALIDITY = (clock.at(FIRST_DAY), clock.at(LAST_DAY, 23, 59))
+INVENTED_RATES = {
+    Rate.Name.FEE: "0.06",
+    Rate.Name.SETTLEMENT: "1",
+    Rate.Name.PROVISION: "5",
+    Rate.Name.DELIVERY: "30",
+}
 
 
 def folder() -> Path:
@@ -35,6 +42,9 @@ def populate(suite: str) -> None:
     keyring.rotate_to(portal)
     write_private(folder() / "ca.pem", authority.certificate.pem)
     write_private(folder() / "portal.pem", portal.certificate.pem)
+    Rate.objects.bulk_create(
+        Rate(name=name, valid_from=FIRST_DAY, value=value) for name, value in INVENTED_RATES.items()
+    )
     organisations = {
         key: Organisation.objects.create(**fields, signature_waived=True)
         for key, fields in roles.cast()["organisations"].items()

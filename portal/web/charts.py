@@ -36,13 +36,15 @@ class Chart:
     bar_width: int
 
 
-def chart(title: str, series: Sequence[tuple[str, Decimal | None]], *, bars: bool = False) -> Chart:
+def chart(
+    title: str, series: Sequence[tuple[str, Decimal | int | None]], *, bars: bool = False
+) -> Chart:
     """Bars stand on zero; a line uses the whole height."""
-    values = [value for _, value in series if value is not None]
+    values = [Decimal(value) for _, value in series if value is not None]
     ticks = _ticks(Decimal(0) if bars else min(values), max(values))
     step = (RIGHT - LEFT) / len(series)
 
-    def height(value: Decimal) -> int:
+    def height(value: Decimal | int) -> int:
         return round(BOTTOM - (value - ticks[0]) / (ticks[-1] - ticks[0]) * (BOTTOM - TOP))
 
     places = [round(LEFT + step * (index + 0.5)) for index in range(len(series))]

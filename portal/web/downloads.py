@@ -2,8 +2,9 @@
 
 import re
 from pathlib import PurePosixPath
+from typing import IO
 
-from django.http import HttpResponse
+from django.http import FileResponse, HttpResponse
 from django.utils.http import content_disposition_header
 
 _MEDIA_TYPES = {
@@ -12,6 +13,7 @@ _MEDIA_TYPES = {
     ".pdf": "application/pdf",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ".xml": "application/xml",
+    ".xsl": "application/xml",
     ".xsd": "application/xml",
     ".zip": "application/zip",
 }
@@ -33,3 +35,11 @@ def download_headers(name: str) -> dict[str, str]:
 
 def download(name: str, content: bytes) -> HttpResponse:
     return HttpResponse(content, headers=download_headers(name))
+
+
+def download_file(name: str, file: IO[bytes]) -> FileResponse:
+    """For what is too large for memory. Written whole first, it can fail but not be cut short."""
+    file.seek(0)
+    response = FileResponse(file, headers=download_headers(name))
+    response.block_size = 1 << 20
+    return response

@@ -15,10 +15,14 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False)
 
 
+def find(name: str) -> Path | None:
+    """A file under `print/`. The operator's folder is looked in first."""
+    paths = (Path(folder, "print", name) for folder in settings.TEMPLATE_FOLDERS)
+    return next((path for path in paths if path.is_file()), None)
+
+
 def to_pdf(template: str, values: Mapping[str, Any]) -> bytes:
-    """`template` names a file under `print/`; the operator's folder is looked in first."""
-    paths = (Path(folder, "print", template) for folder in settings.TEMPLATE_FOLDERS)
-    source = next(path for path in paths if path.is_file())
+    source = find(template)
     data = json.dumps({"operator": settings.OPERATOR_NAME, "sandbox": settings.SANDBOX, **values})
     pdf = typst.Compiler(str(source), font_paths=_fonts(), sys_inputs={"data": data}).compile()
     assert isinstance(pdf, bytes)

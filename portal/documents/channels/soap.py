@@ -23,13 +23,13 @@ class TryLater(Refusal):
 def route(
     operation: soap.Operation, perform: Callable[..., Mapping[str, str | bytes]]
 ) -> URLPattern:
-    """`perform` takes the request's parameters by name, and returns those of the reply."""
+    """`perform` takes the request and its parameters by name, and returns those of the reply."""
 
     @csrf_exempt
     def view(request: HttpRequest) -> HttpResponse:
         try:
             if request.method == "POST":
-                body = soap.reply(perform(**operation.read(request.body)))
+                body = operation.write(perform(request, **operation.read(request.body)))
             elif "wsdl" in map(str.lower, request.GET):
                 body = operation.wsdl(request.build_absolute_uri(request.path))
             else:

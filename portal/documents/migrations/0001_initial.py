@@ -59,6 +59,9 @@ class Migration(migrations.Migration):
                 ("filename", models.CharField(max_length=255)),
                 ("content", models.BinaryField()),
                 ("signature", models.BinaryField(default=b"")),
+                ("version", models.PositiveIntegerField(default=1)),
+                ("fingerprint", models.CharField(blank=True, max_length=64)),
+                ("superseded_at", models.DateTimeField(null=True)),
             ],
         ),
         migrations.CreateModel(
@@ -78,6 +81,7 @@ class Migration(migrations.Migration):
                             ("rest", "REST API"),
                             ("soap", "Веб-сервис"),
                             ("mail", "Электронная почта"),
+                            ("command", "Команда на сервере"),
                             ("media", "Электронный носитель"),
                         ],
                         max_length=10,
@@ -225,6 +229,7 @@ class Migration(migrations.Migration):
             name="principal",
             field=models.ForeignKey(
                 db_index=False,
+                null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="+",
                 to="parties.organisation",
@@ -235,6 +240,7 @@ class Migration(migrations.Migration):
             name="recipient",
             field=models.ForeignKey(
                 db_index=False,
+                null=True,
                 on_delete=django.db.models.deletion.PROTECT,
                 related_name="+",
                 to="parties.organisation",
@@ -313,16 +319,35 @@ class Migration(migrations.Migration):
             model_name="outgoing",
             index=models.Index(fields=["principal", "id"], name="outgoing_by_principal"),
         ),
+        migrations.AddIndex(
+            model_name="outgoing",
+            index=models.Index(fields=["date", "kind", "principal"], name="outgoing_by_date"),
+        ),
         pgtrigger.migrations.AddTrigger(
             model_name="outgoing",
             trigger=pgtrigger.compiler.Trigger(
-                name="append_only",
+                name="never_removed",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     func="RAISE EXCEPTION 'the table % only grows: % is refused', TG_TABLE_NAME, TG_OP;",
-                    hash="47ce817ca8b00bdc173835330719fa0751838b3d",
+                    hash="a4f11ce5f78ac31a0dfadce83d0fb4442233e3e6",
                     level="STATEMENT",
-                    operation="UPDATE OR DELETE OR TRUNCATE",
-                    pgid="pgtrigger_append_only_de316",
+                    operation="DELETE OR TRUNCATE",
+                    pgid="pgtrigger_never_removed_09862",
+                    table="documents_outgoing",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="outgoing",
+            trigger=pgtrigger.compiler.Trigger(
+                name="stored_as_issued",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."id" IS DISTINCT FROM (NEW."id") OR OLD."recipient_id" IS DISTINCT FROM (NEW."recipient_id") OR OLD."principal_id" IS DISTINCT FROM (NEW."principal_id") OR OLD."regulation" IS DISTINCT FROM (NEW."regulation") OR OLD."kind" IS DISTINCT FROM (NEW."kind") OR OLD."number" IS DISTINCT FROM (NEW."number") OR OLD."date" IS DISTINCT FROM (NEW."date") OR OLD."issued_at" IS DISTINCT FROM (NEW."issued_at") OR OLD."filename" IS DISTINCT FROM (NEW."filename") OR OLD."content" IS DISTINCT FROM (NEW."content") OR OLD."signature" IS DISTINCT FROM (NEW."signature") OR OLD."version" IS DISTINCT FROM (NEW."version") OR OLD."fingerprint" IS DISTINCT FROM (NEW."fingerprint"))',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot update rows from % table', TG_TABLE_NAME;",
+                    hash="2e6069b858cd1e936321aa6de6c4b0cb0fe20412",
+                    operation="UPDATE",
+                    pgid="pgtrigger_stored_as_issued_840c3",
                     table="documents_outgoing",
                     when="BEFORE",
                 ),

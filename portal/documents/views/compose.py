@@ -43,7 +43,7 @@ class SendForm(forms.Form):
 
 
 def _kind(request: PageRequest, code: str) -> Kind:
-    if code not in kinds.INCOMING:
+    if code not in kinds.INCOMING or not kinds.INCOMING[code].has_form:
         raise Http404
     if not request.actor.holds(*kinds.INCOMING[code].powers):
         raise PermissionDenied("У вас нет действующей доверенности на отправку этого документа.")
@@ -216,8 +216,9 @@ def as_xml(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
 @senders_only
 def drafts(request: PageRequest) -> HttpResponse:
     found = own(Draft, request).order_by("-saved_at")[: 10 * PAGE_SIZE]
-    sendable = [kind for kind in kinds.INCOMING.values() if request.actor.holds(*kind.powers)]
-    return render(request, "documents/drafts.html", {"drafts": found, "kinds": sendable})
+    return render(
+        request, "documents/drafts.html", {"drafts": found, "kinds": kinds.forms_for(request.actor)}
+    )
 
 
 @senders_only

@@ -20,7 +20,7 @@ def home(request: PageRequest) -> HttpResponse:
     actor = request.actor
     drafts = Draft.objects.filter(person=actor.person, organisation=actor.organisation)
     documents = Document.objects.visible_to(actor).select_related("sender").defer("packed")
-    sendable = [kind for kind in kinds.INCOMING.values() if actor.holds(*kind.powers)]
+    sendable = kinds.forms_for(actor)
     context = {
         "reminders": [reminder for source in menu.reminders for reminder in source(actor)],
         "drafts": drafts.order_by("-saved_at")[:RECENT] if sendable else [],

@@ -1,4 +1,4 @@
-"""The incoming and outgoing journals, and the pages of their entries."""
+"""The incoming journal, and the pages of its documents and files."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from portal.documents import copies, intake, kinds, returned
-from portal.documents.models import Document, Outgoing, Status, Submission
+from portal.documents.models import Document, Status, Submission
 from portal.documents.unpacking import File
 from portal.web.access import PageRequest, signed_in
 from portal.web.downloads import download
@@ -29,16 +29,6 @@ class DocumentFilter(FilterSet):
 
     def search(self, rows: QuerySet[Document], name: str, text: str) -> QuerySet[Document]:
         return rows.filter(Q(number__icontains=text) | Q(pk=int(text) if text.isdecimal() else 0))
-
-
-class OutgoingFilter(FilterSet):
-    kind = django_filters.ChoiceFilter(
-        label="Вид документа",
-        choices=lambda: [(code, kind.title) for code, kind in kinds.OUTGOING.items()],
-        empty_label="Любой",
-    )
-    since = DateFilter("date", "gte", label="Выдан с")
-    until = DateFilter("date", "lte", label="по")
 
 
 @signed_in
@@ -65,7 +55,7 @@ def document(request: PageRequest, id: int) -> HttpResponse:
         "document": found,
         "facts": copies.facts(found),
         "sections": copies.as_sent(found),
-        "may_resend": kind and request.actor.holds(*kind.powers),
+        "may_resend": kind in kinds.forms_for(request.actor),
         "sees_file": _submissions(request).filter(pk=submission).exists(),
         "in_batch": found.submission.size > 1,
     }
@@ -138,37 +128,3 @@ def submission_marked(request: PageRequest, id: int) -> HttpResponse:
         raise Http404
     arrival = intake.Arrival.of(File(found.filename, bytes(found.content), bytes(found.signature)))
     return download(*returned.workbook(arrival, rows.iterator()))
-
-
-@signed_in
-def inbox(request: PageRequest) -> HttpResponse:
-    visible = Outgoing.objects.visible_to(request.actor).select_related("principal")
-    filters = OutgoingFilter(request.GET, visible.defer("content"))
-    context = {"filters": filters, "page": page_of(request, filters.rows)}
-    return render(request, "documents/inbox.html", context)
-
-
-def _outgoing(request: PageRequest, id: int) -> Outgoing:
-    return get_object_or_404(Outgoing.objects.visible_to(request.actor), pk=id)
-
-
-@signed_in
-def outgoing(request: PageRequest, id: int) -> HttpResponse:
-    found = _outgoing(request, id)
-    answered = Document.objects.visible_to(request.actor).filter(answer=found).order_by("id")
-    context = {"outgoing": found, "sections": copies.as_issued(found), "document": answered.first()}
-    return render(request, "documents/outgoing.html", context)
-
-
-@signed_in
-def outgoing_file(request: PageRequest, id: int) -> HttpResponse:
-    found = _outgoing(request, id)
-    return download(found.filename, bytes(found.content))
-
-
-@signed_in
-def outgoing_signature(request: PageRequest, id: int) -> HttpResponse:
-    found = _outgoing(request, id)
-    if not found.signature:
-        raise Http404
-    return download(f"{found.filename}.sig", bytes(found.signature))

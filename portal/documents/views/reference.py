@@ -17,20 +17,28 @@ def _format(code: str) -> Format:
 
 def index(request: HttpRequest) -> HttpResponse:
     context = {
-        "incoming": [kind.format for kind in kinds.INCOMING.values()],
-        "outgoing": [kind.format for kind in kinds.OUTGOING.values() if kind.format],
+        "incoming": [kind.format for kind in kinds.INCOMING.values() if kind.has_form],
+        "outgoing": [kind for kind in kinds.OUTGOING.values() if kind.format or kind.tree],
     }
     return render(request, "documents/formats.html", context)
 
 
 def describe(request: HttpRequest, code: str) -> HttpResponse:
+    if (kind := kinds.OUTGOING.get(code)) and kind.tree:
+        groups = [
+            {"title": f"{node.title}: атрибуты элемента {node.name}", "fields": node.attributes}
+            for node in kind.tree.line
+        ]
+        return render(request, "documents/format.html", {"format": kind, "groups": groups})
     format = _format(code)
     context = {"format": format, "groups": (*format.groups, *format.variants.values())}
     return render(request, "documents/format.html", context)
 
 
 def xsd(request: HttpRequest, code: str) -> HttpResponse:
-    return download(f"{code}.xsd", xml.serialise(schemas.xsd(_format(code))))
+    kind = kinds.OUTGOING.get(code)
+    schema = kind.xsd() if kind and kind.xsd else schemas.xsd(_format(code))
+    return download(f"{code}.xsd", xml.serialise(schema))
 
 
 def template(request: HttpRequest, code: str) -> HttpResponse:

@@ -128,6 +128,25 @@ class Migration(migrations.Migration):
                     "address",
                     models.CharField(blank=True, max_length=500, verbose_name="Место нахождения"),
                 ),
+                (
+                    "country",
+                    models.CharField(blank=True, max_length=100, verbose_name="Страна нерезидента"),
+                ),
+                (
+                    "registered_on",
+                    models.DateField(
+                        blank=True, null=True, verbose_name="Дата записи в ЕГРЮЛ или ЕГРИП"
+                    ),
+                ),
+                (
+                    "unique_code",
+                    models.CharField(
+                        blank=True,
+                        help_text="Без него в отчетах стоит код участника.",
+                        max_length=120,
+                        verbose_name="Уникальный код участника торгов",
+                    ),
+                ),
                 ("is_operator", models.BooleanField(default=False)),
                 (
                     "signature_waived",

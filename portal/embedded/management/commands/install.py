@@ -7,6 +7,7 @@ from django.db import transaction
 
 from portal.crypto import keyring, libcrypto
 from portal.embedded.folder import DataFolder
+from portal.market import rates
 from portal.parties.models import Organisation
 from portal.sandbox import history, population, time_travel
 from portal.workdays import clock, jobs
@@ -30,6 +31,7 @@ class Command(BaseCommand):
             was = "a real installation" if settings.SANDBOX else "a sandbox"
             raise CommandError(f"This database holds {was}, and cannot change what it is.")
         self._require_the_key()
+        rates.add_vat_rates()
         jobs.start_daily_jobs()
         if settings.SANDBOX:
             population.give_mandates()

@@ -1,0 +1,204 @@
+"""Enveloped XML signatures over a whole document, for RSA, ECDSA and GOST alike.
+
+Only that one shape is accepted. A signature that points at a part of a document, or carries content
+of its own, would leave a reader looking at text that nobody signed.
+"""
+
+import base64
+import binascii
+import hmac
+from collections.abc import Container
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cryptography.hazmat.primitives.asymmetric import utils
+from lxml import etree
+
+from portal.crypto import certificates, libcrypto, primitives, trust
+from portal.crypto.certificates import Certificate, Identity
+from portal.crypto.cms import Signed
+from portal.crypto.libcrypto import CryptoError
+from portal.formats.problems import Refusal, Rule, quoted
+
+NOT_SIGNED = Rule("xml_signature.absent", "В файле нет электронной подписи.")
+WRONG_SHAPE = Rule(
+    "xml_signature.shape",
+    "Подпись устроена не так, как в отчетах биржи: она должна быть одна, охватывать весь документ "
+    "и не содержать посторонних элементов.",
+)
+UNKNOWN_ALGORITHM = Rule("xml_signature.algorithm", "Алгоритм {found} не поддерживается.")
+ALTERED = Rule("xml_signature.altered", "Документ изменен после подписания.")
+FORGED = Rule("xml_signature.invalid", "Подпись не соответствует вложенному в нее сертификату.")
+
+NAMESPACE = "http://www.w3.org/2000/09/xmldsig#"
+_MORE, _GOST = (
+    "http://www.w3.org/2001/04/xmldsig-more#",
+    "urn:ietf:params:xml:ns:cpxmlsec:algorithms:",
+)
+_SHA256, _EXCLUSIVE = (
+    "http://www.w3.org/2001/04/xmlenc#sha256",
+    "http://www.w3.org/2001/10/xml-exc-c14n#",
+)
+_INCLUSIVE, _ENVELOPED = (
+    "http://www.w3.org/TR/2001/REC-xml-c14n-20010315",
+    f"{NAMESPACE}enveloped-signature",
+)
+
+_DIGESTS = {
+    _SHA256: "sha256",
+    f"{_MORE}sha384": "sha384",
+    "http://www.w3.org/2001/04/xmlenc#sha512": "sha512",
+    f"{_GOST}gostr34112012-256": "md_gost12_256",
+    f"{_GOST}gostr34112012-512": "md_gost12_512",
+    f"{_GOST}gostr3411": "md_gost94",
+    f"{_MORE}gostr3411": "md_gost94",
+}
+
+
+class _Method(NamedTuple):
+    key: str
+    digest: str
+
+
+# The first one listed for a key is the one that we sign with.
+_METHODS = {
+    **{
+        f"{_MORE}rsa-sha{bits}": _Method(certificates.RSA, f"sha{bits}") for bits in (256, 384, 512)
+    },
+    **{
+        f"{_MORE}ecdsa-sha{bits}": _Method(certificates.EC, f"sha{bits}")
+        for bits in (256, 384, 512)
+    },
+    f"{_GOST}gostr34102012-gostr34112012-256": _Method(certificates.GOST_256, "md_gost12_256"),
+    f"{_GOST}gostr34102012-gostr34112012-512": _Method(certificates.GOST_512, "md_gost12_512"),
+    f"{_GOST}gostr34102001-gostr3411": _Method(certificates.GOST_2001, "md_gost94"),
+    f"{_MORE}gostr34102001-gostr3411": _Method(certificates.GOST_2001, "md_gost94"),
+}
+
+
+class Signer:
+    """Prepared once for many documents."""
+
+    def __init__(self, identity: Identity) -> None:
+        self._identity, certificate = identity, identity.certificate
+        suitable = [each for each in _METHODS.items() if each[1].key == certificate.key_type]
+        if not suitable:
+            raise CryptoError(f"no XML signature method for {certificate.algorithm}")
+        uri, self._method = suitable[0]
+        digest_uri = next(each for each, name in _DIGESTS.items() if name == self._method.digest)
+        # Written in canonical form, so that it is signed as it stands.
+        self._signed_info = (
+            f'<SignedInfo xmlns="{NAMESPACE}">'
+            f'<CanonicalizationMethod Algorithm="{_EXCLUSIVE}"></CanonicalizationMethod>'
+            f'<SignatureMethod Algorithm="{uri}"></SignatureMethod><Reference URI=""><Transforms>'
+            f'<Transform Algorithm="{_ENVELOPED}"></Transform>'
+            f'<Transform Algorithm="{_EXCLUSIVE}"></Transform></Transforms>'
+            f'<DigestMethod Algorithm="{digest_uri}"></DigestMethod>'
+            "<DigestValue>%s</DigestValue></Reference></SignedInfo>"
+        ).encode()
+        self._signature = (
+            f'<Signature xmlns="{NAMESPACE}">%s<SignatureValue>%s</SignatureValue>'
+            f"<KeyInfo><X509Data><X509Certificate>{base64.b64encode(certificate.der).decode()}"
+            "</X509Certificate></X509Data></KeyInfo></Signature>"
+        ).encode()
+
+    def sign(self, root: etree._Element) -> bytes:
+        """The document with its signature, which also covers the instructions before the root."""
+        tree, digest = root.getroottree(), self._method.digest
+        covered = primitives.digest(digest, _canonical(tree, exclusive=True))
+        signed_info = self._signed_info % base64.b64encode(covered)
+        value = primitives.sign(self._identity.key, digest, signed_info)
+        if self._method.key == certificates.EC:
+            size = (primitives.bits(self._identity.key) + 7) // 8
+            value = b"".join(half.to_bytes(size) for half in utils.decode_dss_signature(value))
+        body, closing, name = etree.tostring(
+            tree, encoding="utf-8", xml_declaration=False
+        ).rpartition(b"</")
+        return body + self._signature % (signed_info, base64.b64encode(value)) + closing + name
+
+
+def _canonical(tree: etree._ElementTree, *, exclusive: bool) -> bytes:
+    return etree.tostring(tree, method="c14n", exclusive=exclusive, with_comments=False)
+
+
+@dataclass(frozen=True)
+class _Parts:
+    signature: etree._Element
+
+    def one(self, path: str) -> etree._Element:
+        found = self.all(path)
+        if len(found) != 1:
+            raise Refusal(WRONG_SHAPE())
+        return found[0]
+
+    def all(self, path: str) -> list[etree._Element]:
+        return self.signature.findall(path, {"": NAMESPACE})
+
+    def algorithm(self, path: str, known: Container[str]) -> str:
+        uri = self.one(path).get("Algorithm", "")
+        if uri not in known:
+            raise Refusal(UNKNOWN_ALGORITHM(found=quoted(uri[-58:])))
+        if "gost" in uri and not libcrypto.has_gost():
+            raise Refusal(trust.NEEDS_GOST())
+        return uri
+
+
+def _decoded(element: etree._Element) -> bytes:
+    return base64.b64decode("".join((element.text or "").split()), validate=True)
+
+
+def verify(root: etree._Element) -> Signed:
+    """Its `content` is exactly what the signature covers, in canonical form. Changes `root`."""
+    signatures = list(root.iter(f"{{{NAMESPACE}}}Signature"))
+    if not signatures:
+        raise Refusal(NOT_SIGNED())
+    parts = _Parts(signatures[0])
+    transforms = [
+        each.get("Algorithm") for each in parts.all("SignedInfo/Reference/Transforms/Transform")
+    ]
+    if (
+        len(signatures) > 1
+        or parts.signature.getparent() is not root
+        or parts.one("SignedInfo/Reference").get("URI") != ""
+        or transforms not in ([_ENVELOPED], [_ENVELOPED, _EXCLUSIVE], [_ENVELOPED, _INCLUSIVE])
+        or parts.all("Object")
+        or any(
+            not str(each.tag).startswith(f"{{{NAMESPACE}}}") for each in parts.signature.iter("*")
+        )
+    ):
+        raise Refusal(WRONG_SHAPE())
+    try:
+        enclosed = tuple(
+            certificates.load(_decoded(each))
+            for each in parts.all("KeyInfo/X509Data/X509Certificate")
+        )
+        signer = _signer(parts, enclosed)
+        digest = _DIGESTS[parts.algorithm("SignedInfo/Reference/DigestMethod", _DIGESTS)]
+        expected = _decoded(parts.one("SignedInfo/Reference/DigestValue"))
+        etree.strip_elements(root, str(parts.signature.tag), with_tail=False)
+        content = _canonical(root.getroottree(), exclusive=_EXCLUSIVE in transforms)
+    except (CryptoError, binascii.Error, ValueError, etree.C14NError):
+        raise Refusal(FORGED()) from None
+    if not hmac.compare_digest(primitives.digest(digest, content), expected):
+        raise Refusal(ALTERED())
+    return Signed(content, (signer,), enclosed)
+
+
+def _signer(parts: _Parts, enclosed: tuple[Certificate, ...]) -> Certificate:
+    method = _METHODS[parts.algorithm("SignedInfo/SignatureMethod", _METHODS)]
+    form = parts.algorithm("SignedInfo/CanonicalizationMethod", (_EXCLUSIVE, _INCLUSIVE))
+    # Parsed anew: lxml's inclusive form of an element inside a document has stray xmlns="".
+    alone = etree.fromstring(etree.tostring(parts.one("SignedInfo"), with_tail=False))
+    signed_info = _canonical(alone.getroottree(), exclusive=form == _EXCLUSIVE)
+    value = _decoded(parts.one("SignatureValue"))
+    if method.key == certificates.EC:
+        half = len(value) // 2
+        value = utils.encode_dss_signature(
+            int.from_bytes(value[:half]), int.from_bytes(value[half:])
+        )
+    for each in enclosed:
+        if each.key_type == method.key and primitives.verifies(
+            each, method.digest, signed_info, value
+        ):
+            return each
+    raise Refusal(FORGED())

@@ -1,0 +1,38 @@
+"""Who signed a report or a notice, and whether it is intact."""
+
+from dataclasses import dataclass
+
+from portal.crypto import cms, trust, xmldsig
+from portal.crypto.certificates import Certificate
+from portal.crypto.models import PortalKey
+from portal.documents.unpacking import File, Unpacker
+from portal.formats import xml
+from portal.formats.problems import Refusal
+from portal.workdays import clock
+
+
+def verify(file: File) -> cms.Signed:
+    """Needs no database. Raises `Refusal` unless the signature is intact."""
+    der = cms.find(file.content)
+    if file.signature or der:
+        return Unpacker().verify(der, file)
+    return xmldsig.verify(xml.parse_as_signed(file.content))
+
+
+@dataclass(frozen=True)
+class Standing:
+    """What this portal knows of a signer. Anyone can make an intact signature under any name."""
+
+    is_exchange: bool
+    is_trusted: bool
+    text: str
+
+
+def standing(signer: Certificate, signed: cms.Signed) -> Standing:
+    if PortalKey.objects.filter(fingerprint=signer.fingerprint).exists():
+        return Standing(True, True, "Это сертификат биржи.")
+    try:
+        trust.require_trusted(signer, clock.now(), signed.enclosed)
+    except Refusal as refusal:
+        return Standing(False, False, f"Это не сертификат биржи. {refusal}")
+    return Standing(False, True, "Это не сертификат биржи, но его выдал доверенный центр.")

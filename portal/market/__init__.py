@@ -1,0 +1,1 @@
+"""Sections, instruments, and the bids, trades and prices of the exchange's trading days."""

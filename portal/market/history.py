@@ -1,0 +1,71 @@
+"""Loading a published bulletin as price history."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Q
+
+from portal.documents.kinds import Case, Handler
+from portal.formats.declaration import Values
+from portal.market import bulletins, quotes, reading
+from portal.market.figures import FIGURES
+from portal.market.models import Instrument, Quote
+
+
+def _lot(line: Values) -> int | None:
+    """Most codes end in the lot and a letter for the delivery terms: A592ACH060F."""
+    digits = line["icode"][7:10] if len(line["icode"]) == 11 else ""
+    lot = int(digits) if digits.isdecimal() else 0
+    return lot if lot and not (line["amnt"] or 0) % lot else None
+
+
+class BulletinLoader(Handler):
+    def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
+        self._checked: dict[Case, bulletins.Bulletin] = {}
+        self._accepted: list[Case] = []
+
+    def check(self, case: Case) -> None:
+        self._checked[case] = bulletins.read(case.content, case.day)
+        case.errors += reading.shortened(self._checked[case].errors)
+
+    def apply(self, case: Case) -> None:
+        self._accepted.append(case)
+
+    def save(self) -> None:
+        for case in self._accepted:
+            case.document.result = _save(self._checked[case], case)
+
+
+def _save(bulletin: bulletins.Bulletin, case: Case) -> dict[str, Any]:
+    assert bulletin.date is not None
+    lines = {code: row.values for code, row in bulletin.lines.items()}
+    new = (
+        Instrument(
+            code=code,
+            section=line["scode"],
+            name=line["iname"],
+            basis=line["deli_base"] or "",
+            unit=line["measure_unit"],
+            lot=_lot(line),
+        )
+        for code, line in lines.items()
+    )
+    Instrument.objects.bulk_create(new, ignore_conflicts=True)
+    ids = dict(Instrument.objects.filter(code__in=lines).values_list("code", "id"))
+    # What our own bids and trades gave for that day stays; a price that was only carried gives way.
+    that_day = Quote.objects.filter(
+        date=bulletin.date, instrument__section__in={line["scode"] for line in lines.values()}
+    )
+    that_day.filter(Q(published=True) | Q(pr_best_offer=None, pr_best_ask=None)).delete()
+    published = (
+        Quote(
+            instrument_id=ids[code],
+            date=bulletin.date,
+            published=True,
+            **{name: line[name] for name in FIGURES},
+        )
+        for code, line in lines.items()
+    )
+    Quote.objects.bulk_create(published, ignore_conflicts=True)
+    quotes.refresh_from(bulletin.date, case.document)
+    return {"date": bulletin.date.isoformat(), "instruments": len(lines)}

@@ -1,0 +1,198 @@
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import Exists, OuterRef
+
+from portal.books.triggers import append_only
+from portal.documents.models import Document
+from portal.market.tables import INSTRUMENTS, SECTIONS
+from portal.parties.models import Organisation
+
+SECTION_CHOICES = list(SECTIONS.labels.items())
+
+
+class Instrument(models.Model):
+    code = models.CharField(max_length=20, unique=True)
+    section = models.CharField(max_length=10, choices=SECTION_CHOICES)
+    name = models.CharField(max_length=500)
+    basis = models.CharField(max_length=500)
+    unit = models.CharField(max_length=50)
+    # A published bulletin gives neither of these two.
+    specification = models.CharField(max_length=500, blank=True)
+    lot = models.PositiveIntegerField(null=True)
+    # The optional columns of `instruments`.
+    more = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """By column name."""
+        return {
+            "icode": self.code,
+            "scode": self.section,
+            "iname": self.name,
+            "ispec": self.specification or None,
+            "deli_base": self.basis or None,
+            "measure_unit": self.unit,
+            "lot": self.lot,
+            **INSTRUMENTS.format.load(self.more),
+        }
+
+
+class Client(models.Model):
+    """What earlier days said of a participant's client, by column name."""
+
+    firm = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    code = models.CharField(max_length=12)
+    particulars = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["firm", "code"], name="client_once")]
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class TradingDay(models.Model):
+    """A day that was loaded, with its trades or as a published bulletin."""
+
+    date = models.DateField(primary_key=True)
+
+    def __str__(self) -> str:
+        return str(self.date)
+
+
+class DayVersionQuerySet(models.QuerySet["DayVersion"]):
+    def current(self) -> Self:
+        later = DayVersion.objects.filter(date=OuterRef("date"), number__gt=OuterRef("number"))
+        return self.filter(~Exists(later))
+
+
+class DayVersion(models.Model):
+    """One loading of a day's bids and trades. A correction is the next version."""
+
+    date = models.DateField()
+    number = models.PositiveIntegerField()
+    document = models.OneToOneField(Document, models.PROTECT, related_name="+")
+    digest = models.CharField(max_length=64)
+    bid_count = models.PositiveIntegerField()
+    trade_count = models.PositiveIntegerField()
+
+    objects = DayVersionQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["date", "number"], name="day_version_once")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.date}, version {self.number}"
+
+
+class Bid(models.Model):
+    version = models.ForeignKey(DayVersion, models.PROTECT, related_name="bids", db_index=False)
+    number = models.BigIntegerField()
+    time = models.TimeField()
+    firm = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", db_index=False)
+    direction = models.CharField(max_length=1)
+    is_addressed = models.BooleanField()
+    is_registered = models.BooleanField()
+    price = models.BigIntegerField()
+    lots = models.PositiveIntegerField()
+    filled_lots = models.PositiveIntegerField()
+    trader = models.CharField(max_length=12)
+    register = models.CharField(max_length=20)
+    # The other columns of `bids` that are filled, with its client's particulars.
+    more = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["version", "number"], name="bid_once")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return str(self.number)
+
+
+class Trade(models.Model):
+    version = models.ForeignKey(DayVersion, models.PROTECT, related_name="trades", db_index=False)
+    number = models.BigIntegerField()
+    time = models.TimeField()
+    buy_bid = models.ForeignKey(Bid, models.PROTECT, related_name="+", db_index=False)
+    sell_bid = models.ForeignKey(Bid, models.PROTECT, related_name="+", db_index=False)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", db_index=False)
+    is_addressed = models.BooleanField()
+    price = models.BigIntegerField()
+    amount = models.PositiveIntegerField()
+    vat_rate = models.PositiveSmallIntegerField()
+    fee = models.DecimalField(max_digits=24, decimal_places=2)
+    controller = models.ForeignKey(
+        Organisation, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    # Empty if neither the trade nor its section's terms give them.
+    settlement_date = models.DateField(null=True)
+    provision_date = models.DateField(null=True)
+    delivery_date = models.DateField(null=True)
+    # The other columns of `trades` that are filled.
+    more = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["version", "number"], name="trade_once")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return str(self.number)
+
+
+class Quote(models.Model):
+    """An instrument's line in a day's bulletin, named as in TR_SUMMARY. Absent values are NULL."""
+
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="quotes", db_index=False
+    )
+    date = models.DateField(db_index=True)
+    # Taken from a published bulletin, not computed from loaded trades.
+    published = models.BooleanField()
+    amnt = models.BigIntegerField(null=True)
+    amnt_cash = models.DecimalField(max_digits=24, decimal_places=0, null=True)
+    deal_quant = models.BigIntegerField(null=True)
+    price_min = models.BigIntegerField(null=True)
+    price_awt = models.BigIntegerField(null=True)
+    price_max = models.BigIntegerField(null=True)
+    price_market = models.BigIntegerField(null=True)
+    price_ch = models.BigIntegerField(null=True)
+    price_ch_prct = models.DecimalField(max_digits=24, decimal_places=2, null=True)
+    pr_best_offer = models.BigIntegerField(null=True)
+    pr_best_ask = models.BigIntegerField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["instrument", "date"], name="quote_once")]
+
+    def __str__(self) -> str:
+        return f"{self.instrument_id} on {self.date}"
+
+
+class Rate(models.Model):
+    """A tariff or a term, in force from its date until the next row of the same name."""
+
+    class Name(models.TextChoices):
+        VAT = "vat", "Общая ставка НДС, %"
+        FEE = "fee", "Биржевой сбор, % от стоимости"
+        SETTLEMENT = "settlement", "Начало расчетов, рабочих дней после сделки"
+        PROVISION = "provision", "Обеспечение оплаты, рабочих дней после сделки"
+        DELIVERY = "delivery", "Окончание поставки, календарных дней после сделки"
+
+    name = models.CharField(max_length=20, choices=Name)
+    # Empty for every section that has no row of its own.
+    section = models.CharField(max_length=10, choices=SECTION_CHOICES, blank=True)
+    valid_from = models.DateField()
+    value = models.DecimalField(max_digits=9, decimal_places=6)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["name", "section", "valid_from"], name="rate_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.name} from {self.valid_from}"

@@ -1,0 +1,64 @@
+"""Keeping the price history in step with the days that are loaded."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import date
+
+from portal.books import bulk
+from portal.documents.models import Document
+from portal.market import figures
+from portal.market.figures import CARRIED_DAYS, Deal, Earlier
+from portal.market.models import DayVersion, Quote, TradingDay
+from portal.market.tables import BUY
+
+# Told of each day whose quotes were computed anew, and of the document that caused it.
+listeners: list[Callable[[DayVersion, Document], None]] = []
+
+
+def refresh_from(day: date, cause: Document) -> None:
+    """A day's price is carried into the next days, and then into one more day's change."""
+    TradingDay.objects.get_or_create(date=day)
+    affected = TradingDay.objects.filter(date__gte=day).order_by("date")[: CARRIED_DAYS + 2]
+    for version in (
+        DayVersion.objects.current().filter(date__in=affected.values("date")).order_by("date")
+    ):
+        _compute(version)
+        for listener in listeners:
+            listener(version, cause)
+
+
+def _compute(version: DayVersion) -> None:
+    deals: dict[int, list[Deal]] = defaultdict(list)
+    for instrument, *deal in version.trades.values_list(
+        "instrument", "price", "amount", "is_addressed"
+    ):
+        deals[instrument].append(Deal._make(deal))
+    bids: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    registered = version.bids.filter(is_registered=True)
+    for instrument, direction, price in registered.values_list("instrument", "direction", "price"):
+        bids[instrument][direction == BUY].append(price)
+    past, today = _past(version.date), Quote.objects.filter(date=version.date)
+    today.filter(published=False).delete()
+    today.filter(instrument__in=list(bids)).delete()
+    carried = set(past) - set(today.values_list("instrument", flat=True))
+    lines = {
+        instrument: figures.quote(deals[instrument], *bids[instrument], past.get(instrument, ()))
+        for instrument in carried | set(bids)
+    }
+    bulk.insert([
+        Quote(instrument_id=instrument, date=version.date, published=False, **line)
+        for instrument, line in lines.items()
+        if any(line.values())
+    ])  # fmt: skip
+
+
+def _past(day: date) -> dict[int, list[Earlier]]:
+    earlier = TradingDay.objects.filter(date__lt=day).order_by("-date")[:CARRIED_DAYS]
+    days = [each.date for each in earlier]
+    past: dict[int, list[Earlier]] = defaultdict(lambda: [Earlier(None, False)] * len(days))
+    known = Quote.objects.filter(date__in=days).values_list(
+        "instrument", "date", "price_market", "price_awt"
+    )
+    for instrument, when, market, average in known:
+        past[instrument][days.index(when)] = Earlier(market, average is not None)
+    return past

@@ -1,0 +1,35 @@
+"""The dated rates and terms in force on a day."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from portal.market.models import Rate
+from portal.workdays.calendar import Calendar
+
+Name = Rate.Name
+_GENERAL_VAT = {date(2004, 1, 1): 18, date(2019, 1, 1): 20, date(2026, 1, 1): 22}
+
+
+def add_vat_rates() -> None:
+    if not Rate.objects.filter(name=Name.VAT).exists():
+        Rate.objects.bulk_create(
+            Rate(name=Name.VAT, valid_from=day, value=value) for day, value in _GENERAL_VAT.items()
+        )
+
+
+class Rates:
+    def __init__(self, day: date) -> None:
+        self._day, self._calendar = day, Calendar.load()
+        in_force = Rate.objects.filter(valid_from__lte=day).order_by("valid_from")
+        self._values = {(each.name, each.section): each.value for each in in_force}
+
+    def value(self, name: Name, section: str) -> Decimal | None:
+        return self._values.get((name, section), self._values.get((name, "")))
+
+    def day(self, name: Name, section: str) -> date | None:
+        days = self.value(name, section)
+        if days is None:
+            return None
+        if name == Name.DELIVERY:
+            return self._day + timedelta(int(days))
+        return self._calendar.shift(self._day, int(days))

@@ -1,0 +1,123 @@
+"""A trading day's tables, read and checked as far as they can be without the database."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import PurePosixPath
+from statistics import mode
+from typing import Any
+
+from portal.formats import table
+from portal.formats.content import Content
+from portal.formats.problems import Problem, Refusal, Rule, quoted
+from portal.formats.sheets import Sheet, column_letters
+from portal.formats.spelling import show_date
+from portal.market.tables import INSTRUMENTS, TABLES
+
+NOTHING = Rule("market.empty", "В файле нет ни одной строки в таблицах instruments, bids и trades.")
+NO_HEADER = Rule("market.no_header", "В таблице {name} не найдена строка заголовков.")
+SKIPPED = Rule("market.skipped", "Таблица {name} пропущена: это не instruments, bids или trades.")
+NO_COLUMN = Rule("market.no_column", "В таблице нет обязательного столбца {name}.")
+TWICE = Rule("market.repeated", "Значение {found} уже есть в этой таблице, в строке {row}.")
+OTHER_DAY = Rule("market.other_day", "Указано {found}, а остальные строки относятся к {day}.")
+MORE = Rule("market.more", "Не показано еще замечаний: {count}.")
+
+MOST_PROBLEMS = 500
+
+
+@dataclass(slots=True)
+class Row:
+    """Holds the filled values that could be read; `sound` says that all could."""
+
+    values: dict[str, Any]
+    sound: bool
+    sheet: str
+    number: int
+    columns: dict[str, str]
+
+    def at(self, problem: Problem) -> Problem:
+        column = self.columns.get(problem.field or "")
+        cell = (
+            f"{self.sheet}!{column}{self.number}"
+            if column
+            else f"{self.sheet}, строка {self.number}"
+        )
+        return replace(problem, location=cell)
+
+
+@dataclass
+class Day:
+    instruments: dict[str, Row] = field(default_factory=dict)
+    bids: dict[int, Row] = field(default_factory=dict)
+    trades: dict[int, Row] = field(default_factory=dict)
+    date: "date | None" = None
+    # False if a table could not be read at all: checks between tables would then only mislead.
+    whole: bool = True
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+
+def shortened(problems: Sequence[Problem]) -> list[Problem]:
+    rest = len(problems) - MOST_PROBLEMS
+    return [*problems[:MOST_PROBLEMS], *([MORE(count=rest)] if rest > 0 else [])]
+
+
+def read(content: Content, today: date) -> Day:
+    day = Day(whole=not content.errors)
+    for sheet in (Sheet(*each) for each in content.sheets):
+        found = table.find_table(sheet, TABLES)
+        if found:
+            _read_table(found, day, today)
+        elif any(map(any, sheet.rows)):
+            named = PurePosixPath(sheet.name).stem.strip().lower() in (
+                each.format.code for each in TABLES
+            )
+            problem = replace(
+                (NO_HEADER if named else SKIPPED)(name=quoted(sheet.name)), location=sheet.name
+            )
+            (day.errors if named else day.warnings).append(problem)
+            day.whole &= not named
+    if day.whole and not (day.errors or day.instruments or day.bids or day.trades):
+        day.errors.append(NOTHING())
+    _settle_date(day)
+    return day
+
+
+def _read_table(found: table.Table, day: Day, today: date) -> None:
+    format, name = found.layout.format, found.sheet.name
+    columns = {names[0]: column_letters(index) for index, names in found.columns.items()}
+    header = Row({}, True, name, found.header_index + 1, {})
+    if missing := [
+        each.name for each in format.fields.values() if each.required and each.name not in columns
+    ]:
+        day.errors += [header.at(NO_COLUMN(each, name=each)) for each in missing]
+        day.whole = False
+        return
+    rows: dict[Any, Row] = getattr(day, format.code)
+    key = "icode" if found.layout == INSTRUMENTS else "numb"
+    try:
+        for content in found.contents():
+            reading = format.read(content, today)
+            values = {name: value for name, value in reading.values.items() if value is not None}
+            row = Row(values, not reading.errors, name, content.row, columns)
+            day.errors += map(row.at, reading.errors)
+            day.warnings += map(row.at, reading.warnings)
+            if key in values and (first := rows.setdefault(values[key], row)) is not row:
+                day.errors.append(
+                    row.at(TWICE(key, found=quoted(str(values[key])), row=first.number))
+                )
+    except Refusal as refusal:
+        day.errors.append(replace(refusal.problem, location=name))
+        day.whole = False
+
+
+def _settle_date(day: Day) -> None:
+    dated = [row for row in (*day.bids.values(), *day.trades.values()) if "date" in row.values]
+    if not dated:
+        return
+    usual = day.date = mode(row.values["date"] for row in dated)
+    for row in dated:
+        if row.values["date"] != usual:
+            day.errors.append(
+                row.at(OTHER_DAY("date", found=show_date(row.values["date"]), day=show_date(usual)))
+            )

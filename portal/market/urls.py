@@ -1,0 +1,12 @@
+from django.urls import path
+
+from portal.market.views import public, staff
+
+urlpatterns = [
+    path("market/", public.bulletin, name="market"),
+    path("market/<date:day>/", public.bulletin, name="market-day"),
+    path("market/instruments/<path:code>/", public.instrument, name="instrument"),
+    path("staff/market/days/", staff.days, name="market-days"),
+    path("staff/market/rates/", staff.rates, name="rates"),
+    path("staff/market/rates/<int:id>/remove/", staff.remove_rate, name="rate-remove"),
+]

@@ -1,0 +1,1 @@
+{% if field.type.labels %}<xsl:choose>{% for code, label in field.type.labels.items %}<xsl:when test="@{{ field.name }}='{{ code }}'">{{ label }}</xsl:when>{% endfor %}</xsl:choose>{% else %}<xsl:value-of select="@{{ field.name }}"/>{% endif %}

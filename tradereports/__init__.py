@@ -1,0 +1,3 @@
+"""The signed reports of a trading day. Clause numbers refer to their technical regulation."""
+
+REGULATION = "trades"

@@ -1,0 +1,1 @@
+"""The formats of section 4, as declarations."""

@@ -1,0 +1,178 @@
+"""The five reports of clauses 4.2 to 4.6."""
+
+from dataclasses import dataclass, replace
+
+from portal.formats.declaration import Field
+from portal.formats.trees import Node
+from portal.formats.types import Date, Number, Text
+from portal.market.tables import FIELDS, TOTAL
+
+_CHANGE = Number(22, signed=True, grouped=True)
+_OWN = (
+    Field("code", "Код", Text(20)),
+    Field("name", "Наименование", Text(100)),
+    Field("date_begin_", "Начало периода", Date()),
+    Field("date_end_", "Конец периода", Date()),
+    Field("sname", "Наименование секции", Text(500)),
+    Field("numb_bid", "Заявка", Number()),
+    Field("cparty_inn", "ИНН контрагента", Text(50)),
+    Field("trader_sell", "Трейдер продавца", Text(12)),
+    Field("trader_buy", "Трейдер покупателя", Text(12)),
+    Field("amnt_group", "Объем", TOTAL),
+    Field("amnt_cash_group", "Стоимость с НДС, ₽", TOTAL),
+    Field("deal_quant_group", "Договоров", TOTAL),
+    Field("deal_quant", "Договоров", TOTAL),
+    Field("price_ch", "Изменение цены, ₽", _CHANGE),
+    Field("price_ch_prct", "Изменение цены, %", Number(24, 2, signed=True)),
+    Field("price_min", "Минимальная цена, ₽", TOTAL),
+    Field("price_max", "Максимальная цена, ₽", TOTAL),
+    Field("price_market", "Рыночная цена, ₽", TOTAL),
+    Field("price_awt", "Средневзвешенная цена, ₽", TOTAL),
+    Field("pr_best_offer", "Лучшее предложение, ₽", TOTAL),
+    Field("pr_best_ask", "Лучший спрос, ₽", TOTAL),
+)
+_FIELDS = FIELDS | {each.name: each for each in _OWN}
+
+
+def _node(
+    name: str,
+    title: str,
+    listed: str,
+    child: Node | None = None,
+    *,
+    repeats: bool = False,
+    own: tuple[Field, ...] = (),
+) -> Node:
+    """In `listed`, `name?` may be left out, and `name!` is always there but may be empty."""
+    fields, words = _FIELDS | {each.name: each for each in own}, listed.split()
+    attributes = tuple(
+        replace(fields[word.rstrip("?!")], required=word[-1] not in "?!") for word in words
+    )
+    return Node(
+        name,
+        title,
+        attributes,
+        child,
+        repeats,
+        tuple(word[:-1] for word in words if word[-1] == "!"),
+    )
+
+
+@dataclass(frozen=True)
+class Report:
+    code: str
+    title: str
+    clause: str
+    root: Node
+
+
+def _extract(
+    code: str, title: str, clause: str, body: Node, dates: str = "date", detailed: bool = False
+) -> Report:
+    of_client = " clinn? clogrn? clreg_date? clkpp? claddress?" if detailed else ""
+    of_firm = " pinn? pogrn? preg_date? pkpp? paddress?" if detailed else ""
+    client = _node(
+        "client", "Клиент", f"unique_clcode clcode clname{of_client}", body, repeats=not detailed
+    )
+    section = _node("section", "Секция", "scode sname", client, own=(_SECTION_CODE,))
+    participant = _node(
+        "participant",
+        "Участник торгов",
+        f"unique_code code pname{of_firm}",
+        section,
+        own=(Field("code", "Код участника", Text(12)),),
+    )
+    return Report(code, title, clause, _node("report", "Отчет", f"code name {dates}", participant))
+
+
+_SECTION_CODE = Field("scode", "Код секции", Text(10))
+# The table allows this name 12 characters, which no name fits.
+_COUNTERPARTY = Field("cparty", "Контрагент", Text(500))
+_TRADE = (
+    "numb time numb_bid dir price price_without_nds? amnt amnt_cash amnt_cash_without_nds? nds "
+    "nds_value pos fee cparty {} cparty_inn issuer! trader_sell trader_buy {} ter_code?"
+)
+
+BIDS = _extract(
+    "TR_BIDS",
+    "Выписка из реестра заявок",
+    "п. 4.2",
+    _node(
+        "bid",
+        "Заявки",
+        "icode numb time quant measure_unit price dir addr type state pos exec_quant rest_quant "
+        "canc_time? trader cparty? ter_code?",
+        repeats=True,
+    ),
+)
+FIXED_BIDS = _extract(
+    "TR_FIX_BIDS",
+    "Выписка из списка зафиксированных заявок",
+    "п. 4.3",
+    _node("bid", "Поданные заявки", "id date time status decline_reason!", repeats=True),
+    dates="date_begin_ date_end_",
+)
+ONE_TRADE = _extract(
+    "TR_TR_ONE",
+    "Выписка из реестра договоров",
+    "п. 4.4",
+    _node(
+        "issue",
+        "Инструмент",
+        "icode ispec! idesc isupply_date? isupply_days? measure_unit tnved_code? "
+        "okpdcode? okpdname?",
+        _node("trade", "Договор", _TRADE.format("cparty_country?", ""), own=(_COUNTERPARTY,)),
+    ),
+    detailed=True,
+)
+ALL_TRADES = _extract(
+    "TR_TR_PART",
+    "Сводная выписка из реестра договоров",
+    "п. 4.5",
+    _node(
+        "issue",
+        "Инструмент",
+        "icode ispec! idesc measure_unit okpdcode? okpdname?",
+        _node(
+            "trade",
+            "Договоры",
+            _TRADE.format("", "general_agreement! ext_number!"),
+            repeats=True,
+            own=(_COUNTERPARTY,),
+        ),
+        repeats=True,
+    ),
+)
+
+_line = _node(
+    "issue",
+    "Инструменты",
+    "icode ispec! iname deli_base! amnt amnt_cash price_ch price_ch_prct price_min price_max "
+    "price_market price_awt pr_best_offer pr_best_ask deal_quant",
+    repeats=True,
+    own=(Field("amnt", "Объем", TOTAL),),
+)
+_unit = _node(
+    "measure_unit",
+    "Единица измерения",
+    "amnt_group amnt_cash_group deal_quant_group name",
+    _line,
+    repeats=True,
+    own=(replace(FIELDS["measure_unit"], name="name"),),
+)
+_section = _node(
+    "section",
+    "Секция",
+    "scode sname amnt_cash deal_quant",
+    _unit,
+    repeats=True,
+    own=(_SECTION_CODE,),
+)
+SUMMARY = Report(
+    "TR_SUMMARY",
+    "Бюллетень по итогам торгов",
+    "п. 4.6",
+    _node("report", "Отчет", "code name date", _section),
+)
+
+REPORTS = {each.code: each for each in (BIDS, FIXED_BIDS, ONE_TRADE, ALL_TRADES, SUMMARY)}

@@ -1,0 +1,41 @@
+"""The bulletin as a report (4.6). An absent figure is written as 0."""
+
+from collections.abc import Sequence
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+from portal.market.figures import FIGURES
+from portal.market.models import Quote
+from portal.market.tables import SECTIONS
+from tradereports.documents import frame
+from tradereports.documents.formats import SUMMARY
+from tradereports.reports.extracts import Built
+
+
+def build(day: date) -> Built:
+    top, section_node, unit_node, line_node = SUMMARY.root.line
+    root = frame.new_root()
+    report = top.add(root, {"code": SUMMARY.code, "name": SUMMARY.title, "date": day})
+    quotes = Quote.objects.filter(date=day, published=False).select_related("instrument")
+    lines = [
+        quote.instrument.values | {name: getattr(quote, name) or 0 for name in FIGURES}
+        for quote in quotes.order_by("instrument__unit", "instrument__code")
+    ]
+    for code, name in SECTIONS.labels.items():
+        if not (own := [line for line in lines if line["scode"] == code]):
+            continue
+        section = section_node.add(report, {"scode": code, "sname": name, **_totals(own)})
+        for unit, group in groupby(own, lambda line: line["measure_unit"]):
+            same_unit = list(group)
+            element = unit_node.add(section, {"name": unit, **_totals(same_unit, "_group")})
+            for line in same_unit:
+                line_node.add(element, line)
+    return Built(SUMMARY, f"{SUMMARY.code}.xml", None, root)
+
+
+def _totals(lines: Sequence[dict[str, Any]], suffix: str = "") -> dict[str, Any]:
+    return {
+        name + suffix: sum(line[name] for line in lines)
+        for name in ("amnt", "amnt_cash", "deal_quant")
+    }

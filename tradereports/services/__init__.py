@@ -1,0 +1,1 @@
+"""What happens in a transaction, and finding what was issued."""

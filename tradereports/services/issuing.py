@@ -1,0 +1,81 @@
+"""Issuing a day's reports: build, validate, sign, store."""
+
+import base64
+import hashlib
+from collections.abc import Iterable
+from itertools import chain
+
+from django.db.models import QuerySet
+from lxml import etree
+
+from portal.books import bulk
+from portal.crypto import keyring, xmldsig
+from portal.documents import issuing
+from portal.documents.models import Document, Outgoing
+from portal.formats.problems import printable
+from portal.market.models import DayVersion
+from portal.web import printing
+from portal.workdays import clock
+from tradereports import REGULATION
+from tradereports.documents import frame
+from tradereports.documents.formats import SUMMARY
+from tradereports.reports import summary
+from tradereports.reports.extracts import Built, Extracts
+
+_FILES_A_STATEMENT = 500
+
+
+def on_quotes(version: DayVersion, cause: Document) -> None:
+    """A day that was just loaded gets all its reports; a later day, at most a new bulletin."""
+    earlier = Outgoing.objects.filter(regulation=REGULATION, date=version.date)
+    bulletin = [summary.build(version.date)]
+    if version.document_id == cause.pk:
+        _issue(version, chain(Extracts(version), bulletin), earlier, str(cause.person))
+    else:
+        _issue(version, bulletin, earlier.filter(kind=SUMMARY.code), str(cause.person))
+
+
+def _issue(
+    version: DayVersion, reports: Iterable[Built], earlier: QuerySet[Outgoing], user: str
+) -> None:
+    """A report that says what its last version said is left alone. The others are superseded."""
+    now, signer = clock.now(), xmldsig.Signer(keyring.signer())
+    stamp = printing.find("stamp.jpg")
+    footer = (
+        base64.b64encode(stamp.read_bytes()).decode() if stamp else "",
+        printable(user),
+        f"{now:%Y.%m.%d %H:%M:%S} {now.isoformat()[-6:]}",
+    )
+    versions = dict(earlier.order_by("id").values_list("filename", "version"))
+    standing = {
+        (name, digest): id
+        for id, name, digest in earlier.filter(superseded_at=None).values_list(
+            "id", "filename", "fingerprint"
+        )
+    }
+    batch: list[Outgoing] = []
+    for report, filename, recipient, root in reports:
+        fingerprint = hashlib.sha256(etree.tostring(root)).hexdigest()
+        if standing.pop((filename, fingerprint), None):
+            continue
+        frame.add_footer(root, footer)
+        frame.validator(report).require_valid(root)
+        outgoing = Outgoing(
+            recipient_id=recipient,
+            principal_id=recipient,
+            regulation=REGULATION,
+            kind=report.code,
+            number=issuing.new_number(),
+            date=version.date,
+            issued_at=now,
+            filename=filename,
+            content=frame.DECLARATION + signer.sign(root),
+            version=versions.get(filename, 0) + 1,
+            fingerprint=fingerprint,
+        )
+        batch.append(outgoing)
+        if len(batch) == _FILES_A_STATEMENT:
+            bulk.insert(batch)
+            batch.clear()
+    bulk.insert(batch)
+    Outgoing.objects.filter(pk__in=list(standing.values())).update(superseded_at=now)
