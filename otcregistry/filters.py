@@ -3,7 +3,7 @@
 from typing import Self
 
 import django_filters
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.http import QueryDict
 
 from otcregistry.documents.codes import PRODUCT_TYPES
@@ -16,7 +16,9 @@ _SEARCHED = (
     "contract_number", "appendix_number", "product", "basis",
     "contractor_name", "manufacturer_name", "purchaser_name",
 )  # fmt: skip
-WITHOUT_TRANSPORT_PRICE = Q(transport_price=None, position__state=State.ACTIVE)
+WITHOUT_TRANSPORT_PRICE = Q(
+    transport_price=None, state=State.ACTIVE, number=F("position__last_number")
+)
 
 
 class PositionFilter(FilterSet):

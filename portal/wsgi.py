@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 from collections.abc import Iterable
 from importlib import import_module
 from io import BytesIO
@@ -18,6 +19,9 @@ gc.freeze()
 
 
 def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    # Django would decode the query string in the body's charset, and so lose `dry_run=1`.
+    # The readers find a file's encoding themselves.
+    environ["CONTENT_TYPE"] = re.sub(r"(?i);\s*charset[^;]*", "", environ.get("CONTENT_TYPE", ""))
     # Django reads a body only up to its Content-Length, and many SOAP clients send none.
     if "chunked" in environ.get("HTTP_TRANSFER_ENCODING", "").lower():
         body = BytesIO()

@@ -3,7 +3,7 @@
 from otcregistry.documents import codes
 from portal.formats.conditions import NotInFuture, OnlyWith, RequiredWhen, ResidentsInn, Together
 from portal.formats.declaration import Field, Group
-from portal.formats.types import Date, Number, Text
+from portal.formats.types import Date, Number, TaxNumber, Text
 
 MONEY = Number(18, 2, money=True)
 _PER_UNIT = "В рублях за тонну; для природного газа — за тысячу кубометров."
@@ -86,7 +86,12 @@ _CONTRACTOR = (
         hint="Продавец товара.",
         aliases=(f"Наименование {_contractor_in_full}",),
     ),
-    Field("ContractorINN", f"ИНН {_contractor}", Text(50), aliases=(f"ИНН {_contractor_in_full}",)),
+    Field(
+        "ContractorINN",
+        f"ИНН {_contractor}",
+        TaxNumber(50),
+        aliases=(f"ИНН {_contractor_in_full}",),
+    ),
     Field(
         "ContractorResidence",
         f"Признак резидента для {_contractor}",
@@ -102,7 +107,7 @@ def _party(prefix: str, whose: str) -> tuple[Field, Field, Field]:
         Field(
             f"{prefix}INN",
             f"ИНН {whose}",
-            Text(50, spaces=False),
+            TaxNumber(50, spaces=False),
             required=False,
             hint="Обязателен для резидента. У нерезидента — национальный номер, если он есть.",
         ),
@@ -147,11 +152,7 @@ TRANSPORT_PRICE = Field(
 TRANSPORT_PRICE_DATE = Field(
     "TransportPriceDate", "Дата определения стоимости транспортировки", Date(), required=False
 )
-TRANSPORT = Group(
-    "Стоимость транспортировки",
-    (TRANSPORT_PRICE, TRANSPORT_PRICE_DATE),
-    (OnlyWith(TRANSPORT_PRICE_DATE, TRANSPORT_PRICE),),
-)
+TRANSPORT = Group("Стоимость транспортировки", (TRANSPORT_PRICE, TRANSPORT_PRICE_DATE))
 
 PRODUCT_TYPE = Field("ProductType", "Тип товара", codes.PRODUCT_TYPES)
 GOODS = Group(
@@ -199,5 +200,5 @@ GOODS = Group(
             hint="При поставке по России можно не указывать.",
         ),
     ),
-    TRANSPORT.conditions,
+    (OnlyWith(TRANSPORT_PRICE_DATE, TRANSPORT_PRICE),),
 )

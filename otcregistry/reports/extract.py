@@ -8,10 +8,12 @@ from typing import IO, Any
 from django.db.models import QuerySet
 
 from otcregistry.documents import common
+from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.documents.extracts import EXTRACT_TITLE
 from otcregistry.documents.products import VARIANTS
 from otcregistry.documents.requests import REPORT, REQUESTS
 from otcregistry.models import COLUMNS, Record
+from otcregistry.rules.products import Product
 from portal.formats import streaming_xlsx
 from portal.formats.types import Number
 from portal.workdays.clock import MOSCOW
@@ -28,11 +30,21 @@ _GENERAL = {
 }
 # Appendix 06 leaves this one out, so it goes last and shifts none of the listed columns.
 _OMITTED = REPORT.fields["MazutSolidTemperature"]
+_PRODUCTS = {**PRODUCT_TYPES.labels, Product.LPG: "Сжиженный углеводородный газ"}
+_TITLES = {
+    common.CONTRACT: "Сведения о реквизитах внебиржевого договора "
+    "(дополнительного соглашения и/или Дополнительного документа)",
+    common.PARTIES: "Сведения о сторонах по внебиржевому договору",
+    common.GOODS: "Основные параметры Товарной позиции",
+} | {
+    group: f"Дополнительные параметры Товарной позиции для типа товара «{_PRODUCTS[product]}»"
+    for product, group in VARIANTS.items()
+}
 _FIELDS = [
-    (group.title, field)
-    for group in (common.CONTRACT, common.PARTIES, common.GOODS, *VARIANTS.values())
+    (title, field)
+    for group, title in _TITLES.items()
     for field in group.without("ParentOTCContractID", _OMITTED.name).fields
-] + [(next(group.title for group in VARIANTS.values() if _OMITTED in group.fields), _OMITTED)]
+] + [(_TITLES[VARIANTS[Product.MAZUT]], _OMITTED)]
 
 HEADER = [*_GENERAL.values(), *(field.label for _, field in _FIELDS)]
 _GROUPS = ["Общие сведения"] * len(_GENERAL) + [title for title, _ in _FIELDS]

@@ -28,9 +28,15 @@ NOT_OUR_CONTRACTOR = Rule(
 POSITION_UNKNOWN = Rule(
     "otc.position.unknown", "Среди доступных вам товарных позиций нет позиции {id}.", "п. 6.2"
 )
+CHANGED_BY_ANOTHER = Rule(
+    "otc.position.changed",
+    "После вас позицию изменяли другие, и их записи вам не видны. Этот документ может заменить "
+    "внесенные ими сведения.",
+    "п. 6.2",
+)
 NO_TRANSPORT_PRICE = Rule(
     "otc.transport.empty",
-    "Стоимость не указана: в реестре она будет считаться неопределенной.",
+    "Стоимость не указана: в реестре не будет ни ее, ни даты ее определения.",
     "п. 3.4",
 )
 
@@ -43,6 +49,7 @@ class _Standing:
     values: dict[str, Any]
     # Whether a document of this run's sender made any of its records.
     touched_by_sender: bool
+    last_sender_id: int
 
 
 class Register(Handler):
@@ -105,6 +112,10 @@ class Register(Handler):
             self._check_parent(case, position.pk)
         if "Amount" in values:
             case.warnings += products.check_volume(subject.values["ProductType"], values["Amount"])
+        sender = case.document.sender_id
+        overwrites = operation in (Operation.CORRECT, Operation.TRANSPORT)
+        if overwrites and sender not in (position.contractor_id, subject.last_sender_id):
+            case.warnings.append(CHANGED_BY_ANOTHER("OTCContractID"))
         if "TransportPrice" in values and values["TransportPrice"] is None:
             case.warnings.append(NO_TRANSPORT_PRICE("TransportPrice"))
 
@@ -124,6 +135,9 @@ class Register(Handler):
             position.state = lifecycle.TRANSITIONS[operation].target
             position.last_number += 1
             values = subject.values = subject.values | case.values
+            subject.last_sender_id = document.sender_id
+            if values["TransportPrice"] is None:
+                values["TransportPriceDate"] = None
         else:
             position = Position(
                 contractor_id=document.principal_id, state=State.ACTIVE, last_number=1
@@ -181,7 +195,8 @@ def _load(cases: Sequence[Case], contractors: set[int]) -> dict[int, _Standing]:
     latest = Record.objects.filter(
         position__in=ids, contractor__in=contractors, number=F("position__last_number")
     )
+    found: Any = latest.select_related("position").annotate(ours=Exists(ours))
     return {
-        record.position_id: _Standing(record.position, record.values, record.ours)  # type: ignore[attr-defined]
-        for record in latest.select_related("position").annotate(ours=Exists(ours))
+        each.position_id: _Standing(each.position, each.values, each.ours, each.sender_id)
+        for each in found
     }

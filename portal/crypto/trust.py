@@ -51,9 +51,13 @@ def _approved() -> QuerySet[PersonalCertificate]:
 
 @cache.cached
 def _authorities() -> tuple[Certificate, ...]:
-    return tuple(
-        each.certificate for each in Authority.objects.filter(is_trusted=True).order_by("id")
-    )
+    """Trust in an authority ends with trust in the one that certified it."""
+    known = list(Authority.objects.order_by("id"))
+    dropped = tuple(each.certificate for each in known if not each.is_trusted)
+    trusted = tuple(each.certificate for each in known if each.is_trusted)
+    if not dropped:
+        return trusted
+    return tuple(each for each in trusted if not certificates.chain(each, trusted, dropped))
 
 
 @cache.cached

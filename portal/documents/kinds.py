@@ -134,6 +134,8 @@ class Kind:
     # Set for a kind that is a whole workbook: several tables, or a sheet that it knows on sight.
     tables: tuple[Layout, ...] = ()
     claims: Callable[[Sheet], bool] | None = None
+    # The errors and warnings of such a workbook that need no database to find.
+    inspect: Callable[[Content, date], tuple[list[Problem], list[Problem]]] | None = None
     assistant: Assistant = field(default_factory=Assistant)
     result: ResultLink | None = None
 

@@ -157,8 +157,10 @@ class DocumentQuerySet(models.QuerySet["Document"]):
             return self
         if not actor.mandates:
             return self.none()
-        # Whoever sent a file sees what became of it, even if it could not be read.
+        # An agent's clerk, too, sees what they sent before it is known in whose name that was.
         own = Q(sender=actor.organisation, principal=actor.organisation, person=actor.person)
+        own &= Q(regulation__in=["", *filter(actor.reads, kinds.regulations())])
+        own &= Q(status__in=[Status.QUEUED, Status.REFUSED])
         return self.filter(_reach(actor, "sender") | own)
 
     def queued(self) -> Self:

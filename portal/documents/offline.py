@@ -24,6 +24,10 @@ def _check(
         errors = [content.locate(problem).as_json() for problem in content.errors]
         return {"kind": None, "errors": errors, "warnings": [], "fields": {}}
     reading = kind.format.read(content, today)
+    if kind.inspect:
+        errors_found, warnings_found = kind.inspect(content, today)
+        reading.errors += errors_found
+        reading.warnings += warnings_found
     number = reading.values.get(kind.number_field)
     if number and not reading.errors:
         first = numbered.setdefault((kind.regulation, number), reading.values)

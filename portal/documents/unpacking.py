@@ -53,6 +53,7 @@ _FOREIGN = {
     b"\x1f\x8b": "архив gzip",
     b"\x89PNG": "изображение",
     b"\xff\xd8\xff": "изображение",
+    b"MIME-Version:": "письмо, а не сам документ",
     b"{\\rtf": "документ RTF",
 }
 _FOREIGN_ROOTS = {"html": "веб-страница", "Workbook": "таблица в формате «XML 2003»"}

@@ -124,13 +124,14 @@ class Supervisor:
             with suppress(psutil.Error):
                 found[str(child.pid)] = child.create_time()
         if found != self._recorded:
-            self.folder.write("processes", found)
+            self.folder.write("processes", {str(self.folder.path): found})
             self._recorded = found
 
     def end_leftovers(self) -> None:
         """Ends what an earlier start on this folder left behind when it was killed."""
         leftovers = []
-        for pid, created in self.folder.read("processes").items():
+        # Under the folder's path, because a copy of a running portal's folder lists them too.
+        for pid, created in self.folder.read("processes").get(str(self.folder.path), {}).items():
             with suppress(psutil.Error):
                 process = psutil.Process(int(pid))
                 if process.create_time() == created:

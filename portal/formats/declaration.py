@@ -9,7 +9,8 @@ from typing import Any, Protocol
 
 from portal.formats.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
-from portal.formats.types import Choice, ValueType
+from portal.formats.spelling import AMBIGUOUS_NUMBER, groups_thousands
+from portal.formats.types import Choice, Number, Text, ValueType
 
 MISSING = Rule("field.missing", "В документе нет этого элемента. Он нужен, даже если пуст.")
 REQUIRED = Rule("field.required", "Поле не заполнено, а оно обязательно.")
@@ -18,6 +19,12 @@ FORMULA_FAILED = Rule(
     "sheet.formula", "Вместо значения в ячейке {found}: формула не вычислена или дала ошибку."
 )
 
+READ_AS_FRACTION = Rule("number.fraction", "Число {found} прочитано как {value}, а не как тысячи.")
+DATE_FOR_TEXT = Rule(
+    "text.date", "В текстовом поле дата {found}: не заменила ли ею значение таблица?"
+)
+
+_DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}|[0-9]{2}\.[0-9]{2}\.[0-9]{4}")
 _CELL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?])")
 _LONGEST_REMEMBERED = 500
 
@@ -180,6 +187,22 @@ def _parse(field: Field, text: str, typed: bool) -> Any:
 _remembered = lru_cache(maxsize=8192)(_parse)
 
 
+def _doubts(field: Field, text: str, content: Content) -> list[Problem]:
+    """For a value that was read, but perhaps not as its author meant."""
+    if isinstance(field.type, Text):
+        return [DATE_FOR_TEXT(field.name, found=text)] if content.row and len(text) == 10 else []
+    if not isinstance(field.type, Number):
+        return []
+    if any(groups_thousands(other, text[-4]) for other in content.texts.values()):
+        raise Refusal(AMBIGUOUS_NUMBER(found=quoted(text)))
+    read_as = field.show(_value(field, text, True))
+    return (
+        [READ_AS_FRACTION(field.name, found=quoted(text), value=read_as)]
+        if text.endswith("0")
+        else []
+    )
+
+
 def _read_group(
     group: Group, content: Content, spoilt: Mapping[str | None, Problem], reading: Reading
 ) -> None:
@@ -194,6 +217,8 @@ def _read_group(
         else:
             try:
                 value = _value(each, text, typed) if text else None
+                if typed and text and _DOUBTFUL.fullmatch(text):
+                    reading.warnings += _doubts(each, text, content)
             except Refusal as refusal:
                 problem = refusal.problem
                 reading.errors.append(Problem(problem.code, problem.message, name))

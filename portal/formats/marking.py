@@ -10,9 +10,10 @@ import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
 
+from portal.formats import xlsx_cells
 from portal.formats.problems import printable
 from portal.formats.sheets import Sheet, column_letters
-from portal.formats.table import MARKS, Table
+from portal.formats.table import MARKS, SURPLUS, Table
 
 WRONG = PatternFill("solid", fgColor="FFFFC7C8")
 DOUBTFUL = PatternFill("solid", fgColor="FFFFEB9D")
@@ -65,14 +66,14 @@ def mark_up(
 def _load(data: bytes) -> openpyxl.Workbook | None:
     try:
         # Values, not formulas: openpyxl would drop their results, and the file could not be resent.
-        return openpyxl.load_workbook(BytesIO(data), data_only=True)
+        return openpyxl.load_workbook(BytesIO(xlsx_cells.as_seen(data)), data_only=True)
     except Exception:
         return None
 
 
-def _mark_columns(table: Table) -> list[int]:
+def _mark_columns(table: Table, taken: int = 0) -> list[int]:
     """Where an earlier round put them, or past everything else."""
-    width = max(map(len, table.sheet.rows))
+    width = max(taken, *map(len, table.sheet.rows))
     return [
         table.header.index(title) if title in table.header else width + offset
         for offset, title in enumerate(MARKS)
@@ -87,7 +88,9 @@ def put_text(cell: Any, text: str) -> None:
 
 
 def _mark_in_place(sheet: Any, table: Table, marks: dict[int, Mark]) -> None:
-    columns = _mark_columns(table)
+    columns = _mark_columns(
+        table, max((each.max_col for each in sheet.merged_cells.ranges), default=0)
+    )
     if MARKS[0] in table.header:
         _clear_earlier_colours(sheet)
     for column, title, width in zip(columns, MARKS, _WIDTHS, strict=True):
@@ -119,6 +122,8 @@ def _rebuild(
         mark, added = marks.get(number), {}
         if mark or (table and number == table.header_index + 1):
             added = dict(zip(columns, mark.texts if mark else MARKS, strict=True))
+        if added and not mark and source.is_text:
+            added |= dict.fromkeys(range(len(row), max(map(len, source.rows))), SURPLUS)
         texts, fills = dict(enumerate(row)) | added, mark.fills if mark else {}
         cells = [WriteOnlyCell(sheet) for _ in range(max(texts, default=-1) + 1)]
         for index, text in texts.items():

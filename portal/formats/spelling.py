@@ -21,15 +21,30 @@ MONTHS = (
     "июля", "августа", "сентября", "октября", "ноября", "декабря",
 )  # fmt: skip
 
+_ENGLISH_MONTHS = (
+    "jan",
+    "feb",
+    "mar",
+    "apr",
+    "may",
+    "jun",
+    "jul",
+    "aug",
+    "sep",
+    "oct",
+    "nov",
+    "dec",
+)
 _LOOK_ALIKES = str.maketrans("авеёкмнорстух–—−", "abeekmhopctyx---", "\u200b\ufeff\u00ad")
 _SPACED_THOUSANDS = re.compile(r"-?[0-9]{1,3}(?:[\s'’][0-9]{3})+(?:[.,][0-9]+)?")
 _MARKED_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*([.,][0-9]+)?")
 _MIDNIGHT_OR_YEAR_MARK = re.compile(
-    r"(?:[ T][0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?|\s*(?:г\.?|года))$", re.IGNORECASE
+    r"(?:[ T][0-9]{1,2}:[0-9]{2}(?::[0-9.]+)?(?:\+03:?00)?|T00:00:[0.]+Z|\s*(?:г\.?|года))$",
+    re.IGNORECASE,
 )
 _YEAR_FIRST = re.compile(r"([0-9]{4})([-./]?)([0-9]{2})\2([0-9]{2})")
 _DAY_FIRST = re.compile(r"([0-9]{1,2})([-./])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})")
-_MONTH_IN_WORDS = re.compile(r"«?([0-9]{1,2})»?[\s-]+([а-я]{3,8})\.?[\s-]+([0-9]{4}|[0-9]{2})")
+_MONTH_IN_WORDS = re.compile(r"«?([0-9]{1,2})»?[\s-]+([а-яa-z]{3,9})\.?[\s-]+([0-9]{4}|[0-9]{2})")
 _SPREADSHEET_DAY = re.compile(r"[3-6][0-9]{4}")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -54,6 +69,12 @@ def tidy_number(text: str, places: int) -> str:
     return text
 
 
+def groups_thousands(text: str, mark: str) -> bool:
+    """Whether the text is beyond doubt a number with this mark between its thousands."""
+    match = _MARKED_THOUSANDS.fullmatch(text)
+    return bool(match and match[1] == mark and (match[2] or text.count(mark) > 1))
+
+
 def tidy_date(text: str) -> str:
     """A date in any usual spelling as ДД.ММ.ГГГГ; anything else as it was."""
     bare = _MIDNIGHT_OR_YEAR_MARK.sub("", text)
@@ -68,7 +89,10 @@ def tidy_date(text: str) -> str:
     elif match := _MONTH_IN_WORDS.fullmatch(bare.lower()):
         day, word, year = match.groups()
         stem = word.replace("май", "мая").removesuffix("ь")
-        numbers = [number for number, name in enumerate(MONTHS, 1) if name.startswith(stem)]
+        names = enumerate(zip(MONTHS, _ENGLISH_MONTHS, strict=True), 1)
+        numbers = [
+            n for n, (ours, english) in names if ours.startswith(stem) or word[:3] == english
+        ]
         if not numbers:
             return text
         month = str(numbers[0])

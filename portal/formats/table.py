@@ -15,6 +15,10 @@ from portal.formats.workbook_process import TITLE_ROWS
 
 UNKNOWN_COLUMNS = Rule("sheet.unknown_column", "Не распознаны и пропущены столбцы: {titles}.")
 TWO_COLUMNS = Rule("sheet.two_columns", "Для этого поля есть два столбца с разными значениями.")
+SECOND_HEADER = Rule(
+    "sheet.second_header",
+    "В строке {row} начинается таблица с другими столбцами. Перенесите ее на отдельный лист.",
+)
 SHIFTED = Rule(
     "csv.shifted",
     "В строке больше значений, чем столбцов в заголовке. Если в значении есть разделитель, "
@@ -23,6 +27,8 @@ SHIFTED = Rule(
 
 # The columns that the portal adds to a returned workbook, and passes over when it comes back.
 MARKS = ("Результат обработки", "Номер, присвоенный биржей", "Замечания биржи")
+# Over the values of a CSV row that overran its header, so that the row stays refused.
+SURPLUS = "Лишнее значение"
 _FEWEST_COLUMNS = 3
 _LONGEST_TITLE = 300
 _DECORATION = re.compile(r"[*:.,_()\-]")
@@ -92,13 +98,14 @@ class Table:
         unknown = [
             quoted(title)
             for index, title in enumerate(header)
-            if title and index not in columns and title not in MARKS
+            if title and index not in columns and title not in (*MARKS, SURPLUS)
         ]
         warnings = [UNKNOWN_COLUMNS(titles=", ".join(unknown[:10]))] if unknown else []
+        surplus = [index for index, title in enumerate(header) if title == SURPLUS]
         probes = list(columns)[:_FEWEST_COLUMNS]
         for number, row in enumerate(body, self.header_index + 2):
             row = row + [""] * (len(header) - len(row))
-            if not any(row[index] for index in columns) or self._is_header(row, probes, columns):
+            if not any(row[index] for index in columns) or self._is_header(row, number, probes):
                 continue
             texts = {name: row[index] for name, index in first_column.items()}
             content = Content(texts, typed=True, sheet=self.sheet.name, row=number)
@@ -108,21 +115,27 @@ class Table:
                     content.errors.append(TWO_COLUMNS(name))
                 elif row[index]:
                     texts[name], own_places[name] = row[index], column_letters(index)
-            if self.sheet.is_text and any(row[len(header) :]):
+            if any(row[index] for index in surplus) or (
+                self.sheet.is_text and any(row[len(header) :])
+            ):
                 content.errors.append(SHIFTED())
             content.places = list(own_places.values())
             # Said once, with the first row.
             content.warnings, warnings = warnings, []
             yield content
 
-    def _is_header(
-        self, row: list[str], probes: list[int], columns: dict[int, tuple[str, ...]]
-    ) -> bool:
+    def _is_header(self, row: list[str], number: int, probes: list[int]) -> bool:
         """A header printed again, or given both by names and by titles."""
         by_title = _names_by_title(self.layout.format)
-        return all(
-            by_title.get(_key(row[index][:_LONGEST_TITLE])) == columns[index] for index in probes
-        )
+        if not all(_key(row[index][:_LONGEST_TITLE]) in by_title for index in probes):
+            return False
+        first = self.columns
+        if not all(
+            set(names) & set(first.get(index, ()))
+            for index, names in self.layout.columns(row).items()
+        ):
+            raise Refusal(SECOND_HEADER(row=number))
+        return True
 
 
 def find_table(sheet: Sheet, layouts: Sequence[Layout]) -> Table | None:

@@ -41,9 +41,10 @@ _DATE = re.compile(r"([0-9]{2})\.([0-9]{2})\.([0-9]{4})")
 _TIME = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 _TYPED_TIME = re.compile(r"(?:\S+[ T])?([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?")
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2}", re.IGNORECASE)
+_AS_A_NUMBER = re.compile(r"(?:[0-9\s]+|[0-9]{1,3}(?:[.,][0-9]{3}){3})(?:[.,]0)?")
 _WHOLE_CODE = re.compile(r"0*([0-9]{1,16})(?:[.,]0*)?")
 # How accounting software writes "no date".
-_NO_DATE = frozenset({"01.01.0001", "30.12.1899"})
+_NO_DATE = frozenset({"01.01.0001", "30.12.1899", "00.01.1900"})
 
 Facets = list[tuple[str, str]]
 
@@ -116,6 +117,15 @@ class Text(ValueType):
 
     def json_schema(self) -> dict[str, Any]:
         return {"type": "string", "maxLength": self.limit}
+
+
+@dataclass(frozen=True)
+class TaxNumber(Text):
+    """Text that spreadsheets and exports take for a number."""
+
+    def tidy(self, text: str) -> str:
+        text = super().tidy(text)
+        return re.sub(r"[.,]0$|[\s.,]", "", text) if _AS_A_NUMBER.fullmatch(text) else text
 
 
 @dataclass(frozen=True)
@@ -216,6 +226,8 @@ class Date(ValueType):
             raise Refusal(NO_SUCH_DATE(found=quoted(text))) from None
 
     def tidy(self, text: str) -> str:
+        if not text.strip(". "):
+            return min(_NO_DATE)
         return text if _DATE.fullmatch(text) else spelling.tidy_date(text)
 
     def write(self, value: date) -> str:

@@ -1,7 +1,7 @@
 """Cells of an .xlsx file that the native reader would misread without a word.
 
-It gives an error or an uncalculated formula as an empty cell, and 8% as 0.08. Here such cells are
-turned into the text that a person sees in them, before the reader gets the file.
+It gives an error or an uncalculated formula as an empty cell, 8% as 0.08 and 000017 as 17. Here
+such cells are turned into the text that a person sees, before the reader gets the file.
 """
 
 import re
@@ -11,8 +11,9 @@ from io import BytesIO
 
 UNCALCULATED = "#ФОРМУЛА!"
 
-_BUILT_IN_PERCENT_FORMATS = {b"9", b"10"}
-_PERCENT_FORMAT = re.compile(rb'<numFmt numFmtId="([0-9]+)" formatCode="[0#.,]+ ?%')
+_BUILT_IN_MASKS = {b"9": b"%", b"10": b"%"}
+_MASK = re.compile(rb'<numFmt numFmtId="([0-9]+)" formatCode="(?:[0#.,]+ ?(%)|(00+)")')
+_MASKED = rb'(<c r="\w+") s="(%s)"(?: t="n")?>(?:<f[^<]*(?:</f>)?)?<v>([0-9.E-]{1,30})</v></c>'
 _ERROR = re.compile(rb'(<c [^<>]*)t="e"')
 _UNCALCULATED = re.compile(
     rb'(<c r="\w+")(?: s="[0-9]+"| t="n")*><f[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
@@ -25,12 +26,12 @@ def as_seen(data: bytes) -> bytes:
         return data
     with zipfile.ZipFile(BytesIO(data)) as book:
         names = book.namelist()
-        percent = _percent_cells(book.read("xl/styles.xml")) if "xl/styles.xml" in names else None
+        masks = _masks(book.read("xl/styles.xml")) if "xl/styles.xml" in names else {}
         changed = {}
         for name in names:
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 sheet = book.read(name)
-                if (seen := _sheet_as_seen(sheet, percent)) != sheet:
+                if (seen := _sheet_as_seen(sheet, masks)) != sheet:
                     changed[name] = seen
         if not changed:
             return data
@@ -40,27 +41,30 @@ def as_seen(data: bytes) -> bytes:
     return out.getvalue()
 
 
-def _percent_cells(styles: bytes) -> re.Pattern[bytes] | None:
-    formats = _BUILT_IN_PERCENT_FORMATS | set(_PERCENT_FORMAT.findall(styles))
+def _masks(styles: bytes) -> dict[bytes, bytes]:
+    """For each cell style that changes a number's meaning: `%`, or the zeros that it pads to."""
+    formats = _BUILT_IN_MASKS | {
+        id: percent or zeros for id, percent, zeros in _MASK.findall(styles)
+    }
     listed = re.findall(
         rb"<xf\b[^>]*>", styles.partition(b"<cellXfs")[2].partition(b"</cellXfs>")[0]
     )
-    indexes = [
-        b"%d" % index
-        for index, style in enumerate(listed)
-        if formats.intersection(re.findall(rb'numFmtId="([0-9]+)"', style))
-    ]
-    cell = rb'(<c r="\w+") s="(?:%s)"(?: t="n")?>(?:<f[^<]*(?:</f>)?)?<v>([0-9.E-]{1,30})</v></c>'
-    return re.compile(cell % b"|".join(indexes)) if indexes else None
+    used = (b"".join(re.findall(rb'numFmtId="([0-9]+)"', style)) for style in listed)
+    return {b"%d" % index: formats[id] for index, id in enumerate(used) if id in formats}
 
 
-def _sheet_as_seen(sheet: bytes, percent: re.Pattern[bytes] | None) -> bytes:
+def _sheet_as_seen(sheet: bytes, masks: dict[bytes, bytes]) -> bytes:
     if b't="e"' in sheet:
         sheet = _ERROR.sub(rb'\1t="str"', sheet)
     if b"</f>" in sheet:
         sheet = _UNCALCULATED.sub(_AS_TEXT % (rb"\1", UNCALCULATED.encode()), sheet)
-    return percent.sub(_in_percent, sheet) if percent else sheet
+    if not masks:
+        return sheet
+    return re.sub(_MASKED % b"|".join(masks), lambda cell: _shown(cell, masks[cell[2]]), sheet)
 
 
-def _in_percent(cell: re.Match[bytes]) -> bytes:
-    return _AS_TEXT % (cell[1], f"{Decimal(f'{float(cell[2]) * 100:.12G}'):f}%".encode())
+def _shown(cell: re.Match[bytes], mask: bytes) -> bytes:
+    start, _, number = cell.groups()
+    if mask == b"%":
+        return _AS_TEXT % (start, f"{Decimal(f'{float(number) * 100:.12G}'):f}%".encode())
+    return _AS_TEXT % (start, number.zfill(len(mask))) if number.isdigit() else cell[0]

@@ -1,14 +1,16 @@
 """Reading a message that anyone may have written."""
 
 import re
+from contextlib import suppress
 from email import message_from_bytes, policy, utils
-from email.message import Message
 from email.parser import BytesHeaderParser
 
 from django.conf import settings
 
 from portal.formats.problems import printable
 
+# The standard library parses nested comments in an address by recursion.
+_MOST_COMMENTS = 20
 _ADDRESS = re.compile(r"[A-Za-z0-9._%+'=-]{1,64}@[A-Za-z0-9.-]{1,180}")
 _MESSAGE_ID = re.compile(r"<[A-Za-z0-9._%+$&#!*/=-]{1,200}@[A-Za-z0-9._-]{1,180}>")
 _ROBOTS = re.compile(r"(mailer-daemon|postmaster|(do-?not|no)-?reply)@", re.IGNORECASE)
@@ -24,7 +26,8 @@ class Incoming:
         return str(self._headers.get(name, "")).strip()
 
     def _address(self, name: str) -> str:
-        address = utils.parseaddr(self._header(name))[1]
+        header = self._header(name)
+        address = utils.parseaddr(header)[1] if header.count("(") <= _MOST_COMMENTS else ""
         return address if _ADDRESS.fullmatch(address) and "=?" not in address else ""
 
     @property
@@ -39,8 +42,7 @@ class Incoming:
 
     @property
     def subject(self) -> str:
-        subject = policy.default.header_fetch_parse("Subject", self._header("Subject")[:2000])
-        return printable(" ".join(str(subject).split()), 200)
+        return _decoded(self._header("Subject"))
 
     @property
     def body(self) -> bytes:
@@ -72,7 +74,7 @@ class Incoming:
         """Forwarded messages' too, but not the letter's text or the pictures in it."""
         found = []
         for part in message_from_bytes(self._raw, policy=policy.compat32).walk():
-            name, kind = _filename(part), part.get_content_maintype()
+            name, kind = _decoded(part.get_filename() or ""), part.get_content_maintype()
             if part.is_multipart() or kind == "image" or (kind == "text" and not name):
                 continue
             if name != "smime.p7s" and isinstance(content := part.get_payload(decode=True), bytes):
@@ -80,6 +82,8 @@ class Incoming:
         return found
 
 
-def _filename(part: Message) -> str:
-    name = " ".join((part.get_filename() or "").split())[:2000]
-    return printable(str(policy.default.header_fetch_parse("Subject", name)), 200)
+def _decoded(header: str) -> str:
+    # A header that cannot be decoded is shown as it is; it must not hold up the mailbox.
+    with suppress(Exception):
+        header = str(policy.default.header_fetch_parse("Subject", " ".join(header.split())[:2000]))
+    return printable(" ".join(header.split()), 200)

@@ -1,6 +1,6 @@
 from portal.documents import kinds
 from portal.formats.declaration import Format
-from portal.market import bulletins
+from portal.market import bulletins, reading
 from portal.market.history import BulletinLoader
 from portal.market.loading import DayLoader
 from portal.market.tables import TABLES
@@ -17,6 +17,7 @@ kinds.register(
         handler=DayLoader,
         signed=False,
         tables=TABLES,
+        inspect=lambda content, today: reading.read(content, today).problems,
         result=_RESULT,
     )
 )
@@ -28,6 +29,7 @@ kinds.register(
         handler=BulletinLoader,
         signed=False,
         claims=bulletins.is_bulletin,
+        inspect=lambda content, today: (bulletins.read(content, today).errors, []),
         result=_RESULT,
     )
 )

@@ -79,8 +79,9 @@ class DayLoader(Handler):
 
     def check(self, case: Case) -> None:
         self._loading = _Loading(reading.read(case.content, case.day))
-        case.errors += reading.shortened(self._loading.day.errors)
-        case.warnings += reading.shortened(self._loading.day.warnings)
+        errors, warnings = self._loading.day.problems
+        case.errors += errors
+        case.warnings += warnings
 
     def apply(self, case: Case) -> None:
         if not self._dry:

@@ -56,6 +56,10 @@ class Day:
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
 
+    @property
+    def problems(self) -> tuple[list[Problem], list[Problem]]:
+        return shortened(self.errors), shortened(self.warnings)
+
 
 def shortened(problems: Sequence[Problem]) -> list[Problem]:
     rest = len(problems) - MOST_PROBLEMS

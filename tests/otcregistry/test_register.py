@@ -9,6 +9,7 @@ from otcregistry.models import Record
 from portal.books.chains import first_break
 from portal.books.models import ChainHead
 from portal.documents import pipeline
+from portal.parties.models import Mandate
 from tests.support import otc
 from tests.support.accounts import codes
 
@@ -79,10 +80,14 @@ def test_a_correction_is_read_as_its_positions_product(seller):
 
 def test_an_empty_transport_price_is_a_warning(seller):
     position = otc.register(seller, TransportPrice="10")
-    assert codes(seller.send(otc.transport(position, ""))["warnings"]) == [
+    assert codes(seller.send(otc.transport(position, "", "02.03.2026"))["warnings"]) == [
         ("TransportPrice", "otc.transport.empty")
     ]
-    assert fields(seller, position)["TransportPrice"] is None
+    assert (
+        fields(seller, position)["TransportPrice"]
+        is fields(seller, position)["TransportPriceDate"]
+        is None
+    )
 
 
 def test_an_amendment_needs_the_same_contractors_active_parent(seller, buyer):
@@ -168,3 +173,18 @@ def test_the_chain_shows_a_changed_or_missing_record(seller):
     assert first_break(head, records[:-1]) == 6
     records[2].details["CoalMark"] = "А"
     assert first_break(head, records) == 3
+
+
+def test_documents_close_with_the_power_that_sent_them(seller):
+    documents = [seller.send(otc.xml(otc.report(Price=price))) for price in ("1", "x")]
+    Mandate.objects.filter(person=seller.person).update(powers=["otc.extract"])
+    assert [seller.api.get(each["answer"]).status_code for each in documents] == [404, 404]
+
+
+def test_an_agent_is_warned_before_it_overwrites_what_it_cannot_see(seller, agent):
+    position = otc.register(agent)
+    assert agent.send(otc.correction(position), dry_run=1)["warnings"] == []
+    seller.send(otc.transport(position))
+    warnings = agent.send(otc.correction(position), dry_run=1)["warnings"]
+    assert codes(warnings) == [("OTCContractID", "otc.position.changed")]
+    assert "не указана стоимость" not in agent.page("/")

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import get_resolver
 from lxml import html
 
-from tests.support import otc
+from tests.support import market, otc
 
 
 def _patterns(resolver):
@@ -22,6 +22,7 @@ def test_every_link_that_a_role_is_shown_opens(account, agent, role):
     agent.send(otc.correction(position, Price="5"))
     agent.send(otc.xml(otc.report(Price="x")))
     agent.send(b"?")
+    market.load(account("staff"), market.tables({}))
     browser, waiting, shapes = account(role).browser, ["/"], set()
     while waiting:
         response = browser.get(path := waiting.pop(), follow=True)
@@ -43,11 +44,20 @@ def test_staff_pages_are_closed_to_everyone_else(seller, client):
         assert client.get(path).url.startswith("/sign-in/")
 
 
-LISTS = ["/", "/otc/positions/", "/documents/", "/inbox/", "/drafts/", "/new/OTCContractReport/"]
+LISTS = [
+    "/",
+    "/otc/positions/",
+    "/documents/",
+    "/inbox/",
+    "/drafts/",
+    "/trades/reports/",
+    "/market/",
+    "/new/OTCContractReport/",
+]
 
 
 @pytest.mark.parametrize("path", [*LISTS, "/api/v1/reports/"])
-def test_a_list_costs_a_fixed_number_of_queries(seller, agent, path):
+def test_a_list_costs_a_fixed_number_of_queries(seller, agent, staff, path):
     def queries():
         client = seller.api if path.startswith("/api/") else seller.browser
         with CaptureQueriesContext(connection) as captured:
@@ -55,7 +65,10 @@ def test_a_list_costs_a_fixed_number_of_queries(seller, agent, path):
         return len(captured)
 
     otc.register(seller)
+    market.load(staff, market.tables({}))
     few = queries()
+    codes = [market.instrument(code) for code in "ABCD"]
+    market.load(staff, market.tables(*({"icode": code} for code in "ABCD"), instruments=codes))
     for sender in (seller, agent) * 4:
         sender.send(otc.transport(otc.register(sender)))
     assert queries() == few <= 16

@@ -95,10 +95,12 @@ def test_a_persons_certificate_is_no_authority(seller):
     ]
 
 
-def test_staff_stop_trusting_an_authority(seller, staff):
-    identity = signing.enrol(seller.person, signing.authority())
+def test_staff_stop_trusting_an_authority_and_those_under_it(seller, staff):
+    root = signing.authority()
+    path = f"/staff/trust/authorities/{Authority.objects.latest('id').pk}/"
+    identity = signing.enrol(seller.person, signing.authority(issuer=root))
     assert errors(seller, identity) == []
-    staff.browser.post(f"/staff/trust/authorities/{Authority.objects.latest('id').pk}/")
+    staff.browser.post(path)
     assert errors(seller, identity) == ["signature.untrusted"]
 
 

@@ -230,3 +230,58 @@ def test_errors_formulas_and_percentages_are_read_as_a_person_sees_them(seller):
         ("NoticeNumber", "sheet.formula"),
         ("TransportPrice", "sheet.formula"),
     ]
+
+
+def test_a_second_table_with_other_columns_is_not_misread(seller):
+    header, row = sheets.lines([otc.report()])
+    assert seller.send(sheets.text_table([header, header, row]))["errors"] == []
+    swapped = [{"Price": "Amount", "Amount": "Price"}.get(name, name) for name in header]
+    assert seller.refusal(sheets.text_table([header, row, swapped, row])) == [
+        (None, "sheet.second_header")
+    ]
+
+
+def test_a_mark_that_may_group_thousands(seller):
+    def send(**changes):
+        return seller.send(sheets.text_table(sheets.lines([otc.report(**changes)])))
+
+    assert codes(send(Amount="1,500", Price="61,000.50")["errors"]) == [
+        ("Amount", "number.ambiguous")
+    ]
+    assert codes(send(Amount="120,500")["warnings"]) == [("Amount", "number.fraction")]
+    assert codes(send(ContractNumber="01.12.2026")["warnings"]) == [("ContractNumber", "text.date")]
+
+
+def returned_unchanged(seller, content):
+    check = seller.browser.post("/upload/", {"file": file(content)}).url
+    return seller.browser.get(f"{check}marked/").content
+
+
+def test_a_refused_row_stays_refused_in_the_returned_workbook(seller):
+    header, row = sheets.lines([otc.report(8, DestinationState="RUS")])
+    shifted = returned_unchanged(seller, sheets.text_table([header, [*row, "лишнее"]]))
+    assert seller.refusal(shifted) == [(None, "csv.shifted")]
+
+    sheet = sheets.first_sheet(sheets.xlsx([header, row]))
+    sheet.cell(2, header.index("TransportPrice") + 1).value = "=1+1"
+    sheet.merge_cells(start_row=2, end_row=2, start_column=len(row), end_column=len(row) + 1)
+    sheet.parent.save(out := BytesIO())
+    assert seller.refusal(returned_unchanged(seller, out.getvalue())) == [
+        ("TransportPrice", "sheet.formula")
+    ]
+
+
+def test_numbers_that_are_identifiers(seller):
+    inn = seller.organisation.inn
+    report = otc.report(
+        ContractNumber=17, ContractorINN=f"{int(inn):_}".replace("_", " "), PurchaserINN=f"{inn}.0"
+    )
+    sheet = sheets.first_sheet(sheets.xlsx(sheets.lines([report])))
+    sheet["C2"].number_format = "000000"
+    sheet.parent.save(out := BytesIO())
+    found = stored(seller.send(out.getvalue()))
+    assert (found["ContractNumber"], found["ContractorINN"], found["PurchaserINN"]) == (
+        "000017",
+        inn,
+        inn,
+    )

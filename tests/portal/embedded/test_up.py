@@ -1,5 +1,6 @@
 """`cabinet up`, with its real processes."""
 
+import shutil
 import socket
 import stat
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,7 @@ import psycopg
 import requests
 
 from portal.embedded.folder import DataFolder
+from portal.embedded.processes import Supervisor
 from tests.support import otc
 from tests.support.accounts import NOW
 from tests.support.programs import free_port
@@ -125,3 +127,21 @@ def test_a_real_installation_on_outside_services(tmp_path, postgres, demo):
     assert not (portal.data / "sandbox").exists()
     done = cabinet("up", "--sandbox", "--data", portal.data, "--port", free_port())
     assert (done.returncode, "cannot become a sandbox" in done.stderr) == (1, True)
+
+
+def test_the_bodys_charset_does_not_hide_a_dry_run(demo):
+    content, headers = (
+        otc.xml(otc.report(), encoding="utf-16"),
+        {"Content-Type": "text/xml; charset=utf-16"},
+    )
+    assert (
+        demo.call("seller", "POST", "submissions/?dry_run=true", headers, data=content).status_code
+        == 200
+    )
+
+
+def test_a_copy_of_the_folder_leaves_the_running_portal_alone(demo, tmp_path):
+    shutil.copy(demo.data / "processes.json", tmp_path)
+    running = demo.children("granian")
+    Supervisor(DataFolder(tmp_path)).end_leftovers()
+    assert all(map(alive, running))

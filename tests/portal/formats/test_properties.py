@@ -175,7 +175,7 @@ WRITERS = {
         (code, name)
         for code, kind in kinds.INCOMING.items()
         for name in WRITERS
-        if kind.layout or name in ("xml", "json")
+        if kind.layout or (kind.has_form and name in ("xml", "json"))
     ],
 )
 def test_write_then_read_returns_the_same_values(code, name):

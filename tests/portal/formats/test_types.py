@@ -87,6 +87,9 @@ def test_other_spellings_are_refused_in_xml(type, text, code):
                 "26-фев-26",
                 "2026-02-26T00:00:00",
                 "20260226",
+                "26-Feb-2026",
+                "2026-02-26T00:00:00+03:00",
+                "2026-02-26T00:00:00.000Z",
                 "46079",
             )
         ),
@@ -94,6 +97,7 @@ def test_other_spellings_are_refused_in_xml(type, text, code):
         (FUEL, "TC-1", 1),
         (FUEL, "1 — ТС-1", 1),
         (flag("есть", "нет его"), "Да", 1),
+        (Date(), ".  .", None),
         (MARKS, "ko; T", "КО,Т"),
         (Text(12, spaces=False), "77 07", "7707"),
     ],

@@ -125,6 +125,7 @@ def test_an_undeclared_robot_cannot_keep_a_loop_going(deliver, answers):
 
 def test_strange_letters_block_nothing_and_inject_nothing(deliver, answers, staff):
     deliver(b"From: \xff<\r\nSubject: =?x?b?\xfe?=\r\nContent-Type: multipart/mixed\r\n\r\n--")
+    deliver(b"From: " + b"(" * 2000 + b"\r\nSubject: =?utf-7?q?+2AA-?=\r\n\r\n.")
     deliver(b"From: a@seller.example\r\nSubject: =?utf-8?q?x=0D=0ABcc:_b@else.example?=\r\n\r\n.")
     deliver(report_letter())
     work()

@@ -1,0 +1,143 @@
+"""Clause 4.1, `cabinet verify` and the page that verifies."""
+
+import json
+import subprocess
+
+import pytest
+import signxml
+from hypothesis import given
+from hypothesis import strategies as st
+from lxml import etree
+
+from portal.crypto import issuing, keyring, xmldsig
+from portal.documents import verifying
+from portal.documents.unpacking import File
+from portal.formats.problems import Refusal
+from portal.sandbox import population
+from tests.support import market, otc, signing
+from tests.support.accounts import text_of
+from tests.support.programs import require
+from tests.support.running import cabinet
+from tests.support.web import file
+
+
+def signed_report(staff, buyer):
+    market.load(
+        staff, market.tables({}, instruments=[market.instrument(iname='Бензин "А" <&>\n\t92')])
+    )
+    (content,) = market.files(buyer, "TR_TR_PART").values()
+    return content
+
+
+@pytest.fixture
+def report(staff, buyer):
+    return signed_report(staff, buyer)
+
+
+def refusal(content):
+    with pytest.raises(Refusal) as caught:
+        verifying.verify(File("", content))
+    return caught.value.problem.code
+
+
+@pytest.mark.parametrize("suite", ["rsa", "ecdsa", "gost", "gost512"])
+def test_each_suite(staff, buyer, suite, tmp_path):
+    authority = signing.authority(suite)
+    keyring.rotate_to(issuing.issue("Биржа", suite, population.VALIDITY, authority))
+    content = signed_report(staff, buyer)
+    assert verifying.verify(File("", content)).signers == (keyring.signer().certificate,)
+    if "gost" in suite:
+        # xmlsec1 has no GOST here, so OpenSSL's own program checks the signature of SignedInfo.
+        root, digest = (
+            etree.fromstring(content),
+            "-md_gost12_512" if suite == "gost512" else "-md_gost12_256",
+        )
+        key = signing.openssl("x509 -pubkey -noout", keyring.signer().certificate.pem)
+        value = signing.openssl("base64 -d -A", root.findtext(".//{*}SignatureValue").encode())
+        info = etree.tostring(root.find(".//{*}SignedInfo"), method="c14n", exclusive=True)
+        signing.openssl(f"dgst {digest} -verify key -signature value", info, key=key, value=value)
+    else:
+        (tmp_path / "ca").write_bytes(authority.certificate.pem)
+        command = [require("xmlsec1", "xmlsec1"), "--verify", "--trusted-pem", tmp_path / "ca", "-"]
+        assert subprocess.run(command, input=content, capture_output=True).returncode == 0
+
+
+def test_another_programs_signature_verifies():
+    identity = issuing.issue("Другая биржа", "rsa", population.VALIDITY)
+    signer = signxml.XMLSigner(c14n_algorithm="http://www.w3.org/TR/2001/REC-xml-c14n-20010315")
+    root = etree.fromstring('<a xmlns:x="urn:x"><b>текст</b></a>')
+    content = etree.tostring(
+        signer.sign(root, key=identity.key.to_pem(), cert=identity.certificate.pem.decode())
+    )
+    assert verifying.verify(File("", content)).signers == (identity.certificate,)
+
+
+@pytest.mark.parametrize(("old", "new", "code"), [
+    (b'price="61000"', b'price="11000"', "xml_signature.altered"),
+    (b"reportTemplate.xsl", b"anotherTemplate.xsl", "xml_signature.altered"),
+    (b"</Signature>", b"</Signature><report/>", "xml_signature.altered"),
+    (b"</root>", b"</root><?xml-stylesheet href='a'?>", "xml_signature.altered"),
+    (b"<DigestValue>", b"<DigestValue>AAAA", "xml_signature.invalid"),
+    (b"</KeyInfo>", b"</KeyInfo><Object>x</Object>", "xml_signature.shape"),
+    (b"</KeyInfo>", b'<trade xmlns="" price="1"/></KeyInfo>', "xml_signature.shape"),
+    (b'URI=""', b'URI="#part"', "xml_signature.shape"),
+    (b"rsa-sha256", b"hmac-sha256", "xml_signature.algorithm"),
+    (b"<root>", b"<!DOCTYPE root><root>", "xml.doctype"),
+    (b'encoding="utf-8"', b'encoding="cp1251"', "xml.malformed"),
+])  # fmt: skip
+def test_only_what_is_covered_is_trusted(report, old, new, code):
+    assert refusal(report.replace(old, new)) == code
+
+
+def test_no_damage_passes_or_crashes(report):
+    covered = verifying.verify(File("", report)).content
+
+    @given(st.integers(0, len(report) - 1), st.binary(max_size=3))
+    def check(index, other):
+        try:
+            found = verifying.verify(File("", report[:index] + other + report[index + 1 :])).content
+        except Refusal:
+            return
+        assert found == covered
+
+    check()
+
+
+def test_the_page_tells_the_exchange_from_an_impostor(report, client, seller):
+    def page(content):
+        return text_of(client.post("/verify/", {"file": file(content)}))
+
+    genuine = page(report.replace(b"<SignFooter>", "<!-- подделка --><SignFooter>".encode()))
+    assert (
+        "подписан биржей и не изменен" in genuine,
+        "3 660 000" in genuine,
+        "подделка" in genuine,
+    ) == (True, True, False)
+    assert "Документ изменен после подписания" in page(report.replace(b"61000", b"11000"))
+    assert "нет электронной подписи" in page(b"<root/>")
+    impostor = issuing.issue(keyring.signer().certificate.subject, "ecdsa", population.VALIDITY)
+    assert "подписала его не биржа" in page(
+        xmldsig.Signer(impostor).sign(etree.fromstring("<root><report/></root>"))
+    )
+    notice = seller.api.get(seller.send(otc.xml(otc.report()))["answer"]).content
+    assert "подписан биржей и не изменен" in page(notice)
+
+
+def test_the_command_needs_no_database(report, tmp_path):
+    (tmp_path / "good.xml").write_bytes(report)
+    (tmp_path / "bad.xml").write_bytes(report.replace(b"61000", b"11000"))
+    (tmp_path / "other.pem").write_bytes(signing.authority().certificate.pem)
+    runs = [
+        ("good.xml",),
+        ("good.xml", "--trust", population.folder() / "ca.pem"),
+        ("good.xml", "--trust", "other.pem"),
+        ("bad.xml",),
+    ]
+    done = [cabinet("verify", "--json", *arguments, cwd=tmp_path) for arguments in runs]
+    trusted = [
+        [signer["trusted"] for signer in json.loads(each.stdout)["signers"]] for each in done
+    ]
+    assert ([each.returncode for each in done], trusted) == (
+        [0, 0, 1, 1],
+        [[None], [True], [False], []],
+    )
