@@ -10,16 +10,18 @@ import django
 from portal.embedded.folder import DataFolder
 from tests.support.running import Running
 
+PARTS = ("bulk", "soap", "trades", "extract")
+
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--suite", choices=("gost", "rsa"), action="append")
-parser.add_argument("--only", choices=("bulk", "soap", "extract"), action="append")
+parser.add_argument("--only", choices=PARTS, action="append")
 options = parser.parse_args()
-parts = options.only or ("bulk", "soap", "extract")
+parts = options.only or PARTS
 
 os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
 django.setup()
 
-from benchmarks import extract, filing  # noqa: E402
+from benchmarks import extract, filing, trade_reports  # noqa: E402
 
 for suite in options.suite or ("gost", "rsa"):
     flags = ("--sandbox", "--suite", suite, "--clock", filing.NOW.isoformat())
@@ -27,6 +29,8 @@ for suite in options.suite or ("gost", "rsa"):
         database = DataFolder(portal.data).settings()["CABINET_DATABASE_URL"]
         print(f"\n{suite.upper()}, {os.cpu_count()} cores", flush=True)
         filing.run(portal, database, parts)
+        if "trades" in parts:
+            trade_reports.run(portal)
         # The extract signs nothing, so one suite is enough.
         if "extract" in parts and suite == (options.suite or ["gost"])[0]:
             extract.run(portal)

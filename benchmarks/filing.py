@@ -25,7 +25,7 @@ from tests.support.programs import free_port
 from tests.support.running import environment, eventually
 from tests.support.soap import envelope
 
-ROWS, REQUESTS, WARM_UP, ROUNDS, FLOOR_BATCH = 10_000, 1_000, 160, 5, 200
+ROWS, REQUESTS, WARM_UP, ROUNDS, FLOOR_BATCH = 10_000, 1_000, 160, 3, 200
 
 
 def values():

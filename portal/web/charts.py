@@ -8,7 +8,7 @@ from decimal import Decimal
 from portal.formats.spelling import show_number
 
 # Within the template's view box of 480 by 220.
-LEFT, RIGHT, TOP, BOTTOM = 78, 472, 12, 194
+LEFT, RIGHT, TOP, BOTTOM = 78, 452, 12, 194
 MOST_LABELS = 6
 
 
