@@ -1,4 +1,5 @@
-import uuid
+"""The incoming journal: files as they arrived, and the documents in them."""
+
 from datetime import date
 from typing import Any, Self
 
@@ -9,11 +10,12 @@ from django.db.models import Exists, OuterRef, Q
 from portal.books.triggers import append_only, never_removed
 from portal.crypto.models import PersonalCertificate
 from portal.documents import kinds
+from portal.documents.models.access import reach
+from portal.documents.models.outgoing import Outgoing
 from portal.formats.content import Content
 from portal.formats.problems import Rule
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
-from portal.reference.models import restamps
 from portal.workdays import clock
 
 REPEAT = Rule(
@@ -39,13 +41,6 @@ class Status(models.TextChoices):
     EXECUTED = "executed", "Исполнен"
     REFUSED = "refused", "Отказано"
     RECALLED = "recalled", "Отозван"
-
-
-def _reach(actor: Actor, sender: str) -> Q:
-    reach = Q(pk__in=[])
-    for regulation in kinds.regulations():
-        reach |= Q(regulation=regulation) & actor.reach(regulation, "principal", sender)
-    return reach
 
 
 class SubmissionQuerySet(models.QuerySet["Submission"]):
@@ -95,62 +90,6 @@ class Submission(models.Model):
         return self.size <= SMALL_DOCUMENTS and len(self.content) <= SMALL_BYTES
 
 
-class OutgoingQuerySet(models.QuerySet["Outgoing"]):
-    def visible_to(self, actor: Actor) -> Self:
-        if actor.is_staff:
-            return self
-        return self.filter(_reach(actor, "recipient") | Q(principal=None))
-
-    def public(self) -> Self:
-        return self.filter(principal=None)
-
-
-class Outgoing(models.Model):
-    """A document that the exchange issued, stored as issued."""
-
-    # Both empty for a document that is everyone's.
-    recipient = models.ForeignKey(
-        Organisation, models.PROTECT, null=True, related_name="+", db_index=False
-    )
-    principal = models.ForeignKey(
-        Organisation, models.PROTECT, null=True, related_name="+", db_index=False
-    )
-    regulation = models.CharField(max_length=30)
-    kind = models.CharField(max_length=50)
-    number = models.CharField(max_length=50)
-    date = models.DateField()
-    issued_at = models.DateTimeField()
-    filename = models.CharField(max_length=255)
-    content = models.BinaryField()
-    # Detached; empty when the content carries its own signature.
-    signature = models.BinaryField(default=b"")
-    # For a report that may be issued again: its turn under this file name and date, a digest of
-    # what it says, and when it stopped being true.
-    version = models.PositiveIntegerField(default=1)
-    fingerprint = models.CharField(max_length=64, blank=True)
-    superseded_at = models.DateTimeField(null=True)
-
-    objects = OutgoingQuerySet.as_manager()
-
-    class Meta:
-        indexes = [
-            models.Index(fields=["recipient", "id"], name="outgoing_by_recipient"),
-            models.Index(fields=["principal", "id"], name="outgoing_by_principal"),
-            models.Index(fields=["date", "kind", "principal"], name="outgoing_by_date"),
-        ]
-        triggers = [
-            never_removed(),
-            pgtrigger.ReadOnly(name="stored_as_issued", exclude=["superseded_at"]),
-        ]
-
-    def __str__(self) -> str:
-        return self.filename
-
-    @property
-    def title(self) -> str:
-        return kinds.OUTGOING[self.kind].title
-
-
 class DocumentQuerySet(models.QuerySet["Document"]):
     def visible_to(self, actor: Actor) -> Self:
         if actor.is_staff:
@@ -161,7 +100,7 @@ class DocumentQuerySet(models.QuerySet["Document"]):
         own = Q(sender=actor.organisation, principal=actor.organisation, person=actor.person)
         own &= Q(regulation__in=["", *filter(actor.reads, kinds.regulations())])
         own &= Q(status__in=[Status.QUEUED, Status.REFUSED])
-        return self.filter(_reach(actor, "sender") | own)
+        return self.filter(reach(actor, "sender") | own)
 
     def queued(self) -> Self:
         return self.filter(status=Status.QUEUED)
@@ -267,6 +206,11 @@ class Document(models.Model):
         link = self.declaration.result if self.declaration else None
         return self.result.get(link.key) if link and self.result else None
 
+    @property
+    def result_text(self) -> str:
+        link, figure = self.declaration.result if self.declaration else None, self.result_figure
+        return link.type.show(link.type.load(figure)) if link and figure else ""
+
     def _labelled(self, problems: list[dict[str, Any]]) -> list[dict[str, Any]]:
         fields = self.declaration.format.fields if self.declaration else {}
         return [
@@ -286,61 +230,3 @@ class Document(models.Model):
     def decided_on(self) -> date:
         assert self.decided_at is not None
         return clock.day_of(self.decided_at)
-
-
-class Draft(models.Model):
-    """A web form in progress. It is its author's alone."""
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    person = models.ForeignKey(Person, models.PROTECT, related_name="+")
-    kind = models.CharField(max_length=50)
-    packed = models.BinaryField()
-    saved_at = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return f"{self.kind} {self.id}"
-
-    @property
-    def declaration(self) -> kinds.Kind:
-        return kinds.INCOMING[self.kind]
-
-    @property
-    def content(self) -> Content:
-        return Content.unpack(bytes(self.packed))
-
-    @property
-    def summary(self) -> str:
-        texts = self.content.texts
-        return ", ".join(filter(None, map(texts.get, self.declaration.assistant.summary)))
-
-
-class Upload(models.Model):
-    """A file between its dry run in the browser and its sending."""
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
-    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
-    person = models.ForeignKey(Person, models.PROTECT, related_name="+")
-    filename = models.CharField(max_length=255)
-    content = models.BinaryField()
-    signature = models.BinaryField(default=b"")
-    uploaded_at = models.DateTimeField()
-
-    def __str__(self) -> str:
-        return self.filename
-
-
-class Downtime(models.Model):
-    """Maintenance during which a regulation's documents come only by mail or on media."""
-
-    regulation = models.CharField(max_length=30)
-    starts_at = models.DateTimeField()
-    ends_at = models.DateTimeField()
-    announced_at = models.DateTimeField()
-    notice = models.CharField(max_length=500)
-
-    class Meta:
-        triggers = [restamps()]
-
-    def __str__(self) -> str:
-        return self.notice

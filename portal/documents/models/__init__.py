@@ -1,0 +1,24 @@
+from portal.documents.models.downtime import Downtime
+from portal.documents.models.incoming import (
+    REPEAT,
+    Channel,
+    Document,
+    DocumentQuerySet,
+    Status,
+    Submission,
+)
+from portal.documents.models.outgoing import Outgoing
+from portal.documents.models.unsent import Draft, Upload
+
+__all__ = [
+    "REPEAT",
+    "Channel",
+    "Document",
+    "DocumentQuerySet",
+    "Downtime",
+    "Draft",
+    "Outgoing",
+    "Status",
+    "Submission",
+    "Upload",
+]

@@ -1,0 +1,69 @@
+"""The outgoing journal."""
+
+from typing import Self
+
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+
+from portal.books.triggers import never_removed
+from portal.documents import kinds
+from portal.documents.models.access import reach
+from portal.parties.actors import Actor
+from portal.parties.models import Organisation
+
+
+class OutgoingQuerySet(models.QuerySet["Outgoing"]):
+    def visible_to(self, actor: Actor) -> Self:
+        if actor.is_staff:
+            return self
+        return self.filter(reach(actor, "recipient") | Q(principal=None))
+
+    def public(self) -> Self:
+        return self.filter(principal=None)
+
+
+class Outgoing(models.Model):
+    """A document that the exchange issued, stored as issued."""
+
+    # Both empty for a document that is everyone's.
+    recipient = models.ForeignKey(
+        Organisation, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    principal = models.ForeignKey(
+        Organisation, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    regulation = models.CharField(max_length=30)
+    kind = models.CharField(max_length=50)
+    number = models.CharField(max_length=50)
+    date = models.DateField()
+    issued_at = models.DateTimeField()
+    filename = models.CharField(max_length=255)
+    content = models.BinaryField()
+    # Detached; empty when the content carries its own signature.
+    signature = models.BinaryField(default=b"")
+    # For a report that may be issued again: its turn under this file name and date, a digest of
+    # what it says, and when it stopped being true.
+    version = models.PositiveIntegerField(default=1)
+    fingerprint = models.CharField(max_length=64, blank=True)
+    superseded_at = models.DateTimeField(null=True)
+
+    objects = OutgoingQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["recipient", "id"], name="outgoing_by_recipient"),
+            models.Index(fields=["principal", "id"], name="outgoing_by_principal"),
+            models.Index(fields=["date", "kind", "principal"], name="outgoing_by_date"),
+        ]
+        triggers = [
+            never_removed(),
+            pgtrigger.ReadOnly(name="stored_as_issued", exclude=["superseded_at"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.filename
+
+    @property
+    def title(self) -> str:
+        return kinds.OUTGOING[self.kind].title
