@@ -55,6 +55,13 @@ _DIGESTS = {
 }
 
 
+_UNSIGNED_PARTS = {
+    "Signature", "SignedInfo", "SignatureValue", "KeyInfo", "KeyName", "KeyValue", "RSAKeyValue",
+    "Modulus", "Exponent", "X509Data", "X509Certificate", "X509SubjectName", "X509SKI",
+    "X509IssuerSerial", "X509IssuerName", "X509SerialNumber",
+}  # fmt: skip
+
+
 class _Method(NamedTuple):
     key: str
     digest: str
@@ -134,6 +141,19 @@ class _Parts:
     def all(self, path: str) -> list[etree._Element]:
         return self.signature.findall(path, {"": NAMESPACE})
 
+    def carries_content(self) -> bool:
+        """Whether anything stands outside `SignedInfo` besides the signature and its key."""
+        signed = set(self.one("SignedInfo").iterdescendants())
+        return any(
+            str(each.tag).removeprefix(f"{{{NAMESPACE}}}") not in _UNSIGNED_PARTS
+            or not str(each.tag).startswith("{")
+            or set(each.attrib) - {"Id"}
+            or (len(each) and (each.text or "").strip())
+            or any((child.tail or "").strip() for child in each)
+            for each in self.signature.iter()
+            if each not in signed
+        )
+
     def algorithm(self, path: str, known: Container[str]) -> str:
         uri = self.one(path).get("Algorithm", "")
         if uri not in known:
@@ -161,10 +181,7 @@ def verify(root: etree._Element) -> Signed:
         or parts.signature.getparent() is not root
         or parts.one("SignedInfo/Reference").get("URI") != ""
         or transforms not in ([_ENVELOPED], [_ENVELOPED, _EXCLUSIVE], [_ENVELOPED, _INCLUSIVE])
-        or parts.all("Object")
-        or any(
-            not str(each.tag).startswith(f"{{{NAMESPACE}}}") for each in parts.signature.iter("*")
-        )
+        or parts.carries_content()
     ):
         raise Refusal(WRONG_SHAPE())
     try:

@@ -7,9 +7,7 @@ from num2words import num2words
 from portal.formats.spelling import MONTHS
 
 
-def date_in_words(day: date, *, genitive: bool = False) -> str:
-    """«второе марта две тысячи двадцать шестого года», or «второго марта …» after «до»."""
-    case = "genitive" if genitive else "nominative"
-    number = num2words(day.day, lang="ru", to="ordinal", gender="n", case=case)
+def date_in_words(day: date) -> str:
+    number = num2words(day.day, lang="ru", to="ordinal", gender="n")
     year = num2words(day.year, lang="ru", to="ordinal", case="genitive")
     return f"{number} {MONTHS[day.month - 1]} {year} года".replace("ё", "е")

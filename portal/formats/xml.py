@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 
 from lxml import etree
 
@@ -45,9 +44,12 @@ def parse_as_signed(data: bytes) -> etree._Element:
         raise Refusal(MALFORMED(cause="нет корневого элемента", line=1, column=1))
     # Other software will believe the declaration, so we must see what it sees.
     declared = re.search(r"""^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)""", text)
-    with suppress(LookupError):
-        if declared and data.decode(declared[1], "replace").lstrip("\ufeff") != text:
-            raise Refusal(MALFORMED(cause="кодировка не совпадает с объявленной", line=1, column=1))
+    try:
+        agrees = not declared or data.decode(declared[1]).lstrip("\ufeff") == text
+    except (LookupError, UnicodeError):
+        agrees = False
+    if not agrees:
+        raise Refusal(MALFORMED(cause="кодировка не совпадает с объявленной", line=1, column=1))
     return parse(text, huge_text=True, instructions=True)
 
 

@@ -1,5 +1,6 @@
 from portal.documents import kinds
 from portal.formats.declaration import Format
+from portal.formats.types import Date
 from portal.market import bulletins, reading
 from portal.market.history import BulletinLoader
 from portal.market.loading import DayLoader
@@ -7,7 +8,7 @@ from portal.market.tables import TABLES
 from portal.parties.powers import STAFF
 
 _REGULATION = "market"
-_RESULT = kinds.ResultLink("date", "Дата торгов", "market-day")
+_RESULT = kinds.ResultLink("date", "Дата торгов", "market-day", Date())
 
 kinds.register(
     kinds.Kind(

@@ -13,23 +13,25 @@ from portal.books import bulk
 from portal.documents.kinds import Case, Handler
 from portal.documents.models import Document
 from portal.formats.declaration import Format, Values
-from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.problems import Problem, Rule
 from portal.formats.spelling import show_date
-from portal.market import figures, matching, quotes, reading
+from portal.market import clients, figures, matching, quotes, reading
 from portal.market.models import Bid, Client, DayVersion, Instrument, Rate, Trade
 from portal.market.rates import Rates
 from portal.market.reading import Day
-from portal.market.tables import ADDRESSED, BIDS, CLIENT, DECLINED, INSTRUMENTS, TRADES
+from portal.market.tables import ADDRESSED, BIDS, DECLINED, INSTRUMENTS, TRADES
 from portal.parties.models import Organisation
 
 NO_RATE = Rule(
     "market.no_rate",
     "Значения нет ни в таблице, ни в тарифах на этот день. Добавьте тариф «{name}».",
 )
-UNNAMED_CLIENT = Rule(
-    "market.unnamed_client",
-    "Наименование клиента {found} неизвестно: в отчетах будет стоять его код.",
+TRADES_LOST = Rule(
+    "market.trades_lost",
+    "За этот день были загружены сделки, а в файле нет таблицы trades. Если сделок не было, "
+    "оставьте в ней одну строку заголовков.",
 )
+NO_TRADES = Rule("market.no_trades", "В файле нет таблицы trades: день загружается без сделок.")
 UNCHANGED = Rule("market.unchanged", "Эти данные за {day} уже загружены; отчеты остаются прежними.")
 CORRECTS = Rule(
     "market.corrects", "День {day} уже загружен. Измененные отчеты выходят новой версией."
@@ -57,6 +59,7 @@ _TERMS = {
 _NOT_KEPT = {
     "date", "firm", "icode", "addr", "status", "exec_quant", "rest_quant", "buy_bid", "sell_bid",
     "controller", "amnt_cash", "nds", "price_without_nds", "amnt_cash_without_nds",
+    "trader_buy", "trader_sell",
 }  # fmt: skip
 
 
@@ -98,22 +101,26 @@ class _Loading:
             return
         self.firms = {each.code: each for each in Organisation.objects.filter(is_operator=False)}
         used = {row.values.get("icode") for row in day.bids.values()}
-        self.instruments = {
-            each.code: {name: value for name, value in each.values.items() if value is not None}
-            for each in Instrument.objects.filter(code__in=used)
-        } | {code: row.values for code, row in day.instruments.items() if code in used}
+        self.previous = DayVersion.objects.current().filter(date=day.date).first()
+        known = {each.code: each.values for each in Instrument.objects.filter(code__in=used)}
+        known |= self.previous.instruments if self.previous else {}
+        known |= {code: row.values for code, row in day.instruments.items()}
+        self.instruments = {code: values for code, values in known.items() if code in used}
         self.filled = matching.check(day, self.instruments, self.firms)
+        if not day.has_trades_table and self.previous and self.previous.trade_count:
+            day.errors.append(TRADES_LOST())
+        elif not day.has_trades_table:
+            day.warnings.append(NO_TRADES())
         if day.errors:
             return
         self.digest = self._digest()
-        self.previous = DayVersion.objects.current().filter(date=day.date).first()
         self.is_repeat = self.previous is not None and self.previous.digest == self.digest
         if self.previous:
             day.warnings.insert(
                 0, (UNCHANGED if self.is_repeat else CORRECTS)(day=show_date(day.date))
             )
         if not self.is_repeat:
-            self._name_clients()
+            self.clients = clients.name_clients(day, day.date, self.firms)
             self._complete_trades(Rates(day.date))
 
     def _digest(self) -> str:
@@ -127,30 +134,6 @@ class _Loading:
             ordered = [values for _, values in sorted(rows.items())]
             digest.update(orjson.dumps(ordered, default=str, option=orjson.OPT_SORT_KEYS))
         return digest.hexdigest()
-
-    def _name_clients(self) -> None:
-        """A client's particulars may stand with any of its bids, today's or earlier."""
-        rows = [
-            row
-            for row in self.day.bids.values()
-            if row.values.get("clcode", row.values["firm"]) != row.values["firm"]
-        ]
-        known = Client.objects.filter(
-            code__in={row.values["clcode"] for row in rows}
-        ).select_related("firm")
-        self.clients = {
-            (each.firm.code, each.code): BIDS.format.load(each.particulars) for each in known
-        }
-        for row in rows:
-            particulars = self.clients.setdefault((row.values["firm"], row.values["clcode"]), {})
-            particulars |= {name: row.values[name] for name in CLIENT if name in row.values}
-        unnamed: dict[str, Problem] = {}
-        for row in rows:
-            code = row.values["clcode"]
-            row.values |= self.clients[row.values["firm"], code]
-            if "clname" not in row.values and code not in self.firms:
-                unnamed.setdefault(code, row.at(UNNAMED_CLIENT("clcode", found=quoted(code))))
-        self.day.warnings += unnamed.values()
 
     def _complete_trades(self, rates: Rates) -> None:
         term = cache(rates.day)
@@ -171,7 +154,13 @@ class _Loading:
                 continue
             trade["nds_value"] = int(vat)
             money = figures.money(trade["price"], trade["amnt"], trade["nds_value"])
-            matching.require_agreement(self.day, row, {**money, "icode": instrument["icode"]})
+            traders = {
+                f"trader_{side}": self.day.bids[trade[f"{side}_bid"]].values["trader"]
+                for side in ("buy", "sell")
+            }
+            matching.require_agreement(
+                self.day, row, {**money, **traders, "icode": instrument["icode"]}
+            )
             trade.setdefault(
                 "fee", figures.rounded(money["amnt_cash"] * (tariff or Decimal(0)) / 100, 2)
             )
@@ -186,8 +175,7 @@ class _Loading:
             "bids": len(day.bids),
             "trades": len(day.trades),
         }
-        if day.date is None or not self.is_repeat:
-            self._save_instruments()
+        self._save_instruments()
         if day.date is None:
             return result
         version = self.previous
@@ -197,36 +185,42 @@ class _Loading:
                 number=version.number + 1 if version else 1,
                 document=document,
                 digest=self.digest,
+                catalogue={
+                    code: INSTRUMENTS.format.dump(each) for code, each in self.instruments.items()
+                },
                 bid_count=len(day.bids),
                 trade_count=len(day.trades),
             )
-            self._save_clients()
+            self._save_clients(version)
             self._save_trades(version, self._save_bids(version))
             quotes.refresh_from(day.date, document)
         return {"date": day.date.isoformat(), "version": version.number, **result}
 
     def _save_instruments(self) -> None:
-        rows = self.day.instruments.values()
+        """A repeat, or an old day, must not undo what a newer one has said of an instrument."""
+        rows, day = dict(self.day.instruments), self.day.date
+        if day and (self.is_repeat or DayVersion.objects.filter(date__gt=day).exists()):
+            for each in Instrument.objects.filter(code__in=rows).exclude(specification=""):
+                del rows[each.code]
         Instrument.objects.bulk_create(
             (
                 Instrument(**_columns(row.values, _INSTRUMENT_COLUMNS, INSTRUMENTS.format))
-                for row in rows
+                for row in rows.values()
             ),
             update_conflicts=True,
             unique_fields=["code"],
             update_fields=[*set(_INSTRUMENT_COLUMNS.values()) - {"code"}, "more"],
         )
 
-    def _save_clients(self) -> None:
-        clients = (
-            Client(firm=self.firms[firm], code=code, particulars=BIDS.format.dump(particulars))
-            for (firm, code), particulars in self.clients.items()
-        )
+    def _save_clients(self, version: DayVersion) -> None:
         Client.objects.bulk_create(
-            clients,
-            update_conflicts=True,
-            unique_fields=["firm", "code"],
-            update_fields=["particulars"],
+            Client(
+                version=version,
+                firm=self.firms[firm],
+                code=code,
+                particulars=BIDS.format.dump(particulars),
+            )
+            for (firm, code), particulars in self.clients.items()
         )
 
     def _save_bids(self, version: DayVersion) -> dict[int, Bid]:

@@ -28,31 +28,18 @@ class Instrument(models.Model):
 
     @property
     def values(self) -> dict[str, Any]:
-        """By column name."""
-        return {
+        """Those that are known, by column name."""
+        columns = {
             "icode": self.code,
             "scode": self.section,
             "iname": self.name,
-            "ispec": self.specification or None,
-            "deli_base": self.basis or None,
+            "ispec": self.specification,
+            "deli_base": self.basis,
             "measure_unit": self.unit,
             "lot": self.lot,
-            **INSTRUMENTS.format.load(self.more),
         }
-
-
-class Client(models.Model):
-    """What earlier days said of a participant's client, by column name."""
-
-    firm = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
-    code = models.CharField(max_length=12)
-    particulars = models.JSONField()
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["firm", "code"], name="client_once")]
-
-    def __str__(self) -> str:
-        return self.code
+        filled = {name: value for name, value in columns.items() if value}
+        return filled | INSTRUMENTS.format.load(self.more)
 
 
 class TradingDay(models.Model):
@@ -77,6 +64,8 @@ class DayVersion(models.Model):
     number = models.PositiveIntegerField()
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     digest = models.CharField(max_length=64)
+    # The instruments of its bids as they then were, by code: the catalogue moves on.
+    catalogue = models.JSONField()
     bid_count = models.PositiveIntegerField()
     trade_count = models.PositiveIntegerField()
 
@@ -88,6 +77,28 @@ class DayVersion(models.Model):
 
     def __str__(self) -> str:
         return f"{self.date}, version {self.number}"
+
+    @property
+    def instruments(self) -> dict[str, dict[str, Any]]:
+        return {code: INSTRUMENTS.format.load(each) for code, each in self.catalogue.items()}
+
+
+class Client(models.Model):
+    """What was known of a participant's client on a day when it bid, by column name."""
+
+    version = models.ForeignKey(DayVersion, models.PROTECT, related_name="+", db_index=False)
+    firm = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    code = models.CharField(max_length=12)
+    particulars = models.JSONField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["code", "firm", "version"], name="client_once")
+        ]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.code
 
 
 class Bid(models.Model):

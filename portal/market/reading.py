@@ -12,7 +12,7 @@ from portal.formats.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.sheets import Sheet, column_letters
 from portal.formats.spelling import show_date
-from portal.market.tables import INSTRUMENTS, TABLES
+from portal.market.tables import INSTRUMENTS, TABLES, TRADES
 
 NOTHING = Rule("market.empty", "В файле нет ни одной строки в таблицах instruments, bids и trades.")
 NO_HEADER = Rule("market.no_header", "В таблице {name} не найдена строка заголовков.")
@@ -53,6 +53,7 @@ class Day:
     date: "date | None" = None
     # False if a table could not be read at all: checks between tables would then only mislead.
     whole: bool = True
+    has_trades_table: bool = False
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
 
@@ -84,6 +85,10 @@ def read(content: Content, today: date) -> Day:
     if day.whole and not (day.errors or day.instruments or day.bids or day.trades):
         day.errors.append(NOTHING())
     _settle_date(day)
+    ids: dict[int, Row] = {}
+    for row in day.bids.values():
+        if "id" in row.values and (first := ids.setdefault(row.values["id"], row)) is not row:
+            day.errors.append(row.at(TWICE("id", found=row.values["id"], row=first.number)))
     return day
 
 
@@ -97,6 +102,7 @@ def _read_table(found: table.Table, day: Day, today: date) -> None:
         day.errors += [header.at(NO_COLUMN(each, name=each)) for each in missing]
         day.whole = False
         return
+    day.has_trades_table |= found.layout == TRADES
     rows: dict[Any, Row] = getattr(day, format.code)
     key = "icode" if found.layout == INSTRUMENTS else "numb"
     try:

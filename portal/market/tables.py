@@ -72,6 +72,8 @@ FIELDS = {
         ("clreg_date", "Дата регистрации клиента", Date()),
         ("clkpp", "КПП клиента", Text(9)),
         ("claddress", "Адрес клиента", Text(500)),
+        ("trader_sell", "Трейдер продавца", Text(12)),
+        ("trader_buy", "Трейдер покупателя", Text(12)),
         ("buy_bid", "Заявка на покупку", NUMBER),
         ("sell_bid", "Заявка на продажу", NUMBER),
         ("amnt", "Количество", QUANTITY),
@@ -136,6 +138,7 @@ TRADES = _table(
     "Сделки",
     "numb date time buy_bid sell_bid price amnt",
     "settl_date provision_date trade_date controller pool advance fee nds_value issuer "
-    f"cparty_country {_OF_A_SIDE} icode amnt_cash nds price_without_nds amnt_cash_without_nds",
+    f"cparty_country {_OF_A_SIDE} icode trader_buy trader_sell "
+    "amnt_cash nds price_without_nds amnt_cash_without_nds",
 )
 TABLES = (INSTRUMENTS, BIDS, TRADES)

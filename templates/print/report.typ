@@ -22,7 +22,7 @@
     heading(level: 3, title)
     facts.map(((label, value)) => [#label: *#value*]).join(if wide { [; ] } else { linebreak() })
   } else {
-    set text(6.5pt, hyphenate: true)
+    set text(7pt, hyphenate: true)
     table(
       columns: header.len(),
       inset: 2.5pt,

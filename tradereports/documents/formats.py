@@ -16,8 +16,6 @@ _OWN = (
     Field("sname", "Наименование секции", Text(500)),
     Field("numb_bid", "Заявка", Number()),
     Field("cparty_inn", "ИНН контрагента", Text(50)),
-    Field("trader_sell", "Трейдер продавца", Text(12)),
-    Field("trader_buy", "Трейдер покупателя", Text(12)),
     Field("amnt_group", "Объем", TOTAL),
     Field("amnt_cash_group", "Стоимость с НДС, ₽", TOTAL),
     Field("deal_quant_group", "Договоров", TOTAL),

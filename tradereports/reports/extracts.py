@@ -45,7 +45,11 @@ class Extracts:
         self.organisations = {each.pk: each for each in Organisation.objects.all()}
         self.by_code = {each.code: each for each in self.organisations.values()}
         used = Instrument.objects.filter(pk__in=version.bids.values("instrument"))
-        self.instruments = {each.pk: {"idesc": each.name, **each.values} for each in used}
+        as_loaded = version.instruments
+        self.instruments = {
+            each.pk: {"idesc": as_loaded[each.code]["iname"], **as_loaded[each.code]}
+            for each in used
+        }
         self.firms: dict[int, dict[str, Any]] = {}
         self.bids = {bid.pk: self._bid(bid) for bid in version.bids.order_by("number").iterator()}
 
@@ -76,6 +80,10 @@ class Extracts:
             **matching.fill_of(bid.lots, bid.filled_lots),
             **more,
         }
+        if values["state"] == "M":
+            values.pop("canc_time", None)
+        if not bid.is_addressed:
+            values.pop("cparty", None)
         return _for_section(values, instrument)
 
     def _side(self, trade: Trade, own: Values, other: Values) -> dict[str, Any]:
@@ -109,8 +117,10 @@ class Extracts:
         code = bid.get("clcode", firm["code"])
         if code == firm["code"]:
             known = [firm[name] for name in PARTICIPANT]
+        elif code in self.by_code and bid.get("clname") in (None, self.by_code[code].name):
+            known = _particulars(self.by_code[code])
         else:
-            known = _particulars(self.by_code[code]) if code in self.by_code else [code, code]
+            known = [code, code]
         given = {name: bid[name] for name in CLIENT if name in bid}
         return {"clcode": code, **dict(zip(CLIENT, known, strict=False)), **given}
 

@@ -1,27 +1,30 @@
 """The bulletin as a report (4.6). An absent figure is written as 0."""
 
 from collections.abc import Sequence
-from datetime import date
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from portal.market.figures import FIGURES
-from portal.market.models import Quote
+from portal.market.models import DayVersion, Quote
 from portal.market.tables import SECTIONS
 from tradereports.documents import frame
 from tradereports.documents.formats import SUMMARY
 from tradereports.reports.extracts import Built
 
 
-def build(day: date) -> Built:
+def build(version: DayVersion) -> Built:
+    day, as_loaded = version.date, version.instruments
     top, section_node, unit_node, line_node = SUMMARY.root.line
     root = frame.new_root()
     report = top.add(root, {"code": SUMMARY.code, "name": SUMMARY.title, "date": day})
     quotes = Quote.objects.filter(date=day, published=False).select_related("instrument")
     lines = [
-        quote.instrument.values | {name: getattr(quote, name) or 0 for name in FIGURES}
-        for quote in quotes.order_by("instrument__unit", "instrument__code")
+        as_loaded.get(quote.instrument.code, quote.instrument.values)
+        | {name: getattr(quote, name) or 0 for name in FIGURES}
+        for quote in quotes
     ]
+    lines.sort(key=itemgetter("measure_unit", "icode"))
     for code, name in SECTIONS.labels.items():
         if not (own := [line for line in lines if line["scode"] == code]):
             continue

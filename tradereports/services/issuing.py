@@ -28,7 +28,7 @@ _FILES_A_STATEMENT = 500
 def on_quotes(version: DayVersion, cause: Document) -> None:
     """A day that was just loaded gets all its reports; a later day, at most a new bulletin."""
     earlier = Outgoing.objects.filter(regulation=REGULATION, date=version.date)
-    bulletin = [summary.build(version.date)]
+    bulletin = [summary.build(version)]
     if version.document_id == cause.pk:
         _issue(version, chain(Extracts(version), bulletin), earlier, str(cause.person))
     else:

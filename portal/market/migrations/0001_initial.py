@@ -64,6 +64,7 @@ class Migration(migrations.Migration):
                 ("date", models.DateField()),
                 ("number", models.PositiveIntegerField()),
                 ("digest", models.CharField(max_length=64)),
+                ("catalogue", models.JSONField()),
                 ("bid_count", models.PositiveIntegerField()),
                 ("trade_count", models.PositiveIntegerField()),
                 (
@@ -72,6 +73,37 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="documents.document",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
+            name="Client",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("code", models.CharField(max_length=12)),
+                ("particulars", models.JSONField()),
+                (
+                    "firm",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="parties.organisation",
+                    ),
+                ),
+                (
+                    "version",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="market.dayversion",
                     ),
                 ),
             ],
@@ -275,33 +307,6 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
-        migrations.CreateModel(
-            name="Client",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("code", models.CharField(max_length=12)),
-                ("particulars", models.JSONField()),
-                (
-                    "firm",
-                    models.ForeignKey(
-                        db_index=False,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="parties.organisation",
-                    ),
-                ),
-            ],
-            options={
-                "constraints": [
-                    models.UniqueConstraint(fields=("firm", "code"), name="client_once")
-                ],
-            },
-        ),
         migrations.AddConstraint(
             model_name="dayversion",
             constraint=models.UniqueConstraint(fields=("date", "number"), name="day_version_once"),
@@ -317,6 +322,27 @@ class Migration(migrations.Migration):
                     operation="UPDATE OR DELETE OR TRUNCATE",
                     pgid="pgtrigger_append_only_32a3f",
                     table="market_dayversion",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="client",
+            constraint=models.UniqueConstraint(
+                fields=("code", "firm", "version"), name="client_once"
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="client",
+            trigger=pgtrigger.compiler.Trigger(
+                name="append_only",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="RAISE EXCEPTION 'the table % only grows: % is refused', TG_TABLE_NAME, TG_OP;",
+                    hash="782e95375e54a6a58a7fbe468a4734bda2788066",
+                    level="STATEMENT",
+                    operation="UPDATE OR DELETE OR TRUNCATE",
+                    pgid="pgtrigger_append_only_6e756",
+                    table="market_client",
                     when="BEFORE",
                 ),
             ),

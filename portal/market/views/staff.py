@@ -19,7 +19,9 @@ from portal.web.paging import page_of
 
 @staff_only
 def days(request: PageRequest) -> HttpResponse:
-    versions = DayVersion.objects.select_related("document__person").defer("document__packed")
+    versions = DayVersion.objects.select_related("document__person").defer(
+        "document__packed", "catalogue"
+    )
     context = {"page": page_of(request, versions), "tables": [each.format for each in TABLES]}
     return render(request, "market/days.html", context)
 

@@ -189,3 +189,55 @@ def test_the_public_pages(staff, client):
     assert statuses == {"TR_SUMMARY": 200} | dict.fromkeys(
         ("TR_BIDS", "TR_FIX_BIDS", "TR_TR_ONE", "TR_TR_PART"), 404
     )
+
+
+def test_correcting_an_old_day_leaves_newer_facts_alone(staff, buyer):
+    def day(date, name, lot, **deal):
+        client = {"clcode": "K1", "clname": name}
+        instruments = [market.instrument(iname=name, lot=lot)]
+        return market.tables(
+            {"buy": {"quant": 2, **client}, "sell": {"quant": 2}, **deal},
+            date=date,
+            instruments=instruments,
+        )
+
+    market.load(staff, old := day("2026-02-25", "Старое", 60))
+    market.load(staff, day("2026-02-26", "Новое", 30))
+    del old["instruments"]
+    assert codes(market.load(staff, old)["warnings"]) == [(None, "market.unchanged")]
+    market.load(staff, day("2026-02-25", "Старое", 60, fee=1))
+    assert (
+        Instrument.objects.get().name,
+        len(market.listed(buyer, "TR_SUMMARY", "2026-02-26")),
+    ) == ("Новое", 1)
+    market.load(staff, market.tables({"buy": {"clcode": "K1"}}))
+    assert market.report(buyer, "TR_BIDS").find(".//client").get("clname") == "Новое"
+
+
+def test_a_correction_cannot_lose_its_trades_by_accident(staff):
+    tables = market.tables({})
+    market.load(staff, tables)
+    bids, (header, _) = (
+        sheets.text_table(sheets.lines(tables["bids"])),
+        sheets.lines(tables["trades"]),
+    )
+    for content in (bids, sheets.archive({"bids.csv": bids, "trades.csv": b""})):
+        assert staff.refusal(content) == [(None, "market.trades_lost")]
+    on_purpose = sheets.archive({"bids.csv": bids, "trades.csv": sheets.text_table([header])})
+    assert staff.send(on_purpose)["result"]["trades"] == 0
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "error"),
+    [
+        ({"clname": "А"}, {}, ("clcode", "market.client_code")),
+        (
+            {"clcode": "K", "clname": "А"},
+            {"clcode": "K", "clname": "Б"},
+            ("clname", "market.disagrees"),
+        ),
+        ({"id": 7}, {"id": 7}, ("id", "market.repeated")),
+    ],
+)
+def test_bids_that_contradict_each_other(staff, first, second, error):
+    assert staff.refusal(market.zipped(market.tables({"buy": first}, {"buy": second}))) == [error]

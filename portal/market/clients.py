@@ -1,0 +1,56 @@
+"""Whose behalf each of a day's bids is on."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from portal.formats.problems import Rule, quoted
+from portal.market.matching import require_agreement
+from portal.market.models import Client, DayVersion
+from portal.market.reading import Day, Row
+from portal.market.tables import BIDS, CLIENT
+from portal.parties.models import Organisation
+
+NO_CODE = Rule("market.client_code", "Указан клиент {found}, но нет его кода.")
+UNNAMED = Rule(
+    "market.unnamed_client",
+    "Наименование клиента {found} неизвестно: в отчетах будет стоять его код.",
+)
+
+# By the participant's code and the client's.
+Clients = dict[tuple[str, str], dict[str, Any]]
+
+
+def name_clients(day: Day, when: date, firms: Mapping[str, Organisation]) -> Clients:
+    """Gives each bid its client's particulars, which may stand with any bid, today's or earlier."""
+    rows: dict[tuple[str, str], list[Row]] = {}
+    for row in day.bids.values():
+        firm, code, name = map(row.values.get, ("firm", "clcode", "clname"))
+        if firm and code and code != firm:
+            rows.setdefault((firm, code), []).append(row)
+        elif firm and not code and name not in (None, firms[firm].name):
+            day.errors.append(row.at(NO_CODE("clcode", found=quoted(str(name)))))
+    earlier, clients = _earlier({code for _, code in rows}, when), {}
+    for key, own in rows.items():
+        given: dict[str, Any] = {}
+        for row in own:
+            require_agreement(day, row, given)
+            given = {name: row.values[name] for name in CLIENT if name in row.values} | given
+        clients[key] = earlier.get(key, {}) | given
+        for row in own:
+            row.values |= clients[key]
+        if "clname" not in clients[key] and key[1] not in firms:
+            day.warnings.append(own[0].at(UNNAMED("clcode", found=quoted(key[1]))))
+    return clients
+
+
+def _earlier(codes: set[str], when: date) -> Clients:
+    known = Client.objects.filter(
+        code__in=codes, version__in=DayVersion.objects.current().filter(date__lt=when)
+    )
+    latest = (
+        known.order_by("firm", "code", "-version__date")
+        .distinct("firm", "code")
+        .select_related("firm")
+    )
+    return {(each.firm.code, each.code): BIDS.format.load(each.particulars) for each in latest}
