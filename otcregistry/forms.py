@@ -90,7 +90,7 @@ class RequestForm(ActionForm):
         label="Цель и основание",
         max_length=500,
         required=False,
-        help_text="Не нужны только органу, который регулирует отрасль.",
+        help_text="Обязательны для всех, кроме органа, который регулирует отрасль.",
     )
     received_on = DateField(label="Получен", initial=clock.today)
     due_on = DateField(

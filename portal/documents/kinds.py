@@ -14,6 +14,7 @@ from portal.formats.problems import Problem
 from portal.formats.sheets import Sheet
 from portal.formats.table import Layout
 from portal.formats.trees import Node
+from portal.formats.types import Number, ValueType
 from portal.parties.powers import POWERS, Power
 
 if TYPE_CHECKING:
@@ -113,6 +114,7 @@ class ResultLink:
     key: str
     label: str
     route: str
+    type: ValueType = field(default_factory=Number)
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,7 +43,7 @@ def _mark(document: Document) -> marking.Mark:
         sheet=content.sheet,
         row=content.row,
         outcome="Ошибок нет" if passed_trial else document.outcome,
-        figure=str(document.result_figure or ""),
+        figure=document.result_text,
         remarks="\n".join(
             f"{each['label']}: {each['message']}" if each["label"] else each["message"]
             for each in errors + warnings

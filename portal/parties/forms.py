@@ -98,6 +98,7 @@ class AgentMandateForm(MandateForm):
     agent = forms.ModelChoiceField(
         Organisation.objects.filter(is_operator=False).order_by("name"),
         label="Организация-представитель",
+        empty_label="Не выбрано",
     )
     field_order = ["agent"]
 

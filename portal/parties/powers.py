@@ -22,6 +22,6 @@ def choices() -> list[tuple[str, str]]:
     return [(code, power.title) for code, power in POWERS.items()]
 
 
-VIEW = register("view", "Просматривать документы и сведения, ничего не отправляя", None)
+VIEW = register("view", "Просматривать все документы и сведения", None)
 # Held by the exchange's staff as such, and never given by a mandate.
 STAFF = Power("staff", "Действовать от имени биржи")

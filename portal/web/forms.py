@@ -76,3 +76,5 @@ class UploadField(forms.FileField):
 def limit_choices(field: forms.Field, choices: QuerySet[Any]) -> None:
     assert isinstance(field, forms.ModelChoiceField)
     field.queryset = choices
+    if field.required:
+        field.empty_label = "Не выбрано"
