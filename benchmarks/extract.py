@@ -10,7 +10,6 @@ import openpyxl
 from python_calamine import CalamineWorkbook
 
 from tests.support import otc
-from tests.support.accounts import NOW
 
 RECORDS, A_FILE, HEADER_ROWS = 100_000, 10_000, 5
 PRODUCTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 11)
@@ -23,7 +22,8 @@ def fill(portal):
         table.writeheader()
         table.writerows(first | otc.header() | {"Amount": 100 + n} for n in range(A_FILE))
         assert portal.call("buyer", "POST", "submissions/", data=out.getvalue().encode()).ok
-    assert portal.call("staff", "PUT", "sandbox/clock/", json={"now": NOW.isoformat()}).ok
+    # This returns when the queue is empty.
+    assert portal.call("staff", "PUT", "sandbox/clock/", json={}).ok
 
 
 def peak_megabytes(process):

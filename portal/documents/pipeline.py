@@ -5,7 +5,7 @@ import random
 import time
 from datetime import timedelta
 
-from django.db import InterfaceError, OperationalError, transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, Q
 
 from portal.books import bulk
@@ -62,6 +62,10 @@ def drain() -> None:
 
 
 def _next_batch(sender: int, only: int | None = None) -> list[Document]:
+    with connection.cursor() as cursor:
+        # A plain index scan marks judged entries dead. A bitmap scan would visit each of a large
+        # upload's entries again, for every later document, until the next vacuum.
+        cursor.execute("SET LOCAL enable_bitmapscan = off")
     return bulk.select(Document, _NEXT_BATCH, [sender, only, clock.real_now(), BATCH])
 
 

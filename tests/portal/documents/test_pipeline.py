@@ -1,3 +1,4 @@
+from copy import copy
 from datetime import timedelta
 
 import pytest
@@ -5,6 +6,7 @@ from django.db import DatabaseError, connection, transaction
 
 from otcregistry.models import Record
 from otcregistry.services.register import Register
+from portal.books import bulk
 from portal.documents import pipeline
 from portal.documents.models import Document, Outgoing
 from portal.workdays import clock
@@ -48,6 +50,15 @@ def test_a_refusal_is_judged_afresh_and_keeps_its_number_free(seller):
     assert seller.refusal(tomorrows) == [("EDate", "date.future")]
     clock.set_sandbox_time(NOW + timedelta(1))
     assert seller.send(tomorrows)["status"] == "executed"
+
+
+def test_the_queue_is_found_by_its_index_after_a_sample_of_queued_documents(seller):
+    seller.post(otc.xml(otc.report()), LATER)
+    first = Document.objects.get()
+    bulk.insert([copy(first) for _ in range(2000)])
+    with connection.cursor() as cursor:
+        cursor.execute("ANALYZE documents_document")
+    assert "document_queue" in pipeline.ready().filter(sender=first.sender).explain()
 
 
 def test_a_document_is_judged_as_of_its_receipt(seller):
