@@ -1,14 +1,13 @@
 """A 100,000-record extract, against openpyxl's write-only mode on the same rows."""
 
 import csv
-import re
 import time
 from io import BytesIO, StringIO
-from pathlib import Path
 
 import openpyxl
 from python_calamine import CalamineWorkbook
 
+from benchmarks.memory import peak_megabytes
 from tests.support import otc
 
 RECORDS, A_FILE, HEADER_ROWS = 100_000, 10_000, 5
@@ -26,12 +25,6 @@ def fill(portal):
     assert portal.call("staff", "PUT", "sandbox/clock/", json={}).ok
 
 
-def peak_megabytes(process):
-    return (
-        int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) / 1024
-    )
-
-
 def run(portal):
     fill(portal)
     # A fresh server, whose peak memory is the extract's and not the uploads'.
@@ -41,7 +34,7 @@ def run(portal):
     content = portal.call("buyer", "GET", "otc/extract.xlsx").content
     ours = time.perf_counter() - started
     memory = max(
-        peak_megabytes(each)
+        peak_megabytes(each.pid)
         for server in portal.children("granian")
         for each in (server, *server.children())
     )

@@ -1,12 +1,13 @@
 """Loading a trading day and issuing its reports, at two sizes and against stock signxml."""
 
 import json
-import resource
+import os
 import subprocess
 import sys
 import time
 from datetime import date
 
+from benchmarks.memory import peak_megabytes
 from tests.support.running import environment
 
 SMALL, LARGE, INSTRUMENTS = 1_500, 15_000, 400
@@ -70,7 +71,7 @@ def measure(trades, day):
     started = time.perf_counter()
     assert history.send_file(staff, file).result["trades"] == trades
     found["load"] = time.perf_counter() - started
-    found["megabytes"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    found["megabytes"] = peak_megabytes(os.getpid())
     return found | (sign_with_signxml(day) if trades == LARGE else {})
 
 
