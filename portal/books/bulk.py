@@ -43,14 +43,18 @@ def _select(model: type[Model]) -> tuple[str, list[str], list[int]]:
     )
 
 
-def insert(rows: Sequence[Model]) -> None:
-    """Inserts rows of one model in their order, and gives each its primary key."""
+def insert(rows: Sequence[Model], *, at_once: bool = False) -> None:
+    """Inserts rows of one model in their order, and gives each its primary key.
+
+    `at_once` is for a table whose trigger must see all the rows in one statement.
+    """
     if not rows:
         return
     statement, columns = _insert(type(rows[0]))
     with connection.cursor() as cursor:
-        for start in range(0, len(rows), _ROWS_A_STATEMENT):
-            part = rows[start : start + _ROWS_A_STATEMENT]
+        size = len(rows) if at_once else _ROWS_A_STATEMENT
+        for start in range(0, len(rows), size):
+            part = rows[start : start + size]
             cursor.execute(statement, [_as_json(part, columns)])
             for row, (key,) in zip(part, cursor.fetchall(), strict=True):
                 row.pk, row._state.adding, row._state.db = key, False, connection.alias

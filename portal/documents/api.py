@@ -183,8 +183,11 @@ class DocumentAnswer(DocumentDetail):
 
 
 class ReportFilter(django_filters.FilterSet):  # type: ignore[misc]
-    kind = django_filters.CharFilter()
+    kind = django_filters.CharFilter(method="of_kind")
     date = django_filters.DateFilter()
+
+    def of_kind(self, rows: QuerySet[Outgoing], name: str, code: str) -> QuerySet[Outgoing]:
+        return rows.filter(kind=kinds.outgoing_code(code))
 
 
 @extend_schema(summary="Документы, выданные биржей")
@@ -215,16 +218,21 @@ class ReportSignature(APIView):
 def describe_kinds(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     """Adds each declared kind to the OpenAPI document."""
     components = result["components"]["schemas"]
-    with_forms = {code: kind for code, kind in kinds.INCOMING.items() if kind.has_form}
-    for code, kind in with_forms.items():
-        components[code] = {
+    with_forms = {
+        # A component's name must be ASCII.
+        next(filter(str.isascii, (code, *kind.format.aliases))): kind
+        for code, kind in kinds.INCOMING.items()
+        if kind.has_form
+    }
+    for name, kind in with_forms.items():
+        components[name] = {
             "type": "object",
             "required": ["kind", "fields"],
             "properties": {
-                "kind": {"type": "string", "enum": [code]},
+                "kind": {"type": "string", "enum": [kind.code]},
                 "fields": schemas.json_schema(kind.format),
             },
         }
-    choices = [{"$ref": f"#/components/schemas/{code}"} for code in with_forms]
+    choices = [{"$ref": f"#/components/schemas/{name}"} for name in with_forms]
     components["DocumentAsJson"] = {"oneOf": choices}
     return result

@@ -10,6 +10,8 @@ from portal.documents import kinds, verifying
 from portal.documents.models import Document, Outgoing
 from portal.documents.unpacking import File
 from portal.formats import display, encoding, streaming_xlsx, trees, xml
+from portal.formats.content import Content
+from portal.formats.declaration import Format, Values
 from portal.formats.problems import Refusal
 from portal.web import printing
 from portal.web.tags import moment
@@ -37,12 +39,24 @@ def facts(document: Document) -> list[tuple[str, str]]:
     return [(label, text) for label, text in found.items() if text]
 
 
+def _reread(kind: kinds.Kind, document: Document) -> tuple[Format, Values, Content]:
+    content = document.content
+    return (
+        kind.format,
+        kind.format.read(content, clock.day_of(document.received_at)).values,
+        content,
+    )
+
+
 def as_sent(document: Document) -> list[display.Section]:
-    if document.declaration is None:
-        return []
-    format, content = document.declaration.format, document.content
-    reading = format.read(content, clock.day_of(document.received_at))
-    return display.sections(format, reading.values, content)
+    kind = document.declaration
+    return display.sections(*_reread(kind, document)) if kind else []
+
+
+def lists_as_sent(document: Document) -> list[display.Table]:
+    kind = document.declaration
+    tables = display.tables(*_reread(kind, document)) if kind and kind.format.lists else []
+    return [each._replace(rows=each.rows[:MOST_ROWS_SHOWN]) for each in tables]
 
 
 def as_issued(outgoing: Outgoing) -> dict[str, Any]:
@@ -53,7 +67,8 @@ def as_issued(outgoing: Outgoing) -> dict[str, Any]:
 
 
 def _covered(outgoing: Outgoing) -> bytes:
-    return verifying.verify(File("", bytes(outgoing.content))).content
+    content = bytes(outgoing.content)
+    return content if outgoing.signature else verifying.verify(File("", content)).content
 
 
 def of_signed_content(content: bytes) -> dict[str, Any]:
@@ -64,6 +79,9 @@ def of_signed_content(content: bytes) -> dict[str, Any]:
         return {}
     report = root.find("report")
     kind = kinds.OUTGOING.get(xml.local_name(root) if report is None else report.get("code", ""))
+    for each in () if kind else kinds.OUTGOING.values():
+        if each.tree and each.tree.is_root(root):
+            kind, report = each, root
     if kind and kind.format:
         texts = xml.read(root, kind.format)
         return {
@@ -83,30 +101,29 @@ def of_signed_content(content: bytes) -> dict[str, Any]:
 
 
 def _report(outgoing: Outgoing) -> tuple[trees.Node, etree._Element]:
-    tree, root = (
-        kinds.OUTGOING[outgoing.kind].tree,
-        xml.parse(_covered(outgoing).decode(), huge_text=True),
-    )
+    tree = kinds.OUTGOING[outgoing.kind].tree
+    root = xml.parse(_covered(outgoing).decode(), huge_text=True)
     assert tree is not None
-    return tree, root
+    return tree, root if tree.is_root(root) else root[0]
 
 
 def report_as_pdf(outgoing: Outgoing) -> bytes:
-    tree, root = _report(outgoing)
+    tree, report = _report(outgoing)
     values = {
+        "kind": outgoing.kind,
         "title": outgoing.title,
         "filename": outgoing.filename,
         "version": outgoing.version,
         "superseded": outgoing.superseded_at is not None,
-        "blocks": list(trees.blocks(tree, root[0])),
-        "user": root.findtext("SignFooter/user"),
-        "made": root.findtext("SignFooter/generationDate"),
+        "blocks": list(trees.blocks(tree, report)),
+        "user": report.findtext("../SignFooter/user"),
+        "made": report.findtext("../SignFooter/generationDate") or moment(outgoing.issued_at),
     }
-    return printing.to_pdf("report.typ", values)
+    return printing.to_pdf(kinds.OUTGOING[outgoing.kind].template, values)
 
 
 def report_as_xlsx(outgoing: Outgoing) -> bytes:
-    tree, root = _report(outgoing)
+    tree, report = _report(outgoing)
     header = [
         f"{node.title}: {field.label}" if node.child else field.label
         for node in tree.line
@@ -118,7 +135,7 @@ def report_as_xlsx(outgoing: Outgoing) -> bytes:
             for index, value in enumerate(row)
             if value is not None
         ]
-        for row in trees.flat(tree, root[0])
+        for row in trees.flat(tree, report)
     )
     title = f"{outgoing.title}: копия файла {outgoing.filename}, версия {outgoing.version}"
     streaming_xlsx.write(out := BytesIO(), outgoing.kind, [[(0, title)]], header, rows)
@@ -126,13 +143,20 @@ def report_as_xlsx(outgoing: Outgoing) -> bytes:
 
 
 def pdf(document: Document) -> bytes:
-    answer = document.answer
+    kind, answer = document.declaration, document.answer
+    if (
+        kind
+        and not document.errors
+        and (form := kind.assistant.printed(document, _reread(kind, document)[1]))
+    ):
+        return form
     values = {
         "title": document.title,
         "facts": facts(document),
         "errors": document.labelled_errors,
         "warnings": document.labelled_warnings,
         "sections": as_sent(document),
+        "tables": lists_as_sent(document),
         "answer": {"title": answer.title, "sections": as_issued(answer).get("sections", [])}
         if answer
         else None,

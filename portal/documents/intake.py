@@ -3,16 +3,16 @@
 import hashlib
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from django.db import IntegrityError, transaction
 
 from portal.books import bulk
 from portal.crypto import keyring, trust
-from portal.documents import downtime, judging, signers
+from portal.documents import downtime, judging, papers, signers
 from portal.documents.kinds import Case, Kind
-from portal.documents.models import Channel, Document, Status, Submission
+from portal.documents.models import Attachment, Channel, Document, Status, Submission
 from portal.documents.unpacking import File, Item, Unpacker, unreadable
 from portal.formats.content import Content
 from portal.formats.problems import Refusal, Rule, printable
@@ -43,12 +43,16 @@ class Arrival:
     file: File
     items: list[Item]
     moment: datetime
+    attachments: list[File] = field(default_factory=list)
+    # Staff have seen the original, signed in ink or electronically.
+    attested: bool = False
 
     @classmethod
-    def of(cls, file: File) -> "Arrival":
+    def of(cls, file: File, *, by_mail: bool = False) -> "Arrival":
         file = replace(file, name=printable(file.name.strip(), 255) or "документ")
         moment = clock.now()
-        return cls(file, _unpack(file), moment)
+        items, attachments = papers.sort_out(_unpack(file), by_mail=by_mail)
+        return cls(file, items, moment, attachments)
 
     @property
     def digest(self) -> str:
@@ -78,7 +82,7 @@ class Arrival:
                 if item.signed:
                     certificate, _ = signers.authority(item.signed, kind, self.moment, actor.sender)
                     document.certificate, document.person = certificate, certificate.person
-                elif signers.needs_signature(kind, actor.sender):
+                elif not self.attested and signers.needs_signature(kind, actor.sender):
                     raise Refusal(signers.UNSIGNED())
             except Refusal as refusal:
                 content = replace(content, errors=[refusal.problem, *content.errors])
@@ -109,9 +113,9 @@ def dry_run(arrival: Arrival, actor: Actor) -> list[Document]:
     return documents
 
 
-def rehearse(kind: Kind, content: Content, actor: Actor) -> Case:
+def rehearse(kind: Kind, content: Content, actor: Actor, moment: datetime | None = None) -> Case:
     """A form's content as it would be judged now, its signature apart."""
-    document = _new_document(actor, clock.now())
+    document = _new_document(actor, moment or clock.now())
     document.kind, document.regulation, document.packed = kind.code, kind.regulation, content.pack()
     return judging.judge([document], dry=True)[0]
 
@@ -122,6 +126,7 @@ class Entry:
 
     submission: Submission
     documents: list[Document]
+    attachments: Sequence[File] = ()
 
 
 @cache.in_use()
@@ -150,7 +155,7 @@ def prepare(
         return Entry(first, [])
     regulations = {item.kind.regulation for item in arrival.items if item.kind}
     downtime.require_open(regulations, channel, arrival.moment)
-    return Entry(submission, arrival.documents(actor))
+    return Entry(submission, arrival.documents(actor), arrival.attachments)
 
 
 def store(entry: Entry) -> Submission:
@@ -179,7 +184,15 @@ def insert(entries: Sequence[Entry]) -> None:
         for document in entry.documents:
             document.submission_id = entry.submission.pk
             documents.append(document)
+        attach(entry.submission, entry.attachments)
     bulk.insert(documents)
+
+
+def attach(submission: Submission, files: Sequence[File]) -> None:
+    Attachment.objects.bulk_create(
+        Attachment(submission=submission, filename=printable(each.name, 255), content=each.content)
+        for each in files
+    )
 
 
 def _first_with_key(submission: Submission) -> Submission | None:

@@ -62,6 +62,22 @@ def issue_file(
     )
 
 
+def conclude(documents: Sequence[Document]) -> None:
+    """Saves the outcomes that accepted documents were given later, and gives their repeats them."""
+    bulk.update(documents, ("status", "errors", "warnings", "result", "answer_id", "decided_at"))
+    by_id = {each.pk: each for each in documents}
+    repeats = Document.objects.filter(
+        sender__in={each.sender_id for each in documents},
+        repeat_of__in=by_id,
+        status=Status.ACCEPTED,
+    )
+    for repeat in repeats.defer("packed") if documents else ():
+        first = by_id[repeat.repeat_of_id or 0]
+        repeat.status, repeat.errors, repeat.result = first.status, first.errors, first.result
+        repeat.answer_id, repeat.decided_at = first.answer_id, first.decided_at
+        repeat.save()
+
+
 def fulfil(document: Document, answer: Outgoing) -> None:
     """Executes an accepted document, and its repeats with it."""
     same = Q(pk=document.pk) | Q(repeat_of=document)

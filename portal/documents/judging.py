@@ -52,11 +52,15 @@ def judge(documents: Sequence[Document], *, dry: bool) -> list[Case]:
             handler.save()
             fresh = (case for case in run if not numbers.first_of(case))
             issuing.answer([(case.document, handler.answer(case)) for case in fresh])
-    for case in cases:
-        if first := numbers.first_of(case):
-            _copy_outcome(first, case.document)
-    if not dry:
-        bulk.update(documents, _OUTCOME)
+        own = [case.document for case in run]
+        for case in run:
+            if first := numbers.first_of(case):
+                if first.status == Status.ACCEPTED and not dry and first not in own:
+                    # It was read before the handler took its locks, and may be executed by now.
+                    first.refresh_from_db()
+                _copy_outcome(first, case.document)
+        if not dry:
+            bulk.update(own, _OUTCOME)
     return cases
 
 
@@ -80,7 +84,8 @@ class _Numbers:
         self._firsts: dict[Case, Document] = {}
 
     def holder(self, document: Document) -> Document | None:
-        return self._holders.get((document.regulation, document.number))
+        found = self._holders.get((document.regulation, document.number))
+        return found if found and found.status in (Status.ACCEPTED, Status.EXECUTED) else None
 
     def take(self, document: Document) -> None:
         if document.number:
@@ -111,14 +116,14 @@ def _decide(case: Case, handler: Handler, numbers: _Numbers) -> None:
         handler.check(case)
     else:
         case.errors.append(NO_POWER())
+    document.errors = kind.format.report(case.content, case.errors)
+    document.warnings = kind.format.report(case.content, case.warnings)
     if case.errors:
         document.status = Status.REFUSED
     else:
         document.status = Status.ACCEPTED if kind.deferred else Status.EXECUTED
         numbers.take(document)
         handler.apply(case)
-    document.errors = kind.format.report(case.content, case.errors)
-    document.warnings = kind.format.report(case.content, case.warnings)
 
 
 def _may_repeat(case: Case, first: Document) -> bool:
@@ -135,5 +140,6 @@ def _fingerprint(case: Case) -> str:
 def _copy_outcome(first: Document, repeat: Document) -> None:
     repeat.status, repeat.result, repeat.repeat_of_id = first.status, first.result, first.pk
     repeat.principal_id, repeat.answer_id = first.principal_id, first.answer_id
+    repeat.errors = first.errors
     day = show_date(clock.day_of(first.received_at))
     repeat.warnings = [repeat.content.locate(REPEAT(day=day)).as_json(), *first.warnings]

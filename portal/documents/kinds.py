@@ -1,7 +1,7 @@
 """Document kinds. An app declares each kind once; every channel and page follows from that."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
 from portal.formats.problems import Problem
 from portal.formats.sheets import Sheet
+from portal.formats.spelling import fold
 from portal.formats.table import Layout
 from portal.formats.trees import Node
 from portal.formats.types import Number, ValueType
@@ -67,7 +68,10 @@ class Handler(ABC):
 
     @abstractmethod
     def apply(self, case: Case) -> None:
-        """Takes the case into account in memory, so that the next `check` sees its effect."""
+        """Takes the case into account in memory, so that the next `check` sees its effect.
+
+        It may give the document another outcome, if executing it shows one.
+        """
 
     @abstractmethod
     def save(self) -> None:
@@ -106,6 +110,18 @@ class Assistant:
         """For a field, earlier values, each with the other fields that went with it."""
         return {}
 
+    def options(self, actor: "Actor", kind: "Kind") -> Mapping[str, Sequence[tuple[str, str]]]:
+        """For a field, the only values that can be right, each with its label."""
+        return {}
+
+    def progress(self, actor: "Actor", document: "Document") -> str:
+        """HTML for a document's page: what has become of it since it was accepted."""
+        return ""
+
+    def printed(self, document: "Document", values: Values) -> bytes | None:
+        """The regulation's paper form as a PDF, if the kind has one."""
+        return None
+
 
 @dataclass(frozen=True)
 class ResultLink:
@@ -140,14 +156,25 @@ class Kind:
     inspect: Callable[[Content, date], tuple[list[Problem], list[Problem]]] | None = None
     assistant: Assistant = field(default_factory=Assistant)
     result: ResultLink | None = None
+    # Says which third parties' documents go with it, if any do.
+    evidence: str = ""
+    # Stands for a signed scan or Word file, which staff key in.
+    is_paper: bool = False
+    # Comes only as a file that others write, such as a bank.
+    is_file: bool = False
 
     @property
     def code(self) -> str:
         return self.format.code
 
     @property
+    def name(self) -> str:
+        """With its form's code, where the regulation gives it one."""
+        return self.format.title if self.code.isascii() else f"{self.code}. {self.format.title}"
+
+    @property
     def has_form(self) -> bool:
-        return bool(self.format.groups)
+        return bool(self.format.groups) and not (self.is_paper or self.is_file)
 
 
 @dataclass(frozen=True)
@@ -158,10 +185,14 @@ class OutgoingKind:
     format: Format | None = None
     tree: Node | None = None
     xsd: Callable[[], etree._Element] | None = None
+    # The template of its PDF copy.
+    template: str = "report.typ"
 
 
 INCOMING: dict[str, Kind] = {}
 OUTGOING: dict[str, OutgoingKind] = {}
+# Each gives the documents of a text in a format of its own, and nothing for any other text.
+READERS: list[Callable[[str], Iterable[tuple[Kind | None, Content]]]] = []
 
 
 def register(kind: Kind) -> Kind:
@@ -174,8 +205,18 @@ def register_outgoing(code: str, title: str, format: Format | None = None, **lay
 
 
 def find(code: str) -> Kind | None:
-    aliased = (kind for kind in INCOMING.values() if code in kind.format.aliases)
+    aliased = (
+        kind
+        for kind in INCOMING.values()
+        if code in kind.format.aliases
+        # Such a code is typed in either alphabet.
+        or (kind.format.markup and fold(code) in map(fold, (kind.code, *kind.format.aliases)))
+    )
     return INCOMING.get(code) or next(aliased, None)
+
+
+def outgoing_code(typed: str) -> str:
+    return next((code for code in OUTGOING if fold(code) == fold(typed)), typed)
 
 
 def layouts() -> list[Layout]:

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Any
 
+from portal.documents import papers
 from portal.documents.unpacking import File, Item, Unpacker
 from portal.formats.problems import Rule, quoted
 
@@ -13,7 +14,8 @@ NUMBER_TWICE = Rule(
 
 def check(file: File, today: date) -> list[dict[str, Any]]:
     numbered: dict[tuple[str, str], dict[str, Any]] = {}
-    return [_check(item, today, numbered) for item in Unpacker().unpack(file)]
+    items, _ = papers.sort_out(Unpacker().unpack(file))
+    return [_check(item, today, numbered) for item in items]
 
 
 def _check(

@@ -3,6 +3,7 @@
 A file is known by its content, never by its name. Nothing here needs the database.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -16,6 +17,7 @@ from portal.documents import kinds
 from portal.formats import archives, encoding, json, limits, sheets, table, xml
 from portal.formats.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
+from portal.mail import messages
 
 EMPTY = Rule("file.empty", "Файл пуст: в нем нет ни одного документа.")
 FOREIGN = Rule(
@@ -44,7 +46,9 @@ SEALED = Rule(
 NO_KEYS = Rule("envelope.no_keys", "Файл зашифрован для биржи. Проверяйте его до шифрования.")
 TOO_LARGE = Rule("file.too_large", limits.UPLOAD_TOO_LARGE)
 
+_OPAQUE = {each.code for each in (FOREIGN, NO_HEADER, sheets.DAMAGED, encoding.NOT_TEXT)}
 _SIGNATURE_SUFFIXES = (".sig", ".p7s", ".sgn", ".sign")
+_WRAPPING = re.compile(r"\.(sig|p7s|p7m|sgn|sign)$", re.IGNORECASE)
 _OLE = b"\xd0\xcf\x11\xe0"
 _FOREIGN = {
     b"%PDF": "документ PDF",
@@ -74,6 +78,8 @@ class Item:
     content: Content
     signed: cms.Signed | None = None
     encrypted: bool = False
+    # The file, if it is whole but in a format that only people read.
+    opaque: File | None = None
 
 
 def unreadable(problem: Problem, file: str = "") -> Item:
@@ -132,7 +138,9 @@ class Unpacker:
                 return self._open_signed(der, file, path, depth)
             items = list(self._open_plain(file, path, depth))
         except Refusal as refusal:
-            return [unreadable(refusal.problem, path)]
+            opaque = File(path or file.name, file.content)
+            item = unreadable(refusal.problem, path)
+            return [replace(item, opaque=opaque) if refusal.problem.code in _OPAQUE else item]
         return items or [unreadable(EMPTY(), path)]
 
     def _open_envelope(self, der: bytes, file: File, path: str, depth: int) -> list[Item]:
@@ -153,9 +161,22 @@ class Unpacker:
 
     def _open_signed(self, der: bytes | None, file: File, path: str, depth: int) -> list[Item]:
         signed = self.verify(der, file)
-        items = self._open(File(file.name, signed.content), path, depth + 1)
+        if messages.is_entity(signed.content):
+            items = self._open_all(messages.Incoming(signed.content).signed_files(), path, depth)
+        else:
+            name = file.name if file.signature else _WRAPPING.sub("", file.name)
+            items = self._open(File(name, signed.content), path, depth + 1)
         # A signature on a package covers all its documents; one inside a document is nearer.
         return [item if item.signed else replace(item, signed=signed) for item in items]
+
+    def _open_all(self, files: Sequence[tuple[str, bytes]], path: str, depth: int) -> list[Item]:
+        opened = (
+            self._open(each, f"{path}/{each.name}".lstrip("/"), depth + 1)
+            for each in pair_signatures(files)
+        )
+        return _gathered([item for items in opened for item in items]) or [
+            unreadable(EMPTY(), path)
+        ]
 
     def verify(self, der: bytes | None, file: File) -> cms.Signed:
         """`der` is the file's own CMS message, if it is one."""
@@ -189,21 +210,20 @@ class Unpacker:
         elif archive and "word/document.xml" in archive.names:
             raise Refusal(FOREIGN(what="документ Word"))
         elif archive:
-            members = pair_signatures(archive.members())
-            opened = (
-                self._open(each, f"{path}/{each.name}".lstrip("/"), depth + 1) for each in members
-            )
-            yield from _gathered([item for items in opened for item in items])
+            yield from self._open_all(archive.members(), path, depth)
         elif text := encoding.decode(data):
             yield from _open_text(text, file.name, path)
 
 
 def _open_text(text: str, name: str, path: str) -> Iterable[Item]:
+    for reader in kinds.READERS:
+        if found := [Item(kind, replace(content, file=path)) for kind, content in reader(text)]:
+            return found
     if xml.looks_like_xml(text):
         root = xml.parse(text)
         if what := _FOREIGN_ROOTS.get(xml.local_name(root)):
             raise Refusal(FOREIGN(what=what))
-        kind = _kind(xml.local_name(root))
+        kind = _kind(xml.code_of(root))
         content = xml.read(root, kind.format)
     elif json.looks_like_json(text):
         code, fields = json.parse(text)
@@ -229,7 +249,7 @@ def _read_csv(name: str, text: str) -> sheets.Sheet:
 
 def _kind(code: str) -> kinds.Kind:
     kind = kinds.find(code)
-    if kind is None:
+    if kind is None or kind.is_paper or kind.is_file:
         raise Refusal(UNKNOWN_KIND(found=quoted(code)))
     return kind
 

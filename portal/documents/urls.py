@@ -40,6 +40,7 @@ urlpatterns = [
         "documents/files/<int:id>/notices/", journals.submission_notices, name="submission-notices"
     ),
     path("documents/files/<int:id>/marked/", journals.submission_marked, name="submission-marked"),
+    path("documents/attachments/<int:id>/", journals.attachment, name="attachment"),
     path("inbox/", inbox.inbox, name="inbox"),
     path("inbox/<int:id>/", inbox.outgoing, name="outgoing"),
     path("inbox/<int:id>/file/", inbox.outgoing_file, name="outgoing-file"),

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 import orjson
 
@@ -23,6 +23,11 @@ class Content:
     row: int = 0
     # For a document that is a whole workbook: each sheet's name, rows and whether it was CSV.
     sheets: list[tuple[str, list[list[str]], bool]] = field(default_factory=list)
+    # The rows of each of its lists.
+    items: dict[str, list["Content"]] = field(default_factory=dict)
+    # Names a way of sending that has rules of its own, and the fields that it cannot carry.
+    dialect: str = ""
+    implied: list[str] = field(default_factory=list)
     # What the reader found. An error counts only if the document has the field that it names.
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
@@ -33,7 +38,12 @@ class Content:
         return ", ".join(filter(None, (self.file, row)))
 
     def locate(self, problem: Problem) -> Problem:
-        place = dict(zip(self.texts, self.places, strict=False)).get(problem.field or "")
+        if problem.item and not problem.location:
+            listing, _, index = problem.item.rpartition(".")
+            place = self.items[listing][int(index)]._place(problem)
+            where = (self.origin, f"позиция {int(index) + 1}", place and f"строка {place}")
+            return replace(problem, location=", ".join(filter(None, where)))
+        place = self._place(problem)
         if problem.location or not (place or self.origin):
             return problem
         if place is None:
@@ -41,9 +51,20 @@ class Content:
         place = f"{self.sheet}!{place}{self.row}" if self.row else f"строка {place}"
         return replace(problem, location=f"{self.file}, {place}" if self.file else place)
 
+    def _place(self, problem: Problem) -> str | None:
+        return dict(zip(self.texts, self.places, strict=False)).get(problem.field or "")
+
+    def _filled(self) -> dict[str, Any]:
+        fields = {name: value for name in self.__slots__ if (value := getattr(self, name))}
+        if self.items:
+            fields["items"] = {
+                name: [row._filled() for row in rows] for name, rows in self.items.items()
+            }
+        return fields
+
     def pack(self) -> bytes:
         """As bytes, because PostgreSQL's text cannot hold everything that people send."""
-        fields = {name: value for name in self.__slots__ if (value := getattr(self, name))}
+        fields = self._filled()
         try:
             return orjson.dumps(fields)
         except TypeError:  # half of a surrogate pair, which only an escape can carry
@@ -51,7 +72,13 @@ class Content:
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
-        fields = json.loads(packed)
+        return cls._of(json.loads(packed))
+
+    @classmethod
+    def _of(cls, fields: dict[str, Any]) -> Self:
+        fields["items"] = {
+            name: [cls._of(row) for row in rows] for name, rows in fields.get("items", {}).items()
+        }
         for name in ("errors", "warnings"):
             fields[name] = [Problem(**problem) for problem in fields.get(name, ())]
         return cls(**{"texts": {}, **fields})

@@ -5,16 +5,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from portal.formats.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.spelling import AMBIGUOUS_NUMBER, groups_thousands
 from portal.formats.types import Choice, Number, Text, ValueType
 
+if TYPE_CHECKING:
+    from portal.formats.markup import Tag
+
 MISSING = Rule("field.missing", "В документе нет этого элемента. Он нужен, даже если пуст.")
 REQUIRED = Rule("field.required", "Поле не заполнено, а оно обязательно.")
 
+NO_ROWS = Rule("list.empty", "Список «{title}» пуст, а в нем нужна хотя бы одна позиция.")
+TOO_MANY_ROWS = Rule("list.too_long", "В списке «{title}» больше {limit} позиций. Разделите его.")
 FORMULA_FAILED = Rule(
     "sheet.formula", "Вместо значения в ячейке {found}: формула не вычислена или дала ошибку."
 )
@@ -80,6 +85,35 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False)
+class Listing:
+    """A group that repeats. Its value is a list of its rows' values."""
+
+    name: str
+    title: str
+    row: Group
+    required: bool = True
+    most: int = 5000
+
+    @cached_property
+    def format(self) -> "Format":
+        return Format(self.name, self.title, "", (self.row,))
+
+    def read(self, rows: list[Content], reading: Reading) -> None:
+        found: list[Values] = []
+        reading.values[self.name] = found
+        if self.required and not rows:
+            reading.errors.append(NO_ROWS(self.name, title=self.title))
+        if len(rows) > self.most:
+            reading.errors.append(TOO_MANY_ROWS(self.name, title=self.title, limit=self.most))
+            return
+        for index, row in enumerate(rows):
+            own = self.format.read(row, reading.today)
+            found.append(own.values)
+            reading.errors += [each.in_row(self.name, index) for each in own.errors]
+            reading.warnings += [each.in_row(self.name, index) for each in own.warnings]
+
+
+@dataclass(frozen=True, eq=False)
 class Format:
     """`variants` holds further groups, one of which the value of `selector` brings in.
 
@@ -93,6 +127,18 @@ class Format:
     selector: Field | None = None
     variants: Mapping[Any, Group] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
+    lists: tuple[Listing, ...] = ()
+    # Its XML, unless that is a root named by `code` with one element a field.
+    markup: "Tag | None" = None
+
+    @cached_property
+    def listings(self) -> dict[str, Listing]:
+        return {each.name: each for each in self.lists}
+
+    def label_of(self, name: str | None, item: str | None = None) -> str:
+        listing = self.listings.get((item or "").rpartition(".")[0])
+        found = (listing.format if listing else self).fields.get(name or "")
+        return found.label if found else ""
 
     @cached_property
     def fields(self) -> dict[str, Field]:
@@ -117,16 +163,20 @@ class Format:
         return (each for name, each in self.fields.items() if name in values)
 
     def dump(self, values: Values) -> dict[str, Any]:
-        return {
-            name: None if value is None else self.fields[name].type.dump(value)
-            for name, value in values.items()
-        }
+        return {name: self._dump(name, value) for name, value in values.items()}
+
+    def _dump(self, name: str, value: Any) -> Any:
+        if isinstance(value, list):
+            return [self.listings[name].format.dump(row) for row in value]
+        return None if value is None else self.fields[name].type.dump(value)
 
     def load(self, dumped: Values) -> dict[str, Any]:
-        return {
-            name: None if value is None else self.fields[name].type.load(value)
-            for name, value in dumped.items()
-        }
+        return {name: self._load(name, value) for name, value in dumped.items()}
+
+    def _load(self, name: str, dumped: Any) -> Any:
+        if isinstance(dumped, list):
+            return [self.listings[name].format.load(row) for row in dumped]
+        return None if dumped is None else self.fields[name].type.load(dumped)
 
     def read(self, content: Content, today: date, variant: Any = None) -> Reading:
         """Finds every error at once."""
@@ -141,6 +191,8 @@ class Format:
             variant = self.likeliest_variant(content.texts)
         if variant in self.variants:
             _read_group(self.variants[variant], content, spoilt, reading)
+        for listing in self.lists:
+            listing.read(content.items.get(listing.name, []), reading)
         return reading
 
     def report(self, content: Content, problems: list[Problem]) -> list[dict[str, Any]]:
@@ -148,7 +200,7 @@ class Format:
         if not problems:
             return []
         order = {name: index for index, name in enumerate(self.fields)}
-        problems.sort(key=lambda each: order.get(each.field or "", -1))
+        problems.sort(key=lambda each: len(order) if each.item else order.get(each.field or "", -1))
         cited = (
             replace(each, clause=self.clause) if each.field and not each.clause else each
             for each in problems
@@ -223,7 +275,7 @@ def _read_group(
                 problem = refusal.problem
                 reading.errors.append(Problem(problem.code, problem.message, name))
                 continue
-            if value is None and each.required:
+            if value is None and each.required and name not in content.implied:
                 reading.errors.append(REQUIRED(name))
             else:
                 values[name] = value

@@ -18,6 +18,12 @@ class Section(NamedTuple):
     rows: list[Row]
 
 
+class Table(NamedTuple):
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+
+
 class Change(NamedTuple):
     label: str
     before: str
@@ -37,6 +43,21 @@ def sections(format: Format, values: Values, content: Content | None = None) -> 
                 rows.append(Row(field.name, field.label, text))
         if rows:
             found.append(Section(group.title, rows))
+    return found
+
+
+def tables(format: Format, values: Values, content: Content | None = None) -> list[Table]:
+    """The lists, without their empty columns."""
+    found = []
+    for listing in format.lists:
+        rows = []
+        for index, row in enumerate(values.get(listing.name, ())):
+            sent = content.items[listing.name][index] if content else None
+            shown = sections(listing.format, row, sent)
+            rows.append({each.name: each.text for section in shown for each in section.rows})
+        if used := [each for each in listing.row.fields if any(each.name in row for row in rows)]:
+            texts = [[row.get(each.name, "") for each in used] for row in rows]
+            found.append(Table(listing.title, [each.label for each in used], texts))
     return found
 
 

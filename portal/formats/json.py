@@ -11,6 +11,7 @@ MALFORMED = Rule("json.malformed", "Файл не читается как JSON (
 WRONG_SHAPE = Rule("json.shape", "В JSON нужен объект со строкой «kind» и объектом «fields».")
 REPEATED = Rule("json.repeated", "Ключ {found} встречается в JSON больше одного раза.")
 NOT_A_SCALAR = Rule("json.not_scalar", "Нужна строка или число, а не список или объект.")
+NOT_A_LIST = Rule("json.not_list", "В поле {found} нужен список объектов.")
 UNKNOWN_FIELD = Rule("json.unknown_field", "Поля {found} в этом документе нет, оно пропущено.")
 
 
@@ -47,7 +48,12 @@ def read(fields: dict[str, Any], format: Format) -> Content:
     content = Content({}, typed=True)
     for name, value in fields.items():
         field = format.by_element.get(name)
-        if field is None:
+        if name in format.listings:
+            if isinstance(value, list) and all(isinstance(row, dict) for row in value):
+                content.items[name] = [read(row, format.listings[name].format) for row in value]
+            elif value is not None:
+                content.errors.append(NOT_A_LIST(found=quoted(name)))
+        elif field is None:
             content.warnings.append(UNKNOWN_FIELD(found=quoted(name)))
         elif isinstance(value, list | dict):
             content.errors.append(NOT_A_SCALAR(field.name))

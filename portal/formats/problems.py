@@ -1,7 +1,7 @@
 """Errors and warnings are data: each comes from a rule with one code."""
 
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -15,9 +15,14 @@ class Problem:
     field: str | None = None
     location: str | None = None
     clause: str | None = None
+    # For a field in a list: the list's name and the row's index, as in `tradelist.0`.
+    item: str | None = None
 
     def as_json(self) -> dict[str, str | None]:
-        return asdict(self)
+        return {key: value for key, value in asdict(self).items() if value or key != "item"}
+
+    def in_row(self, listing: str, index: int) -> "Problem":
+        return replace(self, item=f"{listing}.{index}")
 
 
 @dataclass(frozen=True)

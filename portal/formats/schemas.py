@@ -9,6 +9,7 @@ from lxml.builder import ElementMaker
 
 from portal.formats import xml
 from portal.formats.declaration import Field, Format, Values
+from portal.formats.markup import Tag
 
 _XSD = "http://www.w3.org/2001/XMLSchema"
 xs = ElementMaker(namespace=_XSD, nsmap={"xs": _XSD})
@@ -21,6 +22,8 @@ def schema(root: etree._Element) -> etree._Element:
 
 def xsd(format: Format) -> etree._Element:
     """XSD 1.0 cannot state conditions between fields, so a variant's elements are optional."""
+    if format.markup:
+        return schema(_tag(format.markup, format))
     common = {field for group in format.groups for field in group.fields}
     elements = (
         xs.element(
@@ -34,6 +37,29 @@ def xsd(format: Format) -> etree._Element:
     return schema(
         xs.element(note(format.title), xs.complexType(xs.all(*elements)), name=format.code)
     )
+
+
+def _tag(tag: Tag, format: Format, **occurs: str) -> etree._Element:
+    attributes = [xs.attribute(name=name, type="xs:token") for name in tag.constants]
+    for written, name in tag.attributes.items():
+        field = format.fields[name]
+        use = "required" if field.required else "optional"
+        attributes.append(
+            xs.attribute(note(field.label), simple_type(field), name=written, use=use)
+        )
+    children = (
+        _tag(child, format.listings[child.rows].format, maxOccurs="unbounded")
+        if child.rows
+        else _tag(child, format, minOccurs="0" if child.text else "1")
+        for child in tag.children
+    )
+    if not tag.text:
+        type = xs.complexType(xs.sequence(*children), *attributes)
+    elif attributes:
+        type = xs.complexType(xs.simpleContent(xs.extension(*attributes, base="xs:token")))
+    else:
+        type = simple_type(format.fields[tag.text])
+    return xs.element(type, name=tag.name, **occurs)
 
 
 def simple_type(field: Field) -> etree._Element:
@@ -75,6 +101,9 @@ def json_schema(format: Format) -> dict[str, Any]:
         "properties": {
             name: {**field.type.json_schema(), "title": field.label, "nullable": not field.required}
             for name, field in format.fields.items()
+        }
+        | {
+            each.name: {"type": "array", "items": json_schema(each.format)} for each in format.lists
         },
         "required": [
             field.name for group in format.groups for field in group.fields if field.required

@@ -36,6 +36,7 @@ _ENGLISH_MONTHS = (
     "dec",
 )
 _LOOK_ALIKES = str.maketrans("авеёкмнорстух–—−", "abeekmhopctyx---", "\u200b\ufeff\u00ad")
+_TO_LATIN = str.maketrans("АВЕКМНОРСТУХ", "ABEKMHOPCTYX", "\u200b\ufeff\u00ad")
 _SPACED_THOUSANDS = re.compile(r"-?[0-9]{1,3}(?:[\s'’][0-9]{3})+(?:[.,][0-9]+)?")
 _MARKED_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}(?:\1[0-9]{3})*([.,][0-9]+)?")
 _MIDNIGHT_OR_YEAR_MARK = re.compile(
@@ -52,6 +53,11 @@ _SPREADSHEET_EPOCH = date(1899, 12, 30)
 def fold(text: str) -> str:
     """A key under which letter case, spacing and look-alike letters make no difference."""
     return "".join(text.casefold().translate(_LOOK_ALIKES).split())
+
+
+def latin(code: str) -> str:
+    """A code in capitals, without spaces, its Cyrillic look-alikes made Latin."""
+    return "".join(code.upper().translate(_TO_LATIN).split())
 
 
 def tidy_number(text: str, places: int) -> str:

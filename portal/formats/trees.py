@@ -1,7 +1,7 @@
 """A report as nested elements that carry their values in attributes, declared once."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -22,6 +22,14 @@ class Node:
     repeats: bool = False
     # Optional fields whose attribute is written even when it is empty.
     always: tuple[str, ...] = ()
+    # Children after `child`.
+    more: tuple["Node", ...] = ()
+    # Attributes that never change, by which a root is known.
+    constants: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def children(self) -> tuple["Node", ...]:
+        return (self.child, *self.more) if self.child else ()
 
     @cached_property
     def _writers(self) -> list[tuple[str, Any, bool]]:
@@ -29,17 +37,34 @@ class Node:
 
     def add(self, parent: etree._Element, values: Values) -> etree._Element:
         """Takes its own attributes from `values`, which may hold more."""
-        texts = {}
+        texts = dict(self.constants)
         for name, write, always in self._writers:
             value = values.get(name)
             if value is not None or always:
                 texts[name] = "" if value is None else write(value)
         return etree.SubElement(parent, self.name, texts)
 
+    def grow(self, parent: etree._Element, values: Values) -> etree._Element:
+        """With all below it. A repeating child's rows lie in `values` under its name.
+
+        Any other child takes what lies under its name or, if nothing does, these same values.
+        """
+        element = self.add(parent, values)
+        for child in self.children:
+            for own in (
+                values.get(child.name, ()) if child.repeats else [values.get(child.name, values)]
+            ):
+                child.grow(element, own)
+        return element
+
+    def is_root(self, element: etree._Element) -> bool:
+        marks = self.constants.items()
+        return bool(marks) and all(element.get(name) == text for name, text in marks)
+
     @property
     def line(self) -> list["Node"]:
         """This node and all below it."""
-        return [self, *(self.child.line if self.child else ())]
+        return [self, *(node for child in self.children for node in child.line)]
 
     def xsd(self) -> etree._Element:
         attributes = (
@@ -51,11 +76,12 @@ class Node:
             )
             for each in self.attributes
         )
-        children = [xs.sequence(self.child.xsd())] if self.child else []
+        constants = (xs.attribute(name=name, fixed=text) for name, text in self.constants.items())
+        children = [xs.sequence(*(each.xsd() for each in self.children))] if self.child else []
         occurs = {"minOccurs": "0", "maxOccurs": "unbounded"} if self.repeats else {}
         return xs.element(
             schemas.note(self.title),
-            xs.complexType(*children, *attributes),
+            xs.complexType(*children, *constants, *attributes),
             name=self.name,
             **occurs,
         )
@@ -92,15 +118,14 @@ class Block(NamedTuple):
 def blocks(node: Node, element: etree._Element) -> Iterator[Block]:
     """A report for reading, from top to bottom, without its empty attributes."""
     labels = [each.label for each in node.attributes]
-    yield Block(
-        node.title,
-        [pair for pair in zip(labels, node.shown(element), strict=True) if pair[1]],
-        [],
-        [],
-    )
-    if (child := node.child) is None:
-        return
-    elements = element.findall(child.name)
+    facts = [pair for pair in zip(labels, node.shown(element), strict=True) if pair[1]]
+    if facts or (node.title and element.find(".//*[@*]") is not None):
+        yield Block(node.title, facts, [], [])
+    for child in node.children:
+        yield from _blocks_of_all(child, element.findall(child.name))
+
+
+def _blocks_of_all(child: Node, elements: list[etree._Element]) -> Iterator[Block]:
     if child.child or not child.repeats:
         for each in elements:
             yield from blocks(child, each)
@@ -112,9 +137,12 @@ def blocks(node: Node, element: etree._Element) -> Iterator[Block]:
 
 def flat(node: Node, element: etree._Element) -> Iterator[list[Any]]:
     """For a spreadsheet: a row for each innermost element, after the values of those around it."""
-    own = node.values(element)
-    if node.child is None:
+    own, is_innermost = node.values(element), True
+    before = list(own)
+    for child in node.children:
+        for each in element.iterfind(child.name):
+            is_innermost = False
+            yield from (before + row for row in flat(child, each))
+        before += [None] * sum(len(each.attributes) for each in child.line)
+    if is_innermost:
         yield own
-        return
-    for each in element.iterfind(node.child.name):
-        yield from (own + row for row in flat(node.child, each))

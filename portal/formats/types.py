@@ -129,6 +129,31 @@ class TaxNumber(Text):
 
 
 @dataclass(frozen=True)
+class Code(Text):
+    """Latin capitals and digits, which people type in either alphabet."""
+
+    spaces: bool = False
+
+    def tidy(self, text: str) -> str:
+        return spelling.latin(super().tidy(text))
+
+
+@dataclass(frozen=True)
+class Digits(Text):
+    """Exactly `limit` digits, as in a bank account."""
+
+    spaces: bool = False
+
+    def parse(self, text: str) -> str:
+        if not re.fullmatch(f"[0-9]{{{self.limit}}}", text):
+            raise Refusal(NOT_A_NUMBER(found=quoted(text), expected=f"ровно {self.limit} цифр"))
+        return text
+
+    def describe(self) -> str:
+        return f"{self.limit} цифр"
+
+
+@dataclass(frozen=True)
 class Number(ValueType):
     """An `int` without places, else a `Decimal`. `mark` is a letter allowed in its stead."""
 
@@ -247,6 +272,24 @@ class Date(ValueType):
 
     def json_schema(self) -> dict[str, Any]:
         return {"type": "string", "format": "date"}
+
+
+@dataclass(frozen=True)
+class IsoDate(Date):
+    def parse(self, text: str) -> date | None:
+        return super().parse(spelling.tidy_date(text))
+
+    def write(self, value: date) -> str:
+        return value.isoformat()
+
+    def show(self, value: date) -> str:
+        return spelling.show_date(value)
+
+    def facets(self) -> Facets:
+        return [("pattern", "[0-9]{4}-[0-9]{2}-[0-9]{2}")]
+
+    def describe(self) -> str:
+        return "Дата: ГГГГ-ММ-ДД"
 
 
 @dataclass(frozen=True)

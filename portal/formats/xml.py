@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from portal.formats import encoding, limits
+from portal.formats import encoding, limits, markup
 from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
 from portal.formats.problems import Refusal, Rule
@@ -87,7 +87,15 @@ def local_name(element: etree._Element) -> str:
     return str(element.tag).rpartition("}")[2]
 
 
+def code_of(root: etree._Element) -> str:
+    """A document's kind is its root's name or, under a common root, its `Type`."""
+    name = local_name(root)
+    return (markup.attribute(root, "Type") or name) if name.lower() == "document" else name
+
+
 def read(root: etree._Element, format: Format) -> Content:
+    if format.markup:
+        return markup.read(root, format.markup)
     content = Content({})
     for element in root:
         field = format.by_element.get(local_name(element))
@@ -104,6 +112,8 @@ def read(root: etree._Element, format: Format) -> Content:
 
 
 def build(format: Format, values: Values) -> etree._Element:
+    if format.markup:
+        return markup.build(format.markup, format, values)
     root = etree.Element(format.code)
     for name, text in _texts(format, values):
         etree.SubElement(root, name).text = text

@@ -13,6 +13,7 @@ from portal.formats.problems import printable
 _MOST_COMMENTS = 20
 _ADDRESS = re.compile(r"[A-Za-z0-9._%+'=-]{1,64}@[A-Za-z0-9.-]{1,180}")
 _MESSAGE_ID = re.compile(r"<[A-Za-z0-9._%+$&#!*/=-]{1,200}@[A-Za-z0-9._-]{1,180}>")
+_ENTITY = re.compile(rb"(content-(type|language|transfer-encoding)|mime-version):", re.IGNORECASE)
 _ROBOTS = re.compile(r"(mailer-daemon|postmaster|(do-?not|no)-?reply)@", re.IGNORECASE)
 
 
@@ -75,11 +76,43 @@ class Incoming:
         found = []
         for part in message_from_bytes(self._raw, policy=policy.compat32).walk():
             name, kind = _decoded(part.get_filename() or ""), part.get_content_maintype()
-            if part.is_multipart() or kind == "image" or (kind == "text" and not name):
+            is_decoration = kind == "image" and (
+                "Content-ID" in part or part.get_content_disposition() != "attachment"
+            )
+            if part.is_multipart() or is_decoration or (kind == "text" and not name):
                 continue
             if name != "smime.p7s" and isinstance(content := part.get_payload(decode=True), bytes):
                 found.append((name or "вложение", content))
         return found
+
+    def signed_files(self) -> list[tuple[str, bytes]]:
+        """Of a letter's signed part: its attachments or, with none, its text."""
+        parts = message_from_bytes(self._raw, policy=policy.compat32).walk()
+        texts = (
+            part.get_payload(decode=True)
+            for part in parts
+            if part.get_content_type() == "text/plain"
+        )
+        body = [("письмо.txt", text) for text in texts if isinstance(text, bytes) and text.strip()]
+        return self.attachments() or body[:1]
+
+    def as_signed(self) -> tuple[bytes, bytes] | None:
+        """The first part of a `multipart/signed` letter, byte for byte, and its signature."""
+        boundary = self._headers.get_boundary()
+        if self._headers.get_content_type() != "multipart/signed" or not boundary:
+            return None
+        delimiter = (
+            b"\r\n--" + re.escape(boundary.encode(errors="replace")) + rb"(?:--)?[ \t]*(?:\r\n|$)"
+        )
+        # RFC 8551, 3.1.1: what is signed has CRLF line ends, however it has been stored since.
+        parts = re.split(delimiter, re.sub(rb"\r?\n", b"\r\n", self._raw))
+        signature = message_from_bytes(parts[2]).get_payload(decode=True) if parts[2:] else None
+        return (parts[1], signature) if isinstance(signature, bytes) and signature else None
+
+
+def is_entity(content: bytes) -> bool:
+    """Whether it is a part of a letter, with that part's headers."""
+    return bool(_ENTITY.match(content))
 
 
 def _decoded(header: str) -> str:

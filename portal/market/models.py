@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any, Self
 
 from django.db import models
@@ -5,6 +6,7 @@ from django.db.models import Exists, OuterRef
 
 from portal.books.triggers import append_only
 from portal.documents.models import Document
+from portal.formats.types import Number
 from portal.market.tables import INSTRUMENTS, SECTIONS
 from portal.parties.models import Organisation
 
@@ -78,7 +80,7 @@ class DayVersion(models.Model):
     def __str__(self) -> str:
         return f"{self.date}, version {self.number}"
 
-    @property
+    @cached_property
     def instruments(self) -> dict[str, dict[str, Any]]:
         return {code: INSTRUMENTS.format.load(each) for code, each in self.catalogue.items()}
 
@@ -184,6 +186,10 @@ class Quote(models.Model):
         return f"{self.instrument_id} on {self.date}"
 
 
+def rate_names() -> list[tuple[str, str]]:
+    return [(name, title) for name, (title, _) in RATES.items()]
+
+
 class Rate(models.Model):
     """A tariff or a term, in force from its date until the next row of the same name."""
 
@@ -194,7 +200,7 @@ class Rate(models.Model):
         PROVISION = "provision", "Обеспечение оплаты, рабочих дней после сделки"
         DELIVERY = "delivery", "Окончание поставки, календарных дней после сделки"
 
-    name = models.CharField(max_length=20, choices=Name)
+    name = models.CharField(max_length=20, choices=rate_names)
     # Empty for every section that has no row of its own.
     section = models.CharField(max_length=10, choices=SECTION_CHOICES, blank=True)
     valid_from = models.DateField()
@@ -207,3 +213,12 @@ class Rate(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} from {self.valid_from}"
+
+
+PERCENT, DAYS = Number(8, 6, percent=True), Number(3)
+# Each rate's title and type. A regulation adds its own when Django starts.
+RATES: dict[str, tuple[str, Number]] = {
+    **{name: (title, DAYS) for name, title in Rate.Name.choices},
+    Rate.Name.VAT: (Rate.Name.VAT.label, Number(2, percent=True)),
+    Rate.Name.FEE: (Rate.Name.FEE.label, PERCENT),
+}

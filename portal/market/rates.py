@@ -23,7 +23,7 @@ class Rates:
         in_force = Rate.objects.filter(valid_from__lte=day).order_by("valid_from")
         self._values = {(each.name, each.section): each.value for each in in_force}
 
-    def value(self, name: Name, section: str) -> Decimal | None:
+    def value(self, name: str, section: str) -> Decimal | None:
         return self._values.get((name, section), self._values.get((name, "")))
 
     def day(self, name: Name, section: str) -> date | None:

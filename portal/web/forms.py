@@ -36,8 +36,9 @@ class ActionForm(forms.Form):
     """A form that does something, and shows the rule that refuses it as its own error."""
 
     @classmethod
-    def of(cls, request: HttpRequest) -> Self:
-        return cls(request.POST, request.FILES) if request.method == "POST" else cls()
+    def of(cls, request: HttpRequest, **subject: Any) -> Self:
+        sent = (request.POST, request.FILES) if request.method == "POST" else ()
+        return cls(*sent, **subject)
 
     def act(self, person: "Person") -> None:
         raise NotImplementedError
@@ -71,6 +72,36 @@ class UploadField(forms.FileField):
         super().validate(value)
         if value and (value.size or 0) > limits.UPLOAD_BYTES:
             raise forms.ValidationError(limits.UPLOAD_TOO_LARGE, "file.too_large")
+
+
+class _ManyFiles(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class UploadsField(UploadField):
+    widget = _ManyFiles
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        clean = super().clean
+        return [clean(each, initial) for each in data or ()]
+
+
+class NumberField(forms.CharField):
+    """A number as people type it, read by one of the formats' types."""
+
+    widget = forms.TextInput({"class": "short", "inputmode": "decimal"})
+
+    def __init__(self, type: types.Number, **options: Any) -> None:
+        super().__init__(**options)
+        self._type = type
+
+    def clean(self, value: Any) -> Any:
+        if not (text := super().clean(value)):
+            return None
+        try:
+            return self._type.parse(self._type.tidy(text))
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.problem.message, refusal.problem.code) from None
 
 
 def limit_choices(field: forms.Field, choices: QuerySet[Any]) -> None:

@@ -44,3 +44,8 @@
   == Отправленный документ
   #sections(data.sections)
 ]
+#for (title, header, rows) in data.tables {
+  heading(level: 3, title)
+  set text(8pt, hyphenate: true)
+  table(columns: header.len(), stroke: 0.4pt + gray, table.header(..header.map(strong)), ..rows.flatten())
+}

@@ -18,7 +18,7 @@
 #if data.superseded [*Эта версия утратила силу.*]
 
 #for (title, facts, header, rows) in data.blocks {
-  if facts.len() > 0 {
+  if rows.len() == 0 {
     heading(level: 3, title)
     facts.map(((label, value)) => [#label: *#value*]).join(if wide { [; ] } else { linebreak() })
   } else {
@@ -34,4 +34,4 @@
 }
 
 #v(1em)
-Уполномоченное лицо: #data.user. Сформирован: #data.made.
+#if data.user != none [Уполномоченное лицо: #data.user.] Сформирован: #data.made.

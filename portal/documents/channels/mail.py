@@ -8,7 +8,8 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import QuerySet
 
-from portal.documents import intake, pipeline, returned
+from portal.crypto import cms
+from portal.documents import intake, papers, pipeline, returned
 from portal.documents.models import Channel, Document, Status
 from portal.documents.unpacking import File, pair_signatures
 from portal.formats.problems import Refusal
@@ -59,22 +60,49 @@ def _advance(id: int) -> bool:
 
 
 def _take(letter: Received) -> Received.State:
-    files = pair_signatures(Incoming(bytes(letter.message)).attachments())
+    message = Incoming(bytes(letter.message))
+    files = _signed_whole(message) or pair_signatures(message.attachments())
     if len(files) > MOST_FILES:
         letter.files = [{"name": "Все вложения", "cause": "Их слишком много: сложите их в архив."}]
     else:
-        letter.files = [_journal(file) for file in files]
+        letter.files = _journal_all(files)
     pipeline.DUTY.wake_after_commit()
     return Received.State.WAITING
 
 
-def _journal(file: File) -> dict[str, Any]:
-    try:
-        arrival = intake.Arrival.of(file)
-        submission = intake.journal(arrival, arrival.anonymous_sender(), Channel.MAIL)
-    except Refusal as refusal:
-        return {"name": file.name, "cause": str(refusal)}
-    return {"name": file.name, "submission": submission.pk}
+def _signed_whole(message: Incoming) -> list[File]:
+    """A letter's own signature counts when its files have none and need no envelope."""
+    if not (signed := message.as_signed()):
+        return []
+    if any(cms.find(content) for _, content in message.attachments()):
+        return []
+    return [File("письмо.eml", *signed)]
+
+
+def _journal_all(files: list[File]) -> list[dict[str, Any]]:
+    """An unsigned scan is kept with the letter's first document that can have attachments."""
+    outcomes: list[dict[str, Any]] = []
+    loose, keeper = [], None
+    for file in files:
+        outcomes.append({"name": file.name})
+        outcome = outcomes[-1]
+        arrival = intake.Arrival.of(file, by_mail=True)
+        try:
+            submission = intake.journal(arrival, arrival.anonymous_sender(), Channel.MAIL)
+        except Refusal as refusal:
+            outcome["cause"] = str(refusal)
+            loose += [(outcome, arrival.file)] if arrival.items[0].opaque else []
+            continue
+        outcome["submission"] = submission.pk
+        if any(
+            papers.keeps_attachments(item.kind.regulation) for item in arrival.items if item.kind
+        ):
+            keeper = keeper or submission
+    if keeper:
+        intake.attach(keeper, [file for _, file in loose])
+        for outcome, _ in loose:
+            del outcome["cause"]
+    return outcomes
 
 
 def _answer(letter: Received) -> Received.State:

@@ -1,6 +1,7 @@
 from portal.documents.models.downtime import Downtime
 from portal.documents.models.incoming import (
     REPEAT,
+    Attachment,
     Channel,
     Document,
     DocumentQuerySet,
@@ -12,6 +13,7 @@ from portal.documents.models.unsent import Draft, Upload
 
 __all__ = [
     "REPEAT",
+    "Attachment",
     "Channel",
     "Document",
     "DocumentQuerySet",

@@ -90,6 +90,20 @@ class Submission(models.Model):
         return self.size <= SMALL_DOCUMENTS and len(self.content) <= SMALL_BYTES
 
 
+class Attachment(models.Model):
+    """A file that came with a submission, for people to read."""
+
+    submission = models.ForeignKey(Submission, models.PROTECT, related_name="attachments")
+    filename = models.CharField(max_length=255)
+    content = models.BinaryField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.filename
+
+
 class DocumentQuerySet(models.QuerySet["Document"]):
     def visible_to(self, actor: Actor) -> Self:
         if actor.is_staff:
@@ -187,7 +201,7 @@ class Document(models.Model):
 
     @property
     def title(self) -> str:
-        return self.declaration.format.title if self.declaration else "Непрочитанный файл"
+        return self.declaration.name if self.declaration else "Непрочитанный файл"
 
     @property
     def content(self) -> Content:
@@ -212,9 +226,9 @@ class Document(models.Model):
         return link.type.show(link.type.load(figure)) if link and figure else ""
 
     def _labelled(self, problems: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        fields = self.declaration.format.fields if self.declaration else {}
+        kind = self.declaration
         return [
-            {**each, "label": fields[each["field"]].label if each["field"] in fields else ""}
+            {**each, "label": kind.format.label_of(each["field"], each.get("item")) if kind else ""}
             for each in problems
         ]
 

@@ -15,7 +15,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from portal.documents import downtime, intake, kinds, signers
-from portal.documents.forms import DeclaredForm, texts_of
+from portal.documents.forms import MOST_ROWS, DeclaredForm, content_of, posted
 from portal.documents.kinds import Case, Kind
 from portal.documents.models import Channel, Document, Draft
 from portal.documents.unpacking import File
@@ -25,11 +25,9 @@ from portal.formats.content import Content
 from portal.formats.problems import Problem
 from portal.web.access import PageRequest
 from portal.web.downloads import download
-from portal.web.forms import UploadField
+from portal.web.forms import UploadField, UploadsField
 from portal.web.paging import PAGE_SIZE
 from portal.workdays import clock
-
-LONGEST_TEXT = 20_000
 
 
 class SendForm(forms.Form):
@@ -40,6 +38,7 @@ class SendForm(forms.Form):
         help_text="Открепленная или присоединенная подпись CMS: .sig, .p7s или .sgn.",
         required=False,
     )
+    attachments = UploadsField(label="Подтверждающие документы", required=False)
 
 
 def _kind(request: PageRequest, code: str) -> Kind:
@@ -56,10 +55,18 @@ def new(request: PageRequest, code: str) -> HttpResponse:
     kind = _kind(request, code)
     if (again := request.GET.get("again", "")).isdecimal():
         earlier = Document.objects.visible_to(request.actor).filter(kind=code)
-        texts = get_object_or_404(earlier, pk=again[:20]).content.texts
+        sent = get_object_or_404(earlier, pk=again[:20]).content
+        content = Content(sent.texts, typed=True, items=sent.items)
+        if any(len(rows) > MOST_ROWS for rows in sent.items.values()):
+            messages.warning(
+                request, "В документе слишком много позиций для формы. Исправьте файл."
+            )
+            return redirect("upload")
     else:
-        texts = texts_of(kind.format, kind.assistant.start(request.actor, kind, request.GET.dict()))
-    return _form_page(request, kind, uuid.uuid4(), Content(texts, typed=True))
+        content = content_of(
+            kind.format, kind.assistant.start(request.actor, kind, request.GET.dict())
+        )
+    return _form_page(request, kind, uuid.uuid4(), content)
 
 
 @senders_only
@@ -69,6 +76,8 @@ def edit(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
         draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
         return _form_page(request, kind, id, draft.content)
     content = _save(request, kind, id)
+    if "grow" in request.POST:
+        return _form_page(request, kind, id, content)
     match request.POST.get("action"):
         case "autosave":
             return HttpResponse(f"Черновик сохранен в {clock.now():%H:%M}")
@@ -84,11 +93,8 @@ def _save(request: PageRequest, kind: Kind, id: uuid.UUID) -> Content:
     """What was typed for another variant stays, in case the person goes back to it."""
     drafts = own(Draft, request).filter(kind=kind.code)
     earlier = drafts.filter(pk=id).first()
-    texts = earlier.content.texts if earlier else {}
-    for name in kind.format.fields:
-        if name in request.POST:
-            texts[name] = request.POST.get(name, "")[:LONGEST_TEXT].strip()
-    content, actor = Content(texts, typed=True), request.actor
+    content = posted(kind.format, request.POST, earlier.content.texts if earlier else {})
+    actor = request.actor
     changed = {"packed": content.pack(), "saved_at": clock.now()}
     try:
         drafts.update_or_create(
@@ -115,7 +121,16 @@ def _form_page(
         else (baseline or {}).get(selector)
     )
     suggestions = assistant.suggestions(request.actor, kind)
-    form = DeclaredForm(format, variant, content.texts, errors, suggestions)
+    form = DeclaredForm(
+        format,
+        variant,
+        content.texts,
+        errors,
+        suggestions,
+        items=content.items,
+        options=assistant.options(request.actor, kind),
+        grow=request.POST.get("grow", ""),
+    )
     action = reverse("draft", args=[kind.code, id])
     if selector in form.fields:
         form.fields[selector].widget.attrs |= {
@@ -174,6 +189,7 @@ def _check_page(request: PageRequest, draft: Draft, case: Case) -> dict[str, Any
         "draft": draft,
         "document": case.document,
         "sections": display.sections(kind.format, case.values),
+        "tables": display.tables(kind.format, case.values),
         "about": kind.assistant.about(baseline) if baseline else "",
         "changes": display.changes(kind.format, baseline or {}, case.values),
         "needs_signature": signers.needs_signature(kind, request.actor.sender),
@@ -189,6 +205,9 @@ def _send(request: PageRequest, draft: Draft, file: File, form: SendForm) -> Htt
     arrival = intake.Arrival.of(
         File(file.name, file.content, signature.read() if signature else b"")
     )
+    arrival.attachments += [
+        File(each.name, each.read()) for each in form.cleaned_data["attachments"]
+    ]
     # A wrong signature file is a slip to mend on this page, not a document to refuse.
     if errors := intake.dry_run(arrival, request.actor)[0].errors:
         for error in errors:
@@ -205,11 +224,16 @@ def _send(request: PageRequest, draft: Draft, file: File, form: SendForm) -> Htt
 
 @senders_only
 def as_xml(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
+    """With `?printed`, the paper form instead."""
     draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
     case = intake.rehearse(_kind(request, code), draft.content, request.actor)
     if case.errors:
         return redirect("draft-check", code, id)
     file = _as_file(case)
+    if "printed" in request.GET and (
+        pdf := case.kind.assistant.printed(case.document, case.values)
+    ):
+        return download(file.name.removesuffix(".xml") + ".pdf", pdf)
     return download(file.name, file.content)
 
 

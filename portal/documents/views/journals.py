@@ -8,7 +8,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from portal.documents import copies, intake, kinds, returned
-from portal.documents.models import Document, Status, Submission
+from portal.documents.models import Attachment, Document, Status, Submission
 from portal.documents.unpacking import File
 from portal.web.access import PageRequest, signed_in
 from portal.web.downloads import download
@@ -20,7 +20,7 @@ class DocumentFilter(FilterSet):
     q = SearchFilter("Исходящий или входящий номер")
     kind = django_filters.ChoiceFilter(
         label="Вид документа",
-        choices=lambda: [(code, kind.format.title) for code, kind in kinds.INCOMING.items()],
+        choices=lambda: [(code, kind.name) for code, kind in kinds.INCOMING.items()],
         empty_label="Любой",
     )
     status = django_filters.ChoiceFilter(label="Итог", choices=Status.choices, empty_label="Любой")
@@ -51,12 +51,18 @@ def _document(request: PageRequest, id: int) -> Document:
 def document(request: PageRequest, id: int) -> HttpResponse:
     found = _document(request, id)
     kind, submission = found.declaration, found.submission_id
+    sees_file = _submissions(request).filter(pk=submission).exists()
     context = {
         "document": found,
+        "tables": copies.lists_as_sent(found),
+        "progress": kind.assistant.progress(request.actor, found) if kind else "",
+        "attachments": found.submission.attachments.defer("content").order_by("id")
+        if sees_file
+        else [],
         "facts": copies.facts(found),
         "sections": copies.as_sent(found),
         "may_resend": kind in kinds.forms_for(request.actor),
-        "sees_file": _submissions(request).filter(pk=submission).exists(),
+        "sees_file": sees_file,
         "in_batch": found.submission.size > 1,
     }
     return render(request, "documents/document.html", context)
@@ -105,6 +111,12 @@ def submission(request: PageRequest, id: int) -> HttpResponse:
 @signed_in
 def submission_file(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(_submissions(request), pk=id)
+    return download(found.filename, bytes(found.content))
+
+
+@signed_in
+def attachment(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Attachment, pk=id, submission__in=_submissions(request))
     return download(found.filename, bytes(found.content))
 
 

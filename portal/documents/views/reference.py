@@ -4,7 +4,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from portal.documents import kinds
-from portal.formats import schemas, sheet_template, xml
+from portal.formats import markup, schemas, sheet_template, xml
 from portal.formats.declaration import Format
 from portal.web.downloads import download
 
@@ -28,10 +28,19 @@ def describe(request: HttpRequest, code: str) -> HttpResponse:
         groups = [
             {"title": f"{node.title}: атрибуты элемента {node.name}", "fields": node.attributes}
             for node in kind.tree.line
+            if node.attributes
         ]
         return render(request, "documents/format.html", {"format": kind, "groups": groups})
     format = _format(code)
-    context = {"format": format, "groups": (*format.groups, *format.variants.values())}
+    rows = (
+        {"title": f"{each.title}: список {each.name}", "fields": each.row.fields}
+        for each in format.lists
+    )
+    context = {
+        "format": format,
+        "groups": (*format.groups, *format.variants.values(), *rows),
+        "outline": markup.outline(format.markup) if format.markup else "",
+    }
     return render(request, "documents/format.html", context)
 
 

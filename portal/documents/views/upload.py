@@ -22,7 +22,8 @@ PROBLEM_ROWS_SHOWN = 200
 class UploadForm(forms.Form):
     file = UploadField(
         label="Файл",
-        help_text="Документ XML, таблица XLSX, XLS, ODS или CSV, либо архив ZIP. До 50 МБ. "
+        help_text="Документ XML, сообщение УРМ, таблица XLSX, XLS, ODS или CSV, выписка банка, "
+        "либо архив ZIP. До 50 МБ. "
         "Файл может быть подписан и зашифрован.",
     )
     signature = UploadField(label="Открепленная подпись", required=False)

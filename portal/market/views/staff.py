@@ -8,8 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from portal.formats.types import Number
-from portal.market.models import SECTION_CHOICES, DayVersion, Rate
+from portal.market.models import RATES, SECTION_CHOICES, DayVersion, Rate, rate_names
 from portal.market.tables import TABLES
 from portal.parties.models import Person
 from portal.web.access import PageRequest, staff_only
@@ -27,7 +26,7 @@ def days(request: PageRequest) -> HttpResponse:
 
 
 class RateForm(ActionForm):
-    name = forms.ChoiceField(label="Что задается", choices=Rate.Name.choices)
+    name = forms.ChoiceField(label="Что задается", choices=rate_names)
     section = forms.ChoiceField(
         label="Секция", choices=[("", "Все"), *SECTION_CHOICES], required=False
     )
@@ -36,8 +35,7 @@ class RateForm(ActionForm):
 
     def act(self, person: Person) -> None:
         data = self.cleaned_data
-        types = {Rate.Name.FEE: Number(8, 6, percent=True), Rate.Name.VAT: Number(2, percent=True)}
-        type = types.get(data["name"], Number(3))
+        _, type = RATES[data["name"]]
         value = Decimal(type.parse(type.tidy(data.pop("value"))))
         Rate.objects.update_or_create(**data, defaults={"value": value})
 

@@ -20,6 +20,13 @@ document.addEventListener("submit", (event) => {
   else if (busy && event.submitter) event.submitter.textContent = busy;
 });
 
+document.addEventListener("click", async ({ target }) => {
+  const source = document.getElementById(target.dataset?.copies);
+  if (!source) return;
+  getSelection().selectAllChildren(source);
+  await navigator.clipboard?.writeText(source.textContent).then(() => (target.textContent = "Скопировано"), () => {});
+});
+
 // Once a form is a draft, reloading the page must bring the draft back.
 document.addEventListener("htmx:afterRequest", ({ detail }) => {
   const status = document.getElementById("autosave");

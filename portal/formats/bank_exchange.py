@@ -1,0 +1,95 @@
+"""1CClientBankExchange: the text in which banks give statements and take payment orders."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from portal.formats.problems import UNPRINTABLE, Refusal, Rule
+
+MARK = "1CClientBankExchange"
+
+LETTERS_LOST = Rule(
+    "bank_file.letters_lost",
+    "В выписке потеряны русские буквы: файл пересохранен в другой кодировке. "
+    "Выгрузите его из банка заново и загрузите, не открывая.",
+)
+CUT_SHORT = Rule(
+    "bank_file.cut_short", "Выписка обрывается: нет строки «КонецФайла». Выгрузите ее заново."
+)
+UNCLOSED = Rule("bank_file.unclosed", "У раздела со строки {line} нет строки «{ending}».")
+UNOPENED = Rule("bank_file.unopened", "Перед строкой {line} нет строки, открывающей ее раздел.")
+
+DOCUMENT, ACCOUNT = "секциядокумент", "секциярасчсчет"
+_ENDINGS = {DOCUMENT: "КонецДокумента", ACCOUNT: "КонецРасчСчет"}
+_END_OF_FILE = "конецфайла"
+_KEY = re.compile(r"[а-яё]+[0-9]?")
+
+
+@dataclass
+class Section:
+    """Values and their line numbers, by key in lower case."""
+
+    kind: str
+    line: int
+    values: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+    def first(self, *keys: str) -> tuple[str, int]:
+        """Banks differ in which of several keys they fill."""
+        found = (self.values.get(key.lower(), ("", 0)) for key in keys)
+        return next((each for each in found if each[0]), ("", self.line))
+
+
+@dataclass
+class Statement:
+    accounts: list[str] = field(default_factory=list)
+    sections: list[Section] = field(default_factory=list)
+
+
+def looks_like_statement(text: str) -> bool:
+    return text.lstrip()[: len(MARK)].lower() == MARK.lower()
+
+
+def parse(text: str) -> Statement:
+    """Several statements may be joined in one file."""
+    if "\ufffd\ufffd\ufffd\ufffd=" in text or "????=" in text:
+        raise Refusal(LETTERS_LOST())
+    statement, ended, last = Statement(), False, ""
+    section: Section | None = None
+    for number, line in enumerate(re.split("\r\n|\r|\n", text), 1):
+        if not (line := line.strip(" \t\ufeff\x1a")):
+            continue
+        written, equals, value = line.partition("=")
+        key, value = written.strip().lower(), value.strip()
+        ended = key == _END_OF_FILE
+        if key in _ENDINGS or key.startswith(_END_OF_FILE):
+            if section:
+                raise Refusal(UNCLOSED(line=section.line, ending=_ENDINGS[section.kind]))
+            if key in _ENDINGS:
+                statement.sections.append(section := Section(key, number))
+        elif key in map(str.lower, _ENDINGS.values()):
+            if section is None:
+                raise Refusal(UNOPENED(line=number))
+            section = None
+        elif equals and _KEY.fullmatch(key):
+            if key == "расчсчет" and value not in statement.accounts:
+                statement.accounts.append(value)
+            if section:
+                section.values[last := key] = (value, number)
+        elif section and last.startswith("назначениеплатежа") and last in section.values:
+            begun, place = section.values[last]
+            section.values[last] = (f"{begun} {line}", place)
+    if not ended:
+        raise Refusal(CUT_SHORT())
+    return statement
+
+
+def write(head: Mapping[str, str], orders: Iterable[Mapping[str, str]]) -> bytes:
+    lines = [MARK, "ВерсияФормата=1.03", "Кодировка=Windows", *_lines(head)]
+    for order in orders:
+        lines += ["СекцияДокумент=Платежное поручение", *_lines(order), _ENDINGS[DOCUMENT]]
+    return "\r\n".join([*lines, "КонецФайла", ""]).encode("cp1251", "replace")
+
+
+def _lines(values: Mapping[str, str]) -> list[str]:
+    # A line break in someone's name must not start a line of its own.
+    return [f"{key}={' '.join(UNPRINTABLE.sub(' ', text).split())}" for key, text in values.items()]
