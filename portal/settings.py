@@ -44,7 +44,7 @@ if _public.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 
 # Each app that implements a regulation. It brings its own `urls` module.
-REGULATIONS = ["otcregistry", "tradereports"]
+REGULATIONS = ["otcregistry", "tradereports", "clearing"]
 
 INSTALLED_APPS = [
     "portal.web",
@@ -55,6 +55,8 @@ INSTALLED_APPS = [
     "portal.books",
     "portal.crypto",
     "portal.documents",
+    "portal.ledger",
+    "portal.banking",
     "portal.market",
     "portal.sandbox",
     "portal.embedded",

@@ -3,6 +3,7 @@
 import csv
 import math
 import zipfile
+from datetime import timedelta
 from io import BytesIO, StringIO
 from random import Random
 from typing import Any
@@ -72,7 +73,21 @@ class _Session:
             ),
         }
         when = {"numb": self.number(self.trades), "date": self.day.date, "time": self.now()}
-        self.trades.append({**when, **sides, "price": price, "amnt": lots * int(instrument["lot"])})
+        amount = lots * int(instrument["lot"])
+        self.trades.append(
+            {**when, **sides, "price": price, "amnt": amount, **self.terms(instrument)}
+        )
+
+    def terms(self, instrument: Row) -> Row:
+        """Some variety for clearing."""
+        match instrument["scode"]:
+            case "OIL" | "CHEM":
+                return {"controller": self.day.actors["controller"].sender.code}
+            case "ENER":
+                return {"pool": "выделенный"}
+            case "LES":
+                return {"advance": 1}
+        return {"trade_date": self.day.date + timedelta(20)}
 
     def run(self) -> bytes:
         instruments = _instruments()

@@ -43,12 +43,14 @@ def make(days: list[date]) -> Iterator[date]:
         yield day
 
 
-def send(actor: Actor, format: Format, values: Values) -> Document:
-    return send_file(actor, File(f"{format.code}.xml", xml.write(format, values)))
+def send(
+    actor: Actor, format: Format, values: Values, pause: timedelta = BETWEEN_DOCUMENTS
+) -> Document:
+    return send_file(actor, File(f"{format.code}.xml", xml.write(format, values)), pause)
 
 
-def send_file(actor: Actor, file: File) -> Document:
-    clock.set_sandbox_time(clock.now() + BETWEEN_DOCUMENTS)
+def send_file(actor: Actor, file: File, pause: timedelta = BETWEEN_DOCUMENTS) -> Document:
+    clock.set_sandbox_time(clock.now() + pause)
     submission = intake.journal(intake.Arrival.of(file), actor, Channel.REST)
     pipeline.drain()
     return submission.documents.get()

@@ -28,6 +28,8 @@ powers: dict[str, list[Power]] = defaultdict(lambda: [VIEW])
 # (the principal's role, the agent's role): powers
 delegated: dict[tuple[str, str], list[Power]] = defaultdict(list)
 historians: list[Callable[[Day], None]] = []
+# Called at every start with the sample actors, so that an older sandbox gains what it lacks.
+furnishers: list[Callable[[Mapping[str, Actor]], None]] = []
 
 
 def grant(power: Power, roles: Iterable[str]) -> None:

@@ -5,6 +5,7 @@ from django.db import connection
 JOBS = 1
 SENDER = 2
 MAILBOX = 3
+CLEARING = 4
 
 
 def hold(space: int, key: int = 0) -> bool:

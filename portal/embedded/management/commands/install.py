@@ -9,7 +9,7 @@ from portal.crypto import keyring, libcrypto
 from portal.embedded.folder import DataFolder
 from portal.market import rates
 from portal.parties.models import Organisation
-from portal.sandbox import history, population, time_travel
+from portal.sandbox import history, population, roles, time_travel
 from portal.workdays import clock, jobs
 from portal.workdays.models import SandboxClock
 
@@ -35,6 +35,8 @@ class Command(BaseCommand):
         jobs.start_daily_jobs()
         if settings.SANDBOX:
             population.give_mandates()
+            for furnish in roles.furnishers:
+                furnish(population.actors())
             self._make_history()
 
     @transaction.atomic

@@ -1,0 +1,6 @@
+"""Clearing of exchange commodity contracts, by the clearing house's Operational Regulation.
+
+Clause numbers in this package are that regulation's.
+"""
+
+REGULATION = "clearing"

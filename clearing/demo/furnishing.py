@@ -1,0 +1,58 @@
+"""What every sandbox has before its first document."""
+
+import csv
+from collections.abc import Mapping
+
+from django.db import transaction
+
+from clearing import REGULATION
+from clearing.models import Member
+from clearing.services import members
+from clearing.tariffs import TARIFFS
+from portal.banking.models import BankAccount
+from portal.market.models import Rate
+from portal.parties.actors import Actor
+from portal.resources import FIXTURES
+from portal.sandbox import roles
+from portal.sandbox.population import FIRST_DAY, LAST_DAY
+
+INVENTED_TARIFFS = {
+    "collateral_rate": "5", "penalty_rate": "5", "tolerance": "5", "fee_rate": "0.06",
+    "default_days": "1", "notice_days": "10", "settle_days": "5",
+}  # fmt: skip
+FICTIONAL_BANK = {
+    "bank_name": "АО «Учебный банк»",
+    "bic": "049900001",
+    "correspondent_account": "30101810900000000001",
+}
+
+
+@transaction.atomic
+def furnish(actors: Mapping[str, Actor]) -> None:
+    """Once: what staff change afterwards stays changed."""
+    if Member.objects.exists():
+        return
+    with (FIXTURES / "sandbox" / "clearing_accounts.csv").open(encoding="utf-8") as file:
+        BankAccount.objects.bulk_create(
+            (BankAccount(book=REGULATION, **row) for row in csv.DictReader(file)),
+            ignore_conflicts=True,
+        )
+    rates = (
+        Rate(name=TARIFFS[field][0], valid_from=FIRST_DAY, value=value)
+        for field, value in INVENTED_TARIFFS.items()
+    )
+    Rate.objects.bulk_create(rates, ignore_conflicts=True)
+    for number, role in enumerate((*roles.TRADERS, "controller"), 1):
+        if actor := actors.get(role):
+            member = Member.objects.create(
+                organisation=actor.sender,
+                is_participant=role in roles.TRADERS,
+                is_controller=role not in roles.TRADERS,
+                agreement_number=f"У-{number}",
+                agreement_date=FIRST_DAY,
+                email=f"clearing.{role}@sandbox.example",
+                bank_account=f"4070281090000000{number:04}",
+                **FICTIONAL_BANK,
+            )
+            if members.open_first_registers(member, FIRST_DAY):
+                members.new_operator(actor.sender, actor.person, LAST_DAY).save()

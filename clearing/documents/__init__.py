@@ -1,0 +1,1 @@
+"""The declarations of all that comes in and goes out."""

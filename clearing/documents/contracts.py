@@ -1,0 +1,316 @@
+"""The forms about contracts, from their sides and from delivery controllers."""
+
+from dataclasses import replace
+
+from clearing.documents.frame import (
+    DATE,
+    INSTRUMENT,
+    MONEY,
+    NAME,
+    PARTICIPANT,
+    QUANTITY,
+    REGISTER,
+    Part,
+    form,
+    many,
+    one,
+    optional,
+)
+from clearing.documents.orders import AGREEMENT, AMOUNT
+from portal.formats.conditions import AnyDefined
+from portal.formats.declaration import Condition, Field, Format
+from portal.formats.types import Choice, Digits, Number, Text, flag
+
+TRN = Field("trn", "Номер договора", Number(positive=True))
+_CONTRACT = replace(TRN, name="NumberContract")
+_SELLER_NAME, _BUYER_NAME = optional("SellerName", "Продавец"), optional("BuyerName", "Покупатель")
+_SELLER_ID = optional("SellerId", "Идентификатор продавца", PARTICIPANT)
+_BUYER_ID = optional("BuyerId", "Идентификатор покупателя", PARTICIPANT)
+_GOODS = (
+    optional("NameExchangeGoods", "Биржевой товар"),
+    optional("CodeExchangeGoods", "Код биржевого товара", INSTRUMENT),
+)
+_SIDES = (_SELLER_NAME, _SELLER_ID, _BUYER_NAME, _BUYER_ID)
+_PAPERS = Field(
+    "NumbersDocuments", "Документы об отгрузке", Text(2000), hint="Номера накладных и актов."
+)
+_ONE_SIDED = optional(
+    "OneSided",
+    "Документы подписаны только поставщиком",
+    flag("да", "нет"),
+    "Тогда отчет будет исполнен после дополнительной проверки.",
+)
+# Nothing at all may have been delivered.
+_FINAL = Field("Amount", "Итоговое отгруженное количество", Number(15, 3))
+_REASON = Field("Description", "Причина", Text(2000))
+_CONCLUDED_ON = optional("Date", "Дата договора", DATE)
+
+NO, YES, NOT_NEEDED = 0, 1, 2
+_NOT_NEEDED = dict.fromkeys(
+    ("не предусмотрена", "не предусмотрены", "оплата не предусмотрена"), NOT_NEEDED
+)
+_PRESENTED = Choice(
+    {YES: "представлены", NO: "не представлены", NOT_NEEDED: "не предусмотрено"},
+    words=_NOT_NEEDED
+    | {
+        f"{'не ' * (code == NO)}пред{o}ставлен{ending}": code
+        for code in (YES, NO)
+        for o in ("", "о")
+        for ending in "ыоа"
+    },
+)
+_PAID = Choice(
+    {YES: "оплата", NO: "неоплата", NOT_NEEDED: "не предусмотрено"},
+    words=_NOT_NEEDED | {"оплачено": YES, "оплачены": YES, "не оплачено": NO, "не оплачены": NO},
+)
+READINESS = (
+    Field("ra", "Реквизитные заявки", _PRESENTED),
+    Field("tr", "Транспортные расходы", _PAID),
+    Field("cn", "Подтверждение станции назначения", _PRESENTED),
+)
+
+
+def _trades(
+    *fields: Field,
+    path: str = "tradelist/trade",
+    elements: tuple[Field, ...] = (),
+    conditions: tuple[Condition, ...] = (),
+) -> Part:
+    return many(
+        path, ("Договоры", "Договор"), TRN, *fields, elements=elements, conditions=conditions
+    )
+
+
+NETTING = form(
+    "П-05",
+    "Поручение на зачет денежных обязательств",
+    _trades(
+        replace(AMOUNT, label="Сумма зачета, ₽"),
+        optional("ParticipantCode", "Идентификатор покупателя", PARTICIPANT),
+        optional("ParticipantName", "Покупатель"),
+        optional("Date", "Дата зачета", DATE),
+        path="trades/trade",
+    ),
+    head=(AGREEMENT,),
+)
+COMPLETION = form(
+    "П-07",
+    "Отчет о завершении поставки биржевого товара",
+    one(
+        "TradeComplete",
+        "Поставка",
+        TRN,
+        _FINAL,
+        _PAPERS,
+        _ONE_SIDED,
+        *_GOODS,
+        _SELLER_NAME,
+        _SELLER_ID,
+    ),
+)
+SHIPMENT = form(
+    "П-08",
+    "Отчет о проведении поставки партии биржевого товара",
+    _trades(
+        Field("Amount", "Количество в партии", QUANTITY), _PAPERS, _ONE_SIDED, *_GOODS, *_SIDES
+    ),
+)
+KEEPING = form(
+    "П-09",
+    "Поручение на прием в индивидуальное клиринговое обеспечение денежных средств, "
+    "полученных в оплату биржевого товара",
+    one(
+        "IndividualCash",
+        "Что оставить в обеспечении",
+        _CONTRACT,
+        AMOUNT,
+        Field("Account", "Клиринговый регистр", REGISTER),
+    ),
+    head=(AGREEMENT,),
+)
+_AGAIN = optional("contract", "Номер договора в учете отправителя", Text(100))
+NOTICE = form(
+    "П-10",
+    "Уведомление об оплате транспортных расходов и предоставлении реквизитных заявок",
+    _trades(*READINESS, _SELLER_NAME, _BUYER_NAME, _AGAIN),
+)
+PAYEE = form(
+    "П-11",
+    "Поручение на вывод денежных средств, полученных в оплату биржевого товара",
+    _trades(
+        Field("BankName", "Банк", Text(200)),
+        Field("BIC", "БИК", Digits(9)),
+        Field("CorrespondentAccount", "Корреспондентский счет", Digits(20)),
+        Field("BankAccount", "Банковский счет", Digits(20)),
+        path="ManualCash",
+    ),
+)
+NON_DELIVERY = form(
+    "П-15",
+    "Отчет о непоставке товара по вине покупателя",
+    one("TradeNotDelivered", "Непоставка", TRN, _REASON, *_GOODS, *_SIDES),
+)
+BUYER, SELLER = "buyer", "seller"
+SIDES = Choice({BUYER: "покупатель", SELLER: "продавец"})
+_BREACH = (
+    "Отчет о завершении поставки биржевого товара с уведомлением о стороне, "
+    "нарушившей обязательства"
+)
+BREACH = form(
+    "П-18",
+    _BREACH,
+    one(
+        "TradeCompleteNotify",
+        "Поставка",
+        TRN,
+        _FINAL,
+        Field("Violator", "Кто нарушил договор", SIDES),
+        _REASON,
+        *_GOODS,
+        *_SIDES,
+    ),
+)
+
+TANKS = form(
+    "З-01",
+    "Информационное сообщение о выпуске груженых цистерн",
+    one(
+        "TradeFullTanks",
+        "Отправка",
+        _CONTRACT,
+        Field("Amount", "Количество, т", QUANTITY),
+        optional("TradeDate", "Дата договора", DATE),
+        optional("IssueCode", "Код биржевого товара", INSTRUMENT),
+        optional("ParticipantName", "Участник клиринга"),
+        optional("ParticipantCode", "Идентификатор участника", PARTICIPANT),
+        Field("CargoName", "Грузополучатель", NAME),
+        Field("ClientCode", "Реквизиты клиента (код)", NAME),
+        optional("TransportationDate", "План перевозок (дата погрузки)"),
+        Field("DepartureStation", "Станция отправления", NAME),
+        Field("CargoGroupName", "Группа грузов", NAME),
+        Field("RoadAndDestinationStation", "Дорога и станция назначения", NAME),
+        Field("CountryDestination", "Страна назначения", NAME),
+        Field("TanksType", "Род вагонов", NAME),
+        optional("TankBelong", "Принадлежность вагонов"),
+        optional("TanksAmount", "Количество вагонов", Number(4)),
+        optional("Transit", "Транзитные ЖА"),
+        optional("Status", "Статус"),
+    ),
+)
+
+
+def _rank(name: str, label: str) -> Field:
+    return optional(name, label, Number(4), "Чем меньше число, тем раньше. Обычно не нужно.")
+
+
+_CARRIAGE_RANKS = (
+    _rank("TRSL", "Очередь транспортировки у продавца"),
+    _rank("TRBR", "Очередь транспортировки у покупателя"),
+)
+_CONTROL = "Запрос на проведение в приоритетном порядке контроля обеспечения денежных обязательств"
+_CARRIAGE = (
+    "Запрос на проведение в приоритетном порядке проверки предоставления транспортного обеспечения"
+)
+PRIORITY = form("З-02", _CONTROL, _trades(_rank("Priority", "Очередь"), _CARRIAGE_RANKS[1]))
+TRANSPORT_PRIORITY = form("Г-04", _CARRIAGE, _trades(*_CARRIAGE_RANKS))
+
+
+def _with_payment(code: str, title: str, tag: str) -> Format:
+    payment = one(
+        tag,
+        "Платеж",
+        Field("OrderNo", "Номер платежного поручения", Text(30)),
+        Field("OrderDate", "Дата платежного поручения", DATE),
+        AMOUNT,
+        optional("CreditOrganization", "Банк"),
+    )
+    return form(
+        code, f"{title} на условиях контроля поступления денежных средств", payment, _trades()
+    )
+
+
+PAID_PRIORITY = _with_payment("З-08", _CONTROL, "TradePriorityLiabilities")
+PAID_TRANSPORT_PRIORITY = _with_payment("Г-07", _CARRIAGE, "TradePriorityTransport")
+
+DATES = (
+    optional("DateStartControl", "Дата начала контроля обеспечения", DATE),
+    optional("DateProvision", "Дата обеспечения", DATE),
+    optional("DateEndDelivery", "Дата завершения поставки", DATE),
+    optional("DateEndCalculate", "Дата завершения расчетов", DATE),
+)
+NEW_DATES = form(
+    "З-03",
+    "Запрос на изменение дат клиринговых процедур по договору",
+    _trades(
+        optional("IdentifierParticipant", "Идентификатор контрагента", PARTICIPANT),
+        elements=DATES,
+        conditions=(AnyDefined(dict.fromkeys(DATES)),),
+    ),
+)
+POSTPONEMENT = form(
+    "З-03А",
+    "Уведомление о переносе даты завершения поставки",
+    _trades(
+        Field("Date", "Новая дата завершения поставки", DATE),
+        Field("Documents", "Документы об ограничениях", Text(2000)),
+        optional("CreditorName", "Контрагент"),
+    ),
+)
+WAIVER = form(
+    "З-04",
+    "Уведомление об отказе от получения неустойки",
+    one(
+        "CancelForfeit",
+        "Договор",
+        _CONTRACT,
+        replace(_CONCLUDED_ON, name="TradeDate"),
+        optional("ExchangeName", "Биржа"),
+        written={"TradeDate": "Date"},
+    ),
+)
+TERMINATION = form(
+    "З-05",
+    "Уведомление о взаимном прекращении обязательств из договора",
+    _trades(
+        _CONCLUDED_ON,
+        optional("Exchange", "Биржа"),
+        optional("ContractParticipantName", "Контрагент"),
+    ),
+)
+
+CONTROLLERS_NOTICE = form(
+    "К-02",
+    "Уведомление контролера поставки о реквизитах и параметрах авторизации",
+    _trades(*READINESS, replace(_CONCLUDED_ON, name="DateContractExchange"), _BUYER_NAME, _AGAIN),
+    alias="TFEE",
+)
+_DELIVERED = _trades(
+    replace(_FINAL, name="Size"),
+    optional("Amount", "Стоимость с НДС, ₽", replace(MONEY, positive=False)),
+    _SELLER_NAME,
+    replace(_SELLER_ID, name="SellerCode"),
+    _BUYER_NAME,
+    replace(_BUYER_ID, name="BuyerCode"),
+)
+CONTROLLERS_COMPLETION = form(
+    "К-04",
+    "Отчет контролера поставки о завершении поставки биржевого товара",
+    _DELIVERED,
+    alias="DLVR",
+)
+CONTROLLERS_BREACH = form(
+    "К-05",
+    f"{_BREACH} (от контролера поставки)",
+    one(
+        "TradeCompleteNotify",
+        "Нарушение",
+        Field(
+            "CompanyName",
+            "Кто нарушил договор",
+            NAME,
+            hint="Наименование или идентификатор участника.",
+        ),
+        _REASON,
+    ),
+    _DELIVERED,
+)

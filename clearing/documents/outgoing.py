@@ -1,0 +1,79 @@
+"""What the declarations of all outgoing documents are built from."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from lxml import etree
+
+from portal.formats import schemas, xml
+from portal.formats.declaration import Field, Values
+from portal.formats.trees import Node
+from portal.formats.types import IsoDate, Number, Text, ValueType
+
+
+@dataclass(frozen=True)
+class Figure(Number):
+    """`#0,##` of Appendix 2: a decimal comma, and no trailing zeros."""
+
+    def write(self, value: Decimal | int | str) -> str:
+        return f"{Decimal(value).normalize():f}".replace(".", ",")
+
+
+TEXT, DAY = Text(5000), IsoDate()
+ROUBLES, UNITS = Figure(28, 2, money=True), Figure(28, 3)
+
+
+def fields(*rows: tuple[str, str] | tuple[str, str, ValueType]) -> tuple[Field, ...]:
+    """Each row is a name, a label and, unless it is text, a type. `name?` may be absent."""
+    return tuple(
+        Field(
+            row[0].rstrip("?"),
+            row[1],
+            row[2] if len(row) == 3 else TEXT,
+            required=not row[0].endswith("?"),
+        )
+        for row in rows
+    )
+
+
+def node(
+    name: str,
+    title: str,
+    attributes: tuple[Field, ...],
+    *children: Node,
+    repeats: bool = False,
+    **constants: str,
+) -> Node:
+    return Node(
+        name,
+        title,
+        attributes,
+        children[0] if children else None,
+        repeats,
+        more=children[1:],
+        constants=constants,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    code: str
+    title: str
+    root: Node
+    is_mailed: bool = True
+    # The regulation prints it as a paper, so its letter carries a PDF copy too.
+    is_paper: bool = False
+
+    def xsd(self) -> etree._Element:
+        return schemas.schema(self.root.xsd())
+
+    @cached_property
+    def _validator(self) -> schemas.Validator:
+        return schemas.Validator(self.xsd())
+
+    def write(self, values: Values) -> bytes:
+        root = self.root.grow(holder := etree.Element("holder"), values)
+        holder.remove(root)
+        self._validator.require_valid(root)
+        return xml.serialise(root)

@@ -1,0 +1,25 @@
+from clearing.models.contracts import Contract, Correction, Discrepancy, Event, Insolvency
+from clearing.models.day import StepTaken, Timetable
+from clearing.models.gas import GasTerms
+from clearing.models.members import Client, ClientEvent, Member, Operator, Register
+from clearing.models.money import Demand, Guarantee
+from clearing.models.orders import Order
+
+__all__ = [
+    "Client",
+    "ClientEvent",
+    "Contract",
+    "Correction",
+    "Demand",
+    "Discrepancy",
+    "Event",
+    "GasTerms",
+    "Guarantee",
+    "Insolvency",
+    "Member",
+    "Operator",
+    "Order",
+    "Register",
+    "StepTaken",
+    "Timetable",
+]

@@ -1,0 +1,163 @@
+"""Registering and removing clients, and П-12."""
+
+from collections.abc import Iterator
+
+from clearing.documents import orders
+from clearing.models import Client, ClientEvent, Contract, Order
+from clearing.procedures.base import Procedure, register_in
+from clearing.rules import registers
+from clearing.services.run import Run
+from portal.formats.conditions import INN_CHECKSUM, is_inn
+from portal.formats.problems import Problem, Rule, quoted
+from portal.market import models as market
+
+_FORM = "Приложение 1"
+KNOWN = Rule("clearing.client_known", "Клиент {found} уже зарегистрирован.", _FORM)
+UNKNOWN = Rule("clearing.client_unknown", "Клиент {found} у вас не зарегистрирован.", _FORM)
+NOT_OWN = Rule(
+    "clearing.client_owner",
+    "Для своего клиента укажите свой идентификатор или оставьте поле пустым.",
+    _FORM,
+)
+HAS_CLIENTS = Rule(
+    "clearing.client_has_clients", "Сначала деаккредитуйте клиентов этого клиента.", _FORM
+)
+HAS_PROPERTY = Rule(
+    "clearing.client_has_property",
+    "На регистре {register} есть имущество или обязательства клиента.",
+    _FORM,
+)
+NOT_FOR_CLIENTS = Rule(
+    "clearing.not_a_client_register", "Регистр {register} не клиентский.", "п. 5.1"
+)
+TAKEN = Rule(
+    "clearing.register_taken", "Регистр {register} уже закреплен за клиентом {client}.", "п. 6.7"
+)
+OTHER_INN = Rule("clearing.client_inn", "Клиент зарегистрирован с ИНН {known}.", "п. 6.7")
+NOT_TRADING = Rule(
+    "clearing.client_awaited", "Биржа еще не сообщила о регистрации клиента {found}.", "п. 6.7"
+)
+_INN = "I"
+
+
+def _client(order: Order, identifier: str) -> Client | None:
+    return Client.objects.filter(
+        organisation=order.organisation_id, identifier=identifier, removed_on=None
+    ).first()
+
+
+class Registration(Procedure):
+    format = orders.CLIENT_REGISTRATION
+
+    def check(self, run: Run, order: Order) -> Iterator[Problem]:
+        values = order.values
+        if _client(order, values["CLID"]):
+            yield KNOWN("CLID", found=quoted(values["CLID"]))
+        if values["TYPE"] == "DPCL":
+            if values["ID"] not in (None, order.organisation.code):
+                yield NOT_OWN("ID")
+        elif not _client(order, values["ID"]) and (order.pk or not self._is_coming(run, order)):
+            yield UNKNOWN("ID", found=quoted(values["ID"]))
+
+    def _is_coming(self, run: Run, order: Order) -> bool:
+        earlier = run.orders.waiting(kind=order.kind, organisation=order.organisation_id)
+        return any(each.values["CLID"] == order.values["ID"] for each in earlier)
+
+    def warn(self, run: Run, order: Order) -> Iterator[Problem]:
+        if order.values["CDTP"] == _INN and not is_inn(order.values["CDNUM"]):
+            yield INN_CHECKSUM("CDNUM", found=quoted(order.values["CDNUM"]))
+
+    def execute(self, run: Run, order: Order) -> None:
+        values = order.values
+        client = Client.objects.create(
+            organisation_id=order.organisation_id,
+            identifier=values["CLID"],
+            parent=None if values["TYPE"] == "DPCL" else _client(order, values["ID"]),
+            name=values["NAME"],
+            is_legal_entity=values["LEGAL"] == "Y",
+            paper=values["CDTP"],
+            paper_number=values["CDNUM"],
+            guardians_paper=values["TCDNUM"] or "",
+            registered_on=run.today,
+        )
+        ClientEvent.objects.create(client=client, type=ClientEvent.Type.REGISTERED, day=run.day)
+
+
+class Removal(Procedure):
+    format = orders.CLIENT_REMOVAL
+
+    def check(self, run: Run, order: Order) -> Iterator[Problem]:
+        client = _client(order, order.values["CLID"])
+        if client is None:
+            yield UNKNOWN("CLID", found=quoted(order.values["CLID"]))
+            return
+        if client.clients.filter(removed_on=None).exists():
+            yield HAS_CLIENTS("CLID")
+        for each in client.registers.order_by("number"):
+            if (
+                any(account.total for account in run.ledger.accounts_of(each.purse()))
+                or Contract.objects.open().on_register(each.number).exists()
+            ):
+                yield HAS_PROPERTY("CLID", register=each.number)
+
+    def execute(self, run: Run, order: Order) -> None:
+        client = _client(order, order.values["CLID"])
+        assert client is not None
+        client.removed_on = run.today
+        client.save()
+        for each in run.registers_of(order.organisation.code).values():
+            if each.client_id == client.pk:
+                each.client = None
+                each.save()
+                run.reregistered.add(order.organisation_id)
+        ClientEvent.objects.create(client=client, type=ClientEvent.Type.REMOVED, day=run.day)
+
+
+class Binding(Procedure):
+    format = orders.CLIENT_BINDING
+    by_rows = True
+    registers = {"Account": registers.POSITION}
+
+    def check(self, run: Run, order: Order) -> Iterator[Problem]:
+        register, client = register_in(run, order), _client(order, order.values["ClientIdentifier"])
+        if not register.type.for_clients:
+            yield NOT_FOR_CLIENTS("Account", register=register.number)
+        elif register.client:
+            yield TAKEN(
+                "Account", register=register.number, client=quoted(register.client.identifier)
+            )
+        if (
+            client
+            and client.paper == _INN
+            and order.values["INN"] not in (None, client.paper_number)
+        ):
+            yield OTHER_INN("INN", known=client.paper_number)
+
+    def confirmation(self, order: Order) -> Problem | None:
+        """The exchange has told of a client that has bid, or whose INN is the registered one."""
+        client, code = _client(order, order.values["ClientIdentifier"]), order.values["ClientCode"]
+        if client is None or order.values["INN"] == client.paper_number:
+            return None
+        has_bid = market.Client.objects.filter(firm=order.organisation_id, code=code).exists()
+        return None if has_bid else NOT_TRADING("ClientCode", found=quoted(code))
+
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        identifier = order.values["ClientIdentifier"]
+        return (
+            None
+            if _client(order, identifier)
+            else UNKNOWN("ClientIdentifier", found=quoted(identifier))
+        )
+
+    def execute(self, run: Run, order: Order) -> None:
+        position, client = register_in(run, order), _client(order, order.values["ClientIdentifier"])
+        assert client is not None
+        client.trading_code = order.values["ClientCode"]
+        client.save()
+        for each in run.with_clearing(position):
+            each.client = client
+            each.save()
+        run.reregistered.add(order.organisation_id)
+        ClientEvent.objects.create(
+            client=client, type=ClientEvent.Type.BOUND, register=position.number, day=run.day
+        )

@@ -1,0 +1,272 @@
+"""From the notice that confirms a delivery to the report that ends it."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from clearing import powers
+from clearing.documents import contracts
+from clearing.documents.contracts import BUYER, NO, READINESS, SELLER
+from clearing.models import Order
+from clearing.procedures.base import CONTROLLER, ContractProcedure, undecided
+from clearing.rules import figures
+from clearing.rules.machine import Trigger
+from clearing.services.dossier import Dossier
+from clearing.services.run import Run
+from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.spelling import fold
+from portal.mail import outbox
+from portal.web.tags import money, number
+
+NOT_FUNDED = Rule(
+    "clearing.control_awaited", "По договору № {trn} еще не пройден контроль обеспечения.", "п. 6.3"
+)
+CONFIRMED = Rule("clearing.confirmed", "Поставка по договору № {trn} уже подтверждена.", "п. 6.3")
+NOT_CONFIRMED = Rule(
+    "clearing.notice_awaited",
+    "По договору № {trn} еще не исполнено уведомление П-10 или К-02.",
+    "п. 6.4",
+)
+ONE_SIDED = Rule(
+    "clearing.check_awaited",
+    "Документы, подписанные только поставщиком, проверяются не позднее даты его дефолта.",
+    "п. 6.4",
+)
+COMPLETED = Rule("clearing.completed", "Поставка по договору № {trn} уже завершена.", "п. 6.4")
+TOO_MUCH = Rule(
+    "clearing.over_delivery",
+    "Всего отгружено было бы {total}, а с учетом допуска можно не больше {most}.",
+    "п. 3.1",
+)
+TOO_LITTLE = Rule(
+    "clearing.under_reported", "Итог {total} меньше уже учтенного количества {known}.", "п. 3.2"
+)
+UNPAID_EXTRA = Rule(
+    "clearing.extra_awaited",
+    "Покупателю не хватает {amount} ₽ на оплату товара сверх договора.",
+    "п. 3.1",
+)
+OTHER_VALUE = Rule(
+    "clearing.other_value",
+    "По цене договора стоимость равна {value} ₽; она и будет учтена.",
+    "Приложение 3",
+)
+NOT_A_SIDE = Rule(
+    "clearing.not_a_side",
+    "{found} — не покупатель и не продавец по договору № {trn}.",
+    "Приложение 3",
+)
+OTHER_SECTION = Rule(
+    "clearing.other_section",
+    "Этот документ подается только по договорам секции «{section}».",
+    "п. 2.10",
+)
+
+_PAPERS = "Приложите заверенные копии документов об отгрузке (п. 2.8)."
+
+
+class Notice(ContractProcedure):
+    format = contracts.NOTICE
+    yields_to_controller = True
+
+    def _lacking(self, order: Order) -> list[str]:
+        return [each.label.lower() for each in READINESS if order.values[each.name] == NO]
+
+    def is_useful(self, it: Dossier) -> bool:
+        return not (it.contract.is_confirmed or it.insolvency)
+
+    def check_terms(self, it: Dossier, order: Order) -> list[Problem]:
+        return (
+            [CONFIRMED("trn", trn=it.contract.trn)] if it.contract.is_confirmed else undecided(it)
+        )
+
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        contract = self.dossier(run, order).contract
+        return (
+            None
+            if contract.is_funded or self._lacking(order)
+            else NOT_FUNDED("trn", trn=contract.trn)
+        )
+
+    def execute(self, run: Run, order: Order) -> None:
+        it, lacking = self.dossier(run, order), self._lacking(order)
+        it.contract.blame = f"Покупатель не обеспечил: {', '.join(lacking)}." if lacking else ""
+        if lacking:
+            it.record(it.contract.blame)
+        else:
+            it.fire(Trigger.NOTICE)
+
+
+class ControllersNotice(Notice):
+    format = contracts.CONTROLLERS_NOTICE
+    power, senders, yields_to_controller = powers.CONTROL, (CONTROLLER,), False
+
+
+def over_delivery(it: Dossier, total: Decimal, field: str) -> Iterator[Problem]:
+    most = figures.bounds(it.contract.amount, it.contract.tolerance)[1]
+    if total > most:
+        yield TOO_MUCH(field, total=number(total), most=number(most))
+
+
+def unpaid_extra(it: Dossier, total: Decimal, field: str) -> Problem | None:
+    contract = it.contract
+    lacking = figures.value_of(contract.price, total) - contract.paid - contract.netted - it.payable
+    return (
+        UNPAID_EXTRA(field, amount=money(lacking))
+        if lacking > 0 and not contract.is_dedicated
+        else None
+    )
+
+
+class Completion(ContractProcedure):
+    format = contracts.COMPLETION
+    yields_to_controller = True
+    evidence = _PAPERS
+    trigger, quantity = Trigger.COMPLETION, "Amount"
+
+    def total(self, it: Dossier, order: Order) -> Decimal:
+        return Decimal(order.values[self.quantity])
+
+    def is_useful(self, it: Dossier) -> bool:
+        return it.contract.is_confirmed and bool(
+            it.contract.cur_quant or not it.contract.is_completed
+        )
+
+    def check_terms(self, it: Dossier, order: Order) -> Iterator[Problem]:
+        contract, total = it.contract, self.total(it, order)
+        if contract.is_completed and not contract.is_short:
+            yield COMPLETED("trn", trn=contract.trn)
+        elif total < contract.delivered:
+            yield TOO_LITTLE(self.quantity, total=number(total), known=number(contract.delivered))
+        yield from over_delivery(it, total, self.quantity)
+
+    def confirmation(self, order: Order) -> Problem | None:
+        return ONE_SIDED("OneSided") if order.values.get("OneSided") else None
+
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        it = self.dossier(run, order)
+        if not it.contract.is_confirmed:
+            return NOT_CONFIRMED("trn", trn=it.contract.trn)
+        return unpaid_extra(it, self.total(it, order), self.quantity)
+
+    def execute(self, run: Run, order: Order) -> None:
+        it, papers = self.dossier(run, order), order.values.get("NumbersDocuments")
+        # A part that follows a short final report moves that final quantity.
+        trigger = Trigger.COMPLETION if it.contract.is_completed else self.trigger
+        it.deliver(self.total(it, order), trigger, f"Документы: {papers}." if papers else "")
+
+
+class Shipment(Completion):
+    format = contracts.SHIPMENT
+    trigger = Trigger.SHIPMENT
+
+    def total(self, it: Dossier, order: Order) -> Decimal:
+        return it.contract.delivered + Decimal(order.values[self.quantity])
+
+
+class ControllersCompletion(Completion):
+    format = contracts.CONTROLLERS_COMPLETION
+    power, senders, yields_to_controller = powers.CONTROL, (CONTROLLER,), False
+    quantity = "Size"
+
+    def warn(self, run: Run, order: Order) -> Iterator[Problem]:
+        value = figures.value_of(self.dossier(run, order).contract.price, order.values["Size"])
+        if order.values["Amount"] not in (None, value):
+            yield OTHER_VALUE("Amount", value=money(value))
+
+
+def _report_breach(it: Dossier, order: Order, side: str | None, total: Decimal) -> None:
+    text = f"Договор нарушил {contracts.SIDES.show(side)}: {order.values['Description']}"
+    it.contract.blame = text[:2000] if side == BUYER and it.falls_short(total) else ""
+    it.deliver(total, Trigger.COMPLETION, text)
+
+
+class Breach(Completion):
+    format = contracts.BREACH
+    evidence = "Приложите отчет, подписанный обеими сторонами."
+
+    def execute(self, run: Run, order: Order) -> None:
+        it = self.dossier(run, order)
+        _report_breach(it, order, order.values["Violator"], self.total(it, order))
+
+
+class ControllersBreach(ControllersCompletion):
+    format = contracts.CONTROLLERS_BREACH
+
+    def _violator(self, it: Dossier, order: Order) -> str | None:
+        def key(name: str) -> str:
+            return "".join(filter(str.isalnum, fold(name)))
+
+        for side, party in ((BUYER, it.contract.buyer), (SELLER, it.contract.seller)):
+            names = (party.name, party.code, party.inn, contracts.SIDES.show(side))
+            if key(order.values["CompanyName"]) in map(key, names):
+                return side
+        return None
+
+    def check_terms(self, it: Dossier, order: Order) -> Iterator[Problem]:
+        if self._violator(it, order) is None:
+            yield NOT_A_SIDE(
+                "CompanyName", found=quoted(order.values["CompanyName"]), trn=it.contract.trn
+            )
+        yield from super().check_terms(it, order)
+
+    def execute(self, run: Run, order: Order) -> None:
+        it = self.dossier(run, order)
+        _report_breach(it, order, self._violator(it, order), self.total(it, order))
+
+
+class NonDelivery(ContractProcedure):
+    format = contracts.NON_DELIVERY
+    evidence = "Приложите документы, которые подтверждают отказ покупателя."
+
+    def is_useful(self, it: Dossier) -> bool:
+        return it.contract.section == "GRAIN" and it.contract.is_funded and not it.insolvency
+
+    def check_terms(self, it: Dossier, order: Order) -> list[Problem]:
+        if it.contract.section != "GRAIN":
+            return [OTHER_SECTION("trn", section="Сельскохозяйственная продукция и биоресурсы")]
+        return undecided(it)
+
+    def execute(self, run: Run, order: Order) -> None:
+        it = self.dossier(run, order)
+        it.contract.blame = f"Товар не поставлен по вине покупателя: {order.values['Description']}"[
+            :2000
+        ]
+        it.record(it.contract.blame)
+
+
+class Tanks(ContractProcedure):
+    """It changes no obligation: the buyer learns what is on its way."""
+
+    format = contracts.TANKS
+    trn_field = "NumberContract"
+    evidence = "Можно приложить копии железнодорожных накладных."
+
+    def is_useful(self, it: Dossier) -> bool:
+        return (
+            it.contract.section == "COMM"
+            and it.contract.is_confirmed
+            and not it.contract.is_completed
+        )
+
+    def check_terms(self, it: Dossier, order: Order) -> Iterator[Problem]:
+        if it.contract.section != "COMM":
+            yield OTHER_SECTION(self.trn_field, section="Нефтепродукты")
+        yield from over_delivery(it, it.contract.dispatched + order.values["Amount"], "Amount")
+
+    def execute(self, run: Run, order: Order) -> None:
+        it, values = self.dossier(run, order), order.values
+        it.contract.dispatched += values["Amount"]
+        text = (
+            f"Выпущены груженые цистерны: {number(values['Amount'])} т, "
+            f"{values['DepartureStation']} — {values['RoadAndDestinationStation']}, "
+            f"грузополучатель {values['CargoName']}."
+        )
+        it.record(text)
+        if (buyer := run.member(it.contract.buyer_id)) and buyer.email:
+            context = {"contract": it.contract, "text": text}
+            outbox.write(
+                buyer.email,
+                f"Отгрузка по договору {it.contract}",
+                "mail/clearing_tanks.txt",
+                context,
+            )

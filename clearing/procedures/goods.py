@@ -1,0 +1,140 @@
+"""К-01, П-03 and П-16: lodging, removing and moving goods."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from clearing import powers
+from clearing.documents import orders
+from clearing.models import Order
+from clearing.procedures.base import Procedure, filed_on, lack, memo, register_in
+from clearing.procedures.money import SAME_REGISTER
+from clearing.rules.registers import GUARANTEES, ROUBLES, Role
+from clearing.rules.timetable import DAYS_OF_WAITING
+from clearing.services.run import Run
+from portal.formats.declaration import REQUIRED
+from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.spelling import latin
+from portal.ledger.posting import Purse, move
+from portal.market.models import Instrument
+
+UNKNOWN_GOODS = Rule(
+    "clearing.unknown_goods", "Биржа не передала сведений о товаре {found}.", "п. 6.8"
+)
+UNKNOWN_CONTROLLER = Rule(
+    "clearing.unknown_controller",
+    "Биржа не передала сведений об этом контролере поставки.",
+    "п. 6.8",
+)
+_GOODS = (Role.GOODS,)
+
+
+def _catalogued(typed: str) -> str | None:
+    """The code as the catalogue has it. Goods may not pass for money."""
+    found = Instrument.objects.filter(code__in=(typed, latin(typed))).exclude(
+        code__in=(ROUBLES, GUARANTEES)
+    )
+    codes = list(found.values_list("code", flat=True))
+    return typed if typed in codes else next(iter(codes), None)
+
+
+def _asset(typed: str) -> str:
+    return _catalogued(typed) or typed
+
+
+class Lodging(Procedure):
+    format = orders.GOODS_LODGING
+    power = powers.CONTROL
+    by_rows = True
+    registers = {"Account": _GOODS}
+    own_registers = False
+
+    def check(self, run: Run, order: Order) -> Iterator[Problem]:
+        if order.values["Account"] is None:
+            yield REQUIRED("Account")
+
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        member = run.member(order.organisation_id)
+        if not (member and member.is_controller):
+            return UNKNOWN_CONTROLLER("Issuer")
+        code = order.values["IssueCode"]
+        return None if _catalogued(code) else UNKNOWN_GOODS("IssueCode", found=quoted(code))
+
+    def last_day(self, run: Run, order: Order) -> date:
+        return run.days.shift(filed_on(order), DAYS_OF_WAITING)
+
+    def execute(self, run: Run, order: Order) -> None:
+        asset = _asset(order.values["IssueCode"])
+        legs = move(
+            run.house("warehouses", asset),
+            register_in(run, order).purse(asset),
+            order.values["Amount"],
+        )
+        run.post(f"Товар заявлен на торги, {memo(order)}", legs)
+
+
+class Removal(Procedure):
+    """All its rows or none."""
+
+    format = orders.GOODS_REMOVAL
+    at_cut_off = True
+    registers = {"Account": _GOODS}
+    _LIST = format.lists[0].name
+
+    def _totals(self, order: Order) -> Iterator[tuple[int, Purse, Decimal]]:
+        """Each row's purse, with what it and the rows above take from it."""
+        totals: dict[Purse, Decimal] = defaultdict(Decimal)
+        for index, row in enumerate(order.values[self._LIST]):
+            totals[
+                purse := Purse(order.organisation_id, row["Account"], _asset(row["CommCode"]))
+            ] += row["Amount"]
+            yield index, purse, totals[purse]
+
+    def check(self, run: Run, order: Order) -> Iterator[Problem]:
+        for index, row in enumerate(order.values[self._LIST]):
+            if not _catalogued(row["CommCode"]):
+                yield UNKNOWN_GOODS("CommCode", found=quoted(row["CommCode"])).in_row(
+                    self._LIST, index
+                )
+
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        for index, purse, total in self._totals(order):
+            if problem := lack(run, purse, total, is_money=False):
+                return problem.in_row(self._LIST, index)
+        return None
+
+    def execute(self, run: Run, order: Order) -> None:
+        for purse, total in {purse: total for _, purse, total in self._totals(order)}.items():
+            run.post(
+                f"Товар снят с торгов, {memo(order)}",
+                move(purse, run.house("warehouses", purse.asset), total),
+            )
+
+
+class Transfer(Procedure):
+    format = orders.GOODS_TRANSFER
+    at_cut_off = True
+    registers = {"AccountOut": _GOODS, "AccountIn": _GOODS}
+
+    def _purses(self, run: Run, order: Order) -> tuple[Purse, Purse]:
+        source, target = (
+            register_in(run, order, name).purse(_asset(order.values["CommCode"]))
+            for name in self.registers
+        )
+        return source, target
+
+    def check(self, run: Run, order: Order) -> Iterator[Problem]:
+        if order.values["AccountOut"] == order.values["AccountIn"]:
+            yield SAME_REGISTER("AccountIn")
+        if not _catalogued(order.values["CommCode"]):
+            yield UNKNOWN_GOODS("CommCode", found=quoted(order.values["CommCode"]))
+
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        return lack(run, self._purses(run, order)[0], order.values["Amount"], is_money=False)
+
+    def execute(self, run: Run, order: Order) -> None:
+        run.post(
+            f"Перевод товара, {memo(order)}",
+            move(*self._purses(run, order), order.values["Amount"]),
+        )

@@ -1,0 +1,129 @@
+"""П-05, П-09 and П-11: what the seller says about the money of a contract."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from clearing import REGULATION
+from clearing.documents import contracts
+from clearing.models import Contract, Order
+from clearing.procedures.base import ContractProcedure, in_time, undecided
+from clearing.rules import limits
+from clearing.rules.registers import Role
+from clearing.services import proceeds
+from clearing.services.dossier import Dossier
+from clearing.services.run import Run
+from portal.banking.models import Payout, PayoutQuerySet
+from portal.formats.problems import Problem, Rule
+from portal.web.tags import money
+
+TOO_LATE = Rule(
+    "clearing.late_before_default", "Этот документ можно было подать не позднее {day}.", "п. 2.7"
+)
+TOO_MUCH = Rule(
+    "clearing.netting_too_large", "Денежное обязательство по договору — {value} ₽.", "п. 2.7"
+)
+LATE_FOR_GAS = Rule(
+    "clearing.late_for_gas_proceeds", "Это поручение можно было подать не позднее {day}.", "п. 2.6"
+)
+NO_REPORT = Rule(
+    "clearing.report_awaited",
+    "По договору № {trn} нет оплаченной поставки. "
+    "Это поручение подают вместе с отчетом о поставке.",
+    "п. 2.6",
+)
+NO_PROCEEDS = Rule(
+    "clearing.proceeds_awaited", "По договору № {trn} еще не исполнен отчет о поставке.", "п. 6.6"
+)
+
+# Those whose execution may pay the seller.
+_PAYING = [
+    each.code
+    for each in (
+        contracts.SHIPMENT, contracts.COMPLETION, contracts.BREACH, contracts.NOTICE,
+        contracts.CONTROLLERS_NOTICE, contracts.CONTROLLERS_COMPLETION,
+        contracts.CONTROLLERS_BREACH,
+    )
+]  # fmt: skip
+
+
+def last_day_before_default(it: Dossier) -> date:
+    return it.run.days.shift(it.buyer_default, -1)
+
+
+class Netting(ContractProcedure):
+    format = contracts.NETTING
+
+    def is_useful(self, it: Dossier) -> bool:
+        return (
+            bool(it.contract.cur_value)
+            and it.run.today <= last_day_before_default(it)
+            and not it.insolvency
+        )
+
+    def check_terms(self, it: Dossier, order: Order) -> Iterator[Problem]:
+        yield from (*undecided(it), *in_time(TOO_LATE, order, last_day_before_default(it)))
+        if order.values["Amount"] > it.contract.cur_value:
+            yield TOO_MUCH("Amount", value=money(it.contract.cur_value))
+
+    def execute(self, run: Run, order: Order) -> None:
+        self.dossier(run, order).net(order.values["Amount"])
+
+
+class Keeping(ContractProcedure):
+    """It is executed by the payment that it waits for, in `proceeds`."""
+
+    format = contracts.KEEPING
+    trn_field, for_gas = "NumberContract", True
+    registers = {"Account": (Role.CLEARING,)}
+
+    def is_useful(self, it: Dossier) -> bool:
+        return it.contract.is_funded and bool(it.contract.cur_value)
+
+    def check_terms(self, it: Dossier, order: Order) -> list[Problem]:
+        contract = it.contract
+        last_day = limits.last_day_to_keep_gas_proceeds(
+            contract.deliver_by, is_day_ahead=contract.is_day_ahead
+        )
+        return in_time(LATE_FOR_GAS, order, last_day, self.trn_field) if contract.is_gas else []
+
+    def obstacle(self, run: Run, order: Order) -> Problem:
+        return NO_REPORT(self.trn_field, trn=order.trn)
+
+    def last_day(self, run: Run, order: Order) -> date | None:
+        return None if self.dossier(run, order).contract.is_gas else order.due_on
+
+    def may_lapse(self, run: Run, order: Order) -> bool:
+        return not (
+            self.dossier(run, order).contract.debt
+            or run.orders.waiting(trn=order.trn, kind__in=_PAYING)
+        )
+
+    def execute(self, run: Run, order: Order) -> None:
+        raise AssertionError("its obstacle never lifts")
+
+
+def _unsent(trn: int) -> PayoutQuerySet:
+    return Payout.objects.unsent().filter(book=REGULATION, reference=str(trn))
+
+
+class Payee(ContractProcedure):
+    """Executed by the next payment, in `proceeds`, or here for one not yet sent to the bank."""
+
+    format = contracts.PAYEE
+    for_gas = True
+
+    def is_current(self, contract: Contract) -> bool:
+        return contract.is_open or _unsent(contract.trn).exists()
+
+    def is_useful(self, it: Dossier) -> bool:
+        return it.contract.is_funded
+
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        trn = order.values["trn"]
+        return None if _unsent(trn).exists() else NO_PROCEEDS("trn", trn=trn)
+
+    def execute(self, run: Run, order: Order) -> str:
+        contract = self.dossier(run, order).contract
+        contract.payee = bank = proceeds.bank_of(order.values)
+        run.changed(contract)
+        return f"Перенаправлено выплат: {_unsent(contract.trn).update(**bank)}."

@@ -1,0 +1,1 @@
+"""What the clearing house issues, and its printed forms."""

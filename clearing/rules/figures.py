@@ -1,0 +1,33 @@
+"""A contract's money, from its price and quantities."""
+
+from decimal import Decimal
+
+from portal.formats.spelling import fold
+from portal.market.figures import rounded
+
+_DEDICATED_POOL = tuple(map(fold, ("выдел", "dedic", "separ", "БГ", "BG")))
+# Without a term in the catalogue, gas that is delivered this soon after the trade is day-ahead.
+DAY_AHEAD_WITHIN_DAYS = 4
+
+
+def value_of(price: Decimal | int, quantity: Decimal) -> Decimal:
+    """Always of the whole quantity so far, so that the parts' roundings cannot add up."""
+    return rounded(price * quantity, 2)
+
+
+def percent_of(value: Decimal, rate: Decimal) -> Decimal:
+    return rounded(value * rate / 100, 2)
+
+
+def vat_in(value: Decimal, rate: int) -> Decimal:
+    return rounded(value * rate / (100 + rate), 2)
+
+
+def bounds(quantity: Decimal, tolerance: Decimal) -> tuple[Decimal, Decimal]:
+    """The least and the most that count as full delivery."""
+    margin = quantity * tolerance / 100
+    return quantity - margin, quantity + margin
+
+
+def is_dedicated(pool: str) -> bool:
+    return fold(pool).startswith(_DEDICATED_POOL)

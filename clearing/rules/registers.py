@@ -1,0 +1,105 @@
+"""Registers' types and numbers (section 5), operators' codes (section 4), and transfers (6.11)."""
+
+import re
+from collections.abc import Container
+from dataclasses import dataclass
+from enum import Enum
+
+from portal.formats.spelling import latin
+
+ROUBLES, GUARANTEES = "RUR", "BGR"
+LAST_NUMBER = 999
+
+
+class Role(Enum):
+    MONEY = "денежный позиционный"
+    GOODS = "товарный позиционный"
+    CLEARING = "клиринговый"
+    TRANSPORT = "транспортного обеспечения"
+
+
+POSITION = (Role.MONEY, Role.GOODS)
+HOLDS_ROUBLES = (Role.MONEY, Role.CLEARING, Role.TRANSPORT)
+
+_MAIN, _FARM, _OTHER = "СПбМТСБ", "СПбМТСБ, сельхозпродукция", "Биржа «Санкт-Петербург»"
+
+
+@dataclass(frozen=True)
+class RegisterType:
+    letter: str
+    role: Role
+    venue: str = ""
+    for_clients: bool = False
+    # The letter of the clearing register that is opened and closed with it.
+    clearing: str = ""
+
+    @property
+    def title(self) -> str:
+        if self.role is Role.TRANSPORT:
+            return "Регистр учета транспортного обеспечения"
+        return (
+            f"{'Клиентский' if self.for_clients else 'Основной'} {self.role.value} ({self.venue})"
+        )
+
+
+TYPES = {
+    each.letter: each
+    for each in (
+        RegisterType("A", Role.MONEY, _MAIN, clearing="K"),
+        RegisterType("E", Role.MONEY, _FARM, clearing="O"),
+        RegisterType("B", Role.MONEY, _MAIN, True, clearing="H"),
+        RegisterType("C", Role.MONEY, _FARM, True, clearing="X"),
+        RegisterType("T", Role.GOODS, _MAIN),
+        RegisterType("P", Role.GOODS, _MAIN, True),
+        RegisterType("K", Role.CLEARING, _MAIN),
+        RegisterType("O", Role.CLEARING, _FARM),
+        RegisterType("H", Role.CLEARING, _MAIN, True),
+        RegisterType("X", Role.CLEARING, _FARM, True),
+        RegisterType("L", Role.MONEY, _OTHER, clearing="Y"),
+        RegisterType("F", Role.MONEY, _OTHER, True, clearing="Z"),
+        RegisterType("M", Role.GOODS, _OTHER),
+        RegisterType("G", Role.GOODS, _OTHER, True),
+        RegisterType("Y", Role.CLEARING, _OTHER),
+        RegisterType("Z", Role.CLEARING, _OTHER, True),
+        RegisterType("Q", Role.TRANSPORT),
+    )
+}
+# The letters of 5.1 that have no Latin look-alike.
+CYRILLIC = {"Л": "L", "Ф": "F", "Г": "G", "З": "Z"}
+NUMBER = re.compile(f"[{''.join(TYPES)}](?!000)[0-9]{{3}}[0-9A-Z]{{12}}")
+
+# For a position register: those of the other role that serve the same trades, the usual first.
+COUNTERPARTS = {"T": "AE", "P": "BC", "M": "L", "G": "F"} | {
+    money: goods
+    for goods, letters in (("T", "AE"), ("P", "BC"), ("M", "L"), ("G", "F"))
+    for money in letters
+}
+FARM_LETTERS = {"A": "E", "B": "C"}
+FARM_VAT = 10
+
+
+def tidy(text: str) -> str:
+    """A register's number as people type it, in Latin letters."""
+    number = latin(text).replace("-", "")
+    return CYRILLIC.get(number[:1], number[:1]) + number[1:4].replace("O", "0") + number[4:]
+
+
+def number_of(letter: str, sequence: int, participant: str) -> str:
+    return f"{letter}{sequence:03}{participant}"
+
+
+def clearing_number(money_register: str) -> str:
+    return TYPES[money_register[0]].clearing + money_register[1:]
+
+
+def operator_code(participant: str, taken: Container[str]) -> str | None:
+    """Participants may share their first eight characters, and then share the 99 numbers too."""
+    codes = (f"U{participant[:8]}W{number:02}" for number in range(1, 100))
+    return next((code for code in codes if code not in taken), None)
+
+
+def may_transfer(asset: str, source: Role, target: Role) -> bool:
+    if asset == GUARANTEES:
+        return source is target is Role.MONEY
+    both_hold_money = source in HOLDS_ROUBLES and target in HOLDS_ROUBLES
+    return both_hold_money and not source is target is Role.TRANSPORT

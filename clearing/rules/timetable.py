@@ -1,0 +1,88 @@
+"""The operational day (6.1): its sessions, and the steps that the clearing house takes in them."""
+
+from dataclasses import dataclass, fields
+from datetime import date, time
+from enum import StrEnum
+from itertools import pairwise
+
+FRIDAY = 4
+# 6.5: an order that lacks funds is tried on its own day and on this many more working days.
+EXTRA_DAYS_FOR_FUNDS = 2
+# 2.4, 6.8 and 6.14.
+DAYS_OF_WAITING = 3
+
+
+class Step(StrEnum):
+    """In the order of a working day. Its value names its time in `Hours`."""
+
+    MORNING = "morning"
+    FIRST = "first"
+    SECOND = "second"
+    GAS = "gas"
+    CUT_OFF = "cut_off"
+    CLOSE = "close"
+
+    @property
+    def is_control(self) -> bool:
+        return self not in (Step.GAS, Step.CLOSE)
+
+
+TITLES = {
+    "morning": "Контроль обеспечения в сессии 4",
+    "opening": "Начало сессии 1",
+    "first": "Контроль обеспечения в сессии 1",
+    "noon": "Начало сессии 2",
+    "second": "Контроль обеспечения в сессии 2",
+    "gas": "Срок обеспечения по газу «на сутки»",
+    "cut_off": "Начало сессии 3: поручения дня и контроль обеспечения",
+    "close": "Конец сессии 3: отчеты за день",
+    "terminal_opens": "Начало приема сообщений УРМ",
+    "terminal_closes": "Конец приема сообщений УРМ",
+    "desk_opens": "Начало приема бумажных документов",
+    "desk_closes": "Конец приема бумажных документов",
+}
+_FOURTH_SESSION_OPENS = time(9)
+
+
+@dataclass(frozen=True)
+class Hours:
+    morning: time = time(9, 20)
+    opening: time = time(10)
+    first: time = time(10, 30)
+    noon: time = time(13)
+    second: time = time(13, 30)
+    gas: time = time(15)
+    cut_off: time = time(15, 30)
+    close: time = time(18)
+    terminal_opens: time = time(10)
+    terminal_closes: time = time(16, 30)
+    desk_opens: time = time(9)
+    desk_closes: time = time(17)
+
+    @classmethod
+    def usual(cls, day: date, *, is_short: bool) -> "Hours":
+        ends_early = is_short or day.weekday() == FRIDAY
+        return cls(close=time(17), desk_closes=time(16)) if ends_early else cls()
+
+    def of(self, step: Step) -> time:
+        found: time = getattr(self, step)
+        return found
+
+    def session_at(self, moment: time) -> int | None:
+        """The fourth session belongs to the working day before."""
+        starts = (
+            min(_FOURTH_SESSION_OPENS, self.morning),
+            self.opening,
+            self.noon,
+            self.cut_off,
+            self.close,
+        )
+        spans = zip((4, 1, 2, 3), pairwise(starts), strict=True)
+        return next((number for number, (start, end) in spans if start <= moment < end), None)
+
+    def out_of_order(self) -> list[str]:
+        """The times that do not come after the one that they must follow."""
+        names = [each.name for each in fields(self)]
+        runs = (names[: names.index("close") + 1], names[-4:-2], names[-2:])
+        pairs = (pair for run in runs for pair in pairwise(run))
+        return [later for earlier, later in pairs if getattr(self, later) <= getattr(self, earlier)]

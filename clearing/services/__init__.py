@@ -1,0 +1,1 @@
+"""Transactions. Every write goes through a `Run`, which holds the clearing lock."""

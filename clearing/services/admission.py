@@ -1,0 +1,278 @@
+"""A loaded trading day's trades become contracts. A corrected day's differences go to staff."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from clearing.documents.contracts import BUYER, SELLER
+from clearing.models import Contract, Discrepancy
+from clearing.procedures import PROCEDURES
+from clearing.reports import daily
+from clearing.rules import figures, registers
+from clearing.rules.machine import Trigger
+from clearing.rules.registers import Role
+from clearing.services import day, execution
+from clearing.services.dossier import Dossier
+from clearing.services.network import Network
+from clearing.services.run import Run
+from clearing.services.standing import WHOSE
+from clearing.tariffs import TARIFFS
+from portal.books import bulk
+from portal.documents.models import Document
+from portal.formats.spelling import show_date
+from portal.market.models import DayVersion, Trade
+from portal.market.rates import Rates
+from portal.market.tables import TRADES
+from portal.parties.models import Organisation
+from portal.workdays import clock, jobs
+
+_JOB = "clearing.admission"
+# What a corrected day may change, as staff are told of it.
+_COMPARED = {
+    "controller_id": "контролер",
+    "goods": "товар",
+    "price": "цена",
+    "amount": "количество",
+    "vat_rate": "ставка НДС",
+    "is_dedicated": "выделенный пул",
+    "has_advance": "аванс",
+    "buyer_register": "регистр покупателя",
+    "goods_register": "регистр продавца",
+    "control_from": "начало контроля",
+    "provide_by": "дата обеспечения",
+    "deliver_by": "конец поставки",
+}
+
+
+def on_day_loaded(version: DayVersion, cause: Document) -> None:
+    if version.document_id == cause.pk:
+        jobs.schedule(_JOB, str(version.pk), clock.now())
+
+
+@jobs.handler(_JOB)
+def _admit_day(key: str) -> None:
+    version = DayVersion.objects.get(pk=int(key))
+    with day.running(f"admission/{key}") as run:
+        # Goods and registers that are due today must be there first.
+        for order in run.orders.waiting(due_on__lte=run.today):
+            if order.is_waiting and not PROCEDURES[order.kind].at_cut_off:
+                execution.attempt(run, order)
+        Admission(run, version).take_day()
+
+
+def trades_of(version: DayVersion) -> QuerySet[Trade]:
+    return version.trades.select_related("buy_bid", "sell_bid", "instrument").order_by("number")
+
+
+class Admission:
+    def __init__(self, run: Run, version: DayVersion) -> None:
+        self.run, self.version, self.rates = run, version, Rates(version.date)
+        self.codes = dict(Organisation.objects.values_list("id", "code"))
+        self._network = Network(version)
+
+    def take_day(self) -> None:
+        run, version = self.run, self.version
+        Discrepancy.objects.filter(day=version.date, resolution="").update(
+            resolution="День загружен заново"
+        )
+        trades = [
+            each
+            for each in trades_of(version)
+            if run.member(each.buy_bid.firm_id) or run.member(each.sell_bid.firm_id)
+        ]
+        same = Q(trn__in=[each.number for each in trades]) | Q(concluded_on=version.date)
+        related = (
+            "insolvency",
+            "trade__buy_bid",
+            "trade__sell_bid",
+            "trade__instrument",
+            "trade__version",
+        )
+        known = {
+            each.trn: each
+            for each in run.remember(Contract.objects.filter(same).select_related(*related))
+        }
+        fresh = []
+        for trade in trades:
+            contract = known.pop(trade.number, None)
+            if contract and contract.concluded_on != version.date:
+                self._refer(
+                    Discrepancy.Type.NUMBER_USED, trade.number, trade, f"Договор {contract}."
+                )
+            elif lacking := self.lacking(trade):
+                self._refer(Discrepancy.Type.NO_TERMS, trade.number, trade, lacking)
+            elif contract is None:
+                fresh.append(trade)
+            elif (changes := self._changes(contract, trade)) and contract.admitted_on:
+                self._refer(Discrepancy.Type.CHANGED, trade.number, trade, changes)
+            elif changes:
+                self.readmit(contract, trade)
+        for contract in known.values():
+            if contract.admitted_on and contract.status != "О":
+                self._refer(Discrepancy.Type.REMOVED, contract.trn, None, "")
+        self.admit(fresh)
+
+    def _refer(self, type: Discrepancy.Type, trn: int, trade: Trade | None, details: str) -> None:
+        Discrepancy.objects.create(
+            day=self.version.date,
+            trn=trn,
+            type=type,
+            trade=trade,
+            details=details,
+            found_at=self.run.now,
+        )
+
+    def lacking(self, trade: Trade) -> str:
+        section = self.version.instruments[trade.instrument.code]["scode"]
+        titles = [
+            title for name, title, _ in TARIFFS.values() if self.rates.value(name, section) is None
+        ]
+        if None in (trade.settlement_date, trade.provision_date, trade.delivery_date):
+            titles.append("сроки сделки (задайте их и загрузите день с этими столбцами)")
+        return "; ".join(titles)
+
+    def _changes(self, contract: Contract, trade: Trade) -> str:
+        """Against the trade as it was loaded, since the sides may have moved its dates since."""
+        old, new = self._terms(contract.trade), self._terms(trade)
+        return "; ".join(
+            f"{title}: было {self._shown(name, old)}, стало {self._shown(name, new)}"
+            for name, title in _COMPARED.items()
+            if old[name] != new[name]
+        )
+
+    def _shown(self, name: str, terms: dict[str, Any]) -> str:
+        match value := self.codes.get(terms[name], False) if name.endswith("_id") else terms[name]:
+            case bool():
+                return "да" if value else "нет"
+            case date():
+                return show_date(value)
+        return str(value)
+
+    def _terms(self, trade: Trade) -> dict[str, Any]:
+        version = self.version if trade.version_id == self.version.pk else trade.version
+        instrument, more = (
+            version.instruments[trade.instrument.code],
+            TRADES.format.load(trade.more),
+        )
+        buyer, seller, is_gas = (
+            trade.buy_bid.firm_id,
+            trade.sell_bid.firm_id,
+            instrument["scode"] == "GAS",
+        )
+        assert trade.delivery_date is not None
+        is_soon = (trade.delivery_date - version.date).days <= figures.DAY_AHEAD_WITHIN_DAYS
+        sold_from = registers.tidy(trade.sell_bid.register)
+        return {
+            "trade_id": trade.pk,
+            "concluded_on": version.date,
+            "buyer_id": buyer,
+            "seller_id": seller,
+            "controller_id": trade.controller_id,
+            "section": instrument["scode"],
+            "goods": instrument["icode"],
+            "goods_name": instrument["iname"],
+            "unit": instrument["measure_unit"],
+            "price": trade.price,
+            "amount": Decimal(trade.amount),
+            "vat_rate": trade.vat_rate,
+            "is_dedicated": not is_gas and figures.is_dedicated(more.get("pool", "")),
+            "has_advance": not is_gas and bool(more.get("advance")),
+            "is_day_ahead": is_gas
+            and (instrument["isupply_days"] <= 1 if "isupply_days" in instrument else is_soon),
+            "buyer_register": self._register(
+                buyer, registers.tidy(trade.buy_bid.register), Role.MONEY, trade
+            ),
+            "seller_register": self._register(seller, sold_from, Role.MONEY, trade),
+            "goods_register": self._register(seller, sold_from, Role.GOODS, trade),
+            "control_from": trade.settlement_date,
+            "provide_by": trade.provision_date,
+            "deliver_by": trade.delivery_date,
+        }
+
+    def _register(self, owner: int, named: str, role: Role, trade: Trade) -> str:
+        """The bid's register or, if that has another role, its owner's first that goes with it."""
+        type, code = registers.TYPES.get(named[:1]), self.codes[owner]
+        if type and type.role is role and named[4:] == code:
+            return named
+        letters = (
+            registers.COUNTERPARTS.get(named[:1], "") if type and type.role is not role else ""
+        )
+        letters = letters[::-1] if trade.vat_rate == registers.FARM_VAT else letters
+        own, source = self.run.registers_of(code).values(), self.run.register(named)
+        found = (
+            each.number
+            for letter in letters
+            for each in own
+            if each.number[0] == letter
+            and not each.closed_on
+            and source
+            and each.client_id == source.client_id
+            and named[4:] == code
+        )
+        # A number that cannot exist, so that the contract is not admitted and says why.
+        return next(found, registers.number_of("A" if role is Role.MONEY else "T", 0, code))
+
+    def _contract(self, trade: Trade) -> Contract:
+        terms = self._terms(trade)
+        tariffs: dict[str, Any] = {
+            field: self.rates.value(name, terms["section"])
+            for field, (name, _, _) in TARIFFS.items()
+        }
+        days = {
+            name: int(tariffs.pop(name)) for name in ("default_days", "notice_days", "settle_days")
+        }
+        settle_by = self.run.days.shift(terms["deliver_by"], days.pop("settle_days"))
+        contract = Contract(trn=trade.number, settle_by=settle_by, **terms, **tariffs, **days)
+        if contract.is_gas:
+            self._network.price(contract)
+        return contract
+
+    def admit(self, trades: Sequence[Trade]) -> None:
+        bulk.insert(contracts := [self._contract(each) for each in trades])
+        self.run.ledger.load_reservations([str(each.trn) for each in contracts])
+        self._judge(self.run.remember(contracts))
+
+    def readmit(self, contract: Contract, trade: Trade) -> None:
+        """For a contract in the status О: it starts again on the corrected terms."""
+        new = self._contract(trade)
+        for field in Contract._meta.concrete_fields:
+            if field.attname not in ("id", "status"):
+                setattr(contract, field.attname, getattr(new, field.attname))
+        self._judge([contract])
+
+    def _judge(self, contracts: Sequence[Contract]) -> None:
+        for contract in contracts:
+            it = Dossier(self.run, contract)
+            it.bar = self._bar(it)
+            it.fire(Trigger.ADMISSION, it.bar)
+            if contract.is_gas and not it.bar:
+                self._network.use(contract)
+        if any(each.is_day_ahead and each.admitted_on for each in contracts):
+            self.run.save()
+            daily.issue_day_ahead(self.run, self.version.date)
+
+    def _bar(self, it: Dossier) -> str:
+        run, contract = self.run, it.contract
+        for side, whose in WHOSE.items():
+            member = run.member(contract.party_id(side))
+            if not (member and member.is_participant):
+                return f"У {whose} нет договора об оказании клиринговых услуг."
+            if contract.is_gas and not member.gas_admitted_on:
+                return f"У {whose} нет допуска к клирингу по договорам поставки газа."
+            numbers = [
+                contract.register_of(side),
+                *([contract.goods_register] if side == SELLER else []),
+            ]
+            if not all(map(run.register, numbers)):
+                return (
+                    f"В заявке {whose} указан регистр, "
+                    "которого нет среди его открытых или к которому нет парного."
+                )
+        if (buyers := it.collateral(BUYER)) is None:
+            return "У покупателя не хватает денежного обеспечения."
+        if it.collateral(SELLER, buyers) is None:
+            return "У продавца не хватает ни товара, ни денежного обеспечения."
+        return self._network.bar(contract) if contract.is_gas else ""

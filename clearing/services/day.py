@@ -1,0 +1,187 @@
+"""The operational day. All clearing work takes turns, and first takes the steps that are due."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+
+from django.db import InterfaceError, OperationalError, transaction
+
+from clearing import REGULATION
+from clearing.models import Contract, Order, StepTaken
+from clearing.procedures import PROCEDURES
+from clearing.reports import daily, notices
+from clearing.rules.machine import Trigger
+from clearing.rules.timetable import DAYS_OF_WAITING, Step
+from clearing.services import execution, funds
+from clearing.services.days import Days, Moment
+from clearing.services.dossier import Dossier
+from clearing.services.run import Run
+from portal.banking.models import Payment
+from portal.ledger import reading
+from portal.workdays import clock, jobs, locks
+
+log = logging.getLogger(__name__)
+
+_JOB = "clearing.step"
+_STUMBLED = (
+    "Сбой при исполнении. Попытки продолжаются; "
+    "работники клиринговой организации видят это поручение."
+)
+_LAST_PLACE = 10_000
+# A control's passes, each in the order of its own priorities.
+_PASSES: dict[Trigger, Callable[[Contract], int | None]] = {
+    Trigger.CONTROL: lambda contract: contract.priority,
+    Trigger.BUYER_TRANSPORT: lambda contract: contract.buyer_priority,
+    Trigger.SELLER_TRANSPORT: lambda contract: contract.seller_priority,
+}
+
+
+def begin() -> Run:
+    """For a caller in a transaction, who ends with `finish`."""
+    catch_up()
+    return Run()
+
+
+def finish(run: Run) -> None:
+    run.save()
+    notices.issue_pending(run)
+    run.dispatch.mail()
+
+
+@contextmanager
+def running(cause: str = "") -> Iterator[Run]:
+    with transaction.atomic():
+        run = begin()
+        with run.because(cause):
+            yield run
+        finish(run)
+
+
+def catch_up() -> None:
+    """Takes each missed step in order, at its own time, and wakes the scheduler for the next."""
+    locks.hold(locks.CLEARING)
+    days, now = Days(), clock.now()
+    while (moment := days.next_step()).at <= now:
+        _take(moment)
+    jobs.schedule(_JOB, moment.at.isoformat(), moment.at)
+
+
+jobs.handler(_JOB)(lambda key: catch_up())
+
+
+@jobs.daily("clearing.day", hour=0)
+def _begin_day(day: date) -> None:
+    """Starts the chain of steps, and finds a day that the calendar has made a working one."""
+    catch_up()
+
+
+class _Stumbled(Exception):
+    def __init__(self, subject: Order | Contract) -> None:
+        self.subject = subject
+
+
+def _take(moment: Moment) -> None:
+    """An order or a contract that crashes is left out of this step, and holds up no other."""
+    left_out: set[Order | Contract] = set()
+    while True:
+        try:
+            with transaction.atomic(), clock.held_at(moment.at):
+                _Step(moment, left_out).take()
+        except _Stumbled as stumbled:
+            log.exception("%r is left out of the step %s", stumbled.subject, moment)
+            left_out.add(stumbled.subject)
+        else:
+            orders = [each.pk for each in left_out if isinstance(each, Order)]
+            Order.objects.filter(pk__in=orders).update(note=_STUMBLED, needs_staff=True)
+            return
+
+
+class _Step:
+    def __init__(self, moment: Moment, left_out: set[Order | Contract]) -> None:
+        self.run, self.step, self.left_out = Run(moment), moment.step, left_out
+
+    @contextmanager
+    def _guarded(self, subject: Order | Contract) -> Iterator[None]:
+        try:
+            yield
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception as error:
+            raise _Stumbled(subject) from error
+
+    def take(self) -> None:
+        run, step = self.run, self.step
+        contracts = run.remember(
+            Contract.objects.open().select_related("insolvency").order_by("trn")
+        )
+        with run.because(f"step/{run.day}/{step}"):
+            self._try_orders(with_funds=step is Step.CUT_OFF)
+            if step.is_control or step is Step.GAS:
+                self._control([each for each in contracts if step.is_control or each.is_day_ahead])
+            # A notice may have waited for that control, and a report for that notice.
+            self._try_orders(with_funds=False, lapsing=step is Step.CLOSE)
+            self._settle(contracts, Trigger.CLOCK)
+        if step is Step.CLOSE:
+            self._return_unclaimed()
+        run.save()
+        if step is Step.CLOSE:
+            daily.issue(run, contracts)
+        finish(run)
+        StepTaken.objects.create(
+            day=run.day, step=step, at=run.now, last_entry=reading.last_entry_id()
+        )
+
+    def _try_orders(self, *, with_funds: bool, lapsing: bool = False) -> None:
+        """Orders of 6.5 get one try a day. The others are tried until none of them moves."""
+        run = self.run
+        orders = [
+            each for each in run.orders.waiting(due_on__lte=run.day) if each not in self.left_out
+        ]
+        trying = [each for each in orders if with_funds or not PROCEDURES[each.kind].at_cut_off]
+        while trying:
+            self._try(trying, lapsing=False)
+            if all(each.is_waiting for each in trying):
+                break
+            trying = [
+                each for each in trying if each.is_waiting and not PROCEDURES[each.kind].at_cut_off
+            ]
+        if lapsing:
+            self._try([each for each in trying if each.last_day], lapsing=True)
+
+    def _try(self, orders: Sequence[Order], *, lapsing: bool) -> None:
+        for order in orders:
+            is_last = order.last_day is not None and order.last_day <= self.run.day
+            is_last &= lapsing or PROCEDURES[order.kind].at_cut_off
+            if order.is_waiting:
+                with self._guarded(order):
+                    execution.attempt(self.run, order, is_last=is_last)
+
+    def _control(self, contracts: Sequence[Contract]) -> None:
+        for trigger, place in _PASSES.items():
+            queue = [each for each in contracts if each.course.answers(each.status, trigger)]
+            queue.sort(key=lambda each: (place(each) or _LAST_PLACE, each.provide_by, each.trn))
+            self.run.ledger.load_reservations([str(each.trn) for each in queue])
+            self._settle(queue, trigger)
+        for each in contracts:
+            if (
+                not each.is_controlled
+                and each.control_from <= self.run.today
+                and each not in self.left_out
+            ):
+                each.is_controlled = True
+                self.run.changed(each)
+
+    def _settle(self, contracts: Sequence[Contract], trigger: Trigger) -> None:
+        for each in contracts:
+            if each not in self.left_out:
+                with self._guarded(each):
+                    Dossier(self.run, each).settle(trigger)
+
+    def _return_unclaimed(self) -> None:
+        run = self.run
+        for each in Payment.objects.filter(
+            state=Payment.State.HELD, account__book=REGULATION
+        ).order_by("id"):
+            if run.days.shift(clock.day_of(each.arrived_at), DAYS_OF_WAITING) <= run.day:
+                funds.send_back(run, each, "Запрос не принят за три рабочих дня (п. 2.4)")

@@ -1,0 +1,64 @@
+"""The timetable on the calendar: when each step falls, and which one comes next."""
+
+from datetime import date, datetime
+from functools import cache
+from typing import NamedTuple
+
+from clearing.models import StepTaken, Timetable
+from clearing.rules.timetable import TITLES, Hours, Step
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+from portal.workdays.models import DayType
+
+_STEPS = list(Step)
+
+
+class Moment(NamedTuple):
+    day: date
+    step: Step
+    at: datetime
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.step]
+
+
+class Days:
+    """Remembers its answers, so it serves one request or one transaction."""
+
+    def __init__(self) -> None:
+        self.calendar = Calendar.load()
+        self.shift = cache(self.calendar.shift)
+        self.hours = cache(self._hours)
+
+    def _hours(self, day: date) -> Hours:
+        changed = Timetable.objects.filter(date=day).first()
+        is_short = self.calendar.type_of(day) == DayType.SHORT
+        return changed.hours if changed else Hours.usual(day, is_short=is_short)
+
+    def moment(self, day: date, step: Step) -> Moment:
+        return Moment(day, step, datetime.combine(day, self.hours(day).of(step), clock.MOSCOW))
+
+    def _working_from(self, day: date) -> date:
+        return day if self.calendar.is_working(day) else self.shift(day, 1)
+
+    def next_step(self) -> Moment:
+        """Its day is the operational day that is now open."""
+        last = StepTaken.objects.order_by("id").last()
+        if last is None:
+            return self.moment(self._working_from(clock.today()), _STEPS[0])
+        if last.step == _STEPS[-1]:
+            return self.moment(self.shift(last.day, 1), _STEPS[0])
+        return self.moment(last.day, _STEPS[_STEPS.index(Step(last.step)) + 1])
+
+    def due_day(self, received_at: datetime) -> date:
+        """The day on which a document is executed (6.1)."""
+        day = self._working_from(clock.day_of(received_at))
+        return day if received_at <= self.moment(day, Step.CUT_OFF).at else self.shift(day, 1)
+
+    def is_within(self, moment: datetime, opens: str, closes: str) -> bool:
+        """Between two of a working day's hours, both included."""
+        local = moment.astimezone(clock.MOSCOW)
+        hours = self.hours(local.date())
+        in_hours = getattr(hours, opens) <= local.time() <= getattr(hours, closes)
+        return bool(self.calendar.is_working(local.date()) and in_hours)

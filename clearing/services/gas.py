@@ -1,0 +1,83 @@
+"""What staff load for gas: transport prices with limits, and delivered volumes."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from clearing.documents import gas
+from clearing.models import GasTerms, Member
+from clearing.procedures import delivery
+from clearing.rules.machine import Trigger
+from clearing.services import day
+from clearing.services.dossier import Dossier
+from clearing.services.run import Run
+from portal.documents.kinds import Case, Handler
+from portal.formats.problems import Problem, Rule, quoted
+from portal.web.tags import day as show_day
+from portal.web.tags import number
+
+NOT_A_PARTICIPANT = Rule("clearing.gas_participant", "Участника клиринга {found} нет.")
+NOT_DELIVERING = Rule(
+    "clearing.gas_not_delivering",
+    "Договора поставки газа № {trn} в статусе РТ или Т нет.",
+    "п. 3.3",
+)
+TOO_EARLY = Rule(
+    "clearing.gas_too_early", "Поставка идет до {day}: итоговых объемов еще нет.", "п. 3.3"
+)
+
+
+class GasRows(Handler):
+    def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
+        self._dry, self._run = dry, Run(dry=True) if dry else day.begin()
+
+    def _member(self, case: Case) -> Member | None:
+        return Member.objects.filter(
+            organisation__code=case.values["participant"], is_participant=True
+        ).first()
+
+    def _received(self, case: Case) -> Decimal:
+        """The buyer pays for what was both handed over and taken."""
+        return Decimal(min(case.values["exec_amount"], case.values["recv_amount"]))
+
+    def check(self, case: Case) -> None:
+        if case.errors:
+            return
+        if case.kind.format is gas.VOLUMES:
+            case.errors += self._volume_problems(case)
+        elif not self._member(case):
+            case.errors.append(
+                NOT_A_PARTICIPANT("participant", found=quoted(case.values["participant"]))
+            )
+
+    def _volume_problems(self, case: Case) -> Iterator[Problem]:
+        contract = self._run.contract(case.values["trn"])
+        if contract is None or not contract.course.answers(contract.status, Trigger.VOLUMES):
+            yield NOT_DELIVERING("trn", trn=case.values["trn"])
+            return
+        it, total = Dossier(self._run, contract), self._received(case)
+        if case.day < contract.deliver_by:
+            yield TOO_EARLY("trn", day=show_day(contract.deliver_by))
+        yield from delivery.over_delivery(it, total, "recv_amount")
+        yield from filter(None, [delivery.unpaid_extra(it, total, "recv_amount")])
+
+    def apply(self, case: Case) -> None:
+        run, values = self._run, dict(case.values)
+        if self._dry:
+            return
+        if case.kind.format is gas.TERMS:
+            member = self._member(case)
+            assert member is not None
+            del values["participant"]
+            GasTerms.objects.create(
+                **values | {"group": values["group"] or ""}, organisation_id=member.pk, day=run.day
+            )
+            return
+        contract = run.contract(values["trn"])
+        assert contract is not None
+        contract.handed, contract.taken = values["exec_amount"], values["recv_amount"]
+        text = f"Сдано {number(contract.handed)}, принято {number(contract.taken)}."
+        with run.because(f"document/{case.document.pk}", case.document):
+            Dossier(run, contract).deliver(self._received(case), Trigger.VOLUMES, text)
+
+    def save(self) -> None:
+        day.finish(self._run)

@@ -1,0 +1,152 @@
+"""What lies ahead for a participant: each contract's next deadline, and what to pay in by when."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from clearing.documents.contracts import BUYER, SELLER
+from clearing.models import Contract, Demand
+from clearing.rules import purposes
+from clearing.rules.registers import GUARANTEES, ROUBLES
+from clearing.rules.timetable import Step
+from clearing.services import defaults
+from clearing.services.run import Run
+from clearing.services.standing import PAYMENT, Standing
+from portal.ledger.models import ZERO
+from portal.ledger.posting import Purse
+from portal.parties.models import Organisation
+
+
+@dataclass(frozen=True)
+class Deadline:
+    side: str
+    at: datetime
+    what: str
+    # What missing it may cost.
+    penalty: Decimal
+    # What must be on a register by then.
+    purse: Purse | None = None
+    amount: Decimal = ZERO
+
+
+def deadlines(it: Standing) -> Iterator[Deadline]:
+    contract, days = it.contract, it.run.days
+    if not contract.is_open or it.insolvency:
+        return
+
+    def deadline(
+        side: str, at: datetime, what: str, purse: Purse | None = None, amount: Decimal = ZERO
+    ) -> Deadline:
+        return Deadline(side, at, what, defaults.penalty(it, side), purse, amount)
+
+    # Money counts only if it is there at the day's last control.
+    provision = days.moment(
+        contract.provide_by, Step.GAS if contract.is_day_ahead else Step.CUT_OFF
+    ).at
+    if not contract.is_funded:
+        yield deadline(BUYER, provision, "Обеспечить оплату", it.clearing(BUYER), it.unfunded)
+    if contract.is_gas and not contract.is_confirmed:
+        for side in (side for side in (BUYER, SELLER) if not it.carries(side)):
+            yield deadline(
+                side,
+                provision,
+                "Внести транспортное обеспечение",
+                it.transport(side),
+                contract.carriage_of(side),
+            )
+    elif contract.is_funded and not contract.is_confirmed:
+        yield deadline(
+            SELLER,
+            days.moment(it.notice_by, Step.CUT_OFF).at,
+            "Подтвердить поставку уведомлением П-10 или К-02",
+        )
+    elif contract.is_confirmed and not contract.is_completed:
+        yield deadline(
+            SELLER,
+            days.moment(contract.deliver_by, Step.CUT_OFF).at,
+            "Завершить поставку и отчитаться о ней",
+        )
+    elif contract.debt:
+        owed = max(contract.debt - it.held(BUYER, PAYMENT, asset=ROUBLES), ZERO)
+        yield deadline(
+            BUYER,
+            days.moment(contract.settle_by, Step.CUT_OFF).at,
+            "Оплатить поставленный товар",
+            it.clearing(BUYER),
+            owed,
+        )
+
+
+@dataclass(frozen=True)
+class Call:
+    """Money to pay in. A demand has no date but "now"."""
+
+    register: str
+    amount: Decimal
+    by: datetime | None
+    ground: str
+    purpose: str
+
+
+def calls(run: Run, participant: Organisation) -> list[Call]:
+    member = run.member(participant.pk)
+    if member is None:
+        return []
+    demands = Demand.objects.filter(organisation=participant, is_open=True).select_related(
+        "register", "notice"
+    )
+    found = [
+        Call(
+            each.register.number,
+            each.unpaid,
+            None,
+            f"{each.notice.kind} № {each.notice.number}",
+            each.purpose,
+        )
+        for each in demands.order_by("id")
+    ]
+    for (purse, at, is_dedicated), (amount, trns) in _shortfalls(run, participant).items():
+        kind = purposes.Kind.TRANSPORT if purse.holder.startswith("Q") else purposes.Kind.GOODS
+        named = {"contract": trns[0]} if is_dedicated else {"register": purse.holder}
+        ground = (
+            "Договоры № " + ", ".join(trns[:5]) + (f" и еще {len(trns) - 5}" if trns[5:] else "")
+        )
+        found.append(
+            Call(purse.holder, amount, at, ground, purposes.write(kind, member.agreement, **named))
+        )
+    return found
+
+
+def _shortfalls(
+    run: Run, participant: Organisation
+) -> dict[tuple[Purse, datetime, int], tuple[Decimal, list[str]]]:
+    """Free money counts toward the earliest deadlines. A dedicated contract is paid apart."""
+    open = Contract.objects.open().select_related("insolvency")
+    contracts = list(
+        open.filter(buyer=participant) | open.filter(seller=participant, section="GAS")
+    )
+    run.ledger.load_reservations([str(each.trn) for each in contracts])
+    needs = [
+        (each, it)
+        for it in (Standing(run, contract) for contract in contracts)
+        for each in deadlines(it)
+        if each.purse
+        and each.purse.organisation_id == participant.pk
+        and (it.contract.is_completed or it.is_curable)
+    ]
+    spent: dict[Purse, Decimal] = defaultdict(Decimal)
+    found: dict[tuple[Purse, datetime, int], tuple[Decimal, list[str]]] = {}
+    for need, it in sorted(needs, key=lambda pair: (pair[0].at, pair[1].contract.trn)):
+        assert need.purse is not None
+        contract, lacking = it.contract, need.amount
+        by_guarantee = contract.is_dedicated and not contract.is_funded
+        for purse in [*([it.money(BUYER, GUARANTEES)] if by_guarantee else []), need.purse]:
+            part = min(lacking, run.ledger.free(purse) - spent[purse])
+            spent[purse], lacking = spent[purse] + part, lacking - part
+        if lacking:
+            key = (need.purse, need.at, contract.trn if contract.is_dedicated else 0)
+            amount, trns = found.get(key, (ZERO, []))
+            found[key] = (amount + lacking, [*trns, it.reference])
+    return found

@@ -1,0 +1,160 @@
+"""Posting a statement's payments, and routing the incoming ones by their purposes (2.2 to 2.4)."""
+
+from collections.abc import Sequence
+
+from clearing.documents import contracts
+from clearing.documents.contracts import BUYER
+from clearing.models import Demand, Register
+from clearing.rules import purposes, registers
+from clearing.rules.machine import Trigger
+from clearing.rules.purposes import Kind, Purpose
+from clearing.services import day, execution, funds, proceeds
+from clearing.services.dossier import Dossier
+from clearing.services.run import Run
+from clearing.services.standing import PAYMENT, PENALTY
+from portal.banking.models import Payment
+from portal.formats.spelling import fold
+from portal.ledger.posting import Purse, block, move
+
+BANK = "bank:"
+_PAID_REQUESTS = (contracts.PAID_PRIORITY.code, contracts.PAID_TRANSPORT_PRIORITY.code)
+
+
+class _Unclear(Exception):
+    """Its message says why, to staff and to the payer."""
+
+
+def receive(payments: Sequence[Payment]) -> None:
+    with day.running() as run:
+        for payment in payments:
+            with run.because(f"payment/{payment.pk}"):
+                _post(run, payment)
+        if any(each.state == Payment.State.HELD for each in payments):
+            for order in run.orders.waiting(kind__in=_PAID_REQUESTS):
+                execution.attempt(run, order)
+
+
+def _post(run: Run, payment: Payment) -> None:
+    bank = Purse(
+        run.operator.pk, BANK + payment.account.bank_account, registers.ROUBLES, is_outside=True
+    )
+    is_matched = payment.state == Payment.State.MATCHED
+    if payment.is_incoming:
+        run.post(
+            f"Поступление на счет, платеж {payment}",
+            move(bank, run.house("unclear"), payment.amount),
+        )
+    else:
+        run.post(
+            f"Списание со счета, платеж {payment}",
+            move(run.house("payouts" if is_matched else "other"), bank, payment.amount),
+        )
+    if is_matched:
+        return
+    if payment.party_id == run.operator.pk:
+        funds.dismiss(run, payment, "Перевод между счетами клиринговой организации")
+        return
+    try:
+        _route(run, payment)
+    except _Unclear as unclear:
+        funds.settle(payment, Payment.State.UNCLEAR, str(unclear))
+
+
+def _route(run: Run, payment: Payment) -> None:
+    if payment.has_twin:
+        raise _Unclear("Уже есть платеж с теми же номером, датой и суммой: не повтор ли это?")
+    if not payment.is_incoming:
+        raise _Unclear("Списание не соответствует ни одной выплате.")
+    if not payment.account.takes_deposits:
+        raise _Unclear("Деньги поступили не на клиринговый счет.")
+    payer = run.member(payment.party_id) if payment.party_id else None
+    if payer is None or not payer.is_participant:
+        raise _Unclear("Плательщик с таким ИНН не участник клиринга.")
+    purpose = purposes.read(payment.purpose)
+    if purpose.kind is None:
+        raise _Unclear("Из назначения не видно, за что этот платеж.")
+    named = _named_register(run, purpose, payer.organisation.code)
+    if purpose.request is not None:
+        funds.settle(
+            payment,
+            Payment.State.HELD,
+            "Будет зачислен вместе с исполнением запроса З-08 или Г-07.",
+        )
+    elif (
+        purpose.kind is Kind.GOODS
+        and purpose.contract
+        and _pays_for_contract(run, payment, purpose.contract, named)
+    ):
+        return
+    else:
+        _credit(
+            run, payment, purpose, named or _implied_register(run, purpose, payer.organisation.code)
+        )
+
+
+def _named_register(run: Run, purpose: Purpose, payer: str) -> Register | None:
+    own = [number for number in purpose.registers if number.endswith(payer)]
+    if any(run.register(number) for number in purpose.registers if number not in own):
+        raise _Unclear("В назначении указан регистр другого участника.")
+    if len(own) > 1:
+        raise _Unclear("В назначении указано несколько регистров.")
+    register = run.register(own[0]) if own else None
+    if own and not (register and register.type.role in registers.HOLDS_ROUBLES):
+        raise _Unclear(f"Открытого денежного регистра {own[0]} нет.")
+    return register
+
+
+def _implied_register(run: Run, purpose: Purpose, payer: str) -> Register | None:
+    """The purpose for transport names no register, since a participant has only one such."""
+    return (
+        run.register(registers.number_of("Q", 1, payer)) if purpose.kind is Kind.TRANSPORT else None
+    )
+
+
+def _demand(payment: Payment, purpose: Purpose, register: Register | None) -> Demand | None:
+    """The one that the purpose cites or, if it cites no number, the oldest of its kind."""
+    if purpose.demand is None and purpose.kind not in (Kind.SECURITY, Kind.PENALTY):
+        return None
+    found = Demand.objects.filter(organisation=payment.party_id, is_open=True).select_related(
+        "notice", "register"
+    )
+    alike = [
+        each
+        for each in found.order_by("id")
+        if purposes.read(each.purpose).kind is purpose.kind and register in (None, each.register)
+    ]
+    cited = (each for each in alike if fold(each.notice.number) == fold(purpose.demand or ""))
+    return next(cited, next(iter(alike), None))
+
+
+def _credit(run: Run, payment: Payment, purpose: Purpose, register: Register | None) -> None:
+    demand = _demand(payment, purpose, register)
+    if register is None and demand and purpose.kind is Kind.PENALTY:
+        register = demand.register
+    if register is None:
+        raise _Unclear("В назначении нет номера регистра плательщика.")
+    funds.credit(run, payment, register, demand=demand)
+    contract = run.contract(demand.contract.trn) if demand and demand.contract else None
+    if contract and (it := Dossier(run, contract)).insolvency:
+        legs = [block(register.purse(), f"{it.insolvency.side}.{PENALTY}", payment.amount)]
+        run.post(f"На уплату неустойки по договору {contract}", legs, it.reference)
+        it.settle(Trigger.DECISION)
+
+
+def _pays_for_contract(run: Run, payment: Payment, trn: str, named: Register | None) -> bool:
+    """Money for a contract of the dedicated pool is blocked for that contract alone."""
+    contract = run.contract(int(trn)) if len(trn) <= 16 else None
+    if contract is None or contract.buyer_id != payment.party_id or not contract.is_open:
+        if named:
+            return False
+        raise _Unclear(f"У плательщика нет действующего договора поставки № {trn[:20]}.")
+    it = Dossier(run, contract)
+    register = run.register(it.clearing(BUYER).holder)
+    if register is None or named not in (None, register):
+        return False
+    funds.credit(run, payment, register, f"По договору поставки {contract}")
+    if contract.is_dedicated:
+        legs = [block(register.purse(), f"{BUYER}.{PAYMENT}", payment.amount)]
+        run.post(f"Заблокирована оплата по договору {contract}", legs, it.reference)
+        proceeds.release_surplus(it)
+    return True

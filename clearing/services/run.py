@@ -1,0 +1,128 @@
+"""One transaction of clearing work: what it has read, and what it has yet to write."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache, cached_property
+from itertools import count
+
+from clearing import REGULATION
+from clearing.models import Contract, Correction, Event, Member, Register
+from clearing.reports.dispatch import Dispatch
+from clearing.rules.registers import ROUBLES, clearing_number
+from clearing.services.days import Days, Moment
+from clearing.services.order_book import OrderBook
+from portal.books import bulk
+from portal.documents.models import Document
+from portal.ledger.posting import Ledger, Leg, Purse, Transfer
+from portal.parties.models import Organisation
+from portal.workdays import clock
+
+_CONTRACT_COLUMNS = [
+    each.attname for each in Contract._meta.concrete_fields if not each.primary_key
+]
+_CONTRACTS_A_STATEMENT = 2000
+
+# The clearing house's own holders in the ledger, and whether each stands for the world outside.
+HOUSE = {
+    "unclear": ("Невыясненные и удержанные поступления", False),
+    "payouts": ("Выплаты, не подтвержденные банком", False),
+    "other": ("Операции по счетам вне клиринга", True),
+    "derivatives": ("Срочный рынок", True),
+    "guarantors": ("Банки-гаранты", True),
+    "warehouses": ("Товар у контролеров поставки", True),
+}
+
+
+class Run:
+    """Unless it is `dry`, and so only reads, its maker holds the clearing lock."""
+
+    def __init__(self, moment: Moment | None = None, *, dry: bool = False) -> None:
+        self.now, self.days = clock.now(), Days()
+        self.today = self.now.date()
+        # The step that is being taken or, between steps, the next one.
+        self.moment = moment or self.days.next_step()
+        self.day = self.moment.day
+        self.ledger = Ledger(REGULATION, read_only=dry)
+        self.orders, self.dispatch = OrderBook(), Dispatch()
+        self.document: Document | None = None
+        self.events: list[Event] = []
+        self.corrections: list[Correction] = []
+        # Those who will get a new О-02, and the contracts that К-03 will list.
+        self.reregistered: set[int] = set()
+        self.to_deliver: list[Contract] = []
+        self.member, self.registers_of = cache(self._member), cache(self._registers_of)
+        self._contracts: dict[int, Contract | None] = {}
+        self._changed: dict[int, Contract] = {}
+        self._cause, self._turns = "", count(1)
+
+    @cached_property
+    def operator(self) -> Organisation:
+        return Organisation.objects.get(is_operator=True)
+
+    def house(self, holder: str, asset: str = ROUBLES) -> Purse:
+        return Purse(self.operator.pk, holder, asset, HOUSE[holder][1])
+
+    def _member(self, organisation_id: int) -> Member | None:
+        return Member.objects.select_related("organisation").filter(pk=organisation_id).first()
+
+    def _registers_of(self, code: str) -> dict[str, Register]:
+        """A participant's registers by number, closed ones too."""
+        found = Register.objects.filter(organisation__code=code).order_by("number")
+        return {each.number: each for each in found}
+
+    def register(self, number: str) -> Register | None:
+        """An open one."""
+        found = self.registers_of(number[4:]).get(number)
+        return found if found and found.closed_on is None else None
+
+    def with_clearing(self, position: Register) -> list[Register]:
+        """A position register, and its clearing register if it has one."""
+        clearing = (
+            self.register(clearing_number(position.number)) if position.type.clearing else None
+        )
+        return [position, clearing] if clearing else [position]
+
+    def contract(self, trn: int) -> Contract | None:
+        if trn not in self._contracts:
+            self._contracts[trn] = (
+                Contract.objects.select_related("insolvency").filter(trn=trn).first()
+            )
+        return self._contracts[trn]
+
+    def remember(self, contracts: Iterable[Contract]) -> list[Contract]:
+        """Each as this run already has it, if it does."""
+        found = []
+        for each in contracts:
+            self._contracts[each.trn] = known = self._contracts.get(each.trn) or each
+            found.append(known)
+        return found
+
+    def changed(self, contract: Contract) -> None:
+        self._changed[contract.pk] = contract
+
+    @contextmanager
+    def because(self, cause: str, document: Document | None = None) -> Iterator[None]:
+        """`cause` names something that happens once. It makes the keys of the postings inside."""
+        outer = self._cause, self._turns, self.document
+        self._cause, self._turns, self.document = cause, count(1), document
+        try:
+            yield
+        finally:
+            self._cause, self._turns, self.document = outer
+
+    def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None:
+        assert self._cause
+        key = f"{REGULATION}/{self._cause}/{next(self._turns)}"
+        self.ledger.post(
+            Transfer(key, memo, legs, reference, self.document.pk if self.document else None)
+        )
+
+    def save(self) -> None:
+        self.ledger.save()
+        changed = list(self._changed.values())
+        for start in range(0, len(changed), _CONTRACTS_A_STATEMENT):
+            bulk.update(changed[start : start + _CONTRACTS_A_STATEMENT], _CONTRACT_COLUMNS)
+        bulk.insert(self.events)
+        bulk.insert(self.corrections)
+        self._changed, self.events, self.corrections = {}, [], []
+        self.orders.save()

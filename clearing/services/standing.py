@@ -1,0 +1,213 @@
+"""Where a contract stands: its purses, what is blocked for it, its deadlines, and so its facts."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+
+from clearing.documents.contracts import BUYER, SELLER
+from clearing.models import Contract, Insolvency
+from clearing.models.contracts import BOTH
+from clearing.rules import figures, registers
+from clearing.rules.machine import Fact
+from clearing.rules.registers import GUARANTEES, ROUBLES
+from clearing.rules.timetable import Step
+from clearing.services.run import Run
+from portal.ledger.models import ZERO
+from portal.ledger.posting import Leg, Purse, block
+
+# What a side may have blocked for a contract. The ledger knows each as `side.name`.
+COLLATERAL, GOODS, PAYMENT, TRANSPORT, PENALTY = (
+    "collateral",
+    "goods",
+    "payment",
+    "transport",
+    "penalty",
+)
+RESERVATIONS = {
+    COLLATERAL: "Денежное обеспечение",
+    GOODS: "Товар",
+    PAYMENT: "Оплата товара",
+    TRANSPORT: "Транспортное обеспечение",
+    PENALTY: "На уплату неустойки",
+}
+WHOSE = {BUYER: "покупателя", SELLER: "продавца"}
+
+
+def other(side: str) -> str:
+    return SELLER if side == BUYER else BUYER
+
+
+class Standing:
+    def __init__(self, run: Run, contract: Contract) -> None:
+        self.run, self.contract, self.reference = run, contract, str(contract.trn)
+        # Why a trade cannot be admitted, if it cannot.
+        self.bar = ""
+
+    def money(self, side: str, asset: str = ROUBLES) -> Purse:
+        return Purse(self.contract.party_id(side), self.contract.register_of(side), asset)
+
+    def clearing(self, side: str) -> Purse:
+        purse = self.money(side)
+        return purse._replace(holder=registers.clearing_number(purse.holder))
+
+    def transport(self, side: str) -> Purse:
+        purse = self.money(side)
+        return purse._replace(holder=registers.number_of("Q", 1, purse.holder[4:]))
+
+    @property
+    def goods(self) -> Purse:
+        return Purse(self.contract.seller_id, self.contract.goods_register, self.contract.goods)
+
+    def reserved(self, side: str, *names: str) -> list[tuple[str, Purse, Decimal]]:
+        """Each reservation's full name, purse and amount; with no names, all of the side's."""
+        wanted = [f"{side}.{name}" for name in names or RESERVATIONS]
+        found = self.run.ledger.reserved(self.reference).items()
+        return [(name, purse, amount) for (name, purse), amount in found if name in wanted]
+
+    def held(self, side: str, *names: str, asset: str = "") -> Decimal:
+        found = self.reserved(side, *names)
+        return sum((amount for _, purse, amount in found if asset in ("", purse.asset)), ZERO)
+
+    def cover(
+        self,
+        side: str,
+        name: str,
+        amount: Decimal,
+        purses: Sequence[Purse],
+        planned: Sequence[Leg] = (),
+    ) -> list[Leg] | None:
+        """The legs that block the whole amount, taking the purses in turn, if they hold enough."""
+        legs = []
+        for purse in purses:
+            free = self.run.ledger.free(purse) - sum(
+                leg.held for leg in planned if leg.purse == purse
+            )
+            legs.append(block(purse, f"{side}.{name}", part := max(min(amount, free), ZERO)))
+            amount -= part
+        return None if amount > 0 else legs
+
+    def collateral(self, side: str, planned: Sequence[Leg] = ()) -> list[Leg] | None:
+        contract = self.contract
+        if side == SELLER and (goods := self.cover(SELLER, GOODS, contract.amount, [self.goods])):
+            return goods
+        purses = [self.money(side), self.money(side, GUARANTEES)]
+        return self.cover(side, COLLATERAL, contract.collateral, purses, planned)
+
+    @property
+    def unfunded(self) -> Decimal:
+        return max(self.contract.cur_value - self.held(BUYER, PAYMENT), ZERO)
+
+    def funding(self) -> list[Leg] | None:
+        guarantees = [self.money(BUYER, GUARANTEES)] if self.contract.is_dedicated else []
+        return self.cover(BUYER, PAYMENT, self.unfunded, [*guarantees, self.clearing(BUYER)])
+
+    def carriage(self, side: str) -> list[Leg] | None:
+        return self.cover(side, TRANSPORT, self.contract.carriage_of(side), [self.transport(side)])
+
+    def carries(self, side: str) -> bool:
+        return self.held(side, TRANSPORT) >= self.contract.carriage_of(side)
+
+    @property
+    def payable(self) -> Decimal:
+        """In the dedicated pool, money not sent for the contract is left until it is due."""
+        may_take_free = not self.contract.is_dedicated or self.run.today >= self.contract.settle_by
+        free = self.run.ledger.free(self.clearing(BUYER)) if may_take_free else ZERO
+        return self.held(BUYER, PAYMENT, asset=ROUBLES) + free
+
+    @property
+    def insolvency(self) -> Insolvency | None:
+        return getattr(self.contract, "insolvency", None)
+
+    def is_insolvent(self, side: str) -> bool:
+        return self.insolvency is not None and self.insolvency.side in (side, BOTH)
+
+    @property
+    def penalty_lacking(self) -> Decimal:
+        if (found := self.insolvency) is None or not found.penalty:
+            return ZERO
+        at_hand = self.held(found.side, COLLATERAL, PENALTY, asset=ROUBLES)
+        return max(found.penalty - at_hand - self.run.ledger.free(self.money(found.side)), ZERO)
+
+    @property
+    def may_demand(self) -> bool:
+        """О-12, which asks to replace a guarantee, goes out the day after the decision (6.10)."""
+        if (found := self.insolvency) is None or found.is_demanded:
+            return False
+        return (
+            not self.held(found.side, COLLATERAL, asset=GUARANTEES)
+            or self.run.today > found.decided_on
+        )
+
+    @property
+    def provision_ends(self) -> datetime:
+        step = Step.GAS if self.contract.is_day_ahead else Step.CLOSE
+        return self.run.days.moment(self.contract.provide_by, step).at
+
+    def default_day(self, deadline: date) -> date:
+        return self.run.days.shift(deadline, self.contract.default_days)
+
+    @property
+    def buyer_default(self) -> date:
+        contract = self.contract
+        return self.default_day(
+            contract.settle_by if contract.is_completed else contract.provide_by
+        )
+
+    @property
+    def seller_default(self) -> date:
+        return self.default_day(self.contract.deliver_by)
+
+    @property
+    def notice_by(self) -> date:
+        contract = self.contract
+        return min(
+            self.run.days.shift(contract.provide_by, contract.notice_days), contract.deliver_by
+        )
+
+    @property
+    def is_curable(self) -> bool:
+        """A contract gets one control at least, however late its day was loaded."""
+        if not self.contract.is_controlled:
+            return True
+        if self.contract.is_gas:
+            return self.run.now <= self.provision_ends
+        return self.run.today <= self.buyer_default
+
+    def falls_short(self, amount: Decimal) -> bool:
+        return amount < figures.bounds(self.contract.amount, self.contract.tolerance)[0]
+
+    def holds(self, fact: Fact) -> bool:
+        return bool(FACTS[fact](self))
+
+
+FACTS: dict[Fact, Callable[[Standing], object]] = {
+    Fact.COVERED: lambda it: not it.bar,
+    Fact.DEDICATED: lambda it: it.contract.is_dedicated,
+    Fact.ADVANCE: lambda it: it.contract.has_advance,
+    Fact.STARTED: lambda it: it.run.today >= it.contract.control_from,
+    Fact.FUNDABLE: lambda it: it.funding(),
+    Fact.PROVISION_OVER: lambda it: it.contract.is_controlled and it.run.now >= it.provision_ends,
+    Fact.CURABLE: lambda it: it.is_curable,
+    Fact.CONFIRMED: lambda it: it.contract.is_confirmed,
+    Fact.NOTICE_LATE: lambda it: it.run.today > it.notice_by,
+    Fact.DELIVERY_LATE: lambda it: it.run.today > it.contract.deliver_by,
+    Fact.SELLER_DEFAULT: lambda it: it.run.today > it.seller_default,
+    Fact.BUYER_BLAMED: lambda it: it.contract.blame,
+    Fact.COMPLETED: lambda it: it.contract.is_completed,
+    Fact.SELLER_SHORT: lambda it: it.falls_short(
+        it.contract.handed if it.contract.is_gas else it.contract.delivered
+    ),
+    Fact.BUYER_SHORT: lambda it: it.falls_short(it.contract.taken),
+    Fact.PAYABLE: lambda it: it.payable >= it.contract.debt,
+    Fact.SETTLEMENT_DUE: lambda it: it.run.today >= it.contract.settle_by,
+    Fact.BUYER_CAN_CARRY: lambda it: it.carriage(BUYER),
+    Fact.SELLER_CAN_CARRY: lambda it: it.carriage(SELLER),
+    Fact.BUYER_CARRIES: lambda it: it.carries(BUYER),
+    Fact.SELLER_CARRIES: lambda it: it.carries(SELLER),
+    Fact.DECIDED: lambda it: it.insolvency,
+    Fact.BUYER_INSOLVENT: lambda it: it.is_insolvent(BUYER),
+    Fact.SELLER_INSOLVENT: lambda it: it.is_insolvent(SELLER),
+    Fact.PENALTY: lambda it: it.insolvency and it.insolvency.penalty,
+    Fact.COLLECTABLE: lambda it: not it.penalty_lacking,
+    Fact.DEMANDABLE: lambda it: it.may_demand,
+}

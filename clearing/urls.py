@@ -1,0 +1,76 @@
+from django.urls import path
+
+from clearing import api
+from clearing.rules.machine import Trigger
+from clearing.views import contracts, desk, members, orders, papers, registers
+
+_EXCLUSION = {
+    "trigger": Trigger.EXCLUSION,
+    "title": "Исключение из пула без признания несостоятельности",
+}
+_TERMINATION = {
+    "trigger": Trigger.TERMINATION,
+    "title": "Прекращение по уведомлению о невозможности исполнения",
+}
+
+urlpatterns = [
+    path("api/v1/clearing/registers/", api.Registers.as_view()),
+    path("api/v1/clearing/contracts/", api.Contracts.as_view()),
+    path("api/v1/clearing/contracts/<int:trn>/", api.ContractDetail.as_view()),
+    path("api/v1/clearing/orders/", api.WaitingOrders.as_view()),
+    path("clearing/registers/", registers.overview, name="clearing-registers"),
+    path("clearing/registers/<slug:number>/", registers.register, name="clearing-register"),
+    path("clearing/payments/", registers.payments, name="clearing-payments"),
+    path("clearing/clients/", registers.clients, name="clearing-clients"),
+    path("clearing/activate/<slug:token>/", registers.activate, name="clearing-activate"),
+    path("clearing/orders/", orders.orders, name="clearing-orders"),
+    path("clearing/new/", orders.new, name="clearing-new"),
+    path("clearing/reports/", orders.reports, name="clearing-reports"),
+    path("clearing/contracts/", contracts.contracts, name="clearing-contracts"),
+    path("clearing/contracts/<int:trn>/", contracts.contract, name="clearing-contract"),
+    path("clearing/contracts/<int:trn>/act/", papers.act, name="clearing-act"),
+    path("clearing/attorney/<slug:name>/", papers.attorney, name="clearing-attorney"),
+    path("staff/clearing/", desk.desk, name="clearing-desk"),
+    path("staff/clearing/hours/", desk.choose_day, name="clearing-choose-day"),
+    path("staff/clearing/hours/<date:day>/", desk.hours, name="clearing-hours"),
+    path("staff/clearing/paper/", desk.take_paper, name="clearing-paper"),
+    path("staff/clearing/orders/<int:id>/", desk.order, name="clearing-order"),
+    path("staff/clearing/orders/<int:id>/key/<str:code>/", desk.key_in, name="clearing-key-in"),
+    path("staff/clearing/payments/<int:id>/", desk.payment, name="clearing-payment"),
+    path(
+        "staff/clearing/contracts/<int:trn>/insolvency/",
+        desk.insolvency,
+        name="clearing-insolvency",
+    ),
+    path(
+        "staff/clearing/contracts/<int:trn>/exclude/",
+        desk.ending,
+        _EXCLUSION,
+        name="clearing-exclude",
+    ),
+    path(
+        "staff/clearing/contracts/<int:trn>/terminate/",
+        desk.ending,
+        _TERMINATION,
+        name="clearing-terminate",
+    ),
+    path("staff/clearing/discrepancies/<int:id>/", desk.discrepancy, name="clearing-discrepancy"),
+    path("staff/clearing/members/", members.members, name="clearing-members"),
+    path("staff/clearing/members/new/", members.edit, name="clearing-member-new"),
+    path("staff/clearing/members/<int:id>/", members.member, name="clearing-member"),
+    path("staff/clearing/members/<int:id>/edit/", members.edit, name="clearing-member-edit"),
+    path("staff/clearing/members/<int:id>/operator/", members.operator, name="clearing-operator"),
+    path(
+        "staff/clearing/members/<int:id>/demand/", members.security_demand, name="clearing-demand"
+    ),
+    path(
+        "staff/clearing/guarantees/<int:id>/demand/",
+        members.deposit_demand,
+        name="clearing-guarantee-demand",
+    ),
+    path(
+        "staff/clearing/guarantees/<int:id>/write-off/",
+        members.write_off,
+        name="clearing-guarantee-write-off",
+    ),
+]

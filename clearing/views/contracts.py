@@ -1,0 +1,146 @@
+"""Contracts, for their sides, their controllers and staff."""
+
+from typing import Any
+
+import django_filters
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from clearing.documents.contracts import BUYER, SELLER
+from clearing.models import Contract, Discrepancy, Order
+from clearing.models.base import readable_by
+from clearing.procedures import PROCEDURES
+from clearing.procedures.base import ContractProcedure
+from clearing.procedures.priority import PaidPriority
+from clearing.rules import gas_course, goods_course
+from clearing.rules.machine import Trigger
+from clearing.rules.registers import GUARANTEES, ROUBLES
+from clearing.services import defaults, outlook
+from clearing.services.dossier import Dossier
+from clearing.services.run import Run
+from clearing.services.standing import RESERVATIONS, Standing
+from clearing.views.access import readers_only
+from portal.documents import kinds
+from portal.documents.models import Document
+from portal.parties.actors import Actor
+from portal.web.access import PageRequest
+from portal.web.filters import DateFilter, FilterSet, SearchFilter
+from portal.web.paging import page_of
+from portal.web.tags import money, number
+
+_OPEN = "open"
+_STATUSES = sorted({*goods_course.COURSE.statuses, *gas_course.COURSE.statuses})
+SIDE_NAMES = {BUYER: "Покупатель", SELLER: "Продавец"}
+
+
+class ContractFilter(FilterSet):
+    q = SearchFilter("Номер, товар или сторона")
+    status = django_filters.ChoiceFilter(
+        label="Статус",
+        method="of_status",
+        choices=[(_OPEN, "Все действующие"), *((each, each) for each in _STATUSES)],
+        empty_label="Любой",
+    )
+    since = DateFilter("concluded_on", "gte", label="Заключен с")
+    until = DateFilter("concluded_on", "lte", label="по")
+
+    def of_status(self, rows: Any, name: str, status: str) -> Any:
+        return rows.open() if status == _OPEN else rows.filter(status=status)
+
+    def search(self, rows: QuerySet[Contract], name: str, text: str) -> QuerySet[Contract]:
+        found = Q(goods__iexact=text) | Q(goods_name__icontains=text)
+        found |= Q(buyer__name__icontains=text) | Q(seller__name__icontains=text)
+        return rows.filter(found | Q(trn=int(text) if text.isdecimal() else 0))
+
+
+def visible(request: PageRequest) -> QuerySet[Contract]:
+    return Contract.objects.visible_to(request.actor).select_related(
+        "buyer", "seller", "controller", "insolvency"
+    )
+
+
+@readers_only
+def contracts(request: PageRequest) -> HttpResponse:
+    filters, run = ContractFilter(request.GET, visible(request)), Run(dry=True)
+    page = page_of(request, filters.rows)
+    run.ledger.load_reservations([str(each.trn) for each in page if each.is_open])
+    rows = [(each, next(outlook.deadlines(Standing(run, each)), None)) for each in page]
+    return render(
+        request, "clearing/contracts.html", {"filters": filters, "page": page, "rows": rows}
+    )
+
+
+def _offered(actor: Actor, it: Dossier) -> list[kinds.Kind]:
+    """The forms that this person may send about the contract now."""
+    offered = []
+    for kind in kinds.forms_for(actor):
+        procedure = PROCEDURES.get(kind.code)
+        procedure = procedure.plain if isinstance(procedure, PaidPriority) else procedure
+        if isinstance(procedure, ContractProcedure):
+            senders = (each.pk for each in actor.principals(*kind.powers))
+            if any(
+                not procedure.unfit(it.run, it.contract.trn, each) for each in senders
+            ) and procedure.is_useful(it):
+                offered.append(kind)
+    return offered
+
+
+def _held(it: Standing) -> list[tuple[str, str, str]]:
+    units = {ROUBLES: "₽", GUARANTEES: "₽ гарантиями"}
+    return [
+        (
+            title,
+            RESERVATIONS[name.partition(".")[2]],
+            f"{money(amount)} {units[purse.asset]}" if purse.asset in units else number(amount),
+        )
+        for side, title in SIDE_NAMES.items()
+        for name, purse, amount in it.reserved(side)
+    ]
+
+
+@readers_only
+def contract(request: PageRequest, trn: int) -> HttpResponse:
+    actor, run = request.actor, Run(dry=True)
+    (found,) = run.remember([get_object_or_404(visible(request), trn=trn)])
+    it, ours = Dossier(run, found), {each.pk for each in readable_by(actor)}
+    events = list(found.events.order_by("-id"))
+    readable = Document.objects.visible_to(actor).filter(
+        pk__in=[each.document_id for each in events if each.document_id]
+    )
+    documents = readable.defer("packed").in_bulk()
+    context = {
+        "contract": found,
+        "now": run.now,
+        "deadlines": [(each, SIDE_NAMES[each.side]) for each in outlook.deadlines(it)],
+        "held": _held(it),
+        "events": [
+            (each, found.course.statuses.get(each.status), documents.get(each.document_id or 0))
+            for each in events
+        ],
+        "offered": _offered(actor, it),
+        "waiting": Order.objects.visible_to(actor)
+        .waiting()
+        .filter(trn=trn)
+        .select_related("document")
+        .order_by("id"),
+        "insolvency": it.insolvency,
+        "registers": [
+            number
+            for side in SIDE_NAMES
+            if found.admitted_on and (actor.is_staff or found.party_id(side) in ours)
+            for number in (
+                found.register_of(side),
+                it.clearing(side).holder,
+                *([found.goods_register] if side == SELLER else []),
+            )
+        ],
+    }
+    if actor.is_staff:
+        context |= {
+            "culprits": defaults.culprits(it),
+            "may_exclude": it.can(Trigger.EXCLUSION),
+            "may_terminate": it.can(Trigger.TERMINATION),
+            "discrepancies": Discrepancy.objects.filter(trn=trn, resolution=""),
+        }
+    return render(request, "clearing/contract.html", context)

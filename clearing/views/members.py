@@ -1,0 +1,144 @@
+"""Staff: participants and controllers, their operators, guarantees and demands."""
+
+from django.contrib import messages
+from django.db.models import Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from clearing import forms
+from clearing.models import GasTerms, Guarantee, Member, Operator
+from clearing.services.run import Run
+from clearing.views.desk import decide
+from clearing.views.registers import holdings
+from portal.web.access import PageRequest, staff_only
+from portal.web.filters import FilterSet, SearchFilter
+from portal.web.paging import PAGE_SIZE, page_of
+
+
+class MemberFilter(FilterSet):
+    q = SearchFilter("Наименование, ИНН или идентификатор")
+
+    def search(self, rows: QuerySet[Member], name: str, text: str) -> QuerySet[Member]:
+        return rows.filter(
+            Q(organisation__name__icontains=text)
+            | Q(organisation__inn=text)
+            | Q(organisation__code__iexact=text)
+        )
+
+
+def _page(id: int) -> str:
+    return reverse("clearing-member", args=[id])
+
+
+@staff_only
+def members(request: PageRequest) -> HttpResponse:
+    filters = MemberFilter(request.GET, Member.objects.select_related("organisation"))
+    return render(
+        request,
+        "clearing/members.html",
+        {"filters": filters, "page": page_of(request, filters.rows, "organisation_id")},
+    )
+
+
+@staff_only
+def member(request: PageRequest, id: int) -> HttpResponse:
+    found, run = get_object_or_404(Member, pk=id), Run(dry=True)
+    context = {
+        "member": found,
+        "held": holdings(run, found.organisation),
+        "operators": Operator.objects.filter(organisation=id)
+        .select_related("person")
+        .order_by("code"),
+        "gas_terms": GasTerms.objects.filter(organisation=id, valid_until__gte=run.today).order_by(
+            "-id"
+        )[:PAGE_SIZE],
+    }
+    return render(request, "clearing/member.html", context)
+
+
+@staff_only
+def edit(request: PageRequest, id: int | None = None) -> HttpResponse:
+    found = get_object_or_404(Member, pk=id) if id else None
+    form = forms.MemberForm(request.POST or None, instance=found)
+    if form.is_valid():
+        messages.success(request, "Сведения сохранены.")
+        return redirect("clearing-member", form.enrol().pk)
+    lead = found or (
+        "Участнику сразу откроются регистры A001, K001 и T001. Чтобы подавать поручения, "
+        "его представителям нужна доверенность."
+    )
+    return render(
+        request,
+        "form_page.html",
+        {"title": "Участник клиринга или контролер", "lead": lead, "form": form},
+    )
+
+
+@staff_only
+def operator(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Member, pk=id, is_participant=True)
+    form = forms.OperatorForm.of(request, member=found)
+    return decide(
+        request,
+        form,
+        "Оператор зарегистрирован, уведомление О-01 выдано.",
+        _page(id),
+        title="Оператор участника клиринга",
+        lead=found,
+    )
+
+
+@staff_only
+def security_demand(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Member, pk=id, is_participant=True)
+    form, title = (
+        forms.DemandForm.of(request, member=found),
+        "Требование о перечислении обеспечительного взноса",
+    )
+    return decide(
+        request,
+        form,
+        "Требование О-11 выдано.",
+        _page(id),
+        title=title,
+        lead=found,
+        button="Выдать",
+    )
+
+
+@staff_only
+def deposit_demand(request: PageRequest, id: int) -> HttpResponse:
+    guarantee = get_object_or_404(Guarantee, pk=id)
+    found = Member.objects.get(pk=guarantee.organisation_id)
+    form, title = (
+        forms.DemandForm.of(request, member=found, guarantee=guarantee),
+        "Требование об уплате гарантийного взноса",
+    )
+    return decide(
+        request,
+        form,
+        "Требование О-17 выдано.",
+        _page(found.pk),
+        title=title,
+        lead=f"{found}, гарантия {guarantee}",
+        button="Выдать",
+    )
+
+
+@staff_only
+def write_off(request: PageRequest, id: int) -> HttpResponse:
+    guarantee = get_object_or_404(Guarantee, pk=id)
+    form, back = (
+        forms.WriteOffForm.of(request, guarantee=guarantee),
+        _page(guarantee.organisation_id),
+    )
+    return decide(
+        request,
+        form,
+        "Гарантия снята с учета.",
+        back,
+        title="Снятие гарантии с учета",
+        lead=guarantee,
+        button="Снять с учета",
+    )

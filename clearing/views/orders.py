@@ -1,0 +1,97 @@
+"""Orders that were sent, the forms to send, and the reports that came back."""
+
+import django_filters
+from django.db.models import Prefetch
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from clearing import REGULATION
+from clearing.documents import orders as forms
+from clearing.models import Order
+from clearing.procedures import PROCEDURES
+from clearing.reports.dispatch import FORMS
+from clearing.views.access import may_order, readers_only
+from portal.documents import kinds
+from portal.documents.models import Document, Outgoing
+from portal.documents.views.inbox import OutgoingFilter
+from portal.documents.views.journals import DocumentFilter
+from portal.web.access import PageRequest
+from portal.web.paging import page_of
+
+# By the module of their procedures.
+_GROUPS = {
+    "money": "Деньги и гарантии",
+    "goods": "Товар",
+    "delivery": "Поставка по договорам",
+    "settlement": "Расчеты по договорам",
+    "priority": "Очередность контроля",
+    "terms": "Сроки и прекращение договоров",
+    "registers": "Регистры и допуск",
+    "clients": "Клиенты",
+    "letters": "Запросы и письма",
+}
+
+
+class OrderFilter(DocumentFilter):
+    kind = django_filters.ChoiceFilter(
+        label="Форма",
+        choices=lambda: [
+            (code, kind.name)
+            for code, kind in kinds.INCOMING.items()
+            if kind.regulation == REGULATION
+        ],
+        empty_label="Любая",
+    )
+
+
+@readers_only
+def orders(request: PageRequest) -> HttpResponse:
+    sent = Document.objects.visible_to(request.actor).filter(regulation=REGULATION)
+    waiting = Prefetch("orders", Order.objects.waiting().order_by("id"), "waiting")
+    filters = OrderFilter(
+        request.GET, sent.select_related("sender").defer("packed").prefetch_related(waiting)
+    )
+    context = {
+        "filters": filters,
+        "page": page_of(request, filters.rows),
+        "may_order": may_order(request.actor),
+    }
+    return render(request, "clearing/orders.html", context)
+
+
+@readers_only
+def new(request: PageRequest) -> HttpResponse:
+    groups: dict[str, list[kinds.Kind]] = {title: [] for title in _GROUPS.values()}
+    for kind in kinds.forms_for(request.actor):
+        if procedure := PROCEDURES.get(kind.code):
+            groups[_GROUPS[procedure.__module__.rpartition(".")[2]]].append(kind)
+    return render(
+        request,
+        "clearing/new.html",
+        {"groups": {title: own for title, own in groups.items() if own}},
+    )
+
+
+class ReportFilter(OutgoingFilter):
+    kind = django_filters.ChoiceFilter(
+        label="Форма",
+        choices=lambda: [(code, kinds.OUTGOING[code].title) for code in sorted(FORMS)],
+        empty_label="Любая",
+    )
+
+
+@readers_only
+def reports(request: PageRequest) -> HttpResponse:
+    issued = (
+        Outgoing.objects.visible_to(request.actor)
+        .filter(kind__in=FORMS)
+        .select_related("principal")
+    )
+    filters = ReportFilter(request.GET, issued.defer("content"))
+    request_form = kinds.INCOMING[forms.REPORT_REQUEST.code]
+    context = {
+        "filters": filters,
+        "page": page_of(request, filters.rows),
+        "may_ask": request.actor.holds(*request_form.powers),
+    }
+    return render(request, "clearing/reports.html", context)

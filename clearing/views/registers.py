@@ -1,0 +1,226 @@
+"""A participant's registers, their movements, its payments, clients and operators."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from io import BytesIO
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from clearing import REGULATION
+from clearing.models import Client, Guarantee, Member, Operator, Register
+from clearing.models.base import readable_by
+from clearing.rules import purposes
+from clearing.rules.registers import GUARANTEES, ROUBLES, Role
+from clearing.services import members, outlook
+from clearing.services.run import Run
+from clearing.views.access import may_order, readers_only
+from portal.banking.models import BankAccount, Payment, Payout
+from portal.formats import limits, streaming_xlsx
+from portal.ledger.models import Account, Entry, Reservation
+from portal.parties.models import Organisation
+from portal.web.access import PageRequest, signed_in
+from portal.web.downloads import download
+from portal.web.filters import DateFilter, FilterSet, SearchFilter
+from portal.web.paging import PAGE_SIZE, page_of
+from portal.workdays import clock
+
+_PURPOSES = {
+    Role.MONEY: purposes.Kind.DEPOSIT,
+    Role.CLEARING: purposes.Kind.GOODS,
+    Role.TRANSPORT: purposes.Kind.TRANSPORT,
+}
+_MONEY = {ROUBLES: "Рубли", GUARANTEES: "Банковские гарантии"}
+
+
+def balances(registers: Iterable[Register]) -> list[tuple[Register, list[dict[str, Any]]]]:
+    """A money register always shows its roubles; any other asset shows while it is there."""
+    registers, held = list(registers), defaultdict(list)
+    accounts = Account.objects.filter(
+        book=REGULATION, holder__in=[each.number for each in registers]
+    )
+    for each in accounts.filter(Q(asset=ROUBLES) | ~Q(total=0)).order_by("-asset"):
+        held[each.holder].append(each)
+    rows = []
+    for register in registers:
+        own = held[register.number] or (
+            [] if register.type.role is Role.GOODS else [Account(asset=ROUBLES)]
+        )
+        rows.append(
+            (
+                register,
+                [
+                    {
+                        "account": each,
+                        "name": _MONEY.get(each.asset, each.asset),
+                        "is_money": each.asset in _MONEY,
+                    }
+                    for each in own
+                ],
+            )
+        )
+    return rows
+
+
+def holdings(run: Run, participant: Organisation) -> dict[str, Any]:
+    registers = Register.objects.filter(organisation=participant).select_related("client")
+    return {
+        "participant": participant,
+        "balances": balances(registers.order_by("-closed_on", "number")),
+        "calls": outlook.calls(run, participant),
+        "guarantees": Guarantee.objects.filter(
+            organisation=participant, written_off_on=None
+        ).order_by("id"),
+    }
+
+
+@readers_only
+def overview(request: PageRequest) -> HttpResponse:
+    run, found = (
+        Run(dry=True),
+        Member.objects.filter(is_participant=True, pk__in=readable_by(request.actor)),
+    )
+    context = {
+        "holdings": [
+            holdings(run, each.organisation) for each in found.select_related("organisation")
+        ],
+        "next": run.moment,
+        "due_day": run.days.due_day(run.now),
+        "may_order": may_order(request.actor),
+    }
+    return render(request, "clearing/overview.html", context)
+
+
+class EntryFilter(FilterSet):
+    q = SearchFilter("Договор или товар")
+    since = DateFilter("posting__at__date", "gte", label="С")
+    until = DateFilter("posting__at__date", "lte", label="по")
+
+    def search(self, rows: Any, name: str, text: str) -> Any:
+        return rows.filter(Q(reference=text) | Q(account__asset__iexact=text))
+
+
+@readers_only
+def register(request: PageRequest, number: str) -> HttpResponse:
+    found = get_object_or_404(Register.objects.visible_to(request.actor), number=number)
+    accounts = Account.objects.filter(book=REGULATION, holder=number)
+    filters = EntryFilter(
+        request.GET,
+        Entry.objects.filter(account__in=list(accounts)).select_related("posting", "account"),
+    )
+    if "xlsx" in request.GET:
+        return download(
+            f"Движение по регистру {number}.xlsx",
+            _workbook(number, filters.rows.order_by("id")[: limits.SHEET_ROWS]),
+        )
+    kind, member = _PURPOSES.get(found.type.role), Member.objects.get(pk=found.organisation_id)
+    context = {
+        "register": found,
+        "balances": balances([found]),
+        "purpose": purposes.write(kind, member.agreement, register=number)
+        if kind and not found.closed_on
+        else "",
+        "house": Organisation.objects.get(is_operator=True),
+        "bank_accounts": BankAccount.objects.filter(book=REGULATION, takes_deposits=True).order_by(
+            "id"
+        ),
+        "reservations": Reservation.objects.filter(account__in=accounts, amount__gt=0)
+        .select_related("account")
+        .order_by("-amount")[:PAGE_SIZE],
+        "filters": filters,
+        "page": page_of(request, filters.rows),
+        "is_goods": kind is None,
+        "may_order": may_order(request.actor) and not found.closed_on,
+    }
+    return render(request, "clearing/register.html", context)
+
+
+def _workbook(number: str, entries: Iterable[Entry]) -> bytes:
+    header = (
+        "Операция",
+        "Время",
+        "Содержание",
+        "Актив",
+        "Договор",
+        "Движение",
+        "Блокировка",
+        "Остаток",
+        "Свободно",
+    )
+    rows = (
+        list(
+            enumerate(
+                (
+                    each.posting_id,
+                    each.posting.at.astimezone(clock.MOSCOW).replace(tzinfo=None),
+                    each.posting.memo,
+                    each.account.asset,
+                    each.reference,
+                    each.amount,
+                    each.held,
+                    each.total,
+                    each.free,
+                )
+            )
+        )
+        for each in entries
+    )
+    streaming_xlsx.write(
+        out := BytesIO(), "Движение", [[(0, f"Движение по регистру {number}")]], header, rows
+    )
+    return out.getvalue()
+
+
+@readers_only
+def payments(request: PageRequest) -> HttpResponse:
+    ours = readable_by(request.actor)
+    incoming = Payment.objects.filter(party__in=ours, is_incoming=True, account__book=REGULATION)
+    is_outgoing = "payouts" in request.GET
+    context = {
+        "unclear": incoming.filter(state=Payment.State.UNCLEAR).order_by("id")[:PAGE_SIZE],
+        "is_outgoing": is_outgoing,
+        "page": page_of(request, Payout.objects.filter(payee__in=ours, book=REGULATION))
+        if is_outgoing
+        else page_of(request, incoming),
+        "may_order": may_order(request.actor),
+    }
+    return render(request, "clearing/payments.html", context)
+
+
+@readers_only
+def clients(request: PageRequest) -> HttpResponse:
+    found = (
+        Client.objects.visible_to(request.actor)
+        .select_related("parent")
+        .prefetch_related("registers")
+    )
+    context = {
+        "page": page_of(request, found),
+        "operators": Operator.objects.visible_to(request.actor)
+        .select_related("person")
+        .order_by("code"),
+        "may_order": may_order(request.actor),
+    }
+    return render(request, "clearing/clients.html", context)
+
+
+@signed_in
+def activate(request: PageRequest, token: str) -> HttpResponse:
+    """Colleagues can read О-01, so its link works only for the operator it names."""
+    operator = get_object_or_404(
+        Operator, activation_digest=members.digest(token), person=request.actor.person
+    )
+    if request.method == "POST":
+        operator.activation_digest = ""
+        operator.save()
+        messages.success(request, f"Код оператора {operator} активирован.")
+        return redirect("home")
+    lead = f"Код {operator} даст вам право подавать сообщения УРМ от имени {operator.organisation}."
+    return render(
+        request,
+        "form_page.html",
+        {"title": "Активация кода оператора", "lead": lead, "button": "Активировать"},
+    )

@@ -1,0 +1,1 @@
+"""The operator's bank accounts: statements in, payment orders out."""

@@ -1,0 +1,169 @@
+from typing import Self
+
+import pgtrigger
+from django.core.validators import RegexValidator
+from django.db import models
+from django.db.models import Q
+
+from portal.books.triggers import append_only, never_removed
+from portal.documents.models import Document
+from portal.parties.models import Organisation, Person
+
+_TWENTY = RegexValidator(r"^[0-9]{20}\Z", "Нужны 20 цифр без пробелов.")
+_NINE = RegexValidator(r"^[0-9]{9}\Z", "Нужны 9 цифр.")
+
+
+class Requisites(models.Model):
+    """An account at a Russian bank."""
+
+    bank_account = models.CharField("Расчетный счет", max_length=20, validators=[_TWENTY])
+    bank_name = models.CharField("Банк", max_length=200)
+    bic = models.CharField("БИК", max_length=9, validators=[_NINE])
+    correspondent_account = models.CharField(
+        "Корреспондентский счет", max_length=20, validators=[_TWENTY]
+    )
+
+    class Meta:
+        abstract = True
+
+    @property
+    def requisites(self) -> dict[str, str]:
+        return {each.name: getattr(self, each.name) for each in Requisites._meta.fields}
+
+
+class BankAccount(Requisites):
+    """One of the operator's own accounts."""
+
+    # The book of the ledger that accounts for its money.
+    book = models.CharField(max_length=30)
+    takes_deposits = models.BooleanField(
+        "Клиринговый счет",
+        default=True,
+        help_text="Деньги с других счетов зачисляются участнику только по его письму.",
+    )
+
+    class Meta:
+        verbose_name = "счет"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["bank_account"],
+                name="bank_account_once",
+                violation_error_message="Этот счет уже добавлен.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.bank_account}, {self.bank_name}"
+
+
+class Payment(Requisites):
+    """A line of a statement. Its requisites are the other party's."""
+
+    class State(models.TextChoices):
+        UNCLEAR = "unclear", "Не выяснен"
+        HELD = "held", "Ждет запроса"
+        CREDITED = "credited", "Зачислен"
+        RETURNED = "returned", "Возвращается"
+        MATCHED = "matched", "Выплата подтверждена"
+        DISMISSED = "dismissed", "Не относится к расчетам"
+
+    account = models.ForeignKey(BankAccount, models.PROTECT, related_name="payments")
+    statement = models.ForeignKey(Document, models.PROTECT, related_name="+")
+    arrived_at = models.DateTimeField()
+    is_incoming = models.BooleanField()
+    number = models.CharField(max_length=30)
+    date = models.DateField()
+    amount = models.DecimalField(max_digits=18, decimal_places=2)
+    purpose = models.TextField()
+    party_name = models.CharField(max_length=500)
+    party_inn = models.CharField(max_length=50)
+    party = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    # A digest of its particulars but the purpose, and one of all that makes it this very line.
+    likeness = models.CharField(max_length=64, db_index=True)
+    identity = models.CharField(max_length=64, unique=True)
+    # An earlier payment has the same particulars, so only staff may say that this one is real.
+    has_twin = models.BooleanField(default=False)
+
+    state = models.CharField(max_length=10, choices=State, default=State.UNCLEAR)
+    # Why it waits, or on what ground it was settled.
+    note = models.CharField(max_length=500, blank=True)
+    credited_to = models.CharField(max_length=60, blank=True)
+    decided_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        indexes = [
+            models.Index(
+                fields=["state"], condition=Q(state__in=["unclear", "held"]), name="payment_open"
+            )
+        ]
+        triggers = [
+            never_removed(),
+            pgtrigger.ReadOnly(
+                name="stored_as_read", exclude=["state", "note", "credited_to", "decided_by"]
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"№ {self.number} от {self.date:%d.%m.%Y}"
+
+
+class PaymentFile(models.Model):
+    """Payment orders as they were handed to the bank."""
+
+    account = models.ForeignKey(BankAccount, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField()
+    made_by = models.ForeignKey(Person, models.PROTECT, related_name="+")
+    content = models.BinaryField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"1c_to_kl_{self.pk}.txt"
+
+
+class PayoutQuerySet(models.QuerySet["Payout"]):
+    def unsent(self) -> Self:
+        return self.filter(file=None)
+
+    def unconfirmed(self) -> Self:
+        return self.filter(file__isnull=False, payment=None)
+
+
+class Payout(Requisites):
+    """Money that has left its owner's balance and is on its way to a bank account."""
+
+    book = models.CharField(max_length=30)
+    payee = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    payee_name = models.CharField(max_length=500)
+    payee_inn = models.CharField(max_length=50)
+    amount = models.DecimalField(max_digits=24, decimal_places=2)
+    purpose = models.CharField(max_length=210)
+    # What it concerns, as in the ledger.
+    reference = models.CharField(max_length=40, blank=True, db_index=True)
+    document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="payouts")
+    made_at = models.DateTimeField()
+    file = models.ForeignKey(PaymentFile, models.PROTECT, null=True, related_name="payouts")
+    payment = models.OneToOneField(Payment, models.PROTECT, null=True, related_name="payout")
+
+    objects = PayoutQuerySet.as_manager()
+
+    class Meta:
+        triggers = [
+            never_removed(),
+            pgtrigger.ReadOnly(name="debt_is_final", fields=["book", "payee", "amount"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"№ {self.number}"
+
+    @property
+    def number(self) -> str:
+        """A payment order's number has at most six digits, and is never zero."""
+        return str((self.pk - 1) % 999_999 + 1)
+
+    @property
+    def progress(self) -> str:
+        if self.payment_id:
+            return "Исполнено банком"
+        return "Передано в банк" if self.file_id else "Готовится к отправке"

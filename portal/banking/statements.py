@@ -1,0 +1,131 @@
+"""Taking in a statement: each payment on the operator's accounts is recorded exactly once."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+from portal.banking import format, payouts
+from portal.banking.format import PAYEE, PAYER, PAYMENTS, STATEMENT
+from portal.banking.models import BankAccount, Payment
+from portal.books import bulk
+from portal.documents import kinds
+from portal.documents.kinds import Case, Handler, Kind
+from portal.formats import bank_exchange
+from portal.formats.content import Content
+from portal.formats.declaration import Values
+from portal.formats.problems import Rule, quoted
+from portal.formats.spelling import fold, latin
+from portal.parties.models import Organisation
+from portal.parties.powers import STAFF
+from portal.workdays import clock
+
+FOREIGN = Rule(
+    "bank.foreign_account",
+    "Счета {found} нет среди счетов биржи: его платежи пропущены. "
+    "Если это наш счет, добавьте его и загрузите выписку снова.",
+)
+UNBOOKED = Rule(
+    "bank.unbooked", "Нет даты поступления или списания: банк не провел платеж, и он пропущен."
+)
+KNOWN = Rule("bank.known", "Платежей, уже учтенных по другим выпискам: {count}. Они пропущены.")
+_MOST_WARNINGS = 50
+
+# For each book, what posts its new payments. An outgoing one is already matched, if it can be.
+receivers: dict[str, Callable[[Sequence[Payment]], None]] = {}
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+class Statements(Handler):
+    """Only the operator sends them, so its lock in the queue makes them take turns."""
+
+    def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
+        self._dry = dry
+        self._ours = {each.bank_account: each for each in BankAccount.objects.all()}
+
+    def check(self, case: Case) -> None:
+        if case.errors:
+            return
+        named = {latin(each) for each in (case.values["РасчСчет"] or "").split(",")} - {""}
+        case.warnings += [FOREIGN(found=quoted(each)) for each in sorted(named - set(self._ours))]
+        lines = list(self._lines(case, named or set(self._ours)))
+        earlier = Payment.objects.filter(likeness__in={each.likeness for each in lines})
+        known = dict(earlier.values_list("identity", "likeness"))
+        self._new = [each for each in lines if each.identity not in known]
+        seen = set(known.values())
+        for payment in self._new:
+            payment.has_twin = payment.likeness in seen
+            seen.add(payment.likeness)
+        del case.warnings[_MOST_WARNINGS:]
+        if count := len(lines) - len(self._new):
+            case.warnings.append(KNOWN(count=count))
+
+    def _lines(self, case: Case, accounts: set[str]) -> Iterator[Payment]:
+        turns = Counter[str]()
+        for index, row in enumerate(case.values[PAYMENTS.name]):
+            for ours, theirs in ((PAYEE, PAYER), (PAYER, PAYEE)):
+                number = row[f"{ours}Счет"]
+                if number not in accounts or number not in self._ours or not row["Сумма"]:
+                    continue
+                if not (row["ДатаПоступило"] or row["ДатаСписано"]):
+                    case.warnings.append(UNBOOKED("ДатаПоступило").in_row(PAYMENTS.name, index))
+                    continue
+                payment = _payment(row, self._ours[number], theirs)
+                line = _digest(payment.likeness, fold(payment.purpose))
+                turns[line] += 1
+                payment.identity = _digest(line, turns[line])
+                yield payment
+
+    def apply(self, case: Case) -> None:
+        new, document = self._new, case.document
+        document.result = {"payments": len(case.values[PAYMENTS.name])}
+        if self._dry:
+            return
+        now, inns = clock.now(), {each.party_inn for each in new}
+        parties = dict(Organisation.objects.filter(inn__in=inns).values_list("inn", "id"))
+        for payment in new:
+            payment.statement_id, payment.arrived_at = document.pk, now
+            payment.party_id = parties.get(payment.party_inn)
+        bulk.insert(new)
+        payouts.confirm([each for each in new if not each.is_incoming])
+        for book, receive in receivers.items():
+            if own := [each for each in new if each.account.book == book]:
+                receive(own)
+
+    def save(self) -> None:
+        """Nothing is left to write."""
+
+
+def _payment(row: Values, account: BankAccount, party: str) -> Payment:
+    text = {name: value or "" for name, value in row.items()}
+    payment = Payment(
+        account=account,
+        is_incoming=party == PAYER,
+        number=text["Номер"].lstrip("0") or text["Номер"],
+        date=row["Дата"],
+        amount=row["Сумма"],
+        purpose=text["НазначениеПлатежа"],
+        party_name=text[party],
+        party_inn=text[f"{party}ИНН"],
+        bank_account=text[f"{party}Счет"][:20],
+        bank_name=text[f"{party}Банк1"][:200],
+        bic=text[f"{party}БИК"][:9],
+        correspondent_account=text[f"{party}Корсчет"][:20],
+    )
+    particulars = (payment.number, payment.date, payment.amount, payment.party_inn)
+    payment.likeness = _digest(account.pk, party, payment.bank_account, *map(str, particulars))
+    return payment
+
+
+KIND = kinds.register(
+    Kind(STATEMENT, "bank", powers=(STAFF,), handler=Statements, signed=False, is_file=True)
+)
+
+
+def _read(text: str) -> list[tuple[Kind | None, Content]]:
+    return [(KIND, format.read(text))] if bank_exchange.looks_like_statement(text) else []
+
+
+kinds.READERS.append(_read)

@@ -1,0 +1,11 @@
+from django.urls import path
+
+from portal.banking import views
+
+urlpatterns = [
+    path("staff/bank/accounts/", views.accounts, name="bank-accounts"),
+    path("staff/bank/accounts/<int:id>/", views.accounts, name="bank-account"),
+    path("staff/bank/payments/", views.payments, name="bank-payments"),
+    path("staff/bank/payouts/", views.payout_list, name="bank-payouts"),
+    path("staff/bank/payouts/files/<int:id>/", views.payment_file, name="bank-file"),
+]

@@ -1,0 +1,1 @@
+"""Double entry with reservations, for money and goods."""

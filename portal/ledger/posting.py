@@ -1,0 +1,211 @@
+"""Posting to the ledger: in memory first, then any number of postings in a few statements."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db import transaction
+
+from portal.books import bulk
+from portal.books.chains import Chains
+from portal.ledger.models import ZERO, Account, Entry, Posting, Reservation
+from portal.workdays import clock
+
+_POSTINGS_A_STATEMENT = 2000
+
+
+class Purse(NamedTuple):
+    """Names an account, which is opened when it is first posted to."""
+
+    organisation_id: int
+    holder: str
+    asset: str
+    is_outside: bool = False
+
+
+class Leg(NamedTuple):
+    purse: Purse
+    amount: Decimal = ZERO
+    held: Decimal = ZERO
+    reservation: str = ""
+
+
+@dataclass(frozen=True)
+class Transfer:
+    key: str
+    memo: str
+    legs: Sequence[Leg]
+    reference: str = ""
+    document_id: int | None = None
+
+
+class Insufficient(Exception):
+    """A transfer would overdraw an account or a reservation. Nothing of it was posted."""
+
+
+class KeyReused(Exception):
+    """Another transfer was posted under this key."""
+
+
+def move(source: Purse, target: Purse, amount: Decimal, *, out_of: str = "") -> list[Leg]:
+    """`out_of` names the source's reservation that pays for it."""
+    return [Leg(source, -amount, -amount if out_of else ZERO, out_of), Leg(target, amount)]
+
+
+def block(purse: Purse, reservation: str, amount: Decimal) -> Leg:
+    """A negative amount releases."""
+    return Leg(purse, ZERO, amount, reservation)
+
+
+@transaction.atomic
+def post(book: str, transfers: Sequence[Transfer]) -> list[Posting]:
+    """All of them or none. A transfer whose key is known gets its first posting."""
+    ledger = Ledger(book)
+    ledger.open(leg.purse for each in transfers for leg in each.legs)
+    ledger.recall([each.key for each in transfers])
+    ledger.load_reservations({each.reference for each in transfers if each.reference})
+    postings = [ledger.post(each) for each in transfers]
+    ledger.save()
+    return postings
+
+
+class Ledger:
+    """One transaction's view of a book. An organisation's chain is the lock on its accounts.
+
+    `open` locks in a fixed order, so writers that call it once cannot deadlock. One that learns
+    its purses as it goes must hold a lock of its own on the whole book.
+    """
+
+    def __init__(self, book: str, *, read_only: bool = False) -> None:
+        self._book, self._read_only = book, read_only
+        self._chains: dict[int, Chains] = {}
+        self._accounts: dict[tuple[str, str], Account] = {}
+        self._looked_up: set[str] = set()
+        self._reserved: dict[str, dict[tuple[str, Purse], Decimal]] = {}
+        self._posted: dict[str, tuple[Posting, list[Entry]]] = {}
+        self._unsaved: list[str] = []
+
+    def open(self, purses: Iterable[Purse]) -> None:
+        wanted = [each for each in set(purses) if each.holder not in self._looked_up]
+        unlocked = {each.organisation_id for each in wanted} - set(self._chains)
+        if unlocked and not self._read_only:
+            self._chains |= dict.fromkeys(unlocked, Chains(f"ledger:{self._book}", unlocked))
+        if holders := list({each.holder for each in wanted}):
+            found = bulk.select(Account, "book = %s AND holder = ANY(%s)", [self._book, holders])
+            self._accounts |= {(each.holder, each.asset): each for each in found}
+            self._looked_up.update(holders)
+
+    def account(self, purse: Purse) -> Account:
+        """With the balances that this transaction's postings leave."""
+        if purse.holder not in self._looked_up:
+            self.open([purse])
+        if (purse.holder, purse.asset) not in self._accounts:
+            self._accounts[purse.holder, purse.asset] = Account(book=self._book, **purse._asdict())
+        return self._accounts[purse.holder, purse.asset]
+
+    def accounts_of(self, purse: Purse) -> list[Account]:
+        """Of the same holder, in every asset."""
+        self.open([purse])
+        return [each for (holder, _), each in self._accounts.items() if holder == purse.holder]
+
+    def free(self, purse: Purse) -> Decimal:
+        return self.account(purse).free
+
+    def load_reservations(self, references: Collection[str]) -> None:
+        if not (wanted := [each for each in references if each not in self._reserved]):
+            return
+        self._reserved |= {each: {} for each in wanted}
+        kept = Reservation.objects.filter(account__book=self._book, reference__in=wanted)
+        columns = (f"account__{name}" for name in Purse._fields)
+        for reference, name, amount, *purse in kept.filter(amount__gt=0).values_list(
+            "reference", "name", "amount", *columns
+        ):
+            self._reserved[reference][name, Purse._make(purse)] = amount
+
+    def reserved(self, reference: str) -> dict[tuple[str, Purse], Decimal]:
+        """What is blocked for it, by reservation and purse."""
+        self.load_reservations([reference])
+        return {key: amount for key, amount in self._reserved[reference].items() if amount}
+
+    def recall(self, keys: Collection[str]) -> None:
+        """Without this, a repeated key is still refused, by PostgreSQL."""
+        known = bulk.select(Posting, "key = ANY(%s)", [list(keys)])
+        entries = Entry.objects.filter(posting__in=known).select_related("posting", "account")
+        for entry in entries.order_by("id") if known else ():
+            self._posted.setdefault(entry.posting.key, (entry.posting, []))[1].append(entry)
+
+    def post(self, transfer: Transfer) -> Posting:
+        legs = [leg for leg in transfer.legs if leg.amount or leg.held]
+        if transfer.key in self._posted:
+            return self._first(transfer, legs)
+        self._require_cover(transfer, legs)
+        posting = Posting(
+            key=transfer.key,
+            at=clock.now(),
+            memo=transfer.memo[:300],
+            document_id=transfer.document_id,
+            legs=len(legs),
+        )
+        entries = [
+            self._enter(posting, n, leg, transfer.reference) for n, leg in enumerate(legs, 1)
+        ]
+        if entries:
+            self._posted[transfer.key] = (posting, entries)
+            self._unsaved.append(transfer.key)
+        return posting
+
+    def _first(self, transfer: Transfer, legs: list[Leg]) -> Posting:
+        posting, entries = self._posted[transfer.key]
+        was = [
+            (e.account.holder, e.account.asset, e.amount, e.held, e.reservation) for e in entries
+        ]
+        if was != [(leg.purse.holder, leg.purse.asset, *leg[1:]) for leg in legs]:
+            raise KeyReused(transfer.key)
+        return posting
+
+    def _require_cover(self, transfer: Transfer, legs: list[Leg]) -> None:
+        freed: dict[Purse, Decimal] = defaultdict(Decimal)
+        reserved = self.reserved(transfer.reference) if any(leg.held for leg in legs) else {}
+        for purse, amount, held, name in legs:
+            freed[purse] += amount - held
+            reserved[name, purse] = reserved.get((name, purse), ZERO) + held
+            overdrawn = not purse.is_outside and self.free(purse) + freed[purse] < 0
+            if overdrawn or reserved[name, purse] < 0:
+                raise Insufficient(f"{transfer.key}: {purse.asset} of {purse.holder}")
+
+    def _enter(self, posting: Posting, number: int, leg: Leg, reference: str) -> Entry:
+        account = self.account(leg.purse)
+        if account.pk is None:
+            account.save()
+        account.total += leg.amount
+        account.blocked += leg.held
+        if leg.held:
+            reserved, key = self._reserved[reference], (leg.reservation, leg.purse)
+            reserved[key] = reserved.get(key, ZERO) + leg.held
+        entry = Entry(
+            posting=posting,
+            leg=number,
+            account=account,
+            amount=leg.amount,
+            held=leg.held,
+            total=account.total,
+            blocked=account.blocked,
+            reference=reference,
+            reservation=leg.reservation,
+        )
+        self._chains[account.organisation_id].append(account.organisation_id, entry)
+        return entry
+
+    def save(self) -> None:
+        unsaved, self._unsaved = [self._posted[key] for key in self._unsaved], []
+        for start in range(0, len(unsaved), _POSTINGS_A_STATEMENT):
+            part = unsaved[start : start + _POSTINGS_A_STATEMENT]
+            bulk.insert([posting for posting, _ in part])
+            for posting, entries in part:
+                for entry in entries:
+                    entry.posting_id = posting.pk
+            bulk.insert([entry for _, entries in part for entry in entries], at_once=True)
+        for chains in set(self._chains.values()) if unsaved else ():
+            chains.save()
