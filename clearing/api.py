@@ -1,6 +1,5 @@
 """REST: `clearing/registers/`, `clearing/contracts/` and `clearing/orders/`."""
 
-from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
@@ -10,7 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from clearing.models import Contract, Order, Register
-from clearing.views.registers import balances
+from clearing.rules.registers import Role
+from clearing.services.balances import balances
 from portal.web.api import actor_of
 
 
@@ -38,15 +38,13 @@ class RegisterSerializer(serializers.Serializer[Register]):
 
     @extend_schema_field(serializers.DictField(child=BalanceSerializer()))
     def by_asset(self, register: Register) -> dict[str, dict[str, str]]:
-        def written(amount: Decimal, is_money: bool) -> str:
-            return f"{amount:.2f}" if is_money else f"{amount.normalize():f}"
-
+        written = _Quantity() if register.type.role is Role.GOODS else _Money()
         return {
-            row["account"].asset: {
-                name: written(getattr(row["account"], name), row["is_money"])
+            each.asset: {
+                name: written.to_representation(getattr(each, name))
                 for name in ("total", "blocked", "free")
             }
-            for row in self.context["balances"][register]
+            for each in self.context["balances"][register]
         }
 
 

@@ -11,7 +11,6 @@ from clearing import powers
 from clearing.documents.frame import MONEY, REGISTER
 from clearing.models import Contract, Discrepancy, Guarantee, Member, Order, Register
 from clearing.models.contracts import SIDES
-from clearing.rules.machine import Trigger
 from clearing.rules.registers import Role
 from clearing.rules.timetable import TITLES, Hours
 from clearing.services import day, defaults, desk, keying, members
@@ -256,15 +255,15 @@ class InsolvencyForm(ActionForm):
         defaults.find_insolvent(self.contract.trn, **self.cleaned_data, by=person)
 
 
-class EndingForm(ActionForm):
+class RulingForm(ActionForm):
     ground = _ground(hint="Его увидят обе стороны.")
 
-    def __init__(self, *args: Any, contract: Contract, trigger: Trigger) -> None:
+    def __init__(self, *args: Any, contract: Contract, name: str) -> None:
         super().__init__(*args)
-        self.contract, self.trigger = contract, trigger
+        self.contract, self.name = contract, name
 
     def act(self, person: Person) -> None:
-        defaults.end(self.contract.trn, self.trigger, self.cleaned_data["ground"])
+        defaults.rule(self.contract.trn, self.name, self.cleaned_data["ground"])
 
 
 class DiscrepancyForm(ActionForm):

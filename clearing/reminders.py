@@ -12,6 +12,7 @@ from clearing.services.run import Run
 from portal.banking.models import Payment, Payout
 from portal.parties.actors import Actor
 from portal.web.menu import Reminder
+from portal.workdays import clock
 
 
 def for_actor(actor: Actor) -> Iterator[Reminder]:
@@ -23,7 +24,11 @@ def for_actor(actor: Actor) -> Iterator[Reminder]:
         )
         counts = (
             ("Клиринг, ждут решения", waiting, "clearing-desk"),
-            ("Выплаты, не отправленные в банк", Payout.objects.unsent().count(), "bank-payouts"),
+            (
+                "Выплаты, не отправленные в банк",
+                Payout.objects.ready(clock.today()).count(),
+                "bank-payouts",
+            ),
         )
     elif ours := readable_by(actor):
         unpaid = Contract.objects.filter(buyer__in=ours, status__in=("РР", "СТ", "ПЗ-БГ")).values(

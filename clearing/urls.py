@@ -1,17 +1,7 @@
 from django.urls import path
 
 from clearing import api
-from clearing.rules.machine import Trigger
 from clearing.views import contracts, desk, members, orders, papers, registers
-
-_EXCLUSION = {
-    "trigger": Trigger.EXCLUSION,
-    "title": "Исключение из пула без признания несостоятельности",
-}
-_TERMINATION = {
-    "trigger": Trigger.TERMINATION,
-    "title": "Прекращение по уведомлению о невозможности исполнения",
-}
 
 urlpatterns = [
     path("api/v1/clearing/registers/", api.Registers.as_view()),
@@ -42,17 +32,9 @@ urlpatterns = [
         desk.insolvency,
         name="clearing-insolvency",
     ),
+    path("staff/clearing/contracts/<int:trn>/<slug:name>/", desk.ruling, name="clearing-ruling"),
     path(
-        "staff/clearing/contracts/<int:trn>/exclude/",
-        desk.ending,
-        _EXCLUSION,
-        name="clearing-exclude",
-    ),
-    path(
-        "staff/clearing/contracts/<int:trn>/terminate/",
-        desk.ending,
-        _TERMINATION,
-        name="clearing-terminate",
+        "staff/clearing/demands/<int:id>/close/", members.close_demand, name="clearing-demand-close"
     ),
     path("staff/clearing/discrepancies/<int:id>/", desk.discrepancy, name="clearing-discrepancy"),
     path("staff/clearing/members/", members.members, name="clearing-members"),

@@ -14,6 +14,7 @@ from portal.embedded.postgres import Postgres
 from portal.embedded.processes import Supervisor
 from portal.embedded.runtime import runtime_folder
 from tests.support.accounts import NOW, Account
+from tests.support.clearing import House
 from tests.support.running import Running
 
 hypothesis.settings.register_profile(
@@ -60,6 +61,11 @@ def django_db_setup(postgres, django_db_blocker):
 @pytest.fixture
 def account(db):
     return Account
+
+
+@pytest.fixture
+def house(db):
+    return House()
 
 
 def _role(name):

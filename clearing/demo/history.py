@@ -265,5 +265,5 @@ class _Morning:
             ({"Дата": date, **each} for each in self.payments),
         )
         history.send_file(staff, File("kl_to_1c.txt", content), pause=timedelta(seconds=20))
-        if Payout.objects.unsent().exists():
+        if Payout.objects.ready(self.day.date).exists():
             payouts.export(self.account, staff.person)

@@ -211,7 +211,7 @@ _CONTROL = "Запрос на проведение в приоритетном �
 _CARRIAGE = (
     "Запрос на проведение в приоритетном порядке проверки предоставления транспортного обеспечения"
 )
-PRIORITY = form("З-02", _CONTROL, _trades(_rank("Priority", "Очередь"), _CARRIAGE_RANKS[1]))
+PRIORITY = form("З-02", _CONTROL, _trades(_rank("Priority", "Очередь"), *_CARRIAGE_RANKS))
 TRANSPORT_PRIORITY = form("Г-04", _CARRIAGE, _trades(*_CARRIAGE_RANKS))
 
 

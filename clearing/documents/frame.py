@@ -86,7 +86,7 @@ def many(
     """`path` is a row's tag, after any wrapper's. `titles` are the list's and a row's."""
     wrapper, _, name = path.rpartition("/")
     row = Group(titles[1], (*([text] if text else []), *fields, *elements), conditions)
-    listing = Listing(wrapper or name, titles[0], row)
+    listing = Listing(wrapper or "items", titles[0], row)
     children = tuple(Tag(each.name, text=each.name) for each in elements)
     tag = Tag(name, _attributes(fields, {}), children, text.name if text else "", listing.name)
     return Part(Tag(wrapper, children=(tag,)) if wrapper else tag, listing=listing)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from clearing.documents import contracts, orders
+from clearing.rules import registers
 from portal.formats import swift
 from portal.formats.content import Content
 from portal.formats.declaration import Format
@@ -25,7 +26,16 @@ UNKNOWN_OPERATION = Rule(
     "В поле {tag} нет известного кода операции. Нужен один из: {codes}.",
     "Приложение 1",
 )
-WRONG_FIELD = Rule("swift.field", "В поле {tag} указано {found}, а нужно {expected}.")
+WRONG_FIELD = Rule("swift.field", "В поле {tag} указано {found}. Нужно: {expected}.")
+NO_FIELD = Rule(
+    "swift.no_field", "В поле {tag} нет этого значения, или оно записано не по формату."
+)
+NOT_A_REMOVAL = Rule(
+    "swift.own_register",
+    "Сообщение MT542 снимает товар с торгов. Для перевода на свой регистр подайте П-16.",
+    "п. 2.10",
+)
+_NEEDED = ("Ref", "Amount", "Account", "AccountOut", "AccountIn", "CommCode", "trn")
 
 
 class _Reader:
@@ -56,6 +66,8 @@ class _Reader:
         content, found = into or self.content, self.find(tag, pattern, within=within)
         if len(found) > 1:
             content.errors.append(TWICE(name, found=f"поля {tag}"))
+        if not found and name in _NEEDED:
+            content.errors.append(NO_FIELD(name, tag=tag))
         for text, line in found[:1]:
             # In SWIFT a comma is always the decimal one, so 60,000 raises no doubt.
             content.texts[name] = (
@@ -72,6 +84,11 @@ class _Reader:
             problem = WRONG_FIELD(name, tag=tag, found=quoted(text), expected=expected)
             (into or self.content).errors.append(problem)
 
+    def take_date(self, tag: str, pattern: str, century: str = "") -> None:
+        self.take("Date", tag, pattern)
+        if text := self.content.texts.get("Date"):
+            self.content.texts["Date"] = century + text
+
     def row(self, format: Format) -> Content:
         self.content.items[format.lists[0].name] = [row := Content({}, typed=True)]
         return row
@@ -86,6 +103,8 @@ def _mt103(reader: _Reader) -> Format:
     reader.take("Ref", "20")
     reader.take("Amount", "32A", roubles := r"^[0-9]{6}RU[RB](.+)")
     reader.require("Amount", "32A", roubles, "дата ГГММДД, RUR и сумма")
+    reader.take_date("32A", "^([0-9]{6})", century="20")
+    reader.require("Ref", "23B", "^(CRED)$", "CRED")
     reader.take("Account", "72", r"/SAFE/\s*(?:[A-Z]{4}/)?([^/\n]+)")
     reader.take("Issuer", "72", r"/SELW/([^/\n]+)")
     reader.take(PAYEE_ACCOUNT, "59", r"^/([0-9]{20})")
@@ -96,7 +115,8 @@ def _mt542(reader: _Reader) -> Format:
     reader.take("Ref", "20C", r":SEME//(.+)")
     reader.take("Issuer", "95Q", r":SELL//(.+)")
     reader.require("Ref", "23G", "^(NEWM)$", "NEWM")
-    register, amount = r":SAFE/[^/]*/(?:[A-Z]{4}/)?(.+)", r":SETT//UNIT/(.+)"
+    reader.take_date("98A", r":SETT//\s*([0-9]{8})")
+    register, amount = r":SAFE/[^/]*/\s*(?:[A-Z]{4}/)?(.+)", r":SETT//\s*UNIT/(.+)"
     if latin(reader.text("35B")) in ("RUR", "RUB", "BGR"):
         reader.take("Type", "35B")
         reader.take("Amount", "36B", amount)
@@ -107,17 +127,21 @@ def _mt542(reader: _Reader) -> Format:
     reader.take("CommCode", "35B", into=row)
     reader.take("Amount", "36B", amount, into=row)
     reader.take("Account", "97B", register, within="FIAC", into=row)
+    source = registers.tidy(row.texts.get("Account", ""))
+    targets = (registers.tidy(text) for text, _ in reader.find("97B", register, within="SETPRTY"))
+    if any(each != source and each[4:] == source[4:] for each in targets):
+        reader.content.errors.append(NOT_A_REMOVAL())
     return orders.GOODS_REMOVAL
 
 
 def _mt999(reader: _Reader) -> Format:
     reader.take("Ref", "20")
     formats = {
-        "SACC": orders.OPENING,
-        "CRCL": orders.CLIENT_REGISTRATION,
-        "DECL": orders.CLIENT_REMOVAL,
+        "SACC/OPEN": orders.OPENING,
+        "CRCL/OPEN": orders.CLIENT_REGISTRATION,
+        "DECL/UPDT": orders.CLIENT_REMOVAL,
     }
-    format = formats.get(latin(reader.text("79", r"^/EXECU?T?ASK/(\w+)")))
+    format = formats.get(latin(reader.text("79", r"^/EXECU?T?ASK/(\w+/\w+)")))
     if format is None:
         raise Refusal(
             UNKNOWN_OPERATION(tag="79", codes=", ".join(f"/EXECTASK/{each}" for each in formats))

@@ -178,9 +178,12 @@ class Contract(models.Model):
         return self.delivered < figures.bounds(self.amount, self.tolerance)[0]
 
     @property
+    def is_fulfilled(self) -> bool:
+        return self.is_completed and not self.is_short
+
+    @property
     def cur_quant(self) -> Decimal:
-        is_over = self.is_completed and not self.is_short
-        return self.undelivered if self.is_open and not is_over else ZERO
+        return self.undelivered if self.is_open and not self.is_fulfilled else ZERO
 
     @property
     def cur_value(self) -> Decimal:

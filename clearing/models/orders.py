@@ -4,6 +4,7 @@ from typing import Any, Self
 from django.db import models
 from django.db.models import Q
 
+from clearing.models.base import money
 from portal.books.triggers import never_removed
 from portal.documents import kinds
 from portal.documents.models import Document
@@ -46,6 +47,8 @@ class Order(models.Model):
     note = models.CharField(max_length=1000, blank=True)
     needs_staff = models.BooleanField(default=False)
     confirmed_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    # How much of its amount has been applied, for П-09.
+    used = money(default=0)
     errors = models.JSONField(default=list)
     ended_at = models.DateTimeField(null=True)
 

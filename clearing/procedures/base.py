@@ -1,6 +1,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import ClassVar
 
@@ -91,6 +91,9 @@ class Procedure(ABC):
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         """What it waits for. On its last day that becomes the ground for refusal."""
         return None
+
+    def due_day(self, run: Run, received_at: datetime) -> date:
+        return run.days.due_day(received_at)
 
     def last_day(self, run: Run, order: Order) -> date | None:
         return run.days.shift(order.due_on, EXTRA_DAYS_FOR_FUNDS) if self.at_cut_off else None

@@ -85,11 +85,15 @@ class Registration(Procedure):
 
 class Removal(Procedure):
     format = orders.CLIENT_REMOVAL
+    # After the day's earlier orders, which may take the client's property away.
+    at_cut_off = True
 
     def check(self, run: Run, order: Order) -> Iterator[Problem]:
         client = _client(order, order.values["CLID"])
         if client is None:
             yield UNKNOWN("CLID", found=quoted(order.values["CLID"]))
+            return
+        if not (order.pk or order.is_instant):
             return
         if client.clients.filter(removed_on=None).exists():
             yield HAS_CLIENTS("CLID")
@@ -134,9 +138,9 @@ class Binding(Procedure):
             yield OTHER_INN("INN", known=client.paper_number)
 
     def confirmation(self, order: Order) -> Problem | None:
-        """The exchange has told of a client that has bid, or whose INN is the registered one."""
+        """Of a client that has bid, the exchange has told already."""
         client, code = _client(order, order.values["ClientIdentifier"]), order.values["ClientCode"]
-        if client is None or order.values["INN"] == client.paper_number:
+        if client is None:
             return None
         has_bid = market.Client.objects.filter(firm=order.organisation_id, code=code).exists()
         return None if has_bid else NOT_TRADING("ClientCode", found=quoted(code))

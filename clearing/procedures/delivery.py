@@ -14,7 +14,6 @@ from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.spelling import fold
-from portal.mail import outbox
 from portal.web.tags import money, number
 
 NOT_FUNDED = Rule(
@@ -39,11 +38,6 @@ TOO_MUCH = Rule(
 )
 TOO_LITTLE = Rule(
     "clearing.under_reported", "Итог {total} меньше уже учтенного количества {known}.", "п. 3.2"
-)
-UNPAID_EXTRA = Rule(
-    "clearing.extra_awaited",
-    "Покупателю не хватает {amount} ₽ на оплату товара сверх договора.",
-    "п. 3.1",
 )
 OTHER_VALUE = Rule(
     "clearing.other_value",
@@ -107,16 +101,6 @@ def over_delivery(it: Dossier, total: Decimal, field: str) -> Iterator[Problem]:
         yield TOO_MUCH(field, total=number(total), most=number(most))
 
 
-def unpaid_extra(it: Dossier, total: Decimal, field: str) -> Problem | None:
-    contract = it.contract
-    lacking = figures.value_of(contract.price, total) - contract.paid - contract.netted - it.payable
-    return (
-        UNPAID_EXTRA(field, amount=money(lacking))
-        if lacking > 0 and not contract.is_dedicated
-        else None
-    )
-
-
 class Completion(ContractProcedure):
     format = contracts.COMPLETION
     yields_to_controller = True
@@ -127,13 +111,11 @@ class Completion(ContractProcedure):
         return Decimal(order.values[self.quantity])
 
     def is_useful(self, it: Dossier) -> bool:
-        return it.contract.is_confirmed and bool(
-            it.contract.cur_quant or not it.contract.is_completed
-        )
+        return it.contract.is_confirmed and not it.contract.is_fulfilled
 
     def check_terms(self, it: Dossier, order: Order) -> Iterator[Problem]:
         contract, total = it.contract, self.total(it, order)
-        if contract.is_completed and not contract.is_short:
+        if contract.is_fulfilled:
             yield COMPLETED("trn", trn=contract.trn)
         elif total < contract.delivered:
             yield TOO_LITTLE(self.quantity, total=number(total), known=number(contract.delivered))
@@ -143,10 +125,8 @@ class Completion(ContractProcedure):
         return ONE_SIDED("OneSided") if order.values.get("OneSided") else None
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
-        it = self.dossier(run, order)
-        if not it.contract.is_confirmed:
-            return NOT_CONFIRMED("trn", trn=it.contract.trn)
-        return unpaid_extra(it, self.total(it, order), self.quantity)
+        contract = self.dossier(run, order).contract
+        return None if contract.is_confirmed else NOT_CONFIRMED("trn", trn=contract.trn)
 
     def execute(self, run: Run, order: Order) -> None:
         it, papers = self.dossier(run, order), order.values.get("NumbersDocuments")
@@ -262,11 +242,4 @@ class Tanks(ContractProcedure):
             f"грузополучатель {values['CargoName']}."
         )
         it.record(text)
-        if (buyer := run.member(it.contract.buyer_id)) and buyer.email:
-            context = {"contract": it.contract, "text": text}
-            outbox.write(
-                buyer.email,
-                f"Отгрузка по договору {it.contract}",
-                "mail/clearing_tanks.txt",
-                context,
-            )
+        it.tell(it.contract.buyer_id, text)

@@ -1,7 +1,7 @@
 """З-06, and the letters that the regulation leaves in free form: recalls, corrections, papers."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 
 from clearing import REGULATION
 from clearing.documents import notices, orders
@@ -15,7 +15,7 @@ from clearing.services.run import Run
 from portal.banking.models import Payment
 from portal.documents.models import Outgoing
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import show_date
+from portal.workdays import clock
 
 NOTHING_TO_RECALL = Rule(
     "clearing.nothing_to_recall",
@@ -35,7 +35,6 @@ TWIN = Rule(
 TOO_LONG = Rule(
     "clearing.period", "В одной позиции можно запросить отчеты не больше чем за год.", "п. 6.9"
 )
-NOT_YET = Rule("clearing.reports_awaited", "Отчеты будут выданы {day}.", "п. 6.9")
 ON_PAPER = Rule(
     "clearing.paper_awaited", "Работник клиринговой организации готовит отчеты на бумаге.", "п. 6.9"
 )
@@ -128,9 +127,8 @@ class ReportRequest(Procedure):
     def confirmation(self, order: Order) -> Problem | None:
         return None if order.values["Delivery"] in (None, orders.BY_MAIL) else ON_PAPER()
 
-    def obstacle(self, run: Run, order: Order) -> Problem | None:
-        day = run.days.shift(filed_on(order), 1)
-        return NOT_YET(day=show_date(day)) if run.today < day else None
+    def due_day(self, run: Run, received_at: datetime) -> date:
+        return run.days.shift(clock.day_of(received_at), 1)
 
     def last_day(self, run: Run, order: Order) -> date:
         calendar, periods = run.days.calendar, self._periods(order)

@@ -1,6 +1,6 @@
 """З-02, Г-04, З-08 and Г-07: places in the queues of a control."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 from clearing import REGULATION
@@ -43,8 +43,17 @@ class Priority(ContractProcedure):
         it.contract.buyer_priority = order.values.get("TRBR") or it.contract.buyer_priority
         it.record("Покупатель попросил проверять оплату этого договора в первую очередь.")
 
+    def _meant(self, run: Run, order: Order) -> "Priority":
+        """One MT695 serves both forms. From a seller of gas it can only be Г-04."""
+        contract = run.contract(order.values["trn"])
+        is_sellers = contract and sides_of(contract, order.organisation_id) == [SELLER]
+        return TransportPriority() if is_sellers and order.values.get("TRSL") else self
+
+    def check(self, run: Run, order: Order) -> Iterable[Problem]:
+        return ContractProcedure.check(self._meant(run, order), run, order)
+
     def execute(self, run: Run, order: Order) -> None:
-        self.advance(self.dossier(run, order), order)
+        self._meant(run, order).advance(self.dossier(run, order), order)
 
 
 class TransportPriority(Priority):

@@ -61,6 +61,8 @@ class Closing(Procedure):
     """Its grounds are those of the moment of execution, so on receipt they are only warnings."""
 
     format = orders.CLOSING
+    # After the day's earlier orders, which may empty the register.
+    at_cut_off = True
     by_rows = True
     registers = {"Account": registers.POSITION}
 

@@ -5,11 +5,11 @@ from datetime import date
 
 from clearing import REGULATION
 from clearing.documents import contracts
+from clearing.documents.contracts import SELLER
 from clearing.models import Contract, Order
 from clearing.procedures.base import ContractProcedure, in_time, undecided
-from clearing.rules import limits
 from clearing.rules.registers import Role
-from clearing.services import proceeds
+from clearing.services import funds, proceeds
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.banking.models import Payout, PayoutQuerySet
@@ -31,19 +31,14 @@ NO_REPORT = Rule(
     "Это поручение подают вместе с отчетом о поставке.",
     "п. 2.6",
 )
+NO_BANKS_MARK = Rule(
+    "clearing.banks_mark_awaited",
+    "Счет по этому договору уже указан. Чтобы его изменить, нужна отметка прежнего банка.",
+    "Приложение 1, форма П-11",
+)
 NO_PROCEEDS = Rule(
     "clearing.proceeds_awaited", "По договору № {trn} еще не исполнен отчет о поставке.", "п. 6.6"
 )
-
-# Those whose execution may pay the seller.
-_PAYING = [
-    each.code
-    for each in (
-        contracts.SHIPMENT, contracts.COMPLETION, contracts.BREACH, contracts.NOTICE,
-        contracts.CONTROLLERS_NOTICE, contracts.CONTROLLERS_COMPLETION,
-        contracts.CONTROLLERS_BREACH,
-    )
-]  # fmt: skip
 
 
 def last_day_before_default(it: Dossier) -> date:
@@ -69,25 +64,38 @@ class Netting(ContractProcedure):
         self.dossier(run, order).net(order.values["Amount"])
 
 
+def _unsent(trn: int) -> PayoutQuerySet:
+    return Payout.objects.unsent().filter(book=REGULATION, reference=str(trn))
+
+
 class Keeping(ContractProcedure):
-    """It is executed by the payment that it waits for, in `proceeds`."""
+    """Executed by the payment that it waits for, in `proceeds`. For gas it may come after it."""
 
     format = contracts.KEEPING
     trn_field, for_gas = "NumberContract", True
     registers = {"Account": (Role.CLEARING,)}
 
+    def _can_reclaim(self, contract: Contract) -> bool:
+        return contract.is_gas and _unsent(contract.trn).exists()
+
+    def is_current(self, contract: Contract) -> bool:
+        return contract.is_open or self._can_reclaim(contract)
+
     def is_useful(self, it: Dossier) -> bool:
-        return it.contract.is_funded and bool(it.contract.cur_value)
+        return it.contract.is_funded and bool(
+            it.contract.cur_value or self._can_reclaim(it.contract)
+        )
 
     def check_terms(self, it: Dossier, order: Order) -> list[Problem]:
-        contract = it.contract
-        last_day = limits.last_day_to_keep_gas_proceeds(
-            contract.deliver_by, is_day_ahead=contract.is_day_ahead
-        )
-        return in_time(LATE_FOR_GAS, order, last_day, self.trn_field) if contract.is_gas else []
+        last_day = proceeds.last_day_to_keep(it.contract)
+        return in_time(LATE_FOR_GAS, order, last_day, self.trn_field) if it.contract.is_gas else []
 
-    def obstacle(self, run: Run, order: Order) -> Problem:
-        return NO_REPORT(self.trn_field, trn=order.trn)
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        return (
+            None
+            if self._can_reclaim(self.dossier(run, order).contract)
+            else NO_REPORT(self.trn_field, trn=order.trn)
+        )
 
     def last_day(self, run: Run, order: Order) -> date | None:
         return None if self.dossier(run, order).contract.is_gas else order.due_on
@@ -95,21 +103,20 @@ class Keeping(ContractProcedure):
     def may_lapse(self, run: Run, order: Order) -> bool:
         return not (
             self.dossier(run, order).contract.debt
-            or run.orders.waiting(trn=order.trn, kind__in=_PAYING)
+            or run.orders.waiting(trn=order.trn, kind__in=proceeds.PAYING)
         )
 
-    def execute(self, run: Run, order: Order) -> None:
-        raise AssertionError("its obstacle never lifts")
-
-
-def _unsent(trn: int) -> PayoutQuerySet:
-    return Payout.objects.unsent().filter(book=REGULATION, reference=str(trn))
+    def execute(self, run: Run, order: Order) -> str:
+        it = self.dossier(run, order)
+        proceeds.hand_over(it, funds.take_back(run, _unsent(it.contract.trn), it.clearing(SELLER)))
+        return order.note
 
 
 class Payee(ContractProcedure):
     """Executed by the next payment, in `proceeds`, or here for one not yet sent to the bank."""
 
     format = contracts.PAYEE
+    evidence = "Чтобы изменить исполненное поручение, приложите согласие банка, указанного в нем."
     for_gas = True
 
     def is_current(self, contract: Contract) -> bool:
@@ -117,6 +124,10 @@ class Payee(ContractProcedure):
 
     def is_useful(self, it: Dossier) -> bool:
         return it.contract.is_funded
+
+    def confirmation(self, order: Order) -> Problem | None:
+        has_payee = Contract.objects.filter(trn=order.trn or 0, payee__isnull=False).exists()
+        return NO_BANKS_MARK("BankAccount") if has_payee else None
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         trn = order.values["trn"]

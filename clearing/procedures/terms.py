@@ -14,8 +14,7 @@ from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import other
 from portal.formats.problems import Problem, Rule
-from portal.ledger.models import ZERO
-from portal.web.tags import day
+from portal.web.tags import day, money
 
 NO_COUNTERPART = Rule(
     "clearing.counterpart_awaited",
@@ -34,6 +33,9 @@ OUT_OF_ORDER = Rule(
 )
 NOT_LATER = Rule("clearing.not_later", "Новая дата должна быть позже действующей: {day}.", "п. 2.5")
 FAR_AWAY = Rule("clearing.date_too_far", "Дату нельзя перенести больше чем на три года.", "п. 2.5")
+UNPAID = Rule(
+    "clearing.debt_awaited", "Покупатель еще не оплатил поставленный товар: {amount} ₽.", "п. 3.1"
+)
 _FARTHEST_DAYS = 3 * 366
 
 
@@ -165,6 +167,10 @@ class Termination(_Mutual):
     def check_terms(self, it: Dossier, order: Order) -> list[Problem]:
         return undecided(it)
 
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        debt = self.dossier(run, order).contract.debt
+        return UNPAID("trn", amount=money(debt)) if debt else super().obstacle(run, order)
+
     def execute(self, run: Run, order: Order) -> None:
         super().execute(run, order)
         self.dossier(run, order).fire(
@@ -209,6 +215,4 @@ class Waiver(ContractProcedure):
                 f"{contracts.SIDES.show(side).capitalize()} отказался от получения неустойки."
             )
             if it.insolvency and it.insolvency.side == other(side):
-                it.insolvency.penalty = ZERO
-                it.insolvency.save()
-                it.settle(Trigger.DECISION)
+                it.lift_penalty()

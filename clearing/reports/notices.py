@@ -155,7 +155,9 @@ def _report_mistakes(run: Run, document: Document) -> None:
     for each in failures:
         row = rows[int(each["item"].rpartition(".")[2])] if each.get("item") else None
         trn = kind.format.lists[0].format.peek(row, "trn") if row else None
-        mistakes.append({"trn": trn and str(trn), "error": f"{each['message']} ({each['code']})"})
+        where = ", ".join(filter(None, (each["location"], each["field"])))
+        error = f"{where}: {each['message']} ({each['code']})".removeprefix(": ")
+        mistakes.append({"trn": trn and str(trn), "error": error})
     values = {
         "date": run.today,
         "issuer": run.operator.code,

@@ -10,11 +10,11 @@ _OPEN = {
     "РР": "Ждет денег покупателя",
     "ОТ": "Оплата обеспечена, ждем транспортного обеспечения",
     "РТ": "Идет поставка",
-    "Т": "Срок поставки истек, ждем сведений об объемах",
+    "Т": "Срок поставки истек, ждем сведений об объемах или доплаты",
     "НИ-Б": "Покупатель не обеспечил оплату или транспортировку в срок",
     "НП-С": "Продавец не внес транспортное обеспечение в срок",
     "НТ": "Продавец не внес транспортное обеспечение: ждем уплаты неустойки",
-    "НН-Б": "Покупатель не отобрал газ",
+    "НН-Б": "Покупатель не отобрал газ или не оплатил отобранное сверх договора",
     "НН-С": "Продавец не сдал газ",
 }
 _FINISHED = {
@@ -52,19 +52,22 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("РТ", (On.CLOCK,), (If.DELIVERY_LATE,), "Т", (), "3.3"),
     ("РТ Т", (On.VOLUMES,), (If.SELLER_SHORT,), "НН-С", (Do.DELIVER,), "3.3"),
     ("РТ Т", (On.VOLUMES,), (If.BUYER_SHORT,), "НН-Б", (Do.DELIVER,), "3.3"),
+    ("РТ Т", (On.VOLUMES,), (~If.PAYABLE,), "Т", (Do.DELIVER, Do.FREE_SELLER), "3.3"),
     ("РТ Т", (On.VOLUMES,), (), "ИС", (Do.DELIVER, Do.RELEASE), "3.3"),
+    ("Т", (On.CONTROL,), (If.FULFILLED, If.PAYABLE), "ИС", (Do.PAY, Do.RELEASE), "3.3"),
+    ("Т", (On.CLOCK,), (If.INDEBTED, If.SETTLEMENT_OVER), "НН-Б", (), "3.3"),
 
     ("РР ОТ", (On.DECISION,), (If.BUYER_INSOLVENT, If.SELLER_INSOLVENT), "ДВ", _RELEASE, "3.3"),
     ("НИ-Б", _VERDICT, _FINED, "НИ-Б-НУ", _FINE, "3.3"),
     ("НИ-Б", _VERDICT, _SPARED, "НИ-Б-ОН", _RELEASE, "3.3"),
     ("НП-С НТ", _VERDICT, _FINED, "НП-С-НУ", _FINE, "3.3"),
     ("НП-С НТ", _VERDICT, _SPARED, "НП-С-ОН", _RELEASE, "3.3"),
-    ("НП-С", _VERDICT, (If.DEMANDABLE,), "НТ", (Do.DEMAND,), "3.3, 6.10"),
+    ("НП-С", _VERDICT, (If.DEMANDABLE,), "НТ", (Do.FREE_INJURED, Do.DEMAND), "3.3, 6.10"),
     ("НН-Б", _VERDICT, _FINED, "НН-Б-НУ", _FINE, "3.3"),
     ("НН-Б", _VERDICT, _SPARED, "НН-Б-ОН", _RELEASE, "3.3"),
     ("НН-С", _VERDICT, _FINED, "НН-С-НУ", _FINE, "3.3"),
     ("НН-С", _VERDICT, _SPARED, "НН-С-ОН", _RELEASE, "3.3"),
-    ("НИ-Б НН-Б НН-С", _VERDICT, (If.DEMANDABLE,), "", (Do.DEMAND,), "6.10"),
+    ("НИ-Б НН-Б НН-С", _VERDICT, (If.DEMANDABLE,), "", (Do.FREE_INJURED, Do.DEMAND), "6.10"),
 
     (" ".join(_OPEN), (On.ANNULMENT,), (~If.DECIDED,), "О", _RELEASE, "3.3"),
 )])

@@ -59,16 +59,18 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("ОТ П НН-С", (On.NOTICE,), (If.ADVANCE, *_MAY_CONFIRM), "АР", (Do.ORDER_DELIVERY, Do.PAY_ADVANCE), "3.2, 6.3"),
     ("ОТ П НН-С", (On.NOTICE,), _MAY_CONFIRM, "РТ", (Do.ORDER_DELIVERY,), "6.3"),
     ("ОТ ОТ-БГ", (On.CLOCK,), (If.NOTICE_LATE, ~If.BUYER_BLAMED), "П", (), "3.1"),
-    ("РТ РТ-БГ АР", (On.CLOCK,), (If.DELIVERY_LATE, ~If.BUYER_BLAMED), "Т", (), "3.1"),
-    ("Т П", (On.CLOCK,), (If.SELLER_DEFAULT, ~If.BUYER_BLAMED), "НН-С", (), "3.1"),
+    ("РТ РТ-БГ АР", (On.CLOCK,), (If.DELIVERY_LATE, ~If.FULFILLED, ~If.BUYER_BLAMED), "Т", (), "3.1"),
+    ("Т П", (On.CLOCK,), (If.SELLER_DEFAULT, ~If.FULFILLED, ~If.BUYER_BLAMED), "НН-С", (), "3.1"),
 
     (_DELIVERING, (On.SHIPMENT,), (If.CONFIRMED,), "", (Do.DELIVER,), "3.2, 6.4"),
     (_DELIVERING, (On.COMPLETION,), (If.DECIDED,), "", (Do.DELIVER,), "3.2"),
     (_DELIVERING, (On.COMPLETION,), (If.SELLER_SHORT, If.BUYER_BLAMED), "", (Do.DELIVER,), "3.1"),
     (_DELIVERING, (On.COMPLETION,), (If.SELLER_SHORT,), "НН-С", (Do.DELIVER,), "3.1"),
     (_DELIVERING, (On.COMPLETION,), (If.DEDICATED, ~If.PAYABLE), "ПЗ-БГ", (Do.DELIVER, Do.FREE_SELLER), "3.1"),
+    (_DELIVERING, (On.COMPLETION,), (~If.PAYABLE,), "", (Do.DELIVER, Do.FREE_SELLER), "3.1"),
     (_DELIVERING, (On.COMPLETION,), (), "ИС", (Do.DELIVER, Do.RELEASE), "3.1, 6.4"),
-    ("ПЗ-БГ РР", (On.CONTROL,), (If.COMPLETED, If.PAYABLE), "ИС", (Do.PAY, Do.RELEASE), "3.1"),
+    (f"ПЗ-БГ РР {_DELIVERING}", (On.CONTROL,), (If.FULFILLED, ~If.DECIDED, If.PAYABLE), "ИС", (Do.PAY, Do.RELEASE), "3.1"),
+    (f"ПЗ-БГ РР {_DELIVERING}", (On.CONTROL,), (If.INDEBTED, If.HAS_ROUBLES), "", (Do.PAY,), "3.1"),
     ("ПЗ-БГ", (On.CLOCK,), (If.SETTLEMENT_DUE,), "РР", (), "3.1"),
 
     ("РР СТ", (On.NEW_DATES,), (~If.COMPLETED, ~If.STARTED), "ЗР", (), "2.5"),
@@ -90,10 +92,11 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("Т П НН-С", _VERDICT, (If.SELLER_INSOLVENT, *_FINED), "НН-НУ", _FINE, "3.1"),
     ("Т П НН-С", _VERDICT, (If.SELLER_INSOLVENT, *_SPARED), "НН", _RELEASE, "3.1"),
     ("Т П НН-С", _VERDICT, (If.SELLER_INSOLVENT, If.DEMANDABLE), "НН-С", (Do.DEMAND,), "3.1, 6.10"),
-    (_ANY, _VERDICT, (If.BUYER_INSOLVENT, If.DEMANDABLE), "", (Do.DEMAND,), "6.10"),
+    (_ANY, _VERDICT, (If.BUYER_INSOLVENT, If.DEMANDABLE), "", (Do.FREE_INJURED, Do.DEMAND), "6.10"),
 
-    (_ANY, (On.TERMINATION,), (~If.DECIDED,), "ПР", _RELEASE, "3.1"),
-    ("Т П НН-С", (On.EXCLUSION,), (~If.DECIDED,), "БП", _RELEASE, "3.1"),
+    (_DELIVERING, (On.ACQUITTAL,), (If.SELLER_SHORT,), "НН-С", (), "3.1"),
+    (_ANY, (On.TERMINATION,), (~If.DECIDED, ~If.INDEBTED), "ПР", _RELEASE, "3.1"),
+    ("Т П НН-С", (On.EXCLUSION,), (~If.DECIDED, ~If.INDEBTED), "БП", _RELEASE, "3.1"),
     (_ANY, (On.ANNULMENT,), (~If.DECIDED,), "О", _RELEASE, "3.1"),
 )])
 # fmt: on

@@ -28,7 +28,7 @@ _KINDS = {
     Kind.PENALTY: _pattern("неустой"),
     Kind.SECURITY: _pattern(r"обесп(еч(ит(ельн.{2,3})?)?)?\.?(взн|вклад)"),
     Kind.DEPOSIT: _pattern(r"гар(ант(ийн.{0,3})?)?\.?(взн|обесп)"),
-    Kind.GOODS: _pattern(r"опл(ат.)?\.?(за)?(бирж.{0,5})?тов|исп(олн(ени.)?)?\.?обяз"),
+    Kind.GOODS: _pattern(r"опл(ат.)?\.?(за)?(бирж.{0,5})?тов|затовар|исп(олн(ени.)?)?\.?обяз"),
 }
 _SIGN = r"\s*(?:№|No?|#|номер)?\.?\s*"
 _ITS_NUMBER = rf"{_SIGN}((?!от\b)[^\s,;]*[^\s,;.])?"
@@ -36,7 +36,7 @@ _REQUEST = re.compile(rf"\b(?:к|k|по)\s*запр[оo][сc][уy]{_ITS_NUMBER}"
 _DEMAND = re.compile(rf"требовани[юяе]{_ITS_NUMBER}", re.IGNORECASE)
 _CONTRACT = re.compile(rf"дог(?:овор\w*|\.)?\s*поставки[\s:]*{_SIGN}([0-9]+)", re.IGNORECASE)
 # Its last letter must not be taken for the type of a register that was typed without one.
-_THE_WORD_REGISTER = re.compile("регистра", re.IGNORECASE)
+_THE_WORD_REGISTER = re.compile("регистра(?![0-9])", re.IGNORECASE)
 _REGISTER = re.compile(f"(?=([A-Z{''.join(registers.CYRILLIC)}][0-9O]{{3}}[0-9A-Z]{{12}}))")
 
 

@@ -95,7 +95,8 @@ class Admission:
             each.trn: each
             for each in run.remember(Contract.objects.filter(same).select_related(*related))
         }
-        fresh = []
+        earlier = Discrepancy.objects.filter(day=version.date, type=Discrepancy.Type.REMOVED)
+        fresh, removed = [], set(earlier.values_list("trn", flat=True))
         for trade in trades:
             contract = known.pop(trade.number, None)
             if contract and contract.concluded_on != version.date:
@@ -108,10 +109,10 @@ class Admission:
                 fresh.append(trade)
             elif (changes := self._changes(contract, trade)) and contract.admitted_on:
                 self._refer(Discrepancy.Type.CHANGED, trade.number, trade, changes)
-            elif changes:
+            elif changes or (not contract.admitted_on and trade.number in removed):
                 self.readmit(contract, trade)
         for contract in known.values():
-            if contract.admitted_on and contract.status != "О":
+            if contract.admitted_on:
                 self._refer(Discrepancy.Type.REMOVED, contract.trn, None, "")
         self.admit(fresh)
 

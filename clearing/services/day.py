@@ -8,6 +8,7 @@ from datetime import date
 from django.db import InterfaceError, OperationalError, transaction
 
 from clearing import REGULATION
+from clearing.documents.orders import RECALL
 from clearing.models import Contract, Order, StepTaken
 from clearing.procedures import PROCEDURES
 from clearing.reports import daily, notices
@@ -18,6 +19,7 @@ from clearing.services.days import Days, Moment
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.banking.models import Payment
+from portal.documents import pipeline
 from portal.ledger import reading
 from portal.workdays import clock, jobs, locks
 
@@ -135,8 +137,12 @@ class _Step:
     def _try_orders(self, *, with_funds: bool, lapsing: bool = False) -> None:
         """Orders of 6.5 get one try a day. The others are tried until none of them moves."""
         run = self.run
+        recalled = self._recalls_in_queue()
         orders = [
-            each for each in run.orders.waiting(due_on__lte=run.day) if each not in self.left_out
+            each
+            for each in run.orders.waiting(due_on__lte=run.day)
+            if each not in self.left_out
+            and (each.document.sender_id, each.document.number) not in recalled
         ]
         trying = [each for each in orders if with_funds or not PROCEDURES[each.kind].at_cut_off]
         while trying:
@@ -148,6 +154,11 @@ class _Step:
             ]
         if lapsing:
             self._try([each for each in trying if each.last_day], lapsing=True)
+
+    def _recalls_in_queue(self) -> set[tuple[int, str]]:
+        """A recall that came in time must not lose to the step because it is not yet judged."""
+        queued = pipeline.ready().filter(kind=RECALL.code, received_at__lte=self.run.now)
+        return {(each.sender_id, RECALL.peek(each.content, "DocumentRef")) for each in queued}
 
     def _try(self, orders: Sequence[Order], *, lapsing: bool) -> None:
         for order in orders:
@@ -180,6 +191,7 @@ class _Step:
 
     def _return_unclaimed(self) -> None:
         run = self.run
+        execution.pair_requests(run)
         for each in Payment.objects.filter(
             state=Payment.State.HELD, account__book=REGULATION
         ).order_by("id"):

@@ -1,5 +1,7 @@
 """Staff's decisions about contracts: insolvency, exclusion, termination, corrected trades."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -12,7 +14,9 @@ from clearing.services import admission, day
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import Standing, other
+from portal.formats.conditions import IN_THE_FUTURE
 from portal.formats.problems import Refusal, Rule
+from portal.formats.spelling import show_date
 from portal.ledger.models import ZERO
 from portal.parties.models import Person
 
@@ -41,18 +45,21 @@ def culprits(it: Standing) -> list[str]:
         if contract.status in _GAS_CULPRITS:
             return [_GAS_CULPRITS[contract.status]]
         return [BOTH] if contract.status in ("РР", "ОТ") and it.holds(Fact.PROVISION_OVER) else []
-    has_not_paid = contract.status == "СТ" or (contract.status == "РР" and contract.is_completed)
+    # The seller's word against an unconfirmed contract counts only once the buyer's time is up.
+    has_failed = contract.status == "СТ" or contract.debt or contract.blame
     is_late = contract.status in ("Т", "П") and today >= it.seller_default
     found = {
-        BUYER: contract.blame or (has_not_paid and today >= it.buyer_default),
-        SELLER: is_late or contract.status == "НН-С",
+        BUYER: (contract.blame and contract.is_confirmed)
+        or (has_failed and today >= it.buyer_default),
+        SELLER: (is_late or contract.status == "НН-С")
+        and not (contract.debt or contract.is_fulfilled),
     }
     return [side for side, is_at_fault in found.items() if is_at_fault]
 
 
 def queue(run: Run) -> list[tuple[Contract, list[str]]]:
     suspects = Contract.objects.open().exclude(
-        status__in=("ЗР", "РТ", "РТ-БГ", "АР", "ОТ-БГ"), blame=""
+        status__in=("ЗР", "РТ", "РТ-БГ", "АР", "ОТ-БГ"), blame="", delivered=0
     )
     found = (
         suspects.filter(insolvency=None)
@@ -110,6 +117,8 @@ def find_insolvent(
         it = _dossier(run, trn)
         if side not in culprits(it):
             raise Refusal(NOT_IN_DEFAULT())
+        if order_date > run.today:
+            raise Refusal(IN_THE_FUTURE(found=show_date(order_date), today=show_date(run.today)))
         found = Insolvency.objects.create(
             contract=it.contract,
             side=side,
@@ -128,12 +137,57 @@ def find_insolvent(
         it.settle(Trigger.DECISION)
 
 
-def end(trn: int, trigger: Trigger, ground: str) -> None:
-    """An exclusion with no insolvency (БП), or an end on the pipeline operator's notice (ПР)."""
-    with day.running(f"ending/{trn}") as run:
+@dataclass(frozen=True)
+class Ruling:
+    """A decision that takes nothing but its ground."""
+
+    title: str
+    is_possible: Callable[[Dossier], object]
+    apply: Callable[[Dossier, str], object]
+
+
+def _clear_buyer(it: Dossier, ground: str) -> None:
+    it.contract.blame = ""
+    it.record(f"Клиринговая организация не нашла вины покупателя: {ground}")
+    if it.contract.is_completed:
+        it.fire(Trigger.ACQUITTAL)
+
+
+def _give_up_penalty(it: Dossier, ground: str) -> None:
+    it.record(f"Неустойка в клиринге не взыскана: {ground}")
+    it.lift_penalty()
+
+
+def _by_trigger(title: str, trigger: Trigger) -> Ruling:
+    return Ruling(title, lambda it: it.can(trigger), lambda it, ground: it.fire(trigger, ground))
+
+
+RULINGS = {
+    "exclude": _by_trigger("Исключить из пула без признания несостоятельности", Trigger.EXCLUSION),
+    "terminate": _by_trigger("Прекратить: исполнение невозможно", Trigger.TERMINATION),
+    "clear": Ruling(
+        "Снять претензию к покупателю",
+        lambda it: it.contract.blame and not it.insolvency,
+        _clear_buyer,
+    ),
+    "give-up": Ruling(
+        "Завершить без взыскания неустойки", lambda it: it.insolvency, _give_up_penalty
+    ),
+}
+
+
+def rulings(it: Dossier) -> dict[str, Ruling]:
+    return {
+        name: each for name, each in RULINGS.items() if it.contract.is_open and each.is_possible(it)
+    }
+
+
+def rule(trn: int, name: str, ground: str) -> None:
+    with day.running(f"{name}/{trn}") as run:
         it = _dossier(run, trn)
-        if not it.fire(trigger, ground):
+        if name not in rulings(it):
             raise Refusal(NOT_NOW(status=it.contract.status))
+        RULINGS[name].apply(it, ground)
 
 
 def resolve(id: int, *, follow: bool, ground: str, by: Person) -> None:

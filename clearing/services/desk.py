@@ -106,6 +106,12 @@ def demand_payment(
             )
 
 
+def close_demand(id: int) -> None:
+    """One that is withdrawn, or met without a payment. A penalty ends with its contract."""
+    with day.running():
+        Demand.objects.filter(pk=id, contract=None).update(is_open=False)
+
+
 def write_off(id: int, register: Register) -> None:
     """A guarantee that has ended or been given back."""
     with day.running(f"guarantee/{id}") as run:

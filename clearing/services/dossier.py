@@ -16,6 +16,7 @@ from clearing.services.standing import COLLATERAL, GOODS, PENALTY, WHOSE, Standi
 from portal.formats.problems import printable
 from portal.ledger.models import ZERO
 from portal.ledger.posting import Leg, block, move
+from portal.mail import outbox
 from portal.parties.models import Organisation
 from portal.web.tags import money, number
 
@@ -54,7 +55,27 @@ class Dossier(Standing):
         contract.status = row.target or contract.status
         contract.finished_on = None if contract.is_open else self.run.day
         self.record(" ".join(filter(None, told)), contract.status if is_new else "")
+        if not contract.is_open:
+            self._wind_up()
         return True
+
+    def _wind_up(self) -> None:
+        contract = self.contract
+        if self.insolvency and self.insolvency.is_demanded:
+            contract.demands.update(is_open=False)
+        if contract.is_confirmed and not contract.is_completed:
+            self.tell(
+                contract.controller_id or contract.seller_id,
+                f"Поручение на поставку К-03 отозвано. {contract.status_text}.",
+            )
+
+    def tell(self, organisation_id: int, text: str) -> None:
+        """By mail, of what the regulation has no form for."""
+        if (member := self.run.member(organisation_id)) and member.email:
+            context = {"contract": self.contract, "text": text}
+            outbox.write(
+                member.email, f"Договор {self.contract}", "mail/clearing_contract.txt", context
+            )
 
     def settle(self, trigger: Trigger) -> None:
         while self.fire(trigger):
@@ -75,6 +96,12 @@ class Dossier(Standing):
         proceeds.release_surplus(self)
         self._correct("Н", ZERO, amount)
         self.record(f"Зачтено {money(amount)} ₽.")
+
+    def lift_penalty(self) -> None:
+        assert self.insolvency is not None
+        self.insolvency.penalty = ZERO
+        self.insolvency.save()
+        self.settle(Trigger.DECISION)
 
     @property
     def _obligations(self) -> tuple[Decimal, Decimal]:
@@ -165,7 +192,8 @@ class Dossier(Standing):
     def settle_debt(self) -> str:
         self._before, paid = self._obligations, self.contract.paid
         told = self.pay()
-        self._correct("П", ZERO, self.contract.paid - paid)
+        if self.contract.paid > paid and not self.contract.is_gas:
+            self._correct("П", ZERO, self.contract.paid - paid)
         return told
 
     def release(self, *sides: str) -> str:
@@ -175,8 +203,6 @@ class Dossier(Standing):
             for name, purse, amount in self.reserved(side)
         ]
         self._post("Разблокировано обеспечение", legs)
-        if self.insolvency and self.insolvency.is_demanded:
-            self.contract.demands.update(is_open=False)
         return "Обеспечение разблокировано." if legs else ""
 
     def send_demand(self) -> str:
@@ -186,6 +212,12 @@ class Dossier(Standing):
         form = notices.REPLACEMENT_DEMAND if has_guarantee else notices.PENALTY_DEMAND
         register = self.run.register(contract.register_of(found.side))
         assert register is not None
+        # Otherwise the same free money would be counted toward another penalty too.
+        purse = register.purse()
+        self._post(
+            "На уплату неустойки",
+            [block(purse, f"{found.side}.{PENALTY}", self.run.ledger.free(purse))],
+        )
         partner = Organisation.objects.get(pk=contract.party_id(other(found.side)))
         values = {
             "trn": self.reference,
@@ -231,6 +263,7 @@ EFFECTS: dict[Effect, Callable[[Dossier], str]] = {
     Effect.DELIVER: Dossier.write_off_and_pay,
     Effect.PAY: Dossier.settle_debt,
     Effect.FREE_SELLER: lambda it: it.release(SELLER),
+    Effect.FREE_INJURED: lambda it: it.release(SELLER if it.is_insolvent(BUYER) else BUYER),
     Effect.DEMAND: Dossier.send_demand,
     Effect.PENALISE: Dossier.penalise,
     Effect.RELEASE: lambda it: it.release(BUYER, SELLER),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from clearing.documents import terminal
+from clearing.documents import contracts, terminal
 from clearing.models import Order
 from clearing.procedures import PROCEDURES, Procedure
 from clearing.rules.timetable import Step
@@ -39,7 +39,7 @@ def split(run: Run, document: Document, sender: Organisation, values: Values) ->
             organisation=sender,
             dumped=format.dump(own),
             is_instant=is_instant,
-            due_on=run.day if is_instant else run.days.due_day(document.received_at),
+            due_on=run.day if is_instant else procedure.due_day(run, document.received_at),
         )
         order.trn = procedure.trn(order)
         orders.append(order)
@@ -97,12 +97,22 @@ def attempt(run: Run, order: Order, *, is_last: bool = False) -> None:
     awaited, needs_staff = (None, False) if problems else obstacle(run, order)
     if awaited and not (is_last and procedure.may_lapse(run, order)):
         run.orders.note(order, awaited.message, needs_staff=needs_staff)
+    elif order.used and (problems or awaited):
+        run.orders.finish(order, order.note)
     elif problems := [awaited] if awaited else problems:
         run.orders.fail(order, [located(order, each) for each in problems])
     else:
         with run.because(f"order/{order.pk}", order.document):
             note = procedure.execute(run, order)
         run.orders.finish(order, note or "")
+
+
+def pair_requests(run: Run) -> None:
+    """З-08 and Г-07 meet their payments whether or not their own day has come (2.4)."""
+    for order in run.orders.waiting(
+        kind__in=(contracts.PAID_PRIORITY.code, contracts.PAID_TRANSPORT_PRIORITY.code)
+    ):
+        attempt(run, order)
 
 
 def is_overdue(run: Run, order: Order) -> bool:

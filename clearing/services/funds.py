@@ -6,7 +6,7 @@ from decimal import Decimal
 from clearing import REGULATION
 from clearing.models import Demand, Member, Register
 from clearing.services.run import Run
-from portal.banking.models import Payment, Payout
+from portal.banking.models import Payment, Payout, PayoutQuerySet
 from portal.ledger.posting import Purse, move
 
 
@@ -71,6 +71,19 @@ def pay_out(
     owner = member.organisation
     payee = {"payee_id": owner.pk, "payee_name": owner.name, "payee_inn": owner.inn}
     return _pay(run, source, amount, purpose, reference, {**payee, **(bank or member.requisites)})
+
+
+def take_back(run: Run, unsent: PayoutQuerySet, owner: Purse) -> Decimal:
+    found = list(unsent.select_for_update().order_by("id"))
+    for each in found:
+        run.post(
+            f"Отменена выплата {each}",
+            move(run.house("payouts"), owner, each.amount),
+            each.reference,
+        )
+        each.is_cancelled = True
+        each.save(update_fields=["is_cancelled"])
+    return sum((each.amount for each in found), Decimal(0))
 
 
 def _pay(

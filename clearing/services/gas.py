@@ -1,11 +1,11 @@
 """What staff load for gas: transport prices with limits, and delivered volumes."""
 
 from collections.abc import Iterator, Sequence
-from decimal import Decimal
+from decimal import ROUND_DOWN, Decimal
 
 from clearing.documents import gas
 from clearing.models import GasTerms, Member
-from clearing.procedures import delivery
+from clearing.rules import figures
 from clearing.rules.machine import Trigger
 from clearing.services import day
 from clearing.services.dossier import Dossier
@@ -18,7 +18,7 @@ from portal.web.tags import number
 NOT_A_PARTICIPANT = Rule("clearing.gas_participant", "Участника клиринга {found} нет.")
 NOT_DELIVERING = Rule(
     "clearing.gas_not_delivering",
-    "Договора поставки газа № {trn} в статусе РТ или Т нет.",
+    "Договора поставки газа № {trn}, который ждет сведений об объемах, нет.",
     "п. 3.3",
 )
 TOO_EARLY = Rule(
@@ -35,10 +35,6 @@ class GasRows(Handler):
             organisation__code=case.values["participant"], is_participant=True
         ).first()
 
-    def _received(self, case: Case) -> Decimal:
-        """The buyer pays for what was both handed over and taken."""
-        return Decimal(min(case.values["exec_amount"], case.values["recv_amount"]))
-
     def check(self, case: Case) -> None:
         if case.errors:
             return
@@ -51,14 +47,13 @@ class GasRows(Handler):
 
     def _volume_problems(self, case: Case) -> Iterator[Problem]:
         contract = self._run.contract(case.values["trn"])
-        if contract is None or not contract.course.answers(contract.status, Trigger.VOLUMES):
+        if (
+            not (contract and contract.course.answers(contract.status, Trigger.VOLUMES))
+            or contract.is_completed
+        ):
             yield NOT_DELIVERING("trn", trn=case.values["trn"])
-            return
-        it, total = Dossier(self._run, contract), self._received(case)
-        if case.day < contract.deliver_by:
+        elif case.day < contract.deliver_by:
             yield TOO_EARLY("trn", day=show_day(contract.deliver_by))
-        yield from delivery.over_delivery(it, total, "recv_amount")
-        yield from filter(None, [delivery.unpaid_extra(it, total, "recv_amount")])
 
     def apply(self, case: Case) -> None:
         run, values = self._run, dict(case.values)
@@ -76,8 +71,14 @@ class GasRows(Handler):
         assert contract is not None
         contract.handed, contract.taken = values["exec_amount"], values["recv_amount"]
         text = f"Сдано {number(contract.handed)}, принято {number(contract.taken)}."
+        # The buyer pays for what was both handed over and taken, as far as the contract goes.
+        most = figures.bounds(contract.amount, contract.tolerance)[1].quantize(
+            Decimal("0.001"), ROUND_DOWN
+        )
         with run.because(f"document/{case.document.pk}", case.document):
-            Dossier(run, contract).deliver(self._received(case), Trigger.VOLUMES, text)
+            Dossier(run, contract).deliver(
+                min(contract.handed, contract.taken, most), Trigger.VOLUMES, text
+            )
 
     def save(self) -> None:
         day.finish(self._run)

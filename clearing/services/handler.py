@@ -32,6 +32,11 @@ TERMINAL_CLOSED = Rule(
     "В другое время подайте поручение в XML или через форму.",
     "п. 6.1",
 )
+POSTDATED = Rule(
+    "clearing.postdated",
+    "Сообщение УРМ исполняется сразу, поэтому его дата не может быть будущей.",
+    "п. 6.5",
+)
 NOT_AN_OPERATOR = Rule(
     "clearing.not_an_operator",
     "Сообщения УРМ подает только оператор участника с действующим активированным кодом.",
@@ -111,6 +116,8 @@ class Orders(Handler):
             yield TERMINAL_CLOSED(
                 opens=f"{hours.terminal_opens:%H:%M}", closes=f"{hours.terminal_closes:%H:%M}"
             )
+        if (dated := case.values.get("Date")) and dated > case.day:
+            yield POSTDATED("Date")
         active = Operator.objects.filter(activation_digest="", valid_until__gte=case.day)
         if not active.filter(organisation=issuer, person=case.actor.person).exists():
             yield NOT_AN_OPERATOR()

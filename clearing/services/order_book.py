@@ -65,7 +65,8 @@ class OrderBook:
             order.save(update_fields=["note", "needs_staff"])
 
     def finish(self, order: Order, note: str = "") -> None:
-        self._end(order, Order.State.DONE, note)
+        if order.is_waiting:
+            self._end(order, Order.State.DONE, note)
 
     def fail(self, order: Order, problems: list[Problem]) -> None:
         document = order.document

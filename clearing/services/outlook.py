@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from clearing.documents.contracts import BUYER, SELLER
+from clearing.documents.contracts import BUYER, SELLER, SIDES
 from clearing.models import Contract, Demand
 from clearing.rules import purposes
 from clearing.rules.registers import GUARANTEES, ROUBLES
@@ -30,6 +30,10 @@ class Deadline:
     purse: Purse | None = None
     amount: Decimal = ZERO
 
+    @property
+    def who(self) -> str:
+        return SIDES.show(self.side).capitalize()
+
 
 def deadlines(it: Standing) -> Iterator[Deadline]:
     contract, days = it.contract, it.run.days
@@ -45,14 +49,20 @@ def deadlines(it: Standing) -> Iterator[Deadline]:
     provision = days.moment(
         contract.provide_by, Step.GAS if contract.is_day_ahead else Step.CUT_OFF
     ).at
+    if contract.debt:
+        owed = max(contract.debt - it.held(BUYER, PAYMENT, asset=ROUBLES), ZERO)
+        settling = days.moment(contract.settle_by, Step.CUT_OFF).at
+        yield deadline(BUYER, settling, "оплатить поставленный товар", it.clearing(BUYER), owed)
     if not contract.is_funded:
-        yield deadline(BUYER, provision, "Обеспечить оплату", it.clearing(BUYER), it.unfunded)
+        yield deadline(BUYER, provision, "обеспечить оплату", it.clearing(BUYER), it.unfunded)
+    if contract.blame:
+        return
     if contract.is_gas and not contract.is_confirmed:
         for side in (side for side in (BUYER, SELLER) if not it.carries(side)):
             yield deadline(
                 side,
                 provision,
-                "Внести транспортное обеспечение",
+                "внести транспортное обеспечение",
                 it.transport(side),
                 contract.carriage_of(side),
             )
@@ -60,22 +70,13 @@ def deadlines(it: Standing) -> Iterator[Deadline]:
         yield deadline(
             SELLER,
             days.moment(it.notice_by, Step.CUT_OFF).at,
-            "Подтвердить поставку уведомлением П-10 или К-02",
+            "подтвердить поставку уведомлением П-10 или К-02",
         )
     elif contract.is_confirmed and not contract.is_completed:
         yield deadline(
             SELLER,
             days.moment(contract.deliver_by, Step.CUT_OFF).at,
-            "Завершить поставку и отчитаться о ней",
-        )
-    elif contract.debt:
-        owed = max(contract.debt - it.held(BUYER, PAYMENT, asset=ROUBLES), ZERO)
-        yield deadline(
-            BUYER,
-            days.moment(contract.settle_by, Step.CUT_OFF).at,
-            "Оплатить поставленный товар",
-            it.clearing(BUYER),
-            owed,
+            "завершить поставку и отчитаться о ней",
         )
 
 
@@ -88,6 +89,8 @@ class Call:
     by: datetime | None
     ground: str
     purpose: str
+    # Of a demand that staff may close.
+    demand_id: int | None = None
 
 
 def calls(run: Run, participant: Organisation) -> list[Call]:
@@ -104,6 +107,7 @@ def calls(run: Run, participant: Organisation) -> list[Call]:
             None,
             f"{each.notice.kind} № {each.notice.number}",
             each.purpose,
+            None if each.contract_id else each.pk,
         )
         for each in demands.order_by("id")
     ]
@@ -134,7 +138,7 @@ def _shortfalls(
         for each in deadlines(it)
         if each.purse
         and each.purse.organisation_id == participant.pk
-        and (it.contract.is_completed or it.is_curable)
+        and (it.contract.debt or it.is_curable)
     ]
     spent: dict[Purse, Decimal] = defaultdict(Decimal)
     found: dict[tuple[Purse, datetime, int], tuple[Decimal, list[str]]] = {}

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from clearing.documents import contracts
 from clearing.documents.contracts import BUYER
 from clearing.models import Demand, Register
 from clearing.rules import purposes, registers
@@ -17,7 +16,6 @@ from portal.formats.spelling import fold
 from portal.ledger.posting import Purse, block, move
 
 BANK = "bank:"
-_PAID_REQUESTS = (contracts.PAID_PRIORITY.code, contracts.PAID_TRANSPORT_PRIORITY.code)
 
 
 class _Unclear(Exception):
@@ -30,8 +28,7 @@ def receive(payments: Sequence[Payment]) -> None:
             with run.because(f"payment/{payment.pk}"):
                 _post(run, payment)
         if any(each.state == Payment.State.HELD for each in payments):
-            for order in run.orders.waiting(kind__in=_PAID_REQUESTS):
-                execution.attempt(run, order)
+            execution.pair_requests(run)
 
 
 def _post(run: Run, payment: Payment) -> None:
@@ -74,7 +71,7 @@ def _route(run: Run, payment: Payment) -> None:
     if purpose.kind is None:
         raise _Unclear("Из назначения не видно, за что этот платеж.")
     named = _named_register(run, purpose, payer.organisation.code)
-    if purpose.request is not None:
+    if purpose.request is not None and purpose.kind in (Kind.GOODS, Kind.TRANSPORT):
         funds.settle(
             payment,
             Payment.State.HELD,

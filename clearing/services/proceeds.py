@@ -1,10 +1,12 @@
 """Paying a seller: to its bank, unless П-09 keeps the money or П-11 names another bank."""
 
+from datetime import date
 from decimal import Decimal
 
 from clearing.documents import contracts
 from clearing.documents.contracts import BUYER, SELLER
-from clearing.rules import figures
+from clearing.models import Contract
+from clearing.rules import figures, limits
 from clearing.rules.registers import ROUBLES
 from clearing.services import funds
 from clearing.services.standing import PAYMENT, Standing
@@ -12,6 +14,16 @@ from portal.formats.declaration import Values
 from portal.ledger.models import ZERO
 from portal.ledger.posting import Leg, block, move
 from portal.web.tags import money
+
+# Those whose execution may pay the seller.
+PAYING = [
+    each.code
+    for each in (
+        contracts.SHIPMENT, contracts.COMPLETION, contracts.BREACH, contracts.NOTICE,
+        contracts.CONTROLLERS_NOTICE, contracts.CONTROLLERS_COMPLETION,
+        contracts.CONTROLLERS_BREACH,
+    )
+]  # fmt: skip
 
 
 def bank_of(values: Values) -> dict[str, str]:
@@ -33,26 +45,42 @@ def pay(it: Standing, amount: Decimal) -> None:
     legs = [Leg(it.clearing(BUYER), -amount, -held, f"{BUYER}.{PAYMENT}"), Leg(seller, amount)]
     run.post(f"Оплата товара по договору {contract}", legs, it.reference)
     contract.paid += amount
+    hand_over(it, amount)
+
+
+def hand_over(it: Standing, amount: Decimal) -> None:
+    """Of what has come to the seller's clearing register."""
+    run, contract = it.run, it.contract
     rest = amount - _keep(it, amount)
     for order in run.orders.waiting(trn=contract.trn, kind=contracts.PAYEE.code):
-        contract.payee = bank_of(order.values)
-        run.orders.finish(order)
+        if contract.payee is None or order.confirmed_by_id:
+            contract.payee = bank_of(order.values)
+            run.orders.finish(order)
     if rest:
-        vat = figures.vat_in(rest, contract.vat_rate)
-        purpose = (
-            f"Оплата товара по договору поставки {contract}. "
-            f"В том числе НДС {contract.vat_rate}% {vat:.2f} руб."
+        vat = (
+            f"В том числе НДС {contract.vat_rate}% "
+            f"{figures.vat_in(rest, contract.vat_rate):.2f} руб."
         )
-        funds.pay_out(run, seller, rest, purpose, it.reference, contract.payee)
+        purpose = f"Оплата товара по договору поставки {contract}. {vat}"
+        payout = funds.pay_out(
+            run, it.clearing(SELLER), rest, purpose, it.reference, contract.payee
+        )
+        if contract.is_gas:
+            payout.held_through = last_day_to_keep(contract)
+            payout.save(update_fields=["held_through"])
+
+
+def last_day_to_keep(contract: Contract) -> date:
+    return limits.last_day_to_keep_gas_proceeds(
+        contract.deliver_by, is_day_ahead=contract.is_day_ahead
+    )
 
 
 def _keep(it: Standing, amount: Decimal) -> Decimal:
     run, seller, kept = it.run, it.clearing(SELLER), ZERO
     for order in run.orders.waiting(trn=it.contract.trn, kind=contracts.KEEPING.code):
-        register, part = (
-            run.register(order.values["Account"]),
-            min(order.values["Amount"], amount - kept),
-        )
+        register = run.register(order.values["Account"])
+        part = min(order.values["Amount"] - order.used, amount - kept)
         if register is None or not part:
             continue
         if register.purse() != seller:
@@ -61,8 +89,16 @@ def _keep(it: Standing, amount: Decimal) -> Decimal:
                 move(seller, register.purse(), part),
                 it.reference,
             )
-        kept += part
-        run.orders.finish(order, f"На регистре {register} оставлено {money(part)} ₽.")
+        kept, order.used = kept + part, order.used + part
+        order.note = f"На регистре {register} оставлено {money(order.used)} ₽."
+        # The report that is being executed still counts as waiting.
+        if (
+            order.used < order.values["Amount"]
+            and run.orders.waiting(trn=order.trn, kind__in=PAYING)[1:]
+        ):
+            order.save()
+        else:
+            run.orders.finish(order, order.note)
     return kept
 
 

@@ -140,8 +140,13 @@ class Standing:
 
     @property
     def provision_ends(self) -> datetime:
-        step = Step.GAS if self.contract.is_day_ahead else Step.CLOSE
-        return self.run.days.moment(self.contract.provide_by, step).at
+        """Monthly gas has no days of grace, so it gets the control of that day's fourth session."""
+        contract, days = self.contract, self.run.days
+        if contract.is_gas and not contract.is_day_ahead:
+            return days.moment(days.shift(contract.provide_by, 1), Step.MORNING).at
+        return days.moment(
+            contract.provide_by, Step.GAS if contract.is_day_ahead else Step.CLOSE
+        ).at
 
     def default_day(self, deadline: date) -> date:
         return self.run.days.shift(deadline, self.contract.default_days)
@@ -149,9 +154,7 @@ class Standing:
     @property
     def buyer_default(self) -> date:
         contract = self.contract
-        return self.default_day(
-            contract.settle_by if contract.is_completed else contract.provide_by
-        )
+        return self.default_day(contract.settle_by if contract.debt else contract.provide_by)
 
     @property
     def seller_default(self) -> date:
@@ -194,6 +197,10 @@ FACTS: dict[Fact, Callable[[Standing], object]] = {
     Fact.SELLER_DEFAULT: lambda it: it.run.today > it.seller_default,
     Fact.BUYER_BLAMED: lambda it: it.contract.blame,
     Fact.COMPLETED: lambda it: it.contract.is_completed,
+    Fact.FULFILLED: lambda it: it.contract.is_fulfilled,
+    Fact.INDEBTED: lambda it: it.contract.debt,
+    Fact.HAS_ROUBLES: lambda it: it.payable,
+    Fact.SETTLEMENT_OVER: lambda it: it.run.today > it.contract.settle_by,
     Fact.SELLER_SHORT: lambda it: it.falls_short(
         it.contract.handed if it.contract.is_gas else it.contract.delivered
     ),

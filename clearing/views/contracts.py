@@ -14,7 +14,6 @@ from clearing.procedures import PROCEDURES
 from clearing.procedures.base import ContractProcedure
 from clearing.procedures.priority import PaidPriority
 from clearing.rules import gas_course, goods_course
-from clearing.rules.machine import Trigger
 from clearing.rules.registers import GUARANTEES, ROUBLES
 from clearing.services import defaults, outlook
 from clearing.services.dossier import Dossier
@@ -112,7 +111,7 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
     context = {
         "contract": found,
         "now": run.now,
-        "deadlines": [(each, SIDE_NAMES[each.side]) for each in outlook.deadlines(it)],
+        "deadlines": list(outlook.deadlines(it)),
         "held": _held(it),
         "events": [
             (each, found.course.statuses.get(each.status), documents.get(each.document_id or 0))
@@ -139,8 +138,7 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
     if actor.is_staff:
         context |= {
             "culprits": defaults.culprits(it),
-            "may_exclude": it.can(Trigger.EXCLUSION),
-            "may_terminate": it.can(Trigger.TERMINATION),
+            "rulings": defaults.rulings(it),
             "discrepancies": Discrepancy.objects.filter(trn=trn, resolution=""),
         }
     return render(request, "clearing/contract.html", context)

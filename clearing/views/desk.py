@@ -7,14 +7,13 @@ from typing import Any
 
 from django.contrib import messages
 from django.db.models import Q
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from clearing import REGULATION, forms
 from clearing.documents import orders
 from clearing.models import Contract, Discrepancy, Order, StepTaken, Timetable
-from clearing.rules.machine import Trigger
 from clearing.rules.timetable import TITLES
 from clearing.services import defaults, keying
 from clearing.services.days import Days
@@ -80,7 +79,7 @@ def desk(request: PageRequest) -> HttpResponse:
         "payments": open_payments().order_by("id")[:PAGE_SIZE],
         "defaults": defaults.queue(run)[:PAGE_SIZE],
         "discrepancies": Discrepancy.objects.filter(resolution="").order_by("id")[:PAGE_SIZE],
-        "unsent": Payout.objects.unsent().filter(book=REGULATION).count(),
+        "unsent": Payout.objects.ready(run.today).filter(book=REGULATION).count(),
         "trial": reading.trial_balance(REGULATION),
         "house": [
             (
@@ -264,10 +263,12 @@ def insolvency(request: PageRequest, trn: int) -> HttpResponse:
 
 
 @staff_only
-def ending(request: PageRequest, trn: int, trigger: Trigger, title: str) -> HttpResponse:
-    contract = get_object_or_404(Contract, trn=trn)
-    form = forms.EndingForm.of(request, contract=contract, trigger=trigger)
-    lead = f"Договор {contract}. Все заблокированное по нему освободится. Решение нельзя отменить."
+def ruling(request: PageRequest, trn: int, name: str) -> HttpResponse:
+    if name not in defaults.RULINGS:
+        raise Http404
+    contract, title = get_object_or_404(Contract, trn=trn), defaults.RULINGS[name].title
+    form = forms.RulingForm.of(request, contract=contract, name=name)
+    lead = f"Договор {contract}. Решение нельзя отменить."
     return decide(request, form, "Решение записано.", _contract_page(trn), title=title, lead=lead)
 
 

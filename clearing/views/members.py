@@ -5,9 +5,11 @@ from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.views.decorators.http import require_POST
 
 from clearing import forms
-from clearing.models import GasTerms, Guarantee, Member, Operator
+from clearing.models import Demand, GasTerms, Guarantee, Member, Operator
+from clearing.services import desk
 from clearing.services.run import Run
 from clearing.views.desk import decide
 from clearing.views.registers import holdings
@@ -124,6 +126,15 @@ def deposit_demand(request: PageRequest, id: int) -> HttpResponse:
         lead=f"{found}, гарантия {guarantee}",
         button="Выдать",
     )
+
+
+@staff_only
+@require_POST
+def close_demand(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Demand, pk=id, contract=None)
+    desk.close_demand(id)
+    messages.success(request, "Требование закрыто.")
+    return redirect(_page(found.organisation_id))
 
 
 @staff_only

@@ -1,6 +1,5 @@
 """A participant's registers, their movements, its payments, clients and operators."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
@@ -14,8 +13,9 @@ from clearing import REGULATION
 from clearing.models import Client, Guarantee, Member, Operator, Register
 from clearing.models.base import readable_by
 from clearing.rules import purposes
-from clearing.rules.registers import GUARANTEES, ROUBLES, Role
+from clearing.rules.registers import Role
 from clearing.services import members, outlook
+from clearing.services.balances import balances
 from clearing.services.run import Run
 from clearing.views.access import may_order, readers_only
 from portal.banking.models import BankAccount, Payment, Payout
@@ -33,36 +33,6 @@ _PURPOSES = {
     Role.CLEARING: purposes.Kind.GOODS,
     Role.TRANSPORT: purposes.Kind.TRANSPORT,
 }
-_MONEY = {ROUBLES: "Рубли", GUARANTEES: "Банковские гарантии"}
-
-
-def balances(registers: Iterable[Register]) -> list[tuple[Register, list[dict[str, Any]]]]:
-    """A money register always shows its roubles; any other asset shows while it is there."""
-    registers, held = list(registers), defaultdict(list)
-    accounts = Account.objects.filter(
-        book=REGULATION, holder__in=[each.number for each in registers]
-    )
-    for each in accounts.filter(Q(asset=ROUBLES) | ~Q(total=0)).order_by("-asset"):
-        held[each.holder].append(each)
-    rows = []
-    for register in registers:
-        own = held[register.number] or (
-            [] if register.type.role is Role.GOODS else [Account(asset=ROUBLES)]
-        )
-        rows.append(
-            (
-                register,
-                [
-                    {
-                        "account": each,
-                        "name": _MONEY.get(each.asset, each.asset),
-                        "is_money": each.asset in _MONEY,
-                    }
-                    for each in own
-                ],
-            )
-        )
-    return rows
 
 
 def holdings(run: Run, participant: Organisation) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from portal.formats import bank_exchange
 from portal.formats.content import Content
 from portal.formats.declaration import Field, Format, Group, Listing
 from portal.formats.limits import SHEET_ROWS
+from portal.formats.problems import UNPRINTABLE
 from portal.formats.types import Code, Date, Number, Text
 
 
@@ -68,7 +69,7 @@ def read(text: str) -> Content:
 
 def _row(section: bank_exchange.Section) -> Content:
     found = {name: section.first(*_KEYS.get(name, (name,))) for name in PAYMENTS.format.fields}
-    texts = {name: text for name, (text, _) in found.items()}
+    texts = {name: UNPRINTABLE.sub(" ", text).strip() for name, (text, _) in found.items()}
     lines = (section.first(f"НазначениеПлатежа{n}")[0] for n in range(1, 7))
     texts["НазначениеПлатежа"] = texts["НазначениеПлатежа"] or " ".join(lines).strip()
     for role in (PAYER, PAYEE):

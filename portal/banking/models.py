@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Self
 
 import pgtrigger
@@ -78,7 +79,7 @@ class Payment(Requisites):
     party_name = models.CharField(max_length=500)
     party_inn = models.CharField(max_length=50)
     party = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
-    # A digest of its particulars but the purpose, and one of all that makes it this very line.
+    # A digest of its number, date and amount, and one of all that makes it this very line.
     likeness = models.CharField(max_length=64, db_index=True)
     identity = models.CharField(max_length=64, unique=True)
     # An earlier payment has the same particulars, so only staff may say that this one is real.
@@ -124,10 +125,14 @@ class PaymentFile(models.Model):
 
 class PayoutQuerySet(models.QuerySet["Payout"]):
     def unsent(self) -> Self:
-        return self.filter(file=None)
+        return self.filter(file=None, is_cancelled=False)
+
+    def ready(self, day: date) -> Self:
+        complete = self.unsent().exclude(Q(bank_account="") | Q(bic=""))
+        return complete.filter(Q(held_through=None) | Q(held_through__lt=day))
 
     def unconfirmed(self) -> Self:
-        return self.filter(file__isnull=False, payment=None)
+        return self.filter(file__isnull=False, payment=None, is_cancelled=False)
 
 
 class Payout(Requisites):
@@ -143,6 +148,10 @@ class Payout(Requisites):
     reference = models.CharField(max_length=40, blank=True, db_index=True)
     document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="payouts")
     made_at = models.DateTimeField()
+    # Its payee may still give other instructions until this day ends.
+    held_through = models.DateField(null=True)
+    # The money went back to its owner's balance.
+    is_cancelled = models.BooleanField(default=False)
     file = models.ForeignKey(PaymentFile, models.PROTECT, null=True, related_name="payouts")
     payment = models.OneToOneField(Payment, models.PROTECT, null=True, related_name="payout")
 
@@ -164,6 +173,10 @@ class Payout(Requisites):
 
     @property
     def progress(self) -> str:
+        if self.is_cancelled:
+            return "Отменено"
+        if not (self.bank_account and self.bic):
+            return "Не хватает реквизитов"
         if self.payment_id:
             return "Исполнено банком"
         return "Передано в банк" if self.file_id else "Готовится к отправке"

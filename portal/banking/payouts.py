@@ -1,6 +1,6 @@
 """Handing payouts to the bank, and finding them in its later statements."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 
@@ -12,6 +12,7 @@ from portal.parties.models import Organisation, Person
 from portal.workdays import clock
 
 NOTHING_TO_SEND = Rule("bank.no_payouts", "Выплат, которые ждут отправки, нет.")
+ENDED = Rule("bank.payout_ended", "Эта выплата уже исполнена или отменена.")
 # Civil Code, article 855: payments that no court or tax office demands come fifth.
 _PRIORITY = "5"
 
@@ -19,7 +20,7 @@ _PRIORITY = "5"
 @transaction.atomic
 def export(account: BankAccount, by: Person) -> PaymentFile:
     """Each payout gets into one file only."""
-    unsent = Payout.objects.unsent().filter(book=account.book).select_related("payee")
+    unsent = Payout.objects.ready(clock.today()).filter(book=account.book).select_related("payee")
     if not (found := list(unsent.select_for_update(of=["self"]).order_by("id"))):
         raise Refusal(NOTHING_TO_SEND())
     now, operator = clock.now(), Organisation.objects.get(is_operator=True)
@@ -57,6 +58,14 @@ def export(account: BankAccount, by: Person) -> PaymentFile:
     )
     Payout.objects.filter(pk__in=[each.pk for each in found]).update(file=file)
     return file
+
+
+def send_again(id: int, requisites: Mapping[str, str]) -> None:
+    """For one that lacks its payee's details, or that the bank would not take."""
+    if not Payout.objects.filter(pk=id, payment=None, is_cancelled=False).update(
+        **requisites, file=None
+    ):
+        raise Refusal(ENDED())
 
 
 def _party(role: str, name: str, inn: str, kpp: str, bank: Requisites) -> dict[str, str]:

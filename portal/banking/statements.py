@@ -1,7 +1,7 @@
 """Taking in a statement: each payment on the operator's accounts is recorded exactly once."""
 
 import hashlib
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
 from portal.banking import format, payouts
@@ -26,6 +26,10 @@ FOREIGN = Rule(
 )
 UNBOOKED = Rule(
     "bank.unbooked", "Нет даты поступления или списания: банк не провел платеж, и он пропущен."
+)
+STRAY = Rule(
+    "bank.stray",
+    "Ни счет плательщика, ни счет получателя не совпадает со счетом выписки: платеж пропущен.",
 )
 KNOWN = Rule("bank.known", "Платежей, уже учтенных по другим выпискам: {count}. Они пропущены.")
 _MOST_WARNINGS = 50
@@ -52,12 +56,15 @@ class Statements(Handler):
         case.warnings += [FOREIGN(found=quoted(each)) for each in sorted(named - set(self._ours))]
         lines = list(self._lines(case, named or set(self._ours)))
         earlier = Payment.objects.filter(likeness__in={each.likeness for each in lines})
-        known = dict(earlier.values_list("identity", "likeness"))
+        known, payers = set(), defaultdict(set)
+        for identity, likeness, inn in earlier.values_list("identity", "likeness", "party_inn"):
+            known.add(identity)
+            payers[likeness].add(inn)
         self._new = [each for each in lines if each.identity not in known]
-        seen = set(known.values())
         for payment in self._new:
-            payment.has_twin = payment.likeness in seen
-            seen.add(payment.likeness)
+            others, inn = payers[payment.likeness], payment.party_inn
+            payment.has_twin = bool(others & {inn, ""} if inn else others)
+            others.add(inn)
         del case.warnings[_MOST_WARNINGS:]
         if count := len(lines) - len(self._new):
             case.warnings.append(KNOWN(count=count))
@@ -65,6 +72,11 @@ class Statements(Handler):
     def _lines(self, case: Case, accounts: set[str]) -> Iterator[Payment]:
         turns = Counter[str]()
         for index, row in enumerate(case.values[PAYMENTS.name]):
+            if accounts & set(self._ours) and not accounts & {
+                row[f"{PAYER}Счет"],
+                row[f"{PAYEE}Счет"],
+            }:
+                case.warnings.append(STRAY(f"{PAYEE}Счет").in_row(PAYMENTS.name, index))
             for ours, theirs in ((PAYEE, PAYER), (PAYER, PAYEE)):
                 number = row[f"{ours}Счет"]
                 if number not in accounts or number not in self._ours or not row["Сумма"]:
@@ -73,7 +85,8 @@ class Statements(Handler):
                     case.warnings.append(UNBOOKED("ДатаПоступило").in_row(PAYMENTS.name, index))
                     continue
                 payment = _payment(row, self._ours[number], theirs)
-                line = _digest(payment.likeness, fold(payment.purpose))
+                party = (payment.party_inn, payment.bank_account)
+                line = _digest(payment.likeness, *party, fold(payment.purpose))
                 turns[line] += 1
                 payment.identity = _digest(line, turns[line])
                 yield payment
@@ -114,8 +127,9 @@ def _payment(row: Values, account: BankAccount, party: str) -> Payment:
         bic=text[f"{party}БИК"][:9],
         correspondent_account=text[f"{party}Корсчет"][:20],
     )
-    particulars = (payment.number, payment.date, payment.amount, payment.party_inn)
-    payment.likeness = _digest(account.pk, party, payment.bank_account, *map(str, particulars))
+    payment.likeness = _digest(
+        account.pk, party, payment.number, str(payment.date), str(payment.amount)
+    )
     return payment
 
 

@@ -7,5 +7,6 @@ urlpatterns = [
     path("staff/bank/accounts/<int:id>/", views.accounts, name="bank-account"),
     path("staff/bank/payments/", views.payments, name="bank-payments"),
     path("staff/bank/payouts/", views.payout_list, name="bank-payouts"),
+    path("staff/bank/payouts/<int:id>/", views.payout, name="bank-payout"),
     path("staff/bank/payouts/files/<int:id>/", views.payment_file, name="bank-file"),
 ]

@@ -9,12 +9,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from portal.banking import payouts, statements
 from portal.banking.models import BankAccount, Payment, PaymentFile, Payout
+from portal.formats.problems import Refusal
 from portal.parties.models import Person
 from portal.web.access import PageRequest, staff_only
 from portal.web.downloads import download
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.forms import ActionForm
 from portal.web.paging import page_of
+from portal.workdays import clock
 
 
 class AccountForm(forms.ModelForm[BankAccount]):
@@ -83,13 +85,45 @@ def payout_list(request: PageRequest) -> HttpResponse:
         return redirect("bank-payouts")
     context = {
         "form": form,
-        "unsent": Payout.objects.unsent().aggregate(count=Count("id"), sum=Sum("amount")),
+        "unsent": Payout.objects.ready(clock.today()).aggregate(
+            count=Count("id"), sum=Sum("amount")
+        ),
         "files": PaymentFile.objects.defer("content")
         .select_related("account", "made_by")
         .order_by("-id")[:5],
         "page": page_of(request, Payout.objects.all()),
     }
     return render(request, "banking/payouts.html", context)
+
+
+class RequisitesForm(forms.ModelForm[Payout]):
+    class Meta:
+        model = Payout
+        fields = ["bank_account", "bank_name", "bic", "correspondent_account"]
+
+
+@staff_only
+def payout(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Payout, pk=id)
+    form = RequisitesForm(request.POST or None, instance=found)
+    if form.is_valid():
+        try:
+            payouts.send_again(id, form.cleaned_data)
+        except Refusal as refusal:
+            form.add_error(None, str(refusal))
+        else:
+            messages.success(request, "Выплата войдет в следующий файл для банка.")
+            return redirect("bank-payouts")
+    lead = (
+        "Сохраняйте, только если банк это поручение не получал или отклонил: "
+        "иначе деньги уйдут дважды."
+    )
+    title = f"Выплата {found}: {found.payee_name}"
+    return render(
+        request,
+        "form_page.html",
+        {"title": title, "lead": lead, "form": form, "button": "Отправить с этими реквизитами"},
+    )
 
 
 @staff_only

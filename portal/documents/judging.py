@@ -28,6 +28,7 @@ _HOLDERS = """
     sender_id = %s AND regulation = ANY(%s) AND number = ANY(%s)
     AND status IN ('accepted', 'executed') AND repeat_of_id IS NULL AND number <> ''
 """
+_RECALLED = "sender_id = %s AND regulation = ANY(%s) AND number = ANY(%s) AND status = 'recalled'"
 _OUTCOME = (
     "status", "principal_id", "number", "fingerprint", "repeat_of_id",
     "errors", "warnings", "result", "answer_id", "decided_at",
@@ -77,15 +78,18 @@ class _Numbers:
     def __init__(self, cases: Sequence[Case]) -> None:
         wanted = {str(number) for case in cases if (number := case.peek(case.kind.number_field))}
         regulations = list({case.kind.regulation for case in cases})
-        found = bulk.select(
-            Document, _HOLDERS, [cases[0].document.sender_id, regulations, list(wanted)]
-        )
+        keys = [cases[0].document.sender_id, regulations, list(wanted)]
+        found = bulk.select(Document, _HOLDERS, keys)
+        if any(case.kind.deferred for case in cases):
+            found += [
+                each for each in bulk.select(Document, _RECALLED, keys) if not each.repeat_of_id
+            ]
         self._holders = {(each.regulation, each.number): each for each in found}
         self._firsts: dict[Case, Document] = {}
 
     def holder(self, document: Document) -> Document | None:
         found = self._holders.get((document.regulation, document.number))
-        return found if found and found.status in (Status.ACCEPTED, Status.EXECUTED) else None
+        return found if found and found.status != Status.REFUSED else None
 
     def take(self, document: Document) -> None:
         if document.number:

@@ -22,6 +22,12 @@ def number(value: Decimal | int | None) -> str:
 
 
 @register.filter
+def amount(value: Decimal | None, asset: str) -> str:
+    """Kopecks for roubles and guarantees, and no idle zeros for goods."""
+    return (money if asset in ("RUR", "BGR") else number)(value)
+
+
+@register.filter
 def day(value: date | None) -> str:
     if isinstance(value, datetime):
         # Certificates that never expire end in the last second of the year 9999.

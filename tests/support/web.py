@@ -26,7 +26,7 @@ def fill(account, path, changes):
 
 def send_draft(account, check_page, **files):
     return account.browser.post(
-        check_page.request["PATH_INFO"], form_values(check_page) | files, follow=True
+        check_page.wsgi_request.path, form_values(check_page) | files, follow=True
     )
 
 

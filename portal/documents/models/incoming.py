@@ -163,6 +163,11 @@ class Document(models.Model):
             models.Index(
                 fields=["sender", "id"], condition=Q(status="queued"), name="document_queue"
             ),
+            models.Index(
+                fields=["sender", "number"],
+                condition=Q(status="recalled"),
+                name="document_recalled",
+            ),
         ]
         constraints = [
             models.UniqueConstraint(

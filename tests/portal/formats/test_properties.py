@@ -10,6 +10,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from clearing.documents.frame import RegisterNumber
+from clearing.rules import registers
 from otcregistry.documents.requests import REPORT
 from portal.crypto import cms, issuing
 from portal.documents import kinds
@@ -20,7 +22,7 @@ from portal.formats.content import Content
 from portal.formats.problems import Refusal
 from portal.mail.messages import Incoming
 from portal.sandbox import population
-from tests.support import otc, sheets
+from tests.support import clearing, otc, sheets
 from tests.support.soap import envelope
 
 LAST_DAY = date(2099, 12, 31)
@@ -63,6 +65,12 @@ SAMPLES = {
     "xlsx": lambda report: sheets.xlsx(sheets.lines([report])),
     "xls": lambda report: sheets.xls(sheets.lines([report])),
     "ods": lambda report: sheets.ods(sheets.lines([report])),
+    "order": lambda _: clearing.order(
+        "П-03", "1" * 12, clearing.rows("a/WriteOffCommodity", {"Amount": 1})
+    ),
+    "statement": lambda _: clearing.statement([{"Сумма": 1, "НазначениеПлатежа": "Взнос"}]),
+    "mt103": lambda _: clearing.mt103("A001" + "1" * 12, "10,"),
+    "mt542": lambda _: clearing.mt542("RUR", "10,", "A001" + "1" * 12, "K001" + "1" * 12),
 }
 
 
@@ -109,6 +117,12 @@ def test_no_bytes_crash_the_mail_reader(data):
 
 def values_of(type):
     match type:
+        case RegisterNumber():
+            return st.from_regex(registers.NUMBER, fullmatch=True)
+        case types.Digits(limit=limit):
+            return st.text("0123456789", min_size=limit, max_size=limit)
+        case types.Code(limit=limit) | types.TaxNumber(limit=limit):
+            return st.text("AZ0123456789", min_size=1, max_size=min(limit, 8))
         case types.Text(limit=limit, spaces=spaces):
             word = st.text("abcЖё«»№&<>\"';,=+-@\\/0123456789", min_size=1, max_size=12)
             return (
@@ -140,6 +154,8 @@ def documents(draw, format):
         )
         for field in fields
     }
+    for listing in format.lists:
+        values[listing.name] = draw(st.lists(documents(listing.format), min_size=1, max_size=2))
     if format.selector and format.selector.name in values:
         values[format.selector.name] = variant
     # A typed INN may be mended on purpose, which is not what is tested here.
@@ -181,7 +197,7 @@ WRITERS = {
 def test_write_then_read_returns_the_same_values(code, name):
     format = kinds.INCOMING[code].format
 
-    @settings(max_examples=25 if name in ("xml", "json", "csv") else 8)
+    @settings(max_examples=25 if name in ("xml", "json", "csv") and not format.markup else 8)
     @given(documents(format))
     def check(values):
         (reading,) = read(WRITERS[name](format, values))
