@@ -119,7 +119,7 @@ def blocks(node: Node, element: etree._Element) -> Iterator[Block]:
     """A report for reading, from top to bottom, without its empty attributes."""
     labels = [each.label for each in node.attributes]
     facts = [pair for pair in zip(labels, node.shown(element), strict=True) if pair[1]]
-    if facts or (node.title and element.find(".//*[@*]") is not None):
+    if facts or (node.title and element.xpath("boolean(.//@*)")):
         yield Block(node.title, facts, [], [])
     for child in node.children:
         yield from _blocks_of_all(child, element.findall(child.name))

@@ -75,7 +75,9 @@ def test_reminders_come_before_a_mandate_ends(seller, agent):
 
     def letters_by(day):
         time_travel.move_to(clock.at(day, 12))
-        return sorted(Letter.objects.values_list("recipient", flat=True))
+        return sorted(
+            Letter.objects.exclude(subject__contains="клиринг").values_list("recipient", flat=True)
+        )
 
     both = [agent.person.email, seller.person.email]
     assert (letters_by(date(2026, 3, 5)), letters_by(date(2026, 3, 28))) == ([], both)

@@ -25,7 +25,7 @@ def home(request: PageRequest) -> HttpResponse:
         "reminders": [reminder for source in menu.reminders for reminder in source(actor)],
         "drafts": drafts.order_by("-saved_at")[:RECENT] if sendable else [],
         "documents": documents.order_by("-id")[:RECENT],
-        "main_kind": sendable[0] if sendable else None,
+        "main_kind": sendable[0] if sendable and not actor.is_staff else None,
     }
     return render(request, "home.html", context)
 
