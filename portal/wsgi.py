@@ -16,6 +16,7 @@ _django = get_wsgi_application()
 # Everything loaded by now lives as long as the process, so the collector need not walk it again.
 import_module(settings.ROOT_URLCONF)
 gc.freeze()
+import_module("portal.workdays.uptime").keep_beating()
 
 
 def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:

@@ -29,23 +29,9 @@ from portal.formats.spelling import show_date
 from portal.ledger import reading
 from portal.ledger.models import Account
 from portal.web.access import PageRequest, staff_only
-from portal.web.forms import ActionForm, DateField
+from portal.web.forms import ActionForm, DateField, decide
 from portal.web.paging import PAGE_SIZE
 from portal.web.tags import money
-
-
-def decide(
-    request: PageRequest,
-    form: ActionForm,
-    done: str,
-    back: str,
-    template: str = "form_page.html",
-    **context: Any,
-) -> HttpResponse:
-    if form.done_by(request.actor.person):
-        messages.success(request, done)
-        return redirect(back)
-    return render(request, template, {"form": form, **context})
 
 
 def open_payments() -> Any:

@@ -11,10 +11,10 @@ from clearing import forms
 from clearing.models import Demand, GasTerms, Guarantee, Member, Operator
 from clearing.services import desk
 from clearing.services.run import Run
-from clearing.views.desk import decide
 from clearing.views.registers import holdings
 from portal.web.access import PageRequest, staff_only
 from portal.web.filters import FilterSet, SearchFilter
+from portal.web.forms import decide
 from portal.web.paging import PAGE_SIZE, page_of
 
 

@@ -3,12 +3,20 @@
 import hashlib
 import json
 from collections.abc import Collection, Iterable
+from typing import Any, Protocol
 
 from portal.books import bulk
 from portal.books.models import ChainedEntry, ChainHead
 
 # Always in the same order, so that two writers cannot deadlock.
 _LOCKED = "book = %s AND organisation_id = ANY(%s) ORDER BY organisation_id FOR UPDATE"
+
+
+class Head(Protocol):
+    """The end of a chain: a `ChainHead`, or any row that its writers lock anyway."""
+
+    length: Any
+    digest: Any
 
 
 class Chains:
@@ -26,15 +34,20 @@ class Chains:
 
     def append(self, organisation_id: int, entry: ChainedEntry) -> None:
         head = self._heads[organisation_id]
-        entry.chain_number = head.length = head.length + 1
-        entry.digest = head.digest = _digest(bytes(head.digest), entry)
+        extend(head, entry)
         self._extended.add(head)
 
     def save(self) -> None:
         bulk.update(list(self._extended), ["length", "digest"])
 
 
-def first_break(head: ChainHead, entries: Iterable[ChainedEntry]) -> int | None:
+def extend(head: Head, entry: ChainedEntry) -> None:
+    """For a caller who has locked the head, and who saves both."""
+    entry.chain_number = head.length = head.length + 1
+    entry.digest = head.digest = _digest(bytes(head.digest), entry)
+
+
+def first_break(head: Head, entries: Iterable[ChainedEntry]) -> int | None:
     """The number of the first entry that was changed or removed, given the chain in order."""
     digest, length = b"", 0
     for length, entry in enumerate(entries, 1):

@@ -6,12 +6,13 @@ makes the trips once for them all. Nobody hears anything before the commit.
 """
 
 import logging
-from collections import deque
-from dataclasses import dataclass, field
-from threading import Condition
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 from django.db import transaction
 
+from portal.books.lanes import Lane
 from portal.documents import intake, pipeline
 from portal.documents.intake import Entry
 from portal.documents.models import Document, Submission
@@ -23,26 +24,23 @@ log = logging.getLogger(__name__)
 @dataclass
 class _Ticket:
     entry: Entry
-    served: bool = False
     stored: bool = False
     decided: Document | None = None
 
 
-@dataclass
-class _Lane:
-    waiting: deque[_Ticket] = field(default_factory=deque)
-    busy: bool = False
-    changed: Condition = field(default_factory=Condition)
-
-
-_lanes: dict[int, _Lane] = {}
+_lanes: dict[int, Lane[_Ticket]] = {}
 
 
 def deliver(entry: Entry, seconds: float) -> tuple[Submission, list[Document]]:
     """Journals a file, and returns its documents once they are judged or the time is up."""
     ticket, submission = _Ticket(entry), entry.submission
     if seconds and submission.size == 1 and submission.is_small and submission.key is None:
-        _ride(ticket, _lanes.setdefault(submission.sender_id, _Lane()))
+        sender = submission.sender_id
+        try:
+            _lanes.setdefault(sender, Lane()).ride(ticket, partial(_serve, sender))
+        except Exception:
+            # It goes the ordinary way, which stores first and tells a bad document from the rest.
+            log.exception("A document could not be handled together with others")
     if ticket.decided:
         return submission, [ticket.decided]
     if not ticket.stored:
@@ -51,35 +49,10 @@ def deliver(entry: Entry, seconds: float) -> tuple[Submission, list[Document]]:
     return submission, list(submission.documents.defer("packed").order_by("id"))
 
 
-def _ride(ticket: _Ticket, lane: _Lane) -> None:
-    with lane.changed:
-        lane.waiting.append(ticket)
-        lane.changed.wait_for(lambda: ticket.served or not lane.busy)
-        if ticket.served:
-            return
-        lane.waiting.remove(ticket)
-        lane.busy = True
-    group = [ticket]
-    try:
-        _serve(group, lane)
-    except Exception:
-        # Each goes the ordinary way, which stores first and tells a bad document from the rest.
-        log.exception("%s documents could not be handled together", len(group))
-    finally:
-        with lane.changed:
-            for each in group:
-                each.served = True
-            lane.busy = False
-            lane.changed.notify_all()
-
-
-def _serve(group: list[_Ticket], lane: _Lane) -> None:
-    sender = group[0].entry.submission.sender_id
+def _serve(sender: int, gather: Callable[[], list[_Ticket]]) -> None:
     with transaction.atomic():
         locks.hold(locks.SENDER, sender)
-        # Only now, so that those who came during the wait for the lock are taken too.
-        while lane.waiting:
-            group.append(lane.waiting.popleft())
+        group = gather()
         intake.insert([each.entry for each in group])
         judged = {each.pk: each for each in pipeline.judge_next(sender)}
     for each in group:

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
+from datetime import date
 
 from django.db.models import Q
 
@@ -44,9 +45,14 @@ def answer(answers: Sequence[tuple[Document, Answer | None]]) -> None:
 
 
 def issue_file(
-    recipient: Organisation, regulation: str, kind: str, filename: str, content: bytes
+    recipient: Organisation,
+    regulation: str,
+    kind: str,
+    filename: str,
+    content: bytes,
+    day: date | None = None,
 ) -> Outgoing:
-    """A file as it is, with a detached signature."""
+    """A file as it is, with a detached signature. `day` is the day it is about, if not today."""
     now = clock.now()
     return Outgoing.objects.create(
         recipient=recipient,
@@ -54,7 +60,7 @@ def issue_file(
         regulation=regulation,
         kind=kind,
         number=new_number(),
-        date=now.date(),
+        date=day or now.date(),
         issued_at=now,
         filename=filename,
         content=content,

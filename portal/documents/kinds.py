@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from lxml import etree
 
+from portal.formats.blanks import Blank
 from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
 from portal.formats.problems import Problem
@@ -114,6 +115,10 @@ class Assistant:
         """For a field, the only values that can be right, each with its label."""
         return {}
 
+    def deadlines(self, actor: "Actor", kind: "Kind", content: Content) -> Sequence[str]:
+        """The time limits that apply to what has been typed so far, a sentence each."""
+        return ()
+
     def progress(self, actor: "Actor", document: "Document") -> str:
         """HTML for a document's page: what has become of it since it was accepted."""
         return ""
@@ -149,6 +154,8 @@ class Kind:
     deferred: bool = False
     # Set for a kind that also comes as rows of a sheet.
     layout: Layout | None = None
+    # Set for a kind that also comes as a filled-in paper form.
+    blank: Blank | None = None
     # Set for a kind that is a whole workbook: several tables, or a sheet that it knows on sight.
     tables: tuple[Layout, ...] = ()
     claims: Callable[[Sheet], bool] | None = None
@@ -221,6 +228,10 @@ def outgoing_code(typed: str) -> str:
 
 def layouts() -> list[Layout]:
     return [kind.layout for kind in INCOMING.values() if kind.layout]
+
+
+def blanks() -> list[Blank]:
+    return [kind.blank for kind in INCOMING.values() if kind.blank]
 
 
 def formats() -> dict[str, Format]:

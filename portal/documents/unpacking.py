@@ -14,7 +14,7 @@ from portal.crypto.certificates import Certificate, Identity
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.trust import NEEDS_GOST
 from portal.documents import kinds
-from portal.formats import archives, encoding, json, limits, sheets, table, xml
+from portal.formats import archives, blanks, encoding, json, limits, sheets, table, word, xml
 from portal.formats.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.mail import messages
@@ -205,14 +205,34 @@ class Unpacker:
             if data.startswith(magic):
                 raise Refusal(FOREIGN(what=what))
         archive = archives.Archive(data, self._budget) if archives.is_zip(data) else None
-        if data.startswith(_OLE) or (archive and archive.is_workbook):
+        if archive and word.BODY in archive.names:
+            yield from _in_word(word.read_docx(archive), path)
+        elif data.startswith(_OLE) and _is_blank_in_doc(data):
+            yield from _in_word(word.read_doc(data), path)
+        elif data.startswith(_OLE) or (archive and archive.is_workbook):
             yield from _rows(sheets.read_workbook(data), path)
-        elif archive and "word/document.xml" in archive.names:
-            raise Refusal(FOREIGN(what="документ Word"))
         elif archive:
             yield from self._open_all(archive.members(), path, depth)
         elif text := encoding.decode(data):
             yield from _open_text(text, file.name, path)
+
+
+def _is_blank_in_doc(data: bytes) -> bool:
+    return word.is_doc(data) and any(word.mentions(data, each.keyword) for each in kinds.blanks())
+
+
+def _in_word(text: sheets.Sheet, path: str) -> list[Item]:
+    if found := _blanks([text], path):
+        return found
+    raise Refusal(FOREIGN(what="документ Word, и знакомого бланка в нем нет"))
+
+
+def _blanks(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
+    return [
+        Item(kinds.INCOMING[blank.format.code], replace(content, file=path))
+        for sheet in book
+        for blank, content in blanks.read(sheet, kinds.blanks())
+    ]
 
 
 def _open_text(text: str, name: str, path: str) -> Iterable[Item]:
@@ -243,8 +263,13 @@ def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
 
 
 def _read_csv(name: str, text: str) -> sheets.Sheet:
-    layouts = _all_layouts()
-    return sheets.read_csv(name, text, lambda row: max(each.score(row) for each in layouts))
+    layouts, forms = _all_layouts(), kinds.blanks()
+
+    def score(row: list[str]) -> int:
+        is_item = len(row) > 1 and any(each.item_in(row) for each in forms)
+        return max(is_item, *(each.score(row) for each in layouts))
+
+    return sheets.read_csv(name, text, score)
 
 
 def _kind(code: str) -> kinds.Kind:
@@ -292,6 +317,8 @@ def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
         whole = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
         return [Item(kind, Content({}, file=path, sheets=whole))]
     if not any(found for _, found in tables):
+        if filled := _blanks(book, path):
+            return filled
         raise Refusal(NO_HEADER())
     items = [
         Item(kinds.INCOMING[found.layout.format.code], content)

@@ -51,6 +51,7 @@ urlpatterns = [
     path("formats/", reference.index, name="formats"),
     path("formats/<str:code>.xsd", reference.xsd, name="xsd"),
     path("formats/<str:code>.xlsx", reference.template, name="template"),
+    path("formats/<str:code>/blank.<slug:ending>", reference.blank, name="blank"),
     path("formats/<str:code>/", reference.describe, name="format"),
     path("staff/mail/", queue.mail, name="mail"),
     path("staff/mail/<int:id>.eml", queue.mail_file, name="mail-file"),

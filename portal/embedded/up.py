@@ -103,7 +103,7 @@ def _run(options: argparse.Namespace, stack: ExitStack) -> None:
     folder.write("services", {**services, "CABINET_PUBLIC_URL": address})
     os.environ.update(CABINET_DATA=str(folder.path), CABINET_MODE=options.mode)
     django.setup()
-    call_command("install", suite=options.suite, clock=options.clock)
+    call_command("install", suite=options.suite, clock=options.clock, was_down=True)
 
     web = _web_server(folder, options.port)
     supervisor.start(web, *_workers(folder))

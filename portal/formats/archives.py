@@ -74,6 +74,9 @@ class Archive:
         entries = (each for each in self._zip.infolist() if not _is_litter(each.filename))
         return [(_name(entry), self._read(entry)) for entry in entries]
 
+    def read(self, name: str) -> bytes:
+        return self._read(self._zip.getinfo(name))
+
     def _read(self, entry: zipfile.ZipInfo) -> bytes:
         if entry.flag_bits & _ENCRYPTED:
             raise Refusal(PASSWORD())

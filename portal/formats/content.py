@@ -16,7 +16,7 @@ class Content:
     texts: dict[str, str]
     # People typed it: usual spellings are understood and unused fields may be left out.
     typed: bool = False
-    # Beside each of `texts`: its column in a sheet, its line in XML.
+    # Beside each of `texts`: its column in a sheet, its line in XML, its place in a blank.
     places: list[str] = field(default_factory=list)
     file: str = ""
     sheet: str = ""
@@ -48,7 +48,10 @@ class Content:
             return problem
         if place is None:
             return replace(problem, location=self.origin)
-        place = f"{self.sheet}!{place}{self.row}" if self.row else f"строка {place}"
+        if self.row:
+            place = f"{self.sheet}!{place}{self.row}"
+        elif place.isdecimal():
+            place = f"строка {place}"
         return replace(problem, location=f"{self.file}, {place}" if self.file else place)
 
     def _place(self, problem: Problem) -> str | None:

@@ -204,7 +204,7 @@ class Rate(models.Model):
     # Empty for every section that has no row of its own.
     section = models.CharField(max_length=10, choices=SECTION_CHOICES, blank=True)
     valid_from = models.DateField()
-    value = models.DecimalField(max_digits=9, decimal_places=6)
+    value = models.DecimalField(max_digits=15, decimal_places=6)
 
     class Meta:
         constraints = [
@@ -215,7 +215,7 @@ class Rate(models.Model):
         return f"{self.name} from {self.valid_from}"
 
 
-PERCENT, DAYS = Number(8, 6, percent=True), Number(3)
+PERCENT, DAYS, ROUBLES = Number(8, 6, percent=True), Number(3), Number(11, 2, money=True)
 # Each rate's title and type. A regulation adds its own when Django starts.
 RATES: dict[str, tuple[str, Number]] = {
     **{name: (title, DAYS) for name, title in Rate.Name.choices},

@@ -6,8 +6,9 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
 from portal.parties import tokens
-from portal.parties.actors import Actor, actor_for
+from portal.parties.actors import Actor, actor_by_ids
 from portal.parties.models import Person
+from portal.reference import cache
 from portal.workdays import clock
 
 
@@ -18,7 +19,9 @@ class BearerAuthentication(BaseAuthentication):
         token = tokens.in_header(request.headers["Authorization"])
         if token is None:
             raise AuthenticationFailed("Токен неизвестен или отозван.")
-        return token.person, actor_for(token.person, token.organisation, clock.today())
+        with cache.in_use():
+            actor = actor_by_ids(token.person_id, token.organisation_id, clock.today())
+        return token.person, actor
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

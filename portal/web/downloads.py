@@ -9,6 +9,7 @@ from django.utils.http import content_disposition_header
 
 _MEDIA_TYPES = {
     ".csv": "text/csv; charset=utf-8",
+    ".docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
     ".p7s": "application/pkcs7-mime",
     ".pdf": "application/pdf",
     ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

@@ -4,13 +4,16 @@ from datetime import date
 from typing import TYPE_CHECKING, Any, Self
 
 from django import forms
+from django.contrib import messages
 from django.core.files.uploadedfile import UploadedFile
 from django.db.models import QuerySet
 from django.forms.renderers import TemplatesSetting
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 
 from portal.formats import limits, spelling, types
 from portal.formats.problems import Refusal
+from portal.web.access import PageRequest
 
 if TYPE_CHECKING:
     from portal.parties.models import Person
@@ -50,6 +53,21 @@ class ActionForm(forms.Form):
             except Refusal as refusal:
                 self.add_error(None, forms.ValidationError(str(refusal), refusal.problem.code))
         return self.is_valid()
+
+
+def decide(
+    request: PageRequest,
+    form: ActionForm,
+    done: str,
+    back: str,
+    template: str = "form_page.html",
+    **context: Any,
+) -> HttpResponse:
+    """A page with one form: it acts and goes `back`, or shows why not."""
+    if form.done_by(request.actor.person):
+        messages.success(request, done)
+        return redirect(back)
+    return render(request, template, {"form": form, **context})
 
 
 class DateField(forms.DateField):

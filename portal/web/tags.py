@@ -6,7 +6,7 @@ from decimal import Decimal
 from django import template
 from django.utils import timezone
 
-from portal.formats import spelling
+from portal.formats import spelling, words
 
 register = template.Library()
 
@@ -25,6 +25,12 @@ def number(value: Decimal | int | None) -> str:
 def amount(value: Decimal | None, asset: str) -> str:
     """Kopecks for roubles and guarantees, and no idle zeros for goods."""
     return (money if asset in ("RUR", "BGR") else number)(value)
+
+
+@register.filter
+def counted(value: int, forms: str) -> str:
+    """`5|counted:"лот,лота,лотов"`."""
+    return f"{number(value)}\u00a0{words.plural(value, *forms.split(','))}"
 
 
 @register.filter

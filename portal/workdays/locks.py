@@ -6,6 +6,7 @@ JOBS = 1
 SENDER = 2
 MAILBOX = 3
 CLEARING = 4
+AUCTIONS = 5
 
 
 def hold(space: int, key: int = 0) -> bool:

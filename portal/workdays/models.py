@@ -54,3 +54,16 @@ class Job(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name} {self.key}"
+
+
+class Pulse(models.Model):
+    """One row: when a web process last reached the database."""
+
+    beat_at = models.DateTimeField()
+    business_time = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_pulse")]
+
+    def __str__(self) -> str:
+        return self.beat_at.isoformat()

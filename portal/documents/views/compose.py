@@ -11,6 +11,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import IntegrityError
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
@@ -80,7 +81,10 @@ def edit(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
         return _form_page(request, kind, id, content)
     match request.POST.get("action"):
         case "autosave":
-            return HttpResponse(f"Черновик сохранен в {clock.now():%H:%M}")
+            saved = HttpResponse(f"Черновик сохранен в {clock.now():%H:%M}")
+            if deadlines := kind.assistant.deadlines(request.actor, kind, content):
+                saved.write(render_to_string("documents/deadlines.html", {"deadlines": deadlines}))
+            return saved
         case "variant":
             return _form_page(request, kind, id, content)
         case "save":
@@ -145,7 +149,8 @@ def _form_page(
         if name in form.fields:
             form.fields[name].widget.attrs["readonly"] = True
     about = assistant.about(baseline) if baseline else ""
-    context = {"kind": kind, "form": form, "action": action, "about": about}
+    deadlines = assistant.deadlines(request.actor, kind, content)
+    context = {"kind": kind, "form": form, "action": action, "about": about, "deadlines": deadlines}
     return render(request, "documents/compose.html", context)
 
 
@@ -191,6 +196,7 @@ def _check_page(request: PageRequest, draft: Draft, case: Case) -> dict[str, Any
         "sections": display.sections(kind.format, case.values),
         "tables": display.tables(kind.format, case.values),
         "about": kind.assistant.about(baseline) if baseline else "",
+        "deadlines": kind.assistant.deadlines(request.actor, kind, case.content),
         "changes": display.changes(kind.format, baseline or {}, case.values),
         "needs_signature": signers.needs_signature(kind, request.actor.sender),
     }

@@ -4,7 +4,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from portal.documents import kinds
-from portal.formats import markup, schemas, sheet_template, xml
+from portal.formats import blank_template, markup, office, schemas, sheet_template, xml
 from portal.formats.declaration import Format
 from portal.web.downloads import download
 
@@ -48,6 +48,14 @@ def xsd(request: HttpRequest, code: str) -> HttpResponse:
     kind = kinds.OUTGOING.get(code)
     schema = kind.xsd() if kind and kind.xsd else schemas.xsd(_format(code))
     return download(f"{code}.xsd", xml.serialise(schema))
+
+
+def blank(request: HttpRequest, code: str, ending: str) -> HttpResponse:
+    kind = kinds.INCOMING.get(code)
+    if kind is None or kind.blank is None or ending not in office.WRITERS:
+        raise Http404
+    content = office.WRITERS[ending](blank_template.paper(kind.blank, {}))
+    return download(f"{kind.format.title}.{ending}", content)
 
 
 def template(request: HttpRequest, code: str) -> HttpResponse:

@@ -22,7 +22,8 @@ PROBLEM_ROWS_SHOWN = 200
 class UploadForm(forms.Form):
     file = UploadField(
         label="Файл",
-        help_text="Документ XML, сообщение УРМ, таблица XLSX, XLS, ODS или CSV, выписка банка, "
+        help_text="Документ XML, сообщение УРМ, таблица XLSX, XLS, ODS или CSV, бланк Word, "
+        "выписка банка, "
         "либо архив ZIP. До 50 МБ. "
         "Файл может быть подписан и зашифрован.",
     )
@@ -47,12 +48,13 @@ def choose(request: PageRequest) -> HttpResponse:
             uploaded_at=clock.now(),
         )
         return redirect("upload-check", upload.pk)
-    in_sheets = [
-        kind
-        for kind in kinds.INCOMING.values()
-        if kind.layout and request.actor.holds(*kind.powers)
-    ]
-    return render(request, "documents/upload.html", {"form": form, "kinds": in_sheets})
+    sendable = [kind for kind in kinds.INCOMING.values() if request.actor.holds(*kind.powers)]
+    context = {
+        "form": form,
+        "kinds": [kind for kind in sendable if kind.layout],
+        "blanks": [kind for kind in sendable if kind.blank],
+    }
+    return render(request, "documents/upload.html", context)
 
 
 def _arrival(request: PageRequest, id: uuid.UUID) -> intake.Arrival:

@@ -16,4 +16,9 @@ class Migration(migrations.Migration):
             name="name",
             field=models.CharField(choices=portal.market.models.rate_names, max_length=20),
         ),
+        migrations.AlterField(
+            model_name="rate",
+            name="value",
+            field=models.DecimalField(decimal_places=6, max_digits=15),
+        ),
     ]

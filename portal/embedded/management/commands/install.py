@@ -10,7 +10,7 @@ from portal.embedded.folder import DataFolder
 from portal.market import rates
 from portal.parties.models import Organisation
 from portal.sandbox import history, population, roles, time_travel
-from portal.workdays import clock, jobs
+from portal.workdays import clock, jobs, uptime
 from portal.workdays.models import SandboxClock
 
 
@@ -19,9 +19,9 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--suite", choices=("rsa", "gost"), default="rsa")
-        parser.set_defaults(clock=None)
+        parser.set_defaults(clock=None, was_down=False)
 
-    stealth_options = ("clock",)
+    stealth_options = ("clock", "was_down")
 
     def handle(self, *args: Any, suite: str, **options: Any) -> None:
         call_command("migrate", verbosity=0)
@@ -33,6 +33,7 @@ class Command(BaseCommand):
         self._require_the_key()
         rates.add_vat_rates()
         jobs.start_daily_jobs()
+        uptime.report_outage(certain=options["was_down"])
         if settings.SANDBOX:
             population.give_mandates()
             for furnish in roles.furnishers:

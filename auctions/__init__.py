@@ -1,0 +1,6 @@
+"""Commodity auctions, by the Rules of Organised Trading at Commodity Auctions.
+
+Clause numbers in this package are those rules'.
+"""
+
+REGULATION = "auctions"

@@ -1,0 +1,153 @@
+"""A proposal (Appendix 1), its withdrawal (Appendix 2.1) and its change (Appendix 2.2)."""
+
+from dataclasses import replace
+
+from auctions.documents.types import LOTS, MINUTES, ROUBLES, TONNES, DayFirst, Measured
+from auctions.rules.terms import BUY, SELL
+from portal.formats.blanks import Blank
+from portal.formats.declaration import Field, Format, Group
+from portal.formats.types import Choice, Code, Number, Text, flag
+
+YES_NO = flag("да", "нет")
+# Together these keep a contract's value within the 28 digits of exact decimal arithmetic.
+PRICE = Measured(11, 2, positive=True, money=True, unit=ROUBLES)
+COUNT = Measured(6, positive=True, unit=LOTS)
+DIRECTIONS = Choice(
+    {SELL: "Аукцион продавца", BUY: "Аукцион покупателя"},
+    words={"продажа": SELL, "продавца": SELL, "покупка": BUY, "покупателя": BUY},
+)
+_MINUTE = Measured(3, unit=MINUTES)
+_ROUBLES = dict.fromkeys(("рубли", "рубль", "руб.", "руб", "₽", "RUR", "российский рубль"), "RUB")
+_TONNES = dict.fromkeys(("т", "т.", "тонна", "тонны", "тн", "метрические тонны"), "t")
+
+NUMBER = Field(
+    "number", "Номер предложения", Text(50), hint="По нему предложение изменяют и отзывают."
+)
+CODE = Field("participant_code", "Идентификатор Участника торгов", Code(12), required=False)
+NAME = Field("participant_name", "Наименование Участника торгов", Text(500), required=False)
+DATE = Field(
+    "date",
+    "Предполагаемая дата проведения аукциона",
+    DayFirst(),
+    hint="У серии — дата ее первого аукциона.",
+    aliases=("Дата аукциона",),
+)
+COMMODITY = Field(
+    "commodity",
+    "Наименование Биржевого товара",
+    Text(200),
+    hint="Как в спецификации биржи.",
+    aliases=("Товар",),
+)
+
+CUSTOMER = Group("Заказчик и дата", (CODE, NAME, DATE))
+AUCTION = Group(
+    "Условия аукциона",
+    (
+        COMMODITY,
+        Field("direction", "Направленность аукциона", DIRECTIONS),
+        Field(
+            "series",
+            "Признак серии аукционов",
+            YES_NO,
+            hint="Серия идет каждый рабочий день, пока вы ее не отзовете.",
+        ),
+        Field(
+            "currency", "Валюта цены", Choice({"RUB": "Российские рубли"}, words=_ROUBLES), False
+        ),
+        Field("vat_included", "Цена включает НДС", YES_NO),
+        Field(
+            "unit",
+            "Единица измерения товара",
+            Choice({"t": "метрическая тонна"}, words=_TONNES),
+            required=False,
+        ),
+        Field(
+            "lot_size", "Объем лота", Measured(9, 3, positive=True, unit=TONNES), hint="В тоннах."
+        ),
+        Field(
+            "improvement",
+            "Признак автоматического улучшения стартовой цены",
+            YES_NO,
+            required=False,
+            hint="Пока заявок меньше, чем лотов, цена каждую минуту уступает участникам.",
+        ),
+        Field(
+            "improvement_step",
+            "Шаг улучшения за минуту",
+            PRICE,
+            required=False,
+            hint="В рублях, кратно шагу цены.",
+        ),
+        Field(
+            "improvement_start",
+            "Время начала периода улучшения цены",
+            _MINUTE,
+            required=False,
+            hint="Через сколько минут после открытия цена изменится впервые.",
+        ),
+        Field(
+            "improvement_end",
+            "Время окончания периода улучшения цены",
+            _MINUTE,
+            required=False,
+            hint="В минутах от открытия. В эту минуту цена уже не меняется.",
+        ),
+        Field("lots", "Количество лотов", COUNT),
+        Field("start_price", "Стартовая цена", PRICE, hint="В рублях за тонну."),
+        Field(
+            "duration",
+            "Длительность Мини-сессии",
+            replace(_MINUTE, positive=True),
+            hint="В минутах, до 30.",
+        ),
+        Field("price_step", "Минимальный шаг цены", PRICE, hint="В рублях за тонну."),
+        Field(
+            "min_participants",
+            "Количество участников для признания аукциона состоявшимся",
+            Number(3, positive=True),
+            required=False,
+            hint="Если не указать, нужны двое.",
+        ),
+        Field("basis", "Базис и условия поставки", Text(1000)),
+        Field(
+            "contract_terms",
+            "Условия договора поставки",
+            Text(1000),
+            hint="Ссылка на условия, опубликованные биржей.",
+        ),
+    ),
+)
+
+
+def _optional(group: Group, title: str) -> Group:
+    return Group(title, tuple(replace(each, required=False) for each in group.fields))
+
+
+_HEAD = Group("Предложение", (NUMBER,))
+_KNOWN = Group("Предложение", (replace(NUMBER, hint=""),))
+_SAME_CUSTOMER = _optional(CUSTOMER, CUSTOMER.title)
+_NEW_TERMS = _optional(AUCTION, "Новые условия")
+
+PROPOSAL = Format(
+    "auction.proposal", "Предложение об аукционе", "Приложение 1", (_HEAD, CUSTOMER, AUCTION)
+)
+CHANGE = Format(
+    "auction.change",
+    "Уведомление об изменении Предложения об аукционе",
+    "Приложение 2.2",
+    (_KNOWN, _SAME_CUSTOMER, _NEW_TERMS),
+)
+WITHDRAWAL = Format(
+    "auction.withdrawal",
+    "Уведомление об отзыве Предложения об аукционе",
+    "Приложение 2.1",
+    (_KNOWN, _SAME_CUSTOMER, Group("Товар", (_NEW_TERMS.fields[0],))),
+)
+
+_KEYWORD = "об аукционе"
+BLANKS = {
+    PROPOSAL: Blank(PROPOSAL, NUMBER.name, (CUSTOMER, AUCTION), _KEYWORD),
+    CHANGE: Blank(CHANGE, NUMBER.name, (_SAME_CUSTOMER, _NEW_TERMS), _KEYWORD, _NEW_TERMS),
+    WITHDRAWAL: Blank(WITHDRAWAL, NUMBER.name, (_SAME_CUSTOMER, AUCTION), _KEYWORD),
+}

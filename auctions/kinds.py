@@ -1,0 +1,67 @@
+"""Puts the auctions' documents into the portal's pipeline."""
+
+from auctions import REGULATION
+from auctions.documents.letters import CONFLICT, DELIVERY, NOTICE, VOID_REQUEST
+from auctions.documents.proposals import BLANKS, PROPOSAL
+from auctions.powers import BID, PROPOSE
+from auctions.reports import extracts
+from auctions.services import assistants
+from auctions.services.aftermath import Deliveries, Petitions
+from auctions.services.proposals import Proposals
+from portal.documents import kinds
+from portal.formats.table import Layout
+
+for format, blank in BLANKS.items():
+    kinds.register(
+        kinds.Kind(
+            format,
+            REGULATION,
+            powers=(PROPOSE,),
+            handler=Proposals,
+            # The other two carry the proposal's number, not one of their own.
+            number_field="number" if format is PROPOSAL else "",
+            sealed=False,
+            layout=Layout(format, ("commodity", "lots")) if format is PROPOSAL else None,
+            blank=blank,
+            assistant=assistants.ProposalAssistant(),
+            result=kinds.ResultLink(
+                "proposal_id", "Номер предложения на бирже", "auction-proposal"
+            ),
+        )
+    )
+
+kinds.register(
+    kinds.Kind(
+        DELIVERY,
+        REGULATION,
+        powers=(PROPOSE,),
+        handler=Deliveries,
+        sealed=False,
+        layout=Layout(DELIVERY, ("contract", "delivered")),
+        assistant=assistants.ContractAssistant(),
+        result=kinds.ResultLink("contract_id", "Номер договора", "auction-contract"),
+    )
+)
+
+for format, assistant in (
+    (VOID_REQUEST, assistants.VoidRequestAssistant()),
+    (CONFLICT, assistants.ConflictAssistant()),
+):
+    kinds.register(
+        kinds.Kind(
+            format,
+            REGULATION,
+            powers=(BID, PROPOSE),
+            handler=Petitions,
+            # 8.6.2: a bidder's sign-in is its signature.
+            signed=False,
+            sealed=False,
+            deferred=True,
+            assistant=assistant,
+            result=kinds.ResultLink("petition_id", "Номер обращения", "auction-petition"),
+        )
+    )
+
+kinds.register_outgoing(NOTICE.code, NOTICE.title, NOTICE)
+for form in (extracts.BIDS, extracts.CONTRACTS):
+    kinds.register_outgoing(form.code, form.title)

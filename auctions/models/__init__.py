@@ -1,0 +1,21 @@
+from auctions.models.admission import Charge, Commodity, Measure, Participant
+from auctions.models.contracts import Contract, Delivery, Petition
+from auctions.models.journal import Bid, RefusedBid
+from auctions.models.schedule import Announcement, Proposal, Revision, Schedule, Session
+
+__all__ = [
+    "Announcement",
+    "Bid",
+    "Charge",
+    "Commodity",
+    "Contract",
+    "Delivery",
+    "Measure",
+    "Participant",
+    "Petition",
+    "Proposal",
+    "RefusedBid",
+    "Revision",
+    "Schedule",
+    "Session",
+]

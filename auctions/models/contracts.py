@@ -1,0 +1,128 @@
+"""The register of contracts, and what is said of them afterwards."""
+
+from typing import Self
+
+from django.db import models
+from django.db.models import Q
+
+from auctions.models.access import own
+from auctions.models.admission import Participant
+from auctions.models.journal import Bid
+from auctions.models.schedule import Session
+from portal.books.triggers import append_only, never_removed
+from portal.documents.models import Document
+from portal.parties.actors import Actor
+from portal.parties.models import Person
+
+
+class ContractQuerySet(models.QuerySet["Contract"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(own(actor, "winner", "customer"))
+
+    def whole(self) -> Self:
+        parties = ("winner__organisation", "customer__organisation")
+        related = self.select_related("session", "bid__acceptance", *parties)
+        return related.prefetch_related("deliveries", "petitions")
+
+    def unreported(self) -> Self:
+        return self.filter(deliveries=None).exclude(petitions__is_upheld=True)
+
+
+class Contract(models.Model):
+    session = models.ForeignKey(Session, models.PROTECT, related_name="contracts")
+    bid = models.OneToOneField(Bid, models.PROTECT, related_name="contract")
+    winner = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    customer = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    concluded_at = models.DateTimeField()
+    lots = models.PositiveIntegerField()
+    price = models.DecimalField(max_digits=11, decimal_places=2)
+    value = models.DecimalField(max_digits=26, decimal_places=2)
+    # They fall due only on delivery.
+    winner_fee = models.DecimalField(max_digits=26, decimal_places=2)
+    customer_fee = models.DecimalField(max_digits=26, decimal_places=2)
+
+    objects = ContractQuerySet.as_manager()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Договор № {self.pk}"
+
+    @property
+    def delivery(self) -> "Delivery | None":
+        """The latest report stands."""
+        return max(self.deliveries.all(), key=lambda each: each.pk, default=None)
+
+    @property
+    def is_void(self) -> bool:
+        return any(each.is_upheld for each in self.petitions.all())
+
+    @property
+    def status(self) -> str:
+        if self.is_void:
+            return "void"
+        if (delivery := self.delivery) is None:
+            return "concluded"
+        return "delivered" if delivery.is_delivered else "undelivered"
+
+    @property
+    def status_text(self) -> str:
+        return {
+            "void": "Признан незаключенным",
+            "concluded": "Ждет поставки",
+            "delivered": "Товар поставлен",
+            "undelivered": "Товар не поставлен",
+        }[self.status]
+
+
+class Delivery(models.Model):
+    """5.5."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="deliveries")
+    document = models.OneToOneField(Document, models.PROTECT, related_name="+")
+    is_delivered = models.BooleanField()
+    day = models.DateField()
+    fault = models.CharField(max_length=10, blank=True)
+    reason = models.CharField(max_length=1000, blank=True)
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"delivery under {self.contract_id}"
+
+
+class PetitionQuerySet(models.QuerySet["Petition"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(own(actor, "participant"))
+
+    def waiting(self) -> Self:
+        return self.filter(decided_at=None)
+
+
+class Petition(models.Model):
+    """A request to void a contract (3.6.11) or, with no contract, a notice of conflict (8.6.6)."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    document = models.OneToOneField(Document, models.PROTECT, related_name="+")
+    contract = models.ForeignKey(Contract, models.PROTECT, null=True, related_name="petitions")
+    circumstances = models.TextField()
+    due_on = models.DateField()
+    decided_at = models.DateTimeField(null=True)
+    by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    is_upheld = models.BooleanField(default=False)
+    answer = models.TextField(blank=True)
+
+    objects = PetitionQuerySet.as_manager()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["due_on"], condition=Q(decided_at=None), name="petition_waiting")
+        ]
+        triggers = [never_removed()]
+
+    def __str__(self) -> str:
+        if self.contract_id:
+            return f"Обращение о признании договора № {self.contract_id} незаключенным"
+        return "Уведомление о конфликтной ситуации"

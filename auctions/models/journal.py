@@ -1,0 +1,97 @@
+"""The transaction journal: every registered bid, and apart from them the refused ones."""
+
+from collections.abc import Sequence
+from datetime import UTC
+from typing import Any, Self
+
+from django.db import models
+from django.db.models import Q
+
+from auctions.models.access import own
+from auctions.models.admission import Participant
+from auctions.models.schedule import Session
+from auctions.rules.matching import Offer
+from portal.books.models import ChainedEntry
+from portal.books.triggers import append_only
+from portal.parties.actors import Actor
+from portal.parties.models import Organisation, Person
+
+
+class BidQuerySet(models.QuerySet["Bid"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(own(actor, "participant"))
+
+    def whole(self) -> Self:
+        return self.select_related(
+            "session__customer__organisation",
+            "participant__organisation",
+            "improvement",
+            "contract",
+            "accepts__contract",
+            "accepts__participant__organisation",
+        )
+
+
+class Bid(ChainedEntry):
+    """Chained within its session. What became of it follows from later rows."""
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="bids", db_index=False)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
+    # Empty in the customer's automatic bid.
+    person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+", db_index=False)
+    identifier = models.CharField(max_length=30)
+    price = models.DecimalField(max_digits=11, decimal_places=2)
+    lots = models.PositiveIntegerField()
+    at = models.DateTimeField()
+    replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="improvement")
+    # In the customer's bid: the winning bid that it answers (3.6.3).
+    accepts = models.OneToOneField("self", models.PROTECT, null=True, related_name="acceptance")
+    key = models.CharField(max_length=200, blank=True)
+
+    objects = BidQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["session", "chain_number"], name="bid_place"),
+            models.UniqueConstraint(
+                fields=["session", "key", "person"], condition=~Q(key=""), name="bid_key"
+            ),
+        ]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Заявка № {self.pk}"
+
+    def sealed_facts(self) -> Sequence[Any]:
+        who = (self.session_id, self.participant_id, self.person_id, self.identifier)
+        what = (f"{self.price:.2f}", self.lots, self.replaces_id, self.accepts_id)
+        return (*who, *what, self.at.astimezone(UTC).isoformat())
+
+    @property
+    def offer(self) -> Offer:
+        who = (self.pk, self.chain_number, self.participant_id)
+        return Offer(*who, self.price, self.lots, self.at, self.replaces_id)
+
+
+class RefusedBidQuerySet(models.QuerySet["RefusedBid"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(own(actor, "organisation"))
+
+
+class RefusedBid(models.Model):
+    """3.3.9."""
+
+    session = models.ForeignKey(Session, models.PROTECT, related_name="refused_bids")
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    person = models.ForeignKey(Person, models.PROTECT, related_name="+", db_index=False)
+    at = models.DateTimeField()
+    sent = models.JSONField()
+    errors = models.JSONField()
+
+    objects = RefusedBidQuerySet.as_manager()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"refused bid {self.pk}"

@@ -1,0 +1,95 @@
+"""The schedule of a trading day (Appendix 2)."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from auctions.documents.proposals import DIRECTIONS
+from auctions.models import Schedule, Session
+from auctions.rules.terms import Terms
+from portal.formats.office import Cell, Grid, Line, Paper
+from portal.formats.spelling import show_date, show_number
+from portal.web.tags import moment
+from portal.workdays import clock
+
+# Each column's title and width.
+COLUMNS = {
+    "№ Мини-сессии": 9,
+    "Направленность аукциона": 16,
+    "Начало Мини-сессии": 9,
+    "Окончание Мини-сессии": 11,
+    "Наименование товара": 22,
+    "Заказчик аукциона": 26,
+    "Валюта цены": 12,
+    "Цена включает НДС": 10,
+    "Единица измерения товара": 13,
+    "Признак автоматического улучшения стартовой цены": 24,
+    "Базис и условия поставки": 30,
+    "Объем лота": 9,
+    "Количество лотов": 11,
+    "Стартовая цена Биржевого товара": 20,
+    "Стартовая цена на начало аукциона": 14,
+    "Минимальный шаг цены": 14,
+    "Мин. количество участников": 12,
+    "Условия договора поставки": 30,
+}
+INHERITED = "по итогам предыдущего аукциона серии"
+
+
+def rows(sessions: Iterable[Session]) -> list[dict[str, Any]]:
+    """What a version stores."""
+    return [
+        {
+            "number": each.pk,
+            "starts": f"{each.starts_at.astimezone(clock.MOSCOW):%H:%M}",
+            "ends": f"{each.ends_at.astimezone(clock.MOSCOW):%H:%M}",
+            "customer": each.customer.organisation.name,
+            "inherits_price": each.day > each.proposal.day,
+            "terms": each.stored_terms | ({} if each.is_price_final else {"start_price": None}),
+        }
+        for each in sorted(sessions, key=lambda each: (each.starts_at, each.pk))
+    ]
+
+
+def improvement(terms: Terms) -> str:
+    if not terms.improvement_step:
+        return "нет"
+    period = f"с минуты {terms.improvement_start} до минуты {terms.improvement_end}"
+    return f"да: {show_number(terms.improvement_step)} ₽ в минуту {period}"
+
+
+def cells(row: dict[str, Any]) -> list[Cell]:
+    price = row["terms"]["start_price"] and Decimal(row["terms"]["start_price"])
+    terms = Terms.of(row["terms"] | {"start_price": price or 0})
+    return [
+        row["number"],
+        DIRECTIONS.show(terms.direction),
+        row["starts"],
+        row["ends"],
+        terms.commodity,
+        row["customer"],
+        "Российские рубли",
+        "да" if terms.vat_included else "нет",
+        "метрическая тонна",
+        improvement(terms),
+        terms.basis,
+        terms.quantity(1),
+        terms.lots,
+        INHERITED if row["inherits_price"] else price,
+        price,
+        terms.price_step,
+        terms.min_participants,
+        terms.contract_terms,
+    ]
+
+
+def paper(version: Schedule) -> Paper:
+    parts: list[Line | Grid] = [
+        Line(f"Дата Торговой сессии: {show_date(version.day)}"),
+        Line(
+            f"Версия {version.version}, опубликована {moment(version.published_at)}. "
+            f"{version.reason}"
+        ),
+        Grid(list(COLUMNS), [cells(row) for row in version.rows]),
+    ]
+    return Paper("Сводная ведомость аукционов", parts, list(COLUMNS.values()), is_landscape=True)

@@ -1,0 +1,41 @@
+"""Until when an auction may be proposed, changed or withdrawn (3.1.1, 3.1.7-3.1.9)."""
+
+from collections.abc import Collection
+from datetime import date, datetime, time, timedelta
+from typing import Protocol
+from zoneinfo import ZoneInfo
+
+# In working days before the trading day.
+EARLY, LATE = 4, 1
+CUT_OFF = time(15, tzinfo=ZoneInfo("Europe/Moscow"))
+_MAY_CHANGE_LATE = frozenset(
+    {"lot_size", "lots", "price_step", "improvement_step", "improvement_start", "improvement_end"}
+)
+
+
+class Calendar(Protocol):
+    def is_working(self, day: date) -> bool: ...
+
+    def shift(self, day: date, working_days: int) -> date: ...
+
+
+def deadline(day: date, notice: int, calendar: Calendar) -> datetime:
+    """The last moment that is still in time."""
+    return datetime.combine(calendar.shift(day, -notice), CUT_OFF)
+
+
+def notice_for(changed: Collection[str], *, is_series: bool) -> int:
+    late = _MAY_CHANGE_LATE if is_series else _MAY_CHANGE_LATE | {"start_price"}
+    return LATE if late.issuperset(changed) else EARLY
+
+
+def first_day_in_time(moment: datetime, notice: int, calendar: Calendar) -> date:
+    """It may be a day off."""
+    day = moment.date()
+    while deadline(day, notice, calendar) < moment:
+        day += timedelta(1)
+    return day
+
+
+def working_day_from(day: date, calendar: Calendar) -> date:
+    return day if calendar.is_working(day) else calendar.shift(day, 1)

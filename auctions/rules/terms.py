@@ -1,0 +1,118 @@
+"""What an auction is held on: items 4-21 of Appendix 1."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any, Self
+
+from portal.formats.problems import Problem, Rule
+from portal.formats.spelling import show_number
+
+SELL, BUY = "sell", "buy"
+LONGEST_MINUTES = 30
+USUAL_QUORUM = 2
+KOPECK = Decimal("0.01")
+IMPROVEMENT = ("improvement_step", "improvement_start", "improvement_end")
+_DECIMALS = ("lot_size", "start_price", "price_step", "improvement_step")
+
+TOO_LONG = Rule(
+    "auction.duration",
+    f"Указано {{found}}, а мини-сессия длится не больше {LONGEST_MINUTES} минут.",
+    "Приложение 1, п. 17",
+)
+IMPROVEMENT_INCOMPLETE = Rule(
+    "auction.improvement.incomplete",
+    "Для автоматического улучшения цены нужны шаг, начало и окончание.",
+    "п. 3.1.4",
+)
+IMPROVEMENT_UNWANTED = Rule(
+    "auction.improvement.unwanted",
+    "Поле заполнено, хотя от автоматического улучшения цены вы отказались.",
+    "п. 3.1.4",
+)
+IMPROVEMENT_OFF_STEP = Rule(
+    "auction.improvement.step",
+    "Шаг улучшения {found} должен быть кратен шагу цены {step}.",
+    "Приложение 1, п. 12",
+)
+IMPROVEMENT_PERIOD = Rule(
+    "auction.improvement.period",
+    "Улучшение должно закончиться позже, чем начнется (минута {start}), и не позже конца "
+    "мини-сессии (минута {duration}).",
+    "Приложение 1, п. 14",
+)
+IMPROVEMENT_TO_NOTHING = Rule(
+    "auction.improvement.to_nothing",
+    "С таким шагом стартовая цена опустится до нуля или ниже.",
+    "п. 3.1.4",
+)
+
+
+@dataclass(frozen=True)
+class Terms:
+    commodity: str
+    direction: str
+    series: int
+    vat_included: int
+    lot_size: Decimal
+    lots: int
+    start_price: Decimal
+    price_step: Decimal
+    duration: int
+    basis: str
+    contract_terms: str
+    min_participants: int = USUAL_QUORUM
+    improvement: int = 0
+    improvement_step: Decimal | None = None
+    # Minutes after the opening.
+    improvement_start: int | None = None
+    improvement_end: int | None = None
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Self:
+        """From a document's values, or from `dump`."""
+        given = {name: values[name] for name in NAMES if values.get(name) is not None}
+        given.setdefault("improvement", int(any(name in given for name in IMPROVEMENT)))
+        return cls(**given | {name: Decimal(given[name]) for name in _DECIMALS if name in given})
+
+    def dump(self) -> dict[str, Any]:
+        return dump(vars(self))
+
+    @property
+    def sign(self) -> int:
+        """The way in which a price gets better for the customer."""
+        return 1 if self.direction == SELL else -1
+
+    def quantity(self, lots: int) -> Decimal:
+        return Decimal(f"{(self.lot_size * lots).normalize():f}")
+
+    def value(self, price: Decimal, lots: int) -> Decimal:
+        return (price * lots * self.lot_size).quantize(KOPECK, ROUND_HALF_UP)
+
+    def problems(self) -> Iterator[Problem]:
+        if self.duration > LONGEST_MINUTES:
+            yield TOO_LONG("duration", found=self.duration)
+        for name in IMPROVEMENT:
+            if (getattr(self, name) is None) == bool(self.improvement):
+                yield (IMPROVEMENT_INCOMPLETE if self.improvement else IMPROVEMENT_UNWANTED)(name)
+        step, start, end = self.improvement_step, self.improvement_start, self.improvement_end
+        if step and step % self.price_step:
+            found, least = show_number(step), show_number(self.price_step)
+            yield IMPROVEMENT_OFF_STEP("improvement_step", found=found, step=least)
+        if start is None or end is None:
+            return
+        if not start < end <= self.duration:
+            yield IMPROVEMENT_PERIOD("improvement_end", start=start, duration=self.duration)
+        elif step and self.start_price - self.sign * step * (end - start) <= 0:
+            yield IMPROVEMENT_TO_NOTHING("improvement_step")
+
+
+NAMES = tuple(each.name for each in fields(Terms))
+
+
+def dump(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: str(each) if isinstance(each, Decimal) else each for name, each in values.items()}
+
+
+def fee(value: Decimal, percent: Decimal) -> Decimal:
+    return (value * percent / 100).quantize(KOPECK, ROUND_HALF_UP)

@@ -1,0 +1,27 @@
+"""Laying mini-sessions out over a day. The regulation fixes no hours, so these are ours."""
+
+from collections.abc import Sequence
+from datetime import datetime, time, timedelta
+from itertools import count
+
+OPENS, USUALLY_CLOSES, CLOSES = time(10), time(18), time(23)
+PAUSE = timedelta(minutes=5)
+
+Span = tuple[datetime, datetime]
+
+
+def overlap(first: Span, second: Span) -> bool:
+    return first[0] < second[1] and second[0] < first[1]
+
+
+def place(taken: Sequence[Span], length: timedelta, earliest: datetime) -> datetime:
+    """The first start with a pause on both sides. In a full day, sessions run side by side."""
+    latest = max(earliest, datetime.combine(earliest, CLOSES, earliest.tzinfo) - length)
+    starts = sorted({earliest, *(end + PAUSE for _, end in taken if end + PAUSE > earliest)})
+    return next(
+        start
+        for beside in count()
+        for start in starts
+        if start <= latest
+        and sum(overlap((start - PAUSE, start + length + PAUSE), each) for each in taken) <= beside
+    )

@@ -1,0 +1,1 @@
+"""Transactions. All but bids take turns under one lock."""

@@ -1,0 +1,99 @@
+"""The end of a mini-session: winners, the customer's bids and contracts (3.6)."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from auctions import tariffs
+from auctions.models import Bid, Contract, Session
+from auctions.rules import matching
+from auctions.rules.terms import fee
+from auctions.services import bidding, scheduling
+from portal.books import bulk, chains
+from portal.workdays import clock, jobs, uptime
+
+# A session that is still suspended at this hour is not held, so that extracts are out by 20:00.
+LAST_HOUR_TO_RESUME = 19
+
+
+def lapses_at(session: Session) -> datetime:
+    return max(session.ends_at, clock.at(session.day, LAST_HOUR_TO_RESUME))
+
+
+@jobs.handler(scheduling.CLOSE)
+def _close_on_time(key: str) -> None:
+    close(int(key.split()[0]))
+
+
+def close_overdue(sessions: QuerySet[Session]) -> None:
+    """For a reader, who must see the result even if the job is late."""
+    overdue = sessions.filter(state=Session.State.SCHEDULED, is_suspended=False)
+    for each in overdue.filter(ends_at__lte=clock.now()).order_by("ends_at"):
+        close(each.pk)
+
+
+@transaction.atomic
+def close(session_id: int) -> None:
+    scheduling.lock()
+    uptime.report_outage()
+    session = Session.objects.whole().locked().get(pk=session_id)
+    if session.is_suspended and clock.now() >= lapses_at(session):
+        annul(session, "Торги не были возобновлены в этот день.")
+    elif session.is_overdue(clock.now()):
+        won = matching.winners(session.terms, bidding.standing(session.pk))
+        _conclude(session, won)
+        lacking = f"Участников с заявками меньше, чем нужно ({session.terms.min_participants})."
+        state, reason = (Session.State.HELD, "") if won else (Session.State.FAILED, lacking)
+        scheduling.finish(session, state, reason, session.ends_at)
+        _pass_price_on(session, won)
+
+
+def annul(session: Session, reason: str) -> None:
+    """6.1. The caller holds both locks."""
+    scheduling.finish(session, Session.State.VOID, reason)
+    _pass_price_on(session, [])
+
+
+def _conclude(session: Session, won: list[tuple[matching.Offer, int]]) -> None:
+    terms, at = session.terms, session.ends_at
+    rates = [each.on(session.day) for each in (tariffs.WINNER, tariffs.CUSTOMER)]
+    acceptances, contracts = [], []
+    for offer, lots in won:
+        deal = {"session": session, "price": offer.price, "lots": lots}
+        acceptance = Bid(
+            **deal,
+            participant_id=session.customer_id,
+            identifier=session.customer.organisation.code,
+            at=at,
+            accepts_id=offer.id,
+        )
+        chains.extend(session, acceptance)
+        acceptances.append(acceptance)
+        value = terms.value(offer.price, lots)
+        contracts.append(
+            Contract(
+                **deal,
+                bid_id=offer.id,
+                winner_id=offer.participant,
+                customer_id=session.customer_id,
+                concluded_at=at,
+                value=value,
+                winner_fee=fee(value, rates[0]),
+                customer_fee=fee(value, rates[1]),
+            )
+        )
+    bulk.insert(acceptances)
+    bulk.insert(contracts)
+
+
+def _pass_price_on(session: Session, won: list[tuple[matching.Offer, int]]) -> None:
+    """3.1.3."""
+    price = won[0][0].price if won else session.terms.start_price
+    following = list(session.proposal.sessions.unfinished().filter(day__gt=session.day).locked())
+    for each in following:
+        each.stored_terms = replace(each.terms, start_price=price).dump()
+        each.is_price_final = each is following[0]
+        each.save()
+    scheduling.publish([each.day for each in following], "Определена стартовая цена аукциона серии")

@@ -1,0 +1,65 @@
+"""Issuing the extracts of a trading day (4.5, 4.8, 4.10, 4.11)."""
+
+from collections import defaultdict
+from datetime import date, timedelta
+
+from auctions import REGULATION
+from auctions.models import Bid, Contract, Participant, Session
+from auctions.reports import extracts, registers
+from auctions.services import notices
+from portal.documents import issuing
+from portal.formats import office
+from portal.formats.spelling import show_date
+from portal.workdays import clock, jobs, locks
+
+# After the day's last session. It meets the latest times of 4.5 and the earliest of 4.10 at once.
+DELAY = timedelta(minutes=15)
+_JOB = "auctions.extracts"
+
+
+def plan(day: date) -> None:
+    """Called whenever one of the day's sessions ends."""
+    sessions = list(Session.objects.listed().filter(day=day))
+    if all(each.is_finished for each in sessions) and any(each.length for each in sessions):
+        due = max(clock.now(), max(each.ends_at for each in sessions) + DELAY)
+        jobs.schedule(_JOB, f"{day} {due.timestamp():.0f} {len(sessions)}", due)
+
+
+@jobs.handler(_JOB)
+def _issue(key: str) -> None:
+    locks.hold(locks.AUCTIONS)
+    day = date.fromisoformat(key.split()[0])
+    listed = Session.objects.listed().filter(day=day)
+    # A session may have been put on again since this was planned.
+    if listed.unfinished().exists() or listed.filter(ends_at__gt=clock.now() - DELAY).exists():
+        return
+    sessions = listed.filter(extracted_at=None)
+    lines: dict[Participant, dict[extracts.Form, list[registers.Line]]] = defaultdict(dict)
+    for bid in Bid.objects.whole().filter(session__in=sessions).order_by("session", "id"):
+        lines[bid.participant].setdefault(extracts.BIDS, []).append(registers.of_bid(bid))
+    for contract in Contract.objects.whole().filter(session__in=sessions).order_by("session", "id"):
+        for side in (contract.winner, contract.customer):
+            line = registers.of_contract(contract, side)
+            lines[side].setdefault(extracts.CONTRACTS, []).append(line)
+    for participant, own in lines.items():
+        _send(participant, day, own, is_further=listed.exclude(extracted_at=None).exists())
+    sessions.update(extracted_at=clock.now())
+
+
+def _send(
+    to: Participant,
+    day: date,
+    lines: dict[extracts.Form, list[registers.Line]],
+    *,
+    is_further: bool,
+) -> None:
+    issued, mark = [], f"_{clock.now():%H%M}" if is_further else ""
+    for form, own in lines.items():
+        paper = extracts.paper(form, own)
+        for ending, write in office.WRITERS.items():
+            name = f"{form.stem}_{to.organisation.code}_{day:%Y%m%d}{mark}.{ending}"
+            issued.append(
+                issuing.issue_file(to.organisation, REGULATION, form.code, name, write(paper), day)
+            )
+    subject = f"Выписки по итогам аукционов {show_date(day)}"
+    notices.mail(to, subject, f"{subject} готовы.", issued)

@@ -1,0 +1,135 @@
+"""The exchange's own decisions on proposals (3.1.5, 3.1.6) and on commodities (2.13)."""
+
+from datetime import date, datetime, timedelta
+
+from django.db import transaction
+
+from auctions.models import Commodity, Proposal, Session
+from auctions.services import notices, scheduling
+from portal.documents import issuing
+from portal.documents.models import Document, Outgoing, Status
+from portal.formats.problems import Refusal, Rule
+from portal.formats.spelling import fold, show_date
+from portal.parties.models import Person
+from portal.workdays import clock, jobs
+from portal.workdays.calendar import Calendar
+
+NOTICE_DAYS = 3
+_LAPSE = "auctions.unanswered"
+
+DECIDED = Rule("auction.decided", "По этому предложению решать уже нечего.")
+DECLINED = Rule("auction.declined", "Биржа отклонила предложение. {reason}", "пп. 3.1.5, 3.1.6")
+SHORT_NOTICE = Rule(
+    "auction.commodity.notice",
+    "Участников извещают за три рабочих дня, поэтому нужна дата не раньше {first}.",
+    "пп. 2.13.2, 2.13.6",
+)
+LISTED_ALREADY = Rule("auction.commodity.twice", "Товар с таким наименованием уже допущен.")
+
+
+def lapses_at(proposal: Proposal, calendar: Calendar) -> datetime:
+    """The end of the last day on which its schedule can be published (3.1.2)."""
+    return clock.at(calendar.shift(proposal.day, -NOTICE_DAYS) + timedelta(1))
+
+
+def watch(proposal: Proposal, unsaved: Document | None, calendar: Calendar) -> None:
+    """Looks after a proposal for a day off. `unsaved` is its document, if that is being judged."""
+    if proposal.state == Proposal.State.WAITING:
+        jobs.schedule(_LAPSE, str(proposal.pk), lapses_at(proposal, calendar))
+    elif proposal.is_ended and (document := unsaved or proposal.document).status == Status.ACCEPTED:
+        document.status, document.decided_at = Status.RECALLED, clock.now()
+        issuing.conclude([] if unsaved else [document])
+
+
+@jobs.handler(_LAPSE)
+def _lapse(key: str) -> None:
+    scheduling.lock()
+    if Proposal.objects.get(pk=int(key)).state == Proposal.State.WAITING:
+        decline(int(key), "Согласие на торги в нерабочий день не дано.")
+
+
+@transaction.atomic
+def approve(proposal_id: int) -> None:
+    scheduling.lock()
+    proposal = Proposal.objects.get(pk=proposal_id)
+    if proposal.state != Proposal.State.WAITING:
+        raise Refusal(DECIDED())
+    proposal.state = Proposal.State.ACCEPTED
+    proposal.save()
+    scheduling.publish(scheduling.lay_out(proposal), "Биржа согласилась на торги в нерабочий день")
+    text = f"Биржа проведет аукцион в нерабочий день {show_date(proposal.day)}."
+    _conclude(
+        proposal.document, Status.EXECUTED, notices.tell(proposal.customer, str(proposal), text)
+    )
+
+
+def may_decline(proposal: Proposal) -> bool:
+    goes_on = proposal.state == Proposal.State.WAITING or proposal.is_series
+    coming = proposal.sessions.unfinished().filter(starts_at__gt=clock.now())
+    return (goes_on and not proposal.is_ended) or coming.exists()
+
+
+@transaction.atomic
+def decline(proposal_id: int, reason: str, since: date | None = None) -> None:
+    """Its auctions that have not opened are not held, from today or from `since`."""
+    scheduling.lock()
+    proposal = Proposal.objects.get(pk=proposal_id)
+    if not may_decline(proposal):
+        raise Refusal(DECIDED())
+    proposal.state, proposal.reason = Proposal.State.DECLINED, reason[:1000]
+    proposal.ends_from = min(
+        max(proposal.day, since or clock.today()), proposal.ends_from or date.max
+    )
+    proposal.save()
+    scheduling.publish(scheduling.lay_out(proposal), "Биржа отклонила предложение")
+    problem = DECLINED(reason=reason)
+    text = f"{problem.message} Аукционы не проводятся с {show_date(proposal.ends_from)}."
+    notice = notices.tell(proposal.customer, str(proposal), text)
+    proposal.document.errors = [problem.as_json()]
+    _conclude(proposal.document, Status.REFUSED, notice)
+
+
+def _conclude(document: Document, status: Status, notice: Outgoing) -> None:
+    if document.status == Status.ACCEPTED:
+        document.status, document.decided_at = status, notice.issued_at
+        issuing.conclude([document])
+
+
+def first_day_with_notice() -> date:
+    return Calendar.load().shift(clock.today(), NOTICE_DAYS)
+
+
+def _require_notice(day: date) -> None:
+    if day < (first := first_day_with_notice()):
+        raise Refusal(SHORT_NOTICE(first=show_date(first)))
+
+
+@transaction.atomic
+def admit_commodity(name: str, description: str, since: date, by: Person) -> None:
+    scheduling.lock()
+    _require_notice(since)
+    if any(
+        fold(each.name) == fold(name)
+        for each in Commodity.objects.exclude(excluded_from__lte=since)
+    ):
+        raise Refusal(LISTED_ALREADY())
+    Commodity.objects.create(
+        name=name, description=description, announced_on=clock.today(), admitted_from=since
+    )
+    notices.announce(f"Товар «{name}» допущен к торгам с {show_date(since)}.", by)
+
+
+@transaction.atomic
+def exclude_commodity(commodity: Commodity, since: date, by: Person) -> None:
+    scheduling.lock()
+    _require_notice(since)
+    commodity.excluded_from = since
+    commodity.save()
+    text = f"Товар «{commodity}» исключен из спецификации с {show_date(since)}."
+    notices.announce(text, by)
+    later = Session.objects.unfinished().filter(day__gte=since).values("proposal")
+    waiting = Proposal.objects.filter(state=Proposal.State.WAITING, day__gte=since)
+    series = Proposal.objects.filter(is_series=True, ends_from=None)
+    for proposal in Proposal.objects.filter(pk__in=later) | waiting | series:
+        if proposal.terms.commodity == commodity.name:
+            decline(proposal.pk, text, since)

@@ -1,0 +1,153 @@
+"""Keeping mini-sessions in step with their proposals, and publishing each day's schedule."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+
+from django.db import transaction
+
+from auctions.models import Proposal, Schedule, Session
+from auctions.reports import schedule
+from auctions.rules import deadlines, timetable
+from auctions.rules.matching import MINUTE
+from auctions.services import extracts
+from portal.formats.problems import Refusal, Rule
+from portal.workdays import clock, jobs, locks
+from portal.workdays.calendar import Calendar
+
+CLOSE = "auctions.close"
+# 6.4: so much warning is given of a new time.
+WARNING = timedelta(minutes=15)
+
+STARTED = Rule("auction.started", "Мини-сессия уже началась или закончилась.")
+BAD_START = Rule(
+    "auction.bad_start",
+    "Нужно время того же торгового дня: не раньше чем через 15 минут и не позже 23:00.",
+    "п. 6.4",
+)
+
+
+def lock() -> None:
+    locks.hold(locks.AUCTIONS)
+
+
+def lay_out(proposal: Proposal) -> set[date]:
+    """Adds, changes and cancels its coming sessions. Returns their days, for `publish`."""
+    now, calendar = clock.now(), Calendar.load()
+    ahead = list(proposal.sessions.unfinished().locked())
+    for session in ahead:
+        if session.status_at(now) == Session.OPEN:
+            continue
+        if not _is_wanted(proposal, session.day):
+            finish(session, Session.State.CANCELLED, proposal.reason or "Условия изменены.")
+        else:
+            _update(session, proposal)
+    added = [_add(proposal, day) for day in _missing_days(proposal, now.date(), calendar)]
+    return {each.day for each in (*ahead, *added)}
+
+
+def _is_wanted(proposal: Proposal, day: date) -> bool:
+    return day < (proposal.ends_from or date.max) and (proposal.is_series or day == proposal.day)
+
+
+def _missing_days(proposal: Proposal, today: date, calendar: Calendar) -> Iterator[date]:
+    """A series is laid out only as far as its schedule is due (3.1.2), with a day to spare."""
+    if proposal.state == Proposal.State.WAITING:
+        return
+    latest = proposal.sessions.listed().order_by("day").last()
+    if latest is None and _is_wanted(proposal, proposal.day):
+        yield proposal.day
+    day = calendar.shift(max(latest.day if latest else proposal.day, today), 1)
+    while day <= calendar.shift(today, deadlines.EARLY) and _is_wanted(proposal, day):
+        yield day
+        day = calendar.shift(day, 1)
+
+
+def _add(proposal: Proposal, day: date) -> Session:
+    terms = proposal.terms_on(day)
+    session = Session(proposal=proposal, customer_id=proposal.customer_id, day=day)
+    if before := proposal.sessions.listed().order_by("day", "id").last():
+        best = before.contracts.order_by("id").first()
+        terms = replace(terms, start_price=best.price if best else before.terms.start_price)
+        session.is_price_final = before.is_finished
+    session.stored_terms = terms.dump()
+    place(session, datetime.combine(day, timetable.OPENS, clock.MOSCOW))
+    return session
+
+
+def _update(session: Session, proposal: Proposal) -> None:
+    was, terms = session.terms, proposal.terms_on(session.day)
+    if session.day != proposal.day:
+        first = proposal.sessions.unfinished().filter(day=proposal.day).first()
+        terms = replace(terms, start_price=(first.terms if first else was).start_price)
+    session.stored_terms = terms.dump()
+    if terms.duration != was.duration:
+        place(session, session.starts_at.astimezone(clock.MOSCOW))
+    elif terms != was:
+        session.save()
+
+
+def place(session: Session, earliest: datetime) -> None:
+    others = Session.objects.filter(day=session.day, is_suspended=False).unfinished()
+    taken = list(others.exclude(pk=session.pk).values_list("starts_at", "ends_at"))
+    start_at(session, timetable.place(taken, session.terms.duration * MINUTE, earliest))
+
+
+def start_at(session: Session, moment: datetime) -> None:
+    session.starts_at, session.ends_at = moment, moment + session.terms.duration * MINUTE
+    session.save()
+    close_at(session, session.ends_at)
+
+
+def close_at(session: Session, moment: datetime) -> None:
+    """A job left from an earlier time finds nothing to do."""
+    jobs.schedule(CLOSE, f"{session.pk} {moment.timestamp():.0f}", moment)
+
+
+def require_start(day: date, moment: datetime) -> None:
+    if not clock.now() + WARNING <= moment <= datetime.combine(day, timetable.CLOSES, clock.MOSCOW):
+        raise Refusal(BAD_START())
+    if clock.day_of(moment) != day:
+        raise Refusal(BAD_START())
+
+
+@transaction.atomic
+def move(session_id: int, moment: datetime, reason: str) -> None:
+    lock()
+    session = Session.objects.locked().get(pk=session_id)
+    if session.status_at(clock.now()) != Session.State.SCHEDULED:
+        raise Refusal(STARTED())
+    require_start(session.day, moment)
+    start_at(session, moment)
+    publish([session.day], f"Перенесена мини-сессия № {session.pk}: {reason}")
+
+
+def finish(
+    session: Session, state: Session.State, reason: str = "", at: datetime | None = None
+) -> None:
+    session.state, session.reason, session.finished_at = state, reason[:1000], at or clock.now()
+    session.is_suspended = False
+    session.save()
+    extracts.plan(session.day)
+
+
+def publish(days: Iterable[date], reason: str) -> None:
+    """A new version of each day whose schedule has changed."""
+    for day in sorted(set(days)):
+        last = Schedule.objects.filter(day=day).order_by("version").last()
+        rows = schedule.rows(Session.objects.listed().whole().filter(day=day))
+        if rows != (last.rows if last else []):
+            Schedule.objects.create(
+                day=day,
+                version=last.version + 1 if last else 1,
+                published_at=clock.now(),
+                reason=reason[:300],
+                rows=rows,
+            )
+
+
+@jobs.daily("auctions.series", 0, 10)
+def extend_series(day: date) -> None:
+    lock()
+    going = Proposal.objects.filter(is_series=True).exclude(ends_from__lte=day).order_by("id")
+    publish([each for proposal in going for each in lay_out(proposal)], "Добавлены аукционы серий")

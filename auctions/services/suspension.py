@@ -1,0 +1,93 @@
+"""Suspending, ending and resuming trading (section 6)."""
+
+from collections.abc import Collection, Iterable
+from datetime import date, datetime
+
+from django.db import transaction
+
+from auctions.models import Session
+from auctions.services import closing, notices, scheduling
+from portal.formats.problems import Refusal, Rule
+from portal.formats.spelling import show_date
+from portal.parties.models import Person
+from portal.workdays import clock
+
+NOTHING_LEFT = Rule("auction.nothing_left", "Эти мини-сессии уже закончились.")
+NOTHING_SUSPENDED = Rule("auction.nothing_suspended", "Нет мини-сессий, которые можно возобновить.")
+
+PORTAL_WAS_DOWN = "Во время мини-сессии портал был недоступен."
+
+
+def _numbers(sessions: Iterable[Session]) -> str:
+    return ", ".join(f"№ {each.pk}" for each in sessions)
+
+
+@transaction.atomic
+def suspend(day: date, ids: Collection[int], cause: str, by: Person, *, for_good: bool) -> None:
+    """An open session is void. The others wait for `resume`, unless it is `for_good` (6.6)."""
+    scheduling.lock()
+    chosen = list(Session.objects.unfinished().filter(day=day, pk__in=ids).locked())
+    now = clock.now()
+    if not (sessions := [each for each in chosen if not each.is_overdue(now)]):
+        raise Refusal(NOTHING_LEFT())
+    what = "прекращены" if for_good else "приостановлены"
+    text = f"Торги {show_date(day)} {what} в мини-сессиях {_numbers(sessions)}. Причина: {cause}"
+    for session in sessions:
+        if for_good or session.status_at(now) == Session.OPEN:
+            closing.annul(session, f"Торги {what}: {cause}")
+        else:
+            session.is_suspended = True
+            session.save()
+            scheduling.close_at(session, closing.lapses_at(session))
+    notices.announce(text, by, day)
+
+
+def repeatable(day: date) -> list[Session]:
+    """6.5: only what that day's schedule named."""
+    void = Session.objects.filter(day=day, state=Session.State.VOID, repeat=None)
+    return list(void.exclude(proposal__ends_from__lte=day).order_by("starts_at"))
+
+
+@transaction.atomic
+def resume(day: date, moment: datetime, repeated: Collection[int], by: Person) -> None:
+    """Sessions keep their order, and none starts earlier than it was to."""
+    scheduling.lock()
+    scheduling.require_start(day, moment)
+    again = [
+        Session(
+            proposal_id=each.proposal_id,
+            customer_id=each.customer_id,
+            day=day,
+            starts_at=each.starts_at,
+            stored_terms=each.stored_terms,
+            repeats=each,
+        )
+        for each in repeatable(day)
+        if each.pk in repeated
+    ]
+    waiting = Session.objects.unfinished().filter(day=day, is_suspended=True).locked()
+    if not (sessions := sorted([*again, *waiting], key=lambda each: each.starts_at)):
+        raise Refusal(NOTHING_SUSPENDED())
+    for session in sessions:
+        session.is_suspended = False
+        scheduling.place(session, max(moment, session.starts_at).astimezone(clock.MOSCOW))
+    for session in again:
+        following = session.proposal.sessions.unfinished().filter(day__gt=day)
+        following.update(is_price_final=False)
+    scheduling.publish([day], "Торги возобновлены")
+    times = "; ".join(
+        f"№ {each.pk} — в {each.starts_at.astimezone(clock.MOSCOW):%H:%M}" for each in sessions
+    )
+    text = f"Торги {show_date(day)} возобновляются в {moment:%H:%M}. Начало мини-сессий: {times}."
+    notices.announce(text, by, day)
+
+
+def after_outage(since: datetime, until: datetime) -> None:
+    scheduling.lock()
+    running = Session.objects.unfinished().filter(is_suspended=False)
+    for session in running.filter(starts_at__lte=until, ends_at__gt=since).locked():
+        # The one before it in a series may just have changed it.
+        session.refresh_from_db()
+        closing.annul(session, PORTAL_WAS_DOWN)
+        text = f"{session} аннулирована. {PORTAL_WAS_DOWN}"
+        notices.announce(text, None, session.day)

@@ -1,0 +1,70 @@
+"""A customer's proposals."""
+
+import django_filters
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from auctions.documents.proposals import BLANKS, PROPOSAL
+from auctions.models import Proposal
+from auctions.powers import PROPOSE
+from auctions.rules import deadlines
+from auctions.services import assistants, refusals
+from auctions.views.access import readers_only
+from portal.formats import blank_template, display, office
+from portal.web.access import PageRequest
+from portal.web.downloads import download
+from portal.web.filters import DateFilter, FilterSet
+from portal.web.paging import PAGE_SIZE, page_of
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+
+
+class ProposalFilter(FilterSet):
+    number = django_filters.CharFilter(label="Номер", lookup_expr="icontains")
+    state = django_filters.ChoiceFilter(
+        label="Состояние", choices=Proposal.State.choices, empty_label="Любое"
+    )
+    day = DateFilter(label="Дата аукциона")
+
+
+@readers_only
+def proposals(request: PageRequest) -> HttpResponse:
+    visible = Proposal.objects.visible_to(request.actor).select_related("customer__organisation")
+    filters = ProposalFilter(request.GET, visible.prefetch_related("revisions"))
+    context = {
+        "filters": filters,
+        "page": page_of(request, filters.rows),
+        "may_propose": request.actor.holds(PROPOSE),
+    }
+    return render(request, "auctions/proposals.html", context)
+
+
+@readers_only
+def proposal(request: PageRequest, id: int) -> HttpResponse:
+    found, now = get_object_or_404(Proposal.objects.visible_to(request.actor), pk=id), clock.now()
+    day = assistants.next_day(found)
+    in_time = now <= deadlines.deadline(day, deadlines.LATE, Calendar.load())
+    is_open = in_time and not found.is_ended
+    sessions = found.sessions.whole().order_by("-starts_at")[:PAGE_SIZE]
+    context = {
+        "proposal": found,
+        "sections": display.sections(PROPOSAL, assistants.values_of(found))[1:],
+        "sessions": [(each, each.status_at(now)) for each in sessions],
+        "deadlines": assistants.limits(day, is_series=found.is_series, is_sent=True)
+        if is_open
+        else (),
+        "may_propose": request.actor.holds(PROPOSE),
+        "is_open": is_open,
+        "may_decline": request.actor.is_staff and refusals.may_decline(found),
+    }
+    return render(request, "auctions/proposal.html", context)
+
+
+@readers_only
+def filled_blank(request: PageRequest, id: int, code: str) -> HttpResponse:
+    found = get_object_or_404(Proposal.objects.visible_to(request.actor), pk=id)
+    blank = next((each for format, each in BLANKS.items() if format.code == code), None)
+    if blank is None:
+        raise Http404
+    paper = blank_template.paper(blank, assistants.values_of(found))
+    return download(f"{paper.title}.docx", office.as_docx(paper))

@@ -1,0 +1,149 @@
+"""The list of mini-sessions, and the bidding room."""
+
+import uuid
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.forms.utils import ErrorDict
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from auctions.documents.letters import BID
+from auctions.documents.proposals import PROPOSAL
+from auctions.models import Announcement, Session
+from auctions.models.access import acts_for_itself
+from auctions.services import admission, bidding, closing, watching
+from auctions.services.watching import Picture
+from auctions.views import live
+from auctions.views.access import readers_only
+from portal.formats import display
+from portal.formats.content import Content
+from portal.formats.problems import printable
+from portal.formats.spelling import show_number
+from portal.web.access import PageRequest
+from portal.web.filters import DateFilter, FilterSet
+from portal.web.paging import PAGE_SIZE, page_of
+from portal.workdays import clock
+
+
+class SessionFilter(FilterSet):
+    day = DateFilter(label="Дата торгов")
+
+
+@readers_only
+def sessions(request: PageRequest) -> HttpResponse:
+    closing.close_overdue(Session.objects.all())
+    now, listed = clock.now(), Session.objects.listed().whole()
+    filters = SessionFilter(request.GET, listed)
+    coming = list(
+        filters.rows.filter(state=Session.State.SCHEDULED).order_by("starts_at")[: 4 * PAGE_SIZE]
+    )
+    page = page_of(request, filters.rows.exclude(state=Session.State.SCHEDULED))
+    context = {
+        "filters": filters,
+        "page": page,
+        "coming": [(each, each.status_at(now)) for each in coming],
+        "past": [(each, each.state) for each in page],
+        "announcements": Announcement.objects.filter(day=now.date()).order_by("-id"),
+        "is_demo": settings.DEMO,
+    }
+    return render(request, "auctions/sessions.html", context)
+
+
+class BidForm(forms.Form):
+    """It only shows: the bid's own rules do all the checking."""
+
+    replaces = forms.ChoiceField(
+        label="Какую заявку подать", widget=forms.RadioSelect, required=False
+    )
+    price = forms.CharField(
+        label=BID.fields["price"].label, widget=forms.TextInput({"inputmode": "decimal"})
+    )
+    lots = forms.CharField(
+        label=BID.fields["lots"].label, widget=forms.TextInput({"inputmode": "numeric"})
+    )
+
+    def __init__(self, own: list[watching.Standing], attempt: bidding.Attempt | None) -> None:
+        latest = max((each.offer for each in own), default=None)
+        initial = {"replaces": latest.id, "lots": latest.lots} if latest else {}
+        super().__init__(attempt.content.texts if attempt else None, initial=initial)
+        choices = [
+            (offer.id, f"Улучшить № {offer.id}: {offer.lots} × {show_number(offer.price)} ₽")
+            for offer, _, _ in own
+        ]
+        self.fields["replaces"].widget.choices = [*choices, ("", "Отдельную, в дополнение")]
+        if not own:
+            del self.fields["replaces"]
+        if attempt:
+            self._errors, self.cleaned_data = ErrorDict(), {}
+            for each in attempt.errors:
+                self.add_error(each.field if each.field in self.fields else None, each.message)
+
+
+def _look(id: int) -> tuple[Picture, datetime]:
+    try:
+        return watching.look(id)
+    except Session.DoesNotExist:
+        raise Http404 from None
+
+
+@readers_only
+def room(request: PageRequest, id: int) -> HttpResponse:
+    """A bid is posted twice: to be checked and shown, and then with its key, for good."""
+    attempt = _attempt(request, id) if request.method == "POST" else None
+    if attempt and attempt.id and not request.htmx:
+        messages.success(request, f"Заявка № {attempt.id} зарегистрирована.")
+        return redirect("auction", id)
+    picture, now = _look(id)
+    session, side = picture.session, live.side_of(request.actor)
+    is_done = attempt is None or attempt.id is not None
+    context = {
+        "session": session,
+        "picture": picture,
+        "obstacle": admission.obstacle_to_bid(request.actor, session.customer_id, now.date()),
+        "attempt": attempt,
+        "form": BidForm(picture.own(side), None if is_done else attempt),
+    }
+    if attempt and not (is_done or attempt.errors or "edit" in request.POST):
+        context |= _confirmation(picture, attempt)
+    if request.htmx:
+        return render(request, "auctions/room/bid.html", context)
+    context |= {"now": now, "scene": live.scene(picture, side), **_around(request, picture)}
+    return render(request, "auctions/room.html", context)
+
+
+def _attempt(request: PageRequest, id: int) -> bidding.Attempt:
+    texts = {name: printable(request.POST.get(name, "").strip(), 100) for name in BID.fields}
+    key = "" if "edit" in request.POST else printable(request.POST.get("key", ""), 100)
+    attempt, session = (
+        bidding.Attempt(request.actor, Content(texts, typed=True), key),
+        _look(id)[0].session,
+    )
+    return bidding.place(id, attempt) if key else bidding.rehearse(session, attempt)
+
+
+def _confirmation(picture: Picture, attempt: bidding.Attempt) -> dict[str, Any]:
+    terms, price, lots = picture.terms, attempt.values["price"], attempt.values["lots"]
+    best = picture.ranked[0][0].price if picture.ranked else picture.start_price
+    return {
+        "key": uuid.uuid4(),
+        "quantity": terms.quantity(lots),
+        "value": terms.value(price, lots),
+        # More likely a slip of the finger than a strategy.
+        "far_from": best if terms.sign * (price - best) > best / 10 else None,
+    }
+
+
+def _around(request: PageRequest, picture: Picture) -> dict[str, Any]:
+    actor, session = request.actor, picture.session
+    shown = display.sections(PROPOSAL, vars(picture.terms))
+    context: dict[str, Any] = {
+        "sections": shown,
+        "announcements": Announcement.objects.filter(day=session.day).order_by("-id"),
+    }
+    if acts_for_itself(actor) and not actor.is_staff:
+        context["contracts"] = session.contracts.visible_to(actor).whole().order_by("id")
+    return context

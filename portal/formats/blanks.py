@@ -1,0 +1,132 @@
+"""A blank: a paper form filled in in Word or a spreadsheet, with a title and one item a row."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from portal.formats.content import Content
+from portal.formats.declaration import Field, Format, Group
+from portal.formats.problems import Refusal, Rule
+from portal.formats.sheets import Sheet, column_letters
+from portal.formats.spelling import fold
+from portal.formats.types import Choice, Text
+
+NO_TITLE = Rule(
+    "blank.no_title",
+    "Над таблицей нет заголовка, и непонятно, какой это документ. "
+    "Начните бланк строкой вида «{title} № 1».",
+)
+ITEM_TWICE = Rule("blank.item_twice", "Этот пункт есть в бланке дважды, с разными значениями.")
+
+OLD_VALUE, NEW_VALUE = "Старое значение", "Новое значение"
+_FEWEST_ITEMS, _LONGEST_BLANK, _LABEL_COLUMNS = 3, 2000, 6
+_PUNCTUATION = re.compile(r"[\W_]")
+_NUMBER_SIGN = re.compile(r"№|\b(?:No|N)(?=[\s.\d])\.?")
+_DATED = re.compile(r"\s+от\s.*")
+
+
+def _key(text: str) -> str:
+    return _PUNCTUATION.sub("", fold(text[:200]))
+
+
+@dataclass(frozen=True, eq=False)
+class Blank:
+    """`groups` are the numbered items. Those that the format lacks are printed but not read."""
+
+    format: Format
+    # The field whose value follows «№» in the title.
+    number_field: str
+    groups: tuple[Group, ...]
+    # A phrase of the title, by which a file in an unreadable format is worth converting.
+    keyword: str
+    # The group whose items have an old value and a new one. Only the new one is read.
+    changed: Group | None = None
+
+    @cached_property
+    def _labels(self) -> list[tuple[str, Field]]:
+        found = [(_key(field.label), field) for group in self.groups for field in group.fields]
+        return sorted(found, key=lambda each: -len(each[0]))
+
+    def item_in(self, row: Sequence[str]) -> tuple[int, Field] | None:
+        """The column of the row's label, and its field. A hint may follow the label."""
+        for column, cell in enumerate(row[:_LABEL_COLUMNS]):
+            key = _key(cell)
+            for label, field in self._labels if key else ():
+                if key.startswith(label):
+                    return column, field
+        return None
+
+    def number_in(self, row: Sequence[str]) -> str | None:
+        """None unless the row is this blank's title."""
+        line = " ".join(filter(None, row))[:400]
+        title, *rest = _NUMBER_SIGN.split(line, maxsplit=1)
+        if not _key(title).startswith(_key(self.format.title)) or (not rest and len(title) > 80):
+            return None
+        number = _DATED.sub("", "".join(rest)).strip("_ \xa0\n")
+        return "" if number.startswith("<") else number
+
+
+def read(sheet: Sheet, blanks: Sequence[Blank]) -> Iterator[tuple[Blank, Content]]:
+    """Every blank on a sheet."""
+    if not blanks or len(sheet.rows) > _LONGEST_BLANK:
+        return
+    titles = [
+        (index, blank, number)
+        for index, row in enumerate(sheet.rows)
+        for blank in blanks
+        if (number := blank.number_in(row)) is not None
+    ]
+    ends = [index for index, _, _ in titles[1:]] + [len(sheet.rows)]
+    for (start, blank, number), end in zip(titles, ends, strict=False):
+        if _has_items(blank, sheet.rows[start:end]):
+            content = _content(blank, sheet, range(start + 1, end))
+            content.texts[blank.number_field] = number
+            content.places.append("заголовок")
+            yield blank, content
+    for blank in () if titles else blanks:
+        if _has_items(blank, sheet.rows):
+            raise Refusal(NO_TITLE(title=blank.format.title))
+
+
+def _has_items(blank: Blank, rows: Sequence[Sequence[str]]) -> bool:
+    return len({found[1] for row in rows if (found := blank.item_in(row))}) >= _FEWEST_ITEMS
+
+
+def _content(blank: Blank, sheet: Sheet, rows: range) -> Content:
+    texts: dict[str, str] = {}
+    places, errors, new_column = {}, [], None
+    numbers = {field: n for n, field in enumerate((f for g in blank.groups for f in g.fields), 1)}
+    for index in rows:
+        row = sheet.rows[index]
+        found = blank.item_in(row)
+        if found is None:
+            headers = (n for n, cell in enumerate(row) if _key(cell).startswith(_key(NEW_VALUE)))
+            new_column = next(headers, new_column)
+            continue
+        label, field = found
+        if field.name not in blank.format.fields:
+            continue
+        if blank.changed and field in blank.changed.fields:
+            column = new_column or label + 2
+        else:
+            column = next((n for n in range(label + 1, len(row)) if row[n]), label + 1)
+        text = _filled(field, row[column] if column < len(row) else "")
+        if texts.get(field.name) and text not in ("", texts[field.name]):
+            errors.append(ITEM_TWICE(field.name))
+        elif not texts.get(field.name):
+            cell = f"{sheet.name}!{column_letters(column)}{index + 1}"
+            texts[field.name] = text
+            places[field.name] = cell if sheet.name else f"пункт {numbers[field]}"
+    return Content(texts, typed=True, places=list(places.values()), errors=errors)
+
+
+def _filled(field: Field, cell: str) -> str:
+    """Without what the form itself had there: a dash, or a prompt in angle brackets."""
+    text = " ".join(cell.split())
+    if text.startswith("<") and ">" in text:
+        if not isinstance(field.type, Choice) or text.count("<") > 1:
+            return ""
+        return text.strip("<> ")
+    is_denial = text.lower() == "нет" and not isinstance(field.type, Choice | Text)
+    return "" if is_denial or not text.strip("-–—_ ") else text
