@@ -10,7 +10,7 @@ import django
 from portal.embedded.folder import DataFolder
 from tests.support.running import Running
 
-PARTS = ("bulk", "soap", "trades", "extract", "clearing")
+PARTS = ("bulk", "soap", "trades", "extract", "clearing", "auction")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--suite", choices=("gost", "rsa"), action="append")
@@ -21,11 +21,13 @@ parts = options.only or PARTS
 os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
 django.setup()
 
-from benchmarks import clearing, extract, filing, trade_reports  # noqa: E402
+from benchmarks import auction, clearing, extract, filing, trade_reports  # noqa: E402
 
 if "clearing" in parts:
     clearing.run()
-for suite in options.suite or ("gost", "rsa") if set(parts) - {"clearing"} else ():
+if "auction" in parts:
+    auction.run()
+for suite in options.suite or ("gost", "rsa") if set(parts) - {"clearing", "auction"} else ():
     flags = ("--sandbox", "--suite", suite, "--clock", filing.NOW.isoformat())
     with tempfile.TemporaryDirectory() as folder, Running(Path(folder), *flags) as portal:
         database = DataFolder(portal.data).settings()["CABINET_DATABASE_URL"]

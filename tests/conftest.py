@@ -73,6 +73,7 @@ def _role(name):
 
 
 seller, buyer, agent, viewer, staff = map(_role, ("seller", "buyer", "agent", "viewer", "staff"))
+buyer2, buyer3, customer = map(_role, ("buyer2", "buyer3", "customer"))
 
 
 @pytest.fixture(scope="session")

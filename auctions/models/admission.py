@@ -26,7 +26,7 @@ class Commodity(models.Model):
         return self.name
 
     def is_admitted(self, day: date) -> bool:
-        return self.admitted_from <= day < (self.excluded_from or date.max)
+        return self.admitted_from <= day and not (self.excluded_from and self.excluded_from <= day)
 
 
 class Participant(models.Model):

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
+from django.template.loader import render_to_string
+
 from auctions.reports import registers
-from auctions.reports.registers import SHARED
-from portal.formats.office import Grid, Line, Paper, shown
+from portal.formats.office import Grid, Line, Paper
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,32 +24,32 @@ BIDS = Form(
     "Выписка из реестра заявок",
     "bids",
     registers.OF_BID,
-    (9, 13, 11, 17, 12, 13, 10, 16, 15, 13, 16, 22),
+    (9, 15, 12, 19, 12, 14, 11, 16, 16, 14, 19, 19),
 )
 CONTRACTS = Form(
     "auction.contracts",
     "Выписка из реестра договоров",
     "contracts",
     registers.OF_CONTRACT,
-    (11, 9, 13, 17, 13, 12, 16, 13, 30, 16),
+    (12, 9, 15, 18, 13, 12, 16, 13, 30, 16),
 )
-
-_OF_EXTRACT = ("exchange", "day", "participant", "participant_code", "participant_id")
-_OF_SESSION = ("session", "auction_type", "commodity", "basis", "customer", "customer_id")
 
 
 def paper(form: Form, lines: Sequence[registers.Line]) -> Paper:
     """`lines` are one participant's, in the order of their sessions."""
-
-    def facts(line: registers.Line, names: Sequence[str]) -> list[Line]:
-        return [Line(f"{SHARED[name]}: {shown(line[name])}", name == "session") for name in names]
-
-    parts: list[Line | Grid] = [*facts(lines[0], _OF_EXTRACT), Line("")]
-    for _, group in groupby(lines, lambda line: line["session"]):
-        own = list(group)
-        parts += facts(own[0], _OF_SESSION)
-        rows = [[line[name] for name in form.columns] for line in own]
-        parts.append(Grid(list(form.columns.values()), rows))
-    parts.append(Line("Количество — в тоннах, цены и суммы — в рублях, время московское."))
-    parts.append(Line(f"Подписано электронной подписью: {lines[0]['exchange']}."))
+    groups = [list(group) for _, group in groupby(lines, lambda line: line["session"])]
+    header = list(form.columns.values())
+    grids = (
+        Grid(header, [[line[name] for name in form.columns] for line in own]) for own in groups
+    )
+    firsts = [{name: _in_one_line(value) for name, value in own[0].items()} for own in groups]
+    text = render_to_string("print/auction_extract.txt", {"own": firsts[0], "sessions": firsts})
+    parts = [
+        next(grids) if each == "[table]" else Line(each.removeprefix("# "), each.startswith("# "))
+        for each in text.splitlines()
+    ]
     return Paper(form.title, parts, form.widths, is_landscape=True)
+
+
+def _in_one_line(value: object) -> object:
+    return " ".join(value.split()) if isinstance(value, str) else value

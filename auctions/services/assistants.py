@@ -34,26 +34,39 @@ def _customer(code: str, name: str) -> dict[str, object]:
     return {"participant_code": code, "participant_name": name, "currency": "RUB", "unit": "t"}
 
 
-def limits(day: date, *, is_series: bool, is_sent: bool) -> list[str]:
-    """3.1.1 and 3.1.7-3.1.9, for the auction of that day."""
-    calendar = Calendar.load()
-    early, late = (
-        moment(deadlines.deadline(day, each, calendar))
-        for each in (deadlines.EARLY, deadlines.LATE)
-    )
+def _until(day: date, notice: int, what: str) -> str:
+    last = deadlines.deadline(day, notice, Calendar.load())
+    when = f"можно до {moment(last)}" if clock.now() <= last else f"было можно до {moment(last)}"
+    return f"Аукцион {show_date(day)}: {what} {when}."
+
+
+def _late_changes(*, is_series: bool) -> str:
     price = "" if is_series else "стартовую цену, "
+    return (
+        f"отозвать или изменить {price}объем и количество лотов, шаг цены, шаг и период улучшения"
+    )
+
+
+def limits_of_new(day: date, *, is_series: bool) -> list[str]:
+    """3.1.1, 3.1.7-3.1.9."""
     return [
-        f"Аукцион {show_date(day)}: {'' if is_sent else 'подать предложение и '}изменить "
-        f"любое условие можно до {early}.",
-        f"До {late} можно отозвать предложение или изменить {price}объем и количество лотов, "
-        "шаг цены, шаг и период улучшения.",
+        _until(day, deadlines.EARLY, "объявить его и менять любые условия"),
+        _until(day, deadlines.LATE, _late_changes(is_series=is_series)),
     ]
 
 
-def next_day(proposal: Proposal) -> date:
-    """Of a series, the first auction that can still be withdrawn."""
+def limits(proposal: Proposal) -> list[str]:
+    late = _late_changes(is_series=proposal.is_series)
+    return [
+        _until(next_day(proposal, deadlines.LATE), deadlines.LATE, late),
+        _until(next_day(proposal, deadlines.EARLY), deadlines.EARLY, "изменить другие условия"),
+    ]
+
+
+def next_day(proposal: Proposal, notice: int) -> date:
+    """Of a series, the first auction for which such notice is still in time."""
     calendar = Calendar.load()
-    first = deadlines.first_day_in_time(clock.now(), deadlines.LATE, calendar)
+    first = deadlines.first_day_in_time(clock.now(), notice, calendar)
     goes_on = proposal.is_series and first > proposal.day
     return deadlines.working_day_from(first, calendar) if goes_on else proposal.day
 
@@ -96,17 +109,17 @@ class ProposalAssistant(Assistant):
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
         if found := self._about(actor, kind, kind.format.peek(content, "number")):
-            return limits(next_day(found), is_series=found.is_series, is_sent=True)
+            return limits(found)
         calendar, day = Calendar.load(), kind.format.peek(content, "date")
         first = deadlines.first_day_in_time(clock.now(), deadlines.EARLY, calendar)
         is_series = bool(kind.format.peek(content, "series"))
         if kind.format is not PROPOSAL:
             return ()
         if day and first <= day and day.year <= first.year + 5:
-            return limits(day, is_series=is_series, is_sent=False)
+            return limits_of_new(day, is_series=is_series)
         day = deadlines.working_day_from(first, calendar)
         nearest = f"Ближайший рабочий день, на который можно объявить аукцион: {show_date(day)}."
-        return [nearest, *limits(day, is_series=is_series, is_sent=False)]
+        return [nearest, *limits_of_new(day, is_series=is_series)]
 
 
 class ContractAssistant(Assistant):

@@ -88,7 +88,9 @@ for (const failure of ["htmx:sendError", "htmx:responseError", "htmx:timeout"]) 
   document.addEventListener(failure, () => (find("unanswered").hidden = false));
 }
 document.addEventListener("click", ({ target }) => {
-  if (target.id === "room-fill" && scene?.price_to_win) target.form.elements.price.value = scene.price_to_win;
+  if (target.id !== "room-fill" || !scene) return;
+  const { price, replaces } = target.form.elements;
+  price.value = scene.prices_to_win[replaces?.value ?? ""] ?? scene.prices_to_win[""] ?? "";
 });
 addEventListener("online", poll);
 document.addEventListener("visibilitychange", () => document.hidden || poll());

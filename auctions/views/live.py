@@ -52,13 +52,15 @@ def live(request: PageRequest, id: int) -> HttpResponse:
 
 def scene(picture: Picture, side: int) -> dict[str, Any]:
     session, to_win = picture.session, picture.price_to_win
-    own = picture.by_participant.get(side, ())
+    own = picture.own(side)
+    prices = {str(each.offer.id): each.price_to_win for each in own} | {"": to_win}
     return {
         "status": "suspended" if session.is_suspended else picture.status,
         "starts_at": session.starts_at,
         "ends_at": session.ends_at,
-        "price_to_win": show_number(to_win) if to_win else "",
-        "mine": [offer.id for offer, _ in own],
+        # By the bid to be improved; a separate bid's is for one lot.
+        "prices_to_win": {id: show_number(price) for id, price in prices.items() if price},
+        "mine": [each.offer.id for each in own],
         "parts": {
             "status": _status(picture),
             "figures": _figures(picture),

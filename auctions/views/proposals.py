@@ -42,7 +42,7 @@ def proposals(request: PageRequest) -> HttpResponse:
 @readers_only
 def proposal(request: PageRequest, id: int) -> HttpResponse:
     found, now = get_object_or_404(Proposal.objects.visible_to(request.actor), pk=id), clock.now()
-    day = assistants.next_day(found)
+    day = assistants.next_day(found, deadlines.LATE)
     in_time = now <= deadlines.deadline(day, deadlines.LATE, Calendar.load())
     is_open = in_time and not found.is_ended
     sessions = found.sessions.whole().order_by("-starts_at")[:PAGE_SIZE]
@@ -50,9 +50,7 @@ def proposal(request: PageRequest, id: int) -> HttpResponse:
         "proposal": found,
         "sections": display.sections(PROPOSAL, assistants.values_of(found))[1:],
         "sessions": [(each, each.status_at(now)) for each in sessions],
-        "deadlines": assistants.limits(day, is_series=found.is_series, is_sent=True)
-        if is_open
-        else (),
+        "deadlines": assistants.limits(found) if is_open else (),
         "may_propose": request.actor.holds(PROPOSE),
         "is_open": is_open,
         "may_decline": request.actor.is_staff and refusals.may_decline(found),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from io import BytesIO
+from textwrap import wrap
 
 import docx
 import openpyxl
@@ -64,7 +65,7 @@ def _places(number: Decimal) -> int:
 
 def as_xlsx(paper: Paper) -> bytes:
     book = openpyxl.Workbook()
-    sheet, row, bold = book.worksheets[0], 0, Font(bold=True)
+    sheet, row, bold = book.worksheets[0], 0, Font("Calibri", 11, bold=True)
     sheet.title = "Лист1"
     sheet.page_setup.orientation = "landscape" if paper.is_landscape else "portrait"
     sheet.page_setup.fitToHeight = 0
@@ -76,6 +77,8 @@ def as_xlsx(paper: Paper) -> bytes:
         rows = [[part.text]] if isinstance(part, Line) else [part.header, *part.rows]
         for index, values in enumerate(rows):
             row += 1
+            if not is_line:
+                sheet.row_dimensions[row].height = _height(values, paper.widths)
             for column, value in enumerate(values, 1):
                 cell = sheet.cell(row, column)
                 if isinstance(value, int | Decimal) and len(str(value)) <= _MOST_DIGITS:
@@ -93,6 +96,14 @@ def as_xlsx(paper: Paper) -> bytes:
         row += not is_line
     book.save(out := BytesIO())
     return out.getvalue()
+
+
+def _height(values: Sequence[Cell], widths: Sequence[int]) -> int:
+    """In points. LibreOffice does not fit a row to its wrapped text when it opens a file."""
+    wrapped = (
+        wrap(shown(each)[:1000], width - 1) for each, width in zip(values, widths, strict=False)
+    )
+    return min(15 * max(1, *map(len, wrapped)), 400)
 
 
 def as_docx(paper: Paper) -> bytes:

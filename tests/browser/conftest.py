@@ -1,4 +1,5 @@
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -10,11 +11,11 @@ DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 740}
 
 
 @pytest.fixture(params=[DESKTOP, PHONE], ids=["desktop", "phone"])
-def page(request, demo):
-    """A page that fails its test on a script error or a request that leaves the portal."""
+def new_page(request, demo):
+    """Each has cookies of its own, and fails the test on a script error or a foreign request."""
     program, troubles = require("chromium", "chromium"), []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program)
+
+    def new_page():
         page = browser.new_page(base_url=demo.url, viewport=request.param, locale="ru-RU")
         page.on("pageerror", lambda error: troubles.append(str(error)))
         page.on("console", lambda line: line.type == "error" and troubles.append(line.text))
@@ -22,9 +23,21 @@ def page(request, demo):
             "request",
             lambda each: each.url.startswith((demo.url, "data:")) or troubles.append(each.url),
         )
-        yield page
+        return page
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program)
+        yield new_page
         browser.close()
-    assert troubles == []
+    # A test may pull the plug on purpose.
+    assert [
+        each for each in troubles if not re.search("DISCONNECTED|htmx:(send|after)", each)
+    ] == []
+
+
+@pytest.fixture
+def page(new_page):
+    return new_page()
 
 
 @pytest.fixture

@@ -1,0 +1,104 @@
+from datetime import timedelta
+
+import pytest
+
+from auctions.models import Schedule
+from portal.documents.models import Outgoing
+from portal.mail.models import Letter
+from portal.workdays import clock, uptime
+from portal.workdays.models import Pulse
+from tests.support.accounts import text_of
+from tests.support.auctions import DAY, Auction, move_to, proposal, sessions
+from tests.support.web import refused_by
+
+DESK = f"/staff/auctions/days/{DAY}"
+
+
+@pytest.fixture
+def auctions(customer, buyer, buyer2):
+    """At 10:00, 10:25 and 10:50. The first is open and has a quorum."""
+    for number in "123":
+        customer.send(proposal(number=number))
+    found = [Auction(each) for each in sessions()]
+    found[0].at(5)
+    found[0].bid(buyer, 1, 15000)
+    found[0].bid(buyer2, 1, 15000)
+    return found
+
+
+def suspend(staff, auctions, **fields):
+    ids = [each.id for each in auctions]
+    return staff.browser.post(
+        f"{DESK}/suspend/", {"sessions": ids, "cause": "Сбой связи."} | fields
+    )
+
+
+def states():
+    return [each.state for each in sessions()]
+
+
+def test_an_interrupted_session_is_void_and_can_be_held_again(
+    auctions, staff, buyer, buyer2, client
+):
+    first, second, _ = auctions
+    suspend(staff, auctions)
+    assert "Сбой связи" in text_of(client.get("/auctions/schedule/"))
+    assert Letter.objects.filter(subject__contains="о ходе аукционов").count() == 5
+    assert first.refusal(buyer, 1, 15000) == (422, (None, "bid.void"))
+    move_to("12T10:30")
+    assert second.refusal(buyer, 1, 15000) == (422, (None, "bid.suspended"))
+    assert second.seen_by(buyer)["status"] == "scheduled"
+    move_to("12T12:00")
+    assert refused_by(staff.browser.post(f"{DESK}/resume/", {"time": "12:14"})) == [
+        "auction.bad_start"
+    ]
+    staff.browser.post(f"{DESK}/resume/", {"time": "12:15", "repeated": first.id})
+    assert [row["starts"] for row in Schedule.objects.latest("id").rows] == [
+        "10:00",
+        "12:15",
+        "12:40",
+        "13:05",
+    ]
+    again = Auction(sessions()[1])
+    again.at(1)
+    again.bid(buyer, 10, 15000)
+    again.bid(buyer2, 1, 15050)
+    move_to("12T13:39:59")
+    assert states() == ["void", "held", "failed", "failed"]
+    assert first.session.contracts.count() == 0
+    assert not Outgoing.objects.filter(kind="auction.contracts").exists()
+    move_to("12T13:40")
+    assert Outgoing.objects.filter(kind="auction.contracts").count() == 6
+
+
+def test_what_is_not_resumed_lapses_in_time_for_the_extracts(auctions, staff):
+    suspend(staff, auctions[1:2])
+    move_to("12T18:59")
+    assert states() == ["held", "scheduled", "failed"]
+    move_to("12T19:00")
+    assert states() == ["held", "void", "failed"]
+    assert Outgoing.objects.filter(kind="auction.contracts").exists()
+
+
+def test_trading_can_be_ended_for_the_day(auctions, staff):
+    suspend(staff, auctions, for_good="on")
+    assert states() == ["void"] * 3
+
+
+def test_a_session_is_void_if_the_portal_was_down_in_it(auctions, buyer):
+    uptime.beat()
+    uptime.beat()
+    assert states() == ["scheduled"] * 3
+    Pulse.objects.update(beat_at=clock.real_now() - timedelta(seconds=16))
+    clock.set_sandbox_time(clock.now() + timedelta(minutes=21))
+    uptime.beat()
+    move_to("12T12:00")
+    assert states() == ["void", "void", "failed"]
+    assert "портал был недоступен" in buyer.page("/auctions/bids/")
+
+
+def test_a_session_does_not_close_as_held_while_the_web_is_down(auctions):
+    Pulse.objects.create(
+        id=1, beat_at=clock.real_now() - timedelta(seconds=16), business_time=clock.now()
+    )
+    assert (auctions[0].close(), states()[0]) == ([], "void")
