@@ -17,18 +17,18 @@ from rest_framework.views import APIView
 from auctions import REGULATION
 from auctions.documents.letters import BID
 from auctions.models import Bid, Contract, Proposal, Session
-from auctions.models.access import acts_for_itself
 from auctions.reports import registers
 from auctions.services import bidding, closing, watching
 from portal.documents.api import ProblemSerializer
 from portal.formats import json as json_format
 from portal.formats import schemas
 from portal.formats.content import Content
-from portal.formats.problems import Rule, printable
+from portal.formats.problems import Rule, printable, quoted
 from portal.web.api import actor_of
 from portal.workdays import clock
 
 LONGEST_BID = 10_000
+UNKNOWN_FIELD = Rule("bid.unknown_field", "Поля {found} в заявке не бывает.", "п. 3.3.10")
 NOT_AN_OBJECT = Rule("bid.format", "Заявка — это объект JSON с полями price и lots.", "п. 3.3.10")
 
 
@@ -133,7 +133,7 @@ class SessionDetail(APIView):
         except Session.DoesNotExist:
             raise Http404 from None
         actor, session = actor_of(request), picture.session
-        own = actor.sender.pk if acts_for_itself(actor) else None
+        own = actor.sender.pk if actor.reads_own(REGULATION) else None
         book = []
         for offer, won in picture.ranked:
             mine = offer.participant == own
@@ -212,7 +212,8 @@ def _content(body: bytes) -> Content:
         return Content({}, typed=True, errors=[NOT_AN_OBJECT()])
     content = json_format.read(fields, BID)
     # A misspelt `replaces` would turn an improvement into one more bid, which cannot be withdrawn.
-    content.errors, content.warnings = content.errors + content.warnings, []
+    unknown = [name for name in fields if name not in BID.fields]
+    content.errors += [UNKNOWN_FIELD(found=quoted(name)) for name in unknown[:5]]
     return content
 
 

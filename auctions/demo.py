@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import Any
 
-import orjson
 from django.db import transaction
 
 from auctions import powers
@@ -16,7 +15,6 @@ from auctions.models import Commodity, Contract, Participant, Proposal, Session
 from auctions.services import bidding, fees, scheduling, watching
 from portal.documents import intake, pipeline
 from portal.documents.models import Channel
-from portal.documents.unpacking import File
 from portal.formats.content import Content
 from portal.formats.declaration import Format
 from portal.formats.problems import Problem, Refusal
@@ -75,10 +73,6 @@ def furnish(actors: Mapping[str, Actor]) -> None:
     fees.charge_yearly(clock.today())
 
 
-def _file(format: Format, fields: Mapping[str, Any]) -> File:
-    return File(f"{format.code}.json", orjson.dumps({"kind": format.code, "fields": fields}))
-
-
 def _make_day(day: roles.Day) -> None:
     if not all(role in day.actors for role in (*roles.TRADERS, "customer")):
         return
@@ -88,7 +82,9 @@ def _make_day(day: roles.Day) -> None:
             clock.set_sandbox_time(clock.now() + BETWEEN_BIDS)
             _outbid(session, day.actors[dice.choice(roles.TRADERS)], dice.randint(3, 6))
     for format, fields in _documents(day):
-        history.send_file(day.actors["customer"], _file(format, fields), timedelta(seconds=10))
+        history.send_file(
+            day.actors["customer"], history.as_json(format, fields), timedelta(seconds=10)
+        )
 
 
 def _documents(day: roles.Day) -> Iterator[tuple[Format, Mapping[str, Any]]]:
@@ -125,7 +121,7 @@ def open_practice() -> Session:
     """A real proposal, whose session is then brought forward to this moment, as no rule allows."""
     now, actors = clock.now().replace(microsecond=0), population.actors()
     number, day = f"У-{uuid.uuid4().hex[:6]}", Calendar.load().shift(now.date(), 6)
-    arrival = intake.Arrival.of(_file(PROPOSAL, SALE | {"number": number, "date": day}))
+    arrival = intake.Arrival.of(history.as_json(PROPOSAL, SALE | {"number": number, "date": day}))
     submission = intake.journal(arrival, actors["customer"], Channel.REST)
     pipeline.drain()
     if errors := submission.documents.get().errors:

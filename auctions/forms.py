@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 
 from auctions.models import Commodity, Measure, Participant, Petition, Proposal, Session
-from auctions.services import admission, aftermath, notices, refusals, scheduling, suspension
+from auctions.services import admission, aftermath, messages, refusals, scheduling, suspension
 from portal.formats.problems import printable
 from portal.formats.spelling import show_date
 from portal.formats.types import Number
@@ -124,7 +124,7 @@ class Announce(ActionForm):
     )
 
     def act(self, person: Person) -> None:
-        notices.announce(self.cleaned_data["text"], person, self.cleaned_data["day"])
+        messages.announce(self.cleaned_data["text"], person, self.cleaned_data["day"])
 
 
 class _WithNotice(ActionForm):

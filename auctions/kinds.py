@@ -1,7 +1,7 @@
 """Puts the auctions' documents into the portal's pipeline."""
 
 from auctions import REGULATION
-from auctions.documents.letters import CONFLICT, DELIVERY, NOTICE, VOID_REQUEST
+from auctions.documents.letters import CONFLICT, DELIVERY, VOID_REQUEST
 from auctions.documents.proposals import BLANKS, PROPOSAL
 from auctions.powers import BID, PROPOSE
 from auctions.reports import extracts
@@ -62,6 +62,5 @@ for format, assistant in (
         )
     )
 
-kinds.register_outgoing(NOTICE.code, NOTICE.title, NOTICE)
 for form in (extracts.BIDS, extracts.CONTRACTS):
     kinds.register_outgoing(form.code, form.title)

@@ -1,21 +1,9 @@
 """The fees of section 1 and the fine of 2.17. A dated rate overrides the regulation's figure."""
 
-from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
 
 from portal.market.models import PERCENT, RATES, ROUBLES
-from portal.market.rates import Rates
-
-
-class Tariff(NamedTuple):
-    name: str
-    by_regulation: Decimal
-
-    def on(self, day: date) -> Decimal:
-        dated = Rates(day).value(self.name, "")
-        return self.by_regulation if dated is None else dated
-
+from portal.market.rates import Tariff
 
 WINNER = Tariff("auctions.winner", Decimal("0.1"))
 CUSTOMER = Tariff("auctions.customer", Decimal("0.0001"))

@@ -11,6 +11,7 @@ from clearing.services.assistant import ClearingAssistant
 from clearing.services.gas import GasRows
 from clearing.services.handler import FOR_ALL, Orders
 from portal.banking import statements
+from portal.banking.models import BOOKS
 from portal.documents import kinds
 from portal.formats.content import Content
 from portal.formats.table import Layout
@@ -57,4 +58,5 @@ def _read_terminal(text: str) -> Iterator[tuple[kinds.Kind | None, Content]]:
 
 kinds.READERS.append(_read_terminal)
 statements.receivers[REGULATION] = payments.receive
+BOOKS[REGULATION] = "Клиринг товарных договоров"
 quotes.listeners.append(admission.on_day_loaded)

@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+from io import TextIOWrapper
 
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
@@ -14,6 +15,9 @@ cabinet COMMAND [--data DIR]                              run a command against 
 
 
 def main() -> None:
+    # Messages are in Russian, which an ASCII locale cannot print.
+    if isinstance(sys.stdout, TextIOWrapper) and sys.stdout.encoding in ("ascii", "ANSI_X3.4-1968"):
+        sys.stdout.reconfigure(encoding="utf-8")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     if sys.argv[1:2] == ["up"]:
         from portal.embedded import up

@@ -44,7 +44,7 @@ if _public.scheme == "https":
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 
 # Each app that implements a regulation. It brings its own `urls` module.
-REGULATIONS = ["otcregistry", "tradereports", "clearing", "auctions"]
+REGULATIONS = ["otcregistry", "tradereports", "clearing", "auctions", "wheatfutures"]
 
 INSTALLED_APPS = [
     "portal.web",

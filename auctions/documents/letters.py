@@ -87,21 +87,3 @@ CONFLICT = Format(
         ),
     ),
 )
-
-NOTICE = Format(
-    "auction.notice",
-    "Уведомление организатора аукционов",
-    "п. 8.4",
-    (
-        Group(
-            "Уведомление",
-            (
-                Field("number", "Номер", Text(50)),
-                Field("date", "Дата", Date()),
-                Field("recipient", "Получатель", Text(500)),
-                Field("subject", "Тема", Text(300)),
-                Field("text", "Содержание", Text(5000)),
-            ),
-        ),
-    ),
-)

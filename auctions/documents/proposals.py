@@ -1,12 +1,13 @@
 """A proposal (Appendix 1), its withdrawal (Appendix 2.1) and its change (Appendix 2.2)."""
 
 from dataclasses import replace
+from functools import partial
 
-from auctions.documents.types import LOTS, MINUTES, ROUBLES, TONNES, DayFirst, Measured
+from auctions.documents.types import LOTS, MINUTES, ROUBLES, TONNES, Measured
 from auctions.rules.terms import BUY, SELL
 from portal.formats.blanks import Blank
 from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Choice, Code, Number, Text, flag
+from portal.formats.types import Choice, Code, DayFirst, Number, Text, flag
 
 YES_NO = flag("да", "нет")
 # Together these keep a contract's value within the 28 digits of exact decimal arithmetic.
@@ -145,9 +146,15 @@ WITHDRAWAL = Format(
     (_KNOWN, _SAME_CUSTOMER, Group("Товар", (_NEW_TERMS.fields[0],))),
 )
 
-_KEYWORD = "об аукционе"
+_blank = partial(
+    Blank,
+    number_field=NUMBER.name,
+    keyword="об аукционе",
+    prompts="Указыва|Указать|ссылка на условия|Полное наименование|Идентификатор Участника",
+    notes=r"Для серий аукционов.*|\(Заполняется для.*",
+)
 BLANKS = {
-    PROPOSAL: Blank(PROPOSAL, NUMBER.name, (CUSTOMER, AUCTION), _KEYWORD),
-    CHANGE: Blank(CHANGE, NUMBER.name, (_SAME_CUSTOMER, _NEW_TERMS), _KEYWORD, _NEW_TERMS),
-    WITHDRAWAL: Blank(WITHDRAWAL, NUMBER.name, (_SAME_CUSTOMER, AUCTION), _KEYWORD),
+    PROPOSAL: _blank(PROPOSAL, groups=(CUSTOMER, AUCTION)),
+    CHANGE: _blank(CHANGE, groups=(_SAME_CUSTOMER, _NEW_TERMS), changed=_NEW_TERMS),
+    WITHDRAWAL: _blank(WITHDRAWAL, groups=(_SAME_CUSTOMER, AUCTION)),
 }

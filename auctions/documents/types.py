@@ -3,22 +3,12 @@
 import re
 from dataclasses import dataclass
 
-from portal.formats.types import Date, Number
+from portal.formats.types import Number
 
-_SLASHED = re.compile(r"([0-9]{1,2})/([0-9]{1,2})/([0-9]{4})")
 TONNES = r"т|тн|тонн[аы]?|метрическ\w+ тонн[аы]?"
 ROUBLES = r"(?:₽|р|руб|рубл[ьяей]+)\.?(?:\s*(?:/|за)\s*(?:т|тонну))?"
 MINUTES = r"мин|минут[аы]?"
 LOTS = r"лот(?:а|ов)?|шт"
-
-
-@dataclass(frozen=True)
-class DayFirst(Date):
-    """Appendix 1 prescribes ДД/ММ/ГГГГ, so here it is not ambiguous."""
-
-    def tidy(self, text: str) -> str:
-        slashed = _SLASHED.fullmatch(text)
-        return super().tidy(".".join(slashed.groups()) if slashed else text)
 
 
 @dataclass(frozen=True)

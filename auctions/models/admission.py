@@ -6,7 +6,7 @@ from typing import Self
 from django.db import models
 from django.db.models import Q
 
-from auctions.models.access import own
+from auctions import REGULATION
 from portal.books.triggers import append_only, never_removed
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
@@ -91,7 +91,7 @@ class Measure(models.Model):
 
 class ChargeQuerySet(models.QuerySet["Charge"]):
     def visible_to(self, actor: Actor) -> Self:
-        return self.filter(own(actor, "participant"))
+        return self.filter(actor.own(REGULATION, "participant"))
 
 
 class Charge(models.Model):

@@ -5,7 +5,7 @@ from typing import Self
 from django.db import models
 from django.db.models import Q
 
-from auctions.models.access import own
+from auctions import REGULATION
 from auctions.models.admission import Participant
 from auctions.models.journal import Bid
 from auctions.models.schedule import Session
@@ -17,7 +17,7 @@ from portal.parties.models import Person
 
 class ContractQuerySet(models.QuerySet["Contract"]):
     def visible_to(self, actor: Actor) -> Self:
-        return self.filter(own(actor, "winner", "customer"))
+        return self.filter(actor.own(REGULATION, "winner", "customer"))
 
     def whole(self) -> Self:
         parties = ("winner__organisation", "customer__organisation")
@@ -95,7 +95,7 @@ class Delivery(models.Model):
 
 class PetitionQuerySet(models.QuerySet["Petition"]):
     def visible_to(self, actor: Actor) -> Self:
-        return self.filter(own(actor, "participant"))
+        return self.filter(actor.own(REGULATION, "participant"))
 
     def waiting(self) -> Self:
         return self.filter(decided_at=None)

@@ -7,7 +7,7 @@ from typing import Any, Self
 from django.db import models
 from django.db.models import Q
 
-from auctions.models.access import own
+from auctions import REGULATION
 from auctions.models.admission import Participant
 from auctions.models.schedule import Session
 from auctions.rules.matching import Offer
@@ -19,7 +19,7 @@ from portal.parties.models import Organisation, Person
 
 class BidQuerySet(models.QuerySet["Bid"]):
     def visible_to(self, actor: Actor) -> Self:
-        return self.filter(own(actor, "participant"))
+        return self.filter(actor.own(REGULATION, "participant"))
 
     def whole(self) -> Self:
         return self.select_related(
@@ -75,7 +75,7 @@ class Bid(ChainedEntry):
 
 class RefusedBidQuerySet(models.QuerySet["RefusedBid"]):
     def visible_to(self, actor: Actor) -> Self:
-        return self.filter(own(actor, "organisation"))
+        return self.filter(actor.own(REGULATION, "organisation"))
 
 
 class RefusedBid(models.Model):

@@ -9,7 +9,7 @@ import pgtrigger
 from django.db import models
 from django.db.models import Q
 
-from auctions.models.access import own
+from auctions import REGULATION
 from auctions.models.admission import Participant
 from auctions.rules.matching import Book
 from auctions.rules.terms import Terms
@@ -21,7 +21,7 @@ from portal.parties.models import Person
 
 class ProposalQuerySet(models.QuerySet["Proposal"]):
     def visible_to(self, actor: Actor) -> Self:
-        return self.filter(own(actor, "customer"))
+        return self.filter(actor.own(REGULATION, "customer"))
 
 
 class Proposal(models.Model):

@@ -24,8 +24,8 @@ OFF_STEP = Rule(
 )
 TOO_MANY_LOTS = Rule(
     "bid.lots",
-    "Лотов на аукционе: {lots}. В других ваших заявках уже {held}, поэтому в этой может быть "
-    "не больше {left}.",
+    "Во всех ваших заявках вместе лотов может быть не больше {lots}, "
+    "поэтому в этой — не больше {left}.",
     "п. 3.4.6",
 )
 NOTHING_TO_REPLACE = Rule(
@@ -96,7 +96,7 @@ class Book:
                 yield NO_IMPROVEMENT(name, price=show_number(old.price), lots=old.lots)
         held, lots = sum(each.lots for each in own.values()), self.terms.lots
         if held + offer.lots > lots:
-            yield TOO_MANY_LOTS("lots", lots=lots, held=held, left=lots - held)
+            yield TOO_MANY_LOTS("lots", lots=lots, left=lots - held)
 
     def _price_problems(self, offer: Offer) -> Iterator[Problem]:
         terms, start, found = self.terms, self.start_price(offer.at), show_number(offer.price)

@@ -8,7 +8,7 @@ from django.db import transaction
 from auctions import tariffs
 from auctions.models import Charge, Measure, Participant
 from auctions.powers import BID, PROPOSE
-from auctions.services import fees, notices
+from auctions.services import fees, messages
 from portal.formats.problems import Problem, Rule
 from portal.formats.spelling import show_date, show_number
 from portal.parties.actors import Actor
@@ -84,13 +84,13 @@ def take(measure: Measure, facts: int = 1) -> None:
             f"Допуск приостановлен и возобновится {show_date(measure.lifted_from)}. Основание: "
             f"{measure.reason}"
         )
-    notices.tell(measure.participant, "Мера воздействия", text)
+    messages.tell(measure.participant, "Мера воздействия", text)
 
 
 @transaction.atomic
 def restore(barred: Participant) -> None:
     if barred.measures.barring(clock.today()).update(lifted_from=clock.today()):
-        notices.tell(barred, "Допуск возобновлен", "Ваша организация снова допущена к торгам.")
+        messages.tell(barred, "Допуск возобновлен", "Ваша организация снова допущена к торгам.")
 
 
 def record_payment(payer: Participant, amount: Decimal, memo: str) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from django.db import transaction
 
+from auctions import REGULATION
 from auctions.documents.letters import VOID_REQUEST
 from auctions.models import Contract, Delivery, Petition
-from auctions.models.access import acts_for_itself
-from auctions.services import admission, fees, notices, scheduling
-from portal.documents import issuing
+from auctions.services import admission, fees, messages, scheduling
+from portal.documents import issuing, notices
 from portal.documents.kinds import Answer, Case, Handler
 from portal.documents.models import Status
 from portal.formats.problems import Refusal, Rule
@@ -100,7 +100,9 @@ class Petitions(_AboutContracts):
         }
 
     def check(self, case: Case) -> None:
-        if not (acts_for_itself(case.actor) and admission.participant(case.document.sender_id)):
+        if not (
+            case.actor.reads_own(REGULATION) and admission.participant(case.document.sender_id)
+        ):
             case.errors.append(admission.NOT_ADMITTED(category="участник торгов"))
         if case.document.fingerprint in self._firsts:
             case.warnings.append(SENT_ALREADY())
@@ -160,7 +162,7 @@ def decide(petition_id: int, answer: str, by: Person, *, is_upheld: bool) -> Non
         verdict = f"Конфликтная ситуация {'подтвердилась' if is_upheld else 'не подтвердилась'}."
         told = [petition.participant]
     for each in told:
-        notices.tell(each, str(petition), f"{verdict} {answer}")
+        messages.tell(each, str(petition), f"{verdict} {answer}")
     document = petition.document
     document.status, document.decided_at = Status.EXECUTED, petition.decided_at
     document.result = {**(document.result or {}), "upheld": is_upheld}

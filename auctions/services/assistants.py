@@ -36,14 +36,15 @@ def _customer(code: str, name: str) -> dict[str, object]:
 
 def _until(day: date, notice: int, what: str) -> str:
     last = deadlines.deadline(day, notice, Calendar.load())
-    when = f"можно до {moment(last)}" if clock.now() <= last else f"было можно до {moment(last)}"
+    when = f"можно до {moment(last)}" if clock.now() <= last else f"можно было до {moment(last)}"
     return f"Аукцион {show_date(day)}: {what} {when}."
 
 
 def _late_changes(*, is_series: bool) -> str:
     price = "" if is_series else "стартовую цену, "
     return (
-        f"отозвать или изменить {price}объем и количество лотов, шаг цены, шаг и период улучшения"
+        f"отозвать предложение или изменить {price}объем и количество лотов, шаг цены, "
+        "шаг и период улучшения"
     )
 
 
@@ -167,4 +168,6 @@ class ConflictAssistant(Assistant):
         }
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
-        return ["Уведомить биржу нужно за три рабочих дня. Она ответит за десять рабочих дней."]
+        return [
+            "Уведомить биржу нужно в течение трех рабочих дней, а ответит она в течение десяти."
+        ]

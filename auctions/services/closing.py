@@ -1,7 +1,6 @@
 """The end of a mini-session: winners, the customer's bids and contracts (3.6)."""
 
-from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -41,19 +40,22 @@ def close(session_id: int) -> None:
     session = Session.objects.whole().locked().get(pk=session_id)
     if session.is_suspended and clock.now() >= lapses_at(session):
         annul(session, "Торги не были возобновлены в этот день.")
+    elif session.is_overdue(clock.now()) and not uptime.was_up_at(session.ends_at):
+        # The next pulse, or its absence, will tell whether bids could be made to the very end.
+        scheduling.close_at(session, clock.now() + timedelta(seconds=uptime.BEAT_SECONDS))
     elif session.is_overdue(clock.now()):
         won = matching.winners(session.terms, bidding.standing(session.pk))
         _conclude(session, won)
         lacking = f"Участников с заявками меньше, чем нужно ({session.terms.min_participants})."
         state, reason = (Session.State.HELD, "") if won else (Session.State.FAILED, lacking)
         scheduling.finish(session, state, reason, session.ends_at)
-        _pass_price_on(session, won)
+        scheduling.pass_price_on(session)
 
 
 def annul(session: Session, reason: str) -> None:
     """6.1. The caller holds both locks."""
     scheduling.finish(session, Session.State.VOID, reason)
-    _pass_price_on(session, [])
+    scheduling.pass_price_on(session)
 
 
 def _conclude(session: Session, won: list[tuple[matching.Offer, int]]) -> None:
@@ -86,14 +88,3 @@ def _conclude(session: Session, won: list[tuple[matching.Offer, int]]) -> None:
         )
     bulk.insert(acceptances)
     bulk.insert(contracts)
-
-
-def _pass_price_on(session: Session, won: list[tuple[matching.Offer, int]]) -> None:
-    """3.1.3."""
-    price = won[0][0].price if won else session.terms.start_price
-    following = list(session.proposal.sessions.unfinished().filter(day__gt=session.day).locked())
-    for each in following:
-        each.stored_terms = replace(each.terms, start_price=price).dump()
-        each.is_price_final = each is following[0]
-        each.save()
-    scheduling.publish([each.day for each in following], "Определена стартовая цена аукциона серии")

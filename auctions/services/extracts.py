@@ -1,37 +1,47 @@
 """Issuing the extracts of a trading day (4.5, 4.8, 4.10, 4.11)."""
 
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from auctions import REGULATION
 from auctions.models import Bid, Contract, Participant, Session
 from auctions.reports import extracts, registers
-from auctions.services import notices
-from portal.documents import issuing
+from portal.documents import issuing, notices
 from portal.formats import office
 from portal.formats.spelling import show_date
 from portal.workdays import clock, jobs, locks
 
 # After the day's last session. It meets the latest times of 4.5 and the earliest of 4.10 at once.
 DELAY = timedelta(minutes=15)
+LATEST_HOUR = 20
 _JOB = "auctions.extracts"
+
+
+def _due(day: date) -> datetime | None:
+    """None while a session is still to end, or if nobody bid."""
+    sessions = list(Session.objects.listed().filter(day=day))
+    if not all(each.is_finished for each in sessions) or not any(each.length for each in sessions):
+        return None
+    ended = max(min(each.finished_at or each.ends_at, each.ends_at) for each in sessions)
+    planned = max(each.ends_at for each in sessions)
+    # Where trading stopped early, 4.5 and 4.10 may disagree. Then the deadline of 4.5 holds.
+    return min(planned + DELAY, max(ended + DELAY, clock.at(day, LATEST_HOUR)))
 
 
 def plan(day: date) -> None:
     """Called whenever one of the day's sessions ends."""
-    sessions = list(Session.objects.listed().filter(day=day))
-    if all(each.is_finished for each in sessions) and any(each.length for each in sessions):
-        due = max(clock.now(), max(each.ends_at for each in sessions) + DELAY)
-        jobs.schedule(_JOB, f"{day} {due.timestamp():.0f} {len(sessions)}", due)
+    if due := _due(day):
+        moment, count = max(clock.now(), due), Session.objects.filter(day=day).count()
+        jobs.schedule(_JOB, f"{day} {moment.timestamp():.0f} {count}", moment)
 
 
 @jobs.handler(_JOB)
 def _issue(key: str) -> None:
     locks.hold(locks.AUCTIONS)
     day = date.fromisoformat(key.split()[0])
-    listed = Session.objects.listed().filter(day=day)
+    listed, due = Session.objects.listed().filter(day=day), _due(day)
     # A session may have been put on again since this was planned.
-    if listed.unfinished().exists() or listed.filter(ends_at__gt=clock.now() - DELAY).exists():
+    if due is None or due > clock.now():
         return
     sessions = listed.filter(extracted_at=None)
     lines: dict[Participant, dict[extracts.Form, list[registers.Line]]] = defaultdict(dict)
@@ -62,4 +72,4 @@ def _send(
                 issuing.issue_file(to.organisation, REGULATION, form.code, name, write(paper), day)
             )
     subject = f"Выписки по итогам аукционов {show_date(day)}"
-    notices.mail(to, subject, f"{subject} готовы.", issued)
+    notices.mail(to.email, subject, f"{subject} готовы.", issued)

@@ -10,7 +10,8 @@ from auctions.models import Commodity, Proposal, Revision
 from auctions.powers import PROPOSE
 from auctions.rules import deadlines, terms
 from auctions.rules.terms import Terms
-from auctions.services import admission, notices, refusals, scheduling
+from auctions.services import admission, refusals, scheduling
+from portal.documents import notices
 from portal.documents.kinds import Answer, Case, Handler
 from portal.documents.models import Status
 from portal.formats.problems import Problem, Rule, quoted
@@ -34,6 +35,11 @@ NOT_LISTED = Rule(
     "auction.commodity",
     "Товар {found} не допущен к торгам на {day}. Допущены: {admitted}.",
     "п. 2.13.1",
+)
+ENDS_WITH_GOODS = Rule(
+    "auction.series.excluded",
+    "Товар исключен из спецификации с {day}: тогда серия прекратится.",
+    "п. 2.13.4",
 )
 OTHER_CUSTOMER = Rule(
     "auction.other_customer", "Указан идентификатор {found}, а у вашей организации он {code}."
@@ -129,13 +135,16 @@ class Proposals(Handler):
         """Also spells it as the specification does."""
         if not (typed := case.values.get("commodity")):
             return
-        admitted = {
-            fold(each.name): each.name for each in self._commodities if each.is_admitted(day)
-        }
-        if name := admitted.get(fold(typed.strip('«»"'))) or admitted.get(fold(typed)):
-            case.values["commodity"] = name
+        admitted = {fold(each.name): each for each in self._commodities if each.is_admitted(day)}
+        if found := admitted.get(fold(typed.strip('«»"'))) or admitted.get(fold(typed)):
+            case.values["commodity"] = found.name
+            if found.excluded_from and case.values.get("series"):
+                case.warnings.append(ENDS_WITH_GOODS("series", day=show_date(found.excluded_from)))
         else:
-            names = ", ".join(map(quoted, list(admitted.values())[:10])) or "пока никакие"
+            names = (
+                ", ".join(quoted(each.name) for each in list(admitted.values())[:10])
+                or "пока никакие"
+            )
             problem = NOT_LISTED(
                 "commodity", found=quoted(typed), day=show_date(day), admitted=names
             )
@@ -159,7 +168,7 @@ class Proposals(Handler):
             case.values["commodity"] = proposal.terms.commodity
         else:
             self._check_commodity(case, max(proposal.day, self._first_day(case, deadlines.EARLY)))
-        changed = _difference(proposal.terms, case.values)
+        changed = self._difference(case, proposal)
         if not changed:
             case.warnings.append(NO_CHANGE())
             return
@@ -172,6 +181,29 @@ class Proposals(Handler):
         if proposal.is_series and since > proposal.day:
             case.warnings.append(self._only_from(since))
         self._revisions[case] = Revision(changed=terms.dump(changed), applies_from=since)
+
+    def _difference(self, case: Case, proposal: Proposal) -> dict[str, Any]:
+        """An empty field changes nothing. Turning the improvement off empties its three fields."""
+        changed, current = {}, proposal.terms
+        for name in (each for each in terms.NAMES if case.values.get(each) is not None):
+            notice = deadlines.notice_for([name], is_series=proposal.is_series)
+            soonest = proposal.terms_on(max(proposal.day, self._first_day(case, notice)))
+            # An improvement that is still to be switched on has nothing to bring forward.
+            known = (
+                [current]
+                if name in terms.IMPROVEMENT and not soonest.improvement
+                else [current, soonest]
+            )
+            if any(case.values[name] != getattr(each, name) for each in known):
+                changed[name] = case.values[name]
+        if changed.get("improvement") == 0:
+            return dict.fromkeys(terms.IMPROVEMENT) | changed
+        is_implied = case.values.get("improvement") is None and not current.improvement
+        return (
+            changed | {"improvement": 1}
+            if is_implied and changed.keys() & set(terms.IMPROVEMENT)
+            else changed
+        )
 
     def _too_late(
         self, case: Case, proposal: Proposal, changed: dict[str, Any]
@@ -248,21 +280,12 @@ class Proposals(Handler):
         if proposal:
             first = proposal.sessions.unfinished().order_by("starts_at").first()
             coming = f" {first} начнется {moment(first.starts_at)}." if first else ""
-            remarks = " ".join(each.message for each in case.warnings)
-            outcome = f"{proposal}: {proposal.get_state_display().lower()}.{coming} {remarks}"
+            outcome = f"{proposal}: {proposal.get_state_display().lower()}.{coming}"
+        if proposal and (revision := self._revisions.get(case)):
+            fields, now = CHANGE.fields, vars(proposal.terms)
+            said = (
+                f"{fields[name].label}: {fields[name].show(now[name]) or 'нет'}"
+                for name in revision.changed
+            )
+            outcome += f" Изменено с {show_date(revision.applies_from)}. {'; '.join(said)}."
         return notices.answer(case, outcome)
-
-
-def _difference(current: Terms, values: dict[str, Any]) -> dict[str, Any]:
-    """An empty field changes nothing. Turning the improvement off empties its three fields."""
-    wanted = {name: values[name] for name in terms.NAMES if values.get(name) is not None}
-    changed = {name: value for name, value in wanted.items() if value != getattr(current, name)}
-    if changed.get("improvement") == 0:
-        return dict.fromkeys(terms.IMPROVEMENT) | changed
-    if (
-        "improvement" not in wanted
-        and not current.improvement
-        and changed.keys() & set(terms.IMPROVEMENT)
-    ):
-        return changed | {"improvement": 1}
-    return changed

@@ -3,9 +3,10 @@
 from datetime import date, datetime, timedelta
 
 from django.db import transaction
+from django.db.models import Q
 
 from auctions.models import Commodity, Proposal, Session
-from auctions.services import notices, scheduling
+from auctions.services import messages, scheduling
 from portal.documents import issuing
 from portal.documents.models import Document, Outgoing, Status
 from portal.formats.problems import Refusal, Rule
@@ -59,7 +60,7 @@ def approve(proposal_id: int) -> None:
     scheduling.publish(scheduling.lay_out(proposal), "Биржа согласилась на торги в нерабочий день")
     text = f"Биржа проведет аукцион в нерабочий день {show_date(proposal.day)}."
     _conclude(
-        proposal.document, Status.EXECUTED, notices.tell(proposal.customer, str(proposal), text)
+        proposal.document, Status.EXECUTED, messages.tell(proposal.customer, str(proposal), text)
     )
 
 
@@ -84,7 +85,7 @@ def decline(proposal_id: int, reason: str, since: date | None = None) -> None:
     scheduling.publish(scheduling.lay_out(proposal), "Биржа отклонила предложение")
     problem = DECLINED(reason=reason)
     text = f"{problem.message} Аукционы не проводятся с {show_date(proposal.ends_from)}."
-    notice = notices.tell(proposal.customer, str(proposal), text)
+    notice = messages.tell(proposal.customer, str(proposal), text)
     proposal.document.errors = [problem.as_json()]
     _conclude(proposal.document, Status.REFUSED, notice)
 
@@ -116,7 +117,7 @@ def admit_commodity(name: str, description: str, since: date, by: Person) -> Non
     Commodity.objects.create(
         name=name, description=description, announced_on=clock.today(), admitted_from=since
     )
-    notices.announce(f"Товар «{name}» допущен к торгам с {show_date(since)}.", by)
+    messages.announce(f"Товар «{name}» допущен к торгам с {show_date(since)}.", by)
 
 
 @transaction.atomic
@@ -126,10 +127,33 @@ def exclude_commodity(commodity: Commodity, since: date, by: Person) -> None:
     commodity.excluded_from = since
     commodity.save()
     text = f"Товар «{commodity}» исключен из спецификации с {show_date(since)}."
-    notices.announce(text, by)
-    later = Session.objects.unfinished().filter(day__gte=since).values("proposal")
-    waiting = Proposal.objects.filter(state=Proposal.State.WAITING, day__gte=since)
-    series = Proposal.objects.filter(is_series=True, ends_from=None)
-    for proposal in Proposal.objects.filter(pk__in=later) | waiting | series:
-        if proposal.terms.commodity == commodity.name:
+    messages.announce(text, by)
+    waiting = Q(state=Proposal.State.WAITING, day__gte=since)
+    later = Q(pk__in=Session.objects.unfinished().filter(day__gte=since).values("proposal"))
+    for proposal in Proposal.objects.filter(waiting | later | Q(is_series=True, ends_from=None)):
+        if proposal.terms.commodity != commodity.name:
+            continue
+        if proposal.day >= since:
             decline(proposal.pk, text, since)
+        else:
+            scheduling.publish(scheduling.lay_out(proposal), "Товар исключен из спецификации")
+            messages.tell(
+                proposal.customer, str(proposal), f"{text} С этого дня серия прекратится."
+            )
+
+
+@jobs.daily("auctions.series", 0, 10)
+def extend_series(day: date) -> None:
+    scheduling.lock()
+    going = Proposal.objects.filter(is_series=True).exclude(ends_from__lte=day).order_by("id")
+    days: set[date] = set()
+    for proposal in going:
+        if (
+            day > proposal.day
+            and not proposal.is_ended
+            and not scheduling.is_admitted(proposal, day)
+        ):
+            decline(proposal.pk, "Товар исключен из спецификации.")
+        else:
+            days |= scheduling.lay_out(proposal)
+    scheduling.publish(days, "Добавлены аукционы серий")

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 from django.db import transaction
 
-from auctions.models import Proposal, Schedule, Session
+from auctions.models import Commodity, Contract, Proposal, Schedule, Session
 from auctions.reports import schedule
 from auctions.rules import deadlines, timetable
 from auctions.rules.matching import MINUTE
@@ -39,7 +39,7 @@ def lay_out(proposal: Proposal) -> set[date]:
         if session.status_at(now) == Session.OPEN:
             continue
         if not _is_wanted(proposal, session.day):
-            finish(session, Session.State.CANCELLED, proposal.reason or "Условия изменены.")
+            finish(session, Session.State.CANCELLED, proposal.reason or "Аукцион снят с торгов.")
         else:
             _update(session, proposal)
     added = [_add(proposal, day) for day in _missing_days(proposal, now.date(), calendar)]
@@ -47,7 +47,13 @@ def lay_out(proposal: Proposal) -> set[date]:
 
 
 def _is_wanted(proposal: Proposal, day: date) -> bool:
-    return day < (proposal.ends_from or date.max) and (proposal.is_series or day == proposal.day)
+    in_term = day < (proposal.ends_from or date.max) and (proposal.is_series or day == proposal.day)
+    return in_term and is_admitted(proposal, day)
+
+
+def is_admitted(proposal: Proposal, day: date) -> bool:
+    named = Commodity.objects.filter(name=proposal.terms_on(day).commodity)
+    return any(each.is_admitted(day) for each in named)
 
 
 def _missing_days(proposal: Proposal, today: date, calendar: Calendar) -> Iterator[date]:
@@ -63,28 +69,44 @@ def _missing_days(proposal: Proposal, today: date, calendar: Calendar) -> Iterat
         day = calendar.shift(day, 1)
 
 
-def _add(proposal: Proposal, day: date) -> Session:
-    terms = proposal.terms_on(day)
+def new_session(proposal: Proposal, day: date) -> Session:
     session = Session(proposal=proposal, customer_id=proposal.customer_id, day=day)
-    if before := proposal.sessions.listed().order_by("day", "id").last():
-        best = before.contracts.order_by("id").first()
-        terms = replace(terms, start_price=best.price if best else before.terms.start_price)
-        session.is_price_final = before.is_finished
-    session.stored_terms = terms.dump()
-    place(session, datetime.combine(day, timetable.OPENS, clock.MOSCOW))
+    _set_terms(session, proposal)
+    return session
+
+
+def _set_terms(session: Session, proposal: Proposal) -> None:
+    """3.1.3: a series goes on from the best price of its last auction that was held."""
+    terms, earlier = proposal.terms_on(session.day), proposal.sessions.filter(day__lt=session.day)
+    best = Contract.objects.filter(session__in=earlier).order_by("-concluded_at", "id").first()
+    session.stored_terms = (replace(terms, start_price=best.price) if best else terms).dump()
+    session.is_price_final = not earlier.unfinished().exists()
+
+
+def _add(proposal: Proposal, day: date) -> Session:
+    place(
+        session := new_session(proposal, day), datetime.combine(day, timetable.OPENS, clock.MOSCOW)
+    )
     return session
 
 
 def _update(session: Session, proposal: Proposal) -> None:
-    was, terms = session.terms, proposal.terms_on(session.day)
-    if session.day != proposal.day:
-        first = proposal.sessions.unfinished().filter(day=proposal.day).first()
-        terms = replace(terms, start_price=(first.terms if first else was).start_price)
-    session.stored_terms = terms.dump()
-    if terms.duration != was.duration:
-        place(session, session.starts_at.astimezone(clock.MOSCOW))
-    elif terms != was:
+    duration = session.terms.duration
+    _set_terms(session, proposal)
+    if session.terms.duration == duration:
         session.save()
+    else:
+        place(session, session.starts_at.astimezone(clock.MOSCOW))
+
+
+def pass_price_on(session: Session) -> None:
+    """After a session of a series has ended, or has been put on again."""
+    following = list(
+        session.proposal.sessions.unfinished().filter(day__gt=session.day, length=0).locked()
+    )
+    for each in following:
+        _update(each, session.proposal)
+    publish([each.day for each in following], "Уточнена стартовая цена аукциона серии")
 
 
 def place(session: Session, earliest: datetime) -> None:
@@ -144,10 +166,3 @@ def publish(days: Iterable[date], reason: str) -> None:
                 reason=reason[:300],
                 rows=rows,
             )
-
-
-@jobs.daily("auctions.series", 0, 10)
-def extend_series(day: date) -> None:
-    lock()
-    going = Proposal.objects.filter(is_series=True).exclude(ends_from__lte=day).order_by("id")
-    publish([each for proposal in going for each in lay_out(proposal)], "Добавлены аукционы серий")

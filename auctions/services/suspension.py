@@ -6,7 +6,7 @@ from datetime import date, datetime
 from django.db import transaction
 
 from auctions.models import Session
-from auctions.services import closing, notices, scheduling
+from auctions.services import closing, messages, scheduling
 from portal.formats.problems import Refusal, Rule
 from portal.formats.spelling import show_date
 from portal.parties.models import Person
@@ -31,7 +31,7 @@ def suspend(day: date, ids: Collection[int], cause: str, by: Person, *, for_good
     if not (sessions := [each for each in chosen if not each.is_overdue(now)]):
         raise Refusal(NOTHING_LEFT())
     what = "прекращены" if for_good else "приостановлены"
-    text = f"Торги {show_date(day)} {what} в мини-сессиях {_numbers(sessions)}. Причина: {cause}"
+    text = f"Торги {show_date(day)} {what}. Мини-сессии: {_numbers(sessions)}. Причина: {cause}"
     for session in sessions:
         if for_good or session.status_at(now) == Session.OPEN:
             closing.annul(session, f"Торги {what}: {cause}")
@@ -39,7 +39,7 @@ def suspend(day: date, ids: Collection[int], cause: str, by: Person, *, for_good
             session.is_suspended = True
             session.save()
             scheduling.close_at(session, closing.lapses_at(session))
-    notices.announce(text, by, day)
+    messages.announce(text, by, day)
 
 
 def repeatable(day: date) -> list[Session]:
@@ -53,33 +53,26 @@ def resume(day: date, moment: datetime, repeated: Collection[int], by: Person) -
     """Sessions keep their order, and none starts earlier than it was to."""
     scheduling.lock()
     scheduling.require_start(day, moment)
-    again = [
-        Session(
-            proposal_id=each.proposal_id,
-            customer_id=each.customer_id,
-            day=day,
-            starts_at=each.starts_at,
-            stored_terms=each.stored_terms,
-            repeats=each,
-        )
-        for each in repeatable(day)
-        if each.pk in repeated
-    ]
+    again = []
+    for void in (each for each in repeatable(day) if each.pk in repeated):
+        again.append(session := scheduling.new_session(void.proposal, day))
+        session.repeats, session.starts_at = void, void.starts_at
     waiting = Session.objects.unfinished().filter(day=day, is_suspended=True).locked()
     if not (sessions := sorted([*again, *waiting], key=lambda each: each.starts_at)):
         raise Refusal(NOTHING_SUSPENDED())
+    earliest = moment
     for session in sessions:
         session.is_suspended = False
-        scheduling.place(session, max(moment, session.starts_at).astimezone(clock.MOSCOW))
+        scheduling.place(session, max(earliest, session.starts_at).astimezone(clock.MOSCOW))
+        earliest = session.ends_at
     for session in again:
-        following = session.proposal.sessions.unfinished().filter(day__gt=day)
-        following.update(is_price_final=False)
+        scheduling.pass_price_on(session)
     scheduling.publish([day], "Торги возобновлены")
     times = "; ".join(
         f"№ {each.pk} — в {each.starts_at.astimezone(clock.MOSCOW):%H:%M}" for each in sessions
     )
     text = f"Торги {show_date(day)} возобновляются в {moment:%H:%M}. Начало мини-сессий: {times}."
-    notices.announce(text, by, day)
+    messages.announce(text, by, day)
 
 
 def after_outage(since: datetime, until: datetime) -> None:
@@ -90,4 +83,4 @@ def after_outage(since: datetime, until: datetime) -> None:
         session.refresh_from_db()
         closing.annul(session, PORTAL_WAS_DOWN)
         text = f"{session} аннулирована. {PORTAL_WAS_DOWN}"
-        notices.announce(text, None, session.day)
+        messages.announce(text, None, session.day)

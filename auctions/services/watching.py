@@ -43,7 +43,7 @@ class Picture:
 
     @cached_property
     def price_to_win(self) -> Decimal | None:
-        return matching.price_to_win(self.terms, self.start_price, (o for o, _ in self.ranked), 1)
+        return self.price_for(1, None)
 
     @cached_property
     def by_participant(self) -> dict[int, list[tuple[Offer, int]]]:
@@ -63,13 +63,13 @@ class Picture:
 
     def own(self, organisation_id: int) -> list[Standing]:
         return [
-            Standing(offer, won, self._price_for(offer) if won < offer.lots else None)
+            Standing(offer, won, self.price_for(offer.lots, offer.id) if won < offer.lots else None)
             for offer, won in self.by_participant.get(organisation_id, ())
         ]
 
-    def _price_for(self, offer: Offer) -> Decimal | None:
-        rivals = (each for each, _ in self.ranked if each is not offer)
-        return matching.price_to_win(self.terms, self.start_price, rivals, offer.lots)
+    def price_for(self, lots: int, replaces: int | None) -> Decimal | None:
+        rivals = (each for each, _ in self.ranked if each.id != replaces)
+        return matching.price_to_win(self.terms, self.start_price, rivals, lots)
 
     def best_prices(self) -> list[tuple[str, Decimal | None]]:
         """By the end of each minute so far."""
@@ -132,6 +132,8 @@ def _take(session_id: int, last: Picture | None) -> tuple[Picture, datetime]:
     ):  # fmt: skip
         return last, now
     ranked = matching.ranked(session.terms, bidding.standing(session_id))
+    if session.is_finished and status != Session.State.HELD:
+        ranked = [(offer, 0) for offer, _ in ranked]
     return Picture(session, session.terms, status, price, minutes, ranked), now
 
 

@@ -87,11 +87,6 @@ document.addEventListener("htmx:afterSwap", () => {
 for (const failure of ["htmx:sendError", "htmx:responseError", "htmx:timeout"]) {
   document.addEventListener(failure, () => (find("unanswered").hidden = false));
 }
-document.addEventListener("click", ({ target }) => {
-  if (target.id !== "room-fill" || !scene) return;
-  const { price, replaces } = target.form.elements;
-  price.value = scene.prices_to_win[replaces?.value ?? ""] ?? scene.prices_to_win[""] ?? "";
-});
 addEventListener("online", poll);
 document.addEventListener("visibilitychange", () => document.hidden || poll());
 setInterval(tick, 200);

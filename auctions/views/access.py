@@ -1,5 +1,4 @@
 from auctions import REGULATION
-from auctions.models.access import acts_for_itself
 from auctions.powers import PROPOSE
 from portal.parties.actors import Actor
 from portal.web.access import allowed_if
@@ -10,7 +9,7 @@ def reads(actor: Actor) -> bool:
 
 
 def is_participant(actor: Actor) -> bool:
-    return acts_for_itself(actor) and not actor.is_staff
+    return actor.reads_own(REGULATION) and not actor.is_staff
 
 
 def sees_proposals(actor: Actor) -> bool:

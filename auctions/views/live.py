@@ -10,13 +10,12 @@ from django.http import Http404, HttpResponse
 from django.template.loader import render_to_string
 from django.views.decorators.cache import never_cache
 
+from auctions import REGULATION
 from auctions.models import Session
-from auctions.models.access import acts_for_itself
 from auctions.rules.matching import Offer
 from auctions.services import watching
 from auctions.services.watching import Picture
 from auctions.views.access import reads
-from portal.formats.spelling import show_number
 from portal.parties.actors import Actor
 from portal.web import charts
 from portal.web.access import PageRequest
@@ -28,7 +27,7 @@ ROWS_SHOWN = 30
 
 def side_of(actor: Actor) -> int:
     """Whose bids are this person's own. Nobody's is 0."""
-    return actor.sender.pk if acts_for_itself(actor) else 0
+    return actor.sender.pk if actor.reads_own(REGULATION) else 0
 
 
 @never_cache
@@ -51,16 +50,12 @@ def live(request: PageRequest, id: int) -> HttpResponse:
 
 
 def scene(picture: Picture, side: int) -> dict[str, Any]:
-    session, to_win = picture.session, picture.price_to_win
-    own = picture.own(side)
-    prices = {str(each.offer.id): each.price_to_win for each in own} | {"": to_win}
+    session, own = picture.session, picture.by_participant.get(side, ())
     return {
         "status": "suspended" if session.is_suspended else picture.status,
         "starts_at": session.starts_at,
         "ends_at": session.ends_at,
-        # By the bid to be improved; a separate bid's is for one lot.
-        "prices_to_win": {id: show_number(price) for id, price in prices.items() if price},
-        "mine": [each.offer.id for each in own],
+        "mine": [offer.id for offer, _ in own],
         "parts": {
             "status": _status(picture),
             "figures": _figures(picture),

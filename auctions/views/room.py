@@ -11,10 +11,10 @@ from django.forms.utils import ErrorDict
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
+from auctions import REGULATION
 from auctions.documents.letters import BID
 from auctions.documents.proposals import PROPOSAL
 from auctions.models import Announcement, Session
-from auctions.models.access import acts_for_itself
 from auctions.services import admission, bidding, closing, watching
 from auctions.services.watching import Picture
 from auctions.views import live
@@ -107,7 +107,7 @@ def room(request: PageRequest, id: int) -> HttpResponse:
         "attempt": attempt,
         "form": BidForm(picture.own(side), None if is_done else attempt),
     }
-    if attempt and not (is_done or attempt.errors or "edit" in request.POST):
+    if attempt and not (is_done or attempt.errors or {"edit", "suggest"} & request.POST.keys()):
         context |= _confirmation(picture, attempt)
     if request.htmx:
         return render(request, "auctions/room/bid.html", context)
@@ -118,11 +118,20 @@ def room(request: PageRequest, id: int) -> HttpResponse:
 def _attempt(request: PageRequest, id: int) -> bidding.Attempt:
     texts = {name: printable(request.POST.get(name, "").strip(), 100) for name in BID.fields}
     key = "" if "edit" in request.POST else printable(request.POST.get("key", ""), 100)
-    attempt, session = (
-        bidding.Attempt(request.actor, Content(texts, typed=True), key),
-        _look(id)[0].session,
-    )
-    return bidding.place(id, attempt) if key else bidding.rehearse(session, attempt)
+    attempt, picture = bidding.Attempt(request.actor, Content(texts, typed=True), key), _look(id)[0]
+    if "suggest" in request.POST:
+        lots, replaces = (BID.peek(attempt.content, name) for name in ("lots", "replaces"))
+        own = [
+            each.offer.price
+            for each in picture.own(request.actor.sender.pk)
+            if each.offer.id == replaces
+        ]
+        lots = min(lots or 1, picture.terms.lots)
+        prices = filter(None, [picture.price_for(lots, replaces), *own])
+        best = max(prices, key=lambda price: picture.terms.sign * price, default=None)
+        texts |= {"price": show_number(best) if best else "", "lots": str(lots)}
+        return attempt
+    return bidding.place(id, attempt) if key else bidding.rehearse(picture.session, attempt)
 
 
 def _confirmation(picture: Picture, attempt: bidding.Attempt) -> dict[str, Any]:
@@ -144,6 +153,6 @@ def _around(request: PageRequest, picture: Picture) -> dict[str, Any]:
         "sections": shown,
         "announcements": Announcement.objects.filter(day=session.day).order_by("-id"),
     }
-    if acts_for_itself(actor) and not actor.is_staff:
+    if actor.reads_own(REGULATION) and not actor.is_staff:
         context["contracts"] = session.contracts.visible_to(actor).whole().order_by("id")
     return context

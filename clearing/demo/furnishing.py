@@ -20,11 +20,6 @@ INVENTED_TARIFFS = {
     "collateral_rate": "5", "penalty_rate": "5", "tolerance": "5", "fee_rate": "0.06",
     "default_days": "1", "notice_days": "10", "settle_days": "5",
 }  # fmt: skip
-FICTIONAL_BANK = {
-    "bank_name": "АО «Учебный банк»",
-    "bic": "049900001",
-    "correspondent_account": "30101810900000000001",
-}
 
 
 @transaction.atomic
@@ -52,7 +47,7 @@ def furnish(actors: Mapping[str, Actor]) -> None:
                 agreement_date=FIRST_DAY,
                 email=f"clearing.{role}@sandbox.example",
                 bank_account=f"4070281090000000{number:04}",
-                **FICTIONAL_BANK,
+                **roles.BANK,
             )
             if members.open_first_registers(member, FIRST_DAY):
                 members.new_operator(actor.sender, actor.person, LAST_DAY).save()

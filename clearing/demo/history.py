@@ -6,6 +6,7 @@ from decimal import Decimal
 from itertools import count
 from typing import Any
 
+from clearing import REGULATION
 from clearing.documents import contracts, gas, orders
 from clearing.documents.contracts import BUYER, SELLER, YES
 from clearing.models import Contract, Member, Order
@@ -48,7 +49,7 @@ class _Morning:
     def __init__(self, day: roles.Day) -> None:
         self.day, self.numbers, self.run = day, count(1), Run(dry=True)
         self.roles = {day.actors[role].sender.pk: role for role in roles.TRADERS}
-        self.account = BankAccount.objects.earliest("id")
+        self.account = BankAccount.objects.filter(book=REGULATION).earliest("id")
         self.payments: list[dict[str, str]] = []
         self.rows: dict[tuple[str, Format], list[dict[str, Any]]] = defaultdict(list)
 
@@ -247,7 +248,7 @@ class _Morning:
     def load_statement(self) -> None:
         """It confirms yesterday's payouts; then today's go to the bank."""
         date, staff = show_date(self.day.date), self.day.actors["staff"]
-        for each in Payout.objects.unconfirmed().order_by("id"):
+        for each in Payout.objects.filter(book=REGULATION).unconfirmed().order_by("id"):
             payee = {
                 "ПолучательСчет": each.bank_account,
                 "Получатель1": each.payee_name,
@@ -265,5 +266,5 @@ class _Morning:
             ({"Дата": date, **each} for each in self.payments),
         )
         history.send_file(staff, File("kl_to_1c.txt", content), pause=timedelta(seconds=20))
-        if Payout.objects.ready(self.day.date).exists():
+        if Payout.objects.filter(book=REGULATION).ready(self.day.date).exists():
             payouts.export(self.account, staff.person)

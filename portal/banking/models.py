@@ -14,6 +14,10 @@ _TWENTY = RegexValidator(r"^[0-9]{20}\Z", "Нужны 20 цифр без про�
 _NINE = RegexValidator(r"^[0-9]{9}\Z", "Нужны 9 цифр.")
 
 
+# The title of each book that has bank accounts. A regulation adds its own when Django starts.
+BOOKS: dict[str, str] = {}
+
+
 class Requisites(models.Model):
     """An account at a Russian bank."""
 
@@ -55,6 +59,10 @@ class BankAccount(Requisites):
 
     def __str__(self) -> str:
         return f"{self.bank_account}, {self.bank_name}"
+
+    @property
+    def book_title(self) -> str:
+        return BOOKS[self.book]
 
 
 class Payment(Requisites):

@@ -7,8 +7,8 @@ from django.db.models import Count, Q, QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from portal.banking import payouts, statements
-from portal.banking.models import BankAccount, Payment, PaymentFile, Payout
+from portal.banking import payouts
+from portal.banking.models import BOOKS, BankAccount, Payment, PaymentFile, Payout
 from portal.formats.problems import Refusal
 from portal.parties.models import Person
 from portal.web.access import PageRequest, staff_only
@@ -20,18 +20,27 @@ from portal.workdays import clock
 
 
 class AccountForm(forms.ModelForm[BankAccount]):
+    book = forms.ChoiceField(label="Для каких расчетов", choices=lambda: list(BOOKS.items()))
+
     class Meta:
         model = BankAccount
-        fields = ["bank_account", "bank_name", "bic", "correspondent_account", "takes_deposits"]
+        fields = [
+            "book",
+            "bank_account",
+            "bank_name",
+            "bic",
+            "correspondent_account",
+            "takes_deposits",
+        ]
 
 
 @staff_only
 def accounts(request: PageRequest, id: int | None = None) -> HttpResponse:
-    new = BankAccount(book=next(iter(statements.receivers)))
+    new = BankAccount(book=next(iter(BOOKS)))
     form = AccountForm(
         request.POST or None, instance=get_object_or_404(BankAccount, pk=id) if id else new
     )
-    form.fields["bank_account"].disabled = bool(id)
+    form.fields["bank_account"].disabled = form.fields["book"].disabled = bool(id)
     if form.is_valid():
         form.save()
         messages.success(request, "Счет сохранен.")
@@ -66,8 +75,13 @@ def payments(request: PageRequest) -> HttpResponse:
     )
 
 
+class AccountField(forms.ModelChoiceField[BankAccount]):
+    def label_from_instance(self, account: BankAccount) -> str:
+        return f"{account.book_title}: {account}"
+
+
 class ExportForm(ActionForm):
-    account = forms.ModelChoiceField(
+    account = AccountField(
         BankAccount.objects.filter(takes_deposits=True).order_by("id"),
         label="С какого счета платить",
         empty_label=None,

@@ -154,6 +154,8 @@ class Kind:
     deferred: bool = False
     # Set for a kind that also comes as rows of a sheet.
     layout: Layout | None = None
+    # Makes documents of the rows, where one row is not one document.
+    gather: Callable[[list[Content]], list[Content]] | None = None
     # Set for a kind that also comes as a filled-in paper form.
     blank: Blank | None = None
     # Set for a kind that is a whole workbook: several tables, or a sheet that it knows on sight.

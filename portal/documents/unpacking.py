@@ -314,8 +314,8 @@ def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
     layouts = {found.layout for _, found in tables if found}
     owning = (kind for kind in kinds.INCOMING.values() if layouts.intersection(kind.tables))
     if kind := next(chain(claiming, owning), None):
-        whole = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
-        return [Item(kind, Content({}, file=path, sheets=whole))]
+        kept = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
+        return [Item(kind, Content({}, file=path, sheets=kept))]
     if not any(found for _, found in tables):
         if filled := _blanks(book, path):
             return filled
@@ -328,6 +328,11 @@ def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
     ]
     for item in items:
         item.content.file = "" if path == item.content.sheet else path
+    for kind in dict.fromkeys(item.kind for item in items):
+        if kind and kind.gather:
+            whole = kind.gather([item.content for item in items if item.kind is kind])
+            items = [item for item in items if item.kind is not kind]
+            items += [Item(kind, content) for content in whole]
     for sheet, found in tables:
         if items and not found and any(map(any, sheet.rows)):
             items[0].content.warnings.append(SHEET_SKIPPED(name=quoted(sheet.name)))

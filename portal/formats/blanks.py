@@ -23,7 +23,7 @@ OLD_VALUE, NEW_VALUE = "Старое значение", "Новое значен
 _FEWEST_ITEMS, _LONGEST_BLANK, _LABEL_COLUMNS = 3, 2000, 6
 _PUNCTUATION = re.compile(r"[\W_]")
 _NUMBER_SIGN = re.compile(r"№|\b(?:No|N)(?=[\s.\d])\.?")
-_DATED = re.compile(r"\s+от\s.*")
+_AFTER_NUMBER = re.compile(r"\n|\s(?:от\s|[«\"]|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2})")
 
 
 def _key(text: str) -> str:
@@ -42,6 +42,9 @@ class Blank:
     keyword: str
     # The group whose items have an old value and a new one. Only the new one is read.
     changed: Group | None = None
+    # Patterns of the official form's own text: how its prompts begin, and its notes after them.
+    prompts: str = "$"
+    notes: str = "$"
 
     @cached_property
     def _labels(self) -> list[tuple[str, Field]]:
@@ -59,12 +62,14 @@ class Blank:
 
     def number_in(self, row: Sequence[str]) -> str | None:
         """None unless the row is this blank's title."""
-        line = " ".join(filter(None, row))[:400]
+        line = "\n".join(filter(None, row))[:400]
         title, *rest = _NUMBER_SIGN.split(line, maxsplit=1)
-        if not _key(title).startswith(_key(self.format.title)) or (not rest and len(title) > 80):
+        if _key(title) != _key(self.format.title) and not (
+            rest and _key(title).startswith(_key(self.format.title))
+        ):
             return None
-        number = _DATED.sub("", "".join(rest)).strip("_ \xa0\n")
-        return "" if number.startswith("<") else number
+        number = _AFTER_NUMBER.split("".join(rest).strip("_ \xa0\n"))[0].strip("_<> \xa0")
+        return "" if number == "номер" else number
 
 
 def read(sheet: Sheet, blanks: Sequence[Blank]) -> Iterator[tuple[Blank, Content]]:
@@ -107,11 +112,13 @@ def _content(blank: Blank, sheet: Sheet, rows: range) -> Content:
         label, field = found
         if field.name not in blank.format.fields:
             continue
+        filled = [n for n in range(label + 1, len(row)) if _filled(blank, field, row[n])]
         if blank.changed and field in blank.changed.fields:
-            column = new_column or label + 2
+            # A sheet's columns hold from row to row. In Word only a row's own cells can be counted.
+            column = new_column if sheet.name and new_column else label + 2
         else:
-            column = next((n for n in range(label + 1, len(row)) if row[n]), label + 1)
-        text = _filled(field, row[column] if column < len(row) else "")
+            column = filled[-1 if blank.changed else 0] if filled else label + 1
+        text = _filled(blank, field, row[column]) if column in filled else ""
         if texts.get(field.name) and text not in ("", texts[field.name]):
             errors.append(ITEM_TWICE(field.name))
         elif not texts.get(field.name):
@@ -121,12 +128,20 @@ def _content(blank: Blank, sheet: Sheet, rows: range) -> Content:
     return Content(texts, typed=True, places=list(places.values()), errors=errors)
 
 
-def _filled(field: Field, cell: str) -> str:
-    """Without what the form itself had there: a dash, or a prompt in angle brackets."""
-    text = " ".join(cell.split())
-    if text.startswith("<") and ">" in text:
-        if not isinstance(field.type, Choice) or text.count("<") > 1:
-            return ""
-        return text.strip("<> ")
+def _filled(blank: Blank, field: Field, cell: str) -> str:
+    """Without what the form itself had there. People type over a prompt, in it and after it."""
+    text = re.sub(blank.notes, "", " ".join(cell.split())).strip()
+    if text.startswith("<"):
+        prompt, _, after = text.rpartition(">")
+        inside = prompt.removeprefix("<").strip()
+        text = after.strip() if prompt and after.strip() else _typed_in(blank, field, inside)
     is_denial = text.lower() == "нет" and not isinstance(field.type, Choice | Text)
     return "" if is_denial or not text.strip("-–—_ ") else text
+
+
+def _typed_in(blank: Blank, field: Field, inside: str) -> str:
+    if "<" in inside or inside in (field.hint, field.type.describe()):
+        return ""
+    if isinstance(field.type, Choice | Text):
+        return "" if re.match(blank.prompts, inside) else inside
+    return inside if inside[:1].isdigit() else ""

@@ -40,7 +40,10 @@ class Content:
     def locate(self, problem: Problem) -> Problem:
         if problem.item and not problem.location:
             listing, _, index = problem.item.rpartition(".")
-            place = self.items[listing][int(index)]._place(problem)
+            row = self.items[listing][int(index)]
+            if row.row:
+                return replace(row.locate(replace(problem, item=None)), item=problem.item)
+            place = row._place(problem)
             where = (self.origin, f"позиция {int(index) + 1}", place and f"строка {place}")
             return replace(problem, location=", ".join(filter(None, where)))
         place = self._place(problem)

@@ -24,6 +24,11 @@ def xsd(format: Format) -> etree._Element:
     """XSD 1.0 cannot state conditions between fields, so a variant's elements are optional."""
     if format.markup:
         return schema(_tag(format.markup, format))
+    return schema(_flat(format))
+
+
+def _flat(format: Format, **occurs: str) -> etree._Element:
+    """A list's rows follow the fields. XSD 1.0 lets elements repeat only in a fixed order."""
     common = {field for group in format.groups for field in group.fields}
     elements = (
         xs.element(
@@ -34,9 +39,9 @@ def xsd(format: Format) -> etree._Element:
         )
         for field in format.fields.values()
     )
-    return schema(
-        xs.element(note(format.title), xs.complexType(xs.all(*elements)), name=format.code)
-    )
+    rows = [_flat(each.format, minOccurs="0", maxOccurs="unbounded") for each in format.lists]
+    content = xs.sequence(*elements, *rows) if rows else xs.all(*elements)
+    return xs.element(note(format.title), xs.complexType(content), name=format.code, **occurs)
 
 
 def _tag(tag: Tag, format: Format, **occurs: str) -> etree._Element:

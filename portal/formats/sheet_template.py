@@ -18,14 +18,15 @@ _OPTIONAL = PatternFill("solid", fgColor="FFF3F2F1")
 _LONGEST_PROMPT = 255
 
 
-def template(format: Format, variant: Any = None) -> bytes:
+def template(format: Format, variant: Any = None, *, is_one_document: bool = False) -> bytes:
     book = openpyxl.Workbook()
     sheet, lists = book.worksheets[0], book.create_sheet(_LISTS)
     sheet.title, lists.sheet_state = "Документы", "hidden"
     chosen = format.selector.show(variant) if format.selector else ""
     sheet["A1"] = f"{format.title}: {chosen}" if chosen else format.title
     sheet["A1"].font = Font(bold=True, size=14)
-    sheet["A2"] = "Одна строка — один документ. Столбцы со звездочкой обязательны."
+    rows = "Одна строка — одна позиция." if is_one_document else "Одна строка — один документ."
+    sheet["A2"] = f"{rows} Столбцы со звездочкой обязательны."
     fields = [field for group in format.groups_for(variant) for field in group.fields]
     for index, field in enumerate(fields):
         letters = column_letters(index)

@@ -38,6 +38,7 @@ LISTED_TWICE = Rule("code.repeated", "Обозначение {found} указа�
 
 _NUMBER = re.compile(r"(-?)(?=[.,]?[0-9])0*([0-9]*+)(?:[.,]([0-9]*+))?")
 _DATE = re.compile(r"([0-9]{2})\.([0-9]{2})\.([0-9]{4})")
+_SLASHED = re.compile(r"([0-9]{1,2})/([0-9]{1,2})/([0-9]{4}|[0-9]{2})")
 _TIME = "([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]"
 _TYPED_TIME = re.compile(r"(?:\S+[ T])?([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?")
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2}", re.IGNORECASE)
@@ -272,6 +273,15 @@ class Date(ValueType):
 
     def json_schema(self) -> dict[str, Any]:
         return {"type": "string", "format": "date"}
+
+
+@dataclass(frozen=True)
+class DayFirst(Date):
+    """For a form that prescribes ДД/ММ/ГГГГ, where that spelling is not ambiguous."""
+
+    def tidy(self, text: str) -> str:
+        slashed = _SLASHED.fullmatch(text)
+        return super().tidy(".".join(slashed.groups()) if slashed else text)
 
 
 @dataclass(frozen=True)

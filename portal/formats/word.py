@@ -24,7 +24,6 @@ BODY = "word/document.xml"
 LARGEST_DOC = 5 * limits.MEGABYTE
 CONVERT_SECONDS = 60
 _W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
-_WIDEST_SPAN = 64
 # A document must not make the converter fetch its linked files or run its macros.
 _CAUTIOUS_PROFILE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
 <item oor:path="/org.openoffice.Office.Common/Security/Scripting">
@@ -43,16 +42,9 @@ def _rows(parent: etree._Element) -> Iterator[list[str]]:
         if each.tag == f"{_W}p":
             yield [_text(each)]
         elif each.tag == f"{_W}tr" and each.find(f".//{_W}tbl") is None:
-            yield [text for cell in each.iter(f"{_W}tc") for text in _spanned(cell)]
+            yield [_text(cell) for cell in each.iter(f"{_W}tc")]
         else:
             yield from _rows(each)
-
-
-def _spanned(cell: etree._Element) -> list[str]:
-    span = cell.find(f"{_W}tcPr/{_W}gridSpan")
-    width = span.get(f"{_W}val", "") if span is not None else ""
-    extra = min(int(width[:3]), _WIDEST_SPAN) - 1 if width.isdecimal() else 0
-    return [_text(cell), *[""] * extra]
 
 
 def _text(element: etree._Element) -> str:

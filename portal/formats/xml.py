@@ -98,6 +98,8 @@ def read(root: etree._Element, format: Format) -> Content:
         return markup.read(root, format.markup)
     content = Content({})
     for element in root:
+        if listing := format.listings.get(local_name(element)):
+            content.items.setdefault(listing.name, []).append(read(element, listing.format))
         field = format.by_element.get(local_name(element))
         if field is None:
             continue
@@ -117,6 +119,8 @@ def build(format: Format, values: Values) -> etree._Element:
     root = etree.Element(format.code)
     for name, text in _texts(format, values):
         etree.SubElement(root, name).text = text
+    for listing in format.lists:
+        root.extend(build(listing.format, row) for row in values.get(listing.name, ()))
     return root
 
 

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import NamedTuple
 
 from portal.market.models import Rate
 from portal.workdays.calendar import Calendar
@@ -33,3 +34,14 @@ class Rates:
         if name == Name.DELIVERY:
             return self._day + timedelta(int(days))
         return self._calendar.shift(self._day, int(days))
+
+
+class Tariff(NamedTuple):
+    """A figure that a regulation fixes, and that a dated rate overrides."""
+
+    name: str
+    by_regulation: Decimal
+
+    def on(self, day: date) -> Decimal:
+        dated = Rates(day).value(self.name, "")
+        return self.by_regulation if dated is None else dated

@@ -46,6 +46,19 @@ class Actor:
     def reads(self, regulation: str) -> bool:
         return self.is_staff or self.holds(*_opening(regulation))
 
+    def reads_own(self, regulation: str) -> bool:
+        """In its own organisation's name, not in a principal's."""
+        return self.organisation in self.principals(*_opening(regulation))
+
+    def own(self, regulation: str, *parties: str) -> Q:
+        """Where there are no agents: the rows in which its organisation is one of `parties`."""
+        if self.is_staff:
+            return ~Q(pk__in=[])
+        found = Q(pk__in=[])
+        for party in parties if self.reads_own(regulation) else ():
+            found |= Q(**{party: self.sender.pk})
+        return found
+
     def reach(self, regulation: str, principal: str, sender: str) -> Q:
         """All that was done in its organisation's name, and what it sent for its principals."""
         if self.is_staff:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 
+import orjson
 from django.db import transaction
 
 from portal.documents import intake, pipeline
@@ -47,6 +48,13 @@ def send(
     actor: Actor, format: Format, values: Values, pause: timedelta = BETWEEN_DOCUMENTS
 ) -> Document:
     return send_file(actor, File(f"{format.code}.xml", xml.write(format, values)), pause)
+
+
+def as_json(format: Format, fields: Values) -> File:
+    """Unlike XML, it may leave empty fields out."""
+    return File(
+        f"{format.code}.json", orjson.dumps({"kind": format.code, "fields": fields}, default=str)
+    )
 
 
 def send_file(actor: Actor, file: File, pause: timedelta = BETWEEN_DOCUMENTS) -> Document:

@@ -13,6 +13,12 @@ from portal.parties.powers import VIEW, Power
 from portal.resources import FIXTURES
 
 TRADERS = ("seller", "buyer", "buyer2", "buyer3")
+# Fictional.
+BANK = {
+    "bank_name": "АО «Учебный банк»",
+    "bic": "049900001",
+    "correspondent_account": "30101810900000000001",
+}
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ SENDER = 2
 MAILBOX = 3
 CLEARING = 4
 AUCTIONS = 5
+FUTURES = 6
 
 
 def hold(space: int, key: int = 0) -> bool:

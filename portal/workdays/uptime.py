@@ -4,7 +4,7 @@ import logging
 import time
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from threading import Thread
+from threading import Event, Thread
 
 from django.db import close_old_connections, transaction
 
@@ -19,6 +19,7 @@ LONGEST_SILENCE = timedelta(seconds=15)
 
 # Each is told the business times between which the portal was down, perhaps more than once.
 listeners: list[Callable[[datetime, datetime], None]] = []
+_serving = Event()
 
 
 @transaction.atomic
@@ -30,6 +31,11 @@ def report_outage(*, certain: bool = False) -> None:
             listener(last.business_time, clock.now())
 
 
+def was_up_at(moment: datetime) -> bool:
+    """Whether a web process is known to have lived until that business time."""
+    return _serving.is_set() or not Pulse.objects.filter(business_time__lt=moment).exists()
+
+
 def beat() -> None:
     report_outage()
     now = {"beat_at": clock.real_now(), "business_time": clock.now()}
@@ -38,6 +44,7 @@ def beat() -> None:
 
 
 def keep_beating() -> None:
+    _serving.set()
     Thread(target=_beat_for_ever, name="pulse", daemon=True).start()
 
 

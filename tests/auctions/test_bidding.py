@@ -89,7 +89,7 @@ def test_refused_bids_are_kept_outside_the_register(customer, buyer, buyer2, vie
         assert auction.refusal(each, 1, 15100) == (403, (None, "auction.no_power"))
     assert codes(auction.post(buyer, "[1").json()["errors"])[0] == (None, "bid.format")
     misspelt = auction.post(buyer, {"price": "15100", "lots": 5, "replace": own})
-    assert codes(misspelt.json()["errors"]) == [(None, "json.unknown_field")]
+    assert codes(misspelt.json()["errors"]) == [(None, "bid.unknown_field")]
     auction.bid(buyer, 10, 15100, own)
     assert auction.refusal(buyer, 10, 15200, own) == (422, ("replaces", "bid.replaces"))
     assert (Bid.objects.count(), RefusedBid.objects.count()) == (3, 18)

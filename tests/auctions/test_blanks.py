@@ -128,3 +128,32 @@ def test_proposals_also_come_as_rows(customer):
         [FIELDS | {"number": n, "series": "нет", "vat_included": "да"} for n in "12"]
     )
     assert [each["status"] for each in customer.send_many(sheets.xlsx(rows))] == ["executed"] * 2
+
+
+@pytest.mark.parametrize(
+    "title", ["№ 1 «02» марта 2026 г.", "№ <1> 02.03.2026", "No. 1 от 2 марта"]
+)
+def test_values_are_found_among_what_the_form_had(customer, title):
+    typed = {
+        "3.": "12/03/2026 Для серий аукционов – пояснение",
+        "16.": "<15 500>",
+        "19.": "<Сколько нужно> 5",
+        "20.": "<Порт>",
+    }
+    items = [[number, label, typed.get(number, value)] for number, label, value in ITEMS]
+    customer.send(as_docx([[f"Предложение об аукционе {title}"], *items]))
+    expected = FIELDS | IMPROVING | {"start_price": 15500, "min_participants": 5, "basis": "Порт"}
+    assert (Proposal.objects.get().number, sessions()[0].terms) == ("1", Terms.of(expected))
+
+
+def test_a_change_is_read_from_each_rows_own_cells(customer):
+    customer.send(proposal())
+    document = docx.Document()
+    document.add_paragraph("Уведомление об изменении Предложения об аукционе № 1")
+    rows = [["", "Старое значение", "Новое значение"], ["10.", "Объем лота", "100", "50"]]
+    for row in (*rows, ["15.", "Количество лотов", "10", "14"], ["16.", "Стартовая цена", "1", ""]):
+        for cell, text in zip(document.add_table(1, len(row)).rows[0].cells, row, strict=True):
+            cell.text = text
+    document.save(out := BytesIO())
+    customer.send(out.getvalue())
+    assert sessions()[0].terms == Terms.of(FIELDS | {"lot_size": 50, "lots": 14})

@@ -241,10 +241,31 @@ def test_the_web_forms_show_the_deadlines_beforehand(customer):
     assert "Документ исполнен" in text_of(send_draft(customer, check))
     move_to("10T10:00")
     id = Proposal.objects.get().pk
-    assert "было можно до 05.03.2026" in customer.page(f"/auctions/proposals/{id}/")
+    assert "можно было до 05.03.2026" in customer.page(f"/auctions/proposals/{id}/")
     check = fill(customer, f"/new/auction.change/?proposal={id}", {"lots": "7"})
     assert [each.label for each in check.context["changes"]] == ["Количество лотов"]
     send_draft(customer, check)
     assert sessions()[0].terms.lots == 7
     send_draft(customer, fill(customer, f"/new/auction.withdrawal/?proposal={id}", {}))
     assert Proposal.objects.get().ends_from == date(2026, 3, 12)
+
+
+def test_a_series_stops_with_its_commodity_and_can_change_until_then(customer, staff):
+    wheat = Commodity.objects.get(name=FIELDS["commodity"])
+    staff.browser.post(f"/staff/auctions/commodities/{wheat.pk}/exclude/", {"since": "17.03.2026"})
+    sent = customer.send(proposal(series=True))
+    assert codes(sent["warnings"]) == [("series", "auction.series.excluded")]
+    move_to("12T12:00")
+    assert customer.send(change(lots=3))["status"] == "executed"
+    move_to("20T00:00")
+    assert (days(), Proposal.objects.get().state) == ([12, 13, 16], "declined")
+
+
+def test_a_pending_change_does_not_swallow_a_quicker_one(customer):
+    customer.send(proposal(series=True))
+    move_to("12T12:00")
+    customer.send(change(lots=20, basis="Порт"))
+    assert "Количество лотов: 20." in customer.notice(customer.send(change(lots=20))).findtext(
+        "text"
+    )
+    assert [each.terms.lots for each in sessions()] == [10, 20, 20, 20, 20]

@@ -8,7 +8,7 @@ from portal.mail.models import Letter
 from portal.workdays import clock, uptime
 from portal.workdays.models import Pulse
 from tests.support.accounts import text_of
-from tests.support.auctions import DAY, Auction, move_to, proposal, sessions
+from tests.support.auctions import DAY, Auction, change, move_to, proposal, sessions, worked_example
 from tests.support.web import refused_by
 
 DESK = f"/staff/auctions/days/{DAY}"
@@ -92,8 +92,7 @@ def test_a_session_is_void_if_the_portal_was_down_in_it(auctions, buyer):
     Pulse.objects.update(beat_at=clock.real_now() - timedelta(seconds=16))
     clock.set_sandbox_time(clock.now() + timedelta(minutes=21))
     uptime.beat()
-    move_to("12T12:00")
-    assert states() == ["void", "void", "failed"]
+    assert states() == ["void", "void", "scheduled"]
     assert "портал был недоступен" in buyer.page("/auctions/bids/")
 
 
@@ -102,3 +101,25 @@ def test_a_session_does_not_close_as_held_while_the_web_is_down(auctions):
         id=1, beat_at=clock.real_now() - timedelta(seconds=16), business_time=clock.now()
     )
     assert (auctions[0].close(), states()[0]) == ([], "void")
+
+
+def test_a_session_waits_for_the_webs_pulse_before_it_closes(auctions):
+    uptime.beat()
+    assert (auctions[0].close(), states()[0]) == ([], "scheduled")
+    uptime.beat()
+    auctions[0].at(20, uptime.BEAT_SECONDS)
+    assert states()[0] == "held"
+
+
+def test_a_repeat_takes_the_terms_and_the_price_now_in_force(
+    customer, buyer, buyer2, buyer3, staff
+):
+    auction = worked_example(customer, buyer, buyer2, buyer3, series=True)
+    void, desk = sessions()[1].pk, "/staff/auctions/days/2026-03-13"
+    staff.browser.post(f"{desk}/suspend/", {"sessions": void, "cause": "-", "for_good": "on"})
+    auction.close()
+    customer.send(change(lots=3))
+    staff.browser.post(f"{desk}/resume/", {"time": "12:00", "repeated": void})
+    assert [(each.terms.start_price, each.terms.lots) for each in sessions()[2:4]] == [
+        (15200, 3)
+    ] * 2

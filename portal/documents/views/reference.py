@@ -62,11 +62,13 @@ def template(request: HttpRequest, code: str) -> HttpResponse:
     kind = kinds.INCOMING.get(code)
     if kind is None or kind.layout is None:
         raise Http404
-    format, variant, name = kind.format, None, kind.format.title
+    format, variant, name = kind.layout.format, None, kind.format.title
     if format.selector:
         options = {str(code): (code, label) for code, label in format.variant_labels.items()}
         if request.GET.get("variant") not in options:
             raise Http404
         variant, label = options[request.GET["variant"]]
         name = f"{name}, {label}"
-    return download(f"{name}.xlsx", sheet_template.template(format, variant))
+    return download(
+        f"{name}.xlsx", sheet_template.template(format, variant, is_one_document=bool(kind.gather))
+    )

@@ -24,6 +24,7 @@ from portal.mail.messages import Incoming
 from portal.sandbox import population
 from tests.support import clearing, otc, sheets
 from tests.support.soap import envelope
+from wheatfutures.documents.fields import ContractCode
 
 LAST_DAY = date(2099, 12, 31)
 
@@ -117,6 +118,8 @@ def test_no_bytes_crash_the_mail_reader(data):
 
 def values_of(type):
     match type:
+        case ContractCode():
+            return st.sampled_from(["W3EXU-11.13", "W5EXS-2.21"])
         case RegisterNumber():
             return st.from_regex(registers.NUMBER, fullmatch=True)
         case types.Digits(limit=limit):
@@ -137,6 +140,8 @@ def values_of(type):
             return numbers | st.just(type.mark) if type.mark else numbers
         case types.Date():
             return st.dates(date(1900, 3, 1), LAST_DAY)
+        case types.Time():
+            return st.times().map(lambda each: each.replace(microsecond=0))
         case types.Choice(labels=labels):
             return st.sampled_from(list(labels))
     return st.lists(
@@ -191,7 +196,7 @@ WRITERS = {
         (code, name)
         for code, kind in kinds.INCOMING.items()
         for name in WRITERS
-        if kind.layout or (kind.has_form and name in ("xml", "json"))
+        if (kind.layout and not kind.gather) or (kind.has_form and name in ("xml", "json"))
     ],
 )
 def test_write_then_read_returns_the_same_values(code, name):

@@ -1,0 +1,62 @@
+"""A signed notice in plain words, for a regulation that gives the exchange's answers no format."""
+
+from collections.abc import Sequence
+
+from portal.documents import issuing, kinds
+from portal.documents.kinds import Answer, Case
+from portal.documents.models import Outgoing
+from portal.formats import schemas
+from portal.formats.declaration import Field, Format, Group
+from portal.formats.problems import printable
+from portal.formats.types import Date, Text
+from portal.mail import outbox
+from portal.parties.models import Organisation
+from portal.workdays import clock
+
+_FIELDS = (
+    Field("number", "Номер", Text(50)),
+    Field("date", "Дата", Date()),
+    Field("recipient", "Получатель", Text(500)),
+    Field("subject", "Тема", Text(300)),
+    Field("text", "Содержание", Text(5000)),
+)
+NOTICE = Format("notice", "Уведомление биржи", "", (Group("Уведомление", _FIELDS),))
+kinds.register_outgoing(NOTICE.code, NOTICE.title, NOTICE)
+
+
+def _notice(recipient: Organisation, subject: str, text: str) -> Answer:
+    values = {
+        "number": (number := issuing.new_number()),
+        "date": clock.today(),
+        "recipient": printable(" ".join(recipient.name.split())),
+        "subject": printable(" ".join(subject.split()), 300),
+        "text": printable(" ".join(text.split()), 5000),
+    }
+    return Answer(NOTICE, number, values)
+
+
+def answer(case: Case, outcome: str) -> Answer:
+    """`outcome` is said, with the warnings, unless the document was refused."""
+    format = case.kind.format
+    remarks = " ".join(
+        f"{format.label_of(each.field, each.item)}: {each.message}".removeprefix(": ")
+        for each in case.errors or case.warnings
+    )
+    subject = f"{format.title}, входящий № {case.document.pk}"
+    return _notice(
+        case.actor.sender, subject, f"{'Отказано.' if case.errors else outcome} {remarks}"
+    )
+
+
+def issue(recipient: Organisation, regulation: str, subject: str, text: str) -> Outgoing:
+    notice = _notice(recipient, subject, text)
+    content, name = schemas.write_valid(NOTICE, notice.values), f"notice_{notice.number[:8]}.xml"
+    return issuing.issue_file(recipient, regulation, NOTICE.code, name, content)
+
+
+def mail(address: str, subject: str, text: str, issued: Sequence[Outgoing] = ()) -> None:
+    files: dict[str, bytes] = {}
+    for each in issued:
+        files |= {each.filename: bytes(each.content), f"{each.filename}.sig": bytes(each.signature)}
+    context = {"text": text, "has_files": bool(files)}
+    outbox.write(address, subject, "mail/notice.txt", context, files)

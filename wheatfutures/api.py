@@ -1,0 +1,191 @@
+"""REST: `futures/`."""
+
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Max, QuerySet
+from django.http import Http404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from portal.formats.content import Content
+from portal.web.api import actor_of
+from portal.workdays.calendar import Calendar
+from wheatfutures import REGULATION
+from wheatfutures.documents.of_staff import LISTING
+from wheatfutures.models import Contract, Day, Elevator, Firm, Margin, Sale
+from wheatfutures.rules import timetable
+from wheatfutures.services import funds, progress
+
+
+def _money(**options: Any) -> serializers.DecimalField:
+    return serializers.DecimalField(None, 2, **options)
+
+
+class _WithCalendar:
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar.load()
+
+
+class FutureSerializer(_WithCalendar, serializers.ModelSerializer[Contract]):
+    contract = serializers.CharField(source="code")
+    settlement_price = _money(source="price")
+    price_limit = serializers.CharField()
+    last_trading_day = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Contract
+        fields = [
+            "contract", "state", "first_day", "first_time", "last_trading_day", "settlement_price",
+            "price_limit", "margin",
+        ]  # fmt: skip
+
+    def get_last_trading_day(self, contract: Contract) -> str:
+        return contract.timetable(self.calendar).last_day.isoformat()
+
+
+@extend_schema(summary="Фьючерсные контракты", operation_id="futures_contracts_list")
+class Contracts(generics.ListAPIView[Contract]):
+    queryset = Contract.objects.all()
+    serializer_class = FutureSerializer
+
+
+class ContractDetail(APIView):
+    @extend_schema(summary="Фьючерсный контракт", responses=FutureSerializer)
+    def get(self, request: Request, code: str) -> Response:
+        tidy = LISTING.peek(Content({"contract": code}, typed=True), "contract")
+        return Response(FutureSerializer(generics.get_object_or_404(Contract, code=tidy)).data)
+
+
+class ElevatorSerializer(serializers.ModelSerializer[Elevator]):
+    class Meta:
+        model = Elevator
+        fields = ["id", "name", "region", "address", "premium"]
+
+
+@extend_schema(summary="Аккредитованные элеваторы")
+class Elevators(generics.ListAPIView[Elevator]):
+    queryset = Elevator.objects.filter(is_accredited=True)
+    serializer_class = ElevatorSerializer
+
+
+class SectionMarginSerializer(serializers.Serializer[Any]):
+    section = serializers.CharField()
+    position = serializers.IntegerField()
+    variation_margin = _money()
+
+
+class MarginSerializer(serializers.Serializer[Any]):
+    date = serializers.DateField()
+    contract = serializers.CharField()
+    position = serializers.IntegerField(help_text="Короткая позиция отрицательна")
+    variation_margin = _money(help_text="Положительную вы получаете")
+    settlement_price = _money()
+    sections = SectionMarginSerializer(many=True)
+
+
+class MarginPageSerializer(serializers.Serializer[Any]):
+    results = MarginSerializer(many=True)
+    next = serializers.URLField(allow_null=True)
+
+
+class Margins(APIView):
+    @extend_schema(
+        summary="Ваши позиции и вариационная маржа за день",
+        parameters=[
+            OpenApiParameter("date", str, description="По умолчанию последний загруженный")
+        ],
+        responses=MarginPageSerializer,
+    )
+    def get(self, request: Request) -> Response:
+        actor, asked = actor_of(request), request.query_params.get("date")
+        day = (
+            serializers.DateField().run_validation(asked)
+            if asked
+            else Day.objects.aggregate(last=Max("date"))["last"]
+        )
+        own = Margin.objects.visible_to(actor).filter(date=day, section__firm=actor.sender.pk)
+        rows: dict[str, dict[str, Any]] = {}
+        # A decision on the price and the day's trading may both have moved a section.
+        for each in own.select_related("contract", "section").order_by("id"):
+            row = rows.setdefault(
+                each.contract.code, {"date": day, "contract": each.contract.code, "by_section": {}}
+            )
+            line = row["by_section"].setdefault(
+                each.section.code, {"section": each.section.code, "variation_margin": 0}
+            )
+            line["position"], row["settlement_price"] = each.position, each.price
+            line["variation_margin"] += each.amount
+        for row in rows.values():
+            row["sections"] = list(row.pop("by_section").values())
+            row |= {
+                name: sum(line[name] for line in row["sections"])
+                for name in ("position", "variation_margin")
+            }
+        return Response(MarginPageSerializer({"results": list(rows.values()), "next": None}).data)
+
+
+class StandingSerializer(serializers.Serializer[funds.Standing]):
+    total = _money()
+    free = _money()
+    debt = _money()
+    margin_needed = _money()
+    margin_blocked = _money()
+    payments_blocked = _money()
+    payments_due = _money()
+    shortfall = _money()
+    to_pay_in = _money()
+
+
+class Account(APIView):
+    @extend_schema(summary="Ваш фьючерсный счет", responses=StandingSerializer)
+    def get(self, request: Request) -> Response:
+        actor = actor_of(request)
+        if not (actor.reads_own(REGULATION) and Firm.objects.filter(pk=actor.sender.pk).exists()):
+            raise Http404
+        return Response(StandingSerializer(funds.standing(actor.sender.pk)).data)
+
+
+class SaleSerializer(_WithCalendar, serializers.ModelSerializer[Sale]):
+    number = serializers.CharField()
+    contract = serializers.CharField(source="contract.code")
+    tonnes = serializers.IntegerField()
+    value = _money(help_text="С НДС")
+    outcome = serializers.CharField(help_text="Пункт спецификации; пусто, пока договор действует")
+    sections = serializers.SerializerMethodField(
+        help_text="Ваш раздел по стороне: seller или buyer"
+    )
+    stage = serializers.SerializerMethodField()
+    deadlines = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Sale
+        fields = [
+            "number", "contract", "sections", "elevator", "tonnes", "price", "value", "margin",
+            "stage", "deadlines", "paid_at", "outcome", "settled_at",
+        ]  # fmt: skip
+
+    def get_sections(self, sale: Sale) -> dict[str, str]:
+        firm_id = actor_of(self.context["request"]).sender.pk
+        return {side: sale.section(side).code for side in sale.sides_of(firm_id)}
+
+    def get_stage(self, sale: Sale) -> str:
+        return progress.stage(sale, self.calendar)
+
+    def get_deadlines(self, sale: Sale) -> dict[str, str]:
+        times = sale.contract.timetable(self.calendar)
+        days = {"sign": timetable.SIGN, "pay": timetable.PAY, "report": timetable.REPORT}
+        return {name: times.deadline(number).isoformat() for name, number in days.items()}
+
+
+@extend_schema(summary="Ваши договоры купли-продажи пшеницы")
+class Sales(generics.ListAPIView[Sale]):
+    queryset = Sale.objects.none()
+    serializer_class = SaleSerializer
+
+    def get_queryset(self) -> QuerySet[Sale]:
+        return Sale.objects.visible_to(actor_of(self.request)).whole()

@@ -1,0 +1,123 @@
+"""The three notices of Appendix 3, and the tab-separated text that they come in."""
+
+import re
+
+from portal.formats.content import Content
+from portal.formats.declaration import Field, Format, Group, Listing
+from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.spelling import fold
+from portal.formats.types import Choice, Code, DayFirst, Number
+from wheatfutures.documents.fields import SALE
+from wheatfutures.documents.of_firms import NUMBER
+from wheatfutures.rules.settlement import BUYER, SELLER
+
+UNKNOWN_TYPE = Rule(
+    "futures.notice.type",
+    "В заголовке указан тип {found}, а бывают ПОДПИСЬEXW, ПОСТАВКАEXW и УРЕГУЛИРОВАНИЕEXW. "
+    "Если буквы искажены, сохраните файл в UTF-8.",
+    "Приложение 3",
+)
+BAD_HEADER = Rule(
+    "futures.notice.header",
+    "В заголовке нужны четыре значения через табуляцию: дата, номер, код фирмы и тип документа.",
+    "Приложение 3",
+)
+SURPLUS = Rule(
+    "futures.notice.surplus",
+    "В строке {line} больше значений, чем нужно ({count}).",
+    "Приложение 3",
+)
+
+ROWS = "rows"
+AT_FAULT = {"S": SELLER, "B": BUYER}
+_HEAD = Group(
+    "Уведомление",
+    (
+        Field("date", "Дата формирования", DayFirst()),
+        NUMBER,
+        Field("firm", "Код расчетной фирмы", Code(12)),
+    ),
+)
+_SALE = (Field("section", "Раздел регистра учета позиций", Code(12)), SALE)
+RESULT = (
+    Field("delivered", "Поставленный объем, т", Number(15, grouped=True)),
+    Field("vat", "Продавец — плательщик НДС", Choice({"Y": "да", "N": "нет"})),
+    Field(
+        "fault",
+        "Виновная сторона",
+        Choice({"S": "продавец", "B": "покупатель"}),
+        required=False,
+        hint="Только если поставлено не все.",
+    ),
+)
+
+
+def _notice(code: str, alias: str, title: str, *more: Field) -> Format:
+    rows = Listing(ROWS, "Договоры", Group("Договор", (*_SALE, *more)))
+    return Format(code, title, "Приложение 3", (_HEAD,), aliases=(alias,), lists=(rows,))
+
+
+SIGNING = _notice(
+    "ПОДПИСЬEXW", "futures.signing", "Уведомление о подписании договора купли-продажи"
+)
+RESULTS = _notice("ПОСТАВКАEXW", "futures.results", "Уведомление о результатах поставки", *RESULT)
+AGREEMENT = _notice(
+    "УРЕГУЛИРОВАНИЕEXW", "futures.agreement", "Уведомление об урегулировании обязательств"
+)
+NOTICES = (SIGNING, RESULTS, AGREEMENT)
+
+# One Russian word is too little to tell KOI8-R from windows-1251, so it is known both ways.
+_BY_CODE = {
+    fold(spelling): each
+    for each in NOTICES
+    for spelling in (each.code, each.code.encode("koi8-r").decode("cp1251"))
+}
+_HEADER_START = re.compile(r'\s*"?[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]{1,4}\b')
+
+
+def read(text: str) -> list[tuple[Format, Content]]:
+    """Nothing for a text of another kind. Several notices may follow one another."""
+    lines = re.split("\r\n|\r|\n", text.replace("\ufeff", "")) if "exw" in fold(text[:2000]) else []
+    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t;,|"\x1a')]
+    if not (filled and _is_header(filled[0][1])):
+        return []
+    # An editor may have made spaces of the tabs, and a spreadsheet semicolons.
+    separator = next((each for each in "\t;|," if each in filled[0][1]), None)
+    found: list[tuple[Format, Content]] = []
+    for number, line in filled:
+        cells = [each.strip().strip('"«»') for each in line.strip().split(separator)]
+        while not cells[-1] and len(cells) > 1:
+            cells.pop()
+        if _is_header(line):
+            found.append(_header(cells, number))
+            continue
+        format, notice = found[-1]
+        fields = format.listings[ROWS].row.fields
+        if len(cells) > len(fields):
+            notice.errors.append(SURPLUS(line=number, count=len(fields)))
+        notice.items[ROWS].append(_content(fields, cells, number))
+    return found
+
+
+def _is_header(line: str) -> bool:
+    folded = fold(line[:200]).rstrip(';,|"»')
+    return any(folded.endswith(code) for code in _BY_CODE) or bool(
+        _HEADER_START.match(line) and folded.endswith("exw")
+    )
+
+
+def _header(cells: list[str], number: int) -> tuple[Format, Content]:
+    if len(cells) != len(_HEAD.fields) + 1:
+        raise Refusal(BAD_HEADER())
+    if fold(cells[-1]) not in _BY_CODE:
+        raise Refusal(UNKNOWN_TYPE(found=quoted(cells[-1])))
+    content = _content(_HEAD.fields, cells, number)
+    content.items[ROWS] = []
+    return _BY_CODE[fold(cells[-1])], content
+
+
+def _content(fields: tuple[Field, ...], cells: list[str], line: int) -> Content:
+    texts = {
+        each.name: text for each, text in zip(fields, [*cells, *[""] * len(fields)], strict=False)
+    }
+    return Content(texts, typed=True, places=[str(line)] * len(texts))

@@ -1,0 +1,19 @@
+from wheatfutures.models.contracts import Contract, Decision, Elevator
+from wheatfutures.models.deliveries import Default, Notice, Readiness, Sale
+from wheatfutures.models.positions import Day, Firm, Margin, Position, Section, Trade
+
+__all__ = [
+    "Contract",
+    "Day",
+    "Decision",
+    "Default",
+    "Elevator",
+    "Firm",
+    "Margin",
+    "Notice",
+    "Position",
+    "Readiness",
+    "Sale",
+    "Section",
+    "Trade",
+]

@@ -1,0 +1,223 @@
+"""From notices of readiness to settled sale contracts."""
+
+import re
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import Self
+
+import pgtrigger
+from django.db import models
+from django.db.models import Q
+
+from portal.books.triggers import append_only, never_removed
+from portal.documents.models import Document
+from portal.parties.actors import Actor
+from portal.parties.models import Person
+from wheatfutures import REGULATION
+from wheatfutures.models.contracts import Contract, Elevator
+from wheatfutures.models.positions import Section
+from wheatfutures.rules.codes import LOT_TONNES
+from wheatfutures.rules.pairing import Cause
+from wheatfutures.rules.settlement import SELLER, SIDES, Item, Line, Outcome, Result, Stakes
+
+OUTCOMES = {
+    Outcome.NOBODY_SIGNED: "Не заключен: о подписании не уведомил никто",
+    Outcome.UNSIGNED: "Не заключен: одна из сторон не уведомила о подписании",
+    Outcome.UNPAID: "Прекращен: покупатель не оплатил",
+    Outcome.DELIVERED: "Исполнен",
+    Outcome.SELLER_FAILED: "Непоставка по вине продавца",
+    Outcome.BUYER_FAILED: "Непоставка по вине покупателя",
+    Outcome.SELLER_FELL_SHORT: "Недопоставка по вине продавца",
+    Outcome.BUYER_FELL_SHORT: "Недопоставка по вине покупателя",
+    Outcome.AWARDED: "Рассчитан по решению арбитража",
+    Outcome.AGREED: "Урегулирован сторонами",
+    Outcome.CANCELLED: "Прекращен решением биржи",
+}
+CAUSES = {
+    Cause.NO_NOTICE: "Нет уведомления о готовности",
+    Cause.REMAINDER: "Остаток меньше поставочной партии",
+    Cause.NO_COUNTERPARTY: "Не нашлось готового контрагента",
+}
+
+
+class Readiness(models.Model):
+    """6.1. The latest for a section and an elevator stands."""
+
+    document = models.OneToOneField(Document, models.PROTECT, related_name="+")
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="readiness")
+    section = models.ForeignKey(Section, models.PROTECT, related_name="+")
+    # Empty in a buyer's.
+    elevator = models.ForeignKey(Elevator, models.PROTECT, null=True, related_name="+")
+    quantity = models.PositiveIntegerField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.quantity} of {self.contract_id}"
+
+
+class SaleQuerySet(models.QuerySet["Sale"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(actor.own(REGULATION, "seller__firm", "buyer__firm"))
+
+    def of_firm(self, firm_id: int) -> Self:
+        return self.filter(Q(seller__firm=firm_id) | Q(buyer__firm=firm_id))
+
+    def open(self) -> Self:
+        return self.filter(outcome="")
+
+    def numbered(self, numbers: Iterable[str | None]) -> Self:
+        matches = (re.fullmatch("EXW([0-9]{9})", each or "") for each in numbers)
+        return self.filter(pk__in=[int(each[1]) for each in matches if each])
+
+    def whole(self) -> Self:
+        firms = ("seller__firm__organisation", "buyer__firm__organisation")
+        return self.select_related("contract", "elevator", *firms).prefetch_related("notices")
+
+
+class Sale(models.Model):
+    """A sale contract that two sections must conclude and perform."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="sales")
+    seller = models.ForeignKey(Section, models.PROTECT, related_name="+")
+    buyer = models.ForeignKey(Section, models.PROTECT, related_name="+")
+    elevator = models.ForeignKey(Elevator, models.PROTECT, related_name="+")
+    quantity = models.PositiveIntegerField()
+    price = models.DecimalField(max_digits=10, decimal_places=2)
+    vat_percent = models.DecimalField(max_digits=4, decimal_places=2)
+    # Each side's.
+    margin = models.DecimalField(max_digits=20, decimal_places=2)
+    paired_at = models.DateTimeField()
+    paid_at = models.DateTimeField(null=True)
+
+    outcome = models.CharField(max_length=10, blank=True)
+    settled_at = models.DateTimeField(null=True)
+    # Item, payer, payee and amount of each.
+    stored_lines = models.JSONField(default=list)
+    award = models.OneToOneField(Document, models.PROTECT, null=True, related_name="+")
+
+    objects = SaleQuerySet.as_manager()
+
+    class Meta:
+        indexes = [models.Index(fields=["id"], condition=Q(outcome=""), name="sale_open")]
+        triggers = [
+            never_removed(),
+            pgtrigger.Protect(
+                name="outcome_is_final",
+                operation=pgtrigger.Update,
+                condition=~pgtrigger.Q(old__outcome=""),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Договор № {self.number}"
+
+    @property
+    def number(self) -> str:
+        return f"EXW{self.pk:09}"
+
+    @property
+    def tonnes(self) -> int:
+        return self.quantity * LOT_TONNES
+
+    @property
+    def stakes(self) -> Stakes:
+        return Stakes(self.tonnes, self.price, self.vat_percent, self.margin, bool(self.paid_at))
+
+    @property
+    def value(self) -> Decimal:
+        return self.stakes.gross(self.tonnes)
+
+    @property
+    def outcome_text(self) -> str:
+        return OUTCOMES[Outcome(self.outcome)]
+
+    @property
+    def lines(self) -> list[Line]:
+        return [
+            Line(Item[item], payer, payee, Decimal(sum))
+            for item, payer, payee, sum in self.stored_lines
+        ]
+
+    def section(self, side: str) -> Section:
+        return self.seller if side == SELLER else self.buyer
+
+    def sides_of(self, firm_id: int) -> list[str]:
+        return [side for side in SIDES if self.section(side).firm_id == firm_id]
+
+    def said(self, type: "Notice.Type", side: str, by: date = date.max) -> "Notice | None":
+        """The side's latest notice of the type, unless that left this contract out."""
+        own = (each for each in self.notices.all() if (each.type, each.side) == (type, side))
+        last = max((each for each in own if each.counts_on <= by), key=lambda e: e.pk, default=None)
+        return last if last and last.is_listed else None
+
+    def unsigned_by(self, by: date = date.max) -> list[str]:
+        return [side for side in SIDES if not self.said(Notice.Type.SIGNING, side, by)]
+
+
+class Notice(models.Model):
+    """What one line of a notice said of one sale contract."""
+
+    class Type(models.TextChoices):
+        SIGNING = "signing", "о подписании"
+        RESULTS = "results", "о результатах поставки"
+        AGREEMENT = "agreement", "об урегулировании"
+
+    sale = models.ForeignKey(Sale, models.PROTECT, related_name="notices")
+    document = models.ForeignKey(Document, models.PROTECT, related_name="+")
+    type = models.CharField(max_length=10, choices=Type)
+    side = models.CharField(max_length=10)
+    received_at = models.DateTimeField()
+    counts_on = models.DateField()
+    # False where a later notice of signing left the contract out (6.11).
+    is_listed = models.BooleanField(default=True)
+    delivered = models.BigIntegerField(default=0)
+    pays_vat = models.BooleanField(default=False)
+    fault = models.CharField(max_length=10, blank=True)
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"Уведомление {self.get_type_display()}"
+
+    @property
+    def result(self) -> Result:
+        return Result(self.delivered, self.pays_vat, self.fault or None)
+
+
+class DefaultQuerySet(models.QuerySet["Default"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(actor.own(REGULATION, "section__firm"))
+
+    def waiting(self) -> Self:
+        return self.filter(decided_at=None)
+
+
+class Default(models.Model):
+    """A part of a position that was not paired. Its margin is held until staff decide."""
+
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="defaults")
+    section = models.ForeignKey(Section, models.PROTECT, related_name="+")
+    quantity = models.BigIntegerField()
+    cause = models.CharField(max_length=20)
+    margin = models.DecimalField(max_digits=24, decimal_places=2)
+    decided_at = models.DateTimeField(null=True)
+    by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    # Taken from the firm; if negative, paid to it.
+    penalty = models.DecimalField(max_digits=24, decimal_places=2, default=0)
+    reason = models.CharField(max_length=1000, blank=True)
+
+    objects = DefaultQuerySet.as_manager()
+
+    class Meta:
+        triggers = [never_removed()]
+
+    def __str__(self) -> str:
+        return f"Неисполненная позиция по {self.contract}"
+
+    @property
+    def cause_text(self) -> str:
+        return CAUSES[Cause(self.cause)]

@@ -1,0 +1,129 @@
+"""Firms, their position sections, and the days that moved them."""
+
+from typing import Self
+
+from django.db import models
+
+from portal.banking.models import Requisites
+from portal.books.triggers import append_only
+from portal.documents.models import Document
+from portal.parties.actors import Actor
+from portal.parties.models import Organisation
+from wheatfutures import REGULATION
+from wheatfutures.models.contracts import Contract
+
+
+class Firm(Requisites):
+    """A settlement firm. Withdrawals go to its requisites."""
+
+    organisation = models.OneToOneField(
+        Organisation, models.PROTECT, primary_key=True, related_name="+", verbose_name="Организация"
+    )
+    email = models.EmailField("Электронная почта для отчетов")
+
+    class Meta:
+        verbose_name = "расчетная фирма"
+
+    def __str__(self) -> str:
+        return self.organisation.name
+
+
+class Section(models.Model):
+    """Of the register of positions. A firm's own has the firm's code, and no client."""
+
+    code = models.CharField(max_length=12, unique=True)
+    firm = models.ForeignKey(Firm, models.PROTECT, related_name="sections")
+    client_name = models.CharField(max_length=500, blank=True)
+    client_inn = models.CharField(max_length=12, blank=True)
+    client_address = models.CharField(max_length=500, blank=True)
+
+    def __str__(self) -> str:
+        return self.client_name or str(self.firm)
+
+    @property
+    def inn(self) -> str:
+        return self.client_inn or self.firm.organisation.inn
+
+    @property
+    def address(self) -> str:
+        return self.client_address or self.firm.organisation.address
+
+
+class Position(models.Model):
+    """Follows from the trades. Pairing turns it into sale contracts and defaults."""
+
+    section = models.ForeignKey(Section, models.PROTECT, related_name="+")
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="positions")
+    quantity = models.BigIntegerField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["section", "contract"], name="position_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.quantity} of {self.contract_id}"
+
+
+class Day(models.Model):
+    date = models.DateField(unique=True)
+    document = models.OneToOneField(Document, models.PROTECT, related_name="+")
+    # Of its trades and prices in any order.
+    digest = models.CharField(max_length=64)
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.date.isoformat()
+
+
+class TradeQuerySet(models.QuerySet["Trade"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(actor.own(REGULATION, "buyer__firm", "seller__firm"))
+
+
+class Trade(models.Model):
+    date = models.DateField()
+    number = models.CharField(max_length=30)
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
+    buyer = models.ForeignKey(Section, models.PROTECT, related_name="+")
+    seller = models.ForeignKey(Section, models.PROTECT, related_name="+")
+    price = models.PositiveIntegerField()
+    quantity = models.PositiveIntegerField()
+
+    objects = TradeQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["date", "number"], name="futures_trade_once")
+        ]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class MarginQuerySet(models.QuerySet["Margin"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(actor.own(REGULATION, "section__firm"))
+
+
+class Margin(models.Model):
+    """A section's variation margin on one contract, by a day's trading or by a decision (8.1.4)."""
+
+    date = models.DateField(db_index=True)
+    document = models.ForeignKey(Document, models.PROTECT, related_name="+")
+    section = models.ForeignKey(Section, models.PROTECT, related_name="+")
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
+    position = models.BigIntegerField()
+    price = models.DecimalField(max_digits=9, decimal_places=2)
+    amount = models.DecimalField(max_digits=24, decimal_places=2)
+
+    objects = MarginQuerySet.as_manager()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.amount} on {self.date}"

@@ -1,0 +1,1 @@
+"""What is issued to firms, and what they print."""

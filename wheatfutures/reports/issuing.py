@@ -1,0 +1,122 @@
+"""Signing the reports and sending them to a firm."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Any
+
+from lxml import etree
+
+from portal.documents import issuing, notices
+from portal.documents.models import Outgoing
+from portal.formats import schemas, xml
+from portal.formats.problems import printable
+from portal.formats.trees import Node
+from portal.workdays import clock
+from wheatfutures import REGULATION
+from wheatfutures.documents.of_firms import ROLES
+from wheatfutures.models import Contract, Default, Firm, Sale
+from wheatfutures.reports import forms
+from wheatfutures.rules import timetable
+from wheatfutures.rules.settlement import CENTRE, OTHER
+
+PARTIES = ROLES | {CENTRE: "Клиринговый центр"}
+
+
+def xsd(report: Node) -> etree._Element:
+    return schemas.schema(report.xsd())
+
+
+@cache
+def _validator(report: Node) -> schemas.Validator:
+    return schemas.Validator(xsd(report))
+
+
+def _issue(firm: Firm, report: Node, mark: str, values: dict[str, Any]) -> Outgoing:
+    organisation, code = firm.organisation, report.constants["Type"]
+    head = {
+        "date": clock.today(),
+        "firm": printable(organisation.name),
+        "firm_code": organisation.code,
+    }
+    root = report.grow(etree.Element("reports"), head | values)
+    _validator(report).require_valid(root)
+    name = f"{code.partition('.')[2]}_{organisation.code}_{mark}.xml"
+    return issuing.issue_file(organisation, REGULATION, code, name, xml.serialise(root))
+
+
+def _own(firm: Firm, sales: Sequence[Sale]) -> Iterator[tuple[Sale, str, dict[str, Any]]]:
+    for sale in sales:
+        for side in sale.sides_of(firm.pk):
+            yield (
+                sale,
+                side,
+                {"sale": sale.number, "section": sale.section(side).code, "side": ROLES[side]},
+            )
+
+
+def obligations(
+    firm: Firm,
+    contract: Contract,
+    times: timetable.Timetable,
+    sales: Sequence[Sale],
+    defaults: Sequence[Default],
+) -> None:
+    """6.3: both reports."""
+    own, parties = [], []
+    for sale, side, row in _own(firm, sales):
+        figures = {name: getattr(sale, name) for name in ("tonnes", "price", "value", "margin")}
+        own.append(row | figures | {"elevator": printable(sale.elevator.name)})
+        other = sale.section(OTHER[side])
+        texts = {
+            "name": str(other),
+            "inn": other.inn,
+            "address": other.address,
+            "their_firm": str(other.firm),
+            "email": other.firm.email,
+        }
+        parties.append(row | {name: printable(text) or None for name, text in texts.items()})
+    values = {
+        "contract": contract.code,
+        "final_price": contract.price,
+        "sign_by": times.day(timetable.SIGN),
+        "pay_by": times.day(timetable.PAY),
+        "deliver_by": times.day(timetable.DELIVER),
+        "report_by": times.day(timetable.REPORT),
+        "Sale": own,
+        "Default": [
+            {
+                "section": each.section.code,
+                "cause": each.cause_text,
+                "quantity": each.quantity,
+                "margin": each.margin,
+            }
+            for each in defaults
+            if each.section.firm_id == firm.pk
+        ],
+    }
+    issued = [_issue(firm, forms.OBLIGATIONS, contract.code, values)]
+    if parties:
+        issued.append(_issue(firm, forms.COUNTERPARTIES, contract.code, values | {"Sale": parties}))
+    subject = f"Обязательства по поставке {contract}"
+    notices.mail(firm.email, subject, f"{subject} определены.", issued)
+
+
+def results(firm: Firm, sales: Sequence[Sale]) -> None:
+    """6.7."""
+    rows = [
+        row
+        | {"contract": sale.contract.code, "outcome": sale.outcome_text, "clause": sale.outcome}
+        | {
+            "Line": [
+                {"item": item, "payer": PARTIES[payer], "payee": PARTIES[payee], "amount": amount}
+                for item, payer, payee, amount in sale.lines
+            ]
+        }
+        for sale, _, row in _own(firm, sales)
+    ]
+    issued = _issue(
+        firm, forms.RESULTS, f"{clock.today():%Y%m%d}_{rows[0]['sale']}", {"Sale": rows}
+    )
+    notices.mail(
+        firm.email, forms.RESULTS.title, "Проведены расчеты по поставке пшеницы.", [issued]
+    )

@@ -1,0 +1,39 @@
+"""The sale contract with its goods specification (Appendix 1)."""
+
+from collections.abc import Mapping
+
+from portal.formats.spelling import show_date, show_number
+from portal.formats.words import roubles_in_words
+from portal.web import printing
+from portal.web.tags import money
+from wheatfutures.models import Sale
+from wheatfutures.rules import timetable
+from wheatfutures.rules.settlement import SIDES
+
+
+def pdf(sale: Sale, times: timetable.Timetable, typed: Mapping[str, str]) -> bytes:
+    """`typed` is what only the parties know. An empty value prints as a line to write on."""
+    stakes = sale.stakes
+    sums = {"net_price": stakes.net(1), "gross_price": stakes.gross(1), "value": sale.value}
+    values = {
+        **typed,
+        **{name: f"{money(sum)} ₽ ({roubles_in_words(sum).lower()})" for name, sum in sums.items()},
+        **{
+            side: {"name": str(party), "address": party.address, "inn": party.inn}
+            for side in SIDES
+            if (party := sale.section(side))
+        },
+        "number": sale.number,
+        "contract": sale.contract.code,
+        "goods": sale.contract.goods,
+        "tonnes": show_number(sale.tonnes),
+        "elevator": sale.elevator.name,
+        "elevator_address": sale.elevator.address,
+        "since": show_date(times.day(timetable.FIRST)),
+        "until": show_date(times.day(timetable.DELIVER)),
+        "pay_by": show_date(times.day(timetable.PAY)),
+        "vat_percent": show_number(sale.vat_percent),
+        "vat_of_tonne": f"{money(stakes.gross(1) - stakes.net(1))} ₽",
+        "vat": f"{money(sale.value - stakes.net(sale.tonnes))} ₽",
+    }
+    return printing.to_pdf("futures_sale.typ", values)

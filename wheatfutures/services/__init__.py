@@ -1,0 +1,1 @@
+"""Transactions. They take turns under one lock, which `Till` holds."""

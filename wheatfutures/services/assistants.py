@@ -1,0 +1,110 @@
+"""What the web forms fill in beforehand."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Any
+
+from portal.documents import issuing
+from portal.documents.kinds import Assistant, Kind
+from portal.formats.content import Content
+from portal.formats.declaration import Values
+from portal.parties.actors import Actor
+from portal.web.tags import money
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+from wheatfutures.documents import notices
+from wheatfutures.documents.of_staff import DAY, PRICES
+from wheatfutures.models import Contract, Day, Elevator, Notice, Position, Section
+from wheatfutures.rules.codes import DELIVERY_UNIT
+from wheatfutures.rules.settlement import BUYER, SELLER
+from wheatfutures.services import days, funds
+from wheatfutures.services.notices import as_values
+
+Options = Mapping[str, Sequence[tuple[str, str]]]
+
+
+def _typed(kind: Kind, query: Mapping[str, str]) -> dict[str, Any]:
+    content = Content(dict(query), typed=True)
+    return {name: kind.format.peek(content, name) for name in kind.format.fields if name in query}
+
+
+class FirmAssistant(Assistant):
+    summary = ("number",)
+
+    def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
+        return {"number": issuing.new_number()[:8]}
+
+
+class WithdrawalAssistant(FirmAssistant):
+    def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
+        standing = funds.standing(actor.sender.pk)
+        due = f" На оплату поставок еще понадобится {money(standing.payments_due)} ₽."
+        return [
+            f"Сейчас можно вывести {money(standing.free)} ₽.{due if standing.payments_due else ''}"
+        ]
+
+
+class ReadinessAssistant(FirmAssistant):
+    def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
+        values, chosen = dict(super().start(actor, kind, query)), query.get("position", "")
+        own = Position.objects.filter(section__firm=actor.sender.pk)
+        if chosen.isdecimal() and (found := own.filter(pk=chosen[:18]).first()):
+            values |= {
+                "contract": found.contract.code,
+                "section": found.section.code if found.section.client_name else None,
+                "side": SELLER if found.quantity < 0 else BUYER,
+                "quantity": abs(found.quantity) // DELIVERY_UNIT * DELIVERY_UNIT,
+            }
+        return values
+
+    def options(self, actor: Actor, kind: Kind) -> Options:
+        clients = Section.objects.filter(firm=actor.sender.pk).exclude(client_name="")
+        return {
+            "section": [(each.code, f"{each.code}, {each}") for each in clients.order_by("code")],
+            "elevator": [
+                (str(each.pk), f"{each} (регион {each.region}, {money(each.premium)} ₽ к цене)")
+                for each in Elevator.objects.filter(is_accredited=True).order_by("region", "name")
+            ],
+        }
+
+
+class NoticeAssistant(FirmAssistant):
+    def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
+        """A notice of signing also repeats what is signed, or it would take that back (6.11)."""
+        firm, chosen, rows = actor.sender, query.get("sale"), []
+        for sale in funds.open_sales(firm.pk):
+            for side in sale.sides_of(firm.pk):
+                is_kept = kind.format is notices.SIGNING and side not in sale.unsigned_by()
+                if chosen in (None, sale.number) or is_kept:
+                    row = {"section": sale.section(side).code, "sale": sale.number}
+                    said = sale.said(Notice.Type.RESULTS, side)
+                    rows.append(row | (as_values(said.result) if said else {}))
+        head = {"date": clock.today(), "firm": firm.code, notices.ROWS: rows}
+        return {**super().start(actor, kind, query), **head}
+
+    def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
+        late = "После 18:00 уведомление считается принятым на следующий рабочий день."
+        last = (
+            "Новое уведомление заменяет прежнее целиком: оставьте в нем все подписанные договоры."
+        )
+        return [late, last] if kind.format is notices.SIGNING else [late]
+
+
+class StaffAssistant(Assistant):
+    summary = ("contract", "date", "sale")
+
+    def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
+        if kind.format is not DAY:
+            return _typed(kind, query)
+        day, calendar = next_day_to_load() or clock.today(), Calendar.load()
+        going = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
+        prices = [{"contract": each.code} for each in going if each.is_traded_on(day, calendar)]
+        return {"date": day, PRICES.name: prices}
+
+
+def next_day_to_load() -> date | None:
+    loaded, going = (
+        Day.objects.order_by("date").last(),
+        Contract.objects.filter(state=Contract.State.TRADED),
+    )
+    return days.next_day(list(going), loaded.date if loaded else None, Calendar.load())

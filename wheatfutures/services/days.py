@@ -1,0 +1,263 @@
+"""Loading a day's trades and settlement prices (section 4)."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from portal.books import bulk
+from portal.documents.kinds import Case
+from portal.formats.declaration import Values
+from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.spelling import show_date, show_number
+from portal.workdays.calendar import Calendar
+from wheatfutures.documents.of_staff import PRICES, REPRICE, TRADES
+from wheatfutures.models import Contract, Day, Decision, Margin, Position, Section, Trade
+from wheatfutures.rules import margin
+from wheatfutures.rules.settlement import SIDES
+from wheatfutures.services import schedule, till, variation
+from wheatfutures.services.handlers import NOT_LISTED, FuturesHandler
+
+DAY_OFF = Rule("futures.day.off", "{day} — нерабочий день, торгов не было.")
+NOTHING_TRADED = Rule("futures.day.nothing", "{day} не торговался ни один контракт.")
+SKIPPED = Rule(
+    "futures.day.skipped", "Сначала загрузите итоги за {day}: дни идут по порядку.", "п. 4.2"
+)
+SAME = Rule("futures.day.same", "Эти итоги уже загружены: ничего не изменилось.")
+LOADED = Rule(
+    "futures.day.loaded",
+    "Итоги по {day} уже загружены и другими быть не могут: маржа перечислена. Расчетную цену "
+    "меняют особым решением.",
+    "п. 8.1.4",
+)
+DECISION_FIRST = Rule(
+    "futures.day.decision",
+    "Перед этим днем вступает в силу решение о цене. Загрузите день отдельно.",
+)
+NOT_TRADED = Rule("futures.not_traded", "Контракт торгуется с {first} по {last}.", "п. 2.7")
+NO_PRICE = Rule(
+    "futures.price.missing",
+    "Нет расчетной цены {code}, а по нему есть позиции или сделки.",
+    "п. 4.6",
+)
+PRICE_KEPT = Rule("futures.price.kept", "Нет расчетной цены, и остается прежняя: {codes}.")
+TWO_PRICES = Rule("futures.price.twice", "Для {code} выше указаны другие значения.")
+PAST_LIMIT = Rule(
+    "futures.price.limit", "Цена {found} выходит за лимит: от {low} до {high}.", "п. 3.1"
+)
+NUMBER_TWICE = Rule("futures.trade.twice", "Сделка с номером {found} уже есть в этом дне.")
+NO_FIRM = Rule("futures.trade.firm", "Расчетной фирмы с кодом {found} нет.")
+NO_SECTION = Rule("futures.section", "У фирмы нет раздела {found}.")
+WITH_ITSELF = Rule("futures.trade.self", "У покупателя и продавца один и тот же раздел.")
+
+_MOST_PROBLEMS = 200
+
+
+def next_day(contracts: Sequence[Contract], loaded: date | None, calendar: Calendar) -> date | None:
+    """The first trading day that is not loaded. `contracts` are those still traded."""
+    firsts = (
+        max(each.first_day, (loaded and calendar.shift(loaded, 1)) or date.min)
+        for each in contracts
+    )
+    working = (each if calendar.is_working(each) else calendar.shift(each, 1) for each in firsts)
+    return min(working, default=None)
+
+
+def _digest(values: Values) -> str:
+    rows = {repr(sorted(row.items())) for each in (TRADES, PRICES) for row in values[each.name]}
+    return hashlib.sha256(repr(sorted(rows)).encode()).hexdigest()
+
+
+@dataclass
+class _Loaded:
+    day: Day
+    trades: list[Trade]
+    margins: list[Margin] = field(default_factory=list)
+
+
+class Days(FuturesHandler):
+    """Keeps the book in memory, so that a dry run of several days judges each after the last."""
+
+    done = "Итоги дня загружены, вариационная маржа перечислена."
+
+    def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
+        super().__init__(cases, dry=dry)
+        self._contracts = {each.code: each for each in Contract.objects.order_by("id")}
+        self._sections = {each.code: each for each in Section.objects.all()}
+        self._digests = dict(Day.objects.values_list("date", "digest"))
+        self._positions: dict[int, dict[int, int]] = defaultdict(dict)
+        for each in Position.objects.exclude(quantity=0):
+            self._positions[each.contract_id][each.section_id] = each.quantity
+        self._repricings = list(Decision.objects.filter(type=REPRICE, applied_at=None))
+        self._loaded: list[_Loaded] = []
+
+    def _traded(self, day: date | None = None) -> list[Contract]:
+        going = (each for each in self._contracts.values() if each.state == Contract.State.TRADED)
+        return [each for each in going if day is None or each.is_traded_on(day, self.calendar)]
+
+    def check(self, case: Case) -> None:
+        day = case.values.get("date")
+        if day is None or day > case.day:
+            return
+        if not case.errors and self._digests.get(day) == _digest(case.values):
+            numbers = [row["number"] for row in case.values[TRADES.name]]
+            if len(numbers) == len(set(numbers)):
+                case.warnings.append(SAME())
+                return
+        if problem := self._out_of_turn(day):
+            case.errors.append(problem)
+            return
+        traded = {each.code: each for each in self._traded(day)}
+        prices = self._check_prices(case, traded)
+        numbers_seen: set[str] = set()
+        for index, row in enumerate(case.values[TRADES.name]):
+            problems = self._trade_problems(row, traded, prices, numbers_seen)
+            case.errors += [each.in_row(TRADES.name, index) for each in problems]
+        dealt = {row.get("contract") for row in case.values[TRADES.name]}
+        unpriced = [code for code in traded if code not in prices]
+        needed = [code for code in unpriced if code in dealt or self._positions[traded[code].pk]]
+        case.errors[:0] = [NO_PRICE(code=code) for code in needed]
+        if kept := [code for code in unpriced if code not in needed]:
+            case.warnings.append(PRICE_KEPT(codes=", ".join(kept)))
+        del case.errors[_MOST_PROBLEMS:]
+
+    def _out_of_turn(self, day: date) -> Problem | None:
+        loaded = max(self._digests, default=None)
+        due = next_day(self._traded(), loaded, self.calendar)
+        if loaded and day <= loaded and (day in self._digests or self.calendar.is_working(day)):
+            return LOADED("date", day=show_date(loaded))
+        if due is None or (day < due and self.calendar.is_working(day)):
+            return NOTHING_TRADED("date", day=show_date(day))
+        if not self.calendar.is_working(day):
+            return DAY_OFF("date", day=show_date(day))
+        if day > due:
+            return SKIPPED("date", day=show_date(due))
+        return (
+            DECISION_FIRST("date")
+            if any(each.effective_on <= day for each in self._repricings)
+            else None
+        )
+
+    def _not_traded(self, code: str) -> Problem:
+        if not (found := self._contracts.get(code)):
+            return NOT_LISTED("contract", found=code)
+        last = found.timetable(self.calendar).last_day
+        return NOT_TRADED("contract", first=show_date(found.first_day), last=show_date(last))
+
+    def _check_prices(self, case: Case, traded: dict[str, Contract]) -> dict[str, Values]:
+        prices: dict[str, Values] = {}
+        for index, row in enumerate(case.values[PRICES.name]):
+            if not (code := row.get("contract")):
+                continue
+            if code not in traded:
+                case.errors.append(self._not_traded(code).in_row(PRICES.name, index))
+            elif prices.setdefault(code, row) != row:
+                case.errors.append(TWO_PRICES("contract", code=code).in_row(PRICES.name, index))
+            elif problem := _past_limit(traded[code], row, row, "settlement_price"):
+                case.warnings.append(problem.in_row(PRICES.name, index))
+        return prices
+
+    def _trade_problems(
+        self, row: Values, traded: dict[str, Contract], prices: dict[str, Values], numbers: set[str]
+    ) -> Iterator[Problem]:
+        if (number := row.get("number")) in numbers:
+            yield NUMBER_TWICE("number", found=quoted(number))
+        numbers |= {number} if number else set()
+        if (code := row.get("contract")) and code not in traded:
+            yield self._not_traded(code)
+        elif code and (problem := _past_limit(traded[code], prices.get(code, {}), row, "price")):
+            yield problem
+        for side in SIDES:
+            own, section = self._sections.get(row.get(side, "")), self._section(row, side)
+            if row.get(side) and (own is None or own.client_name):
+                yield NO_FIRM(side, found=quoted(row[side]))
+            elif own and (section is None or section.firm_id != own.firm_id):
+                yield NO_SECTION(f"{side}_section", found=quoted(row[f"{side}_section"]))
+        seller, buyer = (self._section(row, side) for side in SIDES)
+        if seller and seller == buyer:
+            yield WITH_ITSELF("seller")
+
+    def _section(self, row: Values, side: str) -> Section | None:
+        return self._sections.get(row.get(f"{side}_section") or row.get(side, ""))
+
+    def apply(self, case: Case) -> None:
+        day, values = case.values["date"], case.values
+        case.document.result = {"date": day.isoformat(), "trades": len(values[TRADES.name])}
+        if day in self._digests:
+            return
+        self._digests[day] = _digest(values)
+        trades = [
+            Trade(
+                date=day,
+                contract=self._contracts[row["contract"]],
+                **{side: self._section(row, side) for side in SIDES},
+                **{name: row[name] for name in ("number", "price", "quantity")},
+            )
+            for row in values[TRADES.name]
+        ]
+        loaded = _Loaded(
+            Day(date=day, document_id=case.document.pk, digest=self._digests[day]), trades
+        )
+        prices = {row["contract"]: row for row in values[PRICES.name]}
+        by_contract = defaultdict(list)
+        for trade in trades:
+            by_contract[trade.contract_id].append(trade)
+        for contract in self._traded(day):
+            self._mark(loaded, contract, by_contract[contract.pk], prices.get(contract.code, {}))
+        self._loaded.append(loaded)
+
+    def _mark(
+        self, loaded: _Loaded, contract: Contract, trades: list[Trade], given: Values
+    ) -> None:
+        day, positions = loaded.day, self._positions[contract.pk]
+        lots = defaultdict(list, {id: [(count, contract.price)] for id, count in positions.items()})
+        for trade in trades:
+            lots[trade.buyer_id].append((trade.quantity, Decimal(trade.price)))
+            lots[trade.seller_id].append((-trade.quantity, Decimal(trade.price)))
+        contract.price = given.get("settlement_price") or contract.price
+        contract.price_limit = given.get("price_limit") or contract.price_limit
+        contract.margin = given.get("margin") or contract.margin
+        if day.date == contract.timetable(self.calendar).last_day:
+            contract.state, contract.fixed_last_day = Contract.State.EXPIRED, day.date
+        margins = [
+            Margin(
+                date=day.date,
+                document_id=day.document_id,
+                section_id=id,
+                contract_id=contract.pk,
+                position=sum(count for count, _ in own),
+                price=contract.price,
+                amount=margin.variation(own, contract.price),
+            )
+            for id, own in lots.items()
+        ]
+        self._positions[contract.pk] = {
+            each.section_id: each.position for each in margins if each.position
+        }
+        loaded.margins += margins
+
+    def save(self) -> None:
+        if not self._loaded:
+            return
+        columns = ("price", "price_limit", "margin", "state", "fixed_last_day")
+        bulk.update(list(self._contracts.values()), columns)
+        for loaded in self._loaded:
+            day = loaded.day
+            day.save()
+            bulk.insert(loaded.trades)
+            with till.opened(f"day/{day.date}", day.document_id) as opened:
+                variation.post(
+                    opened, loaded.margins, f"Вариационная маржа за {show_date(day.date)}"
+                )
+        variation.call_for_margin()
+        schedule.catch_up(self._loaded[-1].day.date)
+
+
+def _past_limit(contract: Contract, given: Values, row: Values, name: str) -> Problem | None:
+    limit, price = given.get("price_limit") or contract.price_limit, row.get(name)
+    if price is None or abs(price - contract.price) <= limit:
+        return None
+    low, high = (show_number(max(Decimal(1), contract.price + each)) for each in (-limit, limit))
+    return PAST_LIMIT(name, found=show_number(price), low=low, high=high)

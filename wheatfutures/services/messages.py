@@ -1,0 +1,11 @@
+"""Signed notices to firms."""
+
+from portal.documents import notices
+from wheatfutures import REGULATION
+from wheatfutures.models import Firm
+
+
+def tell(firm: Firm, subject: str, text: str) -> None:
+    notices.mail(
+        firm.email, subject, text, [notices.issue(firm.organisation, REGULATION, subject, text)]
+    )

@@ -1,0 +1,199 @@
+"""Taking in the notices of Appendix 3. They move money only at the evening's settlement."""
+
+from collections.abc import Iterator
+
+from portal.documents.kinds import Case
+from portal.formats.declaration import Values
+from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.spelling import show_date
+from portal.web.tags import moment
+from wheatfutures.documents.notices import AGREEMENT, AT_FAULT, RESULT, RESULTS, ROWS, SIGNING
+from wheatfutures.models import Firm, Notice, Sale
+from wheatfutures.rules import timetable
+from wheatfutures.rules.settlement import OTHER, Result
+from wheatfutures.services import funds, messages, till
+from wheatfutures.services.handlers import FuturesHandler, firm_of
+
+OTHER_FIRM = Rule("futures.notice.firm", "Указан код {found}, а у вашей фирмы он {code}.")
+NO_SALE = Rule("futures.notice.sale", "У вашей фирмы нет договора {found}.")
+OTHER_SECTION = Rule(
+    "futures.notice.section", "Указан раздел {found}, а в этом договоре ваш раздел — {code}."
+)
+TWICE = Rule("futures.notice.twice", "Этот договор уже указан выше.")
+SETTLED = Rule(
+    "futures.notice.settled", "Расчеты по договору {number} закончены, строка ничего не меняет."
+)
+SIGNED_LATE = Rule("futures.notice.late", "Уведомить о подписании можно было до {until}.", "п. 6.9")
+AFTER_TERM = Rule(
+    "futures.notice.after_term",
+    "Срок истек {until}. Деньги остаются заблокированы, пока уведомления сторон не совпадут.",
+    "пп. 6.22, 6.24",
+)
+NEXT_DAY = Rule("futures.notice.next_day", "Уведомление считается принятым {day}.", "Приложение 2")
+LEFT_OUT = Rule(
+    "futures.notice.left_out",
+    "Действует только последнее уведомление о подписании. Этих договоров в нем нет, и теперь они "
+    "считаются неподписанными: {numbers}.",
+    "п. 6.11",
+)
+TOO_MUCH = Rule("futures.notice.volume", "По договору поставляется только {tonnes} т.")
+FAULT_NEEDED = Rule(
+    "futures.notice.fault_needed", "Поставлено меньше {tonnes} т: укажите виновную сторону."
+)
+FAULT_UNWANTED = Rule(
+    "futures.notice.fault_unwanted", "При полной поставке виновную сторону не указывают."
+)
+DIFFERS = Rule(
+    "futures.notice.differs",
+    "По договору {number} уведомления сторон не совпадают. {what}",
+    "п. 6.22",
+)
+
+_TYPES = {
+    SIGNING: Notice.Type.SIGNING,
+    RESULTS: Notice.Type.RESULTS,
+    AGREEMENT: Notice.Type.AGREEMENT,
+}
+
+
+def as_values(result: Result) -> dict[str, object]:
+    fault = next((letter for letter, side in AT_FAULT.items() if side == result.fault), None)
+    return {"delivered": result.delivered, "vat": "Y" if result.pays_vat else "N", "fault": fault}
+
+
+def differences(own: Result, theirs: Result) -> dict[str, str]:
+    """For each field that differs, a sentence for the sender of `own`."""
+    ours, other = as_values(own), as_values(theirs)
+    return {
+        each.name: f"«{each.label}»: у вас — {each.show(ours[each.name]) or 'не указано'}, "
+        f"у контрагента — {each.show(other[each.name]) or 'не указано'}."
+        for each in RESULT
+        if ours[each.name] != other[each.name]
+    }
+
+
+class Notices(FuturesHandler):
+    done = "Уведомление учтено. Расчеты проводятся по рабочим дням после 18:00."
+
+    def check(self, case: Case) -> None:
+        self._notices: list[Notice] = []
+        if not (firm := firm_of(case)):
+            return
+        code, rows = firm.organisation.code, case.values[ROWS]
+        if case.values.get("firm", code) != code:
+            case.errors.append(OTHER_FIRM("firm", found=quoted(case.values["firm"]), code=code))
+        own = Sale.objects.of_firm(firm.pk).numbered(row.get("sale") for row in rows).whole()
+        sales, seen = {each.number: each for each in own}, set()
+        for index, row in enumerate(rows):
+            if "sale" not in row or "section" not in row:
+                continue
+            warnings: list[Problem] = []
+            key = (row["sale"], row["section"])
+            errors = (
+                [TWICE("sale")]
+                if key in seen
+                else self._line(case, firm, sales.get(row["sale"]), row, warnings)
+            )
+            seen.add(key)
+            case.errors += [each.in_row(ROWS, index) for each in errors]
+            case.warnings += [each.in_row(ROWS, index) for each in warnings]
+        if case.errors:
+            return
+        if case.kind.format is SIGNING:
+            self._leave_out_the_rest(case, firm)
+        if (day := max((each.counts_on for each in self._notices), default=case.day)) > case.day:
+            case.warnings.append(NEXT_DAY(day=show_date(day)))
+
+    def _new(self, case: Case, sale: Sale, side: str) -> Notice:
+        received = case.document.received_at
+        first = sale.contract.timetable(self.calendar).day(timetable.FIRST)
+        # A delivery that was put off does not put off a notice that its first day allowed.
+        first = min(
+            first, self.calendar.shift(timetable.counts_on(sale.paired_at, self.calendar), 1)
+        )
+        day = max(first, timetable.counts_on(received, self.calendar))
+        return Notice(
+            sale=sale, type=_TYPES[case.kind.format], side=side, received_at=received, counts_on=day
+        )
+
+    def _last_day(self, notice: Notice) -> int:
+        return timetable.SIGN if notice.type == Notice.Type.SIGNING else timetable.REPORT
+
+    def _is_late(self, notice: Notice) -> bool:
+        return notice.counts_on > notice.sale.contract.timetable(self.calendar).day(
+            self._last_day(notice)
+        )
+
+    def _line(
+        self, case: Case, firm: Firm, sale: Sale | None, row: Values, warnings: list[Problem]
+    ) -> list[Problem]:
+        """Its errors."""
+        if sale is None:
+            return [NO_SALE("sale", found=quoted(row["sale"]))]
+        sides = {sale.section(side).code: side for side in sale.sides_of(firm.pk)}
+        if row["section"] not in sides:
+            return [
+                OTHER_SECTION("section", found=quoted(row["section"]), code=" или ".join(sides))
+            ]
+        notice = self._new(case, sale, sides[row["section"]])
+        until = moment(sale.contract.timetable(self.calendar).deadline(self._last_day(notice)))
+        if notice.type == Notice.Type.SIGNING and self._is_late(notice):
+            return [SIGNED_LATE("sale", until=until)] if notice.side in sale.unsigned_by() else []
+        if sale.outcome:
+            warnings.append(SETTLED("sale", number=sale.number))
+            return []
+        if self._is_late(notice):
+            warnings.append(AFTER_TERM("sale", until=until))
+        self._notices.append(notice)
+        if notice.type != Notice.Type.RESULTS or not all(each.name in row for each in RESULT):
+            return []
+        notice.delivered, notice.pays_vat = row["delivered"], row["vat"] == "Y"
+        notice.fault = AT_FAULT.get(row["fault"], "")
+        for name, what in _disagreement(notice).items():
+            warnings.append(DIFFERS(name, number=sale.number, what=what))
+        return list(_result_problems(notice))
+
+    def _leave_out_the_rest(self, case: Case, firm: Firm) -> None:
+        listed = {(each.sale_id, each.side) for each in self._notices}
+        left_out = [
+            self._new(case, sale, side)
+            for sale in funds.open_sales(firm.pk)
+            for side in sale.sides_of(firm.pk)
+            if (sale.pk, side) not in listed and side not in sale.unsigned_by()
+        ]
+        if left_out := [each for each in left_out if not self._is_late(each)]:
+            for each in left_out:
+                each.is_listed = False
+            self._notices += left_out
+            case.warnings.append(LEFT_OUT(numbers=", ".join(each.sale.number for each in left_out)))
+
+    def execute(self, case: Case) -> None:
+        with till.opened(f"document/{case.document.pk}", case.document.pk) as opened:
+            for notice in self._notices:
+                sale, other = notice.sale, OTHER[notice.side]
+                notice.document = case.document
+                notice.save()
+                opened.touched.add(sale.buyer.firm_id)
+                theirs = sale.said(Notice.Type.RESULTS, other)
+                if notice.type == Notice.Type.RESULTS and theirs and theirs.result != notice.result:
+                    what = " ".join(differences(theirs.result, notice.result).values())
+                    text = DIFFERS(number=sale.number, what=what).message
+                    messages.tell(sale.section(other).firm, f"{sale}: расхождение", text)
+        case.document.result = {
+            "sales": [each.sale.number for each in self._notices if each.is_listed]
+        }
+
+
+def _disagreement(notice: Notice) -> dict[str, str]:
+    theirs = notice.sale.said(Notice.Type.RESULTS, OTHER[notice.side])
+    return differences(notice.result, theirs.result) if theirs else {}
+
+
+def _result_problems(notice: Notice) -> Iterator[Problem]:
+    tonnes = notice.sale.tonnes
+    if notice.delivered > tonnes:
+        yield TOO_MUCH("delivered", tonnes=tonnes)
+    elif notice.delivered < tonnes and not notice.fault:
+        yield FAULT_NEEDED("fault", tonnes=tonnes)
+    elif notice.delivered == tonnes and notice.fault:
+        yield FAULT_UNWANTED("fault")

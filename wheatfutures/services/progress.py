@@ -1,0 +1,118 @@
+"""Where a delivery stands, and what each side must do next."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from portal.formats.declaration import Format
+from portal.web.tags import money
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+from wheatfutures.documents.notices import RESULTS, SIGNING
+from wheatfutures.documents.of_firms import READINESS
+from wheatfutures.models import Contract, Notice, Position, Readiness, Sale
+from wheatfutures.rules import timetable
+from wheatfutures.rules.codes import DELIVERY_UNIT
+from wheatfutures.rules.settlement import BUYER, OTHER, Outcome
+from wheatfutures.services import notices, pairing, settling
+
+
+@dataclass(frozen=True)
+class Task:
+    what: str
+    until: datetime
+    # What it costs to miss it.
+    otherwise: str
+    form: Format | None = None
+
+
+def task(sale: Sale, side: str, calendar: Calendar) -> Task | None:
+    if sale.outcome:
+        return None
+    times, penalty = sale.contract.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
+    if side in sale.unsigned_by():
+        return Task(
+            "Подписать договор и уведомить об этом биржу",
+            times.deadline(timetable.SIGN),
+            penalty,
+            SIGNING,
+        )
+    if sale.said(Notice.Type.AGREEMENT, side) and is_ready(sale, calendar):
+        return None
+    if side == BUYER and not sale.paid_at:
+        what = f"Обеспечить на счете {money(sale.value)} ₽ свободных средств для оплаты"
+        return Task(what, times.deadline(timetable.PAY), penalty)
+    if not sale.paid_at or is_ready(sale, calendar):
+        return None
+    held, until = "деньги останутся заблокированы", times.deadline(timetable.REPORT)
+    if disagreement(sale, side):
+        return Task(
+            "Согласовать результаты с контрагентом и уведомить заново", until, held, RESULTS
+        )
+    if sale.said(Notice.Type.RESULTS, side):
+        return None
+    verb = "Принять" if side == BUYER else "Передать"
+    what = f"{verb} товар по {times.day(timetable.DELIVER):%d.%m.%Y} и уведомить о результатах"
+    return Task(what, until, held, RESULTS)
+
+
+def disagreement(sale: Sale, side: str) -> list[str]:
+    own, theirs = (sale.said(Notice.Type.RESULTS, each) for each in (side, OTHER[side]))
+    return list(notices.differences(own.result, theirs.result).values()) if own and theirs else []
+
+
+def is_ready(sale: Sale, calendar: Calendar) -> bool:
+    """The sides agree, and the next settlement will end it."""
+    day = max((each.counts_on for each in sale.notices.all()), default=date.min)
+    found = None if sale.unsigned_by() else settling.verdict(sale, day, calendar)
+    return found is not None and found[0] != Outcome.UNPAID
+
+
+def stage(sale: Sale, calendar: Calendar) -> str:
+    if sale.outcome:
+        return sale.outcome_text
+    if is_ready(sale, calendar):
+        return "Ждет вечерних расчетов"
+    if sale.unsigned_by():
+        return "Ждет подписания"
+    if not sale.paid_at:
+        return "Ждет оплаты"
+    if disagreement(sale, BUYER):
+        return "Уведомления не совпадают"
+    is_overdue = clock.now() > sale.contract.timetable(calendar).deadline(timetable.REPORT)
+    return "Срок истек, деньги заблокированы" if is_overdue else "Идет поставка"
+
+
+def readiness_tasks(firm_id: int, calendar: Calendar) -> Iterator[tuple[Position, Task]]:
+    """For each position that will go to delivery soon, unless notices cover it."""
+    held = Position.objects.filter(section__firm=firm_id, contract__is_delivery_cancelled=False)
+    near = [
+        (each, times)
+        for each in held.select_related("contract", "section").order_by("id")
+        if ((times := each.contract.timetable(calendar)).ready_from - clock.today()).days <= 3
+    ]
+    sent = Readiness.objects.filter(section__firm=firm_id).exclude(
+        contract__state=Contract.State.PAIRED
+    )
+    standing = pairing.standing_notices(sent.order_by("id")) if near else []
+    for position, times in near:
+        key = (position.contract_id, position.section_id, position.quantity < 0)
+        covered = sum(
+            each.quantity
+            for each in standing
+            if (each.contract_id, each.section_id, bool(each.elevator_id)) == key
+        )
+        size = abs(position.quantity)
+        otherwise = f"можно потерять обеспечение, {money(position.contract.margin)} ₽ за контракт"
+        if covered < size - size % DELIVERY_UNIT:
+            what = (
+                f"Уведомить о готовности к поставке (с {times.ready_from:%d.%m.%Y}) или "
+                "закрыть позицию"
+            )
+            yield position, Task(what, times.ready_until, otherwise, READINESS)
+        if size % DELIVERY_UNIT:
+            what = f"Сделать позицию кратной {DELIVERY_UNIT} контрактам"
+            yield (
+                position,
+                Task(what, datetime.combine(times.last_day, timetable.CLOSES), otherwise),
+            )

@@ -1,0 +1,166 @@
+"""Settling sale contracts and defaults (6.5-6.25)."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from portal.documents.kinds import Case
+from portal.formats.problems import Refusal, Rule, quoted
+from portal.parties.models import Person
+from portal.web.tags import money
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+from wheatfutures.models import Default, Notice, Sale
+from wheatfutures.reports import issuing
+from wheatfutures.rules import settlement, timetable
+from wheatfutures.rules.settlement import CENTRE, SIDES, ZERO, Outcome, Settlement
+from wheatfutures.services import funds, messages, till
+from wheatfutures.services.handlers import FuturesHandler
+from wheatfutures.services.till import Till
+
+NO_SALE = Rule("futures.award.sale", "Договора {found} нет.")
+NOT_HELD = Rule(
+    "futures.award.not_held", "По этому договору нет заблокированной оплаты.", "п. 6.22"
+)
+MORE_THAN_HELD = Rule("futures.award.amount", "Заблокировано только {held} ₽.")
+SAME = Rule("futures.award.same", "Это решение уже исполнено.")
+DECIDED = Rule("futures.default.decided", "Решение по этой позиции уже принято.")
+PAST_MARGIN = Rule(
+    "futures.default.amount", "Сумма не может быть больше обеспечения: {margin} ₽.", "п. 5.2"
+)
+
+
+def verdict(sale: Sale, day: date, calendar: Calendar) -> Settlement | None:
+    """How the contract ends at that day's settlement, if it does."""
+    times, stakes = sale.contract.timetable(calendar), sale.stakes
+    if failed := sale.unsigned_by(day):
+        return settlement.unsigned(stakes, failed) if day >= times.day(timetable.SIGN) else None
+    agreed, reported = (
+        _from_both(sale, type, day) for type in (Notice.Type.AGREEMENT, Notice.Type.RESULTS)
+    )
+    # If the sides have sent both pairs, the later one is their last word.
+    if reported and stakes.is_paid and not (agreed and agreed.pk > reported.pk):
+        return settlement.by_results(stakes, reported.result)
+    if agreed:
+        return settlement.returned(stakes, Outcome.AGREED)
+    return (
+        settlement.unpaid(stakes)
+        if not stakes.is_paid and day >= times.day(timetable.PAY)
+        else None
+    )
+
+
+def _from_both(sale: Sale, type: Notice.Type, day: date) -> Notice | None:
+    """The later of the two sides' notices, if they match."""
+    first, second = (sale.said(type, side, day) for side in SIDES)
+    if first and second and first.result == second.result:
+        return max(first, second, key=lambda each: each.pk)
+    return None
+
+
+def hold_session(day: date) -> None:
+    """Money that one contract frees may still pay for another, so the unpaid ones end last."""
+    for turn in ("ended", "unpaid"):
+        with till.opened(f"session/{day}/{turn}") as opened:
+            verdicts = (
+                (each, verdict(each, day, opened.calendar))
+                for each in Sale.objects.open().whole().order_by("id")
+            )
+            settle(
+                opened,
+                [
+                    (sale, found)
+                    for sale, found in verdicts
+                    if found and (turn == "unpaid" or found[0] != Outcome.UNPAID)
+                ],
+            )
+
+
+def settle(opened: Till, ended: Sequence[tuple[Sale, Settlement]]) -> None:
+    for sale, (outcome, lines) in ended:
+        opened.touched |= {sale.seller.firm_id, sale.buyer.firm_id}
+        opened.release(sale.number, f"Снята блокировка по договору № {sale.number}")
+        for item, payer, payee, amount in lines:
+            memo = f"{item} по договору № {sale.number}"
+            target = (
+                opened.house(CENTRE)
+                if payee == CENTRE
+                else funds.purse(sale.section(payee).firm_id)
+            )
+            if payer == CENTRE:
+                opened.credit(
+                    target.organisation_id, opened.house(CENTRE), amount, memo, sale.number
+                )
+            elif payer != payee:
+                opened.charge(sale.section(payer).firm_id, target, amount, memo, sale.number)
+        sale.outcome, sale.settled_at = outcome, clock.now()
+        sale.stored_lines = [
+            [each.item.name, each.payer, each.payee, str(each.amount)] for each in lines
+        ]
+        sale.save()
+    sales = [sale for sale, _ in ended]
+    for firm in dict.fromkeys(sale.section(side).firm for sale in sales for side in SIDES):
+        issuing.results(firm, sales)
+
+
+class Awards(FuturesHandler):
+    done = "Расчеты по решению арбитража проведены."
+
+    def check(self, case: Case) -> None:
+        if not (number := case.values.get("sale")):
+            return
+        sale = self._sale = Sale.objects.numbered([number]).whole().first()
+        if sale is None:
+            case.errors.append(NO_SALE("sale", found=quoted(number)))
+        elif sale.award and sale.award.fingerprint == case.document.fingerprint:
+            case.warnings.append(SAME())
+        elif sale.outcome or not sale.paid_at:
+            case.errors.append(NOT_HELD("sale"))
+        else:
+            limits = {
+                "to_seller": sale.value,
+                "from_seller": sale.margin,
+                "from_buyer": sale.margin,
+            }
+            case.errors += [
+                MORE_THAN_HELD(name, held=money(held))
+                for name, held in limits.items()
+                if case.values.get(name, 0) > held
+            ]
+
+    def execute(self, case: Case) -> None:
+        sale, values = self._sale, case.values
+        assert sale is not None
+        case.document.result = {"sale": sale.number}
+        if not sale.outcome:
+            sale.award = case.document
+            sums = (values[name] for name in ("to_seller", "from_seller", "from_buyer"))
+            with till.opened(f"document/{case.document.pk}", case.document.pk) as opened:
+                settle(opened, [(sale, settlement.awarded(sale.stakes, *sums))])
+
+
+def decide_default(default_id: int, penalty: Decimal, reason: str, by: Person) -> None:
+    """A negative penalty is paid to the firm."""
+    with till.opened(f"default/{default_id}") as opened:
+        default = Default.objects.get(pk=default_id)
+        if default.decided_at:
+            raise Refusal(DECIDED())
+        if abs(penalty) > default.margin:
+            raise Refusal(PAST_MARGIN(margin=money(default.margin)))
+        default.by = by
+        close_default(opened, default, reason, penalty)
+
+
+def close_default(opened: Till, default: Default, reason: str, penalty: Decimal = ZERO) -> None:
+    firm, reference = default.section.firm, funds.of_default(default).reference
+    opened.release(reference, "Освобождено обеспечение по неисполненной позиции")
+    move = opened.charge if penalty > 0 else opened.credit
+    move(firm.pk, opened.house(CENTRE), abs(penalty), f"Неустойка по {default.contract}", reference)
+    default.decided_at, default.penalty, default.reason = clock.now(), penalty, reason
+    default.save()
+    paid = (
+        f"{'Взыскана' if penalty > 0 else 'Вам выплачена'} неустойка {money(abs(penalty))} ₽. "
+        if penalty
+        else ""
+    )
+    messages.tell(firm, str(default), f"{paid}Обеспечение освобождено. {reason}")

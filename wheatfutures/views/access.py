@@ -1,0 +1,15 @@
+from portal.parties.actors import Actor
+from portal.web.access import allowed_if
+from wheatfutures import REGULATION
+
+
+def reads(actor: Actor) -> bool:
+    return actor.reads(REGULATION)
+
+
+def is_firm(actor: Actor) -> bool:
+    return actor.reads_own(REGULATION) and not actor.is_staff
+
+
+readers_only = allowed_if(reads, "У вас нет полномочий на работу с фьючерсами.")
+firms_only = allowed_if(is_firm, "Эта страница — для расчетных фирм.")

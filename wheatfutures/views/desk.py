@@ -1,0 +1,99 @@
+"""The staff's desk and its decisions."""
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from portal.banking.models import Payment
+from portal.ledger import reading
+from portal.ledger.models import Account
+from portal.web.access import PageRequest, staff_only
+from portal.web.forms import decide
+from portal.web.tags import money
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+from wheatfutures import REGULATION, forms
+from wheatfutures.models import Default, Elevator, Firm, Sale
+from wheatfutures.rules import timetable
+from wheatfutures.rules.settlement import BUYER
+from wheatfutures.services import assistants, funds, listing, progress
+from wheatfutures.services.till import HOUSE
+
+
+@staff_only
+def desk(request: PageRequest) -> HttpResponse:
+    calendar, now = Calendar.load(), clock.now()
+    firms = Firm.objects.select_related("organisation").order_by("organisation__name")
+    disputes = [
+        (each, progress.stage(each, calendar), None)
+        for each in Sale.objects.open().whole().order_by("id")
+        if progress.disagreement(each, BUYER)
+        or now > each.contract.timetable(calendar).deadline(timetable.REPORT)
+    ]
+    house = Account.objects.filter(book=REGULATION, holder__in=HOUSE).order_by("id")
+    context = {
+        "next_day": assistants.next_day_to_load(),
+        "today": now.date(),
+        "to_list": [(str(code), day) for code, day in listing.months_to_list(now.date(), calendar)],
+        "firms": sorted(
+            ((each, funds.standing(each.pk)) for each in firms), key=lambda each: -each[1].shortfall
+        ),
+        "defaults": Default.objects.waiting()
+        .select_related("contract", "section__firm__organisation")
+        .order_by("id"),
+        "payments": Payment.objects.filter(
+            account__book=REGULATION, state=Payment.State.UNCLEAR
+        ).order_by("id"),
+        "rows": disputes,
+        "trial": reading.trial_balance(REGULATION),
+        "house": [(HOUSE[each.holder], each.total) for each in house],
+    }
+    return render(request, "futures/desk.html", context)
+
+
+@staff_only
+def edit_firm(request: PageRequest, id: int | None = None) -> HttpResponse:
+    found = get_object_or_404(Firm, pk=id) if id else None
+    lead = (
+        str(found or "") or "Чтобы подавать документы, представителям фирмы нужны еще доверенности."
+    )
+    form = forms.FirmForm.of(request, instance=found)
+    return decide(
+        request, form, "Сохранено.", reverse("futures-desk"), title="Расчетная фирма", lead=lead
+    )
+
+
+@staff_only
+def edit_elevator(request: PageRequest, id: int | None = None) -> HttpResponse:
+    form = forms.ElevatorForm.of(
+        request, instance=get_object_or_404(Elevator, pk=id) if id else None
+    )
+    return decide(request, form, "Сохранено.", reverse("futures-contracts"), title="Элеватор")
+
+
+@staff_only
+def default(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Default, pk=id)
+    lead = (
+        f"{found.section}: позиция {found.quantity}, обеспечение {money(found.margin)} ₽. "
+        f"{found.cause_text}."
+    )
+    form = forms.DefaultForm.of(request, default=found)
+    return decide(
+        request, form, "Решение исполнено.", reverse("futures-desk"), title=str(found), lead=lead
+    )
+
+
+@staff_only
+def payment(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Payment, pk=id, account__book=REGULATION)
+    lead = f"{found.party_name}, {money(found.amount)} ₽: «{found.purpose}». {found.note}"
+    form = forms.PaymentForm.of(request, payment=found)
+    return decide(
+        request,
+        form,
+        "Решение исполнено.",
+        reverse("futures-desk"),
+        title=f"Платеж {found}",
+        lead=lead,
+    )

@@ -1,0 +1,114 @@
+"""Deliveries."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from portal.web.access import PageRequest
+from portal.web.downloads import download
+from portal.web.paging import page_of
+from portal.web.tags import money
+from portal.workdays.calendar import Calendar
+from wheatfutures.documents.notices import RESULT
+from wheatfutures.documents.of_firms import ROLES
+from wheatfutures.forms import PrintForm
+from wheatfutures.models import Notice, Sale
+from wheatfutures.powers import SETTLE
+from wheatfutures.reports import sale_contract
+from wheatfutures.reports.issuing import PARTIES
+from wheatfutures.rules import timetable
+from wheatfutures.rules.settlement import SIDES
+from wheatfutures.services import notices, progress
+from wheatfutures.views.access import readers_only
+
+
+@readers_only
+def sales(request: PageRequest) -> HttpResponse:
+    page, calendar, rows = (
+        page_of(request, Sale.objects.visible_to(request.actor).whole()),
+        Calendar.load(),
+        [],
+    )
+    for each in page:
+        tasks = (
+            progress.task(each, side, calendar)
+            for side in each.sides_of(request.actor.sender.pk) or SIDES
+        )
+        rows.append((each, progress.stage(each, calendar), next(filter(None, tasks), None)))
+    return render(request, "futures/sales.html", {"page": page, "rows": rows})
+
+
+def _sale(request: PageRequest, number: str) -> Sale:
+    return get_object_or_404(Sale.objects.visible_to(request.actor).numbered([number]).whole())
+
+
+def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
+    yield sale.paired_at, "Биржа определила контрагентов."
+    for each in sorted(sale.notices.all(), key=lambda each: each.pk):
+        text = f"{ROLES[each.side]} уведомил {each.get_type_display()}."
+        if not each.is_listed:
+            text = f"{ROLES[each.side]} не включил договор в новое уведомление о подписании."
+        elif each.type == Notice.Type.RESULTS:
+            said = notices.as_values(each.result)
+            text += "".join(
+                f" {f.label}: {f.show(said[f.name])}." for f in RESULT if said[f.name] is not None
+            )
+        yield each.received_at, text
+    if sale.paid_at:
+        yield sale.paid_at, f"Оплата заблокирована: {money(sale.value)} ₽."
+    if sale.settled_at:
+        yield sale.settled_at, f"Расчеты проведены. {sale.outcome_text}."
+
+
+@readers_only
+def sale(request: PageRequest, number: str) -> HttpResponse:
+    found, calendar, actor = _sale(request, number), Calendar.load(), request.actor
+    sides, times = found.sides_of(actor.sender.pk), found.contract.timetable(calendar)
+    stages = {
+        "Уведомления о подписании": timetable.SIGN,
+        "Оплата": timetable.PAY,
+        "Поставка": timetable.DELIVER,
+        "Уведомления о результатах": timetable.REPORT,
+    }
+    context = {
+        "sale": found,
+        "stage": progress.stage(found, calendar),
+        "tasks": [
+            (ROLES[side], side in sides, task)
+            for side in SIDES
+            if (task := progress.task(found, side, calendar))
+        ],
+        "disagreement": progress.disagreement(found, sides[0])
+        if sides and not found.outcome
+        else [],
+        "may_act": bool(sides) and actor.holds(SETTLE) and not found.outcome,
+        "own_sections": [found.section(side).code for side in sides],
+        "events": sorted(_events(found), key=lambda each: each[0]),
+        "deadlines": [(title, times.day(number)) for title, number in stages.items()],
+        "lines": [
+            (item, PARTIES[payer], PARTIES[payee], amount)
+            for item, payer, payee, amount in found.lines
+        ],
+    }
+    return render(request, "futures/sale.html", context)
+
+
+@readers_only
+def printed(request: PageRequest, number: str) -> HttpResponse:
+    found, form = (
+        _sale(request, number),
+        PrintForm(request.POST if request.method == "POST" else None),
+    )
+    if form.is_valid():
+        times = found.contract.timetable(Calendar.load())
+        return download(f"Договор {number}.pdf", sale_contract.pdf(found, times, form.cleaned_data))
+    page = {
+        "title": f"{found}: печатная форма",
+        "lead": (
+            "Стороны, товар, цену и сроки портал впишет сам. Пустые поля можно заполнить от руки."
+        ),
+        "button": "Скачать PDF",
+    }
+    return render(request, "form_page.html", {"form": form, **page})
