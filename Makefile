@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint wheel-check bench constraints
+.PHONY: run test lint wheel-check bench faults constraints
 
 run: .venv/.installed
 	$(BIN)/cabinet up --demo
@@ -21,6 +21,9 @@ wheel-check: .venv/.installed
 
 bench: .venv/.installed
 	$(BIN)/python -m benchmarks
+
+faults: .venv/.installed
+	KILLS=100 $(BIN)/pytest tests/test_faults.py
 
 constraints: .venv/.installed
 	$(BIN)/pip freeze --exclude-editable > constraints.txt

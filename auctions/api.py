@@ -24,6 +24,7 @@ from portal.formats import json as json_format
 from portal.formats import schemas
 from portal.formats.content import Content
 from portal.formats.problems import Rule, printable, quoted
+from portal.parties.models import ApiToken
 from portal.web.api import actor_of
 from portal.workdays import clock
 
@@ -75,7 +76,7 @@ class BookLineSerializer(serializers.Serializer[Any]):
     participant_name = serializers.CharField(required=False, help_text="Только заказчику")
 
 
-class ContractSerializer(serializers.ModelSerializer[Contract]):
+class AuctionContractSerializer(serializers.ModelSerializer[Contract]):
     fee = serializers.SerializerMethodField(help_text="Ваш сбор; начисляется после поставки")
     status = serializers.CharField(help_text="concluded, delivered, undelivered или void")
     winner_code = serializers.CharField(source="winner.organisation.code")
@@ -97,7 +98,7 @@ class RoomSerializer(SessionSerializer):
     now = serializers.DateTimeField(help_text="По часам биржи")
     price_to_win = _money(allow_null=True)
     book = BookLineSerializer(many=True)
-    contracts = ContractSerializer(many=True)
+    contracts = AuctionContractSerializer(many=True)
 
     class Meta(SessionSerializer.Meta):
         fields = [*SessionSerializer.Meta.fields, "now", "price_to_win", "book", "contracts"]
@@ -107,7 +108,7 @@ class SessionFilter(django_filters.FilterSet):  # type: ignore[misc]
     date = django_filters.DateFilter("day")
 
 
-@extend_schema(summary="Мини-сессии", operation_id="auctions_sessions_list")
+@extend_schema(summary="Мини-сессии")
 class Sessions(generics.ListAPIView[Session]):
     permission_classes = [MayRead]
     queryset = Session.objects.listed().whole()
@@ -160,7 +161,7 @@ class SessionDetail(APIView):
             "now": now.isoformat(),
             "price_to_win": f"{to_win:.2f}" if to_win and picture.status == Session.OPEN else None,
             "book": book,
-            "contracts": ContractSerializer(
+            "contracts": AuctionContractSerializer(
                 contracts if is_party else [], many=True, context=context
             ).data,
         }
@@ -177,6 +178,8 @@ class RefusalSerializer(serializers.Serializer[Any]):
 
 
 class SessionBids(APIView):
+    scope = ApiToken.Scope.BID
+
     @extend_schema(
         summary="Подать заявку. Отозвать ее нельзя",
         request={"application/json": schemas.json_schema(BID)},
@@ -250,7 +253,7 @@ class Bids(generics.ListAPIView[Bid]):
 @extend_schema(summary="Ваши договоры")
 class Contracts(generics.ListAPIView[Contract]):
     queryset = Contract.objects.none()
-    serializer_class = ContractSerializer
+    serializer_class = AuctionContractSerializer
     filterset_class = OfSessionFilter
 
     def get_queryset(self) -> QuerySet[Contract]:

@@ -9,9 +9,15 @@ class AuctionsConfig(AppConfig):
     name = "auctions"
 
     def ready(self) -> None:
-        from auctions import demo, kinds, reminders  # noqa: F401
+        from auctions import (  # noqa: F401
+            audit,
+            demo,
+            kinds,
+            reminders,
+        )
         from auctions.services import suspension
         from auctions.views.access import is_participant, reads, sees_proposals
+        from portal.parties.roles import ROLES, Role
         from portal.workdays import uptime
 
         for order, (title, route, shown) in enumerate((
@@ -29,3 +35,4 @@ class AuctionsConfig(AppConfig):
         menu.public_pages["auction-public"] = "Расписание аукционов"
         menu.reminders.append(reminders.for_actor)
         uptime.listeners.append(suspension.after_outage)
+        ROLES["auctions"] = Role("Аукционы", ("auctions",))

@@ -12,6 +12,7 @@ class ClearingConfig(AppConfig):
     def ready(self) -> None:
         from clearing import demo, kinds, reminders  # noqa: F401
         from clearing.views.access import is_participant, may_order
+        from portal.parties.roles import ROLES, Role
 
         for order, (title, route, shown) in enumerate((
             ("Операционный день", "clearing-desk", lambda actor: actor.is_staff),
@@ -26,3 +27,4 @@ class ClearingConfig(AppConfig):
         )):  # fmt: skip
             menu.add(SECTION, title, route, order=order, shown=shown)
         menu.reminders.append(reminders.for_actor)
+        ROLES["clearing"] = Role("Клиринг", ("clearing",))

@@ -10,8 +10,15 @@ class OtcRegistryConfig(AppConfig):
     name = "otcregistry"
 
     def ready(self) -> None:
-        from otcregistry import demo, kinds, powers, reminders  # noqa: F401
+        from otcregistry import (  # noqa: F401
+            audit,
+            demo,
+            kinds,
+            powers,
+            reminders,
+        )
         from otcregistry.services import statistics  # noqa: F401
+        from portal.parties.roles import ROLES, Role
 
         menu.add(
             SECTION,
@@ -36,3 +43,4 @@ class OtcRegistryConfig(AppConfig):
         menu.add(SECTION, "Бланки доверенностей", "otc-papers")
         menu.public_pages["otc-statistics"] = "Статистика внебиржевых договоров"
         menu.reminders.append(reminders.for_actor)
+        ROLES["otc"] = Role("Внебиржевые договоры", ("otcregistry",))

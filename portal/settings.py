@@ -1,6 +1,7 @@
 """Settings come from `CABINET_*` variables, then from the data folder; see docs/operations.md."""
 
 import os
+from datetime import timedelta
 from urllib.parse import urlsplit
 
 import dj_database_url
@@ -33,6 +34,9 @@ SMTP_URL = _setting("SMTP_URL")
 IMAP_URL = _setting("IMAP_URL")
 MAIL_POLL_SECONDS = float(_setting("MAIL_POLL_SECONDS", "30"))
 DEFAULT_FROM_EMAIL = _setting("MAIL_FROM", "cabinet@localhost")
+AUDIT_EMAIL = _setting("AUDIT_EMAIL")
+# For each token or address; 0 is no limit.
+REQUESTS_A_MINUTE = int(_setting("REQUESTS_A_MINUTE", "0" if SANDBOX else "3000"))
 
 DEBUG = False
 _public = urlsplit(PUBLIC_URL)
@@ -42,6 +46,13 @@ CSRF_FAILURE_VIEW = "portal.web.failures.stale_form"
 if _public.scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+SILENCED_SYSTEM_CHECKS = [
+    "security.W005",  # HSTS for subdomains, and
+    "security.W021",  # preloading, would bind names that are not the portal's.
+    "security.W008",  # The proxy serves only TLS, and health checks come without it.
+    "axes.W006",  # A lockout is by name alone, so that changing address does not escape it.
+]
 
 # Each app that implements a regulation. It brings its own `urls` module.
 REGULATIONS = ["otcregistry", "tradereports", "clearing", "auctions", "wheatfutures"]
@@ -58,6 +69,7 @@ INSTALLED_APPS = [
     "portal.ledger",
     "portal.banking",
     "portal.market",
+    "portal.audit",
     "portal.sandbox",
     "portal.embedded",
     *REGULATIONS,
@@ -68,8 +80,12 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
     "django_filters",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "pgtrigger",
@@ -79,6 +95,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "portal.web.guards.GuardMiddleware",
     "portal.web.failures.FailureMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -88,6 +105,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "portal.audit.visits.VisitMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "portal.urls"
@@ -129,6 +148,21 @@ AUTH_USER_MODEL = "parties.Person"
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
+SESSION_COOKIE_AGE = 12 * 3600
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+AXES_CLIENT_IP_CALLABLE = "portal.web.guards.address_of"
+AXES_LOCKOUT_CALLABLE = "portal.parties.views.sign_in.locked_out"
+AXES_USERNAME_CALLABLE = "portal.parties.views.sign_in.username_of"
+OTP_TOTP_ISSUER = OPERATOR_NAME
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
 _validators = "django.contrib.auth.password_validation"
 AUTH_PASSWORD_VALIDATORS = [
@@ -166,8 +200,12 @@ SPECTACULAR_SETTINGS = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"json": {"()": "portal.logs.JsonFormatter"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
-    "loggers": {"django.request": {"level": "ERROR"}},
+    "loggers": {
+        "axes": {"level": "ERROR"},
+        "django.request": {"level": "ERROR"},
+        "portal.web.guards": {"level": "INFO"},
+    },
 }

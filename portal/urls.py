@@ -5,6 +5,7 @@ from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSpli
 from portal.web import failures
 
 _APPS = (
+    "portal.audit",
     "portal.banking",
     "portal.crypto",
     "portal.documents",

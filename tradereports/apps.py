@@ -13,6 +13,7 @@ class TradeReportsConfig(AppConfig):
     def ready(self) -> None:
         from portal.documents import kinds
         from portal.market import quotes
+        from portal.parties.roles import ROLES, Role
         from tradereports import demo  # noqa: F401
         from tradereports.documents import frame
         from tradereports.documents.formats import REPORTS
@@ -31,3 +32,4 @@ class TradeReportsConfig(AppConfig):
             shown=lambda actor: actor.reads(REGULATION),
         )
         menu.public_pages["report-template"] = "Шаблон для печати отчетов"
+        ROLES["trades"] = Role("Отчеты по торгам", ("tradereports",))

@@ -48,7 +48,7 @@ class FutureSerializer(_WithCalendar, serializers.ModelSerializer[Contract]):
         return contract.timetable(self.calendar).last_day.isoformat()
 
 
-@extend_schema(summary="Фьючерсные контракты", operation_id="futures_contracts_list")
+@extend_schema(summary="Фьючерсные контракты")
 class Contracts(generics.ListAPIView[Contract]):
     queryset = Contract.objects.all()
     serializer_class = FutureSerializer

@@ -9,7 +9,13 @@ class WheatFuturesConfig(AppConfig):
     name = "wheatfutures"
 
     def ready(self) -> None:
-        from wheatfutures import demo, kinds, reminders  # noqa: F401
+        from portal.parties.roles import ROLES, Role
+        from wheatfutures import (  # noqa: F401
+            audit,
+            demo,
+            kinds,
+            reminders,
+        )
         from wheatfutures.views.access import is_firm, reads
 
         for order, (title, route, shown) in enumerate((
@@ -22,3 +28,4 @@ class WheatFuturesConfig(AppConfig):
             menu.add(SECTION, title, route, order=order, shown=shown)
         menu.public_pages["futures-contracts"] = "Фьючерсы на пшеницу"
         menu.reminders.append(reminders.for_actor)
+        ROLES["futures"] = Role("Фьючерсы", ("wheatfutures",))

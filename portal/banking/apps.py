@@ -10,7 +10,9 @@ class BankingConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.banking import statements  # noqa: F401
+        from portal.parties.roles import ROLES, Role
 
         menu.add(SECTION, "Платежи по выпискам", "bank-payments", order=10)
         menu.add(SECTION, "Выплаты", "bank-payouts", order=20)
         menu.add(SECTION, "Счета", "bank-accounts", order=30)
+        ROLES["bank"] = Role("Банковские выписки и выплаты", ("portal.banking",))

@@ -1,9 +1,7 @@
 """Who calls a web service: the holder of a token, or of a TLS client certificate."""
 
-import hmac
 from urllib.parse import unquote
 
-from django.conf import settings
 from django.http import HttpRequest
 
 from portal.crypto import armour, certificates, trust
@@ -11,6 +9,7 @@ from portal.crypto.libcrypto import CryptoError
 from portal.formats.problems import Refusal, Rule
 from portal.parties import tokens
 from portal.parties.actors import Actor, actor_for, actors_of
+from portal.web.guards import is_proxied
 from portal.workdays import clock
 
 ANONYMOUS = Rule(
@@ -20,14 +19,12 @@ ANONYMOUS = Rule(
 
 def actors_behind(request: HttpRequest) -> list[Actor]:
     """A token names one organisation; a certificate's owner may act for several."""
-    if token := tokens.in_header(request.headers.get("Authorization", "")):
+    token = tokens.in_header(request.headers.get("Authorization", ""))
+    if token and token.allows(token.Scope.READ):
         return [actor_for(token.person, token.organisation, clock.today())]
     # A certificate is public. Only the proxy that ended the TLS connection knows that the caller
     # also holds its key, and only that proxy knows the secret.
-    offered = request.headers.get("X-Proxy-Secret", "").encode(errors="replace")
-    if not settings.PROXY_SECRET or not hmac.compare_digest(
-        offered, settings.PROXY_SECRET.encode()
-    ):
+    if not is_proxied(request):
         raise Refusal(ANONYMOUS())
     pem = unquote(request.headers.get("X-Client-Certificate", "")).encode(errors="replace")
     try:

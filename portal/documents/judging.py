@@ -108,7 +108,7 @@ def _decide(case: Case, handler: Handler, numbers: _Numbers) -> None:
     case.values, case.errors, case.warnings = reading.values, reading.errors, reading.warnings
     document.number = printable(case.content.texts.get(kind.number_field, ""), 100)
     document.fingerprint = _fingerprint(case)
-    if case.actor.holds(*kind.powers):
+    if case.actor.may_send(kind.regulation, *kind.powers):
         first = numbers.holder(document)
         same = first is not None and first.fingerprint == document.fingerprint
         if first and same and not case.errors and _may_repeat(case, first):

@@ -246,8 +246,12 @@ def regulations() -> list[str]:
 
 
 def forms_for(actor: "Actor") -> list[Kind]:
-    return [kind for kind in INCOMING.values() if kind.has_form and actor.holds(*kind.powers)]
+    return [
+        kind
+        for kind in INCOMING.values()
+        if kind.has_form and actor.may_send(kind.regulation, *kind.powers)
+    ]
 
 
 def may_send_any(actor: "Actor") -> bool:
-    return any(actor.holds(*kind.powers) for kind in INCOMING.values())
+    return any(actor.may_send(kind.regulation, *kind.powers) for kind in INCOMING.values())

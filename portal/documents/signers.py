@@ -41,7 +41,8 @@ def authority(
         actors = [
             actor
             for actor in actors_of(owner.person, clock.day_of(moment))
-            if actor.holds(*kind.powers) and sender in (None, actor.organisation)
+            if actor.may_send(kind.regulation, *kind.powers)
+            and sender in (None, actor.organisation)
         ]
         if actors:
             return owner, actors

@@ -66,7 +66,8 @@ def post(book: str, transfers: Sequence[Transfer]) -> list[Posting]:
     ledger.open(leg.purse for each in transfers for leg in each.legs)
     ledger.recall([each.key for each in transfers])
     ledger.load_reservations({each.reference for each in transfers if each.reference})
-    postings = [ledger.post(each) for each in transfers]
+    with clock.held_at(clock.now()):
+        postings = [ledger.post(each) for each in transfers]
     ledger.save()
     return postings
 

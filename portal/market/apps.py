@@ -10,6 +10,7 @@ class MarketConfig(AppConfig):
 
     def ready(self) -> None:
         from portal.market import kinds  # noqa: F401
+        from portal.parties.roles import ROLES, Role
 
         menu.add(SECTION, "Бюллетень", "market", order=20)
         menu.add(
@@ -17,3 +18,4 @@ class MarketConfig(AppConfig):
         )
         menu.add(SECTION, "Тарифы и сроки", "rates", order=40, shown=lambda actor: actor.is_staff)
         menu.public_pages["market"] = "Бюллетень по итогам торгов"
+        ROLES["market"] = Role("Торговые дни и тарифы", ("portal.market",))

@@ -3,9 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
+from urllib.parse import unquote, urlsplit
 
 from django.db.models import Q
+from django.urls import resolve
 
+from portal.parties import roles
 from portal.parties.models import Mandate, Organisation, Person
 from portal.parties.powers import POWERS, STAFF, Power
 from portal.reference import cache
@@ -21,6 +24,20 @@ class Actor:
     @property
     def is_staff(self) -> bool:
         return bool(self.person.is_staff and self.organisation and self.organisation.is_operator)
+
+    def staffs(self, regulation: str) -> bool:
+        """Whether it is staff with that regulation's role, or with another named role."""
+        own = self.person.staff_roles
+        return self.is_staff and (own is None or regulation.partition(".")[0] in own)
+
+    def may_open(self, url: str) -> bool:
+        """As far as staff roles go."""
+        return (
+            not self.is_staff or roles.refusal(self, resolve(unquote(urlsplit(url).path))) is None
+        )
+
+    def may_send(self, regulation: str, *powers: Power) -> bool:
+        return self.holds(*powers) and (not self.is_staff or self.staffs(regulation))
 
     @property
     def is_member(self) -> bool:
@@ -44,7 +61,7 @@ class Actor:
         return any(power.code in each.powers for each in self.mandates for power in powers)
 
     def reads(self, regulation: str) -> bool:
-        return self.is_staff or self.holds(*_opening(regulation))
+        return self.staffs(regulation) or self.holds(*_opening(regulation))
 
     def reads_own(self, regulation: str) -> bool:
         """In its own organisation's name, not in a principal's."""
@@ -52,7 +69,7 @@ class Actor:
 
     def own(self, regulation: str, *parties: str) -> Q:
         """Where there are no agents: the rows in which its organisation is one of `parties`."""
-        if self.is_staff:
+        if self.staffs(regulation):
             return ~Q(pk__in=[])
         found = Q(pk__in=[])
         for party in parties if self.reads_own(regulation) else ():
@@ -61,7 +78,7 @@ class Actor:
 
     def reach(self, regulation: str, principal: str, sender: str) -> Q:
         """All that was done in its organisation's name, and what it sent for its principals."""
-        if self.is_staff:
+        if self.staffs(regulation):
             return ~Q(pk__in=[])
         reach = Q(pk__in=[])
         principals = self.principals(*_opening(regulation))

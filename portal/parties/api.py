@@ -2,12 +2,13 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from portal.parties import tokens
+from portal.parties import roles, tokens
 from portal.parties.actors import Actor, actor_by_ids
-from portal.parties.models import Person
+from portal.parties.models import ApiToken, Person
 from portal.reference import cache
 from portal.workdays import clock
 
@@ -18,9 +19,21 @@ class BearerAuthentication(BaseAuthentication):
             return None
         token = tokens.in_header(request.headers["Authorization"])
         if token is None:
-            raise AuthenticationFailed("Токен неизвестен или отозван.")
+            raise AuthenticationFailed("Токен неизвестен, истек или отозван.")
         with cache.in_use():
             actor = actor_by_ids(token.person_id, token.organisation_id, clock.today())
+        match = request.resolver_match
+        assert match is not None
+        scope = (
+            ApiToken.Scope.READ
+            if request.method in SAFE_METHODS
+            else getattr(request.parser_context["view"], "scope", ApiToken.Scope.SEND)
+        )
+        if not token.allows(scope):
+            raise PermissionDenied(f"У токена нет права «{scope.label}».")
+        if refusal := roles.refusal(actor, match):
+            raise PermissionDenied(refusal)
+        vars(request._request)["reader"] = actor
         return token.person, actor
 
     def authenticate_header(self, request: Request) -> str:

@@ -15,3 +15,4 @@ class PartiesConfig(AppConfig):
         menu.add(menu.ACCOUNT, "Полномочия", "mandates", order=10, shown=lambda a: not a.is_staff)
         menu.add(menu.ACCOUNT, "Токены API", "tokens", order=30, shown=lambda a: a.is_member)
         menu.add(menu.ACCOUNT, "Смена пароля", "password", order=40)
+        menu.add(menu.ACCOUNT, "Вход по коду", "second-factor", order=50)

@@ -4,8 +4,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import Q
 
-from portal.parties import mandates, powers
-from portal.parties.models import Mandate, Organisation, Person
+from portal.parties import mandates, powers, roles
+from portal.parties.models import ApiToken, Mandate, Organisation, Person
 from portal.web.forms import DateField, limit_choices
 
 
@@ -105,6 +105,34 @@ class AgentMandateForm(MandateForm):
 
 class TokenForm(forms.Form):
     name = forms.CharField(label="Для какой программы", max_length=100)
+    scopes = forms.MultipleChoiceField(
+        label="Что ей можно",
+        choices=ApiToken.Scope.choices,
+        initial=[ApiToken.Scope.READ, ApiToken.Scope.SEND],
+        widget=forms.CheckboxSelectMultiple,
+    )
+    days = forms.TypedChoiceField(
+        label="Срок действия",
+        coerce=int,
+        choices=[(30, "Месяц"), (90, "Три месяца"), (365, "Год")],
+        initial=365,
+    )
+
+
+class StaffForm(PersonForm):
+    staff_roles = forms.MultipleChoiceField(
+        label="Роли", choices=roles.choices, widget=forms.CheckboxSelectMultiple, required=False
+    )
+
+    class Meta(PersonEditForm.Meta):
+        fields = [*PersonEditForm.Meta.fields, "staff_roles"]
+
+    def __init__(self, *sent: Any, **subject: Any) -> None:
+        super().__init__(*sent, **subject)
+        if not self.instance.pk:
+            del self.fields["is_active"]
+        elif self.instance.staff_roles is None:
+            self.initial["staff_roles"] = list(roles.ROLES)
 
 
 class RevocationForm(forms.Form):

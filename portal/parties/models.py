@@ -106,6 +106,8 @@ class Person(AbstractBaseUser):
     email = models.EmailField("Электронная почта", blank=True)
     phone = models.CharField("Телефон", max_length=30, blank=True)
     is_staff = models.BooleanField(default=False)
+    # NULL is every role, those of later releases too.
+    staff_roles = ArrayField(models.CharField(max_length=30), null=True)
     is_active = models.BooleanField("Вход разрешен", default=True)
 
     objects: ClassVar[PersonManager] = PersonManager()
@@ -123,7 +125,7 @@ class Person(AbstractBaseUser):
                 violation_error_message="Это имя для входа уже занято.",
             )
         ]
-        triggers = [restamps("username", "full_name", "is_staff", "is_active")]
+        triggers = [restamps("username", "full_name", "is_staff", "staff_roles", "is_active")]
 
     def __str__(self) -> str:
         return self.full_name or self.username
@@ -218,6 +220,11 @@ class Consent(models.Model):
 
 
 class ApiToken(models.Model):
+    class Scope(models.TextChoices):
+        READ = "read", "Читать"
+        SEND = "send", "Отправлять документы"
+        BID = "bid", "Подавать заявки на аукционах"
+
     person = models.ForeignKey(Person, models.PROTECT, related_name="tokens")
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     name = models.CharField("Для какой программы", max_length=100)
@@ -225,6 +232,17 @@ class ApiToken(models.Model):
     ending = models.CharField(max_length=4)
     issued_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True)
+    # NULL is every scope.
+    scopes = ArrayField(models.CharField(max_length=10, choices=Scope), null=True)
+    # Real time, which a sandbox's clock does not move.
+    expires_at = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return self.name
+
+    def allows(self, scope: str) -> bool:
+        return self.scopes is None or scope in self.scopes
+
+    @property
+    def scope_titles(self) -> list[str]:
+        return [title for code, title in self.Scope.choices if self.allows(code)]

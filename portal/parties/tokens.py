@@ -2,6 +2,9 @@
 
 import hashlib
 import secrets
+from datetime import timedelta
+
+from django.db.models import Q
 
 from portal.parties.models import ApiToken, Organisation, Person
 from portal.workdays import clock
@@ -11,7 +14,14 @@ def _digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def issue(person: Person, organisation: Organisation, name: str) -> str:
+def issue(
+    person: Person,
+    organisation: Organisation,
+    name: str,
+    *,
+    scopes: list[str] | None = None,
+    days: int | None = None,
+) -> str:
     secret = "cab_" + secrets.token_urlsafe(32)
     ApiToken.objects.create(
         person=person,
@@ -20,6 +30,8 @@ def issue(person: Person, organisation: Organisation, name: str) -> str:
         digest=_digest(secret),
         ending=secret[-4:],
         issued_at=clock.now(),
+        scopes=scopes,
+        expires_at=clock.real_now() + timedelta(days) if days else None,
     )
     return secret
 
@@ -28,7 +40,8 @@ def in_header(authorization: str) -> ApiToken | None:
     scheme, _, secret = authorization.partition(" ")
     if scheme.lower() != "bearer":
         return None
-    usable = ApiToken.objects.filter(revoked_at=None, person__is_active=True)
+    in_time = Q(expires_at=None) | Q(expires_at__gt=clock.real_now())
+    usable = ApiToken.objects.filter(in_time, revoked_at=None, person__is_active=True)
     return (
         usable.select_related("person", "organisation")
         .filter(digest=_digest(secret.strip()))

@@ -2,12 +2,20 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from portal.parties import forms
-from portal.parties.views import account, staff
+from portal.parties.views import account, sign_in, staff
 
 urlpatterns = [
-    path("sign-in/", account.SignIn.as_view(), name="sign-in"),
+    path("sign-in/", sign_in.SignIn.as_view(), name="sign-in"),
+    path("sign-in/code/", sign_in.code, name="sign-in-code"),
+    path("sign-in/reset/", sign_in.reset_password, name="password-reset"),
+    path("account/second-factor/", sign_in.manage_second_factor, name="second-factor"),
+    path(
+        "staff/people/<int:id>/second-factor/",
+        staff.reset_second_factor,
+        name="second-factor-reset",
+    ),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
-    path("invitation/<uidb64>/<token>/", account.AcceptInvitation.as_view(), name="invitation"),
+    path("invitation/<uidb64>/<token>/", sign_in.AcceptInvitation.as_view(), name="invitation"),
     path("account/switch/", account.switch, name="switch"),
     path("account/password/", account.ChangePassword.as_view(), name="password"),
     path("account/mandates/", account.mandates, name="mandates"),

@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from portal.parties.models import Person
+from portal.parties.views.sign_in import BACKEND
 from portal.sandbox import roles
 from portal.workdays import clock
 
@@ -22,5 +23,5 @@ def page_frame(request: HttpRequest) -> dict[str, Any]:
 def sign_in_as(request: HttpRequest, role: str) -> HttpResponse:
     if not settings.DEMO or role not in roles.cast()["people"]:
         raise Http404
-    login(request, get_object_or_404(Person, username=role, is_active=True))
+    login(request, get_object_or_404(Person, username=role, is_active=True), BACKEND)
     return redirect("home")

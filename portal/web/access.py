@@ -20,6 +20,8 @@ class PageRequest(HttpRequest):
 
     actor: "Actor"
     actors: "list[Actor]"
+    # Set once a view has let the actor in, for the log of visits.
+    reader: "Actor"
     htmx: HtmxDetails
 
 
@@ -37,6 +39,11 @@ def allowed_if(test: Callable[["Actor"], bool], otherwise: str) -> Callable[[Vie
                 return redirect_to_login(request.get_full_path())
             if not test(page_request.actor):
                 raise PermissionDenied(otherwise)
+            if not page_request.actor.may_open(request.get_full_path()):
+                raise PermissionDenied(
+                    "Для этого раздела у вас нет роли. Ее назначает администратор."
+                )
+            page_request.reader = page_request.actor
             response = view(request, *args, **kwargs)
             add_never_cache_headers(response)
             return response

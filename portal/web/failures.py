@@ -18,6 +18,7 @@ _TITLES = {
     403: "Нет доступа",
     404: "Страница не найдена",
     413: "Файл слишком большой",
+    429: "Слишком много попыток",
     500: "На портале произошел сбой",
     503: "Портал временно недоступен",
 }
@@ -29,7 +30,7 @@ def soap_fault(problem: Problem, *, ours: bool) -> HttpResponse:
 
 def failure(request: HttpRequest, status: int, advice: str) -> HttpResponse:
     if request.path.startswith(f"/{soap.PATH}"):
-        return soap_fault(Problem(f"http.{status}", advice), ours=status >= 500)
+        return soap_fault(Problem(f"http.{status}", advice), ours=status >= 500 or status == 429)
     if request.path.startswith("/api/"):
         return JsonResponse(
             {"detail": advice}, status=status, json_dumps_params={"ensure_ascii": False}
@@ -65,6 +66,11 @@ def server_error(request: HttpRequest) -> HttpResponse:
     return failure(request, 500, advice)
 
 
+def unavailable(request: HttpRequest) -> HttpResponse:
+    advice = "Повторите через несколько минут. Повторная отправка того же документа безопасна."
+    return failure(request, 503, advice)
+
+
 class FailureMiddleware:
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -80,8 +86,7 @@ class FailureMiddleware:
         if not isinstance(error, OperationalError | InterfaceError):
             return None
         log.error("The database is away: %s", error)
-        advice = "Повторите через несколько минут. Повторная отправка того же документа безопасна."
-        return failure(request, 503, advice)
+        return unavailable(request)
 
 
 def _discard_body(request: HttpRequest) -> None:

@@ -66,6 +66,7 @@ def _menu(actor: "Actor", path: str) -> list[dict[str, Any]]:
         for each in _entries
         if each.shown(actor) and (actor.is_staff or not each.section.staff_only)
     ]
+    links = [link for link in links if actor.may_open(link["url"])]
     if above := [link for link in links if path.startswith(link["url"])]:
         max(above, key=lambda link: len(link["url"]))["current"] = True
     return links

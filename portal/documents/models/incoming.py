@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, Q
 from portal.books.triggers import append_only, never_removed
 from portal.crypto.models import PersonalCertificate
 from portal.documents import kinds
-from portal.documents.models.access import reach
+from portal.documents.models.access import of_staff, reach
 from portal.documents.models.outgoing import Outgoing
 from portal.formats.content import Content
 from portal.formats.problems import Rule
@@ -47,7 +47,10 @@ class SubmissionQuerySet(models.QuerySet["Submission"]):
     def visible_to(self, actor: Actor) -> Self:
         """A file shows everything in it, so it opens only to someone who may see all of that."""
         if actor.is_staff:
-            return self
+            closed = Document.objects.filter(submission=models.OuterRef("pk")).exclude(
+                of_staff(actor)
+            )
+            return self.exclude(models.Exists(closed))
         inside = Document.objects.filter(submission=OuterRef("pk"))
         seen = Document.objects.visible_to(actor).filter(pk=OuterRef("pk"))
         return self.filter(~Exists(inside.filter(~Exists(seen))), sender=actor.organisation)
@@ -107,7 +110,7 @@ class Attachment(models.Model):
 class DocumentQuerySet(models.QuerySet["Document"]):
     def visible_to(self, actor: Actor) -> Self:
         if actor.is_staff:
-            return self
+            return self.filter(of_staff(actor))
         if not actor.mandates:
             return self.none()
         # An agent's clerk, too, sees what they sent before it is known in whose name that was.

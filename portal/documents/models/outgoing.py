@@ -8,7 +8,7 @@ from django.db.models import Q
 
 from portal.books.triggers import never_removed
 from portal.documents import kinds
-from portal.documents.models.access import reach
+from portal.documents.models.access import of_staff, reach
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 
@@ -16,7 +16,7 @@ from portal.parties.models import Organisation
 class OutgoingQuerySet(models.QuerySet["Outgoing"]):
     def visible_to(self, actor: Actor) -> Self:
         if actor.is_staff:
-            return self
+            return self.filter(of_staff(actor) | Q(principal=None))
         return self.filter(reach(actor, "recipient") | Q(principal=None))
 
     def public(self) -> Self:

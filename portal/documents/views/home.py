@@ -22,7 +22,12 @@ def home(request: PageRequest) -> HttpResponse:
     documents = Document.objects.visible_to(actor).select_related("sender").defer("packed")
     sendable = kinds.forms_for(actor)
     context = {
-        "reminders": [reminder for source in menu.reminders for reminder in source(actor)],
+        "reminders": [
+            reminder
+            for source in menu.reminders
+            for reminder in source(actor)
+            if actor.may_open(reminder.url)
+        ],
         "drafts": drafts.order_by("-saved_at")[:RECENT] if sendable else [],
         "documents": documents.order_by("-id")[:RECENT],
         "main_kind": sendable[0] if sendable and not actor.is_staff else None,

@@ -33,7 +33,7 @@ def inbox(request: PageRequest) -> HttpResponse:
 
 def _outgoing(request: PageRequest, id: int) -> Outgoing:
     """What is everyone's needs no sign-in."""
-    actor = request.actor
+    actor = request.reader = request.actor
     visible = Outgoing.objects.visible_to(actor) if actor else Outgoing.objects.public()
     return get_object_or_404(visible, pk=id)
 

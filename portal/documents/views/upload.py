@@ -48,7 +48,11 @@ def choose(request: PageRequest) -> HttpResponse:
             uploaded_at=clock.now(),
         )
         return redirect("upload-check", upload.pk)
-    sendable = [kind for kind in kinds.INCOMING.values() if request.actor.holds(*kind.powers)]
+    sendable = [
+        kind
+        for kind in kinds.INCOMING.values()
+        if request.actor.may_send(kind.regulation, *kind.powers)
+    ]
     context = {
         "form": form,
         "kinds": [kind for kind in sendable if kind.layout],

@@ -21,17 +21,6 @@ from portal.workdays import clock
 members_only = allowed_if(lambda actor: actor.is_member, "У вас нет действующих полномочий.")
 
 
-class SignIn(auth.LoginView):
-    template_name = "parties/sign_in.html"
-    redirect_authenticated_user = True
-
-
-class AcceptInvitation(auth.PasswordResetConfirmView):
-    template_name = "parties/invitation.html"
-    post_reset_login = True
-    success_url = reverse_lazy("home")
-
-
 class ChangePassword(SuccessMessageMixin[Any], auth.PasswordChangeView):
     template_name = "form_page.html"
     extra_context = {"title": "Смена пароля", "button": "Сменить пароль"}
@@ -65,7 +54,7 @@ def mandate_table(mandates: QuerySet[Mandate]) -> dict[str, Any]:
 def token_list(request: PageRequest) -> HttpResponse:
     actor, form, secret = request.actor, TokenForm(request.POST or None), None
     if form.is_valid():
-        secret = tokens.issue(actor.person, actor.sender, form.cleaned_data["name"])
+        secret = tokens.issue(actor.person, actor.sender, **form.cleaned_data)
         form = TokenForm()
     own = actor.person.tokens.filter(organisation=actor.sender, revoked_at=None).order_by("-id")
     return render(request, "parties/tokens.html", {"form": form, "secret": secret, "tokens": own})

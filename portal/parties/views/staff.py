@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.parties import consents, forms, invitations, mandates
+from portal.parties import consents, forms, invitations, mandates, second_factor
 from portal.parties.models import Consent, Mandate, Organisation, Person
 from portal.parties.views.account import mandate_table
 from portal.web.access import PageRequest, staff_only
@@ -139,14 +139,20 @@ def withdraw_consent(request: PageRequest, id: int) -> HttpResponse:
 @staff_only
 def person(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Person, pk=id)
-    form = forms.PersonEditForm(request.POST or None, instance=Person.objects.get(pk=id))
+    form_class = forms.StaffForm if found.is_staff else forms.PersonEditForm
+    form = form_class(request.POST or None, instance=Person.objects.get(pk=id))
     if found == request.actor.person:
-        form.fields["is_active"].disabled = True
+        form.fields["is_active"].disabled = form.fields["staff_roles"].disabled = True
     if form.is_valid():
         form.save()
         messages.success(request, "Сведения о пользователе сохранены.")
         return redirect("person", id)
-    context = {"person": found, "form": form, **mandate_table(found.mandates.all())}
+    context = {
+        "person": found,
+        "has_second_factor": second_factor.is_on(found),
+        "form": form,
+        **mandate_table(found.mandates.all()),
+    }
     return render(request, "parties/person.html", context)
 
 
@@ -157,9 +163,19 @@ def invite_again(request: PageRequest, id: int) -> HttpResponse:
 
 
 @staff_only
+@require_POST
+def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
+    second_factor.turn_off(
+        get_object_or_404(Person.objects.exclude(pk=request.actor.person.pk), pk=id)
+    )
+    messages.success(request, "Вход по коду отключен: пользователь сможет настроить его заново.")
+    return redirect("person", id)
+
+
+@staff_only
 @transaction.atomic
 def colleagues(request: PageRequest) -> HttpResponse:
-    form = forms.PersonForm(request.POST or None)
+    form = forms.StaffForm(request.POST or None)
     if form.is_valid():
         return _invited(request, _create(form, is_staff=True), reverse("colleagues"))
     people = Person.objects.filter(is_staff=True).order_by("full_name")

@@ -55,7 +55,9 @@ def test_staff_record_mandates_for_a_known_person_and_for_an_agent(staff, seller
 
 
 def test_a_token_is_shown_once_stored_hashed_and_revocable(seller):
-    secret = seller.browser.post("/account/tokens/", {"name": "1С"}).context["secret"]
+    secret = seller.browser.post(
+        "/account/tokens/", {"name": "1С", "scopes": "read", "days": 30}
+    ).context["secret"]
     token, program = (
         ApiToken.objects.get(name="1С"),
         Client(headers={"Authorization": f"Bearer {secret}"}),

@@ -1,0 +1,37 @@
+"""The register's part of the audit."""
+
+from collections.abc import Iterator
+
+from django.db.models import Exists, OuterRef
+
+from otcregistry import REGULATION
+from otcregistry.documents.requests import REQUESTS
+from otcregistry.models import Position, Record
+from portal.audit import checks
+from portal.documents.models import Document, Status
+
+
+def _chains() -> Iterator[checks.Chain]:
+    return checks.by_organisation(REGULATION, Record.objects.all(), "contractor")
+
+
+def _positions() -> Iterator[str]:
+    own = Record.objects.filter(position=OuterRef("pk"))
+    last = own.filter(
+        number=OuterRef("last_number"), state=OuterRef("state"), contractor=OuterRef("contractor")
+    )
+    later = own.filter(number__gt=OuterRef("last_number"))
+    for each in Position.objects.filter(~Exists(last) | Exists(later)):
+        yield f"OTC position {each} does not follow from its records."
+    executed = Document.objects.filter(kind__in=REQUESTS, status=Status.EXECUTED, repeat_of=None)
+    unrecorded = executed.filter(~Exists(Record.objects.filter(document=OuterRef("pk"))))
+    for id in unrecorded.values_list("id", flat=True):
+        yield f"Document {id} was executed, but has no record in the OTC register."
+    for id in Record.objects.exclude(document__status=Status.EXECUTED).values_list(
+        "document", flat=True
+    ):
+        yield f"Document {id} has a record in the OTC register, but was not executed."
+
+
+checks.chain_sources.append(_chains)
+checks.checks.append(_positions)

@@ -1,0 +1,1 @@
+"""Proving that nothing was lost or changed, and recording who looked."""

@@ -1,0 +1,65 @@
+"""The audit. Each regulation adds its chains and its own checks when Django starts."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import QuerySet
+
+from portal.books.chains import Head, first_break
+from portal.books.models import ChainedEntry, ChainHead
+
+_CHUNK = 2000
+
+
+@dataclass(frozen=True)
+class Chain:
+    name: str
+    head: Head
+    entries: QuerySet[Any]
+
+
+# What was published earlier: for each chain, its digest at each length.
+Witnessed = Mapping[str, Mapping[int, set[bytes]]]
+
+chain_sources: list[Callable[[], Iterable[Chain]]] = []
+# Each derives something again, and describes whatever differs.
+checks: list[Callable[[], Iterable[str]]] = []
+
+
+def by_organisation(book: str, entries: QuerySet[Any], owner: str) -> Iterator[Chain]:
+    """The chains of a book. Entries whose head is gone get an empty one, and so show as a break."""
+    heads = {each.organisation_id: each for each in ChainHead.objects.filter(book=book)}
+    for id in sorted({*heads, *entries.values_list(owner, flat=True).distinct()}):
+        yield Chain(f"{book}/{id}", heads.get(id, ChainHead()), entries.filter(**{owner: id}))
+
+
+def chains() -> Iterator[Chain]:
+    return (chain for source in chain_sources for chain in source())
+
+
+def findings(witnessed: Witnessed) -> Iterator[str]:
+    unseen = set(witnessed)
+    for chain in chains():
+        unseen.discard(chain.name)
+        yield from _walk(chain, witnessed.get(chain.name, {}))
+    yield from (f"Chain {name} was in a signed digest and is gone." for name in sorted(unseen))
+    for check in checks:
+        yield from check()
+
+
+def _walk(chain: Chain, witnessed: Mapping[int, set[bytes]]) -> Iterator[str]:
+    rewritten = []
+
+    def entries() -> Iterator[ChainedEntry]:
+        for each in chain.entries.order_by("chain_number").iterator(_CHUNK):
+            if witnessed.get(each.chain_number, set()) - {bytes(each.digest)}:
+                rewritten.append(each.chain_number)
+            yield each
+
+    if broken := first_break(chain.head, entries()):
+        yield f"Chain {chain.name}: entry {broken} was changed or removed."
+    if rewritten:
+        yield f"Chain {chain.name} differs from a signed digest at entry {rewritten[0]}."
+    if (longest := max(witnessed, default=0)) > chain.head.length:
+        yield f"Chain {chain.name} had {longest} entries in a signed digest, and has fewer now."

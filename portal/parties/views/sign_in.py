@@ -1,0 +1,171 @@
+"""Signing in. Someone with a second factor has no session until they have given its code."""
+
+import time
+import unicodedata
+from base64 import b32encode
+from collections.abc import Callable
+from typing import Any
+
+import segno
+from django import forms
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth import views as auth
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render, resolve_url
+from django.views.decorators.cache import never_cache
+
+from portal.parties import invitations, second_factor
+from portal.parties.models import Person
+from portal.web.access import PageRequest, signed_in
+from portal.web.failures import failure
+
+BACKEND = "django.contrib.auth.backends.ModelBackend"
+_HALFWAY, _HALFWAY_SECONDS = "halfway", 600
+WRONG_CODE = forms.ValidationError(
+    "Код не подошел. Дождитесь следующего: после каждой ошибки пауза удваивается.", "code.wrong"
+)
+
+
+def _proceed(request: HttpRequest, person: Person, next: str) -> HttpResponse:
+    """For someone who has proved their password."""
+    if not (second_factor.is_on(person) or second_factor.is_required(person)):
+        login(request, person, BACKEND)
+        return redirect(next)
+    request.session.cycle_key()
+    request.session[_HALFWAY] = [person.pk, person.get_session_auth_hash(), time.time(), next]
+    return redirect("sign-in-code")
+
+
+class SignIn(auth.LoginView):
+    template_name = "parties/sign_in.html"
+    redirect_authenticated_user = True
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        return _proceed(self.request, form.get_user(), self.get_success_url())
+
+
+class AcceptInvitation(auth.PasswordResetConfirmView):
+    template_name = "parties/invitation.html"
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        person = form.save()
+        del self.request.session[auth.INTERNAL_RESET_SESSION_TOKEN]
+        return _proceed(self.request, person, resolve_url("home"))
+
+
+def locked_out(request: HttpRequest, *args: Any) -> HttpResponse:
+    return failure(
+        request, 429, "Слишком много неверных паролей. Вход с этим именем закрыт на 15 минут."
+    )
+
+
+def username_of(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+    """The lockout counts every spelling of a name together, as signing in accepts them all."""
+    typed = str((credentials or request.POST).get("username", ""))
+    return unicodedata.normalize("NFKC", typed).strip().replace("\0", "").upper()[:150]
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(
+        label="Код",
+        max_length=30,
+        widget=forms.TextInput(
+            {"class": "short", "autocomplete": "one-time-code", "autofocus": True}
+        ),
+    )
+
+
+@never_cache
+def code(request: HttpRequest) -> HttpResponse:
+    id, password, since, next = request.session.get(_HALFWAY, (None, "", 0, ""))
+    person = Person.objects.filter(pk=id, is_active=True).first()
+    if (
+        not person
+        or time.time() - since > _HALFWAY_SECONDS
+        or person.get_session_auth_hash() != password
+    ):
+        return redirect("sign-in")
+
+    def let_in() -> None:
+        del request.session[_HALFWAY]
+        login(request, person, BACKEND)
+
+    if not second_factor.is_on(person):
+        return _set_up(request, person, let_in)
+    form = CodeForm(request.POST or None)
+    if form.is_valid():
+        if second_factor.verify(person, form.cleaned_data["code"]):
+            let_in()
+            return redirect(next)
+        form.add_error("code", WRONG_CODE)
+    lead = "Введите шесть цифр из приложения или один из резервных кодов."
+    return render(
+        request,
+        "form_page.html",
+        {"title": "Код для входа", "lead": lead, "form": form, "button": "Войти"},
+    )
+
+
+def _set_up(
+    request: HttpRequest, person: Person, then: Callable[[], None] = lambda: None
+) -> HttpResponse:
+    form = CodeForm(request.POST or None)
+    if form.is_valid():
+        if recovery := second_factor.turn_on(person, form.cleaned_data["code"]):
+            then()
+            return render(request, "parties/recovery_codes.html", {"codes": recovery})
+        form.add_error("code", WRONG_CODE)
+    device = second_factor.pending_device(person)
+    context = {
+        "form": form,
+        "picture": segno.make(device.config_url).svg_data_uri(scale=4, light="#fff"),
+        "secret": b32encode(device.bin_key).decode(),
+        "is_required": second_factor.is_required(person),
+    }
+    return render(request, "parties/second_factor.html", context)
+
+
+@signed_in
+def manage_second_factor(request: PageRequest) -> HttpResponse:
+    person, form = request.actor.person, CodeForm(request.POST or None)
+    if not second_factor.is_on(person):
+        return _set_up(request, person)
+    if form.is_valid():
+        if second_factor.verify(person, form.cleaned_data["code"]):
+            second_factor.turn_off(person)
+            messages.warning(request, "Вход по коду отключен. Прежние резервные коды не действуют.")
+            return redirect("second-factor")
+        form.add_error("code", WRONG_CODE)
+    lead = (
+        "Он включен. Чтобы отключить его или перенести на другой телефон, введите действующий код."
+    )
+    return render(
+        request,
+        "form_page.html",
+        {"title": "Вход по коду", "lead": lead, "form": form, "button": "Отключить"},
+    )
+
+
+class ResetForm(forms.Form):
+    username = forms.CharField(label="Имя для входа", max_length=150)
+
+
+def reset_password(request: HttpRequest) -> HttpResponse:
+    """Answers the same whether or not the name is known."""
+    form = ResetForm(request.POST or None)
+    if form.is_valid():
+        if person := Person.objects.filter(
+            username__iexact=form.cleaned_data["username"], is_active=True
+        ).first():
+            invitations.invite(person)
+        messages.success(
+            request,
+            "Если такой пользователь есть, ссылка для нового пароля отправлена на его почту.",
+        )
+        return redirect("sign-in")
+    return render(
+        request,
+        "form_page.html",
+        {"title": "Новый пароль", "form": form, "button": "Прислать ссылку"},
+    )

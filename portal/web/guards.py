@@ -1,0 +1,115 @@
+"""What stands around every request: its ID, the rate limits and the content security policy."""
+
+import hashlib
+import hmac
+import logging
+import time
+import uuid
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponseBase
+from redis import Redis, RedisError
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from portal import logs
+from portal.formats import soap
+from portal.web.failures import failure
+
+log = logging.getLogger(__name__)
+
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+_SWAGGER = "/api/v1/docs/"
+_OPEN_FORMS = ("/sign-in/", "/invitation/", "/verify/")
+SLOW_SECONDS, WINDOW_SECONDS = 1, 60
+
+# Used while Redis is away, or where there is none: then each process counts for itself.
+_counts = Counter[tuple[int, str]]()
+
+
+class GuardMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        id, started = uuid.uuid4().hex, time.monotonic()
+        token = logs.request_id.set(id)
+        try:
+            response = _too_many(request) or self.get_response(request)
+            seconds = time.monotonic() - started
+            if request.method != "GET" or response.status_code >= 400 or seconds > SLOW_SECONDS:
+                route = request.resolver_match and request.resolver_match.route
+                facts = {"method": request.method, "route": route, "status": response.status_code}
+                log.info("request", extra={"facts": facts | {"ms": round(seconds * 1000)}})
+        finally:
+            logs.request_id.reset(token)
+        response["X-Request-ID"] = id
+        # Swagger UI writes styles into its page.
+        styles = "style-src 'self'" + " 'unsafe-inline'" * (request.path == _SWAGGER)
+        response["Content-Security-Policy"] = POLICY.replace("style-src 'self'", styles)
+        return response
+
+
+def is_proxied(request: HttpRequest) -> bool:
+    """Only our own proxy knows the secret, so only its headers are believed."""
+    offered = request.headers.get("X-Proxy-Secret", "").encode(errors="replace")
+    return bool(settings.PROXY_SECRET) and hmac.compare_digest(
+        offered, settings.PROXY_SECRET.encode()
+    )
+
+
+def address_of(request: HttpRequest) -> str:
+    forwarded = request.headers.get("X-Real-IP") if is_proxied(request) else None
+    return str(forwarded or request.META.get("REMOTE_ADDR", ""))
+
+
+def _too_many(request: HttpRequest) -> HttpResponseBase | None:
+    limits: dict[str, int] = {}
+    if request.path.startswith(("/api/", f"/{soap.PATH}")):
+        limits[f"address:{address_of(request)}"] = 5 * settings.REQUESTS_A_MINUTE
+        caller = request.headers.get("Authorization", "").partition(" ")[2].strip() or address_of(
+            request
+        )
+        limits[f"caller:{hashlib.sha256(caller.encode(errors='replace')).hexdigest()}"] = (
+            settings.REQUESTS_A_MINUTE
+        )
+    elif request.method == "POST" and request.path.startswith(_OPEN_FORMS):
+        limits[f"form:{address_of(request)}"] = settings.REQUESTS_A_MINUTE // 100
+    window, elapsed = divmod(int(time.time()), WINDOW_SECONDS)
+    if not any(most and _count(window, key) > most for key, most in limits.items()):
+        return None
+    wait = WINDOW_SECONDS - elapsed
+    response = failure(
+        request, 429, f"Слишком много запросов. Этот не принят; повторите через {wait} с."
+    )
+    response["Retry-After"] = str(wait)
+    return response
+
+
+@cache
+def _redis(url: str) -> Redis:
+    return Redis.from_url(
+        url, socket_timeout=0.2, socket_connect_timeout=0.2, retry=Retry(NoBackoff(), 0)
+    )
+
+
+def _count(window: int, key: str) -> int:
+    if settings.REDIS_URL:
+        name = f"rate:{window}:{key}"
+        with suppress(RedisError):
+            steps = _redis(settings.REDIS_URL).pipeline()
+            steps.incr(name)
+            steps.expire(name, 2 * WINDOW_SECONDS)
+            return int(steps.execute()[0])
+    if not _counts[window, ""]:
+        _counts.clear()
+        _counts[window, ""] = 1
+    _counts[window, key] += 1
+    return _counts[window, key]

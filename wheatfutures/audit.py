@@ -1,0 +1,36 @@
+"""The futures' part of the audit."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from django.db.models import Sum
+
+from portal.audit import checks
+from wheatfutures.models import Contract, Default, Margin, Position, Sale, Trade
+
+
+def _positions() -> Iterator[str]:
+    """What was traded is still a position, or has become sale contracts and defaults."""
+    gaps = Counter[tuple[int, int]]()
+    for model, section, sign in (
+        (Trade, "buyer", 1),
+        (Trade, "seller", -1),
+        (Sale, "buyer", -1),
+        (Sale, "seller", 1),
+        (Position, "section", -1),
+        (Default, "section", -1),
+    ):
+        for contract, id, count in model.objects.values_list("contract", section).annotate(
+            n=Sum("quantity")
+        ):
+            gaps[contract, id] += sign * count
+    just_closed = Contract.objects.filter(is_delivery_cancelled=True, state=Contract.State.PAIRED)
+    excused = set(just_closed.values_list("id", flat=True))
+    for (contract, id), gap in sorted(gaps.items()):
+        if gap and contract not in excused:
+            yield f"Futures section {id} differs from its trades in contract {contract} by {gap}."
+    for day, _ in Margin.objects.values_list("date").annotate(sum=Sum("amount")).exclude(sum=0):
+        yield f"The variation margin of {day} does not sum to zero."
+
+
+checks.checks.append(_positions)
