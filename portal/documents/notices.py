@@ -20,7 +20,7 @@ _FIELDS = (
     Field("subject", "Тема", Text(300)),
     Field("text", "Содержание", Text(5000)),
 )
-NOTICE = Format("notice", "Уведомление биржи", "", (Group("Уведомление", _FIELDS),))
+NOTICE = Format("ExchangeNotice", "Уведомление биржи", "", (Group("Уведомление", _FIELDS),))
 kinds.register_outgoing(NOTICE.code, NOTICE.title, NOTICE)
 
 

@@ -7,7 +7,7 @@ rules out a table with several columns called «Марка».
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from itertools import chain, count, islice
 from typing import IO, Any
@@ -97,6 +97,8 @@ def _cell(value: Any, style: str) -> str:
     elif kind is datetime:
         seconds = value.hour * 3600 + value.minute * 60 + value.second
         return f"{_MOMENT}><v>{value.toordinal() - _EPOCH + seconds / 86400:.8f}</v>"
+    elif kind is time:
+        value = value.isoformat()
     if _NEEDS_CARE.search(value):
         # A spreadsheet reads _x0041_ as "A" unless its underscore is itself written that way.
         value = re.sub(

@@ -47,7 +47,9 @@ def delivery(contract, /, **fields):
 def extracts(account):
     found = account.api.get("/api/v1/reports/", {"date": DAY}).json()["results"]
     return {
-        (each["kind"], each["filename"][-4:]): each for each in found if each["kind"] != "notice"
+        (each["kind"], each["filename"][-4:]): each
+        for each in found
+        if each["kind"] != "ExchangeNotice"
     }
 
 
@@ -212,7 +214,7 @@ def test_measures_against_a_participant(customer, buyer, staff):
     assert auction.refusal(buyer, 1, 15000) == (403, (None, "auction.barred"))
     staff.browser.post(f"/staff/auctions/participants/{buyer.organisation.pk}/restore/")
     auction.bid(buyer, 1, 15000)
-    assert Outgoing.objects.filter(kind="notice", recipient=buyer.organisation).count() == 4
+    assert Outgoing.objects.filter(kind="ExchangeNotice", recipient=buyer.organisation).count() == 4
     take(customer, type="suspension", until="13.03.2026")
     later = proposal(number="2", date="2026-03-25")
     assert customer.refusal(later) == [(None, "auction.barred")]

@@ -137,7 +137,7 @@ def test_the_payers_letter_credits_an_unclear_payment_once(house):
 
 def test_money_on_another_account_of_the_house_needs_a_letter(house):
     bank = {"bank_name": "Банк", "bic": "1" * 9, "correspondent_account": "3" * 20}
-    house.do("bank/accounts", bank_account="4" * 20, **bank)
+    house.do("bank/accounts", book="clearing", bank_account="4" * 20, **bank)
     payment = house.payment("buyer", 100, f"Гарантийный взнос A001{CODE}", ПолучательСчет="4" * 20)
     house.staff.send(statement([payment], account="4" * 20))
     assert house.balance("buyer", "A") == (0, 0)

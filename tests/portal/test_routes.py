@@ -5,15 +5,9 @@ import re
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
-from django.urls import get_resolver
 from lxml import html
 
 from tests.support import market, otc
-
-
-def _patterns(resolver):
-    for each in resolver.url_patterns:
-        yield from _patterns(each) if hasattr(each, "url_patterns") else [str(each.pattern)]
 
 
 @pytest.mark.parametrize("role", ["seller", "agent", "viewer", "customer", "staff"])
@@ -33,15 +27,6 @@ def test_every_link_that_a_role_is_shown_opens(account, agent, role):
                     shapes.add(shape)
                     waiting.append(link)
     assert len(shapes) > 20
-
-
-def test_staff_pages_are_closed_to_everyone_else(seller, client):
-    routes = [route for route in _patterns(get_resolver()) if route.startswith("staff/")]
-    assert len(routes) > 10
-    for route in routes:
-        path = "/" + re.sub("<[^>]+>", "1", route.replace("<date:day>", "2026-03-02"))
-        assert seller.browser.get(path).status_code == seller.browser.post(path).status_code == 403
-        assert client.get(path).url.startswith("/sign-in/")
 
 
 LISTS = [

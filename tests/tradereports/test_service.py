@@ -1,10 +1,7 @@
 """Appendix 1."""
 
 import base64
-import os
-import socket
 import ssl
-import subprocess
 import zipfile
 from contextlib import closing
 from datetime import date
@@ -18,14 +15,10 @@ import zeep
 from django.test import Client
 from lxml import etree
 
-from portal.crypto import issuing
 from portal.embedded.folder import DataFolder
 from portal.parties import mandates
 from portal.parties.models import Mandate
-from portal.sandbox import population
-from tests.support import market, otc
-from tests.support.programs import free_port, require
-from tests.support.running import cabinet, eventually
+from tests.support import market, otc, proxy
 from tests.support.signing import Signer
 from tests.support.soap import envelope
 
@@ -137,36 +130,8 @@ def test_zeep_uses_the_description(demo):
 
 @pytest.fixture
 def nginx(demo, tmp_path):
-    program, port = require("nginx", "nginx-light"), free_port()
-    site = issuing.issue("localhost", "ecdsa", population.VALIDITY)
-    (tmp_path / "site.pem").write_bytes(site.certificate.pem + site.key.to_pem())
-    files = ("--certificate", tmp_path / "site.pem", "--key", tmp_path / "site.pem")
-    server = cabinet(
-        "nginx",
-        *files,
-        "--listen",
-        f"127.0.0.1:{port}",
-        "--portal",
-        f"127.0.0.1:{demo.port}",
-        "--data",
-        demo.data,
-    )
-    temporary = "".join(
-        f"{name}_temp_path {tmp_path}/{name};"
-        for name in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    )
-    frame = f"daemon off; master_process off; pid {tmp_path}/pid; events {{}}" + (
-        "user root;" if os.geteuid() == 0 else ""
-    )
-    (tmp_path / "nginx.conf").write_text(
-        f"{frame} http {{ access_log off; {temporary} {server.stdout} }}"
-    )
-    with subprocess.Popen([program, "-e", "stderr", "-c", tmp_path / "nginx.conf"]) as process:
-        try:
-            eventually(lambda: socket.socket().connect_ex(("127.0.0.1", port)) == 0, 10)
-            yield port
-        finally:
-            process.terminate()
+    with proxy.nginx(tmp_path, demo.port, "--data", demo.data) as port:
+        yield port
 
 
 def test_through_a_real_nginx(demo, nginx, tmp_path):

@@ -97,6 +97,7 @@ def test_a_wrong_day_is_refused_whole(listed, buyer, seller, agent, staff):
 
     good = listed.trade(buyer, seller)
     assert refusal(good, price=None) == [(None, "futures.price.missing")]
+    assert refusal(good, price=150_000) == [("settlement_price", "futures.price.limit")]
     assert refusal(good, good) == [("number", "futures.trade.twice")]
     assert refusal(good | {"price": 16501}) == [("price", "futures.price.limit")]
     assert refusal(good | {"price": "15000.5"}) == [("price", "number.spelling")]
@@ -243,3 +244,9 @@ def test_a_decision_on_the_price_waits_for_the_day_before_it(listed, staff, buye
     assert margin(buyer, "2026-03-04") == [(8, "31200.00")]
     listed.load("2026-03-04", 15110)
     assert margin(buyer, "2026-03-04") == [(8, "36400.00")]
+
+
+def test_a_listing_with_a_wrong_year_can_be_replaced(market, staff):
+    market.file(staff, listing(first_day="2025-04-03"))
+    market.file(staff, listing())
+    assert str(Contract.objects.get().first_day) == "2026-03-03"

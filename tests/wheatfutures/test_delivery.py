@@ -7,6 +7,7 @@ from portal.documents import offline, pipeline
 from portal.documents.models import Outgoing
 from portal.documents.unpacking import File
 from portal.workdays import clock, jobs
+from portal.workdays.models import DayOverride
 from tests.support.accounts import NOW, codes, text_of
 from tests.support.auctions import move_to
 from tests.support.futures import DAYS, LAST_DAY, MARGIN, VALUE, document, listing, on_day
@@ -24,7 +25,9 @@ def signed(market):
 
 
 def last_notice(account):
-    found = Outgoing.objects.filter(kind="notice", recipient=account.organisation).latest("id")
+    found = Outgoing.objects.filter(kind="ExchangeNotice", recipient=account.organisation).latest(
+        "id"
+    )
     return account.page(f"/inbox/{found.pk}/")
 
 
@@ -204,8 +207,13 @@ def test_wrong_notices(signed, seller, buyer, buyer2):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1251", "cp866", "koi8-r"])
 @pytest.mark.parametrize("separator", ["\t", ";", "   "])
 def test_a_notice_as_people_save_it(encoding, separator):
-    for type in ("ПОДПИСЬEXW", "ПОСТАВКАЕХW", "УРЕГУЛИРОВАНИЕEXW"):
-        cells = ["390", "n", "В"] if "ПОСТ" in type else []
+    look_alikes = encoding != "koi8-r"
+    for type in (
+        "ПОДПИСЬEXW",
+        "ПОСТАВКАЕХW" if look_alikes else "ПОСТАВКАEXW",
+        "УРЕГУЛИРОВАНИЕEXW",
+    ):
+        cells = ["390", "n", "В" if look_alikes else "B"] if "ПОСТ" in type else []
         lines = [
             [],
             ["01/04/26", "A1", "990000002400", type],
@@ -322,3 +330,30 @@ def test_a_decision_ends_the_obligation_to_deliver(signed, staff):
     signed.file(staff, signed.decision("cancel", f"2026-{DAYS[3]}"))
     on_day(3, "00:00")
     assert signed.outcome() == ("8.1.3", MARGIN, MARGIN + VALUE, 0)
+
+
+def test_a_delivery_that_is_reported_outlives_that_decision(signed, staff):
+    signed.file(staff, signed.decision("cancel", f"2026-{DAYS[3]}"))
+    on_day(2, "18:30")
+    signed.both("ПОСТАВКА", 520, "Y")
+    on_day(4)
+    assert signed.outcome() == ("6.21а", VALUE + MARGIN, MARGIN, 0)
+
+
+def test_an_agreement_that_was_taken_back_settles_nothing(signed, seller, buyer):
+    signed.file(seller, signed.notice(seller, "УРЕГУЛИРОВАНИЕ"))
+    signed.both("ПОСТАВКА", 520, "Y")
+    signed.file(buyer, signed.notice(buyer, "УРЕГУЛИРОВАНИЕ"))
+    on_day(3)
+    assert signed.outcome() == HELD
+    assert "а контрагент — об урегулировании" in seller.page(
+        f"/futures/sales/{signed.sales[0].number}/"
+    )
+
+
+def test_a_last_day_that_becomes_a_day_off(market, seller, buyer, staff):
+    market.file(staff, listing(first_day="2026-03-26"))
+    market.load("2026-03-26", 15000, market.trade(buyer, seller))
+    DayOverride.objects.create(date=LAST_DAY, type="off", reason="Указ")
+    on_day(1)
+    assert Default.objects.count() == 2

@@ -86,7 +86,7 @@ def read(text: str) -> list[tuple[Format, Content]]:
     found: list[tuple[Format, Content]] = []
     for number, line in filled:
         cells = [each.strip().strip('"«»') for each in line.strip().split(separator)]
-        while not cells[-1] and len(cells) > 1:
+        while not cells[-1].strip("-–—") and len(cells) > 1:
             cells.pop()
         if _is_header(line):
             found.append(_header(cells, number))

@@ -153,6 +153,11 @@ class Sale(models.Model):
         last = max((each for each in own if each.counts_on <= by), key=lambda e: e.pk, default=None)
         return last if last and last.is_listed else None
 
+    def last_word(self, side: str, by: date = date.max) -> "Notice | None":
+        """A side's notices of results and of agreement take each other back."""
+        said = (self.said(type, side, by) for type in (Notice.Type.RESULTS, Notice.Type.AGREEMENT))
+        return max(filter(None, said), key=lambda each: each.pk, default=None)
+
     def unsigned_by(self, by: date = date.max) -> list[str]:
         return [side for side in SIDES if not self.said(Notice.Type.SIGNING, side, by)]
 

@@ -43,12 +43,13 @@ def pair(
     uncovered = {section: abs(count) for section, count in positions.items()}
     sellers: list[Ready] = []
     buyers: list[Ready] = []
-    for each in notices:
+    # Where notices add up to more than a position, the newest counts first.
+    for each in reversed(notices):
         sells = positions.get(each.section, 0) < 0
         count = min(each.contracts, uncovered.get(each.section, 0)) // DELIVERY_UNIT * DELIVERY_UNIT
         if count and sells == (each.elevator is not None):
             uncovered[each.section] -= count
-            (sellers if sells else buyers).append(each._replace(contracts=count))
+            (sellers if sells else buyers).insert(0, each._replace(contracts=count))
     for side in (sellers, buyers):
         side.sort(key=lambda each: -each.contracts)
 

@@ -45,7 +45,10 @@ NO_PRICE = Rule(
 PRICE_KEPT = Rule("futures.price.kept", "Нет расчетной цены, и остается прежняя: {codes}.")
 TWO_PRICES = Rule("futures.price.twice", "Для {code} выше указаны другие значения.")
 PAST_LIMIT = Rule(
-    "futures.price.limit", "Цена {found} выходит за лимит: от {low} до {high}.", "п. 3.1"
+    "futures.price.limit",
+    "Цена {found} выходит за лимит: от {low} до {high}. Если лимит расширен, "
+    "укажите новый рядом с расчетной ценой.",
+    "п. 3.1",
 )
 NUMBER_TWICE = Rule("futures.trade.twice", "Сделка с номером {found} уже есть в этом дне.")
 NO_FIRM = Rule("futures.trade.firm", "Расчетной фирмы с кодом {found} нет.")
@@ -156,7 +159,7 @@ class Days(FuturesHandler):
             elif prices.setdefault(code, row) != row:
                 case.errors.append(TWO_PRICES("contract", code=code).in_row(PRICES.name, index))
             elif problem := _past_limit(traded[code], row, row, "settlement_price"):
-                case.warnings.append(problem.in_row(PRICES.name, index))
+                case.errors.append(problem.in_row(PRICES.name, index))
         return prices
 
     def _trade_problems(

@@ -12,8 +12,8 @@ from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.of_staff import ANOTHER, CANCEL, LAST_DAY, POSTPONE, REPRICE
 from wheatfutures.models import Contract, Day, Decision, Firm, Margin
-from wheatfutures.rules import margin
-from wheatfutures.rules.settlement import Outcome, returned
+from wheatfutures.rules import margin, timetable
+from wheatfutures.rules.settlement import SIDES, Outcome, returned
 from wheatfutures.services import settling, till, variation
 from wheatfutures.services.handlers import FuturesHandler, contract_of
 
@@ -62,7 +62,11 @@ class Decisions(FuturesHandler):
             _move(contract, each)
         effective, type, day = values["effective"], values["type"], values["day"]
         times, first = contract.timetable(self.calendar), self.calendar.shift(today, 1)
-        latest = {LAST_DAY: times.last_day, REPRICE: times.pairing_day}.get(type, date.max)
+        latest = {
+            LAST_DAY: times.last_day,
+            REPRICE: self.calendar.shift(times.last_day, 1),
+            POSTPONE: times.day(timetable.REPORT),
+        }.get(type, date.max)
         if effective < first:
             yield SHORT_NOTICE("effective", day=show_date(first))
         elif effective > latest:
@@ -95,7 +99,8 @@ class Decisions(FuturesHandler):
 
 def _move(contract: Contract, decision: Decision) -> None:
     if decision.type == LAST_DAY:
-        contract.fixed_last_day = decision.day
+        if contract.state == Contract.State.TRADED:
+            contract.fixed_last_day = decision.day
     else:
         contract.fixed_pairing_day = decision.day
 
@@ -112,11 +117,13 @@ def apply_due(calendar: Calendar) -> None:
         with till.opened(f"decision/{decision.pk}", decision.document_id) as opened:
             if decision.type in (LAST_DAY, POSTPONE):
                 _move(contract, decision)
-            elif decision.type == REPRICE:
+            elif decision.type == REPRICE and contract.state != Contract.State.PAIRED:
                 _reprice(opened, contract, decision)
             elif decision.type == CANCEL:
                 _cancel(opened, contract)
             contract.save()
+        if decision.type == REPRICE:
+            variation.call_for_margin()
         decision.applied_at = clock.now()
         decision.save()
 
@@ -147,7 +154,15 @@ def _reprice(opened: till.Till, contract: Contract, decision: Decision) -> None:
 
 def _cancel(opened: till.Till, contract: Contract) -> None:
     contract.is_delivery_cancelled = True
-    sales = contract.sales.open().whole().order_by("id")
+    # Wheat that may have changed hands is paid for as the sides, or the arbitrators, say.
+    sales = [
+        sale
+        for sale in contract.sales.open().whole().order_by("id")
+        if not (
+            sale.paid_at
+            and any((said := sale.last_word(side)) and said.delivered for side in SIDES)
+        )
+    ]
     settling.settle(opened, [(each, returned(each.stakes, Outcome.CANCELLED)) for each in sales])
     for each in contract.defaults.waiting():
         settling.close_default(opened, each, "Обязательства по поставке прекращены решением биржи.")

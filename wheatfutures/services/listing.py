@@ -1,7 +1,7 @@
 """Opening a contract for trading (2.7, 3.1)."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 
 from portal.documents.kinds import Case
 from portal.formats.problems import Rule
@@ -36,11 +36,10 @@ class Listings(FuturesHandler):
 
     def check(self, case: Case) -> None:
         text, first = case.values.get("contract"), case.values.get("first_day")
-        if text in self._fingerprints:
-            if self._fingerprints[text] == case.document.fingerprint:
-                case.warnings.append(SAME())
-            else:
-                case.errors.append(LISTED("contract"))
+        if self._fingerprints.get(text or "") == case.document.fingerprint:
+            case.warnings.append(SAME())
+        elif text in self._fingerprints and not _may_be_replaced(text, case.day):
+            case.errors.append(LISTED("contract"))
         elif text and first:
             self._check_first_day(case, Code.parse(text), first)
 
@@ -59,7 +58,7 @@ class Listings(FuturesHandler):
 
     def apply(self, case: Case) -> None:
         code = case.values["contract"]
-        if code not in self._fingerprints:
+        if self._fingerprints.get(code) != case.document.fingerprint:
             super().apply(case)
         self._fingerprints[code] = case.document.fingerprint
         last = Code.parse(code).last_day(self.calendar)
@@ -67,15 +66,23 @@ class Listings(FuturesHandler):
 
     def execute(self, case: Case) -> None:
         values, first = case.values, case.values["first_day"]
-        Contract.objects.create(
-            code=values["contract"],
-            listing=case.document,
-            first_day=first if self.calendar.is_working(first) else self.calendar.shift(first, 1),
-            first_time=values["first_time"],
-            price=values["settlement_price"],
-            price_limit=values["price_limit"],
-            margin=values["margin"],
-        )
+        terms = {
+            "listing": case.document,
+            "first_day": first
+            if self.calendar.is_working(first)
+            else self.calendar.shift(first, 1),
+            "first_time": values["first_time"],
+            "price": values["settlement_price"],
+            "price_limit": values["price_limit"],
+            "margin": values["margin"],
+        }
+        Contract.objects.update_or_create(terms, code=values["contract"])
+
+
+def _may_be_replaced(code: str, today: date) -> bool:
+    """A first day long past that was never loaded is a slip, and would hold up every later day."""
+    found = Contract.objects.filter(code=code, first_day__lt=today - timedelta(7)).first()
+    return found is not None and not Day.objects.filter(date__gte=found.first_day).exists()
 
 
 def months_to_list(today: date, calendar: Calendar) -> list[tuple[Code, date]]:

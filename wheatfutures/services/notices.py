@@ -149,9 +149,15 @@ class Notices(FuturesHandler):
             return []
         notice.delivered, notice.pays_vat = row["delivered"], row["vat"] == "Y"
         notice.fault = AT_FAULT.get(row["fault"], "")
-        for name, what in _disagreement(notice).items():
+        has_both = sum(each.get("sale") == sale.number for each in case.values[ROWS]) > 1
+        for name, what in () if has_both else _disagreement(notice).items():
             warnings.append(DIFFERS(name, number=sale.number, what=what))
         return list(_result_problems(notice))
+
+    def _may_take_back(self, notice: Notice) -> bool:
+        """Only in the first days of signing: putting delivery off does not undo a contract."""
+        paired_on = timetable.counts_on(notice.sale.paired_at, self.calendar)
+        return notice.counts_on <= self.calendar.shift(paired_on, timetable.SIGN - 1)
 
     def _leave_out_the_rest(self, case: Case, firm: Firm) -> None:
         listed = {(each.sale_id, each.side) for each in self._notices}
@@ -161,7 +167,7 @@ class Notices(FuturesHandler):
             for side in sale.sides_of(firm.pk)
             if (sale.pk, side) not in listed and side not in sale.unsigned_by()
         ]
-        if left_out := [each for each in left_out if not self._is_late(each)]:
+        if left_out := [each for each in left_out if self._may_take_back(each)]:
             for each in left_out:
                 each.is_listed = False
             self._notices += left_out
@@ -174,7 +180,8 @@ class Notices(FuturesHandler):
                 notice.document = case.document
                 notice.save()
                 opened.touched.add(sale.buyer.firm_id)
-                theirs = sale.said(Notice.Type.RESULTS, other)
+                has_both = sum(each.sale == sale for each in self._notices) > 1
+                theirs = None if has_both else sale.said(Notice.Type.RESULTS, other)
                 if notice.type == Notice.Type.RESULTS and theirs and theirs.result != notice.result:
                     what = " ".join(differences(theirs.result, notice.result).values())
                     text = DIFFERS(number=sale.number, what=what).message

@@ -10,7 +10,7 @@ from portal.web.tags import moment
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import tariffs
-from wheatfutures.models import Contract, Default, Elevator, Position, Readiness, Sale
+from wheatfutures.models import Contract, Day, Default, Elevator, Position, Readiness, Sale
 from wheatfutures.reports import issuing
 from wheatfutures.rules import pairing, timetable
 from wheatfutures.rules.codes import DELIVERY_UNIT
@@ -39,9 +39,9 @@ NO_ELEVATOR = Rule(
 NO_SECTION = Rule("futures.readiness.section", "У вашей фирмы нет раздела {found}.")
 MORE_THAN_HELD = Rule(
     "futures.readiness.position",
-    "По загруженным итогам на этой стороне у раздела контрактов: {held}. "
-    "В поставку войдет не больше "
-    "позиции на конец торгов.",
+    "В уведомлениях больше контрактов, чем в позиции по последним итогам ({held}). "
+    "В поставку войдет "
+    "не больше позиции, начиная с последнего уведомления.",
 )
 
 
@@ -77,7 +77,11 @@ class Readinesses(FuturesHandler):
         held = max(
             0, (position.quantity if position else 0) * (-1 if values["side"] == SELLER else 1)
         )
-        if values["quantity"] > held:
+        others = contract.readiness.filter(section=section, elevator__isnull=False).exclude(
+            elevator=values["elevator"]
+        )
+        elsewhere = sum(each.quantity for each in standing_notices(others.order_by("id")))
+        if values["quantity"] and values["quantity"] + elsewhere * bool(values["elevator"]) > held:
             case.warnings.append(MORE_THAN_HELD("quantity", held=held))
         self._notice = Readiness(
             contract=contract,
@@ -101,6 +105,12 @@ def standing_notices(sent: Iterable[Readiness]) -> list[Readiness]:
 
 
 def pair_due(calendar: Calendar) -> None:
+    # The calendar may have made a day that is already loaded a contract's last one.
+    if loaded := Day.objects.order_by("date").last():
+        for contract in Contract.objects.filter(state=Contract.State.TRADED):
+            if (last := contract.timetable(calendar).last_day) <= loaded.date:
+                contract.state, contract.fixed_last_day = Contract.State.EXPIRED, last
+                contract.save()
     for contract in Contract.objects.filter(state=Contract.State.EXPIRED).order_by("id"):
         if clock.now() > contract.timetable(calendar).ready_until:
             with till.opened(f"pairing/{contract}") as opened:
@@ -125,8 +135,10 @@ def _pair(opened: till.Till, contract: Contract) -> None:
                 "Поставки не будет, обеспечение освобождено.",
             )
         return
-    sent = contract.readiness.select_related("section").order_by(
-        "document__received_at", "document"
+    sent = (
+        contract.readiness.exclude(elevator__is_accredited=False)
+        .select_related("section")
+        .order_by("document__received_at", "document")
     )
     notices = [
         pairing.Ready(each.section.code, each.quantity, each.elevator_id)

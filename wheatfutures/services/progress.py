@@ -49,7 +49,7 @@ def task(sale: Sale, side: str, calendar: Calendar) -> Task | None:
         return Task(
             "Согласовать результаты с контрагентом и уведомить заново", until, held, RESULTS
         )
-    if sale.said(Notice.Type.RESULTS, side):
+    if sale.last_word(side):
         return None
     verb = "Принять" if side == BUYER else "Передать"
     what = f"{verb} товар по {times.day(timetable.DELIVER):%d.%m.%Y} и уведомить о результатах"
@@ -57,8 +57,14 @@ def task(sale: Sale, side: str, calendar: Calendar) -> Task | None:
 
 
 def disagreement(sale: Sale, side: str) -> list[str]:
-    own, theirs = (sale.said(Notice.Type.RESULTS, each) for each in (side, OTHER[side]))
-    return list(notices.differences(own.result, theirs.result).values()) if own and theirs else []
+    own, theirs = (sale.last_word(each) for each in (side, OTHER[side]))
+    if not (own and theirs):
+        return []
+    if own.type != theirs.type:
+        return [
+            f"Вы уведомили {own.get_type_display()}, а контрагент — {theirs.get_type_display()}."
+        ]
+    return list(notices.differences(own.result, theirs.result).values())
 
 
 def is_ready(sale: Sale, calendar: Calendar) -> bool:

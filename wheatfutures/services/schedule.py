@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+from portal.banking import statements
 from portal.documents import pipeline
 from portal.workdays import clock, jobs
 from portal.workdays.calendar import Calendar
@@ -15,8 +16,10 @@ _PATIENCE = timedelta(minutes=5)
 
 
 def _postponed(job: str, key: str) -> bool:
-    """A notice that came in time counts, even if it is still in the queue."""
-    waiting = pipeline.ready().filter(regulation=REGULATION, received_at__lte=clock.now())
+    """A notice or a statement that came in time counts, even if it is still in the queue."""
+    waiting = pipeline.ready().filter(
+        regulation__in=(REGULATION, statements.KIND.regulation), received_at__lte=clock.now()
+    )
     if is_waiting := waiting.exists():
         later = clock.now() + _PATIENCE
         jobs.schedule(job, f"{key} {later.timestamp():.0f}", later)

@@ -35,27 +35,17 @@ def verdict(sale: Sale, day: date, calendar: Calendar) -> Settlement | None:
     times, stakes = sale.contract.timetable(calendar), sale.stakes
     if failed := sale.unsigned_by(day):
         return settlement.unsigned(stakes, failed) if day >= times.day(timetable.SIGN) else None
-    agreed, reported = (
-        _from_both(sale, type, day) for type in (Notice.Type.AGREEMENT, Notice.Type.RESULTS)
-    )
-    # If the sides have sent both pairs, the later one is their last word.
-    if reported and stakes.is_paid and not (agreed and agreed.pk > reported.pk):
-        return settlement.by_results(stakes, reported.result)
-    if agreed:
-        return settlement.returned(stakes, Outcome.AGREED)
+    seller, buyer = (sale.last_word(side, day) for side in SIDES)
+    if seller and buyer and (seller.type, seller.result) == (buyer.type, buyer.result):
+        if seller.type == Notice.Type.AGREEMENT:
+            return settlement.returned(stakes, Outcome.AGREED)
+        if stakes.is_paid:
+            return settlement.by_results(stakes, seller.result)
     return (
         settlement.unpaid(stakes)
         if not stakes.is_paid and day >= times.day(timetable.PAY)
         else None
     )
-
-
-def _from_both(sale: Sale, type: Notice.Type, day: date) -> Notice | None:
-    """The later of the two sides' notices, if they match."""
-    first, second = (sale.said(type, side, day) for side in SIDES)
-    if first and second and first.result == second.result:
-        return max(first, second, key=lambda each: each.pk)
-    return None
 
 
 def hold_session(day: date) -> None:

@@ -15,7 +15,6 @@ from portal.workdays import clock, locks
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models import Sale
-from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import BUYER, ZERO
 from wheatfutures.services import funds, messages
 
@@ -116,14 +115,9 @@ class Till:
         for hold in holds:
             self._keep(firm_id, hold)
         for sale in sales:
-            if self._awaits_payment(sale, firm_id) and self._ledger.free(own) >= sale.value:
+            is_due = BUYER in sale.sides_of(firm_id) and not (sale.paid_at or sale.unsigned_by())
+            if is_due and self._ledger.free(own) >= sale.value:
                 self._pay(sale, own)
-
-    def _awaits_payment(self, sale: Sale, firm_id: int) -> bool:
-        today = clock.today()
-        in_time = today <= sale.contract.timetable(self.calendar).day(timetable.PAY)
-        is_buyer = BUYER in sale.sides_of(firm_id)
-        return is_buyer and in_time and not sale.paid_at and not sale.unsigned_by()
 
     def _pay(self, sale: Sale, buyer: Purse) -> None:
         legs = [block(buyer, funds.PAYMENT, sale.value)]
