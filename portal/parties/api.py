@@ -14,14 +14,14 @@ from portal.workdays import clock
 
 
 class BearerAuthentication(BaseAuthentication):
+    @cache.in_use()
     def authenticate(self, request: Request) -> tuple[Person, Actor] | None:
         if "Authorization" not in request.headers:
             return None
         token = tokens.in_header(request.headers["Authorization"])
         if token is None:
             raise AuthenticationFailed("Токен неизвестен, истек или отозван.")
-        with cache.in_use():
-            actor = actor_by_ids(token.person_id, token.organisation_id, clock.today())
+        actor = actor_by_ids(token.person_id, token.organisation_id, clock.today())
         match = request.resolver_match
         assert match is not None
         scope = (

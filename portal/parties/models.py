@@ -237,6 +237,9 @@ class ApiToken(models.Model):
     # Real time, which a sandbox's clock does not move.
     expires_at = models.DateTimeField(null=True)
 
+    class Meta:
+        triggers = [restamps()]
+
     def __str__(self) -> str:
         return self.name
 

@@ -4,9 +4,8 @@ import hashlib
 import secrets
 from datetime import timedelta
 
-from django.db.models import Q
-
 from portal.parties.models import ApiToken, Organisation, Person
+from portal.reference import cache
 from portal.workdays import clock
 
 
@@ -40,10 +39,11 @@ def in_header(authorization: str) -> ApiToken | None:
     scheme, _, secret = authorization.partition(" ")
     if scheme.lower() != "bearer":
         return None
-    in_time = Q(expires_at=None) | Q(expires_at__gt=clock.real_now())
-    usable = ApiToken.objects.filter(in_time, revoked_at=None, person__is_active=True)
-    return (
-        usable.select_related("person", "organisation")
-        .filter(digest=_digest(secret.strip()))
-        .first()
-    )
+    token = _usable(_digest(secret.strip()))
+    return None if token and token.expires_at and token.expires_at <= clock.real_now() else token
+
+
+@cache.cached
+def _usable(digest: str) -> ApiToken | None:
+    usable = ApiToken.objects.filter(digest=digest, revoked_at=None, person__is_active=True)
+    return usable.select_related("person", "organisation").first()
