@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint wheel-check bench faults constraints
+.PHONY: run test lint wheel-check bench faults fuzz constraints
 
 run: .venv/.installed
 	$(BIN)/cabinet up --demo
@@ -24,6 +24,10 @@ bench: .venv/.installed
 
 faults: .venv/.installed
 	KILLS=100 $(BIN)/pytest tests/test_faults.py
+
+fuzz: .venv/.installed
+	$(BIN)/pip install --quiet atheris
+	for reader in mt statement notice cms; do $(BIN)/python -m tests.fuzz $$reader 30 || exit; done
 
 constraints: .venv/.installed
 	$(BIN)/pip freeze --exclude-editable > constraints.txt

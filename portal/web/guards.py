@@ -95,6 +95,8 @@ def _too_many(request: HttpRequest) -> HttpResponseBase | None:
 
 @cache
 def _redis(url: str) -> Redis:
+    # The setting is Celery's, which has a name of its own for the database's number.
+    url = url.replace("virtual_host=", "db=")
     return Redis.from_url(
         url, socket_timeout=0.2, socket_connect_timeout=0.2, retry=Retry(NoBackoff(), 0)
     )
@@ -103,7 +105,9 @@ def _redis(url: str) -> Redis:
 def _count(window: int, key: str) -> int:
     if settings.REDIS_URL:
         name = f"rate:{window}:{key}"
-        with suppress(RedisError):
+        with suppress(
+            RedisError, TypeError, ValueError
+        ):  # the last two: a URL that only Celery reads
             steps = _redis(settings.REDIS_URL).pipeline()
             steps.incr(name)
             steps.expire(name, 2 * WINDOW_SECONDS)

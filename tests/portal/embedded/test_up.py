@@ -1,13 +1,16 @@
 """`cabinet up`, with its real processes."""
 
+import re
 import shutil
 import socket
 import stat
+from base64 import b32decode
 from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
 import pytest
 import requests
+from django_otp.oath import totp
 
 from portal.embedded.folder import DataFolder
 from portal.embedded.processes import Supervisor
@@ -128,7 +131,10 @@ def test_a_real_installation_on_outside_services(tmp_path, postgres, demo):
             "password": "длинный пароль",
             "csrfmiddlewaretoken": browser.cookies["csrftoken"],
         }
-        assert "Добавить организацию" in browser.post(f"{portal.url}/sign-in/", form).text
+        setup = browser.post(f"{portal.url}/sign-in/", form)
+        key = b32decode(re.search("<code>([A-Z2-7]+)</code>", setup.text)[1])
+        browser.post(setup.url, form | {"code": f"{totp(key):06}"})
+        assert "Добавить организацию" in browser.get(portal.url).text
     assert not (portal.data / "sandbox").exists()
     done = cabinet("up", "--sandbox", "--data", portal.data, "--port", free_port())
     assert (done.returncode, "cannot become a sandbox" in done.stderr) == (1, True)

@@ -1,0 +1,48 @@
+"""Coverage-guided fuzzing of one reader: `python -m tests.fuzz NAME SECONDS`. See `make fuzz`."""
+
+import os
+import sys
+import tempfile
+from datetime import date
+from pathlib import Path
+
+import atheris
+import django
+
+os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+with atheris.instrument_imports(include=["portal", "clearing", "auctions", "wheatfutures"]):
+    django.setup()
+    from portal.crypto import cms, issuing
+    from portal.documents.unpacking import File, Unpacker
+    from portal.formats.content import Content
+    from portal.sandbox import population
+    from tests.support import clearing, otc
+
+KEY = issuing.issue("Биржа", "ecdsa", population.VALIDITY)
+SIGNED = cms.sign(otc.xml(otc.report()), KEY)
+NOTICE = "31/03/26\tN1\t990000002400\tПОСТАВКАEXW\r\n990000002400\tEXW000000001\t390\tY\tS\r\n"
+SEEDS = {
+    "mt": [
+        clearing.mt103("A001" + "1" * 12, "10,"),
+        clearing.mt542("RUR", "10,", "A001" + "1" * 12, "K001" + "1" * 12),
+    ],
+    "statement": [clearing.statement([{"Сумма": 1, "НазначениеПлатежа": "Взнос"}])],
+    "notice": [NOTICE.encode(each) for each in ("utf-8", "cp1251")],
+    "cms": [SIGNED, cms.encrypt(SIGNED, KEY.certificate)],
+}
+
+
+def read(data):
+    for item in Unpacker(lambda: [KEY]).unpack(File("file", data)):
+        content = Content.unpack(item.content.pack())
+        if item.kind:
+            reading = item.kind.format.read(content, date(2099, 12, 31))
+            item.kind.format.report(content, reading.errors + reading.warnings)
+
+
+name, seconds = sys.argv[1:]
+with tempfile.TemporaryDirectory() as corpus:
+    for number, seed in enumerate(SEEDS[name]):
+        Path(corpus, str(number)).write_bytes(seed)
+    atheris.Setup([name, corpus, f"-max_total_time={seconds}", "-timeout=10", "-seed=1"], read)
+    atheris.Fuzz()
