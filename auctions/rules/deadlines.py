@@ -2,8 +2,11 @@
 
 from collections.abc import Collection
 from datetime import date, datetime, time, timedelta
-from typing import Protocol
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
+
+if TYPE_CHECKING:
+    from portal.workdays.calendar import Calendar
 
 # In working days before the trading day.
 EARLY, LATE = 4, 1
@@ -13,13 +16,7 @@ _MAY_CHANGE_LATE = frozenset(
 )
 
 
-class Calendar(Protocol):
-    def is_working(self, day: date) -> bool: ...
-
-    def shift(self, day: date, working_days: int) -> date: ...
-
-
-def deadline(day: date, notice: int, calendar: Calendar) -> datetime:
+def deadline(day: date, notice: int, calendar: "Calendar") -> datetime:
     """The last moment that is still in time."""
     return datetime.combine(calendar.shift(day, -notice), CUT_OFF)
 
@@ -29,7 +26,7 @@ def notice_for(changed: Collection[str], *, is_series: bool) -> int:
     return LATE if late.issuperset(changed) else EARLY
 
 
-def first_day_in_time(moment: datetime, notice: int, calendar: Calendar) -> date:
+def first_day_in_time(moment: datetime, notice: int, calendar: "Calendar") -> date:
     """It may be a day off."""
     day = moment.date()
     while deadline(day, notice, calendar) < moment:
@@ -37,5 +34,5 @@ def first_day_in_time(moment: datetime, notice: int, calendar: Calendar) -> date
     return day
 
 
-def working_day_from(day: date, calendar: Calendar) -> date:
+def working_day_from(day: date, calendar: "Calendar") -> date:
     return day if calendar.is_working(day) else calendar.shift(day, 1)

@@ -94,7 +94,7 @@ class Dispatch:
 def _files(issued: list[Outgoing]) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     for each in issued:
-        files |= {each.filename: bytes(each.content), f"{each.filename}.sig": bytes(each.signature)}
+        files |= each.files
         if FORMS[each.kind].is_paper:
             files[each.filename.removesuffix(".xml") + ".pdf"] = copies.report_as_pdf(each)
     if len(files) <= _MOST_FILES_LOOSE:

@@ -57,6 +57,6 @@ def issue(recipient: Organisation, regulation: str, subject: str, text: str) -> 
 def mail(address: str, subject: str, text: str, issued: Sequence[Outgoing] = ()) -> None:
     files: dict[str, bytes] = {}
     for each in issued:
-        files |= {each.filename: bytes(each.content), f"{each.filename}.sig": bytes(each.signature)}
+        files |= each.files
     context = {"text": text, "has_files": bool(files)}
     outbox.write(address, subject, "mail/notice.txt", context, files)

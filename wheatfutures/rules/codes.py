@@ -3,7 +3,10 @@
 import re
 from calendar import FRIDAY, monthrange
 from datetime import date, timedelta
-from typing import NamedTuple, Protocol, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+if TYPE_CHECKING:
+    from portal.workdays.calendar import Calendar
 
 LOT_TONNES = 65
 # In contracts.
@@ -19,12 +22,6 @@ REGIONS = {
     "D": "Дальневосточный",
 }
 PATTERN = re.compile(rf"W([345])EX([{''.join(REGIONS)}])-(0?[1-9]|1[0-2])\.([0-9]{{2}})")
-
-
-class Calendar(Protocol):
-    def is_working(self, day: date) -> bool: ...
-
-    def shift(self, day: date, working_days: int) -> date: ...
 
 
 class Code(NamedTuple):
@@ -47,11 +44,11 @@ class Code(NamedTuple):
         year, month = divmod(self.year * 12 + self.month - 1 + months, 12)
         return self._replace(year=year, month=month + 1)
 
-    def last_day(self, calendar: Calendar) -> date:
+    def last_day(self, calendar: "Calendar") -> date:
         end = date(self.year, self.month, monthrange(self.year, self.month)[1])
         friday = end - timedelta((end.weekday() - FRIDAY) % 7)
         return friday if calendar.is_working(friday) else calendar.shift(friday, -1)
 
-    def opens_on(self, calendar: Calendar) -> date:
+    def opens_on(self, calendar: "Calendar") -> date:
         """The first day on which it is among the nearest twelve months."""
         return calendar.shift(self.later(-MONTHS_OPEN).last_day(calendar), 1)

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from wheatfutures.rules.codes import Calendar
+if TYPE_CHECKING:
+    from portal.workdays.calendar import Calendar
 
 _MOSCOW = ZoneInfo("Europe/Moscow")
 PAIRS, CLOSES = time(11, tzinfo=_MOSCOW), time(18, tzinfo=_MOSCOW)
@@ -15,7 +17,7 @@ FIRST, SIGN, PAY, DELIVER, REPORT = 2, 5, 7, 15, 20
 
 @dataclass(frozen=True)
 class Timetable:
-    calendar: Calendar
+    calendar: "Calendar"
     last_day: date
     # The first working day after it, unless delivery was put off (8.1.2).
     pairing_day: date
@@ -35,7 +37,7 @@ class Timetable:
         return datetime.combine(self.pairing_day, PAIRS)
 
 
-def counts_on(moment: datetime, calendar: Calendar) -> date:
+def counts_on(moment: datetime, calendar: "Calendar") -> date:
     """What comes after 18:00, or on a day off, is taken on the next working day."""
     day = moment.astimezone(_MOSCOW).date()
     in_time = calendar.is_working(day) and moment <= datetime.combine(day, CLOSES)

@@ -65,5 +65,10 @@ class Outgoing(models.Model):
         return self.filename
 
     @property
+    def files(self) -> dict[str, bytes]:
+        """The document and its detached signature, as a letter carries them."""
+        return {self.filename: bytes(self.content), f"{self.filename}.sig": bytes(self.signature)}
+
+    @property
     def title(self) -> str:
         return kinds.OUTGOING[self.kind].title
