@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
@@ -38,8 +39,15 @@ class Entry:
 
 @dataclass(frozen=True)
 class Reminder:
+    """Something for the actor to do or to expect."""
+
     text: str
     url: str
+    # With a time, or a last day, it also goes into the calendar feed and the morning's letter.
+    # The text then leaves the date out.
+    due: datetime | date | None = None
+    # It waits for this person's signature or approval.
+    to_sign: bool = False
 
 
 _entries: list[Entry] = []

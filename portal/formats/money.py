@@ -1,0 +1,11 @@
+"""Rounding, where a rule asks for it."""
+
+from decimal import ROUND_HALF_UP, Decimal
+
+
+def rounded(number: Decimal, places: int) -> Decimal:
+    return number.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+
+
+def to_kopecks(amount: Decimal) -> Decimal:
+    return rounded(amount, 2)

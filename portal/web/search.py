@@ -1,0 +1,104 @@
+"""Finding by number, INN, name or code, whatever the letter case, alphabet or keyboard layout."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import or_
+from typing import TYPE_CHECKING, Any
+
+from django.db.models import Func, Q, TextField
+from django.db.models.lookups import Contains, In, StartsWith
+
+if TYPE_CHECKING:
+    from portal.parties.actors import Actor
+
+# How many hits a source need give. The page links to its list for the rest.
+MOST = 10
+
+# Indexes are built on this mapping, so a change needs a migration that builds them anew.
+_ALIKE, _AS, _IGNORED = "авеёкмнорстухзo–—−", "abeekmh0pctyx30---", ' \u00a0«»"“”„№'
+_KEY = str.maketrans(_ALIKE, _AS, _IGNORED)
+_LATIN_KEYS = "`qwertyuiop[]asdfghjkl;'zxcvbnm,.~{}:\"<>"
+_RUSSIAN_KEYS = "ёйцукенгшщзхъфывапролджэячсмитьбюёхъжэбю"
+_AS_RUSSIAN = str.maketrans(_LATIN_KEYS, _RUSSIAN_KEYS)
+_AS_LATIN = str.maketrans(_RUSSIAN_KEYS[::-1], _LATIN_KEYS[::-1])
+_NOTHING = Q(pk__in=[])
+
+
+class Key(Func):
+    """A column as `Query` compares it. A large table needs an index on this expression."""
+
+    template = f"translate(lower(%(expressions)s), '{_ALIKE}{_IGNORED}', '{_AS}')"
+    output_field = TextField()
+
+
+def key(text: str) -> str:
+    return text.lower().translate(_KEY)
+
+
+@dataclass(frozen=True)
+class Query:
+    text: str
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """As typed, and as it would be with the other keyboard layout."""
+        typed = " ".join(self.text.lower().split())
+        spellings = (typed, typed.translate(_AS_RUSSIAN), typed.translate(_AS_LATIN))
+        return [each for each in dict.fromkeys(map(key, spellings)) if each]
+
+    def equals(self, *fields: str) -> Q:
+        return _any(In(Key(field), self.keys) for field in fields if self.keys)
+
+    def begins(self, *fields: str) -> Q:
+        return _any(StartsWith(Key(field), each) for field in fields for each in self.keys)
+
+    def within(self, *fields: str) -> Q:
+        """No B-tree helps with this, so it is for tables that stay small."""
+        return _any(Contains(Key(field), each) for field in fields for each in self.keys)
+
+    def numbers(self, *fields: str) -> Q:
+        """For integer columns."""
+        digits = "".join(self.text.split()).removeprefix("№")
+        is_number = digits.isascii() and digits.isdigit() and len(digits) < 19
+        return _any(Q(**{field: int(digits)}) for field in fields if is_number)
+
+    def is_in(self, *texts: str) -> bool:
+        return any(each in key(text) for text in texts for each in self.keys)
+
+
+def _any(conditions: Iterable[Any]) -> Q:
+    return reduce(or_, map(Q, conditions), _NOTHING)
+
+
+@dataclass(frozen=True)
+class Hit:
+    title: str
+    url: str
+    detail: str = ""
+
+
+Finder = Callable[["Actor", Query], Iterable[Hit]]
+
+
+@dataclass(frozen=True)
+class Source:
+    title: str
+    find: Finder
+    order: int
+    # The route of a list page that takes the same text as `q`.
+    more: str
+
+
+SOURCES: list[Source] = []
+
+
+def source(title: str, *, order: int, more: str = "") -> Callable[[Finder], Finder]:
+    """Adds a book to the one search. Its function starts from the book's access rule."""
+
+    def register(find: Finder) -> Finder:
+        SOURCES.append(Source(title, find, order, more))
+        SOURCES.sort(key=lambda each: each.order)
+        return find
+
+    return register
