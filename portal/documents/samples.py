@@ -13,7 +13,7 @@ Maker = Callable[[date], File]
 # A field's text as a person would type it or, for a list, its rows.
 Texts = dict[str, Any]
 
-# By the kind's code. Each is given the day on which the sample is to be sent, and needs no database.
+# By the kind's code. Each is given the day on which it is to be sent, and needs no database.
 SAMPLES: dict[str, Maker] = {}
 
 
