@@ -10,6 +10,7 @@ x-portal: &portal
     CABINET_SECRET_KEY: ${CABINET_SECRET_KEY:?}
     CABINET_KEY_PASSWORD: ${CABINET_KEY_PASSWORD:?}
     CABINET_PROXY_SECRET: ${CABINET_PROXY_SECRET:?}
+    CABINET_HEARTBEAT_FILE: /tmp/heartbeat
     GRANIAN_HOST: 0.0.0.0
   volumes: [data:/data]
   depends_on:
@@ -53,11 +54,15 @@ services:
     <<: *portal
     command: celery --app portal.celery worker --concurrency 1 --without-gossip --without-mingle --without-heartbeat
     deploy: {replicas: 3}
+    healthcheck: &beating
+      test: [CMD-SHELL, 'find "$$CABINET_HEARTBEAT_FILE" -mmin -2 | grep --quiet .']
+      interval: 30s
 
   scheduler:
     <<: *portal
     command: cabinet scheduler
     deploy: {replicas: 2}
+    healthcheck: *beating
 
   proxy-settings:
     <<: *portal

@@ -10,7 +10,9 @@ import django
 from portal.embedded.folder import DataFolder
 from tests.support.running import Running
 
-PARTS = ("bulk", "soap", "trades", "extract", "clearing", "auction")
+# These start sandboxes of their own, and do not depend on the signatures' algorithm.
+ALONE = ("clearing", "auction", "workers", "scale")
+PARTS = ("bulk", "soap", "trades", "extract", *ALONE)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("--suite", choices=("gost", "rsa"), action="append")
@@ -21,13 +23,12 @@ parts = options.only or PARTS
 os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
 django.setup()
 
-from benchmarks import auction, clearing, extract, filing, trade_reports  # noqa: E402
+from benchmarks import auction, clearing, extract, filing, scale, trade_reports, workers  # noqa: E402
 
-if "clearing" in parts:
-    clearing.run()
-if "auction" in parts:
-    auction.run()
-for suite in options.suite or ("gost", "rsa") if set(parts) - {"clearing", "auction"} else ():
+for name, module in zip(ALONE, (clearing, auction, workers, scale), strict=True):
+    if name in parts:
+        module.run()
+for suite in options.suite or ("gost", "rsa") if set(parts) - set(ALONE) else ():
     flags = ("--sandbox", "--suite", suite, "--clock", filing.NOW.isoformat())
     with tempfile.TemporaryDirectory() as folder, Running(Path(folder), *flags) as portal:
         database = DataFolder(portal.data).settings()["CABINET_DATABASE_URL"]

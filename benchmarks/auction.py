@@ -7,8 +7,6 @@ import time
 from itertools import count
 from statistics import median, quantiles
 
-import requests
-
 from benchmarks import clearing, filing
 from portal.embedded.folder import DataFolder
 from tests.support import crowd
@@ -86,16 +84,6 @@ class Round:
                     yield max(0, shown - at)
 
 
-def _cookie(portal):
-    browser, account = requests.Session(), portal.accounts["viewer"]
-    browser.get(f"{portal.url}/sign-in/")
-    fields = {"username": account["login"], "password": account["password"]}
-    browser.post(
-        f"{portal.url}/sign-in/", fields | {"csrfmiddlewaretoken": browser.cookies["csrftoken"]}
-    )
-    return {"Cookie": f"sessionid={browser.cookies['sessionid']}"}
-
-
 def _spread(seconds):
     cuts = quantiles(seconds, n=100)
     return f"p50 {cuts[49] * 1000:.0f} ms, p99 {cuts[98] * 1000:.0f} ms"
@@ -104,7 +92,8 @@ def _spread(seconds):
 def run():
     print("\nAn auction", flush=True)
     with clearing.sandbox() as portal:
-        tokens, cookie = crowd.enrol(portal, BIDDERS), _cookie(portal)
+        tokens = crowd.enrol(portal, BIDDERS)
+        cookie = {"Cookie": f"sessionid={portal.browser('viewer').cookies['sessionid']}"}
         portal.call("customer", "POST", "submissions/", json=proposal())
         (session,) = portal.call("buyer", "GET", f"auctions/sessions/?date={DAY}").json()["results"]
         portal.call(

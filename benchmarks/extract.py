@@ -1,12 +1,12 @@
 """A 100,000-record extract, against openpyxl's write-only mode on the same rows."""
 
-import csv
 import time
-from io import BytesIO, StringIO
+from io import BytesIO
 
 import openpyxl
 from python_calamine import CalamineWorkbook
 
+from benchmarks import volume
 from benchmarks.memory import peak_megabytes
 from tests.support import otc
 
@@ -16,11 +16,9 @@ PRODUCTS = (1, 2, 3, 4, 5, 6, 7, 8, 10, 11)
 
 def fill(portal):
     for product in PRODUCTS:
-        first, out = otc.report(product, seller="buyer", buyer="buyer2"), StringIO()
-        table = csv.DictWriter(out, first)
-        table.writeheader()
-        table.writerows(first | otc.header() | {"Amount": 100 + n} for n in range(A_FILE))
-        assert portal.call("buyer", "POST", "submissions/", data=out.getvalue().encode()).ok
+        first = otc.report(product, seller="buyer", buyer="buyer2")
+        sheet = volume.sheet(first | otc.header() | {"Amount": 100 + n} for n in range(A_FILE))
+        assert portal.call("buyer", "POST", "submissions/", data=sheet).ok
     # This returns when the queue is empty.
     assert portal.call("staff", "PUT", "sandbox/clock/", json={}).ok
 

@@ -16,6 +16,8 @@ class OtcRegistryConfig(AppConfig):
             kinds,
             powers,
             reminders,
+            samples,
+            search,
         )
         from otcregistry.services import statistics  # noqa: F401
         from portal.parties.roles import ROLES, Role
@@ -42,5 +44,9 @@ class OtcRegistryConfig(AppConfig):
         )
         menu.add(SECTION, "Бланки доверенностей", "otc-papers")
         menu.public_pages["otc-statistics"] = "Статистика внебиржевых договоров"
+        menu.guides["clerk"] = menu.Guide(
+            20, "Сотрудник по отчетности", "сообщает о внебиржевых договорах своей организации"
+        )
+        menu.guides["agent"] = menu.Guide(21, "Агент", "отчитывается за других по доверенности")
         menu.reminders.append(reminders.for_actor)
         ROLES["otc"] = Role("Внебиржевые договоры", ("otcregistry",))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
 from otcregistry import REGULATION
 from otcregistry.documents.requests import REQUESTS
@@ -21,7 +21,9 @@ def _positions() -> Iterator[str]:
         number=OuterRef("last_number"), state=OuterRef("state"), contractor=OuterRef("contractor")
     )
     later = own.filter(number__gt=OuterRef("last_number"))
-    for each in Position.objects.filter(~Exists(last) | Exists(later)):
+    unpriced = Exists(last.filter(transport_price=None))
+    wrong = ~Exists(last) | Exists(later) | ~Q(lacks_transport_price=unpriced)
+    for each in Position.objects.filter(wrong):
         yield f"OTC position {each} does not follow from its records."
     executed = Document.objects.filter(kind__in=REQUESTS, status=Status.EXECUTED, repeat_of=None)
     unrecorded = executed.filter(~Exists(Record.objects.filter(document=OuterRef("pk"))))

@@ -8,16 +8,16 @@ from django.http import QueryDict
 
 from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.models import STATES, Record
+from otcregistry.models.register import RecordQuerySet
 from otcregistry.rules.lifecycle import State
 from portal.parties.actors import Actor
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
+from portal.web.search import Query
 
-_SEARCHED = (
-    "contract_number", "appendix_number", "product", "basis",
-    "contractor_name", "manufacturer_name", "purchaser_name",
-)  # fmt: skip
 WITHOUT_TRANSPORT_PRICE = Q(
-    transport_price=None, state=State.ACTIVE, number=F("position__last_number")
+    position__lacks_transport_price=True,
+    position__state=State.ACTIVE,
+    number=F("position__last_number"),
 )
 
 
@@ -51,13 +51,8 @@ class PositionFilter(FilterSet):
         late = visible.filter(position=OuterRef("position"), missed_deadline__isnull=False)
         return cls(query, visible.latest_of_each().annotate(late=Exists(late)))
 
-    def search(self, rows: QuerySet[Record], name: str, text: str) -> QuerySet[Record]:
-        found = Q(contractor_inn=text) | Q(manufacturer_inn=text) | Q(purchaser_inn=text)
-        for column in _SEARCHED:
-            found |= Q(**{f"{column}__icontains": text})
-        if text.isdecimal() and len(text) <= 16:
-            found |= Q(position=int(text))
-        return rows.filter(found)
+    def search(self, rows: RecordQuerySet, name: str, text: str) -> QuerySet[Record]:
+        return rows.matching(Query(text))
 
     def marked(self, rows: QuerySet[Record], name: str, mark: str) -> QuerySet[Record]:
         return rows.filter(Q(late=True) if mark == "late" else WITHOUT_TRANSPORT_PRICE)

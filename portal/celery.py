@@ -2,10 +2,13 @@
 
 import gc
 import os
+from typing import Any
 
 from celery import Celery
-from celery.signals import worker_process_init
+from celery.signals import worker_process_init, worker_ready
 from django.conf import settings
+
+from portal.workdays import heartbeat
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
@@ -27,3 +30,9 @@ app.add_defaults(
 @worker_process_init.connect
 def _freeze_what_is_loaded(**_: object) -> None:
     gc.freeze()
+
+
+@worker_ready.connect
+def _start_beating(sender: Any, **_: object) -> None:
+    heartbeat.beat()
+    sender.timer.call_repeatedly(heartbeat.SECONDS, heartbeat.beat)

@@ -34,6 +34,7 @@ SMTP_URL = _setting("SMTP_URL")
 IMAP_URL = _setting("IMAP_URL")
 MAIL_POLL_SECONDS = float(_setting("MAIL_POLL_SECONDS", "30"))
 DEFAULT_FROM_EMAIL = _setting("MAIL_FROM", "cabinet@localhost")
+HEARTBEAT_FILE = _setting("HEARTBEAT_FILE")
 AUDIT_EMAIL = _setting("AUDIT_EMAIL")
 # For each token or address; 0 is no limit.
 REQUESTS_A_MINUTE = int(_setting("REQUESTS_A_MINUTE", "0" if SANDBOX else "3000"))
@@ -63,6 +64,7 @@ INSTALLED_APPS = [
     "portal.workdays",
     "portal.mail",
     "portal.parties",
+    "portal.agenda",
     "portal.books",
     "portal.crypto",
     "portal.documents",
@@ -70,6 +72,7 @@ INSTALLED_APPS = [
     "portal.banking",
     "portal.market",
     "portal.audit",
+    "portal.help",
     "portal.sandbox",
     "portal.embedded",
     *REGULATIONS,
@@ -87,7 +90,6 @@ INSTALLED_APPS = [
     "django_otp.plugins.otp_static",
     "django_otp.plugins.otp_totp",
     "drf_spectacular",
-    "drf_spectacular_sidecar",
     "pgtrigger",
     "rest_framework",
 ]
@@ -191,9 +193,6 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"validatorUrl": None},
     "POSTPROCESSING_HOOKS": ["portal.documents.api.describe_kinds"],
 }
 

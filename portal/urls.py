@@ -1,14 +1,16 @@
 from django.conf import settings
 from django.urls import include, path
-from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularJSONAPIView
 
 from portal.web import failures
 
 _APPS = (
+    "portal.agenda",
     "portal.audit",
     "portal.banking",
     "portal.crypto",
     "portal.documents",
+    "portal.help",
     "portal.market",
     "portal.parties",
     "portal.sandbox",
@@ -18,7 +20,6 @@ _APPS = (
 urlpatterns = [
     *(path("", include(f"{app}.urls")) for app in (*_APPS, *settings.REGULATIONS)),
     path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
-    path("api/v1/docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
 ]
 
 handler400 = failures.bad_request

@@ -2,8 +2,9 @@ from collections.abc import Sequence
 from datetime import UTC
 from typing import Any, Self
 
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
 from otcregistry import REGULATION
 from otcregistry.documents.codes import PRODUCT_TYPES
@@ -16,6 +17,7 @@ from portal.documents.models import Document
 from portal.formats.declaration import Values
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
+from portal.web.search import Joined, Key, Query, trigram_index
 
 STATES = [(state.value, word.capitalize()) for state, word in STATE_WORDS.items()]
 
@@ -55,14 +57,32 @@ COLUMNS = {
 }
 
 
+_SEARCHED = Joined(
+    "contract_number", "appendix_number", "product", "basis",
+    "contractor_name", "manufacturer_name", "purchaser_name",
+    "contractor_inn", "manufacturer_inn", "purchaser_inn",
+)  # fmt: skip
+
+
 class Position(models.Model):
     """A position's ID, and its present state, which follows from its last record."""
 
     contractor = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
     state = models.CharField(max_length=10, choices=STATES)
     last_number = models.PositiveIntegerField()
+    lacks_transport_price = models.BooleanField(default=False)
 
     class Meta:
+        indexes = [
+            models.Index(
+                fields=["state", "id"], condition=~Q(state="active"), name="position_ended"
+            ),
+            models.Index(
+                fields=["contractor", "id"],
+                condition=Q(lacks_transport_price=True, state="active"),
+                name="position_unpriced",
+            ),
+        ]
         triggers = [never_removed()]
 
     def __str__(self) -> str:
@@ -78,6 +98,9 @@ class RecordQuerySet(models.QuerySet["Record"]):
         """Of each position, the last among these records (5.5)."""
         later = self.filter(position=OuterRef("position"), number__gt=OuterRef("number"))
         return self.filter(~Exists(later))
+
+    def matching(self, query: Query) -> Self:
+        return self.filter(query.within_stored("search_key") | query.numbers("position"))
 
 
 class Record(ChainedEntry):
@@ -129,6 +152,9 @@ class Record(ChainedEntry):
     destination_state = models.CharField(max_length=3, null=True)
     # The product type's own parameters by element name, with decimals as strings.
     details = models.JSONField()
+    search_key = models.GeneratedField(
+        expression=Key(_SEARCHED), output_field=models.TextField(), db_persist=True
+    )
 
     objects = RecordQuerySet.as_manager()
 
@@ -143,6 +169,12 @@ class Record(ChainedEntry):
             models.Index(fields=["contractor", "position"], name="record_by_contractor"),
             models.Index(fields=["sender", "position"], name="record_by_sender"),
             models.Index(fields=["contractor", "contract_number"], name="record_by_contract"),
+            models.Index(fields=["product_type", "position"], name="record_by_product"),
+            models.Index(
+                fields=["position"], condition=Q(missed_deadline__isnull=False), name="record_late"
+            ),
+            BrinIndex(fields=["contract_date"], autosummarize=True, name="record_by_date"),
+            trigram_index("search_key", name="record_search"),
         ]
         triggers = [append_only()]
 

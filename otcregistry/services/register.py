@@ -143,6 +143,7 @@ class Register(Handler):
                 contractor_id=document.principal_id, state=State.ACTIVE, last_number=1
             )
             values = case.values
+        position.lacks_transport_price = values["TransportPrice"] is None
         record = Record.holding(
             values,
             number=position.last_number,
@@ -160,7 +161,7 @@ class Register(Handler):
     def save(self) -> None:
         assert self._chains is not None
         changed = {position for _, position, record in self._new if record.number > 1}
-        bulk.update(list(changed), ["state", "last_number"])
+        bulk.update(list(changed), ["state", "last_number", "lacks_transport_price"])
         bulk.insert([position for _, position, record in self._new if record.number == 1])
         for case, position, record in self._new:
             record.position_id = position.pk

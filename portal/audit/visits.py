@@ -10,11 +10,12 @@ from django.shortcuts import render
 
 from portal.audit.models import Visit
 from portal.books import bulk
+from portal.formats import soap
 from portal.formats.problems import printable
 from portal.parties.actors import Actor
 from portal.web import failures
 from portal.web.access import PageRequest, staff_only
-from portal.web.filters import DateFilter, FilterSet
+from portal.web.filters import DayOfTimeFilter, FilterSet
 from portal.web.paging import page_of
 from portal.workdays import clock
 
@@ -27,7 +28,8 @@ class VisitMiddleware:
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         response = self.get_response(request)
-        is_export = "attachment" in response.get("Content-Disposition", "")
+        is_file = "attachment" in response.get("Content-Disposition", "")
+        is_export = is_file or request.path.startswith(f"/{soap.PATH}")
         actor: Actor | None = getattr(request, "reader", None)
         if actor and response.status_code == 200 and (request.method == "GET" or is_export):
             try:
@@ -51,8 +53,8 @@ class VisitFilter(FilterSet):
     is_export = django_filters.ChoiceFilter(
         label="Действие", choices=[(True, "Выгрузка"), (False, "Просмотр")], empty_label="Любое"
     )
-    since = DateFilter("at__date", "gte", label="С")
-    until = DateFilter("at__date", "lte", label="по")
+    since = DayOfTimeFilter("at", "gte", label="С")
+    until = DayOfTimeFilter("at", "lte", label="по")
 
 
 @staff_only

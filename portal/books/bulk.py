@@ -76,7 +76,8 @@ def update(rows: Sequence[Model], columns: Sequence[str]) -> None:
 @cache
 def _insert(model: type[Model]) -> tuple[str, list[str]]:
     table = connection.ops.quote_name(model._meta.db_table)
-    columns = [field.attname for field in model._meta.concrete_fields if not field.primary_key]
+    fields = model._meta.concrete_fields
+    columns = [each.attname for each in fields if not (each.primary_key or each.generated)]
     names = ", ".join(map(connection.ops.quote_name, columns))
     source = f"SELECT {names} FROM json_populate_recordset(NULL::{table}, %s)"
     return f"INSERT INTO {table} ({names}) {source} RETURNING id", columns

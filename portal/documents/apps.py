@@ -7,7 +7,7 @@ class DocumentsConfig(AppConfig):
     name = "portal.documents"
 
     def ready(self) -> None:
-        from portal.documents import downtime, housekeeping, kinds  # noqa: F401
+        from portal.documents import approvals, downtime, housekeeping, kinds, search  # noqa: F401
         from portal.documents.channels import mail  # noqa: F401
         from portal.documents.views import queue
 
@@ -17,11 +17,11 @@ class DocumentsConfig(AppConfig):
             "api-docs": "REST API",
         }
         menu.banners.append(downtime.announcements)
-        menu.reminders.append(queue.reminders)
+        menu.reminders += [approvals.reminders, queue.reminders]
         for order, (title, route, shown) in enumerate(
             (
                 ("Загрузить файл", "upload", kinds.may_send_any),
-                ("Черновики", "drafts", lambda actor: bool(kinds.forms_for(actor))),
+                ("Формы и черновики", "drafts", lambda actor: bool(kinds.forms_for(actor))),
                 ("Отправленные", "documents", lambda actor: actor.is_member and not actor.is_staff),
                 ("Полученные", "inbox", lambda actor: actor.is_member and not actor.is_staff),
                 ("Журнал входящих", "documents", lambda actor: actor.is_staff),

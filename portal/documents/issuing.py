@@ -71,6 +71,11 @@ def issue_file(
 def conclude(documents: Sequence[Document]) -> None:
     """Saves the outcomes that accepted documents were given later, and gives their repeats them."""
     bulk.update(documents, ("status", "errors", "warnings", "result", "answer_id", "decided_at"))
+    share_outcomes(documents)
+
+
+def share_outcomes(documents: Sequence[Document]) -> None:
+    """With those of their repeats that still wait."""
     by_id = {each.pk: each for each in documents}
     repeats = Document.objects.filter(
         sender__in={each.sender_id for each in documents},

@@ -7,7 +7,7 @@ from itertools import groupby
 import orjson
 
 from portal.books import bulk
-from portal.documents import issuing, kinds
+from portal.documents import approvals, issuing, kinds
 from portal.documents.kinds import Case, Handler
 from portal.documents.models import REPEAT, Document, Status
 from portal.formats.problems import Rule, printable, quoted
@@ -31,7 +31,7 @@ _HOLDERS = """
 _RECALLED = "sender_id = %s AND regulation = ANY(%s) AND number = ANY(%s) AND status = 'recalled'"
 _OUTCOME = (
     "status", "principal_id", "number", "fingerprint", "repeat_of_id",
-    "errors", "warnings", "result", "answer_id", "decided_at",
+    "errors", "warnings", "result", "answer_id", "decided_at", "awaits_approval",
 )  # fmt: skip
 
 
@@ -47,11 +47,14 @@ def judge(documents: Sequence[Document], *, dry: bool) -> list[Case]:
     for handler_class, group in groupby(cases, lambda case: case.kind.handler):
         run = list(group)
         handler = handler_class(run, dry=dry)
-        for case in run:
-            _decide(case, handler, numbers)
+        approved = [(first, case) for case in run if (first := _decide(case, handler, numbers))]
         if not dry:
             handler.save()
-            fresh = (case for case in run if not numbers.first_of(case))
+            fresh = (
+                case
+                for case in run
+                if not (numbers.first_of(case) or case.document.awaits_approval)
+            )
             issuing.answer([(case.document, handler.answer(case)) for case in fresh])
         own = [case.document for case in run]
         for case in run:
@@ -61,8 +64,18 @@ def judge(documents: Sequence[Document], *, dry: bool) -> list[Case]:
                     first.refresh_from_db()
                 _copy_outcome(first, case.document)
         if not dry:
-            bulk.update(own, _OUTCOME)
+            _store(own, approved)
     return cases
+
+
+def _store(documents: list[Document], approved: list[tuple[Document, Case]]) -> None:
+    seconds = [case.document for _, case in approved]
+    bulk.update([each for each in documents if each not in seconds], _OUTCOME)
+    for first, case in approved:
+        approvals.hand_over(first, case.document)
+    if seconds:
+        bulk.update(seconds, _OUTCOME)
+        issuing.share_outcomes(seconds)
 
 
 def _case(document: Document) -> Case:
@@ -80,7 +93,7 @@ class _Numbers:
         regulations = list({case.kind.regulation for case in cases})
         keys = [cases[0].document.sender_id, regulations, list(wanted)]
         found = bulk.select(Document, _HOLDERS, keys)
-        if any(case.kind.deferred for case in cases):
+        if any(case.kind.deferred or case.kind.pays_out for case in cases):
             found += [
                 each for each in bulk.select(Document, _RECALLED, keys) if not each.repeat_of_id
             ]
@@ -102,8 +115,9 @@ class _Numbers:
         return self._firsts.get(case)
 
 
-def _decide(case: Case, handler: Handler, numbers: _Numbers) -> None:
-    document, kind = case.document, case.kind
+def _decide(case: Case, handler: Handler, numbers: _Numbers) -> Document | None:
+    """Returns the waiting document that this one approves, if there is one."""
+    document, kind, approved = case.document, case.kind, None
     reading = kind.format.read(case.content, case.day, handler.variant(case))
     case.values, case.errors, case.warnings = reading.values, reading.errors, reading.warnings
     document.number = printable(case.content.texts.get(kind.number_field, ""), 100)
@@ -112,22 +126,32 @@ def _decide(case: Case, handler: Handler, numbers: _Numbers) -> None:
         first = numbers.holder(document)
         same = first is not None and first.fingerprint == document.fingerprint
         if first and same and not case.errors and _may_repeat(case, first):
-            numbers.note_repeat(case, first)
-            return
-        if first and not (same and case.errors):
+            if not approvals.is_given(case, first):
+                numbers.note_repeat(case, first)
+                return None
+            approved = first
+        elif first and not (same and case.errors):
             found, day = quoted(document.number), show_date(clock.day_of(first.received_at))
             case.errors.append(NUMBER_USED(kind.number_field, found=found, day=day))
         handler.check(case)
     else:
         case.errors.append(NO_POWER())
+    if approved and not case.errors:
+        case.warnings.insert(0, approvals.APPROVES(person=approved.person))
+    elif not case.errors and approvals.is_needed(case):
+        document.awaits_approval = True
+        case.warnings.insert(0, approvals.AWAITED())
     document.errors = kind.format.report(case.content, case.errors)
     document.warnings = kind.format.report(case.content, case.warnings)
     if case.errors:
         document.status = Status.REFUSED
-    else:
-        document.status = Status.ACCEPTED if kind.deferred else Status.EXECUTED
-        numbers.take(document)
+        return None
+    waits = kind.deferred or document.awaits_approval
+    document.status = Status.ACCEPTED if waits else Status.EXECUTED
+    numbers.take(document)
+    if not document.awaits_approval:
         handler.apply(case)
+    return approved
 
 
 def _may_repeat(case: Case, first: Document) -> bool:

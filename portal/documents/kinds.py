@@ -18,6 +18,7 @@ from portal.formats.table import Layout
 from portal.formats.trees import Node
 from portal.formats.types import Number, ValueType
 from portal.parties.powers import POWERS, Power
+from portal.parties.roles import ROLES
 
 if TYPE_CHECKING:
     from portal.documents.models import Document
@@ -171,6 +172,8 @@ class Kind:
     is_paper: bool = False
     # Comes only as a file that others write, such as a bank.
     is_file: bool = False
+    # Moves money out, so an organisation may want a second person to approve it.
+    pays_out: bool = False
 
     @property
     def code(self) -> str:
@@ -180,6 +183,11 @@ class Kind:
     def name(self) -> str:
         """With its form's code, where the regulation gives it one."""
         return self.format.title if self.code.isascii() else f"{self.code}. {self.format.title}"
+
+    @property
+    def part(self) -> str:
+        """The title of its part of the portal."""
+        return ROLES[self.regulation.partition(".")[0]].title
 
     @property
     def has_form(self) -> bool:

@@ -1,9 +1,10 @@
 """Working through the queue, which is the incoming journal itself."""
 
 import logging
-import random
 import time
 from datetime import timedelta
+from itertools import takewhile
+from threading import BoundedSemaphore
 
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, Q
@@ -25,6 +26,9 @@ BATCH = 500
 ATTEMPTS = 3
 RETRY_AFTER = timedelta(seconds=5)
 _POLL_SECONDS = 0.2
+# Only so many of a web process's eight threads may wait long, so that the rest serve others.
+_SHORT_WAIT_SECONDS, _long_waits = 3, BoundedSemaphore(4)
+_served_at: dict[int, float] = {}
 
 _NEXT_BATCH = f"""
     status = 'queued' AND sender_id = %s AND id = coalesce(%s, id)
@@ -43,10 +47,9 @@ def ready() -> DocumentQuerySet:
 
 
 def _senders() -> list[int]:
-    senders = list(ready().values_list("sender", flat=True).distinct())
-    # In no fixed order, so that one sender's large batch does not keep the others waiting.
-    random.shuffle(senders)
-    return senders
+    """Longest unserved first, so that one sender's large file does not keep the others waiting."""
+    senders = ready().values_list("sender", flat=True).distinct()
+    return sorted(senders, key=lambda sender: _served_at.get(sender, 0))
 
 
 def work() -> bool:
@@ -66,7 +69,9 @@ def _next_batch(sender: int, only: int | None = None) -> list[Document]:
         # A plain index scan marks judged entries dead. A bitmap scan would visit each of a large
         # upload's entries again, for every later document, until the next vacuum.
         cursor.execute("SET LOCAL enable_bitmapscan = off")
-    return bulk.select(Document, _NEXT_BATCH, [sender, only, clock.real_now(), BATCH])
+    batch = bulk.select(Document, _NEXT_BATCH, [sender, only, clock.real_now(), BATCH])
+    # Of one regulation: two transactions that took their locks in opposite order would deadlock.
+    return list(takewhile(lambda each: each.regulation == batch[0].regulation, batch))
 
 
 def judge_next(sender: int) -> list[Document]:
@@ -83,6 +88,7 @@ def _take_turn(sender: int, *, wait: bool, only: int | None = None) -> list[Docu
             # The lock is the sender's, not the rows': skipping locked rows would let a second
             # worker overtake the first within one sender's journal.
             if (locks.hold if wait else locks.try_hold)(locks.SENDER, sender):
+                _served_at[sender] = time.monotonic()
                 batch = _next_batch(sender, only)
                 judging.judge(batch, dry=False)
     except (OperationalError, InterfaceError):
@@ -112,17 +118,29 @@ def finish(submission: Submission, seconds: float) -> None:
     Someone who waits for a few documents does the work in their own thread, under the same lock
     as a worker: that is quicker than a trip through the broker, and needs no broker.
     """
-    deadline = time.monotonic() + seconds
+    started = time.monotonic()
     own_hands = seconds > 0 and submission.is_small
     if not own_hands:
         DUTY.wake()
     waiting = submission.documents.filter(status=Status.QUEUED, attempts__lt=ATTEMPTS)
-    while True:
-        worked = own_hands and _take_turn(submission.sender_id, wait=True)
-        if time.monotonic() >= deadline or not waiting.exists():
-            return
-        if not worked:
-            time.sleep(_POLL_SECONDS)
+
+    def is_done_within(limit: float) -> bool:
+        while True:
+            worked = own_hands and _take_turn(submission.sender_id, wait=True)
+            if not waiting.exists():
+                return True
+            if time.monotonic() >= started + limit:
+                return False
+            if not worked:
+                time.sleep(_POLL_SECONDS)
+
+    if not seconds or is_done_within(min(seconds, _SHORT_WAIT_SECONDS)):
+        return
+    if _long_waits.acquire(blocking=False):
+        try:
+            is_done_within(seconds)
+        finally:
+            _long_waits.release()
 
 
 def retry(document: Document) -> None:

@@ -1,7 +1,18 @@
 from django.urls import path
 
 from portal.documents import api
-from portal.documents.views import compose, home, inbox, journals, queue, reference, upload, verify
+from portal.documents.views import (
+    approval,
+    compose,
+    home,
+    inbox,
+    journals,
+    queue,
+    reference,
+    search,
+    upload,
+    verify,
+)
 
 urlpatterns = [
     path("api/v1/submissions/", api.Submissions.as_view()),
@@ -15,6 +26,7 @@ urlpatterns = [
         name="api-report-signature",
     ),
     path("", home.home, name="home"),
+    path("search/", search.find, name="search"),
     path("healthz", home.health),
     path("new/<str:code>/", compose.new, name="compose"),
     path("drafts/", compose.drafts, name="drafts"),
@@ -29,6 +41,7 @@ urlpatterns = [
     path("documents/<int:id>/", journals.document, name="document"),
     path("documents/<int:id>/copy/", journals.document_copy, name="document-copy"),
     path("documents/<int:id>/answer/", journals.document_answer, name="document-answer"),
+    path("documents/<int:id>/approval/", approval.decide, name="document-approval"),
     path("documents/files/<int:id>/", journals.submission, name="submission"),
     path("documents/files/<int:id>/original/", journals.submission_file, name="submission-file"),
     path(
@@ -52,6 +65,7 @@ urlpatterns = [
     path("formats/<str:code>.xsd", reference.xsd, name="xsd"),
     path("formats/<str:code>.xlsx", reference.template, name="template"),
     path("formats/<str:code>/blank.<slug:ending>", reference.blank, name="blank"),
+    path("formats/<str:code>/sample/", reference.sample, name="sample"),
     path("formats/<str:code>/", reference.describe, name="format"),
     path("staff/mail/", queue.mail, name="mail"),
     path("staff/mail/<int:id>.eml", queue.mail_file, name="mail-file"),

@@ -162,13 +162,14 @@ def _workers(folder: DataFolder) -> list[Service]:
     scheduler = _python(folder, "scheduler", "portal scheduler")
     if not (os.environ.get("CABINET_REDIS_URL") or "CABINET_REDIS_URL" in folder.settings()):
         return [scheduler]
-    worker = _python(
-        folder,
-        "worker",
-        f"celery --app portal.celery worker --concurrency {PROCESSES} "
-        "--without-gossip --without-mingle --without-heartbeat",
+    return [scheduler, _python(folder, "worker", worker_command(int(PROCESSES)))]
+
+
+def worker_command(processes: int) -> str:
+    return (
+        f"celery --app portal.celery worker --concurrency {processes} "
+        "--without-gossip --without-mingle --without-heartbeat"
     )
-    return [scheduler, worker]
 
 
 def _healthy(port: int) -> bool:

@@ -30,11 +30,13 @@ class Actor:
         own = self.person.staff_roles
         return self.is_staff and (own is None or regulation.partition(".")[0] in own)
 
+    def lacks_role_for(self, url: str) -> str | None:
+        """Why this member of staff may not open it."""
+        return roles.refusal(self, resolve(unquote(urlsplit(url).path))) if self.is_staff else None
+
     def may_open(self, url: str) -> bool:
         """As far as staff roles go."""
-        return (
-            not self.is_staff or roles.refusal(self, resolve(unquote(urlsplit(url).path))) is None
-        )
+        return not self.lacks_role_for(url)
 
     def may_send(self, regulation: str, *powers: Power) -> bool:
         return self.holds(*powers) and (not self.is_staff or self.staffs(regulation))

@@ -7,7 +7,7 @@ class PartiesConfig(AppConfig):
     name = "portal.parties"
 
     def ready(self) -> None:
-        from portal.parties import expiry
+        from portal.parties import expiry, search  # noqa: F401
 
         menu.reminders.append(expiry.reminders)
         menu.add(menu.STAFF, "Организации", "organisations", order=10)

@@ -38,10 +38,8 @@ def reminders(actor: Actor) -> Iterator[Reminder]:
         return
     ours = Q(person=actor.person) | Q(organisation=actor.organisation, person=None)
     for mandate in _ending(clock.today(), max(DAYS_BEFORE)).filter(ours):
-        text = (
-            f"Доверенность {mandate} действует по {show_date(mandate.valid_until)}: оформите новую"
-        )
-        yield Reminder(text, reverse("mandates"))
+        text = f"Истекает доверенность {mandate}: оформите новую"
+        yield Reminder(text, reverse("mandates"), mandate.valid_until)
 
 
 @jobs.daily("parties.remind_of_mandates", hour=9)

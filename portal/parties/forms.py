@@ -24,6 +24,7 @@ class OrganisationForm(forms.ModelForm[Organisation]):
             "address",
             "country",
             "signature_waived",
+            "needs_approval",
         ]
         field_classes = {"registered_on": DateField}
 

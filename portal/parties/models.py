@@ -61,6 +61,13 @@ class Organisation(models.Model):
         help_text="Отправителя тогда подтверждает только пароль или токен.",
     )
 
+    needs_approval = models.BooleanField(
+        "Вывод денег подтверждает второй представитель",
+        default=False,
+        db_default=False,
+        help_text="Поручение ждет, пока его не подпишет еще один человек с тем же полномочием.",
+    )
+
     class Meta:
         verbose_name = "организация"
         constraints = [

@@ -37,4 +37,4 @@ def refusal(actor: "Actor", match: ResolverMatch) -> str | None:
     role = needed_for(match) if actor.is_staff else None
     if role is None or actor.staffs(role):
         return None
-    return f"Для этого раздела нужна роль «{ROLES[role].title}»."
+    return f"Для этого раздела нужна роль «{ROLES[role].title}». Ее назначает администратор."

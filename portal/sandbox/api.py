@@ -9,9 +9,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from portal.sandbox import population, time_travel
+from portal.formats.problems import Refusal
+from portal.sandbox import time_travel
 from portal.web.api import actor_of
-from portal.web.tags import moment
 from portal.workdays import clock
 
 
@@ -33,10 +33,9 @@ class Clock(APIView):
             raise PermissionDenied("Часы переводят только работники биржи.")
         wanted = ClockSerializer(data=request.data)
         wanted.is_valid(raise_exception=True)
-        now, last = clock.now(), population.VALIDITY[1]
-        target, running = wanted.validated_data.get("now", now), wanted.validated_data["running"]
-        if not now <= target <= last:
-            text = f"Часы идут только вперед: нужно время с {moment(now)} по {moment(last)}."
-            raise serializers.ValidationError({"now": [text]})
-        time_travel.move_to(target, running=running)
+        running = wanted.validated_data["running"]
+        try:
+            time_travel.move_forward(wanted.validated_data.get("now"), running=running)
+        except Refusal as refusal:
+            raise serializers.ValidationError({"now": [str(refusal)]}) from None
         return Response(ClockSerializer({"now": clock.now(), "running": running}).data)

@@ -3,8 +3,21 @@
 from datetime import datetime
 
 from portal.documents import pipeline
+from portal.formats.problems import Refusal, Rule
 from portal.mail import outbox
+from portal.sandbox import population
+from portal.web import tags
 from portal.workdays import clock, jobs
+
+ONLY_FORWARD = Rule("sandbox.clock", "Часы идут только вперед: нужно время с {first} по {last}.")
+
+
+def move_forward(target: datetime | None, *, running: bool = False) -> None:
+    """To a time that someone asked for, or with none, to the present."""
+    now, last = clock.now(), population.VALIDITY[1]
+    if not now <= (target or now) <= last:
+        raise Refusal(ONLY_FORWARD(first=tags.moment(now), last=tags.moment(last)))
+    move_to(target or now, running=running)
 
 
 def move_to(moment: datetime, *, running: bool = False) -> None:

@@ -7,13 +7,16 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from portal.parties.models import Person
+from portal.parties.roles import ADMINISTRATION
 from portal.parties.views.sign_in import BACKEND
 from portal.sandbox import roles
 from portal.workdays import clock
 
 
 def page_frame(request: HttpRequest) -> dict[str, Any]:
+    actor = getattr(request, "actor", None)
     return {
+        "moves_clock": actor and actor.staffs(ADMINISTRATION),
         "sandbox_time": clock.now if settings.SANDBOX else None,
         "sample_roles": roles.cast()["people"] if settings.DEMO else {},
     }

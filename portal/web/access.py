@@ -39,10 +39,8 @@ def allowed_if(test: Callable[["Actor"], bool], otherwise: str) -> Callable[[Vie
                 return redirect_to_login(request.get_full_path())
             if not test(page_request.actor):
                 raise PermissionDenied(otherwise)
-            if not page_request.actor.may_open(request.get_full_path()):
-                raise PermissionDenied(
-                    "Для этого раздела у вас нет роли. Ее назначает администратор."
-                )
+            if lacking := page_request.actor.lacks_role_for(request.get_full_path()):
+                raise PermissionDenied(lacking)
             page_request.reader = page_request.actor
             response = view(request, *args, **kwargs)
             add_never_cache_headers(response)

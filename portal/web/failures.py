@@ -1,6 +1,8 @@
 """Failures that no view answers, each told in the words of the channel that was used."""
 
+import errno
 import logging
+import sys
 from collections.abc import Callable
 
 from django.db import InterfaceError, OperationalError
@@ -8,6 +10,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
+from portal import logs
 from portal.formats import limits, soap
 from portal.formats.problems import Problem
 
@@ -35,7 +38,12 @@ def failure(request: HttpRequest, status: int, advice: str) -> HttpResponse:
         return JsonResponse(
             {"detail": advice}, status=status, json_dumps_params={"ensure_ascii": False}
         )
-    context = {"title": _TITLES[status], "advice": advice}
+    context = {
+        "title": _TITLES[status],
+        "advice": advice,
+        "status": status,
+        "request_id": logs.request_id.get(),
+    }
     if status in (403, 404):
         return render(request, "failure.html", context, status=status)
     # Without the request, the page needs neither a session nor the database.
@@ -62,6 +70,9 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    # An upload is written to disk, and a session read, before any view is called.
+    if _will_pass(sys.exception()):
+        return unavailable(request)
     advice = "Повторите действие позже. Повторная отправка того же документа безопасна."
     return failure(request, 500, advice)
 
@@ -69,6 +80,11 @@ def server_error(request: HttpRequest) -> HttpResponse:
 def unavailable(request: HttpRequest) -> HttpResponse:
     advice = "Повторите через несколько минут. Повторная отправка того же документа безопасна."
     return failure(request, 503, advice)
+
+
+def _will_pass(error: BaseException | None) -> bool:
+    is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return is_full or isinstance(error, OperationalError | InterfaceError)
 
 
 class FailureMiddleware:
@@ -83,9 +99,9 @@ class FailureMiddleware:
         return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not isinstance(error, OperationalError | InterfaceError):
+        if not _will_pass(error):
             return None
-        log.error("The database is away: %s", error)
+        log.error("The database is away, or a disk is full: %s", error)
         return unavailable(request)
 
 

@@ -1,16 +1,28 @@
 """Filters for list pages."""
 
+from datetime import date, datetime, time
 from typing import Any
 
 import django_filters
 from django import forms
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from portal.web.forms import DateField
 
 
 class DateFilter(django_filters.Filter):  # type: ignore[misc]
     field_class = DateField
+
+
+class DayOfTimeFilter(DateFilter):
+    """`gte` or `lte` a day, for a column of times. Unlike `__date`, it can use an index."""
+
+    def filter(self, rows: QuerySet[Any], day: date | None) -> QuerySet[Any]:
+        if day is None:
+            return rows
+        edge = datetime.combine(day, time.min if self.lookup_expr == "gte" else time.max)
+        return rows.filter(**{f"{self.field_name}__{self.lookup_expr}": timezone.make_aware(edge)})
 
 
 class SearchFilter(django_filters.CharFilter):  # type: ignore[misc]

@@ -26,7 +26,6 @@ POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
-_SWAGGER = "/api/v1/docs/"
 _OPEN_FORMS = ("/sign-in/", "/invitation/", "/verify/")
 SLOW_SECONDS, WINDOW_SECONDS = 1, 60
 
@@ -51,9 +50,7 @@ class GuardMiddleware:
         finally:
             logs.request_id.reset(token)
         response["X-Request-ID"] = id
-        # Swagger UI writes styles into its page.
-        styles = "style-src 'self'" + " 'unsafe-inline'" * (request.path == _SWAGGER)
-        response["Content-Security-Policy"] = POLICY.replace("style-src 'self'", styles)
+        response["Content-Security-Policy"] = POLICY
         return response
 
 

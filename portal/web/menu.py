@@ -1,8 +1,9 @@
-"""The menu, the banners and the home page's reminders. Apps add theirs when Django starts."""
+"""The menu, banners, guides and the home page's reminders. Apps add theirs when Django starts."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
@@ -50,7 +51,16 @@ class Reminder:
     to_sign: bool = False
 
 
+@dataclass(frozen=True, order=True)
+class Guide:
+    order: int
+    title: str
+    about: str
+
+
 _entries: list[Entry] = []
+# By the name of the template under `help/`.
+guides: dict[str, Guide] = {}
 reminders: list[Callable[["Actor"], Iterable[Reminder]]] = []
 # The footer's links, which need no sign-in: route and title.
 public_pages: dict[str, str] = {}
@@ -64,7 +74,7 @@ def add(
     _entries.sort(key=lambda entry: (entry.section, entry.order))
 
 
-def _menu(actor: "Actor", path: str) -> list[dict[str, Any]]:
+def links_for(actor: "Actor") -> list[dict[str, Any]]:
     links: list[dict[str, Any]] = [
         {
             "section": each.section.title,
@@ -74,10 +84,18 @@ def _menu(actor: "Actor", path: str) -> list[dict[str, Any]]:
         for each in _entries
         if each.shown(actor) and (actor.is_staff or not each.section.staff_only)
     ]
-    links = [link for link in links if actor.may_open(link["url"])]
+    return [link for link in links if actor.may_open(link["url"])]
+
+
+def _menu(actor: "Actor", path: str) -> list[dict[str, Any]]:
+    links = links_for(actor)
     if above := [link for link in links if path.startswith(link["url"])]:
         max(above, key=lambda link: len(link["url"]))["current"] = True
-    return links
+    unfolded = {DOCUMENTS.title, *(link["section"] for link in links if "current" in link)}
+    return [
+        {"title": title, "links": list(group), "is_open": title in unfolded}
+        for title, group in groupby(links, lambda link: link["section"])
+    ]
 
 
 def page_frame(request: HttpRequest) -> dict[str, Any]:

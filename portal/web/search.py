@@ -6,6 +6,7 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import TYPE_CHECKING, Any
 
+from django.contrib.postgres.indexes import GinIndex, OpClass
 from django.db.models import Func, Q, TextField
 from django.db.models.lookups import Contains, In, StartsWith
 
@@ -15,8 +16,11 @@ if TYPE_CHECKING:
 # How many hits a source need give. The page links to its list for the rest.
 MOST = 10
 
-# Indexes are built on this mapping, so a change needs a migration that builds them anew.
-_ALIKE, _AS, _IGNORED = "авеёкмнорстухзo–—−", "abeekmh0pctyx30---", ' \u00a0«»"“”„№'
+# Every Russian letter becomes the Latin letter or digit nearest in look or sound, since in the C
+# locale a trigram index sees no others. A change needs a migration that builds the indexes anew.
+_ALIKE = "аоеинтсрвлкмдпуяыьгзбчйхжшюцщэфъёo–—−"
+_AS = "a0euhtcpblkmdnygivr364uxjwsqwzfve0---"
+_IGNORED = ' \u00a0«»"“”„№'
 _KEY = str.maketrans(_ALIKE, _AS, _IGNORED)
 _LATIN_KEYS = "`qwertyuiop[]asdfghjkl;'zxcvbnm,.~{}:\"<>"
 _RUSSIAN_KEYS = "ёйцукенгшщзхъфывапролджэячсмитьбюёхъжэбю"
@@ -30,6 +34,19 @@ class Key(Func):
 
     template = f"translate(lower(%(expressions)s), '{_ALIKE}{_IGNORED}', '{_AS}')"
     output_field = TextField()
+
+
+class Joined(Func):
+    """Several columns as one text, so that one index serves them all. CONCAT cannot be stored."""
+
+    template = "(coalesce(%(expressions)s, ''))"
+    arg_joiner = ", '') || '|' || coalesce("
+    output_field = TextField()
+
+
+def trigram_index(key: str | Key, *, name: str) -> GinIndex:
+    # Every search reads the list of entries that wait to be merged, so it is kept short.
+    return GinIndex(OpClass(key, "gin_trgm_ops"), name=name, gin_pending_list_limit=1024)
 
 
 def key(text: str) -> str:
@@ -54,8 +71,12 @@ class Query:
         return _any(StartsWith(Key(field), each) for field in fields for each in self.keys)
 
     def within(self, *fields: str) -> Q:
-        """No B-tree helps with this, so it is for tables that stay small."""
+        """On a large table, this needs a trigram index."""
         return _any(Contains(Key(field), each) for field in fields for each in self.keys)
+
+    def within_stored(self, column: str) -> Q:
+        """For a column that holds a `Key`: of a long text, it is too slow to make for each row."""
+        return _any(Q(**{f"{column}__contains": each}) for each in self.keys)
 
     def numbers(self, *fields: str) -> Q:
         """For integer columns."""

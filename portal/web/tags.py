@@ -44,3 +44,9 @@ def day(value: date | None) -> str:
 @register.filter
 def moment(value: datetime | None) -> str:
     return f"{day(value)}\u00a0{timezone.localtime(value):%H:%M}" if value else ""
+
+
+@register.filter
+def deadline(value: date) -> str:
+    """A time, or a last day."""
+    return moment(value) if isinstance(value, datetime) else day(value)

@@ -18,10 +18,14 @@ RETRY_AFTER = timedelta(seconds=10)
 Handler = Callable[[str], None]
 _handlers: dict[str, Handler] = {}
 _daily: dict[str, tuple[int, int]] = {}
+# Of the jobs that people wait for, by name.
+TITLES: dict[str, str] = {}
 
 
-def handler(name: str) -> Callable[[Handler], Handler]:
+def handler(name: str, title: str = "") -> Callable[[Handler], Handler]:
     """Registers the function that is called with the key of each job of this name."""
+    if title:
+        TITLES[name] = title
 
     def register(function: Handler) -> Handler:
         _handlers[name] = function

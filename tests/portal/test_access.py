@@ -19,10 +19,11 @@ from tests.support.accounts import NOW
 # Anyone, with no sign-in. Those that change something check a secret or a signature of their own.
 PUBLIC = r"""healthz|certificates/.*|verify/|formats/.*|market/.*|sign-(in|out)/.*|invitation/.*
     |sandbox/sign-in/.*|se/ws/.*|otc/statistics.*|trades/reportTemplate.xsl|auctions/schedule/.*
-    |futures/contracts/.*|api/v1/(schema|docs)/|clearing/activate/.*"""
+    |help/.*|calendar/.*|futures/contracts/.*|api/v1/(schema|docs)/|clearing/activate/.*"""
 STAFF = r"staff/.*|metrics|api/v1/sandbox/clock/"
 # The caller's own rows, or what every participant may see. They name nobody's private object.
 SIGNED_IN = r"""|account/[\w-]+/|new/<str:code>/|drafts/|upload/|documents/|inbox/
+    |deadlines/|search/
     |(api/v1/)?(otc/extract.xlsx|reports/|submissions/)|otc/\w+/(?<!statistics/)
     |otc/papers/<slug:name>/|trades/reports.*|(api/v1/)?clearing/\w+/|clearing/attorney/.*
     |(api/v1/)?auctions/(?!schedule)([a-z]+/)*|auctions/<int:id>/.*|api/v1/auctions/sessions/.*

@@ -94,6 +94,15 @@ class Running:
             method, f"{self.url}/api/v1/{path}", headers=headers, timeout=120, **options
         )
 
+    def browser(self, role):
+        """Signed in, and with the role's token too."""
+        session, account = requests.Session(), self.accounts[role]
+        token = session.get(f"{self.url}/sign-in/").cookies["csrftoken"]
+        form = {"username": role, "password": account["password"], "csrfmiddlewaretoken": token}
+        session.post(f"{self.url}/sign-in/", form)
+        session.headers["Authorization"] = f"Bearer {account['token']}"
+        return session
+
     def send(self, role, content, **headers):
         return self.call(role, "POST", "submissions/", headers, data=content).json()["documents"][0]
 

@@ -4,6 +4,7 @@ from datetime import date
 from typing import Any, Self
 
 import pgtrigger
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
@@ -16,6 +17,7 @@ from portal.formats.content import Content
 from portal.formats.problems import Rule
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
+from portal.web.search import Key, trigram_index
 from portal.workdays import clock
 
 REPEAT = Rule(
@@ -23,6 +25,7 @@ REPEAT = Rule(
 )
 
 
+_HOLDS_NUMBER = Q(status__in=["accepted", "executed"], repeat_of=None) & ~Q(number="")
 SMALL_DOCUMENTS, SMALL_BYTES = 200, 100_000
 
 
@@ -122,6 +125,10 @@ class DocumentQuerySet(models.QuerySet["Document"]):
     def queued(self) -> Self:
         return self.filter(status=Status.QUEUED)
 
+    def numbered(self) -> Self:
+        """Those that hold their sender's number."""
+        return self.filter(_HOLDS_NUMBER)
+
 
 class Document(models.Model):
     """One incoming document: the incoming journal's entry, and its outcome."""
@@ -152,6 +159,7 @@ class Document(models.Model):
     result = models.JSONField(null=True)
     answer = models.ForeignKey(Outgoing, models.PROTECT, null=True, related_name="documents")
     decided_at = models.DateTimeField(null=True)
+    awaits_approval = models.BooleanField(default=False)
 
     attempts = models.PositiveSmallIntegerField(default=0)
     retry_at = models.DateTimeField(null=True)
@@ -171,11 +179,25 @@ class Document(models.Model):
                 condition=Q(status="recalled"),
                 name="document_recalled",
             ),
+            models.Index(fields=["kind", "id"], name="document_by_kind"),
+            models.Index(
+                fields=["status", "id"],
+                condition=Q(status__in=["accepted", "refused", "recalled"]),
+                name="document_unexecuted",
+            ),
+            models.Index(
+                fields=["sender"], condition=Q(awaits_approval=True), name="document_awaits"
+            ),
+            models.Index(
+                fields=["repeat_of"], condition=Q(repeat_of__isnull=False), name="document_repeats"
+            ),
+            BrinIndex(fields=["received_at"], autosummarize=True, name="document_by_time"),
+            trigram_index(Key("number"), name="document_search"),
         ]
         constraints = [
             models.UniqueConstraint(
                 fields=["sender", "regulation", "number"],
-                condition=Q(status__in=["accepted", "executed"], repeat_of=None) & ~Q(number=""),
+                condition=_HOLDS_NUMBER,
                 name="document_number_once",
             )
         ]
@@ -221,6 +243,8 @@ class Document(models.Model):
 
     @property
     def outcome(self) -> str:
+        if self.awaits_approval:
+            return "Ждет подтверждения"
         return "Повтор" if self.is_repeat else Status(self.status).label
 
     @property

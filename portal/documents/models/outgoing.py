@@ -11,6 +11,7 @@ from portal.documents import kinds
 from portal.documents.models.access import of_staff, reach
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
+from portal.web.search import Key
 
 
 class OutgoingQuerySet(models.QuerySet["Outgoing"]):
@@ -55,6 +56,8 @@ class Outgoing(models.Model):
             models.Index(fields=["recipient", "id"], name="outgoing_by_recipient"),
             models.Index(fields=["principal", "id"], name="outgoing_by_principal"),
             models.Index(fields=["date", "kind", "principal"], name="outgoing_by_date"),
+            models.Index(fields=["kind", "id"], name="outgoing_by_kind"),
+            models.Index(Key("number"), name="outgoing_search"),
         ]
         triggers = [
             never_removed(),

@@ -1,18 +1,26 @@
 """The home page, and the health check."""
 
+from datetime import timedelta
+
 from django.db import DatabaseError
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from portal.agenda.gathering import agenda_of
 from portal.crypto import keyring
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.models import PortalKey
 from portal.documents import kinds
-from portal.documents.models import Document, Draft
-from portal.web import menu
+from portal.documents.models import Document, Draft, Outgoing, Status
+from portal.parties.actors import Actor
+from portal.parties.roles import ADMINISTRATION
 from portal.web.access import PageRequest, signed_in
+from portal.workdays import clock
 
-RECENT = 8
+RECENT = 6
+DEADLINES = 8
+REFUSALS_SHOWN_FOR = timedelta(days=14)
 
 
 @signed_in
@@ -20,19 +28,36 @@ def home(request: PageRequest) -> HttpResponse:
     actor = request.actor
     drafts = Draft.objects.filter(person=actor.person, organisation=actor.organisation)
     documents = Document.objects.visible_to(actor).select_related("sender").defer("packed")
-    sendable = kinds.forms_for(actor)
+    arrived = Outgoing.objects.visible_to(actor).defer("content", "signature")
+    sendable, agenda = kinds.forms_for(actor), agenda_of(actor)
     context = {
-        "reminders": [
-            reminder
-            for source in menu.reminders
-            for reminder in source(actor)
-            if actor.may_open(reminder.url)
-        ],
+        "agenda": agenda,
+        "deadlines": agenda.deadlines[:DEADLINES],
         "drafts": drafts.order_by("-saved_at")[:RECENT] if sendable else [],
+        "refused": _unmended(actor),
+        "arrived": arrived.order_by("-id")[:RECENT],
         "documents": documents.order_by("-id")[:RECENT],
         "main_kind": sendable[0] if sendable and not actor.is_staff else None,
+        "may_send": kinds.may_send_any(actor),
+        "enrols": actor.staffs(ADMINISTRATION),
     }
     return render(request, "home.html", context)
+
+
+def _unmended(actor: Actor) -> list[Document]:
+    """Recent refusals, but for those whose number a later document has taken."""
+    refused = Document.objects.visible_to(actor).filter(status=Status.REFUSED).defer("packed")
+    if actor.is_staff:
+        refused = refused.filter(sender=actor.organisation)
+    later = Document.objects.numbered().filter(
+        id__gt=OuterRef("id"),
+        **{name: OuterRef(name) for name in ("sender", "regulation", "number")},
+    )
+    latest = refused.annotate(is_mended=Exists(later)).order_by("-id")[: 5 * RECENT]
+    since = clock.now() - REFUSALS_SHOWN_FOR
+    return [each for each in latest if not each.is_mended and each.decided_on >= since.date()][
+        :RECENT
+    ]
 
 
 def health(request: HttpRequest) -> HttpResponse:

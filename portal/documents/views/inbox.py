@@ -1,19 +1,22 @@
 """The outgoing journal, and what was issued as a page, a file or a copy."""
 
 import django_filters
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 
-from portal.documents import copies, kinds
+from portal.documents import copies, kinds, search
 from portal.documents.models import Document, Outgoing
 from portal.web.access import PageRequest, signed_in
 from portal.web.downloads import download
-from portal.web.filters import DateFilter, FilterSet
+from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.paging import page_of
+from portal.web.search import Query
 
 
 class OutgoingFilter(FilterSet):
+    q = SearchFilter("Номер или код документа")
     kind = django_filters.ChoiceFilter(
         label="Вид документа",
         choices=lambda: [(code, kind.title) for code, kind in kinds.OUTGOING.items()],
@@ -21,6 +24,9 @@ class OutgoingFilter(FilterSet):
     )
     since = DateFilter("date", "gte", label="Выдан с")
     until = DateFilter("date", "lte", label="по")
+
+    def search(self, rows: QuerySet[Outgoing], name: str, text: str) -> QuerySet[Outgoing]:
+        return rows.filter(search.of_outgoing(Query(text)))
 
 
 @signed_in

@@ -7,13 +7,14 @@ from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from portal.documents import copies, intake, kinds, returned
+from portal.documents import approvals, copies, intake, kinds, returned, search
 from portal.documents.models import Attachment, Document, Status, Submission
 from portal.documents.unpacking import File
 from portal.web.access import PageRequest, signed_in
 from portal.web.downloads import download
-from portal.web.filters import DateFilter, FilterSet, SearchFilter
+from portal.web.filters import DayOfTimeFilter, FilterSet, SearchFilter
 from portal.web.paging import page_of
+from portal.web.search import Query
 
 
 class DocumentFilter(FilterSet):
@@ -24,11 +25,11 @@ class DocumentFilter(FilterSet):
         empty_label="Любой",
     )
     status = django_filters.ChoiceFilter(label="Итог", choices=Status.choices, empty_label="Любой")
-    since = DateFilter("received_at__date", "gte", label="Получен с")
-    until = DateFilter("received_at__date", "lte", label="по")
+    since = DayOfTimeFilter("received_at", "gte", label="Получен с")
+    until = DayOfTimeFilter("received_at", "lte", label="по")
 
     def search(self, rows: QuerySet[Document], name: str, text: str) -> QuerySet[Document]:
-        return rows.filter(Q(number__icontains=text) | Q(pk=int(text) if text.isdecimal() else 0))
+        return rows.filter(search.of_documents(Query(text)))
 
 
 @signed_in
@@ -55,7 +56,11 @@ def document(request: PageRequest, id: int) -> HttpResponse:
     context = {
         "document": found,
         "tables": copies.lists_as_sent(found),
-        "progress": kind.assistant.progress(request.actor, found) if kind else "",
+        "progress": kind.assistant.progress(request.actor, found)
+        if kind and not found.awaits_approval
+        else "",
+        "may_decide": found.awaits_approval
+        and approvals.waiting_for(request.actor).filter(pk=id).exists(),
         "attachments": found.submission.attachments.defer("content").order_by("id")
         if sees_file
         else [],

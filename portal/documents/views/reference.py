@@ -1,12 +1,14 @@
-"""The public reference of formats, with their schemas and spreadsheet templates."""
+"""The public reference of formats, with their samples, schemas and spreadsheet templates."""
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from portal.documents import kinds
+from portal.documents.samples import SAMPLES
 from portal.formats import blank_template, markup, office, schemas, sheet_template, xml
 from portal.formats.declaration import Format
 from portal.web.downloads import download
+from portal.workdays import clock
 
 
 def _format(code: str) -> Format:
@@ -17,7 +19,11 @@ def _format(code: str) -> Format:
 
 def index(request: HttpRequest) -> HttpResponse:
     context = {
-        "incoming": [kind.format for kind in kinds.INCOMING.values() if kind.has_form],
+        "incoming": sorted(
+            (kind for kind in kinds.INCOMING.values() if not kind.is_paper),
+            key=lambda kind: not kind.has_form,
+        ),
+        "samples": SAMPLES,
         "outgoing": [kind for kind in kinds.OUTGOING.values() if kind.format or kind.tree],
     }
     return render(request, "documents/formats.html", context)
@@ -31,14 +37,24 @@ def describe(request: HttpRequest, code: str) -> HttpResponse:
             if node.attributes
         ]
         return render(request, "documents/format.html", {"format": kind, "groups": groups})
-    format = _format(code)
+    incoming = kinds.INCOMING.get(code)
+    format = incoming.format if incoming and not incoming.is_paper else _format(code)
+    tables = (
+        {
+            "title": f"{each.format.title}: таблица {each.format.code}",
+            "fields": each.format.fields.values(),
+        }
+        for each in (incoming.tables if incoming else ())
+    )
     rows = (
         {"title": f"{each.title}: список {each.name}", "fields": each.row.fields}
         for each in format.lists
     )
     context = {
         "format": format,
-        "groups": (*format.groups, *format.variants.values(), *rows),
+        "groups": (*format.groups, *format.variants.values(), *rows, *tables),
+        "kind": incoming,
+        "has_sample": code in SAMPLES,
         "outline": markup.outline(format.markup) if format.markup else "",
     }
     return render(request, "documents/format.html", context)
@@ -48,6 +64,13 @@ def xsd(request: HttpRequest, code: str) -> HttpResponse:
     kind = kinds.OUTGOING.get(code)
     schema = kind.xsd() if kind and kind.xsd else schemas.xsd(_format(code))
     return download(f"{code}.xsd", xml.serialise(schema))
+
+
+def sample(request: HttpRequest, code: str) -> HttpResponse:
+    if code not in SAMPLES:
+        raise Http404
+    file = SAMPLES[code](clock.today())
+    return download(file.name, file.content)
 
 
 def blank(request: HttpRequest, code: str, ending: str) -> HttpResponse:

@@ -3,18 +3,19 @@
 from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.parties import consents, forms, invitations, mandates, second_factor
+from portal.parties import consents, forms, invitations, mandates, search, second_factor
 from portal.parties.models import Consent, Mandate, Organisation, Person
 from portal.parties.views.account import mandate_table
 from portal.web.access import PageRequest, staff_only
 from portal.web.filters import FilterSet, SearchFilter
 from portal.web.paging import page_of
+from portal.web.search import Query
 from portal.workdays import clock
 
 
@@ -26,7 +27,7 @@ class OrganisationFilter(FilterSet):
     q = SearchFilter("Наименование, ИНН или код")
 
     def search(self, rows: QuerySet[Organisation], name: str, text: str) -> QuerySet[Organisation]:
-        return rows.filter(Q(name__icontains=text) | Q(inn=text) | Q(code__iexact=text))
+        return rows.filter(search.of_organisations(Query(text)))
 
 
 @staff_only

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand
 from django.db import close_old_connections
 
+from portal.workdays import heartbeat
 from portal.workdays.duties import DUTIES, Duty
 
 log = logging.getLogger(__name__)
@@ -17,6 +18,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         next_turn = dict.fromkeys(DUTIES, 0.0)
         while True:
+            heartbeat.beat()
             for name, duty in DUTIES.items():
                 if time.monotonic() >= next_turn[name]:
                     more = _attend(duty)

@@ -1,0 +1,23 @@
+"""What the one search finds in the register."""
+
+from collections.abc import Iterator
+
+from django.urls import reverse
+
+from otcregistry.models import Record
+from portal.parties.actors import Actor
+from portal.web import search
+from portal.web.search import MOST, Hit, Query
+from portal.web.tags import day
+
+
+@search.source("Внебиржевые товарные позиции", order=20, more="otc-positions")
+def positions(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Record.objects.visible_to(actor).latest_of_each().matching(query)
+    for each in found.order_by("-position_id")[:MOST]:
+        yield Hit(
+            f"Позиция № {each.position_id}: {each.product}",
+            reverse("otc-position", args=[each.position_id]),
+            f"Договор № {each.contract_number} от {day(each.contract_date)}: "
+            f"{each.contractor_name} — {each.purchaser_name}",
+        )

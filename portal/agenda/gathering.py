@@ -1,0 +1,60 @@
+"""Collecting the reminders of every regulation."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, time
+
+from portal.parties.actors import Actor, actors_of
+from portal.parties.models import Organisation, Person
+from portal.reference import cache
+from portal.web import menu
+from portal.web.menu import Reminder
+from portal.workdays import clock
+
+
+@dataclass(frozen=True)
+class Deadline:
+    text: str
+    url: str
+    due: datetime | date
+    organisation: Organisation | None
+    is_late: bool
+
+    @property
+    def at(self) -> datetime:
+        return _end_of(self.due)
+
+
+def _end_of(due: datetime | date) -> datetime:
+    if isinstance(due, datetime):
+        return due.astimezone(clock.MOSCOW)
+    return datetime.combine(due, time.max, clock.MOSCOW)
+
+
+@dataclass(frozen=True)
+class Agenda:
+    to_sign: list[Reminder]
+    # Soonest first.
+    deadlines: list[Deadline]
+    undated: list[Reminder]
+
+
+@cache.in_use()
+def agenda_of(actor: Actor) -> Agenda:
+    offered = (each for source in menu.reminders for each in source(actor))
+    found, now = [each for each in dict.fromkeys(offered) if actor.may_open(each.url)], clock.now()
+    deadlines = (
+        Deadline(each.text, each.url, each.due, actor.organisation, _end_of(each.due) < now)
+        for each in found
+        if each.due
+    )
+    return Agenda(
+        to_sign=[each for each in found if each.to_sign],
+        deadlines=sorted(deadlines, key=lambda each: each.at),
+        undated=[each for each in found if not (each.due or each.to_sign)],
+    )
+
+
+def deadlines_of(person: Person) -> list[Deadline]:
+    """In every organisation that the person acts for."""
+    agendas = map(agenda_of, actors_of(person, clock.today()))
+    return sorted((each for one in agendas for each in one.deadlines), key=lambda each: each.at)

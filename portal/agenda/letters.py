@@ -1,0 +1,48 @@
+"""The morning's letter. It is a duty rather than a job, so that it delays no timed work."""
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from portal.agenda.gathering import deadlines_of
+from portal.agenda.models import Horizon, Preferences
+from portal.formats.spelling import show_date
+from portal.mail import outbox
+from portal.parties.models import Person
+from portal.workdays import clock, duties
+from portal.workdays.calendar import Calendar
+
+FROM_HOUR = 8
+
+
+def preferences_of(person: Person) -> Preferences:
+    # A sandbox's addresses are invented, so there people have to ask for letters.
+    usual = {"horizon": Horizon.NEVER if settings.SANDBOX else Horizon.ONE}
+    return Preferences.objects.get_or_create(usual, person=person)[0]
+
+
+def _waiting() -> QuerySet[Person]:
+    now = clock.now()
+    if now.hour < FROM_HOUR or not Calendar.load().is_working(now.date()):
+        return Person.objects.none()
+    unmailed = Q(preferences__mailed_on=None) | Q(preferences__mailed_on__lt=now.date())
+    people = Person.objects.filter(unmailed, is_active=True).exclude(email="")
+    return people.exclude(preferences__horizon=Horizon.NEVER)
+
+
+@transaction.atomic
+def write_next() -> bool:
+    if (person := _waiting().order_by("id").first()) is None:
+        return False
+    today, preferences = clock.today(), preferences_of(person)
+    # Of two workers that took the same person, one finds the day already marked.
+    unmarked = Preferences.objects.filter(pk=preferences.pk).exclude(mailed_on=today)
+    if unmarked.update(mailed_on=today) and preferences.horizon != Horizon.NEVER:
+        last_day = Calendar.load().shift(today, preferences.horizon)
+        if near := [each for each in deadlines_of(person) if each.at.date() <= last_day]:
+            subject = f"Ваши сроки на {show_date(today)}"
+            outbox.write(person.email, subject, "mail/deadlines.txt", {"deadlines": near})
+    return True
+
+
+DUTY = duties.register("morning letters", write_next, every=60, pending=lambda: _waiting().exists())

@@ -1,0 +1,84 @@
+"""A second person's approval of orders that move money out, where an organisation asks for it.
+
+The first person's document is checked and accepted, but not executed. A colleague approves it by
+sending the same document, on any channel. That one is executed, as of its own time of receipt, and
+the first then shares its outcome as a repeat does.
+"""
+
+from collections.abc import Iterator
+
+from django.db import transaction
+from django.db.models import Q
+from django.urls import reverse
+
+from portal.documents import issuing, kinds
+from portal.documents.kinds import Case
+from portal.documents.models import Document, DocumentQuerySet, Status
+from portal.formats.problems import Rule
+from portal.parties.actors import Actor
+from portal.web.menu import Reminder
+from portal.workdays import clock, locks
+
+AWAITED = Rule(
+    "approval.awaited",
+    "Поручение будет исполнено, только когда его подтвердит второй представитель организации. "
+    "Сроки исполнения считаются с подтверждения.",
+)
+APPROVES = Rule(
+    "approval.given", "Этим документом подтверждается поручение, которое отправил(а) {person}."
+)
+APPROVED = Rule("approval.received", "Поручение подтвердил(а) {person}, входящий № {id}.")
+WITHDRAWN = Rule("approval.withdrawn", "Поручение не исполнялось: его отозвал(а) {person}.")
+
+MOST_REMINDERS = 20
+
+
+def is_needed(case: Case) -> bool:
+    """For a case that has been checked, and so knows in whose name it is."""
+    if not case.kind.pays_out:
+        return False
+    principals = case.actor.principals(*case.kind.powers)
+    return any(each.needs_approval for each in principals if each.pk == case.document.principal_id)
+
+
+def is_given(case: Case, first: Document) -> bool:
+    """For a case with the same number and values as an earlier document."""
+    return first.awaits_approval and first.person_id != case.document.person_id
+
+
+def hand_over(first: Document, second: Document) -> None:
+    """Frees the number, which the second document is about to take."""
+    first.awaits_approval, first.repeat_of_id = False, second.pk
+    first.warnings = [APPROVED(person=second.person, id=second.pk).as_json()]
+    first.save(update_fields=["awaits_approval", "repeat_of", "warnings"])
+    Document.objects.filter(repeat_of=first).update(repeat_of=second)
+
+
+def waiting_for(actor: Actor) -> DocumentQuerySet:
+    """Those that the actor could have sent, and so may approve or withdraw."""
+    allowed = Q(pk__in=[])
+    for kind in kinds.INCOMING.values():
+        if kind.pays_out:
+            allowed |= Q(kind=kind.code, principal__in=actor.principals(*kind.powers))
+    return Document.objects.filter(allowed, sender=actor.organisation, awaits_approval=True)
+
+
+@transaction.atomic
+def withdraw(actor: Actor, id: int) -> bool:
+    """Whether it was still waiting."""
+    locks.hold(locks.SENDER, actor.sender.pk)
+    if (document := waiting_for(actor).filter(pk=id).first()) is None:
+        return False
+    Document.objects.filter(pk=id).update(awaits_approval=False)
+    document.status, document.decided_at = Status.RECALLED, clock.now()
+    document.warnings = [WITHDRAWN(person=actor.person).as_json()]
+    issuing.conclude([document])
+    return True
+
+
+def reminders(actor: Actor) -> Iterator[Reminder]:
+    for each in waiting_for(actor).select_related("person").order_by("id")[:MOST_REMINDERS]:
+        is_own = each.person_id == actor.person.pk
+        about = "ждет подтверждения коллеги" if is_own else f"от кого: {each.person}"
+        link = reverse("document", args=[each.pk])
+        yield Reminder(f"{each.title} № {each.number}, {about}", link, to_sign=not is_own)

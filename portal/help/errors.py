@@ -1,0 +1,49 @@
+"""The reference of error codes, from the rules themselves."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from string import Formatter
+
+from portal.formats.problems import RULES
+from portal.parties.roles import ROLES
+
+_COMMON = "Общие: файлы, подписи и значения полей"
+# Where a code's first word is not the name of its part of the portal.
+_PARTS = {
+    "auction": "auctions",
+    "bid": "auctions",
+    "bank_file": "bank",
+    "bulletin": "market",
+    "swift": "clearing",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    code: str
+    message: str
+    clause: str
+    part: str
+
+
+def entries() -> list[Entry]:
+    found = (
+        Entry(code, _with_gaps(rule.message), rule.clause or "", _part(code))
+        for code, rule in RULES.items()
+    )
+    return sorted(found, key=lambda each: (each.part != _COMMON, each.part, each.code))
+
+
+def by_part() -> list[tuple[str, list[Entry]]]:
+    return [(part, list(group)) for part, group in groupby(entries(), lambda each: each.part)]
+
+
+def _part(code: str) -> str:
+    word = code.partition(".")[0]
+    role = ROLES.get(_PARTS.get(word, word))
+    return role.title if role else _COMMON
+
+
+def _with_gaps(message: str) -> str:
+    parts = Formatter().parse(message)
+    return "".join(text + ("" if name is None else "‹…›") for text, name, _, _ in parts)

@@ -1,0 +1,20 @@
+"""What the one search finds in the help."""
+
+from collections.abc import Iterator
+
+from django.urls import reverse
+
+from portal.formats.problems import RULES
+from portal.parties.actors import Actor
+from portal.web import menu, search
+from portal.web.search import Hit, Query
+
+
+@search.source("Справка", order=95)
+def topics(actor: Actor, query: Query) -> Iterator[Hit]:
+    for name, guide in menu.guides.items():
+        if query.is_in(guide.title, guide.about):
+            yield Hit(guide.title, reverse("guide", args=[name]), guide.about.capitalize())
+    for code in RULES:
+        if search.key(code) in query.keys:
+            yield Hit(f"Ошибка {code}", reverse("error-codes", fragment=code))

@@ -1,0 +1,10 @@
+from django.urls import path
+
+from portal.help import views
+
+urlpatterns = [
+    path("help/", views.index, name="help"),
+    path("help/errors/", views.error_codes, name="error-codes"),
+    path("help/<slug:name>/", views.guide, name="guide"),
+    path("api/v1/docs/", views.api, name="api-docs"),
+]

@@ -1,0 +1,25 @@
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from portal.help import api_reference, errors
+from portal.web import menu
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    guides = sorted(menu.guides.items(), key=lambda each: each[1])
+    return render(request, "help/pages/index.html", {"guides": guides})
+
+
+def guide(request: HttpRequest, name: str) -> HttpResponse:
+    if name not in menu.guides:
+        raise Http404
+    context = {"title": menu.guides[name].title, "text": f"help/{name}.html"}
+    return render(request, "help/pages/guide.html", context)
+
+
+def error_codes(request: HttpRequest) -> HttpResponse:
+    return render(request, "help/pages/errors.html", {"parts": errors.by_part()})
+
+
+def api(request: HttpRequest) -> HttpResponse:
+    return render(request, "help/pages/api.html", {"operations": api_reference.operations()})

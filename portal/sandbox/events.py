@@ -1,0 +1,43 @@
+"""What is coming in a sandbox, so that staff can jump from one event to the next."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import groupby
+
+from portal.agenda.gathering import agenda_of
+from portal.sandbox import population
+from portal.workdays import clock, jobs
+from portal.workdays.models import Job
+
+# A last day is met in its working hours, while there is still time to act.
+MORNING_HOUR = 10
+AHEAD = timedelta(days=400)
+
+
+@dataclass(frozen=True)
+class Moment:
+    at: datetime
+    events: list[str]
+
+
+def coming() -> list[Moment]:
+    now = clock.now()
+    ahead = sorted(each for each in {*_jobs(), *_deadlines()} if now < each[0] < now + AHEAD)
+    return [
+        Moment(at, [text for _, text in group])
+        for at, group in groupby(ahead, lambda each: each[0])
+    ]
+
+
+def _jobs() -> Iterator[tuple[datetime, str]]:
+    waiting = Job.objects.filter(done=False, name__in=jobs.TITLES)
+    for at, name in waiting.values_list("due_at", "name"):
+        yield at, jobs.TITLES[name]
+
+
+def _deadlines() -> Iterator[tuple[datetime, str]]:
+    for actor in population.actors().values():
+        for each in agenda_of(actor).deadlines:
+            is_timed = isinstance(each.due, datetime)
+            yield each.at if is_timed else clock.at(each.due, MORNING_HOUR), each.text
