@@ -7,7 +7,7 @@ run: .venv/.installed
 	$(BIN)/cabinet up --demo
 
 test: .venv/.installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: .venv/.installed
 	$(BIN)/ruff check .
@@ -28,6 +28,8 @@ faults: .venv/.installed
 fuzz: .venv/.installed
 	$(BIN)/pip install --quiet atheris
 	for reader in mt statement notice cms; do $(BIN)/python -m tests.fuzz $$reader 30 || exit; done
+	$(PYTHON) -m venv build/schemathesis && build/schemathesis/bin/pip install --quiet schemathesis
+	$(BIN)/python -m tests.fuzz_api $(CURDIR)/build/schemathesis/bin/schemathesis
 
 constraints: .venv/.installed
 	$(BIN)/pip freeze --exclude-editable > constraints.txt

@@ -6,9 +6,8 @@ import sys
 from decimal import Decimal
 from io import StringIO
 
-import psycopg
-
-from portal.embedded.folder import DataFolder
+from portal.ledger import posting
+from portal.parties.models import Organisation
 from tests.support import otc
 from tests.support.running import environment
 
@@ -38,11 +37,6 @@ _COPIES = {
         "contract_date": "{} + n",
     },
 }
-
-
-def database_of(portal):
-    url = DataFolder(portal.data).settings()["CABINET_DATABASE_URL"]
-    return psycopg.connect(url, autocommit=True)
 
 
 def sheet(rows):
@@ -85,13 +79,14 @@ def fill(portal, size):
     for position in range(1020, POSITIONS, 20):
         portal.send("seller", otc.transport(position), Prefer="respond-async")
     _file(portal, "seller", otc.xml(otc.report(ContractNumber="Последний")))
-    with database_of(portal) as database:
+    with portal.database() as database:
         # Foreign keys go unchecked, which halves the time.
         database.execute("SET session_replication_role = replica")
         for table, changes in _COPIES.items():
             _copy(database, table, {"id": _SHIFTED, **changes}, size // BASE - 1)
-        env = environment(CABINET_DATA=str(portal.data), DJANGO_SETTINGS_MODULE="portal.settings")
-        subprocess.run([sys.executable, "-m", __name__, str(size)], env=env, check=True)
+        script = f"from benchmarks import volume; volume.post({size})"
+        command = [sys.executable, "-m", "portal", "shell", "-v0", "-c", script]
+        subprocess.run(command, env=environment(CABINET_DATA=str(portal.data)), check=True)
         database.execute("VACUUM ANALYZE")
 
 
@@ -115,21 +110,11 @@ def _copy(database, table, changes, copies):
     )
 
 
-def _post(entries):
+def post(entries):
     """All on one register, which is the worst case for its page."""
-    from portal.ledger import posting
-    from portal.parties.models import Organisation
-
     buyer = Organisation.objects.get(code=otc.party("buyer").code)
     bank = posting.Purse(buyer.pk, "benchmark", "RUR", is_outside=True)
     legs = posting.move(bank, posting.Purse(buyer.pk, f"A001{buyer.code}", "RUR"), Decimal("0.01"))
     for first in range(0, entries // 2, 1000):
         transfers = (posting.Transfer(f"k{first + n}", "Взнос", legs) for n in range(1000))
         posting.post("clearing", list(transfers))
-
-
-if __name__ == "__main__":
-    import django
-
-    django.setup()
-    _post(int(sys.argv[1]))

@@ -18,7 +18,7 @@ def _rate(portal, workers):
     """The clock runs from when the senders' locks are let go, with the workers already up."""
     command = [sys.executable, "-m", *up.worker_command(workers).split()]
     env = environment(CABINET_DATA=str(portal.data))
-    with volume.database_of(portal) as database:
+    with portal.database() as database:
         database.execute("SELECT pg_advisory_lock(2, id::int) FROM parties_organisation")
         with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as worker:
             for role in SENDERS:

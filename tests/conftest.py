@@ -36,6 +36,14 @@ def pytest_runtest_makereport():
     return report
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes all the tests of the live demo, so that it is started only once."""
+    for item in items:
+        group = "demo" if "demo" in item.fixturenames else item.module.__name__
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 @pytest.fixture(scope="session")
 def postgres():
     folder = DataFolder(settings.DATA_FOLDER)

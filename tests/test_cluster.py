@@ -46,6 +46,12 @@ def debians_postgres(stack):
     return url
 
 
+def is_healthy(service, env):
+    form, *words = service["healthcheck"]["test"]
+    words = [each.replace("$$", "$").replace(":8000", f":{env['GRANIAN_PORT']}") for each in words]
+    return subprocess.run(words, env=env, shell=form == "CMD-SHELL").returncode == 0
+
+
 @pytest.mark.filterwarnings("ignore:Unverified HTTPS request")
 def test_two_web_servers_three_workers_and_two_schedulers(tmp_path):
     with ExitStack() as stack:
@@ -70,10 +76,15 @@ def test_two_web_servers_three_workers_and_two_schedulers(tmp_path):
         subprocess.run(
             shlex.split(SERVICES["install"]["command"]), env=env, cwd=tmp_path, check=True
         )
-        processes = [
-            start(stack, shlex.split(SERVICES[name]["command"]), env=env, cwd=tmp_path)
+        containers = [
+            (SERVICES[name], env | {"CABINET_HEARTBEAT_FILE": str(tmp_path / f"{name}{replica}")})
             for name in ("web", "worker", "scheduler")
-            for _ in range(SERVICES[name]["deploy"]["replicas"])
+            for replica in range(SERVICES[name]["deploy"]["replicas"])
+        ]
+        assert not any(is_healthy(*each) for each in containers[2:])
+        processes = [
+            start(stack, shlex.split(service["command"]), env=own, cwd=tmp_path)
+            for service, own in containers
         ]
         front = stack.enter_context(proxy.nginx(tmp_path, port, **settings))
         accounts = json.loads((tmp_path / "sandbox/accounts.json").read_bytes())["accounts"]
@@ -112,5 +123,6 @@ def test_two_web_servers_three_workers_and_two_schedulers(tmp_path):
             # A digest issued twice would have failed on its unique day.
             assert database.execute("SELECT sum(attempts) FROM workdays_job").fetchone() == (0,)
             assert database.execute("SELECT FROM audit_digest").rowcount >= 2
+        assert all(is_healthy(*each) for each in containers)
         assert [each.poll() for each in processes] == [None] * 7
         assert cabinet("audit", **settings).returncode == 0

@@ -6,11 +6,12 @@ import random
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import count, cycle, islice
 from threading import Event
 
 import psutil
+import pytest
 import requests
 
 from tests.support import auctions, clearing, otc
@@ -74,46 +75,84 @@ def kill(portal, part):
     return {each.pid for each in victims}
 
 
-def test_nothing_acknowledged_is_lost_or_doubled(tmp_path):
-    dice = random.Random(9)
-    with Running(tmp_path, "--sandbox", "--clock", NOW.isoformat()) as portal:
-        portal.call("customer", "POST", "submissions/", json=auctions.proposal(lots=999_999))
-        (session,) = portal.call("buyer", "GET", "auctions/sessions/").json()["results"]
-        portal.call("staff", "PUT", "sandbox/clock/", json={"now": session["starts_at"]})
-        load = Load(portal, f"auctions/sessions/{session['id']}/")
-        with ThreadPoolExecutor(len(load.done)) as pool:
-            senders = [pool.submit(load.run, kind) for kind in load.done]
-            try:
-                for part in islice(cycle(PARTS), KILLS):
-                    time.sleep(dice.random())
-                    killed, before = kill(portal, part), load.progress()
-                    eventually(lambda: {each.pid for each in portal.children(part)} - killed)  # noqa: B023
-                    eventually(lambda: load.progress() > before + 2, 120)  # noqa: B023
-            finally:
-                load.stop.set()
-            for each in senders:
-                each.result()
+@pytest.fixture(scope="module")
+def portal(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("faults")
+    with Running(folder, "--sandbox", "--clock", NOW.isoformat()) as running:
+        yield running
 
-        assert set(load.statuses) <= {201, 202, 422, 503}, load.statuses
-        reports, deposits = (
-            [portal.decided(role, each["documents"][0]) for each in load.done[kind]]
-            for role, kind in (("seller", "report"), ("staff", "deposit"))
+
+@contextmanager
+def no_room_for(portal, table):
+    """The file of a table that is still empty becomes /dev/full, so the kernel says ENOSPC."""
+    with portal.database() as database:
+        query = "SELECT pg_relation_filepath(%s), pg_relation_size(%s)"
+        name, size = database.execute(query, [table, table]).fetchone()
+    assert size == 0
+    file = portal.data / "postgres" / "data" / name
+    kept = file.rename(portal.folder / table)
+    file.symlink_to("/dev/full")
+    reopen_files(portal)
+    yield
+    kept.replace(file)
+    reopen_files(portal)
+
+
+def reopen_files(portal):
+    with portal.database() as database:
+        database.execute(
+            "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
+            "WHERE datname = current_database() AND pid <> pg_backend_pid()"
         )
-        assert {each["status"] for each in reports + deposits} == {"executed"}
-        positions = {each["result"]["position_id"] for each in reports}
-        assert len(positions) == len(reports)
-        assert (
-            portal.call("seller", "GET", f"otc/positions/{max(positions) + 1}/").status_code == 404
-        )
-        assert (
-            portal.call("buyer", "GET", "futures/account/").json()["total"] == f"{len(deposits)}.00"
-        )
-        book = portal.call("buyer", "GET", load.session).json()["book"]
-        assert [each["id"] for each in book] == [
-            each["id"] for each in load.done["bid"] if "id" in each
-        ]
-        audit = cabinet("audit", "--data", portal.data)
-        assert audit.returncode == 0, audit.stdout
-        print(
-            f"{KILLS} kills;", {kind: len(each) for kind, each in load.done.items()}, load.statuses
-        )
+
+
+def test_a_full_disk_gives_no_false_receipt(portal):
+    content = otc.xml(otc.report())
+    # With no room for the journal nothing is received; with none for the register, nothing is done.
+    for table, received in (("documents_submission", 0), ("otcregistry_record", 1)):
+        with no_room_for(portal, table), portal.database() as database:
+            assert portal.call("seller", "POST", "submissions/", data=content).status_code == 503
+            found = database.execute("SELECT status FROM documents_document").fetchall()
+            assert found == [("queued",)] * received
+    assert "No space left on device" in (portal.data / "logs" / "server.log").read_text()
+    assert portal.send("seller", content)["status"] == "executed"
+    with portal.database() as database:
+        assert database.execute("SELECT count(*) FROM otcregistry_record").fetchone() == (1,)
+
+
+def test_nothing_acknowledged_is_lost_or_doubled(portal):
+    dice = random.Random(9)
+    portal.call("customer", "POST", "submissions/", json=auctions.proposal(lots=999_999))
+    (session,) = portal.call("buyer", "GET", "auctions/sessions/").json()["results"]
+    portal.call("staff", "PUT", "sandbox/clock/", json={"now": session["starts_at"]})
+    load = Load(portal, f"auctions/sessions/{session['id']}/")
+    with ThreadPoolExecutor(len(load.done)) as pool:
+        senders = [pool.submit(load.run, kind) for kind in load.done]
+        try:
+            for part in islice(cycle(PARTS), KILLS):
+                time.sleep(dice.random())
+                killed, before = kill(portal, part), load.progress()
+                eventually(lambda: {each.pid for each in portal.children(part)} - killed)  # noqa: B023
+                eventually(lambda: load.progress() > before + 2, 120)  # noqa: B023
+        finally:
+            load.stop.set()
+        for each in senders:
+            each.result()
+
+    assert set(load.statuses) <= {201, 202, 422, 503}, load.statuses
+    reports, deposits = (
+        [portal.decided(role, each["documents"][0]) for each in load.done[kind]]
+        for role, kind in (("seller", "report"), ("staff", "deposit"))
+    )
+    assert {each["status"] for each in reports + deposits} == {"executed"}
+    positions = {each["result"]["position_id"] for each in reports}
+    assert len(positions) == len(reports)
+    assert portal.call("seller", "GET", f"otc/positions/{max(positions) + 1}/").status_code == 404
+    assert portal.call("buyer", "GET", "futures/account/").json()["total"] == f"{len(deposits)}.00"
+    book = portal.call("buyer", "GET", load.session).json()["book"]
+    assert [each["id"] for each in book] == [
+        each["id"] for each in load.done["bid"] if "id" in each
+    ]
+    audit = cabinet("audit", "--data", portal.data)
+    assert audit.returncode == 0, audit.stdout
+    print(f"{KILLS} kills;", {kind: len(each) for kind, each in load.done.items()}, load.statuses)

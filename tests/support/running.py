@@ -9,8 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+import psycopg
 import requests
 
+from portal.embedded.folder import DataFolder
 from tests.support.programs import free_port
 
 CABINET = str(Path(sys.executable).with_name("cabinet"))
@@ -94,9 +96,15 @@ class Running:
             method, f"{self.url}/api/v1/{path}", headers=headers, timeout=120, **options
         )
 
+    def database(self):
+        url = DataFolder(self.data).settings()["CABINET_DATABASE_URL"]
+        return psycopg.connect(url, autocommit=True)
+
     def browser(self, role):
-        """Signed in, and with the role's token too."""
-        session, account = requests.Session(), self.accounts[role]
+        """Signed in, and with the role's token too; with no role, a stranger's."""
+        session, account = requests.Session(), self.accounts.get(role)
+        if role is None:
+            return session
         token = session.get(f"{self.url}/sign-in/").cookies["csrftoken"]
         form = {"username": role, "password": account["password"], "csrfmiddlewaretoken": token}
         session.post(f"{self.url}/sign-in/", form)

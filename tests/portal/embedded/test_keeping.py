@@ -1,16 +1,19 @@
 """Data survives a backup and an upgrade."""
 
+import json
 import stat
 import subprocess
 from pathlib import Path
 
 from portal.crypto import cms
-from tests.support import auctions, futures, otc
+from tests.support import auctions, clearing, futures, otc
 from tests.support.accounts import NOW
 from tests.support.running import Running, cabinet
+from wheatfutures import demo
 
-# The commit before clearing, auctions and futures.
-EARLIER = "0f9d0ae"
+# The commit before clearing, auctions and futures, and the one before search and approvals.
+FIRST, SECOND = "0f9d0ae", "8d39dbc"
+BOOKS = ("clearing/registers/", "auctions/sessions/", "futures/account/")
 FLAGS = ("--sandbox", "--clock", NOW.isoformat())
 
 
@@ -48,23 +51,64 @@ def test_a_backup_comes_back_with_its_keys(tmp_path):
         assert "Signed digests checked: 2" in cabinet("audit", "--data", portal.data).stdout
 
 
-def test_data_of_an_earlier_commit_opens_whole(tmp_path):
-    checkout, earlier = Path(__file__).parents[3], tmp_path / "earlier"
-    earlier.mkdir()
-    tree = subprocess.run(
-        ["git", "archive", EARLIER], cwd=checkout, check=True, capture_output=True
-    )
-    subprocess.run(["tar", "x"], input=tree.stdout, cwd=earlier, check=True)
-    with Running(tmp_path, *FLAGS, PYTHONPATH=str(earlier)) as portal:
+def source_of(commit, folder):
+    folder.mkdir()
+    checkout = Path(__file__).parents[3]
+    tree = subprocess.run(["git", "archive", commit], cwd=checkout, check=True, capture_output=True)
+    subprocess.run(["tar", "x"], input=tree.stdout, cwd=folder, check=True)
+    return str(folder)
+
+
+def test_data_of_earlier_commits_opens_whole(tmp_path):
+    with Running(tmp_path, *FLAGS, PYTHONPATH=source_of(FIRST, tmp_path / FIRST)) as portal:
         assert portal.call("buyer", "GET", "auctions/sessions/").status_code == 404
-        content = otc.xml(otc.report())
+        content = otc.xml(
+            otc.report(ContractNumber="СТАРЫЙ-1", TransportPrice="", TransportPriceDate="")
+        )
         first = portal.send("seller", content)
-        portal.send("agent", otc.transport(first["result"]["position_id"]))
+        priced = portal.send(
+            "seller", otc.xml(otc.report(TransportPrice="", TransportPriceDate=""))
+        )
+        portal.send("agent", otc.transport(priced["result"]["position_id"]))
         before, signer = position_of(portal, first), signer_of(portal, first)
+
+    with Running(tmp_path, *FLAGS, PYTHONPATH=source_of(SECOND, tmp_path / SECOND)) as portal:
+        buyer = portal.accounts["buyer"]["organisation"]
+        register = f"A001{buyer['code']}"
+        paid = {"Сумма": 1000, "ПлательщикИНН": buyer["inn"], "ДатаПоступило": "02.03.2026"}
+        deposit = {
+            "ПолучательСчет": clearing.CLEARING_ACCOUNT,
+            "НазначениеПлатежа": clearing.PURPOSES["A"].format(register),
+        }
+        for role, document in (
+            ("customer", json.dumps(auctions.proposal())),
+            ("staff", json.dumps(futures.listing())),
+            ("staff", clearing.statement([paid | deposit])),
+            ("staff", clearing.statement([paid | {"ПолучательСчет": demo.ACCOUNT}], demo.ACCOUNT)),
+        ):
+            assert portal.send(role, document)["status"] == "executed"
+        debit = clearing.tag("DebitOrder", Amount=700, Account=register)
+        waiting = portal.send("buyer", clearing.order("П-02", buyer["code"], debit))
+        books = [portal.call("buyer", "GET", each).json() for each in BOOKS]
+
     with Running(tmp_path, *FLAGS) as portal:
         assert (position_of(portal, first), signer_of(portal, first)) == (before, signer)
         assert portal.send("seller", content)["result"] == first["result"]
-        for role, document in (("customer", auctions.proposal()), ("staff", futures.listing())):
-            sent = portal.call(role, "POST", "submissions/", json=document).json()["documents"]
-            assert sent[0]["status"] == "executed"
+        found = portal.browser("seller").get(
+            f"{portal.url}/otc/positions/?q=старый&mark=no-transport"
+        )
+        assert "СТАРЫЙ-1" in found.text
+        for path, earlier in zip(BOOKS, books, strict=True):
+            assert holds(portal.call("buyer", "GET", path).json(), earlier), path
+        portal.call("staff", "PUT", "sandbox/clock/", json={"now": "2026-03-02T16:00:00+03:00"})
+        assert portal.decided("buyer", waiting)["status"] == "executed"
         assert cabinet("audit", "--data", portal.data).returncode == 0
+
+
+def holds(later, earlier):
+    """A later release may add keys."""
+    if isinstance(earlier, dict):
+        return all(holds(later[key], each) for key, each in earlier.items())
+    if isinstance(earlier, list):
+        return all(holds(*pair) for pair in zip(later, earlier, strict=True))
+    return later == earlier
