@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from portal.banking import statements
+from portal.banking import payouts, statements
 from portal.banking.models import BOOKS
 from portal.documents import kinds
 from portal.documents.kinds import Kind, ResultLink
@@ -71,4 +71,5 @@ def _read_notices(text: str) -> list[tuple[Kind | None, Content]]:
 
 kinds.READERS.append(_read_notices)
 statements.receivers[REGULATION] = accounts.receive
+payouts.cancellers[REGULATION] = accounts.cancel_payout
 BOOKS[REGULATION] = "Фьючерсы на пшеницу"

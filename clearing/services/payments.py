@@ -1,7 +1,8 @@
-"""Posting a statement's payments, and routing the incoming ones by their purposes (2.2 to 2.4)."""
+"""Routing payments to registers by their purposes (2.2 to 2.4), and rejected payouts back."""
 
 from collections.abc import Sequence
 
+from clearing import REGULATION
 from clearing.documents.contracts import BUYER
 from clearing.models import Demand, Register
 from clearing.rules import purposes, registers
@@ -11,68 +12,36 @@ from clearing.services import day, execution, funds, proceeds
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import PAYMENT, PENALTY
-from portal.banking.models import Payment
+from portal.banking import payouts, treasury
+from portal.banking.models import Payment, Payout
+from portal.banking.treasury import Unclear
+from portal.formats.problems import Refusal
 from portal.formats.spelling import fold
-from portal.ledger.posting import Purse, block, move
+from portal.ledger.models import Entry
+from portal.ledger.posting import block
 
-BANK = "bank:"
-
-
-class _Unclear(Exception):
-    """Its message says why, to staff and to the payer."""
+BANK = treasury.BANK
 
 
 def receive(payments: Sequence[Payment]) -> None:
     with day.running() as run:
         for payment in payments:
             with run.because(f"payment/{payment.pk}"):
-                _post(run, payment)
+                treasury.receive(run, payment, _route, funds.dismiss)
         if any(each.state == Payment.State.HELD for each in payments):
             execution.pair_requests(run)
 
 
-def _post(run: Run, payment: Payment) -> None:
-    bank = Purse(
-        run.operator.pk, BANK + payment.account.bank_account, registers.ROUBLES, is_outside=True
-    )
-    is_matched = payment.state == Payment.State.MATCHED
-    if payment.is_incoming:
-        run.post(
-            f"Поступление на счет, платеж {payment}",
-            move(bank, run.house("unclear"), payment.amount),
-        )
-    else:
-        run.post(
-            f"Списание со счета, платеж {payment}",
-            move(run.house("payouts" if is_matched else "other"), bank, payment.amount),
-        )
-    if is_matched:
-        return
-    if payment.party_id == run.operator.pk:
-        funds.dismiss(run, payment, "Перевод между счетами клиринговой организации")
-        return
-    try:
-        _route(run, payment)
-    except _Unclear as unclear:
-        funds.settle(payment, Payment.State.UNCLEAR, str(unclear))
-
-
 def _route(run: Run, payment: Payment) -> None:
-    if payment.has_twin:
-        raise _Unclear("Уже есть платеж с теми же номером, датой и суммой: не повтор ли это?")
-    if not payment.is_incoming:
-        raise _Unclear("Списание не соответствует ни одной выплате.")
-    if not payment.account.takes_deposits:
-        raise _Unclear("Деньги поступили не на клиринговый счет.")
     payer = run.member(payment.party_id) if payment.party_id else None
     if payer is None or not payer.is_participant:
-        raise _Unclear("Плательщик с таким ИНН не участник клиринга.")
+        raise Unclear("Плательщик с таким ИНН не участник клиринга.")
     purpose = purposes.read(payment.purpose)
     if purpose.kind is None:
-        raise _Unclear("Из назначения не видно, за что этот платеж.")
+        raise Unclear("Из назначения не видно, за что этот платеж.")
     named = _named_register(run, purpose, payer.organisation.code)
     if purpose.request is not None and purpose.kind in (Kind.GOODS, Kind.TRANSPORT):
-        funds.settle(
+        treasury.settle(
             payment,
             Payment.State.HELD,
             "Будет зачислен вместе с исполнением запроса З-08 или Г-07.",
@@ -92,12 +61,12 @@ def _route(run: Run, payment: Payment) -> None:
 def _named_register(run: Run, purpose: Purpose, payer: str) -> Register | None:
     own = [number for number in purpose.registers if number.endswith(payer)]
     if any(run.register(number) for number in purpose.registers if number not in own):
-        raise _Unclear("В назначении указан регистр другого участника.")
+        raise Unclear("В назначении указан регистр другого участника.")
     if len(own) > 1:
-        raise _Unclear("В назначении указано несколько регистров.")
+        raise Unclear("В назначении указано несколько регистров.")
     register = run.register(own[0]) if own else None
     if own and not (register and register.type.role in registers.HOLDS_ROUBLES):
-        raise _Unclear(f"Открытого денежного регистра {own[0]} нет.")
+        raise Unclear(f"Открытого денежного регистра {own[0]} нет.")
     return register
 
 
@@ -129,7 +98,7 @@ def _credit(run: Run, payment: Payment, purpose: Purpose, register: Register | N
     if register is None and demand and purpose.kind is Kind.PENALTY:
         register = demand.register
     if register is None:
-        raise _Unclear("В назначении нет номера регистра плательщика.")
+        raise Unclear("В назначении нет номера регистра плательщика.")
     funds.credit(run, payment, register, demand=demand)
     contract = run.contract(demand.contract.trn) if demand and demand.contract else None
     if contract and (it := Dossier(run, contract)).insolvency:
@@ -144,7 +113,7 @@ def _pays_for_contract(run: Run, payment: Payment, trn: str, named: Register | N
     if contract is None or contract.buyer_id != payment.party_id or not contract.is_open:
         if named:
             return False
-        raise _Unclear(f"У плательщика нет действующего договора поставки № {trn[:20]}.")
+        raise Unclear(f"У плательщика нет действующего договора поставки № {trn[:20]}.")
     it = Dossier(run, contract)
     register = run.register(it.clearing(BUYER).holder)
     if register is None or named not in (None, register):
@@ -155,3 +124,20 @@ def _pays_for_contract(run: Run, payment: Payment, trn: str, named: Register | N
         run.post(f"Заблокирована оплата по договору {contract}", legs, it.reference)
         proceeds.release_surplus(it)
     return True
+
+
+def cancel_payout(payout: Payout, reason: str) -> None:
+    with day.running(f"payout/{payout.pk}/cancelled") as run:
+        debit = Entry.objects.filter(
+            account__book=REGULATION,
+            account__organisation=payout.payee_id,
+            posting__memo=treasury.memo_of(payout),
+            amount=-payout.amount,
+        ).last()
+        register = run.register(debit.account.holder) if debit else None
+        if register is None:
+            raise Refusal(payouts.NO_BALANCE())
+        treasury.take_back(run, payout, register.purse(), reason)
+
+
+payouts.cancellers[REGULATION] = cancel_payout

@@ -1,1 +1,3 @@
 """The operator's bank accounts: statements in, payment orders out."""
+
+ROLE = "bank"

@@ -1,5 +1,6 @@
 from django.apps import AppConfig
 
+from portal.banking import ROLE
 from portal.web import menu
 
 SECTION = menu.Section(70, "Банк", staff_only=True)
@@ -9,10 +10,10 @@ class BankingConfig(AppConfig):
     name = "portal.banking"
 
     def ready(self) -> None:
-        from portal.banking import statements  # noqa: F401
+        from portal.banking import samples, search, statements  # noqa: F401
         from portal.parties.roles import ROLES, Role
 
         menu.add(SECTION, "Платежи по выпискам", "bank-payments", order=10)
         menu.add(SECTION, "Выплаты", "bank-payouts", order=20)
         menu.add(SECTION, "Счета", "bank-accounts", order=30)
-        ROLES["bank"] = Role("Банковские выписки и выплаты", ("portal.banking",))
+        ROLES[ROLE] = Role("Банковские выписки и выплаты", ("portal.banking",))

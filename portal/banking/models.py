@@ -9,6 +9,7 @@ from django.db.models import Q
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.models import Organisation, Person
+from portal.web.search import Key
 
 _TWENTY = RegexValidator(r"^[0-9]{20}\Z", "Нужны 20 цифр без пробелов.")
 _NINE = RegexValidator(r"^[0-9]{9}\Z", "Нужны 9 цифр.")
@@ -103,7 +104,9 @@ class Payment(Requisites):
         indexes = [
             models.Index(
                 fields=["state"], condition=Q(state__in=["unclear", "held"]), name="payment_open"
-            )
+            ),
+            models.Index(Key("number"), name="payment_by_number"),
+            models.Index(Key("party_inn"), name="payment_by_inn"),
         ]
         triggers = [
             never_removed(),
@@ -132,6 +135,9 @@ class PaymentFile(models.Model):
 
 
 class PayoutQuerySet(models.QuerySet["Payout"]):
+    def open(self) -> Self:
+        return self.filter(payment=None, is_cancelled=False)
+
     def unsent(self) -> Self:
         return self.filter(file=None, is_cancelled=False)
 
@@ -140,7 +146,7 @@ class PayoutQuerySet(models.QuerySet["Payout"]):
         return complete.filter(Q(held_through=None) | Q(held_through__lt=day))
 
     def unconfirmed(self) -> Self:
-        return self.filter(file__isnull=False, payment=None, is_cancelled=False)
+        return self.open().filter(file__isnull=False)
 
 
 class Payout(Requisites):
@@ -160,12 +166,14 @@ class Payout(Requisites):
     held_through = models.DateField(null=True)
     # The money went back to its owner's balance.
     is_cancelled = models.BooleanField(default=False)
+    cancelled_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
     file = models.ForeignKey(PaymentFile, models.PROTECT, null=True, related_name="payouts")
     payment = models.OneToOneField(Payment, models.PROTECT, null=True, related_name="payout")
 
     objects = PayoutQuerySet.as_manager()
 
     class Meta:
+        indexes = [models.Index(Key("payee_inn"), name="payout_by_inn")]
         triggers = [
             never_removed(),
             pgtrigger.ReadOnly(name="debt_is_final", fields=["book", "payee", "amount"]),

@@ -1,10 +1,11 @@
 """Handing payouts to the bank, and finding them in its later statements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from django.db import transaction
 
 from portal.banking.models import BankAccount, Payment, PaymentFile, Payout, Requisites
+from portal.banking.treasury import ENDED
 from portal.formats import bank_exchange
 from portal.formats.problems import Refusal, Rule
 from portal.formats.spelling import show_date
@@ -12,9 +13,16 @@ from portal.parties.models import Organisation, Person
 from portal.workdays import clock
 
 NOTHING_TO_SEND = Rule("bank.no_payouts", "Выплат, которые ждут отправки, нет.")
-ENDED = Rule("bank.payout_ended", "Эта выплата уже исполнена или отменена.")
+NO_BALANCE = Rule(
+    "bank.no_balance",
+    "Эти деньги некуда вернуть: это возврат невыясненного платежа, или регистр уже закрыт. "
+    "Исправьте реквизиты и отправьте выплату снова.",
+)
 # Civil Code, article 855: payments that no court or tax office demands come fifth.
 _PRIORITY = "5"
+
+# For each book, what puts a payout back on its owner's balance, for a given reason.
+cancellers: dict[str, Callable[[Payout, str], None]] = {}
 
 
 @transaction.atomic
@@ -62,10 +70,14 @@ def export(account: BankAccount, by: Person) -> PaymentFile:
 
 def send_again(id: int, requisites: Mapping[str, str]) -> None:
     """For one that lacks its payee's details, or that the bank would not take."""
-    if not Payout.objects.filter(pk=id, payment=None, is_cancelled=False).update(
-        **requisites, file=None
-    ):
+    if not Payout.objects.open().filter(pk=id).update(**requisites, file=None):
         raise Refusal(ENDED())
+
+
+def cancel(payout: Payout, reason: str, by: Person) -> None:
+    """For one that the bank would not take. Its money returns to the balance that it left."""
+    payout.cancelled_by = by
+    cancellers[payout.book](payout, reason)
 
 
 def _party(role: str, name: str, inn: str, kpp: str, bank: Requisites) -> dict[str, str]:
@@ -89,8 +101,12 @@ def confirm(debits: Sequence[Payment]) -> None:
         for debit in debits:
             if debit.state == Payment.State.MATCHED or debit.has_twin:
                 continue
-            like = Payout.objects.unconfirmed().filter(
-                book=debit.account.book, amount=debit.amount, bank_account=debit.bank_account
+            like = (
+                Payout.objects.unconfirmed()
+                .select_for_update()
+                .filter(
+                    book=debit.account.book, amount=debit.amount, bank_account=debit.bank_account
+                )
             )
             found = (
                 each for each in like.order_by("id") if each.number == debit.number or not by_number

@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from portal.banking import format, payouts
+from portal.banking import ROLE, format, payouts
 from portal.banking.format import PAYEE, PAYER, PAYMENTS, STATEMENT
 from portal.banking.models import BankAccount, Payment
 from portal.books import bulk
@@ -14,7 +14,7 @@ from portal.formats import bank_exchange
 from portal.formats.content import Content
 from portal.formats.declaration import Values
 from portal.formats.problems import Rule, quoted
-from portal.formats.spelling import fold, latin
+from portal.formats.spelling import fold, latin, show_date
 from portal.parties.models import Organisation
 from portal.parties.powers import STAFF
 from portal.workdays import clock
@@ -26,6 +26,11 @@ FOREIGN = Rule(
 )
 UNBOOKED = Rule(
     "bank.unbooked", "Нет даты поступления или списания: банк не провел платеж, и он пропущен."
+)
+NOT_YET = Rule(
+    "bank.future",
+    "Дата поступления {day} еще не наступила: платеж пропущен. "
+    "Он будет зачислен по выписке, загруженной в тот день или позже.",
 )
 STRAY = Rule(
     "bank.stray",
@@ -81,8 +86,12 @@ class Statements(Handler):
                 number = row[f"{ours}Счет"]
                 if number not in accounts or number not in self._ours or not row["Сумма"]:
                     continue
-                if not (row["ДатаПоступило"] or row["ДатаСписано"]):
+                if not (booked := row["ДатаПоступило"] or row["ДатаСписано"]):
                     case.warnings.append(UNBOOKED("ДатаПоступило").in_row(PAYMENTS.name, index))
+                    continue
+                if ours == PAYEE and booked > case.day:
+                    early = NOT_YET("ДатаПоступило", day=show_date(booked))
+                    case.warnings.append(early.in_row(PAYMENTS.name, index))
                     continue
                 payment = _payment(row, self._ours[number], theirs)
                 party = (payment.party_inn, payment.bank_account)
@@ -134,7 +143,7 @@ def _payment(row: Values, account: BankAccount, party: str) -> Payment:
 
 
 KIND = kinds.register(
-    Kind(STATEMENT, "bank", powers=(STAFF,), handler=Statements, signed=False, is_file=True)
+    Kind(STATEMENT, ROLE, powers=(STAFF,), handler=Statements, signed=False, is_file=True)
 )
 
 

@@ -8,5 +8,6 @@ urlpatterns = [
     path("staff/bank/payments/", views.payments, name="bank-payments"),
     path("staff/bank/payouts/", views.payout_list, name="bank-payouts"),
     path("staff/bank/payouts/<int:id>/", views.payout, name="bank-payout"),
+    path("staff/bank/payouts/<int:id>/cancel/", views.cancel_payout, name="bank-payout-cancel"),
     path("staff/bank/payouts/files/<int:id>/", views.payment_file, name="bank-file"),
 ]

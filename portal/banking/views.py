@@ -1,21 +1,24 @@
 """Staff: the operator's accounts, what the statements held, and payouts."""
 
+from typing import Any
+
 import django_filters
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, Q, QuerySet, Sum
+from django.db.models import Count, QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 
-from portal.banking import payouts
+from portal.banking import payouts, search
 from portal.banking.models import BOOKS, BankAccount, Payment, PaymentFile, Payout
-from portal.formats.problems import Refusal
 from portal.parties.models import Person
 from portal.web.access import PageRequest, staff_only
 from portal.web.downloads import download
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
-from portal.web.forms import ActionForm
+from portal.web.forms import ActionForm, decide
 from portal.web.paging import page_of
+from portal.web.search import Query
 from portal.workdays import clock
 
 
@@ -61,8 +64,8 @@ class PaymentFilter(FilterSet):
     until = DateFilter("date", "lte", label="по")
 
     def search(self, rows: QuerySet[Payment], name: str, text: str) -> QuerySet[Payment]:
-        words = Q(party_name__icontains=text) | Q(purpose__icontains=text)
-        return rows.filter(words | Q(number=text) | Q(party_inn=text))
+        query = Query(text)
+        return rows.filter(search.of_payments(query) | query.within("party_name", "purpose"))
 
 
 @staff_only
@@ -91,9 +94,17 @@ class ExportForm(ActionForm):
         payouts.export(self.cleaned_data["account"], person)
 
 
+class PayoutFilter(FilterSet):
+    q = SearchFilter("Номер, ИНН или наименование получателя")
+
+    def search(self, rows: QuerySet[Payout], name: str, text: str) -> QuerySet[Payout]:
+        query = Query(text)
+        return rows.filter(search.of_payouts(query) | query.within("payee_name"))
+
+
 @staff_only
 def payout_list(request: PageRequest) -> HttpResponse:
-    form = ExportForm.of(request)
+    form, filters = ExportForm.of(request), PayoutFilter(request.GET, Payout.objects.all())
     if form.done_by(request.actor.person):
         messages.success(request, "Файл готов. Скачайте его и загрузите в клиент-банк один раз.")
         return redirect("bank-payouts")
@@ -105,39 +116,57 @@ def payout_list(request: PageRequest) -> HttpResponse:
         "files": PaymentFile.objects.defer("content")
         .select_related("account", "made_by")
         .order_by("-id")[:5],
-        "page": page_of(request, Payout.objects.all()),
+        "filters": filters,
+        "page": page_of(request, filters.rows),
     }
     return render(request, "banking/payouts.html", context)
 
 
-class RequisitesForm(forms.ModelForm[Payout]):
+class RequisitesForm(forms.ModelForm[Payout], ActionForm):
     class Meta:
         model = Payout
         fields = ["bank_account", "bank_name", "bic", "correspondent_account"]
+
+    def act(self, person: Person) -> None:
+        payouts.send_again(self.instance.pk, self.cleaned_data)
+
+
+class CancelForm(ActionForm):
+    reason = forms.CharField(label="Основание", max_length=200, help_text="Его увидит участник.")
+
+    def __init__(self, *sent: Any, payout: Payout) -> None:
+        super().__init__(*sent)
+        self.payout = payout
+
+    def act(self, person: Person) -> None:
+        payouts.cancel(self.payout, self.cleaned_data["reason"], person)
+
+
+def _decide(
+    request: PageRequest, payout: Payout, form: ActionForm, button: str, done: str
+) -> HttpResponse:
+    lead = (
+        "Продолжайте, только если банк это поручение не получал или отклонил: "
+        "иначе деньги уйдут дважды."
+    )
+    title = f"Выплата {payout}: {payout.payee_name}"
+    return decide(
+        request, form, done, reverse("bank-payouts"), title=title, lead=lead, button=button
+    )
 
 
 @staff_only
 def payout(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Payout, pk=id)
-    form = RequisitesForm(request.POST or None, instance=found)
-    if form.is_valid():
-        try:
-            payouts.send_again(id, form.cleaned_data)
-        except Refusal as refusal:
-            form.add_error(None, str(refusal))
-        else:
-            messages.success(request, "Выплата войдет в следующий файл для банка.")
-            return redirect("bank-payouts")
-    lead = (
-        "Сохраняйте, только если банк это поручение не получал или отклонил: "
-        "иначе деньги уйдут дважды."
-    )
-    title = f"Выплата {found}: {found.payee_name}"
-    return render(
-        request,
-        "form_page.html",
-        {"title": title, "lead": lead, "form": form, "button": "Отправить с этими реквизитами"},
-    )
+    form, done = RequisitesForm.of(request, instance=found), "Выплата войдет в следующий файл."
+    return _decide(request, found, form, "Отправить с этими реквизитами", done)
+
+
+@staff_only
+def cancel_payout(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Payout, pk=id)
+    form, done = CancelForm.of(request, payout=found), "Выплата отменена, деньги возвращены."
+    return _decide(request, found, form, "Вернуть деньги на счет участника", done)
 
 
 @staff_only

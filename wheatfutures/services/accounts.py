@@ -4,17 +4,16 @@ from collections.abc import Sequence
 
 from django.db import transaction
 
+from portal.banking import payouts, treasury
 from portal.banking.models import Payment, Payout
 from portal.documents.kinds import Case
 from portal.formats.conditions import INN_CHECKSUM, is_inn
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.ledger.posting import Purse, move
 from portal.parties.models import Person
 from portal.web.tags import money
-from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.models import Firm, Section
-from wheatfutures.services import funds, till
+from wheatfutures.services import funds, messages, till
 from wheatfutures.services.handlers import FuturesHandler, firm_of
 from wheatfutures.services.till import Till
 
@@ -60,71 +59,52 @@ class Withdrawals(FuturesHandler):
             case.errors.append(NOT_FREE("amount", free=money(free)))
 
     def execute(self, case: Case) -> None:
-        document, amount = case.document, case.values["amount"]
-        firm, memo = (
-            Firm.objects.get(pk=document.sender_id),
-            f"Возврат средств по поручению № {document.number}",
-        )
+        document = case.document
+        firm = Firm.objects.get(pk=document.sender_id)
         with till.opened(f"document/{document.pk}", document.pk) as opened:
-            opened.post(memo, move(funds.purse(firm.pk), opened.house("payouts"), amount))
-        Payout.objects.create(
-            **firm.requisites,
-            book=REGULATION,
-            payee=firm.organisation,
-            payee_name=firm.organisation.name,
-            payee_inn=firm.organisation.inn,
-            amount=amount,
-            purpose=f"{memo}. НДС не облагается",
-            document=document,
-            made_at=clock.now(),
-        )
+            treasury.pay_out(
+                opened,
+                funds.purse(firm.pk),
+                book=REGULATION,
+                amount=case.values["amount"],
+                purpose=f"Возврат средств по поручению № {document.number}. НДС не облагается",
+                payee=firm.organisation,
+                payee_name=firm.organisation.name,
+                payee_inn=firm.organisation.inn,
+                document=document,
+                **firm.requisites,
+            )
+
+
+def cancel_payout(payout: Payout, reason: str) -> None:
+    # Only a withdrawal has a document. Any other payout returns money that was never credited.
+    if not (payout.document_id and payout.payee_id):
+        raise Refusal(payouts.NO_BALANCE())
+    firm = Firm.objects.get(pk=payout.payee_id)
+    with till.opened(f"payout/{payout.pk}/cancelled") as opened:
+        treasury.take_back(opened, payout, funds.purse(firm.pk), reason)
+        opened.touched.add(firm.pk)
+        text = f"На фьючерсный счет возвращено {money(payout.amount)} ₽. {reason}"
+        messages.tell(firm, f"Выплата {payout} отменена", text)
 
 
 def receive(payments: Sequence[Payment]) -> None:
-    """The account is for futures alone, so a firm's payment is its deposit whatever its purpose."""
-    firms = set(Firm.objects.values_list("pk", flat=True))
     with till.opened(f"payments/{payments[0].pk}", payments[0].statement_id) as opened:
         for payment in payments:
-            bank = Purse(
-                opened.operator_id,
-                f"bank:{payment.account.bank_account}",
-                funds.ROUBLES,
-                is_outside=True,
-            )
-            is_matched = payment.state == Payment.State.MATCHED
-            ends = (
-                (bank, opened.house("unclear"))
-                if payment.is_incoming
-                else (opened.house("payouts" if is_matched else "other"), bank)
-            )
-            opened.post(f"Платеж {payment}", move(*ends, payment.amount))
-            if is_matched:
-                continue
-            if doubt := _doubt(payment, firms):
-                _note(payment, Payment.State.UNCLEAR, doubt)
-            else:
-                _credit(opened, payment, payment.party_id or 0, "")
+            treasury.receive(opened, payment, _route)
 
 
-def _doubt(payment: Payment, firms: set[int]) -> str:
-    if payment.has_twin:
-        return "Уже есть платеж с теми же номером, датой и суммой: не повтор ли это?"
-    if not payment.is_incoming:
-        return "Списание не соответствует ни одной выплате."
-    if not payment.account.takes_deposits:
-        return "Этот счет не для взносов."
-    return "" if payment.party_id in firms else "Плательщик с таким ИНН не расчетная фирма."
+def _route(opened: Till, payment: Payment) -> None:
+    """The account is for futures alone, so a firm's payment is its deposit whatever its purpose."""
+    firm = Firm.objects.select_related("organisation").filter(pk=payment.party_id or 0).first()
+    if firm is None:
+        raise treasury.Unclear("Плательщик с таким ИНН не расчетная фирма.")
+    _credit(opened, payment, firm)
 
 
-def _credit(opened: Till, payment: Payment, firm_id: int, note: str) -> None:
-    opened.credit(firm_id, opened.house("unclear"), payment.amount, f"Зачислен платеж {payment}")
-    payment.credited_to = Firm.objects.get(pk=firm_id).organisation.code
-    _note(payment, Payment.State.CREDITED, note)
-
-
-def _note(payment: Payment, state: Payment.State, note: str) -> None:
-    payment.state, payment.note = state, note
-    payment.save(update_fields=["state", "note", "credited_to", "decided_by"])
+def _credit(opened: Till, payment: Payment, firm: Firm, note: str = "") -> None:
+    treasury.credit(opened, payment, funds.purse(firm.pk), firm.organisation.code, note)
+    opened.touched.add(firm.pk)
 
 
 def decide_payment(
@@ -135,23 +115,9 @@ def decide_payment(
         if payment.state != Payment.State.UNCLEAR:
             raise Refusal(DECIDED())
         payment.decided_by = by
-        if firm and payment.is_incoming:
-            _credit(opened, payment, firm.pk, note)
-            return
-        if payment.is_incoming:
-            target = opened.house("payouts" if state == Payment.State.RETURNED else "other")
-            opened.post(
-                f"Платеж {payment}: {note}", move(opened.house("unclear"), target, payment.amount)
-            )
-        if state == Payment.State.RETURNED:
-            Payout.objects.create(
-                **payment.requisites,
-                book=REGULATION,
-                payee=payment.party,
-                payee_name=payment.party_name,
-                payee_inn=payment.party_inn,
-                amount=payment.amount,
-                purpose=f"Возврат платежа {payment}. НДС не облагается",
-                made_at=clock.now(),
-            )
-        _note(payment, state, note)
+        if payment.is_incoming and firm:
+            _credit(opened, payment, firm, note)
+        elif payment.is_incoming and state == Payment.State.RETURNED:
+            treasury.send_back(opened, payment, note)
+        else:
+            treasury.dismiss(opened, payment, note)

@@ -8,6 +8,7 @@ from itertools import count
 
 from django.db import transaction
 
+from portal.banking import treasury
 from portal.ledger.posting import Ledger, Leg, Purse, Transfer, block, move
 from portal.parties.models import Organisation
 from portal.web.tags import money
@@ -15,15 +16,10 @@ from portal.workdays import clock, locks
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models import Sale
-from wheatfutures.rules.settlement import BUYER, ZERO
+from wheatfutures.rules.settlement import BUYER, CENTRE, ZERO
 from wheatfutures.services import funds, messages
 
-HOUSE = {
-    "centre": "Клиринговый центр: маржа и неустойки",
-    "unclear": "Невыясненные поступления",
-    "payouts": "Выплаты в пути",
-    "other": "Не относится к расчетам",
-}
+HOUSE = {CENTRE: "Клиринговый центр: маржа и неустойки", **treasury.HOUSE}
 
 
 def lock() -> None:
@@ -52,7 +48,7 @@ class Till:
         return Organisation.objects.get(is_operator=True).pk
 
     def house(self, name: str) -> Purse:
-        return Purse(self.operator_id, name, funds.ROUBLES, is_outside=name != "unclear")
+        return Purse(self.operator_id, name, funds.ROUBLES, is_outside=name != treasury.UNCLEAR)
 
     def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None:
         self._ledger.post(Transfer(next(self._keys), memo, legs, reference, self._document_id))

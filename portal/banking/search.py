@@ -1,0 +1,54 @@
+"""Finding payments and payouts."""
+
+from collections.abc import Iterator
+
+from django.db.models import Q
+from django.urls import reverse
+
+from portal.banking import ROLE
+from portal.banking.models import Payment, Payout
+from portal.parties.actors import Actor
+from portal.parties.models import Organisation
+from portal.web import search
+from portal.web.search import Hit, Query
+from portal.web.tags import money
+
+_MOST_PARTIES = 200
+
+
+def _parties(query: Query) -> list[int]:
+    """As a list, so that each branch of the condition can use an index."""
+    named = Organisation.objects.filter(query.within("name"))
+    return list(named.values_list("pk", flat=True)[:_MOST_PARTIES])
+
+
+def of_payments(query: Query) -> Q:
+    return query.equals("number", "party_inn") | Q(party__in=_parties(query))
+
+
+def of_payouts(query: Query) -> Q:
+    return query.numbers("pk") | query.equals("payee_inn") | Q(payee__in=_parties(query))
+
+
+@search.source("Платежи по выпискам", order=70, more="bank-payments")
+def payments(actor: Actor, query: Query) -> Iterator[Hit]:
+    if not actor.staffs(ROLE):
+        return
+    for each in Payment.objects.filter(of_payments(query)).order_by("-id")[: search.MOST]:
+        yield Hit(
+            f"Платеж {each}",
+            reverse("bank-payments", query={"q": each.number, "since": each.date}),
+            f"{each.party_name}, {money(each.amount)} ₽. {each.get_state_display()}",
+        )
+
+
+@search.source("Выплаты", order=71, more="bank-payouts")
+def payouts(actor: Actor, query: Query) -> Iterator[Hit]:
+    if not actor.staffs(ROLE):
+        return
+    for each in Payout.objects.filter(of_payouts(query)).order_by("-id")[: search.MOST]:
+        yield Hit(
+            f"Выплата {each}",
+            reverse("bank-payouts", query={"q": each.pk}),
+            f"{each.payee_name}, {money(each.amount)} ₽. {each.progress}",
+        )

@@ -1,0 +1,123 @@
+"""How payments and payouts are posted, in whichever book. The caller holds that book's lock."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
+
+from portal.banking.models import Payment, Payout
+from portal.formats.problems import Refusal, Rule
+from portal.ledger.posting import Leg, Purse, move
+from portal.workdays import clock
+
+ENDED = Rule("bank.payout_ended", "Эта выплата уже исполнена или отменена.")
+
+# The holders that every book with a bank account has, and the prefix of each such account's.
+UNCLEAR, PAYOUTS, OTHER, BANK = "unclear", "payouts", "other", "bank:"
+HOUSE = {
+    UNCLEAR: "Невыясненные поступления",
+    PAYOUTS: "Выплаты, не подтвержденные банком",
+    OTHER: "Не относится к расчетам",
+}
+
+
+class Till(Protocol):
+    """One transaction's postings to a book. The book names their keys."""
+
+    def house(self, holder: str, /) -> Purse: ...
+
+    def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None: ...
+
+
+AnyTill = TypeVar("AnyTill", bound=Till)
+
+
+class Unclear(Exception):
+    """A payment must wait for staff. The message says why, to them and to the payer."""
+
+
+def settle(payment: Payment, state: Payment.State, note: str) -> None:
+    payment.state, payment.note = state, note[:500]
+    payment.save(update_fields=["state", "note", "credited_to", "decided_by"])
+
+
+def credit(till: Till, payment: Payment, target: Purse, shown_as: str, note: str = "") -> None:
+    legs = move(till.house(UNCLEAR), target, payment.amount)
+    till.post(f"Поступление по платежу {payment}", legs)
+    payment.credited_to = shown_as
+    settle(payment, Payment.State.CREDITED, note)
+
+
+def dismiss(till: Till, payment: Payment, note: str) -> None:
+    if payment.is_incoming:
+        till.post(note, move(till.house(UNCLEAR), till.house(OTHER), payment.amount))
+    settle(payment, Payment.State.DISMISSED, note)
+
+
+def send_back(till: Till, payment: Payment, note: str) -> None:
+    pay_out(
+        till,
+        till.house(UNCLEAR),
+        book=payment.account.book,
+        amount=payment.amount,
+        purpose=f"Возврат средств по платежному поручению {payment}. НДС не облагается",
+        payee_id=payment.party_id,
+        payee_name=payment.party_name,
+        payee_inn=payment.party_inn,
+        **payment.requisites,
+    )
+    settle(payment, Payment.State.RETURNED, note)
+
+
+def receive(
+    till: AnyTill,
+    payment: Payment,
+    route: Callable[[AnyTill, Payment], None],
+    dismiss: Callable[[AnyTill, Payment, str], None] = dismiss,
+) -> None:
+    """Posts a line of a statement. `route` settles a deposit, or raises `Unclear`."""
+    unclear, is_matched = till.house(UNCLEAR), payment.state == Payment.State.MATCHED
+    bank = unclear._replace(holder=BANK + payment.account.bank_account, is_outside=True)
+    if payment.is_incoming:
+        till.post(f"Поступление на счет, платеж {payment}", move(bank, unclear, payment.amount))
+    else:
+        source = till.house(PAYOUTS if is_matched else OTHER)
+        till.post(f"Списание со счета, платеж {payment}", move(source, bank, payment.amount))
+    if is_matched:
+        return
+    if payment.party_id == unclear.organisation_id:
+        dismiss(till, payment, "Перевод между счетами клиринговой организации")
+        return
+    try:
+        _require_deposit(payment)
+        route(till, payment)
+    except Unclear as doubt:
+        settle(payment, Payment.State.UNCLEAR, str(doubt))
+
+
+def _require_deposit(payment: Payment) -> None:
+    if payment.has_twin:
+        raise Unclear("Уже есть платеж с теми же номером, датой и суммой: не повтор ли это?")
+    if not payment.is_incoming:
+        raise Unclear("Списание не соответствует ни одной выплате.")
+    if not payment.account.takes_deposits:
+        raise Unclear("Деньги поступили не на клиринговый счет.")
+
+
+def pay_out(till: Till, source: Purse, **fields: Any) -> Payout:
+    """`fields` are the payout's."""
+    payout = Payout.objects.create(made_at=clock.now(), **fields)
+    till.post(memo_of(payout), move(source, till.house(PAYOUTS), payout.amount), payout.reference)
+    return payout
+
+
+def memo_of(payout: Payout) -> str:
+    return f"Выплата, платежное поручение {payout}"
+
+
+def take_back(till: Till, payout: Payout, owner: Purse, reason: str) -> None:
+    # A statement locks a payout before it waits for the book, so waiting here could deadlock.
+    if not Payout.objects.open().filter(pk=payout.pk).select_for_update(skip_locked=True):
+        raise Refusal(ENDED())
+    legs = move(till.house(PAYOUTS), owner, payout.amount)
+    till.post(f"Отменена выплата {payout}. {reason}", legs, payout.reference)
+    payout.is_cancelled = True
+    payout.save(update_fields=["is_cancelled", "cancelled_by"])
