@@ -16,7 +16,7 @@ from portal.web.api import actor_of
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.documents.of_staff import LISTING
-from wheatfutures.models import Contract, Day, Elevator, Firm, Margin, Sale
+from wheatfutures.models import Contract, Day, DeliveryCalendar, Elevator, Firm, Margin, Sale
 from wheatfutures.rules import timetable
 from wheatfutures.services import funds, progress
 
@@ -28,7 +28,7 @@ def _money(**options: Any) -> serializers.DecimalField:
 class _WithCalendar:
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar.load()
+        return DeliveryCalendar.load()
 
 
 class FutureSerializer(_WithCalendar, serializers.ModelSerializer[Contract]):

@@ -15,6 +15,8 @@ class WheatFuturesConfig(AppConfig):
             demo,
             kinds,
             reminders,
+            samples,
+            search,
         )
         from wheatfutures.views.access import is_firm, reads
 

@@ -12,15 +12,16 @@ from wheatfutures.models import Contract, Default, Margin, Position, Sale, Trade
 def _positions() -> Iterator[str]:
     """What was traded is still a position, or has become sale contracts and defaults."""
     gaps = Counter[tuple[int, int]]()
-    for model, section, sign in (
-        (Trade, "buyer", 1),
-        (Trade, "seller", -1),
-        (Sale, "buyer", -1),
-        (Sale, "seller", 1),
-        (Position, "section", -1),
-        (Default, "section", -1),
+    trades, sales = Trade.objects.current(), Sale.objects.all()
+    for rows, section, sign in (
+        (trades, "buyer", 1),
+        (trades, "seller", -1),
+        (sales, "buyer", -1),
+        (sales, "seller", 1),
+        (Position.objects.all(), "section", -1),
+        (Default.objects.all(), "section", -1),
     ):
-        for contract, id, count in model.objects.values_list("contract", section).annotate(
+        for contract, id, count in rows.values_list("contract", section).annotate(
             n=Sum("quantity")
         ):
             gaps[contract, id] += sign * count

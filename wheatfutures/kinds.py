@@ -14,7 +14,17 @@ from wheatfutures import REGULATION
 from wheatfutures.documents import notices, of_firms, of_staff
 from wheatfutures.powers import SETTLE
 from wheatfutures.reports import forms, issuing
-from wheatfutures.services import accounts, assistants, days, decisions, listing, pairing, settling
+from wheatfutures.services import (
+    accounts,
+    assistants,
+    corrections,
+    days,
+    decisions,
+    hours,
+    listing,
+    pairing,
+    settling,
+)
 from wheatfutures.services.notices import Notices
 
 _of_staff = partial(
@@ -39,7 +49,14 @@ for kind in (
     _of_staff(
         of_staff.DAY, handler=days.Days, layout=of_staff.DAY_LAYOUT, gather=of_staff.gather_days
     ),
+    _of_staff(
+        of_staff.CORRECTION,
+        handler=corrections.Corrections,
+        layout=of_staff.CORRECTION_LAYOUT,
+        gather=of_staff.gather_days,
+    ),
     _of_staff(of_staff.DECISION, handler=decisions.Decisions),
+    _of_staff(of_staff.HOURS, handler=hours.HoursChanges),
     _of_staff(
         of_staff.AWARD,
         handler=settling.Awards,
@@ -56,7 +73,7 @@ for kind in (
     ),
     *(
         _of_firm(each, handler=Notices, assistant=assistants.NoticeAssistant())
-        for each in notices.NOTICES
+        for each in (*notices.NOTICES, notices.RETRACTION)
     ),
 ):
     kinds.register(kind)

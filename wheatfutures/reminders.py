@@ -1,6 +1,7 @@
-"""What the futures put on the home page."""
+"""What is due in the futures, and when."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import date, datetime
 
 from django.urls import reverse
 
@@ -8,45 +9,119 @@ from portal.banking.models import Payment
 from portal.formats.spelling import show_date
 from portal.parties.actors import Actor
 from portal.web.menu import Reminder
-from portal.web.tags import moment, money
+from portal.web.tags import money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
-from wheatfutures.models import Default
+from wheatfutures.documents.notices import SIGNING
+from wheatfutures.models import Contract, Decision, Default, DeliveryCalendar, Sale
 from wheatfutures.powers import SETTLE
-from wheatfutures.services import assistants, funds, progress, variation
+from wheatfutures.rules import timetable
+from wheatfutures.services import assistants, funds, listing, progress, variation
+
+Sort = Callable[[Actor, Calendar], Iterator[Reminder]]
+_MOST_OF_A_SORT = 20
 
 
 def for_actor(actor: Actor) -> Iterator[Reminder]:
-    if actor.is_staff:
-        yield from (Reminder(text, reverse("futures-desk")) for text in _for_staff())
+    if actor.staffs(REGULATION):
+        sorts = _FOR_STAFF
     elif actor.organisation in actor.principals(SETTLE):
-        yield from _for_firm(actor.sender.pk)
+        sorts = _FOR_FIRMS
+    else:
+        return
+    calendar = DeliveryCalendar.load()
+    for sort in sorts:
+        yield from sorted(sort(actor, calendar), key=_day_due)[:_MOST_OF_A_SORT]
 
 
-def _for_staff() -> Iterator[str]:
-    if (day := assistants.next_day_to_load()) and day < clock.today():
-        yield f"Не загружены итоги торгов фьючерсами за {show_date(day)}"
-    unclear = Payment.objects.filter(account__book=REGULATION, state=Payment.State.UNCLEAR)
-    counts = {
-        "Расчетные фирмы с нехваткой средств": len(variation.short_firms()),
-        "Неисполненные позиции по фьючерсам": Default.objects.waiting().count(),
-        "Незачисленные платежи расчетных фирм": unclear.count(),
-    }
-    yield from (f"{text}: {count}" for text, count in counts.items() if count)
+def _day_due(reminder: Reminder) -> date:
+    due = reminder.due or date.max
+    return due.date() if isinstance(due, datetime) else due
 
 
-def _for_firm(firm_id: int) -> Iterator[Reminder]:
-    calendar, account = Calendar.load(), reverse("futures-account")
-    if shortfall := funds.standing(firm_id).shortfall:
-        yield Reminder(f"На фьючерсном счете не хватает {money(shortfall)} ₽", account)
-    for position, task in progress.readiness_tasks(firm_id, calendar):
-        yield Reminder(f"{position.contract}, до {moment(task.until)}. {task.what}", account)
-    for sale in funds.open_sales(firm_id):
-        for due in filter(
-            None, (progress.task(sale, side, calendar) for side in sale.sides_of(firm_id))
-        ):
+def _page(contract: Contract) -> str:
+    return reverse("futures-contract", args=[contract.code])
+
+
+def _shortfall(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    if shortfall := funds.standing(actor.sender.pk).shortfall:
+        text = f"На фьючерсном счете не хватает {money(shortfall)} ₽"
+        yield Reminder(text, reverse("futures-account"), clock.today())
+
+
+def _last_days(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    held = Contract.objects.filter(positions__section__firm=actor.sender.pk).distinct()
+    today = clock.today()
+    for each in held.order_by("id"):
+        if (last := each.timetable(calendar).last_day) >= today:
             yield Reminder(
-                f"{sale}, до {moment(due.until)}. {due.what}",
-                reverse("futures-sale", args=[sale.number]),
+                f"{each}: последний день торгов, а у вас есть позиция", _page(each), last
             )
+
+
+def _readiness(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    for position, task in progress.readiness_tasks(actor.sender.pk, calendar):
+        text = f"{position.contract}, раздел {position.section.code}. {task.what}"
+        yield Reminder(text, reverse("futures-account"), task.due)
+
+
+def _sales(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    for sale in Sale.objects.visible_to(actor).open().whole().order_by("id"):
+        url = reverse("futures-sale", args=[sale.number])
+        for side in sale.sides_of(actor.sender.pk):
+            for task in progress.tasks(sale, side, calendar):
+                yield Reminder(f"{sale}. {task.what}", url, task.due, to_sign=task.form is SIGNING)
+
+
+def _decisions(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    for each in Decision.objects.filter(applied_at=None).select_related("contract").order_by("id"):
+        text = f"{each.contract}: вступает в силу особое решение биржи"
+        yield Reminder(text, _page(each.contract), each.effective_on)
+
+
+def _day_to_load(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    if (day := assistants.next_day_to_load()) and day <= clock.today():
+        text = f"Загрузить итоги торгов фьючерсами за {show_date(day)}"
+        yield Reminder(text, reverse("futures-desk"), day)
+
+
+def _months_to_list(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    for code, day in listing.months_to_list(clock.today(), calendar):
+        yield Reminder(f"Объявить торги контрактом {code}", reverse("futures-desk"), day)
+
+
+def _short_firms(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    today = clock.today()
+    for firm, standing in sorted(variation.short_firms(), key=lambda each: -each[1].shortfall):
+        text = f"{firm}: на фьючерсном счете не хватает {money(standing.shortfall)} ₽"
+        yield Reminder(text, reverse("futures-firm", args=[firm.pk]), today)
+
+
+def _defaults(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    waiting = Default.objects.visible_to(actor).waiting().select_related("contract", "section")
+    for each in waiting.order_by("id")[:_MOST_OF_A_SORT]:
+        text = f"{each}, раздел {each.section.code}: нужно решение"
+        yield Reminder(text, reverse("futures-default", args=[each.pk]))
+
+
+def _payments(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    unclear = Payment.objects.filter(account__book=REGULATION, state=Payment.State.UNCLEAR)
+    for each in unclear.order_by("id")[:_MOST_OF_A_SORT]:
+        text = f"Не выяснен платеж {each} на {money(each.amount)} ₽"
+        yield Reminder(text, reverse("futures-payment", args=[each.pk]))
+
+
+def _disputes(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    for sale in progress.disputes(calendar):
+        yield Reminder(
+            f"{sale}. {progress.stage(sale, calendar)}",
+            reverse("futures-sale", args=[sale.number]),
+            sale.contract.timetable(calendar).deadline(timetable.REPORT),
+        )
+
+
+_FOR_FIRMS: list[Sort] = [_shortfall, _sales, _readiness, _last_days, _decisions]
+_FOR_STAFF: list[Sort] = [
+    _day_to_load, _months_to_list, _decisions, _short_firms, _disputes, _defaults, _payments,
+]  # fmt: skip

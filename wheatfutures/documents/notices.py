@@ -1,6 +1,7 @@
 """The three notices of Appendix 3, and the tab-separated text that they come in."""
 
 import re
+from dataclasses import replace
 
 from portal.formats.content import Content
 from portal.formats.declaration import Field, Format, Group, Listing
@@ -20,6 +21,11 @@ UNKNOWN_TYPE = Rule(
 BAD_HEADER = Rule(
     "futures.notice.header",
     "В заголовке нужны четыре значения через табуляцию: дата, номер, код фирмы и тип документа.",
+    "Приложение 3",
+)
+NO_HEADER = Rule(
+    "futures.notice.no_header",
+    "Над строкой {line} нет заголовка: даты, номера, кода фирмы и типа документа через табуляцию.",
     "Приложение 3",
 )
 SURPLUS = Rule(
@@ -65,6 +71,14 @@ AGREEMENT = _notice(
     "УРЕГУЛИРОВАНИЕEXW", "futures.agreement", "Уведомление об урегулировании обязательств"
 )
 NOTICES = (SIGNING, RESULTS, AGREEMENT)
+# Ours. A notice with no lines would say the same, but so would a file that was cut short.
+RETRACTION = replace(
+    SIGNING,
+    code="futures.retraction",
+    title="Отзыв уведомления о подписании договора купли-продажи",
+    clause="п. 6.11",
+    aliases=(),
+)
 
 # One Russian word is too little to tell KOI8-R from windows-1251, so it is known both ways.
 _BY_CODE = {
@@ -73,13 +87,18 @@ _BY_CODE = {
     for spelling in (each.code, each.code.encode("koi8-r").decode("cp1251"))
 }
 _HEADER_START = re.compile(r'\s*"?[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]{1,4}\b')
+# These two are for a folded line, which has no spaces or tabs left.
+_BODY_LINE = re.compile(r'"?[a-z0-9]{12}[";,|]*exw[0-9]{9}')
+_COLUMN_TITLES = re.compile(f"[^0-9]*({fold('раздел')}|{fold('договор')})[^0-9]*")
+_MOST_TITLES = 10
 
 
 def read(text: str) -> list[tuple[Format, Content]]:
     """Nothing for a text of another kind. Several notices may follow one another."""
     lines = re.split("\r\n|\r|\n", text.replace("\ufeff", "")) if "exw" in fold(text[:2000]) else []
-    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip(' \t;,|"\x1a')]
-    if not (filled and _is_header(filled[0][1])):
+    numbered = enumerate(lines, 1)
+    filled = _from_header([each for each in numbered if each[1].strip(' \t;,|"\x1a')])
+    if not filled:
         return []
     # An editor may have made spaces of the tabs, and a spreadsheet semicolons.
     separator = next((each for each in "\t;|," if each in filled[0][1]), None)
@@ -91,6 +110,8 @@ def read(text: str) -> list[tuple[Format, Content]]:
         if _is_header(line):
             found.append(_header(cells, number))
             continue
+        if _COLUMN_TITLES.fullmatch(fold(line[:500])):
+            continue
         format, notice = found[-1]
         fields = format.listings[ROWS].row.fields
         if len(cells) > len(fields):
@@ -99,11 +120,32 @@ def read(text: str) -> list[tuple[Format, Content]]:
     return found
 
 
+def _from_header(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Without the title rows above the header. A title may name the type too."""
+    top = [line for _, line in lines[: _MOST_TITLES + 2]]
+    body = next((n for n, line in enumerate(top) if _BODY_LINE.match(fold(line[:200]))), None)
+    for n, line in enumerate(top[:body]):
+        # Lower down in a text of another kind, a date and EXW may mean anything.
+        is_ours = body is not None or _names_type(line)
+        if is_ours and _HEADER_START.match(line) and _is_header(line):
+            return lines[n:]
+    if top and _is_header(top[0]):
+        return lines
+    if body is not None:
+        raise Refusal(NO_HEADER(line=lines[body][0]))
+    return []
+
+
+def _ending(line: str) -> str:
+    return fold(line[:200]).rstrip(';,|"»')
+
+
+def _names_type(line: str) -> bool:
+    return _ending(line).endswith(tuple(_BY_CODE))
+
+
 def _is_header(line: str) -> bool:
-    folded = fold(line[:200]).rstrip(';,|"»')
-    return any(folded.endswith(code) for code in _BY_CODE) or bool(
-        _HEADER_START.match(line) and folded.endswith("exw")
-    )
+    return _names_type(line) or bool(_HEADER_START.match(line) and _ending(line).endswith("exw"))
 
 
 def _header(cells: list[str], number: int) -> tuple[Format, Content]:

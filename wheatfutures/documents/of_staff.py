@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from portal.formats.conditions import EmptyUnless, NotInFuture, RequiredWhen
+from portal.formats.conditions import EmptyUnless, NotInFuture, Range, RequiredWhen
 from portal.formats.content import Content
 from portal.formats.declaration import Field, Format, Group, Listing
 from portal.formats.table import Layout
@@ -82,13 +82,26 @@ DAY = Format(
     lists=(TRADES, PRICES),
 )
 
-_COLUMNS = {each.name: each for each in (*PRICES.row.fields, *TRADES.row.fields)}
-_ROW = (_DATE, CONTRACT, *(replace(each, required=False) for each in list(_COLUMNS.values())[1:]))
-# One table, since a day whose trades lay in another file would load without them.
-DAY_LAYOUT = Layout(
-    Format(DAY.code, DAY.title, DAY.clause, (Group("Сделка, расчетная цена или обе", _ROW),)),
-    ("date", "contract", "settlement_price", "buyer"),
+_REASON = Field("reason", "Основание исправления", Text(500), hint="Его получат расчетные фирмы.")
+CORRECTION = Format(
+    "futures.correction",
+    "Исправленные итоги торгов фьючерсами за день",
+    "раздел 4",
+    (Group("День", (_DATE, _REASON)),),
+    lists=(TRADES, PRICES),
 )
+
+
+def _one_table(format: Format, *head: Field) -> Layout:
+    """One table, since a day whose trades lay in another file would load without them."""
+    columns = {each.name: each for each in (*PRICES.row.fields, *TRADES.row.fields, *head)}
+    others = (replace(each, required=False) for each in columns.values() if each is not CONTRACT)
+    row = Group("Сделка, расчетная цена или обе", (_DATE, CONTRACT, *others))
+    needs = ("date", "contract", "settlement_price", "buyer", *(each.name for each in head))
+    return Layout(replace(format, groups=(row,), lists=()), needs)
+
+
+DAY_LAYOUT, CORRECTION_LAYOUT = _one_table(DAY), _one_table(CORRECTION, _REASON)
 
 
 def gather_days(rows: list[Content]) -> list[Content]:
@@ -99,6 +112,8 @@ def gather_days(rows: list[Content]) -> list[Content]:
         if text := row.texts[_DATE.name]:
             key = DAY.peek(row, _DATE.name) or text
         day = days.setdefault(key, Content({_DATE.name: text}, typed=True, file=row.file))
+        if reason := row.texts.get(_REASON.name):
+            day.texts.setdefault(_REASON.name, reason)
         day.warnings += row.warnings
         day.errors += [replace(row.locate(each), field=None) for each in row.errors]
         for listing in (TRADES, PRICES):
@@ -124,6 +139,7 @@ _NEW_DAY = Field(
     hint="Последний день торгов или первый день исполнения, от которого считаются все сроки.",
 )
 _NEW_PRICE = replace(_PRICE, label="Новая расчетная цена", required=False)
+_TEXT = Field("text", "Основание и пояснения", Text(2000), hint="Будут опубликованы.")
 DECISION = Format(
     "futures.decision",
     "Особое решение биржи о фьючерсе",
@@ -142,7 +158,7 @@ DECISION = Format(
                 ),
                 _NEW_DAY,
                 _NEW_PRICE,
-                Field("text", "Основание и пояснения", Text(2000), hint="Будут опубликованы."),
+                _TEXT,
             ),
             (
                 RequiredWhen(_NEW_DAY, _TYPE, [LAST_DAY, POSTPONE]),
@@ -150,6 +166,36 @@ DECISION = Format(
                 RequiredWhen(_NEW_PRICE, _TYPE, [REPRICE]),
                 EmptyUnless(_NEW_PRICE, _TYPE, [REPRICE]),
             ),
+        ),
+    ),
+)
+
+_SINCE = Field("since", "Действует с", Date(), hint="Не раньше чем через два рабочих дня.")
+_UNTIL = Field("until", "Действует по", Date(), required=False, hint="Пусто, если бессрочно.")
+_PAIRS = Field("pairs", "Уведомления о готовности до", Time(), hint="Обычно 11:00.")
+_CLOSES = Field("closes", "Остальные уведомления и оплата до", Time(), hint="Обычно 18:00.")
+HOURS = Format(
+    "futures.hours",
+    "Решение о времени операций при поставке пшеницы",
+    "Приложение 2",
+    (
+        Group(
+            "Решение",
+            (
+                _SINCE,
+                _UNTIL,
+                _PAIRS,
+                _CLOSES,
+                Field(
+                    "outage",
+                    "Из-за технического сбоя",
+                    flag("да", "нет"),
+                    required=False,
+                    hint="Тогда время можно изменить уже с сегодняшнего дня.",
+                ),
+                _TEXT,
+            ),
+            (Range(_SINCE, _UNTIL), Range(_PAIRS, _CLOSES)),
         ),
     ),
 )

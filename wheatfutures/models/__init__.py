@@ -1,5 +1,6 @@
 from wheatfutures.models.contracts import Contract, Decision, Elevator
 from wheatfutures.models.deliveries import Default, Notice, Readiness, Sale
+from wheatfutures.models.hours import DeliveryCalendar, HoursChange
 from wheatfutures.models.positions import Day, Firm, Margin, Position, Section, Trade
 
 __all__ = [
@@ -7,8 +8,10 @@ __all__ = [
     "Day",
     "Decision",
     "Default",
+    "DeliveryCalendar",
     "Elevator",
     "Firm",
+    "HoursChange",
     "Margin",
     "Notice",
     "Position",

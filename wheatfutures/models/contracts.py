@@ -8,6 +8,7 @@ from portal.books.triggers import never_removed
 from portal.documents.models import Document
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.of_staff import DECISIONS
+from wheatfutures.models.hours import DeliveryCalendar
 from wheatfutures.rules.codes import REGIONS, Code
 from wheatfutures.rules.timetable import Timetable
 
@@ -52,9 +53,8 @@ class Contract(models.Model):
 
     def timetable(self, calendar: Calendar) -> Timetable:
         last = self.fixed_last_day or self.parts.last_day(calendar)
-        return Timetable(
-            calendar, last, max(calendar.shift(last, 1), self.fixed_pairing_day or last)
-        )
+        pairing_day = max(calendar.shift(last, 1), self.fixed_pairing_day or last)
+        return Timetable(calendar, last, pairing_day, DeliveryCalendar.of(calendar).hours)
 
     def is_traded_on(self, day: date, calendar: Calendar) -> bool:
         return self.first_day <= day <= self.timetable(calendar).last_day

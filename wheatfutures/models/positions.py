@@ -3,12 +3,14 @@
 from typing import Self
 
 from django.db import models
+from django.db.models import Exists, OuterRef
 
 from portal.banking.models import Requisites
 from portal.books.triggers import append_only
 from portal.documents.models import Document
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
+from portal.web.search import Key
 from wheatfutures import REGULATION
 from wheatfutures.models.contracts import Contract
 
@@ -28,6 +30,11 @@ class Firm(Requisites):
         return self.organisation.name
 
 
+class SectionQuerySet(models.QuerySet["Section"]):
+    def visible_to(self, actor: Actor) -> Self:
+        return self.filter(actor.own(REGULATION, "firm"))
+
+
 class Section(models.Model):
     """Of the register of positions. A firm's own has the firm's code, and no client."""
 
@@ -36,6 +43,8 @@ class Section(models.Model):
     client_name = models.CharField(max_length=500, blank=True)
     client_inn = models.CharField(max_length=12, blank=True)
     client_address = models.CharField(max_length=500, blank=True)
+
+    objects = SectionQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.client_name or str(self.firm)
@@ -66,12 +75,18 @@ class Position(models.Model):
 
 
 class Day(models.Model):
-    date = models.DateField(unique=True)
+    """A correction is the same date's next version, and stands in for those before it."""
+
+    date = models.DateField()
+    version = models.PositiveSmallIntegerField(default=1)
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     # Of its trades and prices in any order.
     digest = models.CharField(max_length=64)
+    # The price, limit and margin with which each contract began the day, by its code.
+    opening = models.JSONField(default=dict)
 
     class Meta:
+        constraints = [models.UniqueConstraint(fields=["date", "version"], name="futures_day_once")]
         triggers = [append_only()]
 
     def __str__(self) -> str:
@@ -79,12 +94,17 @@ class Day(models.Model):
 
 
 class TradeQuerySet(models.QuerySet["Trade"]):
+    def current(self) -> Self:
+        later = Day.objects.filter(date=OuterRef("date"), version__gt=OuterRef("version"))
+        return self.filter(~Exists(later))
+
     def visible_to(self, actor: Actor) -> Self:
-        return self.filter(actor.own(REGULATION, "buyer__firm", "seller__firm"))
+        return self.current().filter(actor.own(REGULATION, "buyer__firm", "seller__firm"))
 
 
 class Trade(models.Model):
     date = models.DateField()
+    version = models.PositiveSmallIntegerField(default=1)
     number = models.CharField(max_length=30)
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="+")
     buyer = models.ForeignKey(Section, models.PROTECT, related_name="+")
@@ -96,8 +116,9 @@ class Trade(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(fields=["date", "number"], name="futures_trade_once")
+            models.UniqueConstraint(fields=["date", "version", "number"], name="futures_trade_once")
         ]
+        indexes = [models.Index(Key("number"), name="futures_trade_by_number")]
         triggers = [append_only()]
 
     def __str__(self) -> str:
@@ -110,7 +131,7 @@ class MarginQuerySet(models.QuerySet["Margin"]):
 
 
 class Margin(models.Model):
-    """A section's variation margin on one contract, by a day's trading or by a decision (8.1.4)."""
+    """A section's variation margin on one contract, by a day, its correction or a decision."""
 
     date = models.DateField(db_index=True)
     document = models.ForeignKey(Document, models.PROTECT, related_name="+")

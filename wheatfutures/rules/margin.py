@@ -1,15 +1,10 @@
 """Variation margin (4.3-4.5). It is positive for whoever receives it."""
 
 from collections.abc import Iterable
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 
+from portal.formats.money import to_kopecks as kopecks
 from wheatfutures.rules.codes import LOT_TONNES
-
-_KOPECK = Decimal("0.01")
-
-
-def kopecks(amount: Decimal) -> Decimal:
-    return amount.quantize(_KOPECK, ROUND_HALF_UP)
 
 
 def variation(lots: Iterable[tuple[int, Decimal]], price: Decimal) -> Decimal:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
-from wheatfutures.rules.margin import kopecks
+from portal.formats.money import to_kopecks
 
 SELLER, BUYER, CENTRE = "seller", "buyer", "centre"
 SIDES = (SELLER, BUYER)
@@ -61,10 +61,10 @@ class Stakes:
     is_paid: bool = False
 
     def net(self, tonnes: int) -> Decimal:
-        return kopecks(self.price * tonnes)
+        return to_kopecks(self.price * tonnes)
 
     def gross(self, tonnes: int) -> Decimal:
-        return self.net(tonnes) + kopecks(self.net(tonnes) * self.vat_percent / 100)
+        return self.net(tonnes) + to_kopecks(self.net(tonnes) * self.vat_percent / 100)
 
     @property
     def payment(self) -> Decimal:
@@ -110,7 +110,7 @@ def by_results(stakes: Stakes, result: Result) -> Settlement:
     ]
     if fault is None:
         return Outcome.DELIVERED, _lines(stakes, *taken)
-    penalty = kopecks(stakes.margin * (stakes.tonnes - delivered) / stakes.tonnes)
+    penalty = to_kopecks(stakes.margin * (stakes.tonnes - delivered) / stakes.tonnes)
     outcome = {
         (SELLER, False): Outcome.SELLER_FAILED,
         (BUYER, False): Outcome.BUYER_FAILED,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 from zoneinfo import ZoneInfo
 
 if TYPE_CHECKING:
@@ -15,18 +15,50 @@ READY_DAYS = 5
 FIRST, SIGN, PAY, DELIVER, REPORT = 2, 5, 7, 15, 20
 
 
+class Period(NamedTuple):
+    since: date
+    until: date | None
+    pairs: time
+    closes: time
+
+
+@dataclass(frozen=True)
+class Hours:
+    """When notices of readiness stop being taken on a day, and when all the others do."""
+
+    # The exchange's changes, in the order in which it made them. The latest one holds.
+    changes: tuple[Period, ...] = ()
+
+    def _on(self, day: date) -> Period:
+        found = (each for each in self.changes[::-1] if each.since <= day <= (each.until or day))
+        return next(found, Period(day, day, PAIRS, CLOSES))
+
+    def pairs(self, day: date) -> datetime:
+        return datetime.combine(day, self._on(day).pairs, _MOSCOW)
+
+    def closes(self, day: date) -> datetime:
+        return datetime.combine(day, self._on(day).closes, _MOSCOW)
+
+
+USUAL_HOURS = Hours()
+
+
 @dataclass(frozen=True)
 class Timetable:
     calendar: "Calendar"
     last_day: date
     # The first working day after it, unless delivery was put off (8.1.2).
     pairing_day: date
+    hours: Hours = USUAL_HOURS
 
     def day(self, number: int) -> date:
         return self.calendar.shift(self.pairing_day, number - 1)
 
     def deadline(self, number: int) -> datetime:
-        return datetime.combine(self.day(number), CLOSES)
+        return self.hours.closes(self.day(number))
+
+    def counts_on(self, moment: datetime) -> date:
+        return counts_on(moment, self.calendar, self.hours)
 
     @property
     def ready_from(self) -> date:
@@ -34,11 +66,11 @@ class Timetable:
 
     @property
     def ready_until(self) -> datetime:
-        return datetime.combine(self.pairing_day, PAIRS)
+        return self.hours.pairs(self.pairing_day)
 
 
-def counts_on(moment: datetime, calendar: "Calendar") -> date:
-    """What comes after 18:00, or on a day off, is taken on the next working day."""
+def counts_on(moment: datetime, calendar: "Calendar", hours: Hours = USUAL_HOURS) -> date:
+    """What comes after hours, or on a day off, is taken on the next working day."""
     day = moment.astimezone(_MOSCOW).date()
-    in_time = calendar.is_working(day) and moment <= datetime.combine(day, CLOSES)
+    in_time = calendar.is_working(day) and moment <= hours.closes(day)
     return day if in_time else calendar.shift(day, 1)

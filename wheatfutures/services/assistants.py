@@ -11,16 +11,16 @@ from portal.formats.declaration import Values
 from portal.parties.actors import Actor
 from portal.web.tags import money
 from portal.workdays import clock
-from portal.workdays.calendar import Calendar
 from wheatfutures.documents import notices
-from wheatfutures.documents.of_staff import DAY, PRICES
-from wheatfutures.models import Contract, Day, Elevator, Notice, Position, Section
+from wheatfutures.documents.of_staff import CORRECTION, DAY, PRICES, TRADES
+from wheatfutures.models import Contract, Day, DeliveryCalendar, Elevator, Notice, Position, Section
 from wheatfutures.rules.codes import DELIVERY_UNIT
 from wheatfutures.rules.settlement import BUYER, SELLER
 from wheatfutures.services import days, funds
 from wheatfutures.services.notices import as_values
 
 Options = Mapping[str, Sequence[tuple[str, str]]]
+_MOST_ROWS_IN_A_FORM = 50
 
 
 def _typed(kind: Kind, query: Mapping[str, str]) -> dict[str, Any]:
@@ -83,7 +83,8 @@ class NoticeAssistant(FirmAssistant):
         return {**super().start(actor, kind, query), **head}
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
-        late = "После 18:00 уведомление считается принятым на следующий рабочий день."
+        closes = DeliveryCalendar.load().hours.closes(clock.today())
+        late = f"После {closes:%H:%M} уведомление считается принятым на следующий рабочий день."
         last = (
             "Новое уведомление заменяет прежнее целиком: оставьте в нем все подписанные договоры."
         )
@@ -94,12 +95,23 @@ class StaffAssistant(Assistant):
     summary = ("contract", "date", "sale")
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
+        if kind.format is CORRECTION:
+            return _last_day_as_loaded()
         if kind.format is not DAY:
             return _typed(kind, query)
-        day, calendar = next_day_to_load() or clock.today(), Calendar.load()
+        day, calendar = next_day_to_load() or clock.today(), DeliveryCalendar.load()
         going = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
         prices = [{"contract": each.code} for each in going if each.is_traded_on(day, calendar)]
         return {"date": day, PRICES.name: prices}
+
+
+def _last_day_as_loaded() -> Values:
+    """A day too long for a form is corrected by a sheet."""
+    last = Day.objects.order_by("date", "version").last()
+    if last is None:
+        return {}
+    values = DAY.read(last.document.content, last.date).values
+    return values if len(values[TRADES.name]) <= _MOST_ROWS_IN_A_FORM else {"date": last.date}
 
 
 def next_day_to_load() -> date | None:
@@ -107,4 +119,4 @@ def next_day_to_load() -> date | None:
         Day.objects.order_by("date").last(),
         Contract.objects.filter(state=Contract.State.TRADED),
     )
-    return days.next_day(list(going), loaded.date if loaded else None, Calendar.load())
+    return days.next_day(list(going), loaded.date if loaded else None, DeliveryCalendar.load())

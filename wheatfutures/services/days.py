@@ -28,9 +28,8 @@ SKIPPED = Rule(
 SAME = Rule("futures.day.same", "Эти итоги уже загружены: ничего не изменилось.")
 LOADED = Rule(
     "futures.day.loaded",
-    "Итоги по {day} уже загружены и другими быть не могут: маржа перечислена. Расчетную цену "
-    "меняют особым решением.",
-    "п. 8.1.4",
+    "Итоги по {day} уже загружены. Чтобы изменить последний день, отправьте исправленные итоги: "
+    "те же данные с основанием исправления.",
 )
 DECISION_FIRST = Rule(
     "futures.day.decision",
@@ -74,7 +73,7 @@ def _digest(values: Values) -> str:
 
 
 @dataclass
-class _Loaded:
+class Loaded:
     day: Day
     trades: list[Trade]
     margins: list[Margin] = field(default_factory=list)
@@ -87,32 +86,42 @@ class Days(FuturesHandler):
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         super().__init__(cases, dry=dry)
-        self._contracts = {each.code: each for each in Contract.objects.order_by("id")}
-        self._sections = {each.code: each for each in Section.objects.all()}
-        self._digests = dict(Day.objects.values_list("date", "digest"))
-        self._positions: dict[int, dict[int, int]] = defaultdict(dict)
+        self.read_book()
+
+    def read_book(self) -> None:
+        self.contracts = {each.code: each for each in Contract.objects.order_by("id")}
+        self.sections = {each.code: each for each in Section.objects.all()}
+        self.digests = dict(Day.objects.order_by("version").values_list("date", "digest"))
+        self.positions: dict[int, dict[int, int]] = defaultdict(dict)
         for each in Position.objects.exclude(quantity=0):
-            self._positions[each.contract_id][each.section_id] = each.quantity
+            self.positions[each.contract_id][each.section_id] = each.quantity
         self._repricings = list(Decision.objects.filter(type=REPRICE, applied_at=None))
-        self._loaded: list[_Loaded] = []
+        self.loaded: list[Loaded] = []
+        self.version = 1
 
     def _traded(self, day: date | None = None) -> list[Contract]:
-        going = (each for each in self._contracts.values() if each.state == Contract.State.TRADED)
+        going = (each for each in self.contracts.values() if each.state == Contract.State.TRADED)
         return [each for each in going if day is None or each.is_traded_on(day, self.calendar)]
 
     def check(self, case: Case) -> None:
         day = case.values.get("date")
         if day is None or day > case.day:
             return
-        if not case.errors and self._digests.get(day) == _digest(case.values):
-            numbers = [row["number"] for row in case.values[TRADES.name]]
-            if len(numbers) == len(set(numbers)):
-                case.warnings.append(SAME())
-                return
-        if problem := self._out_of_turn(day):
+        if self.is_repeat(case):
+            case.warnings.append(SAME())
+        elif problem := self._out_of_turn(day):
             case.errors.append(problem)
-            return
-        traded = {each.code: each for each in self._traded(day)}
+        else:
+            self.check_rows(case)
+
+    def is_repeat(self, case: Case) -> bool:
+        values = case.values
+        if case.errors or self.digests.get(values["date"]) != _digest(values):
+            return False
+        return len({row["number"] for row in values[TRADES.name]}) == len(values[TRADES.name])
+
+    def check_rows(self, case: Case) -> None:
+        traded = {each.code: each for each in self._traded(case.values["date"])}
         prices = self._check_prices(case, traded)
         numbers_seen: set[str] = set()
         for index, row in enumerate(case.values[TRADES.name]):
@@ -120,16 +129,16 @@ class Days(FuturesHandler):
             case.errors += [each.in_row(TRADES.name, index) for each in problems]
         dealt = {row.get("contract") for row in case.values[TRADES.name]}
         unpriced = [code for code in traded if code not in prices]
-        needed = [code for code in unpriced if code in dealt or self._positions[traded[code].pk]]
+        needed = [code for code in unpriced if code in dealt or self.positions[traded[code].pk]]
         case.errors[:0] = [NO_PRICE(code=code) for code in needed]
         if kept := [code for code in unpriced if code not in needed]:
             case.warnings.append(PRICE_KEPT(codes=", ".join(kept)))
         del case.errors[_MOST_PROBLEMS:]
 
     def _out_of_turn(self, day: date) -> Problem | None:
-        loaded = max(self._digests, default=None)
+        loaded = max(self.digests, default=None)
         due = next_day(self._traded(), loaded, self.calendar)
-        if loaded and day <= loaded and (day in self._digests or self.calendar.is_working(day)):
+        if loaded and day <= loaded and (day in self.digests or self.calendar.is_working(day)):
             return LOADED("date", day=show_date(loaded))
         if due is None or (day < due and self.calendar.is_working(day)):
             return NOTHING_TRADED("date", day=show_date(day))
@@ -144,7 +153,7 @@ class Days(FuturesHandler):
         )
 
     def _not_traded(self, code: str) -> Problem:
-        if not (found := self._contracts.get(code)):
+        if not (found := self.contracts.get(code)):
             return NOT_LISTED("contract", found=code)
         last = found.timetable(self.calendar).last_day
         return NOT_TRADED("contract", first=show_date(found.first_day), last=show_date(last))
@@ -173,7 +182,7 @@ class Days(FuturesHandler):
         elif code and (problem := _past_limit(traded[code], prices.get(code, {}), row, "price")):
             yield problem
         for side in SIDES:
-            own, section = self._sections.get(row.get(side, "")), self._section(row, side)
+            own, section = self.sections.get(row.get(side, "")), self._section(row, side)
             if row.get(side) and (own is None or own.client_name):
                 yield NO_FIRM(side, found=quoted(row[side]))
             elif own and (section is None or section.firm_id != own.firm_id):
@@ -183,38 +192,43 @@ class Days(FuturesHandler):
             yield WITH_ITSELF("seller")
 
     def _section(self, row: Values, side: str) -> Section | None:
-        return self._sections.get(row.get(f"{side}_section") or row.get(side, ""))
+        return self.sections.get(row.get(f"{side}_section") or row.get(side, ""))
 
     def apply(self, case: Case) -> None:
         day, values = case.values["date"], case.values
         case.document.result = {"date": day.isoformat(), "trades": len(values[TRADES.name])}
-        if day in self._digests:
+        if day in self.digests:
             return
-        self._digests[day] = _digest(values)
+        self.digests[day] = _digest(values)
+        traded = self._traded(day)
         trades = [
             Trade(
                 date=day,
-                contract=self._contracts[row["contract"]],
+                version=self.version,
+                contract=self.contracts[row["contract"]],
                 **{side: self._section(row, side) for side in SIDES},
                 **{name: row[name] for name in ("number", "price", "quantity")},
             )
             for row in values[TRADES.name]
         ]
-        loaded = _Loaded(
-            Day(date=day, document_id=case.document.pk, digest=self._digests[day]), trades
+        record = Day(
+            date=day,
+            version=self.version,
+            document_id=case.document.pk,
+            digest=self.digests[day],
+            opening={e.code: [str(e.price), e.price_limit, str(e.margin)] for e in traded},
         )
+        loaded = Loaded(record, trades)
         prices = {row["contract"]: row for row in values[PRICES.name]}
         by_contract = defaultdict(list)
         for trade in trades:
             by_contract[trade.contract_id].append(trade)
-        for contract in self._traded(day):
+        for contract in traded:
             self._mark(loaded, contract, by_contract[contract.pk], prices.get(contract.code, {}))
-        self._loaded.append(loaded)
+        self.loaded.append(loaded)
 
-    def _mark(
-        self, loaded: _Loaded, contract: Contract, trades: list[Trade], given: Values
-    ) -> None:
-        day, positions = loaded.day, self._positions[contract.pk]
+    def _mark(self, loaded: Loaded, contract: Contract, trades: list[Trade], given: Values) -> None:
+        day, positions = loaded.day, self.positions[contract.pk]
         lots = defaultdict(list, {id: [(count, contract.price)] for id, count in positions.items()})
         for trade in trades:
             lots[trade.buyer_id].append((trade.quantity, Decimal(trade.price)))
@@ -236,26 +250,28 @@ class Days(FuturesHandler):
             )
             for id, own in lots.items()
         ]
-        self._positions[contract.pk] = {
+        self.positions[contract.pk] = {
             each.section_id: each.position for each in margins if each.position
         }
         loaded.margins += margins
 
     def save(self) -> None:
-        if not self._loaded:
+        if not self.loaded:
             return
         columns = ("price", "price_limit", "margin", "state", "fixed_last_day")
-        bulk.update(list(self._contracts.values()), columns)
-        for loaded in self._loaded:
+        bulk.update(list(self.contracts.values()), columns)
+        for loaded in self.loaded:
             day = loaded.day
             day.save()
             bulk.insert(loaded.trades)
-            with till.opened(f"day/{day.date}", day.document_id) as opened:
-                variation.post(
-                    opened, loaded.margins, f"Вариационная маржа за {show_date(day.date)}"
-                )
+            cause, memo = f"day/{day.date}", f"Вариационная маржа за {show_date(day.date)}"
+            if day.version > 1:
+                cause, memo = f"{cause}/version-{day.version}", f"{memo}, исправление"
+            with till.opened(cause, day.document_id) as opened:
+                variation.post(opened, loaded.margins, memo)
         variation.call_for_margin()
-        schedule.catch_up(self._loaded[-1].day.date)
+        schedule.catch_up(self.loaded[-1].day.date)
+        self.loaded = []
 
 
 def _past_limit(contract: Contract, given: Values, row: Values, name: str) -> Problem | None:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from datetime import date
 
-from portal.documents import notices
 from portal.documents.kinds import Case
 from portal.formats.declaration import Values
 from portal.formats.problems import Problem, Rule
@@ -11,10 +10,10 @@ from portal.formats.spelling import show_date, show_number
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.of_staff import ANOTHER, CANCEL, LAST_DAY, POSTPONE, REPRICE
-from wheatfutures.models import Contract, Day, Decision, Firm, Margin
+from wheatfutures.models import Contract, Day, Decision, Margin
 from wheatfutures.rules import margin, timetable
 from wheatfutures.rules.settlement import SIDES, Outcome, returned
-from wheatfutures.services import settling, till, variation
+from wheatfutures.services import messages, settling, till, variation
 from wheatfutures.services.handlers import FuturesHandler, contract_of
 
 SHORT_NOTICE = Rule(
@@ -91,10 +90,7 @@ class Decisions(FuturesHandler):
             price=values["settlement_price"],
             text=values["text"],
         )
-        for firm in Firm.objects.all():
-            notices.mail(
-                firm.email, f"Решение биржи о контракте {self._contract}", summary(decision)
-            )
+        messages.announce(f"Решение биржи о контракте {self._contract}", summary(decision))
 
 
 def _move(contract: Contract, decision: Decision) -> None:

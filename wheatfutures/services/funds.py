@@ -1,21 +1,23 @@
 """What a firm must keep on its account, and how it stands."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import F, Sum
+from django.db.models import F, Q, Sum
 from django.db.models.functions import Abs
 
 from portal.ledger.models import Account
 from portal.ledger.posting import Purse
 from wheatfutures import REGULATION
 from wheatfutures.models import Default, Position, Sale
-from wheatfutures.rules.settlement import BUYER, ZERO
+from wheatfutures.rules.settlement import SIDES, ZERO
 
 ROUBLES = "RUR"
 MARGIN, PAYMENT = "margin", "payment"
+_POSITIONS_MARGIN = Sum(Abs("quantity") * F("contract__margin"), default=ZERO)
 
 
 class Hold(NamedTuple):
@@ -37,8 +39,7 @@ def debt_purse(firm_id: int) -> Purse:
 
 
 def of_positions(firm_id: int) -> Hold:
-    own = Position.objects.filter(section__firm=firm_id)
-    total = own.aggregate(sum=Sum(Abs("quantity") * F("contract__margin"), default=ZERO))["sum"]
+    total = Position.objects.filter(section__firm=firm_id).aggregate(sum=_POSITIONS_MARGIN)["sum"]
     return Hold(f"positions/{firm_id}", MARGIN, total, "по открытым позициям")
 
 
@@ -82,20 +83,36 @@ class Standing:
 
 
 def standing(firm_id: int) -> Standing:
-    holders = (purse(firm_id).holder, debt_purse(firm_id).holder)
-    found = {
-        each.holder: each for each in Account.objects.filter(book=REGULATION, holder__in=holders)
+    return standings([firm_id])[firm_id]
+
+
+def standings(firm_ids: Collection[int]) -> dict[int, Standing]:
+    """In the same few queries for any number of firms."""
+    holders = [of(id).holder for id in firm_ids for of in (purse, debt_purse)]
+    found = Account.objects.filter(book=REGULATION, holder__in=holders)
+    accounts = defaultdict(Account, {each.holder: each for each in found})
+    needed, paid, due = (defaultdict[int, Decimal](lambda: ZERO) for _ in range(3))
+    for rows, total in (
+        (Position.objects.all(), _POSITIONS_MARGIN),
+        (Default.objects.waiting(), Sum("margin")),
+    ):
+        own = rows.filter(section__firm__in=firm_ids)
+        for id, amount in own.values_list("section__firm").annotate(sum=total):
+            needed[id] += amount
+    sales = Sale.objects.open().filter(Q(seller__firm__in=firm_ids) | Q(buyer__firm__in=firm_ids))
+    for sale in sales.select_related(*SIDES):
+        for side in SIDES:
+            needed[sale.section(side).firm_id] += sale.margin
+        (paid if sale.paid_at else due)[sale.buyer.firm_id] += sale.value
+    return {
+        id: Standing(
+            total=(money := accounts[purse(id).holder]).total,
+            free=money.free,
+            debt=abs(accounts[debt_purse(id).holder].total),
+            margin_needed=needed[id],
+            margin_blocked=money.blocked - paid[id],
+            payments_blocked=paid[id],
+            payments_due=due[id],
+        )
+        for id in firm_ids
     }
-    money, debt = (found.get(each, Account()) for each in holders)
-    sales = open_sales(firm_id)
-    bought = [each for each in sales if BUYER in each.sides_of(firm_id)]
-    paid = sum((each.value for each in bought if each.paid_at), ZERO)
-    return Standing(
-        total=money.total,
-        free=money.free,
-        debt=abs(debt.total),
-        margin_needed=sum((each.amount for each in holds(firm_id, sales)), ZERO),
-        margin_blocked=money.blocked - paid,
-        payments_blocked=paid,
-        payments_due=sum((each.value for each in bought if not each.paid_at), ZERO),
-    )

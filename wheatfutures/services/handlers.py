@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from portal.documents import notices
 from portal.documents.kinds import Answer, Case, Handler
 from portal.formats.problems import Rule
-from portal.workdays.calendar import Calendar
-from wheatfutures.models import Contract, Firm
+from wheatfutures.models import Contract, DeliveryCalendar, Firm
 from wheatfutures.powers import SETTLE
 from wheatfutures.services import till
 
@@ -24,7 +23,7 @@ class FuturesHandler(Handler):
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         if not dry:
             till.lock()
-        self.dry, self.calendar = dry, Calendar.load()
+        self.dry, self.calendar = dry, DeliveryCalendar.load()
 
     def apply(self, case: Case) -> None:
         if not self.dry:

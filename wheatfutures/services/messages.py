@@ -1,4 +1,4 @@
-"""Signed notices to firms."""
+"""Signed notices to one firm, and letters to all."""
 
 from portal.documents import notices
 from wheatfutures import REGULATION
@@ -9,3 +9,8 @@ def tell(firm: Firm, subject: str, text: str) -> None:
     notices.mail(
         firm.email, subject, text, [notices.issue(firm.organisation, REGULATION, subject, text)]
     )
+
+
+def announce(subject: str, text: str) -> None:
+    for firm in Firm.objects.all():
+        notices.mail(firm.email, subject, text)

@@ -1,13 +1,23 @@
 """Taking in the notices of Appendix 3. They move money only at the evening's settlement."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from portal.documents.kinds import Case
 from portal.formats.declaration import Values
 from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.spelling import show_date
 from portal.web.tags import moment
-from wheatfutures.documents.notices import AGREEMENT, AT_FAULT, RESULT, RESULTS, ROWS, SIGNING
+from portal.workdays.calendar import Calendar
+from wheatfutures.documents.notices import (
+    AGREEMENT,
+    AT_FAULT,
+    RESULT,
+    RESULTS,
+    RETRACTION,
+    ROWS,
+    SIGNING,
+)
 from wheatfutures.models import Firm, Notice, Sale
 from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import OTHER, Result
@@ -36,6 +46,14 @@ LEFT_OUT = Rule(
     "считаются неподписанными: {numbers}.",
     "п. 6.11",
 )
+NO_LINES = Rule(
+    "futures.notice.no_lines",
+    "Чтобы отозвать подпись под всеми договорами, отправьте отзыв уведомления о подписании.",
+)
+NOT_SIGNED = Rule("futures.retraction.unsigned", "О подписании этого договора вы не уведомляли.")
+SIGNED_FOR_GOOD = Rule(
+    "futures.retraction.late", "Срок подписания истек: отозвать уведомление нельзя.", "п. 6.13"
+)
 TOO_MUCH = Rule("futures.notice.volume", "По договору поставляется только {tonnes} т.")
 FAULT_NEEDED = Rule(
     "futures.notice.fault_needed", "Поставлено меньше {tonnes} т: укажите виновную сторону."
@@ -51,6 +69,7 @@ DIFFERS = Rule(
 
 _TYPES = {
     SIGNING: Notice.Type.SIGNING,
+    RETRACTION: Notice.Type.SIGNING,
     RESULTS: Notice.Type.RESULTS,
     AGREEMENT: Notice.Type.AGREEMENT,
 }
@@ -72,8 +91,14 @@ def differences(own: Result, theirs: Result) -> dict[str, str]:
     }
 
 
+def may_take_back(sale: Sale, day: date, calendar: Calendar) -> bool:
+    """Only in the first days of signing: putting delivery off does not undo a contract."""
+    paired_on = sale.contract.timetable(calendar).counts_on(sale.paired_at)
+    return day <= calendar.shift(paired_on, timetable.SIGN - 1)
+
+
 class Notices(FuturesHandler):
-    done = "Уведомление учтено. Расчеты проводятся по рабочим дням после 18:00."
+    done = "Уведомление учтено. Расчеты проводятся по рабочим дням, когда закончен прием."
 
     def check(self, case: Case) -> None:
         self._notices: list[Notice] = []
@@ -82,6 +107,8 @@ class Notices(FuturesHandler):
         code, rows = firm.organisation.code, case.values[ROWS]
         if case.values.get("firm", code) != code:
             case.errors.append(OTHER_FIRM("firm", found=quoted(case.values["firm"]), code=code))
+        if case.kind.format is SIGNING and not rows:
+            case.warnings.append(NO_LINES())
         own = Sale.objects.of_firm(firm.pk).numbered(row.get("sale") for row in rows).whole()
         sales, seen = {each.number: each for each in own}, set()
         for index, row in enumerate(rows):
@@ -105,13 +132,12 @@ class Notices(FuturesHandler):
             case.warnings.append(NEXT_DAY(day=show_date(day)))
 
     def _new(self, case: Case, sale: Sale, side: str) -> Notice:
-        received = case.document.received_at
-        first = sale.contract.timetable(self.calendar).day(timetable.FIRST)
+        received, times = case.document.received_at, sale.contract.timetable(self.calendar)
         # A delivery that was put off does not put off a notice that its first day allowed.
         first = min(
-            first, self.calendar.shift(timetable.counts_on(sale.paired_at, self.calendar), 1)
+            times.day(timetable.FIRST), self.calendar.shift(times.counts_on(sale.paired_at), 1)
         )
-        day = max(first, timetable.counts_on(received, self.calendar))
+        day = max(first, times.counts_on(received))
         return Notice(
             sale=sale, type=_TYPES[case.kind.format], side=side, received_at=received, counts_on=day
         )
@@ -136,6 +162,8 @@ class Notices(FuturesHandler):
                 OTHER_SECTION("section", found=quoted(row["section"]), code=" или ".join(sides))
             ]
         notice = self._new(case, sale, sides[row["section"]])
+        if case.kind.format is RETRACTION:
+            return self._retract(notice)
         until = moment(sale.contract.timetable(self.calendar).deadline(self._last_day(notice)))
         if notice.type == Notice.Type.SIGNING and self._is_late(notice):
             return [SIGNED_LATE("sale", until=until)] if notice.side in sale.unsigned_by() else []
@@ -154,10 +182,16 @@ class Notices(FuturesHandler):
             warnings.append(DIFFERS(name, number=sale.number, what=what))
         return list(_result_problems(notice))
 
-    def _may_take_back(self, notice: Notice) -> bool:
-        """Only in the first days of signing: putting delivery off does not undo a contract."""
-        paired_on = timetable.counts_on(notice.sale.paired_at, self.calendar)
-        return notice.counts_on <= self.calendar.shift(paired_on, timetable.SIGN - 1)
+    def _retract(self, notice: Notice) -> list[Problem]:
+        if notice.side in notice.sale.unsigned_by():
+            return [NOT_SIGNED("sale")]
+        if notice.sale.outcome:
+            return [SETTLED("sale", number=notice.sale.number)]
+        if not may_take_back(notice.sale, notice.counts_on, self.calendar):
+            return [SIGNED_FOR_GOOD("sale")]
+        notice.is_listed = False
+        self._notices.append(notice)
+        return []
 
     def _leave_out_the_rest(self, case: Case, firm: Firm) -> None:
         listed = {(each.sale_id, each.side) for each in self._notices}
@@ -167,7 +201,9 @@ class Notices(FuturesHandler):
             for side in sale.sides_of(firm.pk)
             if (sale.pk, side) not in listed and side not in sale.unsigned_by()
         ]
-        if left_out := [each for each in left_out if self._may_take_back(each)]:
+        if left_out := [
+            each for each in left_out if may_take_back(each.sale, each.counts_on, self.calendar)
+        ]:
             for each in left_out:
                 each.is_listed = False
             self._notices += left_out

@@ -12,7 +12,7 @@ from portal.workdays.calendar import Calendar
 from wheatfutures import tariffs
 from wheatfutures.models import Contract, Day, Default, Elevator, Position, Readiness, Sale
 from wheatfutures.reports import issuing
-from wheatfutures.rules import pairing, timetable
+from wheatfutures.rules import pairing
 from wheatfutures.rules.codes import DELIVERY_UNIT
 from wheatfutures.rules.settlement import SELLER
 from wheatfutures.services import messages, till
@@ -55,7 +55,7 @@ class Readinesses(FuturesHandler):
         if not (firm and contract):
             return
         times, received = contract.timetable(self.calendar), case.document.received_at
-        is_early = timetable.counts_on(received, self.calendar) < times.ready_from
+        is_early = times.counts_on(received) < times.ready_from
         if is_early or received > times.ready_until or contract.state == Contract.State.PAIRED:
             case.errors.append(
                 OUT_OF_TIME(first=show_date(times.ready_from), until=moment(times.ready_until))
@@ -104,13 +104,17 @@ def standing_notices(sent: Iterable[Readiness]) -> list[Readiness]:
     return [each for each in latest.values() if each.quantity]
 
 
-def pair_due(calendar: Calendar) -> None:
-    # The calendar may have made a day that is already loaded a contract's last one.
+def expire_due(calendar: Calendar) -> None:
+    """The calendar may have made a day that is already loaded a contract's last one."""
     if loaded := Day.objects.order_by("date").last():
         for contract in Contract.objects.filter(state=Contract.State.TRADED):
             if (last := contract.timetable(calendar).last_day) <= loaded.date:
                 contract.state, contract.fixed_last_day = Contract.State.EXPIRED, last
                 contract.save()
+
+
+def pair_due(calendar: Calendar) -> None:
+    expire_due(calendar)
     for contract in Contract.objects.filter(state=Contract.State.EXPIRED).order_by("id"):
         if clock.now() > contract.timetable(calendar).ready_until:
             with till.opened(f"pairing/{contract}") as opened:
@@ -123,7 +127,7 @@ def _pair(opened: till.Till, contract: Contract) -> None:
     firms = list(dict.fromkeys(each.firm for each in sections.values()))
     opened.touched |= {each.pk for each in firms}
     # Where the last day was loaded late, the firms still get all their days.
-    today = timetable.counts_on(clock.now(), opened.calendar)
+    today = contract.timetable(opened.calendar).counts_on(clock.now())
     contract.state, contract.fixed_pairing_day = Contract.State.PAIRED, today
     contract.save()
     Position.objects.filter(contract=contract).delete()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 from portal.formats.declaration import Format
 from portal.web.tags import money
@@ -10,7 +10,7 @@ from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.notices import RESULTS, SIGNING
 from wheatfutures.documents.of_firms import READINESS
-from wheatfutures.models import Contract, Notice, Position, Readiness, Sale
+from wheatfutures.models import Contract, Position, Readiness, Sale
 from wheatfutures.rules import timetable
 from wheatfutures.rules.codes import DELIVERY_UNIT
 from wheatfutures.rules.settlement import BUYER, OTHER, Outcome
@@ -25,35 +25,38 @@ class Task:
     otherwise: str
     form: Format | None = None
 
+    @property
+    def due(self) -> datetime | date:
+        """A day, where the timetable gives no hour."""
+        return self.until.date() if self.until.time() == time.max else self.until
+
 
 def task(sale: Sale, side: str, calendar: Calendar) -> Task | None:
-    if sale.outcome:
-        return None
+    return next(tasks(sale, side, calendar), None)
+
+
+def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
+    """Soonest first. Nothing is to be delivered until it is paid for."""
+    if sale.outcome or is_ready(sale, calendar):
+        return
     times, penalty = sale.contract.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
     if side in sale.unsigned_by():
-        return Task(
-            "Подписать договор и уведомить об этом биржу",
-            times.deadline(timetable.SIGN),
-            penalty,
-            SIGNING,
-        )
-    if sale.said(Notice.Type.AGREEMENT, side) and is_ready(sale, calendar):
-        return None
+        what = "Подписать договор и уведомить об этом биржу"
+        yield Task(what, times.deadline(timetable.SIGN), penalty, SIGNING)
     if side == BUYER and not sale.paid_at:
         what = f"Обеспечить на счете {money(sale.value)} ₽ свободных средств для оплаты"
-        return Task(what, times.deadline(timetable.PAY), penalty)
-    if not sale.paid_at or is_ready(sale, calendar):
-        return None
+        yield Task(what, times.deadline(timetable.PAY), penalty)
+    if not sale.paid_at:
+        return
     held, until = "деньги останутся заблокированы", times.deadline(timetable.REPORT)
     if disagreement(sale, side):
-        return Task(
-            "Согласовать результаты с контрагентом и уведомить заново", until, held, RESULTS
-        )
-    if sale.last_word(side):
-        return None
-    verb = "Принять" if side == BUYER else "Передать"
-    what = f"{verb} товар по {times.day(timetable.DELIVER):%d.%m.%Y} и уведомить о результатах"
-    return Task(what, until, held, RESULTS)
+        yield Task("Согласовать результаты с контрагентом и уведомить заново", until, held, RESULTS)
+    elif not sale.last_word(side):
+        last_day = datetime.combine(times.day(timetable.DELIVER), time.max, clock.MOSCOW)
+        if clock.now() <= last_day:
+            what = f"{'Принять' if side == BUYER else 'Передать'} товар на элеваторе"
+            yield Task(what, last_day, penalty)
+        yield Task("Уведомить о результатах поставки", until, held, RESULTS)
 
 
 def disagreement(sale: Sale, side: str) -> list[str]:
@@ -89,13 +92,25 @@ def stage(sale: Sale, calendar: Calendar) -> str:
     return "Срок истек, деньги заблокированы" if is_overdue else "Идет поставка"
 
 
+def disputes(calendar: Calendar) -> list[Sale]:
+    """Those whose money stays blocked until the sides agree or the arbitrators decide (6.22)."""
+    now = clock.now()
+    return [
+        each
+        for each in Sale.objects.open().whole().order_by("id")
+        if disagreement(each, BUYER)
+        or now > each.contract.timetable(calendar).deadline(timetable.REPORT)
+    ]
+
+
 def readiness_tasks(firm_id: int, calendar: Calendar) -> Iterator[tuple[Position, Task]]:
     """For each position that will go to delivery soon, unless notices cover it."""
     held = Position.objects.filter(section__firm=firm_id, contract__is_delivery_cancelled=False)
+    today = clock.today()
     near = [
         (each, times)
         for each in held.select_related("contract", "section").order_by("id")
-        if ((times := each.contract.timetable(calendar)).ready_from - clock.today()).days <= 3
+        if ((times := each.contract.timetable(calendar)).ready_from - today).days <= 3
     ]
     sent = Readiness.objects.filter(section__firm=firm_id).exclude(
         contract__state=Contract.State.PAIRED
@@ -118,7 +133,4 @@ def readiness_tasks(firm_id: int, calendar: Calendar) -> Iterator[tuple[Position
             yield position, Task(what, times.ready_until, otherwise, READINESS)
         if size % DELIVERY_UNIT:
             what = f"Сделать позицию кратной {DELIVERY_UNIT} контрактам"
-            yield (
-                position,
-                Task(what, datetime.combine(times.last_day, timetable.CLOSES), otherwise),
-            )
+            yield position, Task(what, times.hours.closes(times.last_day), otherwise)

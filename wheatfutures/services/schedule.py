@@ -1,18 +1,55 @@
-"""What happens by the clock: decisions at midnight, pairing after 11:00, settlement after 18:00."""
+"""What happens by the clock: decisions at midnight, then pairing and settlement at their hours."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from portal.banking import statements
 from portal.documents import pipeline
 from portal.workdays import clock, jobs
 from portal.workdays.calendar import Calendar
+from portal.workdays.models import Job
 from wheatfutures import REGULATION
-from wheatfutures.models import Sale
-from wheatfutures.rules.timetable import CLOSES, PAIRS
+from wheatfutures.models import Contract, DeliveryCalendar, Sale
 from wheatfutures.services import decisions, pairing, settling, till
 
+# At most one of each a day, under its date.
+_MORNING, _EVENING = "futures.morning", "futures.evening"
+# The same work, when it had to wait.
 _PAIRING, _SESSION = "futures.pairing", "futures.session"
-_PATIENCE = timedelta(minutes=5)
+_PATIENCE, _MINUTE = timedelta(minutes=5), timedelta(minutes=1)
+
+
+@jobs.daily("futures.midnight", 0)
+def _start_day(day: date) -> None:
+    till.lock()
+    calendar = DeliveryCalendar.load()
+    decisions.apply_due(calendar)
+    pairing.expire_due(calendar)
+    plan_today()
+
+
+def catch_up(loaded: date) -> None:
+    """A new price, or pairing, may have been waiting for the day that has just been loaded."""
+    decisions.apply_due(DeliveryCalendar.load())
+    jobs.schedule(_PAIRING, loaded.isoformat(), clock.now())
+    plan_today()
+
+
+def plan_today() -> None:
+    """A day with no contract at its end and no delivery under way gets no jobs."""
+    calendar, today = DeliveryCalendar.load(), clock.today()
+    unpaired = Contract.objects.exclude(state=Contract.State.PAIRED)
+    if any(each.timetable(calendar).last_day <= today for each in unpaired):
+        _plan(_MORNING, calendar.hours.pairs(today))
+    if Sale.objects.open().exists():
+        _plan(_EVENING, calendar.hours.closes(today))
+
+
+def _plan(job: str, deadline: datetime) -> None:
+    """For a minute after the deadline, which may have moved since the job was first planned."""
+    key, due_at = deadline.date().isoformat(), deadline + _MINUTE
+    if due_at > clock.now():
+        jobs.schedule(job, key, due_at)
+        Job.objects.filter(name=job, key=key, done=False).update(due_at=due_at)
 
 
 def _postponed(job: str, key: str) -> bool:
@@ -26,38 +63,17 @@ def _postponed(job: str, key: str) -> bool:
     return is_waiting
 
 
-def catch_up(loaded: date) -> None:
-    """A new price, or pairing, may have been waiting for the day that has just been loaded."""
-    decisions.apply_due(Calendar.load())
-    jobs.schedule(_PAIRING, loaded.isoformat(), clock.now())
-
-
-@jobs.daily("futures.midnight", 0)
-def _start_day(day: date) -> None:
-    till.lock()
-    decisions.apply_due(Calendar.load())
-
-
-@jobs.daily("futures.morning", PAIRS.hour, 1)
-def _pair(day: date) -> None:
-    _pair_when_free("")
-
-
+@jobs.handler(_MORNING)
 @jobs.handler(_PAIRING)
-def _pair_when_free(key: str) -> None:
+def _pair(key: str) -> None:
     if not _postponed(_PAIRING, ""):
         till.lock()
-        pairing.pair_due(Calendar.load())
+        pairing.pair_due(DeliveryCalendar.load())
 
 
-@jobs.daily("futures.evening", CLOSES.hour, 1)
-def _settle(day: date) -> None:
-    if Calendar.load().is_working(day) and Sale.objects.open().exists():
-        _settle_when_free(day.isoformat())
-
-
+@jobs.handler(_EVENING)
 @jobs.handler(_SESSION)
-def _settle_when_free(key: str) -> None:
-    day = key.split()[0]
-    if not _postponed(_SESSION, day):
-        settling.hold_session(date.fromisoformat(day))
+def _settle(key: str) -> None:
+    day = date.fromisoformat(key.split()[0])
+    if Calendar.load().is_working(day) and not _postponed(_SESSION, day.isoformat()):
+        settling.hold_session(day)

@@ -13,9 +13,8 @@ from portal.ledger.posting import Ledger, Leg, Purse, Transfer, block, move
 from portal.parties.models import Organisation
 from portal.web.tags import money
 from portal.workdays import clock, locks
-from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
-from wheatfutures.models import Sale
+from wheatfutures.models import DeliveryCalendar, Sale
 from wheatfutures.rules.settlement import BUYER, CENTRE, ZERO
 from wheatfutures.services import funds, messages
 
@@ -37,11 +36,15 @@ def opened(cause: str, document_id: int | None = None) -> Iterator["Till"]:
 
 class Till:
     def __init__(self, cause: str, document_id: int | None) -> None:
-        self.calendar, self._ledger = Calendar.load(), Ledger(REGULATION)
+        self._ledger = Ledger(REGULATION)
         self._keys = (f"{REGULATION}/{cause}/{n}" for n in count(1))
         self._document_id = document_id
         # Whose margin and payments are looked at again before the transaction ends.
         self.touched: set[int] = set()
+
+    @cached_property
+    def calendar(self) -> DeliveryCalendar:
+        return DeliveryCalendar.load()
 
     @cached_property
     def operator_id(self) -> int:

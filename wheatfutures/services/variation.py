@@ -7,6 +7,7 @@ from decimal import Decimal
 from portal.books import bulk
 from portal.web.tags import money
 from wheatfutures.models import Firm, Margin, Position, Section
+from wheatfutures.rules.settlement import CENTRE
 from wheatfutures.services import funds, messages
 from wheatfutures.services.till import Till
 
@@ -28,17 +29,16 @@ def post(till: Till, margins: Sequence[Margin], memo: str) -> None:
     for each in margins:
         net[firms[each.section_id]] += each.amount
     for firm_id, amount in sorted(net.items()):
-        (till.charge if amount < 0 else till.credit)(
-            firm_id, till.house("centre"), abs(amount), memo
-        )
+        (till.charge if amount < 0 else till.credit)(firm_id, till.house(CENTRE), abs(amount), memo)
+
+
+def all_firms() -> list[tuple[Firm, funds.Standing]]:
+    firms = Firm.objects.select_related("organisation").order_by("organisation__name").in_bulk()
+    return [(firms[id], standing) for id, standing in funds.standings(list(firms)).items()]
 
 
 def short_firms() -> list[tuple[Firm, funds.Standing]]:
-    standings = (
-        (each, funds.standing(each.pk))
-        for each in Firm.objects.select_related("organisation").order_by("pk")
-    )
-    return [(firm, standing) for firm, standing in standings if standing.shortfall]
+    return [(firm, standing) for firm, standing in all_firms() if standing.shortfall]
 
 
 def call_for_margin() -> None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import django_filters
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -11,11 +11,11 @@ from portal.banking.models import BankAccount, Payout
 from portal.ledger.models import Entry
 from portal.web import charts
 from portal.web.access import PageRequest, staff_only
-from portal.web.filters import DateFilter, FilterSet
+from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.paging import page_of
-from portal.workdays.calendar import Calendar
+from portal.web.search import Query
 from wheatfutures import REGULATION
-from wheatfutures.models import Default, Firm, Margin, Position, Trade
+from wheatfutures.models import Contract, Default, DeliveryCalendar, Firm, Margin, Position, Trade
 from wheatfutures.powers import SETTLE
 from wheatfutures.services import funds, progress
 from wheatfutures.views.access import firms_only, readers_only
@@ -24,7 +24,7 @@ CHART_DAYS = 60
 
 
 def _account(request: PageRequest, firm: Firm) -> dict[str, Any]:
-    calendar, positions = Calendar.load(), Position.objects.filter(section__firm=firm)
+    calendar, positions = DeliveryCalendar.load(), Position.objects.filter(section__firm=firm)
     tasks = [
         (sale, task)
         for sale in funds.open_sales(firm.pk)
@@ -74,9 +74,19 @@ def firm(request: PageRequest, id: int) -> HttpResponse:
 
 
 class PeriodFilter(FilterSet):
-    contract = django_filters.CharFilter("contract__code", "icontains", label="Контракт")
+    contract = django_filters.CharFilter(label="Контракт", method="by_contract", max_length=200)
     since = DateFilter("date", "gte", label="С")
     until = DateFilter("date", "lte", label="по")
+
+    def by_contract(self, rows: QuerySet[Any], name: str, text: str) -> QuerySet[Any]:
+        return rows.filter(contract__in=Contract.objects.filter(Query(text).within("code")))
+
+
+class TradeFilter(PeriodFilter):
+    q = SearchFilter("Номер сделки")
+
+    def search(self, rows: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
+        return rows.filter(Query(text).equals("number"))
 
 
 @readers_only
@@ -102,6 +112,6 @@ def margin(request: PageRequest) -> HttpResponse:
 
 @readers_only
 def trades(request: PageRequest) -> HttpResponse:
-    filters = PeriodFilter(request.GET, Trade.objects.visible_to(request.actor))
+    filters = TradeFilter(request.GET, Trade.objects.visible_to(request.actor))
     page = page_of(request, filters.rows.select_related("contract", "buyer", "seller"))
     return render(request, "futures/trades.html", {"filters": filters, "page": page})

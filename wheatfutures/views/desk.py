@@ -11,40 +11,30 @@ from portal.web.access import PageRequest, staff_only
 from portal.web.forms import decide
 from portal.web.tags import money
 from portal.workdays import clock
-from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION, forms
-from wheatfutures.models import Default, Elevator, Firm, Sale
-from wheatfutures.rules import timetable
-from wheatfutures.rules.settlement import BUYER
-from wheatfutures.services import assistants, funds, listing, progress
+from wheatfutures.models import Default, DeliveryCalendar, Elevator, Firm
+from wheatfutures.services import assistants, listing, progress, variation
 from wheatfutures.services.till import HOUSE
 
 
 @staff_only
 def desk(request: PageRequest) -> HttpResponse:
-    calendar, now = Calendar.load(), clock.now()
-    firms = Firm.objects.select_related("organisation").order_by("organisation__name")
-    disputes = [
-        (each, progress.stage(each, calendar), None)
-        for each in Sale.objects.open().whole().order_by("id")
-        if progress.disagreement(each, BUYER)
-        or now > each.contract.timetable(calendar).deadline(timetable.REPORT)
-    ]
+    calendar, today = DeliveryCalendar.load(), clock.today()
     house = Account.objects.filter(book=REGULATION, holder__in=HOUSE).order_by("id")
     context = {
         "next_day": assistants.next_day_to_load(),
-        "today": now.date(),
-        "to_list": [(str(code), day) for code, day in listing.months_to_list(now.date(), calendar)],
-        "firms": sorted(
-            ((each, funds.standing(each.pk)) for each in firms), key=lambda each: -each[1].shortfall
-        ),
+        "today": today,
+        "to_list": [(str(code), day) for code, day in listing.months_to_list(today, calendar)],
+        "firms": sorted(variation.all_firms(), key=lambda each: -each[1].shortfall),
         "defaults": Default.objects.waiting()
         .select_related("contract", "section__firm__organisation")
         .order_by("id"),
         "payments": Payment.objects.filter(
             account__book=REGULATION, state=Payment.State.UNCLEAR
         ).order_by("id"),
-        "rows": disputes,
+        "rows": [
+            (each, progress.stage(each, calendar), None) for each in progress.disputes(calendar)
+        ],
         "trial": reading.trial_balance(REGULATION),
         "house": [(HOUSE[each.holder], each.total) for each in house],
     }

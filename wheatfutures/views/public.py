@@ -4,14 +4,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from portal.web.paging import PAGE_SIZE
-from portal.workdays.calendar import Calendar
-from wheatfutures.models import Contract, Decision, Elevator
+from portal.workdays import clock
+from wheatfutures.models import Contract, Decision, DeliveryCalendar, Elevator, HoursChange
 from wheatfutures.rules import timetable
 from wheatfutures.services import decisions
 
 
 def contracts(request: HttpRequest) -> HttpResponse:
-    calendar, listed = Calendar.load(), Contract.objects.all()
+    calendar, listed = DeliveryCalendar.load(), Contract.objects.all()
     going = [
         (each, each.timetable(calendar)) for each in listed.exclude(state=Contract.State.PAIRED)
     ]
@@ -21,13 +21,14 @@ def contracts(request: HttpRequest) -> HttpResponse:
         "ended": listed.filter(state=Contract.State.PAIRED).order_by("-fixed_last_day")[:PAGE_SIZE],
         "elevators": Elevator.objects.order_by("region", "name"),
         "decisions": [(each, decisions.summary(each)) for each in latest],
+        "hours": HoursChange.objects.exclude(until__lt=clock.today()).order_by("-id")[:10],
     }
     return render(request, "futures/contracts.html", context)
 
 
 def contract(request: HttpRequest, code: str) -> HttpResponse:
     found = get_object_or_404(Contract, code=code.replace("\0", ""))
-    times = found.timetable(Calendar.load())
+    times = found.timetable(DeliveryCalendar.load())
     context = {
         "contract": found,
         "times": times,

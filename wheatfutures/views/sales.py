@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from datetime import datetime
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from portal.web.access import PageRequest
 from portal.web.downloads import download
+from portal.web.filters import FilterSet, SearchFilter
 from portal.web.paging import page_of
+from portal.web.search import Query
 from portal.web.tags import money
-from portal.workdays.calendar import Calendar
+from portal.workdays import clock
+from wheatfutures import search
 from wheatfutures.documents.notices import RESULT
 from wheatfutures.documents.of_firms import ROLES
 from wheatfutures.forms import PrintForm
-from wheatfutures.models import Notice, Sale
+from wheatfutures.models import DeliveryCalendar, Notice, Sale
 from wheatfutures.powers import SETTLE
 from wheatfutures.reports import sale_contract
 from wheatfutures.reports.issuing import PARTIES
@@ -24,20 +28,25 @@ from wheatfutures.services import notices, progress
 from wheatfutures.views.access import readers_only
 
 
+class SaleFilter(FilterSet):
+    q = SearchFilter("Номер договора, контракт, сторона или ее ИНН")
+
+    def search(self, rows: QuerySet[Sale], name: str, text: str) -> QuerySet[Sale]:
+        return rows.filter(search.of_sales(self.request.actor, Query(text)))
+
+
 @readers_only
 def sales(request: PageRequest) -> HttpResponse:
-    page, calendar, rows = (
-        page_of(request, Sale.objects.visible_to(request.actor).whole()),
-        Calendar.load(),
-        [],
-    )
+    visible = Sale.objects.visible_to(request.actor).whole()
+    filters = SaleFilter(request.GET, visible, request=request)
+    page, calendar, rows = page_of(request, filters.rows), DeliveryCalendar.load(), []
     for each in page:
         tasks = (
             progress.task(each, side, calendar)
             for side in each.sides_of(request.actor.sender.pk) or SIDES
         )
         rows.append((each, progress.stage(each, calendar), next(filter(None, tasks), None)))
-    return render(request, "futures/sales.html", {"page": page, "rows": rows})
+    return render(request, "futures/sales.html", {"filters": filters, "page": page, "rows": rows})
 
 
 def _sale(request: PageRequest, number: str) -> Sale:
@@ -49,7 +58,7 @@ def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
     for each in sorted(sale.notices.all(), key=lambda each: each.pk):
         text = f"{ROLES[each.side]} уведомил {each.get_type_display()}."
         if not each.is_listed:
-            text = f"{ROLES[each.side]} не включил договор в новое уведомление о подписании."
+            text = f"{ROLES[each.side]} отозвал уведомление о подписании этого договора."
         elif each.type == Notice.Type.RESULTS:
             said = notices.as_values(each.result)
             text += "".join(
@@ -64,7 +73,7 @@ def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
 
 @readers_only
 def sale(request: PageRequest, number: str) -> HttpResponse:
-    found, calendar, actor = _sale(request, number), Calendar.load(), request.actor
+    found, calendar, actor = _sale(request, number), DeliveryCalendar.load(), request.actor
     sides, times = found.sides_of(actor.sender.pk), found.contract.timetable(calendar)
     stages = {
         "Уведомления о подписании": timetable.SIGN,
@@ -78,12 +87,14 @@ def sale(request: PageRequest, number: str) -> HttpResponse:
         "tasks": [
             (ROLES[side], side in sides, task)
             for side in SIDES
-            if (task := progress.task(found, side, calendar))
+            for task in progress.tasks(found, side, calendar)
         ],
         "disagreement": progress.disagreement(found, sides[0])
         if sides and not found.outcome
         else [],
         "may_act": bool(sides) and actor.holds(SETTLE) and not found.outcome,
+        "may_retract": any(side not in found.unsigned_by() for side in sides)
+        and notices.may_take_back(found, times.counts_on(clock.now()), calendar),
         "own_sections": [found.section(side).code for side in sides],
         "events": sorted(_events(found), key=lambda each: each[0]),
         "deadlines": [(title, times.day(number)) for title, number in stages.items()],
@@ -102,7 +113,7 @@ def printed(request: PageRequest, number: str) -> HttpResponse:
         PrintForm(request.POST if request.method == "POST" else None),
     )
     if form.is_valid():
-        times = found.contract.timetable(Calendar.load())
+        times = found.contract.timetable(DeliveryCalendar.load())
         return download(f"Договор {number}.pdf", sale_contract.pdf(found, times, form.cleaned_data))
     page = {
         "title": f"{found}: печатная форма",

@@ -1,0 +1,77 @@
+"""Finding contracts, sale contracts, sections, trades and elevators."""
+
+import re
+from collections.abc import Iterator
+
+from django.db.models import Q
+from django.urls import reverse
+
+from portal.formats.spelling import show_date, show_number
+from portal.parties.actors import Actor
+from portal.web import search
+from portal.web.search import Hit, Query
+from wheatfutures.models import Contract, Elevator, Sale, Section, Trade
+from wheatfutures.rules.settlement import SIDES
+
+_SALE_NUMBER = re.compile("exw([0-9]{1,9})")
+
+
+def _named(query: Query) -> Q:
+    """Sections, by their client or, where there is none, by their firm."""
+    firms = query.within("firm__organisation__name") | query.equals("firm__organisation__inn")
+    return query.within("client_name") | query.equals("client_inn") | (Q(client_name="") & firms)
+
+
+def of_sales(actor: Actor, query: Query) -> Q:
+    """The sides know each other's names, but not the codes of each other's sections."""
+    own = Section.objects.visible_to(actor).filter(query.equals("code"))
+    sections = Section.objects.filter(_named(query) | Q(pk__in=own))
+    numbers = [int(found[1]) for each in query.keys if (found := _SALE_NUMBER.fullmatch(each))]
+    condition = Q(pk__in=numbers) | query.numbers("pk") | query.begins("contract__code")
+    for side in SIDES:
+        condition |= Q(**{f"{side}__in": sections})
+    return condition
+
+
+@search.source("Фьючерсные контракты", order=60)
+def contracts(actor: Actor, query: Query) -> Iterator[Hit]:
+    for each in Contract.objects.filter(query.within("code")).order_by("-id")[: search.MOST]:
+        url = reverse("futures-contract", args=[each.code])
+        yield Hit(each.code, url, f"{each.goods}. {each.get_state_display()}")
+
+
+@search.source("Поставки пшеницы", order=61, more="futures-sales")
+def sales(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Sale.objects.visible_to(actor).filter(of_sales(actor, query)).whole()
+    for each in found.order_by("-id")[: search.MOST]:
+        detail = f"{each.contract}, {show_number(each.tonnes)} т: {each.seller} — {each.buyer}"
+        yield Hit(str(each), reverse("futures-sale", args=[each.number]), detail)
+
+
+@search.source("Разделы позиций по фьючерсам", order=62)
+def sections(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Section.objects.visible_to(actor).filter(_named(query) | query.equals("code"))
+    for each in found.select_related("firm__organisation").order_by("-id")[: search.MOST]:
+        url = (
+            reverse("futures-firm", args=[each.firm_id])
+            if actor.is_staff
+            else reverse("futures-account")
+        )
+        yield Hit(f"Раздел {each.code}", url, f"{each}, ИНН {each.inn}")
+
+
+@search.source("Сделки с фьючерсами", order=63, more="futures-trades")
+def trades(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Trade.objects.visible_to(actor).filter(query.equals("number"))
+    for each in found.select_related("contract").order_by("-id")[: search.MOST]:
+        yield Hit(
+            f"Сделка № {each.number} от {show_date(each.date)}",
+            reverse("futures-trades", query={"q": each.number, "since": each.date}),
+            f"{each.contract}: {each.quantity} по {show_number(each.price)} ₽",
+        )
+
+
+@search.source("Элеваторы", order=64)
+def elevators(actor: Actor, query: Query) -> Iterator[Hit]:
+    for each in Elevator.objects.filter(query.within("name")).order_by("-id")[: search.MOST]:
+        yield Hit(each.name, reverse("futures-contracts", fragment="elevators"), each.address)

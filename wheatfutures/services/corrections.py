@@ -1,0 +1,103 @@
+"""Correcting the last loaded day: it is loaded anew, and only the difference is paid."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from portal.documents.kinds import Case
+from portal.formats.problems import Rule
+from portal.formats.spelling import show_date
+from portal.web.tags import money
+from wheatfutures.documents.of_staff import REPRICE
+from wheatfutures.models import Contract, Day, Decision, Firm, Margin, Trade
+from wheatfutures.services import messages
+from wheatfutures.services.days import SAME, Days
+
+NOT_LAST = Rule(
+    "futures.correction.day",
+    "Исправить можно только последний загруженный день. Ошибочную сделку более раннего дня "
+    "гасят обратной сделкой.",
+)
+FINAL = Rule(
+    "futures.correction.final",
+    "Итоги этого дня окончательны: по ним уже определены контрагенты или изменена расчетная цена.",
+    "пп. 6.2, 8.1.4",
+)
+
+
+class Corrections(Days):
+    done = "Итоги дня исправлены, разница вариационной маржи перечислена."
+
+    def check(self, case: Case) -> None:
+        if "date" not in case.values:
+            return
+        self.read_book()
+        last = Day.objects.order_by("date", "version").last()
+        if last is None or last.date != case.values["date"]:
+            case.errors.append(NOT_LAST("date"))
+        elif self.is_repeat(case):
+            case.warnings.append(SAME())
+        elif self._is_final(last):
+            case.errors.append(FINAL("date"))
+        else:
+            self._rewind(last)
+            self.check_rows(case)
+
+    def _is_final(self, day: Day) -> bool:
+        contracts = [self.contracts[code] for code in day.opening]
+        repriced = Decision.objects.filter(
+            type=REPRICE, contract__in=contracts, effective_on__gt=day.date
+        ).exclude(applied_at=None)
+        has_moved_on = any(
+            each.state == Contract.State.PAIRED or not each.is_traded_on(day.date, self.calendar)
+            for each in contracts
+        )
+        return not contracts or has_moved_on or repriced.exists()
+
+    def _rewind(self, day: Day) -> None:
+        """In memory only."""
+        del self.digests[day.date]
+        self.version = day.version + 1
+        for code, (price, limit, margin) in day.opening.items():
+            contract = self.contracts[code]
+            contract.state, contract.price_limit = Contract.State.TRADED, limit
+            contract.price, contract.margin = Decimal(price), Decimal(margin)
+        for trade in Trade.objects.filter(date=day.date, version=day.version):
+            held = self.positions[trade.contract_id]
+            for id, count in ((trade.buyer_id, -trade.quantity), (trade.seller_id, trade.quantity)):
+                held[id] = held.get(id, 0) + count
+                if not held[id]:
+                    del held[id]
+
+    def apply(self, case: Case) -> None:
+        super().apply(case)
+        if self.loaded and not self.dry:
+            (loaded,) = self.loaded
+            loaded.margins = self._less_what_was_paid(loaded.day, loaded.margins)
+            self._tell(loaded.day, loaded.margins, case.values["reason"])
+            self.save()
+
+    def _less_what_was_paid(self, day: Day, margins: list[Margin]) -> list[Margin]:
+        rows = {(each.section_id, each.contract_id): each for each in margins}
+        prices = {each.pk: each.price for each in self.contracts.values()}
+        versions = Day.objects.filter(date=day.date).values("document")
+        for paid in Margin.objects.filter(document__in=versions).order_by("id"):
+            closed = Margin(
+                date=day.date,
+                document_id=day.document_id,
+                section_id=paid.section_id,
+                contract_id=paid.contract_id,
+                position=0,
+                price=prices[paid.contract_id],
+                amount=Decimal(0),
+            )
+            rows.setdefault((paid.section_id, paid.contract_id), closed).amount -= paid.amount
+        return list(rows.values())
+
+    def _tell(self, day: Day, margins: list[Margin], reason: str) -> None:
+        firms = {each.pk: each.firm_id for each in self.sections.values()}
+        net = defaultdict[int, Decimal](Decimal)
+        for each in margins:
+            net[firms[each.section_id]] += each.amount
+        for firm in Firm.objects.filter(pk__in=net).select_related("organisation").order_by("pk"):
+            text = f"Ваша вариационная маржа изменилась на {money(net[firm.pk])} ₽. {reason}"
+            messages.tell(firm, f"Исправлены итоги торгов за {show_date(day.date)}", text)
