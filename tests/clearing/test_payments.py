@@ -5,10 +5,12 @@ from decimal import Decimal
 import pytest
 
 from clearing.rules import purposes
-from portal.banking.models import BankAccount, Payment, PaymentFile
+from portal.banking import search
+from portal.banking.models import BankAccount, Payment, PaymentFile, Payout
 from portal.formats import bank_exchange
 from portal.ledger.models import Account
 from portal.parties.models import Organisation
+from portal.web.search import Query
 from tests.support.accounts import codes
 from tests.support.clearing import CLEARING_ACCOUNT, PURPOSES, covers, statement, tag
 from tests.support.web import refused_by
@@ -164,6 +166,49 @@ def test_the_payers_own_statement_and_an_unbooked_order_credit_nothing(house):
     assert not Payment.objects.exists()
 
 
+def test_money_that_has_not_arrived_yet_waits_for_a_later_statement(house):
+    payment = house.payment(
+        "buyer", 100, f"Гарантийный взнос A001{CODE}", ДатаПоступило="03.03.2026"
+    )
+    content = statement([payment])
+    assert codes(house.staff.send(content)["warnings"]) == [("ДатаПоступило", "bank.future")]
+    assert house.balance("buyer", "A") == (0, 0)
+    house.go("03 00:00")
+    house.staff.send(content)
+    assert house.balance("buyer", "A") == (100, 100)
+
+
+def test_a_rejected_payout_returns_to_the_register_that_it_left(house):
+    for letter in "AK":
+        house.pay("buyer", letter, 1000)
+        order = tag("DebitOrder", Amount=700, Account=house.register("buyer", letter))
+        house.file("buyer", "П-02", order)
+    house.go("02 15:30")
+    house.do("bank/payouts", account=BankAccount.objects.get(bank_account=CLEARING_ACCOUNT).pk)
+    path = f"bank/payouts/{Payout.objects.earliest('id').pk}/cancel"
+    house.do(path, reason="Банк отклонил")
+    again = house.staff.browser.post(f"/staff/{path}/", {"reason": "Банк отклонил"})
+    assert refused_by(again) == ["bank.payout_ended"]
+    assert [house.balance("buyer", letter) for letter in "AK"] == [(1000, 1000), (300, 300)]
+    assert Payout.objects.get(is_cancelled=True).cancelled_by == house.staff.person
+
+
+def test_only_bank_staff_find_payments_and_payouts(house):
+    house.pay("customer", "A", 100, "Ошибочный платеж", Номер=4711)
+    house.do(f"clearing/payments/{Payment.objects.get().pk}", outcome="returned", ground="Не наш")
+    customer = house.account("customer")
+
+    def found(account, text):
+        finders = (search.payments, search.payouts)
+        return [hit for find in finders for hit in find(account.actor, Query(text))]
+
+    payment, payout = found(house.staff, "зерновой фонд")
+    assert found(house.staff, customer.organisation.inn) == [payment, payout]
+    assert (found(house.staff, "№ 4711"), found(customer, "4711")) == ([payment], [])
+    assert "Ошибочный платеж" in house.staff.page(payment.url)
+    assert "Возврат средств" in house.staff.page(payout.url)
+
+
 def test_a_damaged_statement_is_refused_whole(house):
     good = house.payment("buyer", 100, f"Гарантийный взнос A001{CODE}")
     content = statement([good, good | {"Сумма": "сто"}])
@@ -220,6 +265,8 @@ def test_staff_return_a_strangers_money_and_explain_a_fee(house):
     house.do(f"clearing/payments/{incoming.pk}", outcome="returned", ground="Не наш")
     house.do(f"clearing/payments/{outgoing.pk}", ground="Комиссия банка")
     (payout,) = house.payouts("customer")
+    kept = house.staff.browser.post(f"/staff/bank/payouts/{payout.pk}/cancel/", {"reason": "-"})
+    assert refused_by(kept) == ["bank.no_balance"]
     assert (payout.amount, payout.bank_account) == (100, "40702810900000000777")
     assert payout.progress == "Не хватает реквизитов"
     house.do(

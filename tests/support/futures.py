@@ -1,17 +1,26 @@
 """A futures market inside the test's own process. Its contract's last day is Friday 27.03.2026."""
 
+from datetime import datetime
 from decimal import Decimal
 from itertools import count
 
+from portal.documents.models import Outgoing
 from portal.ledger import reading
+from portal.ledger.models import Account as Balance
+from portal.workdays import clock, jobs
+from portal.workdays.models import Job
 from tests.support import clearing
 from tests.support.accounts import Account
 from tests.support.auctions import move_to
-from wheatfutures import demo
+from wheatfutures import demo, reminders
 from wheatfutures.models import Elevator, Sale
 from wheatfutures.services import funds
 
 CODE, LAST_DAY = "W3EXU-3.26", "2026-03-27"
+EVE = datetime.fromisoformat("2026-03-26T10:00+03:00")
+EVENING = "18:01"
+# What `outcome` gives while all the money is blocked.
+HELD = ("", 0, 0, 0)
 MARGIN, VALUE = 780_000, 8_580_000
 # The working days after the last one, from 1.
 DAYS = [None, "03-30", "03-31", *(f"04-{day:02}" for day in range(1, 28) if day % 7 not in (4, 5))]
@@ -25,6 +34,24 @@ def document(kind, **fields):
 def listing(**changes):
     terms = {"settlement_price": "15000", "price_limit": "1500", "margin": "97500"}
     return document("listing", **{"contract": CODE, "first_day": "2026-03-03"} | terms | changes)
+
+
+def skip_to(moment):
+    """No job runs for the days in between, and afterwards only the futures' own."""
+    Job.objects.all().delete()
+    clock.set_sandbox_time(moment)
+    jobs.start_daily_jobs()
+    Job.objects.exclude(name__startswith="futures.").delete()
+
+
+def last_notice(account):
+    own = Outgoing.objects.filter(kind="ExchangeNotice", recipient=account.organisation)
+    return account.page(f"/inbox/{own.latest('id').pk}/")
+
+
+def due(account):
+    """The futures' reminders: each one's text, and its deadline in Moscow time."""
+    return {each.text: str(each.due or "")[5:16] for each in reminders.for_actor(account.actor)}
 
 
 def on_day(number, time="12:00"):
@@ -88,8 +115,11 @@ class Market:
             self.deposit(each, (MARGIN + VALUE * paid) * size // 8)
             self.file(each, self.readiness("buyer", size))
         on_day(2)
-        self.sales = list(Sale.objects.order_by("id"))
         return self
+
+    @property
+    def sales(self):
+        return list(Sale.objects.order_by("id"))
 
     def notice(self, account, type, *cells, sales=None):
         code = account.organisation.code
@@ -101,6 +131,13 @@ class Market:
         return [
             self.file(each, self.notice(each, type, *cells)) for each in (self.seller, self.buyer)
         ]
+
+    def retraction(self, account):
+        code = account.organisation.code
+        rows = [{"section": code, "sale": self.sales[0].number}]
+        return document(
+            "retraction", date="2026-03-31", number=next(_numbers), firm=code, rows=rows
+        )
 
     def decision(self, type, effective, **more):
         return document(
@@ -115,6 +152,6 @@ class Market:
         (trial,) = reading.trial_balance("futures")
         assert trial["difference"] == 0
         standings = [self.standing(each) for each in (self.seller, self.buyer)]
-        centre = funds.Account.objects.filter(book="futures", holder="centre").first()
+        centre = Balance.objects.filter(book="futures", holder="centre").first()
         left = (each.free - each.debt for each in standings)
         return Sale.objects.earliest("id").outcome, *left, centre.total if centre else Decimal(0)

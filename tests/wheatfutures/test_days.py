@@ -7,13 +7,24 @@ from django.db.models import Sum
 from portal.banking.models import Payment, Payout
 from portal.ledger.models import Account
 from portal.mail.models import Letter
+from portal.workdays.models import Job
 from tests.support import sheets
-from tests.support.accounts import codes, text_of
+from tests.support.accounts import NOW, codes, text_of
 from tests.support.auctions import move_to
-from tests.support.futures import CODE, LAST_DAY, MARGIN, document, listing
+from tests.support.futures import (
+    CODE,
+    LAST_DAY,
+    MARGIN,
+    document,
+    due,
+    last_notice,
+    listing,
+    on_day,
+    skip_to,
+)
 from tests.support.web import fill, refused_by, send_draft
-from wheatfutures import demo
-from wheatfutures.models import Contract, Margin, Position
+from wheatfutures import audit, demo
+from wheatfutures.models import Contract, Margin, Position, Trade
 
 
 @pytest.fixture
@@ -51,7 +62,11 @@ def test_listing(market, staff, buyer):
     assert (
         buyer.api.get(f"/api/v1/futures/contracts/{CODE}/").json()["last_trading_day"] == LAST_DAY
     )
-    move_to("25T10:00")
+    skip_to(NOW.replace(day=25))
+    assert due(staff) == {
+        "Загрузить итоги торгов фьючерсами за 03.03.2026": "03-03",
+        "Объявить торги контрактом W3EXU-3.27": "03-30",
+    }
     assert "W3EXU-3.27 с 30.03.2026" in staff.page("/staff/futures/")
     market.file(staff, listing(contract="W3EXU-3.27", first_day="2026-03-30"))
     market.file(
@@ -85,7 +100,7 @@ def test_what_a_firm_cannot_pay_is_its_debt(listed, buyer, seller, staff):
     assert (standing.total, standing.debt, standing.shortfall) == (0, 10_800, 810_800)
     assert listed.standing(buyer).margin_blocked == 20_800
     assert "не хватает 810 800,00" in seller.page("/")
-    assert "с нехваткой средств: 2" in staff.page("/")
+    assert staff.page("/").count("на фьючерсном счете не хватает") == 2
     assert Letter.objects.filter(subject__contains="Пополните").count() == 2
     listed.deposit(seller, 900_000)
     assert seller.api.get("/api/v1/futures/account/").json()["free"] == "89200.00"
@@ -218,7 +233,27 @@ def test_a_strangers_payment_waits_for_staff(market, buyer, staff):
     staff.browser.post(first, credit)
     assert refused_by(staff.browser.post(first, credit)) == ["futures.payment.decided"]
     staff.browser.post(second, {"state": "returned", "note": "Чужой"})
-    assert (market.standing(buyer).free, Payout.objects.get().amount) == (100, 200)
+    payout = Payout.objects.get()
+    assert (market.standing(buyer).free, payout.amount) == (100, 200)
+    cancelled = staff.browser.post(f"/staff/bank/payouts/{payout.pk}/cancel/", {"reason": "Отказ"})
+    assert refused_by(cancelled) == ["bank.no_balance"]
+
+
+def test_a_rejected_withdrawal_returns_to_the_account_and_covers_its_margin(listed, buyer, seller):
+    listed.deposit(buyer, 1_000_000)
+    listed.file(buyer, document("withdrawal", number="1", amount="1000000"))
+    listed.load("2026-03-03", 15000, listed.trade(buyer, seller))
+    path = f"/staff/bank/payouts/{Payout.objects.get().pk}/cancel/"
+    listed.staff.browser.post(path, {"reason": "Счет закрыт"})
+    assert refused_by(listed.staff.browser.post(path, {"reason": "-"})) == ["bank.payout_ended"]
+    standing = listed.standing(buyer)
+    assert (standing.total, standing.margin_blocked) == (1_000_000, MARGIN)
+    assert "возвращено 1 000 000,00 ₽. Счет закрыт" in last_notice(buyer)
+
+
+def test_a_transfer_between_the_exchanges_own_accounts_needs_no_decision(market, staff):
+    market.statement(staff.organisation.inn, 100)
+    assert Payment.objects.get().state == "dismissed"
 
 
 def test_a_decision_moves_the_last_day_after_a_days_notice(listed, staff, buyer, seller, client):
@@ -229,6 +264,7 @@ def test_a_decision_moves_the_last_day_after_a_days_notice(listed, staff, buyer,
         ("day", "futures.decision.day")
     ]
     listed.file(staff, listed.decision("last_day", "2026-03-04", day="2026-03-04"))
+    assert due(buyer) == {f"{CODE}: вступает в силу особое решение биржи": "03-04"}
     assert "В силе с 04.03.2026" in text_of(client.get("/futures/contracts/"))
     listed.load("2026-03-03", 15000, listed.trade(buyer, seller))
     listed.load("2026-03-04", 15000)
@@ -250,3 +286,69 @@ def test_a_listing_with_a_wrong_year_can_be_replaced(market, staff):
     market.file(staff, listing(first_day="2025-04-03"))
     market.file(staff, listing())
     assert str(Contract.objects.get().first_day) == "2026-03-03"
+
+
+def correction(day):
+    return document("correction", **day["fields"], reason="Опечатка")
+
+
+def test_a_corrected_day_ends_as_if_it_had_been_right(listed, staff, buyer, seller, buyer2):
+    listed.load("2026-03-03", 15040, listed.trade(buyer, seller))
+    wrong = listed.trade(buyer2, seller, 3, 16000)
+    listed.load("2026-03-04", 16500, wrong, margin=200_000)
+    assert staff.refusal(correction(listed.day("2026-03-03", 15000))) == [
+        ("date", "futures.correction.day")
+    ]
+    assert staff.refusal(correction(listed.day("2026-03-04", 17000))) == [
+        ("settlement_price", "futures.price.limit")
+    ]
+    listed.file(staff, correction(listed.day("2026-03-04", 15100, wrong | {"quantity": 1})))
+    right = correction(listed.day("2026-03-04", 14990, wrong | {"buyer": buyer.organisation.code}))
+    assert staff.send(right, dry_run=1)["errors"] == []
+    listed.file(staff, right)
+    assert codes(listed.file(staff, right)["warnings"]) == [(None, "futures.day.same")]
+
+    assert margin(buyer, "2026-03-04") == [(11, f"{-26_000 - 1010 * 65 * 3}.00")]
+    assert margin(buyer2, "2026-03-04") == [(0, "0.00")]
+    gone, kept = listed.standing(buyer2), listed.standing(seller)
+    assert (gone.total, gone.shortfall) == (0, 0)
+    assert (kept.total - kept.debt, kept.margin_needed) == (5_200 + 1010 * 65 * 3, 11 * 97_500)
+    assert "изменилась на 58 500,00 ₽. Опечатка" in last_notice(buyer2)
+    assert not Trade.objects.visible_to(buyer2.actor).exists()
+    assert list(audit._positions()) == []
+    listed.load("2026-03-05", 15000)
+    assert margin(buyer, "2026-03-05") == [(11, "7150.00")]
+
+
+def test_a_day_is_corrected_by_a_form_or_a_table(listed, staff, buyer, seller):
+    trade = listed.trade(buyer, seller)
+    listed.load("2026-03-03", 15400, trade)
+    changes = {"prices.0.settlement_price": "15 040", "reason": "Опечатка"}
+    send_draft(staff, fill(staff, "/new/futures.correction/", changes))
+    assert margin(buyer, "2026-03-03") == [(8, "20800.00")]
+    row = {"date": "03.03.2026", **trade, "settlement_price": 15010, "reason": "Снова"}
+    listed.file(staff, sheets.text_table(sheets.lines([row])))
+    assert margin(buyer, "2026-03-03") == [(8, "5200.00")]
+
+
+def test_a_day_is_final_once_its_price_is_changed_by_a_decision(listed, staff, buyer, seller):
+    listed.load("2026-03-03", 15040, listed.trade(buyer, seller))
+    listed.file(staff, listed.decision("reprice", "2026-03-04", settlement_price=15100))
+    move_to("04T00:00")
+    assert staff.refusal(correction(listed.day("2026-03-03", 15000))) == [
+        ("date", "futures.correction.final")
+    ]
+
+
+def test_the_last_day_is_corrected_until_pairing(ending, staff, buyer, seller):
+    ending.expire(trade := ending.trade(buyer, seller))
+    ending.file(staff, correction(ending.day(LAST_DAY, 15100, trade)))
+    assert Contract.objects.values_list("state", "price").get() == ("expired", 15100)
+    on_day(1)
+    assert staff.refusal(correction(ending.day(LAST_DAY, 15200, trade))) == [
+        ("date", "futures.correction.final")
+    ]
+
+
+def test_a_day_with_no_delivery_has_one_job(listed):
+    assert set(Job.objects.values_list("name", flat=True)) == {"futures.midnight"}
