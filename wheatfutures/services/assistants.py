@@ -110,8 +110,9 @@ def _last_day_as_loaded() -> Values:
     last = Day.objects.order_by("date", "version").last()
     if last is None:
         return {}
-    values = DAY.read(last.document.content, last.date).values
-    return values if len(values[TRADES.name]) <= _MOST_ROWS_IN_A_FORM else {"date": last.date}
+    content = last.document.content
+    is_short = len(content.items.get(TRADES.name, ())) <= _MOST_ROWS_IN_A_FORM
+    return DAY.read(content, last.date).values if is_short else {"date": last.date}
 
 
 def next_day_to_load() -> date | None:
