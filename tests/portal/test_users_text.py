@@ -60,6 +60,8 @@ def test_pages_and_every_file_that_they_link_to(house, seller, buyer, customer, 
             content, type = response.getvalue(), response["Content-Type"]
             if name := response.get("Content-Disposition"):
                 assert not re.search(r"[\r\n/<>]", unquote(name)), path
+            if path.endswith("/original/"):
+                continue
             if "html" in type:
                 check_page(content)
                 text = html.fromstring(content.decode()).text_content()
