@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
+from itertools import chain
 
 from django.db.models import Q
 
@@ -21,6 +22,7 @@ from clearing.models import (
     StepTaken,
 )
 from clearing.reports import movements, obligations
+from clearing.reports.dispatch import Report
 from clearing.reports.notices import notify
 from clearing.rules.timetable import Step
 from clearing.services.run import Run
@@ -47,10 +49,12 @@ def issue(run: Run, contracts: Sequence[Contract]) -> None:
         day.penalties(),
         day.clients(),
     )
-    for part in parts:
-        for recipient, form, values in part:
-            if recipient in members:
-                _report(run, members[recipient].organisation, form, run.day, values)
+    built = (
+        _report(members[recipient].organisation, form, run.day, values)
+        for recipient, form, values in chain(*parts)
+        if recipient in members
+    )
+    run.dispatch.reports(run.day, built)
     _announce_gas_terms(run)
     if run.days.shift(run.day, 1).month != run.day.month:
         _bill(run)
@@ -64,11 +68,14 @@ def issue_day_ahead(run: Run, day: date) -> None:
         .order_by("trn")
     )
     parties = Organisation.objects.in_bulk()
-    for id, roles in obligations.by_party(admitted).items():
-        _report(run, parties[id], reports.DAY_AHEAD, day, obligations.summary(run, roles, parties))
+    built = (
+        _report(parties[id], reports.DAY_AHEAD, day, obligations.summary(run, roles, parties))
+        for id, roles in obligations.by_party(admitted).items()
+    )
+    run.dispatch.reports(day, built)
 
 
-def _report(run: Run, to: Organisation, form: Form, day: date, values: Values) -> None:
+def _report(to: Organisation, form: Form, day: date, values: Values) -> Report:
     law = to.unique_code or to.code
     head = {
         "Code_law": law,
@@ -78,7 +85,7 @@ def _report(run: Run, to: Organisation, form: Form, day: date, values: Values) -
         "pidentificator": to.code,
         "pname": to.name,
     }
-    run.dispatch.report(to, form, day, {"date": day, "participant": {**head, **values}})
+    return to, form, {"date": day, "participant": {**head, **values}}
 
 
 class _Day:

@@ -3,7 +3,7 @@
 import hashlib
 import zipfile
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cached_property
 from io import BytesIO
@@ -14,6 +14,7 @@ from clearing import REGULATION
 from clearing.documents import notices, reports
 from clearing.documents.outgoing import Form
 from clearing.models import Member
+from portal.books import bulk
 from portal.crypto import cms, keyring
 from portal.crypto.certificates import Identity
 from portal.documents import copies, issuing
@@ -27,41 +28,52 @@ FORMS = {each.code: each for each in (*reports.ALL, *notices.ALL)}
 _IN_LATIN = str.maketrans("ОГКа", "OGKa")
 _MOST_FILES_LOOSE = 24
 
+# The addressee, the form and its values.
+Report = tuple[Organisation, Form, Values]
+
 
 class Dispatch:
     def __init__(self) -> None:
-        self._issued: dict[int, list[Outgoing]] = defaultdict(list)
+        self._issued: dict[int | None, list[Outgoing]] = defaultdict(list)
 
     @cached_property
     def _signer(self) -> Identity:
         return keyring.signer()
 
     def report(self, to: Organisation, form: Form, day: date, values: Values) -> Outgoing:
-        """One of its kind a day: another supersedes it."""
-        filename = f"{form.code.translate(_IN_LATIN)}_{to.code}_{day}.xml"
-        same = Outgoing.objects.filter(date=day, kind=form.code, principal=to, superseded_at=None)
-        same.update(superseded_at=clock.now())
-        return self._issue(to, form.code, day, filename, issuing.new_number(), form.write(values))
+        return self.reports(day, [(to, form, values)])[0]
+
+    def reports(self, day: date, built: Iterable[Report]) -> list[Outgoing]:
+        """An addressee has one of each kind a day: another supersedes it."""
+        fresh = [
+            self._signed(
+                to, form.code, day, _filename(form, to, day), issuing.new_number(), form.write(own)
+            )
+            for to, form, own in built
+        ]
+        self._issue(day, fresh, superseding=True)
+        return fresh
 
     def numbered(self, to: Organisation, form: Form, values: Callable[[str], Values]) -> Outgoing:
         """`values` is given its outgoing number."""
         today = clock.today()
         number = f"{today:%y%m%d}-{Outgoing.objects.filter(date=today, kind=form.code).count() + 1}"
-        filename = f"{form.code.translate(_IN_LATIN)}_{to.code}_{number}.xml"
-        return self._issue(to, form.code, today, filename, number, form.write(values(number)))
+        content = form.write(values(number))
+        fresh = self._signed(to, form.code, today, _filename(form, to, number), number, content)
+        self._issue(today, [fresh])
+        return fresh
 
     def again(self, to: Organisation, earlier: Outgoing) -> Outgoing:
         """The same bytes under a new signature."""
-        content = bytes(earlier.content)
-        return self._issue(
-            to, earlier.kind, earlier.date, earlier.filename, issuing.new_number(), content
-        )
+        number, content = issuing.new_number(), bytes(earlier.content)
+        fresh = self._signed(to, earlier.kind, earlier.date, earlier.filename, number, content)
+        self._issue(earlier.date, [fresh])
+        return fresh
 
-    def _issue(
+    def _signed(
         self, to: Organisation, kind: str, day: date, filename: str, number: str, content: bytes
     ) -> Outgoing:
-        same = Outgoing.objects.filter(date=day, kind=kind, principal=to, filename=filename)
-        outgoing = Outgoing.objects.create(
+        return Outgoing(
             recipient=to,
             principal=to,
             regulation=REGULATION,
@@ -72,12 +84,25 @@ class Dispatch:
             filename=filename,
             content=content,
             signature=cms.sign(content, self._signer, detached=True),
-            version=same.aggregate(last=Max("version", default=0))["last"] + 1,
             fingerprint=hashlib.sha256(content).hexdigest(),
         )
-        if FORMS[kind].is_mailed:
-            self._issued[to.pk].append(outgoing)
-        return outgoing
+
+    def _issue(self, day: date, fresh: list[Outgoing], *, superseding: bool = False) -> None:
+        """A file's name holds its kind and its addressee, so versions are counted by name."""
+        namesakes = Outgoing.objects.filter(
+            date=day,
+            kind__in={each.kind for each in fresh},
+            principal__in={each.principal_id for each in fresh},
+            filename__in=[each.filename for each in fresh],
+        )
+        versions = dict(namesakes.values_list("filename").annotate(Max("version")))
+        if versions and superseding:
+            namesakes.filter(superseded_at=None).update(superseded_at=clock.now())
+        for each in fresh:
+            each.version = versions.get(each.filename, 0) + 1
+            if FORMS[each.kind].is_mailed:
+                self._issued[each.principal_id].append(each)
+        bulk.insert(fresh)
 
     def mail(self) -> None:
         """One letter for each addressee."""
@@ -89,6 +114,10 @@ class Dispatch:
             outbox.write(
                 member.email, subject, "mail/clearing.txt", {"issued": own[:100]}, _files(own)
             )
+
+
+def _filename(form: Form, to: Organisation, mark: date | str) -> str:
+    return f"{form.code.translate(_IN_LATIN)}_{to.code}_{mark}.xml"
 
 
 def _files(issued: list[Outgoing]) -> dict[str, bytes]:

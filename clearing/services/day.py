@@ -41,8 +41,8 @@ _PASSES: dict[Trigger, Callable[[Contract], int | None]] = {
 
 def begin() -> Run:
     """For a caller in a transaction, who ends with `finish`."""
-    catch_up()
-    return Run()
+    days = Days()
+    return Run(catch_up(days), days=days)
 
 
 def finish(run: Run) -> None:
@@ -60,16 +60,21 @@ def running(cause: str = "") -> Iterator[Run]:
         finish(run)
 
 
-def catch_up() -> None:
-    """Takes each missed step in order, at its own time, and wakes the scheduler for the next."""
+def catch_up(days: Days | None = None) -> Moment:
+    """Takes each missed step in order, at its own time. Schedules the next, and returns it."""
     locks.hold(locks.CLEARING)
-    days, now = Days(), clock.now()
-    while (moment := days.next_step()).at <= now:
-        _take(moment)
+    days, now = days or Days(), clock.now()
+    moment = days.next_step()
+    while moment.at <= now:
+        _take(days, moment)
+        moment = days.step_after(moment.day, moment.step)
     jobs.schedule(_JOB, moment.at.isoformat(), moment.at)
+    return moment
 
 
-jobs.handler(_JOB)(lambda key: catch_up())
+@jobs.handler(_JOB)
+def _wake(key: str) -> None:
+    catch_up()
 
 
 @jobs.daily("clearing.day", hour=0)
@@ -83,25 +88,39 @@ class _Stumbled(Exception):
         self.subject = subject
 
 
-def _take(moment: Moment) -> None:
+def _take(days: Days, moment: Moment) -> None:
+    if moment.step is Step.CLOSE or _has_work(moment.day):
+        _work(days, moment)
+    StepTaken.objects.create(
+        day=moment.day, step=moment.step, at=moment.at, last_entry=reading.last_entry_id()
+    )
+
+
+def _has_work(day: date) -> bool:
+    due = Order.objects.waiting().filter(due_on__lte=day)
+    return Contract.objects.open().exists() or due.exists()
+
+
+def _work(days: Days, moment: Moment) -> None:
     """An order or a contract that crashes is left out of this step, and holds up no other."""
     left_out: set[Order | Contract] = set()
     while True:
         try:
             with transaction.atomic(), clock.held_at(moment.at):
-                _Step(moment, left_out).take()
+                _Step(Run(moment, days=days), left_out).take()
         except _Stumbled as stumbled:
             log.exception("%r is left out of the step %s", stumbled.subject, moment)
             left_out.add(stumbled.subject)
         else:
-            orders = [each.pk for each in left_out if isinstance(each, Order)]
-            Order.objects.filter(pk__in=orders).update(note=_STUMBLED, needs_staff=True)
-            return
+            break
+    if orders := [each.pk for each in left_out if isinstance(each, Order)]:
+        Order.objects.filter(pk__in=orders).update(note=_STUMBLED, needs_staff=True)
 
 
 class _Step:
-    def __init__(self, moment: Moment, left_out: set[Order | Contract]) -> None:
-        self.run, self.step, self.left_out = Run(moment), moment.step, left_out
+    def __init__(self, run: Run, left_out: set[Order | Contract]) -> None:
+        self.run, self.step, self.left_out = run, run.moment.step, left_out
+        self.orders = self._due_orders()
 
     @contextmanager
     def _guarded(self, subject: Order | Contract) -> Iterator[None]:
@@ -130,21 +149,24 @@ class _Step:
         if step is Step.CLOSE:
             daily.issue(run, contracts)
         finish(run)
-        StepTaken.objects.create(
-            day=run.day, step=step, at=run.now, last_entry=reading.last_entry_id()
-        )
 
-    def _try_orders(self, *, with_funds: bool, lapsing: bool = False) -> None:
-        """Orders of 6.5 get one try a day. The others are tried until none of them moves."""
-        run = self.run
-        recalled = self._recalls_in_queue()
-        orders = [
+    def _due_orders(self) -> list[Order]:
+        due = self.run.orders.waiting(due_on__lte=self.run.day)
+        recalled = self._recalls_in_queue() if due else set()
+        return [
             each
-            for each in run.orders.waiting(due_on__lte=run.day)
+            for each in due
             if each not in self.left_out
             and (each.document.sender_id, each.document.number) not in recalled
         ]
-        trying = [each for each in orders if with_funds or not PROCEDURES[each.kind].at_cut_off]
+
+    def _try_orders(self, *, with_funds: bool, lapsing: bool = False) -> None:
+        """Orders of 6.5 get one try a day. The others are tried until none of them moves."""
+        trying = [
+            each
+            for each in self.orders
+            if each.is_waiting and (with_funds or not PROCEDURES[each.kind].at_cut_off)
+        ]
         while trying:
             self._try(trying, lapsing=False)
             if all(each.is_waiting for each in trying):

@@ -47,9 +47,12 @@ class Days:
         last = StepTaken.objects.order_by("id").last()
         if last is None:
             return self.moment(self._working_from(clock.today()), _STEPS[0])
-        if last.step == _STEPS[-1]:
-            return self.moment(self.shift(last.day, 1), _STEPS[0])
-        return self.moment(last.day, _STEPS[_STEPS.index(Step(last.step)) + 1])
+        return self.step_after(last.day, Step(last.step))
+
+    def step_after(self, day: date, step: Step) -> Moment:
+        if step is _STEPS[-1]:
+            return self.moment(self.shift(day, 1), _STEPS[0])
+        return self.moment(day, _STEPS[_STEPS.index(step) + 1])
 
     def due_day(self, received_at: datetime) -> date:
         """The day on which a document is executed (6.1)."""

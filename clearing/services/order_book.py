@@ -104,5 +104,6 @@ class OrderBook:
 
     def save(self) -> None:
         concluded, self._concluded = self._concluded, []
-        issuing.answer([(each, receipt(each)) for each in concluded])
-        issuing.conclude(concluded)
+        if concluded:
+            issuing.answer([(each, receipt(each)) for each in concluded])
+            issuing.conclude(concluded)

@@ -36,8 +36,10 @@ HOUSE = {
 class Run:
     """Unless it is `dry`, and so only reads, its maker holds the clearing lock."""
 
-    def __init__(self, moment: Moment | None = None, *, dry: bool = False) -> None:
-        self.now, self.days = clock.now(), Days()
+    def __init__(
+        self, moment: Moment | None = None, *, dry: bool = False, days: Days | None = None
+    ) -> None:
+        self.now, self.days = clock.now(), days or Days()
         self.today = self.now.date()
         # The step that is being taken or, between steps, the next one.
         self.moment = moment or self.days.next_step()
