@@ -62,7 +62,7 @@ class Procedure(ABC):
     by_rows = False
     # Tried at the day's cut-off alone (6.5). Any other order is tried at every step.
     at_cut_off = False
-    # Executed or refused on receipt.
+    # Executed or refused on receipt, unless staff must confirm it.
     at_once = False
     # The fields that name registers, with the roles that each may have.
     registers: Mapping[str, Collection[Role]] = {}

@@ -1,6 +1,7 @@
 """From the notice that confirms a delivery to the report that ends it."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 
 from clearing import powers
@@ -123,6 +124,15 @@ class Completion(ContractProcedure):
 
     def confirmation(self, order: Order) -> Problem | None:
         return ONE_SIDED("OneSided") if order.values.get("OneSided") else None
+
+    def last_day(self, run: Run, order: Order) -> date | None:
+        """For staff's check. A report that comes later than that still gets its own day."""
+        if not self.confirmation(order):
+            return None
+        return max(self.dossier(run, order).seller_default, order.due_on)
+
+    def may_lapse(self, run: Run, order: Order) -> bool:
+        return not order.confirmed_by_id
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         contract = self.dossier(run, order).contract

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from clearing import powers
+from clearing import REGULATION, powers
 from clearing.documents import orders
-from clearing.models import Order
+from clearing.models import Member, Order
 from clearing.procedures.base import Procedure, filed_on, lack, memo, register_in
 from clearing.procedures.money import SAME_REGISTER
 from clearing.rules.registers import GUARANTEES, ROUBLES, Role
@@ -16,7 +16,9 @@ from clearing.services.run import Run
 from portal.formats.declaration import REQUIRED
 from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.spelling import latin
+from portal.ledger.models import Entry
 from portal.ledger.posting import Purse, move
+from portal.mail import outbox
 from portal.market.models import Instrument
 
 UNKNOWN_GOODS = Rule(
@@ -41,6 +43,22 @@ def _catalogued(typed: str) -> str | None:
 
 def _asset(typed: str) -> str:
     return _catalogued(typed) or typed
+
+
+def _tell_controllers(run: Run, order: Order, purse: Purse, amount: Decimal) -> None:
+    """One that lodged goods may not let them go until it hears of their removal (form К-01)."""
+    # The goods may have been lodged in this very step.
+    run.ledger.save()
+    lodgings = Entry.objects.filter(
+        account__book=REGULATION,
+        account__organisation=purse.organisation_id,
+        account__asset=purse.asset,
+        posting__document__kind=orders.GOODS_LODGING.code,
+    )
+    controllers = Member.objects.filter(pk__in=lodgings.values("posting__document__principal"))
+    context = {"seller": order.organisation, "purse": purse, "amount": amount}
+    for each in controllers.exclude(email=""):
+        outbox.write(each.email, "Товар снят с торгов", "mail/clearing_removal.txt", context)
 
 
 class Lodging(Procedure):
@@ -110,6 +128,7 @@ class Removal(Procedure):
                 f"Товар снят с торгов, {memo(order)}",
                 move(purse, run.house("warehouses", purse.asset), total),
             )
+            _tell_controllers(run, order, purse, total)
 
 
 class Transfer(Procedure):

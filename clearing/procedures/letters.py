@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 
 from clearing import REGULATION
-from clearing.documents import notices, orders
+from clearing.documents import contracts, notices, orders
 from clearing.models import Demand, Order
 from clearing.procedures.base import Procedure, filed_on, register_in
 from clearing.reports.dispatch import FORMS
@@ -21,6 +21,12 @@ NOTHING_TO_RECALL = Rule(
     "clearing.nothing_to_recall",
     "Документа № {found}, который ждет исполнения, у вас нет.",
     "п. 2.10",
+)
+NO_BANKS_MARK = Rule(
+    "clearing.recall_mark_awaited",
+    "Чтобы отозвать П-11, нужна отметка указанного в нем банка. Ее проверяет клиринговая "
+    "организация; до тех пор поручение действует.",
+    "Приложение 1, форма П-11",
 )
 NO_PAYMENT = Rule(
     "clearing.no_payment",
@@ -51,6 +57,7 @@ _LONGEST_PERIOD = 366
 class Recall(Procedure):
     format = orders.RECALL
     at_once = True
+    evidence = "Чтобы отозвать П-11, приложите отметку указанного в нем банка."
 
     def _targets(self, run: Run, order: Order) -> list[Order]:
         """Of a document that is partly executed, the rows that still wait."""
@@ -68,6 +75,15 @@ class Recall(Procedure):
     def check(self, run: Run, order: Order) -> Iterator[Problem]:
         if not self._targets(run, order):
             yield NOTHING_TO_RECALL("DocumentRef", found=quoted(order.values["DocumentRef"]))
+
+    def confirmation(self, order: Order) -> Problem | None:
+        payee_orders = Order.objects.waiting().filter(
+            kind=contracts.PAYEE.code,
+            organisation=order.organisation_id,
+            document__sender=order.document.sender_id,
+            dumped__Ref=order.values["DocumentRef"],
+        )
+        return NO_BANKS_MARK("DocumentRef") if payee_orders.exists() else None
 
     def execute(self, run: Run, order: Order) -> None:
         for each in self._targets(run, order):

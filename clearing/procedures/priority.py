@@ -95,23 +95,20 @@ class PaidPriority(Procedure):
             yield from (each.in_row(self._LIST, index) for each in problems if each)
 
     def _payment(self, order: Order) -> Payment | None:
+        """The one that the request names, if it cites this request or leaves the number blank."""
         values = order.values
-        held = Payment.objects.filter(
-            state=Payment.State.HELD, account__book=REGULATION, party=order.organisation_id
+        named = Payment.objects.filter(
+            state=Payment.State.HELD,
+            account__book=REGULATION,
+            party=order.organisation_id,
+            number=values["OrderNo"].lstrip("0"),
+            date=values["OrderDate"],
+            amount=values["Amount"],
         )
-        for each in held.filter(amount=values["Amount"]).order_by("id"):
+        for each in named.order_by("id"):
             purpose = purposes.read(each.purpose)
-            is_named = (each.number, each.date) == (
-                values["OrderNo"].lstrip("0"),
-                values["OrderDate"],
-            )
-            is_ours = (purpose.kind is purposes.Kind.TRANSPORT) == (
-                self.purpose is purposes.Kind.TRANSPORT
-            )
-            if is_ours and (
-                fold(purpose.request or "") == fold(order.document.number)
-                or (is_named and not purpose.request)
-            ):
+            is_cited = fold(purpose.request or "") in ("", fold(order.document.number))
+            if is_cited and purpose.kind is self.purpose:
                 return each
         return None
 

@@ -116,7 +116,7 @@ class Payee(ContractProcedure):
     """Executed by the next payment, in `proceeds`, or here for one not yet sent to the bank."""
 
     format = contracts.PAYEE
-    evidence = "Чтобы изменить исполненное поручение, приложите согласие банка, указанного в нем."
+    evidence = "Чтобы изменить принятое поручение, приложите согласие банка, указанного в нем."
     for_gas = True
 
     def is_current(self, contract: Contract) -> bool:
@@ -126,8 +126,11 @@ class Payee(ContractProcedure):
         return it.contract.is_funded
 
     def confirmation(self, order: Order) -> Problem | None:
-        has_payee = Contract.objects.filter(trn=order.trn or 0, payee__isnull=False).exists()
-        return NO_BANKS_MARK("BankAccount") if has_payee else None
+        trn = order.values["trn"]
+        waiting = Order.objects.waiting().filter(kind=order.kind, trn=trn)
+        earlier = waiting.filter(pk__lt=order.pk) if order.pk else waiting
+        executed = Contract.objects.filter(trn=trn, payee__isnull=False)
+        return NO_BANKS_MARK("BankAccount") if earlier.exists() or executed.exists() else None
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         trn = order.values["trn"]

@@ -6,7 +6,7 @@ from datetime import date
 from clearing.documents import contracts
 from clearing.documents.contracts import BUYER, DATES, SELLER
 from clearing.models import Order
-from clearing.procedures.base import ContractProcedure, in_time, sides_of, undecided
+from clearing.procedures.base import PROCEDURES, ContractProcedure, in_time, sides_of, undecided
 from clearing.rules import limits
 from clearing.rules.limits import Dates
 from clearing.rules.machine import Trigger
@@ -49,6 +49,11 @@ def _move(it: Dossier, new: Dates, text: str) -> None:
     it.record(f"{text}: {', '.join(changes)}.")
     contract.control_from, contract.provide_by, contract.deliver_by, contract.settle_by = new
     it.settle(Trigger.NEW_DATES)
+    # The check of one-sided papers ends on the seller's default date (6.4), which has moved too.
+    reports = (contracts.COMPLETION.code, contracts.SHIPMENT.code)
+    for order in it.run.orders.waiting(trn=contract.trn, kind__in=reports):
+        order.last_day = PROCEDURES[order.kind].last_day(it.run, order)
+        order.save(update_fields=["last_day"])
 
 
 def _settling_follows(old: Dates, new: Dates) -> Dates:

@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
+from portal.formats.money import to_kopecks
 from portal.formats.spelling import fold
-from portal.market.figures import rounded
 
 _DEDICATED_POOL = tuple(map(fold, ("выдел", "dedic", "separ", "БГ", "BG")))
 # Without a term in the catalogue, gas that is delivered this soon after the trade is day-ahead.
@@ -12,15 +12,15 @@ DAY_AHEAD_WITHIN_DAYS = 4
 
 def value_of(price: Decimal | int, quantity: Decimal) -> Decimal:
     """Always of the whole quantity so far, so that the parts' roundings cannot add up."""
-    return rounded(price * quantity, 2)
+    return to_kopecks(price * quantity)
 
 
 def percent_of(value: Decimal, rate: Decimal) -> Decimal:
-    return rounded(value * rate / 100, 2)
+    return to_kopecks(value * rate / 100)
 
 
 def vat_in(value: Decimal, rate: int) -> Decimal:
-    return rounded(value * rate / (100 + rate), 2)
+    return to_kopecks(value * rate / (100 + rate))
 
 
 def bounds(quantity: Decimal, tolerance: Decimal) -> tuple[Decimal, Decimal]:

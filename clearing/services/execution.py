@@ -42,6 +42,8 @@ def split(run: Run, document: Document, sender: Organisation, values: Values) ->
             due_on=run.day if is_instant else procedure.due_day(run, document.received_at),
         )
         order.trn = procedure.trn(order)
+        if procedure.at_once and procedure.confirmation(order):
+            order.is_instant = False
         orders.append(order)
     return orders
 
