@@ -19,7 +19,7 @@ from portal.documents.kinds import Assistant, Kind
 from portal.documents.models import Document
 from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
-from portal.ledger.models import Account, Entry
+from portal.ledger.models import Account, Entry, Posting
 from portal.parties.actors import Actor
 from portal.web.tags import money
 from portal.workdays import clock
@@ -119,7 +119,8 @@ class ClearingAssistant(Assistant):
         found = list(Order.objects.filter(document=first).order_by("id")[:200])
         if not found:
             return ""
-        entries = Entry.objects.filter(posting__document=first)
+        postings = Posting.objects.filter(document=first).values_list("id", flat=True)
+        entries = Entry.objects.filter(posting__in=list(postings))
         if not actor.is_staff:
             entries = entries.filter(account__organisation=document.principal_id)
         context = {

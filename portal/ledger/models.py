@@ -78,7 +78,12 @@ class Entry(ChainedEntry):
     reservation = models.CharField(max_length=30, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["account", "id"], name="entry_by_account")]
+        indexes = [
+            models.Index(fields=["account", "id"], name="entry_by_account"),
+            models.Index(
+                fields=["reference"], condition=~Q(reference=""), name="entry_by_reference"
+            ),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["posting", "leg"], name="leg_once"),
             models.CheckConstraint(condition=Q(leg__gt=0, blocked__gte=0), name="entry_is_sound"),
@@ -111,6 +116,10 @@ class Reservation(models.Model):
     amount = _amount()
 
     class Meta:
+        # A released reservation stays, at zero.
+        indexes = [
+            models.Index(fields=["account"], condition=Q(amount__gt=0), name="reservation_in_force")
+        ]
         constraints = [
             models.UniqueConstraint(fields=["reference", "name", "account"], name="reserved_once"),
             models.CheckConstraint(condition=Q(amount__gte=0), name="reservation_not_negative"),

@@ -1,4 +1,4 @@
-"""Reading the ledger: a period's movements, and the trial balance."""
+"""Reading the ledger: a period's movements, the latest entries, and the trial balance."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -6,9 +6,20 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
+from django.db import connection
 from django.db.models import Max, OuterRef, Q, Subquery, Sum
 
 from portal.ledger.models import ZERO, Account, Entry
+
+# Asked for `account_id = … ORDER BY id`, PostgreSQL may walk the whole ledger by id. With the
+# account as a range, only the index of accounts gives the order, and the cost is that of the rows.
+_LATEST = """
+    SELECT latest.id FROM unnest(%(accounts)s::bigint[]) AS account, LATERAL (
+        SELECT id FROM ledger_entry
+        WHERE account_id >= account AND (account_id, id) <= (account, %(through)s)
+        ORDER BY account_id DESC, id DESC LIMIT %(count)s
+    ) AS latest ORDER BY latest.id DESC LIMIT %(count)s
+"""
 
 
 @dataclass(frozen=True)
@@ -31,6 +42,14 @@ def last_entry_id() -> int:
     return Entry.objects.aggregate(last=Max("id"))["last"] or 0
 
 
+def latest_ids(accounts: Iterable[Account], through: int, count: int) -> list[int]:
+    """Of these accounts' newest entries up to an id, however long their history is."""
+    ids = [each.pk for each in accounts]
+    with connection.cursor() as cursor:
+        cursor.execute(_LATEST, {"accounts": ids, "through": through, "count": count})
+        return [id for (id,) in cursor.fetchall()]
+
+
 def since(accounts: Iterable[Account], entry_id: int) -> list[Movements]:
     """For a caller who has stopped the book's writers."""
     accounts, entries = list(accounts), defaultdict(list)
@@ -41,7 +60,9 @@ def since(accounts: Iterable[Account], entry_id: int) -> list[Movements]:
 
 def trial_balance(book: str) -> Iterable[Mapping[str, Any]]:
     """For each asset: what is held, what came from outside, and their sum, which must be zero."""
-    last = Entry.objects.filter(account=OuterRef("pk")).order_by("-id").values("total")[:1]
+    # A range, for the same reason as in `_LATEST`.
+    own = Entry.objects.filter(account__gte=OuterRef("pk"), account__lte=OuterRef("pk"))
+    last = own.order_by("-account_id", "-id").values("total")[:1]
     return (
         Account.objects.filter(book=book)
         .values("asset")
