@@ -28,4 +28,6 @@ class OwnedQuerySet(models.QuerySet[Row]):
     owner: ClassVar[str] = "organisation"
 
     def visible_to(self, actor: Actor) -> Self:
-        return self if actor.is_staff else self.filter(**{f"{self.owner}__in": readable_by(actor)})
+        if actor.staffs(REGULATION):
+            return self
+        return self.filter(**{f"{self.owner}__in": readable_by(actor)})

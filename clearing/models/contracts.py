@@ -4,6 +4,7 @@ from typing import Self
 from django.db import models
 from django.db.models import Q
 
+from clearing import REGULATION
 from clearing.documents.contracts import BUYER, SELLER
 from clearing.documents.reports import OPERATIONS
 from clearing.models.base import money, quantity, readable_by
@@ -25,7 +26,7 @@ SIDES = [(BUYER, "Покупатель"), (SELLER, "Продавец"), (BOTH, "
 
 class ContractQuerySet(models.QuerySet["Contract"]):
     def visible_to(self, actor: Actor) -> Self:
-        if actor.is_staff:
+        if actor.staffs(REGULATION):
             return self
         ours = readable_by(actor)
         return self.filter(Q(buyer__in=ours) | Q(seller__in=ours) | Q(controller__in=ours))
@@ -114,7 +115,10 @@ class Contract(models.Model):
     objects = ContractQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["finished_on"], name="contract_by_end")]
+        indexes = [
+            models.Index(fields=["finished_on"], name="contract_by_end"),
+            models.Index(fields=["goods", "id"], name="contract_by_goods"),
+        ]
         triggers = [never_removed()]
 
     def __str__(self) -> str:

@@ -1,7 +1,7 @@
 """The timetable on the calendar: when each step falls, and which one comes next."""
 
 from datetime import date, datetime
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from clearing.models import StepTaken, Timetable
@@ -31,8 +31,12 @@ class Days:
         self.shift = cache(self.calendar.shift)
         self.hours = cache(self._hours)
 
+    @cached_property
+    def _changed(self) -> dict[date, Timetable]:
+        return Timetable.objects.in_bulk()
+
     def _hours(self, day: date) -> Hours:
-        changed = Timetable.objects.filter(date=day).first()
+        changed = self._changed.get(day)
         is_short = self.calendar.type_of(day) == DayType.SHORT
         return changed.hours if changed else Hours.usual(day, is_short=is_short)
 

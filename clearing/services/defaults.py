@@ -78,14 +78,10 @@ def penalty(it: Standing, side: str) -> Decimal:
         or getattr(contract, f"{other(side)}_waives")
     ):
         return ZERO
-    seller = it.run.member(contract.seller_id)
-    if (
-        side == SELLER
-        and contract.controller_id == contract.seller_id
-        and seller
-        and not seller.pays_penalty_as_controller
-    ):
-        return ZERO
+    if side == SELLER and contract.controller_id == contract.seller_id:
+        seller = it.run.member(contract.seller_id)
+        if seller and not seller.pays_penalty_as_controller:
+            return ZERO
     return figures.percent_of(
         figures.value_of(contract.price, shortfall(contract, side)), contract.penalty_rate
     )

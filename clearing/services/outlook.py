@@ -76,7 +76,7 @@ def deadlines(it: Standing) -> Iterator[Deadline]:
         yield deadline(
             SELLER,
             days.moment(contract.deliver_by, Step.CUT_OFF).at,
-            "завершить поставку и отчитаться о ней",
+            "завершить поставку" if contract.is_gas else "завершить поставку и отчитаться о ней",
         )
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import django_filters
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -15,6 +15,7 @@ from clearing.procedures.base import ContractProcedure
 from clearing.procedures.priority import PaidPriority
 from clearing.rules import gas_course, goods_course
 from clearing.rules.registers import GUARANTEES, ROUBLES
+from clearing.search import contracts_like
 from clearing.services import defaults, outlook
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
@@ -26,6 +27,7 @@ from portal.parties.actors import Actor
 from portal.web.access import PageRequest
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.paging import page_of
+from portal.web.search import Query
 from portal.web.tags import money, number
 
 _OPEN = "open"
@@ -48,9 +50,7 @@ class ContractFilter(FilterSet):
         return rows.open() if status == _OPEN else rows.filter(status=status)
 
     def search(self, rows: QuerySet[Contract], name: str, text: str) -> QuerySet[Contract]:
-        found = Q(goods__iexact=text) | Q(goods_name__icontains=text)
-        found |= Q(buyer__name__icontains=text) | Q(seller__name__icontains=text)
-        return rows.filter(found | Q(trn=int(text) if text.isdecimal() else 0))
+        return rows.filter(contracts_like(Query(text)))
 
 
 def visible(request: PageRequest) -> QuerySet[Contract]:

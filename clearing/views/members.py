@@ -1,7 +1,7 @@
 """Staff: participants and controllers, their operators, guarantees and demands."""
 
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from clearing import forms
 from clearing.models import Demand, GasTerms, Guarantee, Member, Operator
+from clearing.search import members_like
 from clearing.services import desk
 from clearing.services.run import Run
 from clearing.views.registers import holdings
@@ -16,17 +17,14 @@ from portal.web.access import PageRequest, staff_only
 from portal.web.filters import FilterSet, SearchFilter
 from portal.web.forms import decide
 from portal.web.paging import PAGE_SIZE, page_of
+from portal.web.search import Query
 
 
 class MemberFilter(FilterSet):
     q = SearchFilter("Наименование, ИНН или идентификатор")
 
     def search(self, rows: QuerySet[Member], name: str, text: str) -> QuerySet[Member]:
-        return rows.filter(
-            Q(organisation__name__icontains=text)
-            | Q(organisation__inn=text)
-            | Q(organisation__code__iexact=text)
-        )
+        return rows.filter(members_like(Query(text)))
 
 
 def _page(id: int) -> str:

@@ -1,7 +1,7 @@
 """Orders that were sent, the forms to send, and the reports that came back."""
 
 import django_filters
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -10,13 +10,16 @@ from clearing.documents import orders as forms
 from clearing.models import Order
 from clearing.procedures import PROCEDURES
 from clearing.reports.dispatch import FORMS
+from clearing.search import orders_like
 from clearing.views.access import may_order, readers_only
 from portal.documents import kinds
 from portal.documents.models import Document, Outgoing
 from portal.documents.views.inbox import OutgoingFilter
 from portal.documents.views.journals import DocumentFilter
 from portal.web.access import PageRequest
+from portal.web.filters import SearchFilter
 from portal.web.paging import page_of
+from portal.web.search import Query
 
 # By the module of their procedures.
 _GROUPS = {
@@ -33,6 +36,7 @@ _GROUPS = {
 
 
 class OrderFilter(DocumentFilter):
+    q = SearchFilter("Номер документа или договора")
     kind = django_filters.ChoiceFilter(
         label="Форма",
         choices=lambda: [
@@ -42,6 +46,9 @@ class OrderFilter(DocumentFilter):
         ],
         empty_label="Любая",
     )
+
+    def search(self, rows: QuerySet[Document], name: str, text: str) -> QuerySet[Document]:
+        return rows.filter(orders_like(Query(text)))
 
 
 @readers_only

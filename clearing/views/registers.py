@@ -1,11 +1,9 @@
 """A participant's registers, their movements, its payments, clients and operators."""
 
-from collections.abc import Iterable
-from io import BytesIO
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -14,19 +12,20 @@ from clearing.models import Client, Guarantee, Member, Operator, Register
 from clearing.models.base import readable_by
 from clearing.rules import purposes
 from clearing.rules.registers import Role
+from clearing.search import clients_like
 from clearing.services import members, outlook
 from clearing.services.balances import balances
 from clearing.services.run import Run
 from clearing.views.access import may_order, readers_only
+from clearing.views.movements import EntryFilter, workbook
 from portal.banking.models import BankAccount, Payment, Payout
-from portal.formats import limits, streaming_xlsx
 from portal.ledger.models import Account, Entry, Reservation
 from portal.parties.models import Organisation
 from portal.web.access import PageRequest, signed_in
 from portal.web.downloads import download
-from portal.web.filters import DateFilter, FilterSet, SearchFilter
+from portal.web.filters import FilterSet, SearchFilter
 from portal.web.paging import PAGE_SIZE, page_of
-from portal.workdays import clock
+from portal.web.search import Query
 
 _PURPOSES = {
     Role.MONEY: purposes.Kind.DEPOSIT,
@@ -64,28 +63,14 @@ def overview(request: PageRequest) -> HttpResponse:
     return render(request, "clearing/overview.html", context)
 
 
-class EntryFilter(FilterSet):
-    q = SearchFilter("Договор или товар")
-    since = DateFilter("posting__at__date", "gte", label="С")
-    until = DateFilter("posting__at__date", "lte", label="по")
-
-    def search(self, rows: Any, name: str, text: str) -> Any:
-        return rows.filter(Q(reference=text) | Q(account__asset__iexact=text))
-
-
 @readers_only
 def register(request: PageRequest, number: str) -> HttpResponse:
     found = get_object_or_404(Register.objects.visible_to(request.actor), number=number)
-    accounts = Account.objects.filter(book=REGULATION, holder=number)
-    filters = EntryFilter(
-        request.GET,
-        Entry.objects.filter(account__in=list(accounts)).select_related("posting", "account"),
-    )
+    accounts = list(Account.objects.filter(book=REGULATION, holder=number))
+    entries = Entry.objects.filter(account__in=accounts).select_related("posting", "account")
+    filters = EntryFilter(request.GET, entries, accounts=accounts)
     if "xlsx" in request.GET:
-        return download(
-            f"Движение по регистру {number}.xlsx",
-            _workbook(number, filters.rows.order_by("id")[: limits.SHEET_ROWS]),
-        )
+        return download(f"Движение по регистру {number}.xlsx", workbook(number, filters.rows))
     kind, member = _PURPOSES.get(found.type.role), Member.objects.get(pk=found.organisation_id)
     context = {
         "register": found,
@@ -101,47 +86,11 @@ def register(request: PageRequest, number: str) -> HttpResponse:
         .select_related("account")
         .order_by("-amount")[:PAGE_SIZE],
         "filters": filters,
-        "page": page_of(request, filters.rows),
+        "page": filters.page(request),
         "is_goods": kind is None,
         "may_order": may_order(request.actor) and not found.closed_on,
     }
     return render(request, "clearing/register.html", context)
-
-
-def _workbook(number: str, entries: Iterable[Entry]) -> bytes:
-    header = (
-        "Операция",
-        "Время",
-        "Содержание",
-        "Актив",
-        "Договор",
-        "Движение",
-        "Блокировка",
-        "Остаток",
-        "Свободно",
-    )
-    rows = (
-        list(
-            enumerate(
-                (
-                    each.posting_id,
-                    each.posting.at.astimezone(clock.MOSCOW).replace(tzinfo=None),
-                    each.posting.memo,
-                    each.account.asset,
-                    each.reference,
-                    each.amount,
-                    each.held,
-                    each.total,
-                    each.free,
-                )
-            )
-        )
-        for each in entries
-    )
-    streaming_xlsx.write(
-        out := BytesIO(), "Движение", [[(0, f"Движение по регистру {number}")]], header, rows
-    )
-    return out.getvalue()
 
 
 @readers_only
@@ -160,15 +109,20 @@ def payments(request: PageRequest) -> HttpResponse:
     return render(request, "clearing/payments.html", context)
 
 
+class ClientFilter(FilterSet):
+    q = SearchFilter("Наименование, идентификатор или ИНН")
+
+    def search(self, rows: QuerySet[Client], name: str, text: str) -> QuerySet[Client]:
+        return rows.filter(clients_like(Query(text)))
+
+
 @readers_only
 def clients(request: PageRequest) -> HttpResponse:
-    found = (
-        Client.objects.visible_to(request.actor)
-        .select_related("parent")
-        .prefetch_related("registers")
-    )
+    found = Client.objects.visible_to(request.actor).select_related("parent")
+    filters = ClientFilter(request.GET, found.prefetch_related("registers"))
     context = {
-        "page": page_of(request, found),
+        "filters": filters,
+        "page": page_of(request, filters.rows),
         "operators": Operator.objects.visible_to(request.actor)
         .select_related("person")
         .order_by("code"),

@@ -1,0 +1,101 @@
+"""Finding clearing's objects, for the one search and for the filters of its lists."""
+
+from collections.abc import Iterator
+
+from django.db.models import Q
+from django.urls import reverse
+
+from clearing import REGULATION
+from clearing.models import Client, Contract, Guarantee, Member, Operator, Order, Register
+from clearing.rules import registers
+from portal.documents.models import Document
+from portal.market.models import Instrument
+from portal.parties.actors import Actor
+from portal.parties.models import Organisation
+from portal.web.search import MOST, Hit, Query, source
+from portal.web.tags import money
+
+
+def contracts_like(query: Query) -> Q:
+    """Names are looked up in the small tables first, so that contracts are found by index."""
+    named = Organisation.objects.filter(query.within("name") | query.equals("inn", "code"))
+    parties = list(named.values_list("id", flat=True))
+    goods = Instrument.objects.filter(query.begins("code") | query.within("name"))
+    return (
+        query.numbers("trn")
+        | Q(goods__in=list(goods.values_list("code", flat=True)))
+        | Q(buyer__in=parties)
+        | Q(seller__in=parties)
+    )
+
+
+def orders_like(query: Query) -> Q:
+    """Documents, by their own numbers or by that of their contract."""
+    of_contract = Order.objects.filter(query.numbers("trn")).values_list("document", flat=True)
+    return query.begins("number") | query.numbers("id") | Q(id__in=list(of_contract))
+
+
+def clients_like(query: Query) -> Q:
+    return query.within("name", "identifier") | query.equals("paper_number", "trading_code")
+
+
+def members_like(query: Query) -> Q:
+    codes = query.equals("organisation__inn", "organisation__code", "agreement_number")
+    return query.within("organisation__name") | codes
+
+
+@source("Договоры в клиринге", order=40, more="clearing-contracts")
+def _contracts(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Contract.objects.visible_to(actor).filter(contracts_like(query))
+    for each in found.order_by("-id")[:MOST]:
+        detail = f"{each.goods_name}, {money(each.value)} ₽. {each.status}: {each.status_text}"
+        yield Hit(f"Договор {each}", reverse("clearing-contract", args=[each.trn]), detail)
+
+
+@source("Поручения клирингу", order=41, more="clearing-orders")
+def _orders(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Document.objects.visible_to(actor).filter(orders_like(query), regulation=REGULATION)
+    for each in found.defer("packed").order_by("-id")[:MOST]:
+        title = f"{each.title} № {each.number or each.pk}"
+        yield Hit(title, reverse("document", args=[each.pk]), each.outcome)
+
+
+@source("Регистры", order=42)
+def _registers(actor: Actor, query: Query) -> Iterator[Hit]:
+    like = query.within("number") | Query(registers.tidy(query.text)).begins("number")
+    for each in Register.objects.visible_to(actor).filter(like).order_by("-id")[:MOST]:
+        detail = f"{each.type.title}{', закрыт' if each.closed_on else ''}"
+        yield Hit(each.number, reverse("clearing-register", args=[each.number]), detail)
+
+
+@source("Клиенты участников клиринга", order=43, more="clearing-clients")
+def _clients(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Client.objects.visible_to(actor).filter(clients_like(query))
+    for each in found.order_by("-id")[:MOST]:
+        url = reverse("clearing-clients", query={"q": each.identifier})
+        yield Hit(str(each), url, f"{each.get_paper_display()} {each.paper_number}")
+
+
+@source("Банковские гарантии", order=44)
+def _guarantees(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Guarantee.objects.visible_to(actor).filter(query.within("number"))
+    for each in found.order_by("-id")[:MOST]:
+        detail = f"{money(each.amount)} ₽{', снята с учета' if each.written_off_on else ''}"
+        yield Hit(f"Гарантия {each}", reverse("document", args=[each.document_id]), detail)
+
+
+@source("Операторы участников клиринга", order=45)
+def _operators(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = Operator.objects.visible_to(actor).filter(query.equals("code"))
+    for each in found.select_related("person").order_by("-id")[:MOST]:
+        yield Hit(each.code, reverse("clearing-clients", fragment="operators"), str(each.person))
+
+
+@source("Участники клиринга", order=46, more="clearing-members")
+def _members(actor: Actor, query: Query) -> Iterator[Hit]:
+    """A member's page is staff's alone."""
+    if actor.staffs(REGULATION):
+        found = Member.objects.filter(members_like(query)).select_related("organisation")
+        for each in found.order_by("-pk")[:MOST]:
+            url = reverse("clearing-member", args=[each.pk])
+            yield Hit(str(each), url, f"Договор {each.agreement}")
