@@ -1,6 +1,7 @@
 """The 59 documents of 2.10 and 2.12. `covers` checks that a scenario really uses its forms."""
 
 from importlib import import_module
+from pathlib import Path
 
 from tests.support.clearing import COVERED
 
@@ -22,7 +23,7 @@ OUTGOING = [
 
 
 def test_every_document_has_a_scenario():
-    for name in ("contracts", "day", "gas", "orders", "payments"):
-        import_module(f"tests.clearing.test_{name}")
+    for path in Path(__file__).parent.glob("test_*.py"):
+        import_module(f"tests.clearing.{path.stem}")
     assert (len(INCOMING), len(OUTGOING)) == (35, 24)
     assert {*INCOMING, *OUTGOING} - COVERED == set()

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from datetime import date, time
-from email import message_from_bytes, policy
 
 import pytest
 from lxml import etree
@@ -10,9 +9,9 @@ from lxml import etree
 from clearing.models import StepTaken
 from clearing.procedures.money import Transfer
 from clearing.rules.timetable import Hours
+from clearing.services import day
 from portal.crypto import cms
 from portal.documents.models import Outgoing
-from portal.mail.models import Letter
 from portal.workdays import clock
 from tests.support.clearing import GOODS, covers, mt542, rows
 from tests.support.web import pdf_text, refused_by
@@ -56,7 +55,7 @@ def test_the_cut_off_and_the_calendar_say_when(house, sent, executed):
     house.pay("buyer", "A", 1)
     house.go(sent)
     document = house.file("buyer", "П-04", house.transfer("buyer", 1))
-    house.go("10 18:00")
+    house.go(executed)
     assert (
         house.account("buyer").notice(house.now(document)).findtext("DecidedAt")
         == f"2026-03-{executed.replace(' ', 'T')}:00+03:00"
@@ -131,6 +130,13 @@ def test_after_downtime_missed_steps_come_before_anything_new(house):
     ] * 3
 
 
+def test_a_step_with_nothing_to_do_is_only_recorded(house, django_assert_max_num_queries):
+    house.go("02 10:00")
+    with clock.held_at(clock.at(date(2026, 3, 2), 10, 30)), django_assert_max_num_queries(9):
+        day.catch_up()
+    assert StepTaken.objects.latest("id").step == "first"
+
+
 def test_an_order_that_crashes_holds_up_no_other(house, monkeypatch):
     execute = Transfer.execute
 
@@ -199,8 +205,8 @@ def test_the_evening_reports_show_the_day_and_what_came_later_is_the_next_days(h
     assert house.code("seller").encode() not in etree.tostring(house.report("buyer", "О-04", "02"))
 
 
-def test_reports_are_signed_readable_and_mailed_but_for_the_clients_one(house, monkeypatch):
-    monkeypatch.setattr("portal.mail.outbox._waiting", Letter.objects.none)
+def test_reports_are_signed_readable_and_mailed_but_for_the_clients_one(house, mailbox):
+    letters = mailbox("buyer")
     client = {
         "CLID": "C1",
         "TYPE": "DPCL",
@@ -214,10 +220,7 @@ def test_reports_are_signed_readable_and_mailed_but_for_the_clients_one(house, m
     buyer.send({"kind": "CRCL", "fields": head | client})
     house.pay("buyer", "A", "1234.5")
     house.go("02 18:00")
-    letter = message_from_bytes(
-        bytes(Letter.objects.get(recipient="clearing.buyer@sandbox.example").message),
-        policy=policy.default,
-    )
+    (letter,) = letters()
     files = {each.get_filename(): each.get_content() for each in letter.iter_attachments()}
     assert sorted({name[:4] for name in files}) == ["O-03", "O-04", "O-05", "O-06"]
     name = f"O-04_{house.code('buyer')}_2026-03-02.xml"

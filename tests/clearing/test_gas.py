@@ -73,6 +73,7 @@ def test_transport_collateral_goes_by_each_sides_own_priorities(house):
         "Q",
         60_000,
         "В обеспечение оплаты стоимости транспортировки газа к Запросу № 7 от 02.03.2026",
+        Номер=5,
     )
     house.go("04 10:00")
     assert [house.status(trn) for trn in (9001, 9002, 9003)] == ["ОТ", "НИ-Б", "РТ"]

@@ -18,7 +18,8 @@ def opening(*types):
 
 
 @covers("П-01", "З-07", "О-02", "О-15")
-def test_all_seventeen_register_types_open_under_their_numbers(house):
+def test_all_seventeen_register_types_open_under_their_numbers(house, mailbox):
+    letters = mailbox("buyer")
     house.file(
         "buyer", "P-01", opening("MAINCASH", "Е", "CLCASH", "с", "T", "Р", "Л", "Ф", "M", "Г")
     )
@@ -33,6 +34,8 @@ def test_all_seventeen_register_types_open_under_their_numbers(house):
     }
     assert (listed["F001"], listed["Q001"], len(listed)) == ("Z001", "", 13)
     assert house.report("buyer", "О-15").get("account") == house.register("buyer", "Q")
+    attached = [each.get_filename() for each in letters()[0].iter_attachments()]
+    assert sorted(name[:4] for name in attached if name.endswith(".pdf")) == ["O-02", "O-15"]
     assert house.refusal("buyer", "П-01", opening("K")) == [("account", "code.unknown")]
     assert house.refusal("buyer", "З-07") == [(None, "clearing.gas_admitted")]
 
@@ -364,7 +367,8 @@ def test_a_terminal_message_is_executed_or_refused_at_once(house, with_blocks):
     )
 
 
-def test_goods_come_off_the_market_by_a_terminal_message(house):
+def test_goods_come_off_the_market_by_a_terminal_message_and_their_controller_hears(house, mailbox):
+    letters = mailbox("controller")
     house.catalogue()
     house.lodge(100)
     house.go("02 10:30")
@@ -375,6 +379,8 @@ def test_goods_come_off_the_market_by_a_terminal_message(house):
     to_own = mt542(GOODS, "1,", house.register("seller", "T"), house.register("seller", "T002"))
     assert house.account("seller").refusal(to_own) == [(None, "swift.own_register")]
     assert house.balance("seller", "T", GOODS) == (39.5, 39.5)
+    (letter,) = letters()
+    assert f"Товар: {GOODS} Количество: 60,5" in " ".join(letter.get_content().split())
 
 
 def test_what_is_no_terminal_message_says_so(house):

@@ -3,6 +3,8 @@
 from decimal import Decimal
 
 import pytest
+from django.template.loader import render_to_string
+from lxml import html
 
 from clearing.models import Order
 from clearing.procedures import PROCEDURES
@@ -210,3 +212,10 @@ def test_every_issued_document_has_its_readable_copies(house):
             ).max_row
             > 2
         )
+
+
+@pytest.mark.parametrize("role", ["clearing", "controller"])
+def test_each_link_of_a_guide_opens_for_its_reader(house, role):
+    reader = house.account("seller" if role == "clearing" else role)
+    links = html.fromstring(render_to_string(f"help/{role}.html")).xpath("//a/@href")
+    assert {reader.browser.get(each).status_code for each in links} == {200}

@@ -9,6 +9,7 @@ import pytest
 from django.db.models import Sum
 from lxml import etree
 
+from clearing import audit
 from clearing.models import Contract, Order
 from clearing.services import defaults
 from clearing.services.run import Run
@@ -187,6 +188,7 @@ def test_the_books_hold_after_every_step(house, seed):
         world.check_ledger()
         world.check_contracts()
         world.check_reports()
+    assert list(audit.contracts()) == []
     statuses = set(Contract.objects.values_list("status", flat=True))
     assert "ИС" in statuses
     assert len(statuses) >= 4

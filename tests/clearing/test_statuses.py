@@ -1,15 +1,19 @@
 """Each of the 46 statuses, reached by documents, staff's decisions and the clock alone."""
 
+from collections import defaultdict
+from decimal import Decimal
 from pathlib import Path
 
 import pytest
+from django.db import transaction
 
+from clearing import audit
 from clearing.rules import diagrams, gas_course, goods_course
 from clearing.rules.machine import Effect, Fact
 from clearing.services.dossier import EFFECTS
 from clearing.services.standing import FACTS
 from tests.support import stories as to
-from tests.support.clearing import GOODS, TRN, tag, trades
+from tests.support.clearing import GOODS, TRN, House, tag, trades
 from tests.support.stories import READY, VALUE
 
 # Each step is a stage with its arguments, a time to move to, or a document with its sender.
@@ -30,7 +34,8 @@ def stage(function, **options):
     return (lambda house: function(house, **options),)
 
 
-# What differs from the start: 500,000 on the buyer's A and 120 t on the seller's T, all free.
+START = {"buyer A": (500_000, 500_000), "seller T": (120, 120)}
+# What differs from the start.
 COLLATERAL = {"buyer A": (500_000, 317_000), "seller T": (120, 60)}
 PAID_IN = COLLATERAL | {"buyer K": (VALUE, 0)}
 IN_GUARANTEES = COLLATERAL | {"buyer A BGR": (4_000_000, 340_000)}
@@ -166,9 +171,8 @@ def balances(house):
     for role in ("buyer", "seller"):
         for number, assets in house.registers(role).items():
             for asset in assets.keys() & {"RUR", "BGR", GOODS}:
-                found[f"{role} {number[0]}{' BGR' * (asset == 'BGR')}"] = house.balance(
-                    role, number, asset
-                )
+                held = (Decimal(assets[asset][part]) for part in ("total", "free"))
+                found[f"{role} {number[0]}{' BGR' * (asset == 'BGR')}"] = tuple(held)
     return found
 
 
@@ -176,26 +180,27 @@ def filled(balances):
     return {name: held for name, held in balances.items() if held not in (0, (0, 0))}
 
 
-@pytest.mark.parametrize(
-    ("status", "steps", "changes"),
-    [
-        *(
-            pytest.param(status, *story, id=f"goods-{n}")
-            for n, (status, story) in enumerate(GOODS_STORIES.items())
-        ),
-        *(
-            pytest.param(status, steps, GAS_START | changes, id=f"gas-{n}")
-            for n, (status, (steps, changes)) in enumerate(GAS_STORIES.items())
-        ),
-    ],
-)
-def test_a_status_is_reached_with_its_balances(house, status, steps, changes):
-    live(house, steps)
-    assert house.status() == status
-    assert filled(balances(house)) == filled(
-        {"buyer A": (500_000, 500_000), "seller T": (120, 120)} | changes
-    )
-    assert status in house.account("buyer").page(f"/clearing/contracts/{TRN}/")
+def by_first_step():
+    """Stories that begin alike live their beginning once."""
+    groups = defaultdict(dict)
+    for stories, start in ((GOODS_STORIES, START), (GAS_STORIES, START | GAS_START)):
+        for status, ((first, *rest), changes) in stories.items():
+            groups[first][status] = (rest, start | changes)
+    return [pytest.param(*group, id=str(n)) for n, group in enumerate(groups.items())]
+
+
+@pytest.mark.parametrize(("first", "stories"), by_first_step())
+def test_a_status_is_reached_with_its_balances(house, first, stories):
+    live(house, [first])
+    for status, (steps, expected) in stories.items():
+        with transaction.atomic():
+            # Its sessions are rolled back with the story.
+            visitor = House()
+            live(visitor, steps)
+            assert (visitor.status(), filled(balances(visitor))) == (status, filled(expected))
+            assert status in visitor.account("buyer").page(f"/clearing/contracts/{TRN}/")
+            assert list(audit.contracts()) == []
+            transaction.set_rollback(True)
 
 
 def test_every_status_has_its_story():

@@ -9,7 +9,9 @@ from xml.sax.saxutils import quoteattr
 from lxml import etree
 
 from clearing.models import Order
+from clearing.reports.dispatch import FORMS
 from portal.banking.models import Payout
+from portal.documents import copies
 from portal.documents.models import Document, Outgoing
 from tests.support import market
 from tests.support.accounts import Account, codes
@@ -23,13 +25,14 @@ PURPOSES = {
 GOODS, GAS, TRN = market.ICODE, "GAZPTST060U", 9001
 # Monday's trades are paid for on Tuesday and delivered by Wednesday.
 TERMS = {"settl_date": "2026-03-03", "provision_date": "2026-03-03", "trade_date": "2026-03-04"}
+LONG = {"settl_date": "2026-03-03", "provision_date": "2026-03-05", "trade_date": "2026-03-12"}
 _serial = itertools.count(1)
 
 COVERED = set()
 
 
 def covers(*forms):
-    """Marks a scenario, which must then really have executed or issued each of these forms."""
+    """Marks a scenario, which must then have executed, or issued and printed, these forms."""
     COVERED.update(forms)
 
     def decorate(test):
@@ -37,6 +40,9 @@ def covers(*forms):
         def checked(house, **others):
             test(house, **others)
             assert set(forms) <= house.forms_seen()
+            for form in (each for each in forms if each in FORMS and FORMS[each].is_paper):
+                issued = Outgoing.objects.filter(kind=form).latest("id")
+                assert copies.report_as_pdf(issued).startswith(b"%PDF")
 
         return checked
 
@@ -123,6 +129,16 @@ def mt542(asset, amount, source, target, **blocks):
 
 def figure(text):
     return Decimal(text.replace(",", "."))
+
+
+def attributes(element, names):
+    return [element.get(name) for name in names.split()]
+
+
+def three_contracts(house, **terms):
+    house.pay("buyer", "A", 600_000)
+    house.pay("seller", "A", 600_000)
+    house.trade({}, {}, {}, **terms)
 
 
 class House:
