@@ -8,22 +8,17 @@ from itertools import count
 
 from django.db import transaction
 
+from portal.banking import treasury
 from portal.ledger.posting import Ledger, Leg, Purse, Transfer, block, move
 from portal.parties.models import Organisation
 from portal.web.tags import money
 from portal.workdays import clock, locks
-from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
-from wheatfutures.models import Sale
-from wheatfutures.rules.settlement import BUYER, ZERO
+from wheatfutures.models import DeliveryCalendar, Sale
+from wheatfutures.rules.settlement import BUYER, CENTRE, ZERO
 from wheatfutures.services import funds, messages
 
-HOUSE = {
-    "centre": "Клиринговый центр: маржа и неустойки",
-    "unclear": "Невыясненные поступления",
-    "payouts": "Выплаты в пути",
-    "other": "Не относится к расчетам",
-}
+HOUSE = {CENTRE: "Клиринговый центр: маржа и неустойки", **treasury.HOUSE}
 
 
 def lock() -> None:
@@ -41,18 +36,22 @@ def opened(cause: str, document_id: int | None = None) -> Iterator["Till"]:
 
 class Till:
     def __init__(self, cause: str, document_id: int | None) -> None:
-        self.calendar, self._ledger = Calendar.load(), Ledger(REGULATION)
+        self._ledger = Ledger(REGULATION)
         self._keys = (f"{REGULATION}/{cause}/{n}" for n in count(1))
         self._document_id = document_id
         # Whose margin and payments are looked at again before the transaction ends.
         self.touched: set[int] = set()
 
     @cached_property
+    def calendar(self) -> DeliveryCalendar:
+        return DeliveryCalendar.load()
+
+    @cached_property
     def operator_id(self) -> int:
         return Organisation.objects.get(is_operator=True).pk
 
     def house(self, name: str) -> Purse:
-        return Purse(self.operator_id, name, funds.ROUBLES, is_outside=name != "unclear")
+        return Purse(self.operator_id, name, funds.ROUBLES, is_outside=name != treasury.UNCLEAR)
 
     def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None:
         self._ledger.post(Transfer(next(self._keys), memo, legs, reference, self._document_id))
