@@ -26,5 +26,11 @@ class ClearingConfig(AppConfig):
             ("Клиенты и операторы", "clearing-clients", is_participant),
         )):  # fmt: skip
             menu.add(SECTION, title, route, order=order, shown=shown)
+        menu.guides["clearing"] = menu.Guide(
+            40, "Оператор участника клиринга", "пополняет регистры и подает поручения"
+        )
+        menu.guides["controller"] = menu.Guide(
+            41, "Контролер поставки", "заявляет товар и отчитывается о поставках"
+        )
         menu.reminders.append(reminders.for_actor)
         ROLES["clearing"] = Role("Клиринг", ("clearing",))

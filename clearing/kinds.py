@@ -32,6 +32,7 @@ for code, procedure in sorted(
             deferred=True,
             assistant=ClearingAssistant(),
             evidence=procedure.evidence,
+            pays_out=procedure.pays_out,
             is_paper=procedure.format is orders.PAPER,
         )
     )

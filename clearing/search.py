@@ -9,6 +9,7 @@ from clearing import REGULATION
 from clearing.models import Client, Contract, Guarantee, Member, Operator, Order, Register
 from clearing.rules import registers
 from portal.documents.models import Document
+from portal.documents.search import of_documents
 from portal.market.models import Instrument
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
@@ -29,10 +30,14 @@ def contracts_like(query: Query) -> Q:
     )
 
 
+def _of_contract(query: Query) -> Q:
+    found = Order.objects.filter(query.numbers("trn")).values_list("document", flat=True)
+    return Q(id__in=list(found))
+
+
 def orders_like(query: Query) -> Q:
     """Documents, by their own numbers or by that of their contract."""
-    of_contract = Order.objects.filter(query.numbers("trn")).values_list("document", flat=True)
-    return query.begins("number") | query.numbers("id") | Q(id__in=list(of_contract))
+    return of_documents(query) | _of_contract(query)
 
 
 def clients_like(query: Query) -> Q:
@@ -52,9 +57,10 @@ def _contracts(actor: Actor, query: Query) -> Iterator[Hit]:
         yield Hit(f"Договор {each}", reverse("clearing-contract", args=[each.trn]), detail)
 
 
-@source("Поручения клирингу", order=41, more="clearing-orders")
+@source("Поручения по договору", order=41, more="clearing-orders")
 def _orders(actor: Actor, query: Query) -> Iterator[Hit]:
-    found = Document.objects.visible_to(actor).filter(orders_like(query), regulation=REGULATION)
+    """By their own numbers, the journal finds them."""
+    found = Document.objects.visible_to(actor).filter(_of_contract(query))
     for each in found.defer("packed").order_by("-id")[:MOST]:
         title = f"{each.title} № {each.number or each.pk}"
         yield Hit(title, reverse("document", args=[each.pk]), each.outcome)

@@ -69,6 +69,8 @@ class Procedure(ABC):
     # Whether those must be the sender's.
     own_registers = True
     evidence = ""
+    # Sends money out of clearing, or says where it is to go.
+    pays_out = False
 
     def __init_subclass__(cls) -> None:
         if "format" in vars(cls):

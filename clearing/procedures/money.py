@@ -40,6 +40,7 @@ NO_ARRIVAL = Rule(
 
 class _Debit(Procedure):
     at_cut_off = True
+    pays_out = True
     registers = {"Account": HOLDS_ROUBLES}
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:

@@ -118,6 +118,7 @@ class Payee(ContractProcedure):
     format = contracts.PAYEE
     evidence = "Чтобы изменить принятое поручение, приложите согласие банка, указанного в нем."
     for_gas = True
+    pays_out = True
 
     def is_current(self, contract: Contract) -> bool:
         return contract.is_open or _unsent(contract.trn).exists()

@@ -19,12 +19,13 @@ def test_a_contract_is_found_by_its_parties_alone(house):
     )
     assert found(buyer, f"№ {TRN}") == found(staff, str(TRN)) == [CONTRACT, order]
     assert found(seller, str(TRN)) == found(controller, str(TRN)) == [CONTRACT]
-    assert (found(buyer, "ab-17"), found(seller, "ab-17")) == ([order], [])
     for text in (GOODS.lower(), ",typby", "нефтезавод", "9900000017"):
         assert (found(buyer, text), found(other, text)) == ([CONTRACT], [])
         assert f"№ {TRN}" in house.account("buyer").page("/clearing/contracts/", q=text)
     assert "Ничего не найдено" in house.account("buyer").page("/clearing/contracts/", q="мазут")
-    assert "АВ-17" in house.account("buyer").page("/clearing/orders/", q=TRN)
+    for text in (TRN, "ab-17"):
+        assert "АВ-17" in house.account("buyer").page("/clearing/orders/", q=text)
+        assert "Ничего не найдено" in house.account("seller").page("/clearing/orders/", q=text)
     staff.person.staff_roles = ["administration"]
     assert found(staff, str(TRN)) == found(staff, house.code("buyer")) == []
 
