@@ -10,7 +10,7 @@ class ClearingConfig(AppConfig):
     name = "clearing"
 
     def ready(self) -> None:
-        from clearing import demo, kinds, reminders  # noqa: F401
+        from clearing import audit, demo, kinds, reminders, samples, search  # noqa: F401
         from clearing.views.access import is_participant, may_order
         from portal.parties.roles import ROLES, Role
 
@@ -26,5 +26,11 @@ class ClearingConfig(AppConfig):
             ("Клиенты и операторы", "clearing-clients", is_participant),
         )):  # fmt: skip
             menu.add(SECTION, title, route, order=order, shown=shown)
+        menu.guides["clearing"] = menu.Guide(
+            40, "Оператор участника клиринга", "пополняет регистры и подает поручения"
+        )
+        menu.guides["controller"] = menu.Guide(
+            41, "Контролер поставки", "заявляет товар и отчитывается о поставках"
+        )
         menu.reminders.append(reminders.for_actor)
         ROLES["clearing"] = Role("Клиринг", ("clearing",))

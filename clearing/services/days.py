@@ -1,7 +1,7 @@
 """The timetable on the calendar: when each step falls, and which one comes next."""
 
 from datetime import date, datetime
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from clearing.models import StepTaken, Timetable
@@ -31,8 +31,12 @@ class Days:
         self.shift = cache(self.calendar.shift)
         self.hours = cache(self._hours)
 
+    @cached_property
+    def _changed(self) -> dict[date, Timetable]:
+        return Timetable.objects.in_bulk()
+
     def _hours(self, day: date) -> Hours:
-        changed = Timetable.objects.filter(date=day).first()
+        changed = self._changed.get(day)
         is_short = self.calendar.type_of(day) == DayType.SHORT
         return changed.hours if changed else Hours.usual(day, is_short=is_short)
 
@@ -47,9 +51,12 @@ class Days:
         last = StepTaken.objects.order_by("id").last()
         if last is None:
             return self.moment(self._working_from(clock.today()), _STEPS[0])
-        if last.step == _STEPS[-1]:
-            return self.moment(self.shift(last.day, 1), _STEPS[0])
-        return self.moment(last.day, _STEPS[_STEPS.index(Step(last.step)) + 1])
+        return self.step_after(last.day, Step(last.step))
+
+    def step_after(self, day: date, step: Step) -> Moment:
+        if step is _STEPS[-1]:
+            return self.moment(self.shift(day, 1), _STEPS[0])
+        return self.moment(day, _STEPS[_STEPS.index(step) + 1])
 
     def due_day(self, received_at: datetime) -> date:
         """The day on which a document is executed (6.1)."""
