@@ -72,7 +72,7 @@ def catch_up(days: Days | None = None) -> Moment:
     return moment
 
 
-@jobs.handler(_JOB)
+@jobs.handler(_JOB, "Клиринг: очередной этап операционного дня")
 def _wake(key: str) -> None:
     catch_up()
 

@@ -24,9 +24,11 @@ def move_to(moment: datetime, *, running: bool = False) -> None:
     """Passes through every job's due time on the way, and returns when all work is done."""
     clock.set_sandbox_time(min(clock.now(), moment))
     pipeline.drain()
-    while job := jobs.due(moment).first():
-        clock.set_sandbox_time(max(job.due_at, clock.now()))
-        jobs.run_next(job.due_at)
+    due = jobs.due(moment).values_list("due_at", flat=True)
+    while due_at := due.first():
+        if due_at > clock.now():
+            clock.set_sandbox_time(due_at)
+        jobs.run_next(due_at)
         pipeline.drain()
     clock.set_sandbox_time(moment, running=running)
     outbox.DUTY.finish()

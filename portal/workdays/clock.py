@@ -52,8 +52,9 @@ def held_at(moment: datetime) -> Iterator[None]:
 def set_sandbox_time(moment: datetime, *, running: bool = False) -> None:
     if not settings.SANDBOX:
         raise RuntimeError("only a sandbox's clock can be set")
-    since = real_now() if running else None
-    SandboxClock.objects.update_or_create(id=1, defaults={"shows": moment, "running_since": since})
+    state = {"shows": moment, "running_since": real_now() if running else None}
+    if not SandboxClock.objects.update(**state):
+        SandboxClock.objects.create(id=1, **state)
 
 
 @cache.cached

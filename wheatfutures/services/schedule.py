@@ -63,7 +63,7 @@ def _postponed(job: str, key: str) -> bool:
     return is_waiting
 
 
-@jobs.handler(_MORNING)
+@jobs.handler(_MORNING, "Фьючерсы: подбор пар для поставки")
 @jobs.handler(_PAIRING)
 def _pair(key: str) -> None:
     if not _postponed(_PAIRING, ""):
@@ -71,7 +71,7 @@ def _pair(key: str) -> None:
         pairing.pair_due(DeliveryCalendar.load())
 
 
-@jobs.handler(_EVENING)
+@jobs.handler(_EVENING, "Фьючерсы: вечерние расчеты по поставкам")
 @jobs.handler(_SESSION)
 def _settle(key: str) -> None:
     day = date.fromisoformat(key.split()[0])

@@ -50,8 +50,7 @@ def _unmended(actor: Actor) -> list[Document]:
     if actor.is_staff:
         refused = refused.filter(sender=actor.organisation)
     later = Document.objects.numbered().filter(
-        id__gt=OuterRef("id"),
-        **{name: OuterRef(name) for name in ("sender", "regulation", "number")},
+        sender=OuterRef("sender"), regulation=OuterRef("regulation"), number=OuterRef("number"), id__gt=OuterRef("id"),
     )
     latest = refused.annotate(is_mended=Exists(later)).order_by("-id")[: 5 * RECENT]
     since = clock.now() - REFUSALS_SHOWN_FOR

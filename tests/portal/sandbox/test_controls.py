@@ -1,6 +1,7 @@
 from lxml import html
 
 from auctions.models import Session
+from portal.web.tags import moment
 from portal.workdays import clock
 from portal.workdays.models import SandboxClock
 from tests.support import auctions
@@ -15,12 +16,12 @@ def press(staff, label):
     return staff.browser.post(PAGE, {button.get("name"): button.get("value")}, follow=True)
 
 
-def test_jumping_from_event_to_event_reaches_an_auctions_opening(staff, customer):
+def test_jumping_to_the_next_event_and_to_a_later_one(staff, customer):
     customer.send(auctions.proposal())
     opens = Session.objects.get().starts_at
-    for _ in range(6):
-        if clock.now() < opens:
-            press(staff, "К ближайшему событию")
+    press(staff, "К ближайшему событию")
+    assert NOW < clock.now() <= NOW.replace(minute=30)
+    press(staff, moment(opens))
     assert clock.now() == opens
 
 
