@@ -17,7 +17,6 @@ from rest_framework.views import APIView
 from auctions import REGULATION
 from auctions.documents.letters import BID
 from auctions.models import Bid, Contract, Proposal, Session
-from auctions.reports import registers
 from auctions.services import bidding, closing, watching
 from portal.documents.api import ProblemSerializer
 from portal.formats import json as json_format
@@ -221,18 +220,14 @@ def _content(body: bytes) -> Content:
 
 
 class BidSerializer(serializers.ModelSerializer[Bid]):
-    filled_lots = serializers.SerializerMethodField()
-    status = serializers.SerializerMethodField(help_text="Как в реестре заявок")
+    filled_lots = serializers.IntegerField(read_only=True)
+    status = serializers.CharField(
+        source="fate.status", read_only=True, help_text="Как в реестре заявок"
+    )
 
     class Meta:
         model = Bid
         fields = ["id", "session", "at", "price", "lots", "replaces", "filled_lots", "status"]
-
-    def get_filled_lots(self, bid: Bid) -> int:
-        return int(registers.of_bid(bid)["filled_lots"])
-
-    def get_status(self, bid: Bid) -> str:
-        return str(registers.of_bid(bid)["status"])
 
 
 class OfSessionFilter(django_filters.FilterSet):  # type: ignore[misc]
@@ -247,7 +242,7 @@ class Bids(generics.ListAPIView[Bid]):
     filterset_class = OfSessionFilter
 
     def get_queryset(self) -> QuerySet[Bid]:
-        return Bid.objects.visible_to(actor_of(self.request)).whole()
+        return Bid.objects.visible_to(actor_of(self.request)).with_fate()
 
 
 @extend_schema(summary="Ваши договоры")

@@ -1,8 +1,8 @@
 """The transaction journal: every registered bid, and apart from them the refused ones."""
 
 from collections.abc import Sequence
-from datetime import UTC
-from typing import Any, Self
+from datetime import UTC, datetime
+from typing import Any, NamedTuple, Self
 
 from django.db import models
 from django.db.models import Q
@@ -17,17 +17,23 @@ from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
 
 
+class Fate(NamedTuple):
+    status: str
+    ended_at: datetime | None = None
+    cause: str = ""
+
+
 class BidQuerySet(models.QuerySet["Bid"]):
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "participant"))
 
+    def with_fate(self) -> Self:
+        return self.select_related("session", "improvement", "contract", "accepts__contract")
+
     def whole(self) -> Self:
-        return self.select_related(
+        return self.with_fate().select_related(
             "session__customer__organisation",
             "participant__organisation",
-            "improvement",
-            "contract",
-            "accepts__contract",
             "accepts__participant__organisation",
         )
 
@@ -71,6 +77,25 @@ class Bid(ChainedEntry):
     def offer(self) -> Offer:
         who = (self.pk, self.chain_number, self.participant_id)
         return Offer(*who, self.price, self.lots, self.at, self.replaces_id)
+
+    @property
+    def filled_lots(self) -> int:
+        contract = getattr(self.accepts or self, "contract", None)
+        return contract.lots if contract else 0
+
+    @property
+    def fate(self) -> Fate:
+        """As the register words it (4.4)."""
+        session = self.session
+        if better := getattr(self, "improvement", None):
+            return Fate("Аннулирована", better.at, f"Улучшена заявкой № {better.pk}.")
+        if not session.is_finished:
+            return Fate("Действует")
+        if filled := self.filled_lots:
+            status = "Исполнена" if filled == self.lots else "Исполнена частично"
+            return Fate(status, session.finished_at)
+        cause = session.reason or "Не вошла в число лучших."
+        return Fate("Аннулирована", session.finished_at, cause)
 
 
 class RefusedBidQuerySet(models.QuerySet["RefusedBid"]):

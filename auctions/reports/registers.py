@@ -88,9 +88,7 @@ def _shared(session: Session, customer: Participant, own: Participant, other: Pa
 def of_bid(bid: Bid) -> Line:
     session, terms = bid.session, bid.session.terms
     other = bid.accepts.participant if bid.accepts else session.customer
-    contract: Contract | None = getattr(bid.accepts or bid, "contract", None)
-    filled = contract.lots if contract else 0
-    status, ended_at, cause = _fate(bid, filled)
+    filled, (status, ended_at, cause) = bid.filled_lots, bid.fate
     return _shared(session, session.customer, bid.participant, other) | {
         "number": bid.pk,
         "at": _local(bid.at),
@@ -106,17 +104,6 @@ def of_bid(bid: Bid) -> Line:
         "identifier": bid.identifier,
         "cause": cause,
     }
-
-
-def _fate(bid: Bid, filled: int) -> tuple[str, datetime | None, str]:
-    session = bid.session
-    if better := getattr(bid, "improvement", None):
-        return "Аннулирована", better.at, f"Улучшена заявкой № {better.pk}."
-    if not session.is_finished:
-        return "Действует", None, ""
-    if filled:
-        return "Исполнена" if filled == bid.lots else "Исполнена частично", session.finished_at, ""
-    return "Аннулирована", session.finished_at, session.reason or "Не вошла в число лучших."
 
 
 def of_contract(contract: Contract, side: Participant) -> Line:

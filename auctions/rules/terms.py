@@ -2,16 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import Any, Self
 
+from portal.formats.money import to_kopecks
 from portal.formats.problems import Problem, Rule
 from portal.formats.spelling import show_number
 
 SELL, BUY = "sell", "buy"
 LONGEST_MINUTES = 30
 USUAL_QUORUM = 2
-KOPECK = Decimal("0.01")
 IMPROVEMENT = ("improvement_step", "improvement_start", "improvement_end")
 _DECIMALS = ("lot_size", "start_price", "price_step", "improvement_step")
 
@@ -87,7 +87,7 @@ class Terms:
         return Decimal(f"{(self.lot_size * lots).normalize():f}")
 
     def value(self, price: Decimal, lots: int) -> Decimal:
-        return (price * lots * self.lot_size).quantize(KOPECK, ROUND_HALF_UP)
+        return to_kopecks(price * lots * self.lot_size)
 
     def problems(self) -> Iterator[Problem]:
         if self.duration > LONGEST_MINUTES:
@@ -115,4 +115,4 @@ def dump(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def fee(value: Decimal, percent: Decimal) -> Decimal:
-    return (value * percent / 100).quantize(KOPECK, ROUND_HALF_UP)
+    return to_kopecks(value * percent / 100)

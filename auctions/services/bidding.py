@@ -68,6 +68,13 @@ def rehearse(session: Session, attempt: Attempt) -> Attempt:
     return attempt
 
 
+def check(session: Session, attempt: Attempt) -> Attempt:
+    """A rehearsal whose refusal is kept (3.3.9)."""
+    if rehearse(session, attempt).errors:
+        _refused(attempt, session, clock.now()).save()
+    return attempt
+
+
 @lru_cache(maxsize=256)
 def _lane(session_id: int) -> Lane[Attempt]:
     return Lane()
@@ -81,20 +88,26 @@ def _serve(session_id: int, gather: Callable[[], list[Attempt]]) -> None:
     session, attempts = found[0], gather()
     # Entered only now, so that the time and the admissions are read under the lock.
     with cache.in_use():
-        now, book, length = clock.now(), _book(session, attempts), session.length
-        firsts = _sent_before(session, attempts)
+        now, book = clock.now(), _book(session, attempts)
+        firsts, fresh, repeats = _sent_before(session, attempts), [], []
         for attempt in attempts:
-            offer = _judge(attempt, session, book, now)
-            if first := firsts.get((attempt.actor.person.pk, attempt.key)):
-                _repeat(attempt, first)
+            offer, key = _judge(attempt, session, book, now), (attempt.actor.person.pk, attempt.key)
+            if attempt.key and key in firsts:
+                repeats.append((attempt, firsts[key]))
             elif offer:
-                bid = _register(attempt, session, offer)
-                book.add(bid.offer)
-                firsts |= {(attempt.actor.person.pk, attempt.key): bid} if attempt.key else {}
-    bulk.insert([_refused(each, session, now) for each in attempts if each.errors])
-    if session.length > length:
+                bid = firsts[key] = _entry(attempt, session, offer)
+                fresh.append((attempt, bid))
+                # It has no number yet, and no bid can name a negative one.
+                book.add(offer._replace(id=-len(fresh)))
+    if fresh:
+        bulk.insert([bid for _, bid in fresh])
         session.demand, session.covered_at = book.demand, book.covered_at
         bulk.update([session], ("length", "digest", "demand", "covered_at"))
+    for attempt, bid in fresh:
+        attempt.id = bid.pk
+    for attempt, first in repeats:
+        _repeat(attempt, first)
+    bulk.insert([_refused(each, session, now) for each in attempts if each.errors])
 
 
 def _book(session: Session, attempts: list[Attempt]) -> Book:
@@ -136,7 +149,7 @@ def _repeat(attempt: Attempt, first: Bid) -> None:
         attempt.errors = [KEY_REUSED(found=first.pk)]
 
 
-def _register(attempt: Attempt, session: Session, offer: Offer) -> Bid:
+def _entry(attempt: Attempt, session: Session, offer: Offer) -> Bid:
     bid = Bid(
         session_id=session.pk,
         participant_id=offer.participant,
@@ -149,8 +162,6 @@ def _register(attempt: Attempt, session: Session, offer: Offer) -> Bid:
         key=attempt.key,
     )
     chains.extend(session, bid)
-    bulk.insert([bid])
-    attempt.id = bid.pk
     return bid
 
 

@@ -117,7 +117,7 @@ def room(request: PageRequest, id: int) -> HttpResponse:
 
 def _attempt(request: PageRequest, id: int) -> bidding.Attempt:
     texts = {name: printable(request.POST.get(name, "").strip(), 100) for name in BID.fields}
-    key = "" if "edit" in request.POST else printable(request.POST.get("key", ""), 100)
+    key = printable(request.POST.get("key", ""), 100)
     attempt, picture = bidding.Attempt(request.actor, Content(texts, typed=True), key), _look(id)[0]
     if "suggest" in request.POST:
         lots, replaces = (BID.peek(attempt.content, name) for name in ("lots", "replaces"))
@@ -131,7 +131,9 @@ def _attempt(request: PageRequest, id: int) -> bidding.Attempt:
         best = max(prices, key=lambda price: picture.terms.sign * price, default=None)
         texts |= {"price": show_number(best) if best else "", "lots": str(lots)}
         return attempt
-    return bidding.place(id, attempt) if key else bidding.rehearse(picture.session, attempt)
+    if "edit" in request.POST:
+        return bidding.rehearse(picture.session, attempt)
+    return bidding.place(id, attempt) if key else bidding.check(picture.session, attempt)
 
 
 def _confirmation(picture: Picture, attempt: bidding.Attempt) -> dict[str, Any]:

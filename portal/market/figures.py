@@ -4,18 +4,16 @@ The regulation does not define the bulletin's figures; docs/trade-reports.md giv
 """
 
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import Any, NamedTuple
+
+from portal.formats.money import rounded as rounded
 
 CARRIED_DAYS = 4
 FIGURES = (
     "amnt", "amnt_cash", "price_ch", "price_ch_prct", "price_min", "price_awt", "price_max",
     "price_market", "pr_best_offer", "pr_best_ask", "deal_quant",
 )  # fmt: skip
-
-
-def rounded(number: Decimal, places: int) -> Decimal:
-    return number.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
 
 
 def money(price: int, amount: int, vat_rate: int) -> dict[str, Any]:

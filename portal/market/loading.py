@@ -13,6 +13,7 @@ from portal.books import bulk
 from portal.documents.kinds import Case, Handler
 from portal.documents.models import Document
 from portal.formats.declaration import Format, Values
+from portal.formats.money import to_kopecks
 from portal.formats.problems import Problem, Rule
 from portal.formats.spelling import show_date
 from portal.market import clients, figures, matching, quotes, reading
@@ -161,9 +162,7 @@ class _Loading:
             matching.require_agreement(
                 self.day, row, {**money, **traders, "icode": instrument["icode"]}
             )
-            trade.setdefault(
-                "fee", figures.rounded(money["amnt_cash"] * (tariff or Decimal(0)) / 100, 2)
-            )
+            trade.setdefault("fee", to_kopecks(money["amnt_cash"] * (tariff or Decimal(0)) / 100))
             for column, name in _TERMS.items():
                 trade.setdefault(column, term(name, section))
         self.day.errors += lacking.values()

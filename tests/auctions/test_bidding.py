@@ -5,7 +5,8 @@ import pytest
 from django.db import DatabaseError, connection, transaction
 
 from auctions.models import Bid, RefusedBid, Session
-from auctions.services import replay
+from auctions.services import bidding, replay
+from portal.formats.content import Content
 from portal.workdays import clock
 from tests.support.accounts import codes, text_of
 from tests.support.auctions import IMPROVING, Auction, proposal, sessions, worked_example
@@ -119,6 +120,20 @@ def test_a_key_makes_a_repeat_harmless(customer, buyer, buyer2):
     assert auction.post(buyer, {"price": 15000.0, "lots": 1}, **key).json() == first
 
 
+def test_bids_that_share_a_transaction_see_one_another(customer, buyer, buyer2):
+    def attempt(account, lots, key=""):
+        return bidding.Attempt(account.actor, Content({"price": "15000", "lots": lots}, True), key)
+
+    auction = Auction.opened(customer)
+    sent = [(buyer, "4", "k"), (buyer2, "1"), (buyer, "4", "k"), (buyer, "4"), (buyer, "4")]
+    attempts = [attempt(*each) for each in sent]
+    bidding._serve(auction.id, lambda: attempts)
+    first, second, third = Bid.objects.order_by("chain_number").values_list("id", flat=True)
+    assert [each.id for each in attempts] == [first, second, first, third, None]
+    assert codes(RefusedBid.objects.get().errors) == [("lots", "bid.lots")]
+    assert list(replay.discrepancies(auction.session)) == []
+
+
 def test_only_the_customer_sees_who_bid(customer, buyer, buyer2, buyer3, viewer, staff, client):
     auction = worked_example(customer, buyer, buyer2, buyer3)
     rival, room = buyer2.organisation, f"/auctions/{auction.id}/"
@@ -161,6 +176,11 @@ def test_the_room_takes_a_bid_without_scripts_and_only_once(customer, buyer):
     assert "Нет ли опечатки" in text_of(check)
     buyer.browser.post(path, form_values(check) | {"edit": "1"})
     assert not Bid.objects.exists()
+    refused = RefusedBid.objects.get()
+    assert (refused.sent["price"], codes(refused.errors)) == (
+        "15 120",
+        [("price", "bid.price_step")],
+    )
     for _ in range(2):
         page = text_of(buyer.browser.post(path, form_values(check), follow=True))
     assert Bid.objects.get().price == 151000
