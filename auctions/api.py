@@ -48,7 +48,7 @@ class SessionSerializer(serializers.ModelSerializer[Session]):
     date = serializers.DateField(source="day")
     customer = serializers.CharField(source="customer.organisation.name")
     status = serializers.SerializerMethodField(help_text="scheduled, open, held, failed или void")
-    start_price = serializers.SerializerMethodField(help_text="Действующая сейчас")
+    start_price = serializers.SerializerMethodField(help_text="Действующая сейчас, если известна")
     terms = serializers.JSONField(source="stored_terms")
 
     class Meta:
@@ -61,8 +61,9 @@ class SessionSerializer(serializers.ModelSerializer[Session]):
     def get_status(self, session: Session) -> str:
         return session.status_at(self.context["now"])
 
-    def get_start_price(self, session: Session) -> str:
-        return f"{session.start_price_at(self.context['now']):.2f}"
+    def get_start_price(self, session: Session) -> str | None:
+        price = session.start_price_at(self.context["now"])
+        return f"{price:.2f}" if price else None
 
 
 class BookLineSerializer(serializers.Serializer[Any]):

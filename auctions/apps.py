@@ -9,12 +9,7 @@ class AuctionsConfig(AppConfig):
     name = "auctions"
 
     def ready(self) -> None:
-        from auctions import (  # noqa: F401
-            audit,
-            demo,
-            kinds,
-            reminders,
-        )
+        from auctions import audit, demo, kinds, reminders, samples, search  # noqa: F401
         from auctions.services import suspension
         from auctions.views.access import is_participant, reads, sees_proposals
         from portal.parties.roles import ROLES, Role
@@ -27,6 +22,7 @@ class AuctionsConfig(AppConfig):
             ("Заявки", "auction-bids", reads),
             ("Договоры с аукционов", "auction-contracts", reads),
             ("Обращения", "auction-petitions", reads),
+            ("Запросы биржи", "auction-inquiries", reads),
             ("Допуск и сборы", "auction-account", is_participant),
             ("Участники аукционов", "auction-participants", lambda actor: actor.is_staff),
             ("Ведомости и товары", "auction-public", reads),

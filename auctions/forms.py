@@ -5,8 +5,18 @@ from typing import Any
 
 from django import forms
 
-from auctions.models import Commodity, Measure, Participant, Petition, Proposal, Session
-from auctions.services import admission, aftermath, messages, refusals, scheduling, suspension
+from auctions.documents.proposals import PRICE
+from auctions.models import Commodity, Inquiry, Measure, Participant, Petition, Proposal, Session
+from auctions.services import (
+    admission,
+    aftermath,
+    inquiries,
+    messages,
+    pricing,
+    refusals,
+    scheduling,
+    suspension,
+)
 from portal.formats.problems import printable
 from portal.formats.spelling import show_date
 from portal.formats.types import Number
@@ -64,6 +74,13 @@ class Decline(Approve):
 
     def act(self, person: Person) -> None:
         refusals.decline(self.proposal.pk, self.cleaned_data["reason"])
+
+
+class SetPrice(Approve):
+    price = NumberField(PRICE, label="Стартовая цена, ₽ за тонну")
+
+    def act(self, person: Person) -> None:
+        pricing.set_price(self.proposal.pk, self.cleaned_data["price"])
 
 
 class Move(ActionForm):
@@ -217,6 +234,31 @@ class Restore(_AboutParticipant):
         admission.restore(self.participant)
 
 
+class Inquire(_AboutParticipant):
+    question = TextField("Что нужно объяснить или представить", 4000)
+    due_on = DateField(label="Последний день для ответа")
+
+    def act(self, person: Person) -> None:
+        inquiries.ask(self.participant, by=person, **self.cleaned_data)
+
+
+class CloseInquiry(ActionForm):
+    verdict = forms.ChoiceField(
+        label="Итог",
+        choices=[("yes", "Замечаний нет"), ("no", "Удовлетворительных объяснений не получено")],
+        widget=forms.RadioSelect,
+    )
+    conclusion = TextField("Заключение", 4000, help_text="Участник получит его в уведомлении.")
+
+    def __init__(self, *sent: Any, inquiry: Inquiry) -> None:
+        super().__init__(*sent)
+        self.inquiry = inquiry
+
+    def act(self, person: Person) -> None:
+        data = self.cleaned_data
+        inquiries.close(self.inquiry.pk, data["conclusion"], is_satisfied=data["verdict"] == "yes")
+
+
 class RecordPayment(_AboutParticipant):
     amount = NumberField(
         Number(15, 2, signed=True, positive=True, money=True),
@@ -239,11 +281,7 @@ class Decide(ActionForm):
         super().__init__(*sent)
         self.petition, verdict = petition, self.fields["verdict"]
         assert isinstance(verdict, forms.ChoiceField)
-        verdict.choices = (
-            [("yes", "Признать договор незаключенным"), ("no", "Оставить договор в силе")]
-            if petition.contract_id
-            else [("yes", "Обстоятельства подтвердились"), ("no", "Не подтвердились")]
-        )
+        verdict.choices = [("yes", petition.verdicts[True]), ("no", petition.verdicts[False])]
 
     def act(self, person: Person) -> None:
         data = self.cleaned_data

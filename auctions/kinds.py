@@ -1,12 +1,19 @@
 """Puts the auctions' documents into the portal's pipeline."""
 
 from auctions import REGULATION
-from auctions.documents.letters import CONFLICT, DELIVERY, VOID_REQUEST
+from auctions.documents.letters import (
+    COMMODITY_REQUEST,
+    CONFLICT,
+    DELIVERY,
+    EXPLANATION,
+    VOID_REQUEST,
+)
 from auctions.documents.proposals import BLANKS, PROPOSAL
 from auctions.powers import BID, PROPOSE
 from auctions.reports import extracts
 from auctions.services import assistants
 from auctions.services.aftermath import Deliveries, Petitions
+from auctions.services.inquiries import Explanations
 from auctions.services.proposals import Proposals
 from portal.documents import kinds
 from portal.formats.table import Layout
@@ -43,24 +50,37 @@ kinds.register(
     )
 )
 
-for format, assistant in (
-    (VOID_REQUEST, assistants.VoidRequestAssistant()),
-    (CONFLICT, assistants.ConflictAssistant()),
+for format, powers, assistant in (
+    (VOID_REQUEST, (BID, PROPOSE), assistants.VoidRequestAssistant()),
+    (CONFLICT, (BID, PROPOSE), assistants.ConflictAssistant()),
+    (COMMODITY_REQUEST, (PROPOSE,), kinds.Assistant()),
 ):
     kinds.register(
         kinds.Kind(
             format,
             REGULATION,
-            powers=(BID, PROPOSE),
+            powers=powers,
             handler=Petitions,
             # 8.6.2: a bidder's sign-in is its signature.
-            signed=False,
+            signed=BID not in powers,
             sealed=False,
             deferred=True,
             assistant=assistant,
             result=kinds.ResultLink("petition_id", "Номер обращения", "auction-petition"),
         )
     )
+
+kinds.register(
+    kinds.Kind(
+        EXPLANATION,
+        REGULATION,
+        powers=(BID, PROPOSE),
+        handler=Explanations,
+        signed=False,
+        sealed=False,
+        assistant=assistants.ExplanationAssistant(),
+    )
+)
 
 for form in (extracts.BIDS, extracts.CONTRACTS):
     kinds.register_outgoing(form.code, form.title)

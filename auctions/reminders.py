@@ -1,43 +1,134 @@
-"""What the auctions put on the home page."""
+"""What is due at the auctions, and when."""
 
 from collections.abc import Iterator
+from datetime import datetime, timedelta
 
-from django.db.models import Count, Min
+from django.db.models import Exists, OuterRef, Q, Sum
 from django.urls import reverse
 
-from auctions.models import Contract, Petition, Proposal, Session
+from auctions import REGULATION
+from auctions.models import Charge, Contract, Explanation, Inquiry, Petition, Proposal, Session
 from auctions.powers import BID, PROPOSE
-from portal.formats.spelling import show_date
+from auctions.rules import deadlines
+from auctions.services import aftermath, closing, refusals
+from portal.formats.spelling import show_number
 from portal.parties.actors import Actor
 from portal.web.menu import Reminder
 from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+
+MOST = 20
 
 
 def for_actor(actor: Actor) -> Iterator[Reminder]:
-    if actor.is_staff:
-        yield from _for_staff()
-    if actor.holds(BID, PROPOSE):
-        today = Session.objects.unfinished().filter(day=clock.today()).order_by("starts_at")
-        for each in today[:3]:
-            hours = "–".join(
-                f"{at.astimezone(clock.MOSCOW):%H:%M}" for at in (each.starts_at, each.ends_at)
-            )
-            yield Reminder(
-                f"Аукцион сегодня, {hours}: {each.terms.commodity}",
-                reverse("auction", args=[each.pk]),
-            )
-    if actor.holds(PROPOSE) and (
-        count := Contract.objects.filter(customer=actor.sender.pk).unreported().count()
-    ):
+    if actor.staffs(REGULATION):
+        now = clock.now()
+        yield from _days_off(now)
+        yield from _stalled_sessions(now)
+        yield from _petitions()
+        yield from _inquiries_to_close(now)
+    elif actor.holds(BID, PROPOSE):
+        now, calendar = clock.now(), Calendar.load()
+        yield from _sessions(actor, now)
+        yield from _inquiries_to_answer(actor)
+        if actor.holds(PROPOSE):
+            yield from _changes(actor, now, calendar)
+            yield from _deliveries(actor)
+        yield from _voidable(actor, now, calendar)
+        yield from _debt(actor)
+
+
+def _sessions(actor: Actor, now: datetime) -> Iterator[Reminder]:
+    coming = Session.objects.unfinished().filter(is_suspended=False, ends_at__gt=now)
+    if not actor.holds(BID):
+        coming = coming.filter(customer=actor.sender.pk)
+    for each in coming.order_by("starts_at")[:MOST]:
+        what, due = ("Конец", each.ends_at) if each.starts_at <= now else ("Начало", each.starts_at)
+        text = f"{what} мини-сессии № {each.pk}: {each.terms.commodity}"
+        yield Reminder(text, reverse("auction", args=[each.pk]), due)
+
+
+def _changes(actor: Actor, now: datetime, calendar: Calendar) -> Iterator[Reminder]:
+    """3.1.7-3.1.9. A series that is under way has a deadline every day: the next is shown."""
+    live = Proposal.objects.visible_to(actor).filter(ends_from=None)
+    found = []
+    for each in live.filter(Q(is_series=True) | Q(day__gt=now.date())).order_by("day")[:MOST]:
+        late = each.next_day(now, deadlines.LATE, calendar)
+        for day, notice, what in (
+            (each.day, deadlines.EARLY, "изменить любые условия"),
+            (late, deadlines.LATE, "отозвать или изменить объем и шаг цены"),
+        ):
+            if (due := deadlines.deadline(day, notice, calendar)) >= now:
+                found.append((due, f"{each}: можно {what}", each.pk))
+    for due, text, id in sorted(found):
+        yield Reminder(text, reverse("auction-proposal", args=[id]), due)
+
+
+def _deliveries(actor: Actor) -> Iterator[Reminder]:
+    """5.5 sets no term."""
+    if count := Contract.objects.filter(customer=actor.sender.pk).unreported().count():
         link = reverse("auction-contracts", query={"unreported": 1})
         yield Reminder(f"Договоры с аукционов без отчета о поставке: {count}", link)
 
 
-def _for_staff() -> Iterator[Reminder]:
-    desk = reverse("auction-desk")
-    if count := Proposal.objects.filter(state=Proposal.State.WAITING).count():
-        yield Reminder(f"Предложения об аукционах в нерабочий день: {count}", desk)
-    waiting = Petition.objects.waiting().aggregate(count=Count("id"), due=Min("due_on"))
-    if waiting["count"]:
-        count, due = waiting["count"], show_date(waiting["due"])
-        yield Reminder(f"Обращения участников аукционов: {count}, ближайший срок {due}", desk)
+def _voidable(actor: Actor, now: datetime, calendar: Calendar) -> Iterator[Reminder]:
+    """3.6.11."""
+    term = aftermath.TO_ASK_TO_VOID
+    recent = Contract.objects.visible_to(actor).filter(
+        session__day__gte=calendar.shift(now.date(), -term), petitions=None
+    )
+    for id, day in recent.order_by("id").values_list("id", "session__day")[:MOST]:
+        text = f"Договор с аукциона № {id}: можно оспорить, если был сбой"
+        yield Reminder(text, reverse("auction-contract", args=[id]), calendar.shift(day, term))
+
+
+def _debt(actor: Actor) -> Iterator[Reminder]:
+    owed = Charge.objects.visible_to(actor).aggregate(sum=Sum("amount", default=0))["sum"]
+    if owed > 0:
+        text = f"Сборы и штрафы по аукционам к оплате: {show_number(owed, 2)} ₽"
+        yield Reminder(text, reverse("auction-account"))
+
+
+def _inquiries_to_answer(actor: Actor) -> Iterator[Reminder]:
+    unanswered = Inquiry.objects.visible_to(actor).open().filter(explanations=None)
+    for each in unanswered.order_by("due_on")[:MOST]:
+        link = reverse("auction-inquiries", query={"q": each.pk})
+        yield Reminder(f"{each}: дать объяснения", link, each.due_on)
+
+
+def _days_off(now: datetime) -> Iterator[Reminder]:
+    """3.1.6 gives a day to refuse in. After it, what is left is to agree before it lapses."""
+    waiting, calendar = Proposal.objects.filter(state=Proposal.State.WAITING), Calendar.load()
+    for each in waiting.select_related("document").order_by("id")[:MOST]:
+        due = clock.day_of(each.document.received_at) + timedelta(1)
+        if due < now.date():
+            due = refusals.lapses_at(each, calendar).date() - timedelta(1)
+        link = reverse("auction-proposal", args=[each.pk])
+        yield Reminder(f"{each}: решить о торгах в нерабочий день", link, due)
+
+
+def _stalled_sessions(now: datetime) -> Iterator[Reminder]:
+    doubtful = Session.objects.unopened(now).filter(Q(is_suspended=True) | Q(is_price_final=False))
+    unpriced = set()
+    for each in doubtful.order_by("starts_at"):
+        if each.is_suspended:
+            link = reverse("auction-resume", args=[each.day])
+            yield Reminder(f"{each}: возобновить торги", link, closing.lapses_at(each))
+        elif each.terms.price_rule and each.proposal_id not in unpriced:
+            unpriced.add(each.proposal_id)
+            link = reverse("auction-price", args=[each.proposal_id])
+            yield Reminder(f"{each}: установить стартовую цену", link, each.starts_at)
+
+
+def _petitions() -> Iterator[Reminder]:
+    for each in Petition.objects.waiting().order_by("due_on")[:MOST]:
+        link = reverse("auction-petition", args=[each.pk])
+        yield Reminder(f"{each}: принять решение", link, each.due_on)
+
+
+def _inquiries_to_close(now: datetime) -> Iterator[Reminder]:
+    answered = Exists(Explanation.objects.filter(inquiry=OuterRef("pk")))
+    ripe = Inquiry.objects.open().filter(Q(due_on__lt=now.date()) | answered)
+    for each in ripe.order_by("due_on")[:MOST]:
+        link = reverse("auction-inquiries", query={"q": each.pk})
+        yield Reminder(f"{each}: завершить проверку", link)

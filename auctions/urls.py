@@ -6,6 +6,7 @@ from auctions.views import (
     decisions,
     desk,
     live,
+    oversight,
     practice,
     proposals,
     public,
@@ -45,6 +46,7 @@ urlpatterns = [
     path("auctions/contracts/<int:id>/", registers.contract, name="auction-contract"),
     path("auctions/petitions/", account.petitions, name="auction-petitions"),
     path("auctions/petitions/<int:id>/", account.petition, name="auction-petition"),
+    path("auctions/inquiries/", oversight.inquiries, name="auction-inquiries"),
     path("auctions/account/", account.own, name="auction-account"),
     path("staff/auctions/", desk.desk, name="auction-desk"),
     path("staff/auctions/announce/", decisions.announce, name="auction-announce"),
@@ -54,6 +56,10 @@ urlpatterns = [
     path("staff/auctions/sessions/<int:id>/move/", decisions.move, name="auction-move"),
     path("staff/auctions/proposals/<int:id>/approve/", decisions.approve, name="auction-approve"),
     path("staff/auctions/proposals/<int:id>/decline/", decisions.decline, name="auction-decline"),
+    path("staff/auctions/proposals/<int:id>/price/", decisions.set_price, name="auction-price"),
+    path(
+        "staff/auctions/inquiries/<int:id>/", decisions.close_inquiry, name="auction-inquiry-close"
+    ),
     path("staff/auctions/petitions/<int:id>/", decisions.answer, name="auction-answer"),
     path("staff/auctions/commodities/new/", decisions.admit_commodity, name="auction-commodity"),
     path(
@@ -72,6 +78,9 @@ urlpatterns = [
     ),
     path(
         "staff/auctions/participants/<int:id>/restore/", decisions.restore, name="auction-restore"
+    ),
+    path(
+        "staff/auctions/participants/<int:id>/inquiry/", decisions.inquire, name="auction-inquire"
     ),
     path(
         "staff/auctions/participants/<int:id>/payment/",

@@ -87,3 +87,43 @@ CONFLICT = Format(
         ),
     ),
 )
+
+ADMIT, EXCLUDE = "admit", "exclude"
+_ACTION = Field(
+    "action", "Что предлагается", Choice({ADMIT: "Допустить товар", EXCLUDE: "Исключить товар"})
+)
+COMMODITY_REQUEST = Format(
+    "auction.commodity_request",
+    "Предложение о допуске или исключении товара",
+    "п. 2.13.5",
+    (
+        Group(
+            "Товар",
+            (
+                _ACTION,
+                Field("commodity", "Наименование товара", Text(200)),
+                Field(
+                    "circumstances",
+                    "Характеристики товара или причина исключения",
+                    Text(4000),
+                    hint="Характеристики допущенного товара биржа опубликует в спецификации.",
+                ),
+            ),
+        ),
+    ),
+)
+
+EXPLANATION = Format(
+    "auction.explanation",
+    "Объяснения по запросу биржи",
+    "п. 7.3",
+    (
+        Group(
+            "Объяснения",
+            (
+                Field("inquiry", "Номер запроса", Number(18, positive=True)),
+                Field("text", "Объяснения и сведения", Text(4000)),
+            ),
+        ),
+    ),
+)

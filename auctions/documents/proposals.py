@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from auctions.documents.types import LOTS, MINUTES, ROUBLES, TONNES, Measured
+from auctions.documents.types import LOTS, MINUTES, ROUBLES, TONNES, Measured, PriceOrRule
 from auctions.rules.terms import BUY, SELL
 from portal.formats.blanks import Blank
 from portal.formats.declaration import Field, Format, Group
@@ -95,7 +95,12 @@ AUCTION = Group(
             hint="В минутах от открытия. В эту минуту цена уже не меняется.",
         ),
         Field("lots", "Количество лотов", COUNT),
-        Field("start_price", "Стартовая цена", PRICE, hint="В рублях за тонну."),
+        Field(
+            "start_price",
+            "Стартовая цена",
+            PriceOrRule(**vars(PRICE)),
+            hint="В рублях за тонну. Или опишите словами, как бирже ее определить.",
+        ),
         Field(
             "duration",
             "Длительность Мини-сессии",

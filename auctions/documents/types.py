@@ -2,13 +2,16 @@
 
 import re
 from dataclasses import dataclass
+from decimal import Decimal
 
-from portal.formats.types import Number
+from portal.formats.types import Facets, Number, Text
 
 TONNES = r"т|тн|тонн[аы]?|метрическ\w+ тонн[аы]?"
 ROUBLES = r"(?:₽|р|руб|рубл[ьяей]+)\.?(?:\s*(?:/|за)\s*(?:т|тонну))?"
 MINUTES = r"мин|минут[аы]?"
 LOTS = r"лот(?:а|ов)?|шт"
+
+_RULE, _WORD = Text(500), re.compile(r"[^\W\d]{2,}")
 
 
 @dataclass(frozen=True)
@@ -20,3 +23,24 @@ class Measured(Number):
     def tidy(self, text: str) -> str:
         bare = re.fullmatch(rf"(.{{0,40}}[0-9])\s?(?:{self.unit})\.?", text, re.IGNORECASE)
         return super().tidy(bare[1] if bare else text)
+
+
+@dataclass(frozen=True)
+class PriceOrRule(Measured):
+    """Item 16 of Appendix 1. A rule is a phrase; anything shorter is taken for a misspelt price."""
+
+    @staticmethod
+    def _is_rule(text: str) -> bool:
+        return text[:1].isalpha() and len(_WORD.findall(text)) >= 3
+
+    def tidy(self, text: str) -> str:
+        return " ".join(text.split()) if self._is_rule(text) else super().tidy(text)
+
+    def parse(self, text: str) -> Decimal | int | str:
+        return _RULE.parse(text) if self._is_rule(text) else super().parse(text)
+
+    def facets(self) -> Facets:
+        return [*super().facets(), ("pattern", r"\p{L}.+")]
+
+    def describe(self) -> str:
+        return f"{super().describe()}, либо порядок определения цены словами"

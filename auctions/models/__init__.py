@@ -1,6 +1,7 @@
 from auctions.models.admission import Charge, Commodity, Measure, Participant
 from auctions.models.contracts import Contract, Delivery, Petition
 from auctions.models.journal import Bid, RefusedBid
+from auctions.models.oversight import Explanation, Inquiry
 from auctions.models.schedule import Announcement, Proposal, Revision, Schedule, Session
 
 __all__ = [
@@ -10,6 +11,8 @@ __all__ = [
     "Commodity",
     "Contract",
     "Delivery",
+    "Explanation",
+    "Inquiry",
     "Measure",
     "Participant",
     "Petition",

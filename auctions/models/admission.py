@@ -11,6 +11,7 @@ from portal.books.triggers import append_only, never_removed
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
 from portal.reference.models import restamps
+from portal.web.search import Query
 
 
 class Commodity(models.Model):
@@ -29,6 +30,12 @@ class Commodity(models.Model):
         return self.admitted_from <= day and not (self.excluded_from and self.excluded_from <= day)
 
 
+class ParticipantQuerySet(models.QuerySet["Participant"]):
+    def matching(self, query: Query) -> Self:
+        codes = query.equals("organisation__inn", "organisation__code")
+        return self.filter(codes | query.within("organisation__name"))
+
+
 class Participant(models.Model):
     organisation = models.OneToOneField(
         Organisation, models.PROTECT, primary_key=True, related_name="+", verbose_name="Организация"
@@ -42,6 +49,8 @@ class Participant(models.Model):
         blank=True,
         help_text="Только у индивидуального предпринимателя: в выписках стоит вместо ИНН.",
     )
+
+    objects = ParticipantQuerySet.as_manager()
 
     class Meta:
         verbose_name = "участник торгов"

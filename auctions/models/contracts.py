@@ -13,11 +13,17 @@ from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.actors import Actor
 from portal.parties.models import Person
+from portal.web.search import Query
 
 
 class ContractQuerySet(models.QuerySet["Contract"]):
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "winner", "customer"))
+
+    def matching(self, query: Query) -> Self:
+        parties = Participant.objects.matching(query)
+        numbers = query.numbers("id", "session", "bid")
+        return self.filter(numbers | Q(winner__in=parties) | Q(customer__in=parties))
 
     def whole(self) -> Self:
         parties = ("winner__organisation", "customer__organisation")
@@ -97,16 +103,21 @@ class PetitionQuerySet(models.QuerySet["Petition"]):
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "participant"))
 
+    def matching(self, query: Query) -> Self:
+        return self.filter(query.numbers("id", "contract") | query.within("commodity"))
+
     def waiting(self) -> Self:
         return self.filter(decided_at=None)
 
 
 class Petition(models.Model):
-    """A request to void a contract (3.6.11) or, with no contract, a notice of conflict (8.6.6)."""
+    """About a contract (3.6.11), a commodity (2.13.5) or, with neither, a conflict (8.6.6)."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     contract = models.ForeignKey(Contract, models.PROTECT, null=True, related_name="petitions")
+    commodity = models.CharField(max_length=200, blank=True)
+    is_exclusion = models.BooleanField(default=False)
     circumstances = models.TextField()
     due_on = models.DateField()
     decided_at = models.DateTimeField(null=True)
@@ -125,4 +136,17 @@ class Petition(models.Model):
     def __str__(self) -> str:
         if self.contract_id:
             return f"Обращение о признании договора № {self.contract_id} незаключенным"
+        if self.commodity:
+            what = "об исключении" if self.is_exclusion else "о допуске"
+            return f"Предложение {what} товара «{self.commodity}»"
         return "Уведомление о конфликтной ситуации"
+
+    @property
+    def verdicts(self) -> dict[bool, str]:
+        """What staff choose between, by `is_upheld`."""
+        if self.contract_id:
+            return {True: "Признать договор незаключенным", False: "Оставить договор в силе"}
+        if self.commodity:
+            action = "Исключить" if self.is_exclusion else "Допустить"
+            return {True: f"{action} товар через три рабочих дня", False: "Отклонить предложение"}
+        return {True: "Обстоятельства подтвердились", False: "Не подтвердились"}

@@ -15,6 +15,7 @@ from portal.books.models import ChainedEntry
 from portal.books.triggers import append_only
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
+from portal.web.search import Query
 
 
 class Fate(NamedTuple):
@@ -26,6 +27,9 @@ class Fate(NamedTuple):
 class BidQuerySet(models.QuerySet["Bid"]):
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "participant"))
+
+    def matching(self, query: Query) -> Self:
+        return self.filter(query.numbers("id"))
 
     def with_fate(self) -> Self:
         return self.select_related("session", "improvement", "contract", "accepts__contract")

@@ -8,20 +8,29 @@ from typing import Self
 import pgtrigger
 from django.db import models
 from django.db.models import Q
+from django.db.models.fields.json import KT
 
 from auctions import REGULATION
 from auctions.models.admission import Participant
+from auctions.rules import deadlines
 from auctions.rules.matching import Book
 from auctions.rules.terms import Terms
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.actors import Actor
 from portal.parties.models import Person
+from portal.web.search import Query
+from portal.workdays.calendar import Calendar
 
 
 class ProposalQuerySet(models.QuerySet["Proposal"]):
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "customer"))
+
+    def matching(self, query: Query) -> Self:
+        named = self.alias(commodity=KT("first_terms__commodity"))
+        customers = Q(customer__in=Participant.objects.matching(query))
+        return named.filter(query.numbers("id") | query.within("number", "commodity") | customers)
 
 
 class Proposal(models.Model):
@@ -37,6 +46,8 @@ class Proposal(models.Model):
     day = models.DateField()
     first_terms = models.JSONField()
     is_series = models.BooleanField()
+    # What staff found the start price to be, where the proposal gives a rule for it.
+    price_by_rule = models.DecimalField(max_digits=11, decimal_places=2, null=True)
     state = models.CharField(max_length=10, choices=State)
     # Once withdrawn or declined: no auction is held on this day or later.
     ends_from = models.DateField(null=True)
@@ -70,6 +81,12 @@ class Proposal(models.Model):
         """With every change, those that are not yet in force too."""
         return self.terms_on(date.max)
 
+    def next_day(self, now: datetime, notice: int, calendar: Calendar) -> date:
+        """Of a series, the first auction for which such notice is still in time."""
+        first = deadlines.first_day_in_time(now, notice, calendar)
+        goes_on = self.is_series and first > self.day
+        return deadlines.working_day_from(first, calendar) if goes_on else self.day
+
 
 class Revision(models.Model):
     proposal = models.ForeignKey(Proposal, models.PROTECT, related_name="revisions")
@@ -88,8 +105,16 @@ class SessionQuerySet(models.QuerySet["Session"]):
     def listed(self) -> Self:
         return self.exclude(state=Session.State.CANCELLED)
 
+    def matching(self, query: Query) -> Self:
+        named = self.alias(commodity=KT("stored_terms__commodity"))
+        words = query.within("commodity", "customer__organisation__name")
+        return named.filter(query.numbers("id") | query.equals("proposal__number") | words)
+
     def unfinished(self) -> Self:
         return self.filter(state=Session.State.SCHEDULED)
+
+    def unopened(self, now: datetime) -> Self:
+        return self.unfinished().filter(Q(starts_at__gt=now) | Q(is_suspended=True))
 
     def whole(self) -> Self:
         return self.select_related("proposal", "customer__organisation")
@@ -180,7 +205,7 @@ class Session(models.Model):
         return min(now, self.finished_at or now, self.ends_at - timedelta(microseconds=1))
 
     def start_price_at(self, now: datetime) -> Decimal:
-        if self.is_suspended:
+        if self.is_suspended or self.terms.price_rule:
             return self.terms.start_price
         return self.book().start_price(self.last_moment(now))
 

@@ -46,6 +46,7 @@ def rows(sessions: Iterable[Session]) -> list[dict[str, Any]]:
             "customer": each.customer.organisation.name,
             "inherits_price": each.day > each.proposal.day,
             "terms": each.stored_terms | ({} if each.is_price_final else {"start_price": None}),
+            **({"price_rule": rule} if (rule := each.proposal.terms.price_rule) else {}),
         }
         for each in sorted(sessions, key=lambda each: (each.starts_at, each.pk))
     ]
@@ -75,7 +76,7 @@ def cells(row: dict[str, Any]) -> list[Cell]:
         terms.basis,
         terms.quantity(1),
         terms.lots,
-        INHERITED if row["inherits_price"] else price,
+        INHERITED if row["inherits_price"] else row.get("price_rule", price),
         price,
         terms.price_step,
         terms.min_participants,

@@ -14,6 +14,7 @@ MINUTE = timedelta(minutes=1)
 
 NOT_OPEN = Rule("bid.not_open", "Мини-сессия еще не началась.", "п. 3.3.1")
 CLOSED = Rule("bid.closed", "Мини-сессия закончилась, заявки больше не принимаются.", "п. 3.5.7")
+NO_START_PRICE = Rule("bid.no_start_price", "Стартовая цена не определена.", "п. 3.5.2")
 WORSE_THAN_START = Rule(
     "bid.start_price", "Цена {found} {worse} действующей стартовой цены {start}.", "п. 3.4.9"
 )
@@ -100,7 +101,9 @@ class Book:
 
     def _price_problems(self, offer: Offer) -> Iterator[Problem]:
         terms, start, found = self.terms, self.start_price(offer.at), show_number(offer.price)
-        if terms.sign * (offer.price - start) < 0:
+        if terms.price_rule:
+            yield NO_START_PRICE()
+        elif terms.sign * (offer.price - start) < 0:
             worse = "ниже" if terms.direction == SELL else "выше"
             yield WORSE_THAN_START("price", found=found, worse=worse, start=show_number(start))
         elif rest := (offer.price - terms.start_price) % terms.price_step:

@@ -1,7 +1,7 @@
 """What an auction is held on: items 4-21 of Appendix 1."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from typing import Any, Self
 
@@ -67,16 +67,29 @@ class Terms:
     # Minutes after the opening.
     improvement_start: int | None = None
     improvement_end: int | None = None
+    # Item 16 may say how the start price is to be found. Until it has been, that price is zero.
+    price_rule: str = ""
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """From a document's values, or from `dump`."""
         given = {name: values[name] for name in NAMES if values.get(name) is not None}
         given.setdefault("improvement", int(any(name in given for name in IMPROVEMENT)))
+        if str(given["start_price"])[0].isalpha():
+            given |= {"price_rule": given["start_price"], "start_price": 0}
         return cls(**given | {name: Decimal(given[name]) for name in _DECIMALS if name in given})
 
+    @property
+    def stated(self) -> dict[str, Any]:
+        """As a document's values."""
+        values = {name: getattr(self, name) for name in NAMES}
+        return values | {"start_price": self.price_rule or self.start_price}
+
     def dump(self) -> dict[str, Any]:
-        return dump(vars(self))
+        return dump(self.stated)
+
+    def priced(self, start_price: Decimal) -> Self:
+        return replace(self, start_price=start_price, price_rule="")
 
     @property
     def sign(self) -> int:
@@ -103,11 +116,11 @@ class Terms:
             return
         if not start < end <= self.duration:
             yield IMPROVEMENT_PERIOD("improvement_end", start=start, duration=self.duration)
-        elif step and self.start_price - self.sign * step * (end - start) <= 0:
+        elif step and 0 < self.start_price <= self.sign * step * (end - start):
             yield IMPROVEMENT_TO_NOTHING("improvement_step")
 
 
-NAMES = tuple(each.name for each in fields(Terms))
+NAMES = tuple(each.name for each in fields(Terms) if each.name != "price_rule")
 
 
 def dump(values: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 """Laying mini-sessions out over a day. The regulation fixes no hours, so these are ours."""
 
-from collections.abc import Sequence
-from datetime import datetime, time, timedelta
-from itertools import count
+from collections.abc import Callable, Sequence
+from datetime import date, datetime, time, timedelta
+from itertools import count, groupby
 
 OPENS, USUALLY_CLOSES, CLOSES = time(10), time(18), time(23)
 PAUSE = timedelta(minutes=5)
+BREAK_DAYS = 3
 
 Span = tuple[datetime, datetime]
 
@@ -25,3 +26,10 @@ def place(taken: Sequence[Span], length: timedelta, earliest: datetime) -> datet
         if start <= latest
         and sum(overlap((start - PAUSE, start + length + PAUSE), each) for each in taken) <= beside
     )
+
+
+def has_break(year: int, is_trading: Callable[[date], bool]) -> bool:
+    """2.10.2."""
+    numbers = range(date(year, 1, 1).toordinal(), date(year + 1, 1, 1).toordinal())
+    runs = groupby(map(date.fromordinal, numbers), is_trading)
+    return any(len(list(days)) >= BREAK_DAYS for trades, days in runs if not trades)

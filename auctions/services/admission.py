@@ -8,7 +8,7 @@ from django.db import transaction
 from auctions import tariffs
 from auctions.models import Charge, Measure, Participant
 from auctions.powers import BID, PROPOSE
-from auctions.services import fees, messages
+from auctions.services import fees, messages, refusals, scheduling
 from portal.formats.problems import Problem, Rule
 from portal.formats.spelling import show_date, show_number
 from portal.parties.actors import Actor
@@ -66,13 +66,17 @@ def identifier(actor: Actor) -> str:
 
 @transaction.atomic
 def admit(admitted: Participant) -> None:
+    scheduling.lock()
     admitted.save()
+    if not admitted.is_customer:
+        refusals.decline_all(admitted, "Организация больше не допущена как заказчик аукционов.")
     fees.charge_yearly(clock.today())
 
 
 @transaction.atomic
 def take(measure: Measure, facts: int = 1) -> None:
     """A fine is for each of the `facts`."""
+    scheduling.lock()
     measure.save()
     text = f"{measure.get_type_display()}. Основание: {measure.reason}"
     if measure.type == Measure.Type.FINE:
@@ -85,6 +89,9 @@ def take(measure: Measure, facts: int = 1) -> None:
             f"{measure.reason}"
         )
     messages.tell(measure.participant, "Мера воздействия", text)
+    if measure.type in Measure.BARS:
+        reason = "Допуск заказчика к торгам не действует."
+        refusals.decline_all(measure.participant, reason, measure.lifted_from)
 
 
 @transaction.atomic

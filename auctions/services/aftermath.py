@@ -1,13 +1,14 @@
-"""After the auction: delivery reports (5.5), requests to void (3.6.11), conflicts (8.6.6)."""
+"""What participants write besides proposals: delivery reports (5.5), and petitions."""
 
 from collections.abc import Sequence
 
 from django.db import transaction
 
 from auctions import REGULATION
-from auctions.documents.letters import VOID_REQUEST
+from auctions.documents.letters import COMMODITY_REQUEST, EXCLUDE, VOID_REQUEST
 from auctions.models import Contract, Delivery, Petition
-from auctions.services import admission, fees, messages, scheduling
+from auctions.powers import PROPOSE
+from auctions.services import admission, fees, messages, refusals, scheduling
 from portal.documents import issuing, notices
 from portal.documents.kinds import Answer, Case, Handler
 from portal.documents.models import Status
@@ -100,7 +101,9 @@ class Petitions(_AboutContracts):
         }
 
     def check(self, case: Case) -> None:
-        if not (
+        if case.kind.format is COMMODITY_REQUEST:
+            self._check_commodity(case)
+        elif not (
             case.actor.reads_own(REGULATION) and admission.participant(case.document.sender_id)
         ):
             case.errors.append(admission.NOT_ADMITTED(category="участник торгов"))
@@ -115,6 +118,17 @@ class Petitions(_AboutContracts):
             if case.day > last:
                 case.warnings.append(CONFLICT_LATE("date", day=show_date(last)))
 
+    def _check_commodity(self, case: Case) -> None:
+        if obstacle := admission.obstacle(case.actor, PROPOSE, case.day):
+            case.errors.append(obstacle)
+        if (name := case.values.get("commodity")) and (action := case.values.get("action")):
+            listed = refusals.listed(name)
+            if listed and action == EXCLUDE:
+                case.values["commodity"] = listed.name
+            elif listed or action == EXCLUDE:
+                rule = refusals.LISTED_ALREADY if listed else refusals.UNLISTED
+                case.errors.append(rule("commodity"))
+
     def apply(self, case: Case) -> None:
         first = self._firsts.setdefault(case.document.fingerprint, case.document)
         if first is not case.document:
@@ -127,6 +141,7 @@ class Petitions(_AboutContracts):
             if document.repeat_of_id:
                 document.result = self._firsts[document.fingerprint].result
                 continue
+            # The rules set no term for a commodity, so it gets the longer one.
             days = (
                 TO_DECIDE_ON_VOIDING if case.kind.format is VOID_REQUEST else TO_LOOK_INTO_CONFLICT
             )
@@ -134,6 +149,8 @@ class Petitions(_AboutContracts):
                 participant_id=document.sender_id,
                 document=document,
                 contract_id=case.values.get("contract"),
+                commodity=case.values.get("commodity", ""),
+                is_exclusion=case.values.get("action") == EXCLUDE,
                 circumstances=case.values["circumstances"],
                 due_on=self._calendar.shift(case.day, days),
             )
@@ -158,6 +175,11 @@ def decide(petition_id: int, answer: str, by: Person, *, is_upheld: bool) -> Non
             f"{contract} {'признан незаключенным' if contract.is_void else 'остается в силе'}."
         )
         told = [contract.winner, contract.customer]
+    elif petition.commodity:
+        if is_upheld:
+            _change_specification(petition, by)
+        verdict = f"Предложение {'принято' if is_upheld else 'отклонено'}."
+        told = [petition.participant]
     else:
         verdict = f"Конфликтная ситуация {'подтвердилась' if is_upheld else 'не подтвердилась'}."
         told = [petition.participant]
@@ -167,3 +189,13 @@ def decide(petition_id: int, answer: str, by: Person, *, is_upheld: bool) -> Non
     document.status, document.decided_at = Status.EXECUTED, petition.decided_at
     document.result = {**(document.result or {}), "upheld": is_upheld}
     issuing.conclude([document])
+
+
+def _change_specification(petition: Petition, by: Person) -> None:
+    since = refusals.first_day_with_notice()
+    if not petition.is_exclusion:
+        refusals.admit_commodity(petition.commodity, petition.circumstances, since, by)
+    elif listed := refusals.listed(petition.commodity):
+        refusals.exclude_commodity(listed, since, by)
+    else:
+        raise Refusal(refusals.UNLISTED())

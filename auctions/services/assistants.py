@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import QuerySet
 
 from auctions.documents.proposals import CHANGE, PROPOSAL
-from auctions.models import Commodity, Contract, Proposal
+from auctions.models import Commodity, Contract, Inquiry, Proposal
 from auctions.rules import deadlines
 from auctions.services import aftermath, proposals
 from portal.documents.kinds import Assistant, Kind
@@ -24,7 +24,7 @@ MOST_OPTIONS = 300
 def values_of(proposal: Proposal) -> dict[str, object]:
     return {
         **_customer(proposal.customer.organisation.code, proposal.customer.organisation.name),
-        **vars(proposal.terms),
+        **proposal.terms.stated,
         "number": proposal.number,
         "date": proposal.day,
     }
@@ -32,6 +32,11 @@ def values_of(proposal: Proposal) -> dict[str, object]:
 
 def _customer(code: str, name: str) -> dict[str, object]:
     return {"participant_code": code, "participant_name": name, "currency": "RUB", "unit": "t"}
+
+
+def _number(query: Mapping[str, str], name: str) -> int | None:
+    text = query.get(name, "")
+    return int(text[:18]) if text.isdecimal() else None
 
 
 def _until(day: date, notice: int, what: str) -> str:
@@ -65,11 +70,7 @@ def limits(proposal: Proposal) -> list[str]:
 
 
 def next_day(proposal: Proposal, notice: int) -> date:
-    """Of a series, the first auction for which such notice is still in time."""
-    calendar = Calendar.load()
-    first = deadlines.first_day_in_time(clock.now(), notice, calendar)
-    goes_on = proposal.is_series and first > proposal.day
-    return deadlines.working_day_from(first, calendar) if goes_on else proposal.day
+    return proposal.next_day(clock.now(), notice, Calendar.load())
 
 
 class ProposalAssistant(Assistant):
@@ -81,9 +82,9 @@ class ProposalAssistant(Assistant):
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         """`proposal` names one to change, to withdraw, or to take as a pattern."""
-        values, chosen = _customer(actor.sender.code, actor.sender.name), query.get("proposal", "")
+        values = _customer(actor.sender.code, actor.sender.name)
         own = Proposal.objects.filter(customer=actor.sender.pk)
-        if chosen.isdecimal() and (found := own.filter(pk=chosen[:18]).first()):
+        if (chosen := _number(query, "proposal")) and (found := own.filter(pk=chosen).first()):
             values = values_of(found)
         if kind.format is PROPOSAL:
             values |= {"number": None, "date": None}
@@ -130,8 +131,7 @@ class ContractAssistant(Assistant):
         return Contract.objects.visible_to(actor).select_related("session").order_by("-id")
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        chosen = query.get("contract", "")
-        return {"contract": int(chosen[:18]) if chosen.isdecimal() else None, "date": clock.today()}
+        return {"contract": _number(query, "contract"), "date": clock.today()}
 
     def options(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[tuple[str, str]]]:
         found = self._contracts(actor)[:MOST_OPTIONS]
@@ -171,3 +171,19 @@ class ConflictAssistant(Assistant):
         return [
             "Уведомить биржу нужно в течение трех рабочих дней, а ответит она в течение десяти."
         ]
+
+
+class ExplanationAssistant(Assistant):
+    summary = ("inquiry",)
+
+    def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
+        return {"inquiry": _number(query, "inquiry")}
+
+    def options(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[tuple[str, str]]]:
+        found = Inquiry.objects.visible_to(actor).open().order_by("due_on")[:MOST_OPTIONS]
+        return {
+            "inquiry": [
+                (str(each.pk), f"№ {each.pk}, ответить по {show_date(each.due_on)}")
+                for each in found
+            ]
+        }

@@ -40,6 +40,8 @@ def close(session_id: int) -> None:
     session = Session.objects.whole().locked().get(pk=session_id)
     if session.is_suspended and clock.now() >= lapses_at(session):
         annul(session, "Торги не были возобновлены в этот день.")
+    elif session.terms.price_rule and session.status_at(clock.now()) == Session.OPEN:
+        annul(session, "Стартовая цена не была определена до начала мини-сессии.")
     elif session.is_overdue(clock.now()) and not uptime.was_up_at(session.ends_at):
         # The next pulse, or its absence, will tell whether bids could be made to the very end.
         scheduling.close_at(session, clock.now() + timedelta(seconds=uptime.BEAT_SECONDS))

@@ -1,7 +1,6 @@
 """Executing proposals, changes and withdrawals (3.1)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -30,6 +29,12 @@ DAY_OFF = Rule(
     "auction.proposal.day_off",
     "{day} — нерабочий день. Аукцион попадет в расписание, только если биржа согласится.",
     "п. 3.1.6",
+)
+BY_RULE = Rule(
+    "auction.price_rule",
+    "Указано не число, а порядок определения цены. Биржа установит ее до начала мини-сессии; "
+    "если не сможет, аукцион не состоится.",
+    "Приложение 1, п. 16",
 )
 NOT_LISTED = Rule(
     "auction.commodity",
@@ -72,6 +77,10 @@ _OF_THE_FIRST = ("start_price", "series")
 
 def find(customer_id: int, number: str | None) -> Proposal | None:
     return Proposal.objects.filter(customer=customer_id, number=number).order_by("id").last()
+
+
+def _rule_warning(values: dict[str, Any]) -> list[Problem]:
+    return [BY_RULE("start_price")] if isinstance(values.get("start_price"), str) else []
 
 
 class Proposals(Handler):
@@ -126,6 +135,7 @@ class Proposals(Handler):
             elif not self._calendar.is_working(day):
                 case.warnings.append(DAY_OFF("date", day=show_date(day)))
         self._check_commodity(case, max(day or first, first))
+        case.warnings += _rule_warning(values)
         if all(name in values for name in terms.NAMES):
             case.errors += Terms.of(values).problems()
         elif values.get("duration", 0) > terms.LONGEST_MINUTES:
@@ -174,9 +184,10 @@ class Proposals(Handler):
             return
         notice = deadlines.notice_for(changed, is_series=proposal.is_series)
         since = max(proposal.day, self._first_day(case, notice))
+        case.warnings += _rule_warning(changed)
         case.errors += self._too_late(case, proposal, changed)
         days = {since, *(max(since, each.applies_from) for each in proposal.changes)}
-        merged = (replace(proposal.terms_on(day), **changed) for day in sorted(days))
+        merged = (Terms.of(proposal.terms_on(day).stated | changed) for day in sorted(days))
         case.errors += dict.fromkeys(problem for each in merged for problem in each.problems())
         if proposal.is_series and since > proposal.day:
             case.warnings.append(self._only_from(since))
@@ -194,7 +205,7 @@ class Proposals(Handler):
                 if name in terms.IMPROVEMENT and not soonest.improvement
                 else [current, soonest]
             )
-            if any(case.values[name] != getattr(each, name) for each in known):
+            if any(case.values[name] != each.stated[name] for each in known):
                 changed[name] = case.values[name]
         if changed.get("improvement") == 0:
             return dict.fromkeys(terms.IMPROVEMENT) | changed
@@ -243,6 +254,8 @@ class Proposals(Handler):
         if revision := self._revisions.get(case):
             proposal.changes.append(revision)
             proposal.is_series = bool(proposal.terms.series)
+            if "start_price" in revision.changed:
+                proposal.price_by_rule = None
         if case in self._last_days:
             proposal.state, proposal.ends_from = Proposal.State.WITHDRAWN, self._last_days[case]
             proposal.reason = "Заказчик отозвал предложение."
@@ -282,7 +295,7 @@ class Proposals(Handler):
             coming = f" {first} начнется {moment(first.starts_at)}." if first else ""
             outcome = f"{proposal}: {proposal.get_state_display().lower()}.{coming}"
         if proposal and (revision := self._revisions.get(case)):
-            fields, now = CHANGE.fields, vars(proposal.terms)
+            fields, now = CHANGE.fields, proposal.terms.stated
             said = (
                 f"{fields[name].label}: {fields[name].show(now[name]) or 'нет'}"
                 for name in revision.changed

@@ -5,7 +5,8 @@ from datetime import date, datetime, timedelta
 from django.db import transaction
 from django.db.models import Q
 
-from auctions.models import Commodity, Proposal, Session
+from auctions.models import Commodity, Participant, Proposal, Session
+from auctions.rules import timetable
 from auctions.services import messages, scheduling
 from portal.documents import issuing
 from portal.documents.models import Document, Outgoing, Status
@@ -20,12 +21,18 @@ _LAPSE = "auctions.unanswered"
 
 DECIDED = Rule("auction.decided", "По этому предложению решать уже нечего.")
 DECLINED = Rule("auction.declined", "Биржа отклонила предложение. {reason}", "пп. 3.1.5, 3.1.6")
+NO_BREAK = Rule(
+    "auction.no_break", "Тогда в {year} году не останется трех дней подряд без торгов.", "п. 2.10.2"
+)
 SHORT_NOTICE = Rule(
     "auction.commodity.notice",
     "Участников извещают за три рабочих дня, поэтому нужна дата не раньше {first}.",
     "пп. 2.13.2, 2.13.6",
 )
 LISTED_ALREADY = Rule("auction.commodity.twice", "Товар с таким наименованием уже допущен.")
+UNLISTED = Rule(
+    "auction.commodity.unlisted", "Такого товара нет в спецификации, или он уже исключен."
+)
 
 
 def lapses_at(proposal: Proposal, calendar: Calendar) -> datetime:
@@ -55,6 +62,12 @@ def approve(proposal_id: int) -> None:
     proposal = Proposal.objects.get(pk=proposal_id)
     if proposal.state != Proposal.State.WAITING:
         raise Refusal(DECIDED())
+    year, calendar = proposal.day.year, Calendar.load()
+    traded = Session.objects.listed().filter(day__year=year).values_list("day", flat=True)
+    taken = {proposal.day, *traded}
+    # A series may come on any working day.
+    if not timetable.has_break(year, lambda day: day in taken or calendar.is_working(day)):
+        raise Refusal(NO_BREAK(year=year))
     proposal.state = Proposal.State.ACCEPTED
     proposal.save()
     scheduling.publish(scheduling.lay_out(proposal), "Биржа согласилась на торги в нерабочий день")
@@ -66,8 +79,7 @@ def approve(proposal_id: int) -> None:
 
 def may_decline(proposal: Proposal) -> bool:
     goes_on = proposal.state == Proposal.State.WAITING or proposal.is_series
-    coming = proposal.sessions.unfinished().filter(starts_at__gt=clock.now())
-    return (goes_on and not proposal.is_ended) or coming.exists()
+    return (goes_on and not proposal.is_ended) or proposal.sessions.unopened(clock.now()).exists()
 
 
 @transaction.atomic
@@ -90,10 +102,24 @@ def decline(proposal_id: int, reason: str, since: date | None = None) -> None:
     _conclude(proposal.document, Status.REFUSED, notice)
 
 
+def decline_all(customer: Participant, reason: str, until: date | None = None) -> None:
+    """Every proposal that has an auction to come before `until`. A series ends for good."""
+    live = customer.proposals.filter(Q(is_series=True) | Q(day__gte=clock.today()))
+    for proposal in live.filter(day__lt=until or date.max).order_by("id"):
+        if may_decline(proposal):
+            decline(proposal.pk, reason)
+
+
 def _conclude(document: Document, status: Status, notice: Outgoing) -> None:
     if document.status == Status.ACCEPTED:
         document.status, document.decided_at = status, notice.issued_at
         issuing.conclude([document])
+
+
+def listed(name: str) -> Commodity | None:
+    """One that no decision has excluded."""
+    staying = Commodity.objects.filter(excluded_from=None)
+    return next((each for each in staying if fold(each.name) == fold(name)), None)
 
 
 def first_day_with_notice() -> date:

@@ -1,7 +1,6 @@
 """Keeping mini-sessions in step with their proposals, and publishing each day's schedule."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from datetime import date, datetime, timedelta
 
 from django.db import transaction
@@ -79,8 +78,10 @@ def _set_terms(session: Session, proposal: Proposal) -> None:
     """3.1.3: a series goes on from the best price of its last auction that was held."""
     terms, earlier = proposal.terms_on(session.day), proposal.sessions.filter(day__lt=session.day)
     best = Contract.objects.filter(session__in=earlier).order_by("-concluded_at", "id").first()
-    session.stored_terms = (replace(terms, start_price=best.price) if best else terms).dump()
-    session.is_price_final = not earlier.unfinished().exists()
+    if price := best.price if best else proposal.price_by_rule:
+        terms = terms.priced(price)
+    session.stored_terms = terms.dump()
+    session.is_price_final = not (terms.price_rule or earlier.unfinished().exists())
 
 
 def _add(proposal: Proposal, day: date) -> Session:
@@ -94,7 +95,7 @@ def _update(session: Session, proposal: Proposal) -> None:
     duration = session.terms.duration
     _set_terms(session, proposal)
     if session.terms.duration == duration:
-        session.save()
+        start_at(session, session.starts_at)
     else:
         place(session, session.starts_at.astimezone(clock.MOSCOW))
 
@@ -118,7 +119,7 @@ def place(session: Session, earliest: datetime) -> None:
 def start_at(session: Session, moment: datetime) -> None:
     session.starts_at, session.ends_at = moment, moment + session.terms.duration * MINUTE
     session.save()
-    close_at(session, session.ends_at)
+    close_at(session, moment if session.terms.price_rule else session.ends_at)
 
 
 def close_at(session: Session, moment: datetime) -> None:
@@ -155,9 +156,10 @@ def finish(
 
 def publish(days: Iterable[date], reason: str) -> None:
     """A new version of each day whose schedule has changed."""
+    listed = Session.objects.listed().whole().prefetch_related("proposal__revisions")
     for day in sorted(set(days)):
         last = Schedule.objects.filter(day=day).order_by("version").last()
-        rows = schedule.rows(Session.objects.listed().whole().filter(day=day))
+        rows = schedule.rows(listed.filter(day=day))
         if rows != (last.rows if last else []):
             Schedule.objects.create(
                 day=day,

@@ -63,7 +63,11 @@ def participants(request: PageRequest) -> HttpResponse:
 @readers_only
 def petitions(request: PageRequest) -> HttpResponse:
     visible = Petition.objects.visible_to(request.actor).select_related("participant__organisation")
-    context = {"page": page_of(request, visible), "may_send": request.actor.holds(BID, PROPOSE)}
+    context = {
+        "page": page_of(request, visible),
+        "may_send": request.actor.holds(BID, PROPOSE),
+        "may_propose": request.actor.holds(PROPOSE),
+    }
     return render(request, "auctions/petitions.html", context)
 
 

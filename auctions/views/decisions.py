@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from auctions import forms
-from auctions.models import Commodity, Participant, Petition, Proposal, Session
+from auctions.models import Commodity, Inquiry, Participant, Petition, Proposal, Session
 from portal.formats.spelling import show_date
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import ActionForm, decide
@@ -41,6 +41,15 @@ def decline(request: PageRequest, id: int) -> HttpResponse:
         _desk(),
         **page,
     )
+
+
+@staff_only
+def set_price(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Proposal, pk=id)
+    lead = f"{found.customer}: {found}. Порядок: {found.terms.price_rule or 'не задан'}"
+    page = {"title": "Стартовая цена", "lead": lead, "button": "Установить"}
+    form = forms.SetPrice.of(request, proposal=found)
+    return decide(request, form, "Цена опубликована в ведомости.", _desk(), **page)
 
 
 @staff_only
@@ -173,6 +182,23 @@ def record_payment(request: PageRequest, id: int) -> HttpResponse:
     return _about(
         request, id, forms.RecordPayment, "Оплата учтена.", title="Учесть оплату", button="Учесть"
     )
+
+
+@staff_only
+def inquire(request: PageRequest, id: int) -> HttpResponse:
+    page = {"title": "Запросить объяснения", "button": "Направить запрос"}
+    return _about(request, id, forms.Inquire, "Запрос направлен.", **page)
+
+
+@staff_only
+def close_inquiry(request: PageRequest, id: int) -> HttpResponse:
+    """It ends on the participant's page, where a measure can be taken (7.4)."""
+    found = get_object_or_404(Inquiry, pk=id)
+    lead = f"{found.participant}: {found.question}"
+    page = {"title": str(found), "lead": lead, "button": "Завершить проверку"}
+    form = forms.CloseInquiry.of(request, inquiry=found)
+    back = reverse("auction-participant", args=[found.participant_id])
+    return decide(request, form, "Проверка завершена, участник уведомлен.", back, **page)
 
 
 @staff_only

@@ -8,19 +8,20 @@ from auctions.documents.proposals import BLANKS, PROPOSAL
 from auctions.models import Proposal
 from auctions.powers import PROPOSE
 from auctions.rules import deadlines
-from auctions.services import assistants, refusals
+from auctions.services import assistants, pricing, refusals
 from auctions.views.access import readers_only
+from auctions.views.filters import MatchingFilter
 from portal.formats import blank_template, display, office
 from portal.web.access import PageRequest
 from portal.web.downloads import download
-from portal.web.filters import DateFilter, FilterSet
+from portal.web.filters import DateFilter, SearchFilter
 from portal.web.paging import PAGE_SIZE, page_of
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
 
-class ProposalFilter(FilterSet):
-    number = django_filters.CharFilter(label="Номер", lookup_expr="icontains")
+class ProposalFilter(MatchingFilter):
+    q = SearchFilter("Номер или товар")
     state = django_filters.ChoiceFilter(
         label="Состояние", choices=Proposal.State.choices, empty_label="Любое"
     )
@@ -30,7 +31,9 @@ class ProposalFilter(FilterSet):
 @readers_only
 def proposals(request: PageRequest) -> HttpResponse:
     visible = Proposal.objects.visible_to(request.actor).select_related("customer__organisation")
-    filters = ProposalFilter(request.GET, visible.prefetch_related("revisions"))
+    # Saved links name the search box `number`.
+    asked = {"q": request.GET.get("number", ""), **request.GET.dict()}
+    filters = ProposalFilter(asked, visible.prefetch_related("revisions"))
     context = {
         "filters": filters,
         "page": page_of(request, filters.rows),
@@ -54,6 +57,7 @@ def proposal(request: PageRequest, id: int) -> HttpResponse:
         "may_propose": request.actor.holds(PROPOSE),
         "is_open": is_open,
         "may_decline": request.actor.is_staff and refusals.may_decline(found),
+        "may_price": request.actor.is_staff and pricing.may_set(found),
     }
     return render(request, "auctions/proposal.html", context)
 

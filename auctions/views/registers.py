@@ -15,10 +15,11 @@ from auctions.powers import BID, PROPOSE
 from auctions.reports import registers
 from auctions.services import aftermath
 from auctions.views.access import readers_only
+from auctions.views.filters import MatchingFilter
 from portal.parties.actors import Actor
 from portal.web.access import PageRequest
 from portal.web.downloads import download_file
-from portal.web.filters import DateFilter, FilterSet
+from portal.web.filters import DateFilter, SearchFilter
 from portal.web.paging import page_of
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
@@ -30,13 +31,18 @@ class SessionNumberFilter(django_filters.Filter):  # type: ignore[misc]
     field_class = forms.IntegerField
 
 
-class RegisterFilter(FilterSet):
+class RegisterFilter(MatchingFilter):
     session = SessionNumberFilter(label="Мини-сессия", widget=forms.TextInput({"class": "short"}))
     since = DateFilter("session__day", "gte", label="Торги с")
     until = DateFilter("session__day", "lte", label="по")
 
 
+class BidFilter(RegisterFilter):
+    q = SearchFilter("Номер заявки")
+
+
 class ContractFilter(RegisterFilter):
+    q = SearchFilter("Номер или сторона договора")
     unreported = django_filters.ChoiceFilter(
         label="Поставка",
         choices=[("1", "Отчета еще нет")],
@@ -58,7 +64,7 @@ def _export(
 
 @readers_only
 def bids(request: PageRequest) -> HttpResponseBase:
-    filters = RegisterFilter(request.GET, Bid.objects.visible_to(request.actor).whole())
+    filters = BidFilter(request.GET, Bid.objects.visible_to(request.actor).whole())
     if "export" in request.GET:
         lines = map(registers.of_bid, filters.rows.order_by("id").iterator(_CHUNK))
         return _export("Реестр заявок", registers.BIDS, lines)

@@ -19,17 +19,19 @@ from auctions.services import admission, bidding, closing, watching
 from auctions.services.watching import Picture
 from auctions.views import live
 from auctions.views.access import readers_only
+from auctions.views.filters import MatchingFilter
 from portal.formats import display
 from portal.formats.content import Content
 from portal.formats.problems import printable
 from portal.formats.spelling import show_number
 from portal.web.access import PageRequest
-from portal.web.filters import DateFilter, FilterSet
+from portal.web.filters import DateFilter, SearchFilter
 from portal.web.paging import PAGE_SIZE, page_of
 from portal.workdays import clock
 
 
-class SessionFilter(FilterSet):
+class SessionFilter(MatchingFilter):
+    q = SearchFilter("Номер, товар или заказчик")
     day = DateFilter(label="Дата торгов")
 
 
@@ -150,7 +152,7 @@ def _confirmation(picture: Picture, attempt: bidding.Attempt) -> dict[str, Any]:
 
 def _around(request: PageRequest, picture: Picture) -> dict[str, Any]:
     actor, session = request.actor, picture.session
-    shown = display.sections(PROPOSAL, vars(picture.terms))
+    shown = display.sections(PROPOSAL, picture.terms.stated)
     context: dict[str, Any] = {
         "sections": shown,
         "announcements": Announcement.objects.filter(day=session.day).order_by("-id"),

@@ -6,7 +6,7 @@ import docx
 import openpyxl
 import pytest
 
-from auctions.models import Charge, Participant, Petition
+from auctions.models import Charge, Participant, Petition, Proposal
 from auctions.services import fees
 from portal.crypto import cms
 from portal.documents.models import Outgoing
@@ -16,6 +16,7 @@ from tests.support.auctions import (
     DAY,
     Auction,
     document,
+    due,
     move_to,
     proposal,
     sessions,
@@ -128,7 +129,7 @@ def test_fees_follow_the_latest_delivery_report(contracts, customer, buyer2, buy
         assert customer.send(each)["warnings"] == []
     assert (charged(buyer2), charged(buyer3), charged(customer)) == (["7600.00"], [], ["7.60"])
     assert "7 900,00" in buyer2.page("/auctions/account/")
-    assert "без отчета о поставке: 1" in customer.page("/")
+    assert "Договоры с аукционов без отчета о поставке: 1" in due(customer)
     assert codes(customer.send(delivery(first, **failure))["warnings"]) == [
         (None, "auction.delivery.replaces")
     ]
@@ -191,7 +192,7 @@ def test_a_conflict_is_answered_within_ten_working_days(buyer, buyer2, staff):
     check = fill(buyer, "/new/auction.conflict/", fields)
     assert "Срок уведомления истек 26.02.2026" in text_of(check)
     send_draft(buyer, check)
-    assert "ближайший срок 17.03.2026" in staff.page("/")
+    assert due(staff) == {"Уведомление о конфликтной ситуации: принять решение": date(2026, 3, 17)}
     id = Petition.objects.get().pk
     staff.browser.post(
         f"/staff/auctions/petitions/{id}/", {"verdict": "no", "answer": "Выписка отправлена."}
@@ -220,6 +221,20 @@ def test_measures_against_a_participant(customer, buyer, staff):
     assert customer.refusal(later) == [(None, "auction.barred")]
     move_to("13T00:00")
     assert customer.send(later)["status"] == "executed"
+
+
+def test_barring_a_customer_calls_off_its_auctions_until_it_returns(customer, staff):
+    path = f"/staff/auctions/participants/{customer.organisation.pk}/"
+    running = Auction.opened(customer, series=True)
+    for number, day in (("2", "2026-03-19"), ("3", "2026-03-20"), ("4", "2026-03-21")):
+        customer.send(proposal(number=number, date=day))
+    bar = {"type": "suspension", "reason": "Нарушение", "until": "20.03.2026"}
+    staff.browser.post(f"{path}measure/", bar)
+    assert [each.day.day for each in sessions()] == [12, 20]
+    assert running.seen_by(staff)["status"] == "open"
+    staff.browser.post(f"{path}edit/", {"email": "a@b.example"})
+    assert sessions() == [running.session]
+    assert {each.state for each in Proposal.objects.all()} == {"declined"}
 
 
 def test_a_mandate_is_not_enough_without_admission(customer, buyer, agent, staff):

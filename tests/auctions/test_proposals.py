@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from io import BytesIO
 
 import openpyxl
@@ -7,6 +7,7 @@ import pytest
 from auctions.models import Commodity, Proposal, Schedule
 from portal.documents.models import Outgoing
 from portal.mail.models import Letter
+from portal.workdays.models import DayOverride
 from tests.support.accounts import codes, text_of
 from tests.support.auctions import (
     DAY,
@@ -16,6 +17,7 @@ from tests.support.auctions import (
     Auction,
     change,
     document,
+    due,
     move_to,
     proposal,
     sessions,
@@ -49,6 +51,7 @@ def test_the_deadline_is_15_00_four_working_days_before(customer):
         ({"commodity": "Нефть"}, "commodity", "auction.commodity"),
         ({"date": "0001-01-02"}, "date", "auction.proposal.late"),
         ({"date": "9999-12-31"}, "date", "auction.proposal.far"),
+        ({"start_price": "от 15 000"}, "start_price", "number.spelling"),
         ({"lots": 0}, "lots", "number.zero"),
         ({"lot_size": "100 кг"}, "lot_size", "number.spelling"),
         ({"currency": "USD"}, "currency", "code.unknown"),
@@ -180,18 +183,33 @@ def test_a_day_off_needs_the_exchanges_consent(customer, staff):
     sent = [customer.send(proposal(number=str(n), date="2026-03-14")) for n in (1, 2, 3, 4)]
     ids = [each["result"]["proposal_id"] for each in sent]
     assert (codes(sent[0]["warnings"]), days()) == ([("date", "auction.proposal.day_off")], [])
-    assert "в нерабочий день: 4" in staff.page("/")
+    assert list(due(staff).values()) == [date(2026, 3, 3)] * 4
     customer.send(WITHDRAWAL)
     staff.browser.post(f"/staff/auctions/proposals/{ids[1]}/approve/")
     staff.browser.post(f"/staff/auctions/proposals/{ids[2]}/decline/", {"reason": "Выходной."})
     move_to("11T23:59:59")
     assert Proposal.objects.get(pk=ids[3]).state == "waiting"
+    assert list(due(staff).values()) == [date(2026, 3, 11)]
     move_to("12T00:00:00")
     outcomes = [customer.api.get(f"/api/v1/documents/{each['id']}/").json() for each in sent]
     assert [each["status"] for each in outcomes] == ["recalled", "executed", "refused", "refused"]
     assert (codes(outcomes[2]["errors"]), days()) == ([(None, "auction.declined")], [14])
     again = staff.browser.post(f"/staff/auctions/proposals/{ids[3]}/approve/")
     assert refused_by(again) == ["auction.decided"]
+
+
+def test_the_years_last_three_days_without_trading_are_kept(customer, staff):
+    year = (date(2026, 1, 1) + timedelta(n) for n in range(365))
+    DayOverride.objects.bulk_create(
+        DayOverride(date=day, type="working") for day in year if day.month != 3
+    )
+    id = customer.send(proposal(date="2026-03-14"))["result"]["proposal_id"]
+    DayOverride.objects.create(date=date(2026, 3, 9), type="working")
+    approve = f"/staff/auctions/proposals/{id}/approve/"
+    assert refused_by(staff.browser.post(approve)) == ["auction.no_break"]
+    DayOverride.objects.filter(date=date(2026, 3, 9)).delete()
+    staff.browser.post(approve)
+    assert days() == [14]
 
 
 def test_staff_move_a_session_and_decline_a_proposal(customer, staff):
@@ -228,6 +246,29 @@ def test_a_commodity_comes_and_goes_with_three_days_notice(customer, staff, clie
     move_to("20T00:00")
     assert days() == [13, 16]
     assert "исключен из спецификации с 17.03.2026" in text_of(client.get("/auctions/schedule/"))
+
+
+def test_a_customer_asks_to_admit_or_to_exclude_a_commodity(customer, buyer, staff):
+    def request(action, name):
+        return document("commodity_request", action=action, commodity=name, circumstances="Сорт А")
+
+    def answer(sent, verdict):
+        path = f"/staff/auctions/petitions/{sent['result']['petition_id']}/"
+        return staff.browser.post(path, {"verdict": verdict, "answer": "Рассмотрено."})
+
+    wheat = FIELDS["commodity"]
+    assert buyer.refusal(request("admit", "Рожь")) == [(None, "access.no_power")]
+    assert customer.refusal(request("admit", wheat)) == [("commodity", "auction.commodity.twice")]
+    assert customer.refusal(request("exclude", "Рожь")) == [
+        ("commodity", "auction.commodity.unlisted")
+    ]
+    answer(customer.send(request("admit", "Овес")), "no")
+    answer(customer.send(request("admit", "Рожь")), "yes")
+    answer(customer.send(request("exclude", wheat.upper())), "yes")
+    found, notice = {each.name: each for each in Commodity.objects.all()}, date(2026, 3, 5)
+    assert (found["Рожь"].admitted_from, found[wheat].excluded_from) == (notice, notice)
+    assert "Овес" not in found
+    assert f"об исключении товара «{wheat}»" in customer.page("/auctions/petitions/")
 
 
 def test_the_web_forms_show_the_deadlines_beforehand(customer):

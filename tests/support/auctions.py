@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from auctions import reminders
 from auctions.models import Session
 from portal.sandbox import time_travel
 from tests.support.accounts import codes
@@ -99,3 +100,13 @@ def worked_example(customer, a, b, c, **changes):
     auction.bid(c, 4, 15100)
     auction.bid(a, 5, 15100, first)
     return auction
+
+
+def due(account):
+    """Its reminders' texts, each with its date."""
+    return {each.text: each.due for each in reminders.for_actor(account.actor)}
+
+
+def inquire(staff, account, due_on="05.03.2026"):
+    path = f"/staff/auctions/participants/{account.organisation.pk}/inquiry/"
+    return staff.browser.post(path, {"question": "Почему такая цена?", "due_on": due_on})
