@@ -14,7 +14,7 @@ class TradeReportsConfig(AppConfig):
         from portal.documents import kinds
         from portal.market import quotes
         from portal.parties.roles import ROLES, Role
-        from tradereports import demo  # noqa: F401
+        from tradereports import demo, samples, search  # noqa: F401
         from tradereports.documents import frame
         from tradereports.documents.formats import REPORTS
         from tradereports.services import issuing

@@ -9,7 +9,7 @@ class MarketConfig(AppConfig):
     name = "portal.market"
 
     def ready(self) -> None:
-        from portal.market import kinds  # noqa: F401
+        from portal.market import kinds, reminders, search  # noqa: F401
         from portal.parties.roles import ROLES, Role
 
         menu.add(SECTION, "Бюллетень", "market", order=20)
@@ -18,4 +18,5 @@ class MarketConfig(AppConfig):
         )
         menu.add(SECTION, "Тарифы и сроки", "rates", order=40, shown=lambda actor: actor.is_staff)
         menu.public_pages["market"] = "Бюллетень по итогам торгов"
+        menu.reminders.append(reminders.for_actor)
         ROLES["market"] = Role("Торговые дни и тарифы", ("portal.market",))

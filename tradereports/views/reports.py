@@ -17,6 +17,7 @@ from portal.web.access import PageRequest, allowed_if
 from portal.web.downloads import download, download_file
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.paging import page_of
+from portal.web.search import Query
 from tradereports import REGULATION
 from tradereports.documents.formats import REPORTS
 from tradereports.documents.frame import STYLESHEET
@@ -48,7 +49,7 @@ class ReportFilter(FilterSet):
         return finding.in_section(rows, section)
 
     def search(self, rows: QuerySet[Outgoing], name: str, text: str) -> QuerySet[Outgoing]:
-        return rows.filter(filename__icontains=f"_{text}")
+        return rows.filter(Query(f"_{text}").within("filename"))
 
 
 @readers_only

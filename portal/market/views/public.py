@@ -3,30 +3,20 @@
 from datetime import date
 
 import django_filters
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import QuerySet, Sum
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from portal.documents.models import Outgoing
 from portal.market.models import SECTION_CHOICES, Instrument, Quote, TradingDay
+from portal.market.search import matching
 from portal.web.charts import chart
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.workdays import clock
 
 DAYS_CHARTED = 120
 INSTRUMENTS_SUGGESTED = 30
-
-
-def _matching(text: str, prefix: str = "") -> Q:
-    """Every word, in the code, the name or the basis."""
-    found = Q()
-    for word in text.split():
-        found &= Q(
-            *((f"{prefix}{column}__icontains", word) for column in ("code", "name", "basis")),
-            _connector=Q.OR,
-        )
-    return found
 
 
 class QuoteFilter(FilterSet):
@@ -37,7 +27,7 @@ class QuoteFilter(FilterSet):
     day = DateFilter(label="Перейти к дате", method="unchanged")
 
     def search(self, rows: QuerySet[Quote], name: str, text: str) -> QuerySet[Quote]:
-        return rows.filter(_matching(text, "instrument__"))
+        return rows.filter(matching(text, "instrument__"))
 
     def unchanged(self, rows: QuerySet[Quote], name: str, day: date) -> QuerySet[Quote]:
         return rows
@@ -54,7 +44,7 @@ def bulletin(request: HttpRequest, day: date | None = None) -> HttpResponse:
     rows = filters.rows.select_related("instrument")
     quotes = list(rows.order_by("instrument__section", "instrument__unit", "instrument__code"))
     elsewhere = (
-        Instrument.objects.filter(_matching(asked["q"]))
+        Instrument.objects.filter(matching(asked["q"]))
         if asked.get("q") and not quotes
         else Instrument.objects.none()
     )

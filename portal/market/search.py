@@ -1,0 +1,23 @@
+"""The catalogue in the portal's search. It is public."""
+
+from collections.abc import Iterator
+
+from django.db.models import Q
+from django.urls import reverse
+
+from portal.market.models import Instrument
+from portal.parties.actors import Actor
+from portal.web.search import MOST, Hit, Query, source
+
+
+def matching(text: str, prefix: str = "") -> Q:
+    """Every word, in the code, the name or the basis."""
+    columns = [prefix + column for column in ("code", "name", "basis")]
+    words = [word for word in map(Query, text.split()) if word.keys] or [Query(text)]
+    return Q(*(word.within(*columns) for word in words))
+
+
+@source("Инструменты", order=30, more="market")
+def instruments(actor: Actor, query: Query) -> Iterator[Hit]:
+    for each in Instrument.objects.filter(matching(query.text)).order_by("-id")[:MOST]:
+        yield Hit(each.name, reverse("instrument", args=[each.code]), f"{each}, {each.basis}")

@@ -1,0 +1,68 @@
+"""Reports in the portal's search, and the trades and bids that they hold."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+
+from django.db.models import Q
+from django.urls import reverse
+
+from portal.formats.problems import Refusal
+from portal.formats.spelling import show_date, show_number
+from portal.formats.types import Date
+from portal.market.models import Bid, DayVersion, Trade
+from portal.parties.actors import Actor
+from portal.parties.models import Organisation
+from portal.web.search import MOST, Hit, Query, source
+from tradereports import REGULATION
+from tradereports.documents.formats import BIDS, FIXED_BIDS, ONE_TRADE, Report
+from tradereports.services import finding
+
+_DAY_IN_NAME = re.compile(r"_([0-9]{8})(?![0-9])")
+
+
+@source("Отчеты по торгам", order=31)
+def reports(actor: Actor, query: Query) -> Iterator[Hit]:
+    found = finding.visible_to(actor).filter(_named(query), superseded_at=None)
+    for each in found.defer("content").order_by("-id")[:MOST]:
+        title = f"{each.title} за {show_date(each.date)}"
+        yield Hit(title, reverse("outgoing", args=[each.pk]), each.filename)
+
+
+def _named(query: Query) -> Q:
+    """By date, file name or participant. The journal is large, so each way has an index."""
+    with suppress(Refusal, ValueError):
+        if in_name := _DAY_IN_NAME.search(query.text):
+            return Q(date=date.fromisoformat(in_name[1])) & query.within("filename")
+        if day := Date().parse(Date().tidy(query.text.strip())):
+            return Q(date=day)
+    firms = Organisation.objects.filter(query.equals("code", "inn"))
+    return Q(principal__in=list(firms.values_list("id", flat=True)))
+
+
+@source("Договоры биржевых торгов", order=32)
+def trades(actor: Actor, query: Query) -> Iterator[Hit]:
+    own = Trade.objects.filter(actor.own(REGULATION, "buy_bid__firm", "sell_bid__firm"))
+    found = own.filter(query.numbers("number"), version__in=DayVersion.objects.current())
+    for each in found.select_related("version", "instrument").order_by("-version__date")[:MOST]:
+        day, terms = each.version.date, f"{show_number(each.amount)} по {show_number(each.price)} ₽"
+        link = _listed(ONE_TRADE, day, q=f"{each.number}_")
+        yield Hit(f"Договор № {each} от {show_date(day)}", link, f"{each.instrument}: {terms}")
+
+
+@source("Заявки биржевых торгов", order=33)
+def bids(actor: Actor, query: Query) -> Iterator[Hit]:
+    own = Bid.objects.filter(actor.own(REGULATION, "firm"))
+    found = own.filter(query.numbers("number"), version__in=DayVersion.objects.current())
+    whole = found.select_related("version", "instrument", "firm")
+    for each in whole.order_by("-version__date")[:MOST]:
+        day, report = each.version.date, BIDS if each.is_registered else FIXED_BIDS
+        link = _listed(report, day, section=each.instrument.section, q=each.firm.code)
+        terms = f"{each.instrument}: {each.lots} × {show_number(each.price)} ₽"
+        yield Hit(f"Заявка № {each} от {show_date(day)}", link, terms)
+
+
+def _listed(report: Report, day: date, **more: str) -> str:
+    asked = {"kind": report.code, "since": show_date(day), "until": show_date(day), **more}
+    return reverse("trade-reports", query=asked)
