@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from auctions.models import Session
+from auctions.models import Contract, Session
 from auctions.rules import matching
 from portal.books import chains
 
@@ -26,8 +26,7 @@ def discrepancies(session: Session) -> Iterator[str]:
         (offer.id, offer.participant, lots, offer.price, book.terms.value(offer.price, lots))
         for offer, lots in won
     ]
-    contracts = session.contracts.order_by("id").values_list(
-        "bid", "winner", "lots", "price", "value"
-    )
+    registered = Contract.objects.filter(session=session).order_by("id")
+    contracts = registered.values_list("bid", "winner", "lots", "price", "value")
     if list(contracts) != expected or bool(won) != (session.state == Session.State.HELD):
         yield "Договоры не совпадают с теми, которые следуют из журнала."

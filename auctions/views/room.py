@@ -14,7 +14,7 @@ from django.shortcuts import redirect, render
 from auctions import REGULATION
 from auctions.documents.letters import BID
 from auctions.documents.proposals import PROPOSAL
-from auctions.models import Announcement, Session
+from auctions.models import Announcement, Contract, Session
 from auctions.services import admission, bidding, closing, watching
 from auctions.services.watching import Picture
 from auctions.views import live
@@ -158,5 +158,6 @@ def _around(request: PageRequest, picture: Picture) -> dict[str, Any]:
         "announcements": Announcement.objects.filter(day=session.day).order_by("-id"),
     }
     if actor.reads_own(REGULATION) and not actor.is_staff:
-        context["contracts"] = session.contracts.visible_to(actor).whole().order_by("id")
+        own = Contract.objects.visible_to(actor).filter(session=session)
+        context["contracts"] = own.whole().order_by("id")
     return context

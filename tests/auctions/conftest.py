@@ -5,6 +5,6 @@ from portal.workdays.models import Job
 
 @pytest.fixture
 def account(account):
-    """These tests cross weeks, and would spend their time in the other regulations' daily jobs."""
-    Job.objects.exclude(name__startswith="auctions.").delete()
+    """These tests cross weeks, and of all the daily jobs need only the one for series."""
+    Job.objects.exclude(name="auctions.series").delete()
     return account

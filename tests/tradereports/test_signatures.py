@@ -2,9 +2,11 @@
 
 import json
 import subprocess
+from io import StringIO
 
 import pytest
 import signxml
+from django.core.management import call_command
 from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
@@ -128,19 +130,23 @@ def test_the_page_tells_the_exchange_from_an_impostor(report, client, seller):
 
 def test_the_command_needs_no_database(report, tmp_path):
     (tmp_path / "good.xml").write_bytes(report)
-    (tmp_path / "bad.xml").write_bytes(report.replace(b"61000", b"11000"))
-    (tmp_path / "other.pem").write_bytes(signing.authority().certificate.pem)
-    runs = [
-        ("good.xml",),
-        ("good.xml", "--trust", population.folder() / "ca.pem"),
-        ("good.xml", "--trust", "other.pem"),
-        ("bad.xml",),
-    ]
-    done = [cabinet("verify", "--json", *arguments, cwd=tmp_path) for arguments in runs]
-    trusted = [
-        [signer["trusted"] for signer in json.loads(each.stdout)["signers"]] for each in done
-    ]
-    assert ([each.returncode for each in done], trusted) == (
-        [0, 0, 1, 1],
-        [[None], [True], [False], []],
-    )
+    done = cabinet("verify", "--json", "good.xml", cwd=tmp_path)
+    (signer,) = json.loads(done.stdout)["signers"]
+    assert (done.returncode, signer["trusted"]) == (0, None)
+
+
+def test_the_command_fails_for_a_stranger_or_a_change(report, tmp_path):
+    def run(content, anchor):
+        (tmp_path / "report.xml").write_bytes(content)
+        (tmp_path / "ca.pem").write_bytes(anchor)
+        arguments, out = (tmp_path / "report.xml", "--trust", tmp_path / "ca.pem"), StringIO()
+        try:
+            status = call_command("verify", "--json", *arguments, stdout=out) or 0
+        except SystemExit as exit:
+            status = exit.code
+        return status, [each["trusted"] for each in json.loads(out.getvalue())["signers"]]
+
+    ours = (population.folder() / "ca.pem").read_bytes()
+    assert run(report, ours) == (0, [True])
+    assert run(report, signing.authority().certificate.pem) == (1, [False])
+    assert run(report.replace(b"61000", b"11000"), ours) == (1, [])
