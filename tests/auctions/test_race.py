@@ -13,6 +13,10 @@ from tests.support.auctions import proposal
 from tests.support.running import Running
 
 BIDDERS = 50
+# One day for all the sessions, so that the clock never passes the issue of fifty bidders' extracts.
+NEAREST_DAY = "2026-03-06"
+# In the first, so many that every registered bid wins.
+LOTS = {"1": 100_000, "2": 10, "3": 10}
 
 
 @pytest.fixture(scope="module")
@@ -20,22 +24,22 @@ def portal(tmp_path_factory):
     with Running(
         tmp_path_factory.mktemp("race"), "--sandbox", "--clock", NOW.isoformat()
     ) as running:
+        for number, lots in LOTS.items():
+            sent = proposal(number=number, date=NEAREST_DAY, lots=lots)
+            running.call("customer", "POST", "submissions/", json=sent)
         yield running
 
 
-def opened(portal, number, date, lots):
-    portal.call(
-        "customer", "POST", "submissions/", json=proposal(number=number, date=date, lots=lots)
-    )
-    (session,) = portal.call("buyer", "GET", f"auctions/sessions/?date={date}").json()["results"]
+def opened(portal, number):
+    listed = portal.call("buyer", "GET", "auctions/sessions/").json()["results"]
+    (session,) = (each for each in listed if each["proposal_number"] == number)
     assert portal.call("staff", "PUT", "sandbox/clock/", json={"now": session["starts_at"]}).ok
     return f"auctions/sessions/{session['id']}/", datetime.fromisoformat(session["ends_at"])
 
 
 def test_every_acknowledged_bid_is_in_the_result_and_no_later_one(portal):
     tokens = crowd.enrol(portal, BIDDERS)
-    # So many lots that every registered bid wins.
-    path, ends_at = opened(portal, "1", "2026-03-12", 100_000)
+    path, ends_at = opened(portal, "1")
 
     def bid_until_refused(token):
         acknowledged, link = [], requests.Session()
@@ -68,7 +72,7 @@ def test_every_acknowledged_bid_is_in_the_result_and_no_later_one(portal):
 
 
 def test_one_bidder_cannot_exceed_the_volume_by_racing_itself(portal):
-    path, _ = opened(portal, "2", "2026-03-20", 10)
+    path, _ = opened(portal, "2")
 
     def bid(_):
         return portal.call("buyer", "POST", f"{path}bids/", json={"price": "15000", "lots": 3})
@@ -80,7 +84,7 @@ def test_one_bidder_cannot_exceed_the_volume_by_racing_itself(portal):
 
 
 def test_a_crash_keeps_the_bids_and_voids_the_session(portal):
-    path, _ = opened(portal, "3", "2026-03-30", 10)
+    path, _ = opened(portal, "3")
     id = portal.call("buyer", "POST", f"{path}bids/", json={"price": "15000", "lots": 3}).json()[
         "id"
     ]
