@@ -1,17 +1,17 @@
 """What an auction is held on: items 4-21 of Appendix 1."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
-from decimal import ROUND_HALF_UP, Decimal
+from dataclasses import dataclass, fields, replace
+from decimal import Decimal
 from typing import Any, Self
 
+from portal.formats.money import to_kopecks
 from portal.formats.problems import Problem, Rule
 from portal.formats.spelling import show_number
 
 SELL, BUY = "sell", "buy"
 LONGEST_MINUTES = 30
 USUAL_QUORUM = 2
-KOPECK = Decimal("0.01")
 IMPROVEMENT = ("improvement_step", "improvement_start", "improvement_end")
 _DECIMALS = ("lot_size", "start_price", "price_step", "improvement_step")
 
@@ -67,16 +67,29 @@ class Terms:
     # Minutes after the opening.
     improvement_start: int | None = None
     improvement_end: int | None = None
+    # Item 16 may say how the start price is to be found. Until it has been, that price is zero.
+    price_rule: str = ""
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
         """From a document's values, or from `dump`."""
         given = {name: values[name] for name in NAMES if values.get(name) is not None}
         given.setdefault("improvement", int(any(name in given for name in IMPROVEMENT)))
+        if str(given["start_price"])[0].isalpha():
+            given |= {"price_rule": given["start_price"], "start_price": 0}
         return cls(**given | {name: Decimal(given[name]) for name in _DECIMALS if name in given})
 
+    @property
+    def stated(self) -> dict[str, Any]:
+        """As a document's values."""
+        values = {name: getattr(self, name) for name in NAMES}
+        return values | {"start_price": self.price_rule or self.start_price}
+
     def dump(self) -> dict[str, Any]:
-        return dump(vars(self))
+        return dump(self.stated)
+
+    def priced(self, start_price: Decimal) -> Self:
+        return replace(self, start_price=start_price, price_rule="")
 
     @property
     def sign(self) -> int:
@@ -87,7 +100,7 @@ class Terms:
         return Decimal(f"{(self.lot_size * lots).normalize():f}")
 
     def value(self, price: Decimal, lots: int) -> Decimal:
-        return (price * lots * self.lot_size).quantize(KOPECK, ROUND_HALF_UP)
+        return to_kopecks(price * lots * self.lot_size)
 
     def problems(self) -> Iterator[Problem]:
         if self.duration > LONGEST_MINUTES:
@@ -103,11 +116,11 @@ class Terms:
             return
         if not start < end <= self.duration:
             yield IMPROVEMENT_PERIOD("improvement_end", start=start, duration=self.duration)
-        elif step and self.start_price - self.sign * step * (end - start) <= 0:
+        elif step and 0 < self.start_price <= self.sign * step * (end - start):
             yield IMPROVEMENT_TO_NOTHING("improvement_step")
 
 
-NAMES = tuple(each.name for each in fields(Terms))
+NAMES = tuple(each.name for each in fields(Terms) if each.name != "price_rule")
 
 
 def dump(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -115,4 +128,4 @@ def dump(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def fee(value: Decimal, percent: Decimal) -> Decimal:
-    return (value * percent / 100).quantize(KOPECK, ROUND_HALF_UP)
+    return to_kopecks(value * percent / 100)

@@ -14,22 +14,24 @@ from django.shortcuts import redirect, render
 from auctions import REGULATION
 from auctions.documents.letters import BID
 from auctions.documents.proposals import PROPOSAL
-from auctions.models import Announcement, Session
+from auctions.models import Announcement, Contract, Session
 from auctions.services import admission, bidding, closing, watching
 from auctions.services.watching import Picture
 from auctions.views import live
 from auctions.views.access import readers_only
+from auctions.views.filters import MatchingFilter
 from portal.formats import display
 from portal.formats.content import Content
 from portal.formats.problems import printable
 from portal.formats.spelling import show_number
 from portal.web.access import PageRequest
-from portal.web.filters import DateFilter, FilterSet
+from portal.web.filters import DateFilter, SearchFilter
 from portal.web.paging import PAGE_SIZE, page_of
 from portal.workdays import clock
 
 
-class SessionFilter(FilterSet):
+class SessionFilter(MatchingFilter):
+    q = SearchFilter("Номер, товар или заказчик")
     day = DateFilter(label="Дата торгов")
 
 
@@ -117,7 +119,7 @@ def room(request: PageRequest, id: int) -> HttpResponse:
 
 def _attempt(request: PageRequest, id: int) -> bidding.Attempt:
     texts = {name: printable(request.POST.get(name, "").strip(), 100) for name in BID.fields}
-    key = "" if "edit" in request.POST else printable(request.POST.get("key", ""), 100)
+    key = printable(request.POST.get("key", ""), 100)
     attempt, picture = bidding.Attempt(request.actor, Content(texts, typed=True), key), _look(id)[0]
     if "suggest" in request.POST:
         lots, replaces = (BID.peek(attempt.content, name) for name in ("lots", "replaces"))
@@ -131,7 +133,9 @@ def _attempt(request: PageRequest, id: int) -> bidding.Attempt:
         best = max(prices, key=lambda price: picture.terms.sign * price, default=None)
         texts |= {"price": show_number(best) if best else "", "lots": str(lots)}
         return attempt
-    return bidding.place(id, attempt) if key else bidding.rehearse(picture.session, attempt)
+    if "edit" in request.POST:
+        return bidding.rehearse(picture.session, attempt)
+    return bidding.place(id, attempt) if key else bidding.check(picture.session, attempt)
 
 
 def _confirmation(picture: Picture, attempt: bidding.Attempt) -> dict[str, Any]:
@@ -148,11 +152,12 @@ def _confirmation(picture: Picture, attempt: bidding.Attempt) -> dict[str, Any]:
 
 def _around(request: PageRequest, picture: Picture) -> dict[str, Any]:
     actor, session = request.actor, picture.session
-    shown = display.sections(PROPOSAL, vars(picture.terms))
+    shown = display.sections(PROPOSAL, picture.terms.stated)
     context: dict[str, Any] = {
         "sections": shown,
         "announcements": Announcement.objects.filter(day=session.day).order_by("-id"),
     }
     if actor.reads_own(REGULATION) and not actor.is_staff:
-        context["contracts"] = session.contracts.visible_to(actor).whole().order_by("id")
+        own = Contract.objects.visible_to(actor).filter(session=session)
+        context["contracts"] = own.whole().order_by("id")
     return context
