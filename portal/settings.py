@@ -39,6 +39,8 @@ AUDIT_EMAIL = _setting("AUDIT_EMAIL")
 # For each token or address; 0 is no limit.
 REQUESTS_A_MINUTE = int(_setting("REQUESTS_A_MINUTE", "0" if SANDBOX else "3000"))
 
+PASSWORD_DAYS = int(_setting("PASSWORD_DAYS", "0" if SANDBOX else "365"))
+
 DEBUG = False
 _public = urlsplit(PUBLIC_URL)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", _public.hostname, *_setting("HOSTS").split()]

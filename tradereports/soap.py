@@ -41,7 +41,9 @@ def get_trade_report(request: HttpRequest, **asked: str) -> dict[str, str | byte
     started = _timestamp()
     content, name, error = b"", "", ""
     try:
-        name, content = _find(callers.actors_behind(request), **asked)
+        actors = callers.actors_behind(request)
+        name, content = _find(actors, **asked)
+        vars(request)["reader"] = actors[0]
     except Refusal as refusal:
         error = str(refusal)
     header = dict.fromkeys(_HEADER.split(), "") | {

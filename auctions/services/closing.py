@@ -21,7 +21,7 @@ def lapses_at(session: Session) -> datetime:
     return max(session.ends_at, clock.at(session.day, LAST_HOUR_TO_RESUME))
 
 
-@jobs.handler(scheduling.CLOSE)
+@jobs.handler(scheduling.CLOSE, "Аукционы: конец мини-сессии")
 def _close_on_time(key: str) -> None:
     close(int(key.split()[0]))
 

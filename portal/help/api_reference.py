@@ -98,7 +98,7 @@ class _Reader:
         if "enum" in schema:
             return " | ".join(map(str, schema["enum"]))
         word = _TYPES.get(schema.get("format", "")) or _TYPES.get(schema.get("type", ""), "любое")
-        return word + " или null" * schema.get("nullable", False)
+        return f"{word} или null" if schema.get("nullable") else word
 
     def _fields(self, schema: Schema, prefix: str) -> Iterator[Value]:
         schema = self._resolved(schema)

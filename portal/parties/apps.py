@@ -7,9 +7,9 @@ class PartiesConfig(AppConfig):
     name = "portal.parties"
 
     def ready(self) -> None:
-        from portal.parties import expiry, search  # noqa: F401
+        from portal.parties import expiry, password_age, search  # noqa: F401
 
-        menu.reminders.append(expiry.reminders)
+        menu.reminders += [expiry.reminders, password_age.reminders]
         menu.add(menu.STAFF, "Организации", "organisations", order=10)
         menu.add(menu.STAFF, "Работники биржи", "colleagues", order=70)
         menu.add(menu.ACCOUNT, "Полномочия", "mandates", order=10, shown=lambda a: not a.is_staff)

@@ -9,6 +9,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
+from django.utils import timezone
 from stdnum.ru import ogrn
 
 from portal.formats.conditions import is_inn
@@ -112,6 +113,8 @@ class Person(AbstractBaseUser):
     full_name = models.CharField("Фамилия, имя, отчество", max_length=200, blank=True)
     email = models.EmailField("Электронная почта", blank=True)
     phone = models.CharField("Телефон", max_length=30, blank=True)
+    # Real time, which a sandbox's clock does not move.
+    password_set_at = models.DateTimeField(default=timezone.now)
     is_staff = models.BooleanField(default=False)
     # NULL is every role, those of later releases too.
     staff_roles = ArrayField(models.CharField(max_length=30), null=True)
@@ -136,6 +139,10 @@ class Person(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.full_name or self.username
+
+    def set_password(self, raw_password: str | None) -> None:
+        super().set_password(raw_password)
+        self.password_set_at = timezone.now()
 
 
 class MandateQuerySet(models.QuerySet["Mandate"]):

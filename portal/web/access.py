@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
 from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRefresh
 from django_htmx.middleware import HtmxDetails
@@ -25,6 +26,8 @@ class PageRequest(HttpRequest):
     htmx: HtmxDetails
 
 
+MUST_CHANGE_PASSWORD = "must_change_password"
+
 View = Callable[..., HttpResponseBase]
 
 
@@ -37,6 +40,8 @@ def allowed_if(test: Callable[["Actor"], bool], otherwise: str) -> Callable[[Vie
                 if page_request.htmx:
                     return HttpResponseClientRefresh()
                 return redirect_to_login(request.get_full_path())
+            if MUST_CHANGE_PASSWORD in request.session:
+                return redirect("password")
             if not test(page_request.actor):
                 raise PermissionDenied(otherwise)
             if lacking := page_request.actor.lacks_role_for(request.get_full_path()):

@@ -45,7 +45,7 @@ def test_a_list_costs_a_fixed_number_of_queries(seller, agent, staff, path):
     market.load(staff, market.tables(*({"icode": code} for code in "ABCD"), instruments=codes))
     for sender in (seller, agent) * 4:
         sender.send(otc.transport(otc.register(sender)))
-    assert queries() == few <= 26
+    assert queries() == few <= 30
 
 
 QUERIES = [

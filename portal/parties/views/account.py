@@ -5,6 +5,7 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth import views as auth
 from django.contrib.messages.views import SuccessMessageMixin
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,7 +17,7 @@ from portal.parties.forms import TokenForm
 from portal.parties.middleware import SESSION_KEY
 from portal.parties.models import Mandate
 from portal.parties.views.sign_in import AcceptInvitation, SignIn  # noqa: F401 (released here)
-from portal.web.access import PageRequest, allowed_if, signed_in
+from portal.web.access import MUST_CHANGE_PASSWORD, PageRequest, allowed_if, signed_in
 from portal.workdays import clock
 
 members_only = allowed_if(lambda actor: actor.is_member, "У вас нет действующих полномочий.")
@@ -27,6 +28,14 @@ class ChangePassword(SuccessMessageMixin[Any], auth.PasswordChangeView):
     extra_context = {"title": "Смена пароля", "button": "Сменить пароль"}
     success_url = reverse_lazy("home")
     success_message = "Пароль изменен."
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        if form.cleaned_data["new_password1"] == form.cleaned_data["old_password"]:
+            same = ValidationError("Новый пароль должен отличаться от прежнего.", "password.same")
+            form.add_error("new_password1", same)
+            return self.form_invalid(form)
+        self.request.session.pop(MUST_CHANGE_PASSWORD, None)
+        return super().form_valid(form)
 
 
 @signed_in

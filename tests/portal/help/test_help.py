@@ -7,8 +7,8 @@ from portal.formats.problems import RULES
 from portal.web import menu
 from tests.support.accounts import NOW, text_of
 
-# A scan stands for any document, and a published bulletin is another exchange's file.
-WITHOUT_SAMPLE = {"clearing.paper", "market.bulletin"}
+# A scan stands for any document.
+WITHOUT_SAMPLE = {"clearing.paper"}
 
 
 def test_every_guide_is_listed_and_opens_with_no_sign_in(db):

@@ -159,3 +159,20 @@ def test_the_deployment_checks_are_clean(tmp_path):
     env = {"CABINET_PUBLIC_URL": "https://cabinet.example", "CABINET_SECRET_KEY": "abcdefgh" * 8}
     done = cabinet("check", "--deploy", "--fail-level", "WARNING", cwd=tmp_path, **env)
     assert done.returncode == 0, done.stderr
+
+
+def test_an_old_password_must_be_changed_before_anything_else(seller, client, settings):
+    settings.PASSWORD_DAYS, old = 90, seller.details["password"]
+    Person.objects.update(password_set_at=clock.real_now() - timedelta(80))
+    assert "Истекает пароль" in seller.page("/")
+    Person.objects.update(password_set_at=clock.real_now() - timedelta(91))
+    client.post("/sign-in/", {"username": "seller", "password": old})
+    assert client.get("/documents/").url == "/account/password/"
+
+    def change(new):
+        fields = {"old_password": old, "new_password1": new, "new_password2": new}
+        return client.post("/account/password/", fields)
+
+    assert refused_by(change(old)) == ["password.same"]
+    change("совсем другой пароль")
+    assert "Истекает пароль" not in text_of(client.get("/"))
