@@ -1,35 +1,36 @@
 """From a file's bytes to the documents in it, through envelopes, signatures and archives.
 
-A file is known by its content, never by its name. Nothing here needs the database.
+Nothing here needs the database.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from itertools import chain
-from pathlib import PurePosixPath
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from portal.crypto import cms
 from portal.crypto.certificates import Certificate, Identity
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.trust import NEEDS_GOST
-from portal.documents import kinds
-from portal.formats import archives, blanks, encoding, json, limits, sheets, table, word, xml
-from portal.formats.content import Content
-from portal.formats.problems import Problem, Refusal, Rule, quoted
+from portal.documents.items import File, Item, unreadable
+from portal.documents.recognising import (
+    EMPTY,
+    FOREIGN,
+    NO_HEADER,
+    SHEET_SKIPPED,
+    UNKNOWN_KIND,
+    documents_in,
+    gathered,
+    sheets_of,
+)
+from portal.formats import archives, encoding, limits, sheets, word
+from portal.formats.problems import Refusal, Rule
 from portal.mail import messages
 
-EMPTY = Rule("file.empty", "Файл пуст: в нем нет ни одного документа.")
-FOREIGN = Rule(
-    "file.foreign", "Это {what}. Портал читает XML, таблицы XLSX, XLS, ODS, CSV и архивы ZIP."
-)
-UNKNOWN_KIND = Rule("file.unknown_kind", "Документов вида {found} портал не принимает.")
-NO_HEADER = Rule(
-    "sheet.no_header",
-    "В файле нет ни XML, ни таблицы со знакомой строкой заголовков. "
-    "Назовите столбцы как элементы XML или как в шаблоне.",
-)
-SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на нем нет знакомых заголовков.")
+__all__ = [
+    "EMPTY", "FOREIGN", "NO_HEADER", "SHEET_SKIPPED", "UNKNOWN_KIND",
+    "File", "Item", "Unpacker", "pair_signatures", "sheets_of", "unreadable",
+]  # fmt: skip
+
 TOO_DEEP = Rule("file.too_deep", "Архивы и подписи вложены друг в друга слишком много раз.")
 BROKEN_SIGNATURE = Rule(
     "signature.broken", "Подпись неверна: файл изменен после подписания или подпись повреждена."
@@ -49,41 +50,6 @@ TOO_LARGE = Rule("file.too_large", limits.UPLOAD_TOO_LARGE)
 _OPAQUE = {each.code for each in (FOREIGN, NO_HEADER, sheets.DAMAGED, encoding.NOT_TEXT)}
 _SIGNATURE_SUFFIXES = (".sig", ".p7s", ".sgn", ".sign")
 _WRAPPING = re.compile(r"\.(sig|p7s|p7m|sgn|sign)$", re.IGNORECASE)
-_OLE = b"\xd0\xcf\x11\xe0"
-_FOREIGN = {
-    b"%PDF": "документ PDF",
-    b"Rar!": "архив RAR",
-    b"7z\xbc\xaf": "архив 7-Zip",
-    b"\x1f\x8b": "архив gzip",
-    b"\x89PNG": "изображение",
-    b"\xff\xd8\xff": "изображение",
-    b"MIME-Version:": "письмо, а не сам документ",
-    b"{\\rtf": "документ RTF",
-}
-_FOREIGN_ROOTS = {"html": "веб-страница", "Workbook": "таблица в формате «XML 2003»"}
-
-
-@dataclass(frozen=True)
-class File:
-    name: str
-    content: bytes
-    signature: bytes = b""
-
-
-@dataclass(frozen=True)
-class Item:
-    """A document or, with no kind, a file that could not be read; then `content` has the cause."""
-
-    kind: kinds.Kind | None
-    content: Content
-    signed: cms.Signed | None = None
-    encrypted: bool = False
-    # The file, if it is whole but in a format that only people read.
-    opaque: File | None = None
-
-
-def unreadable(problem: Problem, file: str = "") -> Item:
-    return Item(None, Content({}, file=file, errors=[problem]))
 
 
 def pair_signatures(files: Sequence[tuple[str, bytes]]) -> list[File]:
@@ -136,7 +102,7 @@ class Unpacker:
                 return self._open_envelope(der, file, path, depth)
             if der or file.signature:
                 return self._open_signed(der, file, path, depth)
-            items = list(self._open_plain(file, path, depth))
+            items = self._open_plain(file, path, depth)
         except Refusal as refusal:
             opaque = File(path or file.name, file.content)
             item = unreadable(refusal.problem, path)
@@ -174,9 +140,7 @@ class Unpacker:
             self._open(each, f"{path}/{each.name}".lstrip("/"), depth + 1)
             for each in pair_signatures(files)
         )
-        return _gathered([item for items in opened for item in items]) or [
-            unreadable(EMPTY(), path)
-        ]
+        return gathered([item for items in opened for item in items]) or [unreadable(EMPTY(), path)]
 
     def verify(self, der: bytes | None, file: File) -> cms.Signed:
         """`der` is the file's own CMS message, if it is one."""
@@ -199,141 +163,9 @@ class Unpacker:
             raise Refusal(BROKEN_SIGNATURE())
         return signed
 
-    def _open_plain(self, file: File, path: str, depth: int) -> Iterator[Item]:
+    def _open_plain(self, file: File, path: str, depth: int) -> list[Item]:
         data = file.content
-        for magic, what in _FOREIGN.items():
-            if data.startswith(magic):
-                raise Refusal(FOREIGN(what=what))
         archive = archives.Archive(data, self._budget) if archives.is_zip(data) else None
-        if archive and word.BODY in archive.names:
-            yield from _in_word(word.read_docx(archive), path)
-        elif data.startswith(_OLE) and _is_blank_in_doc(data):
-            yield from _in_word(word.read_doc(data), path)
-        elif data.startswith(_OLE) or (archive and archive.is_workbook):
-            yield from _rows(sheets.read_workbook(data), path)
-        elif archive:
-            yield from self._open_all(archive.members(), path, depth)
-        elif text := encoding.decode(data):
-            yield from _open_text(text, file.name, path)
-
-
-def _is_blank_in_doc(data: bytes) -> bool:
-    return word.is_doc(data) and any(word.mentions(data, each.keyword) for each in kinds.blanks())
-
-
-def _in_word(text: sheets.Sheet, path: str) -> list[Item]:
-    if found := _blanks([text], path):
-        return found
-    raise Refusal(FOREIGN(what="документ Word, и знакомого бланка в нем нет"))
-
-
-def _blanks(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
-    return [
-        Item(kinds.INCOMING[blank.format.code], replace(content, file=path))
-        for sheet in book
-        for blank, content in blanks.read(sheet, kinds.blanks())
-    ]
-
-
-def _open_text(text: str, name: str, path: str) -> Iterable[Item]:
-    for reader in kinds.READERS:
-        if found := [Item(kind, replace(content, file=path)) for kind, content in reader(text)]:
-            return found
-    if xml.looks_like_xml(text):
-        root = xml.parse(text)
-        if what := _FOREIGN_ROOTS.get(xml.local_name(root)):
-            raise Refusal(FOREIGN(what=what))
-        kind = _kind(xml.code_of(root))
-        content = xml.read(root, kind.format)
-    elif json.looks_like_json(text):
-        code, fields = json.parse(text)
-        kind = _kind(code)
-        content = json.read(fields, kind.format)
-    else:
-        return _rows([_read_csv(name, text)], path) if text.strip() else ()
-    content.file = path
-    return [Item(kind, content)]
-
-
-def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
-    """Of a file that is known to be a workbook or CSV."""
-    if data.startswith(_OLE) or archives.is_zip(data):
-        return sheets.read_workbook(data)
-    return [_read_csv(name, encoding.decode(data))]
-
-
-def _read_csv(name: str, text: str) -> sheets.Sheet:
-    layouts, forms = _all_layouts(), kinds.blanks()
-
-    def score(row: list[str]) -> int:
-        is_item = len(row) > 1 and any(each.item_in(row) for each in forms)
-        return max(is_item, *(each.score(row) for each in layouts))
-
-    return sheets.read_csv(name, text, score)
-
-
-def _kind(code: str) -> kinds.Kind:
-    kind = kinds.find(code)
-    if kind is None or kind.is_paper or kind.is_file:
-        raise Refusal(UNKNOWN_KIND(found=quoted(code)))
-    return kind
-
-
-def _all_layouts() -> list[table.Layout]:
-    return [*kinds.layouts(), *(each for kind in kinds.INCOMING.values() for each in kind.tables)]
-
-
-def _gathered(items: list[Item]) -> list[Item]:
-    """The tables of one document may lie in an archive as separate files."""
-    parts = [item for item in items if item.kind and item.kind.tables and item.content.sheets]
-    if not parts:
-        return items
-    whole, rest = Item(parts[0].kind, Content({})), []
-    assert whole.kind is not None
-    names = {each.format.code for each in whole.kind.tables}
-    for item in items:
-        content = item.content
-        if item.kind is whole.kind:
-            whole.content.sheets.extend(content.sheets)
-        elif item.kind:
-            rest.append(item)
-        elif content.errors[0].code != EMPTY.code:
-            # The document is read whole or not at all, but a stray file is no part of it.
-            is_part = PurePosixPath(content.file).stem.lower() in names
-            (whole.content.errors if is_part else whole.content.warnings).append(
-                content.locate(content.errors[0])
-            )
-    return [whole, *rest]
-
-
-def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
-    tables = [(sheet, table.find_table(sheet, _all_layouts())) for sheet in book]
-    claiming = (
-        kind for kind in kinds.INCOMING.values() if kind.claims and any(map(kind.claims, book))
-    )
-    layouts = {found.layout for _, found in tables if found}
-    owning = (kind for kind in kinds.INCOMING.values() if layouts.intersection(kind.tables))
-    if kind := next(chain(claiming, owning), None):
-        kept = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
-        return [Item(kind, Content({}, file=path, sheets=kept))]
-    if not any(found for _, found in tables):
-        if filled := _blanks(book, path):
-            return filled
-        raise Refusal(NO_HEADER())
-    items = [
-        Item(kinds.INCOMING[found.layout.format.code], content)
-        for _, found in tables
-        if found
-        for content in found.contents()
-    ]
-    for item in items:
-        item.content.file = "" if path == item.content.sheet else path
-    for kind in dict.fromkeys(item.kind for item in items):
-        if kind and kind.gather:
-            whole = kind.gather([item.content for item in items if item.kind is kind])
-            items = [item for item in items if item.kind is not kind]
-            items += [Item(kind, content) for content in whole]
-    for sheet, found in tables:
-        if items and not found and any(map(any, sheet.rows)):
-            items[0].content.warnings.append(SHEET_SKIPPED(name=quoted(sheet.name)))
-    return items
+        if archive and not (archive.is_workbook or word.BODY in archive.names):
+            return self._open_all(archive.members(), path, depth)
+        return documents_in(file, path, archive)

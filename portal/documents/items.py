@@ -1,0 +1,31 @@
+"""A file, and what is found in it."""
+
+from dataclasses import dataclass
+
+from portal.crypto import cms
+from portal.documents import kinds
+from portal.formats.content import Content
+from portal.formats.problems import Problem
+
+
+@dataclass(frozen=True)
+class File:
+    name: str
+    content: bytes
+    signature: bytes = b""
+
+
+@dataclass(frozen=True)
+class Item:
+    """A document or, with no kind, a file that could not be read; then `content` has the cause."""
+
+    kind: kinds.Kind | None
+    content: Content
+    signed: cms.Signed | None = None
+    encrypted: bool = False
+    # The file, if it is whole but in a format that only people read.
+    opaque: File | None = None
+
+
+def unreadable(problem: Problem, file: str = "") -> Item:
+    return Item(None, Content({}, file=file, errors=[problem]))

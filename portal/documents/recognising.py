@@ -1,0 +1,175 @@
+"""Which documents a bare file holds. It is known by its content, never by its name."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+from pathlib import PurePosixPath
+
+from portal.documents import kinds
+from portal.documents.items import File, Item
+from portal.formats import archives, blanks, encoding, json, sheets, table, word, xml
+from portal.formats.content import Content
+from portal.formats.problems import Refusal, Rule, quoted
+
+EMPTY = Rule("file.empty", "Файл пуст: в нем нет ни одного документа.")
+FOREIGN = Rule(
+    "file.foreign", "Это {what}. Портал читает XML, таблицы XLSX, XLS, ODS, CSV и архивы ZIP."
+)
+UNKNOWN_KIND = Rule("file.unknown_kind", "Документов вида {found} портал не принимает.")
+NO_HEADER = Rule(
+    "sheet.no_header",
+    "В файле нет ни XML, ни таблицы со знакомой строкой заголовков. "
+    "Назовите столбцы как элементы XML или как в шаблоне.",
+)
+SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на нем нет знакомых заголовков.")
+
+_OLE = b"\xd0\xcf\x11\xe0"
+_FOREIGN = {
+    b"%PDF": "документ PDF",
+    b"Rar!": "архив RAR",
+    b"7z\xbc\xaf": "архив 7-Zip",
+    b"\x1f\x8b": "архив gzip",
+    b"\x89PNG": "изображение",
+    b"\xff\xd8\xff": "изображение",
+    b"MIME-Version:": "письмо, а не сам документ",
+    b"{\\rtf": "документ RTF",
+}
+_FOREIGN_ROOTS = {"html": "веб-страница", "Workbook": "таблица в формате «XML 2003»"}
+
+
+def documents_in(file: File, path: str, archive: archives.Archive | None) -> list[Item]:
+    """`archive` is the file itself, opened, if it is a Word document or a workbook in a ZIP."""
+    data = file.content
+    for magic, what in _FOREIGN.items():
+        if data.startswith(magic):
+            raise Refusal(FOREIGN(what=what))
+    if archive and word.BODY in archive.names:
+        return _in_word(word.read_docx(archive), path)
+    if data.startswith(_OLE) and _is_blank_in_doc(data):
+        return _in_word(word.read_doc(data), path)
+    if archive or data.startswith(_OLE):
+        return _rows(sheets.read_workbook(data), path)
+    text = encoding.decode(data)
+    return _open_text(text, file.name, path) if text.strip() else []
+
+
+def _is_blank_in_doc(data: bytes) -> bool:
+    return word.is_doc(data) and any(word.mentions(data, each.keyword) for each in kinds.blanks())
+
+
+def _in_word(text: sheets.Sheet, path: str) -> list[Item]:
+    if found := _blanks([text], path):
+        return found
+    raise Refusal(FOREIGN(what="документ Word, и знакомого бланка в нем нет"))
+
+
+def _blanks(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
+    return [
+        Item(kinds.INCOMING[blank.format.code], replace(content, file=path))
+        for sheet in book
+        for blank, content in blanks.read(sheet, kinds.blanks())
+    ]
+
+
+def _open_text(text: str, name: str, path: str) -> list[Item]:
+    for reader in kinds.READERS:
+        if found := [Item(kind, replace(content, file=path)) for kind, content in reader(text)]:
+            return found
+    if xml.looks_like_xml(text):
+        root = xml.parse(text)
+        if what := _FOREIGN_ROOTS.get(xml.local_name(root)):
+            raise Refusal(FOREIGN(what=what))
+        kind = _kind(xml.code_of(root))
+        content = xml.read(root, kind.format)
+    elif json.looks_like_json(text):
+        code, fields = json.parse(text)
+        kind = _kind(code)
+        content = json.read(fields, kind.format)
+    else:
+        return _rows([_read_csv(name, text)], path)
+    content.file = path
+    return [Item(kind, content)]
+
+
+def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
+    """Of a file that is known to be a workbook or CSV."""
+    if data.startswith(_OLE) or archives.is_zip(data):
+        return sheets.read_workbook(data)
+    return [_read_csv(name, encoding.decode(data))]
+
+
+def _read_csv(name: str, text: str) -> sheets.Sheet:
+    layouts, forms = _all_layouts(), kinds.blanks()
+
+    def score(row: list[str]) -> int:
+        is_item = len(row) > 1 and any(each.item_in(row) for each in forms)
+        return max(is_item, *(each.score(row) for each in layouts))
+
+    return sheets.read_csv(name, text, score)
+
+
+def _kind(code: str) -> kinds.Kind:
+    kind = kinds.find(code)
+    if kind is None or kind.is_paper or kind.is_file:
+        raise Refusal(UNKNOWN_KIND(found=quoted(code)))
+    return kind
+
+
+def _all_layouts() -> list[table.Layout]:
+    return [*kinds.layouts(), *(each for kind in kinds.INCOMING.values() for each in kind.tables)]
+
+
+def gathered(items: list[Item]) -> list[Item]:
+    """The tables of one document may lie in an archive as separate files."""
+    parts = [item for item in items if item.kind and item.kind.tables and item.content.sheets]
+    if not parts:
+        return items
+    whole, rest = Item(parts[0].kind, Content({})), []
+    assert whole.kind is not None
+    names = {each.format.code for each in whole.kind.tables}
+    for item in items:
+        content = item.content
+        if item.kind is whole.kind:
+            whole.content.sheets.extend(content.sheets)
+        elif item.kind:
+            rest.append(item)
+        elif content.errors[0].code != EMPTY.code:
+            # The document is read whole or not at all, but a stray file is no part of it.
+            is_part = PurePosixPath(content.file).stem.lower() in names
+            (whole.content.errors if is_part else whole.content.warnings).append(
+                content.locate(content.errors[0])
+            )
+    return [whole, *rest]
+
+
+def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
+    tables = [(sheet, table.find_table(sheet, _all_layouts())) for sheet in book]
+    claiming = (
+        kind for kind in kinds.INCOMING.values() if kind.claims and any(map(kind.claims, book))
+    )
+    layouts = {found.layout for _, found in tables if found}
+    owning = (kind for kind in kinds.INCOMING.values() if layouts.intersection(kind.tables))
+    if kind := next(chain(claiming, owning), None):
+        kept = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
+        return [Item(kind, Content({}, file=path, sheets=kept))]
+    if not any(found for _, found in tables):
+        if filled := _blanks(book, path):
+            return filled
+        raise Refusal(NO_HEADER())
+    items = [
+        Item(kinds.INCOMING[found.layout.format.code], content)
+        for _, found in tables
+        if found
+        for content in found.contents()
+    ]
+    for item in items:
+        item.content.file = "" if path == item.content.sheet else path
+    for kind in dict.fromkeys(item.kind for item in items):
+        if kind and kind.gather:
+            whole = kind.gather([item.content for item in items if item.kind is kind])
+            items = [item for item in items if item.kind is not kind]
+            items += [Item(kind, content) for content in whole]
+    for sheet, found in tables:
+        if items and not found and any(map(any, sheet.rows)):
+            items[0].content.warnings.append(SHEET_SKIPPED(name=quoted(sheet.name)))
+    return items
