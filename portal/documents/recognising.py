@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 from portal.documents import kinds
 from portal.documents.items import File, Item
-from portal.formats import archives, blanks, encoding, json, sheets, table, word, xml
+from portal.formats import archives, blanks, encoding, json, limits, ole, sheets, table, word, xml
 from portal.formats.content import Content
 from portal.formats.problems import Refusal, Rule, quoted
 
@@ -23,7 +23,8 @@ NO_HEADER = Rule(
 )
 SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на нем нет знакомых заголовков.")
 
-_OLE = b"\xd0\xcf\x11\xe0"
+# More than there may be documents, since the rows of two sheets may be gathered into one.
+_MOST_ROWS = 2 * limits.SHEET_ROWS
 _FOREIGN = {
     b"%PDF": "документ PDF",
     b"Rar!": "архив RAR",
@@ -37,7 +38,9 @@ _FOREIGN = {
 _FOREIGN_ROOTS = {"html": "веб-страница", "Workbook": "таблица в формате «XML 2003»"}
 
 
-def documents_in(file: File, path: str, archive: archives.Archive | None) -> list[Item]:
+def documents_in(
+    file: File, path: str, archive: archives.Archive | None, budget: archives.Budget
+) -> list[Item]:
     """`archive` is the file itself, opened, if it is a Word document or a workbook in a ZIP."""
     data = file.content
     for magic, what in _FOREIGN.items():
@@ -45,10 +48,10 @@ def documents_in(file: File, path: str, archive: archives.Archive | None) -> lis
             raise Refusal(FOREIGN(what=what))
     if archive and word.BODY in archive.names:
         return _in_word(word.read_docx(archive), path)
-    if data.startswith(_OLE) and _is_blank_in_doc(data):
+    if data.startswith(ole.MAGIC) and _is_blank_in_doc(data):
         return _in_word(word.read_doc(data), path)
-    if archive or data.startswith(_OLE):
-        return _rows(sheets.read_workbook(data), path)
+    if archive or data.startswith(ole.MAGIC):
+        return _rows(sheets.read_workbook(data, budget), path)
     text = encoding.decode(data)
     return _open_text(text, file.name, path) if text.strip() else []
 
@@ -72,28 +75,39 @@ def _blanks(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
 
 
 def _open_text(text: str, name: str, path: str) -> list[Item]:
+    if xml.looks_like_xml(text):
+        return [_in_xml(text, path)]
+    limits.require_few_parts(text, max("\r\n", key=text.count))
     for reader in kinds.READERS:
         if found := [Item(kind, replace(content, file=path)) for kind, content in reader(text)]:
             return found
-    if xml.looks_like_xml(text):
-        root = xml.parse(text)
-        if what := _FOREIGN_ROOTS.get(xml.local_name(root)):
-            raise Refusal(FOREIGN(what=what))
-        kind = _kind(xml.code_of(root))
-        content = xml.read(root, kind.format)
-    elif json.looks_like_json(text):
-        code, fields = json.parse(text)
-        kind = _kind(code)
-        content = json.read(fields, kind.format)
-    else:
-        return _rows([_read_csv(name, text)], path)
+    if json.looks_like_json(text):
+        return [_in_json(text, path)]
+    return _rows([_read_csv(name, text)], path)
+
+
+def _in_xml(text: str, path: str) -> Item:
+    limits.require_few_parts(text, "<")
+    root = xml.parse(text)
+    if what := _FOREIGN_ROOTS.get(xml.local_name(root)):
+        raise Refusal(FOREIGN(what=what))
+    kind = _kind(xml.code_of(root))
+    content = xml.read(root, kind.format)
     content.file = path
-    return [Item(kind, content)]
+    return Item(kind, content)
+
+
+def _in_json(text: str, path: str) -> Item:
+    code, fields = json.parse(text)
+    kind = _kind(code)
+    content = json.read(fields, kind.format)
+    content.file = path
+    return Item(kind, content)
 
 
 def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
     """Of a file that is known to be a workbook or CSV."""
-    if data.startswith(_OLE) or archives.is_zip(data):
+    if data.startswith(ole.MAGIC) or archives.is_zip(data):
         return sheets.read_workbook(data)
     return [_read_csv(name, encoding.decode(data))]
 
@@ -150,12 +164,16 @@ def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
     layouts = {found.layout for _, found in tables if found}
     owning = (kind for kind in kinds.INCOMING.values() if layouts.intersection(kind.tables))
     if kind := next(chain(claiming, owning), None):
+        for sheet in book:
+            sheet.require_whole()
         kept = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
         return [Item(kind, Content({}, file=path, sheets=kept))]
     if not any(found for _, found in tables):
         if filled := _blanks(book, path):
             return filled
         raise Refusal(NO_HEADER())
+    if sum(any(row) for sheet, found in tables if found for row in sheet.rows) > _MOST_ROWS:
+        raise Refusal(archives.TOO_LARGE())
     items = [
         Item(kinds.INCOMING[found.layout.format.code], content)
         for _, found in tables

@@ -6,6 +6,7 @@ Nothing here needs the database.
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import chain, islice
 
 from portal.crypto import cms
 from portal.crypto.certificates import Certificate, Identity
@@ -140,7 +141,10 @@ class Unpacker:
             self._open(each, f"{path}/{each.name}".lstrip("/"), depth + 1)
             for each in pair_signatures(files)
         )
-        return gathered([item for items in opened for item in items]) or [unreadable(EMPTY(), path)]
+        items = list(islice(chain.from_iterable(opened), limits.DOCUMENTS + 1))
+        if len(items) > limits.DOCUMENTS:
+            return items  # which `unpack` refuses
+        return gathered(items) or [unreadable(EMPTY(), path)]
 
     def verify(self, der: bytes | None, file: File) -> cms.Signed:
         """`der` is the file's own CMS message, if it is one."""
@@ -168,4 +172,4 @@ class Unpacker:
         archive = archives.Archive(data, self._budget) if archives.is_zip(data) else None
         if archive and not (archive.is_workbook or word.BODY in archive.names):
             return self._open_all(archive.members(), path, depth)
-        return documents_in(file, path, archive)
+        return documents_in(file, path, archive, self._budget)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from portal.formats import limits
 from portal.formats.problems import UNPRINTABLE, Refusal, Rule
 
 MARK = "1CClientBankExchange"
@@ -22,6 +23,8 @@ UNOPENED = Rule("bank_file.unopened", "Перед строкой {line} нет �
 DOCUMENT, ACCOUNT = "секциядокумент", "секциярасчсчет"
 _ENDINGS = {DOCUMENT: "КонецДокумента", ACCOUNT: "КонецРасчСчет"}
 _END_OF_FILE = "конецфайла"
+# As many payments as a sheet has rows, each perhaps with its own section of balances.
+_MOST_SECTIONS = 2 * limits.SHEET_ROWS
 _KEY = re.compile(r"[а-яё]+[0-9]?")
 
 
@@ -64,6 +67,8 @@ def parse(text: str) -> Statement:
         if key in _ENDINGS or key.startswith(_END_OF_FILE):
             if section:
                 raise Refusal(UNCLOSED(line=section.line, ending=_ENDINGS[section.kind]))
+            if len(statement.sections) > _MOST_SECTIONS:
+                raise Refusal(limits.TOO_MANY_PARTS())
             if key in _ENDINGS:
                 statement.sections.append(section := Section(key, number))
         elif key in map(str.lower, _ENDINGS.values()):

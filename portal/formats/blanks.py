@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from portal.formats import limits
 from portal.formats.content import Content
 from portal.formats.declaration import Field, Format, Group
 from portal.formats.problems import Refusal, Rule
@@ -20,7 +21,7 @@ NO_TITLE = Rule(
 ITEM_TWICE = Rule("blank.item_twice", "Этот пункт есть в бланке дважды, с разными значениями.")
 
 OLD_VALUE, NEW_VALUE = "Старое значение", "Новое значение"
-_FEWEST_ITEMS, _LONGEST_BLANK, _LABEL_COLUMNS = 3, 2000, 6
+_FEWEST_ITEMS, _LABEL_COLUMNS = 3, 6
 _PUNCTUATION = re.compile(r"[\W_]")
 _NUMBER_SIGN = re.compile(r"№|\b(?:No|N)(?=[\s.\d])\.?")
 _AFTER_NUMBER = re.compile(r"\n|\s(?:от\s|[«\"]|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{2})")
@@ -74,7 +75,7 @@ class Blank:
 
 def read(sheet: Sheet, blanks: Sequence[Blank]) -> Iterator[tuple[Blank, Content]]:
     """Every blank on a sheet."""
-    if not blanks or len(sheet.rows) > _LONGEST_BLANK:
+    if not blanks or len(sheet.rows) > limits.BLANK_ROWS:
         return
     titles = [
         (index, blank, number)
@@ -85,6 +86,7 @@ def read(sheet: Sheet, blanks: Sequence[Blank]) -> Iterator[tuple[Blank, Content
     ends = [index for index, _, _ in titles[1:]] + [len(sheet.rows)]
     for (start, blank, number), end in zip(titles, ends, strict=False):
         if _has_items(blank, sheet.rows[start:end]):
+            sheet.require_whole()
             content = _content(blank, sheet, range(start + 1, end))
             content.texts[blank.number_field] = number
             content.places.append("заголовок")

@@ -78,7 +78,10 @@ class Content:
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
-        return cls._of(json.loads(packed))
+        try:
+            return cls._of(orjson.loads(packed))
+        except orjson.JSONDecodeError:  # the same half of a pair
+            return cls._of(json.loads(packed))
 
     @classmethod
     def _of(cls, fields: dict[str, Any]) -> Self:

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
+from portal.formats import doubts
 from portal.formats.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
-from portal.formats.spelling import AMBIGUOUS_NUMBER, groups_thousands
-from portal.formats.types import Choice, Number, Text, ValueType
+from portal.formats.types import Choice, ValueType
 
 if TYPE_CHECKING:
     from portal.formats.markup import Tag
@@ -23,17 +23,13 @@ TOO_MANY_ROWS = Rule("list.too_long", "В списке «{title}» больше 
 FORMULA_FAILED = Rule(
     "sheet.formula", "Вместо значения в ячейке {found}: формула не вычислена или дала ошибку."
 )
+READ_AS_FRACTION, DATE_FOR_TEXT = doubts.READ_AS_FRACTION, doubts.DATE_FOR_TEXT
 
-READ_AS_FRACTION = Rule("number.fraction", "Число {found} прочитано как {value}, а не как тысячи.")
-DATE_FOR_TEXT = Rule(
-    "text.date", "В текстовом поле дата {found}: не заменила ли ею значение таблица?"
-)
-
-_DOUBTFUL = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}|[0-9]{2}\.[0-9]{2}\.[0-9]{4}")
 _CELL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?])")
 _LONGEST_REMEMBERED = 500
 
 Values = Mapping[str, Any]
+Row = TypeVar("Row")
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +74,11 @@ class Group:
     fields: tuple[Field, ...]
     conditions: tuple[Condition, ...] = ()
 
+    @cached_property
+    def checks(self) -> list[tuple[frozenset[str], Condition]]:
+        """Each condition with the names of its fields."""
+        return [(frozenset(one.name for one in each.fields), each) for each in self.conditions]
+
     def without(self, *names: str) -> "Group":
         kept = tuple(each for each in self.fields if each.name not in names)
         conditions = (each for each in self.conditions if set(each.fields) <= set(kept))
@@ -97,6 +98,10 @@ class Listing:
     @cached_property
     def format(self) -> "Format":
         return Format(self.name, self.title, "", (self.row,))
+
+    def enough(self, rows: list[Row]) -> list[Row]:
+        """A list that is too long is refused by its first surplus row, and no more need be kept."""
+        return rows[: self.most + 1]
 
     def read(self, rows: list[Content], reading: Reading) -> None:
         found: list[Values] = []
@@ -213,7 +218,7 @@ class Format:
         if field is None or not text:
             return None
         try:
-            return _value(field, text, content.typed)
+            return _value(field, text, content.typed)[0]
         except Refusal:
             return None
 
@@ -225,34 +230,21 @@ class Format:
         return max(filled, key=filled.__getitem__) if any(filled.values()) else None
 
 
-def _value(field: Field, text: str, typed: bool) -> Any:
+def _value(field: Field, text: str, typed: bool) -> tuple[Any, bool]:
+    """The value, and whether it is doubtful."""
     return (_remembered if len(text) <= _LONGEST_REMEMBERED else _parse)(field, text, typed)
 
 
-def _parse(field: Field, text: str, typed: bool) -> Any:
-    if typed and _CELL_ERROR.fullmatch(text):
+def _parse(field: Field, text: str, typed: bool) -> tuple[Any, bool]:
+    if not typed:
+        return field.type.parse(text), False
+    if _CELL_ERROR.fullmatch(text):
         raise Refusal(FORMULA_FAILED(found=quoted(text)))
-    return field.type.parse(field.type.tidy(text) if typed else text)
+    return field.type.parse(field.type.tidy(text)), doubts.is_doubtful(field.type, text)
 
 
 # The rows of a batch repeat most of their values.
 _remembered = lru_cache(maxsize=8192)(_parse)
-
-
-def _doubts(field: Field, text: str, content: Content) -> list[Problem]:
-    """For a value that was read, but perhaps not as its author meant."""
-    if isinstance(field.type, Text):
-        return [DATE_FOR_TEXT(field.name, found=text)] if content.row and len(text) == 10 else []
-    if not isinstance(field.type, Number):
-        return []
-    if any(groups_thousands(other, text[-4]) for other in content.texts.values()):
-        raise Refusal(AMBIGUOUS_NUMBER(found=quoted(text)))
-    read_as = field.show(_value(field, text, True))
-    return (
-        [READ_AS_FRACTION(field.name, found=quoted(text), value=read_as)]
-        if text.endswith("0")
-        else []
-    )
 
 
 def _read_group(
@@ -268,9 +260,9 @@ def _read_group(
             reading.errors.append(MISSING(name))
         else:
             try:
-                value = _value(each, text, typed) if text else None
-                if typed and text and _DOUBTFUL.fullmatch(text):
-                    reading.warnings += _doubts(each, text, content)
+                value, is_doubtful = _value(each, text, typed) if text else (None, False)
+                if is_doubtful and text:
+                    reading.warnings += doubts.warnings(name, each.type, text, value, content)
             except Refusal as refusal:
                 problem = refusal.problem
                 reading.errors.append(Problem(problem.code, problem.message, name))
@@ -279,6 +271,7 @@ def _read_group(
                 reading.errors.append(REQUIRED(name))
             else:
                 values[name] = value
-    for condition in group.conditions:
-        if all(each.name in values for each in condition.fields):
+    read = values.keys()
+    for names, condition in group.checks:
+        if read >= names:
             condition.check(reading)

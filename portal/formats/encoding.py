@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from portal.formats.problems import Refusal, Rule
 
@@ -25,7 +26,7 @@ _CODE_PAGES = ("cp1251", "cp866", "koi8-r")
 _SAMPLE = 200_000
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _UTF8_CYRILLIC_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
-_NON_ASCII_RUN = re.compile(rb"[\x80-\xff]+")
+_NON_ASCII_RUN = re.compile(rb"[\x80-\xff]{1,100}")
 _RUSSIAN_WORD = re.compile("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+")
 _FREQUENT = frozenset("оеаинтсрвл")
 _STRAY = re.compile("[^А-Яа-яЁё«»№–—“”„…°\u00a0 ]|[а-яё][А-ЯЁ]|\\b[ьъыЬЪЫ]")
@@ -47,7 +48,7 @@ def _decode(data: bytes) -> str:
         marked = encoding != "utf-8" or data.startswith(codecs.BOM_UTF8)
         if marked or _UTF8_CYRILLIC_WORD.search(data, 0, _SAMPLE):
             raise Refusal(DAMAGED(encoding=encoding.upper(), offset=error.start)) from None
-    sample = b" ".join(_NON_ASCII_RUN.findall(data)[:5000])
+    sample = b" ".join(run[0] for run in islice(_NON_ASCII_RUN.finditer(data), 5000))
     return data.decode(max(_CODE_PAGES, key=lambda page: _russianness(sample, page)), "replace")
 
 
@@ -57,9 +58,8 @@ def _wide_encoding(data: bytes) -> str | None:
             return encoding
     # Without a mark, UTF-16 shows in its high bytes: 0 for Latin letters, 4 for Cyrillic ones.
     for high_bytes, encoding in ((data[1:400:2], "utf-16-le"), (data[0:400:2], "utf-16-be")):
-        if len(high_bytes) > 3 and high_bytes.count(0) + high_bytes.count(4) > 0.8 * len(
-            high_bytes
-        ):
+        expected = high_bytes.count(0) + high_bytes.count(4)
+        if len(high_bytes) > 3 and expected > 0.8 * len(high_bytes):
             return encoding
     return None
 

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from portal.formats import limits
 from portal.formats.content import Content
 from portal.formats.declaration import Format
 from portal.formats.problems import Refusal, Rule, quoted
@@ -21,6 +22,7 @@ def looks_like_json(text: str) -> bool:
 
 def parse(text: str) -> tuple[str, dict[str, Any]]:
     """The kind's code and its fields. Numbers stay text, so that no float rounds them."""
+    limits.require_few_parts(text, ",[{")
     try:
         body = json.loads(
             text, parse_float=str, parse_int=str, parse_constant=str, object_pairs_hook=_object
@@ -48,9 +50,9 @@ def read(fields: dict[str, Any], format: Format) -> Content:
     content = Content({}, typed=True)
     for name, value in fields.items():
         field = format.by_element.get(name)
-        if name in format.listings:
+        if listing := format.listings.get(name):
             if isinstance(value, list) and all(isinstance(row, dict) for row in value):
-                content.items[name] = [read(row, format.listings[name].format) for row in value]
+                content.items[name] = [read(row, listing.format) for row in listing.enough(value)]
             elif value is not None:
                 content.errors.append(NOT_A_LIST(found=quoted(name)))
         elif field is None:

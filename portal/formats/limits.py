@@ -1,5 +1,7 @@
 """The stated limits on input."""
 
+from portal.formats.problems import Refusal, Rule
+
 MEGABYTE = 1024 * 1024
 
 UPLOAD_BYTES = 50 * MEGABYTE
@@ -9,7 +11,19 @@ UNPACKED_BYTES = 500 * MEGABYTE
 SHEET_ROWS = 100_000
 SHEET_CELLS = 20_000_000
 DOCUMENTS = 100_000
+# Lines of a text, tags of XML or values of JSON: each takes far more memory than it takes bytes.
+PARTS = 3_000_000
+BLANK_ROWS = 2000
 XML_DEPTH = 50
 WRAPPINGS = 5
 
 UPLOAD_TOO_LARGE = f"Файл больше {UPLOAD_BYTES // MEGABYTE} МБ и не принят. Разделите его на части."
+TOO_MANY_PARTS = Rule(
+    "file.too_many_parts", "В файле слишком много строк или элементов. Разделите его на части."
+)
+
+
+def require_few_parts(text: str, marks: str) -> None:
+    """Before a parser makes an object for each occurrence of any of these characters."""
+    if len(text) > PARTS and sum(map(text.count, marks)) > PARTS:
+        raise Refusal(TOO_MANY_PARTS())

@@ -1,14 +1,17 @@
 """A sender's workbook with wrong cells coloured and each row's outcome beside it."""
 
 import re
+import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from io import BytesIO
+from math import prod
 from typing import Any
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font, PatternFill
+from openpyxl.worksheet.cell_range import CellRange
 
 from portal.formats import xlsx_cells
 from portal.formats.problems import printable
@@ -19,6 +22,7 @@ WRONG = PatternFill("solid", fgColor="FFFFC7C8")
 DOUBTFUL = PatternFill("solid", fgColor="FFFFEB9D")
 # openpyxl holds a loaded workbook in memory, at about half a kilobyte a cell.
 _MOST_CELLS_LOADED = 1_000_000
+_SPANNED = re.compile(rb"""(?:mergeCell|hyperlink)\s[^<>]*?\bref\s*=\s*["']([^"']+)""")
 _LONGEST_CELL = 32_000
 _WIDTHS = (16, 18, 90)
 
@@ -65,10 +69,24 @@ def mark_up(
 
 def _load(data: bytes) -> openpyxl.Workbook | None:
     try:
+        if _cells_to_load(data) > _MOST_CELLS_LOADED:
+            return None
         # Values, not formulas: openpyxl would drop their results, and the file could not be resent.
         return openpyxl.load_workbook(BytesIO(xlsx_cells.as_seen(data)), data_only=True)
     except Exception:
         return None
+
+
+def _cells_to_load(data: bytes) -> int:
+    """Hidden and empty ones too: openpyxl makes a cell for every place that a range covers."""
+    cells = 0
+    with zipfile.ZipFile(BytesIO(data)) as book:
+        for part in map(book.read, book.namelist()):
+            # A cell is at most six tags.
+            cells += part.count(b"<") // 6
+            for spanned in _SPANNED.findall(part):
+                cells += prod(CellRange(spanned.decode()).size.values())
+    return cells
 
 
 def _mark_columns(table: Table, taken: int = 0) -> list[int]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from lxml import etree
 
+from portal.formats import limits
 from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
 from portal.formats.problems import Rule, quoted
@@ -36,6 +38,7 @@ class Tag:
             yield from child.names()
 
 
+@lru_cache(maxsize=1024)
 def _key(name: object) -> str:
     return fold(str(name).rpartition("}")[2])
 
@@ -82,9 +85,9 @@ def _read_children(element: etree._Element, tag: Tag, content: Content) -> None:
         if child.only_wraps:
             _read_children(element, child, content)
         elif child.rows:
-            content.items[child.rows] = [
-                _read(each, child, Content({}, typed=True)) for each in found
-            ]
+            # No list may be longer than a sheet, and one surplus row is enough to refuse it.
+            rows = found[: limits.SHEET_ROWS + 1]
+            content.items[child.rows] = [_read(row, child, Content({}, typed=True)) for row in rows]
         elif found:
             _read(found[0], child, content)
             if len(found) > 1:

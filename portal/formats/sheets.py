@@ -7,12 +7,12 @@ import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from io import StringIO
 from itertools import islice
 
-from portal.formats import limits, workbook_process
+from portal.formats import archives, csv_rows, limits, workbook_process
 from portal.formats.problems import Refusal, Rule, printable
 from portal.formats.spelling import show_number
 
@@ -52,6 +52,13 @@ class Sheet:
     rows: list[list[str]]
     # In a text file, a stray separator shifts the rest of its row.
     is_text: bool = False
+    # For each row of a text file whose quotes are wrong, by its number: the first such column.
+    misquoted: dict[int, int] = field(default_factory=dict)
+
+    def require_whole(self) -> None:
+        """For a document that is more than one row."""
+        if self.misquoted:
+            raise Refusal(BAD_QUOTES(line=min(self.misquoted)))
 
 
 @cache
@@ -59,7 +66,7 @@ def column_letters(index: int) -> str:
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
 
 
-def read_workbook(data: bytes) -> list[Sheet]:
+def read_workbook(data: bytes, budget: archives.Budget | None = None) -> list[Sheet]:
     """The visible sheets of an .xlsx, .xls or .ods file."""
     command = [sys.executable, "-P", "-m", workbook_process.__name__]
     try:
@@ -68,6 +75,9 @@ def read_workbook(data: bytes) -> list[Sheet]:
         raise Refusal(TOO_LARGE()) from None
     if done.returncode:
         raise Refusal(_FAILURES.get(done.returncode, TOO_LARGE)())
+    if budget:
+        # Shared strings and repeated rows expand beyond what the archive declares.
+        budget.spend(max(0, len(done.stdout) - len(data)), 0)
     return [Sheet(printable(name, 100), rows) for name, rows in json.loads(done.stdout)]
 
 
@@ -78,19 +88,20 @@ def read_csv(name: str, text: str, score: Callable[[list[str]], int]) -> Sheet:
     separator = max(_SEPARATORS, key=lambda each: _best_score(text, each, score))
     if not _best_score(text, separator, score):
         return Sheet(name, [], is_text=True)
-    reader = csv.reader(
-        StringIO(text, newline=""), delimiter=separator, strict=True, skipinitialspace=True
-    )
-    most, rows, cells = limits.SHEET_ROWS + workbook_process.TITLE_ROWS, [], 0
+    if text.count(separator) >= limits.SHEET_CELLS:
+        raise Refusal(TOO_LARGE())
+    sheet = Sheet(name, [], is_text=True)
+    tidy = _unguarded if '="' in text else str.strip
     try:
-        for row in reader:
-            rows.append([_unguarded(cell.strip()) for cell in row])
-            cells += len(row)
-            if len(rows) > most or cells > limits.SHEET_CELLS:
-                raise Refusal(TOO_MANY_ROWS() if len(rows) > most else TOO_LARGE())
+        for number, row in enumerate(csv_rows.read(text, separator), 1):
+            if number > limits.SHEET_ROWS + workbook_process.TITLE_ROWS:
+                raise Refusal(TOO_MANY_ROWS())
+            if isinstance(row, csv_rows.Misquoted) and row.column is not None:
+                sheet.misquoted[number] = row.column
+            sheet.rows.append(list(map(tidy, row)))
     except csv.Error:
-        raise Refusal(BAD_QUOTES(line=len(rows) + 1)) from None
-    return Sheet(name, rows, is_text=True)
+        raise Refusal(BAD_QUOTES(line=min(sheet.misquoted, default=len(sheet.rows) + 1))) from None
+    return sheet
 
 
 def _best_score(text: str, separator: str, score: Callable[[list[str]], int]) -> int:
@@ -106,8 +117,6 @@ def _best_score(text: str, separator: str, score: Callable[[list[str]], int]) ->
 
 def _unguarded(cell: str) -> str:
     """`="0274…"` is how exports keep a spreadsheet from eating leading zeros."""
-    return (
-        cell[2:-1]
-        if cell.startswith('="') and cell.endswith('"') and cell[2:-1].isdigit()
-        else cell
-    )
+    cell = cell.strip()
+    is_guarded = cell.startswith('="') and cell.endswith('"') and cell[2:-1].isdigit()
+    return cell[2:-1] if is_guarded else cell

@@ -1,6 +1,7 @@
 """How people type numbers, dates and codes, and how the portal shows them."""
 
 import re
+import unicodedata
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -16,25 +17,24 @@ AMBIGUOUS_DATE = Rule(
     "В дате {found} непонятно, где день, а где месяц. Запишите ее как ДД.ММ.ГГГГ.",
 )
 
+DIGITS_LOST = Rule(
+    "text.digits_lost",
+    "Таблица сократила длинный номер до {found}. "
+    "Задайте ячейке текстовый формат и введите номер заново.",
+)
+
+EXPONENT = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?[Ee][-+]?[0-9]{1,2}")
+# A spreadsheet shows a number of this many digits as an exponent, rounded, and saves it so in CSV.
+_SHORTENED_FROM = 12
+
 MONTHS = (
     "января", "февраля", "марта", "апреля", "мая", "июня",
     "июля", "августа", "сентября", "октября", "ноября", "декабря",
 )  # fmt: skip
 
 _ENGLISH_MONTHS = (
-    "jan",
-    "feb",
-    "mar",
-    "apr",
-    "may",
-    "jun",
-    "jul",
-    "aug",
-    "sep",
-    "oct",
-    "nov",
-    "dec",
-)
+    "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec",
+)  # fmt: skip
 _LOOK_ALIKES = str.maketrans("авеёкмнорстух–—−", "abeekmhopctyx---", "\u200b\ufeff\u00ad")
 _TO_LATIN = str.maketrans("АВЕКМНОРСТУХ", "ABEKMHOPCTYX", "\u200b\ufeff\u00ad")
 _SPACED_THOUSANDS = re.compile(r"-?[0-9]{1,3}(?:[\s'’][0-9]{3})+(?:[.,][0-9]+)?")
@@ -52,7 +52,8 @@ _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 def fold(text: str) -> str:
     """A key under which letter case, spacing and look-alike letters make no difference."""
-    return "".join(text.casefold().translate(_LOOK_ALIKES).split())
+    composed = unicodedata.normalize("NFC", text)
+    return "".join(composed.casefold().translate(_LOOK_ALIKES).split())
 
 
 def latin(code: str) -> str:
@@ -61,8 +62,15 @@ def latin(code: str) -> str:
 
 
 def tidy_number(text: str, places: int) -> str:
-    """`1 234,50` and `1,234.50` without their grouping; anything else as it was."""
+    """`1 234,50` and `1,234.50` without their grouping, `1.5E+3` in full; the rest as it was."""
     text = text.replace("−", "-").replace("–", "-")
+    if text.startswith("+") and text[1:2].isdigit():
+        text = text[1:]
+    if EXPONENT.fullmatch(text):
+        number = Decimal(text.replace(",", "."))
+        if omits_digits(text) and number.adjusted() + 1 >= _SHORTENED_FROM:
+            raise Refusal(DIGITS_LOST(found=quoted(text)))
+        return f"{number:f}"
     if _SPACED_THOUSANDS.fullmatch(text):
         return re.sub(r"[\s'’]", "", text)
     if match := _MARKED_THOUSANDS.fullmatch(text):
@@ -73,6 +81,11 @@ def tidy_number(text: str, places: int) -> str:
         if places < 3:
             raise Refusal(AMBIGUOUS_NUMBER(found=quoted(text)))
     return text
+
+
+def omits_digits(exponent: str) -> bool:
+    """Whether it stops short of the units, as `6,10E+04` does, and so may have been rounded."""
+    return int(Decimal(exponent.replace(",", ".")).as_tuple().exponent) > 0
 
 
 def groups_thousands(text: str, mark: str) -> bool:

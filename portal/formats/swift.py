@@ -3,19 +3,22 @@
 import re
 from dataclasses import dataclass, field
 
+from portal.formats import limits
 from portal.formats.problems import Refusal, Rule
 from portal.formats.spelling import latin
 
 CUT_SHORT = Rule("swift.cut_short", "Сообщение со строки {line} обрывается: нет его конца «-}}».")
 NO_MESSAGE = Rule("swift.no_message", "В файле SWIFT нет ни одного сообщения с полями.")
 
+# SWIFT allows a message 10,000 characters, so no real one comes near.
+_MOST_FIELDS = 2000
 _START = re.compile(r"[\s\x01$]*(\{[124]:|:(20|16R):)")
 _TAG = re.compile(r"\s*:([0-9]{2}[A-ZА-Я]?):(.*)")
 _TYPE = re.compile(r"\{2:[IO]([0-9]{3})")
 _BODY = re.compile(r"\{4:(?!\{)")
 
 
-@dataclass
+@dataclass(slots=True)
 class Field:
     tag: str
     line: int
@@ -90,6 +93,8 @@ class _Reader:
         message, opens = self._open, tag == "20" or (tag, text) == ("16R", "GENL")
         if message is None or (opens and message.fields and not self._in_block):
             message = self._begin(number, in_block=False)
+        if len(self.messages) > limits.DOCUMENTS or len(message.fields) >= _MOST_FIELDS:
+            raise Refusal(limits.TOO_MANY_PARTS())
         message.fields.append(Field(tag, number, [text], self._within))
         if tag == "16R":
             self._within += (text,)

@@ -2,14 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from itertools import count
+from operator import itemgetter
 
 from portal.formats import limits
 from portal.formats.content import Content
 from portal.formats.declaration import Format
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.sheets import TOO_MANY_ROWS, Sheet, column_letters
+from portal.formats.sheets import BAD_QUOTES, TOO_MANY_ROWS, Sheet, column_letters
 from portal.formats.spelling import fold
 from portal.formats.workbook_process import TITLE_ROWS
 
@@ -32,6 +34,8 @@ SURPLUS = "Лишнее значение"
 _FEWEST_COLUMNS = 3
 _LONGEST_TITLE = 300
 _DECORATION = re.compile(r"[*:.,_()\-]")
+_TOTAL = re.compile(r"(?:итого|всего|общий итог|total):?", re.IGNORECASE)
+_FIGURE = re.compile(r"[-+\d\s.,]+|[xXхХ×–—]")
 
 
 @lru_cache(maxsize=4096)
@@ -86,11 +90,20 @@ class Table:
     def columns(self) -> dict[int, tuple[str, ...]]:
         return self.layout.columns(self.header)
 
-    def contents(self) -> Iterator[Content]:
-        columns, header = self.columns, self.header
-        body = self.sheet.rows[self.header_index + 1 :]
-        if sum(map(any, body)) > limits.SHEET_ROWS:
+    def _body(self) -> list[tuple[int, list[str]]]:
+        """The filled rows with their numbers, less a row of columns' numbers and one of totals."""
+        below = enumerate(self.sheet.rows[self.header_index + 1 :], self.header_index + 2)
+        body = [(number, row) for number, row in below if any(row)]
+        if body and _numbers_columns(body[0][1]):
+            del body[0]
+        if body and _is_total(body[-1][1]):
+            del body[-1]
+        if len(body) > limits.SHEET_ROWS:
             raise Refusal(TOO_MANY_ROWS())
+        return body
+
+    def contents(self) -> Iterator[Content]:
+        columns, header, sheet = self.columns, self.header, self.sheet
         cells = [(name, index) for index, names in columns.items() for name in names]
         first_column = dict(reversed(cells))
         repeats = [(name, index) for name, index in cells if first_column[name] != index]
@@ -103,23 +116,26 @@ class Table:
         warnings = [UNKNOWN_COLUMNS(titles=", ".join(unknown[:10]))] if unknown else []
         surplus = [index for index, title in enumerate(header) if title == SURPLUS]
         probes = list(columns)[:_FEWEST_COLUMNS]
-        for number, row in enumerate(body, self.header_index + 2):
+        pick, letters = itemgetter(*first_column.values()), list(places.values())
+        for number, row in self._body():
             row = row + [""] * (len(header) - len(row))
-            if not any(row[index] for index in columns) or self._is_header(row, number, probes):
+            is_filled = any(row[index] for index in columns) or number in sheet.misquoted
+            if not is_filled or self._is_header(row, number, probes):
                 continue
-            texts = {name: row[index] for name, index in first_column.items()}
-            content = Content(texts, typed=True, sheet=self.sheet.name, row=number)
-            own_places = dict(places)
+            texts = dict(zip(first_column, pick(row), strict=True))
+            content = Content(texts, typed=True, sheet=sheet.name, row=number)
+            moved = {}
             for name, index in repeats:
                 if row[index] and texts[name] not in ("", row[index]):
                     content.errors.append(TWO_COLUMNS(name))
                 elif row[index]:
-                    texts[name], own_places[name] = row[index], column_letters(index)
-            if any(row[index] for index in surplus) or (
-                self.sheet.is_text and any(row[len(header) :])
-            ):
+                    texts[name], moved[name] = row[index], column_letters(index)
+            if number in sheet.misquoted:
+                cell = f"{sheet.name}!{column_letters(sheet.misquoted[number])}{number}"
+                content.errors.append(replace(BAD_QUOTES(line=number), location=cell))
+            elif any(row[i] for i in surplus) or (sheet.is_text and any(row[len(header) :])):
                 content.errors.append(SHIFTED())
-            content.places = list(own_places.values())
+            content.places = list((places | moved).values()) if moved else letters.copy()
             # Said once, with the first row.
             content.warnings, warnings = warnings, []
             yield content
@@ -136,6 +152,17 @@ class Table:
         ):
             raise Refusal(SECOND_HEADER(row=number))
         return True
+
+
+def _numbers_columns(row: list[str]) -> bool:
+    filled = list(filter(None, row))
+    in_order = all(cell == str(number) for cell, number in zip(filled, count(1)))
+    return in_order and len(filled) >= _FEWEST_COLUMNS
+
+
+def _is_total(row: list[str]) -> bool:
+    label, *figures = filter(None, row)
+    return bool(_TOTAL.fullmatch(label)) and all(map(_FIGURE.fullmatch, figures))
 
 
 def find_table(sheet: Sheet, layouts: Sequence[Layout]) -> Table | None:

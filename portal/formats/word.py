@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from threading import Lock
@@ -33,8 +34,10 @@ _one_conversion = Lock()
 
 
 def read_docx(archive: archives.Archive) -> Sheet:
-    root = xml.parse(encoding.decode(archive.read(BODY)))
-    return Sheet("", list(_rows(root)))
+    """No further than is needed to see that it is too long for a blank."""
+    text = encoding.decode(archive.read(BODY))
+    limits.require_few_parts(text, "<")
+    return Sheet("", list(islice(_rows(xml.parse(text)), limits.BLANK_ROWS + 1)))
 
 
 def _rows(parent: etree._Element) -> Iterator[list[str]]:

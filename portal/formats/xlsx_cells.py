@@ -10,8 +10,9 @@ from decimal import Decimal
 from io import BytesIO
 
 UNCALCULATED = "#ФОРМУЛА!"
+BUILT_IN_PERCENTS = (9, 10)
 
-_BUILT_IN_MASKS = {b"9": b"%", b"10": b"%"}
+_BUILT_IN_MASKS = {b"%d" % id: b"%" for id in BUILT_IN_PERCENTS}
 _MASK = re.compile(rb'<numFmt numFmtId="([0-9]+)" formatCode="(?:[0#.,]+ ?(%)|(00+)")')
 _MASKED = rb'(<c r="\w+") s="(%s)"(?: t="n")?>(?:<f[^<]*(?:</f>)?)?<v>([0-9.E-]{1,30})</v></c>'
 _ERROR = re.compile(rb'(<c [^<>]*)t="e"')
@@ -41,6 +42,10 @@ def as_seen(data: bytes) -> bytes:
     return out.getvalue()
 
 
+def in_percents(fraction: float) -> str:
+    return f"{Decimal(f'{fraction * 100:.12G}'):f}%"
+
+
 def _masks(styles: bytes) -> dict[bytes, bytes]:
     """For each cell style that changes a number's meaning: `%`, or the zeros that it pads to."""
     formats = _BUILT_IN_MASKS | {
@@ -66,5 +71,5 @@ def _sheet_as_seen(sheet: bytes, masks: dict[bytes, bytes]) -> bytes:
 def _shown(cell: re.Match[bytes], mask: bytes) -> bytes:
     start, _, number = cell.groups()
     if mask == b"%":
-        return _AS_TEXT % (start, f"{Decimal(f'{float(number) * 100:.12G}'):f}%".encode())
+        return _AS_TEXT % (start, in_percents(float(number)).encode())
     return _AS_TEXT % (start, number.zfill(len(mask))) if number.isdigit() else cell[0]

@@ -20,7 +20,7 @@ NESTED = Rule("xml.nested", "Внутри элемента есть другие
 
 _DECLARATION = re.compile(r"\s*(<\?xml\s[^>]*\?>)?")
 _PROLOG = re.compile(r"(?:\s|<\?.*?\?>|<!--.*?-->)*+", re.DOTALL)
-_TOO_DEEP = "boolean(" + "/*" * (limits.XML_DEPTH + 1) + ")"
+_TOO_DEEP = etree.XPath("boolean(" + "/*" * (limits.XML_DEPTH + 1) + ")")
 _CAUSES = {
     "ERR_TAG_NAME_MISMATCH": "закрывающий тег не совпадает с открывающим",
     "ERR_TAG_NOT_FINISHED": "файл обрывается, не все теги закрыты",
@@ -78,7 +78,7 @@ def parse(text: str, *, huge_text: bool = False, instructions: bool = False) -> 
         line, column = error.position
         cause = _CAUSES.get(first, "нарушена разметка")
         raise Refusal(MALFORMED(cause=cause, line=line, column=column)) from None
-    if root.xpath(_TOO_DEEP):
+    if _TOO_DEEP(root):
         raise Refusal(TOO_DEEP())
     return root
 
@@ -96,20 +96,26 @@ def code_of(root: etree._Element) -> str:
 def read(root: etree._Element, format: Format) -> Content:
     if format.markup:
         return markup.read(root, format.markup)
-    content = Content({})
+    content, fields = Content({}), format.by_element
+    texts, places = content.texts, content.places
+    rows: dict[str, list[etree._Element]] = {}
+    spoilt: dict[str, Rule] = {}
     for element in root:
-        if listing := format.listings.get(local_name(element)):
-            content.items.setdefault(listing.name, []).append(read(element, listing.format))
-        field = format.by_element.get(local_name(element))
+        field = fields.get(tag := str(element.tag)) or fields.get(tag := local_name(element))
         if field is None:
-            continue
-        if field.name in content.texts:
-            content.errors.append(REPEATED(field.name))
-            continue
-        if len(element):
-            content.errors.append(NESTED(field.name))
-        content.texts[field.name] = (element.text or "").strip()
-        content.places.append(str(element.sourceline))
+            if tag in format.listings:
+                rows.setdefault(tag, []).append(element)
+        elif field.name in texts:
+            spoilt[field.name] = REPEATED
+        else:
+            if len(element):
+                spoilt[field.name] = NESTED
+            texts[field.name] = (element.text or "").strip()
+            places.append(str(element.sourceline))
+    content.errors = [rule(name) for name, rule in spoilt.items()]
+    for name, found in rows.items():
+        listing = format.listings[name]
+        content.items[name] = [read(each, listing.format) for each in listing.enough(found)]
     return content
 
 

@@ -1,5 +1,6 @@
 """The types of a document's values, and every spelling of each."""
 
+from portal.formats.spelling import DIGITS_LOST
 from portal.formats.types.base import Facets, ValueType
 from portal.formats.types.choices import LISTED_TWICE, NOT_LISTED, Choice, Choices, flag
 from portal.formats.types.dates import (
@@ -20,7 +21,6 @@ from portal.formats.types.numbers import (
     Number,
 )
 from portal.formats.types.texts import (
-    DIGITS_LOST,
     HAS_SPACES,
     LETTERS_LOST,
     NOT_PRINTABLE,

@@ -6,6 +6,7 @@ from typing import Any
 
 from portal.formats import spelling
 from portal.formats.problems import UNPRINTABLE, Refusal, Rule, quoted
+from portal.formats.spelling import DIGITS_LOST
 from portal.formats.types.base import Facets, ValueType
 from portal.formats.types.numbers import NOT_A_NUMBER
 
@@ -14,11 +15,6 @@ NOT_PRINTABLE = Rule("text.unprintable", "В тексте {found} есть не�
 LETTERS_LOST = Rule(
     "text.letters_lost",
     "В тексте {found} буквы потеряны при смене кодировки. Выгрузите файл заново в UTF-8.",
-)
-DIGITS_LOST = Rule(
-    "text.digits_lost",
-    "Таблица сократила длинный номер до {found}. "
-    "Задайте ячейке текстовый формат и введите номер заново.",
 )
 HAS_SPACES = Rule("text.spaces", "Значение {found} нужно записать без пробелов.")
 
@@ -63,6 +59,10 @@ class TaxNumber(Text):
     """Text that spreadsheets and exports take for a number."""
 
     def tidy(self, text: str) -> str:
+        if spelling.EXPONENT.fullmatch(text) and text[1] in ".,":
+            if spelling.omits_digits(text):
+                raise Refusal(DIGITS_LOST(found=quoted(text)))
+            text = spelling.tidy_number(text, places=0)
         text = super().tidy(text)
         return re.sub(r"[.,]0$|[\s.,]", "", text) if _AS_A_NUMBER.fullmatch(text) else text
 

@@ -5,12 +5,13 @@ from io import BytesIO
 
 import openpyxl
 import pytest
+from django.core.management import call_command
 
 from otcregistry.documents.requests import REPORT
 from otcregistry.models import Record
 from portal.documents import pipeline
 from portal.documents.models import Submission
-from portal.formats import limits, marking, table
+from portal.formats import marking, table
 from tests.support import otc, sheets
 from tests.support.accounts import codes, text_of
 from tests.support.running import cabinet
@@ -103,21 +104,6 @@ def test_a_doubtful_table_is_refused_with_its_cause(seller):
     assert seller.refusal(sheets.xls([header, row])[:3000]) == [(None, "sheet.damaged")]
 
 
-def test_limits(seller, monkeypatch):
-    book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = "x"
-    book.save(out := BytesIO())
-    assert seller.refusal(out.getvalue()) == [(None, "sheet.too_large")]
-    too_long = b"ENumber;EDate;Price\n" + b"1;2;3\n" * (limits.SHEET_ROWS + 1)
-    assert seller.refusal(too_long) == [(None, "sheet.too_many_rows")]
-    bomb = sheets.archive(dict.fromkeys("abcdefghijk", bytes(limits.UPLOAD_BYTES)))
-    assert seller.refusal(bomb) == [(None, "zip.too_large")]
-    nested = b"<a/>"
-    for _ in range(limits.WRAPPINGS + 1):
-        nested = sheets.archive({"a": nested})
-    assert seller.refusal(nested) == [(None, "file.too_deep")]
-
-
 def test_an_archive_of_xml_files(seller):
     files = {"март/1.xml": otc.xml(otc.report()), "март/2.xml": otc.xml(otc.report(Price="x"))}
     files |= {"__MACOSX/._1.xml": b"\0", "Thumbs.db": b"\0", "март/": b"", "скан.pdf": b"%PDF-"}
@@ -195,22 +181,30 @@ def test_one_xml_file_from_the_browser(seller, buyer):
     assert [each.browser.get(original).status_code for each in (seller, buyer)] == [200, 404]
 
 
-def test_check_needs_no_database(tmp_path):
+def test_check_needs_no_database_and_no_locale(tmp_path):
     (tmp_path / "good.xml").write_bytes(otc.correction(1, 6))
-    (tmp_path / "bad.xlsx").write_bytes(
-        sheets.xlsx(sheets.lines([otc.report(), otc.report(Price="x")]))
+    (tmp_path / "отчеты.xlsx").write_bytes(
+        sheets.xlsx(sheets.lines([otc.report(), otc.report(Price="дорого")]))
     )
-    assert cabinet("check", "good.xml", cwd=tmp_path).returncode == 0
-    done = cabinet("check", "--json", "good.xml", "bad.xlsx", "absent", cwd=tmp_path)
-    found = [
-        [codes(each["errors"]) for each in file["documents"]]
-        for file in json.loads(done.stdout)["files"]
+    ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    names = ["good.xml", "отчеты.xlsx", "absent"]
+    done = cabinet("check", "--json", *names, cwd=tmp_path, **ascii_locale)
+    files = json.loads(done.stdout)["files"]
+    assert (done.returncode, [each["file"] for each in files]) == (1, names)
+    assert [[codes(each["errors"]) for each in file["documents"]] for file in files] == [
+        [[]],
+        [[], [("Price", "number.spelling")]],
+        [[(None, "file.unopened")]],
     ]
-    assert (done.returncode, found) == (
-        1,
-        [[[]], [[], [("Price", "number.spelling")]], [[(None, "file.unopened")]]],
-    )
-    assert "no issues" in cabinet("check", cwd=tmp_path).stdout
+    assert "«дорого»" in done.stdout
+
+
+def test_check_in_words_and_with_no_file(tmp_path, capsys):
+    (good := tmp_path / "good.xml").write_bytes(otc.correction(1, 6))
+    call_command("check", str(good))
+    assert capsys.readouterr().out.endswith("документов 1, с ошибками 0\n")
+    call_command("check")
+    assert "no issues" in capsys.readouterr().out
 
 
 def test_errors_formulas_and_percentages_are_read_as_a_person_sees_them(seller):

@@ -5,7 +5,7 @@ import pytest
 
 from portal.formats.problems import Refusal
 from portal.formats.spelling import show_number
-from portal.formats.types import Choice, Choices, Date, Number, Text, flag
+from portal.formats.types import Choice, Choices, Date, Number, TaxNumber, Text, flag
 
 MONEY, TONNES, WHOLE = Number(18, 2), Number(18, 4), Number()
 DEGREES = Number(18, 2, signed=True, mark="N")
@@ -72,6 +72,12 @@ def test_other_spellings_are_refused_in_xml(type, text, code):
         ),
         (MONEY, "1,234,567", 1234567),
         (TONNES, "120,125", Decimal("120.125")),
+        (MONEY, "1.5E+3", 1500),
+        (MONEY, "6,100050e4", Decimal("61000.5")),
+        (Number(18, 6), "1E-05", Decimal("0.00001")),
+        (WHOLE, "1.234567890123E+12", 1234567890123),
+        (TaxNumber(50), "9.900000017E9", "9900000017"),
+        (DEGREES, "+25", 25),
         (DEGREES, "−5", -5),
         (DEGREES, "n", "N"),
         *(
@@ -95,6 +101,7 @@ def test_other_spellings_are_refused_in_xml(type, text, code):
         ),
         (FUEL, "реактивное  ТОПЛИВО", 2),
         (FUEL, "TC-1", 1),
+        (MARKS, "тощии\u0306", "Т"),
         (FUEL, "1 — ТС-1", 1),
         (flag("есть", "нет его"), "Да", 1),
         (Date(), ".  .", None),
@@ -109,7 +116,8 @@ def test_what_people_type(type, text, value):
 @pytest.mark.parametrize(("type", "text", "code"), [
     (MONEY, "61,000", "number.ambiguous"), (MONEY, "61.000", "number.ambiguous"),
     (MONEY, "6 1000", "number.spelling"), (Date(), "01/02/2026", "date.ambiguous"),
-    (Text(50), "3,73E+17", "text.digits_lost"),
+    (Text(50), "3,73E+17", "text.digits_lost"), (WHOLE, "1,23457E+11", "text.digits_lost"),
+    (TaxNumber(50), "9.9E9", "text.digits_lost"), (MONEY, "1E-05", "number.places"),
 ])  # fmt: skip
 def test_what_is_ambiguous_is_not_guessed(type, text, code):
     assert refusal(lambda text: type.parse(type.tidy(text)), text) == code

@@ -1,4 +1,5 @@
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ class Command(check.Command):
         if all(name in labels and not Path(name).is_file() for name in names):
             return super().handle(*names, **options)
         files: list[dict[str, Any]] = [
-            {"file": printable(name), "documents": _documents(Path(name))} for name in names
+            {"file": _shown(name), "documents": _documents(Path(name))} for name in names
         ]
         if options["json"]:
             self.stdout.write(json.dumps({"files": files}, ensure_ascii=False, indent=2))
@@ -58,6 +59,11 @@ class Command(check.Command):
         self.stdout.write(f"{file}: документов {len(documents)}, с ошибками {wrong}")
 
 
+def _shown(name: str) -> str:
+    """In an ASCII locale Python keeps a name's Russian letters as undecoded bytes."""
+    return printable(os.fsencode(name).decode(errors="replace"))
+
+
 def _documents(path: Path) -> list[dict[str, Any]]:
     try:
         with path.open("rb") as opened:
@@ -65,4 +71,4 @@ def _documents(path: Path) -> list[dict[str, Any]]:
     except OSError as error:
         problem = UNOPENED(cause=_CAUSES.get(type(error), error.strerror))
         return [{"kind": None, "errors": [problem.as_json()], "warnings": [], "fields": {}}]
-    return offline.check(File(printable(path.name), content), clock.day_of(clock.real_now()))
+    return offline.check(File(_shown(path.name), content), clock.day_of(clock.real_now()))

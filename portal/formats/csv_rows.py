@@ -1,0 +1,36 @@
+"""The rows of a CSV file, of which a badly quoted one spoils no other."""
+
+import csv
+import re
+from collections.abc import Iterator
+from io import StringIO
+
+
+class Misquoted(list[str]):
+    """A line cut at its separators, since the quotes in the cell `column` make no sense."""
+
+    column: int | None = None
+
+
+def read(text: str, separator: str) -> Iterator[list[str]]:
+    """Raises `csv.Error` if so many quotes are left open that looking for their ends is endless."""
+    source, patience = StringIO(text, newline=""), 10 * len(text) + 1_000_000
+    reader = csv.reader(source, delimiter=separator, strict=True, skipinitialspace=True)
+    while (start := source.tell()) < len(text):
+        try:
+            yield next(reader)
+        except csv.Error:
+            if (patience := patience - (source.tell() - start)) < 0:
+                raise
+            source.seek(start)
+            yield _cut(source.readline().rstrip("\r\n"), separator)
+
+
+def _cut(line: str, separator: str) -> Misquoted:
+    mark, row = re.escape(separator), Misquoted()
+    for cell in re.finditer(f' *+(?:"((?:[^"]++|"")*+)" *+|([^{mark}]*+)){mark}', line + separator):
+        quoted, bare = cell.groups()
+        if bare and bare.startswith('"') and row.column is None:
+            row.column = len(row)
+        row.append(bare if quoted is None else quoted.replace('""', '"'))
+    return row
