@@ -1,31 +1,105 @@
-"""What the registry puts on the home page."""
+"""What is due in the registry, and when."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date, timedelta
 
-from django.db.models import Count, Min
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from otcregistry import powers
+from otcregistry import EXTRACTS, REGULATION, powers
 from otcregistry.filters import WITHOUT_TRANSPORT_PRICE
 from otcregistry.models import InformationRequest, Record
-from portal.formats.spelling import show_date
+from otcregistry.rules import deadlines
+from otcregistry.rules.lifecycle import Operation
+from otcregistry.services.assistant import last_day_to_send
+from portal.documents import kinds, pipeline
+from portal.documents.models import Document, Draft, Status
 from portal.parties.actors import Actor
 from portal.web.menu import Reminder
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+
+MOST = 20
+# No index finds refusals, so they are looked for among the sender's latest documents.
+_RECENT_DOCUMENTS, _RECENT_REFUSALS = 10_000, 100
+# Three working days, with the New Year holidays among them.
+_LONGEST_TERM = timedelta(20)
+_WITH_A_TERM = [each for each in Operation if deadlines.counted_from(each)]
 
 
 def for_actor(actor: Actor) -> Iterator[Reminder]:
-    if actor.is_staff:
-        waiting = InformationRequest.objects.filter(disclosure=None).aggregate(
-            count=Count("id"), due=Min("due_on")
-        )
-        if waiting["count"]:
-            count, due = waiting["count"], show_date(waiting["due"])
-            text = f"Запросы сведений из реестра: {count}, ближайший срок {due}"
-            yield Reminder(text, reverse("otc-requests"))
+    if actor.reads(EXTRACTS):
+        yield from _requests(actor)
+    if actor.staffs(REGULATION):
+        yield from _unanswered()
     elif actor.holds(powers.REPORT):
-        current = Record.objects.visible_to(actor).latest_of_each()
-        if count := current.filter(WITHOUT_TRANSPORT_PRICE).count():
-            link = reverse("otc-positions", query={"mark": "no-transport"})
-            yield Reminder(
-                f"Позиции, у которых не указана стоимость транспортировки: {count}", link
-            )
+        calendar = Calendar.load()
+        yield from _soonest(_refused(actor, calendar))
+        yield from _soonest(_drafts(actor, calendar))
+        yield from _without_transport_price(actor)
+
+
+def _soonest(reminders: Iterable[Reminder]) -> list[Reminder]:
+    return sorted(reminders, key=lambda each: each.due or date.max)[:MOST]
+
+
+def _requests(actor: Actor) -> Iterator[Reminder]:
+    """Clauses 6.4 and 6.5."""
+    waiting = InformationRequest.objects.visible_to(actor).filter(disclosure=None)
+    for request in waiting.order_by("due_on", "id")[:MOST]:
+        text = (
+            f"Выдать выписку из реестра по запросу: {request}"
+            if actor.is_staff
+            else f"Биржа выдаст выписку из реестра по запросу № {request.number}"
+        )
+        yield Reminder(text, reverse("otc-request", args=[request.pk]), request.due_on)
+
+
+def _unanswered() -> Iterator[Reminder]:
+    """Only a document that has been parked can miss the exchange's own term (3.3–3.5, 4.3–4.5)."""
+    calendar = Calendar.load()
+    parked = pipeline.parked().filter(regulation=REGULATION).order_by("id")
+    for id, received_at in parked.values_list("id", "received_at")[:MOST]:
+        due = calendar.shift(clock.day_of(received_at), deadlines.WORKING_DAYS_TO_ANSWER)
+        text = f"Ответить на документ реестра, вх. № {id}: его обработка дала сбой"
+        yield Reminder(text, reverse("queue"), due)
+
+
+def _refused(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    """A refusal does not stop the term. It is mended by a later document with the same number."""
+    sent = Document.objects.filter(sender=actor.sender)
+    mended = sent.filter(
+        regulation=REGULATION,
+        number=OuterRef("number"),
+        status=Status.EXECUTED,
+        repeat_of=None,
+        id__gt=OuterRef("id"),
+    ).exclude(number="")
+    refused = Document.objects.visible_to(actor).filter(
+        ~Exists(mended),
+        id__in=sent.order_by("-id").values("id")[:_RECENT_DOCUMENTS],
+        kind__in=_WITH_A_TERM,
+        status=Status.REFUSED,
+        received_at__gte=clock.now() - _LONGEST_TERM,
+    )
+    latest = refused.exclude(number="").order_by("-id")[:_RECENT_REFUSALS]
+    for document in {each.number: each for each in reversed(latest)}.values():
+        due = last_day_to_send(kinds.INCOMING[document.kind], document.content, calendar)
+        if due and due >= clock.today():
+            text = f"Исправить и снова отправить отчет № {document.number}"
+            yield Reminder(text, reverse("document", args=[document.pk]), due)
+
+
+def _drafts(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
+    own = Draft.objects.filter(person=actor.person, organisation=actor.sender)
+    for draft in own.filter(kind__in=_WITH_A_TERM):
+        if due := last_day_to_send(draft.declaration, draft.content, calendar):
+            text = f"Отправить черновик «{draft.declaration.name}» {draft.summary}".rstrip()
+            yield Reminder(text, reverse("draft", args=[draft.kind, draft.pk]), due)
+
+
+def _without_transport_price(actor: Actor) -> Iterator[Reminder]:
+    """Their term starts on a day that the registry learns only from the report itself (3.4)."""
+    if count := Record.objects.visible_to(actor).filter(WITHOUT_TRANSPORT_PRICE).count():
+        link = reverse("otc-positions", query={"mark": "no-transport"})
+        yield Reminder(f"Позиции, у которых не указана стоимость транспортировки: {count}", link)

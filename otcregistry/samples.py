@@ -1,14 +1,24 @@
-"""Valid, fictional reports of every product type."""
+"""Valid, fictional documents: a report of every product type, and a sample of each kind."""
 
 import json
+from collections.abc import Callable
 from datetime import date, timedelta
 from functools import cache
 from typing import Any
 
-from otcregistry.documents.requests import REPORT
+from otcregistry.documents import requests
+from otcregistry.documents.extracts import EXTRACT_REQUEST
+from otcregistry.rules.products import Product
+from portal.documents import samples
+from portal.documents.samples import Texts
 from portal.formats.content import Content
+from portal.formats.declaration import Format
 from portal.parties.models import Organisation
 from portal.resources import FIXTURES
+from portal.sandbox import roles
+
+# What the sample report is given in a new sandbox. The other requests speak of it.
+POSITION = 1
 
 
 @cache
@@ -20,12 +30,43 @@ def goods() -> dict[int, dict[str, str]]:
 def report(
     number: str, day: date, seller: Organisation, buyer: Organisation, product: int
 ) -> dict[str, Any]:
-    texts = {"ENumber": number, "ContractNumber": f"П-{number}", **goods()[product]}
+    texts = {"ENumber": number, **_deal(f"П-{number}", day, seller, buyer, product)}
+    return requests.REPORT.read(Content(texts, typed=True), day).values
+
+
+def _deal(
+    contract: str, day: date, seller: Organisation, buyer: Organisation, product: int
+) -> Texts:
+    texts = {"ContractNumber": contract, **goods()[product]}
     for prefix, party in (("Contractor", seller), ("Manufacturer", seller), ("Purchaser", buyer)):
         texts |= {f"{prefix}Name": party.name, f"{prefix}INN": party.inn, f"{prefix}Residence": "1"}
     texts |= dict.fromkeys(("EDate", "ContractDate", "PriceDate"), day.isoformat())
     texts |= dict.fromkeys(("Interdependency", "Affiliation"), "0")
     texts |= dict.fromkeys(("ShipmentPlace", "Basis"), "ст. Примерская")
-    texts |= {"ProductionPlace": "г. Примерск", "TransportType": "4" if product in (8, 10) else "1"}
+    is_piped = product in (Product.CRUDE, Product.GAS)
+    texts |= {"ProductionPlace": "г. Примерск", "TransportType": "4" if is_piped else "1"}
     texts["SupplyDate"] = (day + timedelta(30)).isoformat()
-    return REPORT.read(Content(texts, typed=True), day).values
+    return texts
+
+
+def _gasoline(day: date) -> Texts:
+    cast = roles.cast()["organisations"]
+    seller, buyer = Organisation(**cast["seller"]), Organisation(**cast["buyer"])
+    return _deal("П-17", day, seller, buyer, Product.GASOLINE)
+
+
+def _add(format: Format, serial: int, body: Callable[[date], Texts] = lambda day: {}) -> None:
+    def texts(day: date) -> Texts:
+        number = f"ОБР-{day:%y%m%d}-{serial}"
+        return {"ENumber": number, "EDate": day, "OTCContractID": POSITION, **body(day)}
+
+    samples.add(format, texts)
+
+
+_add(requests.REPORT, 1, _gasoline)
+_add(requests.CORRECTION, 2, lambda day: _gasoline(day) | {"Price": "61500"})
+_add(requests.TRANSPORT_PRICE, 3, lambda day: {"TransportPrice": 2150, "TransportPriceDate": day})
+_add(requests.TERMINATION, 4)
+_add(requests.DELETION, 5)
+_add(requests.UNDO, 6)
+_add(EXTRACT_REQUEST, 7, lambda day: {"Reason": "Сверка с бухгалтерским учетом"})

@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
-from decimal import ROUND_HALF_UP, Decimal, localcontext
+from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 from otcregistry.rules.lifecycle import State
+from portal.formats.money import to_kopecks
 from portal.formats.spelling import fold
 
 FEWEST_SELLERS, FEWEST_BUYERS = 2, 3
@@ -63,4 +64,4 @@ def _volume_and_price(cell: list[Deal]) -> tuple[Decimal, Decimal]:
     with localcontext(prec=60):
         volume = sum((deal.amount for deal in cell), Decimal(0))
         value = sum(deal.amount * deal.price for deal in cell)
-        return volume, (value / volume).quantize(Decimal("0.01"), ROUND_HALF_UP)
+        return volume, to_kopecks(value / volume)

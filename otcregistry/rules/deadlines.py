@@ -1,7 +1,7 @@
-"""Three working days to report (3.3, 3.4). A termination carries no date to count from."""
+"""Time to report (3.3–3.5), and to answer. A termination carries no date to count from."""
 
 from collections.abc import Callable
-from datetime import date
+from datetime import MAXYEAR, date
 
 from otcregistry.rules.lifecycle import Operation
 from portal.formats.declaration import Values
@@ -13,6 +13,7 @@ LATE_REPORT = Rule("otc.late", _LATE, "п. 3.3")
 LATE_TRANSPORT_PRICE = Rule("otc.late_transport", _LATE, "п. 3.4")
 
 WORKING_DAYS = 3
+WORKING_DAYS_TO_ANSWER = 1
 # The terms are all known on the latest of these dates.
 _COUNTED_FROM = {
     Operation.REGISTER: (
@@ -23,6 +24,23 @@ _COUNTED_FROM = {
 }
 
 
+def counted_from(operation: Operation) -> tuple[str, ...]:
+    return _COUNTED_FROM[operation][1] if operation in _COUNTED_FROM else ()
+
+
+def last_day(
+    operation: Operation, values: Values, shift: Callable[[date, int], date]
+) -> date | None:
+    """For a document that is yet to be sent, if it has a date to count from."""
+    name = _latest(counted_from(operation), values)
+    # The calendar ends with the year 9999, and a slip of the hand can reach it.
+    return shift(values[name], WORKING_DAYS) if name and values[name].year < MAXYEAR else None
+
+
+def _latest(names: tuple[str, ...], values: Values) -> str | None:
+    return max(filter(values.get, names), key=values.__getitem__, default=None)
+
+
 def missed(
     operation: Operation, values: Values, received: date, shift: Callable[[date, int], date]
 ) -> tuple[date, Problem] | None:
@@ -30,7 +48,7 @@ def missed(
     if operation not in _COUNTED_FROM:
         return None
     rule, names = _COUNTED_FROM[operation]
-    name = max((each for each in names if values.get(each)), key=values.__getitem__, default=None)
+    name = _latest(names, values)
     if name is None or values[name] >= received:
         return None
     due = shift(values[name], WORKING_DAYS)

@@ -2,17 +2,21 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from otcregistry import powers
 from otcregistry.models import COLUMNS, Record
+from otcregistry.rules import deadlines
 from otcregistry.rules.lifecycle import Operation
 from portal.documents.kinds import Assistant, Kind
 from portal.formats.content import Content
 from portal.formats.declaration import Values
+from portal.formats.spelling import show_date
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 from portal.workdays import clock
+from portal.workdays.calendar import Calendar
 
 RECENT_RECORDS = 1000
 SUGGESTIONS = 100
@@ -35,6 +39,12 @@ _SUGGESTED = {
 def new_header() -> dict[str, Any]:
     today = clock.today()
     return {"ENumber": f"ЛК-{today:%y%m%d}-{secrets.token_hex(4).upper()}", "EDate": today}
+
+
+def last_day_to_send(kind: Kind, content: Content, calendar: Calendar) -> date | None:
+    operation = Operation(kind.code)
+    dates = {name: kind.format.peek(content, name) for name in deadlines.counted_from(operation)}
+    return deadlines.last_day(operation, dates, calendar.shift)
 
 
 def _contractor(organisation: Organisation) -> dict[str, Any]:
@@ -77,6 +87,16 @@ class RegisterAssistant(Assistant):
     def about(self, baseline: Values) -> str:
         number, purchaser = baseline["ContractNumber"], baseline["PurchaserName"]
         return f"Договор № {number}: {baseline['Product']}, приобретатель {purchaser}"
+
+    def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
+        if kind.code == Operation.REVOKE:
+            return ["О расторжении сообщают не позднее следующего рабочего дня (п. 3.5)."]
+        due = last_day_to_send(kind, content, Calendar.load())
+        if due is None:
+            return []
+        if due < clock.today():
+            return [f"Срок подачи истек {show_date(due)}. Отчет примут с отметкой о просрочке."]
+        return [f"Отправьте отчет не позднее {show_date(due)}."]
 
     def suggestions(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[Values]]:
         if "PurchaserName" not in kind.format.fields:

@@ -85,7 +85,6 @@ def test_a_formal_request_from_form_to_signed_extract(seller, buyer, staff):
     receipt = send_draft(seller, fill(seller, "/new/OTCExtractRequest/", {"Reason": "Аудит"}))
     request = InformationRequest.objects.get()
     assert ("Принят к исполнению" in text_of(receipt), request.due_on) == (True, date(2026, 3, 10))
-    assert "ближайший срок 10.03.2026" in staff.page("/")
     assert buyer.browser.get(f"/otc/requests/{request.pk}/").status_code == 404
 
     for _ in range(2):
