@@ -184,6 +184,8 @@ def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
         item.content.file = "" if path == item.content.sheet else path
     for kind in dict.fromkeys(item.kind for item in items):
         if kind and kind.gather:
+            for sheet in book:
+                sheet.require_whole()
             whole = kind.gather([item.content for item in items if item.kind is kind])
             items = [item for item in items if item.kind is not kind]
             items += [Item(kind, content) for content in whole]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from lxml import etree
 
@@ -38,7 +37,6 @@ class Tag:
             yield from child.names()
 
 
-@lru_cache(maxsize=1024)
 def _key(name: object) -> str:
     return fold(str(name).rpartition("}")[2])
 

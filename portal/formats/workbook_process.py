@@ -4,6 +4,7 @@ It is a process of its own, with capped memory, because a small file can ask the
 billions of cells, and a failed allocation there aborts the process.
 """
 
+import json
 import resource
 import sys
 from contextlib import suppress
@@ -12,7 +13,6 @@ from decimal import Decimal
 from functools import lru_cache
 from io import BytesIO
 
-import orjson
 from python_calamine import (
     CalamineError,
     CalamineSheet,
@@ -92,7 +92,8 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     try:
-        cells = orjson.dumps(_visible_sheets(sys.stdin.buffer.read()))
+        sheets = _visible_sheets(sys.stdin.buffer.read())
+        cells = json.dumps(sheets, ensure_ascii=False, separators=(",", ":")).encode()
     except PasswordError:
         sys.exit(PASSWORD)
     except MemoryError:

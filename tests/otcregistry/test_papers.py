@@ -10,6 +10,7 @@ from portal.parties import mandates
 from portal.parties.models import Consent, Mandate
 from portal.sandbox import time_travel
 from portal.workdays import clock
+from portal.workdays.models import Job
 from tests.support.web import form_values, pdf_text
 
 
@@ -72,12 +73,11 @@ def test_reminders_come_before_a_mandate_ends(seller, agent):
     Mandate.objects.filter(principal=seller.organisation).exclude(person=seller.person).update(
         valid_until=date(2026, 4, 5)
     )
+    Job.objects.exclude(name="parties.remind_of_mandates").delete()  # the others are slow
 
     def letters_by(day):
         time_travel.move_to(clock.at(day, 12))
-        return sorted(
-            Letter.objects.exclude(subject__contains="клиринг").values_list("recipient", flat=True)
-        )
+        return sorted(Letter.objects.values_list("recipient", flat=True))
 
     both = [agent.person.email, seller.person.email]
     assert (letters_by(date(2026, 3, 5)), letters_by(date(2026, 3, 28))) == ([], both)

@@ -8,6 +8,7 @@ import pytest
 from otcregistry.rules.aggregates import Deal, figures
 from portal.sandbox import time_travel
 from portal.workdays import clock
+from portal.workdays.models import Job
 from tests.support import otc
 from tests.support.accounts import text_of
 
@@ -58,6 +59,7 @@ def test_the_public_page_shows_finished_months_and_no_parties(seller, buyer, cli
         (buyer, "buyer3", "200,01"),
     ):
         otc.register(account, seller=account.role, buyer=purchaser, Price=price)
+    Job.objects.exclude(name="otc.publish_figures").delete()  # a month of the others is slow
     time_travel.move_to(clock.at(date(2026, 3, 31), 12))
     assert "Сведений пока нет" in text_of(client.get("/otc/statistics/"))
     time_travel.move_to(clock.at(date(2026, 4, 1), 12))

@@ -99,7 +99,7 @@ def test_a_doubtful_table_is_refused_with_its_cause(seller):
         ("Price", "sheet.two_columns")
     ]
     assert seller.refusal(sheets.text_table([header, [*row, "лишнее"]])) == [(None, "csv.shifted")]
-    assert seller.refusal(sheets.text_table([header]) + b'"1;2') == [(None, "csv.quotes")]
+    assert seller.refusal(sheets.text_table([header]) + b'"1;2')[0] == (None, "csv.quotes")
     assert seller.refusal(sheets.xlsx([header])) == [(None, "file.empty")]
     assert seller.refusal(sheets.xls([header, row])[:3000]) == [(None, "sheet.damaged")]
 

@@ -40,8 +40,15 @@ def test_a_badly_quoted_cell_refuses_only_its_row(name):
     assert [each["fields"]["Product"] for each in check(content)[2:]] == ["А;\r\nБ", "В"]
 
 
-def test_a_badly_quoted_cell_refuses_a_table_that_is_one_document():
-    content = unquoted(sheets.lines([market.instrument(iname='"Пример" бензин')]))
+@pytest.mark.parametrize(
+    "row",
+    [
+        market.instrument(iname='"Пример" бензин'),
+        {"date": '"02.03.2026', "contract": "W3EXU-3.26", "settlement_price": 15000},
+    ],
+)
+def test_a_badly_quoted_cell_refuses_a_table_that_is_one_document(row):
+    content = unquoted(sheets.lines([row]))
     assert outcomes(content) == [[("csv.quotes", None)]]
 
 
