@@ -44,7 +44,8 @@ def test_a_badly_quoted_cell_refuses_only_its_row(name):
     "row",
     [
         market.instrument(iname='"Пример" бензин'),
-        {"date": '"02.03.2026', "contract": "W3EXU-3.26", "settlement_price": 15000},
+        {"date": '"02.03.2026', "contract": "W3EXU-3.26", "price": 1, "settlement_price": 1}
+        | {"number": 1, "buyer": "А", "seller": "Б", "quantity": 8},
     ],
 )
 def test_a_badly_quoted_cell_refuses_a_table_that_is_one_document(row):
