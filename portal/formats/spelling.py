@@ -23,7 +23,8 @@ DIGITS_LOST = Rule(
     "Задайте ячейке текстовый формат и введите номер заново.",
 )
 
-EXPONENT = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?[Ee][-+]?[0-9]{1,2}")
+# As programs write it, with a fraction or a sign. A bare `1e3` is more likely a slip of the hand.
+EXPONENT = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20}[Ee][-+]?|[Ee][-+])[0-9]{1,2}")
 # A spreadsheet shows a number of this many digits as an exponent, rounded, and saves it so in CSV.
 _SHORTENED_FROM = 12
 

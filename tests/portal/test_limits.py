@@ -166,7 +166,7 @@ CASES = {
     "mt sequences": ("file.too_many_parts", lambda: b":16R:A\n" * 100_000),
     "statement": (
         "file.too_many_parts",
-        lambda: ("1CClientBankExchange\n" + "СекцияДокумент\nКонецДокумента\n" * 200_001).encode(
+        lambda: ("1CClientBankExchange\n" + "СекцияДокумент\nКонецДокумента\n" * 200_002).encode(
             "cp1251"
         ),
     ),
