@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
+from portal.formats import limits
 from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
 from portal.formats.problems import Rule, quoted
@@ -82,9 +83,9 @@ def _read_children(element: etree._Element, tag: Tag, content: Content) -> None:
         if child.only_wraps:
             _read_children(element, child, content)
         elif child.rows:
-            content.items[child.rows] = [
-                _read(each, child, Content({}, typed=True)) for each in found
-            ]
+            # No list may be longer than a sheet, and one surplus row is enough to refuse it.
+            rows = found[: limits.SHEET_ROWS + 1]
+            content.items[child.rows] = [_read(row, child, Content({}, typed=True)) for row in rows]
         elif found:
             _read(found[0], child, content)
             if len(found) > 1:
