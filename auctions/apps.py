@@ -29,7 +29,9 @@ class AuctionsConfig(AppConfig):
         )):  # fmt: skip
             menu.add(SECTION, title, route, order=order, shown=shown)
         menu.public_pages["auction-public"] = "Расписание аукционов"
-        menu.guides["customer"] = menu.Guide(50, "Заказчик аукционов", "объявляет аукционы и отчитывается о поставках")
+        menu.guides["customer"] = menu.Guide(
+            50, "Заказчик аукционов", "объявляет аукционы и отчитывается о поставках"
+        )
         menu.guides["bidder"] = menu.Guide(51, "Участник аукционов", "подает заявки в мини-сессиях")
         menu.reminders.append(reminders.for_actor)
         uptime.listeners.append(suspension.after_outage)

@@ -19,6 +19,7 @@ POSITIONS = BASE * 20 // 21 + 1
 _SHIFTED = "{} + n * %d" % (10 * BASE)  # noqa: UP031
 _LATER = "{} + n * interval '1 day'"
 _COPIES = {
+    "documents_submission": {"content": "''"},
     "documents_outgoing": {
         "number": "upper(gen_random_uuid()::text)",
         "date": "{} + n",
@@ -26,6 +27,7 @@ _COPIES = {
         "content": "''",
     },
     "documents_document": {
+        "submission_id": _SHIFTED,
         "answer_id": _SHIFTED,
         "number": "n || '/' || {}",
         "received_at": _LATER,

@@ -8,7 +8,7 @@ from django import forms
 
 from otcregistry import powers
 from otcregistry.documents.codes import PRODUCT_TYPES
-from otcregistry.models import InformationRequest
+from otcregistry.models import Disclosure, InformationRequest
 from otcregistry.rules.service_hours import Window
 from otcregistry.services import desk, disclosure
 from portal.documents.models import Submission
@@ -136,3 +136,15 @@ class RequestForm(ActionForm):
 
     def act(self, person: Person) -> None:
         disclosure.register(InformationRequest(**self.cleaned_data), Calendar.load())
+
+
+class HandoverForm(ActionForm):
+    mandate = forms.ModelChoiceField(Mandate.objects.none(), label="По какой доверенности получена")
+
+    def __init__(self, *sent: Any, issued: Disclosure) -> None:
+        super().__init__(*sent)
+        self.issued = issued
+        limit_choices(self.fields["mandate"], disclosure.collectors(issued.request))
+
+    def act(self, person: Person) -> None:
+        disclosure.hand_over(self.issued, self.cleaned_data["mandate"], person)

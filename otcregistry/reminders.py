@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
-from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from otcregistry import EXTRACTS, REGULATION, powers
@@ -13,15 +12,14 @@ from otcregistry.rules import deadlines
 from otcregistry.rules.lifecycle import Operation
 from otcregistry.services.assistant import last_day_to_send
 from portal.documents import kinds, pipeline
-from portal.documents.models import Document, Draft, Status
+from portal.documents.models import Document, Draft
 from portal.parties.actors import Actor
 from portal.web.menu import Reminder
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
 MOST = 20
-# No index finds refusals, so they are looked for among the sender's latest documents.
-_RECENT_DOCUMENTS, _RECENT_REFUSALS = 10_000, 100
+_MOST_COUNTED = _RECENT_REFUSALS = 100
 # Three working days, with the New Year holidays among them.
 _LONGEST_TERM = timedelta(20)
 _WITH_A_TERM = [each for each in Operation if deadlines.counted_from(each)]
@@ -67,21 +65,8 @@ def _unanswered() -> Iterator[Reminder]:
 
 def _refused(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
     """A refusal does not stop the term. It is mended by a later document with the same number."""
-    sent = Document.objects.filter(sender=actor.sender)
-    mended = sent.filter(
-        regulation=REGULATION,
-        number=OuterRef("number"),
-        status=Status.EXECUTED,
-        repeat_of=None,
-        id__gt=OuterRef("id"),
-    ).exclude(number="")
-    refused = Document.objects.visible_to(actor).filter(
-        ~Exists(mended),
-        id__in=sent.order_by("-id").values("id")[:_RECENT_DOCUMENTS],
-        kind__in=_WITH_A_TERM,
-        status=Status.REFUSED,
-        received_at__gte=clock.now() - _LONGEST_TERM,
-    )
+    unmended = Document.objects.visible_to(actor).unmended(since=clock.now() - _LONGEST_TERM)
+    refused = unmended.filter(sender=actor.sender, kind__in=_WITH_A_TERM)
     latest = refused.exclude(number="").order_by("-id")[:_RECENT_REFUSALS]
     for document in {each.number: each for each in reversed(latest)}.values():
         due = last_day_to_send(kinds.INCOMING[document.kind], document.content, calendar)
@@ -100,6 +85,8 @@ def _drafts(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 def _without_transport_price(actor: Actor) -> Iterator[Reminder]:
     """Their term starts on a day that the registry learns only from the report itself (3.4)."""
-    if count := Record.objects.visible_to(actor).filter(WITHOUT_TRANSPORT_PRICE).count():
+    unpriced = Record.objects.visible_to(actor).filter(WITHOUT_TRANSPORT_PRICE)
+    if found := unpriced[: _MOST_COUNTED + 1].count():
+        count = found if found <= _MOST_COUNTED else f"больше {_MOST_COUNTED}"
         link = reverse("otc-positions", query={"mark": "no-transport"})
         yield Reminder(f"Позиции, у которых не указана стоимость транспортировки: {count}", link)

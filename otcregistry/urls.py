@@ -19,6 +19,7 @@ urlpatterns = [
     path("otc/statistics.csv", statistics.as_csv, name="otc-statistics-csv"),
     path("staff/otc/requests/new/", extracts.new_request, name="otc-request-new"),
     path("staff/otc/requests/<int:id>/disclose/", extracts.disclose, name="otc-disclose"),
+    path("staff/otc/requests/<int:id>/handover/", extracts.hand_over, name="otc-handover"),
     path("staff/otc/media/", desk.media, name="otc-media"),
     path("staff/otc/maintenance/", desk.maintenance, name="otc-maintenance"),
     path("staff/otc/maintenance/<int:id>/call-off/", desk.call_off, name="otc-call-off"),

@@ -42,7 +42,9 @@ def test_the_integration_examples(demo, tmp_path):
             assert [line for line in code.splitlines() if line.strip("…") not in printed] == []
         else:
             program = {"sh": ["bash", "-eo", "pipefail"], "python": [sys.executable]}[language]
-            done = subprocess.run([*program, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True)
+            done = subprocess.run(
+                [*program, "-c", code], cwd=tmp_path, env=env, capture_output=True, text=True
+            )
             assert done.returncode == 0, done.stderr
             printed = done.stdout + done.stderr
     assert printed
@@ -56,8 +58,21 @@ def test_links_and_named_files_exist(page):
         assert target.exists(), name
         if anchor:
             titles = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in titles]
-    folders = ("portal", "otcregistry", "tradereports", "clearing", "auctions", "wheatfutures", "tests", "benchmarks")
-    sources = [f"/{path.relative_to(ROOT)}" for each in folders for path in (ROOT / each).rglob("*.py")]
+            assert anchor in [
+                re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in titles
+            ]
+    folders = (
+        "portal",
+        "otcregistry",
+        "tradereports",
+        "clearing",
+        "auctions",
+        "wheatfutures",
+        "tests",
+        "benchmarks",
+    )
+    sources = [
+        f"/{path.relative_to(ROOT)}" for each in folders for path in (ROOT / each).rglob("*.py")
+    ]
     for name in re.findall(r"`([\w/]+\.py)`", text):
         assert any(each.endswith(f"/{name}") for each in sources), name

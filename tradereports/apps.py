@@ -31,6 +31,8 @@ class TradeReportsConfig(AppConfig):
             order=10,
             shown=lambda actor: actor.reads(REGULATION),
         )
-        menu.guides["trader"] = menu.Guide(30, "Участник торгов", "получает отчеты по торгам и читает бюллетень")
+        menu.guides["trader"] = menu.Guide(
+            30, "Участник торгов", "получает отчеты по торгам и читает бюллетень"
+        )
         menu.public_pages["report-template"] = "Шаблон для печати отчетов"
         ROLES["trades"] = Role("Отчеты по торгам", ("tradereports",))

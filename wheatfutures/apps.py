@@ -29,6 +29,8 @@ class WheatFuturesConfig(AppConfig):
         )):  # fmt: skip
             menu.add(SECTION, title, route, order=order, shown=shown)
         menu.public_pages["futures-contracts"] = "Фьючерсы на пшеницу"
-        menu.guides["firm"] = menu.Guide(60, "Расчетная фирма", "ведет фьючерсы на пшеницу от маржи до поставки")
+        menu.guides["firm"] = menu.Guide(
+            60, "Расчетная фирма", "ведет фьючерсы на пшеницу от маржи до поставки"
+        )
         menu.reminders.append(reminders.for_actor)
         ROLES["futures"] = Role("Фьючерсы", ("wheatfutures",))

@@ -70,7 +70,7 @@ for kind in (
         of_firms.WITHDRAWAL,
         handler=accounts.Withdrawals,
         assistant=assistants.WithdrawalAssistant(),
-pays_out=True,
+        pays_out=True,
     ),
     *(
         _of_firm(each, handler=Notices, assistant=assistants.NoticeAssistant())

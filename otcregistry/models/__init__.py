@@ -1,10 +1,11 @@
-from otcregistry.models.disclosure import Disclosure, InformationRequest, MonthlyFigure
+from otcregistry.models.disclosure import Disclosure, Handover, InformationRequest, MonthlyFigure
 from otcregistry.models.register import COLUMNS, STATES, Position, Record, RecordQuerySet
 
 __all__ = [
     "COLUMNS",
     "STATES",
     "Disclosure",
+    "Handover",
     "InformationRequest",
     "MonthlyFigure",
     "Position",

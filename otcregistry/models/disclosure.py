@@ -9,7 +9,7 @@ from otcregistry.documents.codes import PRODUCT_TYPES
 from portal.books.triggers import append_only
 from portal.documents.models import Document, Outgoing
 from portal.parties.actors import Actor
-from portal.parties.models import Organisation, Person
+from portal.parties.models import Mandate, Organisation, Person
 
 
 class InformationRequestQuerySet(models.QuerySet["InformationRequest"]):
@@ -74,6 +74,21 @@ class Disclosure(models.Model):
 
     def __str__(self) -> str:
         return self.digest
+
+
+class Handover(models.Model):
+    """An extract was given to a representative in person, on media."""
+
+    disclosure = models.OneToOneField(Disclosure, models.PROTECT, related_name="handover")
+    mandate = models.ForeignKey(Mandate, models.PROTECT, related_name="+")
+    by = models.ForeignKey(Person, models.PROTECT, related_name="+")
+    at = models.DateTimeField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.disclosure_id} under {self.mandate_id}"
 
 
 class MonthlyFigure(models.Model):

@@ -2,7 +2,6 @@ from collections.abc import Sequence
 from datetime import UTC
 from typing import Any, Self
 
-from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
@@ -173,7 +172,7 @@ class Record(ChainedEntry):
             models.Index(
                 fields=["position"], condition=Q(missed_deadline__isnull=False), name="record_late"
             ),
-            BrinIndex(fields=["contract_date"], autosummarize=True, name="record_by_date"),
+            models.Index(fields=["contract_date", "position"], name="record_by_date"),
             trigram_index("search_key", name="record_search"),
         ]
         triggers = [append_only()]

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
+from datetime import time
 from io import BytesIO
 
 from django.db import transaction
@@ -9,7 +10,7 @@ from django.db.models import QuerySet
 
 from otcregistry import EXTRACTS, powers
 from otcregistry.documents.extracts import EXTRACT_CODE
-from otcregistry.models import Disclosure, InformationRequest, Record
+from otcregistry.models import Disclosure, Handover, InformationRequest, Record
 from otcregistry.reports import extract
 from otcregistry.services.assistant import new_header
 from portal.documents import issuing
@@ -17,7 +18,7 @@ from portal.documents.kinds import Assistant, Case, Handler, Kind
 from portal.formats.declaration import Values
 from portal.formats.problems import Refusal, Rule
 from portal.parties.actors import Actor
-from portal.parties.models import Organisation, Person
+from portal.parties.models import Mandate, Organisation, Person
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
@@ -25,6 +26,10 @@ NOT_OWN = Rule(
     "otc.extract.not_own", "Выписку запрашивают только от имени своей организации.", "п. 6.4"
 )
 ALREADY_ANSWERED = Rule("otc.extract.answered", "По этому запросу сведения уже выданы.")
+DESK_CLOSED = Rule(
+    "otc.extract.hours", "Выписку на носителе выдают в рабочие дни с 14:00 до 18:00.", "п. 6.4"
+)
+ALREADY_HANDED = Rule("otc.extract.handed", "Выдача этой выписки на носителе уже записана.")
 
 Requester = InformationRequest.Requester
 WORKING_DAYS = {Requester.CONTRACTOR: 5, Requester.REGULATOR: 3, Requester.OTHER_BODY: 5}
@@ -111,3 +116,18 @@ def disclose(request: InformationRequest, by: Person) -> Disclosure:
     return Disclosure.objects.create(
         request=request, extract=issued, by=by, at=now, records=count, digest=digest
     )
+
+
+def collectors(request: InformationRequest) -> QuerySet[Mandate]:
+    """The mandates under which a person may come for the extract today."""
+    held = Mandate.objects.in_force(clock.today()).exclude(person=None)
+    return held.filter(principal=request.contractor_id, powers__contains=[powers.EXTRACT.code])
+
+
+def hand_over(disclosure: Disclosure, mandate: Mandate, by: Person) -> None:
+    now = clock.now()
+    if not (Calendar.load().is_working(now.date()) and time(14) <= now.time() <= time(18)):
+        raise Refusal(DESK_CLOSED())
+    facts = {"mandate": mandate, "by": by, "at": now}
+    if not Handover.objects.get_or_create(facts, disclosure=disclosure)[1]:
+        raise Refusal(ALREADY_HANDED())

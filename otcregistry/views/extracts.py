@@ -11,8 +11,8 @@ from django.views.decorators.http import require_POST
 
 from otcregistry import EXTRACTS, powers
 from otcregistry.filters import PositionFilter
-from otcregistry.forms import RequestForm
-from otcregistry.models import InformationRequest, Record
+from otcregistry.forms import HandoverForm, RequestForm
+from otcregistry.models import Disclosure, InformationRequest, Record
 from otcregistry.reports import extract
 from otcregistry.services import disclosure
 from otcregistry.views.positions import readers_only
@@ -20,6 +20,7 @@ from portal.formats.problems import Refusal
 from portal.parties.actors import Actor
 from portal.web.access import PageRequest, allowed_if, staff_only
 from portal.web.downloads import download_file
+from portal.web.forms import decide
 from portal.web.paging import page_of
 from portal.workdays import clock
 
@@ -95,3 +96,17 @@ def disclose(request: PageRequest, id: int) -> HttpResponse:
     else:
         messages.success(request, "Выписка сформирована и подписана.")
     return redirect("otc-request", id)
+
+
+@staff_only
+def hand_over(request: PageRequest, id: int) -> HttpResponse:
+    issued = get_object_or_404(Disclosure, request=id, request__requester="contractor")
+    return decide(
+        request,
+        HandoverForm.of(request, issued=issued),
+        "Выдача записана.",
+        reverse("otc-request", args=[id]),
+        title="Выдача выписки на носителе",
+        lead=issued.request.name,
+        button="Записать выдачу",
+    )

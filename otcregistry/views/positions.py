@@ -39,7 +39,9 @@ def positions(request: PageRequest) -> HttpResponse:
     filters = PositionFilter.for_actor(actor, request.GET)
     context = {
         "filters": filters,
-        "page": page_of(request, filters.rows.select_related("position"), "position_id"),
+        "page": page_of(
+            request, filters.rows.prefetch_related("position"), "position_id", by=filters.dated_by
+        ),
         "may_report": actor.holds(powers.REPORT),
         "many_contractors": actor.is_staff
         or any(each.principal != actor.organisation for each in actor.mandates),

@@ -5,7 +5,7 @@ from dataclasses import replace
 from portal.formats.conditions import NotInFuture, Range
 from portal.formats.declaration import Field, Format, Group
 from portal.formats.table import Layout
-from portal.formats.types import Choice, Date, Number, Text, Time, flag
+from portal.formats.types import Choice, Date, Number, TaxNumber, Text, Time, flag
 
 SECTIONS = Choice({
     "COMM": "Нефтепродукты", "OIL": "Нефть", "GAS": "Газ природный", "ENER": "Энергоносители",
@@ -40,7 +40,7 @@ FIELDS = {
         ("id", "Код поданной заявки", NUMBER),
         ("date", "Дата", Date()),
         ("time", "Время", Time()),
-        ("firm", "Код участника", Text(12)),
+        ("firm", "Код участника", TaxNumber(12)),
         ("trader", "Трейдер", Text(12)),
         ("dir", "Направление", Choice({BUY: "покупка", SELL: "продажа"})),
         ("addr", "Вид", Choice({ADDRESSED: "адресная", "N": "безадресная"})),

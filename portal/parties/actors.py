@@ -32,7 +32,9 @@ class Actor:
 
     def lacks_role_for(self, url: str) -> str | None:
         """Why this member of staff may not open it."""
-        return roles.refusal(self, resolve(unquote(urlsplit(url).path))) if self.is_staff else None
+        if not self.is_staff or self.person.staff_roles is None:
+            return None
+        return roles.refusal(self, resolve(unquote(urlsplit(url).path)))
 
     def may_open(self, url: str) -> bool:
         """As far as staff roles go."""

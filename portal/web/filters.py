@@ -40,3 +40,9 @@ class FilterSet(django_filters.FilterSet):  # type: ignore[misc]
     @property
     def narrowed(self) -> bool:
         return any(self.data.get(name) for name in self.filters)
+
+    @property
+    def dated_by(self) -> str:
+        """The column of a date filter in use. In its order, an old period is found at once."""
+        used = (each for name, each in self.filters.items() if self.data.get(name))
+        return next((each.field_name for each in used if isinstance(each, DateFilter)), "")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -36,6 +37,10 @@ class Entry:
     args: tuple[str, ...]
     order: int
     shown: Test
+
+    @cached_property
+    def url(self) -> str:
+        return reverse(self.route, args=self.args)
 
 
 @dataclass(frozen=True)
@@ -76,11 +81,7 @@ def add(
 
 def links_for(actor: "Actor") -> list[dict[str, Any]]:
     links: list[dict[str, Any]] = [
-        {
-            "section": each.section.title,
-            "title": each.title,
-            "url": reverse(each.route, args=each.args),
-        }
+        {"section": each.section.title, "title": each.title, "url": each.url}
         for each in _entries
         if each.shown(actor) and (actor.is_staff or not each.section.staff_only)
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 
 PAGE_SIZE = 50
@@ -27,12 +27,22 @@ class Page(Generic[Row]):
 
 
 def page_of(
-    request: HttpRequest, rows: QuerySet[Row], key: str = "id", *, newest_first: bool = True
+    request: HttpRequest,
+    rows: QuerySet[Row],
+    key: str = "id",
+    *,
+    newest_first: bool = True,
+    by: str = "",
 ) -> Page[Row]:
+    """`key` is unique. With `by`, rows are ordered by that column first."""
     after = request.GET.get("after", "")
     is_first = not (after.isascii() and after.isdigit() and len(after) < 19)
+    beyond, sign = ("lt", "-") if newest_first else ("gt", "")
     if not is_first:
-        rows = rows.filter(**{f"{key}__{'lt' if newest_first else 'gt'}": int(after)})
-    found = list(rows.order_by(f"-{key}" if newest_first else key)[: PAGE_SIZE + 1])
+        later = Q(**{f"{key}__{beyond}": int(after)})
+        if by and (edge := rows.filter(**{key: int(after)}).values_list(by, flat=True).first()):
+            later = Q(**{f"{by}__{beyond}e": edge}) & (later | ~Q(**{by: edge}))
+        rows = rows.filter(later)
+    found = list(rows.order_by(*(sign + each for each in (by, key) if each))[: PAGE_SIZE + 1])
     last = getattr(found[PAGE_SIZE - 1], key) if len(found) > PAGE_SIZE else None
     return Page(found[:PAGE_SIZE], last, is_first)

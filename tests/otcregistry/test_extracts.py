@@ -12,8 +12,8 @@ from portal.formats import streaming_xlsx
 from portal.parties.models import Mandate
 from portal.workdays import clock
 from tests.support import otc, sheets
-from tests.support.accounts import text_of
-from tests.support.web import fill, send_draft
+from tests.support.accounts import NOW, text_of
+from tests.support.web import fill, refused_by, send_draft
 
 ON_PAPER = {
     "name": "Учебное ведомство",
@@ -152,3 +152,20 @@ def test_a_disclosure_is_logged_for_good_and_hidden_from_participants(seller, st
     assert "Учебное ведомство" not in seller.page("/otc/requests/")
     with pytest.raises(DatabaseError, match="only grows"), transaction.atomic():
         Disclosure.objects.all().delete()
+
+
+def test_an_extract_is_handed_over_once_in_the_afternoon_and_under_a_mandate(seller, buyer, staff):
+    send_draft(seller, fill(seller, "/new/OTCExtractRequest/", {"Reason": "Аудит"}))
+    id = InformationRequest.objects.get().pk
+    staff.browser.post(f"/staff/otc/requests/{id}/disclose/")
+
+    def hand_to(account):
+        mandate = account.person.mandates.get().pk
+        return staff.browser.post(f"/staff/otc/requests/{id}/handover/", {"mandate": mandate})
+
+    assert refused_by(hand_to(seller)) == ["otc.extract.hours"]
+    clock.set_sandbox_time(NOW.replace(hour=14))
+    assert refused_by(hand_to(buyer)) == ["invalid_choice"]
+    hand_to(seller)
+    assert "Выдана на носителе02.03.2026 14:00" in seller.page(f"/otc/requests/{id}/")
+    assert refused_by(hand_to(seller)) == ["otc.extract.handed"]

@@ -4,6 +4,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from portal.web import paging
 from tests.support import market, otc, routes
 
 
@@ -62,3 +63,15 @@ QUERIES = [
 def test_a_strange_query_is_no_server_error(seller, path):
     for query in QUERIES:
         assert seller.browser.get(f"{path}?{query}").status_code in (200, 404), query
+
+
+def test_pages_of_a_period_follow_its_dates_and_skip_nothing(seller, monkeypatch):
+    monkeypatch.setattr(paging, "PAGE_SIZE", 2)
+    days = (3, 1, 2, 1, 3, 1, 9)
+    ids = [otc.register(seller, ContractDate=f"0{day}.02.2026") for day in days]
+    found, query = [], {"until": "03.02.2026"}
+    while query.get("after", True):
+        page = seller.browser.get("/otc/positions/", query).context["page"]
+        found += [each.position_id for each in page]
+        query["after"] = page.next
+    assert found == [id for _, id in sorted(zip(days, ids, strict=True), reverse=True)][1:]

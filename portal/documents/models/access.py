@@ -1,5 +1,9 @@
 """The access rule that both journals share."""
 
+from collections import defaultdict
+from functools import reduce
+from operator import or_
+
 from django.db.models import Q
 
 from portal.documents import kinds
@@ -7,10 +11,12 @@ from portal.parties.actors import Actor
 
 
 def reach(actor: Actor, sender: str) -> Q:
-    reach = Q(pk__in=[])
+    """Most people reach the same parties under every regulation, which is then said once."""
+    regulations = defaultdict(list)
     for regulation in kinds.regulations():
-        reach |= Q(regulation=regulation) & actor.reach(regulation, "principal", sender)
-    return reach
+        regulations[actor.reach(regulation, "principal", sender)].append(regulation)
+    parts = (Q(regulation__in=names) & parties for parties, names in regulations.items())
+    return reduce(or_, parts)
 
 
 def of_staff(actor: Actor) -> Q:

@@ -1,10 +1,9 @@
 """The incoming journal: files as they arrived, and the documents in them."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any, Self
 
 import pgtrigger
-from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Exists, OuterRef, Q
 
@@ -46,17 +45,24 @@ class Status(models.TextChoices):
     RECALLED = "recalled", "Отозван"
 
 
+def _seen_by(actor: Actor) -> Q:
+    if actor.is_staff:
+        return of_staff(actor)
+    if not actor.mandates:
+        return Q(pk__in=[])
+    # An agent's clerk, too, sees what they sent before it is known in whose name that was.
+    own = Q(sender=actor.organisation, principal=actor.organisation, person=actor.person)
+    own &= Q(regulation__in=["", *filter(actor.reads, kinds.regulations())])
+    own &= Q(status__in=[Status.QUEUED, Status.REFUSED])
+    return reach(actor, "sender") | own
+
+
 class SubmissionQuerySet(models.QuerySet["Submission"]):
     def visible_to(self, actor: Actor) -> Self:
         """A file shows everything in it, so it opens only to someone who may see all of that."""
-        if actor.is_staff:
-            closed = Document.objects.filter(submission=models.OuterRef("pk")).exclude(
-                of_staff(actor)
-            )
-            return self.exclude(models.Exists(closed))
-        inside = Document.objects.filter(submission=OuterRef("pk"))
-        seen = Document.objects.visible_to(actor).filter(pk=OuterRef("pk"))
-        return self.filter(~Exists(inside.filter(~Exists(seen))), sender=actor.organisation)
+        closed = Document.objects.filter(submission=OuterRef("pk")).exclude(_seen_by(actor))
+        own = self if actor.is_staff else self.filter(sender=actor.organisation)
+        return own.exclude(Exists(closed))
 
 
 class Submission(models.Model):
@@ -112,22 +118,16 @@ class Attachment(models.Model):
 
 class DocumentQuerySet(models.QuerySet["Document"]):
     def visible_to(self, actor: Actor) -> Self:
-        if actor.is_staff:
-            return self.filter(of_staff(actor))
-        if not actor.mandates:
-            return self.none()
-        # An agent's clerk, too, sees what they sent before it is known in whose name that was.
-        own = Q(sender=actor.organisation, principal=actor.organisation, person=actor.person)
-        own &= Q(regulation__in=["", *filter(actor.reads, kinds.regulations())])
-        own &= Q(status__in=[Status.QUEUED, Status.REFUSED])
-        return self.filter(reach(actor, "sender") | own)
+        return self.filter(_seen_by(actor))
 
     def queued(self) -> Self:
         return self.filter(status=Status.QUEUED)
 
-    def numbered(self) -> Self:
-        """Those that hold their sender's number."""
-        return self.filter(_HOLDS_NUMBER)
+    def unmended(self, since: datetime) -> Self:
+        """Refusals, but for those whose number a later document has taken."""
+        same = {name: OuterRef(name) for name in ("sender", "regulation", "number")}
+        later = Document.objects.filter(_HOLDS_NUMBER, id__gt=OuterRef("id"), **same)
+        return self.filter(~Exists(later), status=Status.REFUSED, received_at__gte=since)
 
 
 class Document(models.Model):
@@ -191,7 +191,7 @@ class Document(models.Model):
             models.Index(
                 fields=["repeat_of"], condition=Q(repeat_of__isnull=False), name="document_repeats"
             ),
-            BrinIndex(fields=["received_at"], autosummarize=True, name="document_by_time"),
+            models.Index(fields=["received_at", "id"], name="document_by_time"),
             trigram_index(Key("number"), name="document_search"),
         ]
         constraints = [

@@ -56,6 +56,7 @@ class Outgoing(models.Model):
             models.Index(fields=["recipient", "id"], name="outgoing_by_recipient"),
             models.Index(fields=["principal", "id"], name="outgoing_by_principal"),
             models.Index(fields=["date", "kind", "principal"], name="outgoing_by_date"),
+            models.Index(fields=["date", "id"], name="outgoing_by_day"),
             models.Index(fields=["kind", "id"], name="outgoing_by_kind"),
             models.Index(Key("number"), name="outgoing_search"),
         ]

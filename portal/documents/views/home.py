@@ -3,7 +3,6 @@
 from datetime import timedelta
 
 from django.db import DatabaseError
-from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -12,8 +11,7 @@ from portal.crypto import keyring
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.models import PortalKey
 from portal.documents import kinds
-from portal.documents.models import Document, Draft, Outgoing, Status
-from portal.parties.actors import Actor
+from portal.documents.models import Document, Draft, Outgoing
 from portal.parties.roles import ADMINISTRATION
 from portal.web.access import PageRequest, signed_in
 from portal.workdays import clock
@@ -29,12 +27,13 @@ def home(request: PageRequest) -> HttpResponse:
     drafts = Draft.objects.filter(person=actor.person, organisation=actor.organisation)
     documents = Document.objects.visible_to(actor).select_related("sender").defer("packed")
     arrived = Outgoing.objects.visible_to(actor).defer("content", "signature")
+    own = documents.filter(sender=actor.organisation) if actor.is_staff else documents
     sendable, agenda = kinds.forms_for(actor), agenda_of(actor)
     context = {
         "agenda": agenda,
         "deadlines": agenda.deadlines[:DEADLINES],
         "drafts": drafts.order_by("-saved_at")[:RECENT] if sendable else [],
-        "refused": _unmended(actor),
+        "refused": own.unmended(since=clock.now() - REFUSALS_SHOWN_FOR).order_by("-id")[:RECENT],
         "arrived": arrived.order_by("-id")[:RECENT],
         "documents": documents.order_by("-id")[:RECENT],
         "main_kind": sendable[0] if sendable and not actor.is_staff else None,
@@ -42,21 +41,6 @@ def home(request: PageRequest) -> HttpResponse:
         "enrols": actor.staffs(ADMINISTRATION),
     }
     return render(request, "home.html", context)
-
-
-def _unmended(actor: Actor) -> list[Document]:
-    """Recent refusals, but for those whose number a later document has taken."""
-    refused = Document.objects.visible_to(actor).filter(status=Status.REFUSED).defer("packed")
-    if actor.is_staff:
-        refused = refused.filter(sender=actor.organisation)
-    later = Document.objects.numbered().filter(
-        sender=OuterRef("sender"), regulation=OuterRef("regulation"), number=OuterRef("number"), id__gt=OuterRef("id"),
-    )
-    latest = refused.annotate(is_mended=Exists(later)).order_by("-id")[: 5 * RECENT]
-    since = clock.now() - REFUSALS_SHOWN_FOR
-    return [each for each in latest if not each.is_mended and each.decided_on >= since.date()][
-        :RECENT
-    ]
 
 
 def health(request: HttpRequest) -> HttpResponse:

@@ -33,7 +33,7 @@ class OutgoingFilter(FilterSet):
 def inbox(request: PageRequest) -> HttpResponse:
     visible = Outgoing.objects.visible_to(request.actor).select_related("principal")
     filters = OutgoingFilter(request.GET, visible.defer("content"))
-    context = {"filters": filters, "page": page_of(request, filters.rows)}
+    context = {"filters": filters, "page": page_of(request, filters.rows, by=filters.dated_by)}
     return render(request, "documents/inbox.html", context)
 
 

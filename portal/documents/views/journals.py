@@ -36,7 +36,7 @@ class DocumentFilter(FilterSet):
 def documents(request: PageRequest) -> HttpResponse:
     visible = Document.objects.visible_to(request.actor).select_related("sender").defer("packed")
     filters = DocumentFilter(request.GET, visible)
-    context = {"filters": filters, "page": page_of(request, filters.rows)}
+    context = {"filters": filters, "page": page_of(request, filters.rows, by=filters.dated_by)}
     return render(request, "documents/documents.html", context)
 
 
