@@ -1,5 +1,6 @@
 """Settings come from `CABINET_*` variables, then from the data folder; see docs/operations.md."""
 
+import gc
 import os
 from datetime import timedelta
 from urllib.parse import urlsplit
@@ -11,6 +12,8 @@ from portal import resources
 from portal.embedded.folder import DEFAULT, DataFolder, Mode
 
 django_stubs_ext.monkeypatch()
+# At Python's 700, the collector takes up to a third of a migration or of a large file's time.
+gc.set_threshold(30_000)
 
 _folder = DataFolder(os.environ.get("CABINET_DATA") or DEFAULT)
 _values = _folder.settings() | {name: value for name, value in os.environ.items() if value}

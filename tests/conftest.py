@@ -1,13 +1,17 @@
 """Tests run against a real PostgreSQL that holds one sandbox; each test is rolled back."""
 
+import gc
 import os
+import shutil
 from contextlib import ExitStack
 
 import dj_database_url
 import hypothesis
+import psycopg
 import pytest
 from django.conf import settings
 from django.core.management import call_command
+from django.db import connection
 
 from portal.embedded.folder import DataFolder
 from portal.embedded.postgres import Postgres
@@ -40,7 +44,10 @@ def pytest_runtest_makereport():
 def pytest_collection_modifyitems(items):
     """One process takes all the tests of the live demo, so that it is started only once."""
     for item in items:
-        group = "demo" if "demo" in item.fixturenames else item.module.__name__
+        is_live = "demo" in item.fixturenames
+        group = (
+            "demo" if is_live and "new_sandbox" not in item.fixturenames else item.module.__name__
+        )
         item.add_marker(pytest.mark.xdist_group(group))
 
 
@@ -64,6 +71,30 @@ def django_db_setup(postgres, django_db_blocker):
     }
     with django_db_blocker.unblock():
         call_command("install", clock=NOW)
+        connection.close()
+    copy_database(postgres, "cabinet", "pristine")
+    gc.freeze()
+
+
+def copy_database(postgres, source, name):
+    with psycopg.connect(postgres.url("postgres"), autocommit=True) as server:
+        server.execute(f"CREATE DATABASE {name} TEMPLATE {source} STRATEGY FILE_COPY")
+    return postgres.url(name)
+
+
+@pytest.fixture(scope="session")
+def new_sandbox(postgres, django_db_setup, tmp_path_factory):
+    """Makes a portal in its own processes on a copy of the untouched database, which is quick."""
+
+    def make(**env):
+        folder = tmp_path_factory.mktemp("sandbox")
+        url = {"CABINET_DATABASE_URL": copy_database(postgres, "pristine", folder.name)}
+        running, ours = Running(folder, "--sandbox", **url, **env), DataFolder(settings.DATA_FOLDER)
+        shutil.copytree(ours.path / "sandbox", running.data / "sandbox")
+        DataFolder(running.data).write("secrets", ours.read("secrets") | url)
+        return running
+
+    return make
 
 
 @pytest.fixture

@@ -14,5 +14,6 @@ DataFolder(os.environ["CABINET_DATA"]).settle(Mode.SANDBOX)
 
 from portal.settings import *  # noqa: E402, F403
 
-PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# The quickest that a portal in its own processes can also check.
+PASSWORD_HASHERS = ["tests.support.hashers.Quick"]
 WHITENOISE_AUTOREFRESH = True

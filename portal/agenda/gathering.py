@@ -10,6 +10,8 @@ from portal.web import menu
 from portal.web.menu import Reminder
 from portal.workdays import clock
 
+_SHOWN, _MISSED_SHOWN = 8, 3
+
 
 @dataclass(frozen=True)
 class Deadline:
@@ -36,6 +38,12 @@ class Agenda:
     # Soonest first.
     deadlines: list[Deadline]
     undated: list[Reminder]
+
+    @property
+    def nearest(self) -> list[Deadline]:
+        """Missed deadlines must not crowd out those that can still be met."""
+        missed = [each for each in self.deadlines if each.is_late]
+        return (missed[-_MISSED_SHOWN:] + self.deadlines[len(missed) :])[:_SHOWN]
 
 
 @cache.in_use()

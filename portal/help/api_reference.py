@@ -23,6 +23,7 @@ _TYPES = {
     "uri": "ссылка",
 }
 _PLACES = {"path": "в адресе", "query": "в строке запроса", "header": "заголовок"}
+_FIRST = ("submissions", "documents", "reports")
 # Their fields are in the reference of formats.
 _DOCUMENTS = "DocumentAsJson"
 
@@ -51,9 +52,13 @@ def operations() -> list[Operation]:
     reader = _Reader(document["components"]["schemas"])
     return [
         reader.operation(method, path, each)
-        for path, methods in document["paths"].items()
+        for path, methods in sorted(document["paths"].items(), key=lambda pair: _rank(pair[0]))
         for method, each in methods.items()
     ]
+
+
+def _rank(path: str) -> int:
+    return next((n for n, name in enumerate(_FIRST) if f"/{name}/" in path), len(_FIRST))
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from django.utils.functional import SimpleLazyObject
 
 from portal.parties.actors import Actor, actors_of
 from portal.parties.models import Person
-from portal.reference import cache
 from portal.web.access import PageRequest
 from portal.workdays import clock
 
@@ -26,7 +25,6 @@ class ActorMiddleware:
         return self.get_response(request)
 
 
-@cache.in_use()
 def _actors(request: HttpRequest) -> list[Actor]:
     return actors_of(request.user, clock.today()) if isinstance(request.user, Person) else []
 

@@ -8,9 +8,7 @@ import pytest
 import requests
 
 from tests.support import crowd
-from tests.support.accounts import NOW
 from tests.support.auctions import proposal
-from tests.support.running import Running
 
 BIDDERS = 50
 # One day for all the sessions, so that the clock never passes the issue of fifty bidders' extracts.
@@ -20,10 +18,8 @@ LOTS = {"1": 100_000, "2": 10, "3": 10}
 
 
 @pytest.fixture(scope="module")
-def portal(tmp_path_factory):
-    with Running(
-        tmp_path_factory.mktemp("race"), "--sandbox", "--clock", NOW.isoformat()
-    ) as running:
+def portal(new_sandbox):
+    with new_sandbox() as running:
         for number, lots in LOTS.items():
             sent = proposal(number=number, date=NEAREST_DAY, lots=lots)
             running.call("customer", "POST", "submissions/", json=sent)

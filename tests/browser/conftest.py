@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+from tests.support import axe
 from tests.support.programs import require
 
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 740}
@@ -42,10 +43,12 @@ def page(new_page):
 
 @pytest.fixture
 def look(page):
-    """Checks that the page fits its window. With SCREENSHOTS set, also saves its picture there."""
+    """Checks that the page fits its window and is accessible. With SCREENSHOTS set, saves it."""
 
     def look(name):
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), name
+        if page.viewport_size == PHONE:
+            assert axe.serious_problems(page) == [], name
         if folder := os.environ.get("SCREENSHOTS"):
             page.screenshot(path=Path(folder, f"{name}-{page.viewport_size['width']}.png"))
 

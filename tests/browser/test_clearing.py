@@ -7,12 +7,11 @@ from playwright.sync_api import expect
 
 from tests.support import clearing, market
 from tests.support.accounts import NOW
-from tests.support.running import Running
 
 
 @pytest.fixture
-def demo(tmp_path):
-    with Running(tmp_path, "--sandbox", "--clock", NOW.isoformat()) as running:
+def demo(new_sandbox):
+    with new_sandbox() as running:
         yield running
 
 

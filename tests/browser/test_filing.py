@@ -73,4 +73,4 @@ def test_from_sign_in_through_a_mistake_to_the_receipt(demo, page, look):
 def test_the_api_reference_renders_from_local_files(page):
     page.goto("/api/v1/docs/")
     page.get_by_text("Отправить файл или документ").click()
-    expect(page.get_by_text("Idempotency-Key")).to_be_visible()
+    expect(page.get_by_text("Idempotency-Key").filter(visible=True)).to_be_visible()

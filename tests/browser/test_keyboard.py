@@ -84,7 +84,7 @@ def test_an_order_to_the_clearing_house_through_the_folded_menu(page, demo):
     keys.press("Клиринг")
     keys.open("Новое поручение")
     keys.open("П-02")
-    keys.press("Номер регистра", "ArrowDown")
+    keys.press("Регистр списания", "ArrowDown")
     keys.type("Сумма", "1")
     keys.send(re.compile("Принят к исполнению|Документ исполнен"))
 
@@ -95,10 +95,10 @@ def test_a_bid(page, demo):
     keys.open("Мини-сессии")
     keys.open("Открыть учебный аукцион")
     keys.type("Цена за тонну", "15 050")
-    keys.type("Количество лотов", "2")
+    keys.type("Количество лотов", "5")
     keys.press("Проверить заявку")
     expect(page.get_by_text("Отозвать заявку нельзя")).to_be_visible()
     keys.press("Подать заявку")
-    expect(page.get_by_text("Сейчас вы выигрываете 2 лота")).to_be_visible()
+    expect(page.get_by_text("Сейчас вы выигрываете 5 лотов")).to_be_visible()
     ends_at = page.locator("#room").get_attribute("data-ends_at")
     assert demo.call("staff", "PUT", "sandbox/clock/", json={"now": ends_at}).ok

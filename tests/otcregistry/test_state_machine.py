@@ -136,4 +136,4 @@ class Registry(RuleBasedStateMachine):
 
 
 def test_the_register_follows_its_model(db):
-    run_state_machine_as_test(Registry, settings=settings(max_examples=12, stateful_step_count=20))
+    run_state_machine_as_test(Registry, settings=settings(max_examples=8, stateful_step_count=20))

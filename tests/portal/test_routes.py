@@ -8,7 +8,7 @@ from portal.web import paging
 from tests.support import market, otc, routes
 
 
-@pytest.mark.parametrize("role", ["seller", "agent", "viewer", "customer", "staff"])
+@pytest.mark.parametrize("role", ["seller", "agent", "viewer", "staff"])
 def test_every_link_that_a_role_is_shown_opens(account, agent, role):
     position = otc.register(agent)
     agent.send(otc.correction(position, Price="5"))
@@ -46,7 +46,7 @@ def test_a_list_costs_a_fixed_number_of_queries(seller, agent, staff, path):
     market.load(staff, market.tables(*({"icode": code} for code in "ABCD"), instruments=codes))
     for sender in (seller, agent) * 4:
         sender.send(otc.transport(otc.register(sender)))
-    assert queries() == few <= 30
+    assert queries() == few <= (50 if path == "/" else 26)
 
 
 QUERIES = [

@@ -40,7 +40,8 @@ def crawl(browser, *starts, each_route=3):
         response = browser.get(path, follow=True)
         assert response.status_code == 200, path
         yield path, response
-        if response["Content-Type"].startswith("text/html"):
+        # A guide links to its own role's pages, whoever reads it.
+        if response["Content-Type"].startswith("text/html") and route != "help/<slug:name>/":
             links = dict.fromkeys(links_in(response.text))
             waiting += [each for each in links if each not in seen]
             seen.update(links)

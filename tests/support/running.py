@@ -19,7 +19,7 @@ CABINET = str(Path(sys.executable).with_name("cabinet"))
 
 
 def environment(**more):
-    ours = ("CABINET_", "DJANGO_")
+    ours = ("CABINET_", "DJANGO_", "PYTHONDONTWRITEBYTECODE")
     return {name: value for name, value in os.environ.items() if not name.startswith(ours)} | more
 
 

@@ -17,7 +17,6 @@ from portal.web.access import PageRequest, signed_in
 from portal.workdays import clock
 
 RECENT = 6
-DEADLINES = 8
 REFUSALS_SHOWN_FOR = timedelta(days=14)
 
 
@@ -31,7 +30,7 @@ def home(request: PageRequest) -> HttpResponse:
     sendable, agenda = kinds.forms_for(actor), agenda_of(actor)
     context = {
         "agenda": agenda,
-        "deadlines": agenda.deadlines[:DEADLINES],
+        "deadlines": agenda.nearest,
         "drafts": drafts.order_by("-saved_at")[:RECENT] if sendable else [],
         "refused": own.unmended(since=clock.now() - REFUSALS_SHOWN_FOR).order_by("-id")[:RECENT],
         "arrived": arrived.order_by("-id")[:RECENT],

@@ -154,4 +154,4 @@ def test_the_openapi_document_is_valid_and_served_locally(db, client, tmp_path):
         )
         == 129
     )
-    assert "//" not in client.get("/api/v1/docs/").text
+    assert '="http' not in client.get("/api/v1/docs/").text

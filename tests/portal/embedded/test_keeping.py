@@ -56,6 +56,8 @@ def source_of(commit, folder):
     checkout = Path(__file__).parents[3]
     tree = subprocess.run(["git", "archive", commit], cwd=checkout, check=True, capture_output=True)
     subprocess.run(["tar", "x"], input=tree.stdout, cwd=folder, check=True)
+    # They list this app, which holds only static files and is no longer installed.
+    (folder / "drf_spectacular_sidecar").mkdir()
     return str(folder)
 
 

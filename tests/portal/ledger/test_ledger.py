@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from random import Random
 
+import psycopg
 import pytest
 from django.db import DatabaseError, connection, transaction
 
@@ -133,10 +134,21 @@ def test_postgresql_itself_refuses(purses, write, refusal):
         write()
 
 
+@pytest.fixture
+def committed_book(db):
+    """Other threads commit in it, so it is removed afterwards, past the triggers."""
+    yield (book := uuid.uuid4().hex[:20])
+    with psycopg.connect(**connection.get_connection_params()) as owner:
+        owner.execute("SET session_replication_role = replica")
+        for table in ("ledger_entry", "ledger_posting", "ledger_account"):
+            owner.execute(f"DELETE FROM {table}")
+        owner.execute("DELETE FROM books_chainhead WHERE book = %s", [f"ledger:{book}"])
+
+
 @pytest.mark.parametrize("locking", [True, False], ids=["locked", "control"])
-def test_opposing_transfers_from_many_connections(purses, monkeypatch, locking):
+def test_opposing_transfers_from_many_connections(purses, committed_book, monkeypatch, locking):
     """These commit, in a book of their own. Without the locks, only PostgreSQL's guard is left."""
-    (bank, one, two), book, failures = purses, uuid.uuid4().hex[:20], []
+    (bank, one, two), book, failures = purses, committed_book, []
     if not locking:
         monkeypatch.setattr(chains, "_LOCKED", chains._LOCKED.removesuffix(" FOR UPDATE"))
 

@@ -14,7 +14,7 @@ from portal.mail.models import Letter, Mailbox, Received
 from portal.workdays import clock
 from tests.support import otc, sheets, signing
 from tests.support.programs import free_port
-from tests.support.running import Running, eventually
+from tests.support.running import eventually
 from tests.support.signing import Signer
 
 
@@ -155,9 +155,9 @@ def test_with_no_server_mail_lands_in_a_folder(db, settings, tmp_path):
     )
 
 
-def test_a_running_portal_polls_by_itself(deliver, answers, settings, tmp_path):
+def test_a_running_portal_polls_by_itself(deliver, answers, settings, new_sandbox):
     servers = {"CABINET_IMAP_URL": settings.IMAP_URL, "CABINET_SMTP_URL": settings.SMTP_URL}
-    with Running(tmp_path, "--sandbox", CABINET_MAIL_POLL_SECONDS="1", **servers) as portal:
+    with new_sandbox(CABINET_MAIL_POLL_SECONDS="1", **servers) as portal:
         keys = portal.data / "sandbox"
         signed = Signer.of("seller", keys).sign(otc.xml(otc.report()))
         deliver(

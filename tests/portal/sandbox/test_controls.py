@@ -1,6 +1,7 @@
 from lxml import html
 
 from auctions.models import Session
+from portal.sandbox import time_travel
 from portal.web.tags import moment
 from portal.workdays import clock
 from portal.workdays.models import SandboxClock
@@ -19,6 +20,7 @@ def press(staff, label):
 def test_jumping_to_the_next_event_and_to_a_later_one(staff, customer):
     customer.send(auctions.proposal())
     opens = Session.objects.get().starts_at
+    time_travel.move_to(NOW)
     press(staff, "К ближайшему событию")
     assert NOW < clock.now() <= NOW.replace(minute=30)
     press(staff, moment(opens))
