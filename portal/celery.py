@@ -18,6 +18,8 @@ app.add_defaults(
         "broker_url": settings.REDIS_URL.replace("unix://", "redis+socket://", 1),
         "broker_connection_max_retries": None,
         "broker_transport_options": {"socket_connect_timeout": 1, "socket_timeout": 5},
+        # Left to itself, Celery would connect to the database anew for every task.
+        "CELERY_DB_REUSE_MAX": 1000,
         "task_ignore_result": True,
         "task_publish_retry": False,
         "worker_enable_remote_control": False,

@@ -53,6 +53,8 @@ class _Standing:
 
 
 class Register(Handler):
+    may_pipeline = True
+
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         contractors = {each.principal_id for case in cases for each in case.actor.mandates}
         self._chains = None if dry else Chains(REGULATION, contractors)
@@ -167,7 +169,7 @@ class Register(Handler):
             record.position_id = position.pk
             self._chains.append(record.contractor_id, record)
             case.document.result = {"position_id": position.pk}
-        bulk.insert([record for _, _, record in self._new])
+        bulk.insert([record for _, _, record in self._new], keyed=False)
         self._chains.save()
 
     def answer(self, case: Case) -> Answer:

@@ -5,13 +5,16 @@ PostgreSQL takes to store it. Here the rows travel as one JSON parameter. Values
 no expressions, and no field with a conversion of its own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache
 from typing import Any, TypeVar
 
 import orjson
+import psycopg
 from django.db import connection
+from django.db.backends.utils import CursorWrapper
 from django.db.models import JSONField, Model
 
 _ROWS_A_STATEMENT = 1000
@@ -43,20 +46,31 @@ def _select(model: type[Model]) -> tuple[str, list[str], list[int]]:
     )
 
 
-def insert(rows: Sequence[Model], *, at_once: bool = False) -> None:
+@contextmanager
+def pipelined() -> Iterator[None]:
+    """Inside, a statement is waited for only when its rows are read, and Python works meanwhile.
+
+    Counts of changed rows are unknown there, and an error may come from a later statement.
+    """
+    with connection.wrap_database_errors, connection.connection.pipeline():
+        yield
+
+
+def insert(rows: Sequence[Model], *, at_once: bool = False, keyed: bool = True) -> None:
     """Inserts rows of one model in their order, and gives each its primary key.
 
-    `at_once` is for a table whose trigger must see all the rows in one statement.
+    `at_once` is for a table whose trigger must see all the rows in one statement. Rows that
+    are not `keyed` get no key, and so are not waited for when `pipelined`.
     """
     if not rows:
         return
     statement, columns = _insert(type(rows[0]))
-    with connection.cursor() as cursor:
+    with _binding_cursor() as cursor:
         size = len(rows) if at_once else _ROWS_A_STATEMENT
         for start in range(0, len(rows), size):
             part = rows[start : start + size]
             cursor.execute(statement, [_as_json(part, columns)])
-            for row, (key,) in zip(part, cursor.fetchall(), strict=True):
+            for row, (key,) in zip(part, cursor.fetchall(), strict=True) if keyed else ():
                 row.pk, row._state.adding, row._state.db = key, False, connection.alias
 
 
@@ -69,8 +83,15 @@ def update(rows: Sequence[Model], columns: Sequence[str]) -> None:
         f"UPDATE {table} SET {changes} FROM json_populate_recordset(NULL::{table}, %s) AS new "
         f"WHERE {table}.id = new.id AND {table}.id = ANY(%s)"
     )
-    with connection.cursor() as cursor:
+    with _binding_cursor() as cursor:
         cursor.execute(statement, [_as_json(rows, ["id", *columns]), [row.pk for row in rows]])
+
+
+def _binding_cursor() -> CursorWrapper:
+    """Django's own would escape megabytes of JSON into the statement, for the server to undo."""
+    cursor = connection.cursor()
+    cursor.cursor = psycopg.Cursor(connection.connection)
+    return cursor
 
 
 @cache

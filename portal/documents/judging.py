@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import nullcontext
 from itertools import groupby
 
 import orjson
@@ -49,13 +50,7 @@ def judge(documents: Sequence[Document], *, dry: bool) -> list[Case]:
         handler = handler_class(run, dry=dry)
         approved = [(first, case) for case in run if (first := _decide(case, handler, numbers))]
         if not dry:
-            handler.save()
-            fresh = (
-                case
-                for case in run
-                if not (numbers.first_of(case) or case.document.awaits_approval)
-            )
-            issuing.answer([(case.document, handler.answer(case)) for case in fresh])
+            _execute(handler, [case for case in run if not numbers.first_of(case)])
         own = [case.document for case in run]
         for case in run:
             if first := numbers.first_of(case):
@@ -66,6 +61,13 @@ def judge(documents: Sequence[Document], *, dry: bool) -> list[Case]:
         if not dry:
             _store(own, approved)
     return cases
+
+
+def _execute(handler: Handler, fresh: list[Case]) -> None:
+    with bulk.pipelined() if handler.may_pipeline else nullcontext():
+        handler.save()
+        answered = (case for case in fresh if not case.document.awaits_approval)
+        issuing.answer([(case.document, handler.answer(case)) for case in answered])
 
 
 def _store(documents: list[Document], approved: list[tuple[Document, Case]]) -> None:

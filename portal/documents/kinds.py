@@ -57,6 +57,9 @@ class Handler(ABC):
     `save` and `answer`. A dry run stops before `save`, so nothing earlier may write in one.
     """
 
+    # Whether `save` and `answer` may run under `bulk.pipelined`.
+    may_pipeline = False
+
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:  # noqa: B027
         """Loads what the cases need and, unless `dry`, locks it."""
 

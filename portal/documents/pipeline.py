@@ -7,12 +7,13 @@ from itertools import takewhile
 from threading import BoundedSemaphore
 
 from django.db import InterfaceError, OperationalError, connection, transaction
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 
 from portal.books import bulk
 from portal.documents import judging
 from portal.documents.models import Document, DocumentQuerySet, Status, Submission
 from portal.formats.problems import Rule
+from portal.parties.models import Organisation
 from portal.workdays import clock, duties, locks
 
 log = logging.getLogger(__name__)
@@ -48,7 +49,8 @@ def ready() -> DocumentQuerySet:
 
 def _senders() -> list[int]:
     """Longest unserved first, so that one sender's large file does not keep the others waiting."""
-    senders = ready().values_list("sender", flat=True).distinct()
+    waiting = Organisation.objects.filter(Exists(ready().filter(sender=OuterRef("pk"))))
+    senders = waiting.values_list("id", flat=True)
     return sorted(senders, key=lambda sender: _served_at.get(sender, 0))
 
 

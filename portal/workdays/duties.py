@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from django.conf import settings
-from django.db import transaction
+from django.db import close_old_connections, transaction
 from kombu.exceptions import OperationalError as BrokerAway
 from redis import RedisError
 
@@ -62,6 +62,7 @@ def register(name: str, step: Step, *, every: float, pending: Callable[[], bool]
 
 @app.task(name="cabinet.perform")
 def perform(name: str) -> None:
+    close_old_connections()
     duty = DUTIES[name]
     # Going to the back of the broker's queue lets other duties have their turn.
     if duty.step() and not duty.wake():
