@@ -1,5 +1,7 @@
+from importlib import import_module
+
 from django.conf import settings
-from django.urls import include, path
+from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
 from portal.web import failures
@@ -17,10 +19,20 @@ _APPS = (
     "portal.workdays",
 )
 
-urlpatterns = [
-    *(path("", include(f"{app}.urls")) for app in (*_APPS, *settings.REGULATIONS)),
-    path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
-]
+# Django tries routes one by one, so those that programs call come first and the staff's last.
+_ORDER = {"se": 0, "api": 1, "auctions": 2, "staff": 4}
+
+urlpatterns = sorted(
+    [
+        *(
+            route
+            for app in (*_APPS, *settings.REGULATIONS)
+            for route in import_module(f"{app}.urls").urlpatterns
+        ),
+        path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    ],
+    key=lambda route: _ORDER.get(str(route.pattern).partition("/")[0], 3),
+)
 
 handler400 = failures.bad_request
 handler403 = failures.forbidden

@@ -89,9 +89,9 @@ def update(rows: Sequence[Model], columns: Sequence[str]) -> None:
 
 def _binding_cursor() -> CursorWrapper:
     """Django's own would escape megabytes of JSON into the statement, for the server to undo."""
-    cursor = connection.cursor()
-    cursor.cursor = psycopg.Cursor(connection.connection)
-    return cursor
+    connection.close_if_health_check_failed()
+    connection.ensure_connection()
+    return CursorWrapper(psycopg.Cursor(connection.connection), connection)
 
 
 @cache
