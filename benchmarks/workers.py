@@ -17,7 +17,7 @@ QUEUED = "SELECT FROM documents_document WHERE status = 'queued' LIMIT 1"
 def _rate(portal, workers):
     """The clock runs from when the senders' locks are let go, with the workers already up."""
     command = [sys.executable, "-m", *up.worker_command(workers).split()]
-    env = environment(CABINET_DATA=str(portal.data))
+    env = environment(CABINET_DATA=str(portal.data), PYTHONWARNINGS="ignore")
     with portal.database() as database:
         database.execute("SELECT pg_advisory_lock(2, id::int) FROM parties_organisation")
         with subprocess.Popen(command, env=env, stdout=subprocess.DEVNULL) as worker:

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from datetime import datetime
 from pathlib import Path
+from threading import Event
 from zoneinfo import ZoneInfo
 
 import django
@@ -26,6 +27,8 @@ from portal.embedded.runtime import runtime_folder
 HOST = "127.0.0.1"
 PROCESSES = str(min(os.cpu_count() or 1, 4))
 WEB_THREADS = "8"
+
+_stopping = Event()
 
 
 def main(arguments: Sequence[str]) -> None:
@@ -46,6 +49,7 @@ def main(arguments: Sequence[str]) -> None:
 def _interrupt(*_: object) -> None:
     for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(stop, signal.SIG_IGN)
+    _stopping.set()
     raise KeyboardInterrupt
 
 
@@ -111,7 +115,8 @@ def _run(options: argparse.Namespace, stack: ExitStack) -> None:
     call_command("welcome", address)
     connections.close_all()
     sys.stdout.flush()
-    while True:
+    # Python swallows an interruption that comes while it forks, so the flag is watched as well.
+    while not _stopping.is_set():
         time.sleep(0.5)
         for service in supervisor.restart_the_dead():
             print(f"{service.name} stopped and was started again; see {service.log}", flush=True)
