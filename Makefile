@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint wheel-check bench faults fuzz constraints
+.PHONY: run test drills lint wheel-check bench faults fuzz constraints
 
 run: .venv/.installed
 	$(BIN)/cabinet up --demo
 
 test: .venv/.installed
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not drill"
+
+drills: .venv/.installed
+	$(BIN)/pytest --numprocesses 2 -m drill --dist loadfile
 
 lint: .venv/.installed
 	$(BIN)/ruff check .

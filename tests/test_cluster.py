@@ -52,6 +52,7 @@ def is_healthy(service, env):
     return subprocess.run(words, env=env, shell=form == "CMD-SHELL").returncode == 0
 
 
+@pytest.mark.drill
 @pytest.mark.filterwarnings("ignore:Unverified HTTPS request")
 def test_two_web_servers_three_workers_and_two_schedulers(tmp_path):
     with ExitStack() as stack:

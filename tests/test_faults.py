@@ -19,6 +19,8 @@ from tests.support.accounts import NOW
 from tests.support.running import Running, cabinet, eventually
 from wheatfutures.demo import ACCOUNT
 
+pytestmark = pytest.mark.drill
+
 KILLS = int(os.environ.get("KILLS", "4"))
 PARTS = ("celery", "granian", "redis-server", "bin/postgres")
 

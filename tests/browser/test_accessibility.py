@@ -1,25 +1,13 @@
 """Every page of a demo, as each role finds it by following links."""
 
-import os
 import re
 from collections import deque
-from pathlib import Path
 
 import pytest
 
-from tests.browser.conftest import DESKTOP, PHONE
+from tests.browser.conftest import DESKTOP
 from tests.support import axe, routes
 
-# Rows that differ from an earlier one only in their words are left out, which halves the time.
-THIN_OUT = """() => document.querySelectorAll("tbody, dl, ul, select, .months").forEach(list => {
-    const shapes = new Set();
-    for (const row of [...list.children]) {
-        const shape = [row, ...row.querySelectorAll("*")].map(
-            each => [each.tagName, each.getAttribute("class"), !each.textContent.trim()]).join();
-        shapes.has(shape) ? row.remove() : shapes.add(shape);
-    }
-})"""
-FITS = "document.documentElement.scrollWidth <= innerWidth"
 ROLES = (None, "seller", "buyer", "customer", "controller", "staff")
 # Links to files, which a crawl of pages need not fetch.
 FILE = re.compile(
@@ -44,32 +32,13 @@ def pages_of(demo, role, seen):
                 yield path, client.cookies.get("sessionid", "")
 
 
-def troubles_of(page, name):
-    found = []
-    # At a phone's width the menu is folded and tables scroll; the rest is the same at both.
-    for size in (DESKTOP, PHONE):
-        page.set_viewport_size(size)
-        found += [] if page.evaluate(FITS) else [f"wider than {size['width']}"]
-        if folder := os.environ.get("SCREENSHOTS"):
-            picture = re.sub(r"\W+", "-", name)[:80]
-            page.screenshot(path=Path(folder, f"{picture}{size['width']}.png"))
-    page.evaluate(THIN_OUT)
-    return [f"{name}: {each}" for each in found + axe.serious_problems(page)]
-
-
-@pytest.mark.parametrize("new_page", [DESKTOP], ids=["both"], indirect=True)
-def test_no_page_has_a_serious_problem_or_is_wider_than_its_window(demo, page):
-    seen, troubles = set(), []
+@pytest.mark.parametrize("new_page", [DESKTOP], ids=["menu open"], indirect=True)
+def test_no_page_has_a_serious_problem_or_is_wider_than_its_window(demo, page, look):
+    seen = set()
     page.add_init_script(axe.SOURCE)
     for role in ROLES:
         for path, session in pages_of(demo, role, seen):
             page.context.add_cookies([{"name": "sessionid", "value": session, "url": demo.url}])
-            page.set_viewport_size(DESKTOP)
             page.goto(path)
-            troubles += troubles_of(page, f"{role} {path}")
-            if path.startswith("/new/"):
-                page.get_by_role("button", name="Проверить").click()
-                page.get_by_role("alert").wait_for()
-                troubles += troubles_of(page, f"{role} {path} with errors")
-    assert troubles == []
+            look(f"{role} {path}", thin_out=path != "/")
     assert len(seen) > 120

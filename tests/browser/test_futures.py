@@ -6,8 +6,7 @@ from playwright.sync_api import expect
 
 
 def test_a_notice_leads_to_the_settlement(demo, page, look):
-    # The demo leaves one delivery to each of two buyers, and the test runs at two widths.
-    role = "buyer" if page.viewport_size["width"] > 1000 else "buyer2"
+    role = "buyer"
     (sale,) = demo.call(role, "GET", "futures/sales/").json()["results"]
     page.goto("/sign-in/")
     page.locator(f'button[formaction$="/{role}/"]').click()

@@ -5,11 +5,15 @@ import stat
 import subprocess
 from pathlib import Path
 
+import pytest
+
 from portal.crypto import cms
 from tests.support import auctions, clearing, futures, otc
 from tests.support.accounts import NOW
 from tests.support.running import Running, cabinet
 from wheatfutures import demo
+
+pytestmark = pytest.mark.drill
 
 # The commit before clearing, auctions and futures, and the one before search and approvals.
 FIRST, SECOND = "0f9d0ae", "8d39dbc"

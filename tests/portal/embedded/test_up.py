@@ -72,6 +72,7 @@ def test_a_chunked_body(demo):
 
 
 @needs_redis
+@pytest.mark.drill
 def test_it_survives_kills_and_stops_cleanly(tmp_path):
     with Running(tmp_path, "--sandbox", "--clock", NOW.isoformat()) as portal:
         scheduler, (redis,) = (

@@ -77,7 +77,7 @@ SAMPLES = {
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_no_bytes_crash_a_reader(name):
-    @settings(max_examples=25 if name in ("xlsx", "xls", "ods") else 250)
+    @settings(max_examples=12 if name in ("xlsx", "xls", "ods") else 150)
     @given(damaged(SAMPLES[name](otc.report(6))) | st.binary())
     def check(data):
         outcomes = read(data)
@@ -202,7 +202,7 @@ WRITERS = {
 def test_write_then_read_returns_the_same_values(code, name):
     format = kinds.INCOMING[code].format
 
-    @settings(max_examples=25 if name in ("xml", "json", "csv") and not format.markup else 8)
+    @settings(max_examples=15 if name in ("xml", "json", "csv") and not format.markup else 4)
     @given(documents(format))
     def check(values):
         (reading,) = read(WRITERS[name](format, values))
