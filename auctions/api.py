@@ -221,14 +221,18 @@ def _content(body: bytes) -> Content:
 
 
 class BidSerializer(serializers.ModelSerializer[Bid]):
-    filled_lots = serializers.IntegerField(read_only=True)
-    status = serializers.CharField(
-        source="fate.status", read_only=True, help_text="Как в реестре заявок"
-    )
+    filled_lots = serializers.SerializerMethodField()
+    status = serializers.SerializerMethodField(help_text="Как в реестре заявок")
 
     class Meta:
         model = Bid
         fields = ["id", "session", "at", "price", "lots", "replaces", "filled_lots", "status"]
+
+    def get_filled_lots(self, bid: Bid) -> int:
+        return bid.filled_lots
+
+    def get_status(self, bid: Bid) -> str:
+        return bid.fate.status
 
 
 class OfSessionFilter(django_filters.FilterSet):  # type: ignore[misc]

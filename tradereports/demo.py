@@ -3,6 +3,7 @@
 from portal.sandbox import history, roles
 from portal.workdays import clock
 from tradereports import powers, samples
+from tradereports.samples import Row  # noqa: F401 (released here)
 
 CLOSING_HOUR = 17
 

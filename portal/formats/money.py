@@ -2,10 +2,12 @@
 
 from decimal import ROUND_HALF_UP, Decimal
 
+KOPECK = Decimal("0.01")
+
 
 def rounded(number: Decimal, places: int) -> Decimal:
     return number.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
 
 
 def to_kopecks(amount: Decimal) -> Decimal:
-    return rounded(amount, 2)
+    return amount.quantize(KOPECK, ROUND_HALF_UP)
