@@ -13,11 +13,9 @@ from auctions.rules import deadlines
 from auctions.services import aftermath, closing, refusals
 from portal.formats.spelling import show_number
 from portal.parties.actors import Actor
-from portal.web.menu import Reminder
+from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
-
-MOST = 20
 
 
 def for_actor(actor: Actor) -> Iterator[Reminder]:
@@ -42,7 +40,7 @@ def _sessions(actor: Actor, now: datetime) -> Iterator[Reminder]:
     coming = Session.objects.unfinished().filter(is_suspended=False, ends_at__gt=now)
     if not actor.holds(BID):
         coming = coming.filter(customer=actor.sender.pk)
-    for each in coming.order_by("starts_at")[:MOST]:
+    for each in coming.order_by("starts_at")[:MOST_OF_A_SORT]:
         what, due = ("Конец", each.ends_at) if each.starts_at <= now else ("Начало", each.starts_at)
         text = f"{what} мини-сессии № {each.pk}: {each.terms.commodity}"
         yield Reminder(text, reverse("auction", args=[each.pk]), due)
@@ -52,7 +50,9 @@ def _changes(actor: Actor, now: datetime, calendar: Calendar) -> Iterator[Remind
     """3.1.7-3.1.9. A series that is under way has a deadline every day: the next is shown."""
     live = Proposal.objects.visible_to(actor).filter(ends_from=None)
     found = []
-    for each in live.filter(Q(is_series=True) | Q(day__gt=now.date())).order_by("day")[:MOST]:
+    for each in live.filter(Q(is_series=True) | Q(day__gt=now.date())).order_by("day")[
+        :MOST_OF_A_SORT
+    ]:
         late = each.next_day(now, deadlines.LATE, calendar)
         for day, notice, what in (
             (each.day, deadlines.EARLY, "изменить любые условия"),
@@ -77,7 +77,7 @@ def _voidable(actor: Actor, now: datetime, calendar: Calendar) -> Iterator[Remin
     recent = Contract.objects.visible_to(actor).filter(
         session__day__gte=calendar.shift(now.date(), -term), petitions=None
     )
-    for id, day in recent.order_by("id").values_list("id", "session__day")[:MOST]:
+    for id, day in recent.order_by("id").values_list("id", "session__day")[:MOST_OF_A_SORT]:
         text = f"Договор с аукциона № {id}: можно оспорить, если был сбой"
         yield Reminder(text, reverse("auction-contract", args=[id]), calendar.shift(day, term))
 
@@ -91,7 +91,7 @@ def _debt(actor: Actor) -> Iterator[Reminder]:
 
 def _inquiries_to_answer(actor: Actor) -> Iterator[Reminder]:
     unanswered = Inquiry.objects.visible_to(actor).open().filter(explanations=None)
-    for each in unanswered.order_by("due_on")[:MOST]:
+    for each in unanswered.order_by("due_on")[:MOST_OF_A_SORT]:
         link = reverse("auction-inquiries", query={"q": each.pk})
         yield Reminder(f"{each}: дать объяснения", link, each.due_on)
 
@@ -99,7 +99,7 @@ def _inquiries_to_answer(actor: Actor) -> Iterator[Reminder]:
 def _days_off(now: datetime) -> Iterator[Reminder]:
     """3.1.6 gives a day to refuse in. After it, what is left is to agree before it lapses."""
     waiting, calendar = Proposal.objects.filter(state=Proposal.State.WAITING), Calendar.load()
-    for each in waiting.select_related("document").order_by("id")[:MOST]:
+    for each in waiting.select_related("document").order_by("id")[:MOST_OF_A_SORT]:
         due = clock.day_of(each.document.received_at) + timedelta(1)
         if due < now.date():
             due = refusals.lapses_at(each, calendar).date() - timedelta(1)
@@ -121,7 +121,7 @@ def _stalled_sessions(now: datetime) -> Iterator[Reminder]:
 
 
 def _petitions() -> Iterator[Reminder]:
-    for each in Petition.objects.waiting().order_by("due_on")[:MOST]:
+    for each in Petition.objects.waiting().order_by("due_on")[:MOST_OF_A_SORT]:
         link = reverse("auction-petition", args=[each.pk])
         yield Reminder(f"{each}: принять решение", link, each.due_on)
 
@@ -129,6 +129,6 @@ def _petitions() -> Iterator[Reminder]:
 def _inquiries_to_close(now: datetime) -> Iterator[Reminder]:
     answered = Exists(Explanation.objects.filter(inquiry=OuterRef("pk")))
     ripe = Inquiry.objects.open().filter(Q(due_on__lt=now.date()) | answered)
-    for each in ripe.order_by("due_on")[:MOST]:
+    for each in ripe.order_by("due_on")[:MOST_OF_A_SORT]:
         link = reverse("auction-inquiries", query={"q": each.pk})
         yield Reminder(f"{each}: завершить проверку", link)

@@ -18,12 +18,11 @@ from clearing.services.run import Run
 from clearing.services.standing import Standing
 from portal.banking.models import Payment, Payout
 from portal.parties.actors import Actor
-from portal.web.menu import Reminder
+from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.web.tags import money
 from portal.workdays import clock
 
 # Of each sort.
-_MOST = 20
 _OPERATORS_WARNED_FOR = timedelta(30)
 
 
@@ -51,7 +50,7 @@ def _demands(run: Run, ours: list[int]) -> Iterator[Reminder]:
     """Only О-12 names a time: the end of its operational day."""
     found = Demand.objects.filter(organisation__in=ours, is_open=True)
     related = found.select_related("notice", "register").defer("notice__content")
-    for each in related.order_by("id")[:_MOST]:
+    for each in related.order_by("id")[:MOST_OF_A_SORT]:
         notice = each.notice
         has_term = notice.kind == notices.REPLACEMENT_DEMAND.code
         yield Reminder(
@@ -74,7 +73,11 @@ def _pressing_contracts(ours: list[int]) -> set[Contract]:
     )
     open = Contract.objects.open().filter(insolvency=None).select_related("insolvency")
     open = open.alias(owed=Round(F("price") * F("delivered"), 2) - F("paid") - F("netted"))
-    return {each for sort, day in sorts for each in open.filter(sort).order_by(day, "trn")[:_MOST]}
+    return {
+        each
+        for sort, day in sorts
+        for each in open.filter(sort).order_by(day, "trn")[:MOST_OF_A_SORT]
+    }
 
 
 def _faces(ours: list[int], contract: Contract, side: str) -> bool:
@@ -104,7 +107,7 @@ def _stuck_orders(actor: Actor) -> Iterator[Reminder]:
     stuck = Order.objects.visible_to(actor).waiting().exclude(note="").exclude(last_day=None)
     # A request for reports on paper has a last day, but it is staff's.
     found = stuck.exclude(kind=orders.REPORT_REQUEST.code).order_by("last_day", "id")
-    for each in found.select_related("document").defer("document__packed")[:_MOST]:
+    for each in found.select_related("document").defer("document__packed")[:MOST_OF_A_SORT]:
         url = reverse("document", args=[each.document_id])
         yield Reminder(
             f"{each.kind} № {each.document.number} ждет исполнения. {each.note}", url, each.last_day
@@ -114,13 +117,13 @@ def _stuck_orders(actor: Actor) -> Iterator[Reminder]:
 def _payments(run: Run, ours: list[int]) -> Iterator[Reminder]:
     own = Payment.objects.filter(account__book=REGULATION, party__in=ours, is_incoming=True)
     url = reverse("clearing-payments")
-    for each in own.filter(state=Payment.State.HELD).order_by("id")[:_MOST]:
+    for each in own.filter(state=Payment.State.HELD).order_by("id")[:MOST_OF_A_SORT]:
         yield Reminder(
             f"Платеж {each} ждет вашего запроса З-08 или Г-07, иначе будет возвращен",
             url,
             run.days.shift(clock.day_of(each.arrived_at), DAYS_OF_WAITING),
         )
-    for each in own.filter(state=Payment.State.UNCLEAR).order_by("id")[:_MOST]:
+    for each in own.filter(state=Payment.State.UNCLEAR).order_by("id")[:MOST_OF_A_SORT]:
         yield Reminder(f"Платеж {each} на {money(each.amount)} ₽ не зачислен. {each.note}", url)
 
 
@@ -128,7 +131,7 @@ def _gas_proceeds(run: Run, ours: list[int]) -> Iterator[Reminder]:
     held = Payout.objects.unsent().filter(
         book=REGULATION, payee__in=ours, held_through__gte=run.today
     )
-    for each in held.order_by("held_through", "id")[:_MOST]:
+    for each in held.order_by("held_through", "id")[:MOST_OF_A_SORT]:
         yield Reminder(
             f"Договор № {each.reference}: чтобы оставить выручку за газ в обеспечении, "
             f"подайте {contracts.KEEPING.code}",
@@ -150,7 +153,7 @@ def _own_codes(run: Run, actor: Actor) -> Iterator[Reminder]:
 
 def _confirmations() -> Iterator[Reminder]:
     waiting = Order.objects.waiting().filter(needs_staff=True).select_related("organisation")
-    for each in waiting.order_by(Coalesce("last_day", "due_on"), "id")[:_MOST]:
+    for each in waiting.order_by(Coalesce("last_day", "due_on"), "id")[:MOST_OF_A_SORT]:
         # A paper is due when what it holds would be (6.1).
         is_paper = each.kind == orders.PAPER.code
         what = "ввести документ" if is_paper else f"принять решение по {each.kind}"
@@ -164,16 +167,16 @@ def _confirmations() -> Iterator[Reminder]:
 def _decisions(run: Run) -> Iterator[Reminder]:
     """The regulation sets no time for these."""
     unclear = Payment.objects.filter(account__book=REGULATION, state=Payment.State.UNCLEAR)
-    for payment in unclear.order_by("id")[:_MOST]:
+    for payment in unclear.order_by("id")[:MOST_OF_A_SORT]:
         url = reverse("clearing-payment", args=[payment.pk])
         yield Reminder(f"Разобрать платеж {payment} на {money(payment.amount)} ₽", url)
-    for contract, _ in defaults.queue(run)[:_MOST]:
+    for contract, _ in defaults.queue(run)[:MOST_OF_A_SORT]:
         text = f"Договор № {contract.trn}: принять решение о несостоятельности"
         yield Reminder(text, _contract_page(contract.trn))
     unmeasured = Contract.objects.open().filter(section="GAS", status="Т", is_completed=False)
-    for contract in unmeasured.order_by("deliver_by", "trn")[:_MOST]:
+    for contract in unmeasured.order_by("deliver_by", "trn")[:MOST_OF_A_SORT]:
         text = f"Договор № {contract.trn}: загрузить объемы сданного и принятого газа"
         yield Reminder(text, _contract_page(contract.trn))
-    for found in Discrepancy.objects.filter(resolution="").order_by("id")[:_MOST]:
+    for found in Discrepancy.objects.filter(resolution="").order_by("id")[:MOST_OF_A_SORT]:
         url = reverse("clearing-discrepancy", args=[found.pk])
         yield Reminder(f"Сделка № {found.trn}: разобрать расхождение с торгами", url)

@@ -14,11 +14,10 @@ from otcregistry.services.assistant import last_day_to_send
 from portal.documents import kinds, pipeline
 from portal.documents.models import Document, Draft
 from portal.parties.actors import Actor
-from portal.web.menu import Reminder
+from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
-MOST = 20
 _MOST_COUNTED = _RECENT_REFUSALS = 100
 # Three working days, with the New Year holidays among them.
 _LONGEST_TERM = timedelta(20)
@@ -38,13 +37,13 @@ def for_actor(actor: Actor) -> Iterator[Reminder]:
 
 
 def _soonest(reminders: Iterable[Reminder]) -> list[Reminder]:
-    return sorted(reminders, key=lambda each: each.due or date.max)[:MOST]
+    return sorted(reminders, key=lambda each: each.due or date.max)[:MOST_OF_A_SORT]
 
 
 def _requests(actor: Actor) -> Iterator[Reminder]:
     """Clauses 6.4 and 6.5."""
     waiting = InformationRequest.objects.visible_to(actor).filter(disclosure=None)
-    for request in waiting.order_by("due_on", "id")[:MOST]:
+    for request in waiting.order_by("due_on", "id")[:MOST_OF_A_SORT]:
         text = (
             f"Выдать выписку из реестра по запросу: {request}"
             if actor.is_staff
@@ -57,7 +56,7 @@ def _unanswered() -> Iterator[Reminder]:
     """Only a document that has been parked can miss the exchange's own term (3.3–3.5, 4.3–4.5)."""
     calendar = Calendar.load()
     parked = pipeline.parked().filter(regulation=REGULATION).order_by("id")
-    for id, received_at in parked.values_list("id", "received_at")[:MOST]:
+    for id, received_at in parked.values_list("id", "received_at")[:MOST_OF_A_SORT]:
         due = calendar.shift(clock.day_of(received_at), deadlines.WORKING_DAYS_TO_ANSWER)
         text = f"Ответить на документ реестра, вх. № {id}: его обработка дала сбой"
         yield Reminder(text, reverse("queue"), due)

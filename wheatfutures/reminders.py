@@ -8,7 +8,7 @@ from django.urls import reverse
 from portal.banking.models import Payment
 from portal.formats.spelling import show_date
 from portal.parties.actors import Actor
-from portal.web.menu import Reminder
+from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.web.tags import money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
@@ -20,7 +20,6 @@ from wheatfutures.rules import timetable
 from wheatfutures.services import assistants, funds, listing, progress, variation
 
 Sort = Callable[[Actor, Calendar], Iterator[Reminder]]
-_MOST_OF_A_SORT = 20
 
 
 def for_actor(actor: Actor) -> Iterator[Reminder]:
@@ -32,7 +31,7 @@ def for_actor(actor: Actor) -> Iterator[Reminder]:
         return
     calendar = DeliveryCalendar.load()
     for sort in sorts:
-        yield from sorted(sort(actor, calendar), key=_day_due)[:_MOST_OF_A_SORT]
+        yield from sorted(sort(actor, calendar), key=_day_due)[:MOST_OF_A_SORT]
 
 
 def _day_due(reminder: Reminder) -> date:
@@ -100,14 +99,14 @@ def _short_firms(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 def _defaults(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
     waiting = Default.objects.visible_to(actor).waiting().select_related("contract", "section")
-    for each in waiting.order_by("id")[:_MOST_OF_A_SORT]:
+    for each in waiting.order_by("id")[:MOST_OF_A_SORT]:
         text = f"{each}, раздел {each.section.code}: нужно решение"
         yield Reminder(text, reverse("futures-default", args=[each.pk]))
 
 
 def _payments(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
     unclear = Payment.objects.filter(account__book=REGULATION, state=Payment.State.UNCLEAR)
-    for each in unclear.order_by("id")[:_MOST_OF_A_SORT]:
+    for each in unclear.order_by("id")[:MOST_OF_A_SORT]:
         text = f"Не выяснен платеж {each} на {money(each.amount)} ₽"
         yield Reminder(text, reverse("futures-payment", args=[each.pk]))
 

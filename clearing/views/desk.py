@@ -120,7 +120,7 @@ def order(request: PageRequest, id: int) -> HttpResponse:
         "order": found,
         "sections": copies.as_sent(document),
         "tables": copies.lists_as_sent(document),
-        "attachments": document.submission.attachments.defer("content").order_by("id"),
+        "attachments": document.evidence,
         "kinds": [each for each in kinds.forms_for(author) if each.regulation == REGULATION]
         if is_paper
         else [],

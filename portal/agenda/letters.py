@@ -1,7 +1,10 @@
 """The morning's letter. It is a duty rather than a job, so that it delays no timed work."""
 
+import logging
+from datetime import date
+
 from django.conf import settings
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import Q, QuerySet
 
 from portal.agenda.gathering import deadlines_of
@@ -11,6 +14,8 @@ from portal.mail import outbox
 from portal.parties.models import Person
 from portal.workdays import clock, duties
 from portal.workdays.calendar import Calendar
+
+log = logging.getLogger(__name__)
 
 FROM_HOUR = 8
 
@@ -38,11 +43,21 @@ def write_next() -> bool:
     # Of two workers that took the same person, one finds the day already marked.
     unmarked = Preferences.objects.filter(pk=preferences.pk).exclude(mailed_on=today)
     if unmarked.update(mailed_on=today) and preferences.horizon != Horizon.NEVER:
-        last_day = Calendar.load().shift(today, preferences.horizon)
-        if near := [each for each in deadlines_of(person) if each.at.date() <= last_day]:
-            subject = f"Ваши сроки на {show_date(today)}"
-            outbox.write(person.email, subject, "mail/deadlines.txt", {"deadlines": near})
+        try:
+            _write(person, today, preferences.horizon)
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception:
+            log.exception("Person %s gets no letter today, so that the others do", person.pk)
     return True
+
+
+@transaction.atomic
+def _write(person: Person, today: date, working_days: int) -> None:
+    last_day = Calendar.load().shift(today, working_days)
+    if near := [each for each in deadlines_of(person) if each.at.date() <= last_day]:
+        subject = f"Ваши сроки на {show_date(today)}"
+        outbox.write(person.email, subject, "mail/deadlines.txt", {"deadlines": near})
 
 
 DUTY = duties.register("morning letters", write_next, every=60, pending=lambda: _waiting().exists())

@@ -6,6 +6,7 @@ the first then shares its outcome as a repeat does.
 """
 
 from collections.abc import Iterator
+from datetime import date, timedelta
 
 from django.db import transaction
 from django.db.models import Q
@@ -14,10 +15,11 @@ from django.urls import reverse
 from portal.documents import issuing, kinds
 from portal.documents.kinds import Case
 from portal.documents.models import Document, DocumentQuerySet, Status
-from portal.formats.problems import Rule
+from portal.formats.problems import Problem, Rule
 from portal.parties.actors import Actor
-from portal.web.menu import Reminder
-from portal.workdays import clock, locks
+from portal.web.menu import MOST_OF_A_SORT, Reminder
+from portal.workdays import clock, jobs, locks
+from portal.workdays.calendar import Calendar
 
 AWAITED = Rule(
     "approval.awaited",
@@ -30,7 +32,13 @@ APPROVES = Rule(
 APPROVED = Rule("approval.received", "Поручение подтвердил(а) {person}, входящий № {id}.")
 WITHDRAWN = Rule("approval.withdrawn", "Поручение не исполнялось: его отозвал(а) {person}.")
 
-MOST_REMINDERS = 20
+LAPSED = Rule(
+    "approval.lapsed",
+    "Второй представитель не подтвердил поручение за три рабочих дня. Отправьте его снова.",
+)
+
+WORKING_DAYS = 3
+_LAPSE = "approval.lapse"
 
 
 def is_needed(case: Case) -> bool:
@@ -46,12 +54,39 @@ def is_given(case: Case, first: Document) -> bool:
     return first.awaits_approval and first.person_id != case.document.person_id
 
 
+def start_waiting(document: Document) -> None:
+    jobs.schedule(_LAPSE, str(document.pk), clock.at(_last_day(document) + timedelta(1)))
+
+
+def _last_day(document: Document) -> date:
+    return Calendar.load().shift(clock.day_of(document.received_at), WORKING_DAYS)
+
+
+def _stop_waiting(document: Document, note: Problem | None) -> None:
+    """Its repeats carry the warning that it waits, and so lose that too."""
+    document.awaits_approval, document.warnings = False, [note.as_json()] if note else []
+    document.save(update_fields=["awaits_approval", "repeat_of", "warnings"])
+    for repeat in Document.objects.filter(repeat_of=document):
+        repeat.warnings = [repeat.warnings[0], *document.warnings]
+        repeat.repeat_of_id = document.repeat_of_id or document.pk
+        repeat.save(update_fields=["repeat_of", "warnings"])
+
+
 def hand_over(first: Document, second: Document) -> None:
     """Frees the number, which the second document is about to take."""
-    first.awaits_approval, first.repeat_of_id = False, second.pk
-    first.warnings = [APPROVED(person=second.person, id=second.pk).as_json()]
-    first.save(update_fields=["awaits_approval", "repeat_of", "warnings"])
-    Document.objects.filter(repeat_of=first).update(repeat_of=second)
+    first.repeat_of_id = second.pk
+    _stop_waiting(first, APPROVED(person=second.person, id=second.pk))
+
+
+@jobs.handler(_LAPSE, "Истекает срок подтверждения поручения")
+def _lapse(key: str) -> None:
+    found = Document.objects.filter(pk=int(key))
+    locks.hold(locks.SENDER, found.get().sender_id)
+    if document := found.filter(awaits_approval=True).first():
+        _stop_waiting(document, None)
+        document.status, document.decided_at = Status.REFUSED, clock.now()
+        document.errors = [LAPSED().as_json()]
+        issuing.conclude([document])
 
 
 def waiting_for(actor: Actor) -> DocumentQuerySet:
@@ -69,16 +104,17 @@ def withdraw(actor: Actor, id: int) -> bool:
     locks.hold(locks.SENDER, actor.sender.pk)
     if (document := waiting_for(actor).filter(pk=id).first()) is None:
         return False
-    Document.objects.filter(pk=id).update(awaits_approval=False)
+    _stop_waiting(document, WITHDRAWN(person=actor.person))
     document.status, document.decided_at = Status.RECALLED, clock.now()
-    document.warnings = [WITHDRAWN(person=actor.person).as_json()]
     issuing.conclude([document])
     return True
 
 
 def reminders(actor: Actor) -> Iterator[Reminder]:
-    for each in waiting_for(actor).select_related("person").order_by("id")[:MOST_REMINDERS]:
+    for each in waiting_for(actor).select_related("person").order_by("id")[:MOST_OF_A_SORT]:
         is_own = each.person_id == actor.person.pk
-        about = "ждет подтверждения коллеги" if is_own else f"от кого: {each.person}"
+        about = "ждет подтверждения коллеги" if is_own else f"отправитель — {each.person}"
         link = reverse("document", args=[each.pk])
-        yield Reminder(f"{each.title} № {each.number}, {about}", link, to_sign=not is_own)
+        yield Reminder(
+            f"{each.title} № {each.number}, {about}", link, _last_day(each), to_sign=not is_own
+        )

@@ -73,6 +73,9 @@ def _execute(handler: Handler, fresh: list[Case]) -> None:
 def _store(documents: list[Document], approved: list[tuple[Document, Case]]) -> None:
     seconds = [case.document for _, case in approved]
     bulk.update([each for each in documents if each not in seconds], _OUTCOME)
+    for each in documents:
+        if each.awaits_approval:
+            approvals.start_waiting(each)
     for first, case in approved:
         approvals.hand_over(first, case.document)
     if seconds:

@@ -24,6 +24,9 @@ class Section:
     staff_only: bool = False
 
 
+# No source gives more reminders of one sort.
+MOST_OF_A_SORT = 20
+
 DOCUMENTS = Section(10, "Документы")
 STAFF = Section(80, "Работа биржи", staff_only=True)
 ACCOUNT = Section(90, "Учетная запись")

@@ -126,6 +126,7 @@ def _answer(letter: Received) -> Received.State:
     else:
         answers = (each.answer for each in documents.select_related("answer") if each.answer)
         notices = {answer.filename: bytes(answer.content) for answer in answers}
+    context["has_notices"] = bool(notices)
     outbox.write(
         letter.sender, f"Re: {letter.subject}", "mail/answer.txt", context, notices, message.id
     )

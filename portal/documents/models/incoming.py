@@ -238,6 +238,12 @@ class Document(models.Model):
         return Content.unpack(bytes(self.packed))
 
     @property
+    def evidence(self) -> "models.QuerySet[Attachment]":
+        """What came with it, or with the document that it approves."""
+        same = Document.objects.filter(Q(pk=self.pk) | Q(repeat_of=self)).values("submission")
+        return Attachment.objects.filter(submission__in=same).defer("content").order_by("id")
+
+    @property
     def is_repeat(self) -> bool:
         return any(warning["code"] == REPEAT.code for warning in self.warnings)
 

@@ -107,3 +107,13 @@ def test_letters_come_unasked_in_a_real_installation_only(seller, settings):
     seller.person.preferences.delete()
     with clock.held_at(NOW):
         assert [address for address, _ in written()] == ["seller@sandbox.example"]
+
+
+def test_one_persons_trouble_stops_nobody_elses_letter(seller, agent):
+    def broken(actor):
+        return 1 / (actor.organisation != seller.organisation) and [menu.Reminder("Срок", "/", NOW)]
+
+    menu.reminders.append(broken)
+    for each in (seller, agent):
+        each.browser.post("/account/reminders/", {"action": "letters", "horizon": Horizon.ONE})
+    assert [address for address, _ in written()] == ["agent@sandbox.example"]

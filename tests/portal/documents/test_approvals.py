@@ -56,7 +56,8 @@ def test_no_money_leaves_until_a_colleague_approves_on_the_check_page(
     send_draft(colleague, check)
     house.go("03 16:00")
     assert (house.paid_out("buyer"), statuses(first, repeat)) == (700, ["executed"] * 2)
-    assert "Поручение подтвердил(а) Смотрова" in buyer.page(f"/documents/{first['id']}/")
+    for each in (first, repeat):
+        assert "Поручение подтвердил(а) Смотрова" in buyer.page(f"/documents/{each['id']}/")
     assert list(digests.audit({})) == []
 
 
@@ -91,6 +92,22 @@ def test_a_withdrawn_order_cannot_be_approved(buyer, colleague, withdrawal):
     buyer.browser.post(f"/documents/{first['id']}/approval/", {"withdraw": ""})
     assert [*statuses(first), colleague.send(withdrawal)["status"]] == ["recalled"] * 2
     assert not Payout.objects.exists()
+
+
+def test_an_order_lapses_after_three_working_days_and_frees_its_number(house, buyer, withdrawal):
+    first, repeat = buyer.send(withdrawal), buyer.send(withdrawal)
+    house.go("05 23:59")
+    assert statuses(first) == ["accepted"]
+    house.go("06 00:00")
+    assert [house.outcome(each) for each in (first, repeat)] == ["approval.lapsed"] * 2
+    assert codes(buyer.send(withdrawal)["warnings"]) == [(None, "approval.awaited")]
+
+
+def test_staff_see_what_the_first_person_attached(buyer, colleague, debit):
+    first = Document.objects.get(pk=buyer.send(debit)["id"])
+    first.submission.attachments.create(filename="согласие банка.pdf")
+    second = Document.objects.get(pk=colleague.send(debit)["id"])
+    assert [each.filename for each in second.evidence] == ["согласие банка.pdf"]
 
 
 def test_someone_who_only_looks_can_do_neither(buyer, colleague, withdrawal):
