@@ -58,14 +58,16 @@ def measure(trades, day):
     from portal.documents.unpacking import File
     from portal.market import quotes
     from portal.sandbox import history, population
+    from tradereports.services import issuing
 
-    (issue,), found = quotes.listeners, {"issue": 0}
+    found = {"issue": 0}
 
     def timed(*arguments):
         started = time.perf_counter()
-        issue(*arguments)
+        issuing.on_quotes(*arguments)
         found["issue"] += time.perf_counter() - started
 
+    # Clearing, which also listens, has a benchmark of its own.
     quotes.listeners[:] = [timed]
     file, staff = File("day.zip", day_file(trades, day)), population.actors()["staff"]
     started = time.perf_counter()
