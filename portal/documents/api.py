@@ -25,7 +25,7 @@ from portal.web.api import actor_of
 from portal.web.downloads import download
 
 WAIT_SECONDS = 60
-FILE = {(200, "application/octet-stream"): OpenApiTypes.BINARY}
+FILE = {(200, "*/*"): OpenApiTypes.BINARY}
 
 
 class TooLarge(APIException):

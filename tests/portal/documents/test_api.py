@@ -1,3 +1,5 @@
+from fnmatch import fnmatch
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
@@ -155,3 +157,10 @@ def test_the_openapi_document_is_valid_and_served_locally(db, client, tmp_path):
         == 129
     )
     assert '="http' not in client.get("/api/v1/docs/").text
+
+
+def test_the_openapi_document_allows_each_files_own_media_type(seller):
+    answer = seller.api.get(seller.send(otc.xml(otc.report()))["answer"])
+    paths = seller.api.get("/api/v1/schema/").json()["paths"]
+    declared = paths["/api/v1/documents/{id}/answer/"]["get"]["responses"]["200"]["content"]
+    assert any(fnmatch(answer["Content-Type"], each) for each in declared)
