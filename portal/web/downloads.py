@@ -41,6 +41,9 @@ def download(name: str, content: bytes) -> HttpResponse:
 def download_file(name: str, file: IO[bytes]) -> FileResponse:
     """For what is too large for memory. Written whole first, it can fail but not be cut short."""
     file.seek(0)
-    response = FileResponse(file, headers=download_headers(name))
+    response = FileResponse(file)
+    # Given to the constructor, the media type would be replaced by its own guess.
+    for header, value in download_headers(name).items():
+        response[header] = value
     response.block_size = 1 << 20
     return response

@@ -169,3 +169,9 @@ def test_an_extract_is_handed_over_once_in_the_afternoon_and_under_a_mandate(sel
     hand_to(seller)
     assert "Выдана на носителе02.03.2026 14:00" in seller.page(f"/otc/requests/{id}/")
     assert refused_by(hand_to(seller)) == ["otc.extract.handed"]
+
+
+def test_the_extract_says_that_it_is_a_workbook(seller):
+    assert seller.api.get("/api/v1/otc/extract.xlsx")["Content-Type"].endswith(
+        "spreadsheetml.sheet"
+    )
