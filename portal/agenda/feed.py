@@ -1,6 +1,5 @@
 """A person's deadlines as an iCalendar feed. Calendars cannot sign in, so its address is secret."""
 
-import hashlib
 import secrets
 from datetime import UTC, datetime, timedelta
 
@@ -12,25 +11,22 @@ from portal.agenda.gathering import Deadline, deadlines_of
 from portal.agenda.models import Preferences
 from portal.formats.problems import printable
 from portal.parties.models import Person
+from portal.parties.tokens import digest_of
 from portal.workdays import clock
 
 REFRESH = timedelta(hours=1)
 
 
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()
-
-
 def new_address(preferences: Preferences) -> str:
     """The earlier one stops working."""
     secret = secrets.token_urlsafe(32)
-    preferences.feed_digest = _digest(secret)
+    preferences.feed_digest = digest_of(secret)
     preferences.save(update_fields=["feed_digest"])
     return settings.PUBLIC_URL + reverse("calendar-feed", args=[secret])
 
 
 def owner_of(secret: str) -> Person | None:
-    return Person.objects.filter(preferences__feed_digest=_digest(secret), is_active=True).first()
+    return Person.objects.filter(preferences__feed_digest=digest_of(secret), is_active=True).first()
 
 
 def write(person: Person) -> bytes:
@@ -46,7 +42,7 @@ def write(person: Person) -> bytes:
 
 def _event(deadline: Deadline) -> Event:
     event, due, url = Event(), deadline.due, settings.PUBLIC_URL + deadline.url
-    event.add("uid", _digest(f"{deadline.organisation} {url} {deadline.text} {deadline.at}"))
+    event.add("uid", digest_of(f"{deadline.organisation} {url} {deadline.text} {deadline.at}"))
     event.add("dtstamp", clock.real_now())
     event.add("dtstart", due.astimezone(UTC) if isinstance(due, datetime) else due)
     event.add("summary", "[Учебный стенд] " * settings.SANDBOX + printable(deadline.text))

@@ -9,7 +9,7 @@ from portal.reference import cache
 from portal.workdays import clock
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -26,7 +26,7 @@ def issue(
         person=person,
         organisation=organisation,
         name=name,
-        digest=_digest(secret),
+        digest=digest_of(secret),
         ending=secret[-4:],
         issued_at=clock.now(),
         scopes=scopes,
@@ -39,7 +39,7 @@ def in_header(authorization: str) -> ApiToken | None:
     scheme, _, secret = authorization.partition(" ")
     if scheme.lower() != "bearer":
         return None
-    token = _usable(_digest(secret.strip()))
+    token = _usable(digest_of(secret.strip()))
     return None if token and token.expires_at and token.expires_at <= clock.real_now() else token
 
 

@@ -238,6 +238,12 @@ class Document(models.Model):
         return Content.unpack(bytes(self.packed))
 
     @property
+    def as_typed(self) -> Content:
+        """What a form starts from, to send it again."""
+        sent = self.content
+        return Content(sent.texts, typed=True, items=sent.items)
+
+    @property
     def evidence(self) -> "models.QuerySet[Attachment]":
         """What came with it, or with the document that it approves."""
         same = Document.objects.filter(Q(pk=self.pk) | Q(repeat_of=self)).values("submission")

@@ -8,7 +8,6 @@ from django.views.decorators.http import require_POST
 from portal.documents import approvals
 from portal.documents.models import Document, Draft
 from portal.documents.views.sending import senders_only
-from portal.formats.content import Content
 from portal.web.access import PageRequest
 from portal.workdays import clock
 
@@ -23,12 +22,11 @@ def decide(request: PageRequest, id: int) -> HttpResponse:
         if approvals.withdraw(actor, id):
             return redirect("document", id)
     elif document := approvals.waiting_for(actor).filter(pk=id).first():
-        sent = document.content
         draft = Draft.objects.create(
             organisation=actor.sender,
             person=actor.person,
             kind=document.kind,
-            packed=Content(sent.texts, typed=True, items=sent.items).pack(),
+            packed=document.as_typed.pack(),
             saved_at=clock.now(),
         )
         return redirect("draft-check", draft.kind, draft.pk)

@@ -56,9 +56,8 @@ def new(request: PageRequest, code: str) -> HttpResponse:
     kind = _kind(request, code)
     if (again := request.GET.get("again", "")).isdecimal():
         earlier = Document.objects.visible_to(request.actor).filter(kind=code)
-        sent = get_object_or_404(earlier, pk=again[:20]).content
-        content = Content(sent.texts, typed=True, items=sent.items)
-        if any(len(rows) > MOST_ROWS for rows in sent.items.values()):
+        content = get_object_or_404(earlier, pk=again[:20]).as_typed
+        if any(len(rows) > MOST_ROWS for rows in content.items.values()):
             messages.warning(
                 request, "В документе слишком много позиций для формы. Исправьте файл."
             )
