@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import dj_database_url
 import django_stubs_ext
+from django.core.exceptions import ImproperlyConfigured
 
 from portal import resources
 from portal.embedded.folder import DEFAULT, DataFolder, Mode
@@ -21,6 +22,21 @@ _values = _folder.settings() | {name: value for name, value in os.environ.items(
 
 def _setting(name: str, default: str = "") -> str:
     return _values.get(f"CABINET_{name}", default)
+
+
+def _flag(name: str, *, default: bool) -> bool:
+    answers = {
+        "": default,
+        "1": True,
+        "true": True,
+        "yes": True,
+        "0": False,
+        "false": False,
+        "no": False,
+    }
+    if (text := _setting(name).lower()) not in answers:
+        raise ImproperlyConfigured(f"CABINET_{name} must be 1 or 0.")
+    return answers[text]
 
 
 DATA_FOLDER = _folder.path
@@ -43,6 +59,13 @@ AUDIT_EMAIL = _setting("AUDIT_EMAIL")
 REQUESTS_A_MINUTE = int(_setting("REQUESTS_A_MINUTE", "0" if SANDBOX else "3000"))
 
 PASSWORD_DAYS = int(_setting("PASSWORD_DAYS", "0" if SANDBOX else "365"))
+
+# The most connections of one web process: its eight threads, and its pulse.
+DATABASE_POOL = int(_setting("DATABASE_POOL", "9"))
+STALL_SECONDS = int(_setting("STALL_SECONDS", "120"))
+ALLOW_SHA1 = _flag("ALLOW_SHA1", default=False)
+# Whether a change of bank details waits for a second member of staff.
+SECOND_PERSON = _flag("SECOND_PERSON", default=not SANDBOX)
 
 DEBUG = False
 _public = urlsplit(PUBLIC_URL)

@@ -12,14 +12,13 @@ import django
 os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
 with atheris.instrument_imports(include=["portal", "clearing", "auctions", "wheatfutures"]):
     django.setup()
-    from portal.crypto import cms, issuing
+    from portal.crypto import cms
     from portal.documents.unpacking import File, Unpacker
     from portal.formats.content import Content
-    from portal.sandbox import population
-    from tests.support import clearing, otc
+    from tests.support import clearing, envelopes, otc
 
-KEY = issuing.issue("Биржа", "ecdsa", population.VALIDITY)
-SIGNED = cms.sign(otc.xml(otc.report()), KEY)
+KEYS = [envelopes.key(suite) for suite in envelopes.CIPHERS]
+SIGNED = cms.sign(otc.xml(otc.report()), KEYS[0])
 NOTICE = "31/03/26\tN1\t990000002400\tПОСТАВКАEXW\r\n990000002400\tEXW000000001\t390\tY\tS\r\n"
 SEEDS = {
     "mt": [
@@ -28,12 +27,12 @@ SEEDS = {
     ],
     "statement": [clearing.statement([{"Сумма": 1, "НазначениеПлатежа": "Взнос"}])],
     "notice": [NOTICE.encode(each) for each in ("utf-8", "cp1251")],
-    "cms": [SIGNED, cms.encrypt(SIGNED, KEY.certificate)],
+    "cms": [SIGNED, *envelopes.signatures(), *(each for _, each in envelopes.envelopes())],
 }
 
 
 def read(data):
-    for item in Unpacker(lambda: [KEY]).unpack(File("file", data)):
+    for item in Unpacker(lambda: KEYS).unpack(File("file", data)):
         content = Content.unpack(item.content.pack())
         if item.kind:
             reading = item.kind.format.read(content, date(2099, 12, 31))

@@ -1,18 +1,17 @@
 """X.509 certificates and private keys of any suite, GOST included."""
 
+import ctypes
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
+from datetime import UTC, datetime
+from functools import cached_property, lru_cache
 from typing import Self
 
-from cryptography import x509
-from cryptography.x509.oid import NameOID
+import cryptography.x509
 
-from portal.crypto import armour, libcrypto
+from portal.crypto import armour, libcrypto, x509
 from portal.crypto.libcrypto import CryptoError, Owned, api, check
-from portal.formats.problems import printable
 
 RSA = "1.2.840.113549.1.1.1"
 EC = "1.2.840.10045.2.1"
@@ -30,24 +29,33 @@ _PARTIAL_CHAIN = 0x80000
 _NO_CHECK_TIME = 0x200000
 
 
+# Of X509_get_extension_flags, and of X509_get_key_usage.
+_HAS_CONSTRAINTS, _IS_CA, _SELF_ISSUED, _SELF_SIGNED = 0x1, 0x10, 0x20, 0x2000
+_FOR_SIGNING = 0x80 | 0x40
+_NEVER = datetime.min.replace(tzinfo=UTC)
+
+
 class Certificate:
     """Made by `load`, which gives the same object for the same bytes."""
 
     def __init__(self, der: bytes) -> None:
         self.der = der
-        self.handle = libcrypto.decode("X509", der)
+        self.handle = handle = libcrypto.decode("X509", der)
         self.fingerprint = hashlib.sha256(der).hexdigest()
-        try:
-            self.parsed = x509.load_der_x509_certificate(der)
-            self.subject, self.issuer = _common(self.parsed.subject), _common(self.parsed.issuer)
-            self.extensions = {type(each.value): each.value for each in self.parsed.extensions}
-        except (ValueError, TypeError, x509.InvalidVersion, x509.DuplicateExtension) as error:
-            raise CryptoError(str(error)) from None
-        self.serial = f"{self.parsed.serial_number:X}"
-        self.valid_from = self.parsed.not_valid_before_utc
-        self.valid_until = self.parsed.not_valid_after_utc
-        oid = self.key_type = self.parsed.public_key_algorithm_oid.dotted_string
+        self.subject_name: int = api().X509_get_subject_name(handle)
+        self.issuer_name: int = api().X509_get_issuer_name(handle)
+        self.subject, self.issuer = map(x509.name_text, (self.subject_name, self.issuer_name))
+        self.serial = x509.serial(api().X509_get0_serialNumber(handle))
+        since = x509.moment(api().X509_get0_notBefore(handle))
+        until = x509.moment(api().X509_get0_notAfter(handle))
+        self.valid_from, self.valid_until = (since, until) if since and until else (_NEVER, _NEVER)
+        oid = self.key_type = x509.key_type(handle)
         self.algorithm, self.is_gost = _ALGORITHMS.get(oid, oid), oid.startswith("1.2.643.")
+        self.key_bytes = x509.key_bytes(handle)
+        # None for an algorithm that this OpenSSL lacks.
+        self.public_key: int | None = api().X509_get0_pubkey(handle)
+        self._flags: int = api().X509_get_extension_flags(handle)
+        api().ERR_clear_error()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Certificate) and other.der == self.der
@@ -59,31 +67,48 @@ class Certificate:
     def pem(self) -> bytes:
         return armour.pem("CERTIFICATE", self.der)
 
+    @cached_property
+    def parsed(self) -> cryptography.x509.Certificate:
+        """For `cryptography`, which may refuse a certificate that we did not make."""
+        return cryptography.x509.load_der_x509_certificate(self.der)
+
+    @cached_property
+    def extensions(self) -> dict[type, cryptography.x509.ExtensionType]:
+        return {type(each.value): each.value for each in self.parsed.extensions}
+
     @property
     def is_authority(self) -> bool:
-        constraints = self.extensions.get(x509.BasicConstraints)
-        if isinstance(constraints, x509.BasicConstraints):
-            return constraints.ca
-        return self.parsed.subject == self.parsed.issuer
+        return bool(self._flags & (_IS_CA if self._flags & _HAS_CONSTRAINTS else _SELF_ISSUED))
+
+    @property
+    def is_self_signed(self) -> bool:
+        return bool(self._flags & _SELF_SIGNED) and is_issued_by(self, self)
 
     @property
     def may_sign(self) -> bool:
-        usage = self.extensions.get(x509.KeyUsage)
-        if isinstance(usage, x509.KeyUsage):
-            return usage.digital_signature or usage.content_commitment
-        return True
+        return bool(api().X509_get_key_usage(self.handle) & _FOR_SIGNING)
+
+    @cached_property
+    def key_size(self) -> tuple[str, int]:
+        """OpenSSL's name for the kind of key, and its bits."""
+        if not self.public_key:
+            return "", 0
+        family = api().EVP_PKEY_get0_type_name(self.public_key) or b""
+        return family.decode(), api().EVP_PKEY_get_bits(self.public_key)
+
+    @cached_property
+    def signature_digest(self) -> str:
+        """OpenSSL's long name for it; empty for an algorithm that has no separate digest."""
+        digest = ctypes.c_int()
+        api().X509_get_signature_info(self.handle, ctypes.byref(digest), None, None, None)
+        api().ERR_clear_error()
+        return str(api().OBJ_nid2ln(digest).decode()) if digest else ""
 
     def valid_at(self, moment: datetime) -> bool:
         return self.valid_from <= moment <= self.valid_until
 
 
-def _common(name: x509.Name) -> str:
-    parts = (NameOID.COMMON_NAME, NameOID.SURNAME, NameOID.GIVEN_NAME, NameOID.ORGANIZATION_NAME)
-    values = [str(each.value) for oid in parts for each in name.get_attributes_for_oid(oid)]
-    return printable(", ".join(dict.fromkeys(values)) or name.rfc4514_string(), 300)
-
-
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=8192)
 def load(der: bytes) -> Certificate:
     return Certificate(der)
 
@@ -94,6 +119,13 @@ def from_pointer(pointer: Owned | int) -> Certificate:
 
 def stack(certificates: Sequence[Certificate]) -> Owned:
     return libcrypto.stack([certificate.handle for certificate in certificates])
+
+
+@lru_cache(maxsize=4096)
+def is_issued_by(subject: Certificate, issuer: Certificate) -> bool:
+    if not issuer.public_key or not x509.same_name(subject.issuer_name, issuer.subject_name):
+        return False
+    return libcrypto.succeeded(api().X509_verify(subject.handle, issuer.public_key))
 
 
 @lru_cache(maxsize=4096)

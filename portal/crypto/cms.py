@@ -2,18 +2,19 @@
 
 import ctypes
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
-from portal.crypto import armour, certificates, libcrypto
+from portal.crypto import armour, certificates, envelope_client, libcrypto, x509
 from portal.crypto.certificates import Certificate, Identity
-from portal.crypto.libcrypto import CryptoError, Owned, api, check
+from portal.crypto.libcrypto import Owned, api, check
 
 _NO_SIGNER_CERT_VERIFY = 0x20
 _DETACHED = 0x40
 _BINARY = 0x80
 _NO_SMIME_CAPABILITIES = 0x200
+# CAdES-BES: the signature also covers a digest of the signer's certificate.
+_CADES = 0x100000
 # The GOST engine cannot add a recipient without it.
 _KEY_PARAMETERS = 0x40000
 
@@ -36,6 +37,13 @@ class Signed:
     signers: tuple[Certificate, ...]
     # Every certificate in the message: some may link a signer to its authority.
     enclosed: tuple[Certificate, ...]
+    # OpenSSL's long name for the digest of each signer's signature.
+    digests: tuple[str, ...] = ()
+
+    def digests_of(self, signer: Certificate) -> list[str]:
+        return [
+            name for each, name in zip(self.signers, self.digests, strict=False) if each == signer
+        ]
 
 
 def find(data: bytes) -> bytes | None:
@@ -55,7 +63,7 @@ def lacks_gost(der: bytes) -> bool:
 
 
 def sign(content: bytes, signer: Identity, *, detached: bool = False) -> bytes:
-    flags = _BINARY | _NO_SMIME_CAPABILITIES | (_DETACHED if detached else 0)
+    flags = _BINARY | _CADES | _NO_SMIME_CAPABILITIES | (_DETACHED if detached else 0)
     source = libcrypto.reader(content)
     made = api().CMS_sign(signer.certificate.handle, signer.key.handle, None, source, flags)
     return libcrypto.encode("CMS_ContentInfo", Owned(made, api().CMS_ContentInfo_free))
@@ -88,9 +96,11 @@ class Message:
         check(api().CMS_verify(self._handle, certificates.stack(known), None, source, out, flags))
         found = Owned(api().CMS_get0_signers(self._handle), api().OPENSSL_sk_free)
         signers = tuple(map(certificates.from_pointer, libcrypto.items(found)))
-        return Signed(libcrypto.written(out), signers, self.enclosed)
+        digests = tuple(map(_digest_of, libcrypto.items(api().CMS_get0_SignerInfos(self._handle))))
+        return Signed(libcrypto.written(out), signers, self.enclosed, digests)
 
     def decrypt(self, recipient: Identity) -> bytes:
+        """A malformed envelope may kill the process here. The function `decrypt` is safe."""
         key, certificate = recipient.key.handle, recipient.certificate.handle
         check(api().CMS_decrypt_set1_pkey(self._handle, key, certificate))
         stream = Owned(api().CMS_dataInit(self._handle, None), api().BIO_free_all)
@@ -99,6 +109,12 @@ class Message:
         content = b"".join(_chunks(stream))
         check(api().BIO_ctrl(cipher, _GET_CIPHER_STATUS, 0, None))
         return content
+
+
+def _digest_of(signer_info: int) -> str:
+    algorithm = ctypes.c_void_p()
+    api().CMS_SignerInfo_get0_algs(signer_info, None, None, ctypes.byref(algorithm), None)
+    return x509.algorithm_name(algorithm)
 
 
 def _set_section_size(cipher: int) -> None:
@@ -116,10 +132,7 @@ def _chunks(stream: Owned) -> Iterator[bytes]:
 
 
 def decrypt(der: bytes, recipients: Sequence[Identity]) -> bytes:
-    for recipient in recipients:
-        with suppress(CryptoError):
-            return Message(der).decrypt(recipient)
-    raise CryptoError("no key of ours opens this envelope")
+    return envelope_client.decrypt(der, recipients)
 
 
 def encrypt(content: bytes, recipient: Certificate) -> bytes:

@@ -1,9 +1,11 @@
 from django import forms
 
-from portal.crypto import administration, keyring, libcrypto, trust
+from portal.crypto import administration, fetching, keyring, libcrypto, trust
+from portal.crypto.models import ListAddress
 from portal.formats.problems import Refusal
 from portal.parties.models import Person
 from portal.web.forms import ActionForm, UploadField
+from portal.workdays import clock
 
 
 class CertificateForm(ActionForm):
@@ -27,6 +29,25 @@ class RevocationListForm(ActionForm):
 
     def act(self, person: Person) -> None:
         administration.add_revocation_list(self.cleaned_data["file"].read())
+
+
+class ListAddressForm(forms.ModelForm[ListAddress], ActionForm):
+    url = forms.URLField(
+        label="Адрес списка",
+        max_length=500,
+        assume_scheme="http",
+        help_text="Возьмите его у самого центра. Портал будет загружать список каждый час. "
+        "У разностного списка свой адрес: добавьте и его.",
+    )
+
+    class Meta:
+        model = ListAddress
+        fields = ["url"]
+
+    def act(self, person: Person) -> None:
+        self.instance.try_at = clock.real_now()
+        self.save()
+        fetching.DUTY.wake_after_commit()
 
 
 class NewKeyForm(ActionForm):

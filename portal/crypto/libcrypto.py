@@ -1,4 +1,4 @@
-"""The system's libcrypto through ctypes: prototypes, ownership and errors, and no policy.
+"""The system's libcrypto through ctypes: loading, ownership and errors, and no policy.
 
 `cryptography` cannot verify SignedData, open most envelopes or use GOST; a subprocess for each
 operation costs ten times as much as these calls.
@@ -8,90 +8,13 @@ import ctypes
 import ctypes.util
 import os
 from collections.abc import Callable, Iterator
-from ctypes import c_char_p, c_int, c_long, c_size_t, c_uint, c_ulong, c_void_p
+from ctypes import c_char_p, c_void_p
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
-_P = c_void_p
-_PROTOTYPES: dict[str, tuple[Any, ...]] = {
-    # name: (result, *arguments)
-    "BIO_ctrl": (c_long, _P, c_int, c_long, _P),
-    "BIO_find_type": (_P, _P, c_int),
-    "BIO_free_all": (None, _P),
-    "BIO_new": (_P, _P),
-    "BIO_new_mem_buf": (_P, c_char_p, c_int),
-    "BIO_read": (c_int, _P, _P, c_int),
-    "BIO_s_mem": (_P,),
-    "CMS_ContentInfo_free": (None, _P),
-    "CMS_dataInit": (_P, _P, _P),
-    "CMS_decrypt_set1_pkey": (c_int, _P, _P, _P),
-    "CMS_encrypt": (_P, _P, _P, _P, c_uint),
-    "CMS_get0_signers": (_P, _P),
-    "CMS_get0_type": (_P, _P),
-    "CMS_get1_certs": (_P, _P),
-    "CMS_is_detached": (c_int, _P),
-    "CMS_sign": (_P, _P, _P, _P, _P, c_uint),
-    "CMS_verify": (c_int, _P, _P, _P, _P, _P, c_uint),
-    "ENGINE_by_id": (_P, c_char_p),
-    "ENGINE_init": (c_int, _P),
-    "ENGINE_set_default": (c_int, _P, c_uint),
-    "ERR_clear_error": (None,),
-    "ERR_peek_last_error": (c_ulong,),
-    "ERR_reason_error_string": (c_char_p, c_ulong),
-    "EVP_CIPHER_CTX_ctrl": (c_int, _P, c_int, c_int, _P),
-    "EVP_CIPHER_CTX_get0_cipher": (_P, _P),
-    "EVP_CIPHER_get_nid": (c_int, _P),
-    "EVP_Digest": (c_int, c_char_p, c_size_t, _P, _P, _P, _P),
-    "EVP_DigestSign": (c_int, _P, _P, _P, c_char_p, c_size_t),
-    "EVP_DigestSignInit": (c_int, _P, _P, _P, _P, _P),
-    "EVP_DigestVerify": (c_int, _P, c_char_p, c_size_t, c_char_p, c_size_t),
-    "EVP_DigestVerifyInit": (c_int, _P, _P, _P, _P, _P),
-    "EVP_MD_CTX_free": (None, _P),
-    "EVP_MD_CTX_new": (_P,),
-    "EVP_PKEY_get_bits": (c_int, _P),
-    "EVP_get_cipherbyname": (_P, c_char_p),
-    "EVP_get_digestbyname": (_P, c_char_p),
-    "EVP_PKEY_CTX_ctrl_str": (c_int, _P, c_char_p, c_char_p),
-    "EVP_PKEY_CTX_free": (None, _P),
-    "EVP_PKEY_CTX_new_id": (_P, c_int, _P),
-    "EVP_PKEY_free": (None, _P),
-    "EVP_PKEY_get_default_digest_nid": (c_int, _P, _P),
-    "EVP_PKEY_keygen": (c_int, _P, _P),
-    "EVP_PKEY_keygen_init": (c_int, _P),
-    "OBJ_nid2sn": (c_char_p, c_int),
-    "OBJ_obj2nid": (c_int, _P),
-    "OBJ_sn2nid": (c_int, c_char_p),
-    "OPENSSL_init_crypto": (c_int, ctypes.c_uint64, _P),
-    "OPENSSL_sk_free": (None, _P),
-    "OPENSSL_sk_new_null": (_P,),
-    "OPENSSL_sk_num": (c_int, _P),
-    "OPENSSL_sk_push": (c_int, _P, _P),
-    "OPENSSL_sk_value": (_P, _P, c_int),
-    "PEM_read_bio_PrivateKey": (_P, _P, _P, _P, c_char_p),
-    "PEM_write_bio_PKCS8PrivateKey": (c_int, _P, _P, _P, c_char_p, c_int, _P, _P),
-    "X509_check_private_key": (c_int, _P, _P),
-    "X509_CRL_free": (None, _P),
-    "X509_CRL_verify": (c_int, _P, _P),
-    "X509_free": (None, _P),
-    "X509_get0_pubkey": (_P, _P),
-    "X509_set_pubkey": (c_int, _P, _P),
-    "X509_sign": (c_int, _P, _P, _P),
-    "X509_STORE_CTX_free": (None, _P),
-    "X509_STORE_CTX_get0_chain": (_P, _P),
-    "X509_STORE_CTX_init": (c_int, _P, _P, _P, _P),
-    "X509_STORE_CTX_new": (_P,),
-    "X509_STORE_CTX_set0_trusted_stack": (None, _P, _P),
-    "X509_STORE_CTX_set_flags": (None, _P, c_ulong),
-    "X509_STORE_CTX_set_time": (None, _P, c_ulong, c_long),
-    "X509_verify_cert": (c_int, _P),
-    "d2i_CMS_ContentInfo": (_P, _P, _P, c_long),
-    "d2i_X509": (_P, _P, _P, c_long),
-    "d2i_X509_CRL": (_P, _P, _P, c_long),
-    "i2d_CMS_ContentInfo": (c_int, _P, _P),
-    "i2d_PUBKEY": (c_int, _P, _P),
-    "i2d_X509": (c_int, _P, _P),
-}
+from portal.crypto.prototypes import PROTOTYPES
+
 # Only these release the GIL: for the rest, handing it over would cost more than the call.
 _SLOW = {"CMS_decrypt_set1_pkey", "CMS_sign", "CMS_verify", "EVP_DigestSign", "EVP_PKEY_keygen"}
 _LOAD_CONFIG_AND_ENGINES = 0x40 | 0x400
@@ -107,7 +30,7 @@ class CryptoError(Exception):
 def api() -> SimpleNamespace:
     library = _load()
     functions = SimpleNamespace()
-    for name, (result, *arguments) in _PROTOTYPES.items():
+    for name, (result, *arguments) in PROTOTYPES.items():
         prototype = ctypes.CFUNCTYPE if name in _SLOW else ctypes.PYFUNCTYPE
         setattr(functions, name, prototype(result, *arguments)((name, library)))
     functions.OPENSSL_init_crypto(_LOAD_CONFIG_AND_ENGINES, None)
@@ -141,6 +64,12 @@ def check(result: int | None) -> int:
     reason = api().ERR_reason_error_string(api().ERR_peek_last_error())
     api().ERR_clear_error()
     raise CryptoError(reason.decode() if reason else "no reason given")
+
+
+def succeeded(status: int) -> bool:
+    """For a call whose failure is an answer."""
+    api().ERR_clear_error()
+    return status > 0
 
 
 class Owned:

@@ -1,3 +1,4 @@
+from django.core.validators import URLValidator
 from django.db import models
 
 from portal.crypto import certificates
@@ -39,9 +40,10 @@ class PortalKey(StoredCertificate):
 
 class Authority(StoredCertificate):
     is_trusted = models.BooleanField(default=True)
-    # The dates of the newest revocation list that staff have uploaded.
+    # The dates of its newest revocation list, and of the newest one that is not a delta.
     list_issued_at = models.DateTimeField(null=True)
     list_expires_at = models.DateTimeField(null=True)
+    base_issued_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fingerprint"], name="authority_once")]
@@ -53,6 +55,9 @@ class Revocation(models.Model):
     serial = models.CharField(max_length=100)
     # A certificate on hold is valid again once a newer list leaves it out.
     on_hold = models.BooleanField(default=False)
+    # A delta has ended the hold. That is kept, so that an earlier complete list cannot renew it.
+    is_lifted = models.BooleanField(default=False, db_default=False)
+    listed_at = models.DateTimeField(null=True)
 
     class Meta:
         constraints = [
@@ -62,6 +67,28 @@ class Revocation(models.Model):
 
     def __str__(self) -> str:
         return self.serial
+
+
+class ListAddress(models.Model):
+    """Where an authority publishes a revocation list."""
+
+    url = models.URLField(
+        "Адрес списка",
+        max_length=500,
+        unique=True,
+        validators=[URLValidator(["http", "https"])],
+        error_messages={"unique": "Этот адрес уже добавлен."},
+    )
+    # These times are real, even in a sandbox.
+    try_at = models.DateTimeField()
+    fetched_at = models.DateTimeField(null=True)
+    failure = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        verbose_name = "адрес списка отозванных сертификатов"
+
+    def __str__(self) -> str:
+        return self.url
 
 
 class PersonalCertificate(StoredCertificate):

@@ -5,10 +5,11 @@ from datetime import datetime
 
 from django.db.models import QuerySet
 
-from portal.crypto import certificates
+from portal.crypto import strength, x509
+from portal.crypto.authorities import Authorities, Chain
 from portal.crypto.certificates import Certificate
 from portal.crypto.models import Authority, PersonalCertificate, Revocation
-from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.reference import cache
 from portal.web.tags import day
 
@@ -50,21 +51,25 @@ def _approved() -> QuerySet[PersonalCertificate]:
 
 
 @cache.cached
-def _authorities() -> tuple[Certificate, ...]:
-    """Trust in an authority ends with trust in the one that certified it."""
-    known = list(Authority.objects.order_by("id"))
-    dropped = tuple(each.certificate for each in known if not each.is_trusted)
-    trusted = tuple(each.certificate for each in known if each.is_trusted)
-    if not dropped:
-        return trusted
-    return tuple(each for each in trusted if not certificates.chain(each, trusted, dropped))
+def _authorities() -> Authorities:
+    known = list(Authority.objects.all())
+    return Authorities(
+        (each.certificate for each in known if each.is_trusted),
+        (each.certificate for each in known if not each.is_trusted),
+    )
+
+
+@cache.cached
+def _chains(certificate: Certificate, enclosed: tuple[Certificate, ...]) -> list[Chain]:
+    return _authorities().chains(certificate, enclosed)
 
 
 @cache.cached
 def _is_revoked(certificate: Certificate) -> bool:
-    listings = Revocation.objects.filter(serial=certificate.serial).select_related("authority")
+    listings = Revocation.objects.filter(serial=certificate.serial, is_lifted=False)
     return any(
-        each.authority.certificate.parsed.subject == certificate.parsed.issuer for each in listings
+        x509.same_name(each.authority.certificate.subject_name, certificate.issuer_name)
+        for each in listings.select_related("authority")
     )
 
 
@@ -76,17 +81,41 @@ def _registration(certificate: Certificate) -> PersonalCertificate | None:
 def require_trusted(
     certificate: Certificate, moment: datetime, enclosed: Sequence[Certificate] = ()
 ) -> None:
-    """The chain, its dates and the revocation lists. No address in a certificate is fetched."""
-    subject = quoted(certificate.subject)
-    chain = certificates.chain(certificate, tuple(enclosed), _authorities())
-    if not chain:
-        raise Refusal(UNTRUSTED(subject=subject, issuer=quoted(certificate.issuer)))
+    """One sound chain is enough. No address in a certificate is fetched."""
+    subject, problems = quoted(certificate.subject), []
+    for chain in _chains(certificate, tuple(enclosed)):
+        try:
+            _require_sound(chain, moment)
+        except Refusal as refusal:
+            problems.append(refusal.problem)
+            continue
+        if not certificate.may_sign:
+            raise Refusal(NOT_FOR_SIGNING(subject=subject))
+        return
+    # An expired copy of a renewed authority is seldom the cause.
+    problems.sort(key=lambda each: each.code == OUT_OF_DATE.code)
+    untrusted = UNTRUSTED(subject=subject, issuer=quoted(certificate.issuer))
+    raise Refusal(problems[0] if problems else untrusted)
+
+
+def _require_sound(chain: Chain, moment: datetime) -> None:
     for link in chain:
-        require_valid(link, moment)
         if _is_revoked(link):
             raise Refusal(REVOKED(subject=quoted(link.subject)))
-    if not certificate.may_sign:
-        raise Refusal(NOT_FOR_SIGNING(subject=subject))
+        require_valid(link, moment)
+        strength.require_key(link)
+    # The last link is trusted for itself, whatever signed it.
+    for link in chain[:-1]:
+        strength.require_certification(link)
+
+
+def problem_with(certificate: Certificate, moment: datetime) -> Problem | None:
+    """Why its signatures would not count at that time."""
+    try:
+        require_trusted(certificate, moment)
+    except Refusal as refusal:
+        return refusal.problem
+    return None
 
 
 def owner(

@@ -5,6 +5,7 @@ from portal.crypto import forms, views
 _TRUST_FORMS = {
     "authority": (forms.AuthorityForm, "Новый удостоверяющий центр"),
     "revocations": (forms.RevocationListForm, "Загрузка списка отозванных сертификатов"),
+    "address": (forms.ListAddressForm, "Адрес списка отозванных сертификатов"),
     "new-key": (forms.NewKeyForm, "Новый ключ биржи"),
     "import-key": (forms.ImportKeyForm, "Загрузка ключа биржи"),
 }
@@ -18,6 +19,7 @@ urlpatterns = [
     path("staff/certificates/<int:id>/", views.decide, name="certificate-decide"),
     path("staff/trust/", views.trust, name="trust"),
     path("staff/trust/authorities/<int:id>/", views.set_trust, name="trust-set"),
+    path("staff/trust/addresses/<int:id>/", views.change_address, name="trust-address-change"),
     *(
         path(
             f"staff/trust/{name}/",

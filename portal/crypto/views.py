@@ -1,21 +1,23 @@
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 
 from django.contrib import messages
-from django.db.models import Count
+from django.db.models import Count, Q
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.crypto import administration, forms
-from portal.crypto.models import Authority, PersonalCertificate, PortalKey
+from portal.crypto import administration, fetching, forms
+from portal.crypto.models import Authority, ListAddress, PersonalCertificate, PortalKey
+from portal.crypto.trust import REVOKED, problem_with
 from portal.formats.problems import Refusal
 from portal.parties.actors import Actor
+from portal.reference import cache
 from portal.web.access import PageRequest, signed_in, staff_only
 from portal.web.downloads import download
 from portal.web.forms import ActionForm
-from portal.web.menu import Reminder
+from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.web.paging import page_of
 from portal.web.tags import day
 from portal.workdays import clock
@@ -28,7 +30,7 @@ def reminders(actor: Actor) -> Iterator[Reminder]:
     if not actor.is_staff:
         if actor.organisation and actor.mandates and not actor.organisation.signature_waived:
             approved = actor.person.certificates.filter(status=Status.APPROVED)
-            if all(each.certificate.valid_until < clock.now() + WARN_BEFORE for each in approved):
+            if all(problem_with(each.certificate, clock.now() + WARN_BEFORE) for each in approved):
                 text = "Зарегистрируйте сертификат подписи: действующего нет или его срок кончается"
                 yield Reminder(text, reverse("certificates"))
         return
@@ -37,11 +39,27 @@ def reminders(actor: Actor) -> Iterator[Reminder]:
         yield Reminder(
             f"Сертификаты, которые ждут подтверждения: {count}", reverse("staff-certificates")
         )
-    for authority in Authority.objects.filter(is_trusted=True, list_expires_at__lt=now):
+    outdated = Authority.objects.filter(is_trusted=True, list_expires_at__lt=now)
+    for authority in outdated.order_by("id")[:MOST_OF_A_SORT]:
         yield Reminder(f"Устарел список отозванных сертификатов: {authority}", reverse("trust"))
+    for address in ListAddress.objects.exclude(failure="").order_by("id")[:MOST_OF_A_SORT]:
+        yield Reminder(f"Не загружается список отозванных сертификатов {address}", reverse("trust"))
     ends = PortalKey.objects.get(is_current=True).certificate.valid_until
     if ends < now + WARN_BEFORE:
         yield Reminder(f"Сертификат биржи действует по {day(ends)}: смените ключ", reverse("trust"))
+
+
+@cache.in_use()
+def _judged(records: Iterable[PersonalCertificate]) -> list[tuple[PersonalCertificate, str, str]]:
+    """Each with its state today, and the cause if its signatures would not count."""
+    rows, now = [], clock.now()
+    for each in records:
+        state, is_live = each.get_status_display(), each.status in (Status.PENDING, Status.APPROVED)
+        problem = problem_with(each.certificate, now) if is_live else None
+        if problem and each.status == Status.APPROVED:
+            state = "Отозван центром" if problem.code == REVOKED.code else "Не действует"
+        rows.append((each, state, problem.message if problem else ""))
+    return rows
 
 
 def _keys() -> list[PortalKey]:
@@ -62,7 +80,8 @@ def own_certificates(request: PageRequest) -> HttpResponse:
     if form.done_by(request.actor.person):
         messages.success(request, "Сертификат передан бирже на подтверждение.")
         return redirect("certificates")
-    context = {"form": form, "page": page_of(request, request.actor.person.certificates.all())}
+    page = page_of(request, request.actor.person.certificates.all())
+    context = {"form": form, "page": page, "rows": _judged(page)}
     return render(request, "crypto/certificates.html", context)
 
 
@@ -78,10 +97,9 @@ def withdraw(request: PageRequest, id: int) -> HttpResponse:
 @staff_only
 def all_certificates(request: PageRequest) -> HttpResponse:
     every = PersonalCertificate.objects.select_related("person")
-    context = {
-        "pending": every.filter(status=Status.PENDING).order_by("id"),
-        "page": page_of(request, every.exclude(status=Status.PENDING)),
-    }
+    page = page_of(request, every.exclude(status=Status.PENDING))
+    pending = every.filter(status=Status.PENDING).order_by("id")
+    context = {"pending": _judged(pending), "page": page, "rows": _judged(page)}
     return render(request, "crypto/staff_certificates.html", context)
 
 
@@ -108,8 +126,13 @@ def decide(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 def trust(request: PageRequest) -> HttpResponse:
-    authorities = Authority.objects.annotate(revoked=Count("revocations")).order_by("id")
-    return render(request, "crypto/trust.html", {"authorities": authorities, "keys": _keys()})
+    revoked = Count("revocations", filter=Q(revocations__is_lifted=False))
+    context = {
+        "page": page_of(request, Authority.objects.annotate(revoked=revoked)),
+        "addresses": ListAddress.objects.order_by("id"),
+        "keys": _keys(),
+    }
+    return render(request, "crypto/trust.html", context)
 
 
 @staff_only
@@ -125,4 +148,18 @@ def change_trust(request: PageRequest, form_class: type[ActionForm], title: str)
 @require_POST
 def set_trust(request: PageRequest, id: int) -> HttpResponse:
     Authority.objects.filter(pk=id).update(is_trusted="trusted" in request.POST)
+    return redirect("trust")
+
+
+@staff_only
+@require_POST
+def change_address(request: PageRequest, id: int) -> HttpResponse:
+    found = ListAddress.objects.filter(pk=id)
+    if "remove" in request.POST:
+        found.delete()
+        messages.success(request, "Адрес удален. Уже загруженные списки действуют.")
+    else:
+        found.update(try_at=clock.real_now())
+        fetching.DUTY.wake_after_commit()
+        messages.success(request, "Список загружается. Обновите страницу через минуту.")
     return redirect("trust")

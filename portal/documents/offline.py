@@ -3,9 +3,10 @@
 from datetime import date
 from typing import Any
 
+from portal.crypto import strength
 from portal.documents import papers
 from portal.documents.unpacking import File, Item, Unpacker
-from portal.formats.problems import Rule, quoted
+from portal.formats.problems import Refusal, Rule, quoted
 
 NUMBER_TWICE = Rule(
     "document.number_twice", "Номер {found} уже стоит у другого документа этого файла."
@@ -26,6 +27,11 @@ def _check(
         errors = [content.locate(problem).as_json() for problem in content.errors]
         return {"kind": None, "errors": errors, "warnings": [], "fields": {}}
     reading = kind.format.read(content, today)
+    try:
+        if item.signed:
+            strength.require_signatures(item.signed)
+    except Refusal as refusal:
+        reading.errors.append(refusal.problem)
     if kind.inspect:
         errors_found, warnings_found = kind.inspect(content, today)
         reading.errors += errors_found

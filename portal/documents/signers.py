@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from portal.crypto import trust
+from portal.crypto import strength, trust
 from portal.crypto.cms import Signed
 from portal.crypto.models import PersonalCertificate
 from portal.documents.kinds import Kind
@@ -34,6 +34,7 @@ def authority(
     problems = []
     for signer in signed.signers:
         try:
+            strength.require_digest(signed, signer)
             owner = trust.owner(signer, moment, signed.enclosed)
         except Refusal as refusal:
             problems.append(refusal.problem)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from portal.crypto import cms, trust, xmldsig
+from portal.crypto import cms, strength, trust, xmldsig
 from portal.crypto.certificates import Certificate
 from portal.crypto.models import PortalKey
 from portal.documents.unpacking import File, Unpacker
@@ -12,11 +12,14 @@ from portal.workdays import clock
 
 
 def verify(file: File) -> cms.Signed:
-    """Needs no database. Raises `Refusal` unless the signature is intact."""
+    """Needs no database. Raises `Refusal` unless the signature is intact and strong."""
     der = cms.find(file.content)
     if file.signature or der:
-        return Unpacker().verify(der, file)
-    return xmldsig.verify(xml.parse_as_signed(file.content))
+        signed = Unpacker().verify(der, file)
+    else:
+        signed = xmldsig.verify(xml.parse_as_signed(file.content))
+    strength.require_signatures(signed)
+    return signed
 
 
 @dataclass(frozen=True)

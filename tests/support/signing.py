@@ -86,12 +86,15 @@ def enrol(person, issuer, suite="ecdsa", valid=population.VALIDITY):
     return identity
 
 
-def revocation_list(issuer, *revoked, reason="keyCompromise", issued="20260301000000Z"):
+def revocation_list(
+    issuer, *revoked, reason="keyCompromise", issued="20260301000000Z", delta=False
+):
     index = "".join(
         f"R\t501231000000Z\t260301000000Z,{reason}\t{each.certificate.serial:0>40}\tunknown\t/CN=x\n"
         for each in revoked
     )
     config = b"[ca]\ndefault_ca=own\n[own]\ndatabase=index\ndefault_md=default\n"
     command = "ca -config config -gencrl -cert certificate -keyfile key -crldays 30"
-    command += f" -crl_lastupdate {issued}"
+    config += b"[delta]\ndeltaCRL=critical,DER:02:01:01\n"
+    command += f" -crl_lastupdate {issued}{' -crlexts delta' if delta else ''}"
     return openssl(command, config=config, index=index.encode(), **Signer.holding(issuer).files)

@@ -1,0 +1,72 @@
+"""Fetching revocation lists, only from the addresses that staff have named."""
+
+import logging
+import time
+import urllib.request
+from datetime import timedelta
+from http.client import HTTPException
+from urllib.error import HTTPError
+
+from django.db.models import QuerySet
+
+from portal.crypto import revocation_lists
+from portal.crypto.models import ListAddress
+from portal.formats import limits
+from portal.formats.problems import Refusal, Rule, printable
+from portal.web.addresses import ascii_url
+from portal.workdays import clock, duties
+
+log = logging.getLogger(__name__)
+
+NOT_GIVEN = Rule("revocation_list.http", "Сервер ответил кодом {status}, а не списком.")
+MOVED = Rule(
+    "revocation_list.moved", "Сервер отсылает на адрес {address}. Если он верен, укажите его."
+)
+TOO_LONG = Rule("revocation_list.too_long", "Список больше 50 МБ или загружается дольше минуты.")
+
+EVERY, AFTER_A_FAILURE = timedelta(hours=1), timedelta(minutes=10)
+SILENCE_SECONDS, WHOLE_SECONDS = 15, 60
+
+
+class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    def redirect_request(self, *args: object, **kwargs: object) -> None:
+        return None
+
+
+def _download(url: str) -> bytes:
+    content, deadline = bytearray(), time.monotonic() + WHOLE_SECONDS
+    opener = urllib.request.build_opener(_NoRedirects)
+    try:
+        with opener.open(ascii_url(url), timeout=SILENCE_SECONDS) as reply:
+            while chunk := reply.read1(limits.MEGABYTE):
+                content += chunk
+                if len(content) > limits.UPLOAD_BYTES or time.monotonic() > deadline:
+                    raise Refusal(TOO_LONG())
+    except HTTPError as error:
+        moved = error.headers.get("Location")
+        raise Refusal(MOVED(address=moved) if moved else NOT_GIVEN(status=error.code)) from None
+    return bytes(content)
+
+
+def _due() -> QuerySet[ListAddress]:
+    return ListAddress.objects.filter(try_at__lte=clock.real_now())
+
+
+def fetch_next() -> bool:
+    if (address := _due().order_by("try_at").first()) is None:
+        return False
+    own, now = ListAddress.objects.filter(pk=address.pk), clock.real_now()
+    # Put off first, so that no other worker takes it, and a list that kills us waits its turn.
+    if own.filter(try_at=address.try_at).update(try_at=now + AFTER_A_FAILURE):
+        try:
+            revocation_lists.add(_download(address.url))
+        except (Refusal, OSError, HTTPException, ValueError) as error:
+            log.warning("Revocation list %s was not fetched: %r", address.pk, error)
+            cause = str(error) if isinstance(error, Refusal) else f"Нет связи: {error}"
+            own.update(failure=printable(cause, 300))
+        else:
+            own.update(failure="", fetched_at=now, try_at=now + EVERY)
+    return True
+
+
+DUTY = duties.register("revocation lists", fetch_next, every=5, pending=lambda: _due().exists())

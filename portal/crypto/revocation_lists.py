@@ -1,0 +1,106 @@
+"""Revocation lists: reading one, and taking what it says into account."""
+
+import ctypes
+from datetime import datetime
+from functools import cached_property
+
+from django.db import transaction
+
+from portal.crypto import armour, libcrypto, x509
+from portal.crypto.certificates import Certificate
+from portal.crypto.libcrypto import CryptoError, Owned, api
+from portal.crypto.models import Authority, Revocation
+from portal.formats.problems import Refusal, Rule, quoted
+
+NO_LIST = Rule("revocation_list.unreadable", "В файле нет списка отозванных сертификатов (CRL).")
+FOREIGN_LIST = Rule(
+    "revocation_list.unknown_issuer",
+    "Список не подписан ни одним из известных удостоверяющих центров. Сначала добавьте центр.",
+)
+OLD_LIST = Rule("revocation_list.old", "Для центра {name} уже загружен более новый список.")
+
+# RFC 5280, 5.3.1.
+_HOLD, _REMOVE_FROM_LIST = 6, 8
+_BATCH = 5000
+
+
+class RevocationList:
+    def __init__(self, data: bytes) -> None:
+        try:
+            self._handle = libcrypto.decode("X509_CRL", next(iter(armour.blocks(data)), b""))
+        except CryptoError:
+            raise Refusal(NO_LIST()) from None
+        if (issued_at := x509.moment(api().X509_CRL_get0_lastUpdate(self._handle))) is None:
+            raise Refusal(NO_LIST())
+        self.issued_at: datetime = issued_at
+        self.expires_at = x509.moment(api().X509_CRL_get0_nextUpdate(self._handle))
+        self.is_delta = self._has(b"deltaCRL")
+
+    def _has(self, extension: bytes) -> bool:
+        at = api().X509_CRL_get_ext_by_NID(self._handle, api().OBJ_sn2nid(extension), -1)
+        return bool(at >= 0)
+
+    def is_signed_by(self, issuer: Certificate) -> bool:
+        if not x509.same_name(api().X509_CRL_get_issuer(self._handle), issuer.subject_name):
+            return False
+        key = issuer.public_key
+        return bool(key) and libcrypto.succeeded(api().X509_CRL_verify(self._handle, key))
+
+    @cached_property
+    def reasons(self) -> dict[str, int]:
+        """By serial number."""
+        entries = api().X509_CRL_get_REVOKED(self._handle)
+        return {
+            x509.serial(api().X509_REVOKED_get0_serialNumber(entry)): _reason(entry)
+            for entry in (libcrypto.items(entries) if entries else ())
+        }
+
+
+def _reason(entry: int) -> int:
+    found = api().X509_REVOKED_get_ext_d2i(
+        entry, api().OBJ_sn2nid(b"CRLReason"), ctypes.byref(ctypes.c_int()), None
+    )
+    return int(api().ASN1_ENUMERATED_get(Owned(found, api().ASN1_STRING_free))) if found else 0
+
+
+@transaction.atomic
+def add(data: bytes) -> RevocationList:
+    """An authority that was certified several times on one key has one list for all its copies."""
+    listed = RevocationList(data)
+    known = Authority.objects.select_for_update().order_by("id")
+    if not (copies := [each for each in known if listed.is_signed_by(each.certificate)]):
+        raise Refusal(FOREIGN_LIST())
+    for authority in copies:
+        # A delta lists only changes, so the complete list before it is still needed.
+        newest = authority.list_issued_at if listed.is_delta else authority.base_issued_at
+        if newest and listed.issued_at < newest:
+            raise Refusal(OLD_LIST(name=quoted(str(authority))))
+    for authority in copies:
+        _apply(listed, authority)
+    return listed
+
+
+def _apply(listed: RevocationList, authority: Authority) -> None:
+    """A revocation is for good. Of what is said about a hold, the latest word stands."""
+    reasons, holds = listed.reasons, authority.revocations.filter(on_hold=True)
+    outdated = holds.exclude(listed_at__gt=listed.issued_at)
+    (outdated.filter(serial__in=reasons) if listed.is_delta else outdated).delete()
+    known = dict(authority.revocations.values_list("serial", "on_hold"))
+    new = [
+        Revocation(
+            authority=authority,
+            serial=serial,
+            on_hold=reason in (_HOLD, _REMOVE_FROM_LIST),
+            is_lifted=reason == _REMOVE_FROM_LIST,
+            listed_at=listed.issued_at,
+        )
+        for serial, reason in reasons.items()
+        if serial not in known or (known[serial] and reason not in (_HOLD, _REMOVE_FROM_LIST))
+    ]
+    holds.filter(serial__in=[each.serial for each in new if each.serial in known]).delete()
+    Revocation.objects.bulk_create(new, batch_size=_BATCH)
+    if not listed.is_delta:
+        authority.base_issued_at = listed.issued_at
+    if not authority.list_issued_at or authority.list_issued_at <= listed.issued_at:
+        authority.list_issued_at, authority.list_expires_at = listed.issued_at, listed.expires_at
+    authority.save()
