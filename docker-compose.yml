@@ -1,7 +1,12 @@
 # Needs a .env file and a TLS certificate: see docs/operations.md.
+x-logging: &logging
+  driver: json-file
+  options: {max-size: 20m, max-file: "6"}
+
 x-portal: &portal
   build: .
   restart: unless-stopped
+  logging: *logging
   env_file: .env
   environment:
     CABINET_DATABASE_URL: postgresql://cabinet:${DATABASE_PASSWORD:?}@postgres/cabinet
@@ -21,6 +26,7 @@ services:
   postgres:
     image: postgres:17
     restart: unless-stopped
+    logging: *logging
     environment:
       POSTGRES_USER: cabinet
       POSTGRES_PASSWORD: ${DATABASE_PASSWORD:?}
@@ -30,6 +36,7 @@ services:
   redis:
     image: redis:7
     restart: unless-stopped
+    logging: *logging
     command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?}"]
     environment:
       REDISCLI_AUTH: ${REDIS_PASSWORD:?}
@@ -47,7 +54,7 @@ services:
     command: granian portal.wsgi:application --interface wsgi --workers 2 --blocking-threads 8 --no-ws --respawn-failed-workers --workers-kill-timeout 3
     deploy: {replicas: 2}
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz')"]
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz?web')"]
       interval: 10s
 
   worker:
@@ -67,12 +74,13 @@ services:
   proxy-settings:
     <<: *portal
     restart: "no"
-    command: [sh, -c, "cabinet nginx --certificate /tls/site.pem --key /tls/site.key --portal web:8000 > /proxy/cabinet.conf"]
+    command: [sh, -c, "cabinet nginx --certificate /tls/site.pem --key /tls/site.key --portal web:8000 --resolver 127.0.0.11 > /proxy/cabinet.conf"]
     volumes: [proxy:/proxy]
 
   nginx:
     image: nginx:1.27
     restart: unless-stopped
+    logging: *logging
     ports: ["443:443"]
     volumes:
       - {type: volume, source: proxy, target: /etc/nginx/conf.d, read_only: true, volume: {nocopy: true}}
@@ -80,6 +88,6 @@ services:
     depends_on:
       proxy-settings: {condition: service_completed_successfully}
       web: {condition: service_healthy}
-    healthcheck: {test: [CMD, curl, --fail, --insecure, --silent, "https://127.0.0.1/healthz"], interval: 10s}
+    healthcheck: {test: [CMD, curl, --fail, --insecure, --silent, "https://127.0.0.1/healthz?web"], interval: 10s}
 
 volumes: {data: {}, postgres: {}, proxy: {}}

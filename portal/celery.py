@@ -8,6 +8,7 @@ from celery import Celery
 from celery.signals import worker_process_init, worker_ready
 from django.conf import settings
 
+from portal import broker
 from portal.workdays import heartbeat
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
@@ -15,7 +16,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 app = Celery("cabinet")
 app.add_defaults(
     lambda: {
-        "broker_url": settings.REDIS_URL.replace("unix://", "redis+socket://", 1),
+        "broker_url": broker.celery_url(settings.REDIS_URL),
         "broker_connection_max_retries": None,
         "broker_transport_options": {"socket_connect_timeout": 1, "socket_timeout": 5},
         # Left to itself, Celery would connect to the database anew for every task.

@@ -8,10 +8,13 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.db import close_old_connections
 
+from portal import database
 from portal.formats import limits
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+database.use_pool()
 _django = get_wsgi_application()
 # Everything loaded by now lives as long as the process, so the collector need not walk it again.
 import_module(settings.ROOT_URLCONF)
@@ -30,4 +33,8 @@ def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iter
             body.write(chunk)
         environ["CONTENT_LENGTH"], environ["wsgi.input"] = str(body.tell()), body
         body.seek(0)
-    return _django(environ, start_response)
+    try:
+        return _django(environ, start_response)
+    finally:
+        # No answer reads the database while it is sent, so a slow caller need hold no connection.
+        close_old_connections()

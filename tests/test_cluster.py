@@ -3,7 +3,6 @@
 import json
 import os
 import shlex
-import shutil
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -18,32 +17,11 @@ import yaml
 from tests.support import otc, proxy
 from tests.support.programs import free_port, require
 from tests.support.running import CABINET, cabinet, environment, eventually
+from tests.support.servers import debians_postgres, start
 
 SERVICES = yaml.safe_load((Path(__file__).parents[1] / "docker-compose.yml").read_bytes())[
     "services"
 ]
-
-
-def start(stack, command, **options):
-    process = stack.enter_context(subprocess.Popen(command, **options))
-    stack.callback(process.terminate)
-    return process
-
-
-def debians_postgres(stack):
-    programs = max(Path("/usr/lib/postgresql").glob("*/bin"), default=None)
-    if programs is None:
-        pytest.skip("PostgreSQL is not installed (Debian package postgresql)")
-    home, user = stack.enter_context(tempfile.TemporaryDirectory()), {"cwd": "/"}
-    if os.geteuid() == 0:
-        shutil.chown(home, "nobody")
-        user["user"] = "nobody"
-    options = ("-U", "cabinet", "-E", "UTF8", "--locale=C.UTF-8", "--auth=trust")
-    subprocess.run([programs / "initdb", "-D", f"{home}/data", *options], check=True, **user)
-    start(stack, [programs / "postgres", "-D", f"{home}/data", "-h", "", "-k", home], **user)
-    url = f"postgresql://cabinet@{home.replace('/', '%2F')}/postgres"
-    eventually(lambda: subprocess.run([programs / "pg_isready", "-h", home]).returncode == 0)
-    return url
 
 
 def is_healthy(service, env):
@@ -63,7 +41,7 @@ def test_two_web_servers_three_workers_and_two_schedulers(tmp_path):
         redis = require("redis-server", "redis-server")
         start(stack, [redis, "--port", "0", "--save", "", "--unixsocket", socket], cwd=tmp_path)
         settings = {
-            "CABINET_DATABASE_URL": debians_postgres(stack),
+            "CABINET_DATABASE_URL": debians_postgres(stack).url(),
             "CABINET_REDIS_URL": f"unix://{socket}",
             "CABINET_DATA": str(tmp_path),
             "CABINET_MODE": "sandbox",

@@ -5,6 +5,7 @@ from tempfile import TemporaryFile
 
 import django_filters
 from django import forms
+from django.db import transaction
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
@@ -54,6 +55,7 @@ class ContractFilter(RegisterFilter):
         return rows.unreported()
 
 
+@transaction.atomic
 def _export(
     title: str, columns: dict[str, str], lines: Iterable[registers.Line]
 ) -> HttpResponseBase:

@@ -5,6 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import IO, Any
 
+from django.db import transaction
 from django.db.models import QuerySet
 
 from otcregistry.documents import common
@@ -77,6 +78,7 @@ def rows(records: QuerySet[Record]) -> Iterator[list[tuple[int, Any]]]:
         yield row
 
 
+@transaction.atomic
 def write(out: IO[bytes], records: QuerySet[Record], requester: str, moment: datetime) -> int:
     """Returns the number of records written."""
     titles = [

@@ -15,10 +15,11 @@ from rest_framework.views import APIView
 
 from portal.audit.models import Digest
 from portal.documents import pipeline
+from portal.documents.channels import mail
 from portal.documents.models import Document
-from portal.mail import outbox
+from portal.mail import inbox, outbox
 from portal.web.api import actor_of
-from portal.workdays import clock, jobs
+from portal.workdays import clock, duties, jobs
 from portal.workdays.models import Job
 
 LATE_AFTER = timedelta(minutes=1)
@@ -46,6 +47,17 @@ class Health(Collector):
             ("late_jobs", "Jobs more than a minute overdue.", late["count"]),
             ("oldest_late_job_seconds", "How long the oldest is overdue.", age(late["first"])),
             ("parked_jobs", "Jobs that wait for staff after a crash.", jobs.parked().count()),
+            (
+                "parked_letters",
+                "Received letters that wait for staff after a crash.",
+                mail.parked().count(),
+            ),
+            ("stalled_duties", "Duties whose work waits and does not move.", len(duties.stalled())),
+            (
+                "mailbox_unreadable",
+                "1 if the last reading of the mailbox failed.",
+                int(bool(inbox.failure())),
+            ),
             ("stuck_letters", "Letters that could not be sent.", outbox.stuck().count()),
             (
                 "digest_age_days",

@@ -1,13 +1,31 @@
 import select
+from typing import Any
 
+import psycopg
 from django.db.backends.postgresql import base
+
+
+def _is_silent(connection: psycopg.Connection[Any]) -> bool:
+    """An idle server says nothing unless it is closing the connection."""
+    incoming = select.poll()
+    incoming.register(connection.fileno(), select.POLLIN)
+    return not incoming.poll(0)
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
     def is_usable(self) -> bool:
-        """An idle server says nothing unless it is closing the connection, so silence will do."""
         if self.connection is None or self.connection.closed:
             return False
-        incoming = select.poll()
-        incoming.register(self.connection.fileno(), select.POLLIN)
-        return not (self.errors_occurred or incoming.poll(0)) or super().is_usable()
+        return (not self.errors_occurred and _is_silent(self.connection)) or super().is_usable()
+
+    def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
+        connection = super().get_new_connection(conn_params)
+        while self.pool and not _is_silent(connection):
+            connection.close()
+            self.pool.putconn(connection)
+            connection = super().get_new_connection(conn_params)
+        return connection
+
+    def chunked_cursor(self) -> Any:
+        """`iterator()` streams only in a transaction: a pooler may lose a cursor outside one."""
+        return super().chunked_cursor() if self.in_atomic_block else self.cursor()

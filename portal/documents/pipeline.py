@@ -6,7 +6,7 @@ from datetime import timedelta
 from itertools import takewhile
 from threading import BoundedSemaphore
 
-from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db import InterfaceError, OperationalError, connection
 from django.db.models import Exists, F, OuterRef, Q
 
 from portal.books import bulk
@@ -14,7 +14,7 @@ from portal.documents import judging
 from portal.documents.models import Document, DocumentQuerySet, Status, Submission
 from portal.formats.problems import Rule
 from portal.parties.models import Organisation
-from portal.workdays import clock, duties, locks
+from portal.workdays import attempts, clock, duties, locks
 
 log = logging.getLogger(__name__)
 
@@ -85,14 +85,25 @@ def judge_next(sender: int) -> list[Document]:
 def _take_turn(sender: int, *, wait: bool, only: int | None = None) -> list[Document]:
     """Judges the sender's next batch in one transaction, and returns it."""
     batch: list[Document] = []
+    first = (
+        only or ready().filter(sender=sender).order_by("id").values_list("id", flat=True).first()
+    )
+    if first is None:
+        return batch
     try:
-        with transaction.atomic():
+        with attempts.counted(_subject(first)) as deaths:
             # The lock is the sender's, not the rows': skipping locked rows would let a second
             # worker overtake the first within one sender's journal.
-            if (locks.hold if wait else locks.try_hold)(locks.SENDER, sender):
-                _served_at[sender] = time.monotonic()
-                batch = _next_batch(sender, only)
+            if not (locks.hold if wait else locks.try_hold)(locks.SENDER, sender):
+                return batch
+            _served_at[sender] = time.monotonic()
+            batch = _next_batch(sender, only)
+            if deaths >= attempts.MOST_DEATHS and [each.pk for each in batch] == [first]:
+                _park_killer(first)
+                return batch
+            if not deaths or len(batch) == 1:
                 judging.judge(batch, dry=False)
+                return batch
     except (OperationalError, InterfaceError):
         raise  # the database's trouble, not a document's
     except Exception as error:
@@ -100,9 +111,21 @@ def _take_turn(sender: int, *, wait: bool, only: int | None = None) -> list[Docu
             raise
         if len(batch) == 1:
             _note_failure(batch[0], error)
-        for document in batch if len(batch) > 1 else ():
-            _take_turn(sender, wait=True, only=document.pk)
+            return batch
+    # The batch has failed or killed a process. One by one, its documents show which is at fault.
+    for document in batch:
+        _take_turn(sender, wait=True, only=document.pk)
     return batch
+
+
+def _subject(id: int) -> str:
+    return f"document {id}"
+
+
+def _park_killer(id: int) -> None:
+    log.error("Document %s kills its process, and is parked", id)
+    Document.objects.filter(pk=id).update(attempts=ATTEMPTS, failure=attempts.KILLED)
+    attempts.forget(_subject(id))
 
 
 def _note_failure(document: Document, error: Exception) -> None:
@@ -129,6 +152,8 @@ def finish(submission: Submission, seconds: float) -> None:
     def is_done_within(limit: float) -> bool:
         while True:
             worked = own_hands and _take_turn(submission.sender_id, wait=True)
+            if worked:
+                DUTY.note_progress()
             if not waiting.exists():
                 return True
             if time.monotonic() >= started + limit:

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterable
 from io import BytesIO
 
+from django.db import transaction
 from django.db.models import QuerySet
 
 from portal.documents import kinds, unpacking
@@ -22,6 +23,7 @@ def is_table(document: Document) -> bool:
     return bool(content.row) and not content.file
 
 
+@transaction.atomic
 def workbook(arrival: Arrival, documents: Iterable[Document]) -> tuple[str, bytes]:
     signed = arrival.items[0].signed
     data = signed.content if signed else arrival.file.content
@@ -53,6 +55,7 @@ def _mark(document: Document) -> marking.Mark:
     )
 
 
+@transaction.atomic
 def notices(documents: QuerySet[Document]) -> bytes:
     answered = documents.exclude(answer=None).order_by("id")
     files = answered.values_list("number", "answer__filename", "answer__content")

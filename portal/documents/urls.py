@@ -72,4 +72,7 @@ urlpatterns = [
     path("staff/queue/", queue.queue, name="queue"),
     path("staff/queue/documents/<int:id>/", queue.decide_document, name="queue-document"),
     path("staff/queue/jobs/<int:id>/", queue.retry_job, name="queue-job"),
+    path("staff/queue/received/<int:id>/", queue.decide_received, name="queue-received"),
+    path("staff/queue/letters/", queue.decide_letters, name="queue-letters"),
+    path("staff/queue/letters/<int:id>/", queue.decide_letters, name="queue-letters"),
 ]

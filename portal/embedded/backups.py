@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import subprocess
 import tarfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
@@ -11,10 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
-import psycopg
-from psycopg.conninfo import conninfo_to_dict, make_conninfo
-
-from portal.embedded import postgres
+from portal.embedded import dumps, postgres
 from portal.embedded.folder import DataFolder, Mode, StartError, write_private
 from portal.embedded.processes import Supervisor
 from portal.embedded.runtime import runtime_folder
@@ -46,17 +42,6 @@ def _database(folder: DataFolder) -> Iterator[str]:
         yield server.url()
 
 
-def _run(program: str, url: str, *arguments: str | Path) -> None:
-    where = conninfo_to_dict(url)
-    # Other users can read a command line, but not an environment.
-    env = os.environ | {"PGPASSWORD": str(where.pop("password", ""))}
-    options = ("--no-owner", "--no-privileges", "--dbname", make_conninfo("", **where))
-    command = [postgres.package_folder() / "pginstall/bin" / program, *options, *arguments]
-    done = subprocess.run(command, env=env, capture_output=True, text=True)
-    if done.returncode:
-        raise StartError(f"{program} failed:\n{done.stderr[-2000:]}")
-
-
 def back_up(folder: DataFolder, target: Path, secrets: Mapping[str, str], mode: str) -> None:
     if not (folder.read("installation") or os.environ.get("CABINET_DATABASE_URL")):
         raise StartError(f"{folder.path} holds no installation. Name its folder with --data.")
@@ -66,7 +51,7 @@ def back_up(folder: DataFolder, target: Path, secrets: Mapping[str, str], mode: 
         work = Path(name)
         # Listed before the dump, so that no digest speaks of entries that the dump lacks.
         files = [path for each in _FOLDERS for path in sorted((folder.path / each).glob("*"))]
-        _run("pg_dump", url, "--format=custom", "--file", work / _DUMP)
+        dumps.dump(url, work / _DUMP)
         manifest = {"version": VERSION, "mode": mode, "secrets": secrets}
         write_private(work / _MANIFEST, json.dumps(manifest).encode())
         (draft := work / "backup").touch(0o600)
@@ -119,8 +104,5 @@ def _fill(
             (folder.path / parent).mkdir(mode=0o700, exist_ok=True)
             write_private(folder.path / parent / name, _member(archive, member.name).read())
     with _database(folder) as url:
-        with psycopg.connect(url) as connection:
-            if connection.execute("SELECT FROM pg_tables WHERE schemaname = 'public'").rowcount:
-                raise StartError("The database of CABINET_DATABASE_URL is not empty.")
-        _run("pg_restore", url, "--single-transaction", dump)
+        dumps.load(dump, url)
     return mode

@@ -9,11 +9,13 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import psutil
 
+from portal.embedded import logs
 from portal.embedded.folder import DataFolder, StartError
 
 START_SECONDS = 120
@@ -108,6 +110,10 @@ class Supervisor:
             service.start()
         self._record()
         return dead
+
+    def rotate_logs(self) -> None:
+        for service in chain.from_iterable(self.stages):
+            logs.rotate(service.log)
 
     def stop(self) -> None:
         while self.stages:

@@ -120,6 +120,10 @@ def _run(options: argparse.Namespace, stack: ExitStack) -> None:
         time.sleep(0.5)
         for service in supervisor.restart_the_dead():
             print(f"{service.name} stopped and was started again; see {service.log}", flush=True)
+        try:
+            supervisor.rotate_logs()
+        except OSError as error:
+            print(f"The logs were not rotated: {error}", flush=True)
 
 
 def _require_free(port: int) -> None:
@@ -180,7 +184,7 @@ def worker_command(processes: int) -> str:
 def _healthy(port: int) -> bool:
     with closing(http.client.HTTPConnection(HOST, port, timeout=10)) as connection:
         try:
-            connection.request("GET", "/healthz")
+            connection.request("GET", "/healthz?web")
             return connection.getresponse().status == 200
         except OSError:
             return False

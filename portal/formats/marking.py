@@ -1,5 +1,6 @@
 """A sender's workbook with wrong cells coloured and each row's outcome beside it."""
 
+import logging
 import re
 import zipfile
 from collections.abc import Sequence
@@ -17,6 +18,8 @@ from portal.formats import xlsx_cells
 from portal.formats.problems import printable
 from portal.formats.sheets import Sheet, column_letters
 from portal.formats.table import MARKS, SURPLUS, Table
+
+log = logging.getLogger(__name__)
 
 WRONG = PatternFill("solid", fgColor="FFFFC7C8")
 DOUBTFUL = PatternFill("solid", fgColor="FFFFEB9D")
@@ -73,7 +76,8 @@ def _load(data: bytes) -> openpyxl.Workbook | None:
             return None
         # Values, not formulas: openpyxl would drop their results, and the file could not be resent.
         return openpyxl.load_workbook(BytesIO(xlsx_cells.as_seen(data)), data_only=True)
-    except Exception:
+    except Exception as error:
+        log.warning("A workbook is marked up as a plain copy: %s", type(error).__name__)
         return None
 
 

@@ -1,5 +1,6 @@
 """Word files as rows of texts: a paragraph is a row of one cell."""
 
+import logging
 import re
 import shutil
 import subprocess
@@ -14,6 +15,8 @@ from lxml import etree
 from portal.formats import archives, encoding, limits, xml
 from portal.formats.problems import Refusal, Rule
 from portal.formats.sheets import Sheet
+
+log = logging.getLogger(__name__)
 
 OLD_FORMAT = Rule(
     "word.old_format",
@@ -81,8 +84,8 @@ def read_doc(data: bytes) -> Sheet:
                 (source := Path(folder, "form.doc")).write_bytes(data)
                 try:
                     return convert(program, source)
-                except (subprocess.SubprocessError, OSError, Refusal):
-                    continue
+                except (subprocess.SubprocessError, OSError, Refusal) as error:
+                    log.warning("%s did not read a Word file: %s", name, type(error).__name__)
     raise Refusal(OLD_FORMAT())
 
 

@@ -9,8 +9,10 @@ from contextlib import contextmanager, suppress
 
 from django.conf import settings
 from django.db import transaction
+from imapclient import imap_utf7
 
 from portal.formats import limits
+from portal.formats.problems import printable
 from portal.mail.messages import Incoming
 from portal.mail.models import Mailbox, Received
 from portal.mail.servers import TIMEOUT_SECONDS, Server
@@ -19,6 +21,7 @@ from portal.workdays import clock, locks
 log = logging.getLogger(__name__)
 
 MESSAGES_A_TURN = 20
+_IN_UTF7 = re.compile(r"(?:[ -%'-~]|&[A-Za-z0-9+,]*-)*")
 
 
 @contextmanager
@@ -33,7 +36,10 @@ def _connected(server: Server) -> Iterator[imaplib.IMAP4]:
     try:
         if server.starttls:
             imap.starttls(server.context)
-        imap.login(server.user, server.password)
+        if server.has_ascii_login:
+            imap.login(server.user, server.password)
+        else:
+            imap.authenticate("PLAIN", lambda _: server.plain_login)
         yield imap
     finally:
         with suppress(OSError, imaplib.IMAP4.error):
@@ -48,7 +54,11 @@ def failure() -> str:
     """Why the last attempt to read the mailbox failed, if it did."""
     if not settings.IMAP_URL:
         return ""
-    mailbox = Mailbox.objects.filter(address=_address(Server.from_url(settings.IMAP_URL))).first()
+    try:
+        server = Server.from_url(settings.IMAP_URL)
+    except ValueError as error:
+        return repr(error)
+    mailbox = Mailbox.objects.filter(address=_address(server)).first()
     return mailbox.failure if mailbox else ""
 
 
@@ -63,15 +73,21 @@ def fetch() -> bool:
     try:
         with _connected(server) as imap:
             more = _fetch_new(imap, server.path or "INBOX", mailbox)
-    except (OSError, imaplib.IMAP4.error) as error:
+    except (OSError, ValueError, imaplib.IMAP4.error) as error:
         log.warning("The mailbox could not be read: %r", error)
-        mailbox.failure = repr(error)[:300]
+        mailbox.failure = printable(repr(error), 300)
     mailbox.save()
     return more
 
 
+def _quoted(folder: str) -> str:
+    """In IMAP's own UTF-7 (RFC 3501, 5.1.3), unless the setting already has it so."""
+    name = folder if _IN_UTF7.fullmatch(folder) else imap_utf7.encode(folder).decode()
+    return '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
+
+
 def _fetch_new(imap: imaplib.IMAP4, folder: str, mailbox: Mailbox) -> bool:
-    _checked(imap.select(f'"{folder}"', readonly=True))
+    _checked(imap.select(_quoted(folder), readonly=True))
     validity = int(imap.response("UIDVALIDITY")[1][0] or 0)
     if validity != mailbox.validity:
         # The server has renumbered its messages; their digests keep them from being stored twice.

@@ -8,6 +8,7 @@ from email.parser import BytesHeaderParser
 from django.conf import settings
 
 from portal.formats.problems import printable
+from portal.web.addresses import ascii_address
 
 # The standard library parses nested comments in an address by recursion.
 _MOST_COMMENTS = 20
@@ -24,11 +25,23 @@ class Incoming:
         self._headers = BytesHeaderParser(policy=policy.compat32).parsebytes(raw)
 
     def _header(self, name: str) -> str:
-        return str(self._headers.get(name, "")).strip()
+        """Some programs write Russian into a header as it is, with no encoded words."""
+        raw = next(
+            (text for key, text in self._headers.raw_items() if key.lower() == name.lower()), ""
+        )
+        written = raw.encode(errors="surrogateescape")
+        try:
+            return written.decode().strip()
+        except UnicodeDecodeError:
+            return written.decode("cp1251", "replace").strip()
 
     def _address(self, name: str) -> str:
         header = self._header(name)
         address = utils.parseaddr(header)[1] if header.count("(") <= _MOST_COMMENTS else ""
+        try:
+            address = ascii_address(_decoded(address) if "@=?" in address else address)
+        except UnicodeError:
+            return ""
         return address if _ADDRESS.fullmatch(address) and "=?" not in address else ""
 
     @property
@@ -52,7 +65,7 @@ class Incoming:
     @property
     def is_a_reaction(self) -> bool:
         """A bounce, an auto-reply or our own letter: answering could start a loop (RFC 3834)."""
-        ours = utils.parseaddr(settings.DEFAULT_FROM_EMAIL)[1].lower()
+        ours = ascii_address(utils.parseaddr(settings.DEFAULT_FROM_EMAIL)[1]).lower()
         return (
             self._header("Auto-Submitted").lower().startswith("auto-replied")
             or self._header("Return-Path") == "<>"

@@ -2,15 +2,16 @@
 
 import logging
 import smtplib
+from base64 import b64encode
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from datetime import timedelta
 from email import policy, utils
+from email.header import Header
 from email.message import EmailMessage
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
@@ -18,12 +19,17 @@ from portal.embedded.folder import write_private
 from portal.formats.problems import printable
 from portal.mail.models import Letter
 from portal.mail.servers import TIMEOUT_SECONDS, Server
+from portal.web.addresses import ascii_address
 from portal.web.downloads import media_type, safe_name
-from portal.workdays import clock, duties
+from portal.workdays import attempts, clock, duties
 
 log = logging.getLogger(__name__)
 
 LONGEST_PAUSE = timedelta(hours=1)
+# RFC 5321, 4.5.4.1: a sender gives up after some five days.
+MOST_ATTEMPTS = 130
+_MOST_WORKERS = 20
+_SIGNED_IN = 235
 
 
 def write(
@@ -35,13 +41,15 @@ def write(
     in_reply_to: str | None = None,
 ) -> Letter:
     subject = printable(" ".join(subject.split()), 250)
-    sender = utils.parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
-    message = EmailMessage(policy.SMTP.clone(cte_type="7bit"))
-    message["From"], message["To"] = settings.DEFAULT_FROM_EMAIL, recipient
-    # An encoded word in a person's text would be decoded here, line breaks and all.
-    message["Subject"] = ("[Учебный стенд] " if settings.SANDBOX else "") + subject.replace(
-        "=?", "= ?"
-    )
+    name, sender = _sender()
+    # The standard library's own folding loses a space between two encoded words.
+    message = EmailMessage(policy.SMTP.clone(cte_type="7bit", refold_source="none"))
+    message.set_raw("From", utils.formataddr((name, sender)))
+    with suppress(UnicodeError):  # what is no address fails when it is sent, and staff see that
+        message["To"] = ascii_address(recipient)
+    # An encoded word in a person's text would be decoded by the reader, line breaks and all.
+    whole = ("[Учебный стенд] " if settings.SANDBOX else "") + subject.replace("=?", "= ?")
+    message.set_raw("Subject", Header(whole, "utf-8", header_name="Subject").encode())
     message["Date"] = utils.format_datetime(clock.real_now())
     message["Message-ID"] = utils.make_msgid(domain=sender.partition("@")[2])
     # RFC 3834: tells other robots not to answer.
@@ -66,31 +74,63 @@ def _waiting() -> QuerySet[Letter]:
 
 
 def stuck() -> QuerySet[Letter]:
-    return Letter.objects.filter(sent_at=None, attempts__gt=0)
+    return Letter.objects.filter(sent_at=None).exclude(failure="").exclude(message=b"")
 
 
-@transaction.atomic
+def retry(letters: QuerySet[Letter]) -> None:
+    letters.update(attempts=0, try_at=clock.real_now())
+    DUTY.wake_after_commit()
+
+
+def give_up(letters: QuerySet[Letter]) -> None:
+    letters.update(try_at=None, message=b"")
+
+
+def _sender() -> tuple[str, str]:
+    name, address = utils.parseaddr(settings.DEFAULT_FROM_EMAIL)
+    return name, ascii_address(address)
+
+
 def send_next() -> bool:
-    letter = _waiting().order_by("try_at", "id").select_for_update(skip_locked=True).first()
-    if letter is None:
-        return False
-    letter.attempts += 1
+    ids = _waiting().order_by("try_at", "id").values_list("id", flat=True)
+    return any(map(_attempt, ids[:_MOST_WORKERS]))
+
+
+def _attempt(id: int) -> bool:
+    """False if another worker has the letter."""
+    with attempts.counted(subject := f"letter {id}") as deaths:
+        if (letter := _waiting().filter(pk=id).select_for_update(skip_locked=True).first()) is None:
+            return False
+        letter.attempts += 1
+        if deaths < attempts.MOST_DEATHS:
+            _send(letter)
+        else:
+            letter.try_at, letter.failure = None, attempts.KILLED
+            attempts.forget(subject)
+        letter.save()
+        return True
+
+
+def _send(letter: Letter) -> None:
     try:
         (_send_by_smtp if settings.SMTP_URL else _put_in_folder)(letter)
     except (OSError, ValueError) as error:
         log.warning("Letter %s was not sent: %r", letter.pk, error)
         pause = min(timedelta(seconds=10 * letter.attempts**2), LONGEST_PAUSE)
-        letter.try_at = None if _is_final(error) else clock.real_now() + pause
+        is_final = _is_final(error) or letter.attempts >= MOST_ATTEMPTS
+        letter.try_at = None if is_final else clock.real_now() + pause
         letter.failure = printable(repr(error), 300)
     else:
         letter.sent_at, letter.try_at, letter.message = clock.real_now(), None, b""
-    letter.save()
-    return True
 
 
 def _is_final(error: Exception) -> bool:
-    refused = error.recipients.values() if isinstance(error, smtplib.SMTPRecipientsRefused) else ()
-    return any(code >= 500 for code, _ in refused)
+    """Trying again cannot help. Staff can still ask for that."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        return any(code >= 500 for code, _ in error.recipients.values())
+    if isinstance(error, smtplib.SMTPResponseException):
+        return error.smtp_code >= 500
+    return isinstance(error, UnicodeError | smtplib.SMTPNotSupportedError)
 
 
 def _put_in_folder(letter: Letter) -> None:
@@ -110,12 +150,23 @@ def _send_by_smtp(letter: Letter) -> None:
         if server.starttls:
             smtp.starttls(context=server.context)
         if server.user:
-            smtp.login(server.user, server.password)
-        sender = utils.parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
-        smtp.sendmail(sender, [letter.recipient], bytes(letter.message))
+            _sign_in(smtp, server)
+        recipient = ascii_address(letter.recipient)
+        options = () if recipient.isascii() else ("SMTPUTF8",)
+        smtp.sendmail(_sender()[1], [recipient], bytes(letter.message), options)
         # The letter is delivered by now: a failed goodbye must not send it again.
         with suppress(OSError):
             smtp.quit()
+
+
+def _sign_in(smtp: smtplib.SMTP, server: Server) -> None:
+    if server.has_ascii_login:
+        smtp.login(server.user, server.password)
+        return
+    smtp.ehlo_or_helo_if_needed()
+    code, reply = smtp.docmd("AUTH", f"PLAIN {b64encode(server.plain_login).decode()}")
+    if code != _SIGNED_IN:
+        raise smtplib.SMTPAuthenticationError(code, reply)
 
 
 DUTY = duties.register("outgoing mail", send_next, every=5, pending=lambda: _waiting().exists())

@@ -38,5 +38,15 @@ class Server:
         )
 
     @property
+    def has_ascii_login(self) -> bool:
+        """The standard library signs in with no other."""
+        return (self.user + self.password).isascii()
+
+    @property
+    def plain_login(self) -> bytes:
+        """For the PLAIN mechanism of RFC 4616, which takes UTF-8."""
+        return f"\0{self.user}\0{self.password}".encode()
+
+    @property
     def context(self) -> ssl.SSLContext:
         return ssl.create_default_context()

@@ -7,16 +7,12 @@ import time
 import uuid
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponseBase
-from redis import Redis, RedisError
-from redis.backoff import NoBackoff
-from redis.retry import Retry
+from redis import RedisError
 
-from portal import logs
+from portal import broker, logs
 from portal.formats import soap
 from portal.web.failures import failure
 
@@ -27,6 +23,8 @@ POLICY = (
     "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 _OPEN_FORMS = ("/sign-in/", "/invitation/", "/verify/")
+# Enough to give a password and a code, and to mistype one of them.
+LEAST_FORMS = 3
 SLOW_SECONDS, WINDOW_SECONDS = 1, 60
 
 # Used while Redis is away, or where there is none: then each process counts for itself.
@@ -78,7 +76,8 @@ def _too_many(request: HttpRequest) -> HttpResponseBase | None:
             settings.REQUESTS_A_MINUTE
         )
     elif request.method == "POST" and request.path.startswith(_OPEN_FORMS):
-        limits[f"form:{address_of(request)}"] = settings.REQUESTS_A_MINUTE // 100
+        share = max(settings.REQUESTS_A_MINUTE // 100, LEAST_FORMS)
+        limits[f"form:{address_of(request)}"] = share if settings.REQUESTS_A_MINUTE else 0
     window, elapsed = divmod(int(time.time()), WINDOW_SECONDS)
     if not any(most and _count(window, key) > most for key, most in limits.items()):
         return None
@@ -90,27 +89,21 @@ def _too_many(request: HttpRequest) -> HttpResponseBase | None:
     return response
 
 
-@cache
-def _redis(url: str) -> Redis:
-    # The setting is Celery's, which has a name of its own for the database's number.
-    url = url.replace("virtual_host=", "db=")
-    return Redis.from_url(
-        url, socket_timeout=0.2, socket_connect_timeout=0.2, retry=Retry(NoBackoff(), 0)
-    )
-
-
 def _count(window: int, key: str) -> int:
+    trouble = None
     if settings.REDIS_URL:
         name = f"rate:{window}:{key}"
-        with suppress(
-            RedisError, TypeError, ValueError
-        ):  # the last two: a URL that only Celery reads
-            steps = _redis(settings.REDIS_URL).pipeline()
+        try:
+            steps = broker.client(settings.REDIS_URL).pipeline()
             steps.incr(name)
             steps.expire(name, 2 * WINDOW_SECONDS)
             return int(steps.execute()[0])
+        except (RedisError, TypeError, ValueError) as error:  # or a URL that only Celery reads
+            trouble = error
     if not _counts[window, ""]:
         _counts.clear()
         _counts[window, ""] = 1
+        if trouble:
+            log.warning("Redis cannot count requests, so each process does: %r", trouble)
     _counts[window, key] += 1
     return _counts[window, key]

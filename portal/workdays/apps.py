@@ -7,6 +7,7 @@ class WorkdaysConfig(AppConfig):
     name = "portal.workdays"
 
     def ready(self) -> None:
-        from portal.workdays import jobs  # noqa: F401
+        from portal.workdays import jobs, reminders  # noqa: F401
 
         menu.add(menu.STAFF, "Календарь", "calendar", order=80)
+        menu.reminders.append(reminders.for_actor)

@@ -1,6 +1,7 @@
 """The Russian working-day calendar, with the operator's overrides."""
 
-from collections.abc import Mapping
+from calendar import SATURDAY
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import lru_cache
@@ -9,7 +10,7 @@ from typing import Any, Self
 from holidays import HolidayBase, country_holidays
 
 from portal.reference import cache
-from portal.workdays.models import DayOverride, DayType
+from portal.workdays.models import CheckedYear, DayOverride, DayType
 
 DAY = timedelta(1)
 # Labour Code, articles 95 and 112: a working day just before a public holiday is an hour shorter.
@@ -23,6 +24,8 @@ def _official_year(year: int) -> dict[date, DayType]:
         date.fromordinal, range(date(year, 1, 1).toordinal(), date(year, 12, 31).toordinal() + 1)
     )
     types = {day: DayType.WORKING if russia.is_working_day(day) else DayType.OFF for day in days}
+    if not _has_decree(year):
+        _shift_holidays(types, russia)
     worked_instead = _weekends_worked(russia, year)
     for month, number in _EVES:
         eve = date(year, month, number)
@@ -31,6 +34,29 @@ def _official_year(year: int) -> dict[date, DayType]:
         if types[eve] == DayType.WORKING:
             types[eve] = DayType.SHORT
     return types
+
+
+@lru_cache(maxsize=1)
+def _last_decree() -> int:
+    return int(max(vars(country_holidays("RU"))["special_public_holidays"]))
+
+
+def _has_decree(year: int) -> bool:
+    """Whether the `holidays` package knows how the government moved that year's days off."""
+    return year <= _last_decree()
+
+
+def is_provisional(year: int) -> bool:
+    return not (_has_decree(year) or CheckedYear.objects.filter(year=year).exists())
+
+
+def _shift_holidays(types: dict[date, DayType], holidays: Iterable[date]) -> None:
+    """Labour Code, article 112: one on a weekend frees the next working day, but not in January."""
+    for day in sorted(holidays):
+        if day.month > 1 and day.weekday() >= SATURDAY:
+            while types[day] == DayType.OFF:
+                day += DAY
+            types[day] = DayType.OFF
 
 
 def _weekends_worked(russia: HolidayBase, year: int) -> dict[date, date]:

@@ -5,7 +5,8 @@ wake-up costs only a delay; when the broker is away, the scheduler does the work
 """
 
 import logging
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from django.conf import settings
@@ -14,6 +15,8 @@ from kombu.exceptions import OperationalError as BrokerAway
 from redis import RedisError
 
 from portal.celery import app
+from portal.workdays import clock
+from portal.workdays.models import DutyProgress
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +31,19 @@ class Duty:
     interval_seconds: float
     # A cheap test that saves waking a worker for nothing.
     pending: Callable[[], bool]
+    # Its step has to look for work, so one that found none is progress too.
+    polls: bool = False
+
+    def perform(self) -> bool:
+        """One step."""
+        if (more := self.step()) or self.polls:
+            self.note_progress()
+        return more
+
+    def note_progress(self) -> None:
+        if time.monotonic() >= _next_note.get(self.name, 0):
+            _note([self.name])
+            _next_note[self.name] = time.monotonic() + settings.STALL_SECONDS / 10
 
     def wake(self) -> bool:
         """Whether the broker took the call."""
@@ -48,16 +64,45 @@ class Duty:
         transaction.on_commit(self.wake)
 
     def finish(self) -> None:
-        while self.step():
+        while self.perform():
             pass
 
 
 DUTIES: dict[str, Duty] = {}
 
 
-def register(name: str, step: Step, *, every: float, pending: Callable[[], bool]) -> Duty:
-    DUTIES[name] = Duty(name, step, every, pending)
+_next_note: dict[str, float] = {}
+
+
+def register(
+    name: str, step: Step, *, every: float, pending: Callable[[], bool], polls: bool = False
+) -> Duty:
+    DUTIES[name] = Duty(name, step, every, pending, polls)
     return DUTIES[name]
+
+
+def _note(names: Iterable[str]) -> None:
+    rows = [DutyProgress(name=name, at=clock.real_now()) for name in names]
+    DutyProgress.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["name"], update_fields=["at"]
+    )
+
+
+def start_watching() -> None:
+    """The time for which the portal was down is no stall."""
+    _note(DUTIES)
+
+
+def stalled() -> list[str]:
+    """Those whose work waits, and has not moved for too long."""
+    now, moved = clock.real_now(), dict(DutyProgress.objects.values_list("name", "at"))
+    return [
+        name
+        for name, duty in DUTIES.items()
+        if (now - moved.get(name, now)).total_seconds()
+        > settings.STALL_SECONDS + duty.interval_seconds
+        and duty.pending()
+    ]
 
 
 @app.task(name="cabinet.perform")
@@ -65,5 +110,5 @@ def perform(name: str) -> None:
     close_old_connections()
     duty = DUTIES[name]
     # Going to the back of the broker's queue lets other duties have their turn.
-    if duty.step() and not duty.wake():
+    if duty.perform() and not duty.wake():
         duty.finish()

@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from portal.workdays import clock, duties, locks
+from portal.workdays import attempts, clock, duties, locks
 from portal.workdays.models import Job
 
 log = logging.getLogger(__name__)
@@ -72,15 +72,33 @@ def due(by: datetime) -> QuerySet[Job]:
     return waiting.order_by("due_at", "id")
 
 
-@transaction.atomic
 def run_next(by: datetime | None = None) -> bool:
     """Runs the earliest due job, if there is one. Jobs never run side by side."""
-    locks.hold(locks.JOBS)
-    job = due(by or clock.now()).first()
-    if job is None:
-        return False
-    if job.name in _daily:
-        _schedule_daily(job.name, date.fromisoformat(job.key) + timedelta(1))
+    return _run_next(by or clock.now(), locks.hold)
+
+
+def _run_next(by: datetime, lock: Callable[[int], bool]) -> bool:
+    while id := due(by).values_list("id", flat=True).first():
+        with attempts.counted(subject := f"job {id}") as deaths:
+            if not lock(locks.JOBS):
+                return False
+            # Another process may have run it while we waited.
+            if (job := due(by).first()) is None or job.pk != id:
+                continue
+            if job.name in _daily:
+                _schedule_daily(job.name, date.fromisoformat(job.key) + timedelta(1))
+            if deaths < attempts.MOST_DEATHS:
+                _run(job)
+            else:
+                log.error("Job %s kills its process, and is parked", job)
+                job.attempts, job.failure = ATTEMPTS, attempts.KILLED
+                attempts.forget(subject)
+            job.save()
+            return True
+    return False
+
+
+def _run(job: Job) -> None:
     try:
         with transaction.atomic(), clock.held_at(job.due_at):
             _handlers[job.name](job.key)
@@ -90,13 +108,10 @@ def run_next(by: datetime | None = None) -> bool:
         job.retry_at, job.failure = clock.real_now() + RETRY_AFTER, type(error).__name__
     else:
         job.done = True
-    job.save()
-    return True
 
 
-@transaction.atomic
 def _run_next_unless_busy() -> bool:
-    return locks.try_hold(locks.JOBS) and run_next()
+    return _run_next(clock.now(), locks.try_hold)
 
 
 DUTY = duties.register(

@@ -36,6 +36,18 @@ class DayOverride(models.Model):
         return f"{self.date}: {self.type}"
 
 
+class CheckedYear(models.Model):
+    """Staff have entered that year's decree on days off, which the `holidays` package lacks."""
+
+    year = models.PositiveSmallIntegerField("Год", primary_key=True)
+
+    class Meta:
+        verbose_name = "проверенный год календаря"
+
+    def __str__(self) -> str:
+        return str(self.year)
+
+
 class Job(models.Model):
     name = models.CharField(max_length=100)
     key = models.CharField(max_length=100)
@@ -67,3 +79,23 @@ class Pulse(models.Model):
 
     def __str__(self) -> str:
         return self.beat_at.isoformat()
+
+
+class Attempt(models.Model):
+    """Work that has begun and not ended. It is unlogged, so a crash of PostgreSQL empties it."""
+
+    subject = models.CharField(max_length=50, db_index=True)
+    started_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.subject
+
+
+class DutyProgress(models.Model):
+    """When a duty last moved its work on, or had none. The time is real."""
+
+    name = models.CharField(max_length=50, primary_key=True)
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.name

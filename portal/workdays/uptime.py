@@ -51,8 +51,8 @@ def keep_beating() -> None:
 def _beat_for_ever() -> None:
     while True:
         try:
-            close_old_connections()
             beat()
         except Exception as error:
             log.warning("The pulse was not recorded: %r", error)
+        close_old_connections()
         time.sleep(BEAT_SECONDS)

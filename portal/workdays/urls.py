@@ -5,5 +5,6 @@ from portal.workdays import views
 urlpatterns = [
     path("staff/calendar/", views.year_page, name="calendar"),
     path("staff/calendar/<int:year>/", views.year_page, name="calendar"),
+    path("staff/calendar/<int:year>/checked/", views.mark_checked, name="calendar-checked"),
     path("staff/calendar/<date:day>/remove/", views.remove_override, name="calendar-remove"),
 ]

@@ -12,8 +12,10 @@ from django.views.decorators.http import require_POST
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import DateField
 from portal.workdays import clock
-from portal.workdays.calendar import Calendar
-from portal.workdays.models import DayOverride, DayType
+from portal.workdays.calendar import Calendar, is_provisional
+from portal.workdays.models import CheckedYear, DayOverride, DayType
+
+YEARS = range(1991, 2101)
 
 
 class OverrideForm(forms.Form):
@@ -25,7 +27,7 @@ class OverrideForm(forms.Form):
 @staff_only
 def year_page(request: PageRequest, year: int | None = None) -> HttpResponse:
     year = year or clock.today().year
-    if not 1991 <= year <= 2100:
+    if year not in YEARS:
         raise Http404
     form = OverrideForm(request.POST or None)
     if form.is_valid():
@@ -38,6 +40,7 @@ def year_page(request: PageRequest, year: int | None = None) -> HttpResponse:
         "months": [(date(year, month, 1), _weeks(calendar, year, month)) for month in range(1, 13)],
         "overrides": DayOverride.objects.filter(date__year=year).order_by("date"),
         "form": form,
+        "is_provisional": is_provisional(year),
     }
     return render(request, "workdays/calendar.html", context)
 
@@ -55,3 +58,13 @@ def remove_override(request: PageRequest, day: date) -> HttpResponse:
     DayOverride.objects.filter(date=day).delete()
     messages.success(request, "День снова определяется производственным календарем.")
     return redirect("calendar", day.year)
+
+
+@staff_only
+@require_POST
+def mark_checked(request: PageRequest, year: int) -> HttpResponse:
+    if year not in YEARS:
+        raise Http404
+    CheckedYear.objects.get_or_create(year=year)
+    messages.success(request, f"Календарь на {year} год отмечен как проверенный.")
+    return redirect("calendar", year)

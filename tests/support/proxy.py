@@ -12,12 +12,12 @@ from tests.support.running import cabinet, eventually
 
 
 @contextmanager
-def nginx(folder, portal_port, *arguments, **env):
+def nginx(folder, portal_port, *arguments, port=None, host="127.0.0.1", **env):
     """Its port. The site's certificate is `site.pem` in the folder."""
-    program, port, pem = require("nginx", "nginx-light"), free_port(), folder / "site.pem"
+    program, port, pem = require("nginx", "nginx-light"), port or free_port(), folder / "site.pem"
     site = issuing.issue("localhost", "ecdsa", population.VALIDITY)
     pem.write_bytes(site.certificate.pem + site.key.to_pem())
-    places = ("--listen", f"127.0.0.1:{port}", "--portal", f"127.0.0.1:{portal_port}")
+    places = ("--listen", f"127.0.0.1:{port}", "--portal", f"{host}:{portal_port}")
     server = cabinet("nginx", "--certificate", pem, "--key", pem, *places, *arguments, **env)
     names = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
     temporary = "".join(f"{name}_temp_path {folder}/{name};" for name in names)

@@ -4,6 +4,7 @@ import zipfile
 from collections.abc import Iterable
 from typing import IO
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from portal.documents.models import Outgoing
@@ -20,6 +21,7 @@ def in_section(reports: QuerySet[Outgoing], section: str) -> QuerySet[Outgoing]:
     return reports.filter(Q(filename__startswith=f"{section}_") | Q(recipient=None))
 
 
+@transaction.atomic
 def pack(out: IO[bytes], files: Iterable[tuple[str, bytes | memoryview]]) -> None:
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files:

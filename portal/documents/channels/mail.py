@@ -16,7 +16,7 @@ from portal.formats.problems import Refusal
 from portal.mail import inbox, outbox
 from portal.mail.messages import Incoming
 from portal.mail.models import Letter, Received
-from portal.workdays import clock, duties
+from portal.workdays import attempts, clock, duties
 
 log = logging.getLogger(__name__)
 
@@ -37,26 +37,49 @@ def attend() -> bool:
     return any(moved)
 
 
-@transaction.atomic
+def parked() -> QuerySet[Received]:
+    """Letters that crashed their reader or its process. They wait for staff and block no other."""
+    return Received.objects.filter(state=Received.State.FAILED)
+
+
+def retry(letter: Received) -> None:
+    """From the step that failed, so that its files are not journalled twice."""
+    state = Received.State.WAITING if letter.files else Received.State.NEW
+    parked().filter(pk=letter.pk).update(state=state)
+    ANSWERING.wake_after_commit()
+
+
+def give_up(letter: Received) -> None:
+    parked().filter(pk=letter.pk).update(state=Received.State.UNANSWERED)
+
+
 def _advance(id: int) -> bool:
-    letter = (
-        _open_letters().select_for_update(skip_locked=True).filter(pk=id).defer("message").first()
-    )
-    if letter is None:
-        return False
+    with attempts.counted(subject := f"received letter {id}") as deaths:
+        free = _open_letters().select_for_update(skip_locked=True)
+        if (letter := free.filter(pk=id).defer("message").first()) is None:
+            return False
+        if deaths < attempts.MOST_DEATHS:
+            state = _next_state(letter)
+        else:
+            log.error("Letter %s kills its process, and is parked", id)
+            state = Received.State.FAILED
+            attempts.forget(subject)
+        if state == letter.state:
+            return False
+        letter.state = state
+        letter.save(update_fields=["state", "files"])
+        return True
+
+
+def _next_state(letter: Received) -> Received.State:
     try:
         with transaction.atomic():
-            state = _take(letter) if letter.state == Received.State.NEW else _answer(letter)
+            return _take(letter) if letter.state == Received.State.NEW else _answer(letter)
     except (OperationalError, InterfaceError):
         raise
     except Exception:
-        log.exception("Letter %s could not be handled", id)
-        state = Received.State.FAILED
-    if state == letter.state:
-        return False
-    letter.state = state
-    letter.save(update_fields=["state", "files"])
-    return True
+        log.exception("Letter %s could not be handled", letter.pk)
+        return Received.State.FAILED
 
 
 def _take(letter: Received) -> Received.State:
@@ -144,7 +167,8 @@ FETCHING = duties.register(
     inbox.fetch,
     every=settings.MAIL_POLL_SECONDS,
     pending=lambda: bool(settings.IMAP_URL),
+    polls=True,
 )
 ANSWERING = duties.register(
-    "answers to mail", attend, every=2, pending=lambda: _open_letters().exists()
+    "answers to mail", attend, every=2, pending=lambda: _open_letters().exists(), polls=True
 )

@@ -14,7 +14,7 @@ from portal.documents import kinds
 from portal.documents.models import Document, Draft, Outgoing
 from portal.parties.roles import ADMINISTRATION
 from portal.web.access import PageRequest, signed_in
-from portal.workdays import clock
+from portal.workdays import clock, duties
 
 RECENT = 6
 REFUSALS_SHOWN_FOR = timedelta(days=14)
@@ -43,9 +43,12 @@ def home(request: PageRequest) -> HttpResponse:
 
 
 def health(request: HttpRequest) -> HttpResponse:
-    """Documents can be processed when the database answers and the signing key opens."""
+    """With `?web`, of this server alone: a stalled worker is no reason to stop using it."""
     try:
         keyring.signer()
+        stalled = [] if "web" in request.GET else duties.stalled()
     except (DatabaseError, PortalKey.DoesNotExist, CryptoError) as error:
         return HttpResponse(type(error).__name__, status=503, content_type="text/plain")
+    if stalled:
+        return HttpResponse(f"stalled: {', '.join(stalled)}", status=503, content_type="text/plain")
     return HttpResponse("ok", content_type="text/plain")

@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from portal.documents import pipeline
+from portal.documents.channels import mail as channel
 from portal.documents.models import Document
 from portal.mail import inbox, outbox
 from portal.mail.models import Received
@@ -19,14 +20,20 @@ from portal.web.access import PageRequest, staff_only
 from portal.web.downloads import download
 from portal.web.menu import Reminder
 from portal.web.paging import PAGE_SIZE, page_of
-from portal.workdays import jobs
+from portal.workdays import duties, jobs
 
 
 def reminders(actor: Actor) -> Iterator[Reminder]:
     if not actor.is_staff:
         return
-    if count := pipeline.parked().count() + jobs.parked().count():
+    if count := sum(each.parked().count() for each in (pipeline, jobs, channel)):
         yield Reminder(f"Сбои обработки, которые ждут решения: {count}", reverse("queue"))
+    if duties.stalled():
+        yield Reminder(
+            "Фоновая работа остановилась: сообщите администратору сервера", reverse("queue")
+        )
+    if count := outbox.stuck().count():
+        yield Reminder(f"Письма, которые не удалось отправить: {count}", reverse("queue"))
     if inbox.failure():
         yield Reminder("Не удается прочитать почтовый ящик", reverse("mail"))
 
@@ -37,6 +44,8 @@ def queue(request: PageRequest) -> HttpResponse:
         **Document.objects.queued().aggregate(waiting=Count("id"), oldest=Min("received_at")),
         "documents": pipeline.parked().select_related("sender").order_by("id")[:PAGE_SIZE],
         "jobs": jobs.parked().order_by("due_at")[:PAGE_SIZE],
+        "stalled": duties.stalled(),
+        "received": channel.parked().defer("message").order_by("id")[:PAGE_SIZE],
         "letters": outbox.stuck().defer("message").order_by("-id")[:PAGE_SIZE],
     }
     return render(request, "documents/queue.html", context)
@@ -60,6 +69,33 @@ def decide_document(request: PageRequest, id: int) -> HttpResponse:
 def retry_job(request: PageRequest, id: int) -> HttpResponse:
     jobs.parked().filter(pk=id).update(attempts=0, retry_at=None)
     messages.success(request, "Задание будет выполнено заново.")
+    return redirect("queue")
+
+
+@staff_only
+@require_POST
+def decide_received(request: PageRequest, id: int) -> HttpResponse:
+    letter = get_object_or_404(channel.parked().defer("message"), pk=id)
+    if "drop" in request.POST:
+        channel.give_up(letter)
+        messages.success(request, "Письмо оставлено без ответа.")
+    else:
+        channel.retry(letter)
+        messages.success(request, "Письмо будет разобрано заново.")
+    return redirect("queue")
+
+
+@staff_only
+@require_POST
+def decide_letters(request: PageRequest, id: int | None = None) -> HttpResponse:
+    """One letter that could not be sent or, once a server's settings are mended, all of them."""
+    letters = outbox.stuck().filter(pk=id) if id else outbox.stuck()
+    if "drop" in request.POST:
+        outbox.give_up(letters)
+        messages.success(request, "Отправка отменена.")
+    else:
+        outbox.retry(letters)
+        messages.success(request, "Отправка будет повторена.")
     return redirect("queue")
 
 

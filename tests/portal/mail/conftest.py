@@ -75,25 +75,29 @@ def deliver(db, dovecot, settings):
     user = uuid.uuid4().hex
     settings.IMAP_URL = f"imap://{user}:secret@127.0.0.1:{dovecot}"
 
-    def deliver(message):
+    def deliver(message, folder="INBOX"):
         with imaplib.IMAP4("127.0.0.1", dovecot) as imap:
             imap.login(user, "secret")
-            assert imap.append("INBOX", None, None, bytes(message))[0] == "OK"
+            imap.create(folder)
+            assert imap.append(folder, None, None, bytes(message))[0] == "OK"
 
     return deliver
 
 
 class Smtp:
     def __init__(self):
-        self.port, self.letters = free_port(), []
+        self.port, self.letters, self.recipients, self.reply = free_port(), [], [], None
 
     async def handle_DATA(self, server, session, envelope):  # noqa: N802
+        if self.reply:
+            return self.reply
+        self.recipients += envelope.rcpt_tos
         self.letters.append(message_from_bytes(envelope.content, policy=policy.default))
         return "250 OK"
 
     @contextmanager
-    def running(self):
-        controller = Controller(self, "127.0.0.1", self.port)
+    def running(self, **options):
+        controller = Controller(self, "127.0.0.1", self.port, **options)
         controller.start()
         try:
             yield self.letters

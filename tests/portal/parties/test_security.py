@@ -176,3 +176,9 @@ def test_an_old_password_must_be_changed_before_anything_else(seller, client, se
     assert refused_by(change(old)) == ["password.same"]
     change("совсем другой пароль")
     assert "Истекает пароль" not in text_of(client.get("/"))
+
+
+def test_a_low_rate_limit_still_guards_signing_in(db, client, settings, monkeypatch):
+    settings.REQUESTS_A_MINUTE = 50
+    monkeypatch.setattr("portal.web.guards.WINDOW_SECONDS", 10**9 + 1)
+    assert [client.post("/sign-in/reset/").status_code for _ in range(4)] == [200, 200, 200, 429]

@@ -2,6 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from portal.workdays.models import DayType
 
@@ -36,3 +37,22 @@ def test_staff_override_a_day_and_take_it_back(staff):
     assert "Указ" in staff.page("/staff/calendar/2026/")
     staff.browser.post(f"/staff/calendar/{day}/remove/")
     assert Calendar.load().is_working(day)
+
+
+def test_a_year_with_no_decree_has_the_labour_codes_own_shifts():
+    working = Calendar().is_working
+    assert not working(date(2028, 11, 6))
+    # 8 March 2031 is a Saturday. Only a decree moves the days off of January.
+    assert [working(date(2031, 3, day)) for day in (10, 11)] == [False, True]
+    assert working(date(2028, 1, 10))
+
+
+def test_staff_are_warned_of_such_a_year_until_they_have_checked_it(staff):
+    warning = "на 2028 год нет переносов"
+    clock.set_sandbox_time(clock.at(date(2027, 9, 1)))
+    assert warning not in staff.page("/deadlines/")
+    clock.set_sandbox_time(clock.at(date(2027, 10, 4)))
+    assert warning in staff.page("/deadlines/")
+    assert "портал не знает" in staff.page("/staff/calendar/2028/")
+    staff.browser.post("/staff/calendar/2028/checked/")
+    assert warning not in staff.page("/deadlines/")

@@ -1,6 +1,7 @@
 from pathlib import Path
 from typing import Any
 
+import psycopg
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 
@@ -24,6 +25,6 @@ class Command(BaseCommand):
         try:
             secrets = {f"CABINET_{name}": getattr(settings, name) for name in names}
             backups.back_up(DataFolder(settings.DATA_FOLDER), file, secrets, mode)
-        except (StartError, OSError) as error:
+        except (StartError, OSError, psycopg.OperationalError) as error:
             raise CommandError(error) from None
         self.stdout.write(f"The backup is in {file}.")

@@ -10,7 +10,7 @@ from portal.embedded.folder import DataFolder
 from portal.market import rates
 from portal.parties.models import Organisation
 from portal.sandbox import history, population, roles, time_travel
-from portal.workdays import clock, jobs, uptime
+from portal.workdays import clock, duties, jobs, uptime
 from portal.workdays.models import SandboxClock
 
 
@@ -39,6 +39,7 @@ class Command(BaseCommand):
             for furnish in roles.furnishers:
                 furnish(population.actors())
             self._make_history()
+        duties.start_watching()
 
     @transaction.atomic
     def _create(self, suite: str, stopped_at: datetime | None) -> None:

@@ -9,6 +9,21 @@ from django.template.loader import render_to_string
 from portal.formats import limits
 
 
+def _lines(path: str) -> list[list[str]]:
+    text = Path(path).read_text(errors="replace") if Path(path).exists() else ""
+    return [line.partition("#")[0].split() for line in text.splitlines()]
+
+
+def _resolvers(portal: str) -> list[str]:
+    """None for an address, a socket, or a name in /etc/hosts, which nginx's resolver ignores."""
+    host = urlsplit(f"//{portal.partition(':/')[0]}").hostname or ""
+    fixed = {"localhost", "unix", *(name for words in _lines("/etc/hosts") for name in words[1:])}
+    if host in fixed or ":" in host or host.replace(".", "").isdigit():
+        return []
+    servers = (words[1] for words in _lines("/etc/resolv.conf") if words[:-1] == ["nameserver"])
+    return [f"[{each}]" if ":" in each else each for each in servers if "%" not in each]
+
+
 class Command(BaseCommand):
     help = "Print the nginx configuration. It holds the proxy's secret, so keep it private."
     requires_system_checks = []
@@ -20,6 +35,9 @@ class Command(BaseCommand):
         parser.add_argument("--key", required=True, type=Path)
         parser.add_argument("--listen", default="443")
         parser.add_argument("--portal", default="127.0.0.1:8000", help="default: %(default)s")
+        parser.add_argument(
+            "--resolver", help="the DNS server that knows --portal's name; default: this machine's"
+        )
 
     def handle(self, *args: Any, certificate: Path, key: Path, **options: Any) -> None:
         if not settings.PROXY_SECRET:
@@ -31,6 +49,9 @@ class Command(BaseCommand):
             "key": key.resolve(),
             "listen": options["listen"],
             "portal": options["portal"],
+            "resolvers": [options["resolver"]]
+            if options["resolver"]
+            else _resolvers(options["portal"]),
             "host": urlsplit(settings.PUBLIC_URL).hostname,
             "secret": settings.PROXY_SECRET,
             # Above the portal's own limit, so that the portal gives the refusal.

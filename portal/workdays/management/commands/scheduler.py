@@ -29,7 +29,9 @@ class Command(BaseCommand):
 def _attend(duty: Duty) -> bool:
     close_old_connections()
     try:
-        return duty.pending() and not duty.wake() and duty.step()
+        if duty.pending():
+            return not duty.wake() and duty.perform()
+        duty.note_progress()
     except Exception:
         log.exception("Duty %s failed", duty.name)
-        return False
+    return False
