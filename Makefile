@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test drills lint wheel-check bench faults fuzz constraints
+.PHONY: run test drills lint wheel-check bench soak faults fuzz constraints
 
 run: .venv/.installed
 	$(BIN)/cabinet up --demo
@@ -24,6 +24,9 @@ wheel-check: .venv/.installed
 
 bench: .venv/.installed
 	$(BIN)/python -m benchmarks
+
+soak: .venv/.installed
+	$(BIN)/python -m benchmarks.soak
 
 faults: .venv/.installed
 	KILLS=100 $(BIN)/pytest tests/test_faults.py

@@ -9,7 +9,7 @@ class AuctionsConfig(AppConfig):
     name = "auctions"
 
     def ready(self) -> None:
-        from auctions import audit, demo, kinds, reminders, samples, search  # noqa: F401
+        from auctions import audit, demo, kinds, reminders, samples, search, setting_up  # noqa: F401
         from auctions.services import suspension
         from auctions.views.access import is_participant, reads, sees_proposals
         from portal.parties.roles import ROLES, Role

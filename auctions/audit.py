@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from auctions import REGULATION
 from auctions.models import Session
 from auctions.services import replay
-from portal.audit import checks
+from portal.audit import checks, labels
 
 
 def _chains() -> Iterator[checks.Chain]:
@@ -20,3 +20,31 @@ def _results() -> Iterator[str]:
 
 checks.chain_sources.append(_chains)
 checks.checks.append(_results)
+labels.TABLES |= {
+    "auctions.Announcement": "Объявление об аукционах",
+    "auctions.Bid": "Заявка участника аукциона",
+    "auctions.Charge": "Сбор или его оплата",
+    "auctions.Commodity": "Товар аукционов",
+    "auctions.Contract": "Договор по итогам аукциона",
+    "auctions.Delivery": "Сведения о поставке",
+    "auctions.Explanation": "Объяснение участника",
+    "auctions.Inquiry": "Запрос участнику",
+    "auctions.Measure": "Мера воздействия",
+    "auctions.Participant": "Участник аукционов",
+    "auctions.Petition": "Обращение участника",
+    "auctions.Proposal": "Заявка на аукцион",
+    "auctions.RefusedBid": "Отклоненная заявка участника",
+    "auctions.Revision": "Изменение заявки на аукцион",
+    "auctions.Schedule": "Расписание аукционов",
+    "auctions.Session": "Мини-сессия",
+}
+labels.COLUMNS |= {
+    "admitted_from": "Допущен с",
+    "conclusion": "Вывод",
+    "description": "Описание",
+    "excluded_from": "Исключен с",
+    "is_suspended": "Приостановлена",
+    "is_upheld": "Удовлетворено",
+    "lifted_from": "Снята с",
+    "question": "Вопрос",
+}

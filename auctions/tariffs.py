@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from portal.market.models import PERCENT, RATES, ROUBLES
-from portal.market.rates import Tariff
+from portal.market.rates import FIXED, Tariff
 
 WINNER = Tariff("auctions.winner", Decimal("0.1"))
 CUSTOMER = Tariff("auctions.customer", Decimal("0.0001"))
@@ -18,3 +18,4 @@ RATES.update(
         FINE.name: ("Аукционы: штраф за нарушение, ₽", ROUBLES),
     }
 )
+FIXED.update([WINNER, CUSTOMER, YEARLY, FINE])

@@ -10,7 +10,7 @@ class ClearingConfig(AppConfig):
     name = "clearing"
 
     def ready(self) -> None:
-        from clearing import audit, demo, kinds, reminders, samples, search  # noqa: F401
+        from clearing import audit, demo, kinds, reminders, samples, search, setting_up  # noqa: F401
         from clearing.views.access import is_participant, may_order
         from portal.parties.roles import ROLES, Role
 

@@ -13,7 +13,7 @@ from clearing.documents.contracts import BUYER
 from clearing.models import Contract, Correction, Event
 from clearing.rules.machine import NEW
 from clearing.services.standing import PAYMENT
-from portal.audit import checks
+from portal.audit import checks, labels
 from portal.ledger.models import ZERO, Entry
 
 _COMPARED = (
@@ -63,3 +63,34 @@ def contracts() -> Iterator[str]:
 
 
 checks.checks.append(contracts)
+labels.TABLES |= {
+    "clearing.Client": "Клиент участника клиринга",
+    "clearing.ClientEvent": "Событие учета клиента",
+    "clearing.Contract": "Договор клиринга",
+    "clearing.Correction": "Корректировка обязательств",
+    "clearing.Demand": "Требование об оплате",
+    "clearing.Discrepancy": "Расхождение с торговым днем",
+    "clearing.Event": "Событие договора клиринга",
+    "clearing.GasTerms": "Условия транспортировки газа",
+    "clearing.Guarantee": "Банковская гарантия",
+    "clearing.Insolvency": "Решение о несостоятельности",
+    "clearing.Member": "Участник клиринга",
+    "clearing.Operator": "Оператор участника клиринга",
+    "clearing.Order": "Поручение клирингу",
+    "clearing.Register": "Регистр",
+    "clearing.StepTaken": "Этап операционного дня",
+    "clearing.Timetable": "Расписание операционного дня",
+}
+labels.COLUMNS |= {
+    "confirmed_by": "Кто подтвердил",
+    "is_open": "Открыто",
+    "opened_on": "Открыт",
+    "order_date": "Дата распоряжения",
+    "order_number": "Номер распоряжения",
+    "penalty": "Неустойка",
+    "resolution": "Решение",
+    "side": "Сторона",
+    "times": "Время этапов",
+    "trn": "Номер сделки",
+    "written_off_on": "Снята с учета",
+}

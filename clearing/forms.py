@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from django import forms
+from django.db import transaction
 
 from clearing import powers
 from clearing.documents.frame import MONEY, REGISTER
@@ -16,6 +17,7 @@ from clearing.rules.timetable import TITLES, Hours
 from clearing.services import day, defaults, desk, keying, members
 from clearing.services.run import Run
 from clearing.services.standing import Standing
+from portal.banking.forms import DetailsForm
 from portal.banking.models import Payment
 from portal.documents.unpacking import File
 from portal.formats.problems import Refusal, Rule
@@ -37,7 +39,7 @@ def _money_registers(organisation_id: int) -> list[Register]:
     return [each for each in own if each.type.role is Role.MONEY]
 
 
-class MemberForm(forms.ModelForm[Member]):
+class MemberForm(DetailsForm[Member]):
     agreement_date = DateField(label="Дата договора")
 
     class Meta:
@@ -52,6 +54,7 @@ class MemberForm(forms.ModelForm[Member]):
             "email",
             "bank_account",
             "bank_name",
+            "bank_city",
             "bic",
             "correspondent_account",
         ]
@@ -71,6 +74,12 @@ class MemberForm(forms.ModelForm[Member]):
                     "name"
                 ),
             )
+
+    def act(self, person: Person) -> None:
+        with transaction.atomic():
+            # The book's lock comes before the member's row, as in all clearing work.
+            day.catch_up()
+            self.propose(person, self.enrol)
 
     def enrol(self) -> Member:
         with day.running() as run:

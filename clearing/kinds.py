@@ -6,7 +6,7 @@ from clearing import REGULATION, powers
 from clearing.documents import gas, notices, orders, terminal
 from clearing.procedures import PROCEDURES
 from clearing.reports.dispatch import FORMS
-from clearing.services import admission, payments
+from clearing.services import admission, payments, preview
 from clearing.services.assistant import ClearingAssistant
 from clearing.services.gas import GasRows
 from clearing.services.handler import FOR_ALL, Orders
@@ -15,7 +15,7 @@ from portal.banking.models import BOOKS
 from portal.documents import kinds
 from portal.formats.content import Content
 from portal.formats.table import Layout
-from portal.market import quotes
+from portal.market import loading, quotes
 from portal.parties.powers import STAFF
 
 for code, procedure in sorted(
@@ -33,6 +33,7 @@ for code, procedure in sorted(
             assistant=ClearingAssistant(),
             evidence=procedure.evidence,
             pays_out=procedure.pays_out,
+            date_field="Date",
             is_paper=procedure.format is orders.PAPER,
         )
     )
@@ -61,3 +62,4 @@ kinds.READERS.append(_read_terminal)
 statements.receivers[REGULATION] = payments.receive
 BOOKS[REGULATION] = "Клиринг товарных договоров"
 quotes.listeners.append(admission.on_day_loaded)
+loading.previews.append(preview.of_day)

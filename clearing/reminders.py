@@ -27,8 +27,6 @@ _OPERATORS_WARNED_FOR = timedelta(30)
 
 
 def for_actor(actor: Actor) -> Iterator[Reminder]:
-    if actor.is_staff and (unsent := Payout.objects.ready(clock.today()).count()):
-        yield Reminder(f"Выплаты, не отправленные в банк: {unsent}", reverse("bank-payouts"))
     if actor.staffs(REGULATION):
         yield from _confirmations()
         yield from _decisions(Run(dry=True))

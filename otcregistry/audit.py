@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 from otcregistry import REGULATION
 from otcregistry.documents.requests import REQUESTS
 from otcregistry.models import Position, Record
-from portal.audit import checks
+from portal.audit import checks, labels
 from portal.documents.models import Document, Status
 
 
@@ -37,3 +37,17 @@ def _positions() -> Iterator[str]:
 
 checks.chain_sources.append(_chains)
 checks.checks.append(_positions)
+labels.TABLES |= {
+    "otcregistry.Disclosure": "Предоставление сведений",
+    "otcregistry.Handover": "Вручение выписки",
+    "otcregistry.InformationRequest": "Запрос сведений из реестра",
+    "otcregistry.MonthlyFigure": "Сводный показатель реестра",
+    "otcregistry.Position": "Позиция реестра",
+    "otcregistry.Record": "Запись реестра",
+}
+labels.COLUMNS |= {
+    "contractor": "Чьи договоры",
+    "mandate": "Доверенность",
+    "received_on": "Получен",
+    "requester": "Кто запросил",
+}

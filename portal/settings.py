@@ -42,7 +42,8 @@ def _flag(name: str, *, default: bool) -> bool:
 DATA_FOLDER = _folder.path
 SANDBOX = _setting("MODE") in (Mode.SANDBOX, Mode.DEMO)
 DEMO = _setting("MODE") == Mode.DEMO
-OPERATOR_NAME = _setting("OPERATOR_NAME", "Товарная биржа")
+DEFAULT_OPERATOR_NAME = "Товарная биржа"
+OPERATOR_NAME = _setting("OPERATOR_NAME", DEFAULT_OPERATOR_NAME)
 OPERATOR_ADDRESS = _setting("OPERATOR_ADDRESS")
 PUBLIC_URL = _setting("PUBLIC_URL", "http://127.0.0.1:8000").rstrip("/")
 SECRET_KEY = _setting("SECRET_KEY")
@@ -136,6 +137,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "portal.audit.visits.VisitMiddleware",
+    "portal.audit.staff_journal.JournalMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 

@@ -17,6 +17,7 @@ class WheatFuturesConfig(AppConfig):
             reminders,
             samples,
             search,
+            setting_up,
         )
         from wheatfutures.views.access import is_firm, reads
 

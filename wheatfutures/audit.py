@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from django.db.models import Sum
 
-from portal.audit import checks
+from portal.audit import checks, labels
 from wheatfutures.models import Contract, Default, Margin, Position, Sale, Trade
 
 
@@ -35,3 +35,22 @@ def _positions() -> Iterator[str]:
 
 
 checks.checks.append(_positions)
+labels.TABLES |= {
+    "wheatfutures.Contract": "Фьючерсный контракт",
+    "wheatfutures.Day": "Итоги дня по фьючерсам",
+    "wheatfutures.Decision": "Решение по фьючерсу",
+    "wheatfutures.Default": "Позиция, не вошедшая в поставку",
+    "wheatfutures.Elevator": "Элеватор",
+    "wheatfutures.Firm": "Расчетная фирма",
+    "wheatfutures.HoursChange": "Изменение часов по фьючерсам",
+    "wheatfutures.Margin": "Вариационная маржа",
+    "wheatfutures.Notice": "Уведомление о поставке пшеницы",
+    "wheatfutures.Position": "Фьючерсная позиция",
+    "wheatfutures.Readiness": "Готовность к поставке",
+    "wheatfutures.Sale": "Договор купли-продажи пшеницы",
+    "wheatfutures.Section": "Раздел регистра позиций",
+    "wheatfutures.Trade": "Сделка с фьючерсом",
+}
+labels.COLUMNS |= {
+    "premium": "Надбавка к цене",
+}

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from portal.banking.forms import DetailsForm
 from portal.banking.models import Payment
 from portal.formats.types import Number
 from portal.parties.models import Organisation, Person
@@ -13,7 +14,7 @@ from wheatfutures.models import Default, Elevator, Firm
 from wheatfutures.services import accounts, settling
 
 
-class FirmForm(forms.ModelForm[Firm], ActionForm):
+class FirmForm(DetailsForm[Firm]):
     class Meta:
         model = Firm
         fields = [
@@ -21,6 +22,7 @@ class FirmForm(forms.ModelForm[Firm], ActionForm):
             "email",
             "bank_account",
             "bank_name",
+            "bank_city",
             "bic",
             "correspondent_account",
         ]
@@ -36,7 +38,7 @@ class FirmForm(forms.ModelForm[Firm], ActionForm):
             limit_choices(self.fields["organisation"], others.order_by("name"))
 
     def act(self, person: Person) -> None:
-        accounts.enrol(self.instance)
+        self.propose(person, lambda: accounts.enrol(self.instance))
 
 
 class ElevatorForm(forms.ModelForm[Elevator], ActionForm):

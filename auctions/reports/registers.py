@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from datetime import date, datetime
 from typing import IO, Any
 
-from django.conf import settings
-
 from auctions.models import Bid, Contract, Participant, Session
 from auctions.rules.terms import SELL
 from portal.formats import streaming_xlsx
+from portal.parties import exchange
 from portal.workdays import clock
 
 Line = dict[str, Any]
@@ -67,7 +66,7 @@ def _shared(session: Session, customer: Participant, own: Participant, other: Pa
     terms = session.terms
     sells = (terms.direction == SELL) == (own == customer)
     return {
-        "exchange": settings.OPERATOR_NAME,
+        "exchange": exchange.name(),
         "day": session.day,
         "session": session.pk,
         "auction_type": "Продажа" if terms.direction == SELL else "Покупка",

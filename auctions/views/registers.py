@@ -18,6 +18,7 @@ from auctions.services import aftermath
 from auctions.views.access import readers_only
 from auctions.views.filters import MatchingFilter
 from portal.parties.actors import Actor
+from portal.reference import cache
 from portal.web.access import PageRequest
 from portal.web.downloads import download_file
 from portal.web.filters import DateFilter, SearchFilter
@@ -55,6 +56,7 @@ class ContractFilter(RegisterFilter):
         return rows.unreported()
 
 
+@cache.in_use()
 @transaction.atomic
 def _export(
     title: str, columns: dict[str, str], lines: Iterable[registers.Line]
@@ -65,6 +67,7 @@ def _export(
 
 
 @readers_only
+@cache.in_use()
 def bids(request: PageRequest) -> HttpResponseBase:
     filters = BidFilter(request.GET, Bid.objects.visible_to(request.actor).whole())
     if "export" in request.GET:

@@ -9,7 +9,7 @@ from clearing import REGULATION
 from clearing.models import Member
 from clearing.services import members
 from clearing.tariffs import TARIFFS
-from portal.banking.models import BankAccount
+from portal.banking.models import Bank, BankAccount
 from portal.market.models import Rate
 from portal.parties.actors import Actor
 from portal.resources import FIXTURES
@@ -25,13 +25,15 @@ INVENTED_TARIFFS = {
 @transaction.atomic
 def furnish(actors: Mapping[str, Actor]) -> None:
     """Once: what staff change afterwards stays changed."""
+    with (FIXTURES / "sandbox" / "clearing_accounts.csv").open(encoding="utf-8") as file:
+        accounts = [BankAccount(book=REGULATION, **row) for row in csv.DictReader(file)]
+    cities = {each.bic: "г. Москва" for each in accounts} | {roles.BANK["bic"]: roles.CITY}
+    Bank.objects.bulk_create(
+        (Bank(bic, city) for bic, city in cities.items()), ignore_conflicts=True
+    )
     if Member.objects.exists():
         return
-    with (FIXTURES / "sandbox" / "clearing_accounts.csv").open(encoding="utf-8") as file:
-        BankAccount.objects.bulk_create(
-            (BankAccount(book=REGULATION, **row) for row in csv.DictReader(file)),
-            ignore_conflicts=True,
-        )
+    BankAccount.objects.bulk_create(accounts, ignore_conflicts=True)
     rates = (
         Rate(name=TARIFFS[field][0], valid_from=FIRST_DAY, value=value)
         for field, value in INVENTED_TARIFFS.items()

@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import Q
 
+from clearing import REGULATION
 from clearing.documents.orders import CLIENT_PAPERS
 from clearing.models.base import OwnedQuerySet
 from clearing.rules import registers
@@ -32,9 +33,14 @@ class Member(Requisites):
     gas_admitted_on = models.DateField(null=True)
 
     objects = OwnedQuerySet["Member"].as_manager()
+    book = REGULATION
 
     def __str__(self) -> str:
         return str(self.organisation)
+
+    @property
+    def details_title(self) -> str:
+        return f"Счет для выплат по клирингу, {self}"
 
     @property
     def agreement(self) -> str:

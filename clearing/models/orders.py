@@ -7,7 +7,7 @@ from django.db.models import Q
 from clearing.models.base import money
 from portal.books.triggers import never_removed
 from portal.documents import kinds
-from portal.documents.models import Document
+from portal.documents.models import Document, Submission
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
 
@@ -72,6 +72,12 @@ class Order(models.Model):
         return values | {
             name: each for name, each in row.items() if each is not None or name not in values
         }
+
+    @property
+    def keyed_by_id(self) -> int | None:
+        """The member of staff who typed it from a paper."""
+        found = Submission.objects.filter(pk=self.document.submission_id)
+        return found.values_list("registered_by", flat=True).first()
 
     @property
     def is_waiting(self) -> bool:

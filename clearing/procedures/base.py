@@ -15,6 +15,7 @@ from portal.formats.declaration import Format
 from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.spelling import fold, show_date
 from portal.ledger.posting import Purse
+from portal.parties.models import Person
 from portal.web.tags import money, number
 from portal.workdays import clock
 
@@ -89,6 +90,9 @@ class Procedure(ABC):
     def confirmation(self, order: Order) -> Problem | None:
         """What staff must confirm first, if anything."""
         return None
+
+    def confirmed(self, run: Run, order: Order, by: Person) -> None:  # noqa: B027
+        """Raises `Refusal` if this member of staff may not confirm it."""
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         """What it waits for. On its last day that becomes the ground for refusal."""

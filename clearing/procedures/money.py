@@ -67,7 +67,7 @@ class Withdrawal(_Debit):
             run.member(order.organisation_id),
             order.document.content.texts.get(terminal.PAYEE_ACCOUNT),
         )
-        if member and named and named != member.bank_account:
+        if member and member.bank_account and named and named != member.bank_account:
             yield OTHER_ACCOUNT(found=named, known=member.bank_account)
 
     def execute(self, run: Run, order: Order) -> str:
@@ -78,7 +78,8 @@ class Withdrawal(_Debit):
         payout = funds.pay_out(
             run, register_in(run, order).purse(), order.values["Amount"], purpose
         )
-        return f"Платежное поручение {payout} на счет {payout.bank_account}."
+        account = payout.bank_account or "из договора, когда биржа подтвердит его реквизиты"
+        return f"Платежное поручение {payout} на счет {account}."
 
 
 class FromDerivatives(Procedure):

@@ -12,8 +12,10 @@ from clearing.rules.registers import Role
 from clearing.services import funds, proceeds
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
+from portal.banking import details
 from portal.banking.models import Payout, PayoutQuerySet
-from portal.formats.problems import Problem, Rule
+from portal.formats.problems import Problem, Refusal, Rule
+from portal.parties.models import Person
 from portal.web.tags import money
 
 TOO_LATE = Rule(
@@ -35,6 +37,11 @@ NO_BANKS_MARK = Rule(
     "clearing.banks_mark_awaited",
     "Счет по этому договору уже указан. Чтобы его изменить, нужна отметка прежнего банка.",
     "Приложение 1, форма П-11",
+)
+KEYED_IN = Rule(
+    "clearing.keyed_details",
+    "Реквизиты введены с бумаги, поэтому их сверяет второй работник клиринговой организации. "
+    "Если счет по договору уже указан, нужна и отметка прежнего банка.",
 )
 NO_PROCEEDS = Rule(
     "clearing.proceeds_awaited", "По договору № {trn} еще не исполнен отчет о поставке.", "п. 6.6"
@@ -127,11 +134,22 @@ class Payee(ContractProcedure):
         return it.contract.is_funded
 
     def confirmation(self, order: Order) -> Problem | None:
+        if proceeds.needs_second_person(order):
+            return KEYED_IN("BankAccount")
         trn = order.values["trn"]
         waiting = Order.objects.waiting().filter(kind=order.kind, trn=trn)
         earlier = waiting.filter(pk__lt=order.pk) if order.pk else waiting
         executed = Contract.objects.filter(trn=trn, payee__isnull=False)
         return NO_BANKS_MARK("BankAccount") if earlier.exists() or executed.exists() else None
+
+    def confirmed(self, run: Run, order: Order, by: Person) -> None:
+        if not proceeds.needs_second_person(order):
+            return
+        if order.keyed_by_id == by.pk:
+            raise Refusal(details.SAME_PERSON())
+        bank = details.describe(proceeds.bank_of(order.values))
+        text = f"По бумажному поручению П-11 выручка по договору № {order.trn} пойдет на {bank}."
+        details.tell(order.organisation, REGULATION, text)
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         trn = order.values["trn"]

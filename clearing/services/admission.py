@@ -78,11 +78,7 @@ class Admission:
         Discrepancy.objects.filter(day=version.date, resolution="").update(
             resolution="День загружен заново"
         )
-        trades = [
-            each
-            for each in trades_of(version)
-            if run.member(each.buy_bid.firm_id) or run.member(each.sell_bid.firm_id)
-        ]
+        trades = list(filter(self.is_cleared, trades_of(version)))
         same = Q(trn__in=[each.number for each in trades]) | Q(concluded_on=version.date)
         related = (
             "insolvency",
@@ -115,6 +111,9 @@ class Admission:
             if contract.admitted_on:
                 self._refer(Discrepancy.Type.REMOVED, contract.trn, None, "")
         self.admit(fresh)
+
+    def is_cleared(self, trade: Trade) -> bool:
+        return any(self.run.member(bid.firm_id) for bid in (trade.buy_bid, trade.sell_bid))
 
     def _refer(self, type: Discrepancy.Type, trn: int, trade: Trade | None, details: str) -> None:
         Discrepancy.objects.create(

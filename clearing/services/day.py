@@ -19,6 +19,7 @@ from clearing.services.days import Days, Moment
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.banking.models import Payment
+from portal.database.attribution import unattributed
 from portal.documents import pipeline
 from portal.ledger import reading
 from portal.workdays import clock, jobs, locks
@@ -60,6 +61,7 @@ def running(cause: str = "") -> Iterator[Run]:
         finish(run)
 
 
+@unattributed()
 def catch_up(days: Days | None = None) -> Moment:
     """Takes each missed step in order, at its own time. Schedules the next, and returns it."""
     locks.hold(locks.CLEARING)

@@ -54,6 +54,7 @@ def _waiting(run: Run, id: int) -> Order:
 def confirm(id: int, by: Person) -> None:
     with day.running() as run:
         order = _waiting(run, id)
+        PROCEDURES[order.kind].confirmed(run, order, by)
         order.confirmed_by = by
         order.save(update_fields=["confirmed_by"])
         if PROCEDURES[order.kind].at_cut_off:

@@ -6,7 +6,7 @@ from decimal import Decimal
 from clearing import REGULATION
 from clearing.models import Demand, Member, Register
 from clearing.services.run import Run
-from portal.banking import treasury
+from portal.banking import details, treasury
 from portal.banking.models import Payment, Payout, PayoutQuerySet
 from portal.ledger.posting import Purse
 
@@ -48,10 +48,11 @@ def pay_out(
     reference: str = "",
     bank: Mapping[str, str] | None = None,
 ) -> Payout:
-    """To the bank account that its owner has on file, unless another is given."""
+    """To the account that its owner had on file when it signed, unless another is given."""
     member: Member | None = run.member(source.organisation_id)
     assert member is not None
     owner = member.organisation
+    own_order = run.document if run.document and run.document.principal_id == owner.pk else None
     return treasury.pay_out(
         run,
         source,
@@ -63,7 +64,7 @@ def pay_out(
         payee=owner,
         payee_name=owner.name,
         payee_inn=owner.inn,
-        **(bank or member.requisites),
+        **(bank or details.in_force(member, own_order)),
     )
 
 

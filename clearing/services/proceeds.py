@@ -3,9 +3,11 @@
 from datetime import date
 from decimal import Decimal
 
+from django.conf import settings
+
 from clearing.documents import contracts
 from clearing.documents.contracts import BUYER, SELLER
-from clearing.models import Contract
+from clearing.models import Contract, Order
 from clearing.rules import figures, limits
 from clearing.rules.registers import ROUBLES
 from clearing.services import funds
@@ -37,6 +39,11 @@ def bank_of(values: Values) -> dict[str, str]:
     return {ours: values[theirs] for ours, theirs in names.items()}
 
 
+def needs_second_person(order: Order) -> bool:
+    """A П-11 that staff keyed in is a change of bank details by staff."""
+    return bool(settings.SECOND_PERSON and order.keyed_by_id)
+
+
 def pay(it: Standing, amount: Decimal) -> None:
     if not amount:
         return
@@ -53,7 +60,7 @@ def hand_over(it: Standing, amount: Decimal) -> None:
     run, contract = it.run, it.contract
     rest = amount - _keep(it, amount)
     for order in run.orders.waiting(trn=contract.trn, kind=contracts.PAYEE.code):
-        if contract.payee is None or order.confirmed_by_id:
+        if order.confirmed_by_id or not (contract.payee or needs_second_person(order)):
             contract.payee = bank_of(order.values)
             run.orders.finish(order)
     if rest:

@@ -61,9 +61,9 @@ def member(request: PageRequest, id: int) -> HttpResponse:
 def edit(request: PageRequest, id: int | None = None) -> HttpResponse:
     found = get_object_or_404(Member, pk=id) if id else None
     form = forms.MemberForm(request.POST or None, instance=found)
-    if form.is_valid():
-        messages.success(request, "Сведения сохранены.")
-        return redirect("clearing-member", form.enrol().pk)
+    if form.done_by(request.actor.person):
+        messages.success(request, form.notice("Сведения сохранены."))
+        return redirect("clearing-member", form.instance.pk)
     lead = found or (
         "Участнику сразу откроются регистры A001, K001 и T001. Чтобы подавать поручения, "
         "его представителям нужна доверенность."

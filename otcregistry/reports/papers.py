@@ -5,10 +5,10 @@ from datetime import date
 from typing import Any
 
 from django import forms
-from django.conf import settings
 
 from portal.formats.spelling import show_date
 from portal.formats.words import date_in_words
+from portal.parties import exchange
 from portal.parties.models import Organisation
 from portal.web import printing
 from portal.web.forms import DateField
@@ -89,7 +89,7 @@ class PaperForm(forms.Form):
             name: _date(value) if isinstance(value, date) else value or ""
             for name, value in self.cleaned_data.items()
         }
-        frame = {"appendix": self.paper.appendix, "operator_address": settings.OPERATOR_ADDRESS}
+        frame = {"appendix": self.paper.appendix, "operator_address": exchange.address()}
         return printing.to_pdf(self.paper.template, values | frame)
 
 

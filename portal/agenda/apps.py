@@ -7,6 +7,6 @@ class AgendaConfig(AppConfig):
     name = "portal.agenda"
 
     def ready(self) -> None:
-        from portal.agenda import letters  # noqa: F401
+        from portal.agenda import feed, letters  # noqa: F401
 
         menu.add(menu.ACCOUNT, "Напоминания", "reminders", order=5)

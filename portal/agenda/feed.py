@@ -4,12 +4,14 @@ import secrets
 from datetime import UTC, datetime, timedelta
 
 from django.conf import settings
+from django.dispatch import receiver
 from django.urls import reverse
 from icalendar import Calendar, Event
 
 from portal.agenda.gathering import Deadline, deadlines_of
 from portal.agenda.models import Preferences
 from portal.formats.problems import printable
+from portal.parties import access, exchange
 from portal.parties.models import Person
 from portal.parties.tokens import digest_of
 from portal.workdays import clock
@@ -25,6 +27,11 @@ def new_address(preferences: Preferences) -> str:
     return settings.PUBLIC_URL + reverse("calendar-feed", args=[secret])
 
 
+@receiver(access.revoked)
+def _switch_off(person: Person, **_: object) -> None:
+    Preferences.objects.filter(person=person).update(feed_digest="")
+
+
 def owner_of(secret: str) -> Person | None:
     return Person.objects.filter(preferences__feed_digest=digest_of(secret), is_active=True).first()
 
@@ -33,7 +40,7 @@ def write(person: Person) -> bytes:
     calendar = Calendar()
     calendar.add("prodid", "-//exchange-cabinet//RU")
     calendar.add("version", "2.0")
-    calendar.add("x-wr-calname", f"Сроки: {settings.OPERATOR_NAME}")
+    calendar.add("x-wr-calname", f"Сроки: {exchange.name()}")
     calendar.add("refresh-interval", REFRESH, {"VALUE": "DURATION"})
     for deadline in deadlines_of(person):
         calendar.add_component(_event(deadline))

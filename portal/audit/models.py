@@ -1,5 +1,11 @@
-from django.db import models
+from collections.abc import Sequence
+from datetime import UTC
+from typing import Any
 
+from django.db import models
+from django.db.models.functions import Now
+
+from portal.books.models import ChainedEntry
 from portal.books.triggers import append_only
 from portal.parties.models import Organisation, Person
 
@@ -31,3 +37,38 @@ class Visit(models.Model):
 
     def __str__(self) -> str:
         return self.path
+
+
+class RowChange(models.Model):
+    """What a trigger has noted, until it enters the staff journal's chain."""
+
+    action = models.TextField()
+    model = models.CharField(max_length=100)
+    before = models.JSONField(null=True)
+    after = models.JSONField(null=True)
+    noted_at = models.DateTimeField(db_default=Now())
+
+    def __str__(self) -> str:
+        return self.model
+
+
+class StaffAction(ChainedEntry):
+    """All that one request or command changed."""
+
+    at = models.DateTimeField()
+    # Empty for a command that was run on the server in nobody's name.
+    person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    # The route or the command.
+    source = models.CharField(max_length=200)
+    # For each row its `model`, and its columns `before` and `after`, as texts.
+    changes = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["chain_number"], name="staff_action_once")]
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.chain_number}: {self.source}"
+
+    def sealed_facts(self) -> Sequence[Any]:
+        return [self.at.astimezone(UTC).isoformat(), self.person_id, self.source, self.changes]

@@ -20,6 +20,7 @@ def _party(role: str) -> tuple[Field, ...]:
         _optional(f"{role}ИНН", f"{role}: ИНН", 50),
         Field(f"{role}Счет", f"{role}: счет", Code(34), required=False),
         _optional(f"{role}Банк1", f"{role}: банк", 500),
+        _optional(f"{role}Банк2", f"{role}: город банка", 500),
         _optional(f"{role}БИК", f"{role}: БИК", 20),
         _optional(f"{role}Корсчет", f"{role}: корсчет", 34),
     )

@@ -1,5 +1,6 @@
+from collections.abc import Iterable
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 import pgtrigger
 from django.core.validators import RegexValidator
@@ -10,6 +11,7 @@ from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.models import Organisation, Person
 from portal.web.search import Key
+from portal.web.tags import money
 
 _TWENTY = RegexValidator(r"^[0-9]{20}\Z", "Нужны 20 цифр без пробелов.")
 _NINE = RegexValidator(r"^[0-9]{9}\Z", "Нужны 9 цифр.")
@@ -17,6 +19,69 @@ _NINE = RegexValidator(r"^[0-9]{9}\Z", "Нужны 9 цифр.")
 
 # The title of each book that has bank accounts. A regulation adds its own when Django starts.
 BOOKS: dict[str, str] = {}
+
+
+REQUISITES = ("bank_account", "bank_name", "bic", "correspondent_account")
+
+
+class BankQuerySet(models.QuerySet["Bank"]):
+    def cities(self, bics: Iterable[str]) -> dict[str, str]:
+        return dict(self.filter(bic__in=set(bics)).values_list("bic", "city"))
+
+
+class Bank(models.Model):
+    """A payment order names each bank's city, which the regulations' own forms do not give."""
+
+    bic = models.CharField("БИК", max_length=9, primary_key=True)
+    city = models.CharField("Город банка", max_length=100)
+
+    objects = BankQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.bic
+
+
+class DetailsChange(models.Model):
+    """New bank details for a member, a firm, a payout or an account of the exchange."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting", "Ждет подтверждения"
+        APPROVED = "approved", "Принято"
+        DECLINED = "declined", "Отклонено"
+        REPLACED = "replaced", "Заменено новым"
+
+    # Whose details they are. An account of the exchange has no key until it is approved.
+    model = models.CharField(max_length=100)
+    target = models.BigIntegerField(null=True)
+    subject = models.CharField(max_length=600)
+    organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
+    before = models.JSONField()
+    after = models.JSONField()
+    requested_by = models.ForeignKey(Person, models.PROTECT, related_name="+")
+    requested_at = models.DateTimeField()
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    decided_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField(null=True)
+    # The end of the incoming journal when it took effect, which orders events of the same instant.
+    last_document = models.BigIntegerField(null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["model", "target"], name="details_change_of")]
+        triggers = [
+            never_removed(),
+            pgtrigger.Protect(
+                name="decision_is_final",
+                operation=pgtrigger.Update,
+                condition=~pgtrigger.Q(old__state="waiting"),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.subject
+
+    @property
+    def is_waiting(self) -> bool:
+        return self.state == self.State.WAITING
 
 
 class Requisites(models.Model):
@@ -29,18 +94,39 @@ class Requisites(models.Model):
         "Корреспондентский счет", max_length=20, validators=[_TWENTY]
     )
 
+    # The book of the ledger that accounts for its money.
+    book: Any
+
     class Meta:
         abstract = True
 
     @property
     def requisites(self) -> dict[str, str]:
-        return {each.name: getattr(self, each.name) for each in Requisites._meta.fields}
+        return {name: getattr(self, name) for name in REQUISITES}
+
+    @property
+    def details_title(self) -> str:
+        """Whose account it is, for whoever approves a change."""
+        return str(self)
+
+    @property
+    def details_owner(self) -> Organisation | None:
+        """Who is told of a change."""
+        return getattr(self, "organisation", None)
+
+    @property
+    def may_change_details(self) -> bool:
+        return True
+
+    @property
+    def has_waiting_details(self) -> bool:
+        waiting = DetailsChange.objects.filter(state=DetailsChange.State.WAITING)
+        return waiting.filter(model=self._meta.label, target=self.pk).exists()
 
 
 class BankAccount(Requisites):
     """One of the operator's own accounts."""
 
-    # The book of the ledger that accounts for its money.
     book = models.CharField(max_length=30)
     takes_deposits = models.BooleanField(
         "Клиринговый счет",
@@ -60,6 +146,10 @@ class BankAccount(Requisites):
 
     def __str__(self) -> str:
         return f"{self.bank_account}, {self.bank_name}"
+
+    @property
+    def details_title(self) -> str:
+        return f"Счет биржи {self.bank_account}"
 
     @property
     def book_title(self) -> str:
@@ -141,9 +231,15 @@ class PayoutQuerySet(models.QuerySet["Payout"]):
     def unsent(self) -> Self:
         return self.filter(file=None, is_cancelled=False)
 
+    def due(self, day: date) -> Self:
+        return self.unsent().filter(Q(held_through=None) | Q(held_through__lt=day))
+
     def ready(self, day: date) -> Self:
-        complete = self.unsent().exclude(Q(bank_account="") | Q(bic=""))
-        return complete.filter(Q(held_through=None) | Q(held_through__lt=day))
+        waiting = DetailsChange.objects.filter(
+            model="banking.Payout", state=DetailsChange.State.WAITING
+        )
+        complete = self.due(day).exclude(Q(bank_account="") | Q(bic=""))
+        return complete.exclude(pk__in=waiting.values("target"))
 
     def unconfirmed(self) -> Self:
         return self.open().filter(file__isnull=False)
@@ -186,6 +282,18 @@ class Payout(Requisites):
     def number(self) -> str:
         """A payment order's number has at most six digits, and is never zero."""
         return str((self.pk - 1) % 999_999 + 1)
+
+    @property
+    def details_title(self) -> str:
+        return f"Выплата {self} на {money(self.amount)} ₽, {self.payee_name}"
+
+    @property
+    def details_owner(self) -> Organisation | None:
+        return self.payee
+
+    @property
+    def may_change_details(self) -> bool:
+        return not (self.payment_id or self.is_cancelled)
 
     @property
     def progress(self) -> str:

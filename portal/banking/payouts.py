@@ -4,12 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 
 from django.db import transaction
 
-from portal.banking.models import BankAccount, Payment, PaymentFile, Payout, Requisites
+from portal.banking import payment_orders
+from portal.banking.models import (
+    Bank,
+    BankAccount,
+    DetailsChange,
+    Payment,
+    PaymentFile,
+    Payout,
+)
 from portal.banking.treasury import ENDED
 from portal.formats import bank_exchange
 from portal.formats.problems import Refusal, Rule
 from portal.formats.spelling import show_date
-from portal.parties.models import Organisation, Person
+from portal.parties import exchange
+from portal.parties.models import Person
 from portal.workdays import clock
 
 NOTHING_TO_SEND = Rule("bank.no_payouts", "Выплат, которые ждут отправки, нет.")
@@ -18,20 +27,49 @@ NO_BALANCE = Rule(
     "Эти деньги некуда вернуть: это возврат невыясненного платежа, или регистр уже закрыт. "
     "Исправьте реквизиты и отправьте выплату снова.",
 )
-# Civil Code, article 855: payments that no court or tax office demands come fifth.
-_PRIORITY = "5"
+INCOMPLETE_PAYER = Rule(
+    "bank.incomplete_payer",
+    "Банк не примет такой файл: у биржи или ее счета не указано: {fields}. "
+    "Заполните «Реквизиты биржи» и сведения о счете.",
+)
+ALL_INCOMPLETE = Rule(
+    "bank.incomplete_payouts",
+    "Файл не сформирован: каждой выплате не хватает реквизитов или их подтверждения.",
+)
 
 # For each book, what puts a payout back on its owner's balance, for a given reason.
 cancellers: dict[str, Callable[[Payout, str], None]] = {}
 
 
+def obstacles(due: Sequence[Payout]) -> dict[Payout, str]:
+    """Why each of these cannot go into a file, where it cannot."""
+    cities, found = Bank.objects.cities(each.bic for each in due), {}
+    changes = DetailsChange.objects.filter(
+        model=Payout._meta.label, state=DetailsChange.State.WAITING
+    )
+    waiting = set(changes.values_list("target", flat=True))
+    for each in due:
+        if each.pk in waiting:
+            found[each] = "Новые реквизиты ждут подтверждения второго работника."
+        elif fields := payment_orders.lacking(payment_orders.payee(each, cities)):
+            found[each] = f"У получателя не указано или указано неверно: {', '.join(fields)}."
+    return found
+
+
 @transaction.atomic
 def export(account: BankAccount, by: Person) -> PaymentFile:
-    """Each payout gets into one file only."""
-    unsent = Payout.objects.ready(clock.today()).filter(book=account.book).select_related("payee")
-    if not (found := list(unsent.select_for_update(of=["self"]).order_by("id"))):
+    """Each payout gets into one file only. An incomplete one stays behind, and delays no other."""
+    unsent = Payout.objects.due(clock.today()).filter(book=account.book).select_related("payee")
+    if not (due := list(unsent.select_for_update(of=["self"]).order_by("id"))):
         raise Refusal(NOTHING_TO_SEND())
-    now, operator = clock.now(), Organisation.objects.get(is_operator=True)
+    cities = Bank.objects.cities(each.bic for each in (account, *due))
+    payer = payment_orders.payer(exchange.organisation(), account, cities)
+    if fields := payment_orders.lacking(payer) + ([] if payer["КПП"] else ["КПП"]):
+        raise Refusal(INCOMPLETE_PAYER(fields=", ".join(fields)))
+    held = obstacles(due)
+    if not (found := [each for each in due if each not in held]):
+        raise Refusal(ALL_INCOMPLETE())
+    now = clock.now()
     today = show_date(now.date())
     head = {
         "Отправитель": "Личный кабинет",
@@ -40,25 +78,10 @@ def export(account: BankAccount, by: Person) -> PaymentFile:
         "ДатаНачала": today,
         "ДатаКонца": today,
         "РасчСчет": account.bank_account,
+        "Документ": "Платежное поручение",
     }
-    payer = _party("Плательщик", operator.name, operator.inn, operator.kpp, account)
     orders = (
-        {
-            "Номер": each.number,
-            "Дата": today,
-            "Сумма": f"{each.amount:.2f}",
-            **payer,
-            **_party(
-                "Получатель",
-                each.payee_name,
-                each.payee_inn,
-                each.payee.kpp if each.payee else "",
-                each,
-            ),
-            "ВидОплаты": "01",
-            "Очередность": _PRIORITY,
-            "НазначениеПлатежа": each.purpose,
-        }
+        payment_orders.order(each, payer, payment_orders.payee(each, cities), now.date())
         for each in found
     )
     file = PaymentFile.objects.create(
@@ -69,7 +92,7 @@ def export(account: BankAccount, by: Person) -> PaymentFile:
 
 
 def send_again(id: int, requisites: Mapping[str, str]) -> None:
-    """For one that lacks its payee's details, or that the bank would not take."""
+    """For a program on the server. Staff's pages go through `details.propose`."""
     if not Payout.objects.open().filter(pk=id).update(**requisites, file=None):
         raise Refusal(ENDED())
 
@@ -78,21 +101,6 @@ def cancel(payout: Payout, reason: str, by: Person) -> None:
     """For one that the bank would not take. Its money returns to the balance that it left."""
     payout.cancelled_by = by
     cancellers[payout.book](payout, reason)
-
-
-def _party(role: str, name: str, inn: str, kpp: str, bank: Requisites) -> dict[str, str]:
-    values = {
-        "Счет": bank.bank_account,
-        "": f"ИНН {inn} {name}"[:160],
-        "ИНН": inn,
-        "КПП": kpp,
-        "1": name[:160],
-        "РасчСчет": bank.bank_account,
-        "Банк1": bank.bank_name,
-        "БИК": bank.bic,
-        "Корсчет": bank.correspondent_account,
-    }
-    return {role + key: text for key, text in values.items()}
 
 
 def confirm(debits: Sequence[Payment]) -> None:

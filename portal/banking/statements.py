@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from portal.banking import ROLE, format, payouts
 from portal.banking.format import PAYEE, PAYER, PAYMENTS, STATEMENT
-from portal.banking.models import BankAccount, Payment
+from portal.banking.models import Bank, BankAccount, Payment
 from portal.books import bulk
 from portal.documents import kinds
 from portal.documents.kinds import Case, Handler, Kind
@@ -111,6 +111,7 @@ class Statements(Handler):
             payment.statement_id, payment.arrived_at = document.pk, now
             payment.party_id = parties.get(payment.party_inn)
         bulk.insert(new)
+        _learn_cities(case.values[PAYMENTS.name])
         payouts.confirm([each for each in new if not each.is_incoming])
         for book, receive in receivers.items():
             if own := [each for each in new if each.account.book == book]:
@@ -118,6 +119,14 @@ class Statements(Handler):
 
     def save(self) -> None:
         """Nothing is left to write."""
+
+
+def _learn_cities(rows: Sequence[Values]) -> None:
+    """So that a payment can be returned, and a П-11 paid, with no more typing."""
+    named = ((row[f"{role}БИК"], row[f"{role}Банк2"]) for row in rows for role in (PAYER, PAYEE))
+    cities = {bic: city[:100] for bic, city in named if bic and city and len(bic) == 9}
+    banks = (Bank(bic=bic, city=city) for bic, city in cities.items())
+    Bank.objects.bulk_create(banks, ignore_conflicts=True)
 
 
 def _payment(row: Values, account: BankAccount, party: str) -> Payment:

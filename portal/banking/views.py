@@ -5,24 +5,35 @@ from typing import Any
 import django_filters
 from django import forms
 from django.contrib import messages
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from portal.banking import payouts, search
-from portal.banking.models import BOOKS, BankAccount, Payment, PaymentFile, Payout
+from portal.banking.forms import DetailsForm, city_field
+from portal.banking.models import (
+    BOOKS,
+    Bank,
+    BankAccount,
+    DetailsChange,
+    Payment,
+    PaymentFile,
+    Payout,
+)
+from portal.banking.treasury import ENDED
+from portal.formats.problems import Refusal
 from portal.parties.models import Person
 from portal.web.access import PageRequest, staff_only
 from portal.web.downloads import download
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.forms import ActionForm, decide
-from portal.web.paging import page_of
+from portal.web.paging import PAGE_SIZE, page_of
 from portal.web.search import Query
 from portal.workdays import clock
 
 
-class AccountForm(forms.ModelForm[BankAccount]):
+class AccountForm(DetailsForm[BankAccount]):
     book = forms.ChoiceField(label="Для каких расчетов", choices=lambda: list(BOOKS.items()))
 
     class Meta:
@@ -31,10 +42,16 @@ class AccountForm(forms.ModelForm[BankAccount]):
             "book",
             "bank_account",
             "bank_name",
+            "bank_city",
             "bic",
             "correspondent_account",
             "takes_deposits",
         ]
+
+    def act(self, person: Person) -> None:
+        self.propose(
+            person, **{name: self.cleaned_data[name] for name in ("book", "takes_deposits")}
+        )
 
 
 @staff_only
@@ -44,14 +61,19 @@ def accounts(request: PageRequest, id: int | None = None) -> HttpResponse:
         request.POST or None, instance=get_object_or_404(BankAccount, pk=id) if id else new
     )
     form.fields["bank_account"].disabled = form.fields["book"].disabled = bool(id)
-    if form.is_valid():
-        form.save()
-        messages.success(request, "Счет сохранен.")
+    if form.done_by(request.actor.person):
+        messages.success(request, form.notice("Счет сохранен."))
         return redirect("bank-accounts")
     return render(
         request,
         "banking/accounts.html",
-        {"form": form, "accounts": BankAccount.objects.order_by("id")},
+        {
+            "form": form,
+            "accounts": BankAccount.objects.order_by("id"),
+            "waiting": DetailsChange.objects.filter(
+                model=BankAccount._meta.label, state=DetailsChange.State.WAITING
+            ),
+        },
     )
 
 
@@ -102,17 +124,50 @@ class PayoutFilter(FilterSet):
         return rows.filter(search.of_payouts(query) | query.within("payee_name"))
 
 
+def _without_city() -> dict[str, str]:
+    """The names, by BIC, of the banks that the next files will mention."""
+    holders = (BankAccount.objects.filter(takes_deposits=True), Payout.objects.unsent())
+    unknown = (
+        each.filter(bic__regex="^[0-9]{9}$").exclude(bic__in=Bank.objects.values("bic"))
+        for each in holders
+    )
+    return {bic: name for each in unknown for bic, name in each.values_list("bic", "bank_name")}
+
+
+class CitiesForm(ActionForm):
+    def __init__(self, *sent: Any) -> None:
+        super().__init__(*sent)
+        for bic, name in sorted(_without_city().items()):
+            self.fields[bic] = city_field(f"{name}, БИК {bic}")
+
+    def act(self, person: Person) -> None:
+        banks = (Bank(bic=bic, city=city) for bic, city in self.cleaned_data.items() if city)
+        Bank.objects.bulk_create(banks, ignore_conflicts=True)
+
+
+@staff_only
+def cities(request: PageRequest) -> HttpResponse:
+    form = CitiesForm.of(request)
+    lead = "Город указывают один раз для каждого банка." if form.fields else "Все города указаны."
+    return decide(
+        request, form, "Сохранено.", reverse("bank-payouts"), title="Города банков", lead=lead
+    )
+
+
 @staff_only
 def payout_list(request: PageRequest) -> HttpResponse:
     form, filters = ExportForm.of(request), PayoutFilter(request.GET, Payout.objects.all())
     if form.done_by(request.actor.person):
         messages.success(request, "Файл готов. Скачайте его и загрузите в клиент-банк один раз.")
         return redirect("bank-payouts")
+    due = list(Payout.objects.due(clock.today()).select_related("payee").order_by("id"))
+    held = payouts.obstacles(due)
+    ready = [each.amount for each in due if each not in held]
     context = {
         "form": form,
-        "unsent": Payout.objects.ready(clock.today()).aggregate(
-            count=Count("id"), sum=Sum("amount")
-        ),
+        "unsent": {"count": len(ready), "sum": sum(ready)},
+        "held": list(held.items())[:PAGE_SIZE],
+        "lacks_cities": bool(_without_city()),
         "files": PaymentFile.objects.defer("content")
         .select_related("account", "made_by")
         .order_by("-id")[:5],
@@ -122,13 +177,16 @@ def payout_list(request: PageRequest) -> HttpResponse:
     return render(request, "banking/payouts.html", context)
 
 
-class RequisitesForm(forms.ModelForm[Payout], ActionForm):
+class RequisitesForm(DetailsForm[Payout]):
     class Meta:
         model = Payout
-        fields = ["bank_account", "bank_name", "bic", "correspondent_account"]
+        fields = ["bank_account", "bank_name", "bank_city", "bic", "correspondent_account"]
 
     def act(self, person: Person) -> None:
-        payouts.send_again(self.instance.pk, self.cleaned_data)
+        if not self.instance.may_change_details:
+            raise Refusal(ENDED())
+        # Sending it once more pays twice if the bank took the first, so that is approved too.
+        self.propose(person, file_id=None)
 
 
 class CancelForm(ActionForm):

@@ -7,7 +7,7 @@ class CryptoConfig(AppConfig):
     name = "portal.crypto"
 
     def ready(self) -> None:
-        from portal.crypto import views
+        from portal.crypto import setting_up, views  # noqa: F401
 
         menu.add(menu.ACCOUNT, "Сертификаты подписи", "certificates", order=20)
         menu.add(menu.STAFF, "Сертификаты", "staff-certificates", order=20)

@@ -9,6 +9,7 @@ from django.db import transaction
 from portal.crypto import certificates, issuing
 from portal.crypto.certificates import Identity, PrivateKey
 from portal.crypto.models import PortalKey
+from portal.parties import exchange
 from portal.reference import cache
 from portal.workdays import clock
 
@@ -53,4 +54,4 @@ def self_signed(suite: str) -> Identity:
     # A sandbox's clock may be far from the real one, by which recipients check certificates.
     earlier, later = sorted((clock.now(), clock.real_now()))
     valid = (earlier - timedelta(days=1), later + SELF_SIGNED_FOR)
-    return issuing.issue(settings.OPERATOR_NAME, suite, valid)
+    return issuing.issue(exchange.name(), suite, valid)

@@ -118,6 +118,13 @@ def problem_with(certificate: Certificate, moment: datetime) -> Problem | None:
     return None
 
 
+def still_stands(record: PersonalCertificate, moment: datetime) -> bool:
+    """Whether a signature that counted earlier is still to be believed. Mere expiry is no harm."""
+    problem = problem_with(record.certificate, moment)
+    is_doubtful = problem is not None and problem.code != OUT_OF_DATE.code
+    return record.status == PersonalCertificate.Status.APPROVED and not is_doubtful
+
+
 def owner(
     signer: Certificate, moment: datetime, enclosed: Sequence[Certificate]
 ) -> PersonalCertificate:

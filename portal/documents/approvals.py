@@ -12,11 +12,12 @@ from django.db import transaction
 from django.db.models import Q
 from django.urls import reverse
 
+from portal.crypto import trust
 from portal.documents import issuing, kinds
 from portal.documents.kinds import Case
 from portal.documents.models import Document, DocumentQuerySet, Status
 from portal.formats.problems import Problem, Rule
-from portal.parties.actors import Actor
+from portal.parties.actors import Actor, actor_by_ids
 from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.workdays import clock, jobs, locks
 from portal.workdays.calendar import Calendar
@@ -37,6 +38,12 @@ LAPSED = Rule(
     "Второй представитель не подтвердил поручение за три рабочих дня. Отправьте его снова.",
 )
 
+FIRST_LOST_POWER = Rule(
+    "approval.first_signer",
+    "Поручение отправил(а) {person}, но эти полномочия или сертификат больше не действуют. "
+    "Отзовите поручение и отправьте новое: его должны подписать два действующих представителя.",
+)
+
 WORKING_DAYS = 3
 _LAPSE = "approval.lapse"
 
@@ -52,6 +59,23 @@ def is_needed(case: Case) -> bool:
 def is_given(case: Case, first: Document) -> bool:
     """For a case with the same number and values as an earlier document."""
     return first.awaits_approval and first.person_id != case.document.person_id
+
+
+def problems(case: Case, first: Document) -> list[Problem]:
+    """Both people must have the power when the second one approves."""
+    signer = actor_by_ids(first.person_id, first.sender_id, case.day)
+    has_power = any(each.pk == first.principal_id for each in signer.principals(*case.kind.powers))
+    signed_with, moment = first.certificate, case.document.received_at
+    if has_power and (signed_with is None or trust.still_stands(signed_with, moment)):
+        return []
+    return [FIRST_LOST_POWER(person=signer.person)]
+
+
+def first_of(document: Document) -> Document:
+    """The order that this document approves, or else itself."""
+    approved = Q(repeat_of=document.pk) | Q(sender=document.sender_id, awaits_approval=True)
+    same = Document.objects.filter(approved, pk__lt=document.pk, fingerprint=document.fingerprint)
+    return same.defer("packed").order_by("id").first() or document
 
 
 def start_waiting(document: Document) -> None:

@@ -31,3 +31,4 @@ class DocumentsConfig(AppConfig):
             menu.add(menu.DOCUMENTS, title, route, order=order, shown=shown)
         menu.add(menu.STAFF, "Очередь и сбои", "queue", order=60)
         menu.add(menu.STAFF, "Входящая почта", "mail", order=61)
+        menu.add(menu.STAFF, "Настройка портала", "setup", order=90)

@@ -34,7 +34,9 @@ _lanes: dict[int, Lane[_Ticket]] = {}
 def deliver(entry: Entry, seconds: float) -> tuple[Submission, list[Document]]:
     """Journals a file, and returns its documents once they are judged or the time is up."""
     ticket, submission = _Ticket(entry), entry.submission
-    if seconds and submission.size == 1 and submission.is_small and submission.key is None:
+    is_lone = submission.size == 1 and submission.is_small and submission.key is None
+    # Each of the staff's files is stored by its own request, in whose name the journal has it.
+    if seconds and is_lone and not submission.sender.is_operator:
         sender = submission.sender_id
         try:
             _lanes.setdefault(sender, Lane()).ride(ticket, partial(_serve, sender))

@@ -8,7 +8,7 @@ from itertools import groupby
 import orjson
 
 from portal.books import bulk
-from portal.documents import approvals, issuing, kinds
+from portal.documents import approvals, issuing, kinds, replays
 from portal.documents.kinds import Case, Handler
 from portal.documents.models import REPEAT, Document, Status
 from portal.formats.problems import Rule, printable, quoted
@@ -135,9 +135,11 @@ def _decide(case: Case, handler: Handler, numbers: _Numbers) -> Document | None:
                 numbers.note_repeat(case, first)
                 return None
             approved = first
+            case.errors += approvals.problems(case, first)
         elif first and not (same and case.errors):
             found, day = quoted(document.number), show_date(clock.day_of(first.received_at))
             case.errors.append(NUMBER_USED(kind.number_field, found=found, day=day))
+        case.errors += replays.problems(case, approves=approved is not None)
         handler.check(case)
     else:
         case.errors.append(NO_POWER())

@@ -177,6 +177,8 @@ class Kind:
     is_file: bool = False
     # Moves money out, so an organisation may want a second person to approve it.
     pays_out: bool = False
+    # The field with the document's own date, which a signed order that pays out must keep current.
+    date_field: str = ""
 
     @property
     def code(self) -> str:

@@ -10,6 +10,7 @@ from django.db import InterfaceError, OperationalError, connection
 from django.db.models import Exists, F, OuterRef, Q
 
 from portal.books import bulk
+from portal.database.attribution import unattributed
 from portal.documents import judging
 from portal.documents.models import Document, DocumentQuerySet, Status, Submission
 from portal.formats.problems import Rule
@@ -76,12 +77,14 @@ def _next_batch(sender: int, only: int | None = None) -> list[Document]:
     return list(takewhile(lambda each: each.regulation == batch[0].regulation, batch))
 
 
+@unattributed()
 def judge_next(sender: int) -> list[Document]:
     """For a caller who holds the sender's lock, and who deals with a failure."""
     judging.judge(batch := _next_batch(sender), dry=False)
     return batch
 
 
+@unattributed()
 def _take_turn(sender: int, *, wait: bool, only: int | None = None) -> list[Document]:
     """Judges the sender's next batch in one transaction, and returns it."""
     batch: list[Document] = []

@@ -67,6 +67,7 @@ urlpatterns = [
     path("formats/<str:code>/blank.<slug:ending>", reference.blank, name="blank"),
     path("formats/<str:code>/sample/", reference.sample, name="sample"),
     path("formats/<str:code>/", reference.describe, name="format"),
+    path("staff/setup/", home.setup, name="setup"),
     path("staff/mail/", queue.mail, name="mail"),
     path("staff/mail/<int:id>.eml", queue.mail_file, name="mail-file"),
     path("staff/queue/", queue.queue, name="queue"),

@@ -82,7 +82,7 @@ def load(source: Path, url: str) -> None:
 
 
 def _run(script: Iterator[bytes], connection: psycopg.Connection[Any]) -> None:
-    cursor, statements = connection.cursor(), []
+    cursor, statements = connection.cursor(), list[bytes]()
     cursor.execute("CREATE EXTENSION IF NOT EXISTS pg_trgm")
     cursor.execute(
         "SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'pg_trgm'"

@@ -25,6 +25,8 @@ _ENDINGS = {DOCUMENT: "КонецДокумента", ACCOUNT: "КонецРас
 _END_OF_FILE = "конецфайла"
 # As many payments as a sheet has rows, each perhaps with its own section of balances.
 _MOST_SECTIONS = 2 * limits.SHEET_ROWS
+# What people type and windows-1251 lacks. A bank would get a question mark in its place.
+_SPELT_OUT = str.maketrans({"₽": "руб.", "−": "-", "‑": "-", "‐": "-", "\u0301": ""})
 _KEY = re.compile(r"[а-яё]+[0-9]?")
 
 
@@ -92,7 +94,7 @@ def write(head: Mapping[str, str], orders: Iterable[Mapping[str, str]]) -> bytes
     lines = [MARK, "ВерсияФормата=1.03", "Кодировка=Windows", *_lines(head)]
     for order in orders:
         lines += ["СекцияДокумент=Платежное поручение", *_lines(order), _ENDINGS[DOCUMENT]]
-    return "\r\n".join([*lines, "КонецФайла", ""]).encode("cp1251", "replace")
+    return "\r\n".join([*lines, "КонецФайла", ""]).translate(_SPELT_OUT).encode("cp1251", "replace")
 
 
 def _lines(values: Mapping[str, str]) -> list[str]:

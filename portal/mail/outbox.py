@@ -15,10 +15,12 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
+from portal.database.attribution import unattributed
 from portal.embedded.folder import write_private
 from portal.formats.problems import printable
 from portal.mail.models import Letter
 from portal.mail.servers import TIMEOUT_SECONDS, Server
+from portal.web import menu
 from portal.web.addresses import ascii_address
 from portal.web.downloads import media_type, safe_name
 from portal.workdays import attempts, clock, duties
@@ -57,7 +59,7 @@ def write(
     message["X-Auto-Response-Suppress"] = "All"
     if in_reply_to:
         message["In-Reply-To"] = message["References"] = in_reply_to
-    frame = {"operator_name": settings.OPERATOR_NAME, "portal_url": settings.PUBLIC_URL}
+    frame = {"operator_name": menu.operator_name(), "portal_url": settings.PUBLIC_URL}
     message.set_content(render_to_string(template, {**frame, **context}))
     for name, content in (attachments or {}).items():
         maintype, subtype = media_type(name).partition(";")[0].split("/")
@@ -91,6 +93,7 @@ def _sender() -> tuple[str, str]:
     return name, ascii_address(address)
 
 
+@unattributed()
 def send_next() -> bool:
     ids = _waiting().order_by("try_at", "id").values_list("id", flat=True)
     return any(map(_attempt, ids[:_MOST_WORKERS]))

@@ -9,7 +9,7 @@ class MarketConfig(AppConfig):
     name = "portal.market"
 
     def ready(self) -> None:
-        from portal.market import kinds, reminders, search  # noqa: F401
+        from portal.market import kinds, reminders, search, setting_up  # noqa: F401
         from portal.parties.roles import ROLES, Role
 
         menu.add(SECTION, "Бюллетень", "market", order=20)

@@ -2,7 +2,8 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -37,6 +38,9 @@ UNCHANGED = Rule("market.unchanged", "Эти данные за {day} уже за
 CORRECTS = Rule(
     "market.corrects", "День {day} уже загружен. Измененные отчеты выходят новой версией."
 )
+
+# Each is shown a dry run's day, unsaved, and gives warnings and sentences on what it would do.
+previews: list[Callable[[DayVersion, Sequence[Trade]], Iterable[Problem | str]]] = []
 
 _INSTRUMENT_COLUMNS = {
     "icode": "code", "scode": "section", "iname": "name", "ispec": "specification",
@@ -86,10 +90,16 @@ class DayLoader(Handler):
         errors, warnings = self._loading.day.problems
         case.errors += errors
         case.warnings += warnings
+        if self._dry and not case.errors:
+            said = self._loading.preview()
+            case.warnings += [each for each in said if isinstance(each, Problem)]
+            self._effects = [each for each in said if isinstance(each, str)]
 
     def apply(self, case: Case) -> None:
         if not self._dry:
             case.document.result = self._loading.save(case.document)
+        elif self._effects:
+            case.document.result = {"effects": self._effects}
 
     def save(self) -> None:
         """Nothing is left to write."""
@@ -179,21 +189,42 @@ class _Loading:
             return result
         version = self.previous
         if version is None or not self.is_repeat:
-            version = DayVersion.objects.create(
-                date=day.date,
-                number=version.number + 1 if version else 1,
-                document=document,
-                digest=self.digest,
-                catalogue={
-                    code: INSTRUMENTS.format.dump(each) for code, each in self.instruments.items()
-                },
-                bid_count=len(day.bids),
-                trade_count=len(day.trades),
-            )
+            version = self._version(day.date)
+            version.document = document
+            version.save()
             self._save_clients(version)
-            self._save_trades(version, self._save_bids(version))
+            ids = dict(
+                Instrument.objects.filter(code__in=self.instruments).values_list("code", "id")
+            )
+            bulk.insert(list((bids := self._bids(version, ids)).values()))
+            bulk.insert(self._trades(version, bids))
             quotes.refresh_from(day.date, document)
         return {"date": day.date.isoformat(), "version": version.number, **result}
+
+    def preview(self) -> list[Problem | str]:
+        if self.day.date is None or self.is_repeat:
+            return []
+        version = self._version(self.day.date)
+        bids = self._bids(version, {})
+        trades = self._trades(version, bids)
+        for trade, row in zip(trades, self.day.trades.values(), strict=True):
+            buy = row.values["buy_bid"]
+            trade.buy_bid, trade.sell_bid = bids[buy], bids[row.values["sell_bid"]]
+            trade.instrument = Instrument(code=self.day.bids[buy].values["icode"])
+        trades.sort(key=lambda each: each.number)
+        return [each for preview in previews for each in preview(version, trades)]
+
+    def _version(self, day: date) -> DayVersion:
+        return DayVersion(
+            date=day,
+            number=self.previous.number + 1 if self.previous else 1,
+            digest=self.digest,
+            catalogue={
+                code: INSTRUMENTS.format.dump(each) for code, each in self.instruments.items()
+            },
+            bid_count=len(self.day.bids),
+            trade_count=len(self.day.trades),
+        )
 
     def _save_instruments(self) -> None:
         """A repeat, or an old day, must not undo what a newer one has said of an instrument."""
@@ -222,13 +253,13 @@ class _Loading:
             for (firm, code), particulars in self.clients.items()
         )
 
-    def _save_bids(self, version: DayVersion) -> dict[int, Bid]:
-        ids = dict(Instrument.objects.filter(code__in=self.instruments).values_list("code", "id"))
-        bids = {
+    def _bids(self, version: DayVersion, ids: Mapping[str, int]) -> dict[int, Bid]:
+        """`ids` are those of the instruments, which a dry run has not saved."""
+        return {
             number: Bid(
                 version_id=version.pk,
                 firm_id=self.firms[row.values["firm"]].pk,
-                instrument_id=ids[row.values["icode"]],
+                instrument_id=ids.get(row.values["icode"], 0),
                 is_addressed=row.values["addr"] == ADDRESSED,
                 is_registered=row.values.get("status") != DECLINED,
                 filled_lots=self.filled[number],
@@ -236,10 +267,8 @@ class _Loading:
             )
             for number, row in self.day.bids.items()
         }
-        bulk.insert(list(bids.values()))
-        return bids
 
-    def _save_trades(self, version: DayVersion, bids: dict[int, Bid]) -> None:
+    def _trades(self, version: DayVersion, bids: dict[int, Bid]) -> list[Trade]:
         trades = []
         for row in self.day.trades.values():
             buy, sell = bids[row.values["buy_bid"]], bids[row.values["sell_bid"]]
@@ -254,4 +283,4 @@ class _Loading:
                 **_columns(row.values, _TRADE_COLUMNS, TRADES.format),
             )
             trades.append(trade)
-        bulk.insert(trades)
+        return trades

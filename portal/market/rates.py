@@ -4,7 +4,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from portal.market.models import Rate
+from portal.market.models import RATES, Rate
 from portal.workdays.calendar import Calendar
 
 Name = Rate.Name
@@ -16,6 +16,10 @@ def add_vat_rates() -> None:
         Rate.objects.bulk_create(
             Rate(name=Name.VAT, valid_from=day, value=value) for day, value in _GENERAL_VAT.items()
         )
+
+
+# What the regulations fix, by name, for the rates that need no dated row.
+FIXED: dict[str, Decimal] = {}
 
 
 class Rates:
@@ -45,3 +49,9 @@ class Tariff(NamedTuple):
     def on(self, day: date) -> Decimal:
         dated = Rates(day).value(self.name, "")
         return self.by_regulation if dated is None else dated
+
+
+def missing(day: date) -> list[str]:
+    """The rates that have no value for every section, and none that a regulation fixes."""
+    rates = Rates(day)
+    return [name for name in RATES if name not in FIXED and rates.value(name, "") is None]

@@ -8,5 +8,6 @@ urlpatterns = [
     path("market/instruments/<path:code>/", public.instrument, name="instrument"),
     path("staff/market/days/", staff.days, name="market-days"),
     path("staff/market/rates/", staff.rates, name="rates"),
+    path("staff/market/rates/all/", staff.all_rates, name="rates-all"),
     path("staff/market/rates/<int:id>/remove/", staff.remove_rate, name="rate-remove"),
 ]

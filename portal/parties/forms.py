@@ -4,6 +4,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db.models import Q
 
+from portal.formats.conditions import is_inn
 from portal.parties import mandates, powers, roles
 from portal.parties.models import ApiToken, Mandate, Organisation, Person
 from portal.web.forms import DateField, limit_choices
@@ -33,6 +34,21 @@ class OrganisationForm(forms.ModelForm[Organisation]):
 
     def clean_inn(self) -> str:
         return "".join(self.cleaned_data["inn"].split())
+
+
+class ExchangeForm(forms.ModelForm[Organisation]):
+    class Meta:
+        model = Organisation
+        fields = ["name", "inn", "kpp", "ogrn", "address"]
+        help_texts = {"name": "Как в банке: оно стоит в платежных поручениях.", "inn": ""}
+
+    def __init__(self, *sent: Any, **subject: Any) -> None:
+        super().__init__(*sent, **subject)
+        self.fields["kpp"].required = True
+        if not is_inn(self.instance.inn):
+            self.initial["inn"] = ""
+
+    clean_inn = OrganisationForm.clean_inn
 
 
 class PersonForm(forms.ModelForm[Person]):

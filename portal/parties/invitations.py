@@ -1,7 +1,9 @@
 """One-time links with which a person sets a password. No password is ever mailed."""
 
+from typing import Any
+
 from django.conf import settings
-from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.urls import reverse
 from django.utils.encoding import force_bytes
 from django.utils.http import urlsafe_base64_encode
@@ -10,9 +12,18 @@ from portal.mail import outbox
 from portal.parties.models import Person
 
 
+class _Tokens(PasswordResetTokenGenerator):
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        ended = user.signed_out_at.timestamp() if user.signed_out_at else ""
+        return f"{super()._make_hash_value(user, timestamp)}{ended}"
+
+
+TOKENS = _Tokens()
+
+
 def invite(person: Person) -> str:
     who = urlsafe_base64_encode(force_bytes(person.pk))
-    path = reverse("invitation", args=[who, default_token_generator.make_token(person)])
+    path = reverse("invitation", args=[who, TOKENS.make_token(person)])
     link = settings.PUBLIC_URL + path
     if person.email:
         context = {"person": person, "link": link}

@@ -10,10 +10,12 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Lower
 from django.utils import timezone
+from django_otp.plugins.otp_totp.models import TOTPDevice
 from stdnum.ru import ogrn
 
 from portal.formats.conditions import is_inn
 from portal.formats.problems import printable
+from portal.parties import sealing
 from portal.parties.powers import POWERS
 from portal.reference.models import restamps
 
@@ -115,6 +117,8 @@ class Person(AbstractBaseUser):
     phone = models.CharField("Телефон", max_length=30, blank=True)
     # Real time, which a sandbox's clock does not move.
     password_set_at = models.DateTimeField(default=timezone.now)
+    # Sessions and links for a new password that are older than this no longer work. Real time too.
+    signed_out_at = models.DateTimeField(null=True, editable=False)
     is_staff = models.BooleanField(default=False)
     # NULL is every role, those of later releases too.
     staff_roles = ArrayField(models.CharField(max_length=30), null=True)
@@ -140,9 +144,24 @@ class Person(AbstractBaseUser):
     def __str__(self) -> str:
         return self.full_name or self.username
 
+    def _get_session_auth_hash(self, secret: str | None = None) -> str:
+        usual: str = super()._get_session_auth_hash(secret)  # type: ignore[misc]
+        return f"{usual}:{self.signed_out_at.timestamp()}" if self.signed_out_at else usual
+
     def set_password(self, raw_password: str | None) -> None:
         super().set_password(raw_password)
         self.password_set_at = timezone.now()
+
+
+class Authenticator(TOTPDevice):  # type: ignore[misc]
+    """django-otp's device, whose secret is stored encrypted."""
+
+    class Meta:
+        proxy = True
+
+    @property
+    def bin_key(self) -> bytes:
+        return sealing.unseal(self.key) if sealing.is_sealed(self.key) else bytes.fromhex(self.key)
 
 
 class MandateQuerySet(models.QuerySet["Mandate"]):

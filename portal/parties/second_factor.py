@@ -1,56 +1,74 @@
 """One-time codes (TOTP), and the recovery codes that stand in for them."""
 
+import os
+
 from django.conf import settings
 from django.db import transaction
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from portal.parties.models import Person
+from portal.parties import sealing
+from portal.parties.models import Authenticator, Person
 
 RECOVERY_CODES = 10
+_SECRET_BYTES = 20
 
 
 def is_on(person: Person) -> bool:
-    return bool(TOTPDevice.objects.filter(user=person, confirmed=True).exists())
+    return bool(Authenticator.objects.filter(user=person, confirmed=True).exists())
 
 
 def is_required(person: Person) -> bool:
     return person.is_staff and not settings.SANDBOX
 
 
-def pending_device(person: Person) -> TOTPDevice:
-    found = TOTPDevice.objects.filter(user=person, confirmed=False).first()
-    return found or TOTPDevice.objects.create(user=person, confirmed=False, name="app")
+def pending_device(person: Person) -> Authenticator:
+    found: Authenticator | None = Authenticator.objects.filter(user=person, confirmed=False).first()
+    return found or Authenticator.objects.create(
+        user=person, confirmed=False, name="app", key=sealing.seal(os.urandom(_SECRET_BYTES))
+    )
 
 
 @transaction.atomic
 def turn_on(person: Person, code: str) -> list[str] | None:
     """The recovery codes, if the code is right."""
-    device = TOTPDevice.objects.select_for_update().get(pk=pending_device(person).pk)
+    device = Authenticator.objects.select_for_update().get(pk=pending_device(person).pk)
     if not device.verify_token(_tidy(code)):
         return None
     device.confirmed = True
     device.save()
     spare = StaticDevice.objects.create(user=person, name="recovery")
-    return [
-        spare.token_set.create(token=StaticToken.random_token()).token
-        for _ in range(RECOVERY_CODES)
-    ]
+    codes = [StaticToken.random_token() for _ in range(RECOVERY_CODES)]
+    for each in codes:
+        spare.token_set.create(token=sealing.digest(each))
+    return codes
 
 
 @transaction.atomic
 def verify(person: Person, code: str) -> bool:
     """Each code works once, and each wrong one doubles the wait before the next try."""
     code = _tidy(code)
-    model = TOTPDevice if code.isdecimal() and len(code) == 6 else StaticDevice
+    model = Authenticator if code.isdecimal() and len(code) == 6 else StaticDevice
     devices = model.objects.filter(user=person, confirmed=True).select_for_update()
-    return any(each.verify_token(code) for each in devices)
+    stored = code if model is Authenticator else sealing.digest(code)
+    return any(each.verify_token(stored) for each in devices)
 
 
 @transaction.atomic
 def turn_off(person: Person) -> None:
-    for model in (TOTPDevice, StaticDevice):
+    for model in (Authenticator, StaticDevice):
         model.objects.filter(user=person).delete()
+
+
+@transaction.atomic
+def seal_old_secrets() -> None:
+    """Those of an earlier release. No migration does it: the key password must be checked first."""
+    for device in Authenticator.objects.select_for_update():
+        if not sealing.is_sealed(device.key):
+            device.key = sealing.seal(device.bin_key)
+            device.save(update_fields=["key"])
+    for code in StaticToken.objects.filter(token__regex=r"^.{8}$").select_for_update():
+        code.token = sealing.digest(code.token)
+        code.save(update_fields=["token"])
 
 
 def _tidy(code: str) -> str:

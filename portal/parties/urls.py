@@ -43,5 +43,7 @@ urlpatterns = [
     path("staff/mandates/<int:id>/revoke/", staff.revoke_mandate, name="mandate-revoke"),
     path("staff/people/<int:id>/", staff.person, name="person"),
     path("staff/people/<int:id>/invite/", staff.invite_again, name="invite-again"),
+    path("staff/people/<int:id>/revoke/", staff.revoke_access, name="access-revoke"),
+    path("staff/exchange/", staff.edit_exchange, name="exchange"),
     path("staff/colleagues/", staff.colleagues, name="colleagues"),
 ]

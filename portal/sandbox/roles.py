@@ -14,6 +14,7 @@ from portal.resources import FIXTURES
 
 TRADERS = ("seller", "buyer", "buyer2", "buyer3")
 # Fictional.
+CITY = "г. Примерск"
 BANK = {
     "bank_name": "АО «Учебный банк»",
     "bic": "049900001",

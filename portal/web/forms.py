@@ -46,6 +46,10 @@ class ActionForm(forms.Form):
     def act(self, person: "Person") -> None:
         raise NotImplementedError
 
+    def notice(self, done: str) -> str:
+        """What to say once it has acted, where `done` is the usual thing."""
+        return done
+
     def done_by(self, person: "Person") -> bool:
         if self.is_valid():
             try:
@@ -65,7 +69,7 @@ def decide(
 ) -> HttpResponse:
     """A page with one form: it acts and goes `back`, or shows why not."""
     if form.done_by(request.actor.person):
-        messages.success(request, done)
+        messages.success(request, form.notice(done))
         return redirect(back)
     return render(request, template, {"form": form, **context})
 

@@ -75,6 +75,10 @@ public_pages: dict[str, str] = {}
 banners: list[Callable[[], Iterable[str]]] = []
 
 
+# The parties, which are above this package, put the name that staff keep in its place.
+operator_name: Callable[[], str] = lambda: settings.OPERATOR_NAME  # noqa: E731
+
+
 def add(
     section: Section, title: str, route: str, *args: str, order: int = 50, shown: Test = bool
 ) -> None:
@@ -105,7 +109,7 @@ def _menu(actor: "Actor", path: str) -> list[dict[str, Any]]:
 def page_frame(request: HttpRequest) -> dict[str, Any]:
     actor = getattr(request, "actor", None)
     return {
-        "operator_name": settings.OPERATOR_NAME,
+        "operator_name": operator_name,
         "menu": _menu(actor, request.path) if actor else [],
         "public_links": [
             {"url": reverse(route), "title": title} for route, title in public_pages.items()

@@ -9,6 +9,8 @@ from typing import Any
 import typst
 from django.conf import settings
 
+from portal.web import menu
+
 
 @cache
 def _fonts() -> typst.Fonts:
@@ -23,7 +25,7 @@ def find(name: str) -> Path | None:
 
 def to_pdf(template: str, values: Mapping[str, Any]) -> bytes:
     source = find(template)
-    data = json.dumps({"operator": settings.OPERATOR_NAME, "sandbox": settings.SANDBOX, **values})
+    data = json.dumps({"operator": menu.operator_name(), "sandbox": settings.SANDBOX, **values})
     pdf = typst.Compiler(str(source), font_paths=_fonts(), sys_inputs={"data": data}).compile()
     assert isinstance(pdf, bytes)
     return pdf

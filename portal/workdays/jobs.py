@@ -7,6 +7,7 @@ from datetime import date, datetime, timedelta
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
+from portal.database.attribution import unattributed
 from portal.workdays import attempts, clock, duties, locks
 from portal.workdays.models import Job
 
@@ -77,6 +78,7 @@ def run_next(by: datetime | None = None) -> bool:
     return _run_next(by or clock.now(), locks.hold)
 
 
+@unattributed()
 def _run_next(by: datetime, lock: Callable[[int], bool]) -> bool:
     while id := due(by).values_list("id", flat=True).first():
         with attempts.counted(subject := f"job {id}") as deaths:

@@ -3,7 +3,7 @@
 #let to-company = data.appendix == "05"
 
 #set document(title: "Доверенность")
-#set text(lang: "ru", size: 10.5pt)
+#set text(lang: "ru", size: 10.5pt, hyphenate: false)
 // The top margin leaves room for the organisation's letterhead.
 #set page(margin: (top: 3.5cm, rest: 2cm), footer: if data.sandbox [Учебный образец])
 #set par(justify: true)

@@ -273,6 +273,7 @@ def test_staff_return_a_strangers_money_and_explain_a_fee(house):
         f"bank/payouts/{payout.pk}",
         bank_account="4" * 20,
         bank_name="Банк",
+        bank_city="г. Тверь",
         bic="1" * 9,
         correspondent_account="3" * 20,
     )

@@ -48,6 +48,7 @@ def test_proceeds_are_kept_or_sent_elsewhere_with_the_report(house):
     assert house.payouts("seller")[0].bank_account == "4" * 20
     house.decide_order(change, decision="confirm")
     assert house.payouts("seller")[0].bank_account == "5" * 20
+    house.do("bank/cities", **{"044525000": "г. Москва"})
     house.do("bank/payouts", account=BankAccount.objects.first().pk)
     assert house.refusal("seller", "П-11", bank) == [("trn", "clearing.contract_finished")]
 

@@ -10,8 +10,11 @@ from auctions.models import Petition, Proposal
 from clearing.models import Contract as Cleared
 from otcregistry.documents.extracts import EXTRACT_REQUEST
 from portal.crypto.models import PersonalCertificate
+from portal.documents import kinds
 from portal.documents.models import Attachment, Document, Draft, Outgoing, Upload
-from portal.parties.models import ApiToken
+from portal.parties import powers
+from portal.parties.models import ApiToken, Person
+from portal.parties.roles import ROLES
 from tests.support import auctions, futures, otc, routes
 from tests.support import stories as to
 from tests.support.accounts import NOW
@@ -142,3 +145,30 @@ def test_another_organisations_object_answers_as_one_that_does_not_exist(
         owner = customer if name == "proposal" else seller
         if name not in ("token", "certificate"):
             assert 200 in answers(caller(owner, found[0]), found[0], keys[name]), found[0]
+
+
+def test_a_form_opens_only_to_the_role_that_may_send_it(staff):
+    for role in ROLES:
+        Person.objects.filter(username="staff").update(staff_roles=[role])
+        for kind in (each for each in kinds.INCOMING.values() if each.has_form):
+            is_its = powers.STAFF in kind.powers and kind.regulation == role
+            for route in ("new/{}/", "drafts/{}/<uuid:id>/", "drafts/{}/<uuid:id>/check/"):
+                reply = staff.browser.get(routes.path(route.format(kind.code), "1"))
+                assert (reply.status_code == 403) != is_its, (role, kind.code, route)
+
+
+def test_a_prefilled_form_shows_nothing_of_anothers(keys, account, seller, buyer):
+    names = ("position", "like", "parent", "trn", "sale", "proposal", "contract", "number", "again")
+    secrets = [
+        seller.organisation.code,
+        seller.organisation.inn,
+        buyer.organisation.code,
+        "П-17/26",
+    ]
+    stranger = account("buyer3")
+    for kind in kinds.forms_for(stranger.actor):
+        for key in {keys[name] for name in ("position", "trade", "sale", "contract", "document")}:
+            for asked in (names[:-1], names[-1:]):
+                page = stranger.browser.get(f"/new/{kind.code}/", dict.fromkeys(asked, key))
+                assert page.status_code in (200, 404), kind.code
+                assert [each for each in secrets if each in page.text] == [], (kind.code, key)

@@ -1,12 +1,16 @@
 """A sandbox account, as a program and as a browser, inside the test's own process."""
 
 import json
+import re
 from datetime import datetime
 from functools import cached_property
 
+from django.db import connection
 from django.test import Client
 from lxml import etree, html
 
+from portal.audit import triggers
+from portal.audit.models import StaffAction
 from portal.crypto import cms
 from portal.parties.actors import actors_of
 from portal.parties.models import Organisation, Person
@@ -30,10 +34,33 @@ def text_of(response):
     )
 
 
+class StaffClient(Client):
+    """Fails whichever test sends a staff request that writes and leaves no entry in the journal."""
+
+    def request(self, **request):
+        written, tables = set(), {model._meta.db_table for model in triggers.watched()}
+
+        def watch(execute, sql, params, many, context):
+            result = execute(sql, params, many, context)
+            found = re.match(r'(?:INSERT INTO|UPDATE|DELETE FROM) "?(\w+)', str(sql).lstrip())
+            if found and found[1] in tables and context["cursor"].rowcount > 0:
+                written.add(found[1])
+            return result
+
+        before = StaffAction.objects.count()
+        with connection.execute_wrapper(watch):
+            response = super().request(**request)
+        # A form that is refused takes back what it wrote, and the clock's work is the portal's own.
+        if written and response.status_code in (201, 302):
+            assert StaffAction.objects.count() > before, (request["PATH_INFO"], written)
+        return response
+
+
 class Account:
     def __init__(self, role):
         self.role, self.details = role, listing()[role]
-        self.api = Client(headers={"Authorization": f"Bearer {self.details['token']}"})
+        self._client = StaffClient if role == "staff" else Client
+        self.api = self._client(headers={"Authorization": f"Bearer {self.details['token']}"})
 
     @cached_property
     def person(self):
@@ -49,7 +76,7 @@ class Account:
 
     @cached_property
     def browser(self):
-        client = Client()
+        client = self._client()
         client.force_login(self.person)
         return client
 

@@ -21,7 +21,9 @@ def form_values(response):
 def fill(account, path, changes):
     """Opens a form, changes some fields and presses «Проверить»."""
     page = account.browser.get(path)
-    return account.browser.post(_form(page).action, form_values(page) | changes, follow=True)
+    return account.browser.post(
+        _form(page).action or path, form_values(page) | changes, follow=True
+    )
 
 
 def send_draft(account, check_page, **files):

@@ -23,11 +23,17 @@ class Firm(Requisites):
     )
     email = models.EmailField("Электронная почта для отчетов")
 
+    book = REGULATION
+
     class Meta:
         verbose_name = "расчетная фирма"
 
     def __str__(self) -> str:
         return self.organisation.name
+
+    @property
+    def details_title(self) -> str:
+        return f"Счет для выплат по фьючерсам, {self}"
 
 
 class SectionQuerySet(models.QuerySet["Section"]):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from django.db import transaction
 
-from portal.banking import payouts, treasury
+from portal.banking import details, payouts, treasury
 from portal.banking.models import Payment, Payout
 from portal.documents.kinds import Case
 from portal.formats.conditions import INN_CHECKSUM, is_inn
@@ -72,7 +72,7 @@ class Withdrawals(FuturesHandler):
                 payee_name=firm.organisation.name,
                 payee_inn=firm.organisation.inn,
                 document=document,
-                **firm.requisites,
+                **details.in_force(firm, document),
             )
 
 

@@ -45,9 +45,15 @@ class SendForm(forms.Form):
 def _kind(request: PageRequest, code: str) -> Kind:
     if code not in kinds.INCOMING or not kinds.INCOMING[code].has_form:
         raise Http404
-    if not request.actor.holds(*kinds.INCOMING[code].powers):
-        raise PermissionDenied("У вас нет действующей доверенности на отправку этого документа.")
-    return kinds.INCOMING[code]
+    kind = kinds.INCOMING[code]
+    if not request.actor.may_send(kind.regulation, *kind.powers):
+        needed = (
+            f"роли «{kind.part}»"
+            if request.actor.holds(*kind.powers)
+            else "действующей доверенности"
+        )
+        raise PermissionDenied(f"У вас нет {needed} для отправки этого документа.")
+    return kind
 
 
 @senders_only

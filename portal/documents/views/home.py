@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from django.conf import settings
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -13,7 +14,8 @@ from portal.crypto.models import PortalKey
 from portal.documents import kinds
 from portal.documents.models import Document, Draft, Outgoing
 from portal.parties.roles import ADMINISTRATION
-from portal.web.access import PageRequest, signed_in
+from portal.web import checklist
+from portal.web.access import PageRequest, signed_in, staff_only
 from portal.workdays import clock, duties
 
 RECENT = 6
@@ -38,8 +40,16 @@ def home(request: PageRequest) -> HttpResponse:
         "main_kind": sendable[0] if sendable and not actor.is_staff else None,
         "may_send": kinds.may_send_any(actor),
         "enrols": actor.staffs(ADMINISTRATION),
+        "checklist": checklist.for_actor(actor)
+        if actor.is_staff and not settings.SANDBOX
+        else None,
     }
     return render(request, "home.html", context)
+
+
+@staff_only
+def setup(request: PageRequest) -> HttpResponse:
+    return render(request, "setup.html", {"checklist": checklist.for_actor(request.actor)})
 
 
 def health(request: HttpRequest) -> HttpResponse:

@@ -97,6 +97,7 @@ def check(request: PageRequest, id: uuid.UUID) -> HttpResponse:
         "rows": (refused + doubtful)[:PROBLEM_ROWS_SHOWN],
         "rows_left_out": max(0, len(refused + doubtful) - PROBLEM_ROWS_SHOWN),
         "only": documents[0] if len(documents) == 1 else None,
+        "effects": [text for each in documents for text in (each.result or {}).get("effects", ())],
         "is_table": returned.is_table(documents[0]),
     }
     return render(request, "documents/upload_check.html", context)

@@ -1,19 +1,25 @@
 """Staff: the days that are loaded, and the dated rates."""
 
 from decimal import Decimal
+from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from portal.market.models import RATES, SECTION_CHOICES, DayVersion, Rate, rate_names
+from portal.market.rates import FIXED, Rates, missing
 from portal.market.tables import TABLES
 from portal.parties.models import Person
 from portal.web.access import PageRequest, staff_only
-from portal.web.forms import ActionForm, DateField
+from portal.web.forms import ActionForm, DateField, NumberField, decide
 from portal.web.paging import page_of
+from portal.web.tags import number
+from portal.workdays import clock
 
 
 @staff_only
@@ -47,7 +53,53 @@ def rates(request: PageRequest) -> HttpResponse:
         messages.success(request, "Сохранено. На уже загруженные дни это не влияет.")
         return redirect("rates")
     rows = Rate.objects.order_by("name", "section", "-valid_from")
-    return render(request, "market/rates.html", {"form": form, "rates": rows})
+    return render(
+        request,
+        "market/rates.html",
+        {
+            "form": form,
+            "rates": rows,
+            "missing": [RATES[name][0] for name in missing(clock.today())],
+        },
+    )
+
+
+class AllRatesForm(ActionForm):
+    valid_from = DateField(
+        label="Действуют с",
+        help_text="Не позже первого торгового дня, который вы будете загружать.",
+    )
+
+    def __init__(self, *sent: Any) -> None:
+        super().__init__(*sent)
+        today = clock.today()
+        current = Rates(today)
+        self.initial["valid_from"] = today.replace(month=1, day=1) if missing(today) else today
+        for name, (title, type) in RATES.items():
+            hint = f"По правилам — {number(FIXED[name])}." if name in FIXED else ""
+            self.fields[name] = NumberField(type, label=title, help_text=hint, required=False)
+            self.initial[name] = number(current.value(name, ""))
+
+    @transaction.atomic
+    def act(self, person: Person) -> None:
+        """Only what was changed: a figure left as it is may have its own history."""
+        day = self.cleaned_data["valid_from"]
+        for name in RATES.keys() & self.changed_data:
+            if (value := self.cleaned_data[name]) is not None:
+                Rate.objects.update_or_create(
+                    name=name, section="", valid_from=day, defaults={"value": value}
+                )
+
+
+@staff_only
+def all_rates(request: PageRequest) -> HttpResponse:
+    lead = (
+        "Значения для всех секций. Сохранятся только те, которые вы измените. Значение для одной "
+        "секции задают в общем списке."
+    )
+    done = "Сохранено. На уже загруженные дни это не влияет."
+    form = AllRatesForm.of(request)
+    return decide(request, form, done, reverse("rates"), title="Все тарифы и сроки", lead=lead)
 
 
 @staff_only

@@ -11,11 +11,12 @@ from django import forms
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth import views as auth
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render, resolve_url
 from django.views.decorators.cache import never_cache
 
-from portal.parties import invitations, second_factor
+from portal.parties import access, invitations, second_factor
 from portal.parties.models import Person
 from portal.web.access import PageRequest, signed_in
 from portal.web.failures import failure
@@ -47,9 +48,16 @@ class SignIn(auth.LoginView):
 
 class AcceptInvitation(auth.PasswordResetConfirmView):
     template_name = "parties/invitation.html"
+    token_generator = invitations.TOKENS
+
+    def get_user(self, uidb64: str) -> Any:
+        person = super().get_user(uidb64)
+        return person if person and person.is_active else None
 
     def form_valid(self, form: Any) -> HttpResponse:
-        person = form.save()
+        with transaction.atomic():
+            # Whoever knew the old password may have given themselves other ways in.
+            access.revoke_all(person := form.save())
         del self.request.session[auth.INTERNAL_RESET_SESSION_TOKEN]
         return _proceed(self.request, person, resolve_url("home"))
 

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.parties import consents, forms, invitations, mandates, search, second_factor
+from portal.parties import access, consents, forms, invitations, mandates, search, second_factor
 from portal.parties.models import Consent, Mandate, Organisation, Person
 from portal.parties.views.account import mandate_table
 from portal.web.access import PageRequest, staff_only
@@ -47,6 +47,18 @@ def edit_organisation(request: PageRequest, id: int | None = None) -> HttpRespon
         return redirect("organisation", form.save().pk)
     title = "Сведения об организации" if id else "Новая организация"
     return render(request, "form_page.html", {"title": title, "form": form})
+
+
+@staff_only
+def edit_exchange(request: PageRequest) -> HttpResponse:
+    form = forms.ExchangeForm(
+        request.POST or None, instance=Organisation.objects.get(is_operator=True)
+    )
+    if form.is_valid():
+        form.save()
+        messages.success(request, "Реквизиты биржи сохранены.")
+        return redirect("home")
+    return render(request, "form_page.html", {"title": "Реквизиты биржи", "form": form})
 
 
 @staff_only
@@ -145,16 +157,41 @@ def person(request: PageRequest, id: int) -> HttpResponse:
     if found == request.actor.person:
         form.fields["is_active"].disabled = form.fields["staff_roles"].disabled = True
     if form.is_valid():
-        form.save()
+        with transaction.atomic():
+            changed = form.save()
+            # On opening too, since an earlier release closed an account and left these alive.
+            if "is_active" in form.changed_data:
+                access.revoke_all(changed)
         messages.success(request, "Сведения о пользователе сохранены.")
         return redirect("person", id)
     context = {
         "person": found,
+        "sessions": list(access.sessions_of(found)),
+        "tokens": found.tokens.filter(revoked_at=None)
+        .select_related("organisation")
+        .order_by("-id"),
         "has_second_factor": second_factor.is_on(found),
         "form": form,
         **mandate_table(found.mandates.all()),
     }
     return render(request, "parties/person.html", context)
+
+
+@staff_only
+@require_POST
+def revoke_access(request: PageRequest, id: int) -> HttpResponse:
+    """One token, the sessions, or everything."""
+    found, token = get_object_or_404(Person, pk=id), request.POST.get("token", "")
+    if token.isdecimal():
+        found.tokens.filter(pk=token[:18], revoked_at=None).update(revoked_at=clock.now())
+        messages.success(request, "Токен отозван.")
+    elif "sessions" in request.POST:
+        access.end_sessions(found)
+        messages.success(request, "Сеансы завершены.")
+    else:
+        access.revoke_all(found)
+        messages.success(request, "Сеансы завершены, токены отозваны, календарь отключен.")
+    return redirect("person", id)
 
 
 @staff_only

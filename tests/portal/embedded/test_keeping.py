@@ -1,6 +1,7 @@
 """Data survives a backup and an upgrade."""
 
 import json
+import shutil
 import stat
 import subprocess
 from pathlib import Path
@@ -17,6 +18,7 @@ pytestmark = pytest.mark.drill
 
 # The commit before clearing, auctions and futures, and the one before search and approvals.
 FIRST, SECOND = "0f9d0ae", "8d39dbc"
+RELEASES = ["1a8b308"]
 BOOKS = ("clearing/registers/", "auctions/sessions/", "futures/account/")
 FLAGS = ("--sandbox", "--clock", NOW.isoformat())
 
@@ -108,6 +110,31 @@ def test_data_of_earlier_commits_opens_whole(tmp_path):
             assert holds(portal.call("buyer", "GET", path).json(), earlier), path
         portal.call("staff", "PUT", "sandbox/clock/", json={"now": "2026-03-02T16:00:00+03:00"})
         assert portal.decided("buyer", waiting)["status"] == "executed"
+        assert cabinet("audit", "--data", portal.data).returncode == 0
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_releases_demo_and_its_backup_open_whole_in_all_five_apps(tmp_path, release):
+    paths = ("reports/", "clearing/contracts/", "auctions/contracts/", "futures/sales/", *BOOKS)
+    paths += ("otc/positions/1/", "reports/?kind=TR_TR_PART")
+    flags, old = ("--demo", "--clock", "2026-04-15T12:00"), source_of(release, tmp_path / release)
+
+    def seen(portal):
+        return [
+            portal.call(role, "GET", each).json() for role in ("seller", "buyer") for each in paths
+        ]
+
+    with Running(tmp_path, *flags, PYTHONPATH=old) as portal:
+        before = seen(portal)
+        assert all(each.get("results", True) for each in before[len(paths) :])
+        made = cabinet("backup", tmp_path / "old.tar", "--data", portal.data, PYTHONPATH=old)
+        assert made.returncode == 0
+    shutil.rmtree(portal.data)
+    assert cabinet("restore", tmp_path / "old.tar", "--data", portal.data).stderr == ""
+    with portal:
+        assert holds(seen(portal), before)
+        portal.call("staff", "PUT", "sandbox/clock/", json={"now": "2026-04-17T12:00:00+03:00"})
+        assert "cabinet_parked_jobs 0" in portal.browser("staff").get(f"{portal.url}/metrics").text
         assert cabinet("audit", "--data", portal.data).returncode == 0
 
 

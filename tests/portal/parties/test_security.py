@@ -12,7 +12,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from portal import logs
 from portal.mail.models import Letter
 from portal.parties import invitations, tokens
-from portal.parties.models import ApiToken, Person
+from portal.parties.models import ApiToken, Authenticator, Person
 from portal.workdays import clock
 from tests.support import auctions, futures, otc
 from tests.support.accounts import text_of
@@ -31,7 +31,7 @@ def is_in(client):
 
 
 def code(drift=0):
-    return f"{totp(TOTPDevice.objects.get().bin_key, drift=drift):06}"
+    return f"{totp(Authenticator.objects.get().bin_key, drift=drift):06}"
 
 
 def test_a_second_factor_and_its_recovery_codes(seller):

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
+from portal.audit import staff_journal
 from portal.documents import intake, pipeline
 from portal.documents.models import Channel, Status
 from portal.documents.unpacking import File
@@ -32,7 +33,8 @@ class Command(BaseCommand):
                 file = File(path.name, path.read_bytes())
             except OSError as error:
                 raise CommandError(error) from None
-            submission = intake.journal(intake.Arrival.of(file), actor, Channel.COMMAND)
+            with staff_journal.command("load", actor.person):
+                submission = intake.journal(intake.Arrival.of(file), actor, Channel.COMMAND)
             pipeline.drain()
             for document in submission.documents.defer("packed").order_by("id"):
                 self.stdout.write(

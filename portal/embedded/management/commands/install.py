@@ -8,6 +8,7 @@ from django.db import transaction
 from portal.crypto import keyring, libcrypto
 from portal.embedded.folder import DataFolder
 from portal.market import rates
+from portal.parties import second_factor
 from portal.parties.models import Organisation
 from portal.sandbox import history, population, roles, time_travel
 from portal.workdays import clock, duties, jobs, uptime
@@ -31,6 +32,7 @@ class Command(BaseCommand):
             was = "a real installation" if settings.SANDBOX else "a sandbox"
             raise CommandError(f"This database holds {was}, and cannot change what it is.")
         self._require_the_key()
+        second_factor.seal_old_secrets()
         rates.add_vat_rates()
         jobs.start_daily_jobs()
         uptime.report_outage(certain=options["was_down"])

@@ -1,0 +1,118 @@
+"""The journal of every change that staff make.
+
+A trigger notes each changed row in the change's own transaction. When the request or command ends,
+its rows become one entry of a hash chain. Should the process die first, a duty does that.
+"""
+
+import json
+import logging
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from datetime import datetime, timedelta
+
+from django.db import DatabaseError, InterfaceError, transaction
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponseBase
+
+from portal.audit import checks
+from portal.audit.models import RowChange, StaffAction
+from portal.books.chains import Chains
+from portal.books.models import ChainHead
+from portal.database.attribution import attributed
+from portal.parties import exchange
+from portal.parties.models import Person
+from portal.workdays import clock, duties
+
+log = logging.getLogger(__name__)
+
+BOOK = "staff"
+_ABANDONED_AFTER = timedelta(minutes=1)
+
+# The member of staff, if it is known who that is, and the route or the command.
+Author = tuple[int | None, str]
+
+
+@contextmanager
+def recording(author: Callable[[], Author | None]) -> Iterator[None]:
+    """`author` is asked at each write, until it names someone."""
+    action = ""
+
+    def describe() -> str:
+        nonlocal action
+        if not action and (found := author()):
+            action = json.dumps([*found, clock.now().isoformat(), uuid.uuid4().hex])
+        return action
+
+    try:
+        with attributed(describe):
+            yield
+    finally:
+        try:
+            if action:
+                seal(action)
+        except (DatabaseError, InterfaceError) as error:
+            log.warning("A change by staff will enter the chain later: %r", error)
+
+
+def command(name: str, person: Person | None = None) -> AbstractContextManager[None]:
+    return recording(lambda: (person.pk if person else None, f"cabinet {name}"))
+
+
+class JournalMiddleware:
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponseBase:
+        with recording(lambda: _author_of(request)):
+            return self.get_response(request)
+
+
+def _author_of(request: HttpRequest) -> Author | None:
+    """Whoever the view has let in. Nobody is looked up, so others' requests cost no query."""
+    known = vars(request)
+    person = known["reader"].person if known.get("reader") else known.get("_cached_user")
+    if not (person and person.is_staff and request.resolver_match):
+        return None
+    # The route, since an address may hold a one-time link.
+    return person.pk, f"/{request.resolver_match.route}"
+
+
+@transaction.atomic
+def seal(action: str) -> None:
+    if not (rows := RowChange.objects.filter(action=action)).exists():
+        return
+    owner = exchange.organisation().pk
+    chains = Chains(BOOK, [owner])
+    if noted := list(rows.order_by("id")):
+        rows.filter(pk__in=[each.pk for each in noted]).delete()
+        changes = [
+            {"model": each.model, "before": each.before, "after": each.after} for each in noted
+        ]
+        person, source, at, _ = json.loads(action)
+        entry = StaffAction(
+            person_id=person, source=source, at=datetime.fromisoformat(at), changes=changes
+        )
+        chains.append(owner, entry)
+        entry.save()
+        chains.save()
+
+
+def _abandoned() -> QuerySet[RowChange]:
+    return RowChange.objects.filter(noted_at__lt=clock.real_now() - _ABANDONED_AFTER)
+
+
+def _seal_abandoned() -> bool:
+    if action := _abandoned().order_by("id").values_list("action", flat=True).first():
+        seal(action)
+    return bool(action)
+
+
+def chain() -> Iterator[checks.Chain]:
+    head = ChainHead.objects.filter(book=BOOK).first()
+    yield checks.Chain(BOOK, head or ChainHead(), StaffAction.objects.all())
+
+
+DUTY = duties.register(
+    "staff journal", _seal_abandoned, every=10, pending=lambda: _abandoned().exists()
+)

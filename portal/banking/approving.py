@@ -1,0 +1,71 @@
+"""Staff: the changes of bank details that wait for a second person, and those that are decided."""
+
+from typing import Any
+
+from django import forms
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from portal.banking import details
+from portal.banking.models import BOOKS, DetailsChange
+from portal.formats.display import Change
+from portal.parties.models import Person
+from portal.web.access import PageRequest, staff_only
+from portal.web.forms import ActionForm, decide
+from portal.web.paging import page_of
+
+_LABELS = {
+    "bank_account": "Расчетный счет",
+    "bank_name": "Банк",
+    "bic": "БИК",
+    "correspondent_account": "Корреспондентский счет",
+    "book": "Для каких расчетов",
+    "takes_deposits": "Клиринговый счет",
+    "file_id": "Уже передана в банк в файле №",
+}
+
+
+class DecisionForm(ActionForm):
+    decision = forms.ChoiceField(
+        choices=[("approve", ""), ("decline", "")], widget=forms.HiddenInput
+    )
+
+    def __init__(self, *sent: Any, change: DetailsChange) -> None:
+        super().__init__(*sent)
+        self.change = change
+
+    def act(self, person: Person) -> None:
+        is_approved = self.cleaned_data["decision"] == "approve"
+        (details.approve if is_approved else details.decline)(self.change, person)
+
+
+def _text(name: str, value: object) -> str:
+    if isinstance(value, bool):
+        return "да" if value else "нет"
+    return BOOKS.get(str(value), "") if name == "book" else str(value or "")
+
+
+@staff_only
+def changes(request: PageRequest) -> HttpResponse:
+    every = DetailsChange.objects.select_related("requested_by", "decided_by")
+    waiting = every.filter(state=DetailsChange.State.WAITING)
+    context = {
+        "waiting": waiting.order_by("id"),
+        "page": page_of(request, every.exclude(pk__in=waiting)),
+    }
+    return render(request, "banking/changes.html", context)
+
+
+@staff_only
+def change(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(DetailsChange, pk=id)
+    rows = [
+        Change(label, _text(name, found.before.get(name)), _text(name, found.after[name]))
+        for name, label in _LABELS.items()
+        if name in found.after and (name != "file_id" or found.before.get(name))
+    ]
+    form, back = DecisionForm.of(request, change=found), reverse("bank-changes")
+    return decide(
+        request, form, "Решение принято.", back, "banking/change.html", change=found, changes=rows
+    )

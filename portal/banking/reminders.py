@@ -1,0 +1,29 @@
+"""What waits for the staff who deal with the bank, and what they must set up."""
+
+from collections.abc import Iterator
+
+from django.urls import reverse
+
+from portal.banking import ROLE
+from portal.banking.models import Bank, BankAccount, DetailsChange, Payout
+from portal.parties.actors import Actor
+from portal.web.menu import MOST_OF_A_SORT, Reminder
+from portal.workdays import clock
+
+
+def for_actor(actor: Actor) -> Iterator[Reminder]:
+    if not actor.staffs(ROLE):
+        return
+    waiting = DetailsChange.objects.filter(state=DetailsChange.State.WAITING)
+    for each in waiting.order_by("id")[:MOST_OF_A_SORT]:
+        is_own = each.requested_by_id == actor.person.pk
+        about = "Реквизиты ждут подтверждения коллеги" if is_own else "Подтвердите реквизиты"
+        link = reverse("bank-change", args=[each.pk])
+        yield Reminder(f"{about}. {each.subject}", link, to_sign=not is_own)
+    if unsent := Payout.objects.due(clock.today()).count():
+        yield Reminder(f"Выплаты, не отправленные в банк: {unsent}", reverse("bank-payouts"))
+
+
+def can_pay(book: str) -> bool:
+    own = BankAccount.objects.filter(book=book, takes_deposits=True)
+    return own.filter(bic__in=Bank.objects.values("bic")).exists()

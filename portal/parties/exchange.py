@@ -1,0 +1,28 @@
+"""The exchange's own particulars, which staff keep on a page."""
+
+from django.conf import settings
+
+from portal.formats.conditions import is_inn
+from portal.parties.models import Organisation
+from portal.reference import cache
+
+
+@cache.cached
+def organisation() -> Organisation:
+    return Organisation.objects.get(is_operator=True)
+
+
+def name() -> str:
+    """For pages, letters and printed forms, where a setting may give a shorter one."""
+    is_set = settings.OPERATOR_NAME != settings.DEFAULT_OPERATOR_NAME
+    return settings.OPERATOR_NAME if is_set else organisation().name
+
+
+def address() -> str:
+    return settings.OPERATOR_ADDRESS or organisation().address
+
+
+def is_described() -> bool:
+    """Well enough to pay."""
+    own = organisation()
+    return is_inn(own.inn) and bool(own.kpp)

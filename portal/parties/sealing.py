@@ -1,0 +1,33 @@
+"""Small secrets in the database, under the password that the portal's keys are under."""
+
+import os
+from base64 import b64decode, b64encode
+
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from django.conf import settings
+from django.utils.crypto import salted_hmac
+
+_MARK, _NONCE_BYTES = "aes:", 12
+
+
+def _keyed(purpose: str, text: str = "") -> bytes:
+    return salted_hmac(purpose, text, settings.KEY_PASSWORD, algorithm="sha256").digest()
+
+
+def seal(secret: bytes) -> str:
+    nonce = os.urandom(_NONCE_BYTES)
+    return _MARK + b64encode(nonce + AESGCM(_keyed("seal")).encrypt(nonce, secret, None)).decode()
+
+
+def is_sealed(text: str) -> bool:
+    return text.startswith(_MARK)
+
+
+def unseal(text: str) -> bytes:
+    sealed = b64decode(text.removeprefix(_MARK))
+    return AESGCM(_keyed("seal")).decrypt(sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:], None)
+
+
+def digest(code: str) -> str:
+    """Of a code so short that a plain digest could be guessed. It has 16 characters."""
+    return b64encode(_keyed("code", code)[:12]).decode()

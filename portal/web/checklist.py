@@ -1,0 +1,65 @@
+"""What a new installation still has to set up. Each app adds its steps when Django starts."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from django.urls import reverse
+
+if TYPE_CHECKING:
+    from portal.parties.actors import Actor
+
+# Every exchange needs the first part. It may have no use for the others.
+FIRST = "Биржа и участники"
+
+
+@dataclass(frozen=True, order=True)
+class Step:
+    order: int
+    part: str
+    title: str
+    hint: str
+    route: str
+    is_done: Callable[[], bool] = field(compare=False)
+    args: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Line:
+    step: Step
+    is_done: bool
+    # Empty for someone who lacks its role.
+    url: str
+
+
+@dataclass(frozen=True)
+class Checklist:
+    lines: list[Line]
+
+    @property
+    def done(self) -> int:
+        return sum(each.is_done for each in self.lines)
+
+    @property
+    def next(self) -> Line | None:
+        return next((each for each in self.lines if not each.is_done), None)
+
+    @property
+    def is_beginning(self) -> bool:
+        return any(each.step.part == FIRST and not each.is_done for each in self.lines)
+
+
+STEPS: list[Step] = []
+
+
+def add(*steps: Step) -> None:
+    STEPS.extend(steps)
+    STEPS.sort()
+
+
+def for_actor(actor: "Actor") -> Checklist:
+    urls = [reverse(each.route, args=each.args) for each in STEPS]
+    return Checklist([
+        Line(step, step.is_done(), url if actor.may_open(url) else "")
+        for step, url in zip(STEPS, urls, strict=True)
+    ])  # fmt: skip
