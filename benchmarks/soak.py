@@ -21,7 +21,7 @@ django.setup()
 from tests.support import clearing, der, otc, sheets, signing, soap  # noqa: E402
 from tests.support.running import Running  # noqa: E402
 
-CALLERS = 20
+CALLERS, LEAST_MINUTES = 20, 6
 # Granian retires a thread that has been idle for 30 seconds, so most silences are longer.
 SILENCES, BURSTS = (2, 10, 35, 35, 45), (40, 40, 150, 400)
 PAGES = ("", "otc/positions/", "documents/", "clearing/registers/", "auctions/", "search/?q=учеб")
@@ -125,12 +125,14 @@ def run(portal, minutes):
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.soak", description=__doc__)
     parser.add_argument("--minutes", type=float, default=30)
+    if (minutes := parser.parse_args().minutes) < LEAST_MINUTES:
+        parser.error(f"each third needs several bursts: give {LEAST_MINUTES} minutes or more")
     flags, limited = ("--sandbox", "--suite", "gost"), {"CABINET_REQUESTS_A_MINUTE": "3000"}
     with (
         tempfile.TemporaryDirectory() as folder,
         Running(Path(folder), *flags, **limited) as portal,
     ):
-        statuses, peaks = run(portal, parser.parse_args().minutes)
+        statuses, peaks = run(portal, minutes)
         restarts = portal.output.count("was started again")
     print(f"{statuses.total()} requests: {dict(sorted(statuses.items()))}; restarts: {restarts}")
     print("The most at the end of a burst, in each third of the run:")

@@ -6,11 +6,11 @@ from clearing import REGULATION, powers
 from clearing.documents import gas, notices, orders, terminal
 from clearing.procedures import PROCEDURES
 from clearing.reports.dispatch import FORMS
-from clearing.services import admission, payments, preview
+from clearing.services import admission, payments, preview, proceeds
 from clearing.services.assistant import ClearingAssistant
 from clearing.services.gas import GasRows
 from clearing.services.handler import FOR_ALL, Orders
-from portal.banking import statements
+from portal.banking import payouts, statements
 from portal.banking.models import BOOKS
 from portal.documents import kinds
 from portal.formats.content import Content
@@ -59,6 +59,7 @@ def _read_terminal(text: str) -> Iterator[tuple[kinds.Kind | None, Content]]:
 
 
 kinds.READERS.append(_read_terminal)
+payouts.delayers[REGULATION] = proceeds.delays
 statements.receivers[REGULATION] = payments.receive
 BOOKS[REGULATION] = "Клиринг товарных договоров"
 quotes.listeners.append(admission.on_day_loaded)

@@ -11,15 +11,22 @@ from django.db import OperationalError
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 
+def _message(record: logging.LogRecord) -> str:
+    """Django's own lines quote the path, which may hold a one-time link."""
+    if not hasattr(record, "request"):
+        return record.getMessage()
+    status = getattr(record, "status_code", None)
+    return f"Answered with {status}" if record.msg == "%s: %s" else str(record.msg)
+
+
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         line = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname,
             "logger": record.name,
-            # Django's own lines quote the path, which may hold a one-time link.
-            "message": record.msg if hasattr(record, "request") else record.getMessage(),
-            "request_id": request_id.get(),
+            "message": _message(record),
+            "request_id": request_id.get() or getattr(getattr(record, "request", None), "id", None),
             **getattr(record, "facts", {}),
         }
         if record.exc_info and (error := record.exc_info[1]):

@@ -24,6 +24,12 @@ def _setting(name: str, default: str = "") -> str:
     return _values.get(f"CABINET_{name}", default)
 
 
+def _number(name: str, default: int) -> int:
+    if not (text := _setting(name).strip() or str(default)).isdecimal():
+        raise ImproperlyConfigured(f"CABINET_{name} must be a whole number.")
+    return int(text)
+
+
 def _flag(name: str, *, default: bool) -> bool:
     answers = {
         "": default,
@@ -57,13 +63,13 @@ DEFAULT_FROM_EMAIL = _setting("MAIL_FROM", "cabinet@localhost")
 HEARTBEAT_FILE = _setting("HEARTBEAT_FILE")
 AUDIT_EMAIL = _setting("AUDIT_EMAIL")
 # For each token or address; 0 is no limit.
-REQUESTS_A_MINUTE = int(_setting("REQUESTS_A_MINUTE", "0" if SANDBOX else "3000"))
+REQUESTS_A_MINUTE = _number("REQUESTS_A_MINUTE", 0 if SANDBOX else 3000)
 
-PASSWORD_DAYS = int(_setting("PASSWORD_DAYS", "0" if SANDBOX else "365"))
+PASSWORD_DAYS = _number("PASSWORD_DAYS", 0 if SANDBOX else 365)
 
 # The most connections of one web process: its eight threads, and its pulse.
-DATABASE_POOL = int(_setting("DATABASE_POOL", "9"))
-STALL_SECONDS = int(_setting("STALL_SECONDS", "120"))
+DATABASE_POOL = _number("DATABASE_POOL", 9)
+STALL_SECONDS = _number("STALL_SECONDS", 120)
 ALLOW_SHA1 = _flag("ALLOW_SHA1", default=False)
 # Whether a change of bank details waits for a second member of staff.
 SECOND_PERSON = _flag("SECOND_PERSON", default=not SANDBOX)

@@ -230,7 +230,7 @@ def test_it_all_comes_back_from_a_backup_and_the_audit_is_clean(story):
     site.start("second")
     assert [story.buyer.rows(each) for each in books] == before
     journal = first.open("/staff/actions/").text
-    for entry in ("Команда на сервере", "Вторая Вера", "Файл для банка — добавлено"):
+    for entry in ("Команда на сервере", "Вторая Вера", "Файл для банка — добавление"):
         assert entry in journal
     answer = story.seller.send(otc.xml(otc.report()))["answer"]
     assert b"OTCContractNotice" in site.opened(story.seller.api("GET", answer).content)

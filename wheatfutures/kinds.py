@@ -71,6 +71,7 @@ for kind in (
         handler=accounts.Withdrawals,
         assistant=assistants.WithdrawalAssistant(),
         pays_out=True,
+        date_field="date",
     ),
     *(
         _of_firm(each, handler=Notices, assistant=assistants.NoticeAssistant())

@@ -76,7 +76,7 @@ def _client(day: date) -> Texts:
 
 
 def _withdrawal(day: date) -> Texts:
-    return {"number": _number(day, 3), "amount": 100_000}
+    return {"number": _number(day, 3), "amount": 100_000, "date": day}
 
 
 def _retraction(day: date) -> Texts:

@@ -61,12 +61,12 @@ class _Preview(Admission):
         contracts = [
             self._contract(each) for each, gap in zip(new, lacking, strict=True) if not gap
         ]
-        yield from self._overdue(PAYMENT_OVERDUE, [each.provide_by for each in contracts])
-        yield from self._overdue(DELIVERY_OVERDUE, [each.deliver_by for each in contracts])
+        yield from self._overdue(PAYMENT_OVERDUE, [each.provision_date for each in new])
+        yield from self._overdue(DELIVERY_OVERDUE, [each.delivery_date for each in new])
         yield from self._admissions(contracts)
 
-    def _overdue(self, rule: Rule, deadlines: list[date]) -> Iterator[Problem]:
-        if passed := [each for each in deadlines if each < self.run.today]:
+    def _overdue(self, rule: Rule, deadlines: list[date | None]) -> Iterator[Problem]:
+        if passed := [each for each in deadlines if each and each < self.run.today]:
             yield rule(day=show_date(min(passed)), count=len(passed))
 
     def _admissions(self, contracts: Sequence[Contract]) -> Iterator[str]:

@@ -44,6 +44,13 @@ def needs_second_person(order: Order) -> bool:
     return bool(settings.SECOND_PERSON and order.keyed_by_id)
 
 
+def delays() -> dict[str, str]:
+    """The time that staff take over a paper П-11 must not send the money past it."""
+    waiting = Order.objects.waiting().filter(kind=contracts.PAYEE.code).select_related("document")
+    cause = "По договору есть бумажное П-11, которое еще не подтверждено или не исполнено."
+    return {str(each.trn): cause for each in waiting if needs_second_person(each)}
+
+
 def pay(it: Standing, amount: Decimal) -> None:
     if not amount:
         return

@@ -12,7 +12,6 @@ TABLES = {
     "crypto.ListAddress": "Адрес списка отозванных сертификатов",
     "crypto.PersonalCertificate": "Сертификат пользователя",
     "crypto.PortalKey": "Ключ биржи",
-    "crypto.Revocation": "Отзыв сертификата",
     "documents.Attachment": "Вложение",
     "documents.Document": "Входящий документ",
     "documents.Downtime": "Технические работы",
@@ -46,7 +45,8 @@ TABLES = {
 # For a field that has no Russian name of its own. Any other is shown as a technical one.
 COLUMNS = {
     "account": "Счет", "after": "Новые реквизиты", "agent": "Организация-представитель",
-    "amount": "Сумма", "asset": "Актив", "attempts": "Попыток", "before": "Прежние реквизиты",
+    "amount": "Сумма или количество", "asset": "Актив",
+    "attempts": "Попыток", "before": "Прежние реквизиты",
     "blocked": "Заблокировано", "by": "Кто решил", "cancelled_by": "Кто отменил",
     "channel": "Способ", "code": "Код", "confirmed": "Включен", "content": "Файл",
     "contract": "Договор или контракт", "credited_to": "Куда зачислен", "date": "Дата",

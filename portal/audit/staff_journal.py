@@ -72,6 +72,7 @@ def _author_of(request: HttpRequest) -> Author | None:
     """Whoever the view has let in. Nobody is looked up, so others' requests cost no query."""
     known = vars(request)
     person = known["reader"].person if known.get("reader") else known.get("_cached_user")
+    person = known.get("author", person)
     if not (person and person.is_staff and request.resolver_match):
         return None
     # The route, since an address may hold a one-time link.

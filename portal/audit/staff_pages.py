@@ -36,7 +36,8 @@ MOST_ROWS = 100
 # The first of these that a row has tells people which row it is.
 _NAMING = (
     "full_name", "username", "subject", "name", "filename", "url", "memo", "holder", "payee_name",
-    "number", "trn", "code", "date", "organisation_id", "person_id", "user_id",
+    "number", "trn", "code", "date", "bank_account", "bic", "organisation_id",
+    "person_id", "user_id",
 )  # fmt: skip
 Values = Mapping[str, str | None]
 
@@ -44,15 +45,15 @@ Values = Mapping[str, str | None]
 @dataclass(frozen=True)
 class Row:
     title: str
-    verb: str
+    operation: str
     changes: list[Change]
     technical: list[Change]
 
 
-def _verb(change: Mapping[str, Any]) -> str:
+def _operation(change: Mapping[str, Any]) -> str:
     if not change["after"]:
-        return "удалено"
-    return "изменено" if change["before"] else "добавлено"
+        return "удаление"
+    return "изменение" if change["before"] else "добавление"
 
 
 def _shown(field: "models.Field[Any, Any] | None", text: str | None) -> str:
@@ -98,15 +99,18 @@ def _row(change: Mapping[str, Any]) -> Row:
     )
     title = labels.TABLES.get(change["model"], change["model"])
     return Row(
-        f"{title}: {name or values.get('id', '')}".rstrip(": "), _verb(change), named, technical
+        f"{title}: {name or values.get('id', '')}".rstrip(": "),
+        _operation(change),
+        named,
+        technical,
     )
 
 
 def _summary(action: StaffAction) -> list[str]:
-    counts = Counter((each["model"], _verb(each)) for each in action.changes)
+    counts = Counter((each["model"], _operation(each)) for each in action.changes)
     return [
-        f"{labels.TABLES.get(model, model)} — {verb}{f': {count}' if count > 1 else ''}"
-        for (model, verb), count in counts.items()
+        f"{labels.TABLES.get(model, model)} — {operation}{f': {count}' if count > 1 else ''}"
+        for (model, operation), count in counts.items()
     ]
 
 

@@ -10,12 +10,14 @@ from django.db import connection, models
 
 from portal.database.attribution import SETTING
 
-# The journal itself; what only tracks processes and visits; a person's unsent drafts; and
-# the details of a posting, which have their own chain.
+# The journal itself; what only tracks processes and visits; a person's unsent drafts; the
+# details of a posting, which have their own chain; and the entries of a revocation list, of which
+# there may be 100,000, while its authority's row has its digest.
 LEFT_OUT = {
     "audit", "axes", "books", "contenttypes", "auth", "reference", "sessions", "otp_static",
     "workdays.Attempt", "workdays.DutyProgress", "workdays.Pulse",
     "documents.Draft", "documents.Upload", "ledger.Entry", "ledger.Reservation",
+    "crypto.Revocation",
 }  # fmt: skip
 # Of these, as of files, the journal keeps only a digest.
 _SECRETS = {("parties.Person", "password"), ("otp_totp.TOTPDevice", "key")}

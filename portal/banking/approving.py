@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from portal.banking import details
+from portal.banking import details, payment_orders
 from portal.banking.models import BOOKS, DetailsChange
 from portal.formats.display import Change
 from portal.parties.models import Person
@@ -36,8 +36,14 @@ class DecisionForm(ActionForm):
         self.change = change
 
     def act(self, person: Person) -> None:
-        is_approved = self.cleaned_data["decision"] == "approve"
-        (details.approve if is_approved else details.decline)(self.change, person)
+        (details.approve if self._approves else details.decline)(self.change, person)
+
+    def notice(self, done: str) -> str:
+        return done if self._approves else "Изменение отклонено."
+
+    @property
+    def _approves(self) -> bool:
+        return bool(self.cleaned_data["decision"] == "approve")
 
 
 def _text(name: str, value: object) -> str:
@@ -66,6 +72,6 @@ def change(request: PageRequest, id: int) -> HttpResponse:
         if name in found.after and (name != "file_id" or found.before.get(name))
     ]
     form, back = DecisionForm.of(request, change=found), reverse("bank-changes")
-    return decide(
-        request, form, "Решение принято.", back, "banking/change.html", change=found, changes=rows
-    )
+    is_doubtful = payment_orders.has_wrong_key(found.after)
+    context = {"change": found, "changes": rows, "has_wrong_key": is_doubtful}
+    return decide(request, form, "Реквизиты подтверждены.", back, "banking/change.html", **context)

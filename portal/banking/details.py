@@ -1,6 +1,7 @@
 """Changing where money goes: one of the staff proposes, another approves, the owner is told."""
 
 from collections.abc import Iterator, Mapping
+from datetime import timedelta
 from typing import Any
 
 from django.apps import apps
@@ -12,7 +13,8 @@ from portal.banking.models import DetailsChange, Requisites
 from portal.documents import approvals, notices
 from portal.documents.models import Document
 from portal.formats.problems import Refusal, Rule
-from portal.parties.models import Mandate, Organisation, Person
+from portal.parties import telling
+from portal.parties.models import Organisation, Person
 from portal.workdays import clock
 
 SAME_PERSON = Rule(
@@ -124,25 +126,25 @@ def _apply(change: DetailsChange, holder: Requisites, by: Person) -> None:
 
 
 def tell(owner: Organisation, regulation: str, text: str, address: str = "") -> None:
-    """By a signed notice to all its people: whoever changes details can change one address."""
+    """By a signed notice to all its people."""
     subject = "Изменены банковские реквизиты"
-    text += " Если вы об этом не просили, срочно сообщите бирже."
+    text += f" {telling.IF_UNASKED}"
     notice = notices.issue(owner, regulation, subject, text)
-    held = Mandate.objects.in_force(clock.today()).filter(
-        organisation=owner, person__is_active=True
-    )
-    for each in sorted({address, *held.values_list("person__email", flat=True)} - {""}):
+    for each in sorted({address, *telling.addresses_of(owner)} - {""}):
         notices.mail(each, subject, text, [notice])
 
 
 def in_force(holder: Requisites, order: Document | None) -> dict[str, str]:
-    """The account as it was when the signed order came: its signer knew of no later one."""
+    """The account that the order's signer knew: that of its arrival, or of its own earlier date."""
     approved = changes_of(holder).filter(state=State.APPROVED, before__bank_account__gt="")
     if order is None or not approved.exists():
         return holder.requisites
     signed = approvals.first_of(order)
     later = Q(decided_at__gt=signed.received_at)
     later |= Q(decided_at=signed.received_at, last_document__gte=signed.pk)
+    kind = signed.declaration if signed.certificate_id else None
+    if kind and (dated := kind.format.peek(signed.content, kind.date_field)):
+        later |= Q(decided_at__gte=clock.at(dated + timedelta(1)))
     next_change = approved.filter(later).order_by("decided_at", "id").first()
     return dict(next_change.before) if next_change else holder.requisites
 

@@ -17,7 +17,7 @@ WAITS = "Реквизиты вступят в силу, когда их подт
 
 
 def city_field(label: str = "Город банка") -> forms.CharField:
-    hint = "Нужен для платежных поручений, например «г. Москва»."
+    hint = "Например, «г. Москва». Без города выплата не попадет в файл для банка."
     return forms.CharField(label=label, max_length=100, required=False, help_text=hint)
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import date
+from itertools import cycle
 
 from portal.banking.models import BankAccount, Payout, Requisites
 from portal.formats.spelling import show_date
@@ -60,6 +61,17 @@ def payee(payout: Payout, cities: Cities) -> Party:
 
 def lacking(party: Party) -> list[str]:
     return [title for key, (title, form) in _REQUIRED.items() if not re.fullmatch(form, party[key])]
+
+
+def has_wrong_key(bank: Mapping[str, str]) -> bool:
+    """Whether an account's ninth digit disagrees with the BIC. Treasury accounts have no key."""
+    bic = bank["bic"]
+    keyed = (bic[-3:] + bank["bank_account"], f"0{bic[4:6]}{bank['correspondent_account']}")
+    return bank["correspondent_account"].startswith("30101") and any(
+        sum(int(digit) * weight for digit, weight in zip(each, cycle((7, 1, 3)))) % 10
+        for each in keyed
+        if re.fullmatch("[0-9]{23}", each)
+    )
 
 
 def order(payout: Payout, payer: Party, payee: Party, day: date) -> dict[str, str]:

@@ -29,7 +29,7 @@ NO_BALANCE = Rule(
 )
 INCOMPLETE_PAYER = Rule(
     "bank.incomplete_payer",
-    "Банк не примет такой файл: у биржи или ее счета не указано: {fields}. "
+    "Банк не примет такой файл: не хватает реквизитов плательщика ({fields}). "
     "Заполните «Реквизиты биржи» и сведения о счете.",
 )
 ALL_INCOMPLETE = Rule(
@@ -39,6 +39,8 @@ ALL_INCOMPLETE = Rule(
 
 # For each book, what puts a payout back on its owner's balance, for a given reason.
 cancellers: dict[str, Callable[[Payout, str], None]] = {}
+# For each book, what says why some of its payouts must wait, by their references.
+delayers: dict[str, Callable[[], Mapping[str, str]]] = {}
 
 
 def obstacles(due: Sequence[Payout]) -> dict[Payout, str]:
@@ -48,11 +50,14 @@ def obstacles(due: Sequence[Payout]) -> dict[Payout, str]:
         model=Payout._meta.label, state=DetailsChange.State.WAITING
     )
     waiting = set(changes.values_list("target", flat=True))
+    delays = {book: find() for book, find in delayers.items()}
     for each in due:
-        if each.pk in waiting:
+        if cause := delays.get(each.book, {}).get(each.reference):
+            found[each] = cause
+        elif each.pk in waiting:
             found[each] = "Новые реквизиты ждут подтверждения второго работника."
         elif fields := payment_orders.lacking(payment_orders.payee(each, cities)):
-            found[each] = f"У получателя не указано или указано неверно: {', '.join(fields)}."
+            found[each] = f"Укажите или исправьте реквизиты получателя: {', '.join(fields)}."
     return found
 
 

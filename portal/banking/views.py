@@ -148,7 +148,10 @@ class CitiesForm(ActionForm):
 @staff_only
 def cities(request: PageRequest) -> HttpResponse:
     form = CitiesForm.of(request)
-    lead = "Город указывают один раз для каждого банка." if form.fields else "Все города указаны."
+    if not form.fields:
+        messages.success(request, "Города всех банков указаны.")
+        return redirect("bank-payouts")
+    lead = "Город указывают один раз для каждого банка."
     return decide(
         request, form, "Сохранено.", reverse("bank-payouts"), title="Города банков", lead=lead
     )
@@ -163,6 +166,10 @@ def payout_list(request: PageRequest) -> HttpResponse:
     due = list(Payout.objects.due(clock.today()).select_related("payee").order_by("id"))
     held = payouts.obstacles(due)
     ready = [each.amount for each in due if each not in held]
+    books = [each.book for each in due if each not in held]
+    form.initial["account"] = BankAccount.objects.filter(
+        book__in=books[:1], takes_deposits=True
+    ).first()
     context = {
         "form": form,
         "unsent": {"count": len(ready), "sum": sum(ready)},

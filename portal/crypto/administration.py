@@ -19,7 +19,7 @@ from portal.crypto.certificates import Certificate, Identity, PrivateKey
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.models import Authority, PersonalCertificate
 from portal.crypto.revocation_lists import FOREIGN_LIST, NO_LIST, OLD_LIST  # noqa: F401 (released here)
-from portal.formats.problems import Refusal, Rule
+from portal.formats.problems import Refusal, Rule, quoted
 from portal.parties.models import Person
 from portal.workdays import clock
 
@@ -94,6 +94,8 @@ def add_revocation_list(data: bytes) -> None:
 def import_portal_key(certificate_file: bytes, key_file: bytes, password: str) -> None:
     certificate = _leaf_in(certificate_file)
     trust.require_valid(certificate, clock.now())
+    if trust.is_revoked(certificate):
+        raise Refusal(trust.REVOKED(subject=quoted(certificate.subject)))
     strength.require_key(certificate)
     try:
         identity = Identity(certificate, PrivateKey.from_pem(key_file, password))

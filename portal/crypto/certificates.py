@@ -39,9 +39,10 @@ class Certificate:
     """Made by `load`, which gives the same object for the same bytes."""
 
     def __init__(self, der: bytes) -> None:
-        self.der = der
         self.handle = handle = libcrypto.decode("X509", der)
-        self.fingerprint = hashlib.sha256(der).hexdigest()
+        # Without whatever followed it in its file.
+        self.der = libcrypto.encode("X509", handle)
+        self.fingerprint = hashlib.sha256(self.der).hexdigest()
         self.subject_name: int = api().X509_get_subject_name(handle)
         self.issuer_name: int = api().X509_get_issuer_name(handle)
         self.subject, self.issuer = map(x509.name_text, (self.subject_name, self.issuer_name))
@@ -169,6 +170,8 @@ class Identity:
 
     certificate: Certificate
     key: PrivateKey
+    # The authorities between it and its root, which its signatures enclose.
+    issuers: tuple[Certificate, ...] = ()
 
     def __post_init__(self) -> None:
         check(api().X509_check_private_key(self.certificate.handle, self.key.handle))

@@ -65,7 +65,8 @@ def lacks_gost(der: bytes) -> bool:
 def sign(content: bytes, signer: Identity, *, detached: bool = False) -> bytes:
     flags = _BINARY | _CADES | _NO_SMIME_CAPABILITIES | (_DETACHED if detached else 0)
     source = libcrypto.reader(content)
-    made = api().CMS_sign(signer.certificate.handle, signer.key.handle, None, source, flags)
+    issuers = certificates.stack(signer.issuers) if signer.issuers else None
+    made = api().CMS_sign(signer.certificate.handle, signer.key.handle, issuers, source, flags)
     return libcrypto.encode("CMS_ContentInfo", Owned(made, api().CMS_ContentInfo_free))
 
 

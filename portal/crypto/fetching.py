@@ -3,11 +3,13 @@
 import logging
 import time
 import urllib.request
+from concurrent.futures import Future
 from datetime import timedelta
 from http.client import HTTPException
+from threading import Thread
 from urllib.error import HTTPError
 
-from django.db.models import QuerySet
+from django.db.models import Exists, QuerySet
 
 from portal.crypto import revocation_lists
 from portal.crypto.models import ListAddress
@@ -48,24 +50,45 @@ def _download(url: str) -> bytes:
     return bytes(content)
 
 
+def _download_in_time(url: str) -> bytes:
+    """A server that sends its headers a byte at a time trips no socket's timeout."""
+    outcome = Future[bytes]()
+
+    def run() -> None:
+        try:
+            outcome.set_result(_download(url))
+        except Exception as error:
+            outcome.set_exception(error)
+
+    (thread := Thread(target=run, daemon=True)).start()
+    thread.join(WHOLE_SECONDS)
+    if not outcome.done():
+        raise Refusal(TOO_LONG())
+    return outcome.result()
+
+
 def _due() -> QuerySet[ListAddress]:
-    return ListAddress.objects.filter(try_at__lte=clock.real_now())
+    """None while one is being fetched, so that slow servers hold one worker at most."""
+    now = clock.real_now()
+    busy = ListAddress.objects.filter(busy_until__gt=now)
+    return ListAddress.objects.filter(~Exists(busy), try_at__lte=now)
 
 
 def fetch_next() -> bool:
-    if (address := _due().order_by("try_at").first()) is None:
+    if (address := _due().order_by("try_at", "id").first()) is None:
         return False
     own, now = ListAddress.objects.filter(pk=address.pk), clock.real_now()
     # Put off first, so that no other worker takes it, and a list that kills us waits its turn.
-    if own.filter(try_at=address.try_at).update(try_at=now + AFTER_A_FAILURE):
+    taken = {"try_at": now + AFTER_A_FAILURE, "busy_until": now + timedelta(seconds=WHOLE_SECONDS)}
+    if own.filter(try_at=address.try_at).update(**taken):
         try:
-            revocation_lists.add(_download(address.url))
+            revocation_lists.add(_download_in_time(address.url))
         except (Refusal, OSError, HTTPException, ValueError) as error:
             log.warning("Revocation list %s was not fetched: %r", address.pk, error)
-            cause = str(error) if isinstance(error, Refusal) else f"Нет связи: {error}"
-            own.update(failure=printable(cause, 300))
+            cause = str(error) if isinstance(error, Refusal) else f"Нет связи с сервером ({error})."
+            own.update(failure=printable(cause, 300), busy_until=None)
         else:
-            own.update(failure="", fetched_at=now, try_at=now + EVERY)
+            own.update(failure="", fetched_at=now, try_at=now + EVERY, busy_until=None)
     return True
 
 

@@ -1,12 +1,13 @@
 """The portal's own keys, kept in the database under a password that is not."""
 
+from dataclasses import replace
 from datetime import timedelta
 from functools import lru_cache
 
 from django.conf import settings
 from django.db import transaction
 
-from portal.crypto import certificates, issuing
+from portal.crypto import certificates, issuing, trust
 from portal.crypto.certificates import Identity, PrivateKey
 from portal.crypto.models import PortalKey
 from portal.parties import exchange
@@ -25,7 +26,8 @@ def _unlock(der: bytes, encrypted_key: bytes) -> Identity:
 @cache.cached
 def signer() -> Identity:
     der, key = PortalKey.objects.values_list("der", "encrypted_key").get(is_current=True)
-    return _unlock(bytes(der), bytes(key))
+    identity = _unlock(bytes(der), bytes(key))
+    return replace(identity, issuers=trust.issuers_of(identity.certificate))
 
 
 @cache.cached

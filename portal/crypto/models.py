@@ -40,10 +40,11 @@ class PortalKey(StoredCertificate):
 
 class Authority(StoredCertificate):
     is_trusted = models.BooleanField(default=True)
-    # The dates of its newest revocation list, and of the newest one that is not a delta.
+    # The dates of its newest revocation list.
     list_issued_at = models.DateTimeField(null=True)
     list_expires_at = models.DateTimeField(null=True)
-    base_issued_at = models.DateTimeField(null=True)
+    # For the complete lists and the deltas of each scope: the newest one's time, number and digest.
+    newest_lists = models.JSONField(default=dict, db_default={})
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fingerprint"], name="authority_once")]
@@ -58,6 +59,8 @@ class Revocation(models.Model):
     # A delta has ended the hold. That is kept, so that an earlier complete list cannot renew it.
     is_lifted = models.BooleanField(default=False, db_default=False)
     listed_at = models.DateTimeField(null=True)
+    # That of the list which named it.
+    scope = models.CharField(max_length=16, default="", db_default="")
 
     class Meta:
         constraints = [
@@ -82,6 +85,7 @@ class ListAddress(models.Model):
     # These times are real, even in a sandbox.
     try_at = models.DateTimeField()
     fetched_at = models.DateTimeField(null=True)
+    busy_until = models.DateTimeField(null=True)
     failure = models.CharField(max_length=300, blank=True)
 
     class Meta:

@@ -1,16 +1,20 @@
 """Revocation lists: reading one, and taking what it says into account."""
 
 import ctypes
-from datetime import datetime
+import hashlib
+from datetime import datetime, timedelta
 from functools import cached_property
 
 from django.db import transaction
+from django.db.models import Q
 
 from portal.crypto import armour, libcrypto, x509
 from portal.crypto.certificates import Certificate
 from portal.crypto.libcrypto import CryptoError, Owned, api
 from portal.crypto.models import Authority, Revocation
 from portal.formats.problems import Refusal, Rule, quoted
+from portal.web.tags import moment
+from portal.workdays import clock
 
 NO_LIST = Rule("revocation_list.unreadable", "В файле нет списка отозванных сертификатов (CRL).")
 FOREIGN_LIST = Rule(
@@ -18,10 +22,14 @@ FOREIGN_LIST = Rule(
     "Список не подписан ни одним из известных удостоверяющих центров. Сначала добавьте центр.",
 )
 OLD_LIST = Rule("revocation_list.old", "Для центра {name} уже загружен более новый список.")
+FUTURE_LIST = Rule(
+    "revocation_list.future", "Список датирован {moment}, а это время еще не наступило."
+)
 
+_CLOCKS_DIFFER_BY = timedelta(minutes=15)
 # RFC 5280, 5.3.1.
 _HOLD, _REMOVE_FROM_LIST = 6, 8
-_BATCH = 5000
+_BATCH, _UNKNOWN_SCOPE = 5000, "unknown"
 
 
 class RevocationList:
@@ -34,11 +42,27 @@ class RevocationList:
             raise Refusal(NO_LIST())
         self.issued_at: datetime = issued_at
         self.expires_at = x509.moment(api().X509_CRL_get0_nextUpdate(self._handle))
-        self.is_delta = self._has(b"deltaCRL")
+        self.is_delta = bool(self._extension(b"deltaCRL"))
+        self.digest = hashlib.sha256(data).hexdigest()
+        # RFC 5280, 5.2.5: a list may cover only some of its authority's certificates.
+        point = self._extension(b"issuingDistributionPoint")
+        self.scope = hashlib.sha256(point).hexdigest()[:16] if point else ""
+        # The number follows its tag and length.
+        self.order = [
+            int(issued_at.timestamp()),
+            int.from_bytes(self._extension(b"crlNumber")[2:32]),
+        ]
+        self.series = f"{'delta' if self.is_delta else 'complete'} {self.scope}"
 
-    def _has(self, extension: bytes) -> bool:
-        at = api().X509_CRL_get_ext_by_NID(self._handle, api().OBJ_sn2nid(extension), -1)
-        return bool(at >= 0)
+    def _extension(self, name: bytes) -> bytes:
+        if (at := api().X509_CRL_get_ext_by_NID(self._handle, api().OBJ_sn2nid(name), -1)) < 0:
+            return b""
+        return x509.content(api().X509_EXTENSION_get_data(api().X509_CRL_get_ext(self._handle, at)))
+
+    def is_outdated_for(self, authority: Authority) -> bool:
+        """A delta lists only changes, so the complete list before it is still needed."""
+        rivals = map(authority.newest_lists.get, (self.series, f"complete {self.scope}"))
+        return any(each and self.order < each[:2] for each in rivals)
 
     def is_signed_by(self, issuer: Certificate) -> bool:
         if not x509.same_name(api().X509_CRL_get_issuer(self._handle), issuer.subject_name):
@@ -70,10 +94,11 @@ def add(data: bytes) -> RevocationList:
     known = Authority.objects.select_for_update().order_by("id")
     if not (copies := [each for each in known if listed.is_signed_by(each.certificate)]):
         raise Refusal(FOREIGN_LIST())
+    # It would shut out every true list until then. A sandbox's clock may be far from the real one.
+    if listed.issued_at > max(clock.now(), clock.real_now()) + _CLOCKS_DIFFER_BY:
+        raise Refusal(FUTURE_LIST(moment=moment(listed.issued_at)))
     for authority in copies:
-        # A delta lists only changes, so the complete list before it is still needed.
-        newest = authority.list_issued_at if listed.is_delta else authority.base_issued_at
-        if newest and listed.issued_at < newest:
+        if listed.is_outdated_for(authority):
             raise Refusal(OLD_LIST(name=quoted(str(authority))))
     for authority in copies:
         _apply(listed, authority)
@@ -84,7 +109,11 @@ def _apply(listed: RevocationList, authority: Authority) -> None:
     """A revocation is for good. Of what is said about a hold, the latest word stands."""
     reasons, holds = listed.reasons, authority.revocations.filter(on_hold=True)
     outdated = holds.exclude(listed_at__gt=listed.issued_at)
-    (outdated.filter(serial__in=reasons) if listed.is_delta else outdated).delete()
+    if listed.is_delta:
+        outdated.filter(serial__in=reasons).delete()
+    else:
+        # An earlier release kept no scope.
+        outdated.filter(Q(scope=listed.scope) | Q(scope=_UNKNOWN_SCOPE)).delete()
     known = dict(authority.revocations.values_list("serial", "on_hold"))
     new = [
         Revocation(
@@ -93,14 +122,14 @@ def _apply(listed: RevocationList, authority: Authority) -> None:
             on_hold=reason in (_HOLD, _REMOVE_FROM_LIST),
             is_lifted=reason == _REMOVE_FROM_LIST,
             listed_at=listed.issued_at,
+            scope=listed.scope,
         )
         for serial, reason in reasons.items()
         if serial not in known or (known[serial] and reason not in (_HOLD, _REMOVE_FROM_LIST))
     ]
     holds.filter(serial__in=[each.serial for each in new if each.serial in known]).delete()
     Revocation.objects.bulk_create(new, batch_size=_BATCH)
-    if not listed.is_delta:
-        authority.base_issued_at = listed.issued_at
+    authority.newest_lists[listed.series] = [*listed.order, listed.digest]
     if not authority.list_issued_at or authority.list_issued_at <= listed.issued_at:
         authority.list_issued_at, authority.list_expires_at = listed.issued_at, listed.expires_at
     authority.save()

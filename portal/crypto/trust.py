@@ -15,7 +15,8 @@ from portal.web.tags import day
 
 UNTRUSTED = Rule(
     "signature.untrusted",
-    "Сертификат {subject} выдан удостоверяющим центром {issuer}, которому портал не доверяет.",
+    "Сертификат {subject} выдан удостоверяющим центром {issuer}, которому портал не доверяет "
+    "или который не вправе выдавать такие сертификаты.",
 )
 OUT_OF_DATE = Rule("signature.out_of_date", "Сертификат {subject} действует с {since} по {until}.")
 REVOKED = Rule("signature.revoked", "Сертификат {subject} отозван удостоверяющим центром.")
@@ -64,8 +65,18 @@ def _chains(certificate: Certificate, enclosed: tuple[Certificate, ...]) -> list
     return _authorities().chains(certificate, enclosed)
 
 
+def issuers_of(certificate: Certificate) -> tuple[Certificate, ...]:
+    """Of the chain that lasts longest. A root is left out, since a reader must have it anyway."""
+    chain = max(
+        _chains(certificate, ()),
+        key=lambda chain: min(each.valid_until for each in chain[1:] or chain),
+        default=(),
+    )
+    return tuple(each for each in chain[1:] if not each.is_self_signed)
+
+
 @cache.cached
-def _is_revoked(certificate: Certificate) -> bool:
+def is_revoked(certificate: Certificate) -> bool:
     listings = Revocation.objects.filter(serial=certificate.serial, is_lifted=False)
     return any(
         x509.same_name(each.authority.certificate.subject_name, certificate.issuer_name)
@@ -100,7 +111,7 @@ def require_trusted(
 
 def _require_sound(chain: Chain, moment: datetime) -> None:
     for link in chain:
-        if _is_revoked(link):
+        if is_revoked(link):
             raise Refusal(REVOKED(subject=quoted(link.subject)))
         require_valid(link, moment)
         strength.require_key(link)

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 
 from portal.crypto import administration, fetching, forms
 from portal.crypto.models import Authority, ListAddress, PersonalCertificate, PortalKey
-from portal.crypto.trust import REVOKED, problem_with
+from portal.crypto.trust import NOT_FOR_SIGNING, REVOKED, is_revoked, problem_with
 from portal.formats.problems import Refusal
 from portal.parties.actors import Actor
 from portal.reference import cache
@@ -44,8 +44,10 @@ def reminders(actor: Actor) -> Iterator[Reminder]:
         yield Reminder(f"Устарел список отозванных сертификатов: {authority}", reverse("trust"))
     for address in ListAddress.objects.exclude(failure="").order_by("id")[:MOST_OF_A_SORT]:
         yield Reminder(f"Не загружается список отозванных сертификатов {address}", reverse("trust"))
-    ends = PortalKey.objects.get(is_current=True).certificate.valid_until
-    if ends < now + WARN_BEFORE:
+    own = PortalKey.objects.get(is_current=True).certificate
+    if is_revoked(own):
+        yield Reminder("Сертификат биржи отозван центром: смените ключ", reverse("trust"))
+    elif (ends := own.valid_until) < now + WARN_BEFORE:
         yield Reminder(f"Сертификат биржи действует по {day(ends)}: смените ключ", reverse("trust"))
 
 
@@ -62,8 +64,27 @@ def _judged(records: Iterable[PersonalCertificate]) -> list[tuple[PersonalCertif
     return rows
 
 
-def _keys() -> list[PortalKey]:
-    return list(PortalKey.objects.defer("encrypted_key").order_by("-is_current", "-id"))
+def _keys() -> list[tuple[PortalKey, str]]:
+    """Each with what is wrong with it."""
+    keys = PortalKey.objects.defer("encrypted_key").order_by("-is_current", "-id")
+    return [(each, _fault_of(each)) for each in keys]
+
+
+def _fault_of(key: PortalKey) -> str:
+    if is_revoked(key.certificate):
+        return "Отозван центром"
+    return "Срок истек" if key.is_current and key.certificate.valid_until < clock.now() else ""
+
+
+@cache.in_use()
+def _with_causes(authorities: Iterable[Authority]) -> list[tuple[Authority, str]]:
+    """Each with the cause, if staff trust it and yet nothing under it counts."""
+    rows = []
+    for each in authorities:
+        problem = problem_with(each.certificate, clock.now()) if each.is_trusted else None
+        is_unsound = problem and problem.code != NOT_FOR_SIGNING.code
+        rows.append((each, problem.message if problem and is_unsound else ""))
+    return rows
 
 
 def portal_certificates(request: HttpRequest) -> HttpResponse:
@@ -127,8 +148,11 @@ def decide(request: PageRequest, id: int) -> HttpResponse:
 @staff_only
 def trust(request: PageRequest) -> HttpResponse:
     revoked = Count("revocations", filter=Q(revocations__is_lifted=False))
+    page = page_of(request, Authority.objects.annotate(revoked=revoked))
     context = {
-        "page": page_of(request, Authority.objects.annotate(revoked=revoked)),
+        "page": page,
+        "rows": _with_causes(page),
+        "now": clock.now(),
         "addresses": ListAddress.objects.order_by("id"),
         "keys": _keys(),
     }
@@ -147,7 +171,13 @@ def change_trust(request: PageRequest, form_class: type[ActionForm], title: str)
 @staff_only
 @require_POST
 def set_trust(request: PageRequest, id: int) -> HttpResponse:
-    Authority.objects.filter(pk=id).update(is_trusted="trusted" in request.POST)
+    authority = get_object_or_404(Authority, pk=id)
+    authority.is_trusted = "trusted" in request.POST
+    authority.save(update_fields=["is_trusted"])
+    keys = (each.certificate.key_bytes for each in Authority.objects.filter(is_trusted=True))
+    if not authority.is_trusted and authority.certificate.key_bytes in keys:
+        text = "У центра есть другой сертификат на том же ключе, и ему портал еще доверяет."
+        messages.warning(request, text)
     return redirect("trust")
 
 

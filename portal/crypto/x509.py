@@ -54,7 +54,7 @@ def moment(time: int | None) -> datetime | None:
 def serial(integer: int) -> str:
     """In hexadecimal."""
     sign = "-" if api().ASN1_STRING_type(integer) & _NEGATIVE else ""
-    return f"{sign}{int.from_bytes(_content(integer)):X}"[:_LONGEST_SERIAL]
+    return f"{sign}{int.from_bytes(content(integer)):X}"[:_LONGEST_SERIAL]
 
 
 def oid(object: ctypes.c_void_p | int, *, named: bool = False) -> str:
@@ -71,10 +71,10 @@ def algorithm_name(algorithm: ctypes.c_void_p | int) -> str:
 
 
 def key_bytes(certificate: Owned) -> bytes:
-    return _content(api().X509_get0_pubkey_bitstr(certificate))
+    return content(api().X509_get0_pubkey_bitstr(certificate))
 
 
-def _content(string: int) -> bytes:
+def content(string: int) -> bytes:
     size = api().ASN1_STRING_length(string)
     return ctypes.string_at(api().ASN1_STRING_get0_data(string), size) if size else b""
 

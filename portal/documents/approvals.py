@@ -75,7 +75,7 @@ def first_of(document: Document) -> Document:
     """The order that this document approves, or else itself."""
     approved = Q(repeat_of=document.pk) | Q(sender=document.sender_id, awaits_approval=True)
     same = Document.objects.filter(approved, pk__lt=document.pk, fingerprint=document.fingerprint)
-    return same.defer("packed").order_by("id").first() or document
+    return same.order_by("id").first() or document
 
 
 def start_waiting(document: Document) -> None:

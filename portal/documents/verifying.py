@@ -7,13 +7,19 @@ from portal.crypto.certificates import Certificate
 from portal.crypto.models import PortalKey
 from portal.documents.unpacking import File, Unpacker
 from portal.formats import xml
-from portal.formats.problems import Refusal
+from portal.formats.problems import Refusal, Rule
 from portal.workdays import clock
+
+ENCRYPTED = Rule(
+    "signature.encrypted", "Файл зашифрован. Чтобы проверить подпись, сначала расшифруйте его."
+)
 
 
 def verify(file: File) -> cms.Signed:
     """Needs no database. Raises `Refusal` unless the signature is intact and strong."""
     der = cms.find(file.content)
+    if der and not file.signature and cms.is_envelope(der):
+        raise Refusal(ENCRYPTED())
     if file.signature or der:
         signed = Unpacker().verify(der, file)
     else:
@@ -33,6 +39,9 @@ class Standing:
 
 def standing(signer: Certificate, signed: cms.Signed) -> Standing:
     if PortalKey.objects.filter(fingerprint=signer.fingerprint).exists():
+        if trust.is_revoked(signer):
+            text = "Это сертификат биржи, но он отозван. Сверьте документ с его копией в кабинете."
+            return Standing(False, False, text)
         return Standing(True, True, "Это сертификат биржи.")
     try:
         trust.require_trusted(signer, clock.now(), signed.enclosed)

@@ -10,6 +10,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import IO, Any
 
+import psycopg
+
+from portal.crypto.certificates import PrivateKey
+from portal.crypto.libcrypto import CryptoError
 from portal.embedded import dumps, postgres
 from portal.embedded.folder import DataFolder, Mode, StartError, write_private
 from portal.embedded.processes import Supervisor
@@ -42,6 +46,21 @@ def _database(folder: DataFolder) -> Iterator[str]:
         yield server.url()
 
 
+def _require_the_keys_open(url: str, password: str) -> None:
+    with psycopg.connect(url) as connection:
+        if connection.execute("SELECT WHERE to_regclass('crypto_portalkey') IS NULL").rowcount:
+            return
+        keys = connection.execute("SELECT encrypted_key FROM crypto_portalkey WHERE is_current")
+        try:
+            for (key,) in keys:
+                PrivateKey.from_pem(key, password)
+        except CryptoError:
+            raise StartError(
+                "CABINET_KEY_PASSWORD does not open the portal's key, so this backup could not "
+                "be started. A GOST key also needs libengine-gost-openssl."
+            ) from None
+
+
 def back_up(folder: DataFolder, target: Path, secrets: Mapping[str, str], mode: str) -> None:
     if not (folder.read("installation") or os.environ.get("CABINET_DATABASE_URL")):
         raise StartError(f"{folder.path} holds no installation. Name its folder with --data.")
@@ -49,6 +68,7 @@ def back_up(folder: DataFolder, target: Path, secrets: Mapping[str, str], mode: 
         raise StartError(f"{target} exists already. Choose another name.")
     with TemporaryDirectory(dir=target.parent) as name, _database(folder) as url:
         work = Path(name)
+        _require_the_keys_open(url, secrets.get("CABINET_KEY_PASSWORD", ""))
         # Listed before the dump, so that no digest speaks of entries that the dump lacks.
         files = [path for each in _FOLDERS for path in sorted((folder.path / each).glob("*"))]
         dumps.dump(url, work / _DUMP)

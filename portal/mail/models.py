@@ -40,7 +40,7 @@ class Received(models.Model):
     class State(models.TextChoices):
         NEW = "new", "Получено"
         WAITING = "waiting", "Документы обрабатываются"
-        ANSWERED = "answered", "Ответ отправлен"
+        ANSWERED = "answered", "Ответ подготовлен"
         UNANSWERED = "unanswered", "Оставлено без ответа"
         FAILED = "failed", "Сбой при разборе"
 

@@ -122,17 +122,30 @@ def _send(letter: Letter) -> None:
         pause = min(timedelta(seconds=10 * letter.attempts**2), LONGEST_PAUSE)
         is_final = _is_final(error) or letter.attempts >= MOST_ATTEMPTS
         letter.try_at = None if is_final else clock.real_now() + pause
-        letter.failure = printable(repr(error), 300)
+        letter.failure = printable(_cause(error), 300)
     else:
         letter.sent_at, letter.try_at, letter.message = clock.real_now(), None, b""
 
 
+def _reply(error: Exception) -> tuple[int, bytes | str] | None:
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        return max(error.recipients.values(), default=None)
+    if isinstance(error, smtplib.SMTPResponseException):
+        return error.smtp_code, error.smtp_error
+    return None
+
+
+def _cause(error: Exception) -> str:
+    if (reply := _reply(error)) is None:
+        return repr(error)
+    code, text = reply
+    return f"{code} {text.decode(errors='replace') if isinstance(text, bytes) else text}"
+
+
 def _is_final(error: Exception) -> bool:
     """Trying again cannot help. Staff can still ask for that."""
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        return any(code >= 500 for code, _ in error.recipients.values())
-    if isinstance(error, smtplib.SMTPResponseException):
-        return error.smtp_code >= 500
+    if reply := _reply(error):
+        return reply[0] >= 500
     return isinstance(error, UnicodeError | smtplib.SMTPNotSupportedError)
 
 

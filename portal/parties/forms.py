@@ -2,10 +2,11 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.db.models import Q
 
 from portal.formats.conditions import is_inn
-from portal.parties import mandates, powers, roles
+from portal.parties import mandates, powers, roles, telling
 from portal.parties.models import ApiToken, Mandate, Organisation, Person
 from portal.web.forms import DateField, limit_choices
 
@@ -91,13 +92,15 @@ class MandateForm(forms.Form):
             self.fields["parent"], delegable.select_related("principal", "person", "agent")
         )
 
+    @transaction.atomic
     def give(self, **holder: Person) -> Mandate | None:
         try:
             mandate = Mandate(organisation=self.organisation, **self.cleaned_data, **holder)
-            return mandates.give(mandate)
+            telling.of_mandate(mandates.give(mandate))
         except ValidationError as error:
             self.add_error(None, error)
             return None
+        return mandate
 
 
 class KnownPersonMandateForm(MandateForm):

@@ -38,6 +38,8 @@ class GuardMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
         id, started = uuid.uuid4().hex, time.monotonic()
         token = logs.request_id.set(id)
+        # Django logs a failed request only after this has returned.
+        vars(request)["id"] = id
         try:
             response = _too_many(request) or self.get_response(request)
             seconds = time.monotonic() - started
@@ -77,7 +79,8 @@ def _too_many(request: HttpRequest) -> HttpResponseBase | None:
         )
     elif request.method == "POST" and request.path.startswith(_OPEN_FORMS):
         share = max(settings.REQUESTS_A_MINUTE // 100, LEAST_FORMS)
-        limits[f"form:{address_of(request)}"] = share if settings.REQUESTS_A_MINUTE else 0
+        form = "verify" if request.path.startswith("/verify/") else "form"
+        limits[f"{form}:{address_of(request)}"] = share if settings.REQUESTS_A_MINUTE else 0
     window, elapsed = divmod(int(time.time()), WINDOW_SECONDS)
     if not any(most and _count(window, key) > most for key, most in limits.items()):
         return None

@@ -54,3 +54,10 @@ def test_missing_rates_are_named_and_one_form_sets_them_all(staff):
     before = Rate.objects.count()
     fill(staff, "/staff/market/rates/all/", {"clearing.penalty": "5", "clearing.fee": "0,06 %"})
     assert (staff.send(day(LONG), dry_run=1)["warnings"], Rate.objects.count()) == ([], before + 2)
+
+
+def test_the_form_of_all_rates_fills_the_gaps_of_an_earlier_date(staff):
+    Rate.objects.filter(name="clearing.fee").update(valid_from="2026-03-01")
+    before = Rate.objects.count()
+    fill(staff, "/staff/market/rates/all/", {"valid_from": "01.02.2026"})
+    assert [each.name for each in Rate.objects.order_by("id")[before:]] == ["clearing.fee"]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from portal.formats.conditions import EmptyUnless, RequiredWhen
 from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Choice, Code, Number, TaxNumber, Text
+from portal.formats.types import Choice, Code, Date, Number, TaxNumber, Text
 from wheatfutures.documents.fields import CONTRACT, MONEY
 from wheatfutures.rules.settlement import BUYER, SELLER
 
@@ -63,9 +63,21 @@ CLIENT = Format(
     ),
 )
 
+_DATED = Field(
+    "date",
+    "Дата поручения",
+    Date(),
+    required=False,
+    hint="Подписанное поручение с датой действует десять дней, а без нее — бессрочно.",
+)
 WITHDRAWAL = Format(
     "futures.withdrawal",
     "Поручение на вывод средств с фьючерсного счета",
     "п. 6.6",
-    (Group("Поручение", (NUMBER, Field("amount", "Сумма, ₽", replace(MONEY, positive=True)))),),
+    (
+        Group(
+            "Поручение",
+            (NUMBER, Field("amount", "Сумма, ₽", replace(MONEY, positive=True)), _DATED),
+        ),
+    ),
 )

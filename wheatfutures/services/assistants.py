@@ -36,6 +36,9 @@ class FirmAssistant(Assistant):
 
 
 class WithdrawalAssistant(FirmAssistant):
+    def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
+        return {**super().start(actor, kind, query), "date": clock.today()}
+
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
         standing = funds.standing(actor.sender.pk)
         due = f" На оплату поставок еще понадобится {money(standing.payments_due)} ₽."

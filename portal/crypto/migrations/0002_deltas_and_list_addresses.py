@@ -32,6 +32,7 @@ class Migration(migrations.Migration):
                 ),
                 ("try_at", models.DateTimeField()),
                 ("fetched_at", models.DateTimeField(null=True)),
+                ("busy_until", models.DateTimeField(null=True)),
                 ("failure", models.CharField(blank=True, max_length=300)),
             ],
             options={
@@ -40,8 +41,13 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="authority",
-            name="base_issued_at",
-            field=models.DateTimeField(null=True),
+            name="newest_lists",
+            field=models.JSONField(db_default={}, default=dict),
+        ),
+        migrations.AddField(
+            model_name="revocation",
+            name="scope",
+            field=models.CharField(db_default="", default="", max_length=16),
         ),
         migrations.AddField(
             model_name="revocation",
@@ -54,8 +60,8 @@ class Migration(migrations.Migration):
             field=models.DateTimeField(null=True),
         ),
         migrations.RunSQL(
-            "UPDATE crypto_revocation SET listed_at = list_issued_at FROM crypto_authority "
-            "WHERE on_hold AND authority_id = crypto_authority.id",
+            "UPDATE crypto_revocation SET listed_at = list_issued_at, scope = 'unknown' "
+            "FROM crypto_authority WHERE on_hold AND authority_id = crypto_authority.id",
             migrations.RunSQL.noop,
         ),
     ]

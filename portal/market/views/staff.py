@@ -73,18 +73,19 @@ class AllRatesForm(ActionForm):
     def __init__(self, *sent: Any) -> None:
         super().__init__(*sent)
         today = clock.today()
-        current = Rates(today)
-        self.initial["valid_from"] = today.replace(month=1, day=1) if missing(today) else today
+        current, lacking = Rates(today), missing(today)
+        self.initial["valid_from"] = today.replace(month=1, day=1) if lacking else today
         for name, (title, type) in RATES.items():
-            hint = f"По правилам — {number(FIXED[name])}." if name in FIXED else ""
+            hint = "Нужно для биржевых торгов и клиринга." if name in lacking else ""
+            hint = f"По правилам — {number(FIXED[name])}." if name in FIXED else hint
             self.fields[name] = NumberField(type, label=title, help_text=hint, required=False)
             self.initial[name] = number(current.value(name, ""))
 
     @transaction.atomic
     def act(self, person: Person) -> None:
-        """Only what was changed: a figure left as it is may have its own history."""
+        """A figure that was left as it is only fills a gap, since it may have its own history."""
         day = self.cleaned_data["valid_from"]
-        for name in RATES.keys() & self.changed_data:
+        for name in RATES.keys() & {*self.changed_data, *missing(day)}:
             if (value := self.cleaned_data[name]) is not None:
                 Rate.objects.update_or_create(
                     name=name, section="", valid_from=day, defaults={"value": value}
@@ -94,8 +95,8 @@ class AllRatesForm(ActionForm):
 @staff_only
 def all_rates(request: PageRequest) -> HttpResponse:
     lead = (
-        "Значения для всех секций. Сохранятся только те, которые вы измените. Значение для одной "
-        "секции задают в общем списке."
+        "Значения для всех секций. Сохранятся те, которые вы измените, и те, которых на эту дату "
+        "еще нет. Значение для одной секции задают в общем списке."
     )
     done = "Сохранено. На уже загруженные дни это не влияет."
     form = AllRatesForm.of(request)

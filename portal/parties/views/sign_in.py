@@ -38,6 +38,11 @@ def _proceed(request: HttpRequest, person: Person, next: str) -> HttpResponse:
     return redirect("sign-in-code")
 
 
+def _name_author(request: HttpRequest, person: Person) -> None:
+    """For the journal of staff, while this person has no session yet."""
+    vars(request)["author"] = person
+
+
 class SignIn(auth.LoginView):
     template_name = "parties/sign_in.html"
     redirect_authenticated_user = True
@@ -55,6 +60,7 @@ class AcceptInvitation(auth.PasswordResetConfirmView):
         return person if person and person.is_active else None
 
     def form_valid(self, form: Any) -> HttpResponse:
+        _name_author(self.request, form.user)
         with transaction.atomic():
             # Whoever knew the old password may have given themselves other ways in.
             access.revoke_all(person := form.save())
@@ -120,6 +126,7 @@ def _set_up(
 ) -> HttpResponse:
     form = CodeForm(request.POST or None)
     if form.is_valid():
+        _name_author(request, person)
         if recovery := second_factor.turn_on(person, form.cleaned_data["code"]):
             then()
             return render(request, "parties/recovery_codes.html", {"codes": recovery})

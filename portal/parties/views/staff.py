@@ -9,7 +9,16 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.parties import access, consents, forms, invitations, mandates, search, second_factor
+from portal.parties import (
+    access,
+    consents,
+    forms,
+    invitations,
+    mandates,
+    search,
+    second_factor,
+    telling,
+)
 from portal.parties.models import Consent, Mandate, Organisation, Person
 from portal.parties.views.account import mandate_table
 from portal.web.access import PageRequest, staff_only
@@ -38,13 +47,15 @@ def organisations(request: PageRequest) -> HttpResponse:
 
 
 @staff_only
+@transaction.atomic
 def edit_organisation(request: PageRequest, id: int | None = None) -> HttpResponse:
     new = Organisation(signature_waived=settings.SANDBOX)
     instance = get_object_or_404(_participants(), pk=id) if id else new
     form = forms.OrganisationForm(request.POST or None, instance=instance)
     if form.is_valid():
+        telling.of_safeguards(form.save(), form.changed_data)
         messages.success(request, "Сведения об организации сохранены.")
-        return redirect("organisation", form.save().pk)
+        return redirect("organisation", instance.pk)
     title = "Сведения об организации" if id else "Новая организация"
     return render(request, "form_page.html", {"title": title, "form": form})
 
@@ -162,6 +173,8 @@ def person(request: PageRequest, id: int) -> HttpResponse:
             # On opening too, since an earlier release closed an account and left these alive.
             if "is_active" in form.changed_data:
                 access.revoke_all(changed)
+            if "email" in form.changed_data:
+                telling.of_new_address(changed, found.email)
         messages.success(request, "Сведения о пользователе сохранены.")
         return redirect("person", id)
     context = {
@@ -202,10 +215,11 @@ def invite_again(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 @require_POST
+@transaction.atomic
 def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
-    second_factor.turn_off(
-        get_object_or_404(Person.objects.exclude(pk=request.actor.person.pk), pk=id)
-    )
+    found = get_object_or_404(Person.objects.exclude(pk=request.actor.person.pk), pk=id)
+    second_factor.turn_off(found)
+    telling.of_second_factor(found, request.actor.person)
     messages.success(request, "Вход по коду отключен: пользователь сможет настроить его заново.")
     return redirect("person", id)
 
@@ -215,6 +229,7 @@ def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
 def colleagues(request: PageRequest) -> HttpResponse:
     form = forms.StaffForm(request.POST or None)
     if form.is_valid():
-        return _invited(request, _create(form, is_staff=True), reverse("colleagues"))
+        telling.of_colleague(invited := _create(form, is_staff=True), request.actor.person)
+        return _invited(request, invited, reverse("colleagues"))
     people = Person.objects.filter(is_staff=True).order_by("full_name")
     return render(request, "parties/colleagues.html", {"form": form, "people": people})

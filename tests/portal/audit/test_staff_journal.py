@@ -16,6 +16,7 @@ from portal.audit.models import Digest, RowChange, StaffAction
 from portal.books import bulk
 from portal.database.attribution import unattributed
 from portal.market.models import Rate
+from portal.parties import invitations
 from portal.parties.models import Organisation
 from portal.web.access import staff_only
 from portal.workdays import clock
@@ -81,7 +82,7 @@ def test_the_page_shows_who_when_before_and_after(staff, seller):
     form = staff.browser.get(page := f"/staff/organisations/{seller.organisation.pk}/edit/")
     staff.browser.post(page, form_values(form) | {"name": "АО «Новое имя»", "needs_approval": "on"})
     listing = staff.page("/staff/actions/", q="новое имя", model="parties.Organisation")
-    assert f"02.03.2026 10:00{staff.person} Организация — изменено" in listing
+    assert f"02.03.2026 10:00{staff.person} Организация — изменение" in listing
     entry = staff.page("/staff/actions/1/")
     assert "НаименованиеАО «Учебный нефтезавод»АО «Новое имя»" in entry
     assert "второй представительнетда" in entry
@@ -151,3 +152,13 @@ def test_the_audit_and_the_digest_cover_it(staff, statement):
     with connection.cursor() as cursor:
         cursor.execute(f"ALTER TABLE audit_staffaction DISABLE TRIGGER USER; {statement}")
     assert list(digests.audit({})) == ["Chain staff: entry 1 was changed or removed."]
+
+
+def test_a_password_that_is_set_through_a_link_is_recorded_without_the_link(staff, client):
+    form = client.get(invitations.invite(staff.person), follow=True).request["PATH_INFO"]
+    client.post(
+        form, dict.fromkeys(("new_password1", "new_password2"), "Другой-вымышленный-пароль")
+    )
+    entry = StaffAction.objects.get()
+    assert (entry.person, "<token>" in entry.source) == (staff.person, True)
+    assert changes()[0]["before"]["password"] != changes()[0]["after"]["password"]

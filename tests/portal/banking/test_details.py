@@ -7,6 +7,7 @@ from portal.audit import digests
 from portal.banking.models import BankAccount, DetailsChange, Payout
 from portal.mail.models import Letter
 from portal.parties.models import Mandate, Person
+from tests.portal.documents.test_replays import signed_debit
 from tests.support import clearing, futures, stories
 from tests.support.accounts import text_of
 from tests.support.web import file, fill, refused_by
@@ -108,6 +109,29 @@ def test_an_order_pays_the_account_that_was_in_force_when_it_came(house, staff, 
     assert [each.bank_account for each in house.payouts("buyer")] == [OLD, "1" * 20, NEW]
 
 
+def test_an_order_that_was_signed_on_an_earlier_day_pays_the_account_of_that_day(
+    house, staff, buyer
+):
+    house.pay("buyer", "A", 1000)
+    house.go("03 10:00")
+    change_member(staff, buyer)
+    for day in ("02.03.2026", "03.03.2026"):
+        buyer.send(signed_debit(house, amount=100, Date=day))
+    house.go("03 16:00")
+    assert [each.bank_account for each in house.payouts("buyer")] == [OLD, NEW]
+
+
+@pytest.mark.parametrize(
+    ("number", "is_doubted"), [("40702810900000009999", True), ("40702810938000000001", False)]
+)
+def test_the_approver_is_warned_of_a_wrong_control_digit(staff, second, buyer, number, is_doubted):
+    bank = {"bic": "044525225", "correspondent_account": "30101810400000000225"}
+    path = f"/staff/clearing/members/{buyer.organisation.pk}/edit/"
+    fill(staff, path, {"bank_account": number, **bank})
+    page = second.page(f"/staff/bank/changes/{DetailsChange.objects.get().pk}/")
+    assert ("Контрольная цифра" in page) == is_doubted
+
+
 def test_an_approved_order_pays_the_account_that_its_first_signer_knew(staff, buyer, viewer):
     buyer.organisation.needs_approval = True
     buyer.organisation.save()
@@ -158,3 +182,13 @@ def test_a_payee_that_staff_keyed_in_needs_a_second_person(
     house.file("seller", "П-07", stories.final(60))
     house.go("03 14:00")
     assert [each.bank_account == NEW for each in house.payouts("seller")] == [is_confirmed]
+    if not is_confirmed:
+        fill(staff, "/staff/bank/cities/", {"049900002": "г. Тверь"})
+        export = ("/staff/bank/payouts/", {"account": BankAccount.objects.earliest("id").pk})
+        assert refused_by(staff.browser.post(*export)) == ["bank.incomplete_payouts"]
+        second.browser.post(*confirm)
+        house.go("03 16:00")
+        staff.browser.post(*export)
+        assert [(each.bank_account, bool(each.file_id)) for each in Payout.objects.all()] == [
+            (NEW, True)
+        ]

@@ -55,7 +55,7 @@ def test_an_incomplete_payout_stays_behind_until_staff_complete_it(export, house
     house.go("03 16:00")
     export()
     assert [each["Сумма"] for each in sent()] == ["7.00"]
-    assert "не указано или указано неверно: город банка" in staff.page("/staff/bank/payouts/")
+    assert "реквизиты получателя: город банка" in staff.page("/staff/bank/payouts/")
     fill(staff, "/staff/bank/cities/", {"049900002": "г. Тверь"})
     export()
     assert [each["ПолучательБанк2"] for each in sent()] == ["г. Тверь"]

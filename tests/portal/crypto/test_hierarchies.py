@@ -1,6 +1,7 @@
 """Real authorities: odd certificates, renewals, delta lists, weak algorithms."""
 
 import random
+import time
 from dataclasses import dataclass
 from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -97,11 +98,17 @@ class Party:
         )
         return certificates.load(made.public_bytes(Encoding.DER))
 
-    def revoking(self, revoked):
-        listed = x509.CertificateRevocationListBuilder(self.name, NOW - DAY, NOW + DAY)
+    def revoking(self, revoked, *extensions, issued=NOW - DAY, on_hold=False):
+        listed = x509.CertificateRevocationListBuilder(self.name, issued, issued + 2 * DAY)
         for each in revoked:
-            entry = x509.RevokedCertificateBuilder(int(each.serial, 16), NOW - DAY).build()
-            listed = listed.add_revoked_certificate(entry)
+            entry = x509.RevokedCertificateBuilder(int(each.serial, 16), NOW - DAY)
+            if on_hold:
+                entry = entry.add_extension(
+                    x509.CRLReason(x509.ReasonFlags.certificate_hold), False
+                )
+            listed = listed.add_revoked_certificate(entry.build())
+        for each in extensions:
+            listed = listed.add_extension(each, critical=False)
         return listed.sign(self.key, hashes.SHA256()).public_bytes(Encoding.PEM)
 
 
@@ -200,6 +207,81 @@ def test_a_complete_list_may_follow_a_newer_delta(seller, staff):
     assert verdicts() == ["signature.revoked", None, None]
 
 
+def refusal_of(listed):
+    with pytest.raises(trust.Refusal) as refusal:
+        administration.add_revocation_list(listed)
+    return refusal.value.problem.code
+
+
+def test_a_list_from_the_future_cannot_shut_out_later_ones(db):
+    add((root := Party.under(None, "root")).certified())
+    early = root.revoking([], issued=clock.real_now() + 300 * DAY)
+    assert refusal_of(early) == "revocation_list.future"
+
+
+def test_lists_of_different_scopes_do_not_replace_each_other(db):
+    root, person = line(1)
+    add(root.certified())
+    leaf = person.certified(authority=False)
+    of_people, of_authorities = (
+        x509.IssuingDistributionPoint(None, None, each, not each, None, False, False)
+        for each in (True, False)
+    )
+    for listed, expected in (
+        (root.revoking([], of_authorities, issued=NOW - 3 * DAY), None),
+        (root.revoking([leaf], of_people, issued=NOW - 4 * DAY, on_hold=True), "signature.revoked"),
+        (root.revoking([], of_authorities), "signature.revoked"),
+        (root.revoking([], of_people), None),
+    ):
+        administration.add_revocation_list(listed)
+        assert verdict(leaf) == expected
+
+
+def test_the_number_orders_lists_of_one_time(db):
+    add((root := Party.under(None, "root")).certified())
+    administration.add_revocation_list(root.revoking([], x509.CRLNumber(2**100 + 1)))
+    assert refusal_of(root.revoking([], x509.CRLNumber(2**100))) == "revocation_list.old"
+
+
+def test_what_follows_a_certificate_in_its_file_is_no_part_of_it(db):
+    own = Party.under(None, "root").certified()
+    assert administration.certificates_in(own.der + b"\r\n") == [own]
+
+
+def test_the_trust_page_shows_a_revoked_authority_and_an_outdated_list(staff):
+    root, middle = line(1)
+    add(root.certified(), revoked := middle.certified())
+    administration.add_revocation_list(root.revoking([revoked], issued=NOW - 9 * DAY))
+    page = staff.page("/staff/trust/")
+    assert ("отозван удостоверяющим центром" in page, "Устарел" in page) == (True, True)
+
+
+def test_our_signature_encloses_the_authorities_between_it_and_the_root(seller):
+    root = signing.authority()
+    middle = issuing.issue("Подчиненный", "ecdsa", population.VALIDITY, root, authority=True)
+    add(middle.certificate)
+    keyring.rotate_to(issuing.issue("Биржа", "ecdsa", population.VALIDITY, middle))
+    answer = seller.api.get(seller.send(otc.xml(otc.report()))["answer"]).content
+    command = "cms -verify -cades -inform DER -CAfile ca -purpose any"
+    assert b"Notice" in signing.openssl(command, answer, ca=root.certificate.pem)
+
+
+def test_the_exchanges_revoked_certificate_is_flagged_and_cannot_be_loaded(staff, client):
+    issuer = signing.authority()
+    keyring.rotate_to(own := issuing.issue("Биржа", "ecdsa", population.VALIDITY, issuer))
+    upload_list(staff, issuer, own)
+    assert "Сертификат биржи отозван" in staff.page("/deadlines/")
+    assert "Отозван центром" in text_of(client.get("/certificates/"))
+    with pytest.raises(trust.Refusal) as refusal:
+        administration.import_portal_key(own.certificate.der, own.key.to_pem(), "")
+    assert refusal.value.problem.code == "signature.revoked"
+
+
+def test_the_check_page_says_that_a_file_is_encrypted(db, client):
+    sealed = signing.encrypt(b"text", "-aes256", keyring.signer().certificate.pem)
+    assert "Файл зашифрован" in text_of(client.post("/verify/", {"file": file(sealed)}))
+
+
 def test_pages_say_that_a_certificate_no_longer_counts(seller, staff):
     PersonalCertificate.objects.all().update(status="declined")
     seller.organisation.signature_waived = False
@@ -257,6 +339,11 @@ def site():
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             asked.append(self.path)
+            if self.path == "/slow.crl":
+                self.wfile.write(b"HTTP/1.0 200 OK\r\n")
+                while self.path not in pages:
+                    self.wfile.write(b"X")
+                    time.sleep(0.05)
             self.send_response(200 if self.path in pages else 302)
             self.send_header("Location", "/elsewhere.crl")
             self.end_headers()
@@ -285,3 +372,19 @@ def test_a_list_is_fetched_from_the_address_that_staff_name(seller, staff, site)
     fetching.DUTY.finish()
     assert (errors(seller, identity), asked) == (["signature.revoked"], ["/list.crl"] * 2)
     assert ListAddress.objects.get().try_at > clock.real_now() + timedelta(minutes=59)
+
+
+def test_a_server_that_never_ends_its_headers_is_given_up(staff, site, monkeypatch):
+    url, pages, _ = site
+    monkeypatch.setattr(fetching, "WHOLE_SECONDS", 0.3)
+    staff.browser.post("/staff/trust/address/", {"url": f"{url}/slow.crl"})
+    fetching.DUTY.finish()
+    pages["/slow.crl"] = b""
+    assert ListAddress.objects.get().failure == fetching.TOO_LONG().message
+
+
+def test_fetching_takes_one_worker_at_most(db, site):
+    (url, _, asked), now = site, clock.real_now()
+    ListAddress.objects.create(url=f"{url}/a.crl", try_at=now + DAY, busy_until=now + DAY)
+    ListAddress.objects.create(url=f"{url}/b.crl", try_at=now)
+    assert (fetching.fetch_next(), asked) == (False, [])

@@ -20,13 +20,13 @@ from tests.support.signing import Signer
 SPENT = [("Ref", "order.spent")]
 
 
-def signed_debit(house, role="buyer", **head):
-    body = clearing.tag("DebitOrder", Amount=700, Account=house.register("buyer", "A"))
+def signed_debit(house, role="buyer", amount=700, **head):
+    body = clearing.tag("DebitOrder", Amount=amount, Account=house.register("buyer", "A"))
     return Signer.of(role).sign(clearing.order("П-02", house.code("buyer"), body, **head))
 
 
-def signed_withdrawal(role="buyer"):
-    order = futures.document("withdrawal", number="В-1", amount=700)
+def signed_withdrawal(role="buyer", **more):
+    order = futures.document("withdrawal", number="В-1", amount=700, **more)
     return Signer.of(role).sign(json.dumps(order).encode())
 
 
@@ -63,6 +63,12 @@ def test_so_is_a_lapsed_order_that_pays_nothing_out(house, buyer):
 def test_a_signed_order_to_pay_out_is_of_the_last_ten_days(house, buyer, dated, is_taken):
     errors = buyer.send(signed_debit(house, Date=dated))["errors"]
     assert codes(errors) == ([] if is_taken else [("Date", "order.date")])
+
+
+def test_so_is_a_futures_withdrawal_and_its_form_dates_it(buyer):
+    futures.Market().deposit(buyer, 1000)
+    assert buyer.refusal(signed_withdrawal(date="2026-02-19")) == [("date", "order.date")]
+    assert 'value="02.03.2026"' in buyer.browser.get("/new/futures.withdrawal/", follow=True).text
 
 
 def test_an_executed_order_is_a_harmless_repeat_however_old(house, buyer):

@@ -43,6 +43,8 @@ def test_a_backup_comes_back_with_its_keys(tmp_path):
         before, signer = position_of(portal, first), signer_of(portal, first)
         assert cabinet("backup", tmp_path / "live.tar", "--data", portal.data).returncode == 0
     assert cabinet("backup", tmp_path / "stopped.tar", "--data", portal.data).returncode == 0
+    wrong = cabinet("backup", tmp_path / "x.tar", "--data", portal.data, CABINET_KEY_PASSWORD="x")
+    assert "does not open the portal's key" in wrong.stderr
     assert stat.S_IMODE((tmp_path / "live.tar").stat().st_mode) == 0o600
     assert "is not empty" in cabinet("restore", tmp_path / "live.tar", "--data", portal.data).stderr
     (tmp_path / "cut.tar").write_bytes((tmp_path / "live.tar").read_bytes()[:20_000])
