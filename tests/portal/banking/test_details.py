@@ -183,11 +183,11 @@ def test_a_payee_that_staff_keyed_in_needs_a_second_person(
     house.go("03 14:00")
     assert [each.bank_account == NEW for each in house.payouts("seller")] == [is_confirmed]
     if not is_confirmed:
-        fill(staff, "/staff/bank/cities/", {"049900002": "г. Тверь"})
         export = ("/staff/bank/payouts/", {"account": BankAccount.objects.earliest("id").pk})
         assert refused_by(staff.browser.post(*export)) == ["bank.incomplete_payouts"]
         second.browser.post(*confirm)
         house.go("03 16:00")
+        fill(staff, "/staff/bank/cities/", {"049900002": "г. Тверь"})
         staff.browser.post(*export)
         assert [(each.bank_account, bool(each.file_id)) for each in Payout.objects.all()] == [
             (NEW, True)

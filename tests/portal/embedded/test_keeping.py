@@ -122,9 +122,8 @@ def test_a_releases_demo_and_its_backup_open_whole_in_all_five_apps(tmp_path, re
     flags, old = ("--demo", "--clock", "2026-04-15T12:00"), source_of(release, tmp_path / release)
 
     def seen(portal):
-        return [
-            portal.call(role, "GET", each).json() for role in ("seller", "buyer") for each in paths
-        ]
+        replies = (portal.call(role, "GET", each) for role in ("seller", "buyer") for each in paths)
+        return [json.loads(each.text.replace(portal.url, "")) for each in replies]
 
     with Running(tmp_path, *flags, PYTHONPATH=old) as portal:
         before = seen(portal)
@@ -133,7 +132,7 @@ def test_a_releases_demo_and_its_backup_open_whole_in_all_five_apps(tmp_path, re
         assert made.returncode == 0
     shutil.rmtree(portal.data)
     assert cabinet("restore", tmp_path / "old.tar", "--data", portal.data).stderr == ""
-    with portal:
+    with Running(tmp_path, *flags) as portal:
         assert holds(seen(portal), before)
         portal.call("staff", "PUT", "sandbox/clock/", json={"now": "2026-04-17T12:00:00+03:00"})
         assert "cabinet_parked_jobs 0" in portal.browser("staff").get(f"{portal.url}/metrics").text

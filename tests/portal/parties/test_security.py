@@ -182,3 +182,4 @@ def test_a_low_rate_limit_still_guards_signing_in(db, client, settings, monkeypa
     settings.REQUESTS_A_MINUTE = 50
     monkeypatch.setattr("portal.web.guards.WINDOW_SECONDS", 10**9 + 1)
     assert [client.post("/sign-in/reset/").status_code for _ in range(4)] == [200, 200, 200, 429]
+    assert client.post("/verify/").status_code == 200
