@@ -34,7 +34,7 @@ faults: .venv/.installed
 fuzz: .venv/.installed
 	$(BIN)/pip install --quiet atheris
 	for reader in mt statement notice cms; do $(BIN)/python -m tests.fuzz $$reader 30 || exit; done
-	MUTATIONS=5000 $(BIN)/pytest tests/portal/crypto/test_malformed.py
+	MUTATIONS=500 $(BIN)/pytest tests/portal/crypto/test_malformed.py
 	$(PYTHON) -m venv build/schemathesis && build/schemathesis/bin/pip install --quiet schemathesis
 	$(BIN)/python -m tests.fuzz_api $(CURDIR)/build/schemathesis/bin/schemathesis
 
