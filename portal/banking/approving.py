@@ -55,7 +55,7 @@ def _text(name: str, value: object) -> str:
 @staff_only
 def changes(request: PageRequest) -> HttpResponse:
     every = DetailsChange.objects.select_related("requested_by", "decided_by")
-    waiting = every.filter(state=DetailsChange.State.WAITING)
+    waiting = every.waiting()
     context = {
         "waiting": waiting.order_by("id"),
         "page": page_of(request, every.exclude(pk__in=waiting)),

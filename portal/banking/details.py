@@ -7,7 +7,7 @@ from typing import Any
 from django.apps import apps
 from django.conf import settings
 from django.db import IntegrityError, transaction
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, Q
 
 from portal.banking.models import DetailsChange, Requisites
 from portal.documents import approvals, notices
@@ -42,10 +42,6 @@ def describe(details: Details) -> str:
     )
 
 
-def changes_of(holder: Requisites) -> QuerySet[DetailsChange]:
-    return DetailsChange.objects.filter(model=holder._meta.label, target=holder.pk)
-
-
 def _locked(model: type[Any], key: int | None) -> Any:
     return model.objects.select_for_update().get(pk=key) if key else model()
 
@@ -55,7 +51,7 @@ def propose(holder: Requisites, wanted: Details, by: Person) -> DetailsChange | 
     """It takes effect at once where no second person is needed. An unsaved holder is made then."""
     stored = _locked(type(holder), holder.pk)
     before = {name: getattr(stored, name) for name in wanted} if holder.pk else {}
-    waiting = changes_of(holder).filter(state=State.WAITING)
+    waiting = holder.details_changes().waiting()
     if not holder.pk:
         waiting = waiting.filter(after__bank_account=wanted["bank_account"])
     if same := waiting.filter(before=before, after=wanted).first():
@@ -95,7 +91,7 @@ def decline(change: DetailsChange, by: Person) -> None:
 
 
 def _waiting(change: DetailsChange) -> DetailsChange:
-    found = DetailsChange.objects.select_for_update().filter(pk=change.pk, state=State.WAITING)
+    found = DetailsChange.objects.waiting().select_for_update().filter(pk=change.pk)
     if (waiting := found.first()) is None:
         raise Refusal(DECIDED())
     return waiting
@@ -136,7 +132,7 @@ def tell(owner: Organisation, regulation: str, text: str, address: str = "") -> 
 
 def in_force(holder: Requisites, order: Document | None) -> dict[str, str]:
     """The account that the order's signer knew: that of its arrival, or of its own earlier date."""
-    approved = changes_of(holder).filter(state=State.APPROVED, before__bank_account__gt="")
+    approved = holder.details_changes().filter(state=State.APPROVED, before__bank_account__gt="")
     if order is None or not approved.exists():
         return holder.requisites
     signed = approvals.first_of(order)

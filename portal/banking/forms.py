@@ -29,7 +29,7 @@ class DetailsForm(forms.ModelForm[Holder], ActionForm):
 
     def __init__(self, *sent: Any, **subject: Any) -> None:
         super().__init__(*sent, **subject)
-        waiting = details.changes_of(self.instance).filter(state=DetailsChange.State.WAITING)
+        waiting = self.instance.details_changes().waiting()
         if self.instance.pk and (change := waiting.first()):
             self.initial = {**self.initial, **change.after}
         bic = self.initial.get("bic", "")

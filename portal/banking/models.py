@@ -41,6 +41,14 @@ class Bank(models.Model):
         return self.bic
 
 
+class DetailsChangeQuerySet(models.QuerySet["DetailsChange"]):
+    def waiting(self) -> Self:
+        return self.filter(state=DetailsChange.State.WAITING)
+
+    def of(self, holders: type["Requisites"]) -> Self:
+        return self.filter(model=holders._meta.label)
+
+
 class DetailsChange(models.Model):
     """New bank details for a member, a firm, a payout or an account of the exchange."""
 
@@ -64,6 +72,8 @@ class DetailsChange(models.Model):
     decided_at = models.DateTimeField(null=True)
     # The end of the incoming journal when it took effect, which orders events of the same instant.
     last_document = models.BigIntegerField(null=True)
+
+    objects = DetailsChangeQuerySet.as_manager()
 
     class Meta:
         indexes = [models.Index(fields=["model", "target"], name="details_change_of")]
@@ -120,8 +130,10 @@ class Requisites(models.Model):
 
     @property
     def has_waiting_details(self) -> bool:
-        waiting = DetailsChange.objects.filter(state=DetailsChange.State.WAITING)
-        return waiting.filter(model=self._meta.label, target=self.pk).exists()
+        return self.details_changes().waiting().exists()
+
+    def details_changes(self) -> DetailsChangeQuerySet:
+        return DetailsChange.objects.of(type(self)).filter(target=self.pk)
 
 
 class BankAccount(Requisites):
@@ -235,9 +247,7 @@ class PayoutQuerySet(models.QuerySet["Payout"]):
         return self.unsent().filter(Q(held_through=None) | Q(held_through__lt=day))
 
     def ready(self, day: date) -> Self:
-        waiting = DetailsChange.objects.filter(
-            model="banking.Payout", state=DetailsChange.State.WAITING
-        )
+        waiting = DetailsChange.objects.of(Payout).waiting()
         complete = self.due(day).exclude(Q(bank_account="") | Q(bic=""))
         return complete.exclude(pk__in=waiting.values("target"))
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from datetime import date
 from itertools import cycle
 
+from portal.banking.format import PAYEE, PAYER
 from portal.banking.models import BankAccount, Payout, Requisites
 from portal.formats.spelling import show_date
 from portal.parties.models import Organisation
 
-PAYER, PAYEE = "Плательщик", "Получатель"
 # Civil Code, article 855: payments that no court or tax office demands come fifth.
 _PRIORITY = "5"
 _PAYMENT_ORDER = "01"

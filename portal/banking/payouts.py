@@ -46,10 +46,7 @@ delayers: dict[str, Callable[[], Mapping[str, str]]] = {}
 def obstacles(due: Sequence[Payout]) -> dict[Payout, str]:
     """Why each of these cannot go into a file, where it cannot."""
     cities, found = Bank.objects.cities(each.bic for each in due), {}
-    changes = DetailsChange.objects.filter(
-        model=Payout._meta.label, state=DetailsChange.State.WAITING
-    )
-    waiting = set(changes.values_list("target", flat=True))
+    waiting = set(DetailsChange.objects.of(Payout).waiting().values_list("target", flat=True))
     delays = {book: find() for book, find in delayers.items()}
     for each in due:
         if cause := delays.get(each.book, {}).get(each.reference):

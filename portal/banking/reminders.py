@@ -14,8 +14,7 @@ from portal.workdays import clock
 def for_actor(actor: Actor) -> Iterator[Reminder]:
     if not actor.staffs(ROLE):
         return
-    waiting = DetailsChange.objects.filter(state=DetailsChange.State.WAITING)
-    for each in waiting.order_by("id")[:MOST_OF_A_SORT]:
+    for each in DetailsChange.objects.waiting().order_by("id")[:MOST_OF_A_SORT]:
         is_own = each.requested_by_id == actor.person.pk
         about = "Реквизиты ждут подтверждения коллеги" if is_own else "Подтвердите реквизиты"
         link = reverse("bank-change", args=[each.pk])

@@ -70,9 +70,7 @@ def accounts(request: PageRequest, id: int | None = None) -> HttpResponse:
         {
             "form": form,
             "accounts": BankAccount.objects.order_by("id"),
-            "waiting": DetailsChange.objects.filter(
-                model=BankAccount._meta.label, state=DetailsChange.State.WAITING
-            ),
+            "waiting": DetailsChange.objects.of(BankAccount).waiting(),
         },
     )
 
@@ -165,14 +163,12 @@ def payout_list(request: PageRequest) -> HttpResponse:
         return redirect("bank-payouts")
     due = list(Payout.objects.due(clock.today()).select_related("payee").order_by("id"))
     held = payouts.obstacles(due)
-    ready = [each.amount for each in due if each not in held]
-    books = [each.book for each in due if each not in held]
-    form.initial["account"] = BankAccount.objects.filter(
-        book__in=books[:1], takes_deposits=True
-    ).first()
+    if ready := [each for each in due if each not in held]:
+        paying = BankAccount.objects.filter(book=ready[0].book, takes_deposits=True)
+        form.initial["account"] = paying.first()
     context = {
         "form": form,
-        "unsent": {"count": len(ready), "sum": sum(ready)},
+        "unsent": {"count": len(ready), "sum": sum(each.amount for each in ready)},
         "held": list(held.items())[:PAGE_SIZE],
         "lacks_cities": bool(_without_city()),
         "files": PaymentFile.objects.defer("content")
