@@ -8,9 +8,12 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from clearing import REGULATION
 from clearing.models import Contract, Order, Register
 from clearing.rules.registers import Role
+from clearing.services import debts
 from clearing.services.balances import balances
+from portal.banking.api import ClaimSerializer, claims_about
 from portal.web.api import actor_of
 
 
@@ -75,6 +78,13 @@ class ContractSerializer(serializers.Serializer[Contract]):
     settl_date = serializers.DateField(source="control_from")
     provision_date = serializers.DateField(source="provide_by")
     trade_date = serializers.DateField(source="deliver_by")
+    claims = serializers.SerializerMethodField(
+        help_text="Что стороны должны друг другу вне клиринга"
+    )
+
+    @extend_schema_field(ClaimSerializer(many=True))
+    def get_claims(self, contract: Contract) -> Any:
+        return claims_about(self, REGULATION, contract, debts.references)
 
 
 class _Contracts(generics.GenericAPIView[Contract]):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,10 +12,13 @@ from django.db.models.functions import Cast
 from clearing import REGULATION
 from clearing.documents.contracts import BUYER
 from clearing.models import Contract, Correction, Event
+from clearing.rules import statuses
 from clearing.rules.machine import NEW
+from clearing.rules.registers import ROUBLES
 from clearing.services.standing import PAYMENT
 from portal.audit import checks, labels
 from portal.ledger.models import ZERO, Entry
+from portal.workdays import clock
 
 _COMPARED = (
     "price", "amount", "status", "delivered", "paid", "netted", "cur_quant", "cur_value",
@@ -27,39 +31,75 @@ def _total(rows: QuerySet[Correction] | QuerySet[Entry], by: str, column: str) -
     return Subquery(rows.values(by).annotate(total=Sum(column)).values("total"))
 
 
-def _recorded() -> Iterator[tuple[Contract, Contract]]:
-    """Each contract as it is stored, and as the books that only grow would have it."""
+def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
+    """Each contract as it is stored and as the books that only grow would have it."""
     operations = Correction.objects.filter(contract=OuterRef("pk"))
+    deliveries = operations.filter(type__in=("Ч", *_FINAL_REPORTS)).order_by("-id")
     changes = Event.objects.filter(contract=OuterRef("pk")).exclude(status="").order_by("-id")
-    payments = Entry.objects.exclude(reference="").filter(
-        account__book=REGULATION,
-        reference=Cast(OuterRef("trn"), CharField()),
-        reservation=f"{BUYER}.{PAYMENT}",
-    )
-    found: QuerySet[Any] = Contract.objects.select_related("trade").annotate(
+    trn = Cast(OuterRef("trn"), CharField())
+    entries = Entry.objects.exclude(reference="").filter(account__book=REGULATION, reference=trn)
+    payments = entries.filter(reservation=f"{BUYER}.{PAYMENT}", account__asset=ROUBLES)
+    found: QuerySet[Any] = Contract.objects.select_related("trade", "insolvency").annotate(
         last_status=Subquery(changes.values("status")[:1]),
         shipped=_total(operations, "contract", "exec_amount"),
         set_off=_total(operations.filter(type=_NETTING), "contract", "exec_value"),
         debited=_total(payments, "reference", "amount"),
-        # Only a final report that leaves nothing to deliver ends the seller's obligation.
-        is_final=Exists(operations.filter(type__in=_FINAL_REPORTS, cur_amount=0)),
+        blocked=_total(entries.filter(reservation__gt=""), "reference", "held"),
+        fines=Exists(entries.filter(posting__memo__startswith="Неустойка по")),
+        last_delivery=Subquery(deliveries.values("type")[:1]),
+        undone=Subquery(deliveries.values("cur_amount")[:1]),
     )
+    today = clock.today()
     for stored in found.order_by("trn").iterator(_CHUNK):
         derived = copy(stored)
         derived.price, derived.amount = stored.trade.price, Decimal(stored.trade.amount)
-        derived.status, derived.is_completed = stored.last_status or NEW, stored.is_final
+        derived.status = stored.last_status or NEW
+        # Only a final report that leaves nothing to deliver ends the seller's obligation.
+        derived.is_completed = (
+            stored.last_delivery is not None
+            and stored.undone == 0
+            and (stored.last_delivery in _FINAL_REPORTS or stored.is_completed)
+        )
         derived.delivered, derived.netted = stored.shipped or ZERO, stored.set_off or ZERO
         derived.paid = -(stored.debited or ZERO)
-        yield stored, derived
+        yield stored, derived, statuses.possible(_record(derived, today))
+
+
+def _record(contract: Any, today: date) -> statuses.Record:
+    found = getattr(contract, "insolvency", None)
+    is_collected = bool(found and (contract.fines or found.claimed))
+    return statuses.Record(
+        is_gas=contract.is_gas,
+        is_dedicated=contract.is_dedicated,
+        has_advance=contract.has_advance,
+        is_admitted=bool(contract.admitted_on),
+        is_funded=contract.is_funded,
+        is_confirmed=contract.is_confirmed,
+        is_completed=contract.last_delivery in _FINAL_REPORTS or contract.is_completed,
+        is_short=contract.is_short,
+        is_indebted=bool(contract.debt),
+        control_began=contract.control_from <= today,
+        provision_is_due=contract.provide_by <= today,
+        delivery_is_due=contract.deliver_by <= today,
+        insolvent=found.side if found else "",
+        is_fined=bool(found and is_collected and not found.reversed_on),
+        owes_penalty=bool(found and found.penalty and not is_collected),
+    )
 
 
 def contracts() -> Iterator[str]:
-    for stored, derived in _recorded():
-        for name in _COMPARED:
-            if (kept := getattr(stored, name)) != (due := getattr(derived, name)):
-                yield f"Clearing contract {stored.trn}: {name} is {kept}, but {due} is derived."
+    for stored, derived, possible in _recorded():
+        name = f"Clearing contract {stored.trn}"
+        for field in _COMPARED:
+            if (kept := getattr(stored, field)) != (due := getattr(derived, field)):
+                yield f"{name}: {field} is {kept}, but {due} is derived."
         if derived.is_open != (stored.finished_on is None):
-            yield f"Clearing contract {stored.trn}: its last day does not fit {derived.status}."
+            yield f"{name}: its last day does not fit {derived.status}."
+        if derived.status not in possible:
+            allowed = " or ".join(sorted(possible))
+            yield f"{name}: its timeline ends in {derived.status}, but its facts give {allowed}."
+        if getattr(stored, "blocked", None) and not derived.is_in_work:
+            yield f"{name}: it has ended, and something is still blocked for it."
 
 
 checks.checks.append(contracts)
@@ -69,6 +109,7 @@ labels.TABLES |= {
     "clearing.Contract": "Договор клиринга",
     "clearing.Correction": "Корректировка обязательств",
     "clearing.Demand": "Требование об оплате",
+    "clearing.Demand_payments": "Платеж по требованию",
     "clearing.Discrepancy": "Расхождение с торговым днем",
     "clearing.Event": "Событие договора клиринга",
     "clearing.GasTerms": "Условия транспортировки газа",

@@ -242,7 +242,7 @@ class InsolvencyForm(ActionForm):
 
     def __init__(self, *args: Any, contract: Contract) -> None:
         it, self.contract = Standing(Run(dry=True), contract), contract
-        sides = defaults.culprits(it)
+        sides = [each.side for each in defaults.faults(it)]
         known = {
             "order_date": clock.today(),
             "reason": contract.blame or contract.status_text,

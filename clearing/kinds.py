@@ -6,11 +6,11 @@ from clearing import REGULATION, powers
 from clearing.documents import gas, notices, orders, terminal
 from clearing.procedures import PROCEDURES
 from clearing.reports.dispatch import FORMS
-from clearing.services import admission, payments, preview, proceeds
+from clearing.services import admission, day, payments, preview, proceeds, reversals
 from clearing.services.assistant import ClearingAssistant
 from clearing.services.gas import GasRows
 from clearing.services.handler import FOR_ALL, Orders
-from portal.banking import payouts, statements
+from portal.banking import books, payouts, statements
 from portal.banking.models import BOOKS
 from portal.documents import kinds
 from portal.formats.content import Content
@@ -32,6 +32,7 @@ for code, procedure in sorted(
             deferred=True,
             assistant=ClearingAssistant(),
             evidence=procedure.evidence,
+            needs_evidence=procedure.needs_evidence,
             pays_out=procedure.pays_out,
             date_field="Date",
             is_paper=procedure.format is orders.PAPER,
@@ -61,6 +62,7 @@ def _read_terminal(text: str) -> Iterator[tuple[kinds.Kind | None, Content]]:
 kinds.READERS.append(_read_terminal)
 payouts.delayers[REGULATION] = proceeds.delays
 statements.receivers[REGULATION] = payments.receive
+books.REGISTERED[REGULATION] = books.Book(day.catch_up, reversals.uncredit, reversals.collect)
 BOOKS[REGULATION] = "Клиринг товарных договоров"
 quotes.listeners.append(admission.on_day_loaded)
 loading.previews.append(preview.of_day)

@@ -168,7 +168,7 @@ def _decisions(run: Run) -> Iterator[Reminder]:
     for payment in unclear.order_by("id")[:MOST_OF_A_SORT]:
         url = reverse("clearing-payment", args=[payment.pk])
         yield Reminder(f"Разобрать платеж {payment} на {money(payment.amount)} ₽", url)
-    for contract, _ in defaults.queue(run)[:MOST_OF_A_SORT]:
+    for contract, _ in defaults.overdue(run)[:MOST_OF_A_SORT]:
         text = f"Договор № {contract.trn}: принять решение о несостоятельности"
         yield Reminder(text, _contract_page(contract.trn))
     unmeasured = Contract.objects.open().filter(section="GAS", status="Т", is_completed=False)

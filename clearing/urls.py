@@ -1,7 +1,8 @@
 from django.urls import path
 
 from clearing import api
-from clearing.views import contracts, desk, members, orders, papers, registers
+from clearing.services.reversals import PENALTY, SHIPMENT
+from clearing.views import contracts, decisions, desk, members, orders, papers, registers
 
 urlpatterns = [
     path("api/v1/clearing/registers/", api.Registers.as_view()),
@@ -29,12 +30,26 @@ urlpatterns = [
     path("staff/clearing/payments/<int:id>/", desk.payment, name="clearing-payment"),
     path(
         "staff/clearing/contracts/<int:trn>/insolvency/",
-        desk.insolvency,
+        decisions.insolvency,
         name="clearing-insolvency",
     ),
-    path("staff/clearing/contracts/<int:trn>/<slug:name>/", desk.ruling, name="clearing-ruling"),
+    path(
+        "staff/clearing/contracts/<int:trn>/<slug:name>/", decisions.ruling, name="clearing-ruling"
+    ),
     path(
         "staff/clearing/demands/<int:id>/close/", members.close_demand, name="clearing-demand-close"
+    ),
+    path(
+        "staff/clearing/orders/<int:id>/reverse/",
+        decisions.reversal,
+        {"type": SHIPMENT},
+        name="clearing-shipment-reverse",
+    ),
+    path(
+        "staff/clearing/penalties/<int:id>/reverse/",
+        decisions.reversal,
+        {"type": PENALTY},
+        name="clearing-penalty-reverse",
     ),
     path("staff/clearing/discrepancies/<int:id>/", desk.discrepancy, name="clearing-discrepancy"),
     path("staff/clearing/members/", members.members, name="clearing-members"),

@@ -5,12 +5,13 @@ from typing import Any
 
 from django.db.models import Max, QuerySet
 from django.http import Http404
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from portal.banking.api import ClaimSerializer, claims_about
 from portal.formats.content import Content
 from portal.web.api import actor_of
 from portal.workdays.calendar import Calendar
@@ -161,23 +162,28 @@ class SaleSerializer(_WithCalendar, serializers.ModelSerializer[Sale]):
     )
     stage = serializers.SerializerMethodField()
     deadlines = serializers.SerializerMethodField()
+    claims = serializers.SerializerMethodField(help_text="Что не удалось рассчитать на счетах")
 
     class Meta:
         model = Sale
         fields = [
             "number", "contract", "sections", "elevator", "tonnes", "price", "value", "margin",
-            "stage", "deadlines", "paid_at", "outcome", "settled_at",
+            "stage", "deadlines", "paid_at", "outcome", "settled_at", "claims",
         ]  # fmt: skip
 
     def get_sections(self, sale: Sale) -> dict[str, str]:
         firm_id = actor_of(self.context["request"]).sender.pk
         return {side: sale.section(side).code for side in sale.sides_of(firm_id)}
 
+    @extend_schema_field(ClaimSerializer(many=True))
+    def get_claims(self, sale: Sale) -> Any:
+        return claims_about(self, REGULATION, sale, lambda each: [each.number])
+
     def get_stage(self, sale: Sale) -> str:
         return progress.stage(sale, self.calendar)
 
     def get_deadlines(self, sale: Sale) -> dict[str, str]:
-        times = sale.contract.timetable(self.calendar)
+        times = sale.timetable(self.calendar)
         days = {"sign": timetable.SIGN, "pay": timetable.PAY, "report": timetable.REPORT}
         return {name: times.deadline(number).isoformat() for name, number in days.items()}
 

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from portal.banking import payouts, statements
+from portal.banking import books, payouts, statements
 from portal.banking.models import BOOKS
 from portal.documents import kinds
 from portal.documents.kinds import Kind, ResultLink
@@ -23,7 +23,10 @@ from wheatfutures.services import (
     hours,
     listing,
     pairing,
+    reversals,
+    schedule,
     settling,
+    till,
 )
 from wheatfutures.services.notices import Notices
 
@@ -91,4 +94,12 @@ def _read_notices(text: str) -> list[tuple[Kind | None, Content]]:
 kinds.READERS.append(_read_notices)
 statements.receivers[REGULATION] = accounts.receive
 payouts.cancellers[REGULATION] = accounts.cancel_payout
+books.REGISTERED[REGULATION] = books.Book(
+    till.lock,
+    reversals.uncredit,
+    reversals.collect,
+    reversals.require_closable,
+    title_of=lambda holder: "Фьючерсный счет",
+    on_statement=schedule.after_statement,
+)
 BOOKS[REGULATION] = "Фьючерсы на пшеницу"

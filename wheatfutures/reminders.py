@@ -16,7 +16,6 @@ from wheatfutures import REGULATION
 from wheatfutures.documents.notices import SIGNING
 from wheatfutures.models import Contract, Decision, Default, DeliveryCalendar, Sale
 from wheatfutures.powers import SETTLE
-from wheatfutures.rules import timetable
 from wheatfutures.services import assistants, funds, listing, progress, variation
 
 Sort = Callable[[Actor, Calendar], Iterator[Reminder]]
@@ -116,7 +115,7 @@ def _disputes(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
         yield Reminder(
             f"{sale}. {progress.stage(sale, calendar)}",
             reverse("futures-sale", args=[sale.number]),
-            sale.contract.timetable(calendar).deadline(timetable.REPORT),
+            progress.overdue_from(sale, calendar),
         )
 
 

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from wheatfutures import api
+from wheatfutures.services.reversals import PENALTY, SETTLEMENT
 from wheatfutures.views import account, desk, public, sales
 
 urlpatterns = [
@@ -25,5 +26,17 @@ urlpatterns = [
     path("staff/futures/elevators/new/", desk.edit_elevator, name="futures-elevator"),
     path("staff/futures/elevators/<int:id>/", desk.edit_elevator, name="futures-elevator"),
     path("staff/futures/defaults/<int:id>/", desk.default, name="futures-default"),
+    path(
+        "staff/futures/defaults/<int:id>/reverse/",
+        desk.reversal,
+        {"type": PENALTY},
+        name="futures-default-reverse",
+    ),
+    path(
+        "staff/futures/sales/<int:id>/reverse/",
+        desk.reversal,
+        {"type": SETTLEMENT},
+        name="futures-sale-reverse",
+    ),
     path("staff/futures/payments/<int:id>/", desk.payment, name="futures-payment"),
 ]

@@ -34,6 +34,12 @@ class ContractQuerySet(models.QuerySet["Contract"]):
     def open(self) -> Self:
         return self.filter(finished_on=None)
 
+    def in_work(self) -> Self:
+        """The open ones, and those that have ended with a penalty still to collect."""
+        owing = Insolvency.objects.filter(collected_on=None, penalty__gt=0)
+        ids = list(owing.values_list("contract", flat=True))
+        return self.filter(Q(finished_on=None) | Q(pk__in=ids))
+
     def on_register(self, number: str) -> Self:
         return self.filter(
             Q(buyer_register=number) | Q(seller_register=number) | Q(goods_register=number)
@@ -101,6 +107,10 @@ class Contract(models.Model):
     taken = quantity(default=ZERO)
     paid = money(default=ZERO)
     netted = money(default=ZERO)
+    # The part of `balance` for which claims have been recorded.
+    claimed = money(default=ZERO, db_default=ZERO)
+    # When its latest report of delivery was filed. Staff who excuse a late one empty it.
+    reported_on = models.DateField(null=True)
     # Places in the queues of a control; the smaller goes first.
     priority = models.PositiveSmallIntegerField(null=True)
     buyer_priority = models.PositiveSmallIntegerField(null=True)
@@ -141,6 +151,11 @@ class Contract(models.Model):
         return self.status not in self.course.finished
 
     @property
+    def is_in_work(self) -> bool:
+        found = getattr(self, "insolvency", None)
+        return self.is_open or bool(found and found.penalty and not found.collected_on)
+
+    @property
     def value(self) -> Decimal:
         return figures.value_of(self.price, self.amount)
 
@@ -164,13 +179,23 @@ class Contract(models.Model):
         return figures.value_of(self.price, self.delivered)
 
     @property
+    def balance(self) -> Decimal:
+        """What the buyer owes for what has been delivered. It is negative if it has overpaid."""
+        return self.delivered_value - self.paid - self.netted
+
+    @property
     def debt(self) -> Decimal:
-        """For what has been delivered."""
-        return max(self.delivered_value - self.paid - self.netted, ZERO)
+        return max(self.balance, ZERO)
+
+    @property
+    def unearned(self) -> Decimal:
+        """What the seller has been paid beyond its deliveries and any agreed advance."""
+        due = max(self.value, self.delivered_value) if self.has_advance else self.delivered_value
+        return max(self.paid - max(due - self.netted, ZERO), ZERO)
 
     @property
     def overpaid(self) -> Decimal:
-        """An advance that was not earned, which the sides settle between themselves."""
+        """An advance that was not earned."""
         return ZERO if self.is_open else max(self.paid - self.delivered_value, ZERO)
 
     @property
@@ -263,6 +288,9 @@ class Insolvency(models.Model):
     is_demanded = models.BooleanField(default=False)
     # The operational day on which the penalty was paid.
     collected_on = models.DateField(null=True, db_index=True)
+    # The part of it that could not be collected, and became a claim.
+    claimed = money(default=ZERO, db_default=ZERO)
+    reversed_on = models.DateField(null=True)
 
     class Meta:
         triggers = [never_removed()]

@@ -4,6 +4,7 @@ from django.db import models
 
 from clearing.models.base import OwnedQuerySet, money
 from clearing.models.members import Register
+from portal.banking.models import Payment
 from portal.books.triggers import never_removed
 from portal.documents.models import Document, Outgoing
 from portal.formats.spelling import show_date
@@ -20,6 +21,8 @@ class Guarantee(models.Model):
     date = models.DateField()
     bank = models.CharField(max_length=500)
     amount = money()
+    # What its bank has been asked to pay, and what therefore secures nothing any more.
+    called = money(default=0, db_default=0)
     written_off_on = models.DateField(null=True)
 
     objects = OwnedQuerySet["Guarantee"].as_manager()
@@ -42,6 +45,7 @@ class Demand(models.Model):
     purpose = models.CharField(max_length=300)
     amount = money()
     paid = money(default=0)
+    payments = models.ManyToManyField(Payment, related_name="+")
     is_open = models.BooleanField(default=True)
 
     objects = OwnedQuerySet["Demand"].as_manager()

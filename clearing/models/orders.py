@@ -28,6 +28,7 @@ class Order(models.Model):
         DONE = "done", "Исполнено"
         FAILED = "failed", "Не исполнено"
         RECALLED = "recalled", "Отозвано"
+        REVERSED = "reversed", "Сторнировано"
 
     document = models.ForeignKey(Document, models.PROTECT, related_name="orders")
     row = models.PositiveIntegerField(null=True)

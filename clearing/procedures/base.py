@@ -2,7 +2,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from math import inf
 from typing import ClassVar
+
+from django.db.models import QuerySet
 
 from clearing import powers
 from clearing.documents.contracts import BUYER, SELLER
@@ -48,6 +51,9 @@ DECIDED = Rule(
     "clearing.decided", "По договору № {trn} уже принято решение о несостоятельности.", "п. 3.1"
 )
 
+REPLACED = Rule(
+    "clearing.replaced", "Действует более поздний документ: {kind} № {number}.", "п. 6.2"
+)
 CONTROLLER = "controller"
 _WHO = {BUYER: "покупатель", SELLER: "продавец", CONTROLLER: "его контролер поставки"}
 
@@ -70,6 +76,7 @@ class Procedure(ABC):
     # Whether those must be the sender's.
     own_registers = True
     evidence = ""
+    needs_evidence = False
     # Sends money out of clearing, or says where it is to go.
     pays_out = False
 
@@ -102,7 +109,11 @@ class Procedure(ABC):
         return run.days.due_day(received_at)
 
     def last_day(self, run: Run, order: Order) -> date | None:
-        return run.days.shift(order.due_on, EXTRA_DAYS_FOR_FUNDS) if self.at_cut_off else None
+        return run.days.shift(filed_on(order), EXTRA_DAYS_FOR_FUNDS) if self.at_cut_off else None
+
+    def value_day(self, run: Run, order: Order) -> date:
+        """The day on which it would have been executed if the exchange had been prompt."""
+        return order.due_on
 
     def may_lapse(self, run: Run, order: Order) -> bool:
         return True
@@ -210,6 +221,27 @@ class ContractProcedure(Procedure):
 
 def undecided(it: Dossier, field: str = "trn") -> list[Problem]:
     return [DECIDED(field, trn=it.contract.trn)] if it.insolvency else []
+
+
+def place(order: Order) -> tuple[datetime, float]:
+    """In the journal. One that is being judged comes after all others of its instant."""
+    return order.document.received_at, order.pk or inf
+
+
+def replaced(order: Order, others: Iterable[Order]) -> list[Problem]:
+    later = (each for each in others if place(each) > place(order))
+    return [REPLACED("trn", kind=each.kind, number=each.document.number) for each in later][-1:]
+
+
+def standing_like(order: Order) -> QuerySet[Order]:
+    """Its sender's orders of the same kind about the contract, executed or waiting."""
+    found = Order.objects.filter(
+        trn=order.trn,
+        kind=order.kind,
+        organisation=order.organisation_id,
+        state__in=(Order.State.WAITING, Order.State.DONE),
+    )
+    return found.select_related("document").defer("document__packed").order_by("id")
 
 
 def in_time(rule: Rule, order: Order, last_day: date, field: str = "trn") -> list[Problem]:

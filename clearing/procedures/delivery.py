@@ -7,15 +7,24 @@ from decimal import Decimal
 from clearing import powers
 from clearing.documents import contracts
 from clearing.documents.contracts import BUYER, NO, READINESS, SELLER
-from clearing.models import Order
-from clearing.procedures.base import CONTROLLER, ContractProcedure, undecided
-from clearing.rules import figures
-from clearing.rules.machine import Trigger
+from clearing.models import Contract, Order
+from clearing.procedures.base import (
+    CONTROLLER,
+    ContractProcedure,
+    filed_on,
+    place,
+    replaced,
+    standing_like,
+    undecided,
+)
+from clearing.rules import figures, waybills
+from clearing.rules.machine import Fact, Trigger
+from clearing.services import shipments
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.spelling import fold
-from portal.web.tags import money, number
+from portal.web.tags import day, money, number
 
 NOT_FUNDED = Rule(
     "clearing.control_awaited", "По договору № {trn} еще не пройден контроль обеспечения.", "п. 6.3"
@@ -56,6 +65,29 @@ OTHER_SECTION = Rule(
     "п. 2.10",
 )
 
+AFTER_THE_END = Rule(
+    "clearing.late_report_awaited",
+    "Договор завершен, поэтому отчет проверяет клиринговая организация. Если она подтвердит "
+    "поставку, оплата будет учтена как задолженность покупателя.",
+    "п. 6.4",
+)
+LATE = Rule(
+    "clearing.late_report",
+    "Дата дефолта продавца, {day}, прошла. Товар будет оплачен, но этот отчет не отменяет дефолта.",
+    "п. 3.1",
+)
+SAME_WAYBILL = Rule(
+    "clearing.same_waybill",
+    "Документ № {waybill} уже указан в отчете № {number}. Чтобы партия не была оплачена дважды, "
+    "отчет ждет проверки. Если это ошибка, отзовите его.",
+    "п. 2.8",
+)
+WAYBILL_ELSEWHERE = Rule(
+    "clearing.waybill_elsewhere", "Документ № {waybill} уже указан по договору № {trn}.", "п. 2.8"
+)
+REPORT_FIRST = Rule(
+    "clearing.earlier_report_awaited", "Сначала будет исполнен отчет {kind} № {number}.", "п. 6.2"
+)
 _PAPERS = "Приложите заверенные копии документов об отгрузке (п. 2.8)."
 
 
@@ -70,9 +102,9 @@ class Notice(ContractProcedure):
         return not (it.contract.is_confirmed or it.insolvency)
 
     def check_terms(self, it: Dossier, order: Order) -> list[Problem]:
-        return (
-            [CONFIRMED("trn", trn=it.contract.trn)] if it.contract.is_confirmed else undecided(it)
-        )
+        if it.contract.is_confirmed:
+            return [CONFIRMED("trn", trn=it.contract.trn)]
+        return undecided(it) or replaced(order, standing_like(order))
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         contract = self.dossier(run, order).contract
@@ -107,6 +139,14 @@ class Completion(ContractProcedure):
     yields_to_controller = True
     evidence = _PAPERS
     trigger, quantity = Trigger.COMPLETION, "Amount"
+    # Goods that were really delivered must be paid for, even if the contract has ended meanwhile.
+    outlives_contract = True
+
+    def is_current(self, contract: Contract) -> bool:
+        if contract.is_open or not self.outlives_contract:
+            return contract.is_open
+        is_unreported = contract.status != "ИС" or not shipments.has_final(contract.trn)
+        return is_unreported and contract.course.answers(contract.status, self.trigger)
 
     def total(self, it: Dossier, order: Order) -> Decimal:
         return Decimal(order.values[self.quantity])
@@ -116,13 +156,30 @@ class Completion(ContractProcedure):
 
     def check_terms(self, it: Dossier, order: Order) -> Iterator[Problem]:
         contract, total = it.contract, self.total(it, order)
-        if contract.is_fulfilled:
+        finals = list(shipments.executed(contract.trn).filter(kind__in=shipments.FINAL))
+        if contract.is_fulfilled and finals:
             yield COMPLETED("trn", trn=contract.trn)
+        elif later := replaced(order, finals):
+            yield from later
         elif total < contract.delivered:
             yield TOO_LITTLE(self.quantity, total=number(total), known=number(contract.delivered))
         yield from over_delivery(it, total, self.quantity)
 
+    def warn(self, run: Run, order: Order) -> Iterator[Problem]:
+        it = self.dossier(run, order)
+        if (
+            it.contract.is_open
+            and filed_on(order) > it.seller_default
+            and it.holds(Fact.SELLER_BEHIND)
+        ):
+            yield LATE("trn", day=day(it.seller_default))
+
     def confirmation(self, order: Order) -> Problem | None:
+        ended = Contract.objects.filter(trn=order.values["trn"]).exclude(finished_on=None)
+        if order.kind in shipments.FINAL:
+            ended = ended.exclude(delivered=shipments.quantity(order))
+        if ended.exists():
+            return AFTER_THE_END("trn")
         return ONE_SIDED("OneSided") if order.values.get("OneSided") else None
 
     def last_day(self, run: Run, order: Order) -> date | None:
@@ -132,17 +189,19 @@ class Completion(ContractProcedure):
         return max(self.dossier(run, order).seller_default, order.due_on)
 
     def may_lapse(self, run: Run, order: Order) -> bool:
-        return not order.confirmed_by_id
+        return False
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         contract = self.dossier(run, order).contract
-        return None if contract.is_confirmed else NOT_CONFIRMED("trn", trn=contract.trn)
+        is_ready = contract.is_confirmed or not contract.is_open
+        return None if is_ready else NOT_CONFIRMED("trn", trn=contract.trn)
 
     def execute(self, run: Run, order: Order) -> None:
         it, papers = self.dossier(run, order), order.values.get("NumbersDocuments")
         # A part that follows a short final report moves that final quantity.
         trigger = Trigger.COMPLETION if it.contract.is_completed else self.trigger
-        it.deliver(self.total(it, order), trigger, f"Документы: {papers}." if papers else "")
+        text = f"Документы: {papers}." if papers else ""
+        it.deliver(self.total(it, order), trigger, text, filed_on(order))
 
 
 class Shipment(Completion):
@@ -152,6 +211,34 @@ class Shipment(Completion):
     def total(self, it: Dossier, order: Order) -> Decimal:
         return it.contract.delivered + Decimal(order.values[self.quantity])
 
+    def _repeated(self, order: Order) -> Problem | None:
+        own = waybills.numbers(order.values["NumbersDocuments"])
+        for earlier in (each for each in standing_like(order) if place(each) < place(order)):
+            for key in waybills.numbers(earlier.values["NumbersDocuments"]).keys() & own:
+                number = earlier.document.number
+                return SAME_WAYBILL("NumbersDocuments", waybill=own[key], number=number)
+        return None
+
+    def warn(self, run: Run, order: Order) -> Iterator[Problem]:
+        """One waybill may cover two contracts, so that is only pointed out."""
+        yield from super().warn(run, order)
+        if repeated := self._repeated(order):
+            yield repeated
+        known = run.waybills_of(order.organisation_id)
+        for key, typed in waybills.numbers(order.values["NumbersDocuments"]).items():
+            if known.get(key, order.trn) != order.trn:
+                yield WAYBILL_ELSEWHERE("NumbersDocuments", waybill=typed, trn=known[key])
+
+    def confirmation(self, order: Order) -> Problem | None:
+        return self._repeated(order) or super().confirmation(order)
+
+    def obstacle(self, run: Run, order: Order) -> Problem | None:
+        """A part adds to an earlier final quantity, and so must not overtake it."""
+        for earlier in run.orders.waiting(trn=order.trn, kind__in=shipments.FINAL):
+            if place(earlier) < place(order):
+                return REPORT_FIRST("trn", kind=earlier.kind, number=earlier.document.number)
+        return super().obstacle(run, order)
+
 
 class ControllersCompletion(Completion):
     format = contracts.CONTROLLERS_COMPLETION
@@ -159,6 +246,7 @@ class ControllersCompletion(Completion):
     quantity = "Size"
 
     def warn(self, run: Run, order: Order) -> Iterator[Problem]:
+        yield from super().warn(run, order)
         value = figures.value_of(self.dossier(run, order).contract.price, order.values["Size"])
         if order.values["Amount"] not in (None, value):
             yield OTHER_VALUE("Amount", value=money(value))
@@ -167,12 +255,13 @@ class ControllersCompletion(Completion):
 def _report_breach(it: Dossier, order: Order, side: str | None, total: Decimal) -> None:
     text = f"Договор нарушил {contracts.SIDES.show(side)}: {order.values['Description']}"
     it.contract.blame = text[:2000] if side == BUYER and it.falls_short(total) else ""
-    it.deliver(total, Trigger.COMPLETION, text)
+    it.deliver(total, Trigger.COMPLETION, text, filed_on(order))
 
 
 class Breach(Completion):
     format = contracts.BREACH
     evidence = "Приложите отчет, подписанный обеими сторонами."
+    outlives_contract = False
 
     def execute(self, run: Run, order: Order) -> None:
         it = self.dossier(run, order)
@@ -181,6 +270,7 @@ class Breach(Completion):
 
 class ControllersBreach(ControllersCompletion):
     format = contracts.CONTROLLERS_BREACH
+    outlives_contract = False
 
     def _violator(self, it: Dossier, order: Order) -> str | None:
         def key(name: str) -> str:

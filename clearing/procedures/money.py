@@ -1,6 +1,7 @@
 """П-02, П-04, П-06, П-13 and П-14: moving roubles and guarantees."""
 
 from collections.abc import Iterator
+from datetime import date
 
 from clearing.documents import notices, orders, terminal
 from clearing.models import Guarantee, Order
@@ -8,6 +9,7 @@ from clearing.procedures.base import Procedure, lack, memo, register_in
 from clearing.reports.notices import notify
 from clearing.rules import registers
 from clearing.rules.registers import GUARANTEES, HOLDS_ROUBLES, Role
+from clearing.rules.timetable import Step
 from clearing.services import funds
 from clearing.services.run import Run
 from portal.formats.problems import Problem, Rule
@@ -116,6 +118,18 @@ class Transfer(Procedure):
             register_in(run, order, "AccountOut").purse(order.values["Type"]),
             order.values["Amount"],
         )
+
+    def value_day(self, run: Run, order: Order) -> date:
+        """The first day at whose cut-off the money was there, as the bank has now shown."""
+        source, day = (
+            register_in(run, order, "AccountOut").purse(order.values["Type"]),
+            order.due_on,
+        )
+        while day < run.today and order.values["Amount"] > run.ledger.free_by(
+            source, run.days.moment(day, Step.CUT_OFF).at, day
+        ):
+            day = run.days.shift(day, 1)
+        return day
 
     def execute(self, run: Run, order: Order) -> None:
         source, target = (

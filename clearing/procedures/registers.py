@@ -74,7 +74,7 @@ class Closing(Procedure):
         for each in both:
             if any(account.total for account in run.ledger.accounts_of(each.purse())):
                 yield NOT_EMPTY("Account", register=each.number)
-        contracts = run.remember(Contract.objects.open().on_register(number))
+        contracts = run.remember(Contract.objects.in_work().on_register(number))
         if (
             any(each.is_open for each in contracts)
             or Demand.objects.filter(register__in=both, is_open=True).exists()

@@ -5,11 +5,21 @@ from datetime import date
 
 from clearing.documents import contracts
 from clearing.documents.contracts import BUYER, DATES, SELLER
-from clearing.models import Order
-from clearing.procedures.base import PROCEDURES, ContractProcedure, in_time, sides_of, undecided
+from clearing.models import Contract, Order
+from clearing.procedures.base import (
+    PROCEDURES,
+    ContractProcedure,
+    in_time,
+    replaced,
+    sides_of,
+    standing_like,
+    undecided,
+)
+from clearing.procedures.delivery import REPORT_FIRST
 from clearing.rules import limits
 from clearing.rules.limits import Dates
 from clearing.rules.machine import Trigger
+from clearing.services import shipments
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import other
@@ -35,6 +45,11 @@ NOT_LATER = Rule("clearing.not_later", "Новая дата должна быт�
 FAR_AWAY = Rule("clearing.date_too_far", "Дату нельзя перенести больше чем на три года.", "п. 2.5")
 UNPAID = Rule(
     "clearing.debt_awaited", "Покупатель еще не оплатил поставленный товар: {amount} ₽.", "п. 3.1"
+)
+UNCHECKED = Rule(
+    "clearing.restrictions_awaited",
+    "Клиринговая организация проверяет документы об ограничениях. До ее решения дефолта не будет.",
+    "пп. 2.5, 2.8",
 )
 _FARTHEST_DAYS = 3 * 366
 
@@ -101,7 +116,7 @@ class NewDates(_Mutual):
     def _last_days(self, it: Dossier, order: Order) -> dict[int, date]:
         contract = it.contract
         return limits.last_days_to_move(
-            contract.dates, self._asked(it, order), contract.default_days, it.run.days.shift
+            contract.dates, self._asked(it, order), contract.default_days, it.run.days.term
         )
 
     def _new(self, it: Dossier, order: Order) -> Dates:
@@ -112,6 +127,9 @@ class NewDates(_Mutual):
 
     def check_terms(self, it: Dossier, order: Order) -> Iterator[Problem]:
         yield from undecided(it)
+        named = [field.name for field in DATES if order.values[field.name]]
+        others = standing_like(order)
+        yield from replaced(order, (each for each in others if any(map(each.values.get, named))))
         pairs = zip(DATES, it.contract.dates, self._asked(it, order), strict=True)
         if far := [
             FAR_AWAY(field.name)
@@ -122,14 +140,14 @@ class NewDates(_Mutual):
             return
         if not (last_days := self._last_days(it, order)):
             yield SAME_DATES("trn")
-        for place, last_day in last_days.items():
-            yield from in_time(TOO_LATE, order, last_day, DATES[place].name)
+        for index, last_day in last_days.items():
+            yield from in_time(TOO_LATE, order, last_day, DATES[index].name)
         new = self._new(it, order)
-        for place in range(len(new) - 1):
-            if new[place] > new[place + 1] and (changed := {place, place + 1} & set(last_days)):
-                first, second = DATES[place].label, DATES[place + 1].label
+        for index in range(len(new) - 1):
+            if new[index] > new[index + 1] and (changed := {index, index + 1} & set(last_days)):
+                first, second = DATES[index].label, DATES[index + 1].label
                 yield OUT_OF_ORDER(
-                    DATES[min(changed)].name, first=first, day=day(new[place]), second=second
+                    DATES[min(changed)].name, first=first, day=day(new[index]), second=second
                 )
 
     def _matching(self, run: Run, order: Order) -> Order | None:
@@ -174,7 +192,11 @@ class Termination(_Mutual):
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
         debt = self.dossier(run, order).contract.debt
-        return UNPAID("trn", amount=money(debt)) if debt else super().obstacle(run, order)
+        if debt:
+            return UNPAID("trn", amount=money(debt))
+        for report in run.orders.waiting(trn=order.trn, kind__in=shipments.KINDS, needs_staff=True):
+            return REPORT_FIRST("trn", kind=report.kind, number=report.document.number)
+        return super().obstacle(run, order)
 
     def execute(self, run: Run, order: Order) -> None:
         super().execute(run, order)
@@ -189,6 +211,14 @@ class Postponement(ContractProcedure):
         "Приложите заверенные документы о конвенционных запрещениях или ограничениях "
         "(пп. 2.5, 2.8)."
     )
+    needs_evidence = True
+
+    def confirmation(self, order: Order) -> Problem:
+        return UNCHECKED("Documents")
+
+    def last_day(self, run: Run, order: Order) -> date:
+        """For staff's check."""
+        return max(self.dossier(run, order).seller_default, order.due_on)
 
     def is_useful(self, it: Dossier) -> bool:
         return not (it.insolvency or it.contract.is_completed) and it.run.today <= it.seller_default
@@ -211,6 +241,9 @@ class Postponement(ContractProcedure):
 class Waiver(ContractProcedure):
     format = contracts.WAIVER
     trn_field, senders, for_gas = "NumberContract", (BUYER, SELLER), True
+
+    def is_current(self, contract: Contract) -> bool:
+        return contract.is_in_work
 
     def execute(self, run: Run, order: Order) -> None:
         it = self.dossier(run, order)

@@ -1,7 +1,7 @@
 """What each participant gets when an operational day closes."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from itertools import chain
 
@@ -40,24 +40,21 @@ def issue(run: Run, contracts: Sequence[Contract]) -> None:
     if not members:
         return
     day = _Day(run, members)
-    ended = run.remember(Contract.objects.filter(finished_on=run.day))
-    listed = sorted({each.trn: each for each in (*contracts, *ended)}.items())
-    parts = (
-        day.movements(),
-        day.summaries([each for _, each in listed]),
-        day.corrections(),
-        day.penalties(),
-        day.clients(),
-    )
-    built = (
-        _report(members[recipient].organisation, form, run.day, values)
-        for recipient, form, values in chain(*parts)
-        if recipient in members
-    )
-    run.dispatch.reports(run.day, built)
+    day.send(run.day, chain(day.balances(contracts), day.penalties(), day.clients()))
     _announce_gas_terms(run)
     if run.days.shift(run.day, 1).month != run.day.month:
         _bill(run)
+
+
+def correct(run: Run, parties: Collection[int], penalty: Insolvency | None = None) -> None:
+    """After a reversal: the day's reports so far, and those that showed a reversed penalty."""
+    run.save()
+    members = Member.objects.filter(is_participant=True, pk__in=parties)
+    day = _Day(run, members.select_related("organisation").in_bulk())
+    own = Contract.objects.in_work().filter(Q(buyer__in=parties) | Q(seller__in=parties))
+    day.send(run.day, day.balances(run.remember(own)))
+    if penalty and penalty.collected_on:
+        day.send(penalty.collected_on, day.penalties(penalty.collected_on))
 
 
 def issue_day_ahead(run: Run, day: date) -> None:
@@ -92,6 +89,23 @@ class _Day:
     def __init__(self, run: Run, members: dict[int, Member]) -> None:
         self.run, self.members, self.parties = run, members, Organisation.objects.in_bulk()
 
+    def send(self, day: date, built: Iterable[tuple[int, Form, Values]]) -> None:
+        own = (
+            _report(self.members[recipient].organisation, form, day, values)
+            for recipient, form, values in built
+            if recipient in self.members
+        )
+        self.run.dispatch.reports(day, own)
+
+    def balances(self, contracts: Sequence[Contract]) -> Built:
+        """`contracts` are in work. Those that ended on this day are added."""
+        day = self.run.day
+        ended = self.run.remember(Contract.objects.filter(finished_on=day))
+        listed = sorted({each.trn: each for each in (*contracts, *ended)}.items())
+        return chain(
+            self.movements(), self.summaries([each for _, each in listed]), self.corrections()
+        )
+
     def movements(self) -> Built:
         before = StepTaken.objects.filter(step=Step.CLOSE).order_by("id").last()
         registers: dict[int, list[Register]] = defaultdict(list)
@@ -104,7 +118,7 @@ class _Day:
                 yield id, form, values
 
     def summaries(self, contracts: Sequence[Contract]) -> Built:
-        self.run.ledger.load_reservations([str(each.trn) for each in contracts if each.is_gas])
+        self.run.ledger.load_reservations([str(each.trn) for each in contracts])
         for form, is_gas in ((reports.OBLIGATIONS, False), (reports.GAS_OBLIGATIONS, True)):
             roles = obligations.by_party(each for each in contracts if each.is_gas == is_gas)
             for id, member in self.members.items():
@@ -123,10 +137,10 @@ class _Day:
                 )
         return ((id, form, {"trade": trades}) for (id, form), trades in rows.items())
 
-    def penalties(self) -> Built:
+    def penalties(self, day: date | None = None) -> Built:
         rows: dict[tuple[int, Form], list[tuple[Insolvency, str]]] = defaultdict(list)
         for each in (
-            Insolvency.objects.filter(collected_on=self.run.day)
+            Insolvency.objects.filter(collected_on=day or self.run.day)
             .select_related("contract")
             .order_by("id")
         ):

@@ -9,7 +9,7 @@ from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, Correction, Insolvency
 from clearing.rules import figures, registers
 from clearing.services.run import Run
-from clearing.services.standing import TRANSPORT, Standing, other
+from clearing.services.standing import COLLATERAL, TRANSPORT, Standing, other
 from portal.formats.declaration import Values
 from portal.ledger.models import ZERO
 from portal.parties.models import Organisation
@@ -39,7 +39,9 @@ def _accounts(rows: Mapping[str, list[Values]]) -> list[Values]:
 def summary(run: Run, roles: Sequence[Role], parties: Parties) -> Values:
     """A buyer owes money on its clearing register, and a seller goods on its goods register."""
     cash, comm, carriage = (defaultdict[str, list[Values]](list) for _ in range(3))
+    run.ledger.load_reservations([str(each.trn) for each, _ in roles])
     for each, side in roles:
+        standing = Standing(run, each)
         row = _named(each, side, parties) | {
             "status": each.status,
             "preparation_date": each.concluded_on,
@@ -51,9 +53,7 @@ def summary(run: Run, roles: Sequence[Role], parties: Parties) -> Values:
             "vat": each.vat,
             "cur_quant": each.cur_quant,
             "cur_value": each.cur_value,
-            "pawn_value": (each.collateral if side == BUYER else each.seller_collateral)
-            if each.is_open
-            else ZERO,
+            "pawn_value": standing.held(side, COLLATERAL),
             "fee": each.fee,
             "pos_acc": each.register_of(side),
         }
@@ -62,7 +62,6 @@ def summary(run: Run, roles: Sequence[Role], parties: Parties) -> Values:
         else:
             comm[each.goods_register].append(row)
         if each.is_gas:
-            standing = Standing(run, each)
             row |= {
                 "deli_value": each.carriage_of(side),
                 "deli_value_paid": standing.held(side, TRANSPORT),
@@ -100,7 +99,7 @@ def penalties(found: Iterable[tuple[Insolvency, str]], parties: Parties) -> Valu
         rows[own if side == each.side else registers.clearing_number(own)].append({
             **_named(contract, side, parties),
             "oday": contract.concluded_on,
-            "amount": each.penalty,
+            "amount": ZERO if each.reversed_on else each.penalty - each.claimed,
             "underloadSize": each.shortfall,
             "direction": str(each),
             "reason": each.reason,

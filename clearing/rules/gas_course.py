@@ -14,7 +14,7 @@ _OPEN = {
     "НИ-Б": "Покупатель не обеспечил оплату или транспортировку в срок",
     "НП-С": "Продавец не внес транспортное обеспечение в срок",
     "НТ": "Продавец не внес транспортное обеспечение: ждем уплаты неустойки",
-    "НН-Б": "Покупатель не отобрал газ или не оплатил отобранное сверх договора",
+    "НН-Б": "Покупатель не отобрал газ",
     "НН-С": "Продавец не сдал газ",
 }
 _FINISHED = {
@@ -31,6 +31,7 @@ _FINISHED = {
     "НН-С-ОН": "Исключен из пула: продавец не сдал газ, без неустойки",
 }
 
+_UNSECURED, _AT_FAULT = "РР ОТ НИ-Б НП-С", ("НИ-Б", "НП-С", "НН-Б", "НН-С")
 _TIME, _VERDICT = (On.CONTROL, On.CLOCK), (On.DECISION, On.CLOCK)
 _FINED, _SPARED = (If.DECIDED, If.PENALTY, If.COLLECTABLE), (If.DECIDED, ~If.PENALTY)
 _FINE, _RELEASE = (Do.PENALISE, Do.RELEASE), (Do.RELEASE,)
@@ -42,10 +43,10 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     (f"{NEW} О", (On.ADMISSION,), (), "О", (), "3.3"),
 
     ("ЗР", _TIME, (If.STARTED,), "РР", (), "3.3"),
-    ("РР", (On.CONTROL,), (If.CURABLE, If.FUNDABLE), "ОТ", (Do.BLOCK_VALUE,), "3.3, 6.15.1"),
-    ("РР ОТ", (On.BUYER_TRANSPORT,), (If.CURABLE, ~If.BUYER_CARRIES, If.BUYER_CAN_CARRY), "", (Do.BLOCK_BUYER_TRANSPORT,), "6.15.2"),
-    ("РР ОТ", (On.SELLER_TRANSPORT,), (If.CURABLE, ~If.SELLER_CARRIES, If.SELLER_CAN_CARRY), "", (Do.BLOCK_SELLER_TRANSPORT,), "6.15.2"),
-    ("ОТ", (On.SELLER_TRANSPORT,), (If.BUYER_CARRIES, If.SELLER_CARRIES), "РТ", (Do.ORDER_DELIVERY,), "3.3"),
+    ("РР НИ-Б", (On.CONTROL,), (~If.FUNDED, ~If.DECIDED, If.FUNDABLE), "ОТ", (Do.BLOCK_VALUE,), "3.3, 6.15.1"),
+    (_UNSECURED, (On.BUYER_TRANSPORT,), (~If.DECIDED, ~If.BUYER_CARRIES, If.BUYER_CAN_CARRY), "", (Do.BLOCK_BUYER_TRANSPORT,), "6.15.2"),
+    (_UNSECURED, (On.SELLER_TRANSPORT,), (~If.DECIDED, ~If.SELLER_CARRIES, If.SELLER_CAN_CARRY), "", (Do.BLOCK_SELLER_TRANSPORT,), "6.15.2"),
+    ("ОТ НИ-Б НП-С", (On.SELLER_TRANSPORT,), (If.FUNDED, ~If.DECIDED, If.BUYER_CARRIES, If.SELLER_CARRIES), "РТ", (Do.ORDER_DELIVERY,), "3.3"),
     ("ОТ", (On.CLOCK,), (If.PROVISION_OVER, If.BUYER_CARRIES, ~If.SELLER_CARRIES), "НП-С", (), "3.3"),
     ("РР ОТ", (On.CLOCK,), (If.PROVISION_OVER, If.SELLER_CARRIES), "НИ-Б", (), "3.3"),
 
@@ -55,9 +56,9 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("РТ Т", (On.VOLUMES,), (~If.PAYABLE,), "Т", (Do.DELIVER, Do.FREE_SELLER), "3.3"),
     ("РТ Т", (On.VOLUMES,), (), "ИС", (Do.DELIVER, Do.RELEASE), "3.3"),
     ("Т", (On.CONTROL,), (If.FULFILLED, If.PAYABLE), "ИС", (Do.PAY, Do.RELEASE), "3.3"),
-    ("Т", (On.CLOCK,), (If.INDEBTED, If.SETTLEMENT_OVER), "НН-Б", (), "3.3"),
-
-    ("РР ОТ", (On.DECISION,), (If.BUYER_INSOLVENT, If.SELLER_INSOLVENT), "ДВ", _RELEASE, "3.3"),
+    ("Т", (On.DECISION,), (If.BUYER_INSOLVENT,), "НИ-Б-ОН", _RELEASE, "3.3"),
+    ("РР ОТ НН-С", (On.DECISION,), (If.BUYER_INSOLVENT, If.SELLER_INSOLVENT), "ДВ", _RELEASE, "3.3"),
+    ("НН-С", (On.DECISION,), (If.BUYER_INSOLVENT,), "НН-Б", (), "3.3"),
     ("НИ-Б", _VERDICT, _FINED, "НИ-Б-НУ", _FINE, "3.3"),
     ("НИ-Б", _VERDICT, _SPARED, "НИ-Б-ОН", _RELEASE, "3.3"),
     ("НП-С НТ", _VERDICT, _FINED, "НП-С-НУ", _FINE, "3.3"),
@@ -69,6 +70,7 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("НН-С", _VERDICT, _SPARED, "НН-С-ОН", _RELEASE, "3.3"),
     ("НИ-Б НН-Б НН-С", _VERDICT, (If.DEMANDABLE,), "", (Do.FREE_INJURED, Do.DEMAND), "6.10"),
 
+    *((f"{each}-НУ", (On.PENALTY_REVERSAL,), (), f"{each}-ОН", (), "3.3") for each in _AT_FAULT),
     (" ".join(_OPEN), (On.ANNULMENT,), (~If.DECIDED,), "О", _RELEASE, "3.3"),
 )])
 # fmt: on

@@ -17,7 +17,7 @@ _OPEN = {
     "АР": "Аванс выплачен, идет поставка",
     "Т": "Поставка просрочена",
     "ПЗ-БГ": "Товар поставлен, ждем оплаты",
-    "НН-С": "Продавец не исполнил поставку: ждем решения или уплаты неустойки",
+    "НН-С": "Продавец не исполнил поставку в срок: ждем решения или уплаты неустойки",
 }
 _FINISHED = {
     "О": "Не допущен к клирингу",
@@ -29,7 +29,7 @@ _FINISHED = {
     "НП-ОН": "Исключен из пула: покупатель не подготовил отгрузку, без неустойки",
     "НВ-НУ": "Прекращен: покупатель не выбрал товар, неустойка удержана",
     "НВ": "Исключен из пула: покупатель не выбрал товар, без неустойки",
-    "НН-НУ": "Прекращен: продавец не поставил товар, неустойка удержана",
+    "НН-НУ": "Прекращен: продавец не поставил товар, с неустойкой",
     "НН": "Исключен из пула: продавец не поставил товар, без неустойки",
     "ПР": "Прекращен без исполнения и без неустойки",
     "БП": "Исключен из пула без признания несостоятельности",
@@ -37,8 +37,10 @@ _FINISHED = {
 
 _ANY = " ".join(_OPEN)
 _UNPAID, _UNCONFIRMED, _DELIVERING = "ЗР РР СТ", "ОТ П", "РТ РТ-БГ АР Т НН-С"
+_REPORTED = "ИС ПЗ-БГ РР Т НН-С"
+_UNFINED = {"НИ": "НИ-ОН", "НП": "НП-ОН", "НВ-НУ": "НВ", "НН-НУ": "НН"}
 _TIME, _VERDICT = (On.CONTROL, On.CLOCK), (On.DECISION, On.CLOCK)
-_MAY_PAY = (~If.COMPLETED, ~If.DECIDED, If.CURABLE, If.FUNDABLE)
+_MAY_PAY = (~If.COMPLETED, ~If.DECIDED, If.FUNDABLE)
 _MAY_CONFIRM = (~If.CONFIRMED, ~If.DECIDED)
 _BACK_IN_TIME = (If.CONFIRMED, ~If.COMPLETED, ~If.DELIVERY_LATE)
 _FINED, _SPARED = (If.PENALTY, If.COLLECTABLE), (~If.PENALTY,)
@@ -58,18 +60,20 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("ОТ-БГ П НН-С", (On.NOTICE,), (If.DEDICATED, *_MAY_CONFIRM), "РТ-БГ", (Do.ORDER_DELIVERY,), "6.3"),
     ("ОТ П НН-С", (On.NOTICE,), (If.ADVANCE, *_MAY_CONFIRM), "АР", (Do.ORDER_DELIVERY, Do.PAY_ADVANCE), "3.2, 6.3"),
     ("ОТ П НН-С", (On.NOTICE,), _MAY_CONFIRM, "РТ", (Do.ORDER_DELIVERY,), "6.3"),
-    ("ОТ ОТ-БГ", (On.CLOCK,), (If.NOTICE_LATE, ~If.BUYER_BLAMED), "П", (), "3.1"),
-    ("РТ РТ-БГ АР", (On.CLOCK,), (If.DELIVERY_LATE, ~If.FULFILLED, ~If.BUYER_BLAMED), "Т", (), "3.1"),
-    ("Т П", (On.CLOCK,), (If.SELLER_DEFAULT, ~If.FULFILLED, ~If.BUYER_BLAMED), "НН-С", (), "3.1"),
+    ("ОТ ОТ-БГ", (On.CLOCK,), (If.NOTICE_LATE, ~If.BUYER_BLAMED, ~If.AWAITED), "П", (), "3.1"),
+    ("РТ РТ-БГ АР", (On.CLOCK,), (If.DELIVERY_LATE, If.SELLER_BEHIND, ~If.AWAITED), "Т", (), "3.1"),
+    ("Т П", (On.CLOCK,), (If.SELLER_DEFAULT, If.SELLER_BEHIND, ~If.AWAITED), "НН-С", (), "3.1"),
 
     (_DELIVERING, (On.SHIPMENT,), (If.CONFIRMED,), "", (Do.DELIVER,), "3.2, 6.4"),
     (_DELIVERING, (On.COMPLETION,), (If.DECIDED,), "", (Do.DELIVER,), "3.2"),
     (_DELIVERING, (On.COMPLETION,), (If.SELLER_SHORT, If.BUYER_BLAMED), "", (Do.DELIVER,), "3.1"),
-    (_DELIVERING, (On.COMPLETION,), (If.SELLER_SHORT,), "НН-С", (Do.DELIVER,), "3.1"),
+    (_DELIVERING, (On.COMPLETION,), (If.SELLER_BEHIND,), "НН-С", (Do.DELIVER,), "3.1"),
     (_DELIVERING, (On.COMPLETION,), (If.DEDICATED, ~If.PAYABLE), "ПЗ-БГ", (Do.DELIVER, Do.FREE_SELLER), "3.1"),
     (_DELIVERING, (On.COMPLETION,), (~If.PAYABLE,), "", (Do.DELIVER, Do.FREE_SELLER), "3.1"),
     (_DELIVERING, (On.COMPLETION,), (), "ИС", (Do.DELIVER, Do.RELEASE), "3.1, 6.4"),
-    (f"ПЗ-БГ РР {_DELIVERING}", (On.CONTROL,), (If.FULFILLED, ~If.DECIDED, If.PAYABLE), "ИС", (Do.PAY, Do.RELEASE), "3.1"),
+    ("ПЗ-БГ РР", (On.COMPLETION,), (If.CONFIRMED,), "", (Do.DELIVER,), "3.2"),
+    ("ИС НН НН-НУ БП", (On.SHIPMENT, On.COMPLETION), (), "", (Do.DELIVER,), "3.2"),
+    (f"ПЗ-БГ РР {_DELIVERING}", (On.CONTROL,), (If.FULFILLED, ~If.DECIDED, ~If.SELLER_BEHIND, If.PAYABLE), "ИС", (Do.PAY, Do.RELEASE), "3.1"),
     (f"ПЗ-БГ РР {_DELIVERING}", (On.CONTROL,), (If.INDEBTED, If.HAS_ROUBLES), "", (Do.PAY,), "3.1"),
     ("ПЗ-БГ", (On.CLOCK,), (If.SETTLEMENT_DUE,), "РР", (), "3.1"),
 
@@ -78,6 +82,7 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("РР", (On.NEW_DATES,), (If.COMPLETED, ~If.SETTLEMENT_DUE), "ПЗ-БГ", (), "2.5"),
     ("П", (On.NEW_DATES,), (~If.NOTICE_LATE, If.DEDICATED), "ОТ-БГ", (), "2.5"),
     ("П", (On.NEW_DATES,), (~If.NOTICE_LATE,), "ОТ", (), "2.5"),
+    ("НН-С", (On.NEW_DATES,), (~If.CONFIRMED, ~If.SELLER_DEFAULT), "П", (), "2.5"),
     ("Т НН-С", (On.NEW_DATES,), (If.DEDICATED, *_BACK_IN_TIME), "РТ-БГ", (), "2.5"),
     ("Т НН-С", (On.NEW_DATES,), (If.ADVANCE, *_BACK_IN_TIME), "АР", (), "2.5"),
     ("Т НН-С", (On.NEW_DATES,), _BACK_IN_TIME, "РТ", (), "2.5"),
@@ -85,18 +90,27 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     (_ANY, _VERDICT, (If.BUYER_INSOLVENT, If.DEDICATED), "НИ-БГ", _RELEASE, "3.1"),
     (_UNPAID, _VERDICT, (If.BUYER_INSOLVENT, *_FINED), "НИ", _FINE, "3.1"),
     (_UNPAID, _VERDICT, (If.BUYER_INSOLVENT, *_SPARED), "НИ-ОН", _RELEASE, "3.1"),
+    (_DELIVERING, _VERDICT, (If.BUYER_INSOLVENT, ~If.SELLER_SHORT), "НИ-ОН", _RELEASE, "3.1"),
     (_DELIVERING, _VERDICT, (If.BUYER_INSOLVENT, If.CONFIRMED, *_FINED), "НВ-НУ", _FINE, "3.1"),
     (_DELIVERING, _VERDICT, (If.BUYER_INSOLVENT, If.CONFIRMED, *_SPARED), "НВ", _RELEASE, "3.1"),
     (f"{_UNCONFIRMED} НН-С", _VERDICT, (If.BUYER_INSOLVENT, *_FINED), "НП", _FINE, "3.1"),
     (f"{_UNCONFIRMED} НН-С", _VERDICT, (If.BUYER_INSOLVENT, *_SPARED), "НП-ОН", _RELEASE, "3.1"),
     ("Т П НН-С", _VERDICT, (If.SELLER_INSOLVENT, *_FINED), "НН-НУ", _FINE, "3.1"),
     ("Т П НН-С", _VERDICT, (If.SELLER_INSOLVENT, *_SPARED), "НН", _RELEASE, "3.1"),
+    ("Т П НН-С", _VERDICT, (If.SELLER_INSOLVENT, ~If.SELLER_CONTROLS), "НН-НУ", (Do.SETTLE_DEBTS, Do.FREE_INJURED, Do.FREE_GOODS), "3.1"),
+    ("НН-НУ", _VERDICT, (If.UNCOLLECTED, *_FINED), "", _FINE, "3.1"),
+    ("НН-НУ", _VERDICT, (If.UNCOLLECTED, *_SPARED), "НН", _RELEASE, "3.1"),
+    ("НН-НУ", _VERDICT, (If.UNCOLLECTED, If.DEMANDABLE), "", (Do.DEMAND,), "6.10"),
     ("Т П НН-С", _VERDICT, (If.SELLER_INSOLVENT, If.DEMANDABLE), "НН-С", (Do.DEMAND,), "3.1, 6.10"),
     (_ANY, _VERDICT, (If.BUYER_INSOLVENT, If.DEMANDABLE), "", (Do.FREE_INJURED, Do.DEMAND), "6.10"),
 
     (_DELIVERING, (On.ACQUITTAL,), (If.SELLER_SHORT,), "НН-С", (), "3.1"),
     (_ANY, (On.TERMINATION,), (~If.DECIDED, ~If.INDEBTED), "ПР", _RELEASE, "3.1"),
     ("Т П НН-С", (On.EXCLUSION,), (~If.DECIDED, ~If.INDEBTED), "БП", _RELEASE, "3.1"),
+    (_REPORTED, (On.REVERSAL,), (If.DEDICATED,), "РТ-БГ", (), "3.2"),
+    (_REPORTED, (On.REVERSAL,), (If.ADVANCE,), "АР", (), "3.2"),
+    (_REPORTED, (On.REVERSAL,), (), "РТ", (), "3.2"),
+    *((fined, (On.PENALTY_REVERSAL,), (), spared, (), "3.1") for fined, spared in _UNFINED.items()),
     (_ANY, (On.ANNULMENT,), (~If.DECIDED,), "О", _RELEASE, "3.1"),
 )])
 # fmt: on

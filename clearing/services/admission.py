@@ -248,6 +248,8 @@ class Admission:
             it = Dossier(self.run, contract)
             it.bar = self._bar(it)
             it.fire(Trigger.ADMISSION, it.bar)
+            if not it.bar:
+                it.leave_time_to_pay()
             if contract.is_gas and not it.bar:
                 self._network.use(contract)
         if any(each.is_day_ahead and each.admitted_on for each in contracts):

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
+from functools import partial
 
 from django.db import InterfaceError, OperationalError, transaction
 
@@ -26,7 +27,7 @@ from portal.workdays import clock, jobs, locks
 
 log = logging.getLogger(__name__)
 
-_JOB = "clearing.step"
+_JOB, _DAY_OFF_JOB = "clearing.step", "clearing.gas"
 _STUMBLED = (
     "Сбой при исполнении. Попытки продолжаются; "
     "работники клиринговой организации видят это поручение."
@@ -83,6 +84,18 @@ def _wake(key: str) -> None:
 def _begin_day(day: date) -> None:
     """Starts the chain of steps, and finds a day that the calendar has made a working one."""
     catch_up()
+    if not (days := Days()).calendar.is_working(day):
+        jobs.schedule(_DAY_OFF_JOB, day.isoformat(), days.moment(day, Step.GAS).at)
+
+
+@jobs.handler(_DAY_OFF_JOB)
+def _control_on_day_off(key: str) -> None:
+    """Gas flows every day, so day-ahead gas is controlled on days off too (6.15)."""
+    with running(f"gas/{key}") as run:
+        due = Contract.objects.open().filter(is_day_ahead=True, is_confirmed=False)
+        _Step(run, set()).control_gas(
+            run.remember(due.select_related("insolvency").order_by("trn"))
+        )
 
 
 class _Stumbled(Exception):
@@ -100,7 +113,7 @@ def _take(days: Days, moment: Moment) -> None:
 
 def _has_work(day: date) -> bool:
     due = Order.objects.waiting().filter(due_on__lte=day)
-    return Contract.objects.open().exists() or due.exists()
+    return Contract.objects.in_work().exists() or due.exists()
 
 
 def _work(days: Days, moment: Moment) -> None:
@@ -136,7 +149,7 @@ class _Step:
     def take(self) -> None:
         run, step = self.run, self.step
         contracts = run.remember(
-            Contract.objects.open().select_related("insolvency").order_by("trn")
+            Contract.objects.in_work().select_related("insolvency").order_by("trn")
         )
         with run.because(f"step/{run.day}/{step}"):
             self._try_orders(with_funds=step is Step.CUT_OFF)
@@ -144,13 +157,17 @@ class _Step:
                 self._control([each for each in contracts if step.is_control or each.is_day_ahead])
             # A notice may have waited for that control, and a report for that notice.
             self._try_orders(with_funds=False, lapsing=step is Step.CLOSE)
-            self._settle(contracts, Trigger.CLOCK)
+            self._each(contracts, Dossier.follow_clock)
         if step is Step.CLOSE:
             self._return_unclaimed()
         run.save()
         if step is Step.CLOSE:
             daily.issue(run, contracts)
         finish(run)
+
+    def control_gas(self, contracts: Sequence[Contract]) -> None:
+        self._control(contracts)
+        self._each(contracts, Dossier.follow_clock)
 
     def _due_orders(self) -> list[Order]:
         due = self.run.orders.waiting(due_on__lte=self.run.day)
@@ -197,7 +214,7 @@ class _Step:
             queue = [each for each in contracts if each.course.answers(each.status, trigger)]
             queue.sort(key=lambda each: (place(each) or _LAST_PLACE, each.provide_by, each.trn))
             self.run.ledger.load_reservations([str(each.trn) for each in queue])
-            self._settle(queue, trigger)
+            self._each(queue, partial(Dossier.settle, trigger=trigger))
         for each in contracts:
             if (
                 not each.is_controlled
@@ -207,11 +224,11 @@ class _Step:
                 each.is_controlled = True
                 self.run.changed(each)
 
-    def _settle(self, contracts: Sequence[Contract], trigger: Trigger) -> None:
+    def _each(self, contracts: Sequence[Contract], move: Callable[[Dossier], None]) -> None:
         for each in contracts:
             if each not in self.left_out:
                 with self._guarded(each):
-                    Dossier(self.run, each).settle(trigger)
+                    move(Dossier(self.run, each))
 
     def _return_unclaimed(self) -> None:
         run = self.run
@@ -219,5 +236,6 @@ class _Step:
         for each in Payment.objects.filter(
             state=Payment.State.HELD, account__book=REGULATION
         ).order_by("id"):
-            if run.days.shift(clock.day_of(each.arrived_at), DAYS_OF_WAITING) <= run.day:
+            is_due = run.days.shift(clock.day_of(each.arrived_at), DAYS_OF_WAITING) <= run.day
+            if is_due and each.party_id not in run.unread:
                 funds.send_back(run, each, "Запрос не принят за три рабочих дня (п. 2.4)")

@@ -1,12 +1,12 @@
 """The timetable on the calendar: when each step falls, and which one comes next."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cache, cached_property
 from typing import NamedTuple
 
 from clearing.models import StepTaken, Timetable
 from clearing.rules.timetable import TITLES, Hours, Step
-from portal.workdays import clock
+from portal.workdays import clock, uptime
 from portal.workdays.calendar import Calendar
 from portal.workdays.models import DayType
 
@@ -30,6 +30,33 @@ class Days:
         self.calendar = Calendar.load()
         self.shift = cache(self.calendar.shift)
         self.hours = cache(self._hours)
+        self.term = cache(self._term)
+
+    @cached_property
+    def _outages(self) -> uptime.Outages:
+        return uptime.Outages.load()
+
+    def _term(self, day: date, working_days: int) -> date:
+        """Like `shift`, but a last day that an outage spoilt gives way to the next one."""
+        last = self.shift(day, working_days)
+        while working_days >= 0 and any(
+            map(
+                self._outages.spoil,
+                (self.moment(last, Step.CUT_OFF).at, clock.at(last + timedelta(1))),
+            )
+        ):
+            last = self.shift(last, 1)
+        return last
+
+    def end_of(self, day: date) -> datetime:
+        """Of an operational day, whose fourth session is on the next working morning (6.1)."""
+        following = self.shift(day, 1)
+        return datetime.combine(following, self.hours(following).opening, clock.MOSCOW)
+
+    def count(self, after: date, through: date) -> int:
+        """Working days."""
+        between = (after + timedelta(n + 1) for n in range((through - after).days))
+        return sum(map(self.calendar.is_working, between))
 
     @cached_property
     def _changed(self) -> dict[date, Timetable]:

@@ -1,16 +1,18 @@
 """Staff's decisions about contracts: insolvency, exclusion, termination, corrected trades."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, Discrepancy, Insolvency
 from clearing.models.contracts import BOTH
 from clearing.rules import figures
 from clearing.rules.machine import Fact, Trigger
-from clearing.services import admission, day
+from clearing.services import admission, awaited, day
+from clearing.services.awaited import Awaited
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import Standing, other
@@ -33,31 +35,91 @@ PERFORMED = Rule(
 )
 STILL_LACKING = Rule("clearing.still_lacking", "По-прежнему не хватает: {what}.")
 
-_GAS_CULPRITS = {"НИ-Б": BUYER, "НН-Б": BUYER, "НП-С": SELLER, "НН-С": SELLER}
+NOT_YET = Rule("clearing.facts_awaited", "Решать рано. {what}", "пп. 2.5, 6.1, 6.2")
+_GAS_CULPRITS = {"НИ-Б": BUYER, "НН-Б": BUYER, "НП-С": SELLER}
+
+
+class Fault(NamedTuple):
+    side: str
+    # The last day on which it can be put right. Volumes of gas are final, and have none.
+    default_day: date | None = None
+    # Whose money would put it right.
+    payers: tuple[str, ...] = ()
+
+
+def faults(it: Standing) -> list[Fault]:
+    """As the facts stand so far. A side has its earliest one."""
+    if it.insolvency or not it.contract.is_open:
+        return []
+    found = sorted(
+        _gas_faults(it) if it.contract.is_gas else _goods_faults(it),
+        key=lambda each: each.default_day or date.min,
+    )
+    return [
+        next(each for each in found if each.side == side)
+        for side in dict.fromkeys(each.side for each in found)
+    ]
+
+
+def _debt(it: Standing) -> Iterator[Fault]:
+    if it.contract.debt and it.holds(Fact.SETTLEMENT_OVER):
+        yield Fault(BUYER, it.default_day(it.contract.settle_by), (BUYER,))
+
+
+def _goods_faults(it: Standing) -> Iterator[Fault]:
+    contract = it.contract
+    yield from _debt(it)
+    if contract.status == "СТ":
+        yield Fault(BUYER, it.last_day_to_pay, (BUYER,))
+    if contract.blame and contract.is_short:
+        # The seller's word counts only once the buyer's time is up.
+        yield Fault(BUYER, it.seller_default if contract.is_confirmed else it.last_day_to_pay)
+    is_late = contract.status in ("Т", "П", "НН-С") and not contract.debt
+    if is_late and it.holds(Fact.SELLER_BEHIND):
+        yield Fault(SELLER, it.seller_default)
+
+
+def _gas_faults(it: Standing) -> Iterator[Fault]:
+    contract, status = it.contract, it.contract.status
+    if status in ("НИ-Б", "НП-С"):
+        yield Fault(_GAS_CULPRITS[status], contract.provide_by, (_GAS_CULPRITS[status],))
+    elif status in ("РР", "ОТ") and it.holds(Fact.PROVISION_OVER):
+        yield Fault(BOTH, contract.provide_by, (BUYER, SELLER))
+    elif status == "НН-Б":
+        yield Fault(BUYER)
+    elif status == "НН-С":
+        # A buyer is not at fault for leaving what was never handed over.
+        left_some = contract.taken < figures.bounds(contract.handed, contract.tolerance)[0]
+        alone = (SELLER, BOTH) if it.holds(Fact.BUYER_SHORT) else (SELLER,)
+        yield from map(Fault, (BOTH, SELLER, BUYER) if left_some else alone)
+    else:
+        yield from _debt(it)
+
+
+def _term(it: Standing, fault: Fault) -> list[Awaited]:
+    """Gas has no days of grace before its delivery, so there the last control ends the term."""
+    if fault.default_day is None:
+        return []
+    if it.contract.is_gas and not it.contract.is_confirmed:
+        return [Awaited("Назначен еще один контроль обеспечения.")] if it.is_curable else []
+    return list(awaited.default_date(it, fault.default_day))
+
+
+def awaited_for(it: Standing, fault: Fault) -> list[Awaited]:
+    found = [*_term(it, fault), *awaited.documents(it), *awaited.discrepancies(it)]
+    for payer in fault.payers:
+        assert fault.default_day is not None
+        found += awaited.money_of(it, payer, fault.default_day)
+    return list(dict.fromkeys(found))
 
 
 def culprits(it: Standing) -> list[str]:
     """The sides that may be found insolvent now."""
-    contract, today = it.contract, it.run.today
-    if it.insolvency or not contract.is_open:
-        return []
-    if contract.is_gas:
-        if contract.status in _GAS_CULPRITS:
-            return [_GAS_CULPRITS[contract.status]]
-        return [BOTH] if contract.status in ("РР", "ОТ") and it.holds(Fact.PROVISION_OVER) else []
-    # The seller's word against an unconfirmed contract counts only once the buyer's time is up.
-    has_failed = contract.status == "СТ" or contract.debt or contract.blame
-    is_late = contract.status in ("Т", "П") and today >= it.seller_default
-    found = {
-        BUYER: (contract.blame and contract.is_confirmed)
-        or (has_failed and today >= it.buyer_default),
-        SELLER: (is_late or contract.status == "НН-С")
-        and not (contract.debt or contract.is_fulfilled),
-    }
-    return [side for side, is_at_fault in found.items() if is_at_fault]
+    return [each.side for each in faults(it) if not awaited_for(it, each)]
 
 
-def queue(run: Run) -> list[tuple[Contract, list[str]]]:
+def overdue(run: Run) -> list[tuple[Contract, list[str]]]:
+    """Those whose default date is over. The exchange may still owe a fact about them."""
     suspects = Contract.objects.open().exclude(
         status__in=("ЗР", "РТ", "РТ-БГ", "АР", "ОТ-БГ"), blame="", delivered=0
     )
@@ -66,7 +128,22 @@ def queue(run: Run) -> list[tuple[Contract, list[str]]]:
         .select_related("insolvency", "buyer", "seller")
         .order_by("trn")
     )
-    return [(each, sides) for each in found if (sides := culprits(Standing(run, each)))]
+    return [
+        (it.contract, sides)
+        for it in (Standing(run, each) for each in found)
+        if (sides := [each.side for each in faults(it) if not _term(it, each)])
+    ]
+
+
+def queue(run: Run) -> list[tuple[Contract, list[str]]]:
+    """Those that can be decided now."""
+    found = ((each, culprits(Standing(run, each))) for each, _ in overdue(run))
+    return [(each, sides) for each, sides in found if sides]
+
+
+def _require_nothing(found: Iterable[Awaited]) -> None:
+    if texts := [each.text for each in found]:
+        raise Refusal(NOT_YET(what=" ".join(texts)))
 
 
 def penalty(it: Standing, side: str) -> Decimal:
@@ -83,14 +160,25 @@ def penalty(it: Standing, side: str) -> Decimal:
         if seller and not seller.pays_penalty_as_controller:
             return ZERO
     return figures.percent_of(
-        figures.value_of(contract.price, shortfall(contract, side)), contract.penalty_rate
+        figures.value_of(contract.price, _unperformed(it, side)), contract.penalty_rate
     )
 
 
 def shortfall(contract: Contract, side: str) -> Decimal:
-    if contract.is_gas:
-        return max(contract.amount - (contract.handed if side == SELLER else contract.taken), ZERO)
-    return contract.undelivered
+    """A side that kept within the tolerance has none."""
+    if not contract.is_gas:
+        return contract.undelivered if contract.is_short else ZERO
+    least = figures.bounds(contract.amount, contract.tolerance)[0]
+    own = contract.handed if side == SELLER else contract.taken
+    is_limited = side == BUYER and contract.is_completed and contract.handed < least
+    return max((contract.handed if is_limited else contract.amount) - own, ZERO) * (own < least)
+
+
+def _unperformed(it: Standing, side: str) -> Decimal:
+    """What the seller of goods reported too late does not lessen its penalty."""
+    if side == SELLER and not it.contract.is_gas and it.falls_short(it.delivered_in_time):
+        return it.contract.amount - it.delivered_in_time
+    return shortfall(it.contract, side)
 
 
 def _dossier(run: Run, trn: int) -> Dossier:
@@ -111,8 +199,9 @@ def find_insolvent(
 ) -> None:
     with day.running(f"insolvency/{trn}") as run:
         it = _dossier(run, trn)
-        if side not in culprits(it):
+        if (fault := next((each for each in faults(it) if each.side == side), None)) is None:
             raise Refusal(NOT_IN_DEFAULT())
+        _require_nothing(awaited_for(it, fault))
         if order_date > run.today:
             raise Refusal(IN_THE_FUTURE(found=show_date(order_date), today=show_date(run.today)))
         found = Insolvency.objects.create(
@@ -123,7 +212,7 @@ def find_insolvent(
             reason=reason,
             decided_by=by,
             decided_on=run.today,
-            shortfall=shortfall(it.contract, side),
+            shortfall=_unperformed(it, side),
             penalty=penalty(it, side) if with_penalty else ZERO,
         )
         it.record(
@@ -140,6 +229,7 @@ class Ruling:
     title: str
     is_possible: Callable[[Dossier], object]
     apply: Callable[[Dossier, str], object]
+    awaited: Callable[[Dossier], Iterable[Awaited]] = lambda it: ()
 
 
 def _clear_buyer(it: Dossier, ground: str) -> None:
@@ -154,17 +244,66 @@ def _give_up_penalty(it: Dossier, ground: str) -> None:
     it.lift_penalty()
 
 
-def _by_trigger(title: str, trigger: Trigger) -> Ruling:
-    return Ruling(title, lambda it: it.can(trigger), lambda it, ground: it.fire(trigger, ground))
+def _claim_penalty(it: Dossier, ground: str) -> None:
+    it.record(f"Неустойка взыскивается, насколько хватает денег: {ground}")
+    it.claim_penalty()
+
+
+def _excuse_seller(it: Dossier, ground: str) -> None:
+    it.contract.reported_on = None
+    it.record(f"Поставка признана своевременной: {ground}")
+    it.follow_clock()
+    it.settle(Trigger.CONTROL)
+
+
+def _excuse_payer(it: Dossier, ground: str) -> None:
+    it.contract.is_controlled = False
+    it.record(f"Оплата признана своевременной, ее учтет ближайший контроль: {ground}")
+
+
+def _is_unsecured(it: Dossier) -> bool:
+    contract = it.contract
+    is_lacking = not contract.is_confirmed if contract.is_gas else not contract.is_funded
+    return is_lacking and not (it.is_curable or it.insolvency)
+
+
+def _before_exclusion(it: Dossier) -> list[Awaited]:
+    return [*awaited.default_date(it, it.seller_default), *awaited.documents(it)]
+
+
+def _by_trigger(
+    title: str, trigger: Trigger, waits: Callable[[Dossier], Iterable[Awaited]]
+) -> Ruling:
+    return Ruling(
+        title, lambda it: it.can(trigger), lambda it, ground: it.fire(trigger, ground), waits
+    )
 
 
 RULINGS = {
-    "exclude": _by_trigger("Исключить из пула без признания несостоятельности", Trigger.EXCLUSION),
-    "terminate": _by_trigger("Прекратить: исполнение невозможно", Trigger.TERMINATION),
+    "exclude": _by_trigger(
+        "Исключить из пула без признания несостоятельности", Trigger.EXCLUSION, _before_exclusion
+    ),
+    "terminate": _by_trigger(
+        "Прекратить: исполнение невозможно", Trigger.TERMINATION, awaited.documents
+    ),
     "clear": Ruling(
         "Снять претензию к покупателю",
         lambda it: it.contract.blame and not it.insolvency,
         _clear_buyer,
+    ),
+    "paid-in-time": Ruling("Признать оплату своевременной", _is_unsecured, _excuse_payer),
+    "delivered-in-time": Ruling(
+        "Признать поставку своевременной",
+        lambda it: (
+            not (it.insolvency or it.contract.is_short or it.contract.is_gas)
+            and it.holds(Fact.SELLER_BEHIND)
+        ),
+        _excuse_seller,
+    ),
+    "claim": Ruling(
+        "Взыскать, сколько есть, а остаток учесть как долг",
+        lambda it: it.insolvency,
+        _claim_penalty,
     ),
     "give-up": Ruling(
         "Завершить без взыскания неустойки", lambda it: it.insolvency, _give_up_penalty
@@ -174,7 +313,9 @@ RULINGS = {
 
 def rulings(it: Dossier) -> dict[str, Ruling]:
     return {
-        name: each for name, each in RULINGS.items() if it.contract.is_open and each.is_possible(it)
+        name: each
+        for name, each in RULINGS.items()
+        if it.contract.is_in_work and each.is_possible(it)
     }
 
 
@@ -183,6 +324,7 @@ def rule(trn: int, name: str, ground: str) -> None:
         it = _dossier(run, trn)
         if name not in rulings(it):
             raise Refusal(NOT_NOW(status=it.contract.status))
+        _require_nothing(RULINGS[name].awaited(it))
         RULINGS[name].apply(it, ground)
 
 
@@ -206,6 +348,7 @@ def _follow(run: Run, found: Discrepancy, ground: str) -> None:
     if contract and contract.concluded_on != found.day:
         raise Refusal(NOT_NOW(status=contract.status))
     if contract and contract.status != "О":
+        _require_nothing(awaited.documents(Standing(run, contract)))
         is_touched = contract.delivered or contract.paid or contract.netted
         if is_touched or not Dossier(run, contract).fire(
             Trigger.ANNULMENT, f"Торговый день исправлен: {ground}"

@@ -119,11 +119,11 @@ def write_off(id: int, register: Register) -> None:
         guarantee, purse = Guarantee.objects.get(pk=id), register.purse(GUARANTEES)
         if guarantee.written_off_on:
             raise Refusal(WRITTEN_OFF())
-        if (free := run.ledger.free(purse)) < guarantee.amount:
+        if (free := run.ledger.free(purse)) < (left := guarantee.amount - guarantee.called):
             raise Refusal(GUARANTEE_IN_USE(register=register, free=money(free)))
         run.post(
             f"Снята с учета гарантия {guarantee}",
-            move(purse, run.house("guarantors", GUARANTEES), guarantee.amount),
+            move(purse, run.house("guarantors", GUARANTEES), left),
         )
         guarantee.written_off_on = run.today
         guarantee.save()

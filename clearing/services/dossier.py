@@ -1,6 +1,7 @@
 """Moving a contract along its course: each transition with its postings and its timeline entry."""
 
 from collections.abc import Callable
+from datetime import date
 from decimal import Decimal
 
 from clearing.documents import notices
@@ -8,17 +9,27 @@ from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, Correction, Event
 from clearing.reports.notices import demand
 from clearing.rules import purposes
-from clearing.rules.machine import Effect, Trigger
+from clearing.rules.machine import Effect, Fact, Trigger
 from clearing.rules.registers import GUARANTEES, ROUBLES
-from clearing.services import proceeds
+from clearing.services import debts, proceeds
 from clearing.services.run import Run
-from clearing.services.standing import COLLATERAL, GOODS, PENALTY, WHOSE, Standing, other
+from clearing.services.standing import (
+    COLLATERAL,
+    GOODS,
+    PAYMENT,
+    PENALTY,
+    WHOSE,
+    Standing,
+    blocking,
+    other,
+)
+from portal.banking.models import Claim
 from portal.formats.problems import printable
 from portal.ledger.models import ZERO
-from portal.ledger.posting import Leg, block, move
+from portal.ledger.posting import Leg, Purse, block, move
 from portal.mail import outbox
 from portal.parties.models import Organisation
-from portal.web.tags import money, number
+from portal.web.tags import day, money, number
 
 
 class Dossier(Standing):
@@ -50,24 +61,24 @@ class Dossier(Standing):
         row = contract.course.choose(contract.status, trigger, self.holds)
         if row is None:
             return False
-        told = [text, *(EFFECTS[each](self) for each in row.effects)]
+        was_open, told = contract.is_open, [text, *(EFFECTS[each](self) for each in row.effects)]
         is_new = row.target not in ("", contract.status)
         contract.status = row.target or contract.status
-        contract.finished_on = None if contract.is_open else self.run.day
+        contract.finished_on = None if contract.is_open else contract.finished_on or self.run.day
         self.record(" ".join(filter(None, told)), contract.status if is_new else "")
-        if not contract.is_open:
-            self._wind_up()
-        return True
-
-    def _wind_up(self) -> None:
-        contract = self.contract
-        if self.insolvency and self.insolvency.is_demanded:
+        if self.insolvency and self.insolvency.is_demanded and not contract.is_in_work:
             contract.demands.update(is_open=False)
-        if contract.is_confirmed and not contract.is_completed:
+        if (
+            was_open
+            and not contract.is_open
+            and contract.is_confirmed
+            and not contract.is_completed
+        ):
             self.tell(
                 contract.controller_id or contract.seller_id,
                 f"Поручение на поставку К-03 отозвано. {contract.status_text}.",
             )
+        return True
 
     def tell(self, organisation_id: int, text: str) -> None:
         """By mail, of what the regulation has no form for."""
@@ -81,20 +92,79 @@ class Dossier(Standing):
         while self.fire(trigger):
             pass
 
-    def deliver(self, total: Decimal, trigger: Trigger, text: str) -> None:
+    def follow_clock(self) -> None:
+        contract = self.contract
+        is_unreported = contract.delivered and not (contract.is_completed or self.insolvency)
+        if (
+            is_unreported
+            and contract.is_open
+            and not contract.is_short
+            and self.holds(Fact.SELLER_DEFAULT)
+            and not self.holds(Fact.AWAITED)
+        ):
+            text = "Итогового отчета нет, но поставлено достаточно: поставка завершена."
+            self.deliver(contract.delivered, Trigger.COMPLETION, text)
+        self.settle(Trigger.CLOCK)
+
+    def put_off(self, working_days: int, why: str) -> None:
+        """The delivery of goods, by the time that the exchange itself has lost."""
+        contract, shift = self.contract, self.run.days.shift
+        if working_days > 0 and not contract.is_gas:
+            contract.deliver_by = shift(contract.deliver_by, working_days)
+            contract.settle_by = shift(contract.settle_by, working_days)
+            self.record(f"{why}, поэтому срок поставки перенесен на {day(contract.deliver_by)}.")
+
+    def leave_time_to_pay(self) -> None:
+        """For a contract whose day was loaded when its term for paying had already passed."""
+        contract, days, today = self.contract, self.run.days, self.run.today
+        is_past = contract.is_day_ahead and self.run.now > self.provision_ends
+        if is_past or contract.provide_by < today:
+            why, was = "Торговый день загружен с опозданием", contract.provide_by
+            contract.provide_by = days.shift(today, 1)
+            self.record(
+                f"{why}, поэтому дата обеспечения перенесена на {day(contract.provide_by)}."
+            )
+            self.put_off(days.count(was, contract.provide_by), why)
+
+    def leave_time_to_report(self) -> None:
+        days, today = self.run.days, self.run.today
+        self.put_off(days.count(self.seller_default, days.shift(today, 1)), "Отчет сторнирован")
+
+    def block_again(self) -> None:
+        """Whatever a reversed report had released, as far as it is still there."""
+        contract, free = self.contract, self.run.ledger.free
+        wanted = [
+            (BUYER, PAYMENT, contract.cur_value, self.paying_purses),
+            (BUYER, COLLATERAL, contract.collateral, self._pledges(BUYER)),
+            (SELLER, COLLATERAL, contract.seller_collateral, self._pledges(SELLER))
+            if contract.seller_collateral
+            else (SELLER, GOODS, contract.undelivered, [self.goods]),
+        ]
+        for side, name, amount, purses in wanted:
+            legs = blocking(f"{side}.{name}", amount - self.held(side, name), purses, free)
+            self._post("Снова заблокировано обеспечение", legs)
+
+    def _pledges(self, side: str) -> list[Purse]:
+        return [self.money(side), self.money(side, GUARANTEES)]
+
+    def deliver(
+        self, total: Decimal, trigger: Trigger, text: str, filed_on: date | None = None
+    ) -> None:
         """`total` is all that has been delivered so far."""
         contract = self.contract
-        self._before, self._shipped = self._obligations, total - contract.delivered
+        if filed_on:
+            contract.reported_on = max(filed_on, contract.reported_on or filed_on)
+        self._before, self._shipped = self.obligations, total - contract.delivered
         contract.delivered = total
         contract.is_completed |= trigger is not Trigger.SHIPMENT
         is_taken = self.fire(trigger, text)
         assert is_taken
 
     def net(self, amount: Decimal) -> None:
-        self._before = self._obligations
+        self._before = self.obligations
         self.contract.netted += amount
         proceeds.release_surplus(self)
-        self._correct("Н", ZERO, amount)
+        self.correct("Н", ZERO, amount)
         self.record(f"Зачтено {money(amount)} ₽.")
 
     def lift_penalty(self) -> None:
@@ -103,20 +173,33 @@ class Dossier(Standing):
         self.insolvency.save()
         self.settle(Trigger.DECISION)
 
+    def claim_penalty(self) -> None:
+        """Collects what there is, and leaves the rest to the injured side as a claim."""
+        assert self.insolvency is not None
+        self.insolvency.claimed = self.penalty_lacking
+        self.settle(Trigger.DECISION)
+
     @property
-    def _obligations(self) -> tuple[Decimal, Decimal]:
+    def obligations(self) -> tuple[Decimal, Decimal]:
         return self.contract.cur_quant, self.contract.cur_value
 
-    def _correct(self, type: str, amount: Decimal, value: Decimal) -> None:
-        contract = self.contract
+    def correct(
+        self,
+        type: str,
+        amount: Decimal,
+        value: Decimal,
+        before: tuple[Decimal, Decimal] | None = None,
+    ) -> None:
+        """Adds a line of О-08."""
+        contract, before = self.contract, before or self._before
         self.run.corrections.append(
             Correction(
                 contract_id=contract.pk,
                 day=self.run.day,
                 type=type,
                 prev_change_date=contract.corrected_on or contract.concluded_on,
-                prev_amount=self._before[0],
-                prev_value=self._before[1],
+                prev_amount=before[0],
+                prev_value=before[1],
                 exec_amount=amount,
                 exec_value=value,
                 cur_amount=contract.cur_quant,
@@ -128,6 +211,12 @@ class Dossier(Standing):
     def _post(self, memo: str, legs: list[Leg] | None) -> None:
         assert legs is not None
         self.run.post(f"{memo} по договору {self.contract}", legs, self.reference)
+
+    def _secure(self, memo: str, legs: list[Leg] | None) -> None:
+        """Money that is found late to have come in time is also blocked as of its last day."""
+        assert legs is not None
+        value_on = None if self.is_curable else self.last_day_to_pay
+        self.run.post(f"{memo} по договору {self.contract}", legs, self.reference, value_on)
 
     def block_collateral(self) -> str:
         contract = self.contract
@@ -143,12 +232,14 @@ class Dossier(Standing):
         return f"Заблокировано: у покупателя {money(contract.collateral)} ₽, у продавца {sellers}."
 
     def block_value(self) -> str:
-        self._post("Заблокирована оплата", self.funding())
+        self._secure("Заблокирована оплата", self.funding())
+        delay = self.run.days.count(self.last_control.date(), self.run.today)
+        self.put_off(delay, "Своевременная оплата учтена с опозданием")
         self.contract.is_funded = True
         return f"На оплату заблокировано {money(self.contract.cur_value)} ₽."
 
     def block_transport(self, side: str) -> str:
-        self._post("Заблокировано транспортное обеспечение", self.carriage(side))
+        self._secure("Заблокировано транспортное обеспечение", self.carriage(side))
         return f"Заблокировано транспортное обеспечение {WHOSE[side]}."
 
     def order_delivery(self) -> str:
@@ -157,9 +248,9 @@ class Dossier(Standing):
         return "Выдано поручение на поставку К-03."
 
     def pay_advance(self) -> str:
-        self._before, amount = self._obligations, self.contract.cur_value
+        self._before, amount = self.obligations, self.contract.cur_value
         proceeds.pay(self, amount)
-        self._correct("П", ZERO, amount)
+        self.correct("П", ZERO, amount)
         return f"Продавцу выплачен аванс {money(amount)} ₽."
 
     def write_off_and_pay(self) -> str:
@@ -173,9 +264,14 @@ class Dossier(Standing):
                 [Leg(self.goods, -amount, -held, f"{SELLER}.{GOODS}"), Leg(gone, amount)],
             )
         paid = contract.paid
-        told = self.pay()
+        if contract.is_open:
+            told = self.pay()
+            # What was paid out under a reversed report is earned by this one.
+            debts.claim_up_to(self, max(contract.claimed, -contract.unearned))
+        else:
+            told = debts.claim_up_to(self, contract.balance)
         is_demanded = self.insolvency and self.insolvency.is_demanded
-        self._correct(
+        self.correct(
             "К" if is_demanded else "З" if contract.is_completed else "Ч",
             shipped,
             contract.paid - paid,
@@ -190,17 +286,24 @@ class Dossier(Standing):
         return f"Продавцу оплачено {money(amount)} ₽." if amount else ""
 
     def settle_debt(self) -> str:
-        self._before, paid = self._obligations, self.contract.paid
+        self._before, paid = self.obligations, self.contract.paid
         told = self.pay()
         if self.contract.paid > paid and not self.contract.is_gas:
-            self._correct("П", ZERO, self.contract.paid - paid)
+            self.correct("П", ZERO, self.contract.paid - paid)
         return told
 
-    def release(self, *sides: str) -> str:
+    def settle_debts(self) -> str:
+        contract, paid = self.contract, ""
+        if contract.debt and contract.is_open:
+            debts.pledge_collateral(self)
+            paid = self.settle_debt()
+        return f"{paid} {debts.claim_up_to(self, contract.balance)}".strip()
+
+    def release(self, *sides: str, only: str = "") -> str:
         legs = [
             block(purse, name, -amount)
             for side in sides
-            for name, purse, amount in self.reserved(side)
+            for name, purse, amount in self.reserved(side, *filter(None, [only]))
         ]
         self._post("Разблокировано обеспечение", legs)
         return "Обеспечение разблокировано." if legs else ""
@@ -243,13 +346,16 @@ class Dossier(Standing):
         legs = [
             block(purse, name, -amount) for name, purse, amount in held if purse.asset == ROUBLES
         ]
+        paid = found.penalty - found.claimed
         self._post(
             "Неустойка",
-            [*legs, *move(self.money(found.side), self.clearing(other(found.side)), found.penalty)],
+            [*legs, *move(self.money(found.side), self.clearing(other(found.side)), paid)],
         )
         found.collected_on = self.run.day
         found.save()
-        return f"Уплачена неустойка {money(found.penalty)} ₽."
+        reference = debts.penalty_reference(self.contract)
+        claimed = debts.secure(self, found.side, Claim.Type.PENALTY, found.claimed, reference)
+        return f"Уплачена неустойка {money(paid)} ₽. {claimed}".strip()
 
 
 # Each makes its postings, and says in Russian what it did.
@@ -264,7 +370,9 @@ EFFECTS: dict[Effect, Callable[[Dossier], str]] = {
     Effect.PAY: Dossier.settle_debt,
     Effect.FREE_SELLER: lambda it: it.release(SELLER),
     Effect.FREE_INJURED: lambda it: it.release(SELLER if it.is_insolvent(BUYER) else BUYER),
+    Effect.FREE_GOODS: lambda it: it.release(SELLER, only=GOODS) and "Товар разблокирован.",
+    Effect.SETTLE_DEBTS: Dossier.settle_debts,
     Effect.DEMAND: Dossier.send_demand,
     Effect.PENALISE: Dossier.penalise,
-    Effect.RELEASE: lambda it: it.release(BUYER, SELLER),
+    Effect.RELEASE: lambda it: f"{it.settle_debts()} {it.release(BUYER, SELLER)}".strip(),
 }

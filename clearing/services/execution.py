@@ -1,13 +1,16 @@
 """Checking an order, and trying to execute it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from clearing.documents import contracts, terminal
 from clearing.models import Order
 from clearing.procedures import PROCEDURES, Procedure
+from clearing.procedures.priority import NO_PAYMENT
 from clearing.rules.timetable import Step
 from clearing.services.run import Run
+from clearing.services.standing import Standing
+from portal.banking.models import Payment
 from portal.documents.models import Document
 from portal.formats.declaration import Values
 from portal.formats.problems import Problem, Rule
@@ -20,6 +23,8 @@ UNKNOWN_REGISTER = Rule("clearing.unknown_register", "Открытого рег�
 WRONG_TYPE = Rule(
     "clearing.register_type", "Регистр {found} — {role}, а здесь нужен {wanted}.", "пп. 5.1, 6.11"
 )
+
+_PAID_REQUESTS = (contracts.PAID_PRIORITY.code, contracts.PAID_TRANSPORT_PRIORITY.code)
 
 
 def split(run: Run, document: Document, sender: Organisation, values: Values) -> list[Order]:
@@ -97,23 +102,47 @@ def attempt(run: Run, order: Order, *, is_last: bool = False) -> None:
     )
     problems = problems or list(procedure.check(run, order))
     awaited, needs_staff = (None, False) if problems else obstacle(run, order)
-    if awaited and not (is_last and procedure.may_lapse(run, order)):
+    if awaited and (needs_staff or not (is_last and _may_lapse(run, order))):
         run.orders.note(order, awaited.message, needs_staff=needs_staff)
     elif order.used and (problems or awaited):
         run.orders.finish(order, order.note)
     elif problems := [awaited] if awaited else problems:
         run.orders.fail(order, [located(order, each) for each in problems])
     else:
-        with run.because(f"order/{order.pk}", order.document):
+        with run.because(f"order/{order.pk}", order.document, procedure.value_day(run, order)):
             note = procedure.execute(run, order)
         run.orders.finish(order, note or "")
 
 
+def _may_lapse(run: Run, order: Order) -> bool:
+    """What it waits for may be in a document that the exchange has not read yet."""
+    contract = run.contract(order.trn) if order.trn and not order.is_instant else None
+    if contract and not Standing(run, contract).parties.isdisjoint(run.unread):
+        return False
+    return PROCEDURES[order.kind].may_lapse(run, order)
+
+
+def revive_requests(run: Run, held: Sequence[Payment]) -> None:
+    """A request that lapsed only because the statement came late still takes its payment."""
+    for payment in held:
+        lapsed = Order.objects.filter(
+            kind__in=_PAID_REQUESTS,
+            organisation=payment.party_id,
+            state=Order.State.FAILED,
+            last_day__gte=payment.day,
+            errors__contains=[{"code": NO_PAYMENT.code}],
+        )
+        for order in lapsed.order_by("id"):
+            procedure = PROCEDURES[order.kind]
+            if not (list(procedure.check(run, order)) or procedure.obstacle(run, order)):
+                with run.because(f"order/{order.pk}", order.document):
+                    order.note = procedure.execute(run, order) or ""
+                order.save(update_fields=["note"])
+
+
 def pair_requests(run: Run) -> None:
     """З-08 and Г-07 meet their payments whether or not their own day has come (2.4)."""
-    for order in run.orders.waiting(
-        kind__in=(contracts.PAID_PRIORITY.code, contracts.PAID_TRANSPORT_PRIORITY.code)
-    ):
+    for order in run.orders.waiting(kind__in=_PAID_REQUESTS):
         attempt(run, order)
 
 

@@ -10,33 +10,37 @@ from portal.banking import details, treasury
 from portal.banking.models import Payment, Payout, PayoutQuerySet
 from portal.ledger.posting import Purse
 
-
-def _cause(payment: Payment) -> str:
-    """A payment leaves the unclear money once, whichever way it goes."""
-    return f"payment/{payment.pk}/settled"
-
-
 settle = treasury.settle
 
 
 def credit(
     run: Run, payment: Payment, register: Register, note: str = "", demand: Demand | None = None
 ) -> None:
-    with run.because(_cause(payment), run.document):
+    with run.because(treasury.cause(payment), run.document, payment.day):
         treasury.credit(run, payment, register.purse(), register.number, note)
     if demand:
         demand.paid += payment.amount
         demand.is_open = bool(demand.unpaid)
         demand.save()
+        demand.payments.add(payment)
+
+
+def uncount(payment: Payment) -> None:
+    """A demand that a reversed payment had met stands again, unless its penalty is collected."""
+    for demand in Demand.objects.filter(payments=payment):
+        demand.payments.remove(payment)
+        demand.paid -= payment.amount
+        demand.is_open = bool(demand.unpaid) and (not demand.contract or demand.contract.is_in_work)
+        demand.save()
 
 
 def dismiss(run: Run, payment: Payment, note: str) -> None:
-    with run.because(_cause(payment)):
+    with run.because(treasury.cause(payment)):
         treasury.dismiss(run, payment, note)
 
 
 def send_back(run: Run, payment: Payment, note: str) -> None:
-    with run.because(_cause(payment)):
+    with run.because(treasury.cause(payment)):
         treasury.send_back(run, payment, note)
 
 
@@ -68,8 +72,10 @@ def pay_out(
     )
 
 
-def take_back(run: Run, unsent: PayoutQuerySet, owner: Purse) -> Decimal:
+def take_back(
+    run: Run, unsent: PayoutQuerySet, owner: Purse, reason: str = "Выручка остается в обеспечении."
+) -> Decimal:
     found = list(unsent.select_for_update().order_by("id"))
     for each in found:
-        treasury.take_back(run, each, owner, "Выручка остается в обеспечении.")
+        treasury.take_back(run, each, owner, reason)
     return sum((each.amount for each in found), Decimal(0))

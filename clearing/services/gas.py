@@ -4,16 +4,19 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_DOWN, Decimal
 
 from clearing.documents import gas
-from clearing.models import GasTerms, Member
+from clearing.documents.contracts import BUYER, SELLER
+from clearing.models import Contract, GasTerms, Member
 from clearing.rules import figures
 from clearing.rules.machine import Trigger
 from clearing.services import day
 from clearing.services.dossier import Dossier
+from clearing.services.network import Network
 from clearing.services.run import Run
+from clearing.services.standing import WHOSE
 from portal.documents.kinds import Case, Handler
 from portal.formats.problems import Problem, Rule, quoted
 from portal.web.tags import day as show_day
-from portal.web.tags import number
+from portal.web.tags import money, number
 
 NOT_A_PARTICIPANT = Rule("clearing.gas_participant", "Участника клиринга {found} нет.")
 NOT_DELIVERING = Rule(
@@ -63,9 +66,10 @@ class GasRows(Handler):
             member = self._member(case)
             assert member is not None
             del values["participant"]
-            GasTerms.objects.create(
+            terms = GasTerms.objects.create(
                 **values | {"group": values["group"] or ""}, organisation_id=member.pk, day=run.day
             )
+            _price_admitted(run, terms)
             return
         contract = run.contract(values["trn"])
         assert contract is not None
@@ -82,3 +86,21 @@ class GasRows(Handler):
 
     def save(self) -> None:
         day.finish(self._run)
+
+
+def _price_admitted(run: Run, terms: GasTerms) -> None:
+    """A period's price may come after its trades. It applies while there is time to pay it in."""
+    side = SELLER if terms.direction == gas.ENTRY else BUYER
+    unpriced = Contract.objects.open().filter(
+        **{side: terms.organisation_id, f"{side}_terms": None},
+        section="GAS",
+        is_confirmed=False,
+        provide_by__gt=run.today,
+        deliver_by__range=(terms.valid_from, terms.valid_until),
+    )
+    for contract in run.remember(unpriced.order_by("trn")):
+        Network(contract.trade.version).price(contract)
+        if amount := contract.carriage_of(side):
+            text = f"Транспортное обеспечение {WHOSE[side]} по новой цене: {money(amount)} ₽."
+            (it := Dossier(run, contract)).record(text)
+            it.tell(terms.organisation_id, text)

@@ -91,7 +91,7 @@ class OrderBook:
         """It is executed if any of its rows was. The failures of the others are then warnings."""
         ended = list(document.orders.order_by("id").values_list("state", "errors"))
         states, errors = {state for state, _ in ended}, [each for _, own in ended for each in own]
-        if Order.State.DONE in states:
+        if states & {Order.State.DONE, Order.State.REVERSED}:
             document.status, document.warnings = Status.EXECUTED, errors + document.warnings
         elif Order.State.RECALLED in states:
             document.status = Status.RECALLED

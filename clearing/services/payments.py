@@ -30,6 +30,9 @@ def receive(payments: Sequence[Payment]) -> None:
                 treasury.receive(run, payment, _route, funds.dismiss)
         if any(each.state == Payment.State.HELD for each in payments):
             execution.pair_requests(run)
+            execution.revive_requests(
+                run, [each for each in payments if each.state == Payment.State.HELD]
+            )
 
 
 def _route(run: Run, payment: Payment) -> None:
@@ -119,7 +122,8 @@ def _pays_for_contract(run: Run, payment: Payment, trn: str, named: Register | N
     if register is None or named not in (None, register):
         return False
     funds.credit(run, payment, register, f"По договору поставки {contract}")
-    if contract.is_dedicated:
+    is_in_time = contract.is_funded or it.is_curable or payment.day <= it.last_day_to_pay
+    if contract.is_dedicated and is_in_time:
         legs = [block(register.purse(), f"{BUYER}.{PAYMENT}", payment.amount)]
         run.post(f"Заблокирована оплата по договору {contract}", legs, it.reference)
         proceeds.release_surplus(it)

@@ -1,20 +1,25 @@
 """One transaction of clearing work: what it has read, and what it has yet to write."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from functools import cache, cached_property
 from itertools import count
 
 from clearing import REGULATION
-from clearing.models import Contract, Correction, Event, Member, Register
+from clearing.documents.orders import PAPER
+from clearing.models import Contract, Correction, Event, Member, Order, Register
 from clearing.reports.dispatch import Dispatch
 from clearing.rules.registers import ROUBLES, clearing_number
+from clearing.services import shipments
 from clearing.services.days import Days, Moment
 from clearing.services.order_book import OrderBook
+from portal.banking import reconciliation
 from portal.books import bulk
 from portal.documents.models import Document
 from portal.ledger.posting import Ledger, Leg, Purse, Transfer
-from portal.parties.models import Organisation
+from portal.parties.models import Mandate, Organisation
 from portal.workdays import clock
 
 _CONTRACT_COLUMNS = [
@@ -27,6 +32,7 @@ HOUSE = {
     "unclear": ("Невыясненные и удержанные поступления", False),
     "payouts": ("Выплаты, не подтвержденные банком", False),
     "other": ("Операции по счетам вне клиринга", True),
+    "claims": ("Задолженность участников перед клиринговой организацией", True),
     "derivatives": ("Срочный рынок", True),
     "guarantors": ("Банки-гаранты", True),
     "warehouses": ("Товар у контролеров поставки", True),
@@ -53,9 +59,11 @@ class Run:
         self.reregistered: set[int] = set()
         self.to_deliver: list[Contract] = []
         self.member, self.registers_of = cache(self._member), cache(self._registers_of)
+        self.waybills_of = cache(shipments.recent_waybills)
         self._contracts: dict[int, Contract | None] = {}
         self._changed: dict[int, Contract] = {}
         self._cause, self._turns = "", count(1)
+        self._value_on: date | None = None
 
     @cached_property
     def operator(self) -> Organisation:
@@ -102,22 +110,48 @@ class Run:
     def changed(self, contract: Contract) -> None:
         self._changed[contract.pk] = contract
 
+    @cached_property
+    def unread(self) -> dict[int, list[int]]:
+        """By participant, its documents that are journalled but not yet judged or keyed in."""
+        queued = Document.objects.queued().filter(regulation=REGULATION, received_at__lte=self.now)
+        papers = Order.objects.waiting().filter(kind=PAPER.code)
+        found = defaultdict(list)
+        for owner, id in (
+            *queued.values_list("sender", "id"),
+            *papers.values_list("organisation", "document"),
+        ):
+            found[owner].append(id)
+        # Whom an agent's document is for is known only once it is read.
+        mandates = Mandate.objects.filter(organisation__in=list(found))
+        for agent, principal in set(mandates.values_list("organisation", "principal")):
+            found[principal] += found[agent] if agent != principal else []
+        return dict(found)
+
+    @cached_property
+    def bank_histories(self) -> list[reconciliation.History]:
+        return reconciliation.histories(REGULATION)
+
     @contextmanager
-    def because(self, cause: str, document: Document | None = None) -> Iterator[None]:
+    def because(
+        self, cause: str, document: Document | None = None, value_on: date | None = None
+    ) -> Iterator[None]:
         """`cause` names something that happens once. It makes the keys of the postings inside."""
-        outer = self._cause, self._turns, self.document
-        self._cause, self._turns, self.document = cause, count(1), document
+        outer = self._cause, self._turns, self.document, self._value_on
+        self._cause, self._turns = cause, count(1)
+        self.document, self._value_on = document, value_on
         try:
             yield
         finally:
-            self._cause, self._turns, self.document = outer
+            self._cause, self._turns, self.document, self._value_on = outer
 
-    def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None:
+    def post(
+        self, memo: str, legs: Sequence[Leg], reference: str = "", value_on: date | None = None
+    ) -> None:
         assert self._cause
-        key = f"{REGULATION}/{self._cause}/{next(self._turns)}"
-        self.ledger.post(
-            Transfer(key, memo, legs, reference, self.document.pk if self.document else None)
-        )
+        key, day = f"{REGULATION}/{self._cause}/{next(self._turns)}", value_on or self._value_on
+        document = self.document.pk if self.document else None
+        earlier = day if day and day < self.today else None
+        self.ledger.post(Transfer(key, memo, legs, reference, document, earlier))
 
     def save(self) -> None:
         self.ledger.save()

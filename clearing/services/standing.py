@@ -1,19 +1,22 @@
 """Where a contract stands: its purses, what is blocked for it, its deadlines, and so its facts."""
 
 from collections.abc import Callable, Sequence
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
+from clearing.documents import contracts
 from clearing.documents.contracts import BUYER, SELLER
-from clearing.models import Contract, Insolvency
+from clearing.models import Contract, Insolvency, Order
 from clearing.models.contracts import BOTH
 from clearing.rules import figures, registers
 from clearing.rules.machine import Fact
 from clearing.rules.registers import GUARANTEES, ROUBLES
 from clearing.rules.timetable import Step
+from clearing.services import shipments
 from clearing.services.run import Run
 from portal.ledger.models import ZERO
 from portal.ledger.posting import Leg, Purse, block
+from portal.workdays import clock
 
 # What a side may have blocked for a contract. The ledger knows each as `side.name`.
 COLLATERAL, GOODS, PAYMENT, TRANSPORT, PENALTY = (
@@ -37,11 +40,27 @@ def other(side: str) -> str:
     return SELLER if side == BUYER else BUYER
 
 
+def blocking(
+    reservation: str, amount: Decimal, purses: Sequence[Purse], free: Callable[[Purse], Decimal]
+) -> list[Leg]:
+    """The legs that block as much of the amount as there is, taking the purses in turn."""
+    legs = []
+    for purse in purses:
+        legs.append(block(purse, reservation, part := max(min(amount, free(purse)), ZERO)))
+        amount -= part
+    return legs
+
+
 class Standing:
     def __init__(self, run: Run, contract: Contract) -> None:
         self.run, self.contract, self.reference = run, contract, str(contract.trn)
         # Why a trade cannot be admitted, if it cannot.
         self.bar = ""
+
+    @property
+    def parties(self) -> set[int]:
+        contract = self.contract
+        return {contract.buyer_id, contract.seller_id, contract.controller_id or contract.seller_id}
 
     def money(self, side: str, asset: str = ROUBLES) -> Purse:
         return Purse(self.contract.party_id(side), self.contract.register_of(side), asset)
@@ -77,14 +96,28 @@ class Standing:
         planned: Sequence[Leg] = (),
     ) -> list[Leg] | None:
         """The legs that block the whole amount, taking the purses in turn, if they hold enough."""
-        legs = []
-        for purse in purses:
-            free = self.run.ledger.free(purse) - sum(
-                leg.held for leg in planned if leg.purse == purse
-            )
-            legs.append(block(purse, f"{side}.{name}", part := max(min(amount, free), ZERO)))
-            amount -= part
-        return None if amount > 0 else legs
+
+        def free(purse: Purse) -> Decimal:
+            taken = sum(leg.held for leg in planned if leg.purse == purse)
+            return self.run.ledger.free(purse) - taken
+
+        legs = blocking(f"{side}.{name}", amount, purses, free)
+        return legs if sum(leg.held for leg in legs) >= amount else None
+
+    def _cover_in_time(
+        self, side: str, name: str, amount: Decimal, purses: Sequence[Purse]
+    ) -> list[Leg] | None:
+        """After the last control only money that came before it counts, whenever it was loaded."""
+        if (legs := self.cover(side, name, amount, purses)) is None or self.is_curable:
+            return legs
+        ends, day = self.last_control, self.last_day_to_pay
+        legs = blocking(
+            f"{side}.{name}",
+            amount,
+            purses,
+            lambda purse: self.run.ledger.free_by(purse, ends, day),
+        )
+        return legs if sum(leg.held for leg in legs) >= amount else None
 
     def collateral(self, side: str, planned: Sequence[Leg] = ()) -> list[Leg] | None:
         contract = self.contract
@@ -97,12 +130,17 @@ class Standing:
     def unfunded(self) -> Decimal:
         return max(self.contract.cur_value - self.held(BUYER, PAYMENT), ZERO)
 
-    def funding(self) -> list[Leg] | None:
+    @property
+    def paying_purses(self) -> list[Purse]:
         guarantees = [self.money(BUYER, GUARANTEES)] if self.contract.is_dedicated else []
-        return self.cover(BUYER, PAYMENT, self.unfunded, [*guarantees, self.clearing(BUYER)])
+        return [*guarantees, self.clearing(BUYER)]
+
+    def funding(self) -> list[Leg] | None:
+        return self._cover_in_time(BUYER, PAYMENT, self.unfunded, self.paying_purses)
 
     def carriage(self, side: str) -> list[Leg] | None:
-        return self.cover(side, TRANSPORT, self.contract.carriage_of(side), [self.transport(side)])
+        lacking = self.contract.carriage_of(side) - self.held(side, TRANSPORT)
+        return self._cover_in_time(side, TRANSPORT, lacking, [self.transport(side)])
 
     def carries(self, side: str) -> bool:
         return self.held(side, TRANSPORT) >= self.contract.carriage_of(side)
@@ -126,7 +164,8 @@ class Standing:
         if (found := self.insolvency) is None or not found.penalty:
             return ZERO
         at_hand = self.held(found.side, COLLATERAL, PENALTY, asset=ROUBLES)
-        return max(found.penalty - at_hand - self.run.ledger.free(self.money(found.side)), ZERO)
+        at_hand += self.run.ledger.free(self.money(found.side))
+        return max(found.penalty - found.claimed - at_hand, ZERO)
 
     @property
     def may_demand(self) -> bool:
@@ -149,7 +188,7 @@ class Standing:
         ).at
 
     def default_day(self, deadline: date) -> date:
-        return self.run.days.shift(deadline, self.contract.default_days)
+        return self.run.days.term(deadline, self.contract.default_days)
 
     @property
     def buyer_default(self) -> date:
@@ -168,13 +207,47 @@ class Standing:
         )
 
     @property
-    def is_curable(self) -> bool:
-        """A contract gets one control at least, however late its day was loaded."""
-        if not self.contract.is_controlled:
-            return True
+    def last_day_to_pay(self) -> date:
+        contract = self.contract
+        return contract.provide_by if contract.is_gas else self.default_day(contract.provide_by)
+
+    @property
+    def last_control(self) -> datetime:
+        """For goods it is that of the default date's fourth session, the next morning (6.1)."""
         if self.contract.is_gas:
-            return self.run.now <= self.provision_ends
-        return self.run.today <= self.buyer_default
+            return self.provision_ends
+        days = self.run.days
+        return days.moment(days.shift(self.last_day_to_pay, 1), Step.MORNING).at
+
+    @property
+    def is_curable(self) -> bool:
+        """Whether money that comes now still counts. A contract gets one control at least."""
+        return not self.contract.is_controlled or self.run.now <= self.last_control
+
+    @property
+    def delivered_in_time(self) -> Decimal:
+        """By the reports that were filed by the seller's default date, whenever executed."""
+        contract = self.contract
+        if contract.reported_on is None or contract.reported_on <= self.seller_default:
+            return contract.delivered
+        ends, current = clock.at(self.seller_default + timedelta(1)), self.run.document
+        filed = shipments.of(contract.trn).filter(document__received_at__lt=ends)
+        return shipments.total(
+            each
+            for each in filed
+            if each.state == Order.State.DONE or (each.is_waiting and each.document == current)
+        )
+
+    @property
+    def has_awaited_documents(self) -> bool:
+        """The exchange's delay is not the seller's, so its position stands meanwhile."""
+        if not self.parties.isdisjoint(self.run.unread):
+            return True
+        kinds = (*shipments.KINDS, contracts.POSTPONEMENT.code)
+        return any(
+            each.needs_staff and clock.day_of(each.document.received_at) <= self.seller_default
+            for each in self.run.orders.waiting(trn=self.contract.trn, kind__in=kinds)
+        )
 
     def falls_short(self, amount: Decimal) -> bool:
         return amount < figures.bounds(self.contract.amount, self.contract.tolerance)[0]
@@ -188,6 +261,7 @@ FACTS: dict[Fact, Callable[[Standing], object]] = {
     Fact.DEDICATED: lambda it: it.contract.is_dedicated,
     Fact.ADVANCE: lambda it: it.contract.has_advance,
     Fact.STARTED: lambda it: it.run.today >= it.contract.control_from,
+    Fact.FUNDED: lambda it: it.contract.is_funded,
     Fact.FUNDABLE: lambda it: it.funding(),
     Fact.PROVISION_OVER: lambda it: it.contract.is_controlled and it.run.now >= it.provision_ends,
     Fact.CURABLE: lambda it: it.is_curable,
@@ -195,6 +269,9 @@ FACTS: dict[Fact, Callable[[Standing], object]] = {
     Fact.NOTICE_LATE: lambda it: it.run.today > it.notice_by,
     Fact.DELIVERY_LATE: lambda it: it.run.today > it.contract.deliver_by,
     Fact.SELLER_DEFAULT: lambda it: it.run.today > it.seller_default,
+    Fact.SELLER_BEHIND: lambda it: not it.contract.blame and it.falls_short(it.delivered_in_time),
+    Fact.AWAITED: lambda it: it.has_awaited_documents,
+    Fact.SELLER_CONTROLS: lambda it: it.contract.controller_id == it.contract.seller_id,
     Fact.BUYER_BLAMED: lambda it: it.contract.blame,
     Fact.COMPLETED: lambda it: it.contract.is_completed,
     Fact.FULFILLED: lambda it: it.contract.is_fulfilled,
@@ -215,6 +292,7 @@ FACTS: dict[Fact, Callable[[Standing], object]] = {
     Fact.BUYER_INSOLVENT: lambda it: it.is_insolvent(BUYER),
     Fact.SELLER_INSOLVENT: lambda it: it.is_insolvent(SELLER),
     Fact.PENALTY: lambda it: it.insolvency and it.insolvency.penalty,
+    Fact.UNCOLLECTED: lambda it: it.insolvency and not it.insolvency.collected_on,
     Fact.COLLECTABLE: lambda it: not it.penalty_lacking,
     Fact.DEMANDABLE: lambda it: it.may_demand,
 }

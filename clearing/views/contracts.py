@@ -16,7 +16,7 @@ from clearing.procedures.priority import PaidPriority
 from clearing.rules import gas_course, goods_course
 from clearing.rules.registers import GUARANTEES, ROUBLES
 from clearing.search import contracts_like
-from clearing.services import defaults, outlook
+from clearing.services import debts, defaults, outlook, shipments
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import RESERVATIONS, Standing
@@ -124,6 +124,7 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
         .select_related("document")
         .order_by("id"),
         "insolvency": it.insolvency,
+        "claims": debts.of(found),
         "registers": [
             number
             for side in SIDE_NAMES
@@ -137,7 +138,11 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
     }
     if actor.is_staff:
         context |= {
+            "waits": dict.fromkeys(
+                each for fault in defaults.faults(it) for each in defaults.awaited_for(it, fault)
+            ),
             "culprits": defaults.culprits(it),
+            "shipments": [(each, shipments.quantity(each)) for each in shipments.executed(trn)],
             "rulings": defaults.rulings(it),
             "discrepancies": Discrepancy.objects.filter(trn=trn, resolution=""),
         }

@@ -3,22 +3,26 @@
 import uuid
 from dataclasses import asdict
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.contrib import messages
 from django.db.models import Q
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from clearing import REGULATION, forms
 from clearing.documents import orders
-from clearing.models import Contract, Discrepancy, Order, StepTaken, Timetable
+from clearing.models import Discrepancy, Order, StepTaken, Timetable
 from clearing.rules.timetable import TITLES
 from clearing.services import defaults, keying
 from clearing.services.days import Days
 from clearing.services.payments import BANK
 from clearing.services.run import HOUSE, Run
+from clearing.services.standing import Standing
+from clearing.views import decisions
+from portal.banking import consequences
 from portal.banking.models import Payment, Payout
 from portal.documents import copies, kinds, pipeline
 from portal.documents.forms import DeclaredForm, content_of, posted
@@ -63,7 +67,10 @@ def desk(request: PageRequest) -> HttpResponse:
         .order_by("id")[:PAGE_SIZE],
         "waiting": Order.objects.waiting().count(),
         "payments": open_payments().order_by("id")[:PAGE_SIZE],
-        "defaults": defaults.queue(run)[:PAGE_SIZE],
+        "defaults": [
+            (each, sides, defaults.culprits(Standing(run, each)))
+            for each, sides in defaults.overdue(run)[:PAGE_SIZE]
+        ],
         "discrepancies": Discrepancy.objects.filter(resolution="").order_by("id")[:PAGE_SIZE],
         "unsent": Payout.objects.ready(run.today).filter(book=REGULATION).count(),
         "trial": reading.trial_balance(REGULATION),
@@ -226,36 +233,7 @@ def payment(request: PageRequest, id: int) -> HttpResponse:
     )
 
 
-def _contract_page(trn: int) -> str:
-    return reverse("clearing-contract", args=[trn])
-
-
-@staff_only
-def insolvency(request: PageRequest, trn: int) -> HttpResponse:
-    contract = get_object_or_404(Contract, trn=trn)
-    form = forms.InsolvencyForm.of(request, contract=contract)
-    lead = (
-        f"Договор {contract}. {contract.status}: {contract.status_text}. Решение нельзя отменить."
-    )
-    return decide(
-        request,
-        form,
-        "Решение записано.",
-        _contract_page(trn),
-        title="Признание несостоятельности",
-        lead=lead,
-        button="Признать",
-    )
-
-
-@staff_only
-def ruling(request: PageRequest, trn: int, name: str) -> HttpResponse:
-    if name not in defaults.RULINGS:
-        raise Http404
-    contract, title = get_object_or_404(Contract, trn=trn), defaults.RULINGS[name].title
-    form = forms.RulingForm.of(request, contract=contract, name=name)
-    lead = f"Договор {contract}. Решение нельзя отменить."
-    return decide(request, form, "Решение записано.", _contract_page(trn), title=title, lead=lead)
+insolvency, ruling = decisions.insolvency, decisions.ruling
 
 
 @staff_only
@@ -263,11 +241,14 @@ def discrepancy(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Discrepancy, pk=id)
     form = forms.DiscrepancyForm.of(request, discrepancy=found)
     lead = f"{found.get_type_display()}. {found.details}"
+    follow = partial(defaults.resolve, id, follow=True, ground="", by=request.actor.person)
     return decide(
         request,
         form,
         "Расхождение разобрано.",
         "clearing-desk",
+        "banking/decision.html",
+        options=[("Если принять загруженный день", consequences.of(REGULATION, follow))],
         title=f"Сделка № {found.trn} от {show_date(found.day)}",
         lead=lead,
     )

@@ -18,7 +18,7 @@ from clearing.services.balances import balances
 from clearing.services.run import Run
 from clearing.views.access import may_order, readers_only
 from clearing.views.movements import EntryFilter, workbook
-from portal.banking.models import BankAccount, Payment, Payout
+from portal.banking.models import BankAccount, Claim, Payment, Payout
 from portal.ledger.models import Account, Entry, Reservation
 from portal.parties.models import Organisation
 from portal.web.access import PageRequest, signed_in
@@ -39,6 +39,7 @@ def holdings(run: Run, participant: Organisation) -> dict[str, Any]:
     return {
         "participant": participant,
         "balances": balances(registers.order_by("-closed_on", "number")),
+        "claims": Claim.objects.of(REGULATION, participant.pk).open(),
         "calls": outlook.calls(run, participant),
         "guarantees": Guarantee.objects.filter(
             organisation=participant, written_off_on=None

@@ -15,7 +15,7 @@ from portal.database.attribution import SETTING
 # there may be 100,000, while its authority's row has its digest.
 LEFT_OUT = {
     "audit", "axes", "books", "contenttypes", "auth", "reference", "sessions", "otp_static",
-    "workdays.Attempt", "workdays.DutyProgress", "workdays.Pulse",
+    "workdays.Attempt", "workdays.DutyProgress", "workdays.Pulse", "workdays.Outage",
     "documents.Draft", "documents.Upload", "ledger.Entry", "ledger.Reservation",
     "crypto.Revocation",
 }  # fmt: skip

@@ -122,9 +122,16 @@ def _apply(change: DetailsChange, holder: Requisites, by: Person) -> None:
 
 
 def tell(owner: Organisation, regulation: str, text: str, address: str = "") -> None:
-    """By a signed notice to all its people."""
     subject = "Изменены банковские реквизиты"
-    text += f" {telling.IF_UNASKED}"
+    notify(owner, regulation, subject, f"{text} {telling.IF_UNASKED}", address)
+
+
+def notify(
+    owner: Organisation, regulation: str, subject: str, text: str, address: str = ""
+) -> None:
+    """By a signed notice to all its people."""
+    if owner.is_operator:
+        return
     notice = notices.issue(owner, regulation, subject, text)
     for each in sorted({address, *telling.addresses_of(owner)} - {""}):
         notices.mail(each, subject, text, [notice])

@@ -7,7 +7,7 @@ from portal.formats.content import Content
 from portal.formats.declaration import Field, Format, Group, Listing
 from portal.formats.limits import SHEET_ROWS
 from portal.formats.problems import UNPRINTABLE
-from portal.formats.types import Code, Date, Number, Text
+from portal.formats.types import Code, Date, Number, Text, Time
 
 
 def _optional(name: str, label: str, limit: int) -> Field:
@@ -46,12 +46,39 @@ PAYMENTS = Listing(
     required=False,
     most=SHEET_ROWS,
 )
+_BALANCE = Number(20, 2, signed=True, money=True)
+_DATES = ("ДатаНачала", "ДатаКонца", "ДатаСоздания")
+_SUMS = {
+    "НачальныйОстаток": "Входящий остаток",
+    "ВсегоПоступило": "Всего поступило",
+    "ВсегоСписано": "Всего списано",
+    "КонечныйОстаток": "Исходящий остаток",
+}
+PERIODS = Listing(
+    "periods",
+    "Периоды и остатки",
+    Group(
+        "Период",
+        (
+            Field("Выписка", "Выписка в файле", Number()),
+            Field("РасчСчет", "Счет", Code(100), required=False),
+            *(
+                Field(name, label, Date(), required=False)
+                for name, label in zip(_DATES, ("Начало", "Конец", "Создана"), strict=True)
+            ),
+            Field("ВремяСоздания", "Время создания", Time(), required=False),
+            *(Field(name, label, _BALANCE, required=False) for name, label in _SUMS.items()),
+        ),
+    ),
+    required=False,
+    most=SHEET_ROWS,
+)
 STATEMENT = Format(
     "bank.statement",
     "Банковская выписка",
     "",
     (Group("Выписка", (_optional("РасчСчет", "Счета", 5000),)),),
-    lists=(PAYMENTS,),
+    lists=(PAYMENTS, PERIODS),
 )
 
 _KEYS = {
@@ -65,7 +92,20 @@ def read(text: str) -> Content:
     statement = bank_exchange.parse(text)
     payments = [_row(each) for each in statement.sections if each.kind == bank_exchange.DOCUMENT]
     texts = {"РасчСчет": ", ".join(statement.accounts)}
-    return Content(texts, typed=True, items={PAYMENTS.name: payments})
+    periods = [_period(head, each) for head in statement.heads for each in head.accounts]
+    periods += [
+        _period(each, each.first("РасчСчет")[0] or "".join(statement.heads[each.part].accounts[:1]))
+        for each in statement.sections
+        if each.kind == bank_exchange.ACCOUNT
+    ]
+    return Content(texts, typed=True, items={PAYMENTS.name: payments, PERIODS.name: periods})
+
+
+def _period(section: bank_exchange.Section, account: str) -> Content:
+    found = {name: section.first(name) for name in PERIODS.format.fields}
+    texts = {name: UNPRINTABLE.sub(" ", text).strip() for name, (text, _) in found.items()}
+    texts |= {"Выписка": str(section.part + 1), "РасчСчет": account}
+    return Content(texts, typed=True, places=[str(line) for _, line in found.values()])
 
 
 def _row(section: bank_exchange.Section) -> Content:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from django.urls import reverse
 
-from portal.banking import ROLE
-from portal.banking.models import Bank, BankAccount, DetailsChange, Payout
+from portal.banking import ROLE, reconciliation
+from portal.banking.models import Bank, BankAccount, DetailsChange, Payout, Reversal
 from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.workdays import clock
@@ -19,6 +19,17 @@ def for_actor(actor: Actor) -> Iterator[Reminder]:
         about = "Реквизиты ждут подтверждения коллеги" if is_own else "Подтвердите реквизиты"
         link = reverse("bank-change", args=[each.pk])
         yield Reminder(f"{about}. {each.subject}", link, to_sign=not is_own)
+    for found in Reversal.objects.filter(state=Reversal.State.WAITING)[:MOST_OF_A_SORT]:
+        is_own = found.requested_by_id == actor.person.pk
+        about = "Исправление ждет подтверждения коллеги" if is_own else "Подтвердите исправление"
+        yield Reminder(
+            f"{about}. {found}", reverse("bank-reversal", args=[found.pk]), to_sign=not is_own
+        )
+    since = clock.today() - reconciliation.RECENT
+    for account in BankAccount.objects.exclude(statements=None).order_by("id"):
+        if flag := next(reconciliation.History(account).flags(since), None):
+            text = f"Счет {account.bank_account}. {flag.statement}. {flag.text}"
+            yield Reminder(text, reverse("bank-reconciliation"))
     if unsent := Payout.objects.due(clock.today()).count():
         yield Reminder(f"Выплаты, не отправленные в банк: {unsent}", reverse("bank-payouts"))
 

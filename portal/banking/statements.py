@@ -3,17 +3,18 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
-from portal.banking import ROLE, format, payouts
-from portal.banking.format import PAYEE, PAYER, PAYMENTS, STATEMENT
-from portal.banking.models import Bank, BankAccount, Payment
+from portal.banking import ROLE, books, format, payouts, periods, reconciliation
+from portal.banking.format import PAYEE, PAYER, PAYMENTS, PERIODS, STATEMENT
+from portal.banking.models import Bank, BankAccount, Payment, Statement
 from portal.books import bulk
 from portal.documents import kinds
 from portal.documents.kinds import Case, Handler, Kind
 from portal.formats import bank_exchange
 from portal.formats.content import Content
 from portal.formats.declaration import Values
-from portal.formats.problems import Rule, quoted
+from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.spelling import fold, latin, show_date
 from portal.parties.models import Organisation
 from portal.parties.powers import STAFF
@@ -37,7 +38,9 @@ STRAY = Rule(
     "Ни счет плательщика, ни счет получателя не совпадает со счетом выписки: платеж пропущен.",
 )
 KNOWN = Rule("bank.known", "Платежей, уже учтенных по другим выпискам: {count}. Они пропущены.")
+UNRECONCILED = Rule("bank.unreconciled", "Счет {account}. {statement}. {text}")
 _MOST_WARNINGS = 50
+_BOOKED = {PAYEE: "ДатаПоступило", PAYER: "ДатаСписано"}
 
 # For each book, what posts its new payments. An outgoing one is already matched, if it can be.
 receivers: dict[str, Callable[[Sequence[Payment]], None]] = {}
@@ -73,6 +76,17 @@ class Statements(Handler):
         del case.warnings[_MOST_WARNINGS:]
         if count := len(lines) - len(self._new):
             case.warnings.append(KNOWN(count=count))
+        stated, received_at = case.values[PERIODS.name], case.document.received_at
+        self._periods = list(periods.read(stated, self._ours, lines, received_at))
+        case.warnings += islice(self._flags(), _MOST_WARNINGS)
+
+    def _flags(self) -> Iterator[Problem]:
+        for account in dict.fromkeys(each.account for each in self._periods):
+            own = [each for each in self._periods if each.account == account]
+            new = [each for each in self._new if each.account == account]
+            for statement, text, _ in reconciliation.History(account, own, new).flags():
+                if statement.pk is None:
+                    yield UNRECONCILED(account=account.bank_account, statement=statement, text=text)
 
     def _lines(self, case: Case, accounts: set[str]) -> Iterator[Payment]:
         turns = Counter[str]()
@@ -86,7 +100,7 @@ class Statements(Handler):
                 number = row[f"{ours}Счет"]
                 if number not in accounts or number not in self._ours or not row["Сумма"]:
                     continue
-                if not (booked := row["ДатаПоступило"] or row["ДатаСписано"]):
+                if not (booked := row[_BOOKED[ours]] or row[_BOOKED[theirs]]):
                     case.warnings.append(UNBOOKED("ДатаПоступило").in_row(PAYMENTS.name, index))
                     continue
                 if ours == PAYEE and booked > case.day:
@@ -94,6 +108,7 @@ class Statements(Handler):
                     case.warnings.append(early.in_row(PAYMENTS.name, index))
                     continue
                 payment = _payment(row, self._ours[number], theirs)
+                payment.booked_on = booked
                 party = (payment.party_inn, payment.bank_account)
                 line = _digest(payment.likeness, *party, fold(payment.purpose))
                 turns[line] += 1
@@ -116,6 +131,11 @@ class Statements(Handler):
         for book, receive in receivers.items():
             if own := [each for each in new if each.account.book == book]:
                 receive(own)
+        for period in self._periods:
+            period.document_id = document.pk
+        Statement.objects.bulk_create(self._periods)
+        for book in dict.fromkeys(each.account.book for each in self._periods):
+            books.REGISTERED[book].on_statement()
 
     def save(self) -> None:
         """Nothing is left to write."""

@@ -11,11 +11,12 @@ from portal.workdays import clock
 ENDED = Rule("bank.payout_ended", "Эта выплата уже исполнена или отменена.")
 
 # The holders that every book with a bank account has, and the prefix of each such account's.
-UNCLEAR, PAYOUTS, OTHER, BANK = "unclear", "payouts", "other", "bank:"
+UNCLEAR, PAYOUTS, OTHER, CLAIMS, BANK = "unclear", "payouts", "other", "claims", "bank:"
 HOUSE = {
     UNCLEAR: "Невыясненные поступления",
     PAYOUTS: "Выплаты, не подтвержденные банком",
     OTHER: "Не относится к расчетам",
+    CLAIMS: "Задолженность участников перед биржей",
 }
 
 
@@ -36,7 +37,12 @@ class Unclear(Exception):
 
 def settle(payment: Payment, state: Payment.State, note: str) -> None:
     payment.state, payment.note = state, note[:500]
-    payment.save(update_fields=["state", "note", "credited_to", "decided_by"])
+    payment.save(update_fields=["state", "note", "credited_to", "decided_by", "times_reversed"])
+
+
+def cause(payment: Payment) -> str:
+    """Names the postings by which it leaves the unclear money: once, unless that is reversed."""
+    return f"payment/{payment.pk}/settled{payment.times_reversed or ''}"
 
 
 def credit(till: Till, payment: Payment, target: Purse, shown_as: str, note: str = "") -> None:

@@ -10,7 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from portal.banking import payouts, search
+from portal.banking import payouts, reversal_types, reversals, reversing, search
 from portal.banking.forms import DetailsForm, city_field
 from portal.banking.models import (
     BOOKS,
@@ -192,42 +192,28 @@ class RequisitesForm(DetailsForm[Payout]):
         self.propose(person, file_id=None)
 
 
-class CancelForm(ActionForm):
-    reason = forms.CharField(label="Основание", max_length=200, help_text="Его увидит участник.")
-
+class CancelForm(reversing.ReversalForm):
     def __init__(self, *sent: Any, payout: Payout) -> None:
-        super().__init__(*sent)
-        self.payout = payout
-
-    def act(self, person: Person) -> None:
-        payouts.cancel(self.payout, self.cleaned_data["reason"], person)
-
-
-def _decide(
-    request: PageRequest, payout: Payout, form: ActionForm, button: str, done: str
-) -> HttpResponse:
-    lead = (
-        "Продолжайте, только если банк это поручение не получал или отклонил: "
-        "иначе деньги уйдут дважды."
-    )
-    title = f"Выплата {payout}: {payout.payee_name}"
-    return decide(
-        request, form, done, reverse("bank-payouts"), title=title, lead=lead, button=button
-    )
+        super().__init__(*sent, reversal=reversals.draft(reversal_types.PAYOUT, payout.pk))
 
 
 @staff_only
 def payout(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Payout, pk=id)
-    form, done = RequisitesForm.of(request, instance=found), "Выплата войдет в следующий файл."
-    return _decide(request, found, form, "Отправить с этими реквизитами", done)
+    return decide(
+        request,
+        RequisitesForm.of(request, instance=found),
+        "Выплата войдет в следующий файл.",
+        reverse("bank-payouts"),
+        title=f"Выплата {found}: {found.payee_name}",
+        lead=reversals.TYPES[reversal_types.PAYOUT].explanation,
+        button="Отправить с этими реквизитами",
+    )
 
 
 @staff_only
 def cancel_payout(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Payout, pk=id)
-    form, done = CancelForm.of(request, payout=found), "Выплата отменена, деньги возвращены."
-    return _decide(request, found, form, "Вернуть деньги на счет участника", done)
+    return reversing.proposal_page(request, reversal_types.PAYOUT, id)
 
 
 @staff_only

@@ -23,6 +23,9 @@ from portal.workdays import clock
 
 log = logging.getLogger(__name__)
 
+NO_EVIDENCE = Rule(
+    "document.no_evidence", "{what} Отправьте их в одном архиве с документом или через форму."
+)
 READER_FAILED = Rule(
     "file.reader_failed",
     "Портал не смог разобрать этот файл. Файл сохранен; сообщите бирже его входящий номер.",
@@ -84,6 +87,8 @@ class Arrival:
                     document.certificate, document.person = certificate, certificate.person
                 elif not self.attested and signers.needs_signature(kind, actor.sender):
                     raise Refusal(signers.UNSIGNED())
+                if kind.needs_evidence and not self.attachments:
+                    raise Refusal(NO_EVIDENCE(what=kind.evidence))
             except Refusal as refusal:
                 content = replace(content, errors=[refusal.problem, *content.errors])
         document.packed = content.pack()

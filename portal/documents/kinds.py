@@ -179,6 +179,8 @@ class Kind:
     pays_out: bool = False
     # The field with the document's own date, which a signed order that pays out must keep current.
     date_field: str = ""
+    # Is refused unless the documents that `evidence` asks for come with it.
+    needs_evidence: bool = False
 
     @property
     def code(self) -> str:

@@ -37,6 +37,8 @@ class Section:
     kind: str
     line: int
     values: dict[str, tuple[str, int]] = field(default_factory=dict)
+    # Which of the statements that are joined in the file it belongs to, from 0.
+    part: int = 0
 
     def first(self, *keys: str) -> tuple[str, int]:
         """Banks differ in which of several keys they fill."""
@@ -45,9 +47,17 @@ class Section:
 
 
 @dataclass
+class Head(Section):
+    """What stands outside the sections of one statement."""
+
+    accounts: list[str] = field(default_factory=list)
+
+
+@dataclass
 class Statement:
     accounts: list[str] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
+    heads: list[Head] = field(default_factory=list)
 
 
 def looks_like_statement(text: str) -> bool:
@@ -65,14 +75,16 @@ def parse(text: str) -> Statement:
             continue
         written, equals, value = line.partition("=")
         key, value = written.strip().lower(), value.strip()
+        if ended or not statement.heads or key.endswith(MARK.lower()):
+            statement.heads.append(head := Head(MARK, number, part=len(statement.heads)))
         ended = key == _END_OF_FILE
         if key in _ENDINGS or key.startswith(_END_OF_FILE):
             if section:
                 raise Refusal(UNCLOSED(line=section.line, ending=_ENDINGS[section.kind]))
-            if len(statement.sections) > _MOST_SECTIONS:
+            if len(statement.sections) + len(statement.heads) > _MOST_SECTIONS:
                 raise Refusal(limits.TOO_MANY_PARTS())
             if key in _ENDINGS:
-                statement.sections.append(section := Section(key, number))
+                statement.sections.append(section := Section(key, number, part=head.part))
         elif key in map(str.lower, _ENDINGS.values()):
             if section is None:
                 raise Refusal(UNOPENED(line=number))
@@ -80,8 +92,9 @@ def parse(text: str) -> Statement:
         elif equals and _KEY.fullmatch(key):
             if key == "расчсчет" and value not in statement.accounts:
                 statement.accounts.append(value)
-            if section:
-                section.values[last := key] = (value, number)
+            if key == "расчсчет" and value not in head.accounts:
+                head.accounts.append(value)
+            (section or head).values[last := key] = (value, number)
         elif section and last.startswith("назначениеплатежа") and last in section.values:
             begun, place = section.values[last]
             section.values[last] = (f"{begun} {line}", place)

@@ -52,6 +52,8 @@ class Posting(models.Model):
     # Whoever posts chooses the key, so that a repeat can be told from a new operation.
     key = models.CharField(max_length=100)
     at = models.DateTimeField()
+    # The day that it counts for, where the exchange learnt of it or executed it only later.
+    value_on = models.DateField(null=True)
     memo = models.CharField(max_length=300)
     document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="postings")
     legs = models.PositiveSmallIntegerField()

@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import transaction
+from django.db.models import F, Sum
 
 from portal.books import bulk
 from portal.books.chains import Chains
@@ -39,6 +41,7 @@ class Transfer:
     legs: Sequence[Leg]
     reference: str = ""
     document_id: int | None = None
+    value_on: date | None = None
 
 
 class Insufficient(Exception):
@@ -114,6 +117,20 @@ class Ledger:
     def free(self, purse: Purse) -> Decimal:
         return self.account(purse).free
 
+    def free_by(self, purse: Purse, moment: datetime, day: date) -> Decimal:
+        """The free money that was there by a deadline, counting what was booked for its day."""
+        account = self.account(purse)
+        if account.free <= 0:
+            return account.free
+        later = Entry.objects.filter(account=account, posting__at__gt=moment)
+        late: Decimal = later.exclude(posting__value_on__lte=day).aggregate(
+            sum=Sum(F("amount") - F("held"), default=ZERO)
+        )["sum"]
+        for posting, entries in (self._posted[key] for key in self._unsaved):
+            if posting.at > moment and (posting.value_on or date.max) > day:
+                late += sum(each.amount - each.held for each in entries if each.account is account)
+        return account.free - max(late, ZERO)
+
     def load_reservations(self, references: Collection[str]) -> None:
         if not (wanted := [each for each in references if each not in self._reserved]):
             return
@@ -145,6 +162,7 @@ class Ledger:
         posting = Posting(
             key=transfer.key,
             at=clock.now(),
+            value_on=transfer.value_on,
             memo=transfer.memo[:300],
             document_id=transfer.document_id,
             legs=len(legs),

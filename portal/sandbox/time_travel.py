@@ -7,7 +7,7 @@ from portal.formats.problems import Refusal, Rule
 from portal.mail import outbox
 from portal.sandbox import population
 from portal.web import tags
-from portal.workdays import clock, jobs
+from portal.workdays import clock, jobs, uptime
 
 ONLY_FORWARD = Rule("sandbox.clock", "Часы идут только вперед: нужно время с {first} по {last}.")
 
@@ -18,6 +18,7 @@ def move_forward(target: datetime | None, *, running: bool = False) -> None:
     if not now <= (target or now) <= last:
         raise Refusal(ONLY_FORWARD(first=tags.moment(now), last=tags.moment(last)))
     move_to(target or now, running=running)
+    uptime.skip_to(clock.now())
 
 
 def move_to(moment: datetime, *, running: bool = False) -> None:

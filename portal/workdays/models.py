@@ -81,6 +81,16 @@ class Pulse(models.Model):
         return self.beat_at.isoformat()
 
 
+class Outage(models.Model):
+    """A span of business time in which nobody could reach the portal."""
+
+    since = models.DateTimeField(unique=True)
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"{self.since.isoformat()} to {self.until.isoformat()}"
+
+
 class Attempt(models.Model):
     """Work that has begun and not ended. It is unlogged, so a crash of PostgreSQL empties it."""
 

@@ -3,32 +3,70 @@
 import logging
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from threading import Event, Thread
+from typing import Self
 
 from django.db import close_old_connections, transaction
 
 from portal.workdays import clock
-from portal.workdays.models import Pulse
+from portal.workdays.models import Outage, Pulse
 
 log = logging.getLogger(__name__)
 
 BEAT_SECONDS = 2
 # A shorter silence may be only a busy machine.
 LONGEST_SILENCE = timedelta(seconds=15)
+# After an outage people need as long as it lasted, up to this, to do what they could not.
+_MOST_TO_CATCH_UP = timedelta(hours=1)
 
 # Each is told the business times between which the portal was down, perhaps more than once.
 listeners: list[Callable[[datetime, datetime], None]] = []
 _serving = Event()
 
 
+@dataclass(frozen=True)
+class Outages:
+    spans: tuple[tuple[datetime, datetime], ...] = ()
+
+    @classmethod
+    def load(cls) -> Self:
+        """With one that is still going on, and that nobody has recorded yet."""
+        spans = list(Outage.objects.values_list("since", "until"))
+        if since := _silent_since():
+            spans.append((since, clock.now()))
+        return cls(tuple(spans))
+
+    def spoil(self, deadline: datetime) -> bool:
+        """The portal was down at that time, or came back too shortly before it."""
+        return any(
+            since < deadline <= until + min(until - since, _MOST_TO_CATCH_UP)
+            for since, until in self.spans
+        )
+
+
+def _silent_since(*, certain: bool = False) -> datetime | None:
+    last = Pulse.objects.first()
+    is_silent = last and (certain or clock.real_now() - last.beat_at > LONGEST_SILENCE)
+    return last.business_time if last and is_silent else None
+
+
 @transaction.atomic
 def report_outage(*, certain: bool = False) -> None:
     """Tells the listeners if the pulse has stopped. It is `certain` when everything starts anew."""
-    last = Pulse.objects.first()
-    if last and (certain or clock.real_now() - last.beat_at > LONGEST_SILENCE):
+    if since := _silent_since(certain=certain):
+        now = clock.now()
+        if now > since:
+            Outage.objects.bulk_create([Outage(since=since, until=now)], ignore_conflicts=True)
+            Outage.objects.filter(since=since, until__lt=now).update(until=now)
         for listener in listeners:
-            listener(last.business_time, clock.now())
+            listener(since, now)
+
+
+def skip_to(moment: datetime) -> None:
+    """The time that a sandbox's clock jumps over is no outage."""
+    Pulse.objects.update(business_time=moment)
 
 
 def was_up_at(moment: datetime) -> bool:

@@ -54,7 +54,10 @@ class Contract(models.Model):
     def timetable(self, calendar: Calendar) -> Timetable:
         last = self.fixed_last_day or self.parts.last_day(calendar)
         pairing_day = max(calendar.shift(last, 1), self.fixed_pairing_day or last)
-        return Timetable(calendar, last, pairing_day, DeliveryCalendar.of(calendar).hours)
+        hours = DeliveryCalendar.of(calendar).hours
+        while self.state != self.State.PAIRED and hours.spoilt(hours.pairs(pairing_day)):
+            pairing_day = calendar.shift(pairing_day, 1)
+        return Timetable(calendar, last, pairing_day, hours)
 
     def is_traded_on(self, day: date, calendar: Calendar) -> bool:
         return self.first_day <= day <= self.timetable(calendar).last_day

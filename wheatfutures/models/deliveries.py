@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Self
@@ -14,12 +15,14 @@ from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.actors import Actor
 from portal.parties.models import Person
+from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models.contracts import Contract, Elevator
 from wheatfutures.models.positions import Section
 from wheatfutures.rules.codes import LOT_TONNES
 from wheatfutures.rules.pairing import Cause
 from wheatfutures.rules.settlement import SELLER, SIDES, Item, Line, Outcome, Result, Stakes
+from wheatfutures.rules.timetable import Timetable
 
 OUTCOMES = {
     Outcome.NOBODY_SIGNED: "Не заключен: о подписании не уведомил никто",
@@ -97,6 +100,10 @@ class Sale(models.Model):
     # Item, payer, payee and amount of each.
     stored_lines = models.JSONField(default=list)
     award = models.OneToOneField(Document, models.PROTECT, null=True, related_name="+")
+    # A reversal of its settlement starts its terms anew, and voids what was said of its results.
+    times_reopened = models.PositiveSmallIntegerField(default=0, db_default=0)
+    reopened_on = models.DateField(null=True)
+    last_void_notice = models.BigIntegerField(default=0, db_default=0)
 
     objects = SaleQuerySet.as_manager()
 
@@ -107,7 +114,10 @@ class Sale(models.Model):
             pgtrigger.Protect(
                 name="outcome_is_final",
                 operation=pgtrigger.Update,
-                condition=~pgtrigger.Q(old__outcome=""),
+                condition=pgtrigger.Condition(
+                    "OLD.outcome <> '' "
+                    "AND (NEW.outcome <> '' OR NEW.times_reopened <= OLD.times_reopened)"
+                ),
             ),
         ]
 
@@ -141,6 +151,10 @@ class Sale(models.Model):
             for item, payer, payee, sum in self.stored_lines
         ]
 
+    def timetable(self, calendar: Calendar) -> Timetable:
+        times = self.contract.timetable(calendar)
+        return replace(times, pairing_day=max(times.pairing_day, self.reopened_on or date.min))
+
     def section(self, side: str) -> Section:
         return self.seller if side == SELLER else self.buyer
 
@@ -151,14 +165,32 @@ class Sale(models.Model):
         """The side's latest notice of the type, unless that left this contract out."""
         own = (each for each in self.notices.all() if (each.type, each.side) == (type, side))
         last = max((each for each in own if each.counts_on <= by), key=lambda e: e.pk, default=None)
-        return last if last and last.is_listed else None
+        is_void = last and type != Notice.Type.SIGNING and last.pk <= self.last_void_notice
+        return last if last and last.is_listed and not is_void else None
 
     def last_word(self, side: str, by: date = date.max) -> "Notice | None":
         """A side's notices of results and of agreement take each other back."""
         said = (self.said(type, side, by) for type in (Notice.Type.RESULTS, Notice.Type.AGREEMENT))
         return max(filter(None, said), key=lambda each: each.pk, default=None)
 
+    def common_word(self, by: date = date.max) -> "Notice | None":
+        """Either side's last word, if the two match."""
+        seller, buyer = (self.last_word(side, by) for side in SIDES)
+        return seller if seller and buyer and seller.meaning == buyer.meaning else None
+
+    def is_confirmed(self, by: date = date.max) -> bool:
+        """Sides whose notices of results or of agreement have once matched did conclude it."""
+        said = {}
+        for each in sorted(self.notices.all(), key=lambda each: each.pk):
+            if each.type != Notice.Type.SIGNING and each.counts_on <= by:
+                said[each.side] = each.meaning
+                if len(said) == len(SIDES) and len(set(said.values())) == 1:
+                    return True
+        return False
+
     def unsigned_by(self, by: date = date.max) -> list[str]:
+        if self.is_confirmed(by):
+            return []
         return [side for side in SIDES if not self.said(Notice.Type.SIGNING, side, by)]
 
 
@@ -191,6 +223,10 @@ class Notice(models.Model):
     @property
     def result(self) -> Result:
         return Result(self.delivered, self.pays_vat, self.fault or None)
+
+    @property
+    def meaning(self) -> tuple[str, Result]:
+        return self.type, self.result
 
 
 class DefaultQuerySet(models.QuerySet["Default"]):

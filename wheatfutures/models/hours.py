@@ -9,6 +9,7 @@ from portal.books.triggers import append_only
 from portal.documents.models import Document
 from portal.formats.spelling import show_date
 from portal.workdays.calendar import Calendar
+from portal.workdays.uptime import Outages
 from wheatfutures.rules.timetable import USUAL_HOURS, Hours, Period
 
 
@@ -48,4 +49,6 @@ class DeliveryCalendar(Calendar):
         if isinstance(calendar, cls):
             return calendar
         changes = HoursChange.objects.order_by("id").values_list(*Period._fields)
-        return cls(calendar.overrides, Hours(tuple(map(Period._make, changes))))
+        return cls(
+            calendar.overrides, Hours(tuple(map(Period._make, changes)), Outages.load().spoil)
+        )

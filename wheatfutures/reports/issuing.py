@@ -101,19 +101,25 @@ def obligations(
     notices.mail(firm.email, subject, f"{subject} определены.", issued)
 
 
-def results(firm: Firm, sales: Sequence[Sale]) -> None:
-    """6.7."""
-    rows = [
-        row
-        | {"contract": sale.contract.code, "outcome": sale.outcome_text, "clause": sale.outcome}
-        | {
-            "Line": [
-                {"item": item, "payer": PARTIES[payer], "payee": PARTIES[payee], "amount": amount}
-                for item, payer, payee, amount in sale.lines
-            ]
-        }
-        for sale, _, row in _own(firm, sales)
-    ]
+def _result(sale: Sale, *, is_reversal: bool) -> dict[str, Any]:
+    lines = sale.lines
+    if is_reversal:
+        moved = (each for each in lines if each.payer != each.payee)
+        lines = [each._replace(payer=each.payee, payee=each.payer) for each in moved]
+    return {
+        "contract": sale.contract.code,
+        "outcome": f"Сторно итога «{sale.outcome_text}»" if is_reversal else sale.outcome_text,
+        "clause": sale.outcome,
+        "Line": [
+            {"item": item, "payer": PARTIES[payer], "payee": PARTIES[payee], "amount": amount}
+            for item, payer, payee, amount in lines
+        ],
+    }
+
+
+def results(firm: Firm, sales: Sequence[Sale], *, is_reversal: bool = False) -> None:
+    """6.7. The report of a reversal has the lines that moved money, the other way round."""
+    rows = [row | _result(sale, is_reversal=is_reversal) for sale, _, row in _own(firm, sales)]
     issued = _issue(
         firm, forms.RESULTS, f"{clock.today():%Y%m%d}_{rows[0]['sale']}", {"Sale": rows}
     )

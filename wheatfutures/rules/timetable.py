@@ -1,6 +1,7 @@
 """The days and hours of a delivery (Appendix 2)."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from typing import TYPE_CHECKING, NamedTuple
 from zoneinfo import ZoneInfo
@@ -28,6 +29,8 @@ class Hours:
 
     # The exchange's changes, in the order in which it made them. The latest one holds.
     changes: tuple[Period, ...] = ()
+    # Whether an outage of the portal kept firms from acting by that time.
+    spoilt: Callable[[datetime], bool] = field(default=lambda deadline: False, compare=False)
 
     def _on(self, day: date) -> Period:
         found = (each for each in self.changes[::-1] if each.since <= day <= (each.until or day))
@@ -51,8 +54,15 @@ class Timetable:
     pairing_day: date
     hours: Hours = USUAL_HOURS
 
-    def day(self, number: int) -> date:
+    def usual_day(self, number: int) -> date:
         return self.calendar.shift(self.pairing_day, number - 1)
+
+    def day(self, number: int) -> date:
+        """A last day for notices that an outage spoilt gives way to the next working day."""
+        day = self.usual_day(number)
+        while number in (SIGN, REPORT) and self.hours.spoilt(self.hours.closes(day)):
+            day = self.calendar.shift(day, 1)
+        return max(day, self.day(SIGN)) if number > SIGN else day
 
     def deadline(self, number: int) -> datetime:
         return self.hours.closes(self.day(number))

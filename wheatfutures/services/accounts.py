@@ -1,5 +1,6 @@
 """Firms, their clients' sections, and money in and out."""
 
+import re
 from collections.abc import Sequence
 
 from django.db import transaction
@@ -9,10 +10,12 @@ from portal.banking.models import Payment, Payout
 from portal.documents.kinds import Case
 from portal.formats.conditions import INN_CHECKSUM, is_inn
 from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.spelling import latin
 from portal.parties.models import Person
 from portal.web.tags import money
 from wheatfutures import REGULATION
-from wheatfutures.models import Firm, Section
+from wheatfutures.models import Firm, Sale, Section
+from wheatfutures.rules import timetable
 from wheatfutures.services import funds, messages, till
 from wheatfutures.services.handlers import FuturesHandler, firm_of
 from wheatfutures.services.till import Till
@@ -20,6 +23,8 @@ from wheatfutures.services.till import Till
 NOT_FREE = Rule("futures.withdrawal.funds", "Свободно только {free} ₽.")
 CLIENT_KNOWN = Rule("futures.client.twice", "Для клиента с этим ИНН уже открыт раздел {code}.")
 DECIDED = Rule("futures.payment.decided", "По этому платежу решение уже принято.")
+
+_SALE = re.compile("EXW[0-9]{9}")
 
 
 @transaction.atomic
@@ -103,14 +108,29 @@ def _route(opened: Till, payment: Payment) -> None:
 
 
 def _credit(opened: Till, payment: Payment, firm: Firm, note: str = "") -> None:
-    treasury.credit(opened, payment, funds.purse(firm.pk), firm.organisation.code, note)
+    with opened.counting_for(payment.day):
+        treasury.credit(opened, payment, funds.purse(firm.pk), firm.organisation.code, note)
+        left = payment.amount
+        for sale in named_purchases(payment, firm):
+            if payment.day <= sale.timetable(opened.calendar).day(timetable.PAY):
+                opened.earmark(sale, part := min(left, sale.value - opened.earmarked(sale)))
+                left -= part
     opened.touched.add(firm.pk)
+
+
+def named_purchases(payment: Payment, firm: Firm) -> list[Sale]:
+    """The firm's unpaid ones that the purpose names, in its order, unless it pays in margin."""
+    numbers, text = _SALE.findall(latin(payment.purpose)), payment.purpose.lower()
+    if not numbers or ("обеспечен" in text and "оплат" not in text):
+        return []
+    unpaid = Sale.objects.open().filter(buyer__firm=firm, paid_at=None).numbered(numbers).whole()
+    return sorted(unpaid, key=lambda each: numbers.index(each.number))
 
 
 def decide_payment(
     payment_id: int, state: Payment.State, firm: Firm | None, note: str, by: Person
 ) -> None:
-    with till.opened(f"payment/{payment_id}") as opened:
+    with till.opened(till.once(f"payment/{payment_id}")) as opened:
         payment = Payment.objects.get(pk=payment_id, account__book=REGULATION)
         if payment.state != Payment.State.UNCLEAR:
             raise Refusal(DECIDED())

@@ -154,9 +154,8 @@ def _cancel(opened: till.Till, contract: Contract) -> None:
     sales = [
         sale
         for sale in contract.sales.open().whole().order_by("id")
-        if not (
-            sale.paid_at
-            and any((said := sale.last_word(side)) and said.delivered for side in SIDES)
+        if not (any if sale.paid_at else all)(
+            (said := sale.last_word(side)) and said.delivered for side in SIDES
         )
     ]
     settling.settle(opened, [(each, returned(each.stakes, Outcome.CANCELLED)) for each in sales])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from django.db.models import F, Q, Sum
 from django.db.models.functions import Abs
 
-from portal.ledger.models import Account
+from portal.ledger.models import Account, Reservation
 from portal.ledger.posting import Purse
 from wheatfutures import REGULATION
 from wheatfutures.models import Default, Position, Sale
@@ -100,10 +100,13 @@ def standings(firm_ids: Collection[int]) -> dict[int, Standing]:
         for id, amount in own.values_list("section__firm").annotate(sum=total):
             needed[id] += amount
     sales = Sale.objects.open().filter(Q(seller__firm__in=firm_ids) | Q(buyer__firm__in=firm_ids))
+    kept = Reservation.objects.filter(account__in=found, name=PAYMENT, amount__gt=0)
+    earmarked = dict(kept.values_list("reference", "amount"))
     for sale in sales.select_related(*SIDES):
         for side in SIDES:
             needed[sale.section(side).firm_id] += sale.margin
-        (paid if sale.paid_at else due)[sale.buyer.firm_id] += sale.value
+        paid[sale.buyer.firm_id] += (part := earmarked.get(sale.number, ZERO))
+        due[sale.buyer.firm_id] += sale.value - part
     return {
         id: Standing(
             total=(money := accounts[purse(id).holder]).total,

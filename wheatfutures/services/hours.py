@@ -21,7 +21,7 @@ SHORT_NOTICE = Rule(
 )
 PASSED = Rule(
     "futures.hours.passed",
-    "Сегодня это время можно изменить, только пока не наступило ни прежнее, ни новое.",
+    "Новое время уже прошло, или прежнее прошло без сбоя и контрагенты определены.",
     "Приложение 2",
 )
 SAME = Rule("futures.hours.same", "Это время уже объявлено.")
@@ -53,7 +53,8 @@ class HoursChanges(FuturesHandler):
         new = Hours((*old.changes, _period(values)))
         for name, moment in (("pairs", Hours.pairs), ("closes", Hours.closes)):
             was, will_be = moment(old, today), moment(new, today)
-            if was != will_be and min(was, will_be) < clock.now():
+            may_reopen = name == "closes" or old.spoilt(was)
+            if was != will_be and (will_be if may_reopen else min(was, will_be)) < clock.now():
                 yield PASSED(name)
 
     def execute(self, case: Case) -> None:

@@ -20,7 +20,7 @@ from wheatfutures.documents.notices import (
 )
 from wheatfutures.models import Firm, Notice, Sale
 from wheatfutures.rules import timetable
-from wheatfutures.rules.settlement import OTHER, Result
+from wheatfutures.rules.settlement import BUYER, OTHER, Result
 from wheatfutures.services import funds, messages, till
 from wheatfutures.services.handlers import FuturesHandler, firm_of
 
@@ -53,6 +53,17 @@ NO_LINES = Rule(
 NOT_SIGNED = Rule("futures.retraction.unsigned", "О подписании этого договора вы не уведомляли.")
 SIGNED_FOR_GOOD = Rule(
     "futures.retraction.late", "Срок подписания истек: отозвать уведомление нельзя.", "п. 6.13"
+)
+PERFORMED = Rule(
+    "futures.retraction.performed",
+    "Договор уже оплачен вами или о его исполнении есть уведомление: отозвать подпись нельзя.",
+    "пп. 6.11, 6.13",
+)
+STILL_TO_SIGN = Rule(
+    "futures.notice.unsigned",
+    "О подписании этого договора вы не уведомляли. Сделайте это до {until}: это уведомление "
+    "заменит подпись, только если к тому времени контрагент подаст такое же.",
+    "п. 6.12",
 )
 TOO_MUCH = Rule("futures.notice.volume", "По договору поставляется только {tonnes} т.")
 FAULT_NEEDED = Rule(
@@ -93,8 +104,17 @@ def differences(own: Result, theirs: Result) -> dict[str, str]:
 
 def may_take_back(sale: Sale, day: date, calendar: Calendar) -> bool:
     """Only in the first days of signing: putting delivery off does not undo a contract."""
-    paired_on = sale.contract.timetable(calendar).counts_on(sale.paired_at)
+    paired_on = sale.timetable(calendar).counts_on(sale.paired_at)
     return day <= calendar.shift(paired_on, timetable.SIGN - 1)
+
+
+def is_performed(sale: Sale, side: str) -> bool:
+    """The side has paid or said how the sale ended, or the other says that wheat was delivered."""
+    theirs = sale.said(Notice.Type.RESULTS, OTHER[side])
+    has_spoken = any(
+        each.side == side and each.type != Notice.Type.SIGNING for each in sale.notices.all()
+    )
+    return bool(has_spoken or (side == BUYER and sale.paid_at) or (theirs and theirs.delivered))
 
 
 class Notices(FuturesHandler):
@@ -132,7 +152,7 @@ class Notices(FuturesHandler):
             case.warnings.append(NEXT_DAY(day=show_date(day)))
 
     def _new(self, case: Case, sale: Sale, side: str) -> Notice:
-        received, times = case.document.received_at, sale.contract.timetable(self.calendar)
+        received, times = case.document.received_at, sale.timetable(self.calendar)
         # A delivery that was put off does not put off a notice that its first day allowed.
         first = min(
             times.day(timetable.FIRST), self.calendar.shift(times.counts_on(sale.paired_at), 1)
@@ -146,9 +166,7 @@ class Notices(FuturesHandler):
         return timetable.SIGN if notice.type == Notice.Type.SIGNING else timetable.REPORT
 
     def _is_late(self, notice: Notice) -> bool:
-        return notice.counts_on > notice.sale.contract.timetable(self.calendar).day(
-            self._last_day(notice)
-        )
+        return notice.counts_on > notice.sale.timetable(self.calendar).day(self._last_day(notice))
 
     def _line(
         self, case: Case, firm: Firm, sale: Sale | None, row: Values, warnings: list[Problem]
@@ -164,7 +182,7 @@ class Notices(FuturesHandler):
         notice = self._new(case, sale, sides[row["section"]])
         if case.kind.format is RETRACTION:
             return self._retract(notice)
-        until = moment(sale.contract.timetable(self.calendar).deadline(self._last_day(notice)))
+        until = moment(sale.timetable(self.calendar).deadline(self._last_day(notice)))
         if notice.type == Notice.Type.SIGNING and self._is_late(notice):
             return [SIGNED_LATE("sale", until=until)] if notice.side in sale.unsigned_by() else []
         if sale.outcome:
@@ -173,6 +191,14 @@ class Notices(FuturesHandler):
         if self._is_late(notice):
             warnings.append(AFTER_TERM("sale", until=until))
         self._notices.append(notice)
+        is_first_word = not sale.last_word(OTHER[notice.side])
+        if (
+            notice.type != Notice.Type.SIGNING
+            and notice.side in sale.unsigned_by()
+            and is_first_word
+        ):
+            term = moment(sale.timetable(self.calendar).deadline(timetable.SIGN))
+            warnings.append(STILL_TO_SIGN("sale", until=term))
         if notice.type != Notice.Type.RESULTS or not all(each.name in row for each in RESULT):
             return []
         notice.delivered, notice.pays_vat = row["delivered"], row["vat"] == "Y"
@@ -189,6 +215,8 @@ class Notices(FuturesHandler):
             return [SETTLED("sale", number=notice.sale.number)]
         if not may_take_back(notice.sale, notice.counts_on, self.calendar):
             return [SIGNED_FOR_GOOD("sale")]
+        if is_performed(notice.sale, notice.side):
+            return [PERFORMED("sale")]
         notice.is_listed = False
         self._notices.append(notice)
         return []
@@ -199,7 +227,9 @@ class Notices(FuturesHandler):
             self._new(case, sale, side)
             for sale in funds.open_sales(firm.pk)
             for side in sale.sides_of(firm.pk)
-            if (sale.pk, side) not in listed and side not in sale.unsigned_by()
+            if (sale.pk, side) not in listed
+            and side not in sale.unsigned_by()
+            and not is_performed(sale, side)
         ]
         if left_out := [
             each for each in left_out if may_take_back(each.sale, each.counts_on, self.calendar)

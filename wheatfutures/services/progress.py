@@ -15,6 +15,7 @@ from wheatfutures.rules import timetable
 from wheatfutures.rules.codes import DELIVERY_UNIT
 from wheatfutures.rules.settlement import BUYER, OTHER, Outcome
 from wheatfutures.services import notices, pairing, settling
+from wheatfutures.services.awaited import Awaited
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
     """Soonest first. Nothing is to be delivered until it is paid for."""
     if sale.outcome or is_ready(sale, calendar):
         return
-    times, penalty = sale.contract.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
+    times, penalty = sale.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
     if side in sale.unsigned_by():
         what = "Подписать договор и уведомить об этом биржу"
         yield Task(what, times.deadline(timetable.SIGN), penalty, SIGNING)
@@ -85,22 +86,34 @@ def stage(sale: Sale, calendar: Calendar) -> str:
     if sale.unsigned_by():
         return "Ждет подписания"
     if not sale.paid_at:
-        return "Ждет оплаты"
+        is_overdue = clock.now() > overdue_from(sale, calendar)
+        return "Срок оплаты истек, биржа сверяется с банком" if is_overdue else "Ждет оплаты"
     if disagreement(sale, BUYER):
         return "Уведомления не совпадают"
-    is_overdue = clock.now() > sale.contract.timetable(calendar).deadline(timetable.REPORT)
+    is_overdue = clock.now() > sale.timetable(calendar).deadline(timetable.REPORT)
     return "Срок истек, деньги заблокированы" if is_overdue else "Идет поставка"
 
 
+def awaited(sale: Sale, calendar: Calendar) -> list[str]:
+    """Why a sale that is unpaid after its term has not ended."""
+    is_overdue = clock.now() > sale.timetable(calendar).deadline(timetable.PAY)
+    if sale.outcome or sale.paid_at or not is_overdue:
+        return []
+    return Awaited(calendar).before(sale, Outcome.UNPAID)
+
+
 def disputes(calendar: Calendar) -> list[Sale]:
-    """Those whose money stays blocked until the sides agree or the arbitrators decide (6.22)."""
+    """Those that wait for the sides or the arbitrators (6.22), or for the exchange itself."""
     now = clock.now()
     return [
         each
         for each in Sale.objects.open().whole().order_by("id")
-        if disagreement(each, BUYER)
-        or now > each.contract.timetable(calendar).deadline(timetable.REPORT)
+        if disagreement(each, BUYER) or now > overdue_from(each, calendar)
     ]
+
+
+def overdue_from(sale: Sale, calendar: Calendar) -> datetime:
+    return sale.timetable(calendar).deadline(timetable.REPORT if sale.paid_at else timetable.PAY)
 
 
 def readiness_tasks(firm_id: int, calendar: Calendar) -> Iterator[tuple[Position, Task]]:

@@ -1,11 +1,11 @@
 """What happens by the clock: decisions at midnight, then pairing and settlement at their hours."""
 
+import uuid
 from datetime import date, datetime, timedelta
 
 from portal.banking import statements
 from portal.documents import pipeline
 from portal.workdays import clock, jobs
-from portal.workdays.calendar import Calendar
 from portal.workdays.models import Job
 from wheatfutures import REGULATION
 from wheatfutures.models import Contract, DeliveryCalendar, Sale
@@ -15,6 +15,7 @@ from wheatfutures.services import decisions, pairing, settling, till
 _MORNING, _EVENING = "futures.morning", "futures.evening"
 # The same work, when it had to wait.
 _PAIRING, _SESSION = "futures.pairing", "futures.session"
+_UNPAID = "futures.unpaid"
 _PATIENCE, _MINUTE = timedelta(minutes=5), timedelta(minutes=1)
 
 
@@ -49,7 +50,14 @@ def _plan(job: str, deadline: datetime) -> None:
     key, due_at = deadline.date().isoformat(), deadline + _MINUTE
     if due_at > clock.now():
         jobs.schedule(job, key, due_at)
-        Job.objects.filter(name=job, key=key, done=False).update(due_at=due_at)
+        if not Job.objects.filter(name=job, key=key, done=False).update(due_at=due_at):
+            # It has run, and then the hour was put off because of an outage.
+            jobs.schedule(job, f"{key} {due_at.timestamp():.0f}", due_at)
+
+
+def after_statement() -> None:
+    if Sale.objects.open().filter(paid_at=None).exists():
+        jobs.schedule(_UNPAID, uuid.uuid4().hex, clock.now())
 
 
 def _postponed(job: str, key: str) -> bool:
@@ -74,6 +82,13 @@ def _pair(key: str) -> None:
 @jobs.handler(_EVENING, "Фьючерсы: вечерние расчеты по поставкам")
 @jobs.handler(_SESSION)
 def _settle(key: str) -> None:
-    day = date.fromisoformat(key.split()[0])
-    if Calendar.load().is_working(day) and not _postponed(_SESSION, day.isoformat()):
+    day, calendar = date.fromisoformat(key.split()[0]), DeliveryCalendar.load()
+    is_due = calendar.is_working(day) and calendar.hours.closes(day) < clock.now()
+    if is_due and not _postponed(_SESSION, day.isoformat()):
         settling.hold_session(day)
+
+
+@jobs.handler(_UNPAID)
+def _end_unpaid(key: str) -> None:
+    if not _postponed(_UNPAID, ""):
+        settling.end_unpaid()

@@ -1,20 +1,24 @@
 """Settling sale contracts and defaults (6.5-6.25)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from decimal import Decimal
 
+from portal.banking import claims
+from portal.banking.models import Claim
 from portal.documents.kinds import Case
 from portal.formats.problems import Refusal, Rule, quoted
 from portal.parties.models import Person
-from portal.web.tags import money
+from portal.web.tags import moment, money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
-from wheatfutures.models import Default, Notice, Sale
+from wheatfutures import REGULATION
+from wheatfutures.models import Default, DeliveryCalendar, Notice, Sale
 from wheatfutures.reports import issuing
 from wheatfutures.rules import settlement, timetable
 from wheatfutures.rules.settlement import CENTRE, SIDES, ZERO, Outcome, Settlement
 from wheatfutures.services import funds, messages, till
+from wheatfutures.services.awaited import Awaited
 from wheatfutures.services.handlers import FuturesHandler
 from wheatfutures.services.till import Till
 
@@ -31,16 +35,18 @@ PAST_MARGIN = Rule(
 
 
 def verdict(sale: Sale, day: date, calendar: Calendar) -> Settlement | None:
-    """How the contract ends at that day's settlement, if it does."""
-    times, stakes = sale.contract.timetable(calendar), sale.stakes
-    if failed := sale.unsigned_by(day):
+    """How the contract ends at that day's settlement, if it does.
+
+    A missed term is judged as of its last day, however long the exchange took to learn of it.
+    """
+    times, stakes = sale.timetable(calendar), sale.stakes
+    if failed := sale.unsigned_by(min(day, times.day(timetable.SIGN))):
         return settlement.unsigned(stakes, failed) if day >= times.day(timetable.SIGN) else None
-    seller, buyer = (sale.last_word(side, day) for side in SIDES)
-    if seller and buyer and (seller.type, seller.result) == (buyer.type, buyer.result):
-        if seller.type == Notice.Type.AGREEMENT:
+    if said := sale.common_word(day if stakes.is_paid else min(day, times.day(timetable.PAY))):
+        if said.type == Notice.Type.AGREEMENT:
             return settlement.returned(stakes, Outcome.AGREED)
-        if stakes.is_paid:
-            return settlement.by_results(stakes, seller.result)
+        if stakes.is_paid or not said.delivered:
+            return settlement.by_results(stakes, said.result)
     return (
         settlement.unpaid(stakes)
         if not stakes.is_paid and day >= times.day(timetable.PAY)
@@ -50,20 +56,57 @@ def verdict(sale: Sale, day: date, calendar: Calendar) -> Settlement | None:
 
 def hold_session(day: date) -> None:
     """Money that one contract frees may still pay for another, so the unpaid ones end last."""
-    for turn in ("ended", "unpaid"):
-        with till.opened(f"session/{day}/{turn}") as opened:
-            verdicts = (
-                (each, verdict(each, day, opened.calendar))
-                for each in Sale.objects.open().whole().order_by("id")
-            )
-            settle(
-                opened,
-                [
-                    (sale, found)
-                    for sale, found in verdicts
-                    if found and (turn == "unpaid" or found[0] != Outcome.UNPAID)
-                ],
-            )
+    _end(day, lambda outcome: outcome != Outcome.UNPAID)
+    _end(day, lambda outcome: True)
+    _tell_of_longer_terms(day)
+
+
+def end_unpaid() -> None:
+    """Those whose settlement waited for a statement that has now come."""
+    calendar = DeliveryCalendar.load()
+    last_session = calendar.shift(timetable.counts_on(clock.now(), calendar, calendar.hours), -1)
+    _end(last_session, lambda outcome: outcome == Outcome.UNPAID)
+
+
+def _end(day: date, is_wanted: Callable[[Outcome], bool]) -> None:
+    with till.opened(till.once(f"session/{day}")) as opened, opened.counting_for(day):
+        awaited, sales = Awaited(opened.calendar), Sale.objects.open().whole().order_by("id")
+        verdicts = ((each, verdict(each, day, opened.calendar)) for each in sales)
+        ended = [
+            (sale, found)
+            for sale, found in verdicts
+            if found and is_wanted(found[0]) and not awaited.before(sale, found[0])
+        ]
+        settle(opened, ended)
+
+
+def _tell_of_longer_terms(day: date) -> None:
+    calendar = DeliveryCalendar.load()
+    if not calendar.hours.spoilt(calendar.hours.closes(day)):
+        return
+    for sale in Sale.objects.open().whole().order_by("id"):
+        times = sale.timetable(calendar)
+        if sale.unsigned_by() and times.usual_day(timetable.SIGN) <= day < times.day(
+            timetable.SIGN
+        ):
+            until = moment(times.deadline(timetable.SIGN))
+            text = f"Портал был недоступен, поэтому о подписании можно уведомить до {until}."
+            for firm in dict.fromkeys(sale.section(side).firm for side in SIDES):
+                messages.tell(firm, f"{sale}: срок продлен", text)
+
+
+def _claim_delivered(sale: Sale, calendar: Calendar) -> None:
+    """Wheat that both sides report delivered is owed for, although its contract ends unpaid."""
+    if said := sale.common_word(sale.timetable(calendar).day(timetable.PAY)):
+        claims.record(
+            REGULATION,
+            Claim.Type.GOODS,
+            (sale.stakes.gross if said.pays_vat else sale.stakes.net)(said.delivered),
+            debtor=sale.buyer.firm_id,
+            creditor=sale.seller.firm_id,
+            ground=f"{sale}: поставлено {said.delivered} т, оплата в срок не внесена.",
+            reference=sale.number,
+        )
 
 
 def settle(opened: Till, ended: Sequence[tuple[Sale, Settlement]]) -> None:
@@ -71,18 +114,9 @@ def settle(opened: Till, ended: Sequence[tuple[Sale, Settlement]]) -> None:
         opened.touched |= {sale.seller.firm_id, sale.buyer.firm_id}
         opened.release(sale.number, f"Снята блокировка по договору № {sale.number}")
         for item, payer, payee, amount in lines:
-            memo = f"{item} по договору № {sale.number}"
-            target = (
-                opened.house(CENTRE)
-                if payee == CENTRE
-                else funds.purse(sale.section(payee).firm_id)
-            )
-            if payer == CENTRE:
-                opened.credit(
-                    target.organisation_id, opened.house(CENTRE), amount, memo, sale.number
-                )
-            elif payer != payee:
-                opened.charge(sale.section(payer).firm_id, target, amount, memo, sale.number)
+            opened.transfer(sale, payer, payee, amount, f"{item} по договору № {sale.number}")
+        if outcome == Outcome.UNPAID:
+            _claim_delivered(sale, opened.calendar)
         sale.outcome, sale.settled_at = outcome, clock.now()
         sale.stored_lines = [
             [each.item.name, each.payer, each.payee, str(each.amount)] for each in lines
@@ -131,7 +165,7 @@ class Awards(FuturesHandler):
 
 def decide_default(default_id: int, penalty: Decimal, reason: str, by: Person) -> None:
     """A negative penalty is paid to the firm."""
-    with till.opened(f"default/{default_id}") as opened:
+    with till.opened(till.once(f"default/{default_id}")) as opened:
         default = Default.objects.get(pk=default_id)
         if default.decided_at:
             raise Refusal(DECIDED())

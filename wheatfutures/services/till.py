@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from itertools import count
 
 from django.db import transaction
 
-from portal.banking import treasury
+from portal.banking import claims, treasury
+from portal.banking.models import Claim
+from portal.ledger import reading
 from portal.ledger.posting import Ledger, Leg, Purse, Transfer, block, move
 from portal.parties.models import Organisation
 from portal.web.tags import money
 from portal.workdays import clock, locks
 from wheatfutures import REGULATION
 from wheatfutures.models import DeliveryCalendar, Sale
+from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import BUYER, CENTRE, ZERO
 from wheatfutures.services import funds, messages
 
@@ -23,6 +27,11 @@ HOUSE = {CENTRE: "Клиринговый центр: маржа и неусто�
 
 def lock() -> None:
     locks.hold(locks.FUTURES)
+
+
+def once(event: str) -> str:
+    """A cause for an event that may lawfully happen again."""
+    return f"{event}/after{reading.last_entry_id()}"
 
 
 @contextmanager
@@ -39,6 +48,7 @@ class Till:
         self._ledger = Ledger(REGULATION)
         self._keys = (f"{REGULATION}/{cause}/{n}" for n in count(1))
         self._document_id = document_id
+        self._value_on: date | None = None
         # Whose margin and payments are looked at again before the transaction ends.
         self.touched: set[int] = set()
 
@@ -53,8 +63,18 @@ class Till:
     def house(self, name: str) -> Purse:
         return Purse(self.operator_id, name, funds.ROUBLES, is_outside=name != treasury.UNCLEAR)
 
+    @contextmanager
+    def counting_for(self, day: date) -> Iterator[None]:
+        """The postings inside count toward that day's deadline, whenever they are made."""
+        outer, self._value_on = self._value_on, day
+        try:
+            yield
+        finally:
+            self._value_on = outer
+
     def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None:
-        self._ledger.post(Transfer(next(self._keys), memo, legs, reference, self._document_id))
+        key = next(self._keys)
+        self._ledger.post(Transfer(key, memo, legs, reference, self._document_id, self._value_on))
 
     def credit(
         self, firm_id: int, source: Purse, amount: Decimal, memo: str, reference: str = ""
@@ -65,7 +85,11 @@ class Till:
     def charge(
         self, firm_id: int, target: Purse, amount: Decimal, memo: str, reference: str = ""
     ) -> None:
-        """From free money, then from the margin of its positions. The rest becomes its debt."""
+        self.lend(firm_id, amount)
+        self.post(memo, move(funds.purse(firm_id), target, amount), reference)
+
+    def lend(self, firm_id: int, amount: Decimal) -> None:
+        """Makes that much free: from the margin of its positions, and then as its debt."""
         self.touched.add(firm_id)
         own = funds.purse(firm_id)
         if (lacking := amount - self._ledger.free(own)) > 0:
@@ -77,7 +101,28 @@ class Till:
             self.post(
                 "Недостающая сумма учтена как долг", move(funds.debt_purse(firm_id), own, lacking)
             )
-        self.post(memo, move(own, target, amount), reference)
+
+    def debt(self, firm_id: int) -> Decimal:
+        return -self._ledger.free(funds.debt_purse(firm_id))
+
+    def transfer(self, sale: Sale, payer: str, payee: str, amount: Decimal, memo: str) -> None:
+        """Between the sides of a sale and the clearing centre."""
+        if payer == CENTRE:
+            self.credit(sale.section(payee).firm_id, self.house(CENTRE), amount, memo, sale.number)
+        elif payer != payee:
+            is_ours = payee == CENTRE
+            target = self.house(CENTRE) if is_ours else funds.purse(sale.section(payee).firm_id)
+            self.charge(sale.section(payer).firm_id, target, amount, memo, sale.number)
+
+    def earmarked(self, sale: Sale) -> Decimal:
+        key = (funds.PAYMENT, funds.purse(sale.buyer.firm_id))
+        return self._ledger.reserved(sale.number).get(key, ZERO)
+
+    def earmark(self, sale: Sale, amount: Decimal) -> None:
+        """Blocks the buyer's money for this purchase alone. A negative amount frees it."""
+        legs = [block(funds.purse(sale.buyer.firm_id), funds.PAYMENT, amount)]
+        what = "Заблокирована" if amount > 0 else "Разблокирована"
+        self.post(f"{what} оплата по договору № {sale.number}", legs, sale.number)
 
     def release(self, reference: str, memo: str) -> None:
         for (name, purse), amount in self._ledger.reserved(reference).items():
@@ -99,28 +144,33 @@ class Till:
         self._ledger.save()
 
     def _apportion(self, firm_id: int) -> None:
-        """Free money goes to the debt, then to margin, then to each purchase it can cover."""
-        own, debt, sales = (
-            funds.purse(firm_id),
-            funds.debt_purse(firm_id),
-            funds.open_sales(firm_id),
-        )
+        """Free money goes to each purchase that it can cover, then to the debt, then to margin."""
+        own, sales = funds.purse(firm_id), funds.open_sales(firm_id)
         holds = list(funds.holds(firm_id, sales))
         for hold in holds:
             if hold.amount < self._held(firm_id, hold):
                 self._keep(firm_id, hold)
-        repaid = min(self._ledger.free(own), -self._ledger.free(debt))
-        self.post("Погашение долга", move(own, debt, repaid))
+        for sale in sales:
+            if BUYER in sale.sides_of(firm_id) and not (sale.paid_at or sale.unsigned_by()):
+                self._pay(sale, own)
+        if repaid := min(self._ledger.free(own), self.debt(firm_id)):
+            self.post("Погашение долга", move(own, funds.debt_purse(firm_id), repaid))
+            owed = Claim.objects.of(REGULATION, firm_id).filter(creditor=self.operator_id).open()
+            claims.settle(owed, repaid, "погашено с фьючерсного счета.")
         for hold in holds:
             self._keep(firm_id, hold)
-        for sale in sales:
-            is_due = BUYER in sale.sides_of(firm_id) and not (sale.paid_at or sale.unsigned_by())
-            if is_due and self._ledger.free(own) >= sale.value:
-                self._pay(sale, own)
 
     def _pay(self, sale: Sale, buyer: Purse) -> None:
-        legs = [block(buyer, funds.PAYMENT, sale.value)]
-        self.post(f"Заблокирована оплата по договору № {sale.number}", legs, sale.number)
+        """After the term only money that came within it counts, whenever it was loaded."""
+        deadline = sale.timetable(self.calendar).deadline(timetable.PAY)
+        lacking = sale.value - self.earmarked(sale)
+        if lacking > self._ledger.free(buyer) or (
+            clock.now() > deadline
+            and lacking > max(self._ledger.free_by(buyer, deadline, deadline.date()), ZERO)
+        ):
+            return
+        with self.counting_for(min(deadline.date(), clock.today())):
+            self.earmark(sale, lacking)
         sale.paid_at = clock.now()
         sale.save(update_fields=["paid_at"])
         text = f"Покупатель внес оплату полностью: {money(sale.value)} ₽."

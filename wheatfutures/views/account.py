@@ -7,7 +7,7 @@ from django.db.models import QuerySet, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from portal.banking.models import BankAccount, Payout
+from portal.banking.models import BankAccount, Claim, Payout
 from portal.ledger.models import Entry
 from portal.web import charts
 from portal.web.access import PageRequest, staff_only
@@ -54,6 +54,11 @@ def _account(request: PageRequest, firm: Firm) -> dict[str, Any]:
         "defaults": Default.objects.waiting()
         .filter(section__firm=firm)
         .select_related("contract", "section"),
+        "decided": Default.objects.filter(section__firm=firm)
+        .exclude(decided_at=None)
+        .select_related("contract", "section")
+        .order_by("-id")[:10],
+        "claims": Claim.objects.of(REGULATION, firm.pk).open(),
         "bank_accounts": BankAccount.objects.filter(book=REGULATION, takes_deposits=True),
         "payouts": Payout.objects.filter(book=REGULATION, payee=firm.pk).order_by("-id")[:5],
         "page": page_of(request, entries.select_related("posting")),

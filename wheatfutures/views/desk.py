@@ -1,9 +1,12 @@
 """The staff's desk and its decisions."""
 
+from functools import partial
+
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
+from portal.banking import consequences, reversing
 from portal.banking.models import Payment
 from portal.ledger import reading
 from portal.ledger.models import Account
@@ -13,7 +16,7 @@ from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures import REGULATION, forms
 from wheatfutures.models import Default, DeliveryCalendar, Elevator, Firm
-from wheatfutures.services import assistants, listing, progress, variation
+from wheatfutures.services import assistants, listing, progress, settling, variation
 from wheatfutures.services.till import HOUSE
 
 
@@ -69,8 +72,16 @@ def default(request: PageRequest, id: int) -> HttpResponse:
         f"{found.cause_text}."
     )
     form = forms.DefaultForm.of(request, default=found)
+    trial = partial(settling.decide_default, id, found.margin, "", request.actor.person)
     return decide(
-        request, form, "Решение исполнено.", reverse("futures-desk"), title=str(found), lead=lead
+        request,
+        form,
+        "Решение исполнено.",
+        reverse("futures-desk"),
+        "banking/decision.html",
+        title=str(found),
+        lead=lead,
+        options=[("Если взыскать все обеспечение", consequences.of(REGULATION, trial))],
     )
 
 
@@ -87,3 +98,8 @@ def payment(request: PageRequest, id: int) -> HttpResponse:
         title=f"Платеж {found}",
         lead=lead,
     )
+
+
+@staff_only
+def reversal(request: PageRequest, type: str, id: int) -> HttpResponse:
+    return reversing.proposal_page(request, type, id)

@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from portal.banking.models import Claim, Reversal
 from portal.web.access import PageRequest
 from portal.web.downloads import download
 from portal.web.filters import FilterSet, SearchFilter
@@ -14,7 +15,7 @@ from portal.web.paging import page_of
 from portal.web.search import Query
 from portal.web.tags import money
 from portal.workdays import clock
-from wheatfutures import search
+from wheatfutures import REGULATION, search
 from wheatfutures.documents.notices import RESULT
 from wheatfutures.documents.of_firms import ROLES
 from wheatfutures.forms import PrintForm
@@ -67,6 +68,12 @@ def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
         yield each.received_at, text
     if sale.paid_at:
         yield sale.paid_at, f"Оплата заблокирована: {money(sale.value)} ₽."
+    done = Reversal.objects.filter(reference=sale.number, state=Reversal.State.APPROVED)
+    for found in done.filter(book=REGULATION):
+        yield (
+            found.decided_at or found.requested_at,
+            f"{found}: {found.ground.rstrip('.')}. {found.outcome}",
+        )
     if sale.settled_at:
         yield sale.settled_at, f"Расчеты проведены. {sale.outcome_text}."
 
@@ -74,7 +81,7 @@ def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
 @readers_only
 def sale(request: PageRequest, number: str) -> HttpResponse:
     found, calendar, actor = _sale(request, number), DeliveryCalendar.load(), request.actor
-    sides, times = found.sides_of(actor.sender.pk), found.contract.timetable(calendar)
+    sides, times = found.sides_of(actor.sender.pk), found.timetable(calendar)
     stages = {
         "Уведомления о подписании": timetable.SIGN,
         "Оплата": timetable.PAY,
@@ -93,8 +100,13 @@ def sale(request: PageRequest, number: str) -> HttpResponse:
         if sides and not found.outcome
         else [],
         "may_act": bool(sides) and actor.holds(SETTLE) and not found.outcome,
-        "may_retract": any(side not in found.unsigned_by() for side in sides)
+        "may_retract": any(
+            side not in found.unsigned_by() and not notices.is_performed(found, side)
+            for side in sides
+        )
         and notices.may_take_back(found, times.counts_on(clock.now()), calendar),
+        "awaited": progress.awaited(found, calendar) if actor.is_staff else [],
+        "claims": Claim.objects.about(REGULATION, found.number),
         "own_sections": [found.section(side).code for side in sides],
         "events": sorted(_events(found), key=lambda each: each[0]),
         "deadlines": [(title, times.day(number)) for title, number in stages.items()],
@@ -113,7 +125,7 @@ def printed(request: PageRequest, number: str) -> HttpResponse:
         PrintForm(request.POST if request.method == "POST" else None),
     )
     if form.is_valid():
-        times = found.contract.timetable(DeliveryCalendar.load())
+        times = found.timetable(DeliveryCalendar.load())
         return download(f"Договор {number}.pdf", sale_contract.pdf(found, times, form.cleaned_data))
     page = {
         "title": f"{found}: печатная форма",

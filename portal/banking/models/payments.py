@@ -1,3 +1,4 @@
+import datetime
 from collections.abc import Iterable
 from datetime import date
 from typing import Any, Self
@@ -182,6 +183,8 @@ class Payment(Requisites):
     account = models.ForeignKey(BankAccount, models.PROTECT, related_name="payments")
     statement = models.ForeignKey(Document, models.PROTECT, related_name="+")
     arrived_at = models.DateTimeField()
+    # The bank's own day for it. Empty in payments that were stored without one.
+    booked_on = models.DateField(null=True)
     is_incoming = models.BooleanField()
     number = models.CharField(max_length=30)
     date = models.DateField()
@@ -201,6 +204,7 @@ class Payment(Requisites):
     note = models.CharField(max_length=500, blank=True)
     credited_to = models.CharField(max_length=60, blank=True)
     decided_by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
+    times_reversed = models.PositiveSmallIntegerField(default=0, db_default=0)
 
     class Meta:
         indexes = [
@@ -213,12 +217,17 @@ class Payment(Requisites):
         triggers = [
             never_removed(),
             pgtrigger.ReadOnly(
-                name="stored_as_read", exclude=["state", "note", "credited_to", "decided_by"]
+                name="stored_as_read",
+                exclude=["state", "note", "credited_to", "decided_by", "times_reversed"],
             ),
         ]
 
     def __str__(self) -> str:
         return f"№ {self.number} от {self.date:%d.%m.%Y}"
+
+    @property
+    def day(self) -> "datetime.date":
+        return self.booked_on or self.date
 
 
 class PaymentFile(models.Model):

@@ -1,0 +1,108 @@
+"""What the sides still owe each other when clearing can do no more: collateral, then claims."""
+
+from decimal import Decimal
+
+from django.db.models import F
+
+from clearing import REGULATION
+from clearing.documents.contracts import BUYER, SELLER
+from clearing.models import Contract, Guarantee
+from clearing.rules.registers import GUARANTEES, ROUBLES
+from clearing.services.standing import COLLATERAL, PAYMENT, Standing, other
+from portal.banking import claims
+from portal.banking.models import Claim, ClaimQuerySet
+from portal.ledger.models import ZERO
+from portal.ledger.posting import block, move
+
+
+def penalty_reference(contract: Contract) -> str:
+    return f"{contract.trn}/penalty"
+
+
+def references(contract: Contract) -> list[str]:
+    return [str(contract.trn), penalty_reference(contract)]
+
+
+def of(contract: Contract) -> ClaimQuerySet:
+    return Claim.objects.about(REGULATION, *references(contract))
+
+
+def record(
+    it: Standing, side: str, type: Claim.Type, amount: Decimal, more: str = "", reference: str = ""
+) -> str:
+    """`side` is the debtor."""
+    contract = it.contract
+    return claims.record(
+        REGULATION,
+        type,
+        amount,
+        debtor=contract.party_id(side),
+        creditor=contract.party_id(other(side)),
+        ground=f"Договор {contract}. {more}".strip(),
+        reference=reference or it.reference,
+    )
+
+
+def pledge_collateral(it: Standing) -> None:
+    """Turns the buyer's collateral in roubles into payment, as far as its debt needs it."""
+    part = min(it.contract.debt - it.payable, it.held(BUYER, COLLATERAL, asset=ROUBLES))
+    if part > 0:
+        legs = move(it.money(BUYER), it.clearing(BUYER), part, out_of=f"{BUYER}.{COLLATERAL}")
+        legs.append(block(it.clearing(BUYER), f"{BUYER}.{PAYMENT}", part))
+        it.run.post(f"Обеспечение в оплату по договору {it.contract}", legs, it.reference)
+
+
+def secure(it: Standing, side: str, type: Claim.Type, amount: Decimal, reference: str = "") -> str:
+    """Calls the guarantees that the side has blocked for the contract, and claims the rest."""
+    run, called = it.run, ZERO
+    for name, purse, held in it.reserved(side, PAYMENT, COLLATERAL):
+        if purse.asset == GUARANTEES and (part := min(held, amount - called)) > 0:
+            legs = move(purse, run.house("guarantors", GUARANTEES), part, out_of=name)
+            run.post(f"Востребована гарантия по договору {it.contract}", legs, it.reference)
+            called += part
+    named = f"Платит банк-гарант: {_mark_called(it, side, called)}." if called else ""
+    told = (
+        record(it, side, Claim.Type.GUARANTEE, called, named, reference),
+        record(it, side, type, amount - called, reference=reference),
+    )
+    return " ".join(filter(None, told))
+
+
+def _mark_called(it: Standing, side: str, amount: Decimal) -> str:
+    """The oldest guarantees go first. A negative amount is given back to them."""
+    own = Guarantee.objects.filter(organisation=it.contract.party_id(side), written_off_on=None)
+    names = []
+    for each in own.order_by("id"):
+        if part := max(min(amount, each.amount - each.called), -each.called):
+            Guarantee.objects.filter(pk=each.pk).update(called=F("called") + part)
+            names.append(f"гарантия {each}")
+            amount -= part
+    return "; ".join(names)
+
+
+def withdraw(it: Standing, side: str, amount: Decimal, why: str, reference: str = "") -> Decimal:
+    """Takes back up to that much of the open claims on a side, and says how much it took."""
+    found = Claim.objects.about(REGULATION, reference or it.reference).open()
+    left = amount
+    for claim in found.filter(debtor=it.contract.party_id(side)).order_by("-id"):
+        part = min(left, claim.unpaid)
+        claims.settle([claim], part, why)
+        if part and claim.type == Claim.Type.GUARANTEE:
+            legs = move(it.run.house("guarantors", GUARANTEES), it.money(side, GUARANTEES), part)
+            it.run.post(f"Возвращена гарантия по договору {it.contract}", legs, it.reference)
+            _mark_called(it, side, -part)
+        left -= part
+    return amount - left
+
+
+def claim_up_to(it: Standing, balance: Decimal, refund: Claim.Type = Claim.Type.ADVANCE) -> str:
+    """Makes the claims stand for this debt of the buyer's or, if negative, of the seller's."""
+    contract = it.contract
+    if not (change := balance - contract.claimed):
+        return ""
+    contract.claimed, debtor = balance, BUYER if change > 0 else SELLER
+    it.run.changed(contract)
+    rest = abs(change) - withdraw(it, other(debtor), abs(change), "зачтено по договору.")
+    if debtor == BUYER:
+        return secure(it, BUYER, Claim.Type.GOODS, rest)
+    return record(it, SELLER, refund, rest)

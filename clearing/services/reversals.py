@@ -1,0 +1,226 @@
+"""Taking back a report of delivery, a penalty or a credit, by new entries in the ledger."""
+
+from decimal import Decimal
+
+from django.db.models import Sum
+from django.urls import reverse
+
+from clearing import REGULATION
+from clearing.documents.contracts import BUYER, SELLER
+from clearing.models import Contract, Insolvency, Order, Register
+from clearing.procedures.base import filed_on
+from clearing.reports import daily
+from clearing.rules.machine import Fact, Trigger
+from clearing.rules.registers import Role
+from clearing.services import day, debts, funds, proceeds, shipments
+from clearing.services.dossier import Dossier
+from clearing.services.run import Run
+from clearing.services.standing import PAYMENT, other
+from portal.banking import claims, reversals, treasury
+from portal.banking.models import Claim, Payment, Payout, Reversal
+from portal.banking.reversals import NOTHING_TO_REVERSE, Outcome, Subject, Type
+from portal.formats.problems import Refusal, Rule
+from portal.ledger.models import ZERO, Entry
+from portal.ledger.posting import Leg, Purse, move
+from portal.web.tags import money, number
+
+SHIPMENT, PENALTY = "clearing.shipment", "clearing.penalty"
+
+UNDER_FINAL = Rule(
+    "clearing.reversal_under_final",
+    "Это количество вошло в итоговый отчет № {number}. Сначала сторнируйте его.",
+)
+CLOSED = Rule("clearing.reversal_register", "Регистр {register} закрыт: деньги некуда вернуть.")
+
+
+def _subject(contract: Contract, what: str) -> Subject:
+    page = reverse("clearing-contract", args=[contract.trn])
+    return Subject(REGULATION, f"Сторно {what} по договору {contract}", page, str(contract.trn))
+
+
+def _dossier(run: Run, trn: int) -> Dossier:
+    contract = run.contract(trn)
+    assert contract is not None
+    for each in (contract.buyer_register, contract.seller_register, contract.goods_register):
+        if run.register(each) is None:
+            raise Refusal(CLOSED(register=each))
+    return Dossier(run, contract)
+
+
+def _take(it: Dossier, side: str, target: Leg, memo: str) -> Decimal:
+    """From the side's free money, up to the amount of `target`. It says how much there was."""
+    legs, left = [], target.amount
+    for purse in (it.clearing(side), it.money(side)):
+        legs.append(Leg(purse, -(part := min(left, it.run.ledger.free(purse)))))
+        left -= part
+    taken = target.amount - left
+    it.run.post(
+        f"{memo} по договору {it.contract}", [*legs, target._replace(amount=taken)], it.reference
+    )
+    return taken
+
+
+def _describe_shipment(id: int) -> Subject:
+    report = Order.objects.filter(kind__in=shipments.KINDS).get(pk=id)
+    what = f"отчета {report.kind} № {report.document.number}"
+    return _subject(Contract.objects.get(trn=report.values["trn"]), what)
+
+
+def _reverse_shipment(reversal: Reversal) -> Outcome:
+    with day.running(reversals.cause(reversal)) as run:
+        report = Order.objects.get(pk=reversal.target)
+        if report.state != Order.State.DONE or report.trn is None:
+            raise Refusal(NOTHING_TO_REVERSE())
+        it, executed = _dossier(run, report.trn), list(shipments.executed(report.trn))
+        for later in executed[executed.index(report) + 1 :]:
+            if later.kind in shipments.FINAL:
+                raise Refusal(UNDER_FINAL(number=later.document.number))
+        report.state, report.note = Order.State.REVERSED, f"Сторнировано: {reversal.ground}"
+        report.save(update_fields=["state", "note"])
+        executed.remove(report)
+        text = _undeliver(it, report, executed)
+        it.record(f"{reversal.subject}. Основание: {reversal.ground.rstrip('.')}. {text}")
+        daily.correct(run, it.parties)
+    return Outcome(it.parties, text)
+
+
+def _undeliver(it: Dossier, report: Order, left: list[Order]) -> str:
+    contract, total = it.contract, shipments.total(left)
+    before, was_in_time = it.obligations, not it.holds(Fact.SELLER_BEHIND)
+    removed, value = contract.delivered - total, contract.delivered_value
+    contract.delivered = total
+    contract.is_completed = any(each.kind in shipments.FINAL for each in left)
+    contract.reported_on = max(map(filed_on, left), default=None) if contract.reported_on else None
+    if report.values.get("Description"):
+        # It was the report that named a side at fault.
+        contract.blame = ""
+    _return_goods(it)
+    owed = max(min(value - contract.delivered_value, contract.unearned), ZERO)
+    returned = _return_money(it, owed)
+    goes_on = contract.is_open or (contract.status == "ИС" and (owed or contract.is_short))
+    if goes_on and not it.insolvency:
+        it.fire(Trigger.REVERSAL)
+        it.block_again()
+        if was_in_time:
+            it.leave_time_to_report()
+    it.correct("Ч", -removed, -returned, before)
+    if contract.is_open:
+        balance = max(min(contract.claimed, ZERO) - owed + returned, -contract.unearned)
+    else:
+        balance = contract.balance
+    claimed = debts.claim_up_to(it, balance, Claim.Type.PAID_OUT)
+    it.follow_clock()
+    return (
+        f"Поставленным числится {number(total)} из {number(contract.amount)}. "
+        f"Покупателю возвращено {money(returned)} ₽. {claimed}"
+    ).strip()
+
+
+def _return_goods(it: Dossier) -> None:
+    contract, gone = it.contract, it.run.house("warehouses", it.contract.goods)
+    written_off = Entry.objects.filter(
+        reference=it.reference, account__book=REGULATION, account__holder=gone.holder
+    ).aggregate(sum=Sum("amount", default=ZERO))["sum"]
+    legs = move(gone, it.goods, max(written_off - contract.delivered, ZERO))
+    it.run.post(f"Сторно отгрузки по договору {contract}", legs, it.reference)
+
+
+def _return_money(it: Dossier, owed: Decimal) -> Decimal:
+    """Payouts that have not gone to the bank are stopped, and what is left of them goes anew."""
+    if not owed:
+        return ZERO
+    unsent = Payout.objects.unsent().filter(book=REGULATION, reference=it.reference)
+    stopped = funds.take_back(it.run, unsent, it.clearing(SELLER), "Отчет о поставке сторнирован.")
+    target = Leg(it.clearing(BUYER), owed, ZERO, f"{BUYER}.{PAYMENT}")
+    returned = _take(it, SELLER, target, "Сторно оплаты товара")
+    it.contract.paid -= returned
+    if stopped > returned:
+        proceeds.hand_over(it, stopped - returned)
+    return returned
+
+
+def _describe_penalty(id: int) -> Subject:
+    found = Insolvency.objects.get(pk=id)
+    return _subject(found.contract, f"неустойки {money(found.penalty)} ₽")
+
+
+def _reverse_penalty(reversal: Reversal) -> Outcome:
+    with day.running(reversals.cause(reversal)) as run:
+        it = _dossier(run, Insolvency.objects.get(pk=reversal.target).contract.trn)
+        found, reference = it.insolvency, debts.penalty_reference(it.contract)
+        if found is None or found.collected_on is None or found.reversed_on:
+            raise Refusal(NOTHING_TO_REVERSE())
+        injured = other(found.side)
+        paid = found.penalty - debts.withdraw(
+            it, found.side, found.claimed, "неустойка сторнирована.", reference
+        )
+        returned = _take(it, injured, Leg(it.money(found.side), paid), "Сторно неустойки")
+        claimed = debts.record(it, injured, Claim.Type.PAID_OUT, paid - returned, "", reference)
+        found.reversed_on = run.day
+        found.save()
+        text = f"Возвращено {money(returned)} ₽. {claimed}".strip()
+        it.fire(
+            Trigger.PENALTY_REVERSAL,
+            f"Неустойка сторнирована: {reversal.ground.rstrip('.')}. {text}",
+        )
+        daily.correct(run, it.parties, found)
+    return Outcome(it.parties, text)
+
+
+def uncredit(payment: Payment, cause: str) -> int:
+    with day.running() as run, run.because(cause, value_on=payment.day):
+        register = Register.objects.get(number=payment.credited_to)
+        purse, unclear = register.purse(), run.house(treasury.UNCLEAR)
+        taken = min(payment.amount, run.ledger.free(purse))
+        spent = payment.amount - taken
+        legs = move(purse, unclear, taken) + move(run.house(treasury.CLAIMS), unclear, spent)
+        run.post(f"Сторно зачисления по платежу {payment}", legs)
+        funds.uncount(payment)
+        claims.record(
+            REGULATION,
+            Claim.Type.PAID_OUT,
+            spent,
+            debtor=register.organisation_id,
+            creditor=run.operator.pk,
+            ground=f"Сторно зачисления платежа {payment} на регистр {register}.",
+        )
+        daily.correct(run, [register.organisation_id])
+    return register.organisation_id
+
+
+def _free_purses(run: Run, organisation_code: str) -> list[Purse]:
+    """Those of clients are left alone. Clearing registers come first."""
+    own = (each for each in run.registers_of(organisation_code).values() if not each.closed_on)
+    found = [
+        each for each in own if each.type.role in (Role.CLEARING, Role.MONEY) and not each.client_id
+    ]
+    return [each.purse() for each in sorted(found, key=lambda each: each.type.role is Role.MONEY)]
+
+
+def collect(claim: Claim, cause: str) -> Decimal:
+    with day.running(cause) as run:
+        targets = _free_purses(run, claim.creditor.code)
+        if not (targets or claim.creditor.is_operator):
+            raise Refusal(CLOSED(register="кредитора"))
+        target, left = targets[0] if targets else run.house(treasury.CLAIMS), claim.unpaid
+        for purse in _free_purses(run, claim.debtor.code):
+            part = min(left, run.ledger.free(purse))
+            run.post(f"Погашение задолженности № {claim.pk}", move(purse, target, part))
+            left -= part
+    return claim.unpaid - left
+
+
+reversals.TYPES |= {
+    SHIPMENT: Type(
+        "Товар и оплата вернутся сторонам, а исполненный договор снова станет действующим. "
+        "Что уже ушло продавцу в банк, станет его задолженностью и зачтется при следующем отчете.",
+        _describe_shipment,
+        _reverse_shipment,
+    ),
+    PENALTY: Type(
+        "Неустойка вернется тому, кто ее уплатил. Договор останется завершенным, но без неустойки. "
+        "Что получатель уже вывел, станет его задолженностью.",
+        _describe_penalty,
+        _reverse_penalty,
+    ),
+}

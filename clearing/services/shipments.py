@@ -1,0 +1,58 @@
+"""A contract's reports of delivery, and the quantity that they add up to."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from clearing.documents import contracts
+from clearing.models import Order
+from clearing.models.orders import OrderQuerySet
+from clearing.rules import waybills
+from portal.ledger.models import ZERO
+
+PART = contracts.SHIPMENT.code
+# Each states all that has been delivered, in this field.
+FINAL = {
+    contracts.COMPLETION.code: "Amount",
+    contracts.BREACH.code: "Amount",
+    contracts.CONTROLLERS_COMPLETION.code: "Size",
+    contracts.CONTROLLERS_BREACH.code: "Size",
+}
+KINDS = (PART, *FINAL)
+_MOST_COMPARED = 200
+
+
+def of(trn: int) -> OrderQuerySet:
+    """In the order of their receipt (6.2)."""
+    found = Order.objects.filter(trn=trn, kind__in=KINDS).select_related("document")
+    return found.defer("document__packed").order_by("document__received_at", "id")
+
+
+def executed(trn: int) -> OrderQuerySet:
+    return of(trn).filter(state=Order.State.DONE)
+
+
+def has_final(trn: int) -> bool:
+    return executed(trn).filter(kind__in=FINAL).exists()
+
+
+def quantity(report: Order) -> Decimal:
+    return Decimal(report.values[FINAL.get(report.kind, "Amount")])
+
+
+def total(reports: Iterable[Order]) -> Decimal:
+    found = ZERO
+    for each in reports:
+        found = quantity(each) + (found if each.kind == PART else ZERO)
+    return found
+
+
+def recent_waybills(sender: int) -> dict[str, int]:
+    """The contracts of the papers in a seller's latest reports of parts, by the papers' keys."""
+    own = Order.objects.filter(
+        organisation=sender, kind=PART, state__in=(Order.State.WAITING, Order.State.DONE)
+    )
+    return {
+        key: each.values["trn"]
+        for each in own.order_by("-id")[:_MOST_COMPARED]
+        for key in waybills.numbers(each.values["NumbersDocuments"])
+    }

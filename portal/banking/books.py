@@ -1,0 +1,28 @@
+"""What a book with bank accounts does for the shared reversals, claims and statements."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from portal.banking.models import Claim, Payment
+
+
+@dataclass(frozen=True)
+class Book:
+    # Stops the book's other writers, and does its work that is due.
+    lock: Callable[[], object]
+    # Takes a credited payment off its owner's balance. It is given a name for its postings,
+    # and returns the owner's key.
+    uncredit: Callable[[Payment, str], int]
+    # Pays what it can of a claim from the debtor's free money, and says how much that was.
+    collect: Callable[[Claim, str], Decimal]
+    # Raises `Refusal` for a claim that only the book itself may settle.
+    require_closable: Callable[[Claim], None] = lambda claim: None
+    # How a participant's holder in the ledger is called on a page.
+    title_of: Callable[[str], str] = str
+    # Called when more days of an account are known.
+    on_statement: Callable[[], None] = lambda: None
+
+
+# By the book's name. A regulation adds its own when Django starts.
+REGISTERED: dict[str, Book] = {}

@@ -1,0 +1,49 @@
+"""Recording a debt between two parties, and what is paid of it."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+
+from portal.banking import details
+from portal.banking.models import Claim
+from portal.formats.spelling import show_date
+from portal.web.tags import money
+from portal.workdays import clock
+
+
+def record(
+    book: str,
+    type: Claim.Type,
+    amount: Decimal,
+    *,
+    debtor: int,
+    creditor: int,
+    ground: str,
+    reference: str = "",
+) -> str:
+    """Tells both parties, and returns a sentence for a timeline. Zero is no claim."""
+    if amount <= 0 or debtor == creditor:
+        return ""
+    claim = Claim.objects.create(
+        book=book,
+        reference=reference,
+        type=type,
+        debtor_id=debtor,
+        creditor_id=creditor,
+        amount=amount,
+        ground=ground[:600],
+        made_at=clock.now(),
+    )
+    text = f"Учтена задолженность № {claim.pk} на {money(amount)} ₽: {type.label.lower()}."
+    sides = f"Должник: {claim.debtor}. Кредитор: {claim.creditor}."
+    for each in (claim.debtor, claim.creditor):
+        details.notify(each, book, str(claim), f"{text} {sides} {ground}")
+    return text
+
+
+def settle(claims: Iterable[Claim], amount: Decimal, how: str) -> None:
+    """Counts the amount toward the claims in turn."""
+    for claim in claims:
+        if (part := min(amount, claim.unpaid)) > 0:
+            claim.settled, amount = claim.settled + part, amount - part
+            claim.note = f"{claim.note} {show_date(clock.today())}, {money(part)} ₽: {how}".strip()
+            claim.save(update_fields=["settled", "note"])

@@ -1,0 +1,78 @@
+"""Who would lose or gain what by a decision. It is really taken, and then rolled back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Max, Sum
+
+from portal.banking import books
+from portal.banking.models import Claim, Payout
+from portal.database.transactions import rolled_back
+from portal.formats.problems import Refusal
+from portal.ledger import reading
+from portal.ledger.models import ZERO, Entry
+
+_ROUBLES = "RUR"
+
+
+class Change(NamedTuple):
+    party: str
+    place: str
+    asset: str
+    amount: Decimal
+    blocked: Decimal = ZERO
+
+    @property
+    def loss(self) -> Decimal:
+        return max(-self.amount, ZERO)
+
+
+@dataclass(frozen=True)
+class Consequences:
+    changes: list[Change] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
+    # Why the decision cannot be taken now, if it cannot.
+    refusal: str = ""
+
+
+def of(book: str, decide: Callable[[], object]) -> Consequences:
+    with rolled_back():
+        books.REGISTERED[book].lock()
+        last_entry, payouts = reading.last_entry_id(), _unpaid(book)
+        last_claim = Claim.objects.aggregate(last=Max("id", default=0))["last"]
+        try:
+            decide()
+        except Refusal as refusal:
+            return Consequences(refusal=str(refusal))
+        paid_out = _unpaid(book)
+        changes = _posted(book, last_entry) + [
+            Change(name, "Выплаты в банк", _ROUBLES, amount)
+            for name in payouts | paid_out
+            if (amount := paid_out.get(name, ZERO) - payouts.get(name, ZERO))
+        ]
+        made = Claim.objects.filter(book=book, pk__gt=last_claim).whole()
+        return Consequences(sorted(changes), list(made))
+
+
+def _unpaid(book: str) -> dict[str, Decimal]:
+    found = Payout.objects.open().filter(book=book).values_list("payee_name")
+    return dict(found.annotate(Sum("amount")))
+
+
+def _posted(book: str, after: int) -> list[Change]:
+    entries = Entry.objects.filter(
+        pk__gt=after,
+        account__book=book,
+        account__is_outside=False,
+        account__organisation__is_operator=False,
+    )
+    sums = entries.values_list(
+        "account__organisation__name", "account__holder", "account__asset"
+    ).annotate(Sum("amount"), Sum("held"))
+    return [
+        Change(party, books.REGISTERED[book].title_of(holder), asset, amount, held)
+        for party, holder, asset, amount, held in sums
+        if amount or held
+    ]

@@ -1,0 +1,81 @@
+"""The periods that a statement's file reports on, and the check of its own totals."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, time
+from decimal import Decimal
+
+from portal.banking import reconciliation
+from portal.banking.models import BankAccount, Payment, Statement
+from portal.formats.declaration import Values
+from portal.ledger.models import ZERO
+from portal.web.tags import money
+from portal.workdays import clock
+
+
+def read(
+    rows: Sequence[Values],
+    accounts: Mapping[str, BankAccount],
+    lines: Sequence[Payment],
+    received_at: datetime,
+) -> Iterator[Statement]:
+    """A row is an account in one of the joined statements, or a section of its balances."""
+    parts: dict[tuple[int, str], list[Values]] = {}
+    for row in rows:
+        parts.setdefault((row["Выписка"], row["РасчСчет"]), []).append(row)
+    for (_, number), own in parts.items():
+        if account := accounts.get(number):
+            booked = [each for each in lines if each.account == account]
+            yield from _period(account, own, booked, received_at)
+
+
+def _period(
+    account: BankAccount, rows: list[Values], lines: list[Payment], received_at: datetime
+) -> Iterator[Statement]:
+    named = [day for row in rows for day in (row["ДатаНачала"], row["ДатаКонца"]) if day]
+    if not (days := named or [each.day for each in lines]):
+        return
+    made_at = received_at
+    if made_on := rows[0]["ДатаСоздания"]:
+        made = datetime.combine(made_on, rows[0]["ВремяСоздания"] or time.max, clock.MOSCOW)
+        made_at = min(made_at, made)
+    since, until = min(days), min(max(days), clock.day_of(received_at))
+    if since > until:
+        return
+    sections = [row for row in rows if row["НачальныйОстаток"] is not None]
+    sections.sort(key=lambda row: row["ДатаНачала"] or since)
+    found = Statement(
+        account=account,
+        since=since,
+        until=until,
+        complete_to=reconciliation.complete_to(until, made_at),
+    )
+    if sections:
+        found.opening, found.closing = (
+            sections[0]["НачальныйОстаток"],
+            sections[-1]["КонечныйОстаток"],
+        )
+    own = [each for each in lines if since <= each.day <= until]
+    found.fault = " ".join(_faults(found, rows, own))[:500]
+    yield found
+
+
+def _faults(found: Statement, rows: list[Values], lines: list[Payment]) -> Iterator[str]:
+    sums: dict[bool, Decimal] = {}
+    for is_incoming, name, word in (
+        (True, "ВсегоПоступило", "Поступило"),
+        (False, "ВсегоСписано", "Списано"),
+    ):
+        sums[is_incoming] = listed = sum(
+            (each.amount for each in lines if each.is_incoming == is_incoming), ZERO
+        )
+        stated = [row[name] for row in rows if row[name] is not None]
+        if stated and (total := sum(stated)) != listed:
+            sums[is_incoming] = total
+            yield f"{word} по итогам {money(total)} ₽, а платежей в файле на {money(listed)} ₽."
+    if found.opening is not None and found.closing is not None:
+        expected = found.opening + sums[True] - sums[False]
+        if found.closing != expected:
+            yield (
+                f"Исходящий остаток {money(found.closing)} ₽, "
+                f"а по входящему остатку и оборотам выходит {money(expected)} ₽."
+            )

@@ -1,0 +1,207 @@
+"""Whether the bank's statements are complete, and whether they agree with the ledger."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Case, F, Q, Sum, When
+from django.db.models.functions import Coalesce
+
+from portal.banking import books, treasury
+from portal.banking.models import BankAccount, Payment, Statement
+from portal.formats.problems import Refusal, Rule
+from portal.formats.spelling import show_date
+from portal.ledger.models import ZERO, Account
+from portal.parties.models import Person
+from portal.web.tags import money
+from portal.workdays import clock
+from portal.workdays.calendar import DAY, Calendar
+
+NOT_PAST = Rule(
+    "bank.quiet_period", "Нужен период, который уже начался и кончается не позже сегодня."
+)
+HAS_PAYMENTS = Rule("bank.not_quiet", "В эти дни по счету есть платежи. Загрузите выписку за них.")
+
+# How far back a missing day or a disagreement still holds a decision up.
+RECENT = timedelta(45)
+
+
+class Flag(NamedTuple):
+    statement: Statement
+    text: str
+    # Whether money may be missing from the ledger because of it.
+    is_doubt: bool = True
+
+
+def complete_to(until: date, made_at: datetime) -> datetime:
+    return min(made_at, clock.at(until + DAY))
+
+
+class History:
+    """One account's statements. `more` and `unsaved` are those of a file that is being judged."""
+
+    def __init__(
+        self, account: BankAccount, more: Sequence[Statement] = (), unsaved: Sequence[Payment] = ()
+    ) -> None:
+        self.account, self._unsaved = account, unsaved
+        self.statements = sorted(
+            [*account.statements.order_by("id"), *more], key=lambda each: each.since
+        )
+
+    @cached_property
+    def _moved(self) -> dict[date, Decimal]:
+        signed = Case(When(is_incoming=True, then=F("amount")), default=-F("amount"))
+        dated = self.account.payments.annotate(booked=Coalesce("booked_on", "date"))
+        moved = dict(dated.values_list("booked").annotate(net=Sum(signed)))
+        for each in self._unsaved:
+            amount = each.amount if each.is_incoming else -each.amount
+            moved[each.day] = moved.get(each.day, ZERO) + amount
+        return moved
+
+    def net(self, since: date = date.min, before: date = date.max) -> Decimal:
+        return sum((net for day, net in self._moved.items() if since <= day < before), ZERO)
+
+    def flags(self, since: date = date.min) -> Iterator[Flag]:
+        """A flag goes when the statement that was lacking comes, or staff explain it."""
+        calendar, known_to, earlier = Calendar.load(), None, None
+        for each in self.statements:
+            if each.until >= since and not each.note:
+                yield from self._of(each, known_to, earlier, calendar)
+            known_to = max(known_to or each.complete_to, each.complete_to)
+            earlier = each if each.opening is not None and not self._is_replaced(each) else earlier
+
+    def _of(
+        self, found: Statement, known_to: datetime | None, earlier: Statement | None, days: Calendar
+    ) -> Iterator[Flag]:
+        if self._is_replaced(found):
+            return
+        if found.fault:
+            yield Flag(found, found.fault)
+        if known_to:
+            # A statement that was made during its last day has reported on that day too.
+            first = days.shift(clock.day_of(known_to - timedelta(seconds=1)), 1)
+            if first < found.since:
+                last = days.shift(found.since, -1)
+                span = show_date(first) + (f" — {show_date(last)}" if last > first else "")
+                # Banks state balances. A file without them was put together by staff.
+                yield Flag(found, f"Перед ней нет выписки за {span}.", found.opening is not None)
+        if found.opening is not None and earlier and earlier.opening is not None:
+            expected = earlier.opening + self.net(earlier.since, found.since)
+            if found.opening != expected:
+                yield Flag(
+                    found,
+                    f"Входящий остаток {money(found.opening)} ₽, "
+                    f"а по прежним выпискам должно быть {money(expected)} ₽.",
+                )
+
+    def _is_replaced(self, faulty: Statement) -> bool:
+        return bool(faulty.fault) and any(
+            each.since <= faulty.since and each.complete_to >= min(faulty.complete_to, _end(faulty))
+            for each in self.statements
+            if each.opening is not None and not each.fault
+        )
+
+    def covers(self, deadline: datetime) -> bool:
+        """A day off may be left out of the statements, so the next working day's will do."""
+        day = Calendar.load().shift(clock.day_of(deadline) - DAY, 1)
+        return any(each.since <= day and each.complete_to >= deadline for each in self.statements)
+
+
+def _end(statement: Statement) -> datetime:
+    return clock.at(statement.until + DAY)
+
+
+def histories(book: str) -> list[History]:
+    """Of the accounts that participants pay into."""
+    accounts = BankAccount.objects.filter(book=book, takes_deposits=True).order_by("id")
+    every = [History(each) for each in accounts]
+    if not settings.SANDBOX:
+        return every
+    # A sandbox has many sample accounts, and a trainee uses one.
+    return [each for each in every if each.statements] or every[:1]
+
+
+def awaited(accounts: Sequence[History], deadline: datetime) -> list[str]:
+    """What must come from the bank before anyone is found not to have paid by the deadline."""
+    day, found = clock.day_of(deadline), []
+    # The next statement's opening balance may show that something is missing.
+    following = Calendar.load().shift(day, 1)
+    for each in accounts:
+        number = each.account.bank_account
+        if not each.covers(deadline):
+            found.append(f"Нет полной выписки по счету {number} за {show_date(day)}.")
+        found += [
+            f"Счет {number}. {flag.statement}. {flag.text}"
+            for flag in each.flags(day - RECENT)
+            if flag.is_doubt and flag.statement.since <= following
+        ]
+    return found
+
+
+def unsettled(book: str, payer: int, day: date, mention: str) -> list[Payment]:
+    """Deposits booked by that day and not credited: the payer's own, or those that name a deal."""
+    waiting = Payment.objects.filter(
+        Q(party=payer) | Q(purpose__icontains=mention),
+        account__book=book,
+        is_incoming=True,
+        state__in=(Payment.State.UNCLEAR, Payment.State.HELD),
+    )
+    return [each for each in waiting.order_by("id") if each.day <= day]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    history: History
+    last: Statement | None
+    # At the end of the last statement that states balances.
+    in_bank: Decimal | None = None
+    in_ledger: Decimal | None = None
+
+    @property
+    def difference(self) -> Decimal:
+        return (self.in_bank or ZERO) - (self.in_ledger or ZERO)
+
+
+def compare(account: BankAccount) -> Comparison:
+    """The ledger starts from what the bank held before the first statement."""
+    history = History(account)
+    last = max(history.statements, key=lambda each: each.complete_to, default=None)
+    stated = [each for each in history.statements if None not in (each.opening, each.closing)]
+    if not stated:
+        return Comparison(history, last)
+    first, final = stated[0], max(stated, key=lambda each: (each.complete_to, each.pk))
+    posted = Account.objects.filter(book=account.book, holder=treasury.BANK + account.bank_account)
+    start = (first.opening or ZERO) - history.net(before=first.since)
+    # The bank is the world outside, so what came from it stands there with a minus.
+    now = start - posted.aggregate(sum=Sum("total", default=ZERO))["sum"]
+    return Comparison(history, last, final.closing, now - history.net(final.until + DAY))
+
+
+@transaction.atomic
+def declare_quiet(account: BankAccount, since: date, until: date, note: str, by: Person) -> None:
+    """For days on which the bank gives no statement, since nothing moved."""
+    if not since <= until <= clock.today():
+        raise Refusal(NOT_PAST())
+    if account.payments.filter(booked_on__range=(since, until)).exists():
+        raise Refusal(HAS_PAYMENTS())
+    Statement.objects.create(
+        account=account,
+        since=since,
+        until=until,
+        complete_to=complete_to(until, clock.now()),
+        note=note,
+        noted_by=by,
+    )
+    books.REGISTERED[account.book].on_statement()
+
+
+@transaction.atomic
+def explain(statement: Statement, note: str, by: Person) -> None:
+    statement.note, statement.noted_by = note, by
+    statement.save(update_fields=["note", "noted_by"])
+    books.REGISTERED[statement.account.book].on_statement()

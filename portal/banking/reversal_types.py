@@ -1,0 +1,99 @@
+"""The reversals that every book has: of a credit, of a payout, and the end of a claim."""
+
+from django.urls import reverse
+
+from portal.banking import books, claims, payouts, reversals, treasury
+from portal.banking.models import Claim, Payment, Payout, Reversal
+from portal.banking.reversals import Outcome, Subject, Type
+from portal.formats.problems import Refusal, Rule
+from portal.web.tags import money
+
+SETTLED = Rule("claim.settled", "Эта задолженность уже погашена.")
+NO_MONEY = Rule("claim.no_money", "У должника нет свободных денег.")
+
+PAYMENT, PAYOUT, COLLECTION, CLOSING = "payment", "payout", "claim.collect", "claim.close"
+
+
+def _payment(id: int) -> Subject:
+    found = Payment.objects.get(pk=id)
+    title = f"Сторно зачисления платежа {found} на {money(found.amount)} ₽"
+    return Subject(found.account.book, title, reverse("bank-payments"))
+
+
+def _uncredit(reversal: Reversal) -> Outcome:
+    payment = Payment.objects.get(pk=reversal.target)
+    if payment.state != Payment.State.CREDITED:
+        raise Refusal(reversals.NOTHING_TO_REVERSE())
+    was = payment.credited_to
+    owner = books.REGISTERED[reversal.book].uncredit(payment, reversals.cause(reversal))
+    payment.credited_to, payment.times_reversed = "", payment.times_reversed + 1
+    treasury.settle(payment, Payment.State.UNCLEAR, f"Зачисление сторнировано: {reversal.ground}")
+    text = f"Зачисление на {was} отменено, платеж снова числится невыясненным."
+    return Outcome({owner, payment.party_id or owner}, text)
+
+
+def _payout(id: int) -> Subject:
+    found = Payout.objects.get(pk=id)
+    title = f"Отмена выплаты {found} на {money(found.amount)} ₽, {found.payee_name}"
+    return Subject(found.book, title, reverse("bank-payouts"), found.reference)
+
+
+def _cancel(reversal: Reversal) -> Outcome:
+    payout = Payout.objects.get(pk=reversal.target)
+    payout.cancelled_by_id = reversal.requested_by_id
+    payouts.cancellers[payout.book](payout, reversal.ground)
+    return Outcome([payout.payee_id or 0], "Деньги возвращены туда, откуда были списаны.")
+
+
+def _claim(id: int, action: str) -> Subject:
+    found = Claim.objects.get(pk=id)
+    title = f"{action} задолженности № {id} на {money(found.unpaid)} ₽, должник {found.debtor}"
+    return Subject(found.book, title, reverse("bank-claims"), found.reference)
+
+
+def _open_claim(reversal: Reversal) -> Claim:
+    if not (claim := Claim.objects.get(pk=reversal.target)).unpaid:
+        raise Refusal(SETTLED())
+    books.REGISTERED[claim.book].require_closable(claim)
+    return claim
+
+
+def _collect(reversal: Reversal) -> Outcome:
+    claim = _open_claim(reversal)
+    if not (amount := books.REGISTERED[claim.book].collect(claim, reversals.cause(reversal))):
+        raise Refusal(NO_MONEY())
+    claims.settle([claim], amount, "переведено из свободных денег должника.")
+    text = f"Кредитору переведено {money(amount)} ₽, осталось {money(claim.unpaid)} ₽."
+    return Outcome((claim.debtor_id, claim.creditor_id), text)
+
+
+def _close(reversal: Reversal) -> Outcome:
+    claim = _open_claim(reversal)
+    claims.settle([claim], claim.unpaid, f"{reversal.ground.rstrip('.')}.")
+    return Outcome((claim.debtor_id, claim.creditor_id), "Задолженность снята с учета.")
+
+
+reversals.TYPES |= {
+    PAYMENT: Type(
+        "Платеж вернется в невыясненные: потом его можно зачислить заново или вернуть плательщику. "
+        "Что получатель уже потратил, станет его задолженностью перед биржей.",
+        _payment,
+        _uncredit,
+    ),
+    PAYOUT: Type(
+        "Продолжайте, только если банк это поручение не получал или отклонил: "
+        "иначе деньги уйдут дважды.",
+        _payout,
+        _cancel,
+    ),
+    COLLECTION: Type(
+        "Кредитор получит столько, сколько есть у должника свободных денег.",
+        lambda id: _claim(id, "Погашение"),
+        _collect,
+    ),
+    CLOSING: Type(
+        "Для долга, который уплачен помимо портала или прощен кредитором. Деньги не движутся.",
+        lambda id: _claim(id, "Снятие с учета"),
+        _close,
+    ),
+}

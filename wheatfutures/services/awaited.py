@@ -1,0 +1,44 @@
+"""What the exchange must know before it settles a sale against a side."""
+
+from functools import cached_property
+
+from portal.banking import reconciliation
+from portal.documents.models import Document
+from portal.web.tags import money
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+from wheatfutures import REGULATION
+from wheatfutures.models import Sale
+from wheatfutures.rules import timetable
+from wheatfutures.rules.settlement import SIDES, Outcome
+
+
+class Awaited:
+    """Reads the queue and the statements once, for any number of sales."""
+
+    def __init__(self, calendar: Calendar) -> None:
+        self._calendar = calendar
+
+    @cached_property
+    def _unread(self) -> dict[int, int]:
+        queued = Document.objects.queued().filter(regulation=REGULATION)
+        return dict(queued.filter(received_at__lte=clock.now()).values_list("sender", "id"))
+
+    @cached_property
+    def _accounts(self) -> list[reconciliation.History]:
+        return reconciliation.histories(REGULATION)
+
+    def before(self, sale: Sale, outcome: Outcome) -> list[str]:
+        found = [
+            f"Документ вх. № {id} еще не обработан."
+            for side in SIDES
+            if (id := self._unread.get(sale.section(side).firm_id))
+        ]
+        if outcome == Outcome.UNPAID:
+            deadline = sale.timetable(self._calendar).deadline(timetable.PAY)
+            found += reconciliation.awaited(self._accounts, deadline)
+            unclear = reconciliation.unsettled(
+                REGULATION, sale.buyer.firm_id, deadline.date(), sale.number
+            )
+            found += [f"Не выяснен платеж {each} на {money(each.amount)} ₽." for each in unclear]
+        return found
