@@ -45,6 +45,8 @@ def register(request: InformationRequest, calendar: Calendar) -> InformationRequ
 
 
 class ExtractRequests(Handler):
+    exact_in_memory = True
+
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         self._accepted: list[Case] = []
 

@@ -54,6 +54,7 @@ class _Standing:
 
 class Register(Handler):
     may_pipeline = True
+    exact_in_memory = True
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         contractors = {each.principal_id for case in cases for each in case.actor.mandates}

@@ -10,7 +10,7 @@ from django.db import IntegrityError, transaction
 
 from portal.books import bulk
 from portal.crypto import keyring, trust
-from portal.documents import downtime, judging, papers, signers
+from portal.documents import downtime, judging, papers, signers, trials
 from portal.documents.kinds import Case, Kind
 from portal.documents.models import Attachment, Channel, Document, Status, Submission
 from portal.documents.unpacking import File, Item, Unpacker, unreadable
@@ -114,7 +114,8 @@ def _unpack(file: File) -> list[Item]:
 def dry_run(arrival: Arrival, actor: Actor) -> list[Document]:
     """The documents as they would be judged now, unsaved."""
     documents = arrival.documents(actor)
-    judging.judge([each for each in documents if each.status == Status.QUEUED], dry=True)
+    queued = [each for each in documents if each.status == Status.QUEUED]
+    trials.judge(queued, lambda submission: attach(submission, arrival.attachments))
     return documents
 
 

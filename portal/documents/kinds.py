@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False)
 class Case:
-    """A document on its way through the pipeline. In a dry run the document is not saved."""
+    """A document on its way through the pipeline. For a dry handler it is not saved."""
 
     document: "Document"
     kind: "Kind"
@@ -54,11 +54,15 @@ class Handler(ABC):
     """Executes one sender's run of documents, in their order, in a fixed number of queries.
 
     The pipeline calls `check` for each case, then `apply` if it has no errors, and at the end
-    `save` and `answer`. A dry run stops before `save`, so nothing earlier may write in one.
+    `save` and `answer`. A `dry` handler stops before `save`, and may write nothing earlier. A dry
+    run may also use one that is not `dry` and roll it back, so any effect outside the database
+    must wait for the commit.
     """
 
     # Whether `save` and `answer` may run under `bulk.pipelined`.
     may_pipeline = False
+    # Whether it gives any run the same outcomes when `dry`, so that a dry run need not execute it.
+    exact_in_memory = False
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:  # noqa: B027
         """Loads what the cases need and, unless `dry`, locks it."""
