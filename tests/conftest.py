@@ -17,6 +17,7 @@ from portal.embedded.folder import DataFolder
 from portal.embedded.postgres import Postgres
 from portal.embedded.processes import Supervisor
 from portal.embedded.runtime import runtime_folder
+from portal.parties.models import Person
 from tests.support.accounts import NOW, Account
 from tests.support.clearing import House
 from tests.support.running import Running
@@ -105,6 +106,15 @@ def account(db):
 @pytest.fixture
 def house(db):
     return House()
+
+
+@pytest.fixture
+def second(db, settings):
+    """Another member of staff, where bank details and reversals need one."""
+    settings.SECOND_PERSON = True
+    account = Account("staff")
+    account.person = Person.objects.create(username="second", full_name="Вторая", is_staff=True)
+    return account
 
 
 def _role(name):

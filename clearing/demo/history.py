@@ -261,8 +261,9 @@ class _Morning:
                 "НазначениеПлатежа": each.purpose,
             }
             self.payments.append({"ПлательщикСчет": self.account.bank_account, **payee, **paid})
+        since = show_date(self.run.days.shift(self.day.date, -1))
         content = bank_exchange.write(
-            {"РасчСчет": self.account.bank_account},
+            {"ДатаНачала": since, "ДатаКонца": date, "РасчСчет": self.account.bank_account},
             ({"Дата": date, **each} for each in self.payments),
         )
         history.send_file(staff, File("kl_to_1c.txt", content), pause=timedelta(seconds=20))

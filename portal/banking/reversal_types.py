@@ -42,7 +42,7 @@ def _cancel(reversal: Reversal) -> Outcome:
     payout = Payout.objects.get(pk=reversal.target)
     payout.cancelled_by_id = reversal.requested_by_id
     payouts.cancellers[payout.book](payout, reversal.ground)
-    return Outcome([payout.payee_id or 0], "Деньги возвращены туда, откуда были списаны.")
+    return Outcome([payout.payee_id or 0], f"Возвращено {money(payout.amount)} ₽.")
 
 
 def _claim(id: int, action: str) -> Subject:

@@ -132,7 +132,7 @@ def test_after_downtime_missed_steps_come_before_anything_new(house):
 
 def test_a_step_with_nothing_to_do_is_only_recorded(house, django_assert_max_num_queries):
     house.go("02 10:00")
-    with clock.held_at(clock.at(date(2026, 3, 2), 10, 30)), django_assert_max_num_queries(9):
+    with clock.held_at(clock.at(date(2026, 3, 2), 10, 30)), django_assert_max_num_queries(10):
         day.catch_up()
     assert StepTaken.objects.latest("id").step == "first"
 

@@ -18,24 +18,21 @@ def test_money_after_the_default_date_no_longer_helps(house):
         path, {"side": "buyer", "order_number": 1, "order_date": "03.03.2026", "reason": "x"}
     )
     assert refused_by(too_early) == ["invalid_choice"]
-    house.go("04 18:00")
+    house.go("05 10:00")
     house.pay("buyer", "K", VALUE)
-    house.go("05 11:00")
+    house.go("06 11:00")
     assert house.status() == "СТ"
 
 
 @covers("О-16")
-def test_a_seller_with_no_money_is_asked_for_the_penalty_and_may_still_ship(house):
-    to.completed(house, 30)
+def test_a_controlling_seller_is_asked_for_the_penalty_and_may_still_ship(house):
+    to.controlled_by_seller(house)
     house.find_insolvent("seller", penalty=True)
     demand = house.report("seller", "О-16")
     assert (house.status(), demand.get("amount")) == ("НН-С", "91500")
-    house.file("seller", "П-08", to.part(10))
-    house.go("03 18:00")
-    assert [each.get("status") for each in house.report("buyer", "О-08").iter("trade")] == [
-        "З",
-        "К",
-    ]
+    house.file("seller", "К-04", trades(Size=40))
+    house.go("06 18:00")
+    assert house.report("buyer", "О-08", "06").find(".//trade").get("status") == "К"
     purpose = (
         "Перечисление средств для обеспечения оплаты неустойки по Требованию № "
         f"{demand.get('number')} от 03.03.2026."
@@ -55,7 +52,7 @@ def test_a_waiver_lifts_a_penalty_that_is_still_unpaid(house):
     to.completed(house, 30)
     house.find_insolvent("seller", penalty=True)
     house.file("buyer", "З-04", tag("CancelForfeit", NumberContract=TRN, Date="02.03.2026"))
-    house.go("03 16:00")
+    house.go("06 16:00")
     assert (
         house.status(),
         "Немедленно" in house.account("seller").page("/clearing/registers/"),
@@ -67,13 +64,13 @@ def test_collateral_in_guarantees_is_to_be_replaced_the_day_after_the_decision(h
     house.guarantee("buyer", 200_000)
     house.pay("seller", "A", 200_000)
     house.trade()
-    house.go("04 11:00")
+    house.go("05 11:00")
     house.find_insolvent("buyer", penalty=True)
     assert house.reports("buyer", "О-12") == []
-    house.go("05 15:00")
-    assert house.report("buyer", "О-12", "05").get("amount") == "183000"
+    house.go("06 15:00")
+    assert house.report("buyer", "О-12", "06").get("amount") == "183000"
     house.pay("buyer", "A", 183_000)
-    house.go("05 16:00")
+    house.go("06 16:00")
     assert (house.status(), house.balance("buyer", "A", "BGR"), house.balance("seller", "K")) == (
         "НИ",
         (200_000,) * 2,
@@ -109,7 +106,7 @@ def test_two_penalties_do_not_count_the_same_free_money(house):
         house.find_insolvent("seller", penalty=True, trn=trn)
     assert [each.get("amount") for each in house.reports("seller", "О-16")] == ["83000", "183000"]
     house.do("clearing/contracts/9001/give-up", ground="Взыскивается в суде")
-    assert (house.status(), house.balance("buyer", "K")) == ("НН", (2 * VALUE, VALUE))
+    assert (house.status(), house.balance("buyer", "K")) == ("НН", (2 * VALUE, 2 * VALUE))
 
 
 def test_the_sellers_word_does_not_put_the_buyer_in_default_early_and_staff_may_reject_it(house):

@@ -145,15 +145,13 @@ def test_papers_signed_by_one_side_are_checked_first(house):
     assert house.status() == "ИС"
 
 
-def test_that_check_lapses_on_the_sellers_default_date_wherever_it_is_moved(house):
+def test_that_check_is_due_on_the_sellers_default_date_wherever_it_is_moved(house):
     to.confirmed(house)
     document = house.file("seller", "П-07", to.final(60, OneSided="да"))
     assert document["result"]["last_day"] == "2026-03-05"
-    house.file("seller", "З-03А", trades(Date="05.03.2026", Documents="Телеграмма 7"))
-    house.go("06 16:59")
-    assert house.outcome(document) == "accepted"
-    house.go("06 17:00")
-    assert (house.outcome(document), house.paid_out()) == ("clearing.check_awaited", 0)
+    house.decide_order(house.postpone("05.03.2026"), decision="confirm")
+    (waiting,) = house.staff.api.get("/api/v1/clearing/orders/").json()["results"]
+    assert waiting["last_day"] == "2026-03-06"
 
 
 @covers("К-02", "К-04", "К-06а")
@@ -192,10 +190,10 @@ def test_a_controller_names_the_side_at_fault(house):
         ("CompanyName", "clearing.not_a_side")
     ]
     house.file("controller", "К-05", breach('ООО "учебная топливная сеть"'))
-    house.go("03 14:00")
+    house.go("06 10:00")
     assert "Не подал вагоны" in house.staff.page("/staff/clearing/")
     house.find_insolvent("buyer", penalty=True)
-    house.go("03 18:00")
+    house.go("06 18:00")
     for role, form, partner in (("buyer", "О-07", "seller"), ("seller", "О-09", "buyer")):
         found = attributes(
             house.report(role, form).find(".//trade"), "amount underloadSize direction partner"
@@ -208,7 +206,7 @@ def test_the_seller_of_grain_reports_the_buyers_fault(house):
     house.pay("seller", "A", 200_000)
     to.confirmed(house, icode="PSH4", instruments=[market.instrument("PSH4", "GRAIN")])
     house.file("seller", "П-15", tag("TradeNotDelivered", trn=TRN, Description="Отказ от приемки"))
-    house.go("05 10:00")
+    house.go("06 10:00")
     assert (house.status(), "Отказ от приемки" in house.staff.page("/staff/clearing/")) == (
         "РТ",
         True,

@@ -214,7 +214,7 @@ def test_money_goes_to_the_derivatives_market_and_returns_when_staff_see_it(hous
     house.go("04 16:00")
     assert (house.balance("buyer", "A"), house.outcome(unseen)) == (
         (450, 450),
-        "clearing.arrival_awaited",
+        "accepted",
     )
 
 

@@ -199,7 +199,7 @@ def test_registers_and_their_movements_are_their_owners_alone(house):
 def test_every_issued_document_has_its_readable_copies(house):
     to.completed(house, 30)
     house.find_insolvent("seller", penalty=True)
-    house.go("03 18:00")
+    house.go("06 18:00")
     issued = Outgoing.objects.filter(
         principal=house.account("seller").organisation, regulation="clearing"
     ).exclude(signature=b"")

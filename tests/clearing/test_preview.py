@@ -33,7 +33,7 @@ def test_it_counts_what_will_be_admitted_and_blocked(house, staff):
     assert "с теми же номерами: 2. Сами они не изменятся" in corrected["result"]["effects"][0]
 
 
-def test_a_long_past_day_warns_of_defaults_on_the_page(house, staff):
+def test_a_long_past_day_warns_of_new_terms_on_the_page(house, staff):
     house.pay("buyer", "A", 400_000)
     house.pay("seller", "A", 400_000)
     content = day({}, date="2026-02-16")
@@ -41,7 +41,11 @@ def test_a_long_past_day_warns_of_defaults_on_the_page(house, staff):
         (None, "clearing.day_payment_overdue")
     ]
     page = text_of(staff.browser.post("/upload/", {"file": file(content)}, follow=True))
-    for said in ("есть предупреждения", "в просрочке или дефолте", "Заблокируется 366 000,00 ₽"):
+    for said in (
+        "есть предупреждения",
+        "перенесен на следующий рабочий день",
+        "Заблокируется 366 000,00 ₽",
+    ):
         assert said in page
 
 

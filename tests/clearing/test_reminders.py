@@ -75,15 +75,16 @@ def test_staff_check_papers_decide_defaults_and_the_culprit_gets_a_demand(house)
     house.pay("seller", "A", 200_000)
     house.trade()
     report = house.file("seller", "П-07", to.final(60, OneSided="да"))
-    house.go("04 11:00")
+    house.go("05 11:00")
     assert due(house, "staff") == {
         f"АО «Учебный нефтезавод»: принять решение по П-07, вх. № {report['id']}": date(2026, 3, 5),
         f"Договор № {TRN}: принять решение о несостоятельности": None,
     }
+    house.decide_order(report, decision="refuse", reason="Нет подписи покупателя")
     house.find_insolvent("buyer", penalty=True)
-    house.go("05 10:00")
-    demand = f"О-12 № 260305-1: внести 183 000,00 ₽ на регистр {house.register('buyer', 'A')}"
-    assert due(house, "buyer") == {demand: clock.at(date(2026, 3, 5), 18)}
+    house.go("06 10:00")
+    demand = f"О-12 № 260306-1: внести 183 000,00 ₽ на регистр {house.register('buyer', 'A')}"
+    assert due(house, "buyer") == {demand: clock.at(date(2026, 3, 6), 17)}
 
 
 def test_gas_waits_for_transport_then_for_volumes_then_for_the_sellers_word(house):

@@ -7,7 +7,7 @@ from portal.documents.samples import SAMPLES
 from portal.sandbox import roles
 from portal.workdays import clock
 from tests.support import market
-from tests.support.clearing import tag
+from tests.support.clearing import tag, with_papers
 
 # A recall follows its order, and the volumes end their contract.
 LAST = ("RECALL", "clearing.gas_volumes")
@@ -51,6 +51,8 @@ def test_every_form_has_a_sample_that_is_taken_without_a_warning(house):
     for code in sorted(codes, key=lambda code: code in LAST):
         sample = SAMPLES[code](clock.today()).content
         sender = senders.get(etree.fromstring(sample).get("Issuer"), "staff")
-        document = house.account(sender).send(sample)
+        document = house.account(sender).send(
+            with_papers(sample) if kinds.INCOMING[code].needs_evidence else sample
+        )
         assert (document["kind"], document["errors"], document["warnings"]) == (code, [], [])
         assert document["status"] in ("accepted", "executed")

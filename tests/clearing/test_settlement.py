@@ -155,9 +155,11 @@ def test_the_dedicated_pool_is_paid_after_delivery_by_the_contracts_number(house
 def test_an_advance_is_not_paid_twice(house):
     to.completed(house, 58, advance=1)
     assert (house.status(), house.paid_out()) == ("ИС", VALUE)
-    assert "Аванс превысил стоимость поставленного на 122 000,00" in house.account("buyer").page(
-        f"/clearing/contracts/{TRN}/"
-    )
+    assert house.claims() == [("advance", "seller", 122_000)]
+    for role in ("buyer", "seller"):
+        for path in (f"/clearing/contracts/{TRN}/", "/clearing/registers/"):
+            assert "Возврат неотработанного аванса" in house.account(role).page(path)
+    assert "Задолженност" not in house.account("buyer2").page("/clearing/registers/")
 
 
 @covers("О-13")

@@ -19,7 +19,7 @@ from portal.ledger.models import Account, Entry, Reservation
 from portal.sandbox import time_travel
 from portal.workdays import clock, jobs
 from tests.support import stories as to
-from tests.support.clearing import GOODS, figure, mt542, rows, tag, trades
+from tests.support.clearing import GOODS, all_days_so_far, figure, mt542, rows, tag, trades
 
 ROLES = ("seller", "buyer", "buyer2")
 
@@ -103,7 +103,12 @@ class World:
                 ("П-10", trades({"trn": trn, **to.READY})),
             ]
             if contract.is_confirmed:
-                part = ("П-08", trades({"trn": trn, "Amount": quantity, "NumbersDocuments": "1"}))
+                part = (
+                    "П-08",
+                    trades(
+                        {"trn": trn, "Amount": quantity, "NumbersDocuments": quantity * 1000 // 1}
+                    ),
+                )
                 documents = [
                     part,
                     part,
@@ -114,6 +119,7 @@ class World:
                 house.send("seller", *draw.choice(documents))
 
     def decide(self):
+        self.house.staff.send(all_days_so_far())
         for contract, sides in defaults.queue(Run(dry=True))[:1]:
             self.house.find_insolvent(
                 sides[0], penalty=self.random.random() < 0.7, trn=contract.trn
@@ -136,7 +142,7 @@ class World:
     def check_contracts(self):
         held = set(Reservation.objects.filter(amount__gt=0).values_list("reference", flat=True))
         for each in Contract.objects.all():
-            assert each.is_open or str(each.trn) not in held
+            assert each.is_in_work or str(each.trn) not in held
             if each.status == "ИС" and not each.has_advance:
                 payments = Entry.objects.filter(
                     reference=each.trn, amount__gt=0, posting__memo__startswith="Оплата"

@@ -98,7 +98,7 @@ GOODS_STORIES = {
     "БП": (
         [
             (to.confirmed,),
-            "05 10:00",
+            "06 10:00",
             (lambda house: house.do(f"clearing/contracts/{TRN}/exclude", ground="Нет документов"),),
         ],
         BACK,
@@ -213,8 +213,10 @@ def test_the_tables_use_only_what_is_implemented_and_release_at_every_end():
     assert (set(FACTS), set(EFFECTS)) == (set(Fact), set(Effect))
     for course in (goods_course.COURSE, gas_course.COURSE):
         for row in course.transitions:
-            if row.target in course.finished and Effect.RELEASE not in row.effects:
-                assert (row.sources, row.target) == ("— О", "О")
+            is_end = row.target in course.finished and row.sources not in course.finished
+            if is_end and Effect.RELEASE not in row.effects:
+                # A seller's money stays blocked for its penalty, and a later row releases it.
+                assert (row.sources, row.target) in (("— О", "О"), ("Т П НН-С", "НН-НУ"))
 
 
 def test_the_docs_show_the_tables_as_they_are():

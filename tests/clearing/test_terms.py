@@ -36,7 +36,7 @@ def test_dates_move_only_when_both_sides_ask_for_the_same(house):
     assert (house.status(), house.contract()["provision_date"]) == ("РР", "2026-03-10")
     assert (house.outcome(ours), house.outcome(theirs)) == (
         "executed",
-        "clearing.counterpart_awaited",
+        "clearing.replaced",
     )
 
 
@@ -63,17 +63,19 @@ def test_the_limits_for_moving_dates(house):
 def test_the_seller_alone_postpones_delivery_until_its_default_date(house):
     to.confirmed(house)
     house.go("05 10:00")
-    assert house.refusal("seller", "З-03А", trades(Date="04.03.2026", Documents="x")) == [
-        ("Date", "clearing.not_later")
+    assert codes(house.postpone("04.03.2026")["errors"]) == [("Date", "clearing.not_later")]
+    assert house.refusal("seller", "3-03A", trades(Date="06.03.2026", Documents="x")) == [
+        (None, "document.no_evidence")
     ]
-    house.file("seller", "3-03A", trades(Date="06.03.2026", Documents="Телеграмма 7"))
-    house.go("05 11:00")
-    assert (house.status(), house.contract()["trade_date"]) == ("РТ", "2026-03-06")
-    house.go("11 10:00")
+    notice = house.postpone("10.03.2026")
+    house.go("06 11:00")
+    assert (house.status(), house.contract()["trade_date"]) == ("Т", "2026-03-04")
+    assert "З-03А" in house.try_insolvency("seller")["clearing.facts_awaited"]
+    house.decide_order(notice, decision="confirm")
+    assert (house.status(), house.contract()["trade_date"]) == ("РТ", "2026-03-10")
+    house.go("12 10:00")
     assert house.status() == "НН-С"
-    assert house.refusal("seller", "З-03А", trades(Date="20.03.2026", Documents="x")) == [
-        ("trn", "clearing.late_to_move")
-    ]
+    assert codes(house.postpone("20.03.2026")["errors"]) == [("trn", "clearing.late_to_move")]
 
 
 @covers("З-05")

@@ -13,8 +13,11 @@ from clearing.reports.dispatch import FORMS
 from portal.banking.models import Payout
 from portal.documents import copies
 from portal.documents.models import Document, Outgoing
-from tests.support import market
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
+from tests.support import market, sheets
 from tests.support.accounts import Account, codes
+from tests.support.web import refused_by
 
 CLEARING_ACCOUNT = "30414810700050000003"
 PURPOSES = {
@@ -74,8 +77,13 @@ def order(form, issuer, inner="", **head):
     return tag("document", inner, **head).encode()
 
 
-def statement(payments, account=CLEARING_ACCOUNT, encoding="cp1251"):
+def statement(payments, account=CLEARING_ACCOUNT, encoding="cp1251", balances=(), **head):
     lines = ["1CClientBankExchange", "ВерсияФормата=1.03", f"РасчСчет={account}"]
+    lines += [f"{key}={text}" for key, text in head.items()]
+    if balances:
+        names = ("НачальныйОстаток", "ВсегоПоступило", "ВсегоСписано", "КонечныйОстаток")
+        sums = (f"{key}={sum}" for key, sum in zip(names, balances, strict=True))
+        lines += ["СекцияРасчСчет", f"РасчСчет={account}", *sums, "КонецРасчСчет"]
     for payment in payments:
         values = {"Номер": next(_serial), "Дата": "02.03.2026", **payment}
         lines += [
@@ -84,6 +92,15 @@ def statement(payments, account=CLEARING_ACCOUNT, encoding="cp1251"):
             "КонецДокумента",
         ]
     return "\r\n".join([*lines, "КонецФайла", ""]).encode(encoding)
+
+
+def all_days_so_far(account=CLEARING_ACCOUNT):
+    """A statement that shows no further payments."""
+    return statement([], account, ДатаНачала="01.03.2026", ДатаКонца=f"{clock.today():%d.%m.%Y}")
+
+
+def with_papers(content):
+    return sheets.archive({"order.xml": content, "telegram.pdf": b"%PDF-1.4\n%%EOF\n"})
 
 
 def mt(*lines, type=None):
@@ -185,7 +202,7 @@ class House:
             "ПлательщикИНН": inn,
             "Плательщик1": role,
         }
-        ours = {"ПолучательСчет": CLEARING_ACCOUNT, "ДатаПоступило": "02.03.2026"}
+        ours = {"ПолучательСчет": CLEARING_ACCOUNT, "ДатаПоступило": f"{clock.today():%d.%m.%Y}"}
         return {"Сумма": amount, **payer, **ours, "НазначениеПлатежа": purpose, **more}
 
     def pay(self, role, name, amount, purpose=None, **more):
@@ -246,6 +263,12 @@ class House:
     def status(self, trn=TRN):
         return self.contract(trn)["status"]
 
+    def claims(self, trn=TRN):
+        """The type, the debtor and the unpaid amount of each."""
+        roles = {self.code(each): each for each in ("buyer", "seller")}
+        found = self.contract(trn)["claims"]
+        return [(each["type"], roles[each["debtor"]], Decimal(each["unpaid"])) for each in found]
+
     def do(self, path, **fields):
         """A staff form that must succeed."""
         response = self.staff.browser.post(f"/staff/{path}/", fields)
@@ -254,18 +277,36 @@ class House:
     def decide_order(self, document, **fields):
         self.do(f"clearing/orders/{Order.objects.get(document=document['id']).pk}", **fields)
 
-    def find_insolvent(self, side, *, penalty, trn=TRN):
+    def postpone(self, day, **more):
+        row = trades(Date=day, Documents="Телеграмма 7", **more)
+        return self.account("seller").send(with_papers(order("З-03А", self.code("seller"), row)))
+
+    def try_insolvency(self, side, *, penalty=True, trn=TRN):
+        """The messages of its refusal, by their rules."""
         fields = {
             "side": side,
             "order_number": "7-к",
             "order_date": "02.03.2026",
             "reason": "Срок нарушен",
-        }
-        self.do(
-            f"clearing/contracts/{trn}/insolvency",
-            **fields,
             **({"with_penalty": "on"} if penalty else {}),
+        }
+        reply = self.staff.browser.post(f"/staff/clearing/contracts/{trn}/insolvency/", fields)
+        if reply.status_code == 302:
+            return {}
+        (code,), (text,) = (
+            refused_by(reply),
+            itertools.chain(*reply.context["form"].errors.values()),
         )
+        return {code: text}
+
+    def find_insolvent(self, side, *, penalty, trn=TRN):
+        """On the first morning on which the facts are in."""
+        for _ in range(12):
+            self.staff.send(all_days_so_far())
+            if not (refusal := self.try_insolvency(side, penalty=penalty, trn=trn)):
+                return
+            self.go(f"{Calendar.load().shift(clock.today(), 1):%m-%d} 10:00")
+        raise AssertionError(refusal)
 
     def reports(self, role, kind, day=None):
         account, query = (

@@ -89,12 +89,16 @@ class Market:
             "Сумма": amount,
             "ПолучательСчет": demo.ACCOUNT,
             "ПлательщикИНН": inn,
-            "ДатаПоступило": "02.03.2026",
+            "ДатаПоступило": f"{clock.today():%d.%m.%Y}",
         }
         return self.file(self.staff, clearing.statement([line | more], demo.ACCOUNT))
 
-    def deposit(self, account, amount):
-        self.statement(account.organisation.inn, amount)
+    def deposit(self, account, amount, **more):
+        self.statement(account.organisation.inn, amount, **more)
+
+    def close_bank_days(self):
+        self.file(self.staff, clearing.all_days_so_far(demo.ACCOUNT))
+        move_to(f"{clock.now():%Y-%m-%dT%H:%M:%S}")
 
     def readiness(self, side, quantity=8, **more):
         elevator = Elevator.objects.get(region="U", premium=0).pk if side == "seller" else None

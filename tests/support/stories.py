@@ -1,9 +1,15 @@
 """The stages of a contract for 60 t at 61,000 (3,660,000 in all), each reached from the start."""
 
+from itertools import count
+
+from clearing.models import Member
+from clearing.powers import CONTROL
+from portal.parties.models import Mandate
 from tests.support import market
 from tests.support.clearing import GAS, TRN, tag, trades
 
 VALUE = 3_660_000
+_waybills = count(100)
 READY = {"ra": 1, "tr": 1, "cn": 2}
 
 
@@ -36,8 +42,8 @@ def final(amount, trn=TRN, **more):
     return tag("TradeComplete", trn=trn, Amount=amount, NumbersDocuments="ТОРГ-12 № 5", **more)
 
 
-def part(amount):
-    return trades(Amount=amount, NumbersDocuments="ТОРГ-12 № 4")
+def part(amount, papers=None, **more):
+    return trades(Amount=amount, NumbersDocuments=papers or f"ТОРГ-12 № {next(_waybills)}", **more)
 
 
 def completed(house, amount, **terms):
@@ -101,3 +107,16 @@ def gas_delivered(house, handed, taken):
         f"Номер договора;Сдано поставщиком, тыс. м³;recv_amount\n{TRN};{handed};{taken}".encode()
     )
     assert house.staff.send(sheet)["status"] == "executed"
+
+
+def controlled_by_seller(house):
+    """The seller, which is its own controller, has finally delivered 30 t."""
+    seller = house.account("seller")
+    for mandate in Mandate.objects.filter(person=seller.person):
+        mandate.pk, mandate.powers = None, [CONTROL.code]
+        mandate.save()
+    Member.objects.filter(pk=seller.organisation.pk).update(is_controller=True)
+    funded(house, controller=house.code("seller"))
+    house.file("seller", "К-02", trades(**READY))
+    house.file("seller", "К-04", trades(Size=30))
+    house.go("03 14:00")

@@ -248,7 +248,7 @@ def test_a_rejected_withdrawal_returns_to_the_account_and_covers_its_margin(list
     assert refused_by(listed.staff.browser.post(path, {"reason": "-"})) == ["bank.payout_ended"]
     standing = listed.standing(buyer)
     assert (standing.total, standing.margin_blocked) == (1_000_000, MARGIN)
-    assert "возвращено 1 000 000,00 ₽. Счет закрыт" in last_notice(buyer)
+    assert "Счет закрыт. Возвращено 1 000 000,00 ₽" in last_notice(buyer)
 
 
 def test_a_transfer_between_the_exchanges_own_accounts_needs_no_decision(market, staff):

@@ -6,6 +6,7 @@ from portal.documents import pipeline
 from portal.mail.models import Letter
 from portal.workdays import clock, jobs
 from tests.support.accounts import codes, text_of
+from tests.support.clearing import all_days_so_far
 from tests.support.futures import (
     DAYS,
     EVENING,
@@ -19,7 +20,7 @@ from tests.support.futures import (
     on_day,
 )
 from tests.support.web import fill, send_draft
-from wheatfutures import reminders
+from wheatfutures import demo, reminders
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +62,7 @@ def test_the_buyer_does_not_pay(paired, buyer):
     assert "нужно внести 1,00" in buyer.page("/futures/account/")
     on_day(7, "18:00")
     assert paired.outcome()[0] == ""
+    paired.file(paired.staff, all_days_so_far(demo.ACCOUNT))
     on_day(7, EVENING)
     assert paired.outcome() == ("6.16", 2 * MARGIN, VALUE - 1, 0)
 

@@ -16,7 +16,7 @@ from portal.web.tags import money
 from wheatfutures import REGULATION
 from wheatfutures.models import Firm, Sale, Section
 from wheatfutures.rules import timetable
-from wheatfutures.services import funds, messages, till
+from wheatfutures.services import funds, till
 from wheatfutures.services.handlers import FuturesHandler, firm_of
 from wheatfutures.services.till import Till
 
@@ -89,8 +89,6 @@ def cancel_payout(payout: Payout, reason: str) -> None:
     with till.opened(f"payout/{payout.pk}/cancelled") as opened:
         treasury.take_back(opened, payout, funds.purse(firm.pk), reason)
         opened.touched.add(firm.pk)
-        text = f"На фьючерсный счет возвращено {money(payout.amount)} ₽. {reason}"
-        messages.tell(firm, f"Выплата {payout} отменена", text)
 
 
 def receive(payments: Sequence[Payment]) -> None:

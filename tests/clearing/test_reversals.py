@@ -1,0 +1,161 @@
+"""Taking back a report, a penalty or a credit, and what becomes of money that is gone."""
+
+import pytest
+
+from clearing import audit
+from clearing.models import Insolvency, Order
+from portal.banking.models import BankAccount, Claim, Payment, Reversal
+from portal.documents.models import Outgoing
+from portal.ledger import reading
+from tests.support import stories as to
+from tests.support.clearing import GOODS, TRN, tag
+from tests.support.stories import VALUE
+from tests.support.web import refused_by
+
+
+@pytest.fixture(autouse=True)
+def audited(house):
+    yield
+    assert list(audit.contracts()) == []
+    assert not any(each["difference"] for each in reading.trial_balance("clearing"))
+
+
+def path_of(kind="П-07"):
+    return f"clearing/orders/{Order.objects.filter(kind=kind).latest('id').pk}/reverse"
+
+
+def decide(who, decision="approve"):
+    path = f"/staff/bank/reversals/{Reversal.objects.latest('id').pk}/"
+    return who.browser.post(path, {"decision": decision})
+
+
+def notices(house, role):
+    own = Outgoing.objects.filter(kind="ExchangeNotice", recipient=house.account(role).organisation)
+    return " ".join(bytes(each.content).decode() for each in own)
+
+
+def withdraw(house, role, name, amount, until):
+    house.file(role, "П-02", tag("DebitOrder", Amount=amount, Account=house.register(role, name)))
+    house.go(until)
+
+
+def test_a_reversal_needs_a_second_person_and_reopens_the_contract(house, second):
+    to.completed(house, 60)
+    assert "3 660 000,00" in house.staff.page(f"/staff/{path_of()}/")
+    house.do(path_of(), reason="Отчет по чужому договору")
+    again = house.staff.browser.post(f"/staff/{path_of()}/", {"reason": "-"})
+    assert (refused_by(again), house.status()) == (["reversal.waiting"], "ИС")
+    assert refused_by(decide(house.staff)) == ["reversal.same_person"]
+    assert "Подтвердите исправление" in second.page("/")
+    assert decide(second).status_code == 302
+    assert refused_by(decide(second)) == ["reversal.decided"]
+    assert (house.status(), house.paid_out(), house.claims()) == ("РТ", 0, [])
+    assert [house.balance("buyer", each) for each in "AK"] == [(500_000, 317_000), (VALUE, 0)]
+    assert house.balance("seller", "T", GOODS) == (120, 60)
+    for role in ("buyer", "seller"):
+        assert "Отчет по чужому договору" in notices(house, role)
+        lines = house.report(role, "О-08").iter("trade")
+        assert [each.get("exec_value") for each in lines] == ["3660000", "-3660000"]
+    house.file("seller", "П-07", to.final(58))
+    house.go("03 18:00")
+    assert (house.status(), house.paid_out()) == ("ИС", 3_538_000)
+
+
+def test_a_declined_reversal_changes_nothing(house, second):
+    to.completed(house, 60)
+    house.do(path_of(), reason="Ошибка")
+    decide(second, "decline")
+    assert (house.status(), house.paid_out(), notices(house, "buyer")) == ("ИС", VALUE, "")
+
+
+def test_money_that_is_paid_out_becomes_a_claim_that_the_right_report_earns(house):
+    to.completed(house, 60)
+    house.do("bank/payouts", account=BankAccount.objects.earliest("id").pk)
+    house.go("11 10:00")
+    house.do(path_of(), reason="Ошибка в количестве")
+    assert (house.status(), house.claims()) == ("РТ", [("paid_out", "seller", VALUE)])
+    house.file("seller", "П-07", to.final(58))
+    house.go("11 11:00")
+    assert (house.status(), house.paid_out(), house.claims()) == (
+        "ИС",
+        VALUE,
+        [("paid_out", "seller", 122_000)],
+    )
+    collect = f"bank/claims/{Claim.objects.get().pk}/collect"
+    assert refused_by(house.staff.browser.post(f"/staff/{collect}/", {"reason": "-"})) == [
+        "claim.no_money"
+    ]
+    house.pay("seller", "A", 100_000)
+    house.do(collect, reason="Письмо продавца")
+    assert (house.balance("buyer", "K")[1], house.claims()[0][2]) == (100_000, 22_000)
+    house.do(collect.replace("collect", "close"), reason="Уплачено напрямую")
+    assert (house.claims()[0][2], "Погашена" in house.staff.page("/staff/bank/claims/")) == (
+        0,
+        True,
+    )
+
+
+def test_one_part_is_reversed_and_the_other_stays_paid(house):
+    to.confirmed(house)
+    for amount in (10, 20):
+        house.file("seller", "П-08", to.part(amount, f"№ {amount}"))
+    house.go("03 14:00")
+    house.do(path_of("П-08"), reason="Ошибка")
+    assert (house.paid_out(), house.contract()["cur_quant"]) == (610_000, "50")
+    twice = house.staff.browser.post(f"/staff/{path_of('П-08')}/", {"reason": "-"})
+    assert refused_by(twice) == ["reversal.nothing"]
+    assert house.file("seller", "П-08", to.part(15, "№ 20"))["warnings"] == []
+    house.file("seller", "П-07", to.final(60))
+    house.go("03 16:00")
+    covered = house.staff.browser.post(f"/staff/{path_of('П-08')}/", {"reason": "-"})
+    assert refused_by(covered) == ["clearing.reversal_under_final"]
+
+
+def test_a_penalty_comes_back_as_far_as_it_is_still_there(house):
+    to.due(house)
+    house.find_insolvent("buyer", penalty=True)
+    withdraw(house, "seller", "K", 83_000, "06 10:00")
+    path = f"clearing/penalties/{Insolvency.objects.get().pk}/reverse"
+    assert path in house.staff.browser.get(f"/clearing/contracts/{TRN}/").text
+    house.do(path, reason="Банк подтвердил своевременную оплату")
+    assert (house.status(), house.balance("buyer", "A")[1], house.claims()) == (
+        "НИ-ОН",
+        417_000,
+        [("paid_out", "seller", 83_000)],
+    )
+    for role, form in (("buyer", "О-07"), ("seller", "О-09")):
+        versions = Outgoing.objects.filter(kind=form).order_by("version")
+        assert [bool(each.superseded_at) for each in versions] == [True, False]
+        amounts = {each.find(".//trade").get("amount") for each in house.reports(role, form, "05")}
+        assert "0" in amounts
+    assert refused_by(house.staff.browser.post(f"/staff/{path}/", {"reason": "-"})) == [
+        "reversal.nothing"
+    ]
+
+
+def test_a_reversed_penalty_gives_back_the_guarantee_that_was_called(house):
+    house.guarantee("buyer", 200_000)
+    house.pay("seller", "A", 200_000)
+    house.trade()
+    house.find_insolvent("buyer", penalty=True)
+    house.do(f"clearing/contracts/{TRN}/claim", ground="Активы не заменены")
+    assert (house.status(), house.claims()) == ("НИ", [("guarantee", "buyer", 183_000)])
+    house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Ошибка")
+    assert (house.balance("buyer", "A", "BGR"), house.claims()[0][2]) == ((200_000,) * 2, 0)
+
+
+def test_a_wrong_credit_is_taken_back_and_can_go_to_its_owner(house):
+    house.pay("buyer", "A", 1_000)
+    withdraw(house, "buyer", "A", 300, "02 16:00")
+    payment = Payment.objects.get()
+    assert "Сторнировать" in house.staff.page("/staff/bank/payments/")
+    house.do(f"bank/payments/{payment.pk}/reverse", reason="Платеж за другого участника")
+    claim = Claim.objects.get()
+    assert (house.balance("buyer", "A"), claim.amount, claim.creditor.is_operator) == (
+        (0, 0),
+        300,
+        True,
+    )
+    register = house.register("buyer2", "A")
+    house.do(f"clearing/payments/{payment.pk}", outcome="credited", register=register, ground="-")
+    assert house.balance("buyer2", "A") == (1_000, 1_000)
