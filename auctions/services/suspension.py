@@ -6,6 +6,8 @@ from datetime import date, datetime
 from django.db import transaction
 
 from auctions.models import Session
+from auctions.rules import timetable
+from auctions.rules.matching import MINUTE
 from auctions.services import closing, messages, scheduling
 from portal.formats.problems import Refusal, Rule
 from portal.formats.spelling import show_date
@@ -16,6 +18,7 @@ NOTHING_LEFT = Rule("auction.nothing_left", "Эти мини-сессии уже
 NOTHING_SUSPENDED = Rule("auction.nothing_suspended", "Нет мини-сессий, которые можно возобновить.")
 
 PORTAL_WAS_DOWN = "Во время мини-сессии портал был недоступен."
+NO_NOTICE = "После сбоя портала о начале мини-сессии не удалось объявить за 15 минут."
 
 
 def _numbers(sessions: Iterable[Session]) -> str:
@@ -67,20 +70,63 @@ def resume(day: date, moment: datetime, repeated: Collection[int], by: Person) -
         earliest = session.ends_at
     for session in again:
         scheduling.pass_price_on(session)
-    scheduling.publish([day], "Торги возобновлены")
+    _announce_resumption(day, moment, sessions, by)
+
+
+def _announce_resumption(
+    day: date, moment: datetime, sessions: list[Session], by: Person | None, cause: str = ""
+) -> None:
+    scheduling.publish([day], f"{cause}Торги возобновлены")
     times = "; ".join(
         f"№ {each.pk} — в {each.starts_at.astimezone(clock.MOSCOW):%H:%M}" for each in sessions
     )
     text = f"Торги {show_date(day)} возобновляются в {moment:%H:%M}. Начало мини-сессий: {times}."
-    messages.announce(text, by, day)
+    messages.announce(cause + text, by, day)
 
 
+@transaction.atomic
 def after_outage(since: datetime, until: datetime) -> None:
+    """Told of the same outage again, it does only what a later end requires."""
     scheduling.lock()
     running = Session.objects.unfinished().filter(is_suspended=False)
     for session in running.filter(starts_at__lte=until, ends_at__gt=since).locked():
-        # The one before it in a series may just have changed it.
-        session.refresh_from_db()
-        closing.annul(session, PORTAL_WAS_DOWN)
-        text = f"{session} аннулирована. {PORTAL_WAS_DOWN}"
-        messages.announce(text, None, session.day)
+        _void(session, PORTAL_WAS_DOWN)
+    # A late job tells of an outage by its own due time, which may be before the outage began.
+    back = max(since, until)
+    earliest = _whole_minute_from(max(back, clock.now()) + scheduling.WARNING)
+    coming = running.filter(starts_at__gt=back)
+    for day in sorted(set(coming.filter(starts_at__lt=earliest).values_list("day", flat=True))):
+        if moved := _put_off(coming.filter(day=day).locked(), earliest):
+            _announce_resumption(day, earliest, moved, None, "Портал был недоступен. ")
+
+
+def _void(session: Session, reason: str) -> None:
+    # The one before it in a series may just have changed it.
+    session.refresh_from_db()
+    closing.annul(session, reason)
+    messages.announce(f"{session} аннулирована. {reason}", None, session.day)
+
+
+def _whole_minute_from(moment: datetime) -> datetime:
+    """The schedule shows no seconds."""
+    whole = moment.astimezone(clock.MOSCOW).replace(second=0, microsecond=0)
+    return whole if whole == moment else whole + MINUTE
+
+
+def _put_off(sessions: Iterable[Session], earliest: datetime) -> list[Session]:
+    """6.4, 6.5. Each still waits for those that were to end before it, until the last hour."""
+    former_ends: dict[Session, datetime] = {}
+    for session in sessions:
+        latest = datetime.combine(session.day, timetable.CLOSES, clock.MOSCOW)
+        before = [each for each, end in former_ends.items() if end <= session.starts_at]
+        turn = max((each.ends_at + timetable.PAUSE for each in before), default=earliest)
+        start = max(earliest, min(turn, latest))
+        if start <= session.starts_at:
+            continue
+        # One that has taken a bid has opened, and its time can no longer change.
+        if session.length or start > latest:
+            _void(session, NO_NOTICE)
+        else:
+            former_ends[session], earliest = session.ends_at, start
+            scheduling.start_at(session, start)
+    return list(former_ends)

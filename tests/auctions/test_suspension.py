@@ -1,8 +1,9 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 
-from auctions.models import Schedule
+from auctions.models import Announcement, Schedule
+from auctions.services import scheduling, suspension
 from portal.documents.models import Outgoing
 from portal.mail.models import Letter
 from portal.workdays import clock, uptime
@@ -94,6 +95,77 @@ def test_a_session_is_void_if_the_portal_was_down_in_it(auctions, buyer):
     uptime.beat()
     assert states() == ["void", "void", "scheduled"]
     assert "портал был недоступен" in buyer.page("/auctions/bids/")
+
+
+def at(time):
+    return datetime.fromisoformat(f"{DAY}T{time}+03:00")
+
+
+def outage(since, until):
+    clock.set_sandbox_time(at(until))
+    suspension.after_outage(at(since), at(until))
+
+
+def starts():
+    return [row["starts"] for row in Schedule.objects.latest("id").rows]
+
+
+def test_after_an_outage_no_session_opens_without_15_minutes_notice(auctions, buyer, client):
+    Pulse.objects.create(
+        id=1, beat_at=clock.real_now() - timedelta(seconds=16), business_time=clock.now()
+    )
+    clock.set_sandbox_time(at("10:18:30"))
+    uptime.beat()
+    assert (states(), starts()) == (["void", "scheduled", "scheduled"], ["10:00", "10:34", "10:59"])
+    said = f"№ {auctions[1].id} — в 10:34; № {auctions[2].id} — в 10:59"
+    assert said in text_of(client.get("/auctions/schedule/"))
+    move_to("12T10:33:59")
+    assert auctions[1].refusal(buyer, 1, 15000) == (422, (None, "bid.not_open"))
+    move_to("12T10:46")
+    auctions[1].bid(buyer, 1, 15000)
+
+
+def test_an_outage_that_is_told_again_moves_only_what_its_new_end_requires(auctions):
+    outage("10:05", "10:12:10")
+    told = Announcement.objects.count(), Schedule.objects.count()
+    outage("10:05", "10:12:10")
+    outage("10:05", "10:12:50")
+    assert (Announcement.objects.count(), Schedule.objects.count()) == told
+    assert starts() == ["10:00", "10:28", "10:53"]
+    outage("10:05", "10:26")
+    assert (states()[1], starts()) == ("scheduled", ["10:00", "10:41", "11:06"])
+
+
+@pytest.mark.parametrize(
+    ("time", "expected"),
+    [("09:45", ["10:00", "10:25", "12:00"]), ("09:50", ["10:05", "10:30", "12:00"])],
+)
+def test_restarts_with_a_stopped_clock_put_sessions_off_once(customer, time, expected):
+    for number in "123":
+        customer.send(proposal(number=number))
+    scheduling.move(sessions()[2].pk, at("12:00"), "-")
+    for _ in range(3):
+        outage(time, time)
+    assert starts() == expected
+    assert Announcement.objects.filter(day=DAY).count() == (time == "09:50")
+
+
+def test_nothing_is_put_off_past_the_last_hour(customer):
+    for number, time in (("1", "22:35"), ("2", "23:00")):
+        customer.send(proposal(number=number))
+        scheduling.move(sessions()[0].pk, at(time), "-")
+    outage("22:00", "22:34")
+    assert (states(), starts()) == (["scheduled"] * 2, ["22:49", "23:00"])
+    outage("22:00", "22:46")
+    assert states() == ["void"] * 2
+
+
+def test_a_session_that_took_a_bid_before_the_outage_was_told_is_void(auctions, buyer):
+    move_to("12T10:25")
+    auctions[1].bid(buyer, 1, 15000)
+    with clock.held_at(at("10:24")):
+        suspension.after_outage(at("10:23"), at("10:24"))
+    assert states() == ["held", "void", "scheduled"]
 
 
 def test_a_session_does_not_close_as_held_while_the_web_is_down(auctions):
