@@ -71,9 +71,22 @@ class Approve(ActionForm):
 
 class Decline(Approve):
     reason = TextField("Причина", help_text="Заказчик получит ее в подписанном уведомлении.")
+    is_technical = forms.BooleanField(
+        label="Провести аукцион технически невозможно",
+        required=False,
+        help_text="Отказать из-за нерабочего дня уже нельзя: остается только это основание.",
+    )
+
+    def __init__(self, *sent: Any, proposal: Proposal) -> None:
+        super().__init__(*sent, proposal=proposal)
+        if not refusals.needs_technical_ground(proposal):
+            del self.fields["is_technical"]
 
     def act(self, person: Person) -> None:
-        refusals.decline(self.proposal.pk, self.cleaned_data["reason"])
+        given = self.cleaned_data
+        refusals.refuse(
+            self.proposal.pk, given["reason"], is_technical=given.get("is_technical", False)
+        )
 
 
 class SetPrice(Approve):

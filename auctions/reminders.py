@@ -1,7 +1,7 @@
 """What is due at the auctions, and when."""
 
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db.models import Exists, OuterRef, Q, Sum
 from django.urls import reverse
@@ -21,7 +21,7 @@ from portal.workdays.calendar import Calendar
 def for_actor(actor: Actor) -> Iterator[Reminder]:
     if actor.staffs(REGULATION):
         now = clock.now()
-        yield from _days_off(now)
+        yield from _days_off()
         yield from _stalled_sessions(now)
         yield from _petitions()
         yield from _inquiries_to_close(now)
@@ -96,13 +96,10 @@ def _inquiries_to_answer(actor: Actor) -> Iterator[Reminder]:
         yield Reminder(f"{each}: дать объяснения", link, each.due_on)
 
 
-def _days_off(now: datetime) -> Iterator[Reminder]:
-    """3.1.6 gives a day to refuse in. After it, what is left is to agree before it lapses."""
-    waiting, calendar = Proposal.objects.filter(state=Proposal.State.WAITING), Calendar.load()
+def _days_off() -> Iterator[Reminder]:
+    waiting = Proposal.objects.filter(state=Proposal.State.WAITING)
     for each in waiting.select_related("document").order_by("id")[:MOST_OF_A_SORT]:
-        due = clock.day_of(each.document.received_at) + timedelta(1)
-        if due < now.date():
-            due = refusals.lapses_at(each, calendar).date() - timedelta(1)
+        due = refusals.last_day_to_refuse(each)
         link = reverse("auction-proposal", args=[each.pk])
         yield Reminder(f"{each}: решить о торгах в нерабочий день", link, due)
 

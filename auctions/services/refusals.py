@@ -21,6 +21,12 @@ _LAPSE = "auctions.unanswered"
 
 DECIDED = Rule("auction.decided", "По этому предложению решать уже нечего.")
 DECLINED = Rule("auction.declined", "Биржа отклонила предложение. {reason}", "пп. 3.1.5, 3.1.6")
+REFUSAL_LATE = Rule(
+    "auction.refusal_late",
+    "Отказать из-за нерабочего дня уже нельзя. Отклонить предложение можно, только если провести "
+    "аукцион технически невозможно.",
+    "пп. 3.1.5, 3.1.6",
+)
 NO_BREAK = Rule(
     "auction.no_break", "Тогда в {year} году не останется трех дней подряд без торгов.", "п. 2.10.2"
 )
@@ -35,14 +41,27 @@ UNLISTED = Rule(
 )
 
 
-def lapses_at(proposal: Proposal, calendar: Calendar) -> datetime:
-    """The end of the last day on which its schedule can be published (3.1.2)."""
-    return clock.at(calendar.shift(proposal.day, -NOTICE_DAYS) + timedelta(1))
+def last_day_to_refuse(proposal: Proposal) -> date:
+    """3.1.6 counts calendar days."""
+    return clock.day_of(proposal.document.received_at) + timedelta(1)
+
+
+def lapses_at(proposal: Proposal, calendar: Calendar | None = None) -> datetime:
+    """When the exchange's right to refuse a day off ends, whatever the calendar says."""
+    return clock.at(last_day_to_refuse(proposal) + timedelta(1))
+
+
+def needs_technical_ground(proposal: Proposal) -> bool:
+    """Whether it is for a day off that the exchange can no longer refuse as such."""
+    if proposal.state == Proposal.State.WAITING:
+        return clock.now() >= lapses_at(proposal)
+    return proposal.day >= clock.today() and not Calendar.load().is_working(proposal.day)
 
 
 def watch(proposal: Proposal, unsaved: Document | None, calendar: Calendar) -> None:
     """Looks after a proposal for a day off. `unsaved` is its document, if that is being judged."""
     if proposal.state == Proposal.State.WAITING:
+        proposal.document = unsaved or proposal.document
         jobs.schedule(_LAPSE, str(proposal.pk), lapses_at(proposal, calendar))
     elif proposal.is_ended and (document := unsaved or proposal.document).status == Status.ACCEPTED:
         document.status, document.decided_at = Status.RECALLED, clock.now()
@@ -52,8 +71,17 @@ def watch(proposal: Proposal, unsaved: Document | None, calendar: Calendar) -> N
 @jobs.handler(_LAPSE)
 def _lapse(key: str) -> None:
     scheduling.lock()
-    if Proposal.objects.get(pk=int(key)).state == Proposal.State.WAITING:
-        decline(int(key), "Согласие на торги в нерабочий день не дано.")
+    if (proposal := Proposal.objects.get(pk=int(key))).state == Proposal.State.WAITING:
+        _accept_unanswered(proposal)
+
+
+def _accept_unanswered(proposal: Proposal) -> None:
+    """3.1.6 gives a right to refuse, so silence accepts. Only 2.10.2 can still forbid the day."""
+    try:
+        approve(proposal.pk)
+    except Refusal as refusal:
+        day = show_date(proposal.day)
+        decline(proposal.pk, f"Провести торги {day} нельзя (п. 2.10.2). {refusal.problem.message}")
 
 
 @transaction.atomic
@@ -100,6 +128,18 @@ def decline(proposal_id: int, reason: str, since: date | None = None) -> None:
     notice = messages.tell(proposal.customer, str(proposal), text)
     proposal.document.errors = [problem.as_json()]
     _conclude(proposal.document, Status.REFUSED, notice)
+
+
+@transaction.atomic
+def refuse(proposal_id: int, reason: str, *, is_technical: bool) -> None:
+    """Staff's own refusal: of a day off within its term (3.1.6), or else under 3.1.5."""
+    scheduling.lock()
+    proposal = Proposal.objects.get(pk=proposal_id)
+    if is_technical:
+        reason = f"Провести аукцион технически невозможно (п. 3.1.5). {reason}"
+    elif may_decline(proposal) and needs_technical_ground(proposal):
+        raise Refusal(REFUSAL_LATE())
+    decline(proposal_id, reason)
 
 
 def decline_all(customer: Participant, reason: str, until: date | None = None) -> None:
@@ -171,6 +211,10 @@ def exclude_commodity(commodity: Commodity, since: date, by: Person) -> None:
 @jobs.daily("auctions.series", 0, 10)
 def extend_series(day: date) -> None:
     scheduling.lock()
+    # An earlier release set their jobs for a later time.
+    for proposal in Proposal.objects.filter(state=Proposal.State.WAITING).order_by("id"):
+        if lapses_at(proposal) <= clock.now():
+            _accept_unanswered(proposal)
     going = Proposal.objects.filter(is_series=True).exclude(ends_from__lte=day).order_by("id")
     days: set[date] = set()
     for proposal in going:

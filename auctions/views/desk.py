@@ -12,7 +12,6 @@ from auctions.services import closing, refusals, replay, suspension
 from portal.web.access import PageRequest, staff_only
 from portal.web.paging import page_of
 from portal.workdays import clock
-from portal.workdays.calendar import Calendar
 
 
 def _remark(session: Session, others: list[Session]) -> str:
@@ -33,7 +32,7 @@ def _remark(session: Session, others: list[Session]) -> str:
 @staff_only
 def desk(request: PageRequest) -> HttpResponse:
     closing.close_overdue(Session.objects.all())
-    now, calendar, days = clock.now(), Calendar.load(), []
+    now, days = clock.now(), []
     ahead = (
         Session.objects.listed().whole().filter(day__gte=now.date()).order_by("day", "starts_at")
     )
@@ -55,7 +54,7 @@ def desk(request: PageRequest) -> HttpResponse:
     context = {
         "days": days,
         "waiting": [
-            (each, refusals.lapses_at(each, calendar))
+            (each, refusals.last_day_to_refuse(each))
             for each in waiting.select_related("customer__organisation", "document")
         ],
         "petitions": Petition.objects.waiting()

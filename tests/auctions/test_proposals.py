@@ -7,7 +7,8 @@ import pytest
 from auctions.models import Commodity, Proposal, Schedule
 from portal.documents.models import Outgoing
 from portal.mail.models import Letter
-from portal.workdays.models import DayOverride
+from portal.workdays import clock
+from portal.workdays.models import DayOverride, Job
 from tests.support.accounts import codes, text_of
 from tests.support.auctions import (
     DAY,
@@ -179,7 +180,7 @@ def test_a_series_changes_and_ends_from_the_first_day_in_time(customer):
     assert {each.start_price for each in terms} == {16000}
 
 
-def test_a_day_off_needs_the_exchanges_consent(customer, staff):
+def test_a_day_off_is_accepted_unless_refused_by_the_next_day(customer, staff):
     sent = [customer.send(proposal(number=str(n), date="2026-03-14")) for n in (1, 2, 3, 4)]
     ids = [each["result"]["proposal_id"] for each in sent]
     assert (codes(sent[0]["warnings"]), days()) == ([("date", "auction.proposal.day_off")], [])
@@ -187,15 +188,58 @@ def test_a_day_off_needs_the_exchanges_consent(customer, staff):
     customer.send(WITHDRAWAL)
     staff.browser.post(f"/staff/auctions/proposals/{ids[1]}/approve/")
     staff.browser.post(f"/staff/auctions/proposals/{ids[2]}/decline/", {"reason": "Выходной."})
-    move_to("11T23:59:59")
+    move_to("03T23:59:59")
     assert Proposal.objects.get(pk=ids[3]).state == "waiting"
-    assert list(due(staff).values()) == [date(2026, 3, 11)]
-    move_to("12T00:00:00")
+    assert list(due(staff).values()) == [date(2026, 3, 3)]
+    assert "по 03.03.2026" in staff.page("/staff/auctions/")
+    move_to("04T00:00:00")
     outcomes = [customer.api.get(f"/api/v1/documents/{each['id']}/").json() for each in sent]
-    assert [each["status"] for each in outcomes] == ["recalled", "executed", "refused", "refused"]
-    assert (codes(outcomes[2]["errors"]), days()) == ([(None, "auction.declined")], [14])
+    assert [each["status"] for each in outcomes] == ["recalled", "executed", "refused", "executed"]
+    assert (codes(outcomes[2]["errors"]), days()) == ([(None, "auction.declined")], [14, 14])
     again = staff.browser.post(f"/staff/auctions/proposals/{ids[3]}/approve/")
     assert refused_by(again) == ["auction.decided"]
+
+
+def test_after_the_term_a_day_off_is_declined_only_on_the_technical_ground(customer, staff):
+    id = customer.send(proposal(date="2026-03-14"))["result"]["proposal_id"]
+    path = f"/staff/auctions/proposals/{id}/decline/"
+    # The job has not run yet, which gives staff no more time.
+    clock.set_sandbox_time(clock.at(date(2026, 3, 4)))
+    assert refused_by(staff.browser.post(path, {"reason": "Выходной."})) == ["auction.refusal_late"]
+    move_to("05T10:00")
+    assert refused_by(staff.browser.post(path, {"reason": "Выходной."})) == ["auction.refusal_late"]
+    assert days() == [14]
+    staff.browser.post(path, {"reason": "Нет мощностей.", "is_technical": "on"})
+    assert days() == []
+    assert "технически невозможно" in customer.page(f"/inbox/{Outgoing.objects.latest('id').pk}/")
+
+
+@pytest.mark.parametrize("nightly", [True, False])
+def test_a_job_stored_with_a_later_time_does_not_decline(customer, nightly):
+    customer.send(proposal(date="2026-03-14"))
+    stored = Job.objects.filter(name="auctions.unanswered")
+    stored.update(due_at=clock.at(date(2026, 3, 12)))
+    if nightly:
+        move_to("04T00:10")
+        assert days() == [14]
+    else:
+        Job.objects.filter(name="auctions.series").delete()
+    move_to("12T00:00")
+    assert (days(), Proposal.objects.get().state, stored.get().done) == ([14], "accepted", True)
+
+
+def test_silence_does_not_take_the_years_last_three_days_without_trading(customer):
+    sent = customer.send(proposal(date="2026-03-14"))
+    year = (date(2026, 1, 1) + timedelta(n) for n in range(365))
+    DayOverride.objects.bulk_create(
+        DayOverride(date=day, type="working")
+        for day in year
+        if day.month != 3 or day == date(2026, 3, 9)
+    )
+    move_to("04T00:00")
+    (error,) = customer.api.get(f"/api/v1/documents/{sent['id']}/").json()["errors"]
+    assert (error["code"], days()) == ("auction.declined", [])
+    assert "трех дней подряд" in error["message"]
 
 
 def test_the_years_last_three_days_without_trading_are_kept(customer, staff):
