@@ -32,6 +32,7 @@ labels.TABLES |= {
     "auctions.Measure": "Мера воздействия",
     "auctions.Participant": "Участник аукционов",
     "auctions.Petition": "Обращение участника",
+    "auctions.PriceDecision": "Решение о стартовой цене серии",
     "auctions.Proposal": "Заявка на аукцион",
     "auctions.RefusedBid": "Отклоненная заявка участника",
     "auctions.Revision": "Изменение заявки на аукцион",

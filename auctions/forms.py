@@ -96,6 +96,14 @@ class SetPrice(Approve):
         pricing.set_price(self.proposal.pk, self.cleaned_data["price"])
 
 
+class SetNextPrice(SetPrice):
+    reason = TextField("Основание", help_text="Заказчик получит его в подписанном уведомлении.")
+
+    def act(self, person: Person) -> None:
+        given = self.cleaned_data
+        pricing.set_next_price(self.proposal.pk, given["price"], given["reason"], person)
+
+
 class Move(ActionForm):
     time = _time_field("Новое время начала")
     reason = TextField("Причина", 200, help_text="Будет опубликована с новой версией ведомости.")

@@ -58,6 +58,11 @@ urlpatterns = [
     path("staff/auctions/proposals/<int:id>/decline/", decisions.decline, name="auction-decline"),
     path("staff/auctions/proposals/<int:id>/price/", decisions.set_price, name="auction-price"),
     path(
+        "staff/auctions/proposals/<int:id>/next-price/",
+        decisions.set_next_price,
+        name="auction-next-price",
+    ),
+    path(
         "staff/auctions/inquiries/<int:id>/", decisions.close_inquiry, name="auction-inquiry-close"
     ),
     path("staff/auctions/petitions/<int:id>/", decisions.answer, name="auction-answer"),

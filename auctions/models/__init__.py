@@ -2,7 +2,14 @@ from auctions.models.admission import Charge, Commodity, Measure, Participant
 from auctions.models.contracts import Contract, Delivery, Petition
 from auctions.models.journal import Bid, RefusedBid
 from auctions.models.oversight import Explanation, Inquiry
-from auctions.models.schedule import Announcement, Proposal, Revision, Schedule, Session
+from auctions.models.schedule import (
+    Announcement,
+    PriceDecision,
+    Proposal,
+    Revision,
+    Schedule,
+    Session,
+)
 
 __all__ = [
     "Announcement",
@@ -16,6 +23,7 @@ __all__ = [
     "Measure",
     "Participant",
     "Petition",
+    "PriceDecision",
     "Proposal",
     "RefusedBid",
     "Revision",

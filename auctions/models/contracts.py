@@ -30,8 +30,11 @@ class ContractQuerySet(models.QuerySet["Contract"]):
         related = self.select_related("session", "bid__acceptance", *parties)
         return related.prefetch_related("deliveries", "petitions")
 
+    def in_force(self) -> Self:
+        return self.exclude(petitions__is_upheld=True)
+
     def unreported(self) -> Self:
-        return self.filter(deliveries=None).exclude(petitions__is_upheld=True)
+        return self.in_force().filter(deliveries=None)
 
 
 class Contract(models.Model):

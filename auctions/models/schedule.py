@@ -81,6 +81,10 @@ class Proposal(models.Model):
         """With every change, those that are not yet in force too."""
         return self.terms_on(date.max)
 
+    def price_decision_on(self, day: date) -> "PriceDecision | None":
+        in_force = (each for each in self.price_decisions.all() if each.applies_from <= day)
+        return max(in_force, key=lambda each: (each.applies_from, each.pk), default=None)
+
     def next_day(self, now: datetime, notice: int, calendar: Calendar) -> date:
         """Of a series, the first auction for which such notice is still in time."""
         first = deadlines.first_day_in_time(now, notice, calendar)
@@ -99,6 +103,23 @@ class Revision(models.Model):
 
     def __str__(self) -> str:
         return f"{self.proposal_id} from {self.applies_from}"
+
+
+class PriceDecision(models.Model):
+    """The start price that staff gave an auction of a series, in place of the inherited one."""
+
+    proposal = models.ForeignKey(Proposal, models.PROTECT, related_name="price_decisions")
+    applies_from = models.DateField("Действует с")
+    price = models.DecimalField(max_digits=11, decimal_places=2)
+    reason = models.CharField(max_length=1000)
+    decided_at = models.DateTimeField()
+    by = models.ForeignKey(Person, models.PROTECT, related_name="+")
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.price} from {self.applies_from}"
 
 
 class SessionQuerySet(models.QuerySet["Session"]):

@@ -34,6 +34,7 @@ COLUMNS = {
     "Условия договора поставки": 30,
 }
 INHERITED = "по итогам предыдущего аукциона серии"
+DECIDED = "установлена биржей"
 
 
 def rows(sessions: Iterable[Session]) -> list[dict[str, Any]]:
@@ -47,9 +48,15 @@ def rows(sessions: Iterable[Session]) -> list[dict[str, Any]]:
             "inherits_price": each.day > each.proposal.day,
             "terms": each.stored_terms | ({} if each.is_price_final else {"start_price": None}),
             **({"price_rule": rule} if (rule := each.proposal.terms.price_rule) else {}),
+            **({"is_price_decided": True} if _is_price_decided(each) else {}),
         }
         for each in sorted(sessions, key=lambda each: (each.starts_at, each.pk))
     ]
+
+
+def _is_price_decided(session: Session) -> bool:
+    decision = session.proposal.price_decision_on(session.day)
+    return decision is not None and decision.applies_from == session.day
 
 
 def improvement(terms: Terms) -> str:
@@ -62,6 +69,7 @@ def improvement(terms: Terms) -> str:
 def cells(row: dict[str, Any]) -> list[Cell]:
     price = row["terms"]["start_price"] and Decimal(row["terms"]["start_price"])
     terms = Terms.of(row["terms"] | {"start_price": price or 0})
+    source = DECIDED if row.get("is_price_decided") else INHERITED
     return [
         row["number"],
         DIRECTIONS.show(terms.direction),
@@ -76,7 +84,7 @@ def cells(row: dict[str, Any]) -> list[Cell]:
         terms.basis,
         terms.quantity(1),
         terms.lots,
-        INHERITED if row["inherits_price"] else row.get("price_rule", price),
+        source if row["inherits_price"] else row.get("price_rule", price),
         price,
         terms.price_step,
         terms.min_participants,

@@ -8,7 +8,7 @@ from auctions import REGULATION
 from auctions.documents.letters import COMMODITY_REQUEST, EXCLUDE, VOID_REQUEST
 from auctions.models import Contract, Delivery, Petition
 from auctions.powers import PROPOSE
-from auctions.services import admission, fees, messages, refusals, scheduling
+from auctions.services import admission, fees, messages, pricing, refusals, scheduling
 from portal.documents import issuing, notices
 from portal.documents.kinds import Answer, Case, Handler
 from portal.documents.models import Status
@@ -185,6 +185,8 @@ def decide(petition_id: int, answer: str, by: Person, *, is_upheld: bool) -> Non
         told = [petition.participant]
     for each in told:
         messages.tell(each, str(petition), f"{verdict} {answer}")
+    if contract and is_upheld:
+        pricing.after_voiding(contract)
     document = petition.document
     document.status, document.decided_at = Status.EXECUTED, petition.decided_at
     document.result = {**(document.result or {}), "upheld": is_upheld}

@@ -1,14 +1,22 @@
-"""Staff find the start price where a proposal gives a rule for it (Appendix 1, item 16)."""
+"""Start prices that the exchange sets: by a rule (Appendix 1, item 16), and in a series (3.1.3)."""
 
 from decimal import Decimal
 
 from django.db import transaction
 
-from auctions.models import Proposal, Session
+from auctions.models import Contract, Proposal, Session
 from auctions.services import messages, refusals, scheduling
-from portal.formats.problems import Refusal
-from portal.formats.spelling import show_number
+from portal.formats.problems import Refusal, Rule
+from portal.formats.spelling import show_date, show_number
+from portal.parties.models import Person
 from portal.workdays import clock
+
+NO_NEXT_AUCTION = Rule(
+    "auction.no_next_auction",
+    "Изменить можно только цену очередного аукциона серии, который еще не начался. Цену первого "
+    "аукциона определяет предложение заказчика.",
+    "п. 3.1.3",
+)
 
 
 def may_set(proposal: Proposal) -> bool:
@@ -17,7 +25,9 @@ def may_set(proposal: Proposal) -> bool:
     if not (proposal.terms.price_rule and sessions.unopened(now).exists()):
         return False
     opened = sessions.listed().filter(starts_at__lte=now, is_suspended=False)
-    return not opened.exclude(state=Session.State.VOID).exists()
+    return not (
+        opened.exclude(state=Session.State.VOID).exists() or proposal.price_decisions.exists()
+    )
 
 
 @transaction.atomic
@@ -33,3 +43,49 @@ def set_price(proposal_id: int, price: Decimal) -> None:
     scheduling.publish(scheduling.lay_out(proposal), "Определена стартовая цена")
     text = f"По указанному вами порядку определена стартовая цена: {show_number(price, 2)} ₽."
     messages.tell(proposal.customer, str(proposal), text)
+
+
+def _next_session(proposal: Proposal) -> Session | None:
+    return proposal.sessions.unopened(clock.now()).order_by("day").first()
+
+
+def next_to_reprice(proposal: Proposal) -> Session | None:
+    """The next auction of a series, unless its price is the proposal's own."""
+    session = _next_session(proposal)
+    return session if session and session.day > proposal.day and not may_set(proposal) else None
+
+
+@transaction.atomic
+def set_next_price(proposal_id: int, price: Decimal, reason: str, by: Person) -> None:
+    scheduling.lock()
+    proposal = Proposal.objects.get(pk=proposal_id)
+    if not (session := next_to_reprice(proposal)):
+        raise Refusal(NO_NEXT_AUCTION())
+    if problem := next(session.terms.priced(price).problems(), None):
+        raise Refusal(problem)
+    proposal.price_decisions.create(
+        applies_from=session.day, price=price, reason=reason, decided_at=clock.now(), by=by
+    )
+    scheduling.publish(scheduling.lay_out(proposal), "Биржа установила стартовую цену в серии")
+    _tell_price(session, price, reason)
+
+
+def after_voiding(contract: Contract) -> None:
+    """3.6.11: a contract that was never concluded gives its series no price."""
+    proposal = contract.session.proposal
+    if not (session := _next_session(proposal)):
+        return
+    cause, earlier = f"{contract} признан незаключенным", session.terms.start_price
+    scheduling.publish(scheduling.lay_out(proposal), f"Пересчитана стартовая цена. {cause}")
+    session.refresh_from_db()
+    if session.terms.start_price != earlier:
+        proviso = "" if session.is_price_final else " Цену еще может изменить идущий аукцион."
+        _tell_price(session, session.terms.start_price, f"{cause}.{proviso}")
+
+
+def _tell_price(session: Session, price: Decimal, reason: str) -> None:
+    text = (
+        f"Стартовая цена аукциона {show_date(session.day)} теперь {show_number(price, 2)} ₽. "
+        f"Основание: {reason}"
+    )
+    messages.tell(session.customer, str(session.proposal), text)

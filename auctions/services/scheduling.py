@@ -75,10 +75,15 @@ def new_session(proposal: Proposal, day: date) -> Session:
 
 
 def _set_terms(session: Session, proposal: Proposal) -> None:
-    """3.1.3: a series goes on from the best price of its last auction that was held."""
+    """3.1.3: a series goes on from its last best price that stands, or a later one of staff's."""
     terms, earlier = proposal.terms_on(session.day), proposal.sessions.filter(day__lt=session.day)
-    best = Contract.objects.filter(session__in=earlier).order_by("-concluded_at", "id").first()
-    if price := best.price if best else proposal.price_by_rule:
+    price = proposal.price_by_rule
+    if decision := proposal.price_decision_on(session.day):
+        price, earlier = decision.price, earlier.filter(day__gte=decision.applies_from)
+    contracts = Contract.objects.in_force().filter(session__in=earlier)
+    if best := contracts.order_by("-concluded_at", "id").first():
+        price = best.price
+    if price:
         terms = terms.priced(price)
     session.stored_terms = terms.dump()
     session.is_price_final = not (terms.price_rule or earlier.unfinished().exists())
@@ -156,7 +161,11 @@ def finish(
 
 def publish(days: Iterable[date], reason: str) -> None:
     """A new version of each day whose schedule has changed."""
-    listed = Session.objects.listed().whole().prefetch_related("proposal__revisions")
+    listed = (
+        Session.objects.listed()
+        .whole()
+        .prefetch_related("proposal__revisions", "proposal__price_decisions")
+    )
     for day in sorted(set(days)):
         last = Schedule.objects.filter(day=day).order_by("version").last()
         rows = schedule.rows(listed.filter(day=day))

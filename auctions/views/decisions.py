@@ -8,7 +8,8 @@ from django.urls import reverse
 
 from auctions import forms
 from auctions.models import Commodity, Inquiry, Participant, Petition, Proposal, Session
-from portal.formats.spelling import show_date
+from auctions.services import pricing
+from portal.formats.spelling import show_date, show_number
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import ActionForm, decide
 from portal.web.tags import moment
@@ -50,6 +51,23 @@ def set_price(request: PageRequest, id: int) -> HttpResponse:
     page = {"title": "Стартовая цена", "lead": lead, "button": "Установить"}
     form = forms.SetPrice.of(request, proposal=found)
     return decide(request, form, "Цена опубликована в ведомости.", _desk(), **page)
+
+
+@staff_only
+def set_next_price(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Proposal, pk=id)
+    lead = f"{found.customer}: {found}."
+    if session := pricing.next_to_reprice(found):
+        lead += (
+            f" Аукцион {show_date(session.day)} начнется с новой цены вместо "
+            f"{show_number(session.terms.start_price, 2)} ₽, чем бы ни закончились предыдущие."
+        )
+    page = {"title": "Стартовая цена очередного аукциона", "lead": lead, "button": "Установить"}
+    form, back = (
+        forms.SetNextPrice.of(request, proposal=found),
+        reverse("auction-proposal", args=[id]),
+    )
+    return decide(request, form, "Цена опубликована, заказчик уведомлен.", back, **page)
 
 
 @staff_only

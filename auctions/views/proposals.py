@@ -58,6 +58,8 @@ def proposal(request: PageRequest, id: int) -> HttpResponse:
         "is_open": is_open,
         "may_decline": request.actor.is_staff and refusals.may_decline(found),
         "may_price": request.actor.is_staff and pricing.may_set(found),
+        "may_reprice": request.actor.is_staff and pricing.next_to_reprice(found),
+        "price_decisions": found.price_decisions.order_by("id"),
     }
     return render(request, "auctions/proposal.html", context)
 
