@@ -210,7 +210,12 @@ def test_an_auction_is_held(story):
     def is_now(status):
         return story.buyer.api("GET", path).json()["status"] == status
 
-    story.site.set_clock(datetime.fromisoformat(session["starts_at"]) - timedelta(seconds=10))
+    # The pulse leaps with the clock, or this would be an outage and put the session off.
+    eve = datetime.fromisoformat(session["starts_at"]) - timedelta(seconds=10)
+    with story.site.portal.database() as database, database.transaction():
+        database.execute("LOCK TABLE workdays_pulse")
+        story.site.set_clock(eve)
+        database.execute("UPDATE workdays_pulse SET beat_at = %s, business_time = %s", [eve, eve])
     eventually(lambda: is_now("open"))
     story.buyer.api("POST", f"{path}bids/", json={"price": "15100", "lots": 4})
     # A leap of the clock across a running session would be an outage, and void it.
