@@ -5,7 +5,7 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from io import BytesIO
 
 from django.db.models import Max
@@ -15,12 +15,12 @@ from clearing.documents import notices, reports
 from clearing.documents.outgoing import Form
 from clearing.models import Member
 from portal.books import bulk
-from portal.crypto import cms, keyring
+from portal.crypto import cms, keyring, mailing
 from portal.crypto.certificates import Identity
 from portal.documents import copies, issuing
 from portal.documents.models import Outgoing
+from portal.documents.notices import path_to
 from portal.formats.declaration import Values
-from portal.mail import outbox
 from portal.parties.models import Organisation
 from portal.workdays import clock
 
@@ -107,12 +107,19 @@ class Dispatch:
     def mail(self) -> None:
         """One letter for each addressee."""
         issued, self._issued = self._issued, defaultdict(list)
-        for member in Member.objects.filter(pk__in=issued).exclude(email="") if issued else ():
+        members = Member.objects.filter(pk__in=issued).exclude(email="")
+        for member in members.select_related("organisation") if issued else ():
             own = issued[member.pk]
             codes = ", ".join(dict.fromkeys(each.kind for each in own if not each.kind.isascii()))
             subject = f"Документы клиринговой организации: {codes}".rstrip(": ")
-            outbox.write(
-                member.email, subject, "mail/clearing.txt", {"issued": own[:100]}, _files(own)
+            mailing.write(
+                member.organisation,
+                member.email,
+                subject,
+                "mail/clearing.txt",
+                {"issued": own[:100]},
+                partial(_files, own),
+                path_to(own),
             )
 
 

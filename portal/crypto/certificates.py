@@ -32,6 +32,7 @@ _NO_CHECK_TIME = 0x200000
 # Of X509_get_extension_flags, and of X509_get_key_usage.
 _HAS_CONSTRAINTS, _IS_CA, _SELF_ISSUED, _SELF_SIGNED = 0x1, 0x10, 0x20, 0x2000
 _FOR_SIGNING = 0x80 | 0x40
+_KEY_TRANSPORT, _KEY_AGREEMENT = 0x20, 0x08
 _NEVER = datetime.min.replace(tzinfo=UTC)
 
 
@@ -88,6 +89,12 @@ class Certificate:
     @property
     def may_sign(self) -> bool:
         return bool(api().X509_get_key_usage(self.handle) & _FOR_SIGNING)
+
+    @property
+    def may_encrypt(self) -> bool:
+        usages = {RSA: _KEY_TRANSPORT, EC: _KEY_AGREEMENT}
+        needed = usages.get(self.key_type, _KEY_TRANSPORT | _KEY_AGREEMENT)
+        return bool(api().X509_get_key_usage(self.handle) & needed)
 
     @cached_property
     def key_size(self) -> tuple[str, int]:

@@ -1,10 +1,13 @@
+from typing import Any
+
 from django import forms
 
-from portal.crypto import administration, fetching, keyring, libcrypto, trust
+from portal.crypto import administration, fetching, keyring, libcrypto, mailing, trust
 from portal.crypto.models import ListAddress
 from portal.formats.problems import Refusal
-from portal.parties.models import Person
+from portal.parties.models import Organisation, Person
 from portal.web.forms import ActionForm, UploadField
+from portal.web.tags import day
 from portal.workdays import clock
 
 
@@ -15,6 +18,45 @@ class CertificateForm(ActionForm):
 
     def act(self, person: Person) -> None:
         administration.register_certificate(person, self.cleaned_data["file"].read())
+
+
+class MailProtectionForm(ActionForm):
+    way = forms.ChoiceField(
+        label="Что приходит в письме",
+        widget=forms.RadioSelect,
+        help_text="Зашифровать можно на подтвержденный сертификат представителя, если он "
+        "предназначен и для шифрования. Когда сертификат перестанет действовать, будет приходить "
+        "ссылка.",
+        error_messages={"invalid_choice": "Этот сертификат не подходит. Выберите из списка."},
+    )
+
+    def __init__(self, *sent: Any, organisation: Organisation) -> None:
+        super().__init__(*sent)
+        ways, usable = mailing.Protection, mailing.usable_certificates(organisation)
+        self._organisation, self._usable = organisation, {each.fingerprint: each for each in usable}
+        encrypted = (
+            (
+                each.fingerprint,
+                f"{ways.ENCRYPTED.label}: {each.person}, {each.certificate.algorithm}, сертификат "
+                f"по {day(each.certificate.valid_until)}, № …{each.certificate.serial[-8:]}",
+            )
+            for each in usable
+        )
+        field = self.fields["way"]
+        assert isinstance(field, forms.ChoiceField)
+        field.choices = [
+            (ways.LINK.value, ways.LINK.label),
+            *encrypted,
+            (ways.CLEAR.value, f"{ways.CLEAR.label}: их прочтет любой, к кому попадет письмо"),
+        ]
+        encrypts = organisation.mail_protection == ways.ENCRYPTED
+        field.initial = organisation.mail_certificate if encrypts else organisation.mail_protection
+        self.is_fallback = encrypts and field.initial not in self._usable
+
+    def act(self, person: Person) -> None:
+        record = self._usable.get(way := self.cleaned_data["way"])
+        protection = mailing.Protection.ENCRYPTED if record else way
+        mailing.choose(self._organisation.pk, protection, record, person)
 
 
 class AuthorityForm(ActionForm):

@@ -13,10 +13,12 @@ from portal.crypto.models import Authority, ListAddress, PersonalCertificate, Po
 from portal.crypto.trust import NOT_FOR_SIGNING, REVOKED, is_revoked, problem_with
 from portal.formats.problems import Refusal
 from portal.parties.actors import Actor
+from portal.parties.models import Organisation
 from portal.reference import cache
-from portal.web.access import PageRequest, signed_in, staff_only
+from portal.web.access import PageRequest, allowed_if, signed_in, staff_only
 from portal.web.downloads import download
 from portal.web.forms import ActionForm
+from portal.web.forms import decide as form_page
 from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.web.paging import page_of
 from portal.web.tags import day
@@ -113,6 +115,27 @@ def withdraw(request: PageRequest, id: int) -> HttpResponse:
     administration.decide(get_object_or_404(person.certificates, pk=id), Status.WITHDRAWN, person)
     messages.success(request, "Подписи этим сертификатом больше не принимаются.")
     return redirect("certificates")
+
+
+def represents(actor: Actor) -> bool:
+    return bool(actor.mandates) and not actor.is_staff
+
+
+def _mail_protection(request: PageRequest, organisation: Organisation, back: str) -> HttpResponse:
+    form = forms.MailProtectionForm.of(request, organisation=organisation)
+    page = {"title": "Документы по почте", "lead": organisation}
+    return form_page(request, form, "Сохранено.", back, "crypto/mail_protection.html", **page)
+
+
+@allowed_if(represents, "Эта страница только для представителей организации.")
+def own_mail_protection(request: PageRequest) -> HttpResponse:
+    return _mail_protection(request, request.actor.sender, request.path)
+
+
+@staff_only
+def mail_protection(request: PageRequest, id: int) -> HttpResponse:
+    found = get_object_or_404(Organisation, pk=id, is_operator=False)
+    return _mail_protection(request, found, reverse("organisation", args=[id]))
 
 
 @staff_only

@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 
+from django.urls import reverse
+
+from portal.crypto import mailing
 from portal.documents import issuing, kinds
 from portal.documents.kinds import Answer, Case
 from portal.documents.models import Outgoing
@@ -55,8 +58,18 @@ def issue(recipient: Organisation, regulation: str, subject: str, text: str) -> 
 
 
 def mail(address: str, subject: str, text: str, issued: Sequence[Outgoing] = ()) -> None:
-    files: dict[str, bytes] = {}
-    for each in issued:
-        files |= each.files
-    context = {"text": text, "has_files": bool(files)}
-    outbox.write(address, subject, "mail/notice.txt", context, files)
+    """The documents are one organisation's, and go with the protection that it chose."""
+
+    def files() -> dict[str, bytes]:
+        return {name: content for each in issued for name, content in each.files.items()}
+
+    template, context = "mail/notice.txt", {"text": text, "has_files": bool(issued)}
+    if owner := next((each.recipient for each in issued if each.recipient), None):
+        mailing.write(owner, address, subject, template, context, files, path_to(issued))
+    else:
+        outbox.write(address, subject, template, context, files())
+
+
+def path_to(issued: Sequence[Outgoing]) -> str:
+    """Of the page on which their addressee finds them."""
+    return reverse("outgoing", args=[issued[0].pk]) if len(issued) == 1 else reverse("inbox")

@@ -1,6 +1,7 @@
 from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.contrib.postgres.fields import ArrayField
@@ -23,7 +24,18 @@ if TYPE_CHECKING:
     from portal.parties.actors import Actor
 
 
+def usual_mail_protection() -> str:
+    """A new organisation has no certificate yet to encrypt to."""
+    ways = Organisation.MailProtection
+    return ways.CLEAR.value if settings.SANDBOX else ways.LINK.value
+
+
 class Organisation(models.Model):
+    class MailProtection(models.TextChoices):
+        LINK = "link", "Только ссылка на личный кабинет"
+        ENCRYPTED = "encrypted", "Зашифрованное вложение"
+        CLEAR = "clear", "Вложения без шифрования"
+
     name = models.CharField("Наименование", max_length=500)
     is_resident = models.BooleanField("Резидент Российской Федерации", default=True)
     inn = models.CharField(
@@ -69,6 +81,17 @@ class Organisation(models.Model):
         default=False,
         db_default=False,
         help_text="Поручение ждет, пока его не подпишет еще один человек с тем же полномочием.",
+    )
+    # The database's default is for organisations that were enrolled before there was a choice.
+    mail_protection = models.CharField(
+        "Документы по почте",
+        max_length=10,
+        choices=MailProtection,
+        default=usual_mail_protection,
+        db_default="clear",
+    )
+    mail_certificate = models.CharField(
+        "Отпечаток сертификата для писем", max_length=64, blank=True, default="", db_default=""
     )
 
     class Meta:

@@ -45,6 +45,15 @@ def of_safeguards(organisation: Organisation, changed: Iterable[str]) -> None:
         _write(addresses_of(organisation), "Изменен порядок приема документов", text)
 
 
+def of_mail_protection(organisation: Organisation, reader: Person | None, by: Person) -> None:
+    """`reader` holds the certificate that documents are now encrypted to, if they are."""
+    way = f"зашифрованными на сертификат, которым владеет {reader}" if reader else "без шифрования"
+    text = (
+        f"{organisation}: документы теперь приходят по почте {way}. Изменил(а): {by}. {IF_UNASKED}"
+    )
+    _write(addresses_of(organisation), "Изменена защита документов в письмах", text)
+
+
 def of_new_address(person: Person, earlier: str) -> None:
     text = f"Письма для пользователя {person} теперь уходят на {person.email}. {IF_UNASKED}"
     _write([earlier], "Изменен адрес электронной почты", text)
