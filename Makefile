@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test drills lint wheel-check bench soak faults fuzz constraints
+.PHONY: run test drills lint wheel-check bench soak lives faults fuzz constraints
 
 run: .venv/.installed
 	$(BIN)/cabinet up --demo
@@ -27,6 +27,9 @@ bench: .venv/.installed
 
 soak: .venv/.installed
 	$(BIN)/python -m benchmarks.soak
+
+lives: .venv/.installed
+	LIVES=10000 SEED=1 $(BIN)/pytest tests/lives/test_lives.py
 
 faults: .venv/.installed
 	KILLS=100 $(BIN)/pytest tests/test_faults.py
