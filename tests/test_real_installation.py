@@ -201,6 +201,21 @@ def test_a_delivery_and_an_order_are_paid_out_and_the_bank_confirms(story):
     assert story.first.open("/staff/bank/payouts/").text.count("Исполнено банком") == 2
 
 
+def test_a_wrong_report_is_reversed_by_two_people_and_sent_anew(story):
+    first, contract = story.first, f"/clearing/contracts/{clearing.TRN}/"
+    proposal = first.open(first.open(contract).link("Отчет П-07"))
+    assert "Будет учтена задолженность 3 660 000,00" in proposal.text
+    first.submit(proposal, "Исправить", reason="Ошибка в количестве")
+    waiting = story.second.open("/").link("Подтвердите исправление")
+    story.second.submit(waiting, "Подтвердить")
+    assert "Возврат ошибочно полученных денег" in story.buyer.open(contract).text
+    report = order(story, "seller", "П-07", stories.final(58), "04.03.2026")
+    story.site.set_clock("2026-03-05T09:21")
+    assert executed(first, report)
+    (found,) = story.seller.rows("clearing/contracts/")
+    assert (found["status"], found["claims"][0]["unpaid"]) == ("ИС", "122000.00")
+
+
 def test_an_auction_is_held(story):
     story.seller.send(auctions.proposal(min_participants=1, duration=1))
     story.site.set_clock("2026-03-11T19:00")

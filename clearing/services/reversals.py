@@ -48,15 +48,11 @@ def _dossier(run: Run, trn: int) -> Dossier:
 
 
 def _take(it: Dossier, side: str, target: Leg, memo: str) -> Decimal:
-    """From the side's free money, up to the amount of `target`. It says how much there was."""
-    legs, left = [], target.amount
-    for purse in (it.clearing(side), it.money(side)):
-        legs.append(Leg(purse, -(part := min(left, it.run.ledger.free(purse)))))
-        left -= part
-    taken = target.amount - left
-    it.run.post(
-        f"{memo} по договору {it.contract}", [*legs, target._replace(amount=taken)], it.reference
-    )
+    """From the register that the money came to, up to the amount of `target`. Says how much."""
+    source = it.clearing(side)
+    taken = min(target.amount, it.run.ledger.free(source))
+    legs = [Leg(source, -taken), target._replace(amount=taken)]
+    it.run.post(f"{memo} по договору {it.contract}", legs, it.reference)
     return taken
 
 
