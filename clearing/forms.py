@@ -256,7 +256,10 @@ class InsolvencyForm(ActionForm):
             if side in sides
         ]
         self.fields["side"] = forms.ChoiceField(
-            label="Кто несостоятелен", widget=forms.RadioSelect, choices=choices
+            label="Кто несостоятелен",
+            widget=forms.RadioSelect,
+            choices=choices,
+            error_messages={"invalid_choice": defaults.NOT_IN_DEFAULT().message},
         )
         self.order_fields(["side"])
 

@@ -120,6 +120,7 @@ class Notice(ContractProcedure):
         if lacking:
             it.record(it.contract.blame)
         else:
+            it.leave_time_to_deliver(order.due_on)
             it.fire(Trigger.NOTICE)
 
 

@@ -11,11 +11,11 @@ from clearing.documents import contracts, orders
 from clearing.models import Discrepancy, Order
 from clearing.rules.machine import Trigger
 from clearing.rules.timetable import Step
-from clearing.services import execution
+from clearing.services import debts, execution
 from clearing.services.dossier import Dossier
 from clearing.services.standing import Standing
 from portal.banking import reconciliation
-from portal.banking.models import Payment
+from portal.banking.models import Payment, Reversal
 from portal.formats.spelling import show_date
 from portal.web.tags import moment, money
 
@@ -47,6 +47,12 @@ def documents(it: Standing) -> Iterator[Awaited]:
     yield from _with_the_exchange(it, it.run.orders.waiting(trn=it.contract.trn))
     for id in sorted({id for party in it.parties for id in it.run.unread.get(party, ())}):
         yield Awaited(f"Документ вх. № {id} еще не разобран.", reverse("document", args=[id]))
+    proposed = Reversal.objects.filter(
+        book=REGULATION, reference__in=debts.references(it.contract), state=Reversal.State.WAITING
+    )
+    for each in proposed.order_by("id"):
+        text = f"{each}: ждет подтверждения второго работника."
+        yield Awaited(text, reverse("bank-reversal", args=[each.pk]))
 
 
 def discrepancies(it: Standing) -> Iterator[Awaited]:

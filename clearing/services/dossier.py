@@ -126,6 +126,23 @@ class Dossier(Standing):
             )
             self.put_off(days.count(was, contract.provide_by), why)
 
+    def leave_time_to_deliver(self, notified_on: date) -> None:
+        """For a notice that is executed when the delivery date has already passed."""
+        contract, today = self.contract, self.run.today
+        if contract.deliver_by < today:
+            lost = self.run.days.count(max(notified_on, contract.provide_by), today)
+            self.put_off(lost, "Уведомление исполнено с опозданием")
+
+    def _leave_time_to_settle(self) -> None:
+        """A buyer cannot pay a debt before it is told of it."""
+        contract, today = self.contract, self.run.today
+        if contract.is_open and contract.debt and contract.settle_by < today:
+            contract.settle_by = self.run.days.shift(today, 1)
+            self.record(
+                "Поставка учтена после срока оплаты, поэтому он перенесен на "
+                f"{day(contract.settle_by)}."
+            )
+
     def leave_time_to_report(self) -> None:
         days, today = self.run.days, self.run.today
         self.put_off(days.count(self.seller_default, days.shift(today, 1)), "Отчет сторнирован")
@@ -159,6 +176,8 @@ class Dossier(Standing):
         contract.is_completed |= trigger is not Trigger.SHIPMENT
         is_taken = self.fire(trigger, text)
         assert is_taken
+        if self._shipped > 0:
+            self._leave_time_to_settle()
 
     def net(self, amount: Decimal) -> None:
         self._before = self.obligations
@@ -233,8 +252,9 @@ class Dossier(Standing):
 
     def block_value(self) -> str:
         self._secure("Заблокирована оплата", self.funding())
-        delay = self.run.days.count(self.last_control.date(), self.run.today)
-        self.put_off(delay, "Своевременная оплата учтена с опозданием")
+        contract, today = self.contract, self.run.today
+        since = contract.provide_by if contract.deliver_by < today else self.last_control.date()
+        self.put_off(self.run.days.count(since, today), "Оплата учтена после даты обеспечения")
         self.contract.is_funded = True
         return f"На оплату заблокировано {money(self.contract.cur_value)} ₽."
 

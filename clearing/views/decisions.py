@@ -5,7 +5,6 @@ from functools import partial
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils.functional import SimpleLazyObject
 
 from clearing import REGULATION, forms
 from clearing.models import Contract
@@ -43,14 +42,14 @@ def insolvency(request: PageRequest, trn: int) -> HttpResponse:
         with_penalty=True,
         by=request.actor.person,
     )
-    options = (
+    options = [
         (
             f"{title}, с неустойкой, если она положена",
             consequences.of(REGULATION, partial(trial, side)),
         )
         for side, title in SIDES
         if waits.get(side) == []
-    )
+    ]
     return decide(
         request,
         forms.InsolvencyForm.of(request, contract=contract),
@@ -62,8 +61,7 @@ def insolvency(request: PageRequest, trn: int) -> HttpResponse:
         "Договор прекратится навсегда; неустойку потом можно сторнировать.",
         waits=list(dict.fromkeys(each for own in waits.values() for each in own)),
         notes=awaited.doubts(it),
-        # They are worked out only if the page is shown.
-        options=SimpleLazyObject(lambda: list(options)),
+        options=options,
         button="Признать",
     )
 

@@ -18,6 +18,7 @@ from clearing.models import Discrepancy, Order, StepTaken, Timetable
 from clearing.rules.timetable import TITLES
 from clearing.services import defaults, keying
 from clearing.services.days import Days
+from clearing.services.desk import confirm
 from clearing.services.payments import BANK
 from clearing.services.run import HOUSE, Run
 from clearing.services.standing import Standing
@@ -135,6 +136,9 @@ def order(request: PageRequest, id: int) -> HttpResponse:
             submission__key__startswith=keying.keyed_from(document), sender=document.sender_id
         ),
     }
+    if found.trn and found.needs_staff:
+        trial = partial(confirm, id, request.actor.person)
+        context["consequences"] = consequences.of(REGULATION, trial)
     form = forms.OrderForm.of(request, order=found)
     return decide(
         request, form, "Решение записано.", "clearing-desk", "clearing/decide_order.html", **context

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from django.db.models import Max, Sum
+from django.utils.functional import SimpleLazyObject
 
 from portal.banking import books
 from portal.banking.models import Claim, Payout
@@ -38,6 +39,11 @@ class Consequences:
 
 
 def of(book: str, decide: Callable[[], object]) -> Consequences:
+    """They are worked out only if they are shown, since a trial uses up serial numbers."""
+    return cast(Consequences, SimpleLazyObject(lambda: _try(book, decide)))
+
+
+def _try(book: str, decide: Callable[[], object]) -> Consequences:
     with rolled_back():
         books.REGISTERED[book].lock()
         last_entry, payouts = reading.last_entry_id(), _unpaid(book)

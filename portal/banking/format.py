@@ -41,6 +41,7 @@ PAYMENTS = Listing(
             *_party(PAYER),
             *_party(PAYEE),
             _optional("НазначениеПлатежа", "Назначение", 5000),
+            Field("Выписка", "Выписка в файле", Number(), required=False),
         ),
     ),
     required=False,
@@ -111,6 +112,7 @@ def _period(section: bank_exchange.Section, account: str) -> Content:
 def _row(section: bank_exchange.Section) -> Content:
     found = {name: section.first(*_KEYS.get(name, (name,))) for name in PAYMENTS.format.fields}
     texts = {name: UNPRINTABLE.sub(" ", text).strip() for name, (text, _) in found.items()}
+    texts["Выписка"] = str(section.part + 1)
     lines = (section.first(f"НазначениеПлатежа{n}")[0] for n in range(1, 7))
     texts["НазначениеПлатежа"] = texts["НазначениеПлатежа"] or " ".join(lines).strip()
     for role in (PAYER, PAYEE):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime, time
 from decimal import Decimal
+from itertools import pairwise
 
 from portal.banking import reconciliation
 from portal.banking.models import BankAccount, Payment, Statement
@@ -34,10 +35,10 @@ def _period(
     named = [day for row in rows for day in (row["ДатаНачала"], row["ДатаКонца"]) if day]
     if not (days := named or [each.day for each in lines]):
         return
-    made_at = received_at
-    if made_on := rows[0]["ДатаСоздания"]:
-        made = datetime.combine(made_on, rows[0]["ВремяСоздания"] or time.max, clock.MOSCOW)
-        made_at = min(made_at, made)
+    made_at = _made_at(rows[0], received_at)
+    if not (named or rows[0]["ДатаСоздания"]):
+        # It may have been made at any time of its last payment's day.
+        made_at = min(made_at, clock.at(max(days)))
     since, until = min(days), min(max(days), clock.day_of(received_at))
     if since > until:
         return
@@ -55,8 +56,24 @@ def _period(
             sections[-1]["КонечныйОстаток"],
         )
     own = [each for each in lines if since <= each.day <= until]
-    found.fault = " ".join(_faults(found, rows, own))[:500]
+    found.fault = " ".join([*_faults(found, rows, own), *_breaks(sections)])[:500]
     yield found
+
+
+def _made_at(head: Values, received_at: datetime) -> datetime:
+    """Where the hour is not stated, a file from an earlier day may be from its very morning."""
+    made_on, hour = head["ДатаСоздания"], head["ВремяСоздания"]
+    if not made_on or (hour is None and made_on >= clock.day_of(received_at)):
+        return received_at
+    return min(received_at, datetime.combine(made_on, hour or time.min, clock.MOSCOW))
+
+
+def _breaks(sections: list[Values]) -> Iterator[str]:
+    """Some banks give each day a section of its own."""
+    for earlier, later in pairwise(sections):
+        closing, opening = earlier["КонечныйОстаток"], later["НачальныйОстаток"]
+        if closing not in (None, opening):
+            yield f"После остатка {money(closing)} ₽ следующий день начат с {money(opening)} ₽."
 
 
 def _faults(found: Statement, rows: list[Values], lines: list[Payment]) -> Iterator[str]:

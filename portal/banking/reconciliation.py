@@ -12,8 +12,8 @@ from django.db import transaction
 from django.db.models import Case, F, Q, Sum, When
 from django.db.models.functions import Coalesce
 
-from portal.banking import books, treasury
-from portal.banking.models import BankAccount, Payment, Statement
+from portal.banking import books, reversal_types, treasury
+from portal.banking.models import BankAccount, Payment, Reversal, Statement
 from portal.formats.problems import Refusal, Rule
 from portal.formats.spelling import show_date
 from portal.ledger.models import ZERO, Account
@@ -29,6 +29,9 @@ HAS_PAYMENTS = Rule("bank.not_quiet", "В эти дни по счету есть
 
 # How far back a missing day or a disagreement still holds a decision up.
 RECENT = timedelta(45)
+_SIGNED = Case(When(is_incoming=True, then=F("amount")), default=-F("amount"))
+# Lines that staff found to repeat others. The bank moved no money for them.
+_REPEATS = Q(has_twin=True, state=Payment.State.DISMISSED)
 
 
 class Flag(NamedTuple):
@@ -55,9 +58,10 @@ class History:
 
     @cached_property
     def _moved(self) -> dict[date, Decimal]:
-        signed = Case(When(is_incoming=True, then=F("amount")), default=-F("amount"))
-        dated = self.account.payments.annotate(booked=Coalesce("booked_on", "date"))
-        moved = dict(dated.values_list("booked").annotate(net=Sum(signed)))
+        dated = self.account.payments.exclude(_REPEATS).annotate(
+            booked=Coalesce("booked_on", "date")
+        )
+        moved = dict(dated.values_list("booked").annotate(net=Sum(_SIGNED)))
         for each in self._unsaved:
             amount = each.amount if each.is_incoming else -each.amount
             moved[each.day] = moved.get(each.day, ZERO) + amount
@@ -82,14 +86,16 @@ class History:
             return
         if found.fault:
             yield Flag(found, found.fault)
+        # Trainees put files together by hand, and those state no balances.
+        is_real = found.opening is not None or not settings.SANDBOX
         if known_to:
-            # A statement that was made during its last day has reported on that day too.
-            first = days.shift(clock.day_of(known_to - timedelta(seconds=1)), 1)
-            if first < found.since:
+            # Where a statement was made during its last day, the balances check the rest of it.
+            is_checked = settings.SANDBOX or (found.opening is not None and earlier is not None)
+            reported = known_to - (timedelta(seconds=1) if is_checked else DAY)
+            if (first := days.shift(clock.day_of(reported), 1)) < found.since:
                 last = days.shift(found.since, -1)
                 span = show_date(first) + (f" — {show_date(last)}" if last > first else "")
-                # Banks state balances. A file without them was put together by staff.
-                yield Flag(found, f"Перед ней нет выписки за {span}.", found.opening is not None)
+                yield Flag(found, f"Перед ней нет выписки за {span}.", is_real)
         if found.opening is not None and earlier and earlier.opening is not None:
             expected = earlier.opening + self.net(earlier.since, found.since)
             if found.opening != expected:
@@ -105,6 +111,12 @@ class History:
             for each in self.statements
             if each.opening is not None and not each.fault
         )
+
+    def has_closed(self, day: date) -> bool:
+        """Whether a statement that nobody doubted has reported on the whole of it."""
+        ends = clock.at(day + DAY)
+        sound = (each for each in self.statements if each.note or not each.fault)
+        return any(each.since <= day and each.complete_to >= ends for each in sound)
 
     def covers(self, deadline: datetime) -> bool:
         """A day off may be left out of the statements, so the next working day's will do."""
@@ -144,12 +156,17 @@ def awaited(accounts: Sequence[History], deadline: datetime) -> list[str]:
 
 
 def unsettled(book: str, payer: int, day: date, mention: str) -> list[Payment]:
-    """Deposits booked by that day and not credited: the payer's own, or those that name a deal."""
+    """Deposits booked by that day and not credited: the payer's own, or those that name a deal.
+
+    A credit that staff have proposed to reverse is as good as none.
+    """
+    doubted = Reversal.objects.filter(type=reversal_types.PAYMENT, state=Reversal.State.WAITING)
     waiting = Payment.objects.filter(
         Q(party=payer) | Q(purpose__icontains=mention),
+        Q(state__in=(Payment.State.UNCLEAR, Payment.State.HELD))
+        | Q(pk__in=doubted.values("target")),
         account__book=book,
         is_incoming=True,
-        state__in=(Payment.State.UNCLEAR, Payment.State.HELD),
     )
     return [each for each in waiting.order_by("id") if each.day <= day]
 
@@ -179,6 +196,7 @@ def compare(account: BankAccount) -> Comparison:
     start = (first.opening or ZERO) - history.net(before=first.since)
     # The bank is the world outside, so what came from it stands there with a minus.
     now = start - posted.aggregate(sum=Sum("total", default=ZERO))["sum"]
+    now -= account.payments.filter(_REPEATS).aggregate(sum=Sum(_SIGNED, default=ZERO))["sum"]
     return Comparison(history, last, final.closing, now - history.net(final.until + DAY))
 
 

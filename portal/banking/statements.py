@@ -3,7 +3,8 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from functools import cache
+from itertools import chain, islice
 
 from portal.banking import ROLE, books, format, payouts, periods, reconciliation
 from portal.banking.format import PAYEE, PAYER, PAYMENTS, PERIODS, STATEMENT
@@ -39,6 +40,11 @@ STRAY = Rule(
 )
 KNOWN = Rule("bank.known", "Платежей, уже учтенных по другим выпискам: {count}. Они пропущены.")
 UNRECONCILED = Rule("bank.unreconciled", "Счет {account}. {statement}. {text}")
+AFTER_CLOSING = Rule(
+    "bank.after_closing",
+    "Платеж {payment} от {payer} поступил {day}, а выписка за этот день уже считалась полной. "
+    "Если плательщик за это время оштрафован за неоплату, сторнируйте решение.",
+)
 _MOST_WARNINGS = 50
 _BOOKED = {PAYEE: "ДатаПоступило", PAYER: "ДатаСписано"}
 
@@ -62,7 +68,9 @@ class Statements(Handler):
             return
         named = {latin(each) for each in (case.values["РасчСчет"] or "").split(",")} - {""}
         case.warnings += [FOREIGN(found=quoted(each)) for each in sorted(named - set(self._ours))]
-        lines = list(self._lines(case, named or set(self._ours)))
+        # Statements that are joined in one file may overlap.
+        found = self._lines(case, named or set(self._ours))
+        lines = list({each.identity: each for each in found}.values())
         earlier = Payment.objects.filter(likeness__in={each.likeness for each in lines})
         known, payers = set(), defaultdict(set)
         for identity, likeness, inn in earlier.values_list("identity", "likeness", "party_inn"):
@@ -78,7 +86,14 @@ class Statements(Handler):
             case.warnings.append(KNOWN(count=count))
         stated, received_at = case.values[PERIODS.name], case.document.received_at
         self._periods = list(periods.read(stated, self._ours, lines, received_at))
-        case.warnings += islice(self._flags(), _MOST_WARNINGS)
+        case.warnings += islice(chain(self._flags(), self._overlooked()), _MOST_WARNINGS)
+
+    def _overlooked(self) -> Iterator[Problem]:
+        """Deposits that a decision against their payer may have been taken without."""
+        history = cache(reconciliation.History)
+        for each in self._new:
+            if each.is_incoming and history(each.account).has_closed(each.day):
+                yield AFTER_CLOSING(payment=each, payer=each.party_name, day=show_date(each.day))
 
     def _flags(self) -> Iterator[Problem]:
         for account in dict.fromkeys(each.account for each in self._periods):
@@ -89,7 +104,7 @@ class Statements(Handler):
                     yield UNRECONCILED(account=account.bank_account, statement=statement, text=text)
 
     def _lines(self, case: Case, accounts: set[str]) -> Iterator[Payment]:
-        turns = Counter[str]()
+        turns = Counter[tuple[object, str]]()
         for index, row in enumerate(case.values[PAYMENTS.name]):
             if accounts & set(self._ours) and not accounts & {
                 row[f"{PAYER}Счет"],
@@ -111,8 +126,8 @@ class Statements(Handler):
                 payment.booked_on = booked
                 party = (payment.party_inn, payment.bank_account)
                 line = _digest(payment.likeness, *party, fold(payment.purpose))
-                turns[line] += 1
-                payment.identity = _digest(line, turns[line])
+                turns[row["Выписка"], line] += 1
+                payment.identity = _digest(line, turns[row["Выписка"], line])
                 yield payment
 
     def apply(self, case: Case) -> None:

@@ -14,6 +14,7 @@ from portal.crypto.trust import NOT_FOR_SIGNING, REVOKED, is_revoked, problem_wi
 from portal.formats.problems import Refusal
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
+from portal.parties.powers import VIEW
 from portal.reference import cache
 from portal.web.access import PageRequest, allowed_if, signed_in, staff_only
 from portal.web.downloads import download
@@ -118,7 +119,9 @@ def withdraw(request: PageRequest, id: int) -> HttpResponse:
 
 
 def represents(actor: Actor) -> bool:
-    return bool(actor.mandates) and not actor.is_staff
+    """A mandate that only lets a person look is not enough."""
+    powers = {power for each in actor.mandates for power in each.powers}
+    return bool(powers - {VIEW.code}) and not actor.is_staff
 
 
 def _mail_protection(request: PageRequest, organisation: Organisation, back: str) -> HttpResponse:

@@ -1,8 +1,12 @@
 """Nobody who acted in time loses by it. The default dates are 04.03 (buyer) and 05.03 (seller)."""
 
+import re
+
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from clearing import audit
+from clearing.models import Order
 from clearing.rules import waybills
 from portal.banking.models import Payment
 from tests.support import stories as to
@@ -10,6 +14,7 @@ from tests.support.accounts import codes
 from tests.support.clearing import GOODS, TRN, all_days_so_far, order, tag, trades
 from tests.support.outages import down_until
 from tests.support.stories import READY, VALUE
+from tests.support.web import fill
 
 AWAITED = "clearing.facts_awaited"
 SATURDAY = {"provision_date": "2026-03-07", "trade_date": "2026-03-08", "days": 1}
@@ -116,7 +121,9 @@ def test_an_unclear_payment_of_the_buyer_is_settled_first(house):
 def test_a_request_that_lapsed_for_want_of_a_statement_still_takes_its_payment(house):
     to.admitted(house, trade_date="2026-03-20")
     named = {"OrderNo": 5, "OrderDate": "02.03.2026", "Amount": VALUE}
-    request = house.file("buyer", "З-08", tag("TradePriorityLiabilities", trades(), **named), Ref="7")
+    request = house.file(
+        "buyer", "З-08", tag("TradePriorityLiabilities", trades(), **named), Ref="7"
+    )
     house.go("06 11:00")
     assert house.outcome(request) == "clearing.payment_awaited"
     purpose = "Для исполнения обязательств по оплате товара к Запросу № 7"
@@ -367,3 +374,64 @@ def test_an_unpaid_excess_of_gas_is_no_failure_to_take_it(house):
     to.gas_delivered(house, 63, 63)
     house.find_insolvent("buyer", penalty=True)
     assert (house.status(), house.paid_out()) == ("НИ-Б-ОН", 3_843_000)
+
+
+@pytest.mark.parametrize(("loaded", "deadline"), [("05 09:00", "03-06"), ("10 11:00", "03-11")])
+def test_a_seller_gets_its_whole_term_when_a_timely_payment_is_loaded_after_it(
+    house, loaded, deadline
+):
+    to.due(house, goods=False)
+    house.file("seller", "П-10", trades(**READY))
+    house.go(loaded)
+    house.pay("buyer", "K", VALUE, ДатаПоступило="02.03.2026")
+    house.go(f"{deadline} 16:00")
+    assert (house.status(), house.contract()["trade_date"]) == ("РТ", f"2026-{deadline}")
+
+
+def test_a_seller_gets_its_whole_term_when_its_paper_notice_is_keyed_in_after_it(house):
+    to.funded(house, goods=False)
+    bearer = house.account("seller").person.mandates.earliest("id").pk
+    scan = SimpleUploadedFile("a.pdf", b"%PDF-1.4")
+    fill(house.staff, "/staff/clearing/paper/", {"bearer": bearer, "scan": scan})
+    paper = Order.objects.latest("id").pk
+    house.go("06 11:00")
+    url = f"/staff/clearing/orders/{paper}/key/П-10/"
+    names = re.findall(r'name="([^"]*)"', house.staff.browser.get(url).text)
+    names = {each.split(".")[-1]: each for each in names}
+    typed = {names[name]: value for name, value in {"Ref": "Б-1", "trn": TRN, **READY}.items()}
+    fill(house.staff, url, typed)
+    house.do(f"clearing/orders/{paper}", decision="confirm")
+    house.go("06 14:00")
+    assert (house.status(), house.contract()["trade_date"]) == ("РТ", "2026-03-10")
+
+
+def test_a_buyer_has_time_to_pay_a_debt_that_staff_recognised_late(house):
+    to.confirmed(house)
+    report = house.file("seller", "П-07", to.final(63, OneSided="да"))
+    house.go("17 11:00")
+    house.staff.send(all_days_so_far())
+    waiting = Order.objects.get(kind="П-07")
+    assert "3 660 000,00" in house.staff.page(f"/staff/clearing/orders/{waiting.pk}/")
+    house.decide_order(report, decision="confirm")
+    assert house.try_insolvency("buyer").keys() == {"invalid_choice"}
+    house.go("18 11:00")
+    house.pay("buyer", "K", 183_000)
+    house.go("18 16:00")
+    assert house.status() == "ИС"
+
+
+def test_a_reversal_that_waits_for_the_second_person_holds_a_decision_up(house, second):
+    to.completed(house, 50)
+    house.go("06 11:00")
+    report = Order.objects.get(kind="П-07")
+    house.do(f"clearing/orders/{report.pk}/reverse", reason="Ошибка")
+    assert "ждет подтверждения" in house.try_insolvency("seller")[AWAITED]
+
+
+def test_so_does_the_reversal_of_the_buyers_credit_to_a_wrong_register(house, second):
+    to.due(house, trade_date="2026-03-20")
+    house.pay("buyer", "A", VALUE)
+    house.go("05 11:00")
+    house.staff.send(all_days_so_far())
+    house.do(f"bank/payments/{Payment.objects.latest('id').pk}/reverse", reason="Не тот регистр")
+    assert "Не зачислен платеж" in house.try_insolvency("buyer")[AWAITED]

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from portal.banking import reconciliation
-from portal.banking.models import BankAccount, Statement
+from portal.banking.models import BankAccount, Payment, Statement
 from portal.workdays import clock
 from tests.support.clearing import CLEARING_ACCOUNT, PURPOSES, statement
 from tests.support.web import refused_by
@@ -87,3 +87,56 @@ def test_a_real_installation_waits_for_every_account(bank, settings):
     bank(5, ())
     settings.SANDBOX = False
     assert len(awaited(5)) == BankAccount.objects.filter(book="clearing").count() - 1
+
+
+def test_overlapping_statements_in_one_file_hold_each_payment_once(house, bank):
+    purpose = PURPOSES["A"].format(house.register("buyer", "A"))
+    line = house.payment("buyer", 100, purpose, ДатаПоступило="03.03.2026", Номер=7)
+    parts = (
+        statement([line], balances=(0, 100, 0, 100), ДатаНачала="03.03.2026", ДатаКонца=until)
+        for until in ("03.03.2026", "04.03.2026")
+    )
+    assert house.staff.send(b"".join(parts))["warnings"] == []
+    assert (house.balance("buyer", "A"), awaited(4)) == ((100, 100), [])
+
+
+@pytest.mark.parametrize("head", [{}, {"ДатаКонца": "03.03.2026", "ДатаСоздания": "03.03.2026"}])
+def test_a_statement_that_may_be_from_the_morning_does_not_close_its_day(house, bank, head):
+    line = house.payment("buyer", 100, "Взнос", ДатаПоступило="03.03.2026")
+    house.staff.send(statement([line], **head))
+    assert ["Нет полной выписки" in each for each in awaited(3)] == [True]
+
+
+def test_a_real_installation_needs_whole_days_where_no_balances_are_stated(bank, settings):
+    bank(3, (), ДатаСоздания="03.03.2026", ВремяСоздания="11:00:00")
+    bank(4, ())
+    assert awaited(4) == []
+    settings.SANDBOX = False
+    assert any("нет выписки за 03.03.2026" in each for each in awaited(4))
+
+
+def test_a_day_that_is_left_out_between_the_sections_of_one_file_is_flagged(house, bank):
+    sections = "".join(
+        f"СекцияРасчСчет\r\nДатаНачала={day}\r\nДатаКонца={day}\r\nРасчСчет={CLEARING_ACCOUNT}\r\n"
+        f"НачальныйОстаток={balance}\r\nКонечныйОстаток={balance}\r\nКонецРасчСчет\r\n"
+        for day, balance in (("02.03.2026", 100), ("04.03.2026", 150))
+    )
+    text = statement([]).decode("cp1251").replace("КонецФайла", f"{sections}КонецФайла")
+    (warning,) = house.staff.send(text.encode("cp1251"))["warnings"]
+    assert "следующий день начат с 150,00" in warning["message"]
+
+
+def test_a_line_that_staff_dismiss_as_a_repeat_leaves_no_difference(house, bank):
+    bank(2, (0, 100, 0, 100), 100)
+    again = house.payment("buyer", 100, "Иначе записано", ДатаПоступило="02.03.2026", Номер=100)
+    house.staff.send(statement([again]))
+    repeat = Payment.objects.get(has_twin=True)
+    house.do(f"clearing/payments/{repeat.pk}", outcome="dismissed", ground="Повтор")
+    assert (bank(3, (100, 0, 0, 100)), "Сходится" in page(house)) == ("", True)
+
+
+def test_staff_are_warned_of_a_deposit_for_a_day_that_was_taken_as_complete(house, bank):
+    bank(2, ())
+    line = house.payment("buyer", 100, "Взнос", ДатаПоступило="02.03.2026")
+    (warning,) = house.staff.send(statement([line]))["warnings"]
+    assert warning["code"] == "bank.after_closing"
