@@ -46,6 +46,7 @@ def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
         debited=_total(payments, "reference", "amount"),
         blocked=_total(entries.filter(reservation__gt=""), "reference", "held"),
         fines=Exists(entries.filter(posting__memo__startswith="Неустойка по")),
+        is_revised=Exists(operations.filter(exec_amount__lt=0)),
         last_delivery=Subquery(deliveries.values("type")[:1]),
         undone=Subquery(deliveries.values("cur_amount")[:1]),
     )
@@ -77,13 +78,14 @@ def _record(contract: Any, today: date) -> statuses.Record:
         is_confirmed=contract.is_confirmed,
         is_completed=contract.last_delivery in _FINAL_REPORTS or contract.is_completed,
         is_short=contract.is_short,
-        is_indebted=bool(contract.debt),
+        is_indebted=contract.debt > max(contract.claimed, ZERO),
         control_began=contract.control_from <= today,
         provision_is_due=contract.provide_by <= today,
         delivery_is_due=contract.deliver_by <= today,
         insolvent=found.side if found else "",
         is_fined=bool(found and is_collected and not found.reversed_on),
         owes_penalty=bool(found and found.penalty and not is_collected),
+        is_revised=contract.is_revised,
     )
 
 

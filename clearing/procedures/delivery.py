@@ -18,6 +18,7 @@ from clearing.procedures.base import (
     undecided,
 )
 from clearing.rules import figures, waybills
+from clearing.rules.goods_course import OPEN_TO_LATE_REPORTS
 from clearing.rules.machine import Fact, Trigger
 from clearing.services import shipments
 from clearing.services.dossier import Dossier
@@ -68,7 +69,7 @@ OTHER_SECTION = Rule(
 AFTER_THE_END = Rule(
     "clearing.late_report_awaited",
     "Договор завершен, поэтому отчет проверяет клиринговая организация. Если она подтвердит "
-    "поставку, оплата будет учтена как задолженность покупателя.",
+    "поставку, неоплаченное будет учтено как задолженность покупателя.",
     "п. 6.4",
 )
 LATE = Rule(
@@ -143,8 +144,11 @@ class Completion(ContractProcedure):
     outlives_contract = True
 
     def is_current(self, contract: Contract) -> bool:
-        if contract.is_open or not self.outlives_contract:
-            return contract.is_open
+        if contract.is_open:
+            return True
+        may_be_late = self.outlives_contract and contract.status in OPEN_TO_LATE_REPORTS
+        if not (may_be_late or shipments.has_reversed(contract.trn)):
+            return False
         is_unreported = contract.status != "ИС" or not shipments.has_final(contract.trn)
         return is_unreported and contract.course.answers(contract.status, self.trigger)
 

@@ -35,6 +35,9 @@ _FINISHED = {
     "БП": "Исключен из пула без признания несостоятельности",
 }
 
+# After any other end, a report can only replace a reversed one.
+OPEN_TO_LATE_REPORTS = ("ИС", "НН", "НН-НУ", "БП")
+
 _ANY = " ".join(_OPEN)
 _UNPAID, _UNCONFIRMED, _DELIVERING = "ЗР РР СТ", "ОТ П", "РТ РТ-БГ АР Т НН-С"
 _REPORTED = "ИС ПЗ-БГ РР Т НН-С"
@@ -72,7 +75,7 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     (_DELIVERING, (On.COMPLETION,), (~If.PAYABLE,), "", (Do.DELIVER, Do.FREE_SELLER), "3.1"),
     (_DELIVERING, (On.COMPLETION,), (), "ИС", (Do.DELIVER, Do.RELEASE), "3.1, 6.4"),
     ("ПЗ-БГ РР", (On.COMPLETION,), (If.CONFIRMED,), "", (Do.DELIVER,), "3.2"),
-    ("ИС НН НН-НУ БП", (On.SHIPMENT, On.COMPLETION), (), "", (Do.DELIVER,), "3.2"),
+    (f"{' '.join(OPEN_TO_LATE_REPORTS)} НИ-ОН НИ-БГ НВ НВ-НУ ПР", (On.SHIPMENT, On.COMPLETION), (), "", (Do.DELIVER,), "3.2"),
     (f"ПЗ-БГ РР {_DELIVERING}", (On.CONTROL,), (If.FULFILLED, ~If.DECIDED, ~If.SELLER_BEHIND, If.PAYABLE), "ИС", (Do.PAY, Do.RELEASE), "3.1"),
     (f"ПЗ-БГ РР {_DELIVERING}", (On.CONTROL,), (If.INDEBTED, If.HAS_ROUBLES), "", (Do.PAY,), "3.1"),
     ("ПЗ-БГ", (On.CLOCK,), (If.SETTLEMENT_DUE,), "РР", (), "3.1"),

@@ -15,6 +15,7 @@ class Record:
     is_confirmed: bool
     is_completed: bool
     is_short: bool
+    # For more than has been recorded as claims.
     is_indebted: bool
     # Whether each of these days has come.
     control_began: bool
@@ -24,6 +25,8 @@ class Record:
     insolvent: str
     is_fined: bool
     owes_penalty: bool
+    # A delivery was taken back, so the quantity may differ from the one that it ended with.
+    is_revised: bool = False
 
 
 def possible(record: Record) -> set[str]:
@@ -58,10 +61,9 @@ def _of_goods(record: Record) -> set[str]:
     if record.is_short:
         return found | {"НН-С"}
     if record.is_indebted:
-        # It may have been reported on after its end, and then the debt is a claim.
-        return found | {"ИС", "БП", *(("ПЗ-БГ", "РР") if record.is_dedicated else ())}
+        return found | ({"ПЗ-БГ", "РР"} if record.is_dedicated else set())
     # A report that came after the default date leaves the seller in default.
-    return {"ИС", *(found if record.delivery_is_due else ())}
+    return {"ИС", *(found if record.delivery_is_due else ended if record.is_revised else ())}
 
 
 def _of_goods_verdict(record: Record) -> set[str]:
@@ -73,7 +75,9 @@ def _of_goods_verdict(record: Record) -> set[str]:
         return {"НИ" if record.is_fined else "НИ-ОН"}
     if not record.is_confirmed:
         return {"НП" if record.is_fined else "НП-ОН"}
-    return {"НВ-НУ"} if record.is_fined else {"НВ"} if record.is_short else {"НИ-ОН", "НВ"}
+    if record.is_fined:
+        return {"НВ-НУ"}
+    return {"НВ"} if record.is_short and not record.is_revised else {"НИ-ОН", "НВ"}
 
 
 def _of_gas(record: Record) -> set[str]:

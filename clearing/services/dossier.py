@@ -11,7 +11,7 @@ from clearing.reports.notices import demand
 from clearing.rules import purposes
 from clearing.rules.machine import Effect, Fact, Trigger
 from clearing.rules.registers import GUARANTEES, ROUBLES
-from clearing.services import debts, proceeds
+from clearing.services import debts, proceeds, shipments
 from clearing.services.run import Run
 from clearing.services.standing import (
     COLLATERAL,
@@ -269,7 +269,9 @@ class Dossier(Standing):
             # What was paid out under a reversed report is earned by this one.
             debts.claim_up_to(self, max(contract.claimed, -contract.unearned))
         else:
-            told = debts.claim_up_to(self, contract.balance)
+            is_replacement = shipments.has_reversed(contract.trn)
+            told = self._pay_again() if is_replacement else ""
+            told = f"{told} {debts.claim_up_to(self, contract.balance)}".strip()
         is_demanded = self.insolvency and self.insolvency.is_demanded
         self.correct(
             "К" if is_demanded else "З" if contract.is_completed else "Ч",
@@ -279,6 +281,17 @@ class Dossier(Standing):
         return (
             f"Поставлено {number(contract.delivered)} из {number(contract.amount)}. {told}".strip()
         )
+
+    def _pay_again(self) -> str:
+        """After a contract's end, from what a reversal had given back to the buyer."""
+        contract, free = self.contract, self.run.ledger.free
+        unclaimed = max(contract.debt - max(contract.claimed, ZERO), ZERO)
+        proceeds.pay(self, amount := min(unclaimed, free(self.clearing(BUYER))))
+        if contract.is_dedicated:
+            guarantees = [self.money(BUYER, GUARANTEES)]
+            legs = blocking(f"{BUYER}.{PAYMENT}", unclaimed - amount, guarantees, free)
+            self._post("Снова заблокирована гарантия", legs)
+        return f"Продавцу оплачено {money(amount)} ₽." if amount else ""
 
     def pay(self) -> str:
         proceeds.pay(self, amount := min(self.contract.debt, self.payable))

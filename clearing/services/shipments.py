@@ -35,6 +35,10 @@ def has_final(trn: int) -> bool:
     return executed(trn).filter(kind__in=FINAL).exists()
 
 
+def has_reversed(trn: int) -> bool:
+    return of(trn).filter(state=Order.State.REVERSED).exists()
+
+
 def quantity(report: Order) -> Decimal:
     return Decimal(report.values[FINAL.get(report.kind, "Amount")])
 

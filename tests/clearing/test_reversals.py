@@ -1,15 +1,17 @@
 """Taking back a report, a penalty or a credit, and what becomes of money that is gone."""
 
 import pytest
+from django.db import transaction
 
 from clearing import audit
-from clearing.models import Insolvency, Order
+from clearing.models import Contract, Event, Insolvency, Order
 from portal.banking.models import BankAccount, Claim, Payment, Reversal
 from portal.documents.models import Outgoing
 from portal.ledger import reading
+from portal.workdays import clock
 from tests.support import stories as to
-from tests.support.clearing import GOODS, TRN, tag
-from tests.support.stories import VALUE
+from tests.support.clearing import GOODS, TRN, tag, trades
+from tests.support.stories import READY, VALUE
 from tests.support.web import refused_by
 
 
@@ -32,6 +34,17 @@ def decide(who, decision="approve"):
 def notices(house, role):
     own = Outgoing.objects.filter(kind="ExchangeNotice", recipient=house.account(role).organisation)
     return " ".join(bytes(each.content).decode() for each in own)
+
+
+def send_payouts(house):
+    house.do("bank/payouts", account=BankAccount.objects.earliest("id").pk)
+
+
+def report_after_the_end(house, *report):
+    document = house.file(*report)
+    house.decide_order(document, decision="confirm")
+    house.go(f"{clock.today():%d} 16:00")
+    assert house.outcome(document) == "executed"
 
 
 def withdraw(house, role, name, amount, until):
@@ -70,7 +83,7 @@ def test_a_declined_reversal_changes_nothing(house, second):
 
 def test_money_that_is_paid_out_becomes_a_claim_that_the_right_report_earns(house):
     to.completed(house, 60)
-    house.do("bank/payouts", account=BankAccount.objects.earliest("id").pk)
+    send_payouts(house)
     house.go("11 10:00")
     house.do(path_of(), reason="Ошибка в количестве")
     assert (house.status(), house.claims()) == ("РТ", [("paid_out", "seller", VALUE)])
@@ -159,3 +172,51 @@ def test_a_wrong_credit_is_taken_back_and_can_go_to_its_owner(house):
     register = house.register("buyer2", "A")
     house.do(f"clearing/payments/{payment.pk}", outcome="credited", register=register, ground="-")
     assert house.balance("buyer2", "A") == (1_000, 1_000)
+
+
+def test_a_report_reversed_after_the_buyers_insolvency_can_be_replaced(house):
+    to.completed(house, 63)
+    send_payouts(house)
+    house.find_insolvent("buyer", penalty=True)
+    assert house.refusal("seller", "П-08", to.part(1)) == [("trn", "clearing.finished")]
+    house.do(path_of(), reason="Ошибка")
+    assert (house.claims(), list(audit.contracts())) == ([("paid_out", "seller", VALUE)], [])
+    report_after_the_end(house, "seller", "П-07", to.final(60))
+    assert (house.status(), house.paid_out(), house.claims()[0][2]) == ("НИ-ОН", VALUE, 0)
+
+
+def test_a_replaced_report_calls_the_guarantee_again(house):
+    to.guaranteed(house)
+    house.file("seller", "П-10", trades(**READY))
+    house.file("seller", "П-07", to.final(60))
+    house.find_insolvent("buyer", penalty=True)
+    house.do(path_of(), reason="Ошибка")
+    report_after_the_end(house, "seller", "П-07", to.final(59))
+    assert (house.status(), house.paid_out(), house.claims()) == (
+        "НИ-БГ",
+        183_000,
+        [("guarantee", "buyer", 0), ("guarantee", "buyer", 3_416_000)],
+    )
+
+
+def test_a_replaced_breach_is_paid_from_what_the_reversal_gave_back(house):
+    def breach(size):
+        blame = {"CompanyName": house.code("buyer"), "Description": "Нет вагонов"}
+        return "controller", "К-05", tag("TradeCompleteNotify", trades(Size=size), **blame)
+
+    to.confirmed(house, controller=house.code("controller"))
+    house.file(*breach(20))
+    house.find_insolvent("buyer", penalty=True)
+    house.do(path_of("К-05"), reason="Ошибка")
+    report_after_the_end(house, *breach(25))
+    assert (house.status(), house.paid_out(), house.claims()) == ("НВ-НУ", 1_525_000, [])
+
+
+def test_the_audit_sees_a_false_status_that_the_timeline_repeats(house):
+    to.completed(house, 60)
+    house.do(path_of(), reason="Ошибка")
+    with transaction.atomic():
+        Contract.objects.update(status="ИС", finished_on=clock.today())
+        Event.objects.create(contract=Contract.objects.get(), at=clock.now(), status="ИС")
+        assert "its timeline ends in ИС, but its facts give" in " ".join(audit.contracts())
+        transaction.set_rollback(True)
