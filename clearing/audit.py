@@ -17,6 +17,7 @@ from clearing.rules.machine import NEW
 from clearing.rules.registers import ROUBLES
 from clearing.services.standing import PAYMENT
 from portal.audit import checks, labels
+from portal.banking.models import Claim
 from portal.ledger.models import ZERO, Entry
 from portal.workdays import clock
 
@@ -27,7 +28,7 @@ _NETTING, _FINAL_REPORTS = "Н", ("З", "К")
 _CHUNK = 2000
 
 
-def _total(rows: QuerySet[Correction] | QuerySet[Entry], by: str, column: str) -> Subquery:
+def _total(rows: QuerySet[Any], by: str, column: str) -> Subquery:
     return Subquery(rows.values(by).annotate(total=Sum(column)).values("total"))
 
 
@@ -39,11 +40,14 @@ def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
     trn = Cast(OuterRef("trn"), CharField())
     entries = Entry.objects.exclude(reference="").filter(account__book=REGULATION, reference=trn)
     payments = entries.filter(reservation=f"{BUYER}.{PAYMENT}", account__asset=ROUBLES)
+    claims = Claim.objects.filter(book=REGULATION, reference=trn)
     found: QuerySet[Any] = Contract.objects.select_related("trade", "insolvency").annotate(
         last_status=Subquery(changes.values("status")[:1]),
         shipped=_total(operations, "contract", "exec_amount"),
         set_off=_total(operations.filter(type=_NETTING), "contract", "exec_value"),
         debited=_total(payments, "reference", "amount"),
+        by_buyer=_total(claims.filter(debtor=OuterRef("buyer")), "reference", "repaid"),
+        by_seller=_total(claims.filter(debtor=OuterRef("seller")), "reference", "repaid"),
         blocked=_total(entries.filter(reservation__gt=""), "reference", "held"),
         fines=Exists(entries.filter(posting__memo__startswith="Неустойка по")),
         is_revised=Exists(operations.filter(exec_amount__lt=0)),
@@ -62,7 +66,9 @@ def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
             and (stored.last_delivery in _FINAL_REPORTS or stored.is_completed)
         )
         derived.delivered, derived.netted = stored.shipped or ZERO, stored.set_off or ZERO
-        derived.paid = -(stored.debited or ZERO)
+        derived.paid = (
+            (stored.by_buyer or ZERO) - (stored.by_seller or ZERO) - (stored.debited or ZERO)
+        )
         yield stored, derived, statuses.possible(_record(derived, today))
 
 

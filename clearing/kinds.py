@@ -62,7 +62,12 @@ def _read_terminal(text: str) -> Iterator[tuple[kinds.Kind | None, Content]]:
 kinds.READERS.append(_read_terminal)
 payouts.delayers[REGULATION] = proceeds.delays
 statements.receivers[REGULATION] = payments.receive
-books.REGISTERED[REGULATION] = books.Book(day.catch_up, reversals.uncredit, reversals.collect)
+books.REGISTERED[REGULATION] = books.Book(
+    day.catch_up,
+    reversals.uncredit,
+    reversals.collect,
+    on_repaid=reversals.count_repayment,
+)
 BOOKS[REGULATION] = "Клиринг товарных договоров"
 quotes.listeners.append(admission.on_day_loaded)
 loading.previews.append(preview.of_day)

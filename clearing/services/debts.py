@@ -81,12 +81,11 @@ def _mark_called(it: Standing, side: str, amount: Decimal) -> str:
 
 
 def withdraw(it: Standing, side: str, amount: Decimal, why: str, reference: str = "") -> Decimal:
-    """Takes back up to that much of the open claims on a side, and says how much it took."""
-    found = Claim.objects.about(REGULATION, reference or it.reference).open()
+    """Takes back up to that much of what a side has not paid, and says how much it took."""
+    found = Claim.objects.about(REGULATION, reference or it.reference)
     left = amount
-    for claim in found.filter(debtor=it.contract.party_id(side)).order_by("-id"):
-        part = min(left, claim.unpaid)
-        claims.settle([claim], part, why)
+    for claim in found.filter(debtor=it.contract.party_id(side)).order_by("forgiven", "-id"):
+        part = claims.cancel(claim, left, why)
         if part and claim.type == Claim.Type.GUARANTEE:
             legs = move(it.run.house("guarantors", GUARANTEES), it.money(side, GUARANTEES), part)
             it.run.post(f"Возвращена гарантия по договору {it.contract}", legs, it.reference)
@@ -95,7 +94,7 @@ def withdraw(it: Standing, side: str, amount: Decimal, why: str, reference: str 
     return amount - left
 
 
-def claim_up_to(it: Standing, balance: Decimal, refund: Claim.Type = Claim.Type.ADVANCE) -> str:
+def claim_up_to(it: Standing, balance: Decimal, refund: Claim.Type | None = None) -> str:
     """Makes the claims stand for this debt of the buyer's or, if negative, of the seller's."""
     contract = it.contract
     if not (change := balance - contract.claimed):
@@ -105,4 +104,5 @@ def claim_up_to(it: Standing, balance: Decimal, refund: Claim.Type = Claim.Type.
     rest = abs(change) - withdraw(it, other(debtor), abs(change), "зачтено по договору.")
     if debtor == BUYER:
         return secure(it, BUYER, Claim.Type.GOODS, rest)
-    return record(it, SELLER, refund, rest)
+    unused = Claim.Type.ADVANCE if contract.has_advance and contract.paid else Claim.Type.NETTING
+    return record(it, SELLER, refund or unused, rest)

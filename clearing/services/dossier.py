@@ -167,6 +167,20 @@ class Dossier(Standing):
         self.correct("Н", ZERO, amount)
         self.record(f"Зачтено {money(amount)} ₽.")
 
+    def count_repayment(self, debtor: str, amount: Decimal) -> None:
+        """A claim that is paid is a payment under the contract, or the return of one."""
+        contract, before = self.contract, self.obligations
+        change = amount if debtor == BUYER else -amount
+        contract.paid, contract.claimed = contract.paid + change, contract.claimed - change
+        if contract.is_open and debtor == SELLER:
+            purses, free = [self.clearing(BUYER)], self.run.ledger.free
+            legs = blocking(f"{BUYER}.{PAYMENT}", amount, purses, free)
+            self._post("Снова заблокирована оплата", legs)
+            proceeds.release_surplus(self)
+            if not contract.is_gas:
+                self.correct("П", ZERO, change, before)
+        self.record(f"В счет задолженности {WHOSE[debtor]} уплачено {money(amount)} ₽.")
+
     def lift_penalty(self) -> None:
         assert self.insolvency is not None
         self.insolvency.penalty = ZERO

@@ -193,9 +193,27 @@ def _free_purses(run: Run, organisation_code: str) -> list[Purse]:
     return [each.purse() for each in sorted(found, key=lambda each: each.type.role is Role.MONEY)]
 
 
+def _about_goods(run: Run, claim: Claim) -> tuple[Dossier, str] | None:
+    """The contract and the debtor's side, unless the claim is for a penalty or to the exchange."""
+    if not (claim.reference.isdigit() and (contract := run.contract(int(claim.reference)))):
+        return None
+    return Dossier(run, contract), BUYER if claim.debtor_id == contract.buyer_id else SELLER
+
+
+def count_repayment(claim: Claim, amount: Decimal, cause: str) -> None:
+    with day.running(cause) as run:
+        if found := _about_goods(run, claim):
+            it, debtor = found
+            it.count_repayment(debtor, amount)
+
+
 def collect(claim: Claim, cause: str) -> Decimal:
     with day.running(cause) as run:
         targets = _free_purses(run, claim.creditor.code)
+        if found := _about_goods(run, claim):
+            it, debtor = found
+            if run.register((own := it.clearing(other(debtor))).holder):
+                targets = [own]
         if not (targets or claim.creditor.is_operator):
             raise Refusal(CLOSED(register="кредитора"))
         target, left = targets[0] if targets else run.house(treasury.CLAIMS), claim.unpaid

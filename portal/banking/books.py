@@ -22,6 +22,8 @@ class Book:
     title_of: Callable[[str], str] = str
     # Called when more days of an account are known.
     on_statement: Callable[[], None] = lambda: None
+    # Called when the creditor has got this much of a claim, through the book or outside it.
+    on_repaid: Callable[[Claim, Decimal, str], None] = lambda claim, amount, cause: None
 
 
 # By the book's name. A regulation adds its own when Django starts.

@@ -46,4 +46,24 @@ def settle(claims: Iterable[Claim], amount: Decimal, how: str) -> None:
         if (part := min(amount, claim.unpaid)) > 0:
             claim.settled, amount = claim.settled + part, amount - part
             claim.note = f"{claim.note} {show_date(clock.today())}, {money(part)} ₽: {how}".strip()
-            claim.save(update_fields=["settled", "note"])
+            claim.save(update_fields=["settled", "repaid", "forgiven", "note"])
+
+
+def repay(claim: Claim, amount: Decimal, how: str) -> None:
+    claim.repaid += amount
+    settle([claim], amount, how)
+
+
+def forgive(claim: Claim, how: str) -> None:
+    claim.forgiven += claim.unpaid
+    settle([claim], claim.unpaid, how)
+
+
+def cancel(claim: Claim, most: Decimal, how: str) -> Decimal:
+    """For a debt whose ground is gone: what is unpaid, then what was forgiven. Says how much."""
+    unpaid = min(most, claim.unpaid)
+    settle([claim], unpaid, how)
+    if forgiven := min(most - unpaid, claim.forgiven):
+        claim.forgiven -= forgiven
+        claim.save(update_fields=["forgiven"])
+    return unpaid + forgiven

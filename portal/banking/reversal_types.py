@@ -1,5 +1,7 @@
 """The reversals that every book has: of a credit, of a payout, and the end of a claim."""
 
+from decimal import Decimal
+
 from django.urls import reverse
 
 from portal.banking import books, claims, payouts, reversals, treasury
@@ -11,7 +13,8 @@ from portal.web.tags import money
 SETTLED = Rule("claim.settled", "Эта задолженность уже погашена.")
 NO_MONEY = Rule("claim.no_money", "У должника нет свободных денег.")
 
-PAYMENT, PAYOUT, COLLECTION, CLOSING = "payment", "payout", "claim.collect", "claim.close"
+PAYMENT, PAYOUT = "payment", "payout"
+COLLECTION, CLOSING, FORGIVING = "claim.collect", "claim.close", "claim.forgive"
 
 
 def _payment(id: int) -> Subject:
@@ -58,19 +61,30 @@ def _open_claim(reversal: Reversal) -> Claim:
     return claim
 
 
+def _repay(reversal: Reversal, claim: Claim, amount: Decimal, how: str) -> None:
+    claims.repay(claim, amount, how)
+    books.REGISTERED[claim.book].on_repaid(claim, amount, f"{reversals.cause(reversal)}/repaid")
+
+
 def _collect(reversal: Reversal) -> Outcome:
     claim = _open_claim(reversal)
     if not (amount := books.REGISTERED[claim.book].collect(claim, reversals.cause(reversal))):
         raise Refusal(NO_MONEY())
-    claims.settle([claim], amount, "переведено из свободных денег должника.")
+    _repay(reversal, claim, amount, "переведено из свободных денег должника.")
     text = f"Кредитору переведено {money(amount)} ₽, осталось {money(claim.unpaid)} ₽."
     return Outcome((claim.debtor_id, claim.creditor_id), text)
 
 
 def _close(reversal: Reversal) -> Outcome:
     claim = _open_claim(reversal)
-    claims.settle([claim], claim.unpaid, f"{reversal.ground.rstrip('.')}.")
-    return Outcome((claim.debtor_id, claim.creditor_id), "Задолженность снята с учета.")
+    _repay(reversal, claim, claim.unpaid, f"уплачено напрямую. {reversal.ground.rstrip('.')}.")
+    return Outcome((claim.debtor_id, claim.creditor_id), "Задолженность считается уплаченной.")
+
+
+def _forgive(reversal: Reversal) -> Outcome:
+    claim = _open_claim(reversal)
+    claims.forgive(claim, f"прощено кредитором. {reversal.ground.rstrip('.')}.")
+    return Outcome((claim.debtor_id, claim.creditor_id), "Задолженность прощена кредитором.")
 
 
 reversals.TYPES |= {
@@ -92,8 +106,14 @@ reversals.TYPES |= {
         _collect,
     ),
     CLOSING: Type(
-        "Для долга, который уплачен помимо портала или прощен кредитором. Деньги не движутся.",
-        lambda id: _claim(id, "Снятие с учета"),
+        "Для долга, который уплачен помимо портала. В дальнейших расчетах эти деньги считаются "
+        "полученными кредитором.",
+        lambda id: _claim(id, "Учет уплаты"),
         _close,
+    ),
+    FORGIVING: Type(
+        "Для долга, от которого кредитор отказался. Деньги не движутся и полученными не считаются.",
+        lambda id: _claim(id, "Прощение"),
+        _forgive,
     ),
 }

@@ -15,6 +15,7 @@ urlpatterns = [
             ("payments/<int:id>/reverse", reversal_types.PAYMENT, "bank-payment-reverse"),
             ("claims/<int:id>/collect", reversal_types.COLLECTION, "bank-claim-collect"),
             ("claims/<int:id>/close", reversal_types.CLOSING, "bank-claim-close"),
+            ("claims/<int:id>/forgive", reversal_types.FORGIVING, "bank-claim-forgive"),
         )
     ),
     path("staff/bank/claims/", reversing.claim_list, name="bank-claims"),

@@ -220,3 +220,70 @@ def test_the_audit_sees_a_false_status_that_the_timeline_repeats(house):
         Event.objects.create(contract=Contract.objects.get(), at=clock.now(), status="ИС")
         assert "its timeline ends in ИС, but its facts give" in " ".join(audit.contracts())
         transaction.set_rollback(True)
+
+
+def paid_out_and_reversed(house):
+    to.completed(house, 60)
+    send_payouts(house)
+    house.do(path_of(), reason="Ошибка")
+
+
+def end_claim(house, how):
+    house.do(f"bank/claims/{Claim.objects.latest('id').pk}/{how}", reason="Письмо")
+
+
+@pytest.mark.parametrize("collected", [VALUE, 1_000_000])
+def test_collected_money_is_blocked_again_and_pays_for_the_next_report(house, collected):
+    paid_out_and_reversed(house)
+    house.pay("seller", "A", collected)
+    end_claim(house, "collect")
+    assert house.balance("buyer", "K") == (collected, 0)
+    house.file("seller", "П-07", to.final(60))
+    house.go("03 16:00")
+    assert (house.status(), house.paid_out(), house.balance("buyer", "K"), house.claims()) == (
+        "ИС",
+        VALUE + collected,
+        (0, 0),
+        [("paid_out", "seller", 0)],
+    )
+
+
+@pytest.mark.parametrize(("how", "status", "owed"), [("close", "РТ", VALUE), ("forgive", "ИС", 0)])
+def test_a_buyer_pays_anew_only_if_it_got_its_money_back(house, how, status, owed):
+    paid_out_and_reversed(house)
+    end_claim(house, how)
+    assert ("Прощена" in house.staff.page("/staff/bank/claims/")) == (how == "forgive")
+    house.file("seller", "П-07", to.final(60))
+    house.go("03 16:00")
+    assert (house.status(), Contract.objects.get().debt, house.claims()) == (
+        status,
+        owed,
+        [("paid_out", "seller", 0)],
+    )
+    assert house.balance("buyer", "A")[1] == (317_000 if owed else 500_000)
+
+
+@pytest.mark.parametrize(("how", "returned"), [("close", 91_500), ("forgive", 0)])
+def test_a_reversed_penalty_is_returned_only_if_it_was_paid(house, how, returned):
+    to.completed(house, 30)
+    house.find_insolvent("seller", penalty=True)
+    house.do(f"clearing/contracts/{TRN}/claim", ground="Требование не исполнено")
+    end_claim(house, how)
+    house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Ошибка")
+    assert (house.balance("seller", "A")[0], len(house.claims())) == (returned, 1)
+
+
+def test_a_forgiven_advance_pays_for_a_late_delivery(house):
+    to.confirmed(house, advance=1, goods=False)
+    house.find_insolvent("seller", penalty=True)
+    end_claim(house, "forgive")
+    report_after_the_end(house, "seller", "П-07", to.final(60))
+    assert house.claims() == [("advance", "seller", 0)]
+
+
+def test_unused_netting_is_not_called_an_advance(house):
+    to.confirmed(house, goods=False)
+    house.file("seller", "П-05", trades(Amount=600_000))
+    house.file("seller", "П-07", to.final(5))
+    house.find_insolvent("seller", penalty=True)
+    assert house.claims() == [("netting", "seller", 295_000)]

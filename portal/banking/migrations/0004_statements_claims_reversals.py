@@ -33,6 +33,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("paid_out", "Возврат ошибочно полученных денег"),
                             ("advance", "Возврат неотработанного аванса"),
+                            ("netting", "Возврат неиспользованного зачета"),
                             ("goods", "Оплата поставленного товара"),
                             ("penalty", "Неуплаченная неустойка"),
                             ("guarantee", "Платеж по банковской гарантии"),
@@ -44,6 +45,8 @@ class Migration(migrations.Migration):
                 ("ground", models.CharField(max_length=600)),
                 ("made_at", models.DateTimeField()),
                 ("settled", models.DecimalField(decimal_places=2, default=0, max_digits=24)),
+                ("repaid", models.DecimalField(decimal_places=2, default=0, max_digits=24)),
+                ("forgiven", models.DecimalField(decimal_places=2, default=0, max_digits=24)),
                 ("note", models.TextField(blank=True)),
             ],
         ),

@@ -76,6 +76,7 @@ class Claim(models.Model):
     class Type(models.TextChoices):
         PAID_OUT = "paid_out", "Возврат ошибочно полученных денег"
         ADVANCE = "advance", "Возврат неотработанного аванса"
+        NETTING = "netting", "Возврат неиспользованного зачета"
         GOODS = "goods", "Оплата поставленного товара"
         PENALTY = "penalty", "Неуплаченная неустойка"
         GUARANTEE = "guarantee", "Платеж по банковской гарантии"
@@ -89,6 +90,9 @@ class Claim(models.Model):
     ground = models.CharField(max_length=600)
     made_at = models.DateTimeField()
     settled = models.DecimalField(max_digits=24, decimal_places=2, default=0)
+    # Parts of `settled`. The rest of it was set off.
+    repaid = models.DecimalField(max_digits=24, decimal_places=2, default=0)
+    forgiven = models.DecimalField(max_digits=24, decimal_places=2, default=0)
     # How it was settled, a sentence for each part.
     note = models.TextField(blank=True)
 
@@ -103,7 +107,9 @@ class Claim(models.Model):
         ]
         triggers = [
             never_removed(),
-            pgtrigger.ReadOnly(name="debt_is_final", exclude=["settled", "note"]),
+            pgtrigger.ReadOnly(
+                name="debt_is_final", exclude=["settled", "repaid", "forgiven", "note"]
+            ),
         ]
 
     def __str__(self) -> str:
