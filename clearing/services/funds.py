@@ -6,23 +6,48 @@ from decimal import Decimal
 from clearing import REGULATION
 from clearing.models import Demand, Member, Register
 from clearing.services.run import Run
-from portal.banking import details, treasury
-from portal.banking.models import Payment, Payout, PayoutQuerySet
-from portal.ledger.posting import Purse
+from portal.banking import claims, details, treasury
+from portal.banking.models import Claim, Payment, Payout, PayoutQuerySet
+from portal.ledger.models import Entry
+from portal.ledger.posting import Purse, move
 
 settle = treasury.settle
 
 
 def credit(
     run: Run, payment: Payment, register: Register, note: str = "", demand: Demand | None = None
-) -> None:
+) -> Decimal:
+    """Says how much of it is left on the register."""
     with run.because(treasury.cause(payment), run.document, payment.day):
         treasury.credit(run, payment, register.purse(), register.number, note)
+        left = _repay_exchange(run, payment, register)
     if demand:
         demand.paid += payment.amount
         demand.is_open = bool(demand.unpaid)
         demand.save()
         demand.payments.add(payment)
+    return left
+
+
+def claim_reference(payment: Payment) -> str:
+    return f"payment/{payment.pk}"
+
+
+def _repay_exchange(run: Run, payment: Payment, register: Register) -> Decimal:
+    """A client's money repays only what the reversal of this very payment has left."""
+    owed = Claim.objects.open().filter(
+        book=REGULATION, debtor=register.organisation_id, creditor__is_operator=True
+    )
+    if register.client_id:
+        owed = owed.filter(reference=claim_reference(payment))
+    left = payment.amount
+    for claim in owed.order_by("id"):
+        part = min(left, claim.unpaid)
+        legs = move(register.purse(), run.house(treasury.CLAIMS), part)
+        run.post(f"Погашение задолженности № {claim.pk}", legs)
+        claims.repay(claim, part, f"удержано из платежа {payment}.")
+        left -= part
+    return left
 
 
 def uncount(payment: Payment) -> None:
@@ -79,3 +104,18 @@ def take_back(
     for each in found:
         treasury.take_back(run, each, owner, reason)
     return sum((each.amount for each in found), Decimal(0))
+
+
+def recover(run: Run, purse: Purse, wanted: Decimal) -> Decimal:
+    """How much of it is free once unsent withdrawals are stopped. Their surplus goes anew."""
+    unsent = Payout.objects.unsent().filter(
+        book=REGULATION, payee=purse.organisation_id, reference=""
+    )
+    debits = Entry.objects.filter(account__book=REGULATION, account__holder=purse.holder)
+    for each in unsent.order_by("-id"):
+        lacking = wanted - run.ledger.free(purse)
+        if lacking > 0 and debits.filter(posting__memo=treasury.memo_of(each)).exists():
+            treasury.take_back(run, each, purse, "Деньги нужны для сторно.")
+            if each.amount > lacking:
+                pay_out(run, purse, each.amount - lacking, each.purpose, bank=each.requisites)
+    return min(wanted, run.ledger.free(purse))

@@ -102,10 +102,10 @@ def _credit(run: Run, payment: Payment, purpose: Purpose, register: Register | N
         register = demand.register
     if register is None:
         raise Unclear("В назначении нет номера регистра плательщика.")
-    funds.credit(run, payment, register, demand=demand)
+    left = funds.credit(run, payment, register, demand=demand)
     contract = run.contract(demand.contract.trn) if demand and demand.contract else None
     if contract and (it := Dossier(run, contract)).insolvency:
-        legs = [block(register.purse(), f"{it.insolvency.side}.{PENALTY}", payment.amount)]
+        legs = [block(register.purse(), f"{it.insolvency.side}.{PENALTY}", left)]
         run.post(f"На уплату неустойки по договору {contract}", legs, it.reference)
         it.settle(Trigger.DECISION)
 
@@ -121,10 +121,10 @@ def _pays_for_contract(run: Run, payment: Payment, trn: str, named: Register | N
     register = run.register(it.clearing(BUYER).holder)
     if register is None or named not in (None, register):
         return False
-    funds.credit(run, payment, register, f"По договору поставки {contract}")
+    left = funds.credit(run, payment, register, f"По договору поставки {contract}")
     is_in_time = contract.is_funded or it.is_curable or payment.day <= it.last_day_to_pay
     if contract.is_dedicated and is_in_time:
-        legs = [block(register.purse(), f"{BUYER}.{PAYMENT}", payment.amount)]
+        legs = [block(register.purse(), f"{BUYER}.{PAYMENT}", left)]
         run.post(f"Заблокирована оплата по договору {contract}", legs, it.reference)
         proceeds.release_surplus(it)
     return True

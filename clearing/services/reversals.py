@@ -50,7 +50,7 @@ def _dossier(run: Run, trn: int) -> Dossier:
 def _take(it: Dossier, side: str, target: Leg, memo: str) -> Decimal:
     """From the register that the money came to, up to the amount of `target`. Says how much."""
     source = it.clearing(side)
-    taken = min(target.amount, it.run.ledger.free(source))
+    taken = funds.recover(it.run, source, target.amount)
     legs = [Leg(source, -taken), target._replace(amount=taken)]
     it.run.post(f"{memo} по договору {it.contract}", legs, it.reference)
     return taken
@@ -167,7 +167,7 @@ def uncredit(payment: Payment, cause: str) -> int:
     with day.running() as run, run.because(cause, value_on=payment.day):
         register = Register.objects.get(number=payment.credited_to)
         purse, unclear = register.purse(), run.house(treasury.UNCLEAR)
-        taken = min(payment.amount, run.ledger.free(purse))
+        taken = funds.recover(run, purse, payment.amount)
         spent = payment.amount - taken
         legs = move(purse, unclear, taken) + move(run.house(treasury.CLAIMS), unclear, spent)
         run.post(f"Сторно зачисления по платежу {payment}", legs)
@@ -179,6 +179,7 @@ def uncredit(payment: Payment, cause: str) -> int:
             debtor=register.organisation_id,
             creditor=run.operator.pk,
             ground=f"Сторно зачисления платежа {payment} на регистр {register}.",
+            reference=funds.claim_reference(payment),
         )
         daily.correct(run, [register.organisation_id])
     return register.organisation_id

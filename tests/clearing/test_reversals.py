@@ -128,6 +128,7 @@ def test_a_penalty_comes_back_as_far_as_it_is_still_there(house):
     to.due(house)
     house.find_insolvent("buyer", penalty=True)
     withdraw(house, "seller", "K", 83_000, "06 10:00")
+    send_payouts(house)
     path = f"clearing/penalties/{Insolvency.objects.get().pk}/reverse"
     assert path in house.staff.browser.get(f"/clearing/contracts/{TRN}/").text
     house.do(path, reason="Банк подтвердил своевременную оплату")
@@ -160,6 +161,7 @@ def test_a_reversed_penalty_gives_back_the_guarantee_that_was_called(house):
 def test_a_wrong_credit_is_taken_back_and_can_go_to_its_owner(house):
     house.pay("buyer", "A", 1_000)
     withdraw(house, "buyer", "A", 300, "02 16:00")
+    send_payouts(house)
     payment = Payment.objects.get()
     assert "Сторнировать" in house.staff.page("/staff/bank/payments/")
     house.do(f"bank/payments/{payment.pk}/reverse", reason="Платеж за другого участника")
@@ -287,3 +289,37 @@ def test_unused_netting_is_not_called_an_advance(house):
     house.file("seller", "П-07", to.final(5))
     house.find_insolvent("seller", penalty=True)
     assert house.claims() == [("netting", "seller", 295_000)]
+
+
+def test_a_credit_first_repays_the_debt_to_the_exchange(house):
+    to.funded(house)
+    payment = Payment.objects.latest("id")
+    house.do(f"bank/payments/{payment.pk}/reverse", reason="Чужой платеж")
+    assert Claim.objects.get().unpaid == VALUE
+    register = house.register("buyer", "K")
+    house.do(f"clearing/payments/{payment.pk}", outcome="credited", register=register, ground="-")
+    assert (house.balance("buyer", "K"), Claim.objects.get().unpaid) == ((VALUE, 0), 0)
+
+
+def test_only_the_rest_of_such_a_credit_is_blocked_for_a_contract(house):
+    to.guaranteed(house)
+    house.do(f"bank/payments/{Payment.objects.get().pk}/reverse", reason="Чужой платеж")
+    house.pay("buyer", "K", 200_000, f"Оплата товара по договору поставки № {TRN}")
+    assert (house.balance("buyer", "K"), Claim.objects.get().unpaid) == ((17_000, 0), 0)
+
+
+def test_a_reversed_credit_stops_an_unsent_withdrawal_as_far_as_it_must(house):
+    house.pay("buyer", "A", 1_000)
+    house.pay("buyer", "A", 500)
+    withdraw(house, "buyer", "A", 1_200, "02 16:00")
+    house.do(f"bank/payments/{Payment.objects.earliest('id').pk}/reverse", reason="Чужой платеж")
+    assert (house.balance("buyer", "A"), house.paid_out("buyer")) == ((0, 0), 500)
+    assert not Claim.objects.exists()
+
+
+def test_a_reversed_penalty_stops_an_unsent_withdrawal(house):
+    to.due(house)
+    house.find_insolvent("buyer", penalty=True)
+    withdraw(house, "seller", "K", 83_000, "06 10:00")
+    house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Ошибка")
+    assert (house.balance("buyer", "A")[1], house.paid_out(), house.claims()) == (500_000, 0, [])
