@@ -1,7 +1,7 @@
 from django.urls import path
 
 from clearing import api
-from clearing.services.reversals import PENALTY, SHIPMENT
+from clearing.services.reversals import PENALTY, SHIPMENT, VOLUMES
 from clearing.views import contracts, decisions, desk, members, orders, papers, registers
 
 urlpatterns = [
@@ -44,6 +44,12 @@ urlpatterns = [
         decisions.reversal,
         {"type": SHIPMENT},
         name="clearing-shipment-reverse",
+    ),
+    path(
+        "staff/clearing/volumes/<int:id>/reverse/",
+        decisions.reversal,
+        {"type": VOLUMES},
+        name="clearing-volumes-reverse",
     ),
     path(
         "staff/clearing/penalties/<int:id>/reverse/",

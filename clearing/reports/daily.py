@@ -127,9 +127,14 @@ class _Day:
 
     def corrections(self) -> Built:
         rows: dict[tuple[int, Form], list[Values]] = defaultdict(list)
-        for each in (
+        found = (
             Correction.objects.filter(day=self.run.day).select_related("contract").order_by("id")
-        ):
+        )
+        latest = {each.contract_id: each for each in found}
+        for each in found:
+            # A line of Г-06 gives a contract's whole volumes, so it replaces an earlier one.
+            if each.contract.is_gas and each != latest[each.contract_id]:
+                continue
             form = reports.GAS_RESULTS if each.contract.is_gas else reports.CORRECTIONS
             for side in (BUYER, SELLER):
                 rows[each.contract.party_id(side), form].append(

@@ -32,6 +32,8 @@ _FINISHED = {
 }
 
 _UNSECURED, _AT_FAULT = "РР ОТ НИ-Б НП-С", ("НИ-Б", "НП-С", "НН-Б", "НН-С")
+# Volumes that were reversed after a verdict are loaded anew in these.
+_JUDGED = "НН-Б НН-С НН-Б-НУ НН-Б-ОН НН-С-НУ НН-С-ОН НИ-Б-ОН ДВ"
 _TIME, _VERDICT = (On.CONTROL, On.CLOCK), (On.DECISION, On.CLOCK)
 _FINED, _SPARED = (If.DECIDED, If.PENALTY, If.COLLECTABLE), (If.DECIDED, ~If.PENALTY)
 _FINE, _RELEASE = (Do.PENALISE, Do.RELEASE), (Do.RELEASE,)
@@ -55,6 +57,7 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("РТ Т", (On.VOLUMES,), (If.BUYER_SHORT,), "НН-Б", (Do.DELIVER,), "3.3"),
     ("РТ Т", (On.VOLUMES,), (~If.PAYABLE,), "Т", (Do.DELIVER, Do.FREE_SELLER), "3.3"),
     ("РТ Т", (On.VOLUMES,), (), "ИС", (Do.DELIVER, Do.RELEASE), "3.3"),
+    (_JUDGED, (On.VOLUMES,), (If.DECIDED, If.CONFIRMED), "", (Do.DELIVER,), "3.3"),
     ("Т", (On.CONTROL,), (If.FULFILLED, If.PAYABLE), "ИС", (Do.PAY, Do.RELEASE), "3.3"),
     ("Т", (On.DECISION,), (If.BUYER_INSOLVENT,), "НИ-Б-ОН", _RELEASE, "3.3"),
     ("РР ОТ НН-С", (On.DECISION,), (If.BUYER_INSOLVENT, If.SELLER_INSOLVENT), "ДВ", _RELEASE, "3.3"),
@@ -70,6 +73,7 @@ COURSE = Course(_OPEN | _FINISHED, frozenset(_FINISHED), [Transition(*row) for r
     ("НН-С", _VERDICT, _SPARED, "НН-С-ОН", _RELEASE, "3.3"),
     ("НИ-Б НН-Б НН-С", _VERDICT, (If.DEMANDABLE,), "", (Do.FREE_INJURED, Do.DEMAND), "6.10"),
 
+    ("ИС Т НН-Б НН-С", (On.REVERSAL,), (), "РТ", (), "3.3"),
     *((f"{each}-НУ", (On.PENALTY_REVERSAL,), (), f"{each}-ОН", (), "3.3") for each in _AT_FAULT),
     (" ".join(_OPEN), (On.ANNULMENT,), (~If.DECIDED,), "О", _RELEASE, "3.3"),
 )])

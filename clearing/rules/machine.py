@@ -24,7 +24,7 @@ class Trigger(Enum):
     DECISION = "staff find a side insolvent"
     ACQUITTAL = "staff find no fault with the buyer"
     EXCLUSION = "staff exclude the contract"
-    REVERSAL = "staff reverse a report of delivery"
+    REVERSAL = "staff reverse a report of delivery or gas volumes"
     PENALTY_REVERSAL = "staff reverse the penalty"
     ANNULMENT = "staff accept a corrected trading day"
 

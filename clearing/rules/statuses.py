@@ -85,6 +85,8 @@ def _of_gas(record: Record) -> set[str]:
         return _unfunded(record, {"НИ-Б"})
     if not record.is_confirmed:
         return {"ОТ", *(("НИ-Б", "НП-С") if record.provision_is_due else ())}
+    if record.insolvent:
+        return {"НН-Б"}
     if not record.is_completed:
         return {"РТ", *(["Т"] if record.delivery_is_due else [])}
     if record.is_short:
@@ -100,4 +102,4 @@ def _of_gas_verdict(record: Record) -> set[str]:
         return {f"НИ-Б-{ending}" if record.insolvent == BUYER else f"НП-С-{ending}"}
     if record.insolvent == SELLER:
         return {f"НН-С-{ending}"}
-    return {f"НН-Б-{ending}", *([] if record.is_short else ["НИ-Б-ОН"])}
+    return {f"НН-Б-{ending}", *([] if record.is_short and not record.is_revised else ["НИ-Б-ОН"])}

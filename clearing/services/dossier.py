@@ -18,6 +18,7 @@ from clearing.services.standing import (
     GOODS,
     PAYMENT,
     PENALTY,
+    TRANSPORT,
     WHOSE,
     Standing,
     blocking,
@@ -139,6 +140,11 @@ class Dossier(Standing):
             (SELLER, COLLATERAL, contract.seller_collateral, self._pledges(SELLER))
             if contract.seller_collateral
             else (SELLER, GOODS, contract.undelivered, [self.goods]),
+        ]
+        wanted += [
+            (side, TRANSPORT, contract.carriage_of(side), [self.transport(side)])
+            for side in (BUYER, SELLER)
+            if contract.carriage_of(side)
         ]
         for side, name, amount, purses in wanted:
             legs = blocking(f"{side}.{name}", amount - self.held(side, name), purses, free)
@@ -283,7 +289,7 @@ class Dossier(Standing):
             # What was paid out under a reversed report is earned by this one.
             debts.claim_up_to(self, max(contract.claimed, -contract.unearned))
         else:
-            is_replacement = shipments.has_reversed(contract.trn)
+            is_replacement = contract.is_gas or shipments.has_reversed(contract.trn)
             told = self._pay_again() if is_replacement else ""
             told = f"{told} {debts.claim_up_to(self, contract.balance)}".strip()
         is_demanded = self.insolvency and self.insolvency.is_demanded

@@ -51,7 +51,8 @@ class GasRows(Handler):
     def _volume_problems(self, case: Case) -> Iterator[Problem]:
         contract = self._run.contract(case.values["trn"])
         if (
-            not (contract and contract.course.answers(contract.status, Trigger.VOLUMES))
+            not (contract and contract.is_confirmed)
+            or not contract.course.answers(contract.status, Trigger.VOLUMES)
             or contract.is_completed
         ):
             yield NOT_DELIVERING("trn", trn=case.values["trn"])

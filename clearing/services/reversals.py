@@ -24,7 +24,7 @@ from portal.ledger.models import ZERO, Entry
 from portal.ledger.posting import Leg, Purse, move
 from portal.web.tags import money, number
 
-SHIPMENT, PENALTY = "clearing.shipment", "clearing.penalty"
+SHIPMENT, VOLUMES, PENALTY = "clearing.shipment", "clearing.volumes", "clearing.penalty"
 
 UNDER_FINAL = Rule(
     "clearing.reversal_under_final",
@@ -74,20 +74,35 @@ def _reverse_shipment(reversal: Reversal) -> Outcome:
         report.state, report.note = Order.State.REVERSED, f"Сторнировано: {reversal.ground}"
         report.save(update_fields=["state", "note"])
         executed.remove(report)
-        text = _undeliver(it, report, executed)
-        it.record(f"{reversal.subject}. Основание: {reversal.ground.rstrip('.')}. {text}")
-        daily.correct(run, it.parties)
-    return Outcome(it.parties, text)
+        return _undeliver(it, reversal, executed, report)
 
 
-def _undeliver(it: Dossier, report: Order, left: list[Order]) -> str:
-    contract, total = it.contract, shipments.total(left)
-    before, was_in_time = it.obligations, not it.holds(Fact.SELLER_BEHIND)
+def _describe_volumes(trn: int) -> Subject:
+    return _subject(Contract.objects.get(trn=trn, section="GAS"), "объемов газа")
+
+
+def _reverse_volumes(reversal: Reversal) -> Outcome:
+    with day.running(reversals.cause(reversal)) as run:
+        it = _dossier(run, reversal.target)
+        if not it.contract.is_completed:
+            raise Refusal(NOTHING_TO_REVERSE())
+        it.contract.handed = it.contract.taken = ZERO
+        return _undeliver(it, reversal, [])
+
+
+def _undeliver(
+    it: Dossier, reversal: Reversal, left: list[Order], report: Order | None = None
+) -> Outcome:
+    """`left` are the reports that still stand. Gas has none."""
+    contract, total, before = it.contract, shipments.total(left), it.obligations
+    was_in_time = report and (
+        filed_on(report) <= it.seller_default or not it.holds(Fact.SELLER_BEHIND)
+    )
     removed, value = contract.delivered - total, contract.delivered_value
     contract.delivered = total
     contract.is_completed = any(each.kind in shipments.FINAL for each in left)
     contract.reported_on = max(map(filed_on, left), default=None) if contract.reported_on else None
-    if report.values.get("Description"):
+    if report and report.values.get("Description"):
         # It was the report that named a side at fault.
         contract.blame = ""
     _return_goods(it)
@@ -106,10 +121,13 @@ def _undeliver(it: Dossier, report: Order, left: list[Order]) -> str:
         balance = contract.balance
     claimed = debts.claim_up_to(it, balance, Claim.Type.PAID_OUT)
     it.follow_clock()
-    return (
+    text = (
         f"Поставленным числится {number(total)} из {number(contract.amount)}. "
         f"Покупателю возвращено {money(returned)} ₽. {claimed}"
     ).strip()
+    it.record(f"{reversal.subject}. Основание: {reversal.ground.rstrip('.')}. {text}")
+    daily.correct(it.run, it.parties)
+    return Outcome(it.parties, text)
 
 
 def _return_goods(it: Dossier) -> None:
@@ -231,6 +249,12 @@ reversals.TYPES |= {
         "Что уже ушло продавцу в банк, станет его задолженностью и зачтется при следующем отчете.",
         _describe_shipment,
         _reverse_shipment,
+    ),
+    VOLUMES: Type(
+        "Оплата вернется покупателю, и объемы можно будет загрузить заново. Решение "
+        "о несостоятельности останется в силе: неустойка сторнируется отдельно.",
+        _describe_volumes,
+        _reverse_volumes,
     ),
     PENALTY: Type(
         "Неустойка вернется тому, кто ее уплатил. Договор останется завершенным, но без неустойки. "

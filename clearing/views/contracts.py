@@ -143,6 +143,7 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
             ),
             "culprits": defaults.culprits(it),
             "shipments": [(each, shipments.quantity(each)) for each in shipments.executed(trn)],
+            "has_volumes": found.is_gas and found.is_completed,
             "rulings": defaults.rulings(it),
             "discrepancies": Discrepancy.objects.filter(trn=trn, resolution=""),
         }

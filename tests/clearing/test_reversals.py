@@ -323,3 +323,47 @@ def test_a_reversed_penalty_stops_an_unsent_withdrawal(house):
     withdraw(house, "seller", "K", 83_000, "06 10:00")
     house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Ошибка")
     assert (house.balance("buyer", "A")[1], house.paid_out(), house.claims()) == (500_000, 0, [])
+
+
+def test_a_short_report_that_was_in_time_may_be_filed_again_for_the_same_fine(house):
+    to.completed(house, 50, goods=False)
+    house.go("06 11:00")
+    house.do(path_of(), reason="Ошибка")
+    house.file("seller", "П-07", to.final(50))
+    house.find_insolvent("seller", penalty=True)
+    assert Insolvency.objects.get().penalty == 30_500
+
+
+VOLUMES = f"clearing/volumes/{TRN}/reverse"
+RIGHT_VOLUMES = {
+    "kind": "clearing.gas_volumes",
+    "fields": {"trn": TRN, "exec_amount": 60, "recv_amount": 60},
+}
+
+
+@pytest.mark.parametrize("typed", [6, 59])
+def test_gas_volumes_are_reversed_and_loaded_anew(house, second, typed):
+    to.gas_delivered(house, typed, typed)
+    assert house.staff.refusal(RIGHT_VOLUMES) == [("trn", "clearing.gas_not_delivering")]
+    assert VOLUMES in house.staff.browser.get(f"/clearing/contracts/{TRN}/").text
+    house.do(VOLUMES, reason="Опечатка")
+    decide(second)
+    assert (house.status(), house.paid_out(), list(audit.contracts())) == ("Т", 0, [])
+    assert [house.balance("buyer", each) for each in "KQ"] == [(VALUE, 0), (60_000, 0)]
+    again = house.staff.browser.post(f"/staff/{VOLUMES}/", {"reason": "-"})
+    assert refused_by(again) == ["reversal.nothing"]
+    house.staff.send(RIGHT_VOLUMES)
+    house.go("05 18:00")
+    assert (house.status(), house.paid_out()) == ("ИС", VALUE)
+    lines = house.report("seller", "Г-06").iter("trade")
+    assert [each.get("exec_amount") for each in lines] == ["60"]
+
+
+def test_gas_volumes_are_put_right_after_a_fine(house):
+    to.gas_delivered(house, 6, 6)
+    house.find_insolvent("seller", penalty=True)
+    house.do(VOLUMES, reason="Опечатка")
+    house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Опечатка")
+    house.staff.send(RIGHT_VOLUMES)
+    assert (house.status(), house.paid_out(), house.claims()) == ("НН-С-ОН", VALUE, [])
+    assert house.balance("seller", "A") == (200_000, 200_000)
