@@ -180,7 +180,7 @@ def test_a_report_reversed_after_the_buyers_insolvency_can_be_replaced(house):
     to.completed(house, 63)
     send_payouts(house)
     house.find_insolvent("buyer", penalty=True)
-    assert house.refusal("seller", "П-08", to.part(1)) == [("trn", "clearing.finished")]
+    assert house.refusal("seller", "П-08", to.part(1)) == [("trn", "clearing.contract_finished")]
     house.do(path_of(), reason="Ошибка")
     assert (house.claims(), list(audit.contracts())) == ([("paid_out", "seller", VALUE)], [])
     report_after_the_end(house, "seller", "П-07", to.final(60))
