@@ -355,8 +355,8 @@ def test_gas_volumes_are_reversed_and_loaded_anew(house, second, typed):
     house.staff.send(RIGHT_VOLUMES)
     house.go("05 18:00")
     assert (house.status(), house.paid_out()) == ("ИС", VALUE)
-    lines = house.report("seller", "Г-06").iter("trade")
-    assert [each.get("exec_amount") for each in lines] == ["60"]
+    versions = house.reports("seller", "Г-06")
+    assert sorted(each.xpath("//trade/@exec_amount") for each in versions) == [["0"], ["60"]]
 
 
 def test_gas_volumes_are_put_right_after_a_fine(house):
