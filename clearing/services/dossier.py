@@ -11,13 +11,14 @@ from clearing.reports.notices import demand
 from clearing.rules import purposes
 from clearing.rules.machine import Effect, Fact, Trigger
 from clearing.rules.registers import GUARANTEES, ROUBLES
-from clearing.services import debts, proceeds
+from clearing.services import debts, proceeds, shipments
 from clearing.services.run import Run
 from clearing.services.standing import (
     COLLATERAL,
     GOODS,
     PAYMENT,
     PENALTY,
+    TRANSPORT,
     WHOSE,
     Standing,
     blocking,
@@ -157,6 +158,11 @@ class Dossier(Standing):
             if contract.seller_collateral
             else (SELLER, GOODS, contract.undelivered, [self.goods]),
         ]
+        wanted += [
+            (side, TRANSPORT, contract.carriage_of(side), [self.transport(side)])
+            for side in (BUYER, SELLER)
+            if contract.carriage_of(side)
+        ]
         for side, name, amount, purses in wanted:
             legs = blocking(f"{side}.{name}", amount - self.held(side, name), purses, free)
             self._post("Снова заблокировано обеспечение", legs)
@@ -185,6 +191,20 @@ class Dossier(Standing):
         proceeds.release_surplus(self)
         self.correct("Н", ZERO, amount)
         self.record(f"Зачтено {money(amount)} ₽.")
+
+    def count_repayment(self, debtor: str, amount: Decimal) -> None:
+        """A claim that is paid is a payment under the contract, or the return of one."""
+        contract, before = self.contract, self.obligations
+        change = amount if debtor == BUYER else -amount
+        contract.paid, contract.claimed = contract.paid + change, contract.claimed - change
+        if contract.is_open and debtor == SELLER:
+            purses, free = [self.clearing(BUYER)], self.run.ledger.free
+            legs = blocking(f"{BUYER}.{PAYMENT}", amount, purses, free)
+            self._post("Снова заблокирована оплата", legs)
+            proceeds.release_surplus(self)
+            if not contract.is_gas:
+                self.correct("П", ZERO, change, before)
+        self.record(f"В счет задолженности {WHOSE[debtor]} уплачено {money(amount)} ₽.")
 
     def lift_penalty(self) -> None:
         assert self.insolvency is not None
@@ -289,7 +309,9 @@ class Dossier(Standing):
             # What was paid out under a reversed report is earned by this one.
             debts.claim_up_to(self, max(contract.claimed, -contract.unearned))
         else:
-            told = debts.claim_up_to(self, contract.balance)
+            is_replacement = contract.is_gas or shipments.has_reversed(contract.trn)
+            told = self._pay_again() if is_replacement else ""
+            told = f"{told} {debts.claim_up_to(self, contract.balance)}".strip()
         is_demanded = self.insolvency and self.insolvency.is_demanded
         self.correct(
             "К" if is_demanded else "З" if contract.is_completed else "Ч",
@@ -299,6 +321,17 @@ class Dossier(Standing):
         return (
             f"Поставлено {number(contract.delivered)} из {number(contract.amount)}. {told}".strip()
         )
+
+    def _pay_again(self) -> str:
+        """After a contract's end, from what a reversal had given back to the buyer."""
+        contract, free = self.contract, self.run.ledger.free
+        unclaimed = max(contract.debt - max(contract.claimed, ZERO), ZERO)
+        proceeds.pay(self, amount := min(unclaimed, free(self.clearing(BUYER))))
+        if contract.is_dedicated:
+            guarantees = [self.money(BUYER, GUARANTEES)]
+            legs = blocking(f"{BUYER}.{PAYMENT}", unclaimed - amount, guarantees, free)
+            self._post("Снова заблокирована гарантия", legs)
+        return f"Продавцу оплачено {money(amount)} ₽." if amount else ""
 
     def pay(self) -> str:
         proceeds.pay(self, amount := min(self.contract.debt, self.payable))

@@ -24,7 +24,7 @@ from portal.ledger.models import ZERO, Entry
 from portal.ledger.posting import Leg, Purse, move
 from portal.web.tags import money, number
 
-SHIPMENT, PENALTY = "clearing.shipment", "clearing.penalty"
+SHIPMENT, VOLUMES, PENALTY = "clearing.shipment", "clearing.volumes", "clearing.penalty"
 
 UNDER_FINAL = Rule(
     "clearing.reversal_under_final",
@@ -50,7 +50,7 @@ def _dossier(run: Run, trn: int) -> Dossier:
 def _take(it: Dossier, side: str, target: Leg, memo: str) -> Decimal:
     """From the register that the money came to, up to the amount of `target`. Says how much."""
     source = it.clearing(side)
-    taken = min(target.amount, it.run.ledger.free(source))
+    taken = funds.recover(it.run, source, target.amount)
     legs = [Leg(source, -taken), target._replace(amount=taken)]
     it.run.post(f"{memo} по договору {it.contract}", legs, it.reference)
     return taken
@@ -74,20 +74,35 @@ def _reverse_shipment(reversal: Reversal) -> Outcome:
         report.state, report.note = Order.State.REVERSED, f"Сторнировано: {reversal.ground}"
         report.save(update_fields=["state", "note"])
         executed.remove(report)
-        text = _undeliver(it, report, executed)
-        it.record(f"{reversal.subject}. Основание: {reversal.ground.rstrip('.')}. {text}")
-        daily.correct(run, it.parties)
-    return Outcome(it.parties, text)
+        return _undeliver(it, reversal, executed, report)
 
 
-def _undeliver(it: Dossier, report: Order, left: list[Order]) -> str:
-    contract, total = it.contract, shipments.total(left)
-    before, was_in_time = it.obligations, not it.holds(Fact.SELLER_BEHIND)
+def _describe_volumes(trn: int) -> Subject:
+    return _subject(Contract.objects.get(trn=trn, section="GAS"), "объемов газа")
+
+
+def _reverse_volumes(reversal: Reversal) -> Outcome:
+    with day.running(reversals.cause(reversal)) as run:
+        it = _dossier(run, reversal.target)
+        if not it.contract.is_completed:
+            raise Refusal(NOTHING_TO_REVERSE())
+        it.contract.handed = it.contract.taken = ZERO
+        return _undeliver(it, reversal, [])
+
+
+def _undeliver(
+    it: Dossier, reversal: Reversal, left: list[Order], report: Order | None = None
+) -> Outcome:
+    """`left` are the reports that still stand. Gas has none."""
+    contract, total, before = it.contract, shipments.total(left), it.obligations
+    was_in_time = report and (
+        filed_on(report) <= it.seller_default or not it.holds(Fact.SELLER_BEHIND)
+    )
     removed, value = contract.delivered - total, contract.delivered_value
     contract.delivered = total
     contract.is_completed = any(each.kind in shipments.FINAL for each in left)
     contract.reported_on = max(map(filed_on, left), default=None) if contract.reported_on else None
-    if report.values.get("Description"):
+    if report and report.values.get("Description"):
         # It was the report that named a side at fault.
         contract.blame = ""
     _return_goods(it)
@@ -106,10 +121,13 @@ def _undeliver(it: Dossier, report: Order, left: list[Order]) -> str:
         balance = contract.balance
     claimed = debts.claim_up_to(it, balance, Claim.Type.PAID_OUT)
     it.follow_clock()
-    return (
+    text = (
         f"Поставленным числится {number(total)} из {number(contract.amount)}. "
         f"Покупателю возвращено {money(returned)} ₽. {claimed}"
     ).strip()
+    it.record(f"{reversal.subject}. Основание: {reversal.ground.rstrip('.')}. {text}")
+    daily.correct(it.run, it.parties)
+    return Outcome(it.parties, text)
 
 
 def _return_goods(it: Dossier) -> None:
@@ -167,7 +185,7 @@ def uncredit(payment: Payment, cause: str) -> int:
     with day.running() as run, run.because(cause, value_on=payment.day):
         register = Register.objects.get(number=payment.credited_to)
         purse, unclear = register.purse(), run.house(treasury.UNCLEAR)
-        taken = min(payment.amount, run.ledger.free(purse))
+        taken = funds.recover(run, purse, payment.amount)
         spent = payment.amount - taken
         legs = move(purse, unclear, taken) + move(run.house(treasury.CLAIMS), unclear, spent)
         run.post(f"Сторно зачисления по платежу {payment}", legs)
@@ -179,6 +197,7 @@ def uncredit(payment: Payment, cause: str) -> int:
             debtor=register.organisation_id,
             creditor=run.operator.pk,
             ground=f"Сторно зачисления платежа {payment} на регистр {register}.",
+            reference=funds.claim_reference(payment),
         )
         daily.correct(run, [register.organisation_id])
     return register.organisation_id
@@ -193,9 +212,27 @@ def _free_purses(run: Run, organisation_code: str) -> list[Purse]:
     return [each.purse() for each in sorted(found, key=lambda each: each.type.role is Role.MONEY)]
 
 
+def _about_goods(run: Run, claim: Claim) -> tuple[Dossier, str] | None:
+    """The contract and the debtor's side, unless the claim is for a penalty or to the exchange."""
+    if not (claim.reference.isdigit() and (contract := run.contract(int(claim.reference)))):
+        return None
+    return Dossier(run, contract), BUYER if claim.debtor_id == contract.buyer_id else SELLER
+
+
+def count_repayment(claim: Claim, amount: Decimal, cause: str) -> None:
+    with day.running(cause) as run:
+        if found := _about_goods(run, claim):
+            it, debtor = found
+            it.count_repayment(debtor, amount)
+
+
 def collect(claim: Claim, cause: str) -> Decimal:
     with day.running(cause) as run:
         targets = _free_purses(run, claim.creditor.code)
+        if found := _about_goods(run, claim):
+            it, debtor = found
+            if run.register((own := it.clearing(other(debtor))).holder):
+                targets = [own]
         if not (targets or claim.creditor.is_operator):
             raise Refusal(CLOSED(register="кредитора"))
         target, left = targets[0] if targets else run.house(treasury.CLAIMS), claim.unpaid
@@ -212,6 +249,12 @@ reversals.TYPES |= {
         "Что уже ушло продавцу в банк, станет его задолженностью и зачтется при следующем отчете.",
         _describe_shipment,
         _reverse_shipment,
+    ),
+    VOLUMES: Type(
+        "Оплата вернется покупателю, и объемы можно будет загрузить заново. Решение "
+        "о несостоятельности останется в силе: неустойка сторнируется отдельно.",
+        _describe_volumes,
+        _reverse_volumes,
     ),
     PENALTY: Type(
         "Неустойка вернется тому, кто ее уплатил. Договор останется завершенным, но без неустойки. "

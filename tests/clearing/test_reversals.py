@@ -1,15 +1,17 @@
 """Taking back a report, a penalty or a credit, and what becomes of money that is gone."""
 
 import pytest
+from django.db import transaction
 
 from clearing import audit
-from clearing.models import Insolvency, Order
+from clearing.models import Contract, Event, Insolvency, Order
 from portal.banking.models import BankAccount, Claim, Payment, Reversal
 from portal.documents.models import Outgoing
 from portal.ledger import reading
+from portal.workdays import clock
 from tests.support import stories as to
-from tests.support.clearing import GOODS, TRN, tag
-from tests.support.stories import VALUE
+from tests.support.clearing import GOODS, TRN, tag, trades
+from tests.support.stories import READY, VALUE
 from tests.support.web import refused_by
 
 
@@ -32,6 +34,17 @@ def decide(who, decision="approve"):
 def notices(house, role):
     own = Outgoing.objects.filter(kind="ExchangeNotice", recipient=house.account(role).organisation)
     return " ".join(bytes(each.content).decode() for each in own)
+
+
+def send_payouts(house):
+    house.do("bank/payouts", account=BankAccount.objects.earliest("id").pk)
+
+
+def report_after_the_end(house, *report):
+    document = house.file(*report)
+    house.decide_order(document, decision="confirm")
+    house.go(f"{clock.today():%d} 16:00")
+    assert house.outcome(document) == "executed"
 
 
 def withdraw(house, role, name, amount, until):
@@ -70,7 +83,7 @@ def test_a_declined_reversal_changes_nothing(house, second):
 
 def test_money_that_is_paid_out_becomes_a_claim_that_the_right_report_earns(house):
     to.completed(house, 60)
-    house.do("bank/payouts", account=BankAccount.objects.earliest("id").pk)
+    send_payouts(house)
     house.go("11 10:00")
     house.do(path_of(), reason="Ошибка в количестве")
     assert (house.status(), house.claims()) == ("РТ", [("paid_out", "seller", VALUE)])
@@ -115,6 +128,7 @@ def test_a_penalty_comes_back_as_far_as_it_is_still_there(house):
     to.due(house)
     house.find_insolvent("buyer", penalty=True)
     withdraw(house, "seller", "K", 83_000, "06 10:00")
+    send_payouts(house)
     path = f"clearing/penalties/{Insolvency.objects.get().pk}/reverse"
     assert path in house.staff.browser.get(f"/clearing/contracts/{TRN}/").text
     house.do(path, reason="Банк подтвердил своевременную оплату")
@@ -147,6 +161,7 @@ def test_a_reversed_penalty_gives_back_the_guarantee_that_was_called(house):
 def test_a_wrong_credit_is_taken_back_and_can_go_to_its_owner(house):
     house.pay("buyer", "A", 1_000)
     withdraw(house, "buyer", "A", 300, "02 16:00")
+    send_payouts(house)
     payment = Payment.objects.get()
     assert "Сторнировать" in house.staff.page("/staff/bank/payments/")
     house.do(f"bank/payments/{payment.pk}/reverse", reason="Платеж за другого участника")
@@ -159,3 +174,196 @@ def test_a_wrong_credit_is_taken_back_and_can_go_to_its_owner(house):
     register = house.register("buyer2", "A")
     house.do(f"clearing/payments/{payment.pk}", outcome="credited", register=register, ground="-")
     assert house.balance("buyer2", "A") == (1_000, 1_000)
+
+
+def test_a_report_reversed_after_the_buyers_insolvency_can_be_replaced(house):
+    to.completed(house, 63)
+    send_payouts(house)
+    house.find_insolvent("buyer", penalty=True)
+    assert house.refusal("seller", "П-08", to.part(1)) == [("trn", "clearing.contract_finished")]
+    house.do(path_of(), reason="Ошибка")
+    assert (house.claims(), list(audit.contracts())) == ([("paid_out", "seller", VALUE)], [])
+    report_after_the_end(house, "seller", "П-07", to.final(60))
+    assert (house.status(), house.paid_out(), house.claims()[0][2]) == ("НИ-ОН", VALUE, 0)
+
+
+def test_a_replaced_report_calls_the_guarantee_again(house):
+    to.guaranteed(house)
+    house.file("seller", "П-10", trades(**READY))
+    house.file("seller", "П-07", to.final(60))
+    house.find_insolvent("buyer", penalty=True)
+    house.do(path_of(), reason="Ошибка")
+    report_after_the_end(house, "seller", "П-07", to.final(59))
+    assert (house.status(), house.paid_out(), house.claims()) == (
+        "НИ-БГ",
+        183_000,
+        [("guarantee", "buyer", 0), ("guarantee", "buyer", 3_416_000)],
+    )
+
+
+def test_a_replaced_breach_is_paid_from_what_the_reversal_gave_back(house):
+    def breach(size):
+        blame = {"CompanyName": house.code("buyer"), "Description": "Нет вагонов"}
+        return "controller", "К-05", tag("TradeCompleteNotify", trades(Size=size), **blame)
+
+    to.confirmed(house, controller=house.code("controller"))
+    house.file(*breach(20))
+    house.find_insolvent("buyer", penalty=True)
+    house.do(path_of("К-05"), reason="Ошибка")
+    report_after_the_end(house, *breach(25))
+    assert (house.status(), house.paid_out(), house.claims()) == ("НВ-НУ", 1_525_000, [])
+
+
+def test_the_audit_sees_a_false_status_that_the_timeline_repeats(house):
+    to.completed(house, 60)
+    house.do(path_of(), reason="Ошибка")
+    with transaction.atomic():
+        Contract.objects.update(status="ИС", finished_on=clock.today())
+        Event.objects.create(contract=Contract.objects.get(), at=clock.now(), status="ИС")
+        assert "its timeline ends in ИС, but its facts give" in " ".join(audit.contracts())
+        transaction.set_rollback(True)
+
+
+def paid_out_and_reversed(house):
+    to.completed(house, 60)
+    send_payouts(house)
+    house.do(path_of(), reason="Ошибка")
+
+
+def end_claim(house, how):
+    house.do(f"bank/claims/{Claim.objects.latest('id').pk}/{how}", reason="Письмо")
+
+
+@pytest.mark.parametrize("collected", [VALUE, 1_000_000])
+def test_collected_money_is_blocked_again_and_pays_for_the_next_report(house, collected):
+    paid_out_and_reversed(house)
+    house.pay("seller", "A", collected)
+    end_claim(house, "collect")
+    assert house.balance("buyer", "K") == (collected, 0)
+    house.file("seller", "П-07", to.final(60))
+    house.go("03 16:00")
+    assert (house.status(), house.paid_out(), house.balance("buyer", "K"), house.claims()) == (
+        "ИС",
+        VALUE + collected,
+        (0, 0),
+        [("paid_out", "seller", 0)],
+    )
+
+
+@pytest.mark.parametrize(("how", "status", "owed"), [("close", "РТ", VALUE), ("forgive", "ИС", 0)])
+def test_a_buyer_pays_anew_only_if_it_got_its_money_back(house, how, status, owed):
+    paid_out_and_reversed(house)
+    end_claim(house, how)
+    assert ("Прощена" in house.staff.page("/staff/bank/claims/")) == (how == "forgive")
+    house.file("seller", "П-07", to.final(60))
+    house.go("03 16:00")
+    assert (house.status(), Contract.objects.get().debt, house.claims()) == (
+        status,
+        owed,
+        [("paid_out", "seller", 0)],
+    )
+    assert house.balance("buyer", "A")[1] == (317_000 if owed else 500_000)
+
+
+@pytest.mark.parametrize(("how", "returned"), [("close", 91_500), ("forgive", 0)])
+def test_a_reversed_penalty_is_returned_only_if_it_was_paid(house, how, returned):
+    to.completed(house, 30)
+    house.find_insolvent("seller", penalty=True)
+    house.do(f"clearing/contracts/{TRN}/claim", ground="Требование не исполнено")
+    end_claim(house, how)
+    house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Ошибка")
+    assert (house.balance("seller", "A")[0], len(house.claims())) == (returned, 1)
+
+
+def test_a_forgiven_advance_pays_for_a_late_delivery(house):
+    to.confirmed(house, advance=1, goods=False)
+    house.find_insolvent("seller", penalty=True)
+    end_claim(house, "forgive")
+    report_after_the_end(house, "seller", "П-07", to.final(60))
+    assert house.claims() == [("advance", "seller", 0)]
+
+
+def test_unused_netting_is_not_called_an_advance(house):
+    to.confirmed(house, goods=False)
+    house.file("seller", "П-05", trades(Amount=600_000))
+    house.file("seller", "П-07", to.final(5))
+    house.find_insolvent("seller", penalty=True)
+    assert house.claims() == [("netting", "seller", 295_000)]
+
+
+def test_a_credit_first_repays_the_debt_to_the_exchange(house):
+    to.funded(house)
+    payment = Payment.objects.latest("id")
+    house.do(f"bank/payments/{payment.pk}/reverse", reason="Чужой платеж")
+    assert Claim.objects.get().unpaid == VALUE
+    register = house.register("buyer", "K")
+    house.do(f"clearing/payments/{payment.pk}", outcome="credited", register=register, ground="-")
+    assert (house.balance("buyer", "K"), Claim.objects.get().unpaid) == ((VALUE, 0), 0)
+
+
+def test_only_the_rest_of_such_a_credit_is_blocked_for_a_contract(house):
+    to.guaranteed(house)
+    house.do(f"bank/payments/{Payment.objects.get().pk}/reverse", reason="Чужой платеж")
+    house.pay("buyer", "K", 200_000, f"Оплата товара по договору поставки № {TRN}")
+    assert (house.balance("buyer", "K"), Claim.objects.get().unpaid) == ((17_000, 0), 0)
+
+
+def test_a_reversed_credit_stops_an_unsent_withdrawal_as_far_as_it_must(house):
+    house.pay("buyer", "A", 1_000)
+    house.pay("buyer", "A", 500)
+    withdraw(house, "buyer", "A", 1_200, "02 16:00")
+    house.do(f"bank/payments/{Payment.objects.earliest('id').pk}/reverse", reason="Чужой платеж")
+    assert (house.balance("buyer", "A"), house.paid_out("buyer")) == ((0, 0), 500)
+    assert not Claim.objects.exists()
+
+
+def test_a_reversed_penalty_stops_an_unsent_withdrawal(house):
+    to.due(house)
+    house.find_insolvent("buyer", penalty=True)
+    withdraw(house, "seller", "K", 83_000, "06 10:00")
+    house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Ошибка")
+    assert (house.balance("buyer", "A")[1], house.paid_out(), house.claims()) == (500_000, 0, [])
+
+
+def test_a_short_report_that_was_in_time_may_be_filed_again_for_the_same_fine(house):
+    to.completed(house, 50, goods=False)
+    house.go("06 11:00")
+    house.do(path_of(), reason="Ошибка")
+    house.file("seller", "П-07", to.final(50))
+    house.find_insolvent("seller", penalty=True)
+    assert Insolvency.objects.get().penalty == 30_500
+
+
+VOLUMES = f"clearing/volumes/{TRN}/reverse"
+RIGHT_VOLUMES = {
+    "kind": "clearing.gas_volumes",
+    "fields": {"trn": TRN, "exec_amount": 60, "recv_amount": 60},
+}
+
+
+@pytest.mark.parametrize("typed", [6, 59])
+def test_gas_volumes_are_reversed_and_loaded_anew(house, second, typed):
+    to.gas_delivered(house, typed, typed)
+    assert house.staff.refusal(RIGHT_VOLUMES) == [("trn", "clearing.gas_not_delivering")]
+    assert VOLUMES in house.staff.browser.get(f"/clearing/contracts/{TRN}/").text
+    house.do(VOLUMES, reason="Опечатка")
+    decide(second)
+    assert (house.status(), house.paid_out(), list(audit.contracts())) == ("Т", 0, [])
+    assert [house.balance("buyer", each) for each in "KQ"] == [(VALUE, 0), (60_000, 0)]
+    again = house.staff.browser.post(f"/staff/{VOLUMES}/", {"reason": "-"})
+    assert refused_by(again) == ["reversal.nothing"]
+    house.staff.send(RIGHT_VOLUMES)
+    house.go("05 18:00")
+    assert (house.status(), house.paid_out()) == ("ИС", VALUE)
+    versions = house.reports("seller", "Г-06")
+    assert sorted(each.xpath("//trade/@exec_amount") for each in versions) == [["0"], ["60"]]
+
+
+def test_gas_volumes_are_put_right_after_a_fine(house):
+    to.gas_delivered(house, 6, 6)
+    house.find_insolvent("seller", penalty=True)
+    house.do(VOLUMES, reason="Опечатка")
+    house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Опечатка")
+    house.staff.send(RIGHT_VOLUMES)
+    assert (house.status(), house.paid_out(), house.claims()) == ("НН-С-ОН", VALUE, [])
+    assert house.balance("seller", "A") == (200_000, 200_000)
