@@ -118,10 +118,15 @@ class Ledger:
         return self.account(purse).free
 
     def free_by(self, purse: Purse, moment: datetime, day: date) -> Decimal:
-        """The free money that was there by a deadline, counting what was booked for its day."""
+        """What is still free of the money that was there by a deadline."""
+        free = self.free(purse)
+        return free if free <= 0 else min(free, self.was_free(purse, moment, day))
+
+    def was_free(self, purse: Purse, moment: datetime, day: date) -> Decimal:
+        """At a deadline, counting what was booked for its day, whatever has become of it since."""
         account = self.account(purse)
-        if account.free <= 0:
-            return account.free
+        if account.pk is None:
+            return ZERO
         later = Entry.objects.filter(account=account, posting__at__gt=moment)
         late: Decimal = later.exclude(posting__value_on__lte=day).aggregate(
             sum=Sum(F("amount") - F("held"), default=ZERO)
@@ -129,7 +134,7 @@ class Ledger:
         for posting, entries in (self._posted[key] for key in self._unsaved):
             if posting.at > moment and (posting.value_on or date.max) > day:
                 late += sum(each.amount - each.held for each in entries if each.account is account)
-        return account.free - max(late, ZERO)
+        return account.free - late
 
     def load_reservations(self, references: Collection[str]) -> None:
         if not (wanted := [each for each in references if each not in self._reserved]):

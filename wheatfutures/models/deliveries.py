@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Self
 
@@ -22,7 +22,7 @@ from wheatfutures.models.positions import Section
 from wheatfutures.rules.codes import LOT_TONNES
 from wheatfutures.rules.pairing import Cause
 from wheatfutures.rules.settlement import SELLER, SIDES, Item, Line, Outcome, Result, Stakes
-from wheatfutures.rules.timetable import Timetable
+from wheatfutures.rules.timetable import PAY, Timetable
 
 OUTCOMES = {
     Outcome.NOBODY_SIGNED: "Не заключен: о подписании не уведомил никто",
@@ -154,6 +154,9 @@ class Sale(models.Model):
     def timetable(self, calendar: Calendar) -> Timetable:
         times = self.contract.timetable(calendar)
         return replace(times, pairing_day=max(times.pairing_day, self.reopened_on or date.min))
+
+    def pay_by(self, calendar: Calendar) -> datetime:
+        return self.timetable(calendar).deadline(PAY)
 
     def section(self, side: str) -> Section:
         return self.seller if side == SELLER else self.buyer

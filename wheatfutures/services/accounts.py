@@ -15,12 +15,17 @@ from portal.parties.models import Person
 from portal.web.tags import money
 from wheatfutures import REGULATION
 from wheatfutures.models import Firm, Sale, Section
-from wheatfutures.rules import timetable
 from wheatfutures.services import funds, till
 from wheatfutures.services.handlers import FuturesHandler, firm_of
 from wheatfutures.services.till import Till
 
 NOT_FREE = Rule("futures.withdrawal.funds", "Свободно только {free} ₽.")
+KEPT_FOR_PURCHASE = Rule(
+    "futures.withdrawal.overdue",
+    "Срок оплаты поставки истек. Пока биржа сверяется с банком, на счете должно оставаться "
+    "{kept} ₽ свободных средств.",
+    "п. 6.14",
+)
 CLIENT_KNOWN = Rule("futures.client.twice", "Для клиента с этим ИНН уже открыт раздел {code}.")
 DECIDED = Rule("futures.payment.decided", "По этому платежу решение уже принято.")
 
@@ -59,9 +64,13 @@ class Withdrawals(FuturesHandler):
     done = "Сумма списана со счета и будет перечислена в банк."
 
     def check(self, case: Case) -> None:
-        firm = firm_of(case)
-        if firm and case.values.get("amount", 0) > (free := funds.standing(firm.pk).free):
+        firm, amount = firm_of(case), case.values.get("amount")
+        if not (firm and amount):
+            return
+        if amount > (free := funds.standing(firm.pk).free):
             case.errors.append(NOT_FREE("amount", free=money(free)))
+        elif amount > free - (kept := funds.overdue(firm.pk, self.calendar)):
+            case.errors.append(KEPT_FOR_PURCHASE("amount", kept=money(kept)))
 
     def execute(self, case: Case) -> None:
         document = case.document
@@ -110,7 +119,7 @@ def _credit(opened: Till, payment: Payment, firm: Firm, note: str = "") -> None:
         treasury.credit(opened, payment, funds.purse(firm.pk), firm.organisation.code, note)
         left = payment.amount
         for sale in named_purchases(payment, firm):
-            if payment.day <= sale.timetable(opened.calendar).day(timetable.PAY):
+            if payment.day <= sale.pay_by(opened.calendar).date():
                 opened.earmark(sale, part := min(left, sale.value - opened.earmarked(sale)))
                 left -= part
     opened.touched.add(firm.pk)

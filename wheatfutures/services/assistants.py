@@ -15,7 +15,7 @@ from wheatfutures.documents import notices
 from wheatfutures.documents.of_staff import CORRECTION, DAY, PRICES, TRADES
 from wheatfutures.models import Contract, Day, DeliveryCalendar, Elevator, Notice, Position, Section
 from wheatfutures.rules.codes import DELIVERY_UNIT
-from wheatfutures.rules.settlement import BUYER, SELLER
+from wheatfutures.rules.settlement import BUYER, SELLER, ZERO
 from wheatfutures.services import days, funds
 from wheatfutures.services.notices import as_values
 
@@ -42,9 +42,8 @@ class WithdrawalAssistant(FirmAssistant):
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
         standing = funds.standing(actor.sender.pk)
         due = f" На оплату поставок еще понадобится {money(standing.payments_due)} ₽."
-        return [
-            f"Сейчас можно вывести {money(standing.free)} ₽.{due if standing.payments_due else ''}"
-        ]
+        free = max(ZERO, standing.free - funds.overdue(actor.sender.pk, DeliveryCalendar.load()))
+        return [f"Сейчас можно вывести {money(free)} ₽.{due if standing.payments_due else ''}"]
 
 
 class ReadinessAssistant(FirmAssistant):

@@ -10,7 +10,9 @@ from django.db.models import F, Q, Sum
 from django.db.models.functions import Abs
 
 from portal.ledger.models import Account, Reservation
-from portal.ledger.posting import Purse
+from portal.ledger.posting import Ledger, Purse
+from portal.workdays import clock
+from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models import Default, Position, Sale
 from wheatfutures.rules.settlement import SIDES, ZERO
@@ -60,6 +62,17 @@ def holds(firm_id: int, sales: list[Sale]) -> Iterator[Hold]:
 
 def open_sales(firm_id: int) -> list[Sale]:
     return list(Sale.objects.open().of_firm(firm_id).whole().order_by("id"))
+
+
+def overdue(firm_id: int, calendar: Calendar) -> Decimal:
+    """What is not blocked for purchases past their term, which may yet prove paid in time."""
+    ledger, key = Ledger(REGULATION, read_only=True), (PAYMENT, purse(firm_id))
+    lacking = (
+        each.value - ledger.reserved(each.number).get(key, ZERO)
+        for each in Sale.objects.open().filter(buyer__firm=firm_id, paid_at=None).whole()
+        if clock.now() > each.pay_by(calendar)
+    )
+    return sum(lacking, ZERO)
 
 
 @dataclass(frozen=True)

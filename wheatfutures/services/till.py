@@ -18,7 +18,6 @@ from portal.web.tags import money
 from portal.workdays import clock, locks
 from wheatfutures import REGULATION
 from wheatfutures.models import DeliveryCalendar, Sale
-from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import BUYER, CENTRE, ZERO
 from wheatfutures.services import funds, messages
 
@@ -162,13 +161,16 @@ class Till:
 
     def _pay(self, sale: Sale, buyer: Purse) -> None:
         """After the term only money that came within it counts, whenever it was loaded."""
-        deadline = sale.timetable(self.calendar).deadline(timetable.PAY)
-        lacking = sale.value - self.earmarked(sale)
-        if lacking > self._ledger.free(buyer) or (
-            clock.now() > deadline
-            and lacking > max(self._ledger.free_by(buyer, deadline, deadline.date()), ZERO)
-        ):
+        deadline, lacking = sale.pay_by(self.calendar), sale.value - self.earmarked(sale)
+        in_time = (
+            self._ledger.was_free(buyer, deadline, deadline.date())
+            if clock.now() > deadline
+            else self._ledger.free(buyer)
+        )
+        if lacking > max(in_time, ZERO):
             return
+        # What the firm has spent since then, it would have had to borrow.
+        self.lend(sale.buyer.firm_id, lacking)
         with self.counting_for(min(deadline.date(), clock.today())):
             self.earmark(sale, lacking)
         sale.paid_at = clock.now()

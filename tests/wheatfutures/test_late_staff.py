@@ -1,0 +1,101 @@
+"""The same acts of the firms end in the same money, however late staff load or decide."""
+
+import pytest
+
+from portal.banking.models import Claim, Payment, Payout
+from tests.support.accounts import codes
+from tests.support.futures import (
+    DAYS,
+    EVENING,
+    HELD,
+    MARGIN,
+    VALUE,
+    Market,
+    document,
+    due,
+    last_notice,
+    listing,
+    on_day,
+)
+from tests.support.outages import down_until
+
+MAY = "W3EXU-5.26"
+FINED = ("6.16", 2 * MARGIN, 0, 0)
+either_way = pytest.mark.parametrize("is_prompt", [True, False])
+
+
+@pytest.fixture(scope="module")
+def beginning(story):
+    with story(lambda market: market.pair(paid=False).both("ПОДПИСЬ")):
+        yield
+
+
+@pytest.fixture
+def signed(beginning, db):
+    return Market()
+
+
+def booked(number):
+    month, day = DAYS[number].split("-")
+    return {"ДатаПоступило": f"{day}.{month}.2026"}
+
+
+def list_may(market):
+    on_day(4)
+    market.file(market.staff, listing(contract=MAY, first_day=f"2026-{DAYS[5]}", margin="1000"))
+
+
+def load_may(market, number, price, bought=0):
+    """The buyer buys that many contracts at 15,000, or sells them."""
+    sides = (market.buyer, market.buyer3)[:: 1 if bought > 0 else -1]
+    trades = [market.trade(*sides, abs(bought), contract=MAY)] if bought else []
+    prices = [{"contract": MAY, "settlement_price": price}]
+    day = document("day", date=f"2026-{DAYS[number]}", trades=trades, prices=prices)
+    market.file(market.staff, day)
+
+
+def withdrawal(amount):
+    return document("withdrawal", number="1", amount=amount)
+
+
+def sale_page(market, account):
+    return account.page(f"/futures/sales/{market.sales[0].number}/")
+
+
+def reverse(market):
+    path = f"/staff/futures/sales/{market.sales[0].pk}/reverse/"
+    assert market.staff.browser.post(path, {"reason": "Ошибка"}).status_code == 302
+
+
+def uncredit(market, payment):
+    path = f"/staff/bank/payments/{payment.pk}/reverse/"
+    assert market.staff.browser.post(path, {"reason": "Чужой платеж"}).status_code == 302
+
+
+@either_way
+def test_a_loss_after_the_deadline_does_not_undo_a_timely_payment(signed, buyer, is_prompt):
+    list_may(signed)
+    signed.deposit(buyer, 4_000_000)
+    on_day(7, "17:00")
+    load_may(signed, 5, 15000)
+    load_may(signed, 6, 15000)
+    if is_prompt:
+        signed.deposit(buyer, VALUE - 4_000_000)
+    on_day(7, "19:00")
+    load_may(signed, 7, 14000, bought=8)
+    on_day(9)
+    if not is_prompt:
+        signed.deposit(buyer, VALUE - 4_000_000, **booked(7))
+    signed.close_bank_days()
+    assert signed.outcome()[:3] == ("", 0, -520_000)
+    assert signed.standing(buyer).payments_blocked == VALUE
+
+
+def test_money_for_an_overdue_purchase_cannot_be_withdrawn(signed, buyer):
+    signed.deposit(buyer, 4_000_000)
+    on_day(7, "18:30")
+    assert buyer.refusal(withdrawal(1)) == [("amount", "futures.withdrawal.overdue")]
+    on_day(8)
+    signed.close_bank_days()
+    signed.file(buyer, withdrawal(4_000_000))
+    assert signed.outcome() == FINED
