@@ -20,7 +20,7 @@ from wheatfutures.documents import notices, of_firms, of_staff
 from wheatfutures.models import Contract, Elevator, Firm, Sale
 from wheatfutures.powers import SETTLE
 from wheatfutures.rules.codes import REGIONS, Code
-from wheatfutures.services import accounts, assistants
+from wheatfutures.services import accounts, listing
 
 ACCOUNT = "30414810900000000065"
 DEPOSIT = 40_000_000
@@ -107,7 +107,7 @@ class _Day:
         )
 
     def load_yesterday(self, near: Contract) -> None:
-        day = assistants.next_day_to_load()
+        day = listing.next_day_to_load(self.calendar)
         if day is None or day >= self.date:
             return
         trades, prices = [], []

@@ -16,7 +16,7 @@ from wheatfutures import REGULATION
 from wheatfutures.documents.notices import SIGNING
 from wheatfutures.models import Contract, Decision, Default, DeliveryCalendar, Sale
 from wheatfutures.powers import SETTLE
-from wheatfutures.services import assistants, funds, listing, progress, variation
+from wheatfutures.services import funds, listing, progress, variation
 
 Sort = Callable[[Actor, Calendar], Iterator[Reminder]]
 
@@ -79,7 +79,7 @@ def _decisions(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 
 def _day_to_load(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
-    if (day := assistants.next_day_to_load()) and day <= clock.today():
+    if (day := listing.next_day_to_load(calendar)) and day <= clock.today():
         text = f"Загрузить итоги торгов фьючерсами за {show_date(day)}"
         yield Reminder(text, reverse("futures-desk"), day)
 

@@ -99,3 +99,33 @@ def test_money_for_an_overdue_purchase_cannot_be_withdrawn(signed, buyer):
     signed.close_bank_days()
     signed.file(buyer, withdrawal(4_000_000))
     assert signed.outcome() == FINED
+
+
+@either_way
+@pytest.mark.parametrize(("gained_on", "outcome"), [(6, ""), (7, "6.16")])
+def test_margin_gained_before_day_seven_pays(signed, buyer, is_prompt, gained_on, outcome):
+    list_may(signed)
+    signed.deposit(buyer, VALUE - 400_000)
+    if not is_prompt:
+        on_day(8)
+        signed.close_bank_days()
+        assert "Не загружены итоги торгов за 03.04.2026" in sale_page(signed, signed.staff)
+    for number in range(5, gained_on + 1):
+        if is_prompt:
+            on_day(number, "19:00")
+        load_may(signed, number, *((16000, 8) if number == gained_on else (15000,)))
+    on_day(8, "13:00")
+    signed.close_bank_days()
+    assert signed.outcome()[0] == outcome
+    assert bool(signed.sales[0].paid_at) == (not outcome)
+
+
+def test_margin_freed_by_a_day_that_is_loaded_late_pays(signed, buyer):
+    list_may(signed)
+    signed.deposit(buyer, 8_000)
+    on_day(5, "19:00")
+    load_may(signed, 5, 15000, bought=8)
+    signed.deposit(buyer, VALUE - 8_000)
+    on_day(8)
+    load_may(signed, 6, 15000, bought=-8)
+    assert signed.standing(buyer).payments_blocked == VALUE

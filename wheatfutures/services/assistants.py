@@ -16,7 +16,7 @@ from wheatfutures.documents.of_staff import CORRECTION, DAY, PRICES, TRADES
 from wheatfutures.models import Contract, Day, DeliveryCalendar, Elevator, Notice, Position, Section
 from wheatfutures.rules.codes import DELIVERY_UNIT
 from wheatfutures.rules.settlement import BUYER, SELLER, ZERO
-from wheatfutures.services import days, funds
+from wheatfutures.services import funds, listing
 from wheatfutures.services.notices import as_values
 
 Options = Mapping[str, Sequence[tuple[str, str]]]
@@ -101,7 +101,8 @@ class StaffAssistant(Assistant):
             return _last_day_as_loaded()
         if kind.format is not DAY:
             return _typed(kind, query)
-        day, calendar = next_day_to_load() or clock.today(), DeliveryCalendar.load()
+        calendar = DeliveryCalendar.load()
+        day = listing.next_day_to_load(calendar) or clock.today()
         going = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
         prices = [{"contract": each.code} for each in going if each.is_traded_on(day, calendar)]
         return {"date": day, PRICES.name: prices}
@@ -115,11 +116,3 @@ def _last_day_as_loaded() -> Values:
     content = last.document.content
     is_short = len(content.items.get(TRADES.name, ())) <= _MOST_ROWS_IN_A_FORM
     return DAY.read(content, last.date).values if is_short else {"date": last.date}
-
-
-def next_day_to_load() -> date | None:
-    loaded, going = (
-        Day.objects.order_by("date").last(),
-        Contract.objects.filter(state=Contract.State.TRADED),
-    )
-    return days.next_day(list(going), loaded.date if loaded else None, DeliveryCalendar.load())

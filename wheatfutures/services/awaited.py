@@ -1,16 +1,18 @@
 """What the exchange must know before it settles a sale against a side."""
 
+from datetime import date
 from functools import cached_property
 
 from portal.banking import reconciliation
 from portal.documents.models import Document
+from portal.formats.spelling import show_date
 from portal.web.tags import money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models import Sale
-from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import SIDES, Outcome
+from wheatfutures.services import listing
 
 
 class Awaited:
@@ -28,6 +30,10 @@ class Awaited:
     def _accounts(self) -> list[reconciliation.History]:
         return reconciliation.histories(REGULATION)
 
+    @cached_property
+    def _day_to_load(self) -> date | None:
+        return listing.next_day_to_load(self._calendar)
+
     def before(self, sale: Sale, outcome: Outcome) -> list[str]:
         found = [
             f"Документ вх. № {id} еще не обработан."
@@ -35,7 +41,10 @@ class Awaited:
             if (id := self._unread.get(sale.section(side).firm_id))
         ]
         if outcome == Outcome.UNPAID:
-            deadline = sale.timetable(self._calendar).deadline(timetable.PAY)
+            deadline = sale.pay_by(self._calendar)
+            # Even a buyer with no position may have traded, and gained, on such a day.
+            if self._day_to_load and self._day_to_load < deadline.date():
+                found.append(f"Не загружены итоги торгов за {show_date(self._day_to_load)}.")
             found += reconciliation.awaited(self._accounts, deadline)
             unclear = reconciliation.unsettled(
                 REGULATION, sale.buyer.firm_id, deadline.date(), sale.number

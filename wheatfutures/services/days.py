@@ -12,12 +12,11 @@ from portal.documents.kinds import Case
 from portal.formats.declaration import Values
 from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.spelling import show_date, show_number
-from portal.workdays.calendar import Calendar
 from wheatfutures.documents.of_staff import PRICES, REPRICE, TRADES
 from wheatfutures.models import Contract, Day, Decision, Margin, Position, Section, Trade
 from wheatfutures.rules import margin
 from wheatfutures.rules.settlement import SIDES
-from wheatfutures.services import schedule, till, variation
+from wheatfutures.services import listing, schedule, till, variation
 from wheatfutures.services.handlers import NOT_LISTED, FuturesHandler
 
 DAY_OFF = Rule("futures.day.off", "{day} — нерабочий день, торгов не было.")
@@ -55,16 +54,6 @@ NO_SECTION = Rule("futures.section", "У фирмы нет раздела {found
 WITH_ITSELF = Rule("futures.trade.self", "У покупателя и продавца один и тот же раздел.")
 
 _MOST_PROBLEMS = 200
-
-
-def next_day(contracts: Sequence[Contract], loaded: date | None, calendar: Calendar) -> date | None:
-    """The first trading day that is not loaded. `contracts` are those still traded."""
-    firsts = (
-        max(each.first_day, (loaded and calendar.shift(loaded, 1)) or date.min)
-        for each in contracts
-    )
-    working = (each if calendar.is_working(each) else calendar.shift(each, 1) for each in firsts)
-    return min(working, default=None)
 
 
 def _digest(values: Values) -> str:
@@ -137,7 +126,7 @@ class Days(FuturesHandler):
 
     def _out_of_turn(self, day: date) -> Problem | None:
         loaded = max(self.digests, default=None)
-        due = next_day(self._traded(), loaded, self.calendar)
+        due = listing.next_day(self._traded(), loaded, self.calendar)
         if loaded and day <= loaded and (day in self.digests or self.calendar.is_working(day)):
             return LOADED("date", day=show_date(loaded))
         if due is None or (day < due and self.calendar.is_working(day)):
@@ -267,8 +256,10 @@ class Days(FuturesHandler):
             cause, memo = f"day/{day.date}", f"Вариационная маржа за {show_date(day.date)}"
             if day.version > 1:
                 cause, memo = f"{cause}/version-{day.version}", f"{memo}, исправление"
-            with till.opened(cause, day.document_id) as opened:
+            due_on = self.calendar.shift(day.date, 1)
+            with till.opened(cause, day.document_id) as opened, opened.counting_for(due_on):
                 variation.post(opened, loaded.margins, memo)
+                opened.free_spare_margin()
         variation.call_for_margin()
         schedule.catch_up(self.loaded[-1].day.date)
         self.loaded = []

@@ -91,3 +91,21 @@ def months_to_list(today: date, calendar: Calendar) -> list[tuple[Code, date]]:
     successors = (Code.parse(each).later(MONTHS_OPEN) for each in sorted(listed))
     due = ((each, each.opens_on(calendar)) for each in successors if str(each) not in listed)
     return [(code, day) for code, day in due if abs((day - today).days) <= 7]
+
+
+def next_day(contracts: Sequence[Contract], loaded: date | None, calendar: Calendar) -> date | None:
+    """The first trading day that is not loaded. `contracts` are those still traded."""
+    firsts = (
+        max(each.first_day, (loaded and calendar.shift(loaded, 1)) or date.min)
+        for each in contracts
+    )
+    working = (each if calendar.is_working(each) else calendar.shift(each, 1) for each in firsts)
+    return min(working, default=None)
+
+
+def next_day_to_load(calendar: Calendar) -> date | None:
+    loaded, going = (
+        Day.objects.order_by("date").last(),
+        Contract.objects.filter(state=Contract.State.TRADED),
+    )
+    return next_day(list(going), loaded.date if loaded else None, calendar)

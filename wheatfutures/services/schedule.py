@@ -29,9 +29,10 @@ def _start_day(day: date) -> None:
 
 
 def catch_up(loaded: date) -> None:
-    """A new price, or pairing, may have been waiting for the day that has just been loaded."""
+    """A new price, pairing or a fine may have been waiting for the day that is now loaded."""
     decisions.apply_due(DeliveryCalendar.load())
     jobs.schedule(_PAIRING, loaded.isoformat(), clock.now())
+    after_statement()
     plan_today()
 
 

@@ -137,6 +137,12 @@ class Till:
         memo = f"{'Заблокировано' if change > 0 else 'Освобождено'} обеспечение {hold.title}"
         self.post(memo, [block(own, hold.name, change)], hold.reference)
 
+    def free_spare_margin(self) -> None:
+        """That of closed positions. `close` would do it too, but not for an earlier day."""
+        for firm_id in sorted(self.touched):
+            if (hold := funds.of_positions(firm_id)).amount < self._held(firm_id, hold):
+                self._keep(firm_id, hold)
+
     def close(self) -> None:
         for firm_id in sorted(self.touched):
             self._apportion(firm_id)

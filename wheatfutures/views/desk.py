@@ -16,7 +16,7 @@ from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures import REGULATION, forms
 from wheatfutures.models import Default, DeliveryCalendar, Elevator, Firm
-from wheatfutures.services import assistants, listing, progress, settling, variation
+from wheatfutures.services import listing, progress, settling, variation
 from wheatfutures.services.till import HOUSE
 
 
@@ -25,7 +25,7 @@ def desk(request: PageRequest) -> HttpResponse:
     calendar, today = DeliveryCalendar.load(), clock.today()
     house = Account.objects.filter(book=REGULATION, holder__in=HOUSE).order_by("id")
     context = {
-        "next_day": assistants.next_day_to_load(),
+        "next_day": listing.next_day_to_load(calendar),
         "today": today,
         "to_list": [(str(code), day) for code, day in listing.months_to_list(today, calendar)],
         "firms": sorted(variation.all_firms(), key=lambda each: -each[1].shortfall),
