@@ -129,3 +129,46 @@ def test_margin_freed_by_a_day_that_is_loaded_late_pays(signed, buyer):
     on_day(8)
     load_may(signed, 6, 15000, bought=-8)
     assert signed.standing(buyer).payments_blocked == VALUE
+
+
+def cancel_from(market, number):
+    market.file(market.staff, market.decision("cancel", f"2026-{DAYS[number]}"))
+
+
+@pytest.mark.parametrize(
+    ("is_paid", "outcome"), [(False, FINED), (True, ("8.1.3", MARGIN, MARGIN + VALUE, 0))]
+)
+def test_a_cancellation_does_not_excuse_a_term_missed_before_it(signed, buyer, is_paid, outcome):
+    cancel_from(signed, 9)
+    on_day(9)
+    assert signed.outcome() == HELD
+    if is_paid:
+        signed.deposit(buyer, VALUE, **booked(7))
+    signed.close_bank_days()
+    assert signed.outcome() == outcome
+
+
+@pytest.mark.parametrize(
+    ("paid_on", "outcome"),
+    [(3, ("6.21а", VALUE + MARGIN, MARGIN, 0)), (4, ("8.1.3", MARGIN, MARGIN + VALUE, 0))],
+)
+def test_a_cancellation_of_a_reported_delivery_waits_for_the_bank(
+    signed, seller, buyer, paid_on, outcome
+):
+    signed.file(seller, signed.notice(seller, "ПОСТАВКА", 520, "Y"))
+    cancel_from(signed, 4)
+    on_day(4)
+    assert (signed.outcome(), "Ваш ход" in sale_page(signed, buyer)) == (HELD, False)
+    signed.file(buyer, signed.notice(buyer, "ПОСТАВКА", 520, "Y"))
+    signed.deposit(buyer, VALUE, **booked(paid_on))
+    signed.close_bank_days()
+    on_day(4, EVENING)
+    assert signed.outcome() == outcome
+
+
+def test_a_sale_whose_cancellation_is_reversed_goes_on(signed):
+    cancel_from(signed, 3)
+    on_day(3)
+    reverse(signed)
+    on_day(4)
+    assert signed.outcome() == HELD

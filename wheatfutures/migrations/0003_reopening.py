@@ -17,6 +17,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddField(
             model_name="sale",
+            name="cancelled_on",
+            field=models.DateField(null=True),
+        ),
+        migrations.AddField(
+            model_name="sale",
             name="last_void_notice",
             field=models.BigIntegerField(db_default=0, default=0),
         ),

@@ -15,6 +15,7 @@ from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.actors import Actor
 from portal.parties.models import Person
+from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models.contracts import Contract, Elevator
@@ -94,6 +95,8 @@ class Sale(models.Model):
     margin = models.DecimalField(max_digits=20, decimal_places=2)
     paired_at = models.DateTimeField()
     paid_at = models.DateTimeField(null=True)
+    # The day from which the exchange ended the obligation to deliver (8.1.3).
+    cancelled_on = models.DateField(null=True)
 
     outcome = models.CharField(max_length=10, blank=True)
     settled_at = models.DateTimeField(null=True)
@@ -156,7 +159,28 @@ class Sale(models.Model):
         return replace(times, pairing_day=max(times.pairing_day, self.reopened_on or date.min))
 
     def pay_by(self, calendar: Calendar) -> datetime:
-        return self.timetable(calendar).deadline(PAY)
+        times = self.timetable(calendar)
+        if self.cancelled_on and self.is_cancelled:
+            return times.hours.closes(min(times.day(PAY), calendar.shift(self.cancelled_on, -1)))
+        return times.deadline(PAY)
+
+    @property
+    def is_cancelled(self) -> bool:
+        """Wheat that may have changed hands is paid for as the sides, or the arbitrators, say."""
+        if not self.cancelled_on:
+            return False
+        reported = self.reported_delivery(before=self.cancelled_on)
+        return len(reported) < (1 if self.paid_at else len(SIDES))
+
+    def words(self) -> list["Notice"]:
+        """The notices of results and of agreement that are not void, oldest first."""
+        said = (each for each in self.notices.all() if each.type != Notice.Type.SIGNING)
+        return sorted((e for e in said if e.pk > self.last_void_notice), key=lambda e: e.pk)
+
+    def reported_delivery(self, before: date = date.max) -> list[str]:
+        """The sides whose last word, of those received before that day, was of wheat delivered."""
+        last = {each.side: each for each in self.words() if clock.day_of(each.received_at) < before}
+        return [side for side, each in last.items() if each.delivered]
 
     def section(self, side: str) -> Section:
         return self.seller if side == SELLER else self.buyer

@@ -40,7 +40,9 @@ class Awaited:
             for side in SIDES
             if (id := self._unread.get(sale.section(side).firm_id))
         ]
-        if outcome == Outcome.UNPAID:
+        if outcome == Outcome.UNPAID or (
+            outcome == Outcome.CANCELLED and _payment_would_save(sale)
+        ):
             deadline = sale.pay_by(self._calendar)
             # Even a buyer with no position may have traded, and gained, on such a day.
             if self._day_to_load and self._day_to_load < deadline.date():
@@ -51,3 +53,9 @@ class Awaited:
             )
             found += [f"Не выяснен платеж {each} на {money(each.amount)} ₽." for each in unclear]
         return found
+
+
+def _payment_would_save(sale: Sale) -> bool:
+    """One side's report of delivery outlives a cancellation only if the sale was paid."""
+    reported = sale.cancelled_on and sale.reported_delivery(before=sale.cancelled_on)
+    return bool(reported) and not sale.unsigned_by()

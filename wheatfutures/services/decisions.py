@@ -12,7 +12,6 @@ from portal.workdays.calendar import Calendar
 from wheatfutures.documents.of_staff import ANOTHER, CANCEL, LAST_DAY, POSTPONE, REPRICE
 from wheatfutures.models import Contract, Day, Decision, Margin
 from wheatfutures.rules import margin, timetable
-from wheatfutures.rules.settlement import SIDES, Outcome, returned
 from wheatfutures.services import messages, settling, till, variation
 from wheatfutures.services.handlers import FuturesHandler, contract_of
 
@@ -116,10 +115,12 @@ def apply_due(calendar: Calendar) -> None:
             elif decision.type == REPRICE and contract.state != Contract.State.PAIRED:
                 _reprice(opened, contract, decision)
             elif decision.type == CANCEL:
-                _cancel(opened, contract)
+                _cancel(opened, contract, decision.effective_on)
             contract.save()
         if decision.type == REPRICE:
             variation.call_for_margin()
+        elif decision.type == CANCEL:
+            settling.end_waiting()
         decision.applied_at = clock.now()
         decision.save()
 
@@ -148,16 +149,8 @@ def _reprice(opened: till.Till, contract: Contract, decision: Decision) -> None:
     variation.post(opened, margins, f"Вариационная маржа по новой расчетной цене {contract}")
 
 
-def _cancel(opened: till.Till, contract: Contract) -> None:
+def _cancel(opened: till.Till, contract: Contract, day: date) -> None:
     contract.is_delivery_cancelled = True
-    # Wheat that may have changed hands is paid for as the sides, or the arbitrators, say.
-    sales = [
-        sale
-        for sale in contract.sales.open().whole().order_by("id")
-        if not (any if sale.paid_at else all)(
-            (said := sale.last_word(side)) and said.delivered for side in SIDES
-        )
-    ]
-    settling.settle(opened, [(each, returned(each.stakes, Outcome.CANCELLED)) for each in sales])
+    contract.sales.open().filter(cancelled_on=None).update(cancelled_on=day)
     for each in contract.defaults.waiting():
         settling.close_default(opened, each, "Обязательства по поставке прекращены решением биржи.")

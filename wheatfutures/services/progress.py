@@ -38,7 +38,7 @@ def task(sale: Sale, side: str, calendar: Calendar) -> Task | None:
 
 def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
     """Soonest first. Nothing is to be delivered until it is paid for."""
-    if sale.outcome or is_ready(sale, calendar):
+    if sale.outcome or sale.is_cancelled or is_ready(sale, calendar):
         return
     times, penalty = sale.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
     if side in sale.unsigned_by():
@@ -81,6 +81,8 @@ def is_ready(sale: Sale, calendar: Calendar) -> bool:
 def stage(sale: Sale, calendar: Calendar) -> str:
     if sale.outcome:
         return sale.outcome_text
+    if sale.is_cancelled:
+        return "Поставка отменена биржей, договор ждет расчетов"
     if is_ready(sale, calendar):
         return "Ждет вечерних расчетов"
     if sale.unsigned_by():
@@ -96,7 +98,7 @@ def stage(sale: Sale, calendar: Calendar) -> str:
 
 def awaited(sale: Sale, calendar: Calendar) -> list[str]:
     """Why a sale that is unpaid after its term has not ended."""
-    is_overdue = clock.now() > sale.timetable(calendar).deadline(timetable.PAY)
+    is_overdue = clock.now() > sale.pay_by(calendar)
     if sale.outcome or sale.paid_at or not is_overdue:
         return []
     return Awaited(calendar).before(sale, Outcome.UNPAID)
@@ -113,7 +115,9 @@ def disputes(calendar: Calendar) -> list[Sale]:
 
 
 def overdue_from(sale: Sale, calendar: Calendar) -> datetime:
-    return sale.timetable(calendar).deadline(timetable.REPORT if sale.paid_at else timetable.PAY)
+    if sale.paid_at:
+        return sale.timetable(calendar).deadline(timetable.REPORT)
+    return sale.pay_by(calendar)
 
 
 def readiness_tasks(firm_id: int, calendar: Calendar) -> Iterator[tuple[Position, Task]]:

@@ -3,6 +3,8 @@
 import uuid
 from datetime import date, datetime, timedelta
 
+from django.db.models import Q
+
 from portal.banking import statements
 from portal.documents import pipeline
 from portal.workdays import clock, jobs
@@ -57,7 +59,7 @@ def _plan(job: str, deadline: datetime) -> None:
 
 
 def after_statement() -> None:
-    if Sale.objects.open().filter(paid_at=None).exists():
+    if Sale.objects.open().filter(Q(paid_at=None) | Q(cancelled_on__isnull=False)).exists():
         jobs.schedule(_UNPAID, uuid.uuid4().hex, clock.now())
 
 
@@ -92,4 +94,4 @@ def _settle(key: str) -> None:
 @jobs.handler(_UNPAID)
 def _end_unpaid(key: str) -> None:
     if not _postponed(_UNPAID, ""):
-        settling.end_unpaid()
+        settling.end_waiting()

@@ -39,6 +39,15 @@ def verdict(sale: Sale, day: date, calendar: Calendar) -> Settlement | None:
 
     A missed term is judged as of its last day, however long the exchange took to learn of it.
     """
+    if sale.cancelled_on and sale.is_cancelled:
+        eve = calendar.shift(sale.cancelled_on, -1)
+        if day >= eve:
+            earlier = _by_terms(sale, eve, calendar)
+            return earlier or settlement.returned(sale.stakes, Outcome.CANCELLED)
+    return _by_terms(sale, day, calendar)
+
+
+def _by_terms(sale: Sale, day: date, calendar: Calendar) -> Settlement | None:
     times, stakes = sale.timetable(calendar), sale.stakes
     if failed := sale.unsigned_by(min(day, times.day(timetable.SIGN))):
         return settlement.unsigned(stakes, failed) if day >= times.day(timetable.SIGN) else None
@@ -61,15 +70,15 @@ def hold_session(day: date) -> None:
     _tell_of_longer_terms(day)
 
 
-def end_unpaid() -> None:
-    """Those whose settlement waited for a statement that has now come."""
+def end_waiting() -> None:
+    """The unpaid and the cancelled ones, which need not wait for the evening."""
     calendar = DeliveryCalendar.load()
     last_session = calendar.shift(timetable.counts_on(clock.now(), calendar, calendar.hours), -1)
-    _end(last_session, lambda outcome: outcome == Outcome.UNPAID)
+    _end(last_session, lambda outcome: outcome in (Outcome.UNPAID, Outcome.CANCELLED))
 
 
 def _end(day: date, is_wanted: Callable[[Outcome], bool]) -> None:
-    with till.opened(till.once(f"session/{day}")) as opened, opened.counting_for(day):
+    with till.opened(till.once(f"session/{day}")) as opened:
         awaited, sales = Awaited(opened.calendar), Sale.objects.open().whole().order_by("id")
         verdicts = ((each, verdict(each, day, opened.calendar)) for each in sales)
         ended = [
@@ -77,7 +86,7 @@ def _end(day: date, is_wanted: Callable[[Outcome], bool]) -> None:
             for sale, found in verdicts
             if found and is_wanted(found[0]) and not awaited.before(sale, found[0])
         ]
-        settle(opened, ended)
+        settle(opened, ended, day)
 
 
 def _tell_of_longer_terms(day: date) -> None:
@@ -109,12 +118,14 @@ def _claim_delivered(sale: Sale, calendar: Calendar) -> None:
         )
 
 
-def settle(opened: Till, ended: Sequence[tuple[Sale, Settlement]]) -> None:
+def settle(opened: Till, ended: Sequence[tuple[Sale, Settlement]], day: date) -> None:
     for sale, (outcome, lines) in ended:
         opened.touched |= {sale.seller.firm_id, sale.buyer.firm_id}
-        opened.release(sale.number, f"Снята блокировка по договору № {sale.number}")
-        for item, payer, payee, amount in lines:
-            opened.transfer(sale, payer, payee, amount, f"{item} по договору № {sale.number}")
+        cancelled_on = sale.cancelled_on if outcome == Outcome.CANCELLED else None
+        with opened.counting_for(cancelled_on or day):
+            opened.release(sale.number, f"Снята блокировка по договору № {sale.number}")
+            for item, payer, payee, amount in lines:
+                opened.transfer(sale, payer, payee, amount, f"{item} по договору № {sale.number}")
         if outcome == Outcome.UNPAID:
             _claim_delivered(sale, opened.calendar)
         sale.outcome, sale.settled_at = outcome, clock.now()
@@ -160,7 +171,8 @@ class Awards(FuturesHandler):
             sale.award = case.document
             sums = (values[name] for name in ("to_seller", "from_seller", "from_buyer"))
             with till.opened(f"document/{case.document.pk}", case.document.pk) as opened:
-                settle(opened, [(sale, settlement.awarded(sale.stakes, *sums))])
+                day = sale.timetable(self.calendar).counts_on(clock.now())
+                settle(opened, [(sale, settlement.awarded(sale.stakes, *sums))], day)
 
 
 def decide_default(default_id: int, penalty: Decimal, reason: str, by: Person) -> None:
