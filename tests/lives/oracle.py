@@ -231,6 +231,13 @@ def _price(script, result):
     return with_vat(script.price * delivered) if pays_vat else script.price * delivered
 
 
+def _delivered_unpaid(script, sale, last_day):
+    """6.16 does not excuse the price of wheat that both sides report, then or later (6.19)."""
+    days = (shift(last_day, count) for count in range(14))
+    results = (_matching(_notices(script, sale, day)[1])[1] for day in days)
+    return next((_price(script, each) for each in results if each and each[0]), 0)
+
+
 def _sale(script, sale, verdict):
     signed, words = _notices(script, sale, extended(delivery_day(5), ("18:00",), script.outages))
     if not any(_matching(words)) and (unsigned := set(SIDES) - signed):
@@ -243,7 +250,7 @@ def _sale(script, sale, verdict):
         return "6.25"
     if not is_paid and (result is None or result[0]):
         verdict.fine(BUYER, MARGIN)
-        verdict.pay(_price(script, result) if result else 0)
+        verdict.pay(_delivered_unpaid(script, sale, delivery_day(7)))
         return "6.16"
     delivered, _, fault = result
     verdict.pay(_price(script, result))

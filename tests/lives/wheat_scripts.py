@@ -105,11 +105,13 @@ def _signed(script):
 
 def _end_unpaid(script):
     weights = {"silence": 1, "delivered": 1, "nothing delivered": 2, "agreement": 1}
-    kind = script.choose("unpaid", weights | {"nothing delivered, on day 8": 1})
+    kind = script.choose(
+        "unpaid", weights | {"nothing delivered, on day 8": 1, "delivered, on day 8": 1}
+    )
     number = 8 if "day 8" in kind else script.dice.randint(3, 7)
     nothing = (0, True, script.dice.choice((SELLER, SELLER, BUYER)))
     if kind != "silence":
-        result = {"delivered": IN_FULL, "agreement": None}.get(kind, nothing)
+        result = {"delivered": IN_FULL, "agreement": None}.get(kind.partition(",")[0], nothing)
         _report(script, number, script.dice.choice(HOURS), result)
 
 

@@ -172,3 +172,31 @@ def test_a_sale_whose_cancellation_is_reversed_goes_on(signed):
     reverse(signed)
     on_day(4)
     assert signed.outcome() == HELD
+
+
+def test_a_reversed_fine_returns_what_was_collected_for_the_wheat(signed, buyer, staff):
+    signed.both("ПОСТАВКА", 520, "Y")
+    on_day(8)
+    signed.close_bank_days()
+    signed.deposit(buyer, VALUE)
+    staff.browser.post(f"/staff/bank/claims/{Claim.objects.get().pk}/collect/", {"reason": "Долг"})
+    for number in (8, 9):
+        reverse(signed)
+        assert (signed.outcome(), signed.standing(buyer).payments_blocked) == (HELD, VALUE)
+        signed.both("ПОСТАВКА", 520, "Y")
+        on_day(number + 1, EVENING)
+        assert signed.outcome() == ("6.21а", VALUE + MARGIN, MARGIN, 0)
+    assert not Claim.objects.open()
+
+
+@either_way
+def test_wheat_reported_after_the_deadline_is_claimed_once(signed, seller, is_prompt):
+    on_day(8)
+    if is_prompt:
+        signed.close_bank_days()
+        assert "Сообщить о поставленном товаре" in sale_page(signed, seller)
+    assert [each["warnings"] for each in signed.both("ПОСТАВКА", 390, "Y", "B")] == [[], []]
+    again, _ = signed.both("ПОСТАВКА", 520, "Y")
+    assert (("sale", "futures.notice.settled") in codes(again["warnings"])) == is_prompt
+    signed.close_bank_days()
+    assert (signed.outcome(), Claim.objects.get().unpaid) == (FINED, 6_435_000)

@@ -205,6 +205,17 @@ class Sale(models.Model):
         seller, buyer = (self.last_word(side, by) for side in SIDES)
         return seller if seller and buyer and seller.meaning == buyer.meaning else None
 
+    def agreed_delivery(self, day: date) -> "Notice | None":
+        """Matching reports of wheat delivered: those that stood on that day, or the first since."""
+        last, found = {}, None
+        for each in self.words():
+            if found and each.counts_on > day:
+                break
+            last[each.side] = each.meaning
+            is_common = all(last.get(side) == each.meaning for side in SIDES)
+            found = each if is_common and each.delivered else None
+        return found
+
     def is_confirmed(self, by: date = date.max) -> bool:
         """Sides whose notices of results or of agreement have once matched did conclude it."""
         said = {}

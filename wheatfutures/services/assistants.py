@@ -13,9 +13,18 @@ from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures.documents import notices
 from wheatfutures.documents.of_staff import CORRECTION, DAY, PRICES, TRADES
-from wheatfutures.models import Contract, Day, DeliveryCalendar, Elevator, Notice, Position, Section
+from wheatfutures.models import (
+    Contract,
+    Day,
+    DeliveryCalendar,
+    Elevator,
+    Notice,
+    Position,
+    Sale,
+    Section,
+)
 from wheatfutures.rules.codes import DELIVERY_UNIT
-from wheatfutures.rules.settlement import BUYER, SELLER, ZERO
+from wheatfutures.rules.settlement import BUYER, SELLER, ZERO, Outcome
 from wheatfutures.services import funds, listing
 from wheatfutures.services.notices import as_values
 
@@ -74,7 +83,10 @@ class NoticeAssistant(FirmAssistant):
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         """A notice of signing also repeats what is signed, or it would take that back (6.11)."""
         firm, chosen, rows = actor.sender, query.get("sale"), []
-        for sale in funds.open_sales(firm.pk):
+        sales = funds.open_sales(firm.pk)
+        if chosen and kind.format is notices.RESULTS:
+            sales += Sale.objects.of_firm(firm.pk).numbered([chosen]).filter(outcome=Outcome.UNPAID)
+        for sale in sales:
             for side in sale.sides_of(firm.pk):
                 is_kept = kind.format is notices.SIGNING and side not in sale.unsigned_by()
                 if chosen in (None, sale.number) or is_kept:

@@ -21,7 +21,7 @@ from wheatfutures.documents.notices import (
 from wheatfutures.models import Firm, Notice, Sale
 from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import BUYER, OTHER, Result
-from wheatfutures.services import funds, messages, till
+from wheatfutures.services import funds, messages, settling, till
 from wheatfutures.services.handlers import FuturesHandler, firm_of
 
 OTHER_FIRM = Rule("futures.notice.firm", "Указан код {found}, а у вашей фирмы он {code}.")
@@ -185,10 +185,10 @@ class Notices(FuturesHandler):
         until = moment(sale.timetable(self.calendar).deadline(self._last_day(notice)))
         if notice.type == Notice.Type.SIGNING and self._is_late(notice):
             return [SIGNED_LATE("sale", until=until)] if notice.side in sale.unsigned_by() else []
-        if sale.outcome:
+        if sale.outcome and not settling.awaits_results(sale):
             warnings.append(SETTLED("sale", number=sale.number))
             return []
-        if self._is_late(notice):
+        if self._is_late(notice) and not sale.outcome:
             warnings.append(AFTER_TERM("sale", until=until))
         self._notices.append(notice)
         is_first_word = not sale.last_word(OTHER[notice.side])
@@ -252,6 +252,9 @@ class Notices(FuturesHandler):
                     what = " ".join(differences(theirs.result, notice.result).values())
                     text = DIFFERS(number=sale.number, what=what).message
                     messages.tell(sale.section(other).firm, f"{sale}: расхождение", text)
+            ended = [each.sale_id for each in self._notices if each.sale.outcome]
+            for sale in Sale.objects.filter(pk__in=ended).whole().order_by("id"):
+                settling.claim_delivered(sale, self.calendar)
         case.document.result = {
             "sales": [each.sale.number for each in self._notices if each.is_listed]
         }

@@ -16,8 +16,8 @@ from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.models import Default, Firm, Sale
 from wheatfutures.reports import issuing
-from wheatfutures.rules.settlement import CENTRE, SIDES
-from wheatfutures.services import accounts, funds, schedule, till
+from wheatfutures.rules.settlement import BUYER, CENTRE, SELLER, SIDES, Item, Line
+from wheatfutures.services import accounts, funds, schedule, settling, till
 from wheatfutures.services.till import Till
 
 SETTLEMENT, PENALTY = "futures.settlement", "futures.penalty"
@@ -57,11 +57,6 @@ def _reverse_settlement(reversal: Reversal) -> Outcome:
             raise Refusal(NOTHING_TO_REVERSE())
         firms = {sale.section(side).firm_id for side in SIDES}
         opened.touched |= firms
-        claims.settle(
-            Claim.objects.about(REGULATION, sale.number).filter(type=Claim.Type.GOODS),
-            sale.value,
-            "расчеты сторнированы.",
-        )
         with _claiming(opened, firms, f"{reversal.subject}.", sale.number):
             _move_back(opened, sale)
         for firm in dict.fromkeys(sale.section(side).firm for side in SIDES):
@@ -78,7 +73,11 @@ def _reverse_settlement(reversal: Reversal) -> Outcome:
 
 
 def _move_back(opened: Till, sale: Sale) -> None:
-    for item, payer, payee, amount in sale.lines[::-1]:
+    lines = sale.lines
+    if claim := settling.goods_claim(sale):
+        lines.append(Line(Item.PRICE, BUYER, SELLER, claim.settled))
+        claims.settle([claim], claim.unpaid, "расчеты сторнированы.")
+    for item, payer, payee, amount in lines[::-1]:
         memo = f"Сторно: {item.lower()} по договору № {sale.number}"
         opened.transfer(sale, payee, payer, amount, memo)
     if sale.paid_at:

@@ -104,9 +104,23 @@ def _tell_of_longer_terms(day: date) -> None:
                 messages.tell(firm, f"{sale}: срок продлен", text)
 
 
-def _claim_delivered(sale: Sale, calendar: Calendar) -> None:
+def goods_claim(sale: Sale) -> Claim | None:
+    """That of its present settlement, and not of one that was reversed."""
+    if sale.outcome != Outcome.UNPAID:
+        return None
+    own = Claim.objects.about(REGULATION, sale.number)
+    return own.filter(type=Claim.Type.GOODS, made_at__gte=sale.settled_at).first()
+
+
+def awaits_results(sale: Sale) -> bool:
+    """It has ended unpaid, but the sides may still report wheat that was delivered."""
+    return sale.outcome == Outcome.UNPAID and not goods_claim(sale)
+
+
+def claim_delivered(sale: Sale, calendar: Calendar) -> None:
     """Wheat that both sides report delivered is owed for, although its contract ends unpaid."""
-    if said := sale.common_word(sale.timetable(calendar).day(timetable.PAY)):
+    said = sale.agreed_delivery(sale.timetable(calendar).day(timetable.PAY))
+    if said and awaits_results(sale):
         claims.record(
             REGULATION,
             Claim.Type.GOODS,
@@ -126,13 +140,13 @@ def settle(opened: Till, ended: Sequence[tuple[Sale, Settlement]], day: date) ->
             opened.release(sale.number, f"Снята блокировка по договору № {sale.number}")
             for item, payer, payee, amount in lines:
                 opened.transfer(sale, payer, payee, amount, f"{item} по договору № {sale.number}")
-        if outcome == Outcome.UNPAID:
-            _claim_delivered(sale, opened.calendar)
         sale.outcome, sale.settled_at = outcome, clock.now()
         sale.stored_lines = [
             [each.item.name, each.payer, each.payee, str(each.amount)] for each in lines
         ]
         sale.save()
+        if outcome == Outcome.UNPAID:
+            claim_delivered(sale, opened.calendar)
     sales = [sale for sale, _ in ended]
     for firm in dict.fromkeys(sale.section(side).firm for sale in sales for side in SIDES):
         issuing.results(firm, sales)

@@ -25,7 +25,7 @@ from wheatfutures.reports import sale_contract
 from wheatfutures.reports.issuing import PARTIES
 from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import SIDES
-from wheatfutures.services import notices, progress
+from wheatfutures.services import notices, progress, settling
 from wheatfutures.views.access import readers_only
 
 
@@ -100,6 +100,7 @@ def sale(request: PageRequest, number: str) -> HttpResponse:
         if sides and not found.outcome
         else [],
         "may_act": bool(sides) and actor.holds(SETTLE) and not found.outcome,
+        "may_report": bool(sides) and actor.holds(SETTLE) and settling.awaits_results(found),
         "may_retract": any(
             side not in found.unsigned_by() and not notices.is_performed(found, side)
             for side in sides
