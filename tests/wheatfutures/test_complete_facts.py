@@ -2,7 +2,8 @@
 
 import pytest
 
-from portal.banking.models import Claim, Payment
+from portal.banking import payouts
+from portal.banking.models import BankAccount, Claim, Payment
 from tests.support.accounts import codes
 from tests.support.futures import (
     DAYS,
@@ -18,6 +19,7 @@ from tests.support.futures import (
 )
 from tests.support.outages import down_until
 from tests.support.web import refused_by
+from wheatfutures import demo
 from wheatfutures.models import Sale
 
 DAY_7, DAY_8 = "07.04.2026", "08.04.2026"
@@ -166,6 +168,7 @@ def test_what_a_firm_has_withdrawn_is_claimed_and_repaid_by_the_new_settlement(p
     paired.both("ПОСТАВКА", 520, "Y")
     on_day(3)
     paired.file(seller, document("withdrawal", number="1", amount=7_000_000))
+    payouts.export(BankAccount.objects.get(bank_account=demo.ACCOUNT), paired.staff.person)
     reverse(paired)
     assert Claim.objects.get().unpaid == 7_000_000 - MARGIN
     on_day(4)

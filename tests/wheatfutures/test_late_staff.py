@@ -200,3 +200,42 @@ def test_wheat_reported_after_the_deadline_is_claimed_once(signed, seller, is_pr
     assert (("sale", "futures.notice.settled") in codes(again["warnings"])) == is_prompt
     signed.close_bank_days()
     assert (signed.outcome(), Claim.objects.get().unpaid) == (FINED, 6_435_000)
+
+
+@pytest.mark.parametrize("reversed_on", [3, 9])
+def test_a_reversed_credit_leaves_its_purchase_unpaid(signed, seller, buyer, reversed_on):
+    signed.deposit(buyer, VALUE)
+    payment = Payment.objects.latest("id")
+    on_day(reversed_on)
+    uncredit(signed, payment)
+    assert (signed.sales[0].paid_at, Claim.objects.count()) == (None, 0)
+    assert "Не передавайте товар" in last_notice(seller)
+    fields = {"state": "returned", "note": "Чужой платеж"}
+    signed.staff.browser.post(f"/staff/futures/payments/{payment.pk}/", fields)
+    on_day(10)
+    signed.close_bank_days()
+    assert signed.outcome() == FINED
+
+
+def test_a_reversed_credit_leaves_delivered_wheat_paid_for(signed, seller, buyer):
+    signed.deposit(buyer, VALUE)
+    signed.file(seller, signed.notice(seller, "ПОСТАВКА", 520, "Y"))
+    uncredit(signed, Payment.objects.latest("id"))
+    assert (bool(signed.sales[0].paid_at), Claim.objects.get().unpaid) == (True, VALUE)
+
+
+def test_a_reversed_credit_stops_an_unsent_payout(signed, buyer):
+    signed.deposit(buyer, 1_000)
+    signed.file(buyer, withdrawal(1_000))
+    uncredit(signed, Payment.objects.latest("id"))
+    assert (Payout.objects.get().is_cancelled, Claim.objects.count()) == (True, 0)
+
+
+def test_a_reversed_settlement_stops_an_unsent_payout(signed, seller, buyer):
+    signed.deposit(buyer, VALUE)
+    signed.both("ПОСТАВКА", 520, "Y")
+    on_day(3)
+    signed.file(seller, withdrawal(VALUE + MARGIN))
+    reverse(signed)
+    assert (signed.outcome(), Claim.objects.count()) == (HELD, 0)
+    assert Payout.objects.get().is_cancelled

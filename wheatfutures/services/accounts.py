@@ -125,9 +125,13 @@ def _credit(opened: Till, payment: Payment, firm: Firm, note: str = "") -> None:
     opened.touched.add(firm.pk)
 
 
+def sale_numbers(payment: Payment) -> list[str]:
+    return _SALE.findall(latin(payment.purpose))
+
+
 def named_purchases(payment: Payment, firm: Firm) -> list[Sale]:
     """The firm's unpaid ones that the purpose names, in its order, unless it pays in margin."""
-    numbers, text = _SALE.findall(latin(payment.purpose)), payment.purpose.lower()
+    numbers, text = sale_numbers(payment), payment.purpose.lower()
     if not numbers or ("обеспечен" in text and "оплат" not in text):
         return []
     unpaid = Sale.objects.open().filter(buyer__firm=firm, paid_at=None).numbered(numbers).whole()

@@ -7,17 +7,17 @@ from decimal import Decimal
 from django.urls import reverse
 
 from portal.banking import claims, reversals, treasury
-from portal.banking.models import Claim, Payment, Reversal
+from portal.banking.models import Claim, Payment, Payout, Reversal
 from portal.banking.reversals import NOTHING_TO_REVERSE, Outcome, Subject, Type
 from portal.formats.problems import Refusal, Rule
 from portal.formats.spelling import show_date
-from portal.web.tags import money
+from portal.web.tags import moment, money
 from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.models import Default, Firm, Sale
 from wheatfutures.reports import issuing
 from wheatfutures.rules.settlement import BUYER, CENTRE, SELLER, SIDES, Item, Line
-from wheatfutures.services import accounts, funds, schedule, settling, till
+from wheatfutures.services import accounts, funds, messages, schedule, settling, till
 from wheatfutures.services.till import Till
 
 SETTLEMENT, PENALTY = "futures.settlement", "futures.penalty"
@@ -42,6 +42,21 @@ def _claiming(opened: Till, firms: set[int], ground: str, reference: str = "") -
             ground=ground,
             reference=reference,
         )
+
+
+def _stop_payouts(opened: Till, firm_id: int, amount: Decimal) -> None:
+    """Withdrawals that have not gone to the bank, the newest first, until that much is free."""
+    unsent = Payout.objects.unsent().open().filter(book=REGULATION, payee=firm_id)
+    for payout in unsent.exclude(document=None).order_by("-id"):
+        if opened.lacking(firm_id, amount):
+            reason = "Деньги нужны для сторно."
+            treasury.take_back(opened, payout, funds.purse(firm_id), reason)
+            text = f"{reason} Остаток можно вывести новым поручением."
+            messages.tell(
+                Firm.objects.get(pk=firm_id),
+                f"Отменена выплата {payout} на {money(payout.amount)} ₽",
+                text,
+            )
 
 
 def _describe_settlement(id: int) -> Subject:
@@ -79,8 +94,11 @@ def _move_back(opened: Till, sale: Sale) -> None:
         claims.settle([claim], claim.unpaid, "расчеты сторнированы.")
     for item, payer, payee, amount in lines[::-1]:
         memo = f"Сторно: {item.lower()} по договору № {sale.number}"
+        if payee not in (payer, CENTRE):
+            _stop_payouts(opened, sale.section(payee).firm_id, amount)
         opened.transfer(sale, payee, payer, amount, memo)
     if sale.paid_at:
+        _stop_payouts(opened, sale.buyer.firm_id, sale.value)
         opened.lend(sale.buyer.firm_id, sale.value)
         opened.earmark(sale, sale.value)
 
@@ -106,6 +124,7 @@ def _reverse_penalty(reversal: Reversal) -> Outcome:
         if not default.decided_at:
             raise Refusal(NOTHING_TO_REVERSE())
         firm_id, penalty = default.section.firm_id, default.penalty
+        _stop_payouts(opened, firm_id, -penalty)
         with _claiming(opened, {firm_id}, f"{reversal.subject}."):
             move = opened.credit if penalty > 0 else opened.charge
             move(
@@ -123,14 +142,38 @@ def _reverse_penalty(reversal: Reversal) -> Outcome:
 def uncredit(payment: Payment, cause: str) -> int:
     firm = Firm.objects.get(organisation__code=payment.credited_to)
     memo = f"Сторно зачисления по платежу {payment}"
-    with till.opened(cause) as opened, opened.counting_for(payment.day):
-        left = payment.amount
-        for sale in accounts.named_purchases(payment, firm):
-            opened.earmark(sale, -(part := min(left, opened.earmarked(sale))))
-            left -= part
+    with till.opened(cause) as opened:
+        with opened.counting_for(payment.day):
+            left = payment.amount
+            for sale in accounts.named_purchases(payment, firm):
+                opened.earmark(sale, -(part := min(left, opened.earmarked(sale))))
+                left -= part
+        _stop_payouts(opened, firm.pk, payment.amount)
         with _claiming(opened, {firm.pk}, f"{memo}."):
+            _unpay(opened, firm, payment)
+            # Outside the payment's day, or the loan would pass for money that came in time.
+            opened.lend(firm.pk, payment.amount)
+        with opened.counting_for(payment.day):
             opened.charge(firm.pk, opened.house(treasury.UNCLEAR), payment.amount, memo)
     return firm.organisation_id
+
+
+def _unpay(opened: Till, firm: Firm, payment: Payment) -> None:
+    """Takes what is lacking from the purchases paid since, unless their wheat is delivered."""
+    paid = Sale.objects.open().filter(buyer__firm=firm, paid_at__gte=payment.arrived_at).whole()
+    named = accounts.sale_numbers(payment)
+    for sale in sorted(paid.order_by("paid_at", "id"), key=lambda each: each.number not in named):
+        if (lacking := opened.lacking(firm.pk, payment.amount)) and not sale.reported_delivery():
+            with opened.counting_for(payment.day):
+                opened.earmark(sale, -min(lacking, sale.value))
+            sale.paid_at = None
+            sale.save(update_fields=["paid_at"])
+            for side, advice in (
+                (BUYER, f"Срок оплаты — {moment(sale.pay_by(opened.calendar))}."),
+                (SELLER, "Не передавайте товар до нового извещения об оплате."),
+            ):
+                text = f"Зачисление платежа покупателю сторнировано. {advice}"
+                messages.tell(sale.section(side).firm, f"{sale} больше не оплачен", text)
 
 
 def require_closable(claim: Claim) -> None:

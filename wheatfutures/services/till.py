@@ -101,6 +101,9 @@ class Till:
                 "Недостающая сумма учтена как долг", move(funds.debt_purse(firm_id), own, lacking)
             )
 
+    def lacking(self, firm_id: int, amount: Decimal) -> Decimal:
+        return max(ZERO, amount - self._ledger.free(funds.purse(firm_id)))
+
     def debt(self, firm_id: int) -> Decimal:
         return -self._ledger.free(funds.debt_purse(firm_id))
 
