@@ -239,3 +239,12 @@ def test_a_reversed_settlement_stops_an_unsent_payout(signed, seller, buyer):
     reverse(signed)
     assert (signed.outcome(), Claim.objects.count()) == (HELD, 0)
     assert Payout.objects.get().is_cancelled
+
+
+@pytest.mark.parametrize(
+    ("purpose", "kept"),
+    [("Оплата пшеницы", 1_000), ("Оплата обеспечения поставки", 0), ("Пополнение счета", 0)],
+)
+def test_a_payment_for_wheat_is_kept_for_the_purchase(signed, buyer, purpose, kept):
+    signed.deposit(buyer, 1_000, НазначениеПлатежа=purpose)
+    assert signed.standing(buyer).payments_blocked == kept

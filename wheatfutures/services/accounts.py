@@ -30,6 +30,7 @@ CLIENT_KNOWN = Rule("futures.client.twice", "Для клиента с этим �
 DECIDED = Rule("futures.payment.decided", "По этому платежу решение уже принято.")
 
 _SALE = re.compile("EXW[0-9]{9}")
+_GOODS = re.compile("пшениц|поставк|товар|купли")
 
 
 @transaction.atomic
@@ -130,12 +131,22 @@ def sale_numbers(payment: Payment) -> list[str]:
 
 
 def named_purchases(payment: Payment, firm: Firm) -> list[Sale]:
-    """The firm's unpaid ones that the purpose names, in its order, unless it pays in margin."""
+    """The firm's unpaid ones that the purpose speaks of, in the order in which they get it."""
     numbers, text = sale_numbers(payment), payment.purpose.lower()
-    if not numbers or ("обеспечен" in text and "оплат" not in text):
-        return []
-    unpaid = Sale.objects.open().filter(buyer__firm=firm, paid_at=None).numbered(numbers).whole()
-    return sorted(unpaid, key=lambda each: numbers.index(each.number))
+    is_payment, is_margin = "оплат" in text, "обеспечен" in text
+    unpaid = Sale.objects.open().filter(buyer__firm=firm, paid_at=None).whole().order_by("id")
+    if numbers and (is_payment or not is_margin):
+        return sorted(unpaid.numbered(numbers), key=lambda each: numbers.index(each.number))
+    if is_payment and not is_margin and _GOODS.search(text):
+        return sorted(
+            unpaid,
+            key=lambda each: (
+                each.value != payment.amount,
+                bool(each.unsigned_by()),
+                each.value > payment.amount,
+            ),
+        )
+    return []
 
 
 def decide_payment(
