@@ -248,3 +248,18 @@ def test_a_reversed_settlement_stops_an_unsent_payout(signed, seller, buyer):
 def test_a_payment_for_wheat_is_kept_for_the_purchase(signed, buyer, purpose, kept):
     signed.deposit(buyer, 1_000, НазначениеПлатежа=purpose)
     assert signed.standing(buyer).payments_blocked == kept
+
+
+@pytest.mark.parametrize(("clue", "outcome"), [("inn", HELD), ("number", HELD), ("none", FINED)])
+def test_an_unclear_payment_that_may_be_the_buyers_holds_the_fine(signed, buyer, clue, outcome):
+    sale, inn = signed.sales[0], "9900000056"
+    if clue == "inn":
+        fields = {"number": "1", "name": "ООО «Колос»", "inn": inn, "address": "Примерск"}
+        signed.file(buyer, document("client", **fields))
+        sale.buyer = sale.buyer.firm.sections.get(client_inn=inn)
+        sale.save()
+    typed = sale.number.replace("EXW", "ЕХW ") if clue == "number" else "за пшеницу"
+    signed.statement(inn, VALUE, НазначениеПлатежа=f"Оплата {typed}")
+    on_day(8)
+    signed.close_bank_days()
+    assert signed.outcome() == outcome

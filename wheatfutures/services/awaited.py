@@ -4,8 +4,9 @@ from datetime import date
 from functools import cached_property
 
 from portal.banking import reconciliation
+from portal.banking.models import Payment
 from portal.documents.models import Document
-from portal.formats.spelling import show_date
+from portal.formats.spelling import latin, show_date
 from portal.web.tags import money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
@@ -34,6 +35,11 @@ class Awaited:
     def _day_to_load(self) -> date | None:
         return listing.next_day_to_load(self._calendar)
 
+    @cached_property
+    def _unclear(self) -> list[Payment]:
+        waiting = Payment.objects.filter(state=Payment.State.UNCLEAR, is_incoming=True)
+        return list(waiting.filter(account__book=REGULATION).order_by("id"))
+
     def before(self, sale: Sale, outcome: Outcome) -> list[str]:
         found = [
             f"Документ вх. № {id} еще не обработан."
@@ -48,11 +54,20 @@ class Awaited:
             if self._day_to_load and self._day_to_load < deadline.date():
                 found.append(f"Не загружены итоги торгов за {show_date(self._day_to_load)}.")
             found += reconciliation.awaited(self._accounts, deadline)
-            unclear = reconciliation.unsettled(
-                REGULATION, sale.buyer.firm_id, deadline.date(), sale.number
-            )
-            found += [f"Не выяснен платеж {each} на {money(each.amount)} ₽." for each in unclear]
+            found += [
+                f"Не выяснен платеж {each} на {money(each.amount)} ₽."
+                for each in self._unclear
+                if each.day <= deadline.date() and _may_be_for(each, sale)
+            ]
         return found
+
+
+def _may_be_for(payment: Payment, sale: Sale) -> bool:
+    return (
+        payment.party_id == sale.buyer.firm_id
+        or (bool(payment.party_inn) and payment.party_inn == sale.buyer.client_inn)
+        or sale.number in latin(payment.purpose)
+    )
 
 
 def _payment_would_save(sale: Sale) -> bool:
