@@ -244,13 +244,14 @@ def _sale(script, sale, verdict):
         for side in unsigned:
             verdict.fine(side, MARGIN, to_the_other=bool(signed))
         return "6.12" if signed else "6.10"
-    is_paid = _is_paid(script, sale, delivery_day(7))
-    form, result = _matching(_notices(script, sale, delivery_day(20 if is_paid else 7))[1])
+    pay_day = extended(delivery_day(7), ("18:00",), script.outages)
+    is_paid = _is_paid(script, sale, pay_day)
+    form, result = _matching(_notices(script, sale, delivery_day(20) if is_paid else pay_day)[1])
     if form == "agreement":
         return "6.25"
     if not is_paid and (result is None or result[0]):
         verdict.fine(BUYER, MARGIN)
-        verdict.pay(_delivered_unpaid(script, sale, delivery_day(7)))
+        verdict.pay(_delivered_unpaid(script, sale, pay_day))
         return "6.16"
     delivered, _, fault = result
     verdict.pay(_price(script, result))

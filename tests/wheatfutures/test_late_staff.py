@@ -263,3 +263,13 @@ def test_an_unclear_payment_that_may_be_the_buyers_holds_the_fine(signed, buyer,
     on_day(8)
     signed.close_bank_days()
     assert signed.outcome() == outcome
+
+
+def test_an_outage_across_the_last_hour_to_pay_gives_another_day(signed, buyer):
+    on_day(7, "17:30")
+    down_until(f"{DAYS[7]}T18:30")
+    on_day(8)
+    signed.close_bank_days()
+    assert (signed.outcome(), "до 08.04.2026 18:00" in last_notice(buyer)) == (HELD, True)
+    signed.deposit(buyer, VALUE)
+    assert signed.sales[0].paid_at

@@ -95,13 +95,18 @@ def _tell_of_longer_terms(day: date) -> None:
         return
     for sale in Sale.objects.open().whole().order_by("id"):
         times = sale.timetable(calendar)
-        if sale.unsigned_by() and times.usual_day(timetable.SIGN) <= day < times.day(
-            timetable.SIGN
+        for number, is_due, what in (
+            (timetable.SIGN, bool(sale.unsigned_by()), "о подписании можно уведомить"),
+            (timetable.PAY, not sale.paid_at, "оплату можно внести"),
         ):
-            until = moment(times.deadline(timetable.SIGN))
-            text = f"Портал был недоступен, поэтому о подписании можно уведомить до {until}."
-            for firm in dict.fromkeys(sale.section(side).firm for side in SIDES):
-                messages.tell(firm, f"{sale}: срок продлен", text)
+            if (
+                is_due
+                and not sale.is_cancelled
+                and times.usual_day(number) <= day < times.day(number)
+            ):
+                text = f"Портал был недоступен, поэтому {what} до {moment(times.deadline(number))}."
+                for firm in dict.fromkeys(sale.section(side).firm for side in SIDES):
+                    messages.tell(firm, f"{sale}: срок продлен", text)
 
 
 def goods_claim(sale: Sale) -> Claim | None:
