@@ -273,3 +273,27 @@ def test_an_outage_across_the_last_hour_to_pay_gives_another_day(signed, buyer):
     assert (signed.outcome(), "до 08.04.2026 18:00" in last_notice(buyer)) == (HELD, True)
     signed.deposit(buyer, VALUE)
     assert signed.sales[0].paid_at
+
+
+def test_nobody_is_asked_to_pay_after_the_deadline(signed, buyer):
+    assert "Ваш ход" in sale_page(signed, buyer)
+    on_day(8)
+    assert ("Ваш ход" in sale_page(signed, buyer), due(buyer)) == (False, {})
+
+
+def test_a_reopened_sale_does_not_ask_for_its_wheat_again(signed, seller, buyer):
+    signed.deposit(buyer, VALUE)
+    signed.both("ПОСТАВКА", 520, "Y")
+    on_day(3)
+    reverse(signed)
+    page = sale_page(signed, seller)
+    assert "Отменен итог «Исполнен» (п. 6.21а)." in page
+    assert ("Передать товар" in page, "Уведомить о результатах" in page) == (False, True)
+
+
+def test_a_shortfall_that_is_all_debt_has_no_remainder(signed, seller, buyer):
+    signed.deposit(buyer, VALUE)
+    signed.file(seller, signed.notice(seller, "ПОСТАВКА", 520, "Y"))
+    uncredit(signed, Payment.objects.latest("id"))
+    page = buyer.page("/futures/account/")
+    assert ("Это долг клиринговому центру" in page, "остальное" in page) == (True, False)

@@ -41,10 +41,10 @@ def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
     if sale.outcome or sale.is_cancelled or is_ready(sale, calendar):
         return
     times, penalty = sale.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
-    if side in sale.unsigned_by():
+    if side in sale.unsigned_by() and clock.now() <= times.deadline(timetable.SIGN):
         what = "Подписать договор и уведомить об этом биржу"
         yield Task(what, times.deadline(timetable.SIGN), penalty, SIGNING)
-    if side == BUYER and not sale.paid_at:
+    if side == BUYER and not sale.paid_at and clock.now() <= times.deadline(timetable.PAY):
         what = f"Обеспечить на счете {money(sale.value)} ₽ свободных средств для оплаты"
         yield Task(what, times.deadline(timetable.PAY), penalty)
     if not sale.paid_at:
@@ -54,7 +54,8 @@ def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
         yield Task("Согласовать результаты с контрагентом и уведомить заново", until, held, RESULTS)
     elif not sale.last_word(side):
         last_day = datetime.combine(times.day(timetable.DELIVER), time.max, clock.MOSCOW)
-        if clock.now() <= last_day:
+        void = (each for each in sale.notices.all() if each.pk <= sale.last_void_notice)
+        if clock.now() <= last_day and not any(each.delivered for each in void):
             what = f"{'Принять' if side == BUYER else 'Передать'} товар на элеваторе"
             yield Task(what, last_day, penalty)
         yield Task("Уведомить о результатах поставки", until, held, RESULTS)

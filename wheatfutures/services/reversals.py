@@ -76,11 +76,11 @@ def _reverse_settlement(reversal: Reversal) -> Outcome:
             _move_back(opened, sale)
         for firm in dict.fromkeys(sale.section(side).firm for side in SIDES):
             issuing.results(firm, [sale], is_reversal=True)
-        was = f"{sale.outcome_text.lower()} (п. {sale.outcome})"
+        was = f"«{sale.outcome_text}» (п. {sale.outcome})"
         _reopen(sale, opened)
     schedule.plan_today()
     text = (
-        f"Отменен итог: {was}. Договор снова действует, его сроки считаются заново с "
+        f"Отменен итог {was}. Договор снова действует, его сроки считаются заново с "
         f"{show_date(sale.timetable(opened.calendar).pairing_day)}. "
         "Уведомления о результатах и об урегулировании нужно подать снова."
     )
