@@ -116,7 +116,9 @@ def test_an_unclear_payment_of_the_buyer_is_settled_first(house):
 def test_a_request_that_lapsed_for_want_of_a_statement_still_takes_its_payment(house):
     to.admitted(house, trade_date="2026-03-20")
     named = {"OrderNo": 5, "OrderDate": "02.03.2026", "Amount": VALUE}
-    request = house.file("buyer", "З-08", tag("TradePriorityLiabilities", trades(), **named), Ref="7")
+    request = house.file(
+        "buyer", "З-08", tag("TradePriorityLiabilities", trades(), **named), Ref="7"
+    )
     house.go("06 11:00")
     assert house.outcome(request) == "clearing.payment_awaited"
     purpose = "Для исполнения обязательств по оплате товара к Запросу № 7"

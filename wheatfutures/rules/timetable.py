@@ -58,7 +58,7 @@ class Timetable:
         return self.calendar.shift(self.pairing_day, number - 1)
 
     def day(self, number: int) -> date:
-        """A last day for notices or payment that an outage spoilt gives way to the next working day."""
+        """A last day to sign, pay or report that an outage spoilt moves to the next working day."""
         day = self.usual_day(number)
         while number in (SIGN, PAY, REPORT) and self.hours.spoilt(self.hours.closes(day)):
             day = self.calendar.shift(day, 1)

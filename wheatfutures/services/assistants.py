@@ -1,7 +1,6 @@
 """What the web forms fill in beforehand."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any
 
 from portal.documents import issuing
