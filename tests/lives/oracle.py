@@ -231,19 +231,27 @@ def _price(script, result):
     return with_vat(script.price * delivered) if pays_vat else script.price * delivered
 
 
+def _delivered_unpaid(script, sale, last_day):
+    """6.16 does not excuse the price of wheat that both sides report, then or later (6.19)."""
+    days = (shift(last_day, count) for count in range(14))
+    results = (_matching(_notices(script, sale, day)[1])[1] for day in days)
+    return next((_price(script, each) for each in results if each and each[0]), 0)
+
+
 def _sale(script, sale, verdict):
     signed, words = _notices(script, sale, extended(delivery_day(5), ("18:00",), script.outages))
     if not any(_matching(words)) and (unsigned := set(SIDES) - signed):
         for side in unsigned:
             verdict.fine(side, MARGIN, to_the_other=bool(signed))
         return "6.12" if signed else "6.10"
-    is_paid = _is_paid(script, sale, delivery_day(7))
-    form, result = _matching(_notices(script, sale, delivery_day(20 if is_paid else 7))[1])
+    pay_day = extended(delivery_day(7), ("18:00",), script.outages)
+    is_paid = _is_paid(script, sale, pay_day)
+    form, result = _matching(_notices(script, sale, delivery_day(20) if is_paid else pay_day)[1])
     if form == "agreement":
         return "6.25"
     if not is_paid and (result is None or result[0]):
         verdict.fine(BUYER, MARGIN)
-        verdict.pay(_price(script, result) if result else 0)
+        verdict.pay(_delivered_unpaid(script, sale, pay_day))
         return "6.16"
     delivered, _, fault = result
     verdict.pay(_price(script, result))

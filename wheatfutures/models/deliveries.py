@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Self
 
@@ -15,6 +15,7 @@ from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.actors import Actor
 from portal.parties.models import Person
+from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models.contracts import Contract, Elevator
@@ -22,7 +23,7 @@ from wheatfutures.models.positions import Section
 from wheatfutures.rules.codes import LOT_TONNES
 from wheatfutures.rules.pairing import Cause
 from wheatfutures.rules.settlement import SELLER, SIDES, Item, Line, Outcome, Result, Stakes
-from wheatfutures.rules.timetable import Timetable
+from wheatfutures.rules.timetable import PAY, Timetable
 
 OUTCOMES = {
     Outcome.NOBODY_SIGNED: "Не заключен: о подписании не уведомил никто",
@@ -94,6 +95,8 @@ class Sale(models.Model):
     margin = models.DecimalField(max_digits=20, decimal_places=2)
     paired_at = models.DateTimeField()
     paid_at = models.DateTimeField(null=True)
+    # The day from which the exchange ended the obligation to deliver (8.1.3).
+    cancelled_on = models.DateField(null=True)
 
     outcome = models.CharField(max_length=10, blank=True)
     settled_at = models.DateTimeField(null=True)
@@ -155,6 +158,30 @@ class Sale(models.Model):
         times = self.contract.timetable(calendar)
         return replace(times, pairing_day=max(times.pairing_day, self.reopened_on or date.min))
 
+    def pay_by(self, calendar: Calendar) -> datetime:
+        times = self.timetable(calendar)
+        if self.cancelled_on and self.is_cancelled:
+            return times.hours.closes(min(times.day(PAY), calendar.shift(self.cancelled_on, -1)))
+        return times.deadline(PAY)
+
+    @property
+    def is_cancelled(self) -> bool:
+        """Wheat that may have changed hands is paid for as the sides, or the arbitrators, say."""
+        if not self.cancelled_on:
+            return False
+        reported = self.reported_delivery(before=self.cancelled_on)
+        return len(reported) < (1 if self.paid_at else len(SIDES))
+
+    def words(self) -> list["Notice"]:
+        """The notices of results and of agreement that are not void, oldest first."""
+        said = (each for each in self.notices.all() if each.type != Notice.Type.SIGNING)
+        return sorted((e for e in said if e.pk > self.last_void_notice), key=lambda e: e.pk)
+
+    def reported_delivery(self, before: date = date.max) -> list[str]:
+        """The sides whose last word, of those received before that day, was of wheat delivered."""
+        last = {each.side: each for each in self.words() if clock.day_of(each.received_at) < before}
+        return [side for side, each in last.items() if each.delivered]
+
     def section(self, side: str) -> Section:
         return self.seller if side == SELLER else self.buyer
 
@@ -177,6 +204,17 @@ class Sale(models.Model):
         """Either side's last word, if the two match."""
         seller, buyer = (self.last_word(side, by) for side in SIDES)
         return seller if seller and buyer and seller.meaning == buyer.meaning else None
+
+    def agreed_delivery(self, day: date) -> "Notice | None":
+        """Matching reports of wheat delivered: those that stood on that day, or the first since."""
+        last, found = {}, None
+        for each in self.words():
+            if found and each.counts_on > day:
+                break
+            last[each.side] = each.meaning
+            is_common = all(last.get(side) == each.meaning for side in SIDES)
+            found = each if is_common and each.delivered else None
+        return found
 
     def is_confirmed(self, by: date = date.max) -> bool:
         """Sides whose notices of results or of agreement have once matched did conclude it."""

@@ -1,7 +1,6 @@
 """What the web forms fill in beforehand."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any
 
 from portal.documents import issuing
@@ -13,10 +12,19 @@ from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures.documents import notices
 from wheatfutures.documents.of_staff import CORRECTION, DAY, PRICES, TRADES
-from wheatfutures.models import Contract, Day, DeliveryCalendar, Elevator, Notice, Position, Section
+from wheatfutures.models import (
+    Contract,
+    Day,
+    DeliveryCalendar,
+    Elevator,
+    Notice,
+    Position,
+    Sale,
+    Section,
+)
 from wheatfutures.rules.codes import DELIVERY_UNIT
-from wheatfutures.rules.settlement import BUYER, SELLER
-from wheatfutures.services import days, funds
+from wheatfutures.rules.settlement import BUYER, SELLER, ZERO, Outcome
+from wheatfutures.services import funds, listing
 from wheatfutures.services.notices import as_values
 
 Options = Mapping[str, Sequence[tuple[str, str]]]
@@ -42,9 +50,8 @@ class WithdrawalAssistant(FirmAssistant):
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
         standing = funds.standing(actor.sender.pk)
         due = f" На оплату поставок еще понадобится {money(standing.payments_due)} ₽."
-        return [
-            f"Сейчас можно вывести {money(standing.free)} ₽.{due if standing.payments_due else ''}"
-        ]
+        free = max(ZERO, standing.free - funds.overdue(actor.sender.pk, DeliveryCalendar.load()))
+        return [f"Сейчас можно вывести {money(free)} ₽.{due if standing.payments_due else ''}"]
 
 
 class ReadinessAssistant(FirmAssistant):
@@ -75,7 +82,10 @@ class NoticeAssistant(FirmAssistant):
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         """A notice of signing also repeats what is signed, or it would take that back (6.11)."""
         firm, chosen, rows = actor.sender, query.get("sale"), []
-        for sale in funds.open_sales(firm.pk):
+        sales = funds.open_sales(firm.pk)
+        if chosen and kind.format is notices.RESULTS:
+            sales += Sale.objects.of_firm(firm.pk).numbered([chosen]).filter(outcome=Outcome.UNPAID)
+        for sale in sales:
             for side in sale.sides_of(firm.pk):
                 is_kept = kind.format is notices.SIGNING and side not in sale.unsigned_by()
                 if chosen in (None, sale.number) or is_kept:
@@ -102,7 +112,8 @@ class StaffAssistant(Assistant):
             return _last_day_as_loaded()
         if kind.format is not DAY:
             return _typed(kind, query)
-        day, calendar = next_day_to_load() or clock.today(), DeliveryCalendar.load()
+        calendar = DeliveryCalendar.load()
+        day = listing.next_day_to_load(calendar) or clock.today()
         going = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
         prices = [{"contract": each.code} for each in going if each.is_traded_on(day, calendar)]
         return {"date": day, PRICES.name: prices}
@@ -116,11 +127,3 @@ def _last_day_as_loaded() -> Values:
     content = last.document.content
     is_short = len(content.items.get(TRADES.name, ())) <= _MOST_ROWS_IN_A_FORM
     return DAY.read(content, last.date).values if is_short else {"date": last.date}
-
-
-def next_day_to_load() -> date | None:
-    loaded, going = (
-        Day.objects.order_by("date").last(),
-        Contract.objects.filter(state=Contract.State.TRADED),
-    )
-    return days.next_day(list(going), loaded.date if loaded else None, DeliveryCalendar.load())

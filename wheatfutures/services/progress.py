@@ -38,13 +38,13 @@ def task(sale: Sale, side: str, calendar: Calendar) -> Task | None:
 
 def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
     """Soonest first. Nothing is to be delivered until it is paid for."""
-    if sale.outcome or is_ready(sale, calendar):
+    if sale.outcome or sale.is_cancelled or is_ready(sale, calendar):
         return
     times, penalty = sale.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
-    if side in sale.unsigned_by():
+    if side in sale.unsigned_by() and clock.now() <= times.deadline(timetable.SIGN):
         what = "Подписать договор и уведомить об этом биржу"
         yield Task(what, times.deadline(timetable.SIGN), penalty, SIGNING)
-    if side == BUYER and not sale.paid_at:
+    if side == BUYER and not sale.paid_at and clock.now() <= times.deadline(timetable.PAY):
         what = f"Обеспечить на счете {money(sale.value)} ₽ свободных средств для оплаты"
         yield Task(what, times.deadline(timetable.PAY), penalty)
     if not sale.paid_at:
@@ -54,7 +54,8 @@ def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
         yield Task("Согласовать результаты с контрагентом и уведомить заново", until, held, RESULTS)
     elif not sale.last_word(side):
         last_day = datetime.combine(times.day(timetable.DELIVER), time.max, clock.MOSCOW)
-        if clock.now() <= last_day:
+        void = (each for each in sale.notices.all() if each.pk <= sale.last_void_notice)
+        if clock.now() <= last_day and not any(each.delivered for each in void):
             what = f"{'Принять' if side == BUYER else 'Передать'} товар на элеваторе"
             yield Task(what, last_day, penalty)
         yield Task("Уведомить о результатах поставки", until, held, RESULTS)
@@ -81,6 +82,8 @@ def is_ready(sale: Sale, calendar: Calendar) -> bool:
 def stage(sale: Sale, calendar: Calendar) -> str:
     if sale.outcome:
         return sale.outcome_text
+    if sale.is_cancelled:
+        return "Поставка отменена биржей, договор ждет расчетов"
     if is_ready(sale, calendar):
         return "Ждет вечерних расчетов"
     if sale.unsigned_by():
@@ -96,7 +99,7 @@ def stage(sale: Sale, calendar: Calendar) -> str:
 
 def awaited(sale: Sale, calendar: Calendar) -> list[str]:
     """Why a sale that is unpaid after its term has not ended."""
-    is_overdue = clock.now() > sale.timetable(calendar).deadline(timetable.PAY)
+    is_overdue = clock.now() > sale.pay_by(calendar)
     if sale.outcome or sale.paid_at or not is_overdue:
         return []
     return Awaited(calendar).before(sale, Outcome.UNPAID)
@@ -113,7 +116,9 @@ def disputes(calendar: Calendar) -> list[Sale]:
 
 
 def overdue_from(sale: Sale, calendar: Calendar) -> datetime:
-    return sale.timetable(calendar).deadline(timetable.REPORT if sale.paid_at else timetable.PAY)
+    if sale.paid_at:
+        return sale.timetable(calendar).deadline(timetable.REPORT)
+    return sale.pay_by(calendar)
 
 
 def readiness_tasks(firm_id: int, calendar: Calendar) -> Iterator[tuple[Position, Task]]:

@@ -18,7 +18,6 @@ from portal.web.tags import money
 from portal.workdays import clock, locks
 from wheatfutures import REGULATION
 from wheatfutures.models import DeliveryCalendar, Sale
-from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import BUYER, CENTRE, ZERO
 from wheatfutures.services import funds, messages
 
@@ -102,6 +101,9 @@ class Till:
                 "Недостающая сумма учтена как долг", move(funds.debt_purse(firm_id), own, lacking)
             )
 
+    def lacking(self, firm_id: int, amount: Decimal) -> Decimal:
+        return max(ZERO, amount - self._ledger.free(funds.purse(firm_id)))
+
     def debt(self, firm_id: int) -> Decimal:
         return -self._ledger.free(funds.debt_purse(firm_id))
 
@@ -138,6 +140,12 @@ class Till:
         memo = f"{'Заблокировано' if change > 0 else 'Освобождено'} обеспечение {hold.title}"
         self.post(memo, [block(own, hold.name, change)], hold.reference)
 
+    def free_spare_margin(self) -> None:
+        """That of closed positions. `close` would do it too, but not for an earlier day."""
+        for firm_id in sorted(self.touched):
+            if (hold := funds.of_positions(firm_id)).amount < self._held(firm_id, hold):
+                self._keep(firm_id, hold)
+
     def close(self) -> None:
         for firm_id in sorted(self.touched):
             self._apportion(firm_id)
@@ -162,13 +170,16 @@ class Till:
 
     def _pay(self, sale: Sale, buyer: Purse) -> None:
         """After the term only money that came within it counts, whenever it was loaded."""
-        deadline = sale.timetable(self.calendar).deadline(timetable.PAY)
-        lacking = sale.value - self.earmarked(sale)
-        if lacking > self._ledger.free(buyer) or (
-            clock.now() > deadline
-            and lacking > max(self._ledger.free_by(buyer, deadline, deadline.date()), ZERO)
-        ):
+        deadline, lacking = sale.pay_by(self.calendar), sale.value - self.earmarked(sale)
+        in_time = (
+            self._ledger.was_free(buyer, deadline, deadline.date())
+            if clock.now() > deadline
+            else self._ledger.free(buyer)
+        )
+        if lacking > max(in_time, ZERO):
             return
+        # What the firm has spent since then, it would have had to borrow.
+        self.lend(sale.buyer.firm_id, lacking)
         with self.counting_for(min(deadline.date(), clock.today())):
             self.earmark(sale, lacking)
         sale.paid_at = clock.now()
