@@ -90,8 +90,8 @@ def _reverse_settlement(reversal: Reversal) -> Outcome:
 def _move_back(opened: Till, sale: Sale) -> None:
     lines = sale.lines
     if claim := settling.goods_claim(sale):
-        lines.append(Line(Item.PRICE, BUYER, SELLER, claim.settled))
-        claims.settle([claim], claim.unpaid, "расчеты сторнированы.")
+        lines.append(Line(Item.PRICE, BUYER, SELLER, claim.repaid))
+        claims.cancel(claim, claim.amount, "расчеты сторнированы.")
     for item, payer, payee, amount in lines[::-1]:
         memo = f"Сторно: {item.lower()} по договору № {sale.number}"
         if payee not in (payer, CENTRE):
