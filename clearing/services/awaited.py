@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
+from django.db.models import Q
 from django.urls import reverse
 
 from clearing import REGULATION
@@ -76,9 +77,11 @@ def money_of(it: Standing, side: str, day: date) -> Iterator[Awaited]:
     run, payer = it.run, it.contract.party_id(side)
     for text in reconciliation.awaited(run.bank_histories, _last_moment(it, day)):
         yield Awaited(text, reverse("bank-reconciliation"))
-    for each in reconciliation.unsettled(REGULATION, payer, day, it.contract.register_of(side)[4:]):
-        text = f"Не зачислен платеж {each} на {money(each.amount)} ₽."
-        yield Awaited(text, reverse("clearing-payment", args=[each.pk]))
+    own = Q(party=payer) | Q(purpose__icontains=it.contract.register_of(side)[4:])
+    for each in reconciliation.uncredited(REGULATION).filter(own):
+        if each.day <= day:
+            text = f"Не зачислен платеж {each} на {money(each.amount)} ₽."
+            yield Awaited(text, reverse("clearing-payment", args=[each.pk]))
     funding = run.orders.waiting(organisation=payer, kind__in=_FUNDING, due_on__lte=day)
     yield from _with_the_exchange(it, funding)
     if any(map(Dossier(run, it.contract).can, _CONTROLS)):

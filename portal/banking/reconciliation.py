@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Case, F, Q, Sum, When
+from django.db.models import Case, F, Q, QuerySet, Sum, When
 from django.db.models.functions import Coalesce
 
 from portal.banking import books, reversal_types, treasury
@@ -155,20 +155,13 @@ def awaited(accounts: Sequence[History], deadline: datetime) -> list[str]:
     return found
 
 
-def unsettled(book: str, payer: int, day: date, mention: str) -> list[Payment]:
-    """Deposits booked by that day and not credited: the payer's own, or those that name a deal.
-
-    A credit that staff have proposed to reverse is as good as none.
-    """
+def uncredited(book: str) -> QuerySet[Payment]:
+    """Deposits that nobody has yet. A credit that staff propose to reverse is as good as none."""
     doubted = Reversal.objects.filter(type=reversal_types.PAYMENT, state=Reversal.State.WAITING)
-    waiting = Payment.objects.filter(
-        Q(party=payer) | Q(purpose__icontains=mention),
-        Q(state__in=(Payment.State.UNCLEAR, Payment.State.HELD))
-        | Q(pk__in=doubted.values("target")),
-        account__book=book,
-        is_incoming=True,
-    )
-    return [each for each in waiting.order_by("id") if each.day <= day]
+    unsettled = Q(state__in=(Payment.State.UNCLEAR, Payment.State.HELD))
+    return Payment.objects.filter(
+        unsettled | Q(pk__in=doubted.values("target")), account__book=book, is_incoming=True
+    ).order_by("id")
 
 
 @dataclass(frozen=True)

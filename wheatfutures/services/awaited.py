@@ -37,8 +37,7 @@ class Awaited:
 
     @cached_property
     def _unclear(self) -> list[Payment]:
-        waiting = Payment.objects.filter(state=Payment.State.UNCLEAR, is_incoming=True)
-        return list(waiting.filter(account__book=REGULATION).order_by("id"))
+        return list(reconciliation.uncredited(REGULATION))
 
     def before(self, sale: Sale, outcome: Outcome) -> list[str]:
         found = [
