@@ -1,6 +1,7 @@
 """What the web forms fill in beforehand."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 from portal.documents import issuing
@@ -112,8 +113,7 @@ class StaffAssistant(Assistant):
             return _last_day_as_loaded()
         if kind.format is not DAY:
             return _typed(kind, query)
-        calendar = DeliveryCalendar.load()
-        day = listing.next_day_to_load(calendar) or clock.today()
+        day, calendar = next_day_to_load() or clock.today(), DeliveryCalendar.load()
         going = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
         prices = [{"contract": each.code} for each in going if each.is_traded_on(day, calendar)]
         return {"date": day, PRICES.name: prices}
@@ -127,3 +127,7 @@ def _last_day_as_loaded() -> Values:
     content = last.document.content
     is_short = len(content.items.get(TRADES.name, ())) <= _MOST_ROWS_IN_A_FORM
     return DAY.read(content, last.date).values if is_short else {"date": last.date}
+
+
+def next_day_to_load() -> date | None:
+    return listing.next_day_to_load(DeliveryCalendar.load())

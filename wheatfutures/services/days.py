@@ -55,6 +55,9 @@ WITH_ITSELF = Rule("futures.trade.self", "У покупателя и прода�
 
 _MOST_PROBLEMS = 200
 
+# Released under this name.
+next_day = listing.next_day
+
 
 def _digest(values: Values) -> str:
     rows = {repr(sorted(row.items())) for each in (TRADES, PRICES) for row in values[each.name]}

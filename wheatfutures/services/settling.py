@@ -137,7 +137,8 @@ def claim_delivered(sale: Sale, calendar: Calendar) -> None:
         )
 
 
-def settle(opened: Till, ended: Sequence[tuple[Sale, Settlement]], day: date) -> None:
+def settle(opened: Till, ended: Sequence[tuple[Sale, Settlement]], day: date | None = None) -> None:
+    """The money counts for `day`, or else for the day on which it is posted."""
     for sale, (outcome, lines) in ended:
         opened.touched |= {sale.seller.firm_id, sale.buyer.firm_id}
         cancelled_on = sale.cancelled_on if outcome == Outcome.CANCELLED else None

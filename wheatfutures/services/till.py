@@ -63,7 +63,7 @@ class Till:
         return Purse(self.operator_id, name, funds.ROUBLES, is_outside=name != treasury.UNCLEAR)
 
     @contextmanager
-    def counting_for(self, day: date) -> Iterator[None]:
+    def counting_for(self, day: date | None) -> Iterator[None]:
         """The postings inside count toward that day's deadline, whenever they are made."""
         outer, self._value_on = self._value_on, day
         try:
