@@ -93,7 +93,8 @@ class _Contracts(generics.GenericAPIView[Contract]):
     lookup_field = "trn"
 
     def get_queryset(self) -> QuerySet[Contract]:
-        return Contract.objects.visible_to(actor_of(self.request)).select_related("buyer", "seller")
+        found = Contract.objects.visible_to(actor_of(self.request))
+        return found.select_related("buyer", "seller", "insolvency")
 
 
 @extend_schema(summary="Договоры в клиринге")

@@ -144,7 +144,9 @@ class Contract(models.Model):
 
     @property
     def status_text(self) -> str:
-        return self.course.statuses[self.status]
+        text = self.course.statuses[self.status]
+        is_owing = self.status == "НН-НУ" and self.is_in_work
+        return text.replace("удержана", "взыскивается") if is_owing else text
 
     @property
     def is_open(self) -> bool:

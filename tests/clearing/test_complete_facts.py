@@ -284,6 +284,7 @@ def test_an_insolvent_seller_that_is_no_controller_frees_the_buyer_at_once(house
     to.completed(house, 30)
     house.find_insolvent("seller", penalty=True)
     assert (house.status(), house.balance("seller", "T", GOODS)) == ("НН-НУ", (90, 90))
+    assert house.contract()["status_text"].endswith("неустойка взыскивается")
     assert [house.balance("buyer", each) for each in "AK"] == [(500_000,) * 2, (1_830_000,) * 2]
     house.pay("seller", "A", 91_500, "Для обеспечения оплаты неустойки по Требованию")
     assert house.balance("buyer", "K") == (1_921_500,) * 2
