@@ -216,7 +216,7 @@ def test_the_seller_of_grain_reports_the_buyers_fault(house):
         "П-18",
         tag("TradeCompleteNotify", trn=TRN, Amount=0, Violator="seller", Description="Нет зерна"),
     )
-    house.go("05 11:00")
+    house.go("06 11:00")
     assert house.status() == "НН-С"
 
 
