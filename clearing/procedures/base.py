@@ -167,9 +167,7 @@ class ContractProcedure(Procedure):
         return order.values.get(self.trn_field)
 
     def dossier(self, run: Run, order: Order) -> Dossier:
-        contract = run.contract(order.values[self.trn_field])
-        assert contract is not None
-        return Dossier(run, contract)
+        return Dossier.of(run, order.values[self.trn_field])
 
     def check(self, run: Run, order: Order) -> Iterable[Problem]:
         if problem := self.unfit(run, order.values[self.trn_field], order.organisation_id):

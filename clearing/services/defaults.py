@@ -181,12 +181,6 @@ def _unperformed(it: Standing, side: str) -> Decimal:
     return shortfall(it.contract, side)
 
 
-def _dossier(run: Run, trn: int) -> Dossier:
-    contract = run.contract(trn)
-    assert contract is not None
-    return Dossier(run, contract)
-
-
 def find_insolvent(
     trn: int,
     side: str,
@@ -198,7 +192,7 @@ def find_insolvent(
     by: Person,
 ) -> None:
     with day.running(f"insolvency/{trn}") as run:
-        it = _dossier(run, trn)
+        it = Dossier.of(run, trn)
         if (fault := next((each for each in faults(it) if each.side == side), None)) is None:
             raise Refusal(NOT_IN_DEFAULT())
         _require_nothing(awaited_for(it, fault))
@@ -321,7 +315,7 @@ def rulings(it: Dossier) -> dict[str, Ruling]:
 
 def rule(trn: int, name: str, ground: str) -> None:
     with day.running(f"{name}/{trn}") as run:
-        it = _dossier(run, trn)
+        it = Dossier.of(run, trn)
         if name not in rulings(it):
             raise Refusal(NOT_NOW(status=it.contract.status))
         _require_nothing(RULINGS[name].awaited(it))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 from decimal import Decimal
+from typing import Self
 
 from clearing.documents import notices
 from clearing.documents.contracts import BUYER, SELLER
@@ -39,6 +40,13 @@ class Dossier(Standing):
         # The obligations and the quantity before the report that is being executed.
         self._before = (ZERO, ZERO)
         self._shipped = ZERO
+
+    @classmethod
+    def of(cls, run: Run, trn: int) -> Self:
+        """For a contract that is known to exist."""
+        contract = run.contract(trn)
+        assert contract is not None
+        return cls(run, contract)
 
     def record(self, text: str, status: str = "") -> None:
         run = self.run

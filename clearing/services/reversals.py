@@ -39,12 +39,12 @@ def _subject(contract: Contract, what: str) -> Subject:
 
 
 def _dossier(run: Run, trn: int) -> Dossier:
-    contract = run.contract(trn)
-    assert contract is not None
+    it = Dossier.of(run, trn)
+    contract = it.contract
     for each in (contract.buyer_register, contract.seller_register, contract.goods_register):
         if run.register(each) is None:
             raise Refusal(CLOSED(register=each))
-    return Dossier(run, contract)
+    return it
 
 
 def _take(it: Dossier, side: str, target: Leg, memo: str) -> Decimal:
