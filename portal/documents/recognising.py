@@ -1,30 +1,25 @@
 """Which documents a bare file holds. It is known by its content, never by its name."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 from pathlib import PurePosixPath
 
-from portal.documents import kinds
+from portal.documents import kinds, tables
 from portal.documents.items import File, Item
-from portal.formats import archives, blanks, encoding, json, limits, ole, sheets, table, word, xml
+from portal.documents.tables import NO_HEADER, SHEET_SKIPPED
+from portal.formats import archives, encoding, json, limits, ole, sheets, word, xml
 from portal.formats.content import Content
 from portal.formats.problems import Refusal, Rule, quoted
+
+__all__ = [
+    "EMPTY", "FOREIGN", "NO_HEADER", "SHEET_SKIPPED", "UNKNOWN_KIND",
+    "documents_in", "gathered", "sheets_of",
+]  # fmt: skip
 
 EMPTY = Rule("file.empty", "Файл пуст: в нем нет ни одного документа.")
 FOREIGN = Rule(
     "file.foreign", "Это {what}. Портал читает XML, таблицы XLSX, XLS, ODS, CSV и архивы ZIP."
 )
 UNKNOWN_KIND = Rule("file.unknown_kind", "Документов вида {found} портал не принимает.")
-NO_HEADER = Rule(
-    "sheet.no_header",
-    "В файле нет ни XML, ни таблицы со знакомой строкой заголовков. "
-    "Назовите столбцы как элементы XML или как в шаблоне.",
-)
-SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на нем нет знакомых заголовков.")
-
-# More than there may be documents, since the rows of two sheets may be gathered into one.
-_MOST_ROWS = 2 * limits.SHEET_ROWS
 _FOREIGN = {
     b"%PDF": "документ PDF",
     b"Rar!": "архив RAR",
@@ -51,7 +46,7 @@ def documents_in(
     if data.startswith(ole.MAGIC) and _is_blank_in_doc(data):
         return _in_word(word.read_doc(data), path)
     if archive or data.startswith(ole.MAGIC):
-        return _rows(sheets.read_workbook(data, budget), path)
+        return tables.documents_in(sheets.read_workbook(data, budget), path)
     text = encoding.decode(data)
     return _open_text(text, file.name, path) if text.strip() else []
 
@@ -61,17 +56,9 @@ def _is_blank_in_doc(data: bytes) -> bool:
 
 
 def _in_word(text: sheets.Sheet, path: str) -> list[Item]:
-    if found := _blanks([text], path):
+    if found := tables.blanks_in([text], path):
         return found
     raise Refusal(FOREIGN(what="документ Word, и знакомого бланка в нем нет"))
-
-
-def _blanks(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
-    return [
-        Item(kinds.INCOMING[blank.format.code], replace(content, file=path))
-        for sheet in book
-        for blank, content in blanks.read(sheet, kinds.blanks())
-    ]
 
 
 def _open_text(text: str, name: str, path: str) -> list[Item]:
@@ -83,7 +70,7 @@ def _open_text(text: str, name: str, path: str) -> list[Item]:
             return found
     if json.looks_like_json(text):
         return [_in_json(text, path)]
-    return _rows([_read_csv(name, text)], path)
+    return tables.documents_in([tables.read_csv(name, text)], path)
 
 
 def _in_xml(text: str, path: str) -> Item:
@@ -109,17 +96,7 @@ def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
     """Of a file that is known to be a workbook or CSV."""
     if data.startswith(ole.MAGIC) or archives.is_zip(data):
         return sheets.read_workbook(data)
-    return [_read_csv(name, encoding.decode(data))]
-
-
-def _read_csv(name: str, text: str) -> sheets.Sheet:
-    layouts, forms = _all_layouts(), kinds.blanks()
-
-    def score(row: list[str]) -> int:
-        is_item = len(row) > 1 and any(each.item_in(row) for each in forms)
-        return max(is_item, *(each.score(row) for each in layouts))
-
-    return sheets.read_csv(name, text, score)
+    return [tables.read_csv(name, encoding.decode(data))]
 
 
 def _kind(code: str) -> kinds.Kind:
@@ -127,10 +104,6 @@ def _kind(code: str) -> kinds.Kind:
     if kind is None or kind.is_paper or kind.is_file:
         raise Refusal(UNKNOWN_KIND(found=quoted(code)))
     return kind
-
-
-def _all_layouts() -> list[table.Layout]:
-    return [*kinds.layouts(), *(each for kind in kinds.INCOMING.values() for each in kind.tables)]
 
 
 def gathered(items: list[Item]) -> list[Item]:
@@ -154,42 +127,3 @@ def gathered(items: list[Item]) -> list[Item]:
                 content.locate(content.errors[0])
             )
     return [whole, *rest]
-
-
-def _rows(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
-    tables = [(sheet, table.find_table(sheet, _all_layouts())) for sheet in book]
-    claiming = (
-        kind for kind in kinds.INCOMING.values() if kind.claims and any(map(kind.claims, book))
-    )
-    layouts = {found.layout for _, found in tables if found}
-    owning = (kind for kind in kinds.INCOMING.values() if layouts.intersection(kind.tables))
-    if kind := next(chain(claiming, owning), None):
-        for sheet in book:
-            sheet.require_whole()
-        kept = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
-        return [Item(kind, Content({}, file=path, sheets=kept))]
-    if not any(found for _, found in tables):
-        if filled := _blanks(book, path):
-            return filled
-        raise Refusal(NO_HEADER())
-    if sum(any(row) for sheet, found in tables if found for row in sheet.rows) > _MOST_ROWS:
-        raise Refusal(archives.TOO_LARGE())
-    items = [
-        Item(kinds.INCOMING[found.layout.format.code], content)
-        for _, found in tables
-        if found
-        for content in found.contents()
-    ]
-    for item in items:
-        item.content.file = "" if path == item.content.sheet else path
-    for kind in dict.fromkeys(item.kind for item in items):
-        if kind and kind.gather:
-            for sheet in book:
-                sheet.require_whole()
-            whole = kind.gather([item.content for item in items if item.kind is kind])
-            items = [item for item in items if item.kind is not kind]
-            items += [Item(kind, content) for content in whole]
-    for sheet, found in tables:
-        if items and not found and any(map(any, sheet.rows)):
-            items[0].content.warnings.append(SHEET_SKIPPED(name=quoted(sheet.name)))
-    return items

@@ -54,6 +54,8 @@ class Sheet:
     is_text: bool = False
     # For each row of a text file whose quotes are wrong, by its number: the first such column.
     misquoted: dict[int, int] = field(default_factory=dict)
+    # The numbers of the rows that a filter or a person has hidden.
+    hidden: frozenset[int] = frozenset()
 
     def require_whole(self) -> None:
         """For a document that is more than one row."""
