@@ -26,16 +26,22 @@ REPORT = declare(
     GOODS,
     **_BY_PRODUCT,
 )
+_CORRECTABLE = (
+    CONTRACT,
+    PARTIES.without("ContractorName", "ContractorINN", "ContractorResidence"),
+    GOODS.without("ProductType", "TransportPrice", "TransportPriceDate"),
+)
 CORRECTION = declare(
     Operation.CORRECT,
     "Отчет о корректировке сведений внебиржевого договора",
     4,
     HEADER,
     SUBJECT,
-    CONTRACT,
-    PARTIES.without("ContractorName", "ContractorINN", "ContractorResidence"),
-    GOODS.without("ProductType", "TransportPrice", "TransportPriceDate"),
+    *_CORRECTABLE,
     **_BY_PRODUCT,
+    keeps=frozenset(
+        field.name for group in (*_CORRECTABLE, *VARIANTS.values()) for field in group.fields
+    ),
 )
 TRANSPORT_PRICE = declare(
     Operation.TRANSPORT,

@@ -11,11 +11,12 @@ from otcregistry import REGULATION, powers
 from otcregistry.models import Position, Record
 from otcregistry.rules import amendments, deadlines, lifecycle, products
 from otcregistry.rules.lifecycle import Operation, State
-from otcregistry.services import notices
+from otcregistry.services import columns, notices
 from portal.books import bulk
 from portal.books.chains import Chains
 from portal.documents.kinds import Answer, Case, Handler, Kind
 from portal.formats.content import Content
+from portal.formats.declaration import Values
 from portal.formats.problems import Rule, quoted
 from portal.parties.actors import Actor
 from portal.workdays.calendar import Calendar
@@ -61,12 +62,17 @@ class Register(Handler):
         self._chains = None if dry else Chains(REGULATION, contractors)
         self._calendar = Calendar.load()
         self._standings = _load(cases, contractors)
+        self._dry = dry
         self._missed: dict[Case, date] = {}
         self._new: list[tuple[Case, Position, Record]] = []
 
     def variant(self, case: Case) -> int | None:
         subject = self._subject(case)
         return subject.values["ProductType"] if subject else None
+
+    def in_force(self, case: Case) -> Values | None:
+        subject = self._subject(case)
+        return subject.values if subject else None
 
     def _subject(self, case: Case) -> _Standing | None:
         """The position that a request names, if its sender may see it, and so act on it (6.2)."""
@@ -84,6 +90,8 @@ class Register(Handler):
             self._check_report(case)
         elif "OTCContractID" in case.values:
             self._check_request(case, operation)
+        if case.content.typed:
+            columns.check(case, self.in_force(case))
         if missed := deadlines.missed(operation, case.values, case.day, self._calendar.shift):
             self._missed[case] = missed[0]
             case.warnings.append(missed[1])
@@ -135,6 +143,9 @@ class Register(Handler):
         document, operation = case.document, Operation(case.kind.code)
         if subject := self._subject(case):
             position = subject.position
+            # An agent is not shown what others have recorded (6.2).
+            if self._dry and document.sender_id in (position.contractor_id, subject.last_sender_id):
+                document.result = columns.preview(position.pk, subject.values, case.values)
             position.state = lifecycle.TRANSITIONS[operation].target
             position.last_number += 1
             values = subject.values = subject.values | case.values

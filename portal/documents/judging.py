@@ -1,7 +1,7 @@
 """Judging one sender's documents in order. A dry run and a real one share every check."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import nullcontext
 from itertools import groupby
 
@@ -123,10 +123,11 @@ class _Numbers:
 def _decide(case: Case, handler: Handler, numbers: _Numbers) -> Document | None:
     """Returns the waiting document that this one approves, if there is one."""
     document, kind, approved = case.document, case.kind, None
-    reading = kind.format.read(case.content, case.day, handler.variant(case))
+    in_force = handler.in_force(case) if case.content.partial else None
+    reading = kind.format.read(case.content, case.day, handler.variant(case), in_force)
     case.values, case.errors, case.warnings = reading.values, reading.errors, reading.warnings
     document.number = printable(case.content.texts.get(kind.number_field, ""), 100)
-    document.fingerprint = _fingerprint(case)
+    document.fingerprint = _fingerprint(case, reading.unchanged)
     if case.actor.may_send(kind.regulation, *kind.powers):
         first = numbers.holder(document)
         same = first is not None and first.fingerprint == document.fingerprint
@@ -165,9 +166,11 @@ def _may_repeat(case: Case, first: Document) -> bool:
     return any(each.pk == first.principal_id for each in case.actor.principals(*case.kind.powers))
 
 
-def _fingerprint(case: Case) -> str:
+def _fingerprint(case: Case, unchanged: Collection[str]) -> str:
     """The same for the same values, whatever the file's format, encoding or spelling."""
     filled = {name: value for name, value in case.values.items() if value is not None}
+    for name in unchanged:
+        filled.pop(name, None)
     meaning = orjson.dumps([case.kind.code, filled], default=str, option=orjson.OPT_SORT_KEYS)
     return hashlib.sha256(meaning).hexdigest()
 

@@ -71,6 +71,10 @@ class Handler(ABC):
         """The value of the format's selector, where the document does not carry it."""
         return None
 
+    def in_force(self, case: Case) -> Values | None:
+        """The values that a partial document keeps."""
+        return None
+
     @abstractmethod
     def check(self, case: Case) -> None:
         """Adds errors and warnings. `case.values` holds only the fields that could be read."""

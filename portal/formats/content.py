@@ -1,6 +1,7 @@
 """What a file says, before anything is judged."""
 
 import json
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -31,6 +32,8 @@ class Content:
     # What the reader found. An error counts only if the document has the field that it names.
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    # It changes only the fields that it has, where its format allows that.
+    partial: bool = False
 
     @property
     def origin(self) -> str:
@@ -58,7 +61,21 @@ class Content:
         return replace(problem, location=f"{self.file}, {place}" if self.file else place)
 
     def _place(self, problem: Problem) -> str | None:
-        return dict(zip(self.texts, self.places, strict=False)).get(problem.field or "")
+        return dict(zip(self.texts, self.places, strict=False)).get(problem.field or "") or None
+
+    def put(self, name: str, text: str) -> None:
+        """Gives a field of a sheet's row another text. One that had no column has no place."""
+        if name not in self.texts:
+            self.places.append("")
+        self.texts[name] = text
+
+    def only(self, names: Container[str]) -> Self:
+        """A sheet's row with just these of its fields."""
+        cells = [each for each in zip(self.texts, self.places, strict=True) if each[0] in names]
+        texts, places = {name: self.texts[name] for name, _ in cells}, [at for _, at in cells]
+        return replace(
+            self, texts=texts, places=places, errors=[*self.errors], warnings=[*self.warnings]
+        )
 
     def _filled(self) -> dict[str, Any]:
         fields = {name: value for name in self.__slots__ if (value := getattr(self, name))}

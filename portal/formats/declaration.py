@@ -1,7 +1,8 @@
 """A format: the one description from which readers, writers, schemas and forms are derived."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
@@ -57,6 +58,8 @@ class Reading:
     values: dict[str, Any] = field(default_factory=dict)
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    # The fields that a partial document leaves as they are.
+    unchanged: Collection[str] = ()
 
 
 class Condition(Protocol):
@@ -135,6 +138,8 @@ class Format:
     lists: tuple[Listing, ...] = ()
     # Its XML, unless that is a root named by `code` with one element a field.
     markup: "Tag | None" = None
+    # The fields that a partial document may leave out, so that they keep their values.
+    keeps: frozenset[str] = frozenset()
 
     @cached_property
     def listings(self) -> dict[str, Listing]:
@@ -183,9 +188,14 @@ class Format:
             return [self.listings[name].format.load(row) for row in dumped]
         return None if dumped is None else self.fields[name].type.load(dumped)
 
-    def read(self, content: Content, today: date, variant: Any = None) -> Reading:
-        """Finds every error at once."""
+    def read(
+        self, content: Content, today: date, variant: Any = None, in_force: Values | None = None
+    ) -> Reading:
+        """Finds every error at once. `in_force` has the values that a partial document keeps."""
         reading = Reading(today, content.typed, warnings=list(content.warnings))
+        if content.partial:
+            reading.unchanged = unchanged = self.keeps.difference(content.texts)
+            reading.values = {k: value for k, value in (in_force or {}).items() if k in unchanged}
         spoilt = {problem.field: problem for problem in content.errors}
         reading.errors += [problem for problem in content.errors if problem.field is None]
         for group in self.groups:
@@ -223,11 +233,18 @@ class Format:
             return None
 
     def likeliest_variant(self, texts: Mapping[str, str]) -> Any:
-        filled = {
-            variant: sum(bool(texts.get(each.name)) for each in group.fields)
+        """Variants share titles, so of equally filled ones it is that with the fewest absent."""
+        if self.selector and (named := texts.get(self.selector.name)):
+            with suppress(Refusal):
+                return _value(self.selector, named, True)[0]
+        fit = {
+            variant: (
+                sum(bool(texts.get(each.name)) for each in group.fields),
+                -sum(each.name not in texts for each in group.fields),
+            )
             for variant, group in self.variants.items()
         }
-        return max(filled, key=filled.__getitem__) if any(filled.values()) else None
+        return max(fit, key=fit.__getitem__) if any(filled for filled, _ in fit.values()) else None
 
 
 def _value(field: Field, text: str, typed: bool) -> tuple[Any, bool]:
@@ -256,6 +273,8 @@ def _read_group(
         text = texts.get(name)
         if name in spoilt:
             reading.errors.append(spoilt[name])
+        elif text is None and name in reading.unchanged:
+            continue
         elif text is None and not typed:
             reading.errors.append(MISSING(name))
         else:

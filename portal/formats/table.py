@@ -115,6 +115,7 @@ class Table:
         ]
         warnings = [UNKNOWN_COLUMNS(titles=", ".join(unknown[:10]))] if unknown else []
         surplus = [index for index, title in enumerate(header) if title == SURPLUS]
+        partial = bool(self.layout.format.keeps)
         probes = list(columns)[:_FEWEST_COLUMNS]
         pick, letters = itemgetter(*first_column.values()), list(places.values())
         for number, row in self._body():
@@ -123,7 +124,7 @@ class Table:
             if not is_filled or self._is_header(row, number, probes):
                 continue
             texts = dict(zip(first_column, pick(row), strict=True))
-            content = Content(texts, typed=True, sheet=sheet.name, row=number)
+            content = Content(texts, typed=True, sheet=sheet.name, row=number, partial=partial)
             moved = {}
             for name, index in repeats:
                 if row[index] and texts[name] not in ("", row[index]):
