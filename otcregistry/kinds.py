@@ -1,21 +1,17 @@
 """Puts the registry's documents into the portal's pipeline."""
 
 from otcregistry import EXTRACTS, REGULATION, powers
-from otcregistry.documents import requests
+from otcregistry.documents import requests, sheets
 from otcregistry.documents.extracts import EXTRACT_CODE, EXTRACT_REQUEST, EXTRACT_TITLE
 from otcregistry.documents.notices import NOTICES
+from otcregistry.services import columns
 from otcregistry.services.assistant import RegisterAssistant
 from otcregistry.services.disclosure import ExtractAssistant, ExtractRequests
 from otcregistry.services.register import Register
+from otcregistry.services.sheets import RegisterSheets
 from portal.documents import kinds
-from portal.formats.table import Layout
 
-# The other three requests have the same columns, so a sheet could not say which it holds.
-_IN_SHEETS = {
-    requests.REPORT: (),
-    requests.CORRECTION: ("OTCContractID", "ContractNumber"),
-    requests.TRANSPORT_PRICE: ("OTCContractID", "TransportPrice"),
-}
+_SHEETS = RegisterSheets()
 
 for request in requests.REQUESTS.values():
     kinds.register(
@@ -25,7 +21,9 @@ for request in requests.REQUESTS.values():
             powers=(powers.REPORT,),
             handler=Register,
             number_field="ENumber",
-            layout=Layout(request, _IN_SHEETS[request]) if request in _IN_SHEETS else None,
+            layout=sheets.layout(request.code),
+            sheet=_SHEETS,
+            inspect=columns.inspect,
             assistant=RegisterAssistant(),
             result=kinds.ResultLink("position_id", "Номер товарной позиции", "otc-position"),
         )

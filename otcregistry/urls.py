@@ -1,7 +1,7 @@
 from django.urls import path
 
 from otcregistry import api, soap
-from otcregistry.views import desk, extracts, papers, positions, statistics
+from otcregistry.views import desk, extracts, papers, positions, statistics, worksheets
 
 urlpatterns = [
     *soap.routes,
@@ -9,6 +9,12 @@ urlpatterns = [
     path("api/v1/otc/extract.xlsx", api.Extract.as_view()),
     path("otc/positions/", positions.positions, name="otc-positions"),
     path("otc/positions/<int:id>/", positions.position, name="otc-position"),
+    path(
+        "otc/positions/<int:id>/terminate-contract/",
+        worksheets.terminate_contract,
+        name="otc-terminate-contract",
+    ),
+    path("otc/sheets/<str:code>.xlsx", worksheets.worksheet, name="otc-sheet"),
     path("otc/extract.xlsx", extracts.own_extract, name="otc-extract"),
     path("otc/requests/", extracts.requests, name="otc-requests"),
     path("otc/requests/<int:id>/", extracts.request_page, name="otc-request"),

@@ -1,7 +1,8 @@
 """The code lists of Table 1 and Appendix 08."""
 
 import csv
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from otcregistry.rules.products import Product
 from portal.formats.types import Choice, flag
@@ -17,6 +18,11 @@ def _numbered(labels: Iterable[str], words: dict[str, int] | None = None) -> Cho
     return Choice(dict(enumerate(labels, 1)), words=words or {})
 
 
+def _words(by_code: Mapping[Any, str]) -> dict[str, Any]:
+    """What clerks and Appendix 01 say for a code, separated by semicolons."""
+    return {word: code for code, words in by_code.items() for word in words.split("; ")}
+
+
 PRODUCT_TYPES = Choice(
     {
         Product.GASOLINE.value: "Бензин автомобильный",
@@ -30,37 +36,90 @@ PRODUCT_TYPES = Choice(
         Product.GAS.value: "Газ природный",
         Product.MARINE.value: "Топливо судовое (кроме флотского мазута)",
     },
-    words={"Сжиженный углеводородный газ": Product.LPG.value},
-)
+    words=_words({
+        Product.GASOLINE.value: "бензин; автобензин",
+        Product.DIESEL.value: "ДТ; дизтопливо; дизель",
+        Product.JET.value: "авиакеросин; реактивное топливо",
+        Product.MAZUT.value: "мазут топочный",
+        Product.LPG.value: "сжиженный углеводородный газ",
+        Product.CRUDE.value: "нефть",
+        Product.MARINE.value: "судовое топливо",
+    }),
+)  # fmt: skip
 
 # Appendix 08 misprints two ISO codes.
-COUNTRIES = Choice(_listed("countries"), aliases={"CKK": "CCK", "LYB": "LBY"}, words={"РФ": "RUS"})
+COUNTRIES = Choice(
+    _listed("countries"),
+    aliases={"CKK": "CCK", "LYB": "LBY"},
+    words=_words({
+        "RUS": "РФ; Российская Федерация; RU; Russia",
+        "BLR": "Республика Беларусь; Белоруссия; BY",
+        "KAZ": "Республика Казахстан; KZ",
+        "KGZ": "Кыргызстан; Киргизия; Кыргызская Республика; Киргизская Республика",
+        "ARM": "Республика Армения",
+        "UZB": "Республика Узбекистан",
+        "TJK": "Республика Таджикистан",
+        "MDA": "Молдова; Молдавия; Республика Молдова",
+        "CHN": "КНР; Китайская Народная Республика",
+        "KOR": "Южная Корея",
+        "TUR": "Турецкая Республика",
+        "USA": "США",
+        "ARE": "ОАЭ",
+    }),
+)  # fmt: skip
 DELIVERY_CONDITIONS = _numbered(
     _conditions := list(_listed("delivery_conditions").values()),
-    words={label[:3]: code for code, label in enumerate(_conditions, 1) if label[:3].isupper()},
+    words={label[:3]: code for code, label in enumerate(_conditions, 1) if label[:3].isupper()}
+    | _words({5: "самовывоз ж/д транспортом", 9: "франко-борт судна"}),
 )
 
-RESIDENCE = flag("резидент РФ", "нерезидент РФ")
-INTERDEPENDENCY = flag("являются взаимозависимыми лицами", "не являются взаимозависимыми лицами")
-AFFILIATION = flag("являются аффилированными лицами", "не являются аффилированными лицами")
-DISCOUNT = flag("основания присутствуют", "основания отсутствуют")
+_GROUNDS = _words({
+    1: "есть; имеются; имеется; наличие; наличие оснований; основания имеются",
+    0: "отсутствуют; отсутствует; отсутствие; отсутствие оснований; не имеется; оснований нет",
+})  # fmt: skip
+RESIDENCE = flag("резидент РФ", "нерезидент РФ", {"резидент": 1, "нерезидент": 0})
+INTERDEPENDENCY = flag(
+    "являются взаимозависимыми лицами",
+    "не являются взаимозависимыми лицами",
+    _GROUNDS | _words({1: "являются; взаимозависимы", 0: "не являются; не взаимозависимы"}),
+)
+AFFILIATION = flag(
+    "являются аффилированными лицами",
+    "не являются аффилированными лицами",
+    _GROUNDS | _words({1: "являются; аффилированы", 0: "не являются; не аффилированы"}),
+)
+DISCOUNT = flag("основания присутствуют", "основания отсутствуют", _GROUNDS)
 BUDGET_PAYMENT = flag(
-    "оплата за счет бюджетных средств", "оплата без использования бюджетных средств"
+    "оплата за счет бюджетных средств",
+    "оплата без использования бюджетных средств",
+    _words({1: "за счет бюджетных средств", 0: "без использования бюджетных средств"}),
 )
 
 TRANSPORT_TYPES = _numbered((
     "ж/д транспорт", "автотранспорт", "водный транспорт", "трубопроводный транспорт",
     "авиатранспорт", "резервуар", "в бак/крыло/борт", "конвейерный транспорт",
-))  # fmt: skip
+), _words({
+    1: "ж/д; жд; ж.д.; ж.-д.; жд транспорт; железная дорога; железнодорожный; "
+    "железнодорожный транспорт; посредством железнодорожного транспорта",
+    2: "авто; а/м; а/т; автомобильный; автомобильный транспорт; "
+    "посредством автомобильного транспорта",
+    3: "водный; морской транспорт; речной транспорт; посредством водного транспорта",
+    4: "трубопровод; трубопроводный; труба; посредством трубопроводного транспорта",
+    5: "авиа; воздушный; воздушный транспорт; воздушные перевозки; посредством воздушных перевозок",
+    8: "конвейер; конвейерный",
+}))  # fmt: skip
 
-PAYMENT_TERMS = _numbered(("платеж по факту отгрузки", "отсрочка платежа", "предоплата"))
+PAYMENT_TERMS = _numbered(
+    ("платеж по факту отгрузки", "отсрочка платежа", "предоплата"),
+    _words({1: "по факту; по факту отгрузки; оплата по факту отгрузки", 2: "отсрочка", 3: "аванс"}),
+)
 PAYMENT_WITH_DAYS = (2, 3)
 
 SHIPMENT_PLACE_TYPES = _numbered((
     "нефтеперерабатывающий завод", "предприятие нефтепродуктообеспечения",
     "железнодорожная станция", "перевалочный терминал для отгрузки водным транспортом",
     "линейная производственно-диспетчерская станция", "АЗС", "нефтебаза",
-), words={"НПЗ": 1, "ЛПДС": 5})  # fmt: skip
+), _words({1: "НПЗ", 3: "ж/д станция", 4: "перевалочный терминал", 5: "ЛПДС"}))  # fmt: skip
 
 DIESEL_GRADES = _numbered((
     *(f"Сорт {letter}" for letter in "ABCDEF"), *(f"Класс {number}" for number in range(5)),
@@ -79,16 +138,23 @@ MAZUT_MARKS = _numbered((
     "RME 180", "RMG 180", "RMG 380", "RMG 500", "RMG 700", "RMK 380", "RMK 500", "RMK 700",
     "ИФО-500",
 ))  # fmt: skip
-MAZUT_ASH = _numbered(("Зольный", "Малозольный", "Нет в условном обозначении"))
+MAZUT_ASH = _numbered(
+    ("Зольный", "Малозольный", "Нет в условном обозначении"), {"зольность": 1, "малозольность": 2}
+)
 
 COAL_CONCENTRATIONS = _numbered((
     "уголь необогащенный", "уголь обогащенный",
     "побочный продукт (промпродукт, отсев, шлам, угольные брикеты)",
-))  # fmt: skip
+), _words({
+    1: "необогащенный", 2: "обогащенный",
+    3: "побочный продукт; промпродукт; отсев; шлам; угольные брикеты",
+}))  # fmt: skip
 COAL_GROUPS = _numbered((
     "антрацит", "уголь для коксования",
     "уголь каменный энергетический", "уголь бурый энергетический",
-))  # fmt: skip
+), _words({
+    2: "коксующийся; уголь коксующийся", 3: "каменный энергетический", 4: "бурый энергетический",
+}))  # fmt: skip
 COKING_COAL = (2,)
 COAL_MARKS = Choice({
     "Б": "бурый", "Д": "длиннопламенный", "ДГ": "длиннопламенный газовый", "Г": "газовый",
@@ -108,5 +174,14 @@ _FRACTIONS = (
 )  # fmt: skip
 COAL_FRACTIONS = _numbered(
     (f"{letters or 'Фракция'} {size} мм" for letters, size in _FRACTIONS),
-    words={word: code for code, words in enumerate(_FRACTIONS, 1) for word in words if word},
-)
+    words={word: code for code, words in enumerate(_FRACTIONS, 1) for word in words if word}
+    | _words({
+        1: "рядовой; Р – рядовой; Р – рядовой (любого размера)",
+        2: "плитный; П – плитный; П – плитный (> 100 мм)",
+        3: "крупный; К – крупный; К – крупный (50 – 100 мм)",
+        4: "орех; О – орех; О – орех (25 – 50 мм)",
+        5: "мелкий; М – мелкий; М – мелкий (13 – 25 мм)",
+        6: "семечко; С – семечко; С – семечко (6 – 13 мм)",
+        7: "штыб; Ш – штыб; Ш – штыб (0 – 6 мм)",
+    }),
+)  # fmt: skip

@@ -1,11 +1,15 @@
 """The part of Table 1 that every product shares."""
 
 from otcregistry.documents import codes
+from portal.formats import units
 from portal.formats.conditions import NotInFuture, OnlyWith, RequiredWhen, ResidentsInn, Together
 from portal.formats.declaration import Field, Group
 from portal.formats.types import Date, Number, TaxNumber, Text
 
-MONEY = Number(18, 2, money=True)
+_MEASURES = (units.TONNE, units.THOUSAND_CUBIC_METRES)
+MONEY = Number(
+    18, 2, money=True, units=(*(units.per(units.ROUBLE, each) for each in _MEASURES), units.ROUBLE)
+)
 _PER_UNIT = "В рублях за тонну; для природного газа — за тысячу кубометров."
 
 
@@ -21,12 +25,14 @@ E_NUMBER = Field(
     Text(50),
     hint="Не должен повторяться среди документов вашей организации.",
     aliases=("Номер исходящего Электронного документа",),
+    titles=("Исходящий номер", "Исх. номер"),
 )
 E_DATE = Field(
     "EDate",
     "Дата исходящего документа",
     Date(),
     aliases=("Дата исходящего Электронного документа",),
+    titles=("Исходящая дата", "Исх. дата"),
 )
 HEADER = Group("Реквизиты документа", (E_NUMBER, E_DATE), (NotInFuture(E_DATE),))
 
@@ -36,17 +42,48 @@ POSITION_ID = Field(
     Number(),
     hint="Присвоен биржей при регистрации.",
     aliases=(*spellings("OTCContractID"), "Уникальный идентификационный номер Товарной позиции"),
+    titles=(
+        "Номер позиции в реестре",
+        "ID позиции",
+        "ID товарной позиции",
+        "Идентификатор позиции",
+        "Идентификатор товарной позиции",
+        *(
+            f"{start} номер Товарной позиции, {end}"
+            for start, end in (
+                ("Уникальный идентификационный", "в сведения о которой вносятся корректировки"),
+                (
+                    "Присвоенный Биржей уникальный идентификационный",
+                    "для которой устанавливается стоимость транспортировки",
+                ),
+            )
+        ),
+    ),
 )
 SUBJECT = Group("Товарная позиция", (POSITION_ID,))
 
-_appendix = Field("AppendixNumber", "Номер дополнительного соглашения", Text(50), required=False)
-_appendix_date = Field("AppendixDate", "Дата дополнительного соглашения", Date(), required=False)
+_AGREEMENT = ("доп. соглашения", "допсоглашения", "ДС")
+_appendix = Field(
+    "AppendixNumber",
+    "Номер дополнительного соглашения",
+    Text(50),
+    required=False,
+    titles=tuple(f"Номер {each}" for each in _AGREEMENT),
+)
+_appendix_date = Field(
+    "AppendixDate",
+    "Дата дополнительного соглашения",
+    Date(),
+    required=False,
+    titles=tuple(f"Дата {each}" for each in _AGREEMENT),
+)
 _extra = Field(
     "ExtraDocument",
     "Наименование и/или номер Дополнительного документа",
     Text(100),
     required=False,
     hint="Спецификация, инвойс или накладная, если в них определены условия сделки.",
+    titles=("Номер Дополнительного документа", "Наименование Дополнительного документа"),
 )
 _extra_date = Field("ExtraDocumentDate", "Дата Дополнительного документа", Date(), required=False)
 CONTRACT = Group(
@@ -60,6 +97,7 @@ CONTRACT = Group(
             "Дата договора",
             Date(),
             aliases=("Дата заключения внебиржевого договора",),
+            titles=("Дата заключения договора", "Дата внебиржевого договора"),
         ),
         _appendix,
         _appendix_date,
@@ -78,6 +116,7 @@ CONTRACT = Group(
 
 _contractor = "лица, заключившего договор"
 _contractor_in_full = "лица, заключившего внебиржевой договор"
+_OR_FOREIGN = "(национальный регистрационный номер для нерезидентов)"
 _CONTRACTOR = (
     Field(
         "ContractorName",
@@ -85,43 +124,59 @@ _CONTRACTOR = (
         Text(500),
         hint="Продавец товара.",
         aliases=(f"Наименование {_contractor_in_full}",),
+        titles=("Продавец", "Наименование продавца"),
     ),
     Field(
         "ContractorINN",
         f"ИНН {_contractor}",
         TaxNumber(50),
         aliases=(f"ИНН {_contractor_in_full}",),
+        titles=(
+            f"ИНН {_contractor_in_full} {_OR_FOREIGN}",
+            "ИНН лица, внебиржевой договор",
+            "ИНН продавца",
+        ),
     ),
     Field(
         "ContractorResidence",
         f"Признак резидента для {_contractor}",
         codes.RESIDENCE,
         aliases=(f"Признак резидента для {_contractor_in_full}",),
+        titles=("Признак резидента продавца", "Продавец резидент"),
     ),
 )
 
 
-def _party(prefix: str, whose: str) -> tuple[Field, Field, Field]:
+def _party(prefix: str, whose: str, *who: str) -> tuple[Field, Field, Field]:
+    def titles(*words: str) -> tuple[str, ...]:
+        return tuple(f"{each} {word}" for each in (whose, *who) for word in words)
+
     return (
-        Field(f"{prefix}Name", f"Наименование {whose}", Text(500)),
+        Field(
+            f"{prefix}Name", f"Наименование {whose}", Text(500), titles=titles("", "наименование")
+        ),
         Field(
             f"{prefix}INN",
             f"ИНН {whose}",
             TaxNumber(50, spaces=False),
             required=False,
             hint="Обязателен для резидента. У нерезидента — национальный номер, если он есть.",
+            titles=titles("ИНН", f"ИНН {_OR_FOREIGN}"),
         ),
         Field(
             f"{prefix}Residence",
             f"Признак резидента для {whose}",
             codes.RESIDENCE,
             aliases=(f"Признак резидента {whose}",),
+            titles=titles(
+                "резидент", "признак резидента", "признак резидента заключившего договор"
+            ),
         ),
     )
 
 
-_MANUFACTURER = _party("Manufacturer", "производителя товара")
-_PURCHASER = _party("Purchaser", "приобретателя товара")
+_MANUFACTURER = _party("Manufacturer", "производителя товара", "производитель")
+_PURCHASER = _party("Purchaser", "приобретателя товара", "приобретатель", "покупатель")
 PARTIES = Group(
     "Стороны договора",
     (
@@ -129,9 +184,17 @@ PARTIES = Group(
         *_MANUFACTURER,
         *_PURCHASER,
         Field(
-            "Interdependency", "Взаимозависимость производителя и покупателя", codes.INTERDEPENDENCY
+            "Interdependency",
+            "Взаимозависимость производителя и покупателя",
+            codes.INTERDEPENDENCY,
+            titles=("Взаимозависимость",),
         ),
-        Field("Affiliation", "Аффилированность производителя и покупателя", codes.AFFILIATION),
+        Field(
+            "Affiliation",
+            "Аффилированность производителя и покупателя",
+            codes.AFFILIATION,
+            titles=("Аффилированность",),
+        ),
     ),
     (
         *(RequiredWhen(inn, resident, [1]) for _, inn, resident in (_MANUFACTURER, _PURCHASER)),
@@ -148,6 +211,7 @@ TRANSPORT_PRICE = Field(
     MONEY,
     required=False,
     hint=f"{_PER_UNIT} Пока она не определена, поле не заполняют.",
+    titles=("Стоимость транспортировки",),
 )
 TRANSPORT_PRICE_DATE = Field(
     "TransportPriceDate", "Дата определения стоимости транспортировки", Date(), required=False
@@ -165,9 +229,12 @@ GOODS = Group(
             required=False,
             hint="Только если условия зарегистрированной позиции изменены соглашением сторон.",
             aliases=spellings("ParentOTCContractID"),
+            titles=(
+                "Уникальный идентификационный номер Товарной позиции, в которую вносятся изменения",
+            ),
         ),
         PRODUCT_TYPE,
-        Field("Product", "Наименование товара", Text(500)),
+        Field("Product", "Наименование товара", Text(500), titles=("Товар",)),
         Field(
             "ProductionPlace",
             "Место производства",
@@ -175,24 +242,45 @@ GOODS = Group(
             aliases=("Место производства товара",),
         ),
         Field("ShipmentPlace", "Место отгрузки", Text(500), aliases=("Место отгрузки товара",)),
-        Field("Basis", "Базис поставки", Text(500)),
+        Field("Basis", "Базис поставки", Text(500), titles=("Базис",)),
         Field(
             "Price",
             "Цена товара, приведенная к базису поставки",
             MONEY,
             hint=f"{_PER_UNIT} С налогами и сборами. Цену в валюте пересчитайте по курсу "
             "Банка России на дату ее определения.",
+            titles=("Цена", "Цена товара"),
         ),
-        Field("PriceDate", "Дата определения цены товара", Date()),
+        Field(
+            "PriceDate",
+            "Дата определения цены товара",
+            Date(),
+            titles=("Дата определения цены", "Дата цены"),
+        ),
         Field(
             "Amount",
             "Количество товара",
-            Number(18, 4),
+            Number(18, 4, units=_MEASURES),
             hint="В тоннах; для природного газа — в тысячах кубометров.",
+            titles=("Количество", "Кол-во", "Кол-во товара"),
         ),
         *TRANSPORT.fields,
-        Field("TransportType", "Способ отгрузки с места отгрузки", codes.TRANSPORT_TYPES),
-        Field("SupplyDate", "Срок поставки (дата поставки)", Date()),
+        Field(
+            "TransportType",
+            "Способ отгрузки с места отгрузки",
+            codes.TRANSPORT_TYPES,
+            titles=(
+                "Способ отгрузки",
+                "Способ поставки",
+                "Способ поставки товара с места отгрузки",
+            ),
+        ),
+        Field(
+            "SupplyDate",
+            "Срок поставки (дата поставки)",
+            Date(),
+            titles=("Срок поставки", "Дата поставки", "Срок исполнения (поставки)"),
+        ),
         Field(
             "DestinationState",
             "Страна назначения",

@@ -1,14 +1,17 @@
 """The further parameters of each product type (Table 1). Crude oil and natural gas have none."""
 
+from dataclasses import replace
+
 from otcregistry.documents import codes
 from otcregistry.rules.products import Product
+from portal.formats import units
 from portal.formats.conditions import AnyDefined, EmptyUnless, Range, RequiredWhen
 from portal.formats.declaration import Condition, Field, Group
 from portal.formats.types import Choices, Number, Text
 
 _NOT_DEFINED = "N"
-_TEMPERATURE = Number(18, 2, signed=True)
-_TEMPERATURE_OR_N = Number(18, 2, signed=True, mark=_NOT_DEFINED)
+_TEMPERATURE = Number(18, 2, signed=True, units=(units.CELSIUS,))
+_TEMPERATURE_OR_N = Number(18, 2, signed=True, mark=_NOT_DEFINED, units=(units.CELSIUS,))
 _IF_UNREGULATED = "если нормативный документ этого не определяет."
 
 
@@ -41,7 +44,7 @@ def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...
     days = Field(
         f"{prefix}PaymentDelay",
         "Отсрочка платежа/предоплата (срок, дней)",
-        Number(),
+        Number(units=(units.DAY,)),
         required=False,
         hint="Заполняется при отсрочке и предоплате; 0, если срок не ограничен.",
     )
@@ -123,20 +126,23 @@ def _diesel() -> Group:
     )
 
 
-def _bounds(name: str, label: str, ending: str, coking: bool = False) -> tuple[Field, Field]:
+def _bounds(
+    name: str, label: str, ending: str, coking: bool = False, unit: str = units.PERCENT
+) -> tuple[Field, Field]:
+    number = Number(18, 4, percent=unit == units.PERCENT, units=(unit,))
     only = "Только у угля для коксования. " if coking else ""
     return (
         Field(
             f"CoalMin{name}",
             label.format(f"минимальн{ending}"),
-            Number(18, 4, percent="%" in label),
+            number,
             required=not coking,
             hint=f"{only}0, {_IF_UNREGULATED}",
         ),
         Field(
             f"CoalMax{name}",
             label.format(f"максимальн{ending}"),
-            Number(18, 4, positive=True, percent="%" in label),
+            replace(number, positive=True),
             required=False,
             hint=f"{only}Не заполняется, {_IF_UNREGULATED}",
         ),
@@ -146,9 +152,11 @@ def _bounds(name: str, label: str, ending: str, coking: bool = False) -> tuple[F
 def _coal() -> Group:
     discount, reason = _discount("Coal")
     group = Field("CoalGroup", "Группа", codes.COAL_GROUPS)
-    thinnest, thickest = _bounds("Plast", "Толщина пластометрического слоя {}", "ая", coking=True)
+    thinnest, thickest = _bounds(
+        "Plast", "Толщина пластометрического слоя {}", "ая", coking=True, unit=units.MILLIMETRE
+    )
     ranges = (
-        _bounds("Caloricity", "Калорийность {} (ККалл/кг)", "ая"),
+        _bounds("Caloricity", "Калорийность {} (ККалл/кг)", "ая", unit=units.CALORIES),
         _bounds("MoistureContent", "Содержание влаги {} (%)", "ое"),
         _bounds("AshContent", "Содержание золы {} (%)", "ое"),
         _bounds("SulfurContent", "Содержание серы {} (%)", "ое"),

@@ -8,7 +8,7 @@ from typing import IO, Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from otcregistry.documents import common
+from otcregistry.documents import common, sheets
 from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.documents.extracts import EXTRACT_TITLE
 from otcregistry.documents.products import VARIANTS
@@ -20,14 +20,11 @@ from portal.formats.types import Number
 from portal.workdays.clock import MOSCOW
 
 _GENERAL = {
-    "received_at": "Дата предоставления сведений",
-    "operation": "Наименование Электронного документа, "
-    "являющегося основанием для внесения информации в Реестр",
-    "recorded_at": "Дата внесения информации в Реестр",
+    **sheets.ORIGINS,
     "parent_id": "Уникальный идентификационный номер Товарной позиции, "
     "в которую вносятся изменения",
     "position_id": "Уникальный идентификационный номер Товарной позиции",
-    "number": "Порядковый номер записи в Реестре",
+    "number": sheets.RECORD.label,
 }
 # Appendix 06 leaves this one out, so it goes last and shifts none of the listed columns.
 _OMITTED = REPORT.fields["MazutSolidTemperature"]

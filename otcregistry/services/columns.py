@@ -1,20 +1,109 @@
-"""What a typed request says beside its own fields, held against the position that it names."""
+"""What a typed request says beside its own values, held against the position that it names."""
 
+from datetime import date
 from typing import Any
 
+from otcregistry.documents import sheets
 from otcregistry.documents.requests import REPORT
+from otcregistry.rules import measures, rows
+from otcregistry.rules.lifecycle import Operation
+from otcregistry.services.edits import differs
 from portal.documents.kinds import Case
+from portal.documents.sheet_hooks import KIND_IN_DOUBT
+from portal.formats.content import Content
 from portal.formats.declaration import Values
+from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.spelling import stems
+
+NAMES_POSITION = Rule(
+    "otc.row.registered",
+    "В столбце «{column}» стоит {found}: строка уже есть в реестре, и новой позицией она "
+    "не станет. Ошибку в позиции исправляют корректировкой. Если сделка новая, очистите ячейку.",
+    "п. 4.3",
+)
+NOT_CORRECTABLE = Rule(
+    "otc.row.fixed_field",
+    "«{label}» в строке — {found}, а в реестре другое. Это поле корректировкой не меняют: "
+    "проверьте номер позиции либо удалите позицию и подайте отчет заново.",
+    "п. 4.3",
+)
+OTHER_POSITION = Rule(
+    "otc.row.other_position",
+    "«{label}» в строке — {found}, а в реестре другое. Проверьте номер позиции. "
+    "Этот документ поле не меняет.",
+)
+NOTHING_CHANGES = Rule("otc.row.no_change", "Корректировка ничего не меняет в позиции.")
+DATE_DROPPED = Rule(
+    "otc.transport.date_dropped",
+    "В таблице нет даты определения новой стоимости, и прежняя дата будет стерта.",
+    "п. 3.4",
+)
+
+_NAMING = {
+    rows.ID: "Номер товарной позиции",
+    rows.RECORD: sheets.RECORD.label,
+    sheets.ASSIGNED.name: sheets.ASSIGNED.label,
+}
 
 
 def check(case: Case, in_force: Values | None) -> None:
-    pass
+    texts = case.content.texts
+    if product := (in_force or case.values).get("ProductType"):
+        case.errors += measures.check_units(product, texts)
+    if not case.content.row:
+        return
+    if case.kind.code == Operation.REGISTER:
+        if name := next(filter(texts.get, _NAMING), None):
+            case.errors.append(
+                NAMES_POSITION(name, column=_NAMING[name], found=quoted(texts[name]))
+            )
+    elif in_force:
+        _check_other_columns(case, in_force)
+        _check_changes(case, in_force)
+
+
+def inspect(content: Content, today: date) -> tuple[list[Problem], list[Problem]]:
+    """With no register to ask, the product is known only if the row gives it."""
+    product = REPORT.peek(content, "ProductType") if content.typed else None
+    return measures.check_units(product, content.texts) if product else [], []
+
+
+def _check_other_columns(case: Case, in_force: Values) -> None:
+    """A cell that the request does not carry is named, unless it agrees with the register."""
+    texts, operation = case.content.texts, case.kind.code
+    for name, value in in_force.items():
+        field, text = REPORT.fields[name], texts.get(name)
+        if not text or name in case.kind.format.fields or not differs(field, text, value):
+            continue
+        if isinstance(value, str) and stems(text) == stems(value):
+            continue
+        found = {"label": field.label, "found": quoted(text)}
+        if operation == Operation.CORRECT and name in rows.FIXED:
+            case.errors.append(NOT_CORRECTABLE(name, **found))
+        elif operation not in (Operation.CORRECT, Operation.TRANSPORT):
+            case.errors.append(OTHER_POSITION(name, **found))
+        elif name in rows.CAPTIONS or texts.get(sheets.REQUEST.name):
+            case.warnings.append(OTHER_POSITION(name, **found))
+        else:
+            why = f"«{field.label}» в строке отличается от реестра, но меняется другим документом."
+            case.errors.append(KIND_IN_DOUBT(name, why=why, words=sheets.CHOICES))
+
+
+def _check_changes(case: Case, in_force: Values) -> None:
+    values, date_name = case.values, "TransportPriceDate"
+    if case.kind.code == Operation.CORRECT and not case.errors:
+        if all(values[name] == value for name, value in in_force.items() if name in values):
+            case.warnings.append(NOTHING_CHANGES())
+    elif values.get("TransportPrice") is not None and date_name not in case.content.texts:
+        if values["TransportPrice"] == in_force["TransportPrice"]:
+            values[date_name] = in_force[date_name]
+        elif in_force[date_name]:
+            case.warnings.append(DATE_DROPPED(date_name))
 
 
 def preview(position_id: int, before: Values, after: Values) -> dict[str, Any]:
     """A dry run's result: each field that would change, with its old and its new value."""
-    changed = [name for name in REPORT.fields if name in before and name in after]
-    changed = [name for name in changed if before[name] != after[name]]
+    changed = [name for name, value in before.items() if after.get(name, value) != value]
     old, new = (REPORT.dump({name: each[name] for name in changed}) for each in (before, after))
     changes = [{"field": name, "before": old[name], "after": new[name]} for name in changed]
     return {"position_id": position_id, "changes": changes}

@@ -13,6 +13,7 @@ from otcregistry.filters import PositionFilter
 from otcregistry.models import Record
 from otcregistry.rules import lifecycle
 from otcregistry.rules.lifecycle import Operation, State
+from otcregistry.services import contracts
 from portal.formats import display
 from portal.parties.actors import Actor
 from portal.web.access import PageRequest, allowed_if, signed_in
@@ -26,6 +27,12 @@ _ACTIONS = {
     Operation.REVOKE: "Сообщить о расторжении",
     Operation.DELETE: "Удалить как ошибочную",
     Operation.UNDO: "Отменить последнюю операцию",
+}
+_WORKSHEETS = {
+    Operation.CORRECT: "Таблица для корректировки",
+    Operation.TRANSPORT: "Таблица для стоимости транспортировки",
+    Operation.REVOKE: "Таблица для расторжения",
+    Operation.DELETE: "Таблица для удаления",
 }
 
 readers_only = allowed_if(
@@ -43,6 +50,7 @@ def positions(request: PageRequest) -> HttpResponse:
             request, filters.rows.prefetch_related("position"), "position_id", by=filters.dated_by
         ),
         "may_report": actor.holds(powers.REPORT),
+        "worksheets": [(code.value, title) for code, title in _WORKSHEETS.items()],
         "many_contractors": actor.is_staff
         or any(each.principal != actor.organisation for each in actor.mandates),
     }
@@ -94,4 +102,5 @@ def _actions(actor: Actor, record: Record) -> dict[str, Any]:
     state = State(record.position.state)
     possible = {*lifecycle.allowed(state), *([Operation.REGISTER] if state == State.ACTIVE else [])}
     actions = [(code.value, title) for code, title in _ACTIONS.items() if code in possible]
-    return {"actions": actions}
+    whole = contracts.open_to(actor, contracts.with_amendments(actor, record))
+    return {"actions": actions, "active_in_contract": whole.count()}

@@ -16,11 +16,12 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 from rest_framework.views import APIView
 
-from portal.documents import downtime, express, intake, kinds
+from portal.documents import conversion, downtime, express, intake, kinds
 from portal.documents.models import Channel, Document, Outgoing, Status
 from portal.documents.unpacking import File
 from portal.formats import limits, schemas
 from portal.formats.problems import Refusal, printable
+from portal.parties.actors import Actor
 from portal.web.api import actor_of
 from portal.web.downloads import download
 
@@ -120,14 +121,14 @@ class Submissions(APIView):
         if not kinds.may_send_any(actor):
             raise PermissionDenied("У вас нет полномочий отправлять документы.")
         if _is_dry_run(request):
-            return self._reply(None, intake.dry_run(intake.Arrival.of(file), actor), 200)
+            return self._reply(None, intake.dry_run(_arrival(file, actor), actor), 200)
         key = printable(request.headers.get("Idempotency-Key", ""))
         if len(key) > 200:
             raise ParseError("Ключ Idempotency-Key длиннее 200 знаков.")
         scoped = f"rest:{actor.sender.pk}:{actor.person.pk}:{key}" if key else None
         at_once = "respond-async" in request.headers.get("Prefer", "").lower()
         try:
-            entry = intake.prepare(intake.Arrival.of(file), actor, Channel.REST, key=scoped)
+            entry = intake.prepare(_arrival(file, actor), actor, Channel.REST, key=scoped)
             submission, documents = express.deliver(entry, 0 if at_once else WAIT_SECONDS)
         except Refusal as refusal:
             return Response({"detail": str(refusal)}, 409)
@@ -141,6 +142,40 @@ class Submissions(APIView):
     def _reply(self, id: int | None, documents: list[Document], status: int) -> Response:
         body = {"id": id, "documents": documents}
         return Response(SubmissionSerializer(body, context={"request": self.request}).data, status)
+
+
+class Conversions(APIView):
+    parser_classes = [MultiPartParser]
+
+    @extend_schema(
+        summary="Составить из таблицы документы для подписи",
+        request={"application/octet-stream": OpenApiTypes.BINARY},
+        parameters=[OpenApiParameter("filename", str)],
+        responses={
+            (200, "application/zip"): OpenApiTypes.BINARY,
+            403: OpenApiResponse(description="Нет полномочий на отправку документов"),
+            413: OpenApiResponse(description="Файл слишком большой"),
+            422: OpenApiResponse(SubmissionSerializer, "Строки с ошибками; архив не составлен"),
+        },
+    )
+    def post(self, request: Request) -> HttpResponse:
+        actor, file = actor_of(request), _file(request)
+        if not kinds.may_send_any(actor):
+            raise PermissionDenied("У вас нет полномочий отправлять документы.")
+        arrival = _arrival(file, actor)
+        arrival.attested = True
+        documents = intake.dry_run(arrival, actor)
+        if any(each.status == Status.REFUSED for each in documents):
+            body = {"id": None, "documents": documents}
+            return Response(SubmissionSerializer(body, context={"request": request}).data, 422)
+        if not all(item.is_adaptable for item in arrival.items):
+            raise ParseError("Документы составляются только из таблиц внебиржевых договоров.")
+        made = conversion.documents_file(arrival, documents)
+        return download(made.name, made.content)
+
+
+def _arrival(file: File, actor: Actor) -> intake.Arrival:
+    return intake.Arrival.of(file, tables=intake.table_reader(actor.sender))
 
 
 def _is_dry_run(request: Request) -> bool:
@@ -233,6 +268,9 @@ def describe_kinds(result: dict[str, Any], **_: Any) -> dict[str, Any]:
                 "fields": schemas.json_schema(kind.format),
             },
         }
+        if kind.format.keeps:
+            partial = {"type": "boolean", "description": "Не указанные поля сохранят значения"}
+            components[name]["properties"]["partial"] = partial
     choices = [{"$ref": f"#/components/schemas/{name}"} for name in with_forms]
     components["DocumentAsJson"] = {"oneOf": choices}
     return result

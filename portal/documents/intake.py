@@ -10,14 +10,16 @@ from django.db import IntegrityError, transaction
 
 from portal.books import bulk
 from portal.crypto import keyring, trust
-from portal.documents import downtime, judging, papers, signers, trials
+from portal.documents import downtime, edits, judging, outgoing_numbers, papers, signers, trials
 from portal.documents.kinds import Case, Kind
-from portal.documents.models import Attachment, Channel, Document, Status, Submission
+from portal.documents.models import Attachment, Channel, Document, Status, Submission, TableMapping
+from portal.documents.tables import TableReader
 from portal.documents.unpacking import File, Item, Unpacker, unreadable
 from portal.formats.content import Content
+from portal.formats.mapping import MappedLayout
 from portal.formats.problems import Refusal, Rule, printable
 from portal.parties.actors import Actor
-from portal.parties.models import Person
+from portal.parties.models import Organisation, Person
 from portal.reference import cache
 from portal.workdays import clock
 
@@ -49,13 +51,17 @@ class Arrival:
     attachments: list[File] = field(default_factory=list)
     # Staff have seen the original, signed in ink or electronically.
     attested: bool = False
+    is_settled: bool = False
+    tables: TableReader = field(default_factory=TableReader)
 
     @classmethod
-    def of(cls, file: File, *, by_mail: bool = False) -> "Arrival":
+    def of(
+        cls, file: File, *, by_mail: bool = False, tables: TableReader | None = None
+    ) -> "Arrival":
         file = replace(file, name=printable(file.name.strip(), 255) or "документ")
-        moment = clock.now()
-        items, attachments = papers.sort_out(_unpack(file), by_mail=by_mail)
-        return cls(file, items, moment, attachments)
+        moment, tables = clock.now(), tables or TableReader()
+        items, attachments = papers.sort_out(_unpack(file, tables), by_mail=by_mail)
+        return cls(file, items, moment, attachments, tables=tables)
 
     @property
     def digest(self) -> str:
@@ -70,7 +76,14 @@ class Arrival:
             raise Refusal(NOT_SEALED())
         return signers.sender_of(self.items, self.moment)
 
+    def settle(self, actor: Actor) -> None:
+        """Finishes reading the rows of tables, which takes knowing who sends them."""
+        if not self.is_settled and any(item.is_adaptable for item in self.items):
+            self.items, self.is_settled = edits.only_edits(self.items, actor), True
+            outgoing_numbers.fill(self.items, clock.day_of(self.moment), actor.sender)
+
     def documents(self, actor: Actor) -> list[Document]:
+        self.settle(actor)
         return [self._document(item, actor) for item in self.items]
 
     def _document(self, item: Item, actor: Actor) -> Document:
@@ -82,17 +95,27 @@ class Arrival:
         else:
             document.kind, document.regulation = kind.code, kind.regulation
             try:
-                if item.signed:
+                if item.signed and not item.adapted:
                     certificate, _ = signers.authority(item.signed, kind, self.moment, actor.sender)
                     document.certificate, document.person = certificate, certificate.person
                 elif not self.attested and signers.needs_signature(kind, actor.sender):
-                    raise Refusal(signers.UNSIGNED())
+                    raise Refusal(signers.ADAPTED() if item.adapted else signers.UNSIGNED())
                 if kind.needs_evidence and not self.attachments:
                     raise Refusal(NO_EVIDENCE(what=kind.evidence))
             except Refusal as refusal:
                 content = replace(content, errors=[refusal.problem, *content.errors])
         document.packed = content.pack()
         return document
+
+
+def table_reader(sender: Organisation) -> TableReader:
+    """With the organisation's mappings, of which the newest comes first."""
+
+    def mappings() -> list[MappedLayout]:
+        saved = TableMapping.objects.filter(organisation=sender)
+        return [each.layout for each in saved.order_by("-saved_at", "-id")]
+
+    return TableReader(mappings)
 
 
 def _new_document(actor: Actor, moment: datetime) -> Document:
@@ -102,9 +125,9 @@ def _new_document(actor: Actor, moment: datetime) -> Document:
     )
 
 
-def _unpack(file: File) -> list[Item]:
+def _unpack(file: File, tables: TableReader) -> list[Item]:
     try:
-        return Unpacker(keyring.recipients, trust.approved_certificates).unpack(file)
+        return Unpacker(keyring.recipients, trust.approved_certificates, tables).unpack(file)
     except (ArithmeticError, LookupError, ValueError, TypeError, AttributeError, RuntimeError):
         log.exception("A reader failed")
         return [unreadable(READER_FAILED())]
@@ -144,6 +167,8 @@ def prepare(
     key: str | None = None,
     registered_by: Person | None = None,
 ) -> Entry:
+    digest = arrival.digest
+    arrival.settle(actor)
     submission = Submission(
         sender=actor.sender,
         person=actor.person,
@@ -155,7 +180,7 @@ def prepare(
         signature=arrival.file.signature,
         size=len(arrival.items),
         key=key,
-        digest=arrival.digest,
+        digest=digest,
     )
     if first := _first_with_key(submission):
         return Entry(first, [])

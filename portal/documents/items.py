@@ -25,6 +25,12 @@ class Item:
     encrypted: bool = False
     # The file, if it is whole but in a format that only people read.
     opaque: File | None = None
+    # A mapping or its sender's mends have made it, so the file's signature does not cover it.
+    adapted: bool = False
+
+    @property
+    def is_adaptable(self) -> bool:
+        return bool(self.kind and self.kind.sheet and self.content.row)
 
 
 def unreadable(problem: Problem, file: str = "") -> Item:

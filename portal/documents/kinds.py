@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from lxml import etree
 
+from portal.documents.sheet_hooks import SheetHooks
 from portal.formats.blanks import Blank
 from portal.formats.content import Content
 from portal.formats.declaration import Format, Values
@@ -173,7 +174,7 @@ class Kind:
     # Set for a kind that is a whole workbook: several tables, or a sheet that it knows on sight.
     tables: tuple[Layout, ...] = ()
     claims: Callable[[Sheet], bool] | None = None
-    # The errors and warnings of such a workbook that need no database to find.
+    # The errors and warnings, beyond its format's, that need no database to find.
     inspect: Callable[[Content, date], tuple[list[Problem], list[Problem]]] | None = None
     assistant: Assistant = field(default_factory=Assistant)
     result: ResultLink | None = None
@@ -189,6 +190,7 @@ class Kind:
     date_field: str = ""
     # Is refused unless the documents that `evidence` asks for come with it.
     needs_evidence: bool = False
+    sheet: SheetHooks | None = None
 
     @property
     def code(self) -> str:

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from portal.crypto import strength
-from portal.documents import papers
+from portal.documents import outgoing_numbers, papers
 from portal.documents.unpacking import File, Item, Unpacker
 from portal.formats.problems import Refusal, Rule, quoted
 
@@ -16,6 +16,7 @@ NUMBER_TWICE = Rule(
 def check(file: File, today: date) -> list[dict[str, Any]]:
     numbered: dict[tuple[str, str], dict[str, Any]] = {}
     items, _ = papers.sort_out(Unpacker().unpack(file))
+    outgoing_numbers.fill(items, today)
     return [_check(item, today, numbered) for item in items]
 
 

@@ -34,10 +34,14 @@ _FOREIGN_ROOTS = {"html": "веб-страница", "Workbook": "таблица
 
 
 def documents_in(
-    file: File, path: str, archive: archives.Archive | None, budget: archives.Budget
+    file: File,
+    path: str,
+    archive: archives.Archive | None,
+    budget: archives.Budget,
+    reader: tables.TableReader | None = None,
 ) -> list[Item]:
     """`archive` is the file itself, opened, if it is a Word document or a workbook in a ZIP."""
-    data = file.content
+    data, reader = file.content, reader or tables.TableReader()
     for magic, what in _FOREIGN.items():
         if data.startswith(magic):
             raise Refusal(FOREIGN(what=what))
@@ -46,9 +50,9 @@ def documents_in(
     if data.startswith(ole.MAGIC) and _is_blank_in_doc(data):
         return _in_word(word.read_doc(data), path)
     if archive or data.startswith(ole.MAGIC):
-        return tables.documents_in(sheets.read_workbook(data, budget), path)
+        return reader.documents_in(sheets.read_workbook(data, budget), path)
     text = encoding.decode(data)
-    return _open_text(text, file.name, path) if text.strip() else []
+    return _open_text(text, file.name, path, reader) if text.strip() else []
 
 
 def _is_blank_in_doc(data: bytes) -> bool:
@@ -61,16 +65,16 @@ def _in_word(text: sheets.Sheet, path: str) -> list[Item]:
     raise Refusal(FOREIGN(what="документ Word, и знакомого бланка в нем нет"))
 
 
-def _open_text(text: str, name: str, path: str) -> list[Item]:
+def _open_text(text: str, name: str, path: str, reader: tables.TableReader) -> list[Item]:
     if xml.looks_like_xml(text):
         return [_in_xml(text, path)]
     limits.require_few_parts(text, max("\r\n", key=text.count))
-    for reader in kinds.READERS:
-        if found := [Item(kind, replace(content, file=path)) for kind, content in reader(text)]:
+    for read in kinds.READERS:
+        if found := [Item(kind, replace(content, file=path)) for kind, content in read(text)]:
             return found
     if json.looks_like_json(text):
         return [_in_json(text, path)]
-    return tables.documents_in([tables.read_csv(name, text)], path)
+    return reader.documents_in([reader.read_csv(name, text)], path)
 
 
 def _in_xml(text: str, path: str) -> Item:
@@ -85,10 +89,10 @@ def _in_xml(text: str, path: str) -> Item:
 
 
 def _in_json(text: str, path: str) -> Item:
-    code, fields = json.parse(text)
+    code, fields, is_partial = json.parse_document(text)
     kind = _kind(code)
     content = json.read(fields, kind.format)
-    content.file = path
+    content.file, content.partial = path, is_partial
     return Item(kind, content)
 
 
@@ -96,7 +100,7 @@ def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
     """Of a file that is known to be a workbook or CSV."""
     if data.startswith(ole.MAGIC) or archives.is_zip(data):
         return sheets.read_workbook(data)
-    return [tables.read_csv(name, encoding.decode(data))]
+    return [tables.TableReader().read_csv(name, encoding.decode(data))]
 
 
 def _kind(code: str) -> kinds.Kind:

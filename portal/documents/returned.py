@@ -8,10 +8,9 @@ from io import BytesIO
 from django.db import transaction
 from django.db.models import QuerySet
 
-from portal.documents import kinds, unpacking
 from portal.documents.intake import Arrival
 from portal.documents.models import Document, Status
-from portal.formats import marking, table
+from portal.formats import marking
 from portal.web.downloads import safe_name
 
 _SUFFIXES = re.compile(r"( \(итоги\))?(\.[a-z][a-z0-9]{1,3})*$", re.IGNORECASE)
@@ -27,16 +26,20 @@ def is_table(document: Document) -> bool:
 def workbook(arrival: Arrival, documents: Iterable[Document]) -> tuple[str, bytes]:
     signed = arrival.items[0].signed
     data = signed.content if signed else arrival.file.content
-    book = unpacking.sheets_of(arrival.file.name, data)
-    tables = [found for sheet in book if (found := table.find_table(sheet, kinds.layouts()))]
-    marks = [_mark(document) for document in documents]
+    (read,) = arrival.tables.found.values()
+    book, tables = [sheet for sheet, _ in read], [found for _, found in read if found]
+    marks: dict[tuple[str, int], marking.Mark] = {}
+    for mark in map(_mark, documents):
+        # One edited row may give two documents.
+        first = marks.setdefault((mark.sheet, mark.row), mark)
+        marks[mark.sheet, mark.row] = mark if first is mark else first.joined(mark)
     stem = _SUFFIXES.sub("", arrival.file.name)
-    return f"{stem} (итоги).xlsx", marking.mark_up(data, book, tables, marks)
+    return f"{stem} (итоги).xlsx", marking.mark_up(data, book, tables, list(marks.values()))
 
 
 def _mark(document: Document) -> marking.Mark:
     content = document.content
-    columns = dict(zip(content.texts, content.places, strict=True))
+    columns = {name: at for name, at in zip(content.texts, content.places, strict=True) if at}
     errors, warnings = document.labelled_errors, document.labelled_warnings
     passed_trial = (
         document.pk is None and document.status != Status.REFUSED and not document.is_repeat

@@ -1,34 +1,97 @@
 """Which documents the sheets of a workbook or a CSV file hold."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import chain
 
 from portal.documents import kinds
 from portal.documents.items import Item
-from portal.formats import archives, blanks, limits, sheets, table
+from portal.formats import archives, blanks, limits, sheets, table, table_rows
 from portal.formats.content import Content
+from portal.formats.mapping import MappedLayout
 from portal.formats.problems import Refusal, Rule, quoted
 
 NO_HEADER = Rule(
     "sheet.no_header",
-    "В файле нет ни XML, ни таблицы со знакомой строкой заголовков. "
-    "Назовите столбцы как элементы XML или как в шаблоне.",
+    "В файле нет ни XML, ни таблицы со знакомой строкой заголовков. Назовите столбцы как элементы "
+    "XML или как в шаблоне. Столбцы своей таблицы сделок один раз сопоставьте в кабинете.",
 )
 SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на нем нет знакомых заголовков.")
 
 # More than there may be documents, since the rows of two sheets may be gathered into one.
 _MOST_ROWS = 2 * limits.SHEET_ROWS
 
+Found = list[tuple[sheets.Sheet, table.Table | None]]
 
-def read_csv(name: str, text: str) -> sheets.Sheet:
-    layouts, forms = _all_layouts(), kinds.blanks()
 
-    def score(row: list[str]) -> int:
-        is_item = len(row) > 1 and any(each.item_in(row) for each in forms)
-        return max(is_item, *(each.score(row) for each in layouts))
+@dataclass
+class TableReader:
+    """Reads one upload's tables, with what its sender has said about them."""
 
-    return sheets.read_csv(name, text, score)
+    # Called only when there is a table to read.
+    mappings: Callable[[], Sequence[MappedLayout]] = list
+    # The kind that the sender chose for rows that do not show theirs.
+    chosen: str = ""
+    # For a row's `origin`: new texts by field name.
+    mends: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # For each file that has been read, by its path: its sheets and their tables.
+    found: dict[str, Found] = field(default_factory=dict)
+
+    @cached_property
+    def layouts(self) -> list[table.Layout]:
+        whole = (each for kind in kinds.INCOMING.values() for each in kind.tables)
+        return [*self.mappings(), *kinds.layouts(), *whole]
+
+    def read_csv(self, name: str, text: str) -> sheets.Sheet:
+        forms = kinds.blanks()
+
+        def score(row: list[str]) -> int:
+            is_item = len(row) > 1 and any(each.item_in(row) for each in forms)
+            known = max(is_item, *(each.score(row) for each in self.layouts))
+            # A table whose titles we do not know is still read, for its sender to map.
+            unknown = 0 if table_rows.holds_data(row) else sum(map(bool, row)) - 1
+            return known * limits.SHEET_CELLS or unknown
+
+        return sheets.read_csv(name, text, score)
+
+    def documents_in(self, book: Sequence[sheets.Sheet], path: str) -> list[Item]:
+        self.found[path] = tables = [(each, table.find_table(each, self.layouts)) for each in book]
+        if whole := _whole_workbook(tables, path):
+            return [whole]
+        if not any(found for _, found in tables):
+            if filled := blanks_in(book, path):
+                return filled
+            raise Refusal(NO_HEADER())
+        if sum(any(row) for sheet, found in tables if found for row in sheet.rows) > _MOST_ROWS:
+            raise Refusal(archives.TOO_LARGE())
+        items = [item for _, found in tables if found for item in self._rows(found, path)]
+        items = _gathered(items, book)
+        for sheet, found in tables:
+            if items and not found and any(map(any, sheet.rows)):
+                items[0].content.warnings.append(SHEET_SKIPPED(name=quoted(sheet.name)))
+        return items
+
+    def _rows(self, found: table.Table, path: str) -> Iterator[Item]:
+        usual = kinds.INCOMING[found.layout.format.code]
+        hooks, is_mapped = usual.sheet, isinstance(found.layout, MappedLayout)
+        stated = usual.code if is_mapped else hooks and hooks.stated_in(found.heading)
+        for content in found.contents():
+            content.file = "" if path == content.sheet else path
+            if hooks is None:
+                yield Item(usual, content)
+                continue
+            mends = self.mends.get(content.origin, {}) if self.mends else {}
+            for name, text in mends.items():
+                content.put(name, text)
+                content.errors = [each for each in content.errors if each.field != name]
+            try:
+                kind = kinds.INCOMING[hooks.kind_of(content, self.chosen or stated or "")]
+            except Refusal as refusal:
+                yield Item(None, replace(content, errors=[refusal.problem]))
+            else:
+                content.partial = bool(kind.format.keeps)
+                yield Item(kind, content, adapted=bool(is_mapped or mends or self.chosen))
 
 
 def blanks_in(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
@@ -39,36 +102,20 @@ def blanks_in(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
     ]
 
 
-def _all_layouts() -> list[table.Layout]:
-    return [*kinds.layouts(), *(each for kind in kinds.INCOMING.values() for each in kind.tables)]
-
-
-def documents_in(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
-    tables = [(sheet, table.find_table(sheet, _all_layouts())) for sheet in book]
-    claiming = (
-        kind for kind in kinds.INCOMING.values() if kind.claims and any(map(kind.claims, book))
-    )
+def _whole_workbook(tables: Found, path: str) -> Item | None:
+    book, incoming = [sheet for sheet, _ in tables], kinds.INCOMING.values()
+    claiming = (kind for kind in incoming if kind.claims and any(map(kind.claims, book)))
     layouts = {found.layout for _, found in tables if found}
-    owning = (kind for kind in kinds.INCOMING.values() if layouts.intersection(kind.tables))
-    if kind := next(chain(claiming, owning), None):
-        for sheet in book:
-            sheet.require_whole()
-        kept = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
-        return [Item(kind, Content({}, file=path, sheets=kept))]
-    if not any(found for _, found in tables):
-        if filled := blanks_in(book, path):
-            return filled
-        raise Refusal(NO_HEADER())
-    if sum(any(row) for sheet, found in tables if found for row in sheet.rows) > _MOST_ROWS:
-        raise Refusal(archives.TOO_LARGE())
-    items = [
-        Item(kinds.INCOMING[found.layout.format.code], content)
-        for _, found in tables
-        if found
-        for content in found.contents()
-    ]
-    for item in items:
-        item.content.file = "" if path == item.content.sheet else path
+    owning = (kind for kind in incoming if layouts.intersection(kind.tables))
+    if not (kind := next(chain(claiming, owning), None)):
+        return None
+    for sheet in book:
+        sheet.require_whole()
+    kept = [(sheet.name, sheet.rows, sheet.is_text) for sheet in book]
+    return Item(kind, Content({}, file=path, sheets=kept))
+
+
+def _gathered(items: list[Item], book: Sequence[sheets.Sheet]) -> list[Item]:
     for kind in dict.fromkeys(item.kind for item in items):
         if kind and kind.gather:
             for sheet in book:
@@ -76,7 +123,4 @@ def documents_in(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
             whole = kind.gather([item.content for item in items if item.kind is kind])
             items = [item for item in items if item.kind is not kind]
             items += [Item(kind, content) for content in whole]
-    for sheet, found in tables:
-        if items and not found and any(map(any, sheet.rows)):
-            items[0].content.warnings.append(SHEET_SKIPPED(name=quoted(sheet.name)))
     return items

@@ -23,6 +23,7 @@ from portal.documents.recognising import (
     gathered,
     sheets_of,
 )
+from portal.documents.tables import TableReader
 from portal.formats import archives, encoding, limits, sheets, word
 from portal.formats.problems import Refusal, Rule
 from portal.mail import messages
@@ -84,8 +85,10 @@ class Unpacker:
         self,
         keys: Callable[[], Sequence[Identity]] = list,
         known: Callable[[], Sequence[Certificate]] = list,
+        tables: TableReader | None = None,
     ) -> None:
         self._keys, self._known, self._budget = keys, known, archives.Budget()
+        self._tables = tables
 
     def unpack(self, file: File) -> list[Item]:
         if len(file.content) > limits.UPLOAD_BYTES:
@@ -172,4 +175,4 @@ class Unpacker:
         archive = archives.Archive(data, self._budget) if archives.is_zip(data) else None
         if archive and not (archive.is_workbook or word.BODY in archive.names):
             return self._open_all(archive.members(), path, depth)
-        return documents_in(file, path, archive, self._budget)
+        return documents_in(file, path, archive, self._budget, self._tables)

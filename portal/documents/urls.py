@@ -7,6 +7,7 @@ from portal.documents.views import (
     home,
     inbox,
     journals,
+    mapping,
     queue,
     reference,
     search,
@@ -16,6 +17,7 @@ from portal.documents.views import (
 
 urlpatterns = [
     path("api/v1/submissions/", api.Submissions.as_view()),
+    path("api/v1/conversions/", api.Conversions.as_view()),
     path("api/v1/documents/<int:pk>/", api.DocumentDetail.as_view()),
     path("api/v1/documents/<int:pk>/answer/", api.DocumentAnswer.as_view(), name="api-answer"),
     path("api/v1/reports/", api.Reports.as_view()),
@@ -37,6 +39,11 @@ urlpatterns = [
     path("upload/", upload.choose, name="upload"),
     path("upload/<uuid:id>/", upload.check, name="upload-check"),
     path("upload/<uuid:id>/marked/", upload.marked, name="upload-marked"),
+    path("upload/<uuid:id>/row/", upload.row, name="upload-row"),
+    path("upload/<uuid:id>/mend/", upload.mend, name="upload-mend"),
+    path("upload/<uuid:id>/to-sign/", upload.to_sign, name="upload-to-sign"),
+    path("upload/<uuid:id>/mapping/", mapping.edit, name="upload-mapping"),
+    path("upload/mappings/<int:id>/forget/", mapping.forget, name="mapping-forget"),
     path("documents/", journals.documents, name="documents"),
     path("documents/<int:id>/", journals.document, name="document"),
     path("documents/<int:id>/copy/", journals.document_copy, name="document-copy"),

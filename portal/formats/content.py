@@ -34,6 +34,8 @@ class Content:
     warnings: list[Problem] = field(default_factory=list)
     # It changes only the fields that it has, where its format allows that.
     partial: bool = False
+    # The version of its subject that it was copied from, if it was downloaded and edited.
+    revision: str = ""
 
     @property
     def origin(self) -> str:

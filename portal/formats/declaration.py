@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property, lru_cache
@@ -41,6 +40,8 @@ class Field:
     required: bool = True
     hint: str = ""
     aliases: tuple[str, ...] = ()
+    # Further titles that its column in a sheet may have.
+    titles: tuple[str, ...] = ()
 
     def write(self, value: Any) -> str:
         return "" if value is None else self.type.write(value)
@@ -224,19 +225,13 @@ class Format:
 
     def peek(self, content: Content, name: str) -> Any:
         """One field's value ahead of the reading, or None if it has no valid one."""
-        field, text = self.fields.get(name), content.texts.get(name)
-        if field is None or not text:
-            return None
-        try:
-            return _value(field, text, content.typed)[0]
-        except Refusal:
-            return None
+        field = self.fields.get(name)
+        return value_of(field, content.texts.get(name), content.typed) if field else None
 
     def likeliest_variant(self, texts: Mapping[str, str]) -> Any:
         """Variants share titles, so of equally filled ones it is that with the fewest absent."""
-        if self.selector and (named := texts.get(self.selector.name)):
-            with suppress(Refusal):
-                return _value(self.selector, named, True)[0]
+        if self.selector and (named := value_of(self.selector, texts.get(self.selector.name))):
+            return named
         fit = {
             variant: (
                 sum(bool(texts.get(each.name)) for each in group.fields),
@@ -245,6 +240,14 @@ class Format:
             for variant, group in self.variants.items()
         }
         return max(fit, key=fit.__getitem__) if any(filled for filled, _ in fit.values()) else None
+
+
+def value_of(field: Field, text: str | None, typed: bool = True) -> Any:
+    """None if the text is empty or wrong."""
+    try:
+        return _value(field, text, typed)[0] if text else None
+    except Refusal:
+        return None
 
 
 def _value(field: Field, text: str, typed: bool) -> tuple[Any, bool]:

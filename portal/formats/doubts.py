@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from portal.formats import spelling
+from portal.formats import spelling, units
 from portal.formats.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.types import DayFirst, Number, Text, ValueType
@@ -24,6 +24,7 @@ _EITHER_WAY = re.compile(r"0?([1-9]|1[0-2])/(?!0?\1/)0?(?:[1-9]|1[0-2])/[0-9]+")
 
 def is_doubtful(type: ValueType, text: str) -> bool:
     if isinstance(type, Number):
+        text = units.split(text)[0]
         is_short = spelling.EXPONENT.fullmatch(text) and spelling.omits_digits(text)
         return bool(is_short or _THREE_PLACES.fullmatch(text))
     if isinstance(type, DayFirst):
@@ -38,10 +39,12 @@ def warnings(name: str, type: ValueType, text: str, value: Any, content: Content
     if isinstance(type, DayFirst):
         # A blank prescribes ДД/ММ/ГГГГ. A batch does not, and 3/12/2026 is how Americans write.
         rule, is_due = READ_DAY_FIRST, bool(content.row) or text.rindex("/") != len("ДД/ММ")
-    elif _THREE_PLACES.fullmatch(text):
-        if any(spelling.groups_thousands(other, text[-4]) for other in content.texts.values()):
+    elif _THREE_PLACES.fullmatch(number := units.split(text)[0]):
+        # A sheet's reader has judged by the whole table.
+        others = () if content.row else content.texts.values()
+        if any(spelling.groups_thousands(other, number[-4]) for other in others):
             raise Refusal(spelling.AMBIGUOUS_NUMBER(found=quoted(text)))
-        rule, is_due = READ_AS_FRACTION, text.endswith("0")
+        rule, is_due = READ_AS_FRACTION, number.endswith("0")
     else:
         rule, is_due = MAYBE_ROUNDED, bool(content.row)
     return [rule(name, found=quoted(text), value=type.show(value))] if is_due and value else []

@@ -21,7 +21,12 @@ def looks_like_json(text: str) -> bool:
 
 
 def parse(text: str) -> tuple[str, dict[str, Any]]:
-    """The kind's code and its fields. Numbers stay text, so that no float rounds them."""
+    """The kind's code and its fields."""
+    return parse_document(text)[:2]
+
+
+def parse_document(text: str) -> tuple[str, dict[str, Any], bool]:
+    """Also whether it is partial. Numbers stay text, so that no float rounds them."""
     limits.require_few_parts(text, ",[{")
     try:
         body = json.loads(
@@ -33,7 +38,7 @@ def parse(text: str) -> tuple[str, dict[str, Any]]:
         raise Refusal(WRONG_SHAPE()) from None
     match body:
         case {"kind": str(kind), "fields": dict(fields)}:
-            return kind, fields
+            return kind, fields, body.get("partial") is True
     raise Refusal(WRONG_SHAPE())
 
 
@@ -63,3 +68,8 @@ def read(fields: dict[str, Any], format: Format) -> Content:
             content.texts[field.name] = "" if value is None else str(value).strip()
     del content.warnings[20:]
     return content
+
+
+def write_partial(format: Format, texts: dict[str, str]) -> bytes:
+    body = {"kind": format.code, "partial": True, "fields": texts}
+    return json.dumps(body, ensure_ascii=False, indent=2).encode()

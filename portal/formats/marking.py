@@ -45,6 +45,12 @@ class Mark:
     def texts(self) -> tuple[str, str, str]:
         return self.outcome, self.figure, self.remarks
 
+    def joined(self, other: "Mark") -> "Mark":
+        pairs = zip(self.texts, other.texts, strict=True)
+        outcome, figure, remarks = ("\n".join(filter(None, dict.fromkeys(each))) for each in pairs)
+        wrong, doubtful = self.wrong | other.wrong, self.doubtful | other.doubtful
+        return Mark(self.sheet, self.row, outcome, figure, remarks, wrong, doubtful)
+
     @property
     def fills(self) -> dict[str, PatternFill]:
         return dict.fromkeys(self.doubtful, DOUBTFUL) | dict.fromkeys(self.wrong, WRONG)

@@ -47,6 +47,7 @@ _MIDNIGHT_OR_YEAR_MARK = re.compile(
 _YEAR_FIRST = re.compile(r"([0-9]{4})([-./]?)([0-9]{2})\2([0-9]{2})")
 _DAY_FIRST = re.compile(r"([0-9]{1,2})([-./])([0-9]{1,2})\2([0-9]{4}|[0-9]{2})")
 _MONTH_IN_WORDS = re.compile(r"«?([0-9]{1,2})»?[\s-]+([а-яa-z]{3,9})\.?[\s-]+([0-9]{4}|[0-9]{2})")
+_ENDING = re.compile(r"(?<=[а-яё]{3})(?:[ое]го|[ыи]м|[оеёа]м|[ыиа]х|[ое]в|[аеёиоуыэюяйь]{1,3})$")
 _SPREADSHEET_DAY = re.compile(r"[3-6][0-9]{4}")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
@@ -55,6 +56,12 @@ def fold(text: str) -> str:
     """A key under which letter case, spacing and look-alike letters make no difference."""
     composed = unicodedata.normalize("NFC", text)
     return "".join(composed.casefold().translate(_LOOK_ALIKES).split())
+
+
+def stems(text: str) -> frozenset[str]:
+    """A key under which the order and the endings of Russian words make no difference either."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).lower())
+    return frozenset(fold(_ENDING.sub("", word)) for word in words)
 
 
 def latin(code: str) -> str:

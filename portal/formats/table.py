@@ -3,16 +3,19 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache
-from itertools import count
+from functools import cached_property
+from itertools import zip_longest
 from operator import itemgetter
 
-from portal.formats import limits
+from portal.formats import limits, table_rows, units
 from portal.formats.content import Content
-from portal.formats.declaration import Format
-from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.declaration import Field, Format
+from portal.formats.problems import Problem, Refusal, Rule, quoted
+from portal.formats.separators import Separators
 from portal.formats.sheets import BAD_QUOTES, TOO_MANY_ROWS, Sheet, column_letters
-from portal.formats.spelling import fold
+from portal.formats.spelling import AMBIGUOUS_NUMBER
+from portal.formats.titles import ROW_NUMBERS, Column, Titles
+from portal.formats.types import Number, Text
 from portal.formats.workbook_process import TITLE_ROWS
 
 UNKNOWN_COLUMNS = Rule("sheet.unknown_column", "Не распознаны и пропущены столбцы: {titles}.")
@@ -26,31 +29,24 @@ SHIFTED = Rule(
     "В строке больше значений, чем столбцов в заголовке. Если в значении есть разделитель, "
     "возьмите значение в кавычки.",
 )
+HIDDEN_ROW = Rule(
+    "sheet.hidden_row",
+    "Строка скрыта фильтром или вручную, но портал читает и скрытые строки. "
+    "Ненужную строку удалите из файла.",
+)
+REMARKS_SKIPPED = Rule("sheet.remark_skipped", "Пропущены строки с одним текстом: {rows}.")
 
 # The columns that the portal adds to a returned workbook, and passes over when it comes back.
 MARKS = ("Результат обработки", "Номер, присвоенный биржей", "Замечания биржи")
 # Over the values of a CSV row that overran its header, so that the row stays refused.
 SURPLUS = "Лишнее значение"
+DASHES = frozenset(mark * times for mark in "-–—−" for times in (1, 2, 3))
 _FEWEST_COLUMNS = 3
-_LONGEST_TITLE = 300
-_DECORATION = re.compile(r"[*:.,_()\-]")
-_TOTAL = re.compile(r"(?:итого|всего|общий итог|total):?", re.IGNORECASE)
-_FIGURE = re.compile(r"[-+\d\s.,]+|[xXхХ×–—]")
-
-
-@lru_cache(maxsize=4096)
-def _key(title: str) -> str:
-    return _DECORATION.sub("", fold(title))
-
-
-@cache
-def _names_by_title(format: Format) -> dict[str, tuple[str, ...]]:
-    """Variants share titles such as «Марка»; a row's own variant picks among their fields."""
-    names: dict[str, tuple[str, ...]] = {}
-    for field in format.fields.values():
-        for key in {_key(title) for title in (field.name, field.label, *field.aliases)}:
-            names[key] = (*names.get(key, ()), field.name)
-    return names
+# A column that gives each row's unit, and a unit of the fields that it speaks of.
+_UNIT_COLUMNS = {
+    re.compile(r"ед(?:\.|иница)?(?: ?изм\S*)?", re.IGNORECASE): units.TONNE,
+    re.compile(r"валюта(?: (?:цены|договора|документа))?", re.IGNORECASE): units.ROUBLE,
+}
 
 
 @dataclass(frozen=True)
@@ -59,119 +55,236 @@ class Layout:
 
     format: Format
     needs: tuple[str, ...] = ()
+    # Columns that are read although they are not the format's fields.
+    beside: tuple[Field, ...] = ()
+    fewest: int = _FEWEST_COLUMNS
+
+    @cached_property
+    def titles(self) -> Titles:
+        return Titles((*self.format.fields.values(), *self.beside))
+
+    def knows(self, title: str) -> bool:
+        return self.titles.find(title) is not None
+
+    def find(self, header: Sequence[str]) -> dict[int, Column]:
+        found = {index: self.titles.find(title) for index, title in enumerate(header) if title}
+        return {index: column for index, column in found.items() if column}
 
     def columns(self, header: Sequence[str]) -> dict[int, tuple[str, ...]]:
-        by_title = _names_by_title(self.format)
-        found = {
-            index: by_title.get(_key(title[:_LONGEST_TITLE]))
-            for index, title in enumerate(header)
-            if title
-        }
-        return {index: names for index, names in found.items() if names}
+        return {index: column.names for index, column in self.find(header).items()}
 
     def score(self, header: Sequence[str]) -> int:
+        if table_rows.holds_data(header):
+            return 0
         columns = set(self.columns(header).values())
         present = {name for names in columns for name in names}
-        enough = len(columns) >= _FEWEST_COLUMNS and present.issuperset(self.needs)
+        enough = len(columns) >= self.fewest and present.issuperset(self.needs)
         return len(columns) if enough else 0
+
+    def joined(self, top: Sequence[str], bottom: Sequence[str]) -> list[str]:
+        """The titles of a header of two rows. A cell merged across is in its first column."""
+        header, group = [], ""
+        for upper, lower in zip_longest(top, bottom, fillvalue=""):
+            is_alone = lower in ("", upper, *MARKS)
+            group = "" if is_alone else upper or group
+            both = f"{group}, {lower}" if group else lower or upper
+            header.append(lower if group and not self.knows(both) and self.knows(lower) else both)
+        return header
+
+    def unknown(self, header: Sequence[str]) -> list[str]:
+        columns = self.find(header)
+        return [
+            title
+            for index, title in enumerate(header)
+            if title and index not in columns and title not in (*MARKS, SURPLUS)
+            if not any(each.fullmatch(title) for each in (ROW_NUMBERS, *_UNIT_COLUMNS))
+        ]
+
+    def finish(self, content: Content) -> None:
+        """A place for a subclass to change each row once it has been read."""
 
 
 @dataclass(frozen=True)
 class Table:
     sheet: Sheet
     layout: Layout
+    # Of the lower row, if the header has two.
     header_index: int
+    has_two_rows: bool = False
+
+    @cached_property
+    def header(self) -> list[str]:
+        rows, index = self.sheet.rows, self.header_index
+        return (
+            self.layout.joined(*rows[index - 1 : index + 1]) if self.has_two_rows else rows[index]
+        )
 
     @property
-    def header(self) -> list[str]:
-        return self.sheet.rows[self.header_index]
+    def heading(self) -> list[str]:
+        """The texts above the header."""
+        return [cell for row in self.sheet.rows[: self.header_index] for cell in row if cell]
 
     @property
     def columns(self) -> dict[int, tuple[str, ...]]:
         return self.layout.columns(self.header)
 
-    def _body(self) -> list[tuple[int, list[str]]]:
-        """The filled rows with their numbers, less a row of columns' numbers and one of totals."""
-        below = enumerate(self.sheet.rows[self.header_index + 1 :], self.header_index + 2)
+    def body(self) -> tuple[list[tuple[int, list[str]]], dict[int, str]]:
+        """The rows of data with their numbers, and the columns' units if a row gives them."""
+        rows = self.sheet.rows
+        given: dict[int, str] = {}
+        below = enumerate(rows[self.header_index + 1 :], self.header_index + 2)
         body = [(number, row) for number, row in below if any(row)]
-        if body and _numbers_columns(body[0][1]):
+        for _, row in body[:3]:
+            found = table_rows.units_in(row, rows[self.header_index])
+            if found is None and not table_rows.numbers_columns(row):
+                break
+            given |= found or {}
             del body[0]
-        if body and _is_total(body[-1][1]):
-            del body[-1]
+        last = [row for _, row in body[-TITLE_ROWS:]]
+        del body[len(body) - table_rows.footer_length(last, max(len(self.header), 5)) :]
+        body = [each for each in body if not table_rows.is_total(each[1])]
         if len(body) > limits.SHEET_ROWS:
             raise Refusal(TOO_MANY_ROWS())
-        return body
+        return body, given
 
     def contents(self) -> Iterator[Content]:
-        columns, header, sheet = self.columns, self.header, self.sheet
-        cells = [(name, index) for index, names in columns.items() for name in names]
-        first_column = dict(reversed(cells))
-        repeats = [(name, index) for name, index in cells if first_column[name] != index]
-        places = {name: column_letters(index) for name, index in first_column.items()}
-        unknown = [
-            quoted(title)
-            for index, title in enumerate(header)
-            if title and index not in columns and title not in (*MARKS, SURPLUS)
-        ]
-        warnings = [UNKNOWN_COLUMNS(titles=", ".join(unknown[:10]))] if unknown else []
-        surplus = [index for index, title in enumerate(header) if title == SURPLUS]
-        partial = bool(self.layout.format.keeps)
-        probes = list(columns)[:_FEWEST_COLUMNS]
-        pick, letters = itemgetter(*first_column.values()), list(places.values())
-        for number, row in self._body():
-            row = row + [""] * (len(header) - len(row))
-            is_filled = any(row[index] for index in columns) or number in sheet.misquoted
-            if not is_filled or self._is_header(row, number, probes):
-                continue
-            texts = dict(zip(first_column, pick(row), strict=True))
-            content = Content(texts, typed=True, sheet=sheet.name, row=number, partial=partial)
-            moved = {}
-            for name, index in repeats:
-                if row[index] and texts[name] not in ("", row[index]):
-                    content.errors.append(TWO_COLUMNS(name))
-                elif row[index]:
-                    texts[name], moved[name] = row[index], column_letters(index)
-            if number in sheet.misquoted:
-                cell = f"{sheet.name}!{column_letters(sheet.misquoted[number])}{number}"
-                content.errors.append(replace(BAD_QUOTES(line=number), location=cell))
-            elif any(row[i] for i in surplus) or (sheet.is_text and any(row[len(header) :])):
-                content.errors.append(SHIFTED())
-            content.places = list((places | moved).values()) if moved else letters.copy()
-            # Said once, with the first row.
-            content.warnings, warnings = warnings, []
-            yield content
+        body, given = self.body()
+        remarks = {number for number, row in body if table_rows.is_remark(row)}
+        remarks -= self.sheet.misquoted.keys()
+        reader = _RowReader(self, [row for _, row in body], given)
+        warnings = self._passed_over(sorted(remarks))
+        for number, row in body:
+            if number not in remarks and (content := reader.read(number, row)):
+                self.layout.finish(content)
+                # Said once, with the first row.
+                content.warnings[:0], warnings = warnings, []
+                yield content
 
-    def _is_header(self, row: list[str], number: int, probes: list[int]) -> bool:
+    def _passed_over(self, remarks: list[int]) -> list[Problem]:
+        found = []
+        if unknown := self.layout.unknown(self.header):
+            found.append(UNKNOWN_COLUMNS(titles=", ".join(map(quoted, unknown[:10]))))
+        if remarks:
+            found.append(REMARKS_SKIPPED(rows=", ".join(map(str, remarks[:20]))))
+        return found
+
+
+class _RowReader:
+    def __init__(self, table: Table, rows: list[list[str]], given: dict[int, str]) -> None:
+        self._table, self._sheet, self._titles = table, table.sheet, table.layout.titles
+        self._columns = columns = table.layout.find(table.header)
+        cells = [(name, index) for index, column in columns.items() for name in column.names]
+        self._first = first = dict(reversed(cells))
+        self._repeats = [(name, index) for name, index in cells if first[name] != index]
+        self._places = {name: column_letters(index) for name, index in first.items()}
+        self._pick = itemgetter(*first.values(), 0)
+        self._surplus = [index for index, title in enumerate(table.header) if title == SURPLUS]
+        self._numeric = [at for at, column in columns.items() if self._titles.has_number(column)]
+        named = {at: columns[at].unit or given.get(at) for at in self._numeric}
+        self._units = {at: each for at, each in named.items() if each and self._is_news(at, each)}
+        self._unit_cells = [
+            (at, source)
+            for source, title in enumerate(table.header)
+            for pattern, unit in _UNIT_COLUMNS.items()
+            if pattern.fullmatch(title)
+            for at in self._numeric
+            if any(unit in getattr(each.type, "units", ()) for each in self._fields(at))
+        ]
+        not_numbers = columns.keys() - self._numeric
+        used = (at for at in range(len(table.header)) if at not in not_numbers)
+        self._separators = Separators.of({row[at] for at in used for row in rows if at < len(row)})
+
+    def _fields(self, index: int) -> Iterator[Field]:
+        return (self._titles.fields[name] for name in self._columns[index].names)
+
+    def _is_news(self, index: int, unit: str) -> bool:
+        return all(units.after(each.label)[1] != unit for each in self._fields(index))
+
+    def read(self, number: int, row: list[str]) -> Content | None:
+        sheet, width = self._sheet, len(self._table.header)
+        row = row + [""] * (width - len(row))
+        is_filled = any(row[index] for index in self._columns) or number in sheet.misquoted
+        if not is_filled or self._is_header(row, number):
+            return None
+        content = Content({}, typed=True, sheet=sheet.name, row=number)
+        if not DASHES.isdisjoint(row):
+            self._drop_dashes(row)
+        if self._separators.thousands:
+            self._settle_separators(row, content)
+        if self._units or self._unit_cells:
+            self._add_units(row)
+        self._fill(content, row)
+        if number in sheet.misquoted:
+            cell = f"{sheet.name}!{column_letters(sheet.misquoted[number])}{number}"
+            content.errors.append(replace(BAD_QUOTES(line=number), location=cell))
+        elif any(row[i] for i in self._surplus) or (sheet.is_text and any(row[width:])):
+            content.errors.append(SHIFTED())
+        if number in sheet.hidden:
+            content.warnings.append(HIDDEN_ROW())
+        return content
+
+    def _add_units(self, row: list[str]) -> None:
+        """A unit that stands elsewhere is put after its number, for the field to judge."""
+        own = [(at, units.named(row[source])) for at, source in self._unit_cells]
+        for index, unit in (*own, *self._units.items()):
+            if unit and row[index][-1:].isdigit() and not units.split(row[index])[1]:
+                row[index] += f" {unit}"
+
+    def _fill(self, content: Content, row: list[str]) -> None:
+        content.texts = texts = dict(zip(self._first, self._pick(row), strict=False))
+        moved = {}
+        for name, index in self._repeats:
+            if row[index] and texts[name] not in ("", row[index]):
+                content.errors.append(TWO_COLUMNS(name))
+            elif row[index]:
+                texts[name], moved[name] = row[index], column_letters(index)
+        content.places = list((self._places | moved if moved else self._places).values())
+
+    def _drop_dashes(self, row: list[str]) -> None:
+        """A dash is an empty cell, but for a required text it is what a clerk has to say."""
+        for index in self._columns:
+            if row[index] in DASHES and not all(
+                each.required and type(each.type) is Text for each in self._fields(index)
+            ):
+                row[index] = ""
+
+    def _settle_separators(self, row: list[str], content: Content) -> None:
+        for index in self._numeric:
+            if not (mark := self._separators.doubtful_mark(row[index])):
+                continue
+            # A workbook's real numbers come with a point, whatever its typed ones have.
+            if self._sheet.is_text and self._separators.are_consistent:
+                row[index] = row[index].replace(mark, "", 1)
+                continue
+            content.errors += [
+                AMBIGUOUS_NUMBER(each.name, found=quoted(row[index]))
+                for each in self._fields(index)
+                if isinstance(each.type, Number)
+            ]
+
+    def _is_header(self, row: list[str], number: int) -> bool:
         """A header printed again, or given both by names and by titles."""
-        by_title = _names_by_title(self.layout.format)
-        if not all(_key(row[index][:_LONGEST_TITLE]) in by_title for index in probes):
-            return False
-        first = self.columns
-        if not all(
-            set(names) & set(first.get(index, ()))
-            for index, names in self.layout.columns(row).items()
-        ):
-            raise Refusal(SECOND_HEADER(row=number))
+        table = self._table
+        own = table.sheet.rows[table.header_index - table.has_two_rows : table.header_index + 1]
+        if any(row[: len(each)] == each for each in own):
+            return True
+        for index, _ in zip(self._columns, range(_FEWEST_COLUMNS), strict=False):
+            if not self._titles.exact(row[index]):
+                return False
+        for index, names in table.layout.columns(row).items():
+            if index not in self._columns or not set(names) & set(self._columns[index].names):
+                raise Refusal(SECOND_HEADER(row=number))
         return True
 
 
-def _numbers_columns(row: list[str]) -> bool:
-    filled = list(filter(None, row))
-    in_order = all(cell == str(number) for cell, number in zip(filled, count(1)))
-    return in_order and len(filled) >= _FEWEST_COLUMNS
-
-
-def _is_total(row: list[str]) -> bool:
-    label, *figures = filter(None, row)
-    return bool(_TOTAL.fullmatch(label)) and all(map(_FIGURE.fullmatch, figures))
-
-
 def find_table(sheet: Sheet, layouts: Sequence[Layout]) -> Table | None:
-    """The best header among the first rows. Of equals, the first row and the first layout win."""
-    candidates = (
-        (layout.score(row), Table(sheet, layout, index))
-        for index, row in enumerate(sheet.rows[:TITLE_ROWS])
-        for layout in layouts
-    )
-    score, table = max(candidates, key=lambda candidate: candidate[0], default=(0, None))
+    """The best header among the first rows. Of equals, a single row wins, and then the first."""
+    rows = sheet.rows[:TITLE_ROWS]
+    worded = [index for index, row in enumerate(rows) if not table_rows.holds_data(row)]
+    candidates = [Table(sheet, layout, index) for index in worded for layout in layouts]
+    candidates += [
+        replace(each, has_two_rows=True) for each in candidates if each.header_index - 1 in worded
+    ]
+    scored = ((each.layout.score(each.header), each) for each in candidates)
+    score, table = max(scored, key=itemgetter(0), default=(0, None))
     return table if score else None

@@ -8,6 +8,7 @@ from portal.documents.models.incoming import (
     Status,
     Submission,
 )
+from portal.documents.models.mappings import TableMapping
 from portal.documents.models.outgoing import Outgoing
 from portal.documents.models.unsent import Draft, Upload
 
@@ -22,5 +23,6 @@ __all__ = [
     "Outgoing",
     "Status",
     "Submission",
+    "TableMapping",
     "Upload",
 ]

@@ -123,6 +123,9 @@ class DocumentQuerySet(models.QuerySet["Document"]):
     def queued(self) -> Self:
         return self.filter(status=Status.QUEUED)
 
+    def holding_numbers(self, sender: Organisation, regulation: str) -> Self:
+        return self.filter(_HOLDS_NUMBER, sender=sender, regulation=regulation)
+
     def unmended(self, since: datetime) -> Self:
         """Refusals, but for those whose number a later document has taken."""
         same = {name: OuterRef(name) for name in ("sender", "regulation", "number")}

@@ -46,6 +46,9 @@ class Upload(models.Model):
     content = models.BinaryField()
     signature = models.BinaryField(default=b"")
     uploaded_at = models.DateTimeField()
+    # As in `TableReader`.
+    chosen_kind = models.CharField(max_length=50, blank=True, db_default="")
+    mends = models.JSONField(default=dict, db_default={})
 
     def __str__(self) -> str:
         return self.filename

@@ -143,5 +143,6 @@ def submission_marked(request: PageRequest, id: int) -> HttpResponse:
     rows = found.documents.order_by("id")
     if not returned.is_table(rows[0]):
         raise Http404
-    arrival = intake.Arrival.of(File(found.filename, bytes(found.content), bytes(found.signature)))
+    file = File(found.filename, bytes(found.content), bytes(found.signature))
+    arrival = intake.Arrival.of(file, tables=intake.table_reader(found.sender))
     return download(*returned.workbook(arrival, rows.iterator()))

@@ -1,19 +1,21 @@
 """Codes from a list."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.spelling import fold
+from portal.formats.spelling import fold, stems
 from portal.formats.types.base import Facets, ValueType
 from portal.formats.types.texts import Text
 
-NOT_LISTED = Rule("code.unknown", "Кода {found} нет в перечне. {expected}")
+NOT_LISTED = Rule("code.unknown", "Значения {found} нет в перечне. {expected}")
 LISTED_TWICE = Rule("code.repeated", "Обозначение {found} указано больше одного раза.")
 
+_MOST_LISTED = 40
 _WHOLE_CODE = re.compile(r"0*([0-9]{1,16})(?:[.,]0*)?")
 
 
@@ -30,11 +32,21 @@ class Choice(ValueType):
         return {str(code): code for code in self.labels} | dict(self.aliases)
 
     @cached_property
-    def _by_spelling(self) -> dict[str, Any]:
+    def _spellings(self) -> dict[str, Any]:
         spellings = {label: code for code, label in self.labels.items()}
-        spellings |= {self.option(code): code for code in self.labels}
-        spellings |= dict(self.words) | self._by_code
-        return {fold(text): code for text, code in spellings.items()}
+        return spellings | {self.option(code): code for code in self.labels} | dict(self.words)
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, Any]:
+        return {fold(text): code for text, code in (self._spellings | self._by_code).items()}
+
+    @cached_property
+    def _by_stems(self) -> dict[frozenset[str], Any]:
+        """Without the words that differ only in their endings, as «Нигер» and «Нигерия» do."""
+        codes: dict[frozenset[str], set[Any]] = {}
+        for text, code in self._spellings.items():
+            codes.setdefault(stems(text), set()).add(code)
+        return {key: found.pop() for key, found in codes.items() if len(found) == 1}
 
     def option(self, code: Any) -> str:
         """The entry of a spreadsheet's drop-down list."""
@@ -44,21 +56,35 @@ class Choice(ValueType):
         if text not in self._by_code and (whole := _WHOLE_CODE.fullmatch(text)):
             text = whole[1]
         if text not in self._by_code:
-            raise Refusal(NOT_LISTED(found=quoted(text), expected=self._expected()))
+            raise Refusal(NOT_LISTED(found=quoted(text), expected=self._expected(text)))
         return self._by_code[text]
 
-    def _expected(self) -> str:
-        codes = [str(code) for code in self.labels]
-        if len(codes) <= 4:
-            return f"Допустимы: {', '.join(map(self.option, self.labels))}."
-        if len(codes) <= 20:
-            return f"Допустимы: {', '.join(codes)}."
-        if codes == [str(number) for number in range(1, len(codes) + 1)]:
-            return f"Допустимы коды от 1 до {len(codes)}."
-        return f"Нужен код из справочника, например {codes[0]}."
+    def _expected(self, text: str) -> str:
+        if len(self.labels) <= _MOST_LISTED:
+            return f"Допустимы: {self._listed(self.labels)}."
+        if near := self.nearest(text):
+            return f"Похожие значения из справочника: {self._listed(near)}."
+        return f"Нужно значение из справочника, например {self._listed(list(self.labels)[:1])}."
+
+    def _listed(self, codes: Iterable[Any]) -> str:
+        return "; ".join(code if code == self.labels[code] else self.option(code) for code in codes)
+
+    def named_in(self, text: str) -> list[Any]:
+        """The codes whose words are all among the text's, the one with the most words first."""
+        words = stems(text)
+        within = sorted((key for key in self._by_stems if key <= words), key=len, reverse=True)
+        return [self._by_stems[key] for key in within]
+
+    def nearest(self, text: str) -> list[Any]:
+        """Up to three codes whose words are like the text, the likest first."""
+        near = get_close_matches(fold(text[:100]), self._by_spelling, 5)
+        return list(dict.fromkeys(self._by_spelling[each] for each in near))[:3]
 
     def tidy(self, text: str) -> str:
-        return text if text in self._by_code else str(self._by_spelling.get(fold(text), text))
+        if text in self._by_code:
+            return text
+        code = self._by_spelling.get(fold(text))
+        return str(self._by_stems.get(stems(text), text) if code is None else code)
 
     def show(self, value: Any) -> str:
         return self.labels[value]
@@ -105,6 +131,6 @@ class Choices(ValueType):
         return f"Через запятую, без повторов: {', '.join(self.choice.labels)}"
 
 
-def flag(yes: str, no: str) -> Choice:
-    words = {"да": 1, "нет": 0, "true": 1, "false": 0, "истина": 1, "ложь": 0}
-    return Choice({1: yes, 0: no}, words=words)
+def flag(yes: str, no: str, words: Mapping[str, int] | None = None) -> Choice:
+    usual = {"да": 1, "нет": 0, "true": 1, "false": 0, "истина": 1, "ложь": 0}
+    return Choice({1: yes, 0: no}, words=usual | dict(words or {}))

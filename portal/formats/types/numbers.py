@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from portal.formats import spelling
+from portal.formats import spelling, units
 from portal.formats.problems import Refusal, Rule, quoted
 from portal.formats.types.base import Facets, ValueType
 
@@ -14,6 +14,10 @@ NEGATIVE = Rule("number.negative", "Указано {found}, а число не �
 NOT_POSITIVE = Rule("number.zero", "Указано {found}, а число должно быть больше нуля.")
 TOO_PRECISE = Rule("number.places", "Указано {found}, а знаков после запятой допустимо: {limit}.")
 TOO_LARGE = Rule("number.digits", "Указано {found}, а цифр до запятой допустимо: {limit}.")
+WRONG_UNIT = Rule(
+    "number.unit",
+    "Указано {found}, а единица этого поля — {expected}. Портал единицы не пересчитывает.",
+)
 
 _NUMBER = re.compile(r"(-?)(?=[.,]?[0-9])0*([0-9]*+)(?:[.,]([0-9]*+))?")
 
@@ -31,6 +35,8 @@ class Number(ValueType):
     # A whole number that is a quantity, not an identifier, is shown in groups of digits.
     grouped: bool = False
     mark: str | None = None
+    # The units that may follow a typed number.
+    units: tuple[str, ...] = ()
 
     def parse(self, text: str) -> Decimal | int | str:
         if text == self.mark:
@@ -62,13 +68,20 @@ class Number(ValueType):
         )
 
     def tidy(self, text: str) -> str:
-        if self.percent:
-            text = text.removesuffix("%").rstrip() or text
         if text.isdigit():
             return text
+        text = self._without_unit(text)
         if text.upper() == self.mark:
             return text.upper()
         return spelling.tidy_number(text, self.places)
+
+    def _without_unit(self, text: str) -> str:
+        own = self.units or (units.PERCENT,) * self.percent or (units.ROUBLE,) * self.money
+        number, unit = units.split(text) if own else (text, None)
+        if unit and unit not in own:
+            expected = " или ".join(f"«{each}»" for each in own)
+            raise Refusal(WRONG_UNIT(found=quoted(text), expected=expected))
+        return number
 
     def write(self, value: Decimal | int | str) -> str:
         if not isinstance(value, Decimal):

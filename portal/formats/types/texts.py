@@ -19,6 +19,10 @@ LETTERS_LOST = Rule(
 HAS_SPACES = Rule("text.spaces", "Значение {found} нужно записать без пробелов.")
 
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]{2}", re.IGNORECASE)
+_WITH_KPP = re.compile(
+    r"(?:ИНН[\s:/КП]*)?([0-9]{9,12})(?:(?:\s*[/\\,;]\s*|\s+)(?:КПП[\s:]*)?[0-9]{4}\w\w[0-9]{3})?/?",
+    re.IGNORECASE,
+)
 _AS_A_NUMBER = re.compile(r"(?:[0-9\s]+|[0-9]{1,3}(?:[.,][0-9]{3}){3})(?:[.,]0)?")
 
 
@@ -59,6 +63,8 @@ class TaxNumber(Text):
     """Text that spreadsheets and exports take for a number."""
 
     def tidy(self, text: str) -> str:
+        if match := _WITH_KPP.fullmatch(text):
+            return match[1]
         if spelling.EXPONENT.fullmatch(text) and text[1] in ".,":
             if spelling.omits_digits(text):
                 raise Refusal(DIGITS_LOST(found=quoted(text)))

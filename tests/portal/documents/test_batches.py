@@ -239,9 +239,7 @@ def test_a_mark_that_may_group_thousands(seller):
     def send(**changes):
         return seller.send(sheets.text_table(sheets.lines([otc.report(**changes)])))
 
-    assert codes(send(Amount="1,500", Price="61,000.50")["errors"]) == [
-        ("Amount", "number.ambiguous")
-    ]
+    assert stored(send(Amount="1,500", Price="61,000.50"))["Amount"] == 1500
     assert codes(send(Amount="120,500")["warnings"]) == [("Amount", "number.fraction")]
     assert codes(send(ContractNumber="01.12.2026")["warnings"]) == [("ContractNumber", "text.date")]
 

@@ -168,12 +168,12 @@ def documents(draw, format):
 
 
 def table_of(write):
-    return lambda format, values: write(sheets.lines([texts_of(format, values)]))
+    return lambda format, values: write([[format.title], *sheets.lines([texts_of(format, values)])])
 
 
 def streamed(format, values):
     row = [(index, value) for index, value in enumerate(values.values()) if value is not None]
-    streaming_xlsx.write(out := BytesIO(), "Лист", [], list(values), [row])
+    streaming_xlsx.write(out := BytesIO(), "Лист", [[(0, format.title)]], list(values), [row])
     return out.getvalue()
 
 

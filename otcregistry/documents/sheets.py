@@ -1,0 +1,55 @@
+"""The columns of a sheet of requests, beside the requests' own fields."""
+
+from otcregistry.documents import common
+from otcregistry.documents.requests import REPORT, REQUESTS
+from otcregistry.rules.lifecycle import Operation
+from portal.formats.declaration import Field
+from portal.formats.table import MARKS, Layout
+from portal.formats.types import Choice, Number, Text
+
+WORDS = {
+    Operation.REGISTER: "новый отчет",
+    Operation.CORRECT: "корректировка",
+    Operation.TRANSPORT: "стоимость транспортировки",
+    Operation.REVOKE: "расторжение",
+    Operation.DELETE: "удаление",
+    Operation.UNDO: "отмена операции",
+}
+CHOICES = ", ".join(f"«{word}»" for code, word in WORDS.items() if code != Operation.REGISTER)
+REQUEST = Field(
+    "Request",
+    "Вид документа",
+    Choice(
+        {code.value: word for code, word in WORDS.items()},
+        words={each.title: code for code, each in REQUESTS.items()},
+    ),
+)
+# With it, a row is a copy of that record, and only what differs from the record is sent.
+RECORD = Field("RecordNumber", "Порядковый номер записи в Реестре", Number(9))
+# What the portal wrote beside a row that it had executed.
+ASSIGNED = Field("AssignedID", MARKS[1], Text(100))
+# The extract's columns that say where a record came from.
+ORIGINS = {
+    "received_at": "Дата предоставления сведений",
+    "operation": "Наименование Электронного документа, "
+    "являющегося основанием для внесения информации в Реестр",
+    "recorded_at": "Дата внесения информации в Реестр",
+}
+
+_EVERY = (
+    *REPORT.fields.values(),
+    common.POSITION_ID,
+    REQUEST,
+    RECORD,
+    ASSIGNED,
+    *(Field(name, title, Text(500)) for name, title in ORIGINS.items()),
+)
+
+
+def layout(code: str) -> Layout:
+    """Every request reads the same columns, and each row shows which request it is."""
+    format = REQUESTS[code]
+    beside = tuple(each for each in _EVERY if each.name not in format.fields)
+    if format is REPORT:
+        return Layout(format, beside=beside)
+    return Layout(format, (common.POSITION_ID.name,), beside, fewest=1)

@@ -1,0 +1,22 @@
+"""A typed unit must be that of the product (Appendix 07)."""
+
+from collections.abc import Mapping
+
+from otcregistry.rules import products
+from portal.formats import units
+from portal.formats.problems import Problem, quoted
+from portal.formats.types.numbers import WRONG_UNIT
+
+_MEASURES = (units.TONNE, units.THOUSAND_CUBIC_METRES)
+
+
+def check_units(product: int, texts: Mapping[str, str]) -> list[Problem]:
+    """The format has already refused a unit that no product has."""
+    problems = []
+    for name in ("Price", "Amount", "TransportPrice"):
+        if (text := texts.get(name)) and (unit := units.split(text)[1]):
+            currency, slash, measure = unit.rpartition("/")
+            if measure in _MEASURES and measure != (own := products.unit(product)):
+                expected = f"«{currency}{slash}{own}»"
+                problems.append(WRONG_UNIT(name, found=quoted(text), expected=expected))
+    return problems

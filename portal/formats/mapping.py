@@ -1,0 +1,106 @@
+"""How to read a table that has an organisation's own columns and words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from portal.formats import table_rows, titles, units
+from portal.formats.content import Content
+from portal.formats.sheets import Sheet
+from portal.formats.spelling import fold
+from portal.formats.table import Layout, Table
+from portal.formats.titles import Column
+from portal.formats.workbook_process import TITLE_ROWS
+
+_FEWEST_TITLES = 3
+
+
+def column_keys(header: Sequence[str]) -> list[str]:
+    """By title, so that columns may move. Those of one title are told apart by their order."""
+    seen: Counter[str] = Counter()
+    keys = []
+    for key in map(titles.key, header):
+        seen[key] += 1
+        keys.append(key and f"{key}#{seen[key]}")
+    return keys
+
+
+@dataclass(frozen=True)
+class Mapping:
+    # All the titles of the table, those that are passed over included.
+    header: list[str] = field(default_factory=list)
+    # Each by a field's name: its column's key, its constant, and our text for each folded word.
+    columns: dict[str, str] = field(default_factory=dict)
+    constants: dict[str, str] = field(default_factory=dict)
+    words: dict[str, dict[str, str]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class MappedLayout(Layout):
+    """A column that the mapping has not seen is read as in any other sheet."""
+
+    mapping: Mapping = field(default_factory=Mapping)
+    # Under which the mapping is stored.
+    id: int = 0
+
+    @cached_property
+    def _seen(self) -> frozenset[str]:
+        return frozenset(filter(None, column_keys(self.mapping.header)))
+
+    def find(self, header: Sequence[str]) -> dict[int, Column]:
+        usual, found = super().find(header), {}
+        for index, key in enumerate(column_keys(header)):
+            mapped = (name for name, column in self.mapping.columns.items() if column == key)
+            if names := tuple(name for name in mapped if name in self.titles.fields):
+                found[index] = Column(names, units.after(header[index])[1])
+            elif index in usual and self._is_free(key, usual[index].names[0]):
+                found[index] = usual[index]
+        return found
+
+    def _is_free(self, key: str, name: str) -> bool:
+        is_new = key not in self._seen and name not in self.mapping.columns
+        return is_new or name not in self.format.fields
+
+    def score(self, header: Sequence[str]) -> int:
+        present = self._seen.intersection(column_keys(header))
+        return len(present) if present.issuperset(self.mapping.columns.values()) else 0
+
+    def unknown(self, header: Sequence[str]) -> list[str]:
+        return [each for each in super().unknown(header) if each not in self.mapping.header]
+
+    def finish(self, content: Content) -> None:
+        texts = content.texts
+        for name, words in self.mapping.words.items():
+            if texts.get(name):
+                texts[name] = words.get(fold(texts[name]), texts[name])
+        for name, text in self.mapping.constants.items():
+            if name not in texts:
+                content.put(name, text)
+
+
+def any_table(sheet: Sheet, layout: Layout) -> Table | None:
+    """A table whose titles we may not know: its header is the widest row of words above data."""
+    rows = sheet.rows[:TITLE_ROWS]
+    widths = [0 if table_rows.holds_data(row) else sum(map(bool, row)) for row in rows]
+    below_titles = (
+        index
+        for index, row in enumerate(rows)
+        if not widths[index]
+        and min(sum(map(bool, row)), max(widths[: index + 1])) >= _FEWEST_TITLES
+    )
+    if (first := next(below_titles, None)) is None:
+        return None
+    index = widths.index(max(widths[:first]))
+    if index + 1 < first and _continues(rows[index], rows[index + 1]):
+        return Table(sheet, layout, index + 1, has_two_rows=True)
+    return Table(sheet, layout, index, index > 0 and _continues(rows[index - 1], rows[index]))
+
+
+def _continues(top: list[str], bottom: list[str]) -> bool:
+    """Whether a title of the upper row spans several of the lower, and another spans both rows."""
+    pairs = list(zip(top, bottom, strict=False))
+    if sum(map(bool, top)) < 2 or table_rows.units_in(bottom, top) is not None:
+        return False
+    is_spanned = any(lower and not upper for upper, lower in pairs)
+    return is_spanned and any(upper and lower in ("", upper) for upper, lower in pairs)

@@ -1,0 +1,90 @@
+"""The rows of a table that are not its data: more of its header, totals and signers' lines."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import count
+
+from portal.formats import titles, units
+
+_FEWEST_NUMBERS = 3
+_MOST_IN_A_NOTE = 6
+_TOTAL = re.compile(r"(?:под)?итого?\b|всего\b|общий итог|(?:grand |sub)?total\b", re.IGNORECASE)
+_FIGURE = re.compile(r"[-+\d\s.,]*\d[-+\d\s.,:/]*")
+_DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
+_BLANK = re.compile(r"[xXхХ×]|[-–—]+")
+_SIGNER = re.compile(
+    r"директор|бухгалтер|руководител|начальник|исполнител|исп\.|ответственн|составил|проверил"
+    r"|менеджер|специалист|подпис|сформирован|примечани|\bм\. ?п\b|___|\b\w\. ?\w\.",
+    re.IGNORECASE,
+)
+
+
+@lru_cache(maxsize=8192)
+def is_figure(cell: str) -> bool:
+    """A number, perhaps with its unit, or a date."""
+    return len(cell) < 100 and bool(_FIGURE.fullmatch(units.split(cell)[0]))
+
+
+def holds_data(row: Sequence[str]) -> bool:
+    filled = list(filter(None, row))
+    return 5 * sum(map(is_figure, filled)) >= len(filled)
+
+
+def numbers_columns(row: Sequence[str]) -> bool:
+    filled = list(filter(None, row))
+    in_order = all(cell == str(number) for cell, number in zip(filled, count(1)))
+    return in_order and len(filled) >= _FEWEST_NUMBERS
+
+
+def units_in(row: Sequence[str], above: Sequence[str]) -> dict[int, str] | None:
+    """By column, or None unless it is a row of units. A merged title reaches down into one."""
+    found = {}
+    for index, cell in enumerate(row):
+        if not cell or (index < len(above) and cell == above[index]):
+            continue
+        if unit := units.named(cell[: titles.LONGEST]):
+            found[index] = unit
+        elif not (_BLANK.fullmatch(cell) or _is_caption(cell)):
+            return None
+    return found
+
+
+def _is_caption(cell: str) -> bool:
+    caption = r"ед(?:\.|иниц\w) ?изм\S*|текст|дата|число|№"
+    return bool(titles.HINT.fullmatch(cell.strip("()")) or re.fullmatch(caption, cell.lower()))
+
+
+def is_total(row: Sequence[str]) -> bool:
+    filled = filter(None, row)
+    label = next(filled)
+    if not _TOTAL.match(label):
+        return False
+    rest = [cell for cell in filled if cell != label and not _BLANK.fullmatch(cell)]
+    # A deal has a date, and its sender may well have numbered it «Итого».
+    return all(
+        (is_figure(cell) and not _DATE.fullmatch(cell)) or units.named(cell) or _TOTAL.match(cell)
+        for cell in rest
+    )
+
+
+def is_remark(row: Sequence[str]) -> bool:
+    """One cell of several words, such as a heading over some rows."""
+    filled = filter(None, row)
+    text = next(filled)
+    return next(filled, None) is None and " " in text and not is_figure(text)
+
+
+def footer_length(rows: Sequence[Sequence[str]], width: int) -> int:
+    """How many of the last filled rows are lines of text after a total, or a signer's lines."""
+    length = 0
+    for seen, row in enumerate(reversed(rows), 1):
+        filled = list(filter(None, row))
+        if is_total(row):
+            return seen
+        has_number = any(is_figure(cell) and not _DATE.match(cell) for cell in filled)
+        if has_number or len(filled) > min(_MOST_IN_A_NOTE, width - 1):
+            break
+        if any(map(_SIGNER.search, filled)):
+            length = seen
+    return length

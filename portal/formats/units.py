@@ -1,0 +1,85 @@
+"""Units of measure as people write them after a number or a column's title."""
+
+import re
+from functools import lru_cache
+
+ROUBLE, TONNE, THOUSAND_CUBIC_METRES = "руб.", "т", "тыс. м³"
+PERCENT, CELSIUS, DAY, MILLIMETRE, CALORIES = "%", "°C", "дн.", "мм", "ккал/кг"
+
+_CUBIC = r"(?:м[3³]|куб\w* ?м(?:етр\w*)?|м(?:етр\w*)? ?куб\w*|кубометр\w*)"
+_THOUSAND = r"(?:тыс(?:яч\w*)?|1 ?000)"
+_ROUBLE = r"(?:р|руб(?:л\w*)?|₽|rub|rur)"
+_TONNE = r"(?:т|тн|тонн\w*|t|mt|мт)"
+# Those that no field has are here so that they can be named in a refusal.
+_SPELLINGS = {
+    ROUBLE: _ROUBLE,
+    TONNE: _TONNE,
+    THOUSAND_CUBIC_METRES: f"{_THOUSAND} ?{_CUBIC}",
+    PERCENT: r"%|процент\w*",
+    CELSIUS: r"[°º] ?[cс]?|℃|град\w*(?: [cс]| цельсия)?",
+    DAY: r"(?:(?:календарн\w*|кал|к) )?(?:дн(?:ей|я|ях)?|день|д|сут(?:ок|ки)?)",
+    MILLIMETRE: "мм",
+    "ккал": "ккалл?",
+    "кг": r"кг|килограмм\w*|kg",
+    "мг": "мг",
+    "ц": r"ц|центнер\w*",
+    "л": r"л|литр\w*",
+    "м³": _CUBIC,
+    "барр.": r"барр\w*|bbl",
+    "шт.": r"шт(?:ук\w*)?",
+    "ваг.": r"ваг(?:он\w*)?|цистерн\w*",
+    "коп.": r"коп(?:е\w+)?",
+    "тыс.": r"тыс(?:яч\w*)?",
+    "млн": "млн",
+    "тыс. т": f"{_THOUSAND} ?{_TONNE}",
+    "тыс. руб.": f"{_THOUSAND} ?{_ROUBLE}",
+    "млн руб.": f"млн ?{_ROUBLE}",
+    "млн м³": f"млн ?{_CUBIC}",
+    "USD": r"\$|usd|долл\w*(?: сша)?",
+    "EUR": "€|eur|евро",
+    "CNY": r"¥|cny|юан\w*",
+    "KZT": "₸|kzt|тенге",
+}
+_KNOWN = [(unit, re.compile(spelling)) for unit, spelling in _SPELLINGS.items()]
+_PER = re.compile(r" ?/ ?| за (?:1 (?!000)|одну |один )?")
+_VAT = re.compile(r",? ?\b(?:(без)|с|вкл\w*|в т ч)(?: учет\w+)? (?:ндс|налог\w+(?: и сбор\w+)?)\b")
+_AFTER_NUMBER = re.compile(r"([-+−–]?[0-9](?:[0-9\s.,'’]*[0-9])?)\s*([^\s0-9.,].{0,40})")
+_BEFORE_NUMBER = re.compile(r"([$€¥₽])\s*(-?[0-9][0-9\s.,'’]*)")
+
+
+def per(unit: str, measure: str) -> str:
+    return f"{unit}/{measure}"
+
+
+@lru_cache(maxsize=4096)
+def named(text: str) -> str | None:
+    """The one spelling of the unit that the whole text names. A price without VAT is another."""
+    plain = " ".join(re.sub(r"[.()\[\],]", " ", text.lower()).split())
+    vat = _VAT.search(plain)
+    plain = _VAT.sub("", plain).strip().removeprefix("в ")
+    if plain.startswith("за ") or (vat and not plain):
+        plain = f"руб {plain}".strip()
+    parts = [part for part in _PER.split(plain) if not re.fullmatch(r"ед(?:иниц\w*)?", part)]
+    found = [next((unit for unit, one in _KNOWN if one.fullmatch(part)), "") for part in parts]
+    if not (0 < len(found) <= 2 and all(found)):
+        return None
+    return "/".join(found) + (" без НДС" if vat and vat[1] else "")
+
+
+@lru_cache(maxsize=8192)
+def split(text: str) -> tuple[str, str | None]:
+    """A number and its unit, or the text as it was."""
+    if len(text) < 100:
+        if (match := _AFTER_NUMBER.fullmatch(text)) and (unit := named(match[2])):
+            return match[1], unit
+        if match := _BEFORE_NUMBER.fullmatch(text):
+            return match[2], named(match[1])
+    return text, None
+
+
+def after(title: str) -> tuple[str, str | None]:
+    """A title and the unit at its end, or the title as it was."""
+    for gap in re.finditer(r"\s*[,(\[]\s*|\s+", title):
+        if gap.start() and (unit := named(title[gap.end() :])):
+            return title[: gap.start()], unit
+    return title, None
