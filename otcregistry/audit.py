@@ -39,6 +39,7 @@ checks.chain_sources.append(_chains)
 checks.checks.append(_positions)
 labels.TABLES |= {
     "otcregistry.Disclosure": "Предоставление сведений",
+    "otcregistry.FigureRevision": "Пересмотр сводного показателя",
     "otcregistry.Handover": "Вручение выписки",
     "otcregistry.InformationRequest": "Запрос сведений из реестра",
     "otcregistry.MonthlyFigure": "Сводный показатель реестра",

@@ -1,10 +1,17 @@
-from otcregistry.models.disclosure import Disclosure, Handover, InformationRequest, MonthlyFigure
+from otcregistry.models.disclosure import (
+    Disclosure,
+    FigureRevision,
+    Handover,
+    InformationRequest,
+    MonthlyFigure,
+)
 from otcregistry.models.register import COLUMNS, STATES, Position, Record, RecordQuerySet
 
 __all__ = [
     "COLUMNS",
     "STATES",
     "Disclosure",
+    "FigureRevision",
     "Handover",
     "InformationRequest",
     "MonthlyFigure",

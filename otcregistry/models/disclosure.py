@@ -104,3 +104,20 @@ class MonthlyFigure(models.Model):
 
     def __str__(self) -> str:
         return f"{self.product} in {self.month:%Y-%m}"
+
+
+class FigureRevision(models.Model):
+    """How the records under a published figure changed. With none left, it was withdrawn."""
+
+    product = models.SmallIntegerField()
+    month = models.DateField()
+    day = models.DateField()
+    # The IDs of records.
+    added = models.JSONField()
+    removed = models.JSONField()
+
+    class Meta:
+        triggers = [append_only()]
+
+    def __str__(self) -> str:
+        return f"{self.product} in {self.month:%Y-%m}, on {self.day}"

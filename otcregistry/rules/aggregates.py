@@ -1,20 +1,25 @@
 """The public figures of clause 6.7, on a fixed grid of product and month."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from datetime import date
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
+from otcregistry.rules import names
 from otcregistry.rules.lifecycle import State
 from portal.formats.money import to_kopecks
-from portal.formats.spelling import fold
 
 FEWEST_SELLERS, FEWEST_BUYERS = 2, 3
+# The product of two 18-digit numbers does not fit the default 28 digits.
+DIGITS = 60
+
+# A product and a month.
+Cell = tuple[int, date]
 
 
 class Deal(NamedTuple):
-    """A position as its last record has it."""
+    """A position as one of its records has it."""
 
     id: int
     parent: int | None
@@ -26,6 +31,22 @@ class Deal(NamedTuple):
     seller: int
     buyer_inn: str | None
     buyer_name: str
+    seller_inn: str = ""
+    seller_name: str = ""
+    contract_number: str = ""
+    contract_date: date | None = None
+
+    @property
+    def seller_party(self) -> names.Party:
+        return self.seller_inn or str(self.seller), self.seller_name
+
+    @property
+    def buyer_party(self) -> names.Party:
+        return self.buyer_inn, self.buyer_name
+
+    @property
+    def subject(self) -> tuple[str, date | None, int]:
+        return names.number_key(self.contract_number), self.contract_date, self.product
 
 
 class Figure(NamedTuple):
@@ -35,33 +56,50 @@ class Figure(NamedTuple):
     price: Decimal
 
 
+def families(deals: Iterable[Deal]) -> Iterator[tuple[Deal, int]]:
+    """Each position in order, with the one from which its chain of amendments starts.
+
+    A position that names a parent of another contract or product is a deal of its own.
+    """
+    seen: dict[int | None, tuple[Deal, int]] = {}
+    for deal in sorted(deals):
+        parent, first = seen.get(deal.parent, (None, deal.id))
+        seen[deal.id] = deal, first if parent and parent.subject == deal.subject else deal.id
+        yield seen[deal.id]
+
+
 def standing(deals: Iterable[Deal]) -> Iterator[Deal]:
     """Of a position and its amendments, the newest that is not deleted stands for them all."""
-    family_of: dict[int, int] = {}
-    newest: dict[int, Deal] = {}
-    for deal in sorted(deals):
-        family_of[deal.id] = family_of[deal.parent] if deal.parent else deal.id
-        if deal.state != State.DELETED:
-            newest[family_of[deal.id]] = deal
+    newest = {first: deal for deal, first in families(deals) if deal.state != State.DELETED}
     return (deal for deal in newest.values() if deal.state == State.ACTIVE)
 
 
-def figures(deals: Iterable[Deal]) -> Iterator[Figure]:
-    cells: dict[tuple[int, date], list[Deal]] = defaultdict(list)
+def by_cell(deals: Iterable[Deal]) -> dict[Cell, list[Deal]]:
+    cells = defaultdict(list)
     for deal in standing(deals):
         # A deal of no volume hides nobody, so it must not count toward the parties either.
         if deal.amount:
             cells[deal.product, deal.price_date.replace(day=1)].append(deal)
-    for (product, month), cell in sorted(cells.items()):
-        sellers = {deal.seller for deal in cell}
-        buyers = {fold(deal.buyer_inn or deal.buyer_name) for deal in cell}
-        if len(sellers) >= FEWEST_SELLERS and len(buyers) >= FEWEST_BUYERS:
-            yield Figure(product, month, *_volume_and_price(cell))
+    return cells
 
 
-def _volume_and_price(cell: list[Deal]) -> tuple[Decimal, Decimal]:
-    # The product of two 18-digit numbers does not fit the default 28 digits.
-    with localcontext(prec=60):
+def are_enough(pairs: Collection[tuple[str, str]]) -> bool:
+    """Each pair is a seller and its buyer."""
+    sellers, buyers = ({pair[side] for pair in pairs} for side in (0, 1))
+    return len(sellers) >= FEWEST_SELLERS and len(buyers) >= FEWEST_BUYERS
+
+
+def figures(deals: Iterable[Deal]) -> Iterator[Figure]:
+    """As they would be if nothing had been published before."""
+    for (product, month), cell in sorted(by_cell(deals).items()):
+        sellers = names.identities(deal.seller_party for deal in cell)
+        buyers = names.identities(deal.buyer_party for deal in cell)
+        if are_enough([(sellers[deal.seller_party], buyers[deal.buyer_party]) for deal in cell]):
+            yield Figure(product, month, *volume_and_price(cell))
+
+
+def volume_and_price(cell: list[Deal]) -> tuple[Decimal, Decimal]:
+    with localcontext(prec=DIGITS):
         volume = sum((deal.amount for deal in cell), Decimal(0))
         value = sum(deal.amount * deal.price for deal in cell)
         return volume, to_kopecks(value / volume)

@@ -1,25 +1,92 @@
 """Publishing the public figures."""
 
-from datetime import date
+import sys
+from collections import defaultdict
+from datetime import date, timedelta
 
-from django.db.models import F
-
-from otcregistry.models import MonthlyFigure, Record
-from otcregistry.rules import aggregates
-from portal.workdays import jobs
+from otcregistry.models import FigureRevision, MonthlyFigure, Record
+from otcregistry.rules import aggregates, revisions
+from otcregistry.rules.aggregates import Cell, Deal
+from otcregistry.rules.revisions import NOTHING, Basis
+from portal.workdays import clock, jobs
+from portal.workdays.calendar import Calendar
 
 _DEAL = (
     "position", "parent", "state", "product_type", "price_date", "price", "amount",
-    "contractor", "purchaser_inn", "purchaser_name",
+    "contractor", "purchaser_inn", "purchaser_name", "contractor__inn", "contractor__name",
+    "contract_number", "contract_date",
 )  # fmt: skip
 
 
 @jobs.daily("otc.publish_figures", hour=0)
 def publish(day: date) -> None:
-    """Finished months only: the daily growth of a running month would show single deals."""
-    current = Record.objects.filter(number=F("position__last_number")).values_list(*_DEAL)
-    figures = aggregates.figures(map(aggregates.Deal._make, current.iterator()))
-    MonthlyFigure.objects.all().delete()
-    MonthlyFigure.objects.bulk_create(
-        MonthlyFigure(**each._asdict()) for each in figures if each.month < day.replace(day=1)
+    records, calendar = _records(), Calendar.load()
+    present = revisions.bases(records)
+    traced = _trace_unexplained(day, records, present)
+    history = _history()
+    publisher = revisions.Publisher(records, history)
+    for cell in sorted({*present, *history}):
+        shown = basis = publisher.shown(cell)
+        if cell in traced and not publisher.has_enough_parties(shown):
+            basis = NOTHING
+        elif revisions.term_has_closed(cell[1], day, calendar.shift):
+            basis = publisher.revise(cell, present.get(cell, NOTHING))
+        if basis != shown:
+            _note(cell, day, shown, basis)
+            MonthlyFigure.objects.filter(product=cell[0], month=cell[1]).delete()
+            if basis:
+                volume, price = aggregates.volume_and_price([records[id] for id in basis])
+                MonthlyFigure.objects.create(
+                    product=cell[0], month=cell[1], volume=volume, price=price
+                )
+
+
+def _records() -> dict[int, Deal]:
+    rows = Record.objects.order_by("id").values_list("id", *_DEAL).iterator()
+    # The whole register is held in memory, and its names repeat.
+    return {
+        id: Deal._make(sys.intern(each) if isinstance(each, str) else each for each in row)
+        for id, *row in rows
+    }
+
+
+def _history() -> dict[Cell, list[Basis]]:
+    history: dict[Cell, list[Basis]] = defaultdict(list)
+    for each in FigureRevision.objects.order_by("id").iterator():
+        bases = history[each.product, each.month]
+        bases.append((bases[-1] if bases else NOTHING).difference(each.removed).union(each.added))
+    return history
+
+
+def _note(cell: Cell, day: date, old: Basis, new: Basis) -> None:
+    FigureRevision.objects.create(
+        product=cell[0], month=cell[1], day=day, added=sorted(new - old), removed=sorted(old - new)
     )
+
+
+def _trace_unexplained(
+    day: date, records: dict[int, Deal], present: dict[Cell, Basis]
+) -> set[Cell]:
+    """Finds a basis for each figure of a release that kept none, and returns those it is sure of.
+
+    That release computed them all the night before. One that cannot be had again is taken to rest
+    on the present records, so that it stays until enough further deals have changed.
+    """
+    explained = set(FigureRevision.objects.values_list("product", "month"))
+    figures = {(each.product, each.month): each for each in MonthlyFigure.objects.all()}
+    if not (unexplained := figures.keys() - explained):
+        return set()
+    newer = Record.objects.filter(recorded_at__gte=clock.at(day - timedelta(1), 0))
+    unseen = set(newer.values_list("id", flat=True))
+    before = revisions.bases({id: deal for id, deal in records.items() if id not in unseen})
+    traced = set()
+    for cell in unexplained:
+        basis, figure = present.get(cell, NOTHING), figures[cell]
+        for each in filter(None, (before.get(cell), basis)):
+            deals = [records[id] for id in each]
+            if aggregates.volume_and_price(deals) == (figure.volume, figure.price):
+                basis = each
+                traced.add(cell)
+                break
+        _note(cell, day, NOTHING, basis)
+    return traced

@@ -52,7 +52,7 @@ def test_an_amendment_stands_in_for_its_parent(more, volume, price):
     assert (figure.volume, str(figure.price)) == (volume, price)
 
 
-def test_the_public_page_shows_finished_months_and_no_parties(seller, buyer, client):
+def test_the_public_page_shows_closed_months_and_no_parties(seller, buyer, client):
     for account, purchaser, price in (
         (seller, "buyer", "100"),
         (seller, "buyer2", "100"),
@@ -60,9 +60,9 @@ def test_the_public_page_shows_finished_months_and_no_parties(seller, buyer, cli
     ):
         otc.register(account, seller=account.role, buyer=purchaser, Price=price)
     Job.objects.exclude(name="otc.publish_figures").delete()  # a month of the others is slow
-    time_travel.move_to(clock.at(date(2026, 3, 31), 12))
+    time_travel.move_to(clock.at(date(2026, 4, 3), 23))
     assert "Сведений пока нет" in text_of(client.get("/otc/statistics/"))
-    time_travel.move_to(clock.at(date(2026, 4, 1), 12))
+    time_travel.move_to(clock.at(date(2026, 4, 4), 12))
     page = client.get("/otc/statistics/")
     assert "Март 20261 800133,34" in text_of(page)
     assert (page.text.count("<svg"), "ООО" in page.text) == (2, False)

@@ -1,0 +1,87 @@
+"""Knowing a party or a document however it is spelt."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from portal.formats.conditions import is_inn
+from portal.formats.spelling import fold
+
+# An INN, if there is one, and a name.
+Party = tuple[str | None, str]
+
+_LEGAL_FORMS = (
+    "общество с ограниченной ответственностью", "товарищество с ограниченной ответственностью",
+    "общество с дополнительной ответственностью", "акционерное общество",
+    *(f"{kind} акционерное общество" for kind in ("открытое", "закрытое", "публичное")),
+    "непубличное акционерное общество", "индивидуальный предприниматель",
+    *(f"{kind} унитарное предприятие" for kind in ("государственное", "муниципальное", "частное")),
+    "федеральное государственное унитарное предприятие", "limited liability company",
+    "limited liability partnership", "joint stock company", "limited", "incorporated",
+    *(f"{kind} joint stock company" for kind in ("open", "closed", "public")),
+)  # fmt: skip
+_SHORT_FORMS = (
+    "ооо", "000", "оао", "зао", "пао", "нао", "ао", "ип", "тоо", "одо", "осоо", "фгуп", "гуп",
+    "муп", "чуп", "llc", "llp", "ltd", "jsc", "ojsc", "cjsc", "pjsc", "inc", "gmbh", "ag", "sa",
+)  # fmt: skip
+_KPP = re.compile(r"(?:[/\\,;]|kпп)\D{0,5}[0-9]{4}[0-9a-z]{2}[0-9]{3}$")
+_KPP_LENGTH = 9
+
+
+def _words(text: str) -> str:
+    bare = re.sub("[\u0300-\u036f\u00ad\u200b]", "", unicodedata.normalize("NFKD", text))
+    return " ".join(map(fold, re.findall(r"[^\W_]+", bare)))
+
+
+_FORM = re.compile(
+    r"\b(?:{})\b|^(?:{})".format(
+        "|".join([*map(_words, _LEGAL_FORMS), *(" ?".join(fold(each)) for each in _SHORT_FORMS)]),
+        # These are also typed with no space before the name.
+        "|".join(map(fold, ("ооо", "оао", "зао"))),
+    )
+)
+
+
+@lru_cache(maxsize=4096)
+def name_key(name: str) -> str:
+    """Without the legal form, letter case, punctuation, spaces and look-alike letters."""
+    words = _words(name)
+    return _FORM.sub("", words).replace(" ", "") or words
+
+
+@lru_cache(maxsize=4096)
+def inn_key(number: str) -> str:
+    """A valid INN, if the text holds one, with a KPP beside it or its leading zero lost."""
+    text = fold(number)
+    groups = re.findall("[0-9]+", text.replace("o", "0"))
+    digits = "".join(groups)
+    for each in (*groups[:1], digits, digits[:-_KPP_LENGTH], *groups[1:]):
+        if found := next(filter(is_inn, (each, "0" + each)), None):
+            return found
+    return re.sub(r"[\W_]", "", _KPP.sub("", text)).lstrip("0")
+
+
+def number_key(number: str | None) -> str:
+    """Of a contract or another document."""
+    return fold(number).replace("№", "") if number else ""
+
+
+def identities(parties: Iterable[Party]) -> dict[Party, str]:
+    """One value for all the spellings of a party.
+
+    Companies share names, so a name joins spellings only if it also comes with no valid INN.
+    """
+    keys = {each: (inn_key(each[0] or ""), name_key(each[1])) for each in set(parties)}
+    doubtful = {name for inn, name in keys.values() if name and not is_inn(inn)}
+    joined: dict[str, str] = {}
+
+    def root(key: str) -> str:
+        while (above := joined.get(key, key)) != key:
+            joined[key] = key = joined.get(above, above)
+        return key
+
+    for inn, name in keys.values():
+        if inn and name in doubtful:
+            joined[root(inn)] = root(f"«{name}»")
+    return {party: root(inn or f"«{name}»") for party, (inn, name) in keys.items()}
