@@ -55,6 +55,8 @@ COLUMNS = {
     "DestinationState": "destination_state",
 }
 
+# Together they name the paper in which a lot was agreed.
+DOCUMENT_COLUMNS = ("contract_number", "appendix_number", "extra_document")
 
 _SEARCHED = Joined(
     "contract_number", "appendix_number", "product", "basis",
@@ -173,6 +175,16 @@ class Record(ChainedEntry):
                 fields=["position"], condition=Q(missed_deadline__isnull=False), name="record_late"
             ),
             models.Index(fields=["contract_date", "position"], name="record_by_date"),
+            # With the contractor and the ID in place of the INN and the chain's number, the planner
+            # may prefer another index to these two, and read the whole register.
+            models.Index(
+                Key(Joined(*DOCUMENT_COLUMNS)),
+                *("contractor_inn", "price_date", "price", "amount", "supply_date", "chain_number"),
+                name="record_by_terms",
+            ),
+            models.Index(
+                fields=["contractor_inn", "product_type", "chain_number"], name="record_by_goods"
+            ),
             trigram_index("search_key", name="record_search"),
         ]
         triggers = [append_only()]

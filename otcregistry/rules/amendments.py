@@ -1,7 +1,12 @@
 """A report that amends a registered position (3.3)."""
 
+from collections.abc import Mapping
+
 from otcregistry.rules.lifecycle import STATE_WORDS, State
-from portal.formats.problems import Problem, Rule
+from otcregistry.rules.names import number_key
+from portal.formats.declaration import Values
+from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.spelling import show_date
 
 PARENT_UNKNOWN = Rule(
     "otc.parent.unknown", "Среди позиций лица, заключившего договор, нет позиции {id}.", "п. 3.3"
@@ -14,8 +19,25 @@ PARENT_NOT_EARLIER = Rule(
     "Изменять можно только позицию, зарегистрированную раньше этой, а указана {id}.",
     "п. 3.3",
 )
+_APART = " Проверьте номер позиции: в статистике они будут учтены как разные сделки."
+OTHER_CONTRACT = Rule(
+    "otc.parent.other_contract",
+    "Изменяемая позиция {id} относится к договору {theirs}, а эта — к договору {ours}." + _APART,
+    "п. 3.3",
+)
+OTHER_PRODUCT = Rule(
+    "otc.parent.other_product",
+    "В изменяемой позиции {id} тип товара «{theirs}», а в этой — «{ours}»." + _APART,
+    "п. 3.3",
+)
+OTHER_DEAL = Rule(
+    "otc.parent.other_deal",
+    "У изменяемой позиции {id} другой договор или тип товара, чем у этой." + _APART,
+    "п. 3.3",
+)
 
 FIELD = "ParentOTCContractID"
+_SUBJECT = {"ContractNumber", "ContractDate", "ProductType"}
 
 
 def check_parent(parent_id: int, state: State | None, child_id: int | None) -> list[Problem]:
@@ -28,3 +50,25 @@ def check_parent(parent_id: int, state: State | None, child_id: int | None) -> l
     if state != State.ACTIVE:
         return [PARENT_NOT_ACTIVE(FIELD, id=parent_id, state=STATE_WORDS[state])]
     return []
+
+
+def check_subject(
+    child: Values, parent: Values, products: Mapping[int, str], *, is_seen: bool
+) -> list[Problem]:
+    """Warns of a parent that is another deal. Its particulars are told only if `is_seen` (6.2)."""
+    if not child.keys() >= _SUBJECT:
+        return []
+    id, found = child[FIELD], []
+    if (
+        number_key(child["ContractNumber"]) != number_key(parent["ContractNumber"])
+        or child["ContractDate"] != parent["ContractDate"]
+    ):
+        found.append(OTHER_CONTRACT(FIELD, id=id, theirs=_contract(parent), ours=_contract(child)))
+    if child["ProductType"] != parent["ProductType"]:
+        theirs, ours = (products[each["ProductType"]] for each in (parent, child))
+        found.append(OTHER_PRODUCT(FIELD, id=id, theirs=theirs, ours=ours))
+    return [OTHER_DEAL(FIELD, id=id)] if found and not is_seen else found
+
+
+def _contract(values: Values) -> str:
+    return f"{quoted(values['ContractNumber'])} от {show_date(values['ContractDate'])}"

@@ -54,14 +54,16 @@ def name_key(name: str) -> str:
 def inn_key(number: str) -> str:
     """A valid INN, if the text holds one, with a KPP beside it or its leading zero lost."""
     text = fold(number)
-    groups = re.findall("[0-9]+", text.replace("o", "0"))
+    groups: list[str] = re.findall("[0-9]+", text.replace("o", "0"))
     digits = "".join(groups)
     for each in (*groups[:1], digits, digits[:-_KPP_LENGTH], *groups[1:]):
-        if found := next(filter(is_inn, (each, "0" + each)), None):
-            return found
+        for inn in (each, "0" + each):
+            if is_inn(inn):
+                return inn
     return re.sub(r"[\W_]", "", _KPP.sub("", text)).lstrip("0")
 
 
+@lru_cache(maxsize=4096)
 def number_key(number: str | None) -> str:
     """Of a contract or another document."""
     return fold(number).replace("№", "") if number else ""

@@ -119,7 +119,8 @@ class Publisher:
         self, difference: Difference, pick: Callable[[list[int]], int]
     ) -> dict[tuple[str, str], Decimal]:
         """The change of volume for each seller and buyer whose volume or value has changed."""
-        deals, pairs = defaultdict(list), defaultdict(list)
+        deals: dict[int, list[int]] = defaultdict(list)
+        pairs: dict[tuple[str, str], list[int]] = defaultdict(list)
         for id in filter(difference.get, difference):
             deals[self._deal(id)].append(id)
         for ids in deals.values():

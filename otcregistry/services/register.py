@@ -8,10 +8,12 @@ from typing import Any
 from django.db.models import Exists, F, OuterRef
 
 from otcregistry import REGULATION, powers
+from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.models import Position, Record
 from otcregistry.rules import amendments, deadlines, lifecycle, products
 from otcregistry.rules.lifecycle import Operation, State
 from otcregistry.services import columns, notices
+from otcregistry.services.doubts import Doubts
 from portal.books import bulk
 from portal.books.chains import Chains
 from portal.documents.kinds import Answer, Case, Handler, Kind
@@ -52,6 +54,10 @@ class _Standing:
     touched_by_sender: bool
     last_sender_id: int
 
+    def is_seen_by(self, sender_id: int) -> bool:
+        """Whether its present values are open to that sender (6.2)."""
+        return sender_id in (self.position.contractor_id, self.last_sender_id)
+
 
 class Register(Handler):
     may_pipeline = True
@@ -62,6 +68,7 @@ class Register(Handler):
         self._chains = None if dry else Chains(REGULATION, contractors)
         self._calendar = Calendar.load()
         self._standings = _load(cases, contractors)
+        self._doubts = Doubts([(case, self.in_force(case)) for case in cases])
         self._dry = dry
         self._missed: dict[Case, date] = {}
         self._new: list[tuple[Case, Position, Record]] = []
@@ -103,6 +110,8 @@ class Register(Handler):
             if inn in principals:
                 case.document.principal = principals[inn]
                 self._check_parent(case, None)
+                self._compare_with_parent(case, values)
+                self._doubts.check_report(case)
             else:
                 allowed = ", ".join(list(principals)[:10])
                 case.errors.append(
@@ -123,10 +132,13 @@ class Register(Handler):
             self._check_parent(case, position.pk)
         if "Amount" in values:
             case.warnings += products.check_volume(subject.values["ProductType"], values["Amount"])
-        sender = case.document.sender_id
-        overwrites = operation in (Operation.CORRECT, Operation.TRANSPORT)
-        if overwrites and sender not in (position.contractor_id, subject.last_sender_id):
-            case.warnings.append(CHANGED_BY_ANOTHER("OTCContractID"))
+        is_seen = subject.is_seen_by(case.document.sender_id)
+        if operation in (Operation.CORRECT, Operation.TRANSPORT):
+            self._doubts.check_change(case, position.pk, subject.values, is_seen=is_seen)
+            if not is_seen:
+                case.warnings.append(CHANGED_BY_ANOTHER("OTCContractID"))
+        if operation == Operation.CORRECT and (is_seen or not case.content.partial):
+            self._compare_with_parent(case, values | {"ProductType": self.variant(case)})
         if "TransportPrice" in values and values["TransportPrice"] is None:
             case.warnings.append(NO_TRANSPORT_PRICE("TransportPrice"))
 
@@ -139,12 +151,20 @@ class Register(Handler):
             state = State(parent.position.state)
         case.errors += amendments.check_parent(parent_id, state, child_id)
 
+    def _compare_with_parent(self, case: Case, values: Values) -> None:
+        parent = self._standings.get(values.get(amendments.FIELD, 0))
+        if parent and parent.position.contractor_id == case.document.principal_id:
+            is_seen = parent.is_seen_by(case.document.sender_id)
+            case.warnings += amendments.check_subject(
+                values, parent.values, PRODUCT_TYPES.labels, is_seen=is_seen
+            )
+
     def apply(self, case: Case) -> None:
         document, operation = case.document, Operation(case.kind.code)
         if subject := self._subject(case):
             position = subject.position
             # An agent is not shown what others have recorded (6.2).
-            if self._dry and document.sender_id in (position.contractor_id, subject.last_sender_id):
+            if self._dry and subject.is_seen_by(document.sender_id):
                 document.result = columns.preview(position.pk, subject.values, case.values)
             position.state = lifecycle.TRANSITIONS[operation].target
             position.last_number += 1
@@ -157,6 +177,7 @@ class Register(Handler):
                 contractor_id=document.principal_id, state=State.ACTIVE, last_number=1
             )
             values = case.values
+        self._doubts.note(case, position.pk, values, position.state)
         position.lacks_transport_price = values["TransportPrice"] is None
         record = Record.holding(
             values,
@@ -204,9 +225,19 @@ class Register(Handler):
 
 def _load(cases: Sequence[Case], contractors: set[int]) -> dict[int, _Standing]:
     named = {case.peek(name) for case in cases for name in ("OTCContractID", amendments.FIELD)}
-    if not (ids := named - {None}):
+    sender = cases[0].document.sender_id
+    found = _standings(named - {None}, contractors, sender)
+    if any(case.content.partial for case in cases):
+        # A correction with no column for the parent keeps it.
+        parents = {each.values[amendments.FIELD] for each in found.values()}
+        found |= _standings(parents - named - {None}, contractors, sender)
+    return found
+
+
+def _standings(ids: set[int], contractors: set[int], sender: int) -> dict[int, _Standing]:
+    if not ids:
         return {}
-    ours = Record.objects.filter(position=OuterRef("position"), sender=cases[0].document.sender_id)
+    ours = Record.objects.filter(position=OuterRef("position"), sender=sender)
     latest = Record.objects.filter(
         position__in=ids, contractor__in=contractors, number=F("position__last_number")
     )

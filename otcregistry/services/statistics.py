@@ -1,8 +1,8 @@
 """Publishing the public figures."""
 
-import sys
 from collections import defaultdict
 from datetime import date, timedelta
+from functools import lru_cache
 
 from otcregistry.models import FigureRevision, MonthlyFigure, Record
 from otcregistry.rules import aggregates, revisions
@@ -43,11 +43,9 @@ def publish(day: date) -> None:
 
 def _records() -> dict[int, Deal]:
     rows = Record.objects.order_by("id").values_list("id", *_DEAL).iterator()
-    # The whole register is held in memory, and its names repeat.
-    return {
-        id: Deal._make(sys.intern(each) if isinstance(each, str) else each for each in row)
-        for id, *row in rows
-    }
+    # The whole register is held in memory, so values that repeat are shared.
+    shared = lru_cache(maxsize=100_000, typed=True)(lambda value: value)
+    return {id: Deal._make(map(shared, row)) for id, *row in rows}
 
 
 def _history() -> dict[Cell, list[Basis]]:

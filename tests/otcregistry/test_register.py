@@ -113,7 +113,7 @@ def test_an_amendment_needs_the_same_contractors_active_parent(seller, buyer):
     (10, {"Amount": "9999"}, [("Amount", "otc.below_threshold")]),
     (1, {"ContractDate": "01.01.2020", "PriceDate": "25.02.2026"}, []),
     (1, {"ContractDate": "01.01.2020", "PriceDate": "24.02.2026"}, [("PriceDate", "otc.late")]),
-    (1, {"PriceDate": "31.12.9999"}, []),
+    (1, {"PriceDate": "31.12.9999"}, [("PriceDate", "otc.date.future")]),
 ])  # fmt: skip
 def test_warnings_do_not_refuse(seller, product, changes, warnings):
     document = seller.send(otc.xml(otc.report(product, **changes)))

@@ -1,0 +1,62 @@
+"""Dates that are more likely mistyped than true."""
+
+from datetime import date
+from functools import lru_cache
+
+from portal.formats.declaration import Values
+from portal.formats.problems import Problem, Rule
+from portal.formats.spelling import show_date
+
+_CLAUSE = "приложение № 01"
+IN_THE_FUTURE = Rule(
+    "otc.date.future", "Дата {found} еще не наступила: сегодня {today}. Проверьте ее.", _CLAUSE
+)
+TOO_OLD = Rule("otc.date.old", "Дате {found} больше {years} лет. Проверьте год.", _CLAUSE)
+TOO_DISTANT = Rule(
+    "otc.date.distant", "До срока поставки {found} больше {years} лет. Проверьте год.", _CLAUSE
+)
+BEFORE_CONTRACT = Rule(
+    "otc.date.before_contract",
+    "Дата {found} на {days} дн. раньше даты договора, {contract}. Проверьте обе даты.",
+    _CLAUSE,
+)
+
+_YEAR = 365.25
+# In the east of the country it may already be tomorrow.
+_DAYS_AHEAD = 1
+_SUPPLY_YEARS_AHEAD = 15
+# How many years old each may be, and by how many days it may precede its contract.
+_LIMITS = {
+    "ContractDate": (30, 0),
+    "AppendixDate": (30, 0),
+    "ExtraDocumentDate": (30, 90),
+    "PriceDate": (5, 90),
+    "TransportPriceDate": (5, 90),
+    "SupplyDate": (5, 90),
+}
+
+
+def check(values: Values, today: date) -> tuple[Problem, ...]:
+    return _check(today, *map(values.get, _LIMITS))
+
+
+# The rows of a file repeat their dates.
+@lru_cache(maxsize=1024)
+def _check(today: date, *days: date | None) -> tuple[Problem, ...]:
+    contract = days[0] if days[0] and (days[0] - today).days <= _DAYS_AHEAD else None
+    named = zip(_LIMITS, days, strict=True)
+    return tuple(filter(None, (_doubt(name, day, contract, today) for name, day in named if day)))
+
+
+def _doubt(name: str, day: date, contract: date | None, today: date) -> Problem | None:
+    (years, days_before), ahead, found = _LIMITS[name], (day - today).days, show_date(day)
+    if name == "SupplyDate":
+        if ahead > _SUPPLY_YEARS_AHEAD * _YEAR:
+            return TOO_DISTANT(name, found=found, years=_SUPPLY_YEARS_AHEAD)
+    elif ahead > _DAYS_AHEAD:
+        return IN_THE_FUTURE(name, found=found, today=show_date(today))
+    if -ahead > years * _YEAR:
+        return TOO_OLD(name, found=found, years=years)
+    if contract and (days := (contract - day).days) > days_before:
+        return BEFORE_CONTRACT(name, found=found, days=days, contract=show_date(contract))
+    return None

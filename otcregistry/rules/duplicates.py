@@ -1,0 +1,48 @@
+"""The same deal reported again under a new number."""
+
+from collections.abc import Hashable, Iterable
+from operator import itemgetter
+from typing import NamedTuple
+
+from otcregistry.rules.names import inn_key, name_key, number_key
+from portal.formats.declaration import Values
+from portal.formats.problems import Problem, Rule, quoted
+
+DUPLICATE = Rule(
+    "otc.duplicate",
+    "Похоже на повтор: те же договор, покупатель, товар, даты, цену и количество уже содержит "
+    "{earlier}. Если это одна сделка, лишнюю позицию нужно удалить.",
+    "пп. 3.3, 4.4",
+)
+
+_EXACT = (
+    "ContractorINN", "ContractDate", "AppendixDate", "ExtraDocumentDate", "ProductType",
+    "Price", "PriceDate", "Amount", "SupplyDate",
+)  # fmt: skip
+_SPELT = ("ContractNumber", "AppendixNumber", "ExtraDocument", "Product", "Basis")
+FIELDS = (*_EXACT, *_SPELT, "PurchaserINN", "PurchaserName")
+_exact, _spelt = itemgetter(*_EXACT), itemgetter(*_SPELT)
+
+
+class Twin(NamedTuple):
+    """A position. One that is not saved yet has only its document's number."""
+
+    id: int | None
+    parent: int | None
+    number: str = ""
+
+
+def terms(values: Values) -> Hashable:
+    """The same for two reports of one deal."""
+    buyer = inn_key(values["PurchaserINN"] or "") or name_key(values["PurchaserName"])
+    return *_exact(values), *map(number_key, _spelt(values)), buyer
+
+
+def check(own: Twin, twins: Iterable[Twin]) -> list[Problem]:
+    for each in twins:
+        # An amendment may repeat the terms of the positions before it.
+        is_amended = each.id and own.parent and each.id <= own.parent
+        if not is_amended and not (own.id and own.id in (each.id, each.parent)):
+            earlier = f"позиция {each.id}" if each.id else f"отчет № {quoted(each.number)}"
+            return [DUPLICATE("ContractNumber", earlier=earlier)]
+    return []

@@ -1,0 +1,57 @@
+"""A price far from the seller's recent ones, as a slip in its digits or its unit makes it."""
+
+from collections.abc import Collection
+from datetime import date
+from decimal import Decimal
+from operator import itemgetter
+from typing import NamedTuple
+
+from otcregistry.rules.products import Product, unit
+from portal.formats.problems import Problem, Rule
+from portal.formats.spelling import show_number
+
+FAR = Rule(
+    "otc.price.far",
+    "Цена {price} ₽ за {unit} {how_far} вашей обычной цены на товар этого типа, {usual} ₽ "
+    "(медиана последних позиций, всего их {count}). Проверьте цену и единицу измерения.",
+    "приложение № 01, п. 12",
+)
+
+RECENT, FEWEST, WITHIN_DAYS = 20, 3, 180
+_USUAL_FACTOR = Decimal("1.5")
+# Each of these types holds goods of very different worth.
+_FACTORS: dict[int, Decimal] = dict.fromkeys((Product.COAL, Product.OTHER_OIL), Decimal(3))
+
+
+class Price(NamedTuple):
+    position: int | None
+    day: date
+    value: Decimal
+
+
+_value = itemgetter(2)
+
+
+def check(product: int, price: Price, recent: Collection[Price]) -> list[Problem]:
+    own, day, value = price
+    factor = _FACTORS.get(product, _USUAL_FACTOR)
+    low, high = value / factor, value * factor
+    # Nearly every row ends here.
+    if not (known := sorted(map(_value, recent))) or (low <= known[0] and known[-1] <= high):
+        return []
+    others = sorted(
+        each
+        for position, when, each in recent
+        if each and abs((when - day).days) <= WITHIN_DAYS and (own is None or position != own)
+    )
+    if len(others) < FEWEST:
+        return []
+    if low <= (usual := others[len(others) // 2]) <= high:
+        return []
+    if value:
+        times = show_number(max(value / usual, usual / value), 1)
+        how_far = f"в {times} раза {'выше' if value > usual else 'ниже'}"
+    else:
+        how_far = "на 100 % ниже"
+    figures = {"price": show_number(value, 2), "usual": show_number(usual, 2)}
+    return [FAR("Price", unit=unit(product), how_far=how_far, count=len(others), **figures)]
