@@ -187,7 +187,8 @@ def test_a_price_is_judged_by_earlier_rows_and_in_a_correction(seller):
 def test_an_agent_learns_nothing_of_the_values_that_its_sheet_keeps(seller, agent):
     position = otc.register(agent)
     seller.send(otc.correction(position, ContractDate="27.02.2026"))
-    (found,) = sheet(agent, otc.header() | {"OTCContractID": position, "PriceDate": "03.03.2025"})
+    row = {"OTCContractID": position, "ContractNumber": "П-17/26", "PriceDate": "03.03.2025"}
+    (found,) = sheet(agent, otc.header() | row)
     assert codes(found) == [("OTCContractID", "otc.position.changed")]
 
 
