@@ -6,8 +6,21 @@ from pathlib import PurePosixPath
 from portal.documents import kinds, tables
 from portal.documents.items import File, Item
 from portal.documents.tables import NO_HEADER, SHEET_SKIPPED
-from portal.formats import archives, encoding, json, limits, ole, sheets, word, xml
+from portal.formats import (
+    archives,
+    biff,
+    encoding,
+    foreign,
+    json,
+    limits,
+    marked_up_sheets,
+    ole,
+    sheets,
+    word,
+    xml,
+)
 from portal.formats.content import Content
+from portal.formats.foreign import FOREIGN
 from portal.formats.problems import Refusal, Rule, quoted
 
 __all__ = [
@@ -16,21 +29,7 @@ __all__ = [
 ]  # fmt: skip
 
 EMPTY = Rule("file.empty", "Файл пуст: в нем нет ни одного документа.")
-FOREIGN = Rule(
-    "file.foreign", "Это {what}. Портал читает XML, таблицы XLSX, XLS, ODS, CSV и архивы ZIP."
-)
 UNKNOWN_KIND = Rule("file.unknown_kind", "Документов вида {found} портал не принимает.")
-_FOREIGN = {
-    b"%PDF": "документ PDF",
-    b"Rar!": "архив RAR",
-    b"7z\xbc\xaf": "архив 7-Zip",
-    b"\x1f\x8b": "архив gzip",
-    b"\x89PNG": "изображение",
-    b"\xff\xd8\xff": "изображение",
-    b"MIME-Version:": "письмо, а не сам документ",
-    b"{\\rtf": "документ RTF",
-}
-_FOREIGN_ROOTS = {"html": "веб-страница", "Workbook": "таблица в формате «XML 2003»"}
 
 
 def documents_in(
@@ -38,17 +37,26 @@ def documents_in(
 ) -> list[Item]:
     """`archive` is the file itself, opened, if it is a Word document or a workbook in a ZIP."""
     data = file.content
-    for magic, what in _FOREIGN.items():
-        if data.startswith(magic):
-            raise Refusal(FOREIGN(what=what))
+    if archive and archive.is_locked:
+        raise Refusal(archives.PASSWORD())
     if archive and word.BODY in archive.names:
         return _in_word(word.read_docx(archive), path)
     if data.startswith(ole.MAGIC) and _is_blank_in_doc(data):
         return _in_word(word.read_doc(data), path)
-    if archive or data.startswith(ole.MAGIC):
+    if not marked_up_sheets.is_web_archive(data):
+        foreign.refuse(data, archive)
+    if (text := _text_of(data)) is None:
         return tables.documents_in(sheets.read_workbook(data, budget), path)
-    text = encoding.decode(data)
     return _open_text(text, file.name, path) if text.strip() else []
+
+
+def _text_of(data: bytes) -> str | None:
+    """None if it is a workbook."""
+    is_binary = data.startswith((ole.MAGIC, biff.START)) or archives.is_zip(data)
+    if is_binary or marked_up_sheets.is_web_archive(data):
+        return None
+    text = encoding.decode(data)
+    return None if marked_up_sheets.is_one(text) else text
 
 
 def _is_blank_in_doc(data: bytes) -> bool:
@@ -58,7 +66,7 @@ def _is_blank_in_doc(data: bytes) -> bool:
 def _in_word(text: sheets.Sheet, path: str) -> list[Item]:
     if found := tables.blanks_in([text], path):
         return found
-    raise Refusal(FOREIGN(what="документ Word, и знакомого бланка в нем нет"))
+    raise Refusal(FOREIGN(what=foreign.WORD))
 
 
 def _open_text(text: str, name: str, path: str) -> list[Item]:
@@ -76,8 +84,6 @@ def _open_text(text: str, name: str, path: str) -> list[Item]:
 def _in_xml(text: str, path: str) -> Item:
     limits.require_few_parts(text, "<")
     root = xml.parse(text)
-    if what := _FOREIGN_ROOTS.get(xml.local_name(root)):
-        raise Refusal(FOREIGN(what=what))
     kind = _kind(xml.code_of(root))
     content = xml.read(root, kind.format)
     content.file = path
@@ -94,9 +100,8 @@ def _in_json(text: str, path: str) -> Item:
 
 def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
     """Of a file that is known to be a workbook or CSV."""
-    if data.startswith(ole.MAGIC) or archives.is_zip(data):
-        return sheets.read_workbook(data)
-    return [tables.read_csv(name, encoding.decode(data))]
+    text = _text_of(data)
+    return sheets.read_workbook(data) if text is None else [tables.read_csv(name, text)]
 
 
 def _kind(code: str) -> kinds.Kind:

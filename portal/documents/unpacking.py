@@ -23,7 +23,7 @@ from portal.documents.recognising import (
     gathered,
     sheets_of,
 )
-from portal.formats import archives, encoding, limits, sheets, word
+from portal.formats import archives, encoding, foreign, limits, sheets, word
 from portal.formats.problems import Refusal, Rule
 from portal.mail import messages
 
@@ -170,6 +170,8 @@ class Unpacker:
     def _open_plain(self, file: File, path: str, depth: int) -> list[Item]:
         data = file.content
         archive = archives.Archive(data, self._budget) if archives.is_zip(data) else None
-        if archive and not (archive.is_workbook or word.BODY in archive.names):
+        if archive and not (
+            archive.is_workbook or word.BODY in archive.names or foreign.is_package(archive)
+        ):
             return self._open_all(archive.members(), path, depth)
         return documents_in(file, path, archive, self._budget)

@@ -8,6 +8,7 @@ from io import BytesIO
 from pathlib import PurePosixPath
 
 from portal.formats import encoding, limits
+from portal.formats.packages import part_name
 from portal.formats.problems import Refusal, Rule, printable
 from portal.formats.spelling import show_number
 
@@ -62,12 +63,15 @@ class Archive:
             raise Refusal(DAMAGED()) from None
         entries = self._zip.infolist()
         budget.spend(sum(entry.file_size for entry in entries), len(entries))
-        self.names = set(self._zip.namelist())
+        self._parts = {part_name(entry.filename): entry for entry in entries}
+        # In small letters and with forward slashes, however the archive spells them.
+        self.names = set(self._parts)
+        self.is_locked = any(entry.flag_bits & _ENCRYPTED for entry in entries)
 
     @property
     def is_workbook(self) -> bool:
         return bool(self.names & {"xl/workbook.xml", "xl/workbook.bin"}) or (
-            {"mimetype", "content.xml"} <= self.names
+            "mimetype" in self.names and bool(self.names & {"content.xml", "encrypted-package"})
         )
 
     def members(self) -> list[tuple[str, bytes]]:
@@ -75,7 +79,7 @@ class Archive:
         return [(_name(entry), self._read(entry)) for entry in entries]
 
     def read(self, name: str) -> bytes:
-        return self._read(self._zip.getinfo(name))
+        return self._read(self._parts[part_name(name)])
 
     def _read(self, entry: zipfile.ZipInfo) -> bytes:
         if entry.flag_bits & _ENCRYPTED:
@@ -93,8 +97,8 @@ class Archive:
 
 
 def _is_litter(name: str) -> bool:
-    base = PurePosixPath(name).name.lower()
-    hidden = "__MACOSX/" in name or base.startswith(("._", "~$"))
+    base = PurePosixPath(name := part_name(name)).name
+    hidden = "__macosx/" in name or base.startswith(("._", "~$", ".~lock."))
     return not name or name.endswith("/") or hidden or base in _LITTER
 
 
@@ -106,4 +110,9 @@ def _name(entry: zipfile.ZipInfo) -> str:
             name = encoding.decode(name.encode("cp437"))
         except (Refusal, UnicodeEncodeError):
             name = entry.filename
-    return printable(name, 200)
+    return file_name(name.replace("\\", "/"))
+
+
+def file_name(name: str) -> str:
+    """Fit to show. A long one keeps its end, by which a signature is known."""
+    return printable(name if len(name) <= 200 else f"{name[:120]}…{name[-79:]}")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from itertools import islice
 
 from portal.formats.problems import Refusal, Rule
@@ -24,23 +25,27 @@ _MARKS = (
 )
 _CODE_PAGES = ("cp1251", "cp866", "koi8-r")
 _SAMPLE = 200_000
+_CLEARLY = 8
+_WINDOWS_SIGNS = "\u00a0«»–—“”„…°№".encode("cp1251")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _UTF8_CYRILLIC_WORD = re.compile(rb"(?:[\xd0\xd1][\x80-\xbf]){3}")
 _NON_ASCII_RUN = re.compile(rb"[\x80-\xff]{1,100}")
+_WORD = re.compile(rb"[A-Za-z\xc0-\xff]+")
 _RUSSIAN_WORD = re.compile("[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+")
 _FREQUENT = frozenset("оеаинтсрвл")
 _STRAY = re.compile("[^А-Яа-яЁё«»№–—“”„…°\u00a0 ]|[а-яё][А-ЯЁ]|\\b[ьъыЬЪЫ]")
 
 
-def decode(data: bytes) -> str:
-    text = _decode(data).lstrip("\ufeff").rstrip("\x1a\x00")
+def decode(data: bytes, likely: str = "") -> str:
+    """`likely` is the code page to take unless the text is clearly in another."""
+    text = _decode(data, likely).lstrip("\ufeff").rstrip("\x1a\x00")
     head = text[:1000]
     if len(_CONTROL.findall(head)) > len(head) // 50:
         raise Refusal(NOT_TEXT())
     return text
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, likely: str) -> str:
     encoding = _wide_encoding(data) or "utf-8"
     try:
         return data.decode(encoding)
@@ -48,8 +53,45 @@ def _decode(data: bytes) -> str:
         marked = encoding != "utf-8" or data.startswith(codecs.BOM_UTF8)
         if marked or _UTF8_CYRILLIC_WORD.search(data, 0, _SAMPLE):
             raise Refusal(DAMAGED(encoding=encoding.upper(), offset=error.start)) from None
-    sample = b" ".join(run[0] for run in islice(_NON_ASCII_RUN.finditer(data), 5000))
-    return data.decode(max(_CODE_PAGES, key=lambda page: _russianness(sample, page)), "replace")
+    if likely:
+        return data.decode(code_page(data, likely), "replace")
+    sample = b" ".join(_runs(data))
+    # KOI8-R shares its letters' bytes with windows-1251 and is far rarer: it must win clearly.
+    scores = {
+        page: _russianness(sample, page) - _CLEARLY * (page == "koi8-r") for page in _CODE_PAGES
+    }
+    return data.decode(max(scores, key=scores.__getitem__), "replace")
+
+
+def code_page(data: bytes, likely: str = "cp1251") -> str:
+    """Of texts that may be too few to tell by: any page but the likely one must win clearly.
+
+    Programs claim cp1252 for Russian too, so that is believed only of western words.
+    """
+    # Spaces, quotes and dashes of the Windows pages are frequent letters in cp866.
+    sample = b" ".join(run for run in _runs(data) if run.strip(_WINDOWS_SIGNS))
+    with suppress(UnicodeDecodeError):
+        if re.search("[А-Яа-я№]", sample.decode()):
+            return "utf-8"
+    if likely == "cp1252":
+        if _is_western(data):
+            return likely
+        likely = "cp1251"
+    pages = (likely, *_CODE_PAGES)
+    return max(pages, key=lambda page: _russianness(sample, page) + _CLEARLY * (page == likely))
+
+
+def _is_western(data: bytes) -> bool:
+    """Whether every word with letters beyond ASCII is mostly Latin, as «Müller» is."""
+    found = (word[0] for word in _WORD.finditer(data) if not word[0].isascii())
+    words = list(islice(found, 5000))
+    return bool(words) and all(
+        2 * len(word.decode("ascii", "ignore")) > len(word) > 2 for word in words
+    )
+
+
+def _runs(data: bytes) -> list[bytes]:
+    return [run[0] for run in islice(_NON_ASCII_RUN.finditer(data), 5000)]
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -68,6 +110,4 @@ def _russianness(sample: bytes, page: str) -> float:
     text = sample.decode(page, "replace")
     letters = "".join(_RUSSIAN_WORD.findall(text))
     frequent = sum(letter in _FREQUENT for letter in letters.lower())
-    score = len(letters) + frequent - 4 * len(_STRAY.findall(text))
-    # KOI8-R shares its letters' bytes with windows-1251 and is far rarer: it must win clearly.
-    return score - 8 if page == "koi8-r" else score
+    return len(letters) + frequent - 4 * len(_STRAY.findall(text))

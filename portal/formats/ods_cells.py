@@ -8,9 +8,15 @@ import re
 import zipfile
 from io import BytesIO
 
-from portal.formats.xlsx_cells import UNCALCULATED, in_percents
+from portal.formats.cells import UNCALCULATED, in_percents
+from portal.formats.packages import ATTRIBUTES, Package
 
-_CONTENT = "content.xml"
+CONTENT = "content.xml"
+_PREFIX = re.compile(
+    rb"""xmlns:([\w.-]+)\s*=\s*["']urn:oasis:names:tc:opendocument:xmlns:(office|table|text|style):"""
+)
+_TAG = re.compile(rb"<(/?)([\w.:-]+)(%s)>" % ATTRIBUTES)
+_ATTRIBUTE = re.compile(rb"""([\w.:-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _CELL = re.compile(
     rb'<table:table-cell((?=[^<>]*(?:table:formula=|"percentage"|"error"))[^<>]*?)(/?>)'
     rb"(?=\s*(<text:p\b[^<>]*>([^<]*))?)"
@@ -23,20 +29,40 @@ _ERROR = re.compile(rb"#[^\s]+[!?]|#N/A")
 def is_ods(data: bytes) -> bool:
     if not zipfile.is_zipfile(BytesIO(data)):
         return False
-    with zipfile.ZipFile(BytesIO(data)) as book:
-        is_opendocument = {"mimetype", _CONTENT} <= set(book.namelist())
-        return is_opendocument and b"opendocument.spreadsheet" in book.read("mimetype")
+    package = Package(data)
+    return CONTENT in package and b"opendocument.spreadsheet" in package.read("mimetype")
 
 
 def as_seen(data: bytes) -> bytes:
-    with zipfile.ZipFile(BytesIO(data)) as book:
-        content = book.read(_CONTENT)
-        if (seen := _CELL.sub(_cell_as_seen, content)) == content:
-            return data
-        with zipfile.ZipFile(out := BytesIO(), "w") as copy:
-            for name in book.namelist():
-                copy.writestr(name, seen if name == _CONTENT else book.read(name))
-    return out.getvalue()
+    package = Package(data)
+    seen = _as_usually_spelt(content := package.read(CONTENT))
+    if any(mark in seen for mark in (b"table:formula=", b'"percentage"', b'"error"')):
+        seen = _CELL.sub(_cell_as_seen, seen)
+    return package.with_parts({CONTENT: seen} if seen != content else {}, rename=True)
+
+
+def _as_usually_spelt(content: bytes) -> bytes:
+    """The native reader knows tags only by their usual prefixes."""
+    usual: dict[bytes, bytes] = {
+        own: name for own, name in _PREFIX.findall(content, 0, 20_000) if own != name
+    }
+    if not usual and b"value-type='" not in content:
+        return content
+
+    def renamed(name: bytes) -> bytes:
+        prefix, colon, rest = name.partition(b":")
+        if prefix == b"xmlns":
+            return prefix + colon + usual.get(rest, rest)
+        return usual.get(prefix, prefix) + colon + rest if colon else name
+
+    def attribute(found: re.Match[bytes]) -> bytes:
+        name, double, single = found.groups(b"")
+        return b'%s="%s"' % (renamed(name), double or single.replace(b'"', b"&quot;"))
+
+    return _TAG.sub(
+        lambda tag: b"<%s%s%s>" % (tag[1], renamed(tag[2]), _ATTRIBUTE.sub(attribute, tag[3])),
+        content,
+    )
 
 
 def _cell_as_seen(cell: re.Match[bytes]) -> bytes:

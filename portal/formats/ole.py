@@ -1,31 +1,81 @@
-"""Reading one stream of an OLE compound file, the container of .xls ([MS-CFB])."""
+"""Reading the streams of an OLE compound file, the container of .xls ([MS-CFB])."""
 
 import struct
 from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
 
 MAGIC = b"\xd0\xcf\x11\xe0"
 
-_ENTRY = struct.Struct("<64s52xII4x")
+_ENTRY = struct.Struct("<64s4x3I36xII4x")
 _SMALL_SECTOR, _SMALLEST_STREAM = 64, 4096
 _NO_SECTOR = 0xFFFFFFFA
+# A damaged list must not make the table much larger than the file needs.
+_SPARE_SECTORS = 8
+
+
+class _Entry(NamedTuple):
+    title: bytes
+    left: int
+    right: int
+    child: int
+    start: int
+    length: int
+
+    @property
+    def name(self) -> str:
+        return self.title.decode("utf-16-le", "replace").partition("\0")[0].lower()
+
+
+def names(data: bytes) -> set[str]:
+    """Of its own streams, in small letters. Empty if it is damaged."""
+    try:
+        return {entry.name for entry in _own(_directory(data)[1])}
+    except (struct.error, IndexError):
+        return set()
 
 
 def stream(data: bytes, name: str) -> bytes:
     """Empty if there is none. A damaged file raises `struct.error` or `IndexError`."""
-    size = 1 << data[30]
+    size = _sector_size(data)
     body = data[size:]
-    directory, small_table = struct.unpack_from("<I8xI", data, 48)
-    table = _numbers(b"".join(_sector(body, size, each) for each in _table_sectors(data, size)))
-    entries = list(_ENTRY.iter_unpack(_chain(body, size, table, directory)))
-    for title, start, length in entries:
-        if title.decode("utf-16-le", "replace").partition("\0")[0].lower() != name.lower():
+    table, entries = _directory(data)
+    for entry in _own(entries):
+        if entry.name != name.lower():
             continue
-        if length >= _SMALLEST_STREAM:
-            return _chain(body, size, table, start)[:length]
+        if entry.length >= _SMALLEST_STREAM:
+            return _chain(body, size, table, entry.start)[: entry.length]
         # Small streams are packed into that of the first entry, with a table of their own.
-        packed, links = (_chain(body, size, table, each) for each in (entries[0][1], small_table))
-        return _chain(packed, _SMALL_SECTOR, _numbers(links), start)[:length]
+        starts = entries[0].start, *struct.unpack_from("<I", data, 60)
+        packed, links = (_chain(body, size, table, each) for each in starts)
+        return _chain(packed, _SMALL_SECTOR, _numbers(links), entry.start)[: entry.length]
     return b""
+
+
+def _sector_size(data: bytes) -> int:
+    return 4096 if data[30] == 12 else 512
+
+
+def _directory(data: bytes) -> tuple[Sequence[int], list[_Entry]]:
+    """The table that chains the sectors, and all the entries."""
+    size = _sector_size(data)
+    body, (start,) = data[size:], struct.unpack_from("<I", data, 48)
+    sectors = islice(_table_sectors(data, size), len(data) // size // size * 4 + _SPARE_SECTORS)
+    table = _numbers(b"".join(_sector(body, size, each) for each in sectors))
+    listed = _chain(body, size, table, start)
+    whole = listed[: len(listed) - len(listed) % _ENTRY.size]
+    return table, list(map(_Entry._make, _ENTRY.iter_unpack(whole)))
+
+
+def _own(entries: list[_Entry]) -> list[_Entry]:
+    """Not those of the files embedded in it, which may have the same names."""
+    found: dict[int, _Entry] = {}
+    waiting = [entries[0].child]
+    while waiting:
+        if (index := waiting.pop()) < len(entries) and index not in found:
+            found[index] = entries[index]
+            waiting += entries[index].left, entries[index].right
+    return list(found.values()) or entries
 
 
 def _table_sectors(data: bytes, size: int) -> Iterator[int]:

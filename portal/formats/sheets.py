@@ -13,7 +13,7 @@ from io import StringIO
 from itertools import islice
 
 from portal.formats import archives, csv_rows, limits, workbook_process
-from portal.formats.problems import Refusal, Rule, printable
+from portal.formats.problems import Problem, Refusal, Rule, printable
 from portal.formats.spelling import show_number
 
 TOO_MANY_ROWS = Rule(
@@ -69,18 +69,23 @@ def column_letters(index: int) -> str:
 
 
 def read_workbook(data: bytes, budget: archives.Budget | None = None) -> list[Sheet]:
-    """The visible sheets of an .xlsx, .xls or .ods file."""
+    """The visible sheets of any workbook, be it a web page or XML under the name of one."""
     command = [sys.executable, "-P", "-m", workbook_process.__name__]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=READ_SECONDS)
     except subprocess.TimeoutExpired:
         raise Refusal(TOO_LARGE()) from None
+    if done.returncode == workbook_process.REFUSED:
+        raise Refusal(Problem(**json.loads(done.stdout)))
     if done.returncode:
         raise Refusal(_FAILURES.get(done.returncode, TOO_LARGE)())
     if budget:
         # Shared strings and repeated rows expand beyond what the archive declares.
         budget.spend(max(0, len(done.stdout) - len(data)), 0)
-    return [Sheet(printable(name, 100), rows) for name, rows in json.loads(done.stdout)]
+    return [
+        Sheet(printable(name, 100), rows, hidden=frozenset(hidden))
+        for name, rows, hidden in json.loads(done.stdout)
+    ]
 
 
 def read_csv(name: str, text: str, score: Callable[[list[str]], int]) -> Sheet:

@@ -12,7 +12,7 @@ from threading import Lock
 
 from lxml import etree
 
-from portal.formats import archives, encoding, limits, xml
+from portal.formats import archives, encoding, limits, ole, xml
 from portal.formats.problems import Refusal, Rule
 from portal.formats.sheets import Sheet
 
@@ -65,8 +65,9 @@ def _text(element: etree._Element) -> str:
 
 
 def is_doc(data: bytes) -> bool:
-    """Of an OLE file."""
-    return "WordDocument".encode("utf-16-le") in data
+    """Of an OLE file. A letter or a workbook may have a Word file inside, and is not one."""
+    own = ole.names(data)
+    return "worddocument" in own if own else "WordDocument".encode("utf-16-le") in data
 
 
 def mentions(doc: bytes, phrase: str) -> bool:

@@ -7,10 +7,8 @@ billions of cells, and a failed allocation there aborts the process.
 import json
 import resource
 import sys
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from datetime import date, datetime, time
-from decimal import Decimal
-from functools import lru_cache
 from io import BytesIO
 
 from python_calamine import (
@@ -21,70 +19,98 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from portal.formats import limits, ods_cells, xls_cells, xlsx_cells
+from portal.formats import biff, limits, ods_cells, old_xls, ole, xls_cells, xlsb_cells, xlsx_cells
+from portal.formats.cells import (
+    TITLE_ROWS,
+    Grid,
+    Locked,
+    Misread,
+    TooManyCells,
+    TooManyRows,
+    cell_text,
+    require_fit,
+    spread_down,
+)
+from portal.formats.packages import Package
+from portal.formats.problems import Refusal
+
+__all__ = ["TITLE_ROWS", "cell_text", "main", "rows_of"]
 
 MEMORY_BYTES = 2000 * limits.MEGABYTE
-TITLE_ROWS = 50
-TOO_MANY_ROWS, TOO_LARGE, PASSWORD, DAMAGED = 10, 11, 12, 13
+# With the last of these, the output is the problem that a reader raised.
+TOO_MANY_ROWS, TOO_LARGE, PASSWORD, DAMAGED, REFUSED = 10, 11, 12, 13, 14
 
 
-@lru_cache(maxsize=8192, typed=True)
-def cell_text(cell: object) -> str:
-    if isinstance(cell, str):
-        return cell.strip()
-    if isinstance(cell, float):
-        # A spreadsheet keeps 15 digits. A longer number has lost some, and stays an exponent.
-        short = f"{cell:.15G}"
-        return f"{Decimal(short):f}" if "E-" in short else short
-    if isinstance(cell, datetime) and cell.time() != time():
-        return f"{cell_text(cell.date())} {cell:%H:%M:%S}"
-    if isinstance(cell, date):
-        return f"{cell.day:02}.{cell.month:02}.{cell.year:04}"
-    # A date cell holding zero, which is accounting software's "no date", comes as midnight.
-    return "30.12.1899" if cell == time() else str(cell)
-
-
-def rows_of(sheet: CalamineSheet, misread: xls_cells.Misread | None = None) -> list[list[str]]:
+def rows_of(sheet: CalamineSheet, misread: Misread | None = None) -> list[list[str]]:
     cells = sheet.to_python(skip_empty_area=False)
+    merged = [(top, left, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
     if misread:
         misread.put_right(cells)
+        merged += misread.merged
     rows = [
         [cell.strip() if type(cell) is str else cell_text(cell) for cell in row] for row in cells
     ]
-    # A cell merged down a column speaks for each of its rows.
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in rows[top + 1 : bottom + 1]:
-            if left < len(row):
-                row[left] = rows[top][left]
+    spread_down(rows, merged)
     return rows
 
 
-def _open(data: bytes) -> CalamineWorkbook:
+def _visible_sheets(data: bytes) -> Iterable[Grid]:
+    if data.startswith(b"PK"):
+        return _in_package(data)
+    if data.startswith((ole.MAGIC, biff.START)):
+        if "encryptedpackage" in ole.names(data):
+            raise Locked
+        if biff.is_old(book := biff.stream(data)):
+            return old_xls.read(book)
+        return _natively(_open(data), xls_cells.misread(data))
+    # The readers of markup take long to import, and most workbooks do not need them.
+    from portal.formats import marked_up_sheets
+
+    return marked_up_sheets.read(data)
+
+
+def _in_package(data: bytes) -> Iterator[Grid]:
+    if b":encryption-data" in (package := Package(data)).read("META-INF/manifest.xml"):
+        raise Locked
+    if xlsb_cells.MAIN in package:
+        return _natively(_open(data), xlsb_cells.misread(package))
     if not ods_cells.is_ods(data):
-        return CalamineWorkbook.from_filelike(BytesIO(xlsx_cells.as_seen(data)))
+        seen, misread = xlsx_cells.prepare(data)
+        return _natively(_open(seen), misread)
+    from portal.formats import ods_layout
+
     try:
-        return CalamineWorkbook.from_filelike(BytesIO(ods_cells.as_seen(data)))
+        book = _open(seen := ods_cells.as_seen(data))
     except PasswordError:
         raise
     except CalamineError:
         # The reader expands an .ods as it opens it, and does not say whether size or damage
         # stopped it. This refusal names both.
         sys.exit(TOO_LARGE)
+    return _natively(book, ods_layout.misread(Package(seen)))
 
 
-def _visible_sheets(data: bytes) -> list[tuple[str, list[list[str]]]]:
-    book, misread, sheets, cells = _open(data), xls_cells.misread(data), [], 0
+def _open(data: bytes) -> CalamineWorkbook:
+    return CalamineWorkbook.from_filelike(BytesIO(data))
+
+
+def _natively(book: CalamineWorkbook, misread: dict[int, Misread]) -> Iterator[Grid]:
     for index, each in enumerate(book.sheets_metadata):
-        if each.visible != SheetVisibleEnum.Visible:
-            continue
-        sheet = book.get_sheet_by_name(each.name)
-        last_row, last_column = sheet.end or (0, 0)
-        if last_row >= limits.SHEET_ROWS + TITLE_ROWS:
-            sys.exit(TOO_MANY_ROWS)
-        if (cells := cells + (last_row + 1) * (last_column + 1)) > limits.SHEET_CELLS:
-            sys.exit(TOO_LARGE)
-        sheets.append((each.name, rows_of(sheet, misread.get(index))))
-    return sheets
+        if each.visible == SheetVisibleEnum.Visible:
+            sheet, found = book.get_sheet_by_name(each.name), misread.get(index, Misread())
+            last_row, last_column = sheet.end or (0, 0)
+            require_fit(last_row + 1, last_column + 1)
+            yield Grid(each.name, rows_of(sheet, found), found.hidden, width=last_column + 1)
+
+
+def _as_json(grids: Iterable[Grid]) -> bytes:
+    sheets, cells = [], 0
+    for grid in grids:
+        if (cells := cells + len(grid.rows) * grid.width) > limits.SHEET_CELLS:
+            raise TooManyCells
+        hidden = [row + 1 for row in grid.hidden if row < len(grid.rows)]
+        sheets.append((grid.name, grid.rows, hidden))
+    return json.dumps(sheets, ensure_ascii=False, separators=(",", ":")).encode(errors="replace")
 
 
 def main() -> None:
@@ -92,11 +118,15 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_BYTES, MEMORY_BYTES))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     try:
-        sheets = _visible_sheets(sys.stdin.buffer.read())
-        cells = json.dumps(sheets, ensure_ascii=False, separators=(",", ":")).encode()
-    except PasswordError:
+        cells = _as_json(_visible_sheets(sys.stdin.buffer.read()))
+    except Refusal as refusal:
+        json.dump(refusal.problem.as_json(), sys.stdout)
+        sys.exit(REFUSED)
+    except (PasswordError, Locked):
         sys.exit(PASSWORD)
-    except MemoryError:
+    except TooManyRows:
+        sys.exit(TOO_MANY_ROWS)
+    except (MemoryError, TooManyCells):
         sys.exit(TOO_LARGE)
     except Exception as error:
         sys.exit(TOO_LARGE if "limit exceeded" in str(error) else DAMAGED)
