@@ -1,6 +1,7 @@
 """CMS: signing, checking that a signature is intact, and envelopes. Trust is decided elsewhere."""
 
 import ctypes
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,6 +21,10 @@ _KEY_PARAMETERS = 0x40000
 
 _PKCS7_OID = bytes.fromhex("2a864886f70d0107")
 _AUTH_ENVELOPED_OID = bytes.fromhex("2a864886f70d0109100117")
+# The type of the signed content with nothing after it, in DER and in BER.
+_NO_CONTENT = re.compile(
+    rb"\x30\x0b\x06\x09%s\x01|\x06\x09%s\x01\0\0" % ((re.escape(_PKCS7_OID),) * 2)
+)
 _GOST_OIDS = (bytes.fromhex("2a85030701"), bytes.fromhex("2a85030202"))
 
 _CIPHER_BIO = 0x20A
@@ -40,6 +45,12 @@ class Signed:
     # OpenSSL's long name for the digest of each signer's signature.
     digests: tuple[str, ...] = ()
 
+    def together_with(self, other: "Signed") -> "Signed":
+        """Of the same content, as if the signers of both had signed one message."""
+        enclosed = tuple(dict.fromkeys(self.enclosed + other.enclosed))
+        signers, digests = self.signers + other.signers, self.digests + other.digests
+        return Signed(self.content, signers, enclosed, digests)
+
     def digests_of(self, signer: Certificate) -> list[str]:
         return [
             name for each, name in zip(self.signers, self.digests, strict=False) if each == signer
@@ -48,10 +59,17 @@ class Signed:
 
 def find(data: bytes) -> bytes | None:
     """The CMS message that a file holds, as DER or BER, though perhaps a damaged one."""
-    for der in armour.blocks(data):
-        if _PKCS7_OID in der[:20] or _AUTH_ENVELOPED_OID in der[:24]:
-            return der
-    return None
+    return next(iter(find_all(data)), None)
+
+
+def find_all(data: bytes) -> list[bytes]:
+    blocks = armour.blocks(data)
+    return [der for der in blocks if _PKCS7_OID in der[:20] or _AUTH_ENVELOPED_OID in der[:24]]
+
+
+def looks_detached(der: bytes) -> bool:
+    """Without parsing it, and so of a damaged signature too."""
+    return _PKCS7_OID + b"\x02" in der[:20] and bool(_NO_CONTENT.search(der, 0, 300))
 
 
 def is_envelope(der: bytes) -> bool:

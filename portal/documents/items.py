@@ -12,7 +12,10 @@ from portal.formats.problems import Problem
 class File:
     name: str
     content: bytes
+    # One signature file, or several signatures as PEM blocks.
     signature: bytes = b""
+    # If several signature files lay beside it: each with its name, by which a broken one is told.
+    signatures: tuple[tuple[str, bytes], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,18 @@ Nothing here needs the database.
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import reduce
 from itertools import chain, islice
+from pathlib import PurePosixPath
 
 from portal.crypto import cms
 from portal.crypto.certificates import Certificate, Identity
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.trust import NEEDS_GOST
 from portal.documents.items import File, Item, unreadable
+from portal.documents.pairing import pair_signatures
 from portal.documents.recognising import (
     EMPTY,
     FOREIGN,
@@ -23,8 +27,8 @@ from portal.documents.recognising import (
     gathered,
     sheets_of,
 )
-from portal.formats import archives, encoding, foreign, limits, sheets, word
-from portal.formats.problems import Refusal, Rule
+from portal.formats import archives, encoding, foreign, limits, marked_up_sheets, sheets, word
+from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.mail import messages
 
 __all__ = [
@@ -39,6 +43,11 @@ BROKEN_SIGNATURE = Rule(
 LONE_SIGNATURE = Rule(
     "signature.without_file", "Это открепленная подпись. Пришлите ее вместе с подписанным файлом."
 )
+MOST_SIGNATURES = 20
+TOO_MANY_SIGNATURES = Rule(
+    "signature.too_many",
+    f"У файла больше {MOST_SIGNATURES} открепленных подписей. Оставьте нужные.",
+)
 SEALED = Rule(
     "envelope.unopened",
     "Не удалось открыть зашифрованный файл. Подпишите документ, затем зашифруйте его "
@@ -49,32 +58,19 @@ NO_KEYS = Rule("envelope.no_keys", "Файл зашифрован для бир�
 TOO_LARGE = Rule("file.too_large", limits.UPLOAD_TOO_LARGE)
 
 _OPAQUE = {each.code for each in (FOREIGN, NO_HEADER, sheets.DAMAGED, encoding.NOT_TEXT)}
-_SIGNATURE_SUFFIXES = (".sig", ".p7s", ".sgn", ".sign")
 _WRAPPING = re.compile(r"\.(sig|p7s|p7m|sgn|sign)$", re.IGNORECASE)
 
 
-def pair_signatures(files: Sequence[tuple[str, bytes]]) -> list[File]:
-    """`a.xml.sig` or `a.sig` beside `a.xml` or `a.xml.enc` is its signature, if it is detached."""
-    owners: dict[str, int] = {}
-    for index, (name, _) in enumerate(files):
-        if not name.lower().endswith(_SIGNATURE_SUFFIXES):
-            owners[name.lower()] = index
-            owners.setdefault(name.lower().rpartition(".")[0], index)
-    paired: dict[int, File] = {index: File(*file) for index, file in enumerate(files)}
-    for index, (name, content) in enumerate(files):
-        owner = owners.get(name.lower().rpartition(".")[0])
-        if owner is None or not name.lower().endswith(_SIGNATURE_SUFFIXES):
-            continue
-        if not paired[owner].signature and not _is_attached(content):
-            paired[owner] = replace(paired[owner], signature=paired.pop(index).content)
-    return list(paired.values())
+class _PartlyBroken(Refusal):
+    """Of several signatures, one is broken and another intact."""
+
+    def __init__(self, problem: Problem, intact: cms.Signed) -> None:
+        super().__init__(problem)
+        self.intact = intact
 
 
-def _is_attached(signature: bytes) -> bool:
-    try:
-        return not cms.Message(cms.find(signature) or b"").is_detached
-    except CryptoError:
-        return False
+def _is_letter(content: bytes) -> bool:
+    return messages.is_entity(content) and not marked_up_sheets.is_web_archive(content)
 
 
 class Unpacker:
@@ -98,12 +94,16 @@ class Unpacker:
         try:
             if depth > limits.WRAPPINGS:
                 raise Refusal(TOO_DEEP())
+            if not file.signature and (whole := self._signed_letter(file.content)):
+                return self._open_signed(whole, file, path, depth)
             der = cms.find(file.content)
             if der and cms.is_envelope(der):
                 return self._open_envelope(der, file, path, depth)
             if der or file.signature:
-                return self._open_signed(der, file, path, depth)
+                return self._open_signed(self.verify(der, file), file, path, depth)
             items = self._open_plain(file, path, depth)
+        except _PartlyBroken as refusal:
+            return [replace(unreadable(refusal.problem, path), signed=refusal.intact)]
         except Refusal as refusal:
             opaque = File(path or file.name, file.content)
             item = unreadable(refusal.problem, path)
@@ -121,14 +121,36 @@ class Unpacker:
             content = cms.decrypt(der, keys)
         except CryptoError:
             raise Refusal(SEALED()) from None
-        items = self._open(replace(file, content=content), path, depth + 1)
+        if file.signature or not _is_letter(content):
+            items = self._open(replace(file, content=content), path, depth + 1)
+        else:
+            items = self._open_sealed_letter(replace(file, content=content), path, depth)
         if not all(item.signed for item in items):
             raise Refusal(SEALED())
         return [replace(item, encrypted=True) for item in items]
 
-    def _open_signed(self, der: bytes | None, file: File, path: str, depth: int) -> list[Item]:
-        signed = self.verify(der, file)
-        if messages.is_entity(signed.content):
+    def _open_sealed_letter(self, file: File, path: str, depth: int) -> list[Item]:
+        letter = messages.Incoming(file.content)
+        # If what follows its end were passed over, success would tell that the padding is right.
+        if letter.has_trailer:
+            raise Refusal(SEALED())
+        if letter.as_signed() or (not letter.has_parts and cms.find(file.content)):
+            return self._open(file, path, depth + 1)
+        return self._open_all(letter.attachments(), path, depth)
+
+    def _signed_letter(self, content: bytes) -> cms.Signed | None:
+        """None unless it is `multipart/signed`."""
+        if not messages.is_entity(content):
+            return None
+        letter = messages.Incoming(content)
+        if exact := letter.as_signed(exact=True):
+            with suppress(Refusal):
+                return self.verify(None, File("", *exact))
+        usual = letter.as_signed()
+        return self.verify(None, File("", *usual)) if usual else None
+
+    def _open_signed(self, signed: cms.Signed, file: File, path: str, depth: int) -> list[Item]:
+        if _is_letter(signed.content):
             items = self._open_all(messages.Incoming(signed.content).signed_files(), path, depth)
         else:
             name = file.name if file.signature else _WRAPPING.sub("", file.name)
@@ -139,7 +161,7 @@ class Unpacker:
     def _open_all(self, files: Sequence[tuple[str, bytes]], path: str, depth: int) -> list[Item]:
         opened = (
             self._open(each, f"{path}/{each.name}".lstrip("/"), depth + 1)
-            for each in pair_signatures(files)
+            for each in pair_signatures(files, self._keys)
         )
         items = list(islice(chain.from_iterable(opened), limits.DOCUMENTS + 1))
         if len(items) > limits.DOCUMENTS:
@@ -148,9 +170,22 @@ class Unpacker:
 
     def verify(self, der: bytes | None, file: File) -> cms.Signed:
         """`der` is the file's own CMS message, if it is one."""
-        if file.signature:
-            return self._verify(cms.find(file.signature), file.content)
-        return self._verify(der)
+        if not file.signature:
+            return self._verify(der)
+        intact: list[cms.Signed] = []
+        problems: list[Problem] = []
+        for name, signature in file.signatures or [("", file.signature)]:
+            for each in cms.find_all(signature) or [b""]:
+                if len(intact) + len(problems) == MOST_SIGNATURES:
+                    raise Refusal(TOO_MANY_SIGNATURES())
+                try:
+                    intact.append(self._verify(each, file.content))
+                except Refusal as refusal:
+                    told = f"Файл подписи {quoted(PurePosixPath(name).name)}. " if name else ""
+                    problems.append(replace(refusal.problem, message=f"{told}{refusal}"))
+        if problems:
+            raise _PartlyBroken(problems[0], intact[0]) if intact else Refusal(problems[0])
+        return reduce(cms.Signed.together_with, intact)
 
     def _verify(self, der: bytes | None, content: bytes | None = None) -> cms.Signed:
         try:

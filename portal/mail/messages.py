@@ -1,20 +1,30 @@
 """Reading a message that anyone may have written."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from email import message_from_bytes, policy, utils
+from email.message import Message
 from email.parser import BytesHeaderParser
 
 from django.conf import settings
 
+from portal.formats import encoding
+from portal.formats.archives import file_name
 from portal.formats.problems import printable
+from portal.mail import tnef
 from portal.web.addresses import ascii_address
 
 # The standard library parses nested comments in an address by recursion.
 _MOST_COMMENTS = 20
 _ADDRESS = re.compile(r"[A-Za-z0-9._%+'=-]{1,64}@[A-Za-z0-9.-]{1,180}")
 _MESSAGE_ID = re.compile(r"<[A-Za-z0-9._%+$&#!*/=-]{1,200}@[A-Za-z0-9._-]{1,180}>")
-_ENTITY = re.compile(rb"(content-(type|language|transfer-encoding)|mime-version):", re.IGNORECASE)
+_ENTITY = re.compile(
+    rb"(?:[a-z][a-z0-9-]*:.*\n(?:[ \t].*\n)*)*?"
+    rb"(?:content-(?:type|language|transfer-encoding)|mime-version):",
+    re.IGNORECASE,
+)
+_BASE64 = re.compile(rb"[A-Za-z0-9+/\s]*+[=\s]*+")
 _ROBOTS = re.compile(r"(mailer-daemon|postmaster|(do-?not|no)-?reply)@", re.IGNORECASE)
 
 
@@ -87,16 +97,18 @@ class Incoming:
     def attachments(self) -> list[tuple[str, bytes]]:
         """Forwarded messages' too, but not the letter's text or the pictures in it."""
         found = []
-        for part in message_from_bytes(self._raw, policy=policy.compat32).walk():
-            name, kind = _decoded(part.get_filename() or ""), part.get_content_maintype()
-            is_decoration = kind == "image" and (
-                "Content-ID" in part or part.get_content_disposition() != "attachment"
-            )
-            if part.is_multipart() or is_decoration or (kind == "text" and not name):
+        for part in _leaves(message_from_bytes(self._raw, policy=policy.compat32)):
+            name, kind = _name_of(part), part.get_content_maintype()
+            is_attached = part.get_content_disposition() == "attachment"
+            is_decoration = kind == "image" and ("Content-ID" in part or not is_attached)
+            # A gateway may repack a signed letter, and leave its signature as an attachment.
+            if name == "smime.p7s" and part.get_content_subtype().endswith("pkcs7-signature"):
                 continue
-            if name != "smime.p7s" and isinstance(content := part.get_payload(decode=True), bytes):
-                found.append((name or "вложение", content))
-        return found
+            if is_decoration or (kind == "text" and not (name or is_attached)):
+                continue
+            if isinstance(content := part.get_payload(decode=True), bytes):
+                found += _unpacked(name, content)
+        return [(file_name(" ".join(name.split())) or "вложение", each) for name, each in found]
 
     def signed_files(self) -> list[tuple[str, bytes]]:
         """Of a letter's signed part: its attachments or, with none, its text."""
@@ -109,27 +121,87 @@ class Incoming:
         body = [("письмо.txt", text) for text in texts if isinstance(text, bytes) and text.strip()]
         return self.attachments() or body[:1]
 
-    def as_signed(self) -> tuple[bytes, bytes] | None:
-        """The first part of a `multipart/signed` letter, byte for byte, and its signature."""
-        boundary = self._headers.get_boundary()
-        if self._headers.get_content_type() != "multipart/signed" or not boundary:
+    def as_signed(self, *, exact: bool = False) -> tuple[bytes, bytes] | None:
+        """The first part of a `multipart/signed` letter, byte for byte, and its signature.
+
+        By RFC 8551, 3.1.1, what is signed has CRLF line ends, however it has been stored since.
+        With `exact` they are left as they are, as a signer in binary mode saw them.
+        """
+        if self._headers.get_content_type() != "multipart/signed" or not self._delimiter:
             return None
-        delimiter = (
-            b"\r\n--" + re.escape(boundary.encode(errors="replace")) + rb"(?:--)?[ \t]*(?:\r\n|$)"
+        raw = self._raw if exact else re.sub(rb"\r?\n", b"\r\n", self._raw)
+        end = b"\r\n" if self._delimiter + b"\r\n" in raw or not exact else b"\n"
+        parts = re.split(
+            rb"%s%s(?:--)?[ \t]*(?:%s|$)" % (end, re.escape(self._delimiter), end), raw
         )
-        # RFC 8551, 3.1.1: what is signed has CRLF line ends, however it has been stored since.
-        parts = re.split(delimiter, re.sub(rb"\r?\n", b"\r\n", self._raw))
         signature = message_from_bytes(parts[2]).get_payload(decode=True) if parts[2:] else None
         return (parts[1], signature) if isinstance(signature, bytes) and signature else None
 
+    @property
+    def _delimiter(self) -> bytes:
+        boundary = self._headers.get_boundary()
+        return b"--" + boundary.encode(errors="replace") if boundary else b""
+
+    @property
+    def has_parts(self) -> bool:
+        return self._headers.get_content_maintype() == "multipart"
+
+    @property
+    def has_trailer(self) -> bool:
+        """Whether it goes on after its last part, or after its base64."""
+        if self.has_parts:
+            return not self._raw.rstrip(b"\0\t\r\n ").endswith(self._delimiter + b"--")
+        is_base64 = self._header("Content-Transfer-Encoding").lower() == "base64"
+        return is_base64 and not _BASE64.fullmatch(self.body)
+
 
 def is_entity(content: bytes) -> bool:
-    """Whether it is a part of a letter, with that part's headers."""
-    return bool(_ENTITY.match(content))
+    """Whether it is a letter, or a part of one with that part's headers."""
+    return bool(_ENTITY.match(content, 0, 100_000))
+
+
+def _leaves(message: Message) -> Iterator[Message]:
+    """Less the signatures of the letter and of those forwarded in it."""
+    signatures: set[int] = set()
+    for part in message.walk():
+        if not part.is_multipart():
+            if id(part) not in signatures:
+                yield part
+        elif part.get_content_type() == "multipart/signed":
+            inner = part.get_payload()
+            signatures.update(map(id, inner[1:2] if isinstance(inner, list) else ()))
+
+
+def _name_of(part: Message) -> str:
+    """A name may be in encoded words, in the form of RFC 2231, or in bare bytes of any encoding."""
+    # As Latin-1, the bytes come through the standard library's parser unchanged.
+    headers = Message()
+    for key, text in part.raw_items():
+        headers[key] = text.encode(errors="surrogateescape").decode("latin-1")
+    name = headers.get_param("filename", header="Content-Disposition") or headers.get_param("name")
+    charset, text = (
+        (name[0], utils.unquote(name[2])) if isinstance(name, tuple) else ("", name or "")
+    )
+    written = text.encode("latin-1", "replace")
+    with suppress(LookupError, ValueError):
+        return written.decode(charset or "")
+    return _from_words(written.decode(encoding.code_page(written), "replace"))
+
+
+def _unpacked(name: str, content: bytes) -> list[tuple[str, bytes]]:
+    """A `winmail.dat` that is damaged stays as it is, so that its sender hears of it."""
+    if content.startswith(tnef.MAGIC):
+        with suppress(ValueError):
+            return tnef.attachments(content)
+    return [(name, content)]
 
 
 def _decoded(header: str) -> str:
+    return printable(" ".join(_from_words(header).split()), 200)
+
+
+def _from_words(header: str) -> str:
     # A header that cannot be decoded is shown as it is; it must not hold up the mailbox.
     with suppress(Exception):
-        header = str(policy.default.header_fetch_parse("Subject", " ".join(header.split())[:2000]))
-    return printable(" ".join(header.split()), 200)
+        return str(policy.default.header_fetch_parse("Subject", " ".join(header.split())[:2000]))
+    return header

@@ -8,7 +8,7 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import QuerySet
 
-from portal.crypto import cms
+from portal.crypto import cms, keyring
 from portal.documents import intake, papers, pipeline, returned
 from portal.documents.models import Channel, Document, Status
 from portal.documents.unpacking import File, pair_signatures
@@ -84,7 +84,7 @@ def _next_state(letter: Received) -> Received.State:
 
 def _take(letter: Received) -> Received.State:
     message = Incoming(bytes(letter.message))
-    files = _signed_whole(message) or pair_signatures(message.attachments())
+    files = _signed_whole(message) or pair_signatures(message.attachments(), keyring.recipients)
     if len(files) > MOST_FILES:
         letter.files = [{"name": "Все вложения", "cause": "Их слишком много: сложите их в архив."}]
     else:
