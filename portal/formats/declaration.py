@@ -209,6 +209,11 @@ class Format:
             _read_group(self.variants[variant], content, spoilt, reading)
         for listing in self.lists:
             listing.read(content.items.get(listing.name, []), reading)
+        if content.warnings:
+            # Variants share columns, and the reader did not know which of them the row is.
+            names = {None, *reading.values}
+            own = (each for each in reading.warnings if each.item or each.field in names)
+            reading.warnings = list(dict.fromkeys(own if content.row else reading.warnings))
         return reading
 
     def report(self, content: Content, problems: list[Problem]) -> list[dict[str, Any]]:

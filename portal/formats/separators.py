@@ -5,6 +5,13 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from portal.formats import spelling, units
+from portal.formats.doubts import READ_AS_FRACTION
+from portal.formats.problems import Rule
+
+READ_AS_THOUSANDS = Rule(
+    "number.thousands",
+    "Число {found} прочитано как {value}: в других числах файла этим знаком отделены тысячи.",
+)
 
 _EITHER_WAY = re.compile(r"-?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _FRACTION = re.compile(r"-?[0-9][0-9\s.,]*?([.,])[0-9]+")
@@ -29,12 +36,20 @@ class Separators(NamedTuple):
                 fraction |= {match[1]} - grouping
         return cls(frozenset(thousands), frozenset(fraction))
 
-    def doubtful_mark(self, cell: str) -> str | None:
-        """The cell's only mark, if it may be a decimal one and elsewhere groups thousands."""
-        match = _EITHER_WAY.fullmatch(units.split(cell)[0])
-        return match[1] if match and match[1] in self.thousands else None
-
     @property
-    def are_consistent(self) -> bool:
-        """Each mark has been seen, and always in the same job."""
-        return len(self.thousands) == len(self.fraction) == 1 and self.thousands != self.fraction
+    def raise_doubts(self) -> bool:
+        return bool(self.thousands) or len(self.fraction) == 1
+
+    def judge(self, cell: str, *, is_text: bool) -> tuple[str, Rule | None]:
+        """The cell as it is to be read, and the rule that has something to say about that."""
+        match = _EITHER_WAY.fullmatch(units.split(cell)[0])
+        # A workbook's real numbers come with a point, whatever its typed ones have.
+        if match is None or (match[1] == "." and not is_text and "." not in self.thousands):
+            return cell, None
+        mark = match[1]
+        has_other_fraction = bool(self.fraction) and mark not in self.fraction
+        if mark not in self.thousands:
+            return cell, READ_AS_FRACTION if has_other_fraction else None
+        if is_text and has_other_fraction and len(self.thousands) == 1:
+            return cell.replace(mark, "", 1), READ_AS_THOUSANDS
+        return cell, spelling.AMBIGUOUS_NUMBER

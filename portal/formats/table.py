@@ -9,7 +9,7 @@ from operator import itemgetter
 
 from portal.formats import limits, table_rows, units
 from portal.formats.content import Content
-from portal.formats.declaration import Field, Format
+from portal.formats.declaration import Field, Format, value_of
 from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.separators import Separators
 from portal.formats.sheets import BAD_QUOTES, TOO_MANY_ROWS, Sheet, column_letters
@@ -209,7 +209,7 @@ class _RowReader:
         content = Content({}, typed=True, sheet=sheet.name, row=number)
         if not DASHES.isdisjoint(row):
             self._drop_dashes(row)
-        if self._separators.thousands:
+        if self._separators.raise_doubts:
             self._settle_separators(row, content)
         if self._units or self._unit_cells:
             self._add_units(row)
@@ -250,17 +250,15 @@ class _RowReader:
 
     def _settle_separators(self, row: list[str], content: Content) -> None:
         for index in self._numeric:
-            if not (mark := self._separators.doubtful_mark(row[index])):
+            if not (found := row[index]):
                 continue
-            # A workbook's real numbers come with a point, whatever its typed ones have.
-            if self._sheet.is_text and self._separators.are_consistent:
-                row[index] = row[index].replace(mark, "", 1)
-                continue
-            content.errors += [
-                AMBIGUOUS_NUMBER(each.name, found=quoted(row[index]))
-                for each in self._fields(index)
-                if isinstance(each.type, Number)
-            ]
+            row[index], rule = self._separators.judge(found, is_text=self._sheet.is_text)
+            for field in self._fields(index) if rule else ():
+                if rule is AMBIGUOUS_NUMBER and isinstance(field.type, Number):
+                    content.errors.append(rule(field.name, found=quoted(found)))
+                elif rule and (value := value_of(field, row[index])) and value != found:
+                    shown = field.show(value)
+                    content.warnings.append(rule(field.name, found=quoted(found), value=shown))
 
     def _is_header(self, row: list[str], number: int) -> bool:
         """A header printed again, or given both by names and by titles."""

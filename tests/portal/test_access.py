@@ -11,7 +11,7 @@ from clearing.models import Contract as Cleared
 from otcregistry.documents.extracts import EXTRACT_REQUEST
 from portal.crypto.models import PersonalCertificate
 from portal.documents import kinds
-from portal.documents.models import Attachment, Document, Draft, Outgoing, Upload
+from portal.documents.models import Attachment, Document, Draft, Outgoing, TableMapping, Upload
 from portal.parties import powers
 from portal.parties.models import ApiToken, Person
 from portal.parties.roles import ROLES
@@ -27,7 +27,8 @@ STAFF = r"staff/.*|metrics|api/v1/sandbox/clock/"
 # The caller's own rows, or what every participant may see. They name nobody's private object.
 SIGNED_IN = r"""|account/[\w-]+/|new/<str:code>/|drafts/|upload/|documents/|inbox/
     |deadlines/|search/
-    |(api/v1/)?(otc/extract.xlsx|reports/|submissions/)|otc/\w+/(?<!statistics/)
+    |(api/v1/)?(otc/extract.xlsx|reports/|submissions/|conversions/)|otc/sheets/.*
+    |otc/\w+/(?<!statistics/)
     |otc/papers/<slug:name>/|trades/reports.*|(api/v1/)?clearing/\w+/|clearing/attorney/.*
     |(api/v1/)?auctions/(?!schedule)([a-z]+/)*|auctions/<int:id>/.*|api/v1/auctions/sessions/.*
     |api/v1/futures/.*|futures/(?!contracts)([a-z]+/)+"""
@@ -39,6 +40,7 @@ OWNED = {
     r"(api/v1/reports|inbox)/<.*": "outgoing",
     r"drafts/<.*": "draft",
     r"upload/<.*": "upload",
+    r"upload/mappings/<.*": "mapping",
     r"account/tokens/<.*": "token",
     r"account/certificates/<.*": "certificate",
     r"(api/v1/)?otc/positions/<.*": "position",
@@ -114,6 +116,9 @@ def keys(house, customer, seller, buyer, buyer2):
             pk=uuid.uuid4(), **mine, kind=document.kind, packed=b"{}", saved_at=NOW
         ).pk,
         "upload": Upload.objects.create(**mine, filename="a", content=b"a", uploaded_at=NOW).pk,
+        "mapping": TableMapping.objects.create(
+            organisation=seller.organisation, rules={}, saved_by=seller.person, saved_at=NOW
+        ).pk,
         "token": ApiToken.objects.get(person=seller.person).pk,
         "certificate": PersonalCertificate.objects.get(person=seller.person).pk,
         "position": position,
@@ -143,7 +148,7 @@ def test_another_organisations_object_answers_as_one_that_does_not_exist(
                 )
         # The key is a real one: its owner gets further.
         owner = customer if name == "proposal" else seller
-        if name not in ("token", "certificate"):
+        if name not in ("token", "certificate", "mapping"):
             assert 200 in answers(caller(owner, found[0]), found[0], keys[name]), found[0]
 
 
