@@ -7,10 +7,10 @@ from datetime import date
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
-from portal.formats import doubts
+from portal.formats import doubts, units
 from portal.formats.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
-from portal.formats.types import Choice, ValueType
+from portal.formats.types import Choice, Number, ValueType
 
 if TYPE_CHECKING:
     from portal.formats.markup import Tag
@@ -265,6 +265,10 @@ def _parse(field: Field, text: str, typed: bool) -> tuple[Any, bool]:
         return field.type.parse(text), False
     if _CELL_ERROR.fullmatch(text):
         raise Refusal(FORMULA_FAILED(found=quoted(text)))
+    if isinstance(field.type, Number):
+        number, unit = units.split(text)
+        # A label such as «Объем, т» names its field's unit.
+        text = number if unit and unit == units.after(field.label)[1] else text
     return field.type.parse(field.type.tidy(text)), doubts.is_doubtful(field.type, text)
 
 

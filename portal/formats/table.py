@@ -181,7 +181,7 @@ class _RowReader:
         self._surplus = [index for index, title in enumerate(table.header) if title == SURPLUS]
         self._numeric = [at for at, column in columns.items() if self._titles.has_number(column)]
         named = {at: columns[at].unit or given.get(at) for at in self._numeric}
-        self._units = {at: each for at, each in named.items() if each and self._is_news(at, each)}
+        self._units = {at: each for at, each in named.items() if each}
         self._unit_cells = [
             (at, source)
             for source, title in enumerate(table.header)
@@ -196,9 +196,6 @@ class _RowReader:
 
     def _fields(self, index: int) -> Iterator[Field]:
         return (self._titles.fields[name] for name in self._columns[index].names)
-
-    def _is_news(self, index: int, unit: str) -> bool:
-        return all(units.after(each.label)[1] != unit for each in self._fields(index))
 
     def read(self, number: int, row: list[str]) -> Content | None:
         sheet, width = self._sheet, len(self._table.header)
