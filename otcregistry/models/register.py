@@ -10,6 +10,7 @@ from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.documents.requests import REPORT, REQUESTS
 from otcregistry.rules import products
 from otcregistry.rules.lifecycle import STATE_WORDS
+from portal.books import bulk
 from portal.books.models import ChainedEntry
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
@@ -197,7 +198,7 @@ class Record(ChainedEntry):
         group = REPORT.variants.get(values["ProductType"])
         details = {field.name: values[field.name] for field in group.fields} if group else {}
         columns = {column: values[name] for name, column in COLUMNS.items()}
-        return cls(**columns, details=REPORT.dump(details), **facts)
+        return bulk.new(cls, **columns, details=REPORT.dump(details), **facts)
 
     @property
     def values(self) -> dict[str, Any]:

@@ -173,8 +173,8 @@ class Register(Handler):
             if values["TransportPrice"] is None:
                 values["TransportPriceDate"] = None
         else:
-            position = Position(
-                contractor_id=document.principal_id, state=State.ACTIVE, last_number=1
+            position = bulk.new(
+                Position, contractor_id=document.principal_id, state=State.ACTIVE, last_number=1
             )
             values = case.values
         self._doubts.note(case, position.pk, values, position.state)

@@ -5,7 +5,7 @@ PostgreSQL takes to store it. Here the rows travel as one JSON parameter. Values
 no expressions, and no field with a conversion of its own.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache
@@ -16,10 +16,29 @@ import psycopg
 from django.db import connection
 from django.db.backends.utils import CursorWrapper
 from django.db.models import JSONField, Model
+from django.db.models.base import ModelState
 
 _ROWS_A_STATEMENT = 1000
 
 Row = TypeVar("Row", bound=Model)
+
+
+def new(model: type[Row], **columns: Any) -> Row:
+    """As `model(**columns)`, which takes several times longer. It sends no `post_init` signal."""
+    fixed, computed = _defaults(model)
+    if not columns.keys() <= fixed.keys():
+        return model(**columns)
+    row = model.__new__(model)
+    vars(row).update(fixed, _state=ModelState())
+    vars(row).update({name: default() for name, default in computed.items()}, **columns)
+    return row
+
+
+@cache
+def _defaults(model: type[Model]) -> tuple[dict[str, Any], dict[str, Callable[[], Any]]]:
+    fields = [each for each in model._meta.concrete_fields if not each.generated]
+    computed = {each.attname: each.get_default for each in fields if callable(each.default)}
+    return {each.attname: each.get_default() for each in fields}, computed
 
 
 def select(model: type[Row], where: str, parameters: Sequence[Any]) -> list[Row]:

@@ -120,8 +120,12 @@ def table_reader(sender: Organisation) -> TableReader:
 
 def _new_document(actor: Actor, moment: datetime) -> Document:
     sender = actor.sender.pk
-    return Document(
-        sender_id=sender, principal_id=sender, person_id=actor.person.pk, received_at=moment
+    return bulk.new(
+        Document,
+        sender_id=sender,
+        principal_id=sender,
+        person_id=actor.person.pk,
+        received_at=moment,
     )
 
 

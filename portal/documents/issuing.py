@@ -27,7 +27,8 @@ def answer(answers: Sequence[tuple[Document, Answer | None]]) -> None:
     signer, issued = keyring.signer(), []
     for document, each in given:
         assert document.decided_at is not None
-        outgoing = Outgoing(
+        outgoing = bulk.new(
+            Outgoing,
             recipient_id=document.sender_id,
             principal_id=document.principal_id,
             regulation=document.regulation,
