@@ -27,6 +27,8 @@ _NO_CONTENT = re.compile(
 )
 _GOST_OIDS = (bytes.fromhex("2a85030701"), bytes.fromhex("2a85030202"))
 
+_BLANK = b"\0\t\r\n \x1a"
+
 _CIPHER_BIO = 0x20A
 _GET_CIPHER_STATUS = 113
 _GET_CIPHER_CONTEXT = 129
@@ -65,6 +67,16 @@ def find(data: bytes) -> bytes | None:
 def find_all(data: bytes) -> list[bytes]:
     blocks = armour.blocks(data)
     return [der for der in blocks if _PKCS7_OID in der[:20] or _AUTH_ENVELOPED_OID in der[:24]]
+
+
+def has_trailer(data: bytes) -> bool:
+    """Whether a file that holds a message goes on after it with more than blank bytes."""
+    if find(data) is data:
+        try:
+            return bool(data[libcrypto.length_of("CMS_ContentInfo", data) :].strip(_BLANK))
+        except libcrypto.CryptoError:
+            return True
+    return b"-----END" in data and bool(find(data)) and not data.rstrip(_BLANK).endswith(b"-----")
 
 
 def looks_detached(der: bytes) -> bool:

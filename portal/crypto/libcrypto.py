@@ -106,6 +106,14 @@ def decode(type: str, der: bytes) -> Owned:
     return Owned(pointer, getattr(api(), f"{type}_free"))
 
 
+def length_of(type: str, data: bytes) -> int:
+    """Of the DER or BER object with which the data starts."""
+    cursor = c_void_p(start := ctypes.cast(c_char_p(data), c_void_p).value or 0)
+    pointer = getattr(api(), f"d2i_{type}")(None, ctypes.byref(cursor), len(data))
+    Owned(pointer, getattr(api(), f"{type}_free"))
+    return (cursor.value or 0) - start
+
+
 def encode(type: str, pointer: Owned | int) -> bytes:
     to_der = getattr(api(), f"i2d_{type}")
     buffer = ctypes.create_string_buffer(check(to_der(pointer, None)))

@@ -74,6 +74,12 @@ def _is_letter(content: bytes) -> bool:
     return messages.is_entity(content) and not marked_up_sheets.is_web_archive(content)
 
 
+def _has_trailer(content: bytes) -> bool:
+    if _is_letter(content):
+        return messages.Incoming(content).has_trailer
+    return archives.has_trailer(content) or cms.has_trailer(content)
+
+
 class Unpacker:
     """`keys` open envelopes; `known` are certificates for signatures that enclose none."""
 
@@ -124,6 +130,9 @@ class Unpacker:
             content = cms.decrypt(der, keys)
         except CryptoError:
             raise Refusal(SEALED()) from None
+        # If what follows its end were passed over, success would tell that the padding is right.
+        if not file.signature and _has_trailer(content):
+            raise Refusal(SEALED())
         if file.signature or not _is_letter(content):
             items = self._open(replace(file, content=content), path, depth + 1)
         else:
@@ -134,9 +143,6 @@ class Unpacker:
 
     def _open_sealed_letter(self, file: File, path: str, depth: int) -> list[Item]:
         letter = messages.Incoming(file.content)
-        # If what follows its end were passed over, success would tell that the padding is right.
-        if letter.has_trailer:
-            raise Refusal(SEALED())
         if letter.as_signed() or (not letter.has_parts and cms.find(file.content)):
             return self._open(file, path, depth + 1)
         return self._open_all(letter.attachments(), path, depth)

@@ -26,6 +26,7 @@ MEMBER_TOO_LARGE = Rule(
 )
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_END_RECORD = 22
 _LITTER = {"thumbs.db", "desktop.ini", ".ds_store"}
 _DAMAGE = (
     zipfile.BadZipFile,
@@ -53,6 +54,14 @@ class Budget:
 
 def is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def has_trailer(data: bytes) -> bool:
+    """Whether an archive goes on after its last record and that record's comment."""
+    end = data.rfind(b"PK\x05\x06") + _END_RECORD
+    return is_zip(data) and bool(
+        data[end + int.from_bytes(data[end - 2 : end], "little") :].strip(b"\0")
+    )
 
 
 class Archive:

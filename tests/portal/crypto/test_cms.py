@@ -7,7 +7,7 @@ import pytest
 
 from portal.crypto import cms, issuing, keyring
 from portal.sandbox import population
-from tests.support import otc, signing
+from tests.support import otc, sheets, signing
 from tests.support.running import cabinet
 from tests.support.sheets import archive
 from tests.support.signing import Signer
@@ -103,3 +103,14 @@ def test_without_the_engine_rsa_works_and_gost_names_the_package(db, tmp_path):
     done = cabinet("check", "rsa.p7s", "gost.p7s", cwd=tmp_path, CABINET_GOST_ENGINE="absent")
     assert "rsa.p7s: документов 1, с ошибками 0" in done.stdout
     assert "libengine-gost-openssl" in done.stdout
+
+
+@pytest.mark.parametrize("form", ["DER", "DER -stream", "PEM", "ZIP"])
+def test_bytes_after_the_signed_content_of_an_envelope_refuse_it(seller, form):
+    options = f"-nodetach -outform {form.replace('ZIP', 'DER')}"
+    signed = Signer.of("seller").sign(otc.xml(otc.report()), options)
+    content = sheets.archive({"a.p7s": signed}) if form == "ZIP" else signed
+    assert seller.refusal(signing.encrypt(content + b"sixteen bytes ..")) == [
+        (None, "envelope.unopened")
+    ]
+    assert seller.send(signing.encrypt(content))["status"] == "executed"
