@@ -70,7 +70,9 @@ class MappingForm(forms.Form):
         made = forms.ChoiceField(choices=choices) if choices else forms.CharField()
         if isinstance(made, forms.ChoiceField) and not made.valid_value(text):
             text = ""
-        made.label, made.required, made.widget.attrs["aria-label"] = label, False, label
+        made.label, made.required = label, False
+        # What is typed while the page asks for its dependent parts must outlive their arrival.
+        made.widget.attrs |= {"aria-label": label, "hx-preserve": "true"}
         self.fields[name], self._texts[name] = made, text
         return text
 

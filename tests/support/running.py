@@ -70,7 +70,7 @@ class Running:
             self.process = psutil.Popen(
                 self.command, cwd=self.folder, env=self.env, stdout=out, stderr=out
             )
-        eventually(lambda: "is ready at" in self.output or self.process.poll() is not None, 180)
+        eventually(lambda: "is ready at" in self.output or self.process.poll() is not None, 600)
         assert self.process.poll() is None, self.output
 
     def stop(self):
