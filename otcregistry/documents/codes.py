@@ -37,11 +37,11 @@ PRODUCT_TYPES = Choice(
         Product.MARINE.value: "Топливо судовое (кроме флотского мазута)",
     },
     words=_words({
-        Product.GASOLINE.value: "бензин; автобензин",
+        Product.GASOLINE.value: "бензин; автобензин; АИ",
         Product.DIESEL.value: "ДТ; дизтопливо; дизель",
         Product.JET.value: "авиакеросин; реактивное топливо",
         Product.MAZUT.value: "мазут топочный",
-        Product.LPG.value: "сжиженный углеводородный газ",
+        Product.LPG.value: "сжиженный углеводородный газ; газ сжиженный",
         Product.CRUDE.value: "нефть",
         Product.MARINE.value: "судовое топливо",
     }),
@@ -99,9 +99,9 @@ TRANSPORT_TYPES = _numbered((
     "ж/д транспорт", "автотранспорт", "водный транспорт", "трубопроводный транспорт",
     "авиатранспорт", "резервуар", "в бак/крыло/борт", "конвейерный транспорт",
 ), _words({
-    1: "ж/д; жд; ж.д.; ж.-д.; жд транспорт; железная дорога; железнодорожный; "
+    1: "ж/д; жд; вагон; ж.д.; ж.-д.; жд транспорт; железная дорога; железнодорожный; "
     "железнодорожный транспорт; посредством железнодорожного транспорта",
-    2: "авто; а/м; а/т; автомобильный; автомобильный транспорт; "
+    2: "авто; автоцистерна; машина; а/м; а/т; автомобильный; автомобильный транспорт; "
     "посредством автомобильного транспорта",
     3: "водный; морской транспорт; речной транспорт; посредством водного транспорта",
     4: "трубопровод; трубопроводный; труба; посредством трубопроводного транспорта",
@@ -124,7 +124,7 @@ SHIPMENT_PLACE_TYPES = _numbered((
 DIESEL_GRADES = _numbered((
     *(f"Сорт {letter}" for letter in "ABCDEF"), *(f"Класс {number}" for number in range(5)),
     "Нормативным документом не регламентируется", "Несколько сортов/классов",
-))  # fmt: skip
+), {letter: code for code, letter in enumerate("ABCDEF", 1)})  # fmt: skip
 DIESEL_GRADE_UNDEFINED = 12
 
 _OTHER_MARK = "Иная марка, не перечисленная в списке"
@@ -175,6 +175,7 @@ _FRACTIONS = (
 COAL_FRACTIONS = _numbered(
     (f"{letters or 'Фракция'} {size} мм" for letters, size in _FRACTIONS),
     words={word: code for code, words in enumerate(_FRACTIONS, 1) for word in words if word}
+    | {f"{size} мм": code for code, (_, size) in enumerate(_FRACTIONS, 1)}
     | _words({
         1: "рядовой; Р – рядовой; Р – рядовой (любого размера)",
         2: "плитный; П – плитный; П – плитный (> 100 мм)",

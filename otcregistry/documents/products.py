@@ -40,13 +40,19 @@ def _only_when(field: Field, other: Field, codes: tuple[int, ...]) -> tuple[Cond
 
 def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...] = ()) -> Group:
     discount, reason = _discount(prefix)
-    terms = Field(f"{prefix}PaymentTerms", "Условия оплаты", codes.PAYMENT_TERMS)
+    terms = Field(
+        f"{prefix}PaymentTerms",
+        "Условия оплаты",
+        codes.PAYMENT_TERMS,
+        titles=("Условия оплаты нефтепродуктов", "Сведения об условиях оплаты нефтепродуктов"),
+    )
     days = Field(
         f"{prefix}PaymentDelay",
         "Отсрочка платежа/предоплата (срок, дней)",
         Number(units=(units.DAY,)),
         required=False,
         hint="Заполняется при отсрочке и предоплате; 0, если срок не ограничен.",
+        titles=("Отсрочка", "Отсрочка платежа"),
     )
     fields = (
         discount,
@@ -72,8 +78,18 @@ def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...
             Number(18, 2, money=True, mark=_NOT_DEFINED),
             hint="Слив и налив. Латинская N, если стоимость нельзя определить.",
         ),
-        Field(f"{prefix}ShipmentPlaceType", "Тип места отгрузки", codes.SHIPMENT_PLACE_TYPES),
-        Field(f"{prefix}DeliveryCondition", "Условия поставки", codes.DELIVERY_CONDITIONS),
+        Field(
+            f"{prefix}ShipmentPlaceType",
+            "Тип места отгрузки",
+            codes.SHIPMENT_PLACE_TYPES,
+            titles=("Сведения о месте отгрузки нефтепродуктов",),
+        ),
+        Field(
+            f"{prefix}DeliveryCondition",
+            "Условия поставки",
+            codes.DELIVERY_CONDITIONS,
+            titles=("Условия поставки нефтепродуктов",),
+        ),
     )
     shared = (
         *_only_when(reason, discount, (1,)),
@@ -83,7 +99,9 @@ def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...
 
 
 def _eco_class(prefix: str) -> Field:
-    return Field(f"{prefix}EcoClass", "Экологический класс", Number(), hint=f"0, {_IF_UNREGULATED}")
+    return Field(
+        f"{prefix}EcoClass", "Экологический класс", Number(prefix="К"), hint=f"0, {_IF_UNREGULATED}"
+    )
 
 
 def _diesel() -> Group:
@@ -151,7 +169,7 @@ def _bounds(
 
 def _coal() -> Group:
     discount, reason = _discount("Coal")
-    group = Field("CoalGroup", "Группа", codes.COAL_GROUPS)
+    group = Field("CoalGroup", "Группа", codes.COAL_GROUPS, titles=("Группа угля",))
     thinnest, thickest = _bounds(
         "Plast", "Толщина пластометрического слоя {}", "ая", coking=True, unit=units.MILLIMETRE
     )
@@ -173,13 +191,15 @@ def _coal() -> Group:
             "Марка",
             _marks := Choices(codes.COAL_MARKS, 50),
             hint=f"{_marks.describe()}.",
+            titles=("Марка угля",),
         ),
-        Field("CoalFraction", "Фракция", codes.COAL_FRACTIONS),
+        Field("CoalFraction", "Фракция", codes.COAL_FRACTIONS, titles=("Фракция угля",)),
         *(bound for bounds in ranges for bound in bounds),
         Field(
             "CoalBudgetPayment",
             "Сведения об оплате за счет бюджетных средств",
             codes.BUDGET_PAYMENT,
+            titles=("Сведения об оплате угля за счет бюджетных средств",),
         ),
         Field(
             "CoalOxidability",
@@ -218,7 +238,12 @@ VARIANTS: dict[int, Group] = {
     Product.GASOLINE: _oil(
         Product.GASOLINE,
         "Gasoline",
-        Field("GasolineOctaneNumber", "Марка (октановое число)", Number(positive=True)),
+        Field(
+            "GasolineOctaneNumber",
+            "Марка (октановое число)",
+            Number(positive=True, prefix="АИ"),
+            titles=("Октановое число",),
+        ),
         Field("GasolineType", "Вид", Text(50)),
         _eco_class("Gasoline"),
     ),

@@ -26,6 +26,8 @@ REQUEST = Field(
 )
 # With it, a row is a copy of that record, and only what differs from the record is sent.
 RECORD = Field("RecordNumber", "Порядковый номер записи в Реестре", Number(9))
+# A clerk may mean by these a position of the register, or only a line of the table.
+MAYBE_ID = Field("MaybeID", "Номер позиции", Number(), titles=("ID",))
 # What the portal wrote beside a row that it had executed.
 ASSIGNED = Field("AssignedID", MARKS[1], Text(100))
 # The extract's columns that say where a record came from.
@@ -42,8 +44,10 @@ _EVERY = (
     REQUEST,
     RECORD,
     ASSIGNED,
+    MAYBE_ID,
     *(Field(name, title, Text(500)) for name, title in ORIGINS.items()),
 )
+_NAMED = frozenset(each.name for group in REPORT.groups for each in group.fields)
 
 
 def layout(code: str) -> Layout:
@@ -51,5 +55,5 @@ def layout(code: str) -> Layout:
     format = REQUESTS[code]
     beside = tuple(each for each in _EVERY if each.name not in format.fields)
     if format is REPORT:
-        return Layout(format, beside=beside)
-    return Layout(format, (common.POSITION_ID.name,), beside, fewest=1)
+        return Layout(format, beside=beside, not_dashes=_NAMED)
+    return Layout(format, (common.POSITION_ID.name,), beside, fewest=1, not_dashes=_NAMED)

@@ -33,16 +33,26 @@ OTHER_POSITION = Rule(
     "Этот документ поле не меняет.",
 )
 NOTHING_CHANGES = Rule("otc.row.no_change", "Корректировка ничего не меняет в позиции.")
+CLEARS = Rule(
+    "otc.row.clears", "Ячейка пуста, и корректировка сотрет это поле в реестре.", "п. 4.3"
+)
+ANOTHER_DEAL = Rule(
+    "otc.row.another_deal",
+    "Корректировка меняет и договор, и приобретателя. Если это другая сделка, подайте новый отчет.",
+    "п. 4.3",
+)
 DATE_DROPPED = Rule(
     "otc.transport.date_dropped",
     "В таблице нет даты определения новой стоимости, и прежняя дата будет стерта.",
     "п. 3.4",
 )
 
+_OF_A_REQUEST = ("ENumber", "EDate", rows.ID)
 _NAMING = {
     rows.ID: "Номер товарной позиции",
     rows.RECORD: sheets.RECORD.label,
     sheets.ASSIGNED.name: sheets.ASSIGNED.label,
+    **sheets.ORIGINS,
 }
 
 
@@ -71,7 +81,7 @@ def inspect(content: Content, today: date) -> tuple[list[Problem], list[Problem]
 def _check_other_columns(case: Case, in_force: Values) -> None:
     """A cell that the request does not carry is named, unless it agrees with the register."""
     texts, operation = case.content.texts, case.kind.code
-    for name, value in in_force.items():
+    for name, value in _terms(in_force).items():
         field, text = REPORT.fields[name], texts.get(name)
         if not text or name in case.kind.format.fields or not differs(field, text, value):
             continue
@@ -92,8 +102,13 @@ def _check_other_columns(case: Case, in_force: Values) -> None:
 def _check_changes(case: Case, in_force: Values) -> None:
     values, date_name = case.values, "TransportPriceDate"
     if case.kind.code == Operation.CORRECT and not case.errors:
-        if all(values[name] == value for name, value in in_force.items() if name in values):
+        changed = _changed(in_force, values)
+        if not changed:
             case.warnings.append(NOTHING_CHANGES())
+        if {"ContractNumber", "PurchaserINN"} <= set(changed):
+            case.warnings.append(ANOTHER_DEAL("ContractNumber"))
+        if not case.content.revision:
+            case.warnings += [CLEARS(name) for name in changed if values[name] is None]
     elif values.get("TransportPrice") is not None and date_name not in case.content.texts:
         if values["TransportPrice"] == in_force["TransportPrice"]:
             values[date_name] = in_force[date_name]
@@ -101,9 +116,18 @@ def _check_changes(case: Case, in_force: Values) -> None:
             case.warnings.append(DATE_DROPPED(date_name))
 
 
+def _terms(values: Values) -> dict[str, Any]:
+    """An earlier request of the same run leaves its own number and date among a position's."""
+    return {name: value for name, value in values.items() if name not in _OF_A_REQUEST}
+
+
+def _changed(before: Values, after: Values) -> list[str]:
+    return [name for name, value in _terms(before).items() if after.get(name, value) != value]
+
+
 def preview(position_id: int, before: Values, after: Values) -> dict[str, Any]:
     """A dry run's result: each field that would change, with its old and its new value."""
-    changed = [name for name, value in before.items() if after.get(name, value) != value]
+    changed = _changed(before, after)
     old, new = (REPORT.dump({name: each[name] for name in changed}) for each in (before, after))
     changes = [{"field": name, "before": old[name], "after": new[name]} for name in changed]
     return {"position_id": position_id, "changes": changes}

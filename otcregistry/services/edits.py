@@ -1,12 +1,13 @@
 """The requests in an extract, or another sheet of records, that a clerk has edited."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
 from otcregistry.documents import common, sheets
 from otcregistry.documents.requests import REPORT
-from otcregistry.models import Record
+from otcregistry.models import COLUMNS, Record
 from otcregistry.rules import rows
 from otcregistry.rules.lifecycle import Operation
 from portal.documents.sheet_hooks import Row
@@ -27,6 +28,8 @@ CHANGED_SINCE = Rule(
 
 _EDITABLE = (Operation.CORRECT, Operation.TRANSPORT)
 _ALWAYS = {"ENumber", "EDate", rows.ID, sheets.REQUEST.name}
+_LABELS = Counter(each.label for each in REPORT.fields.values())
+_SHARED = {name for name, each in REPORT.fields.items() if _LABELS[each.label] > 1}
 _AT_ONCE = 2000
 
 
@@ -81,6 +84,10 @@ def _edits(content: Content, copied: Record, latest: Record, seen: set[Any]) -> 
         for name, value in before.items()
         if name in wrong or (name in texts and differs(REPORT.fields[name], texts[name], value))
     }
+    # Such a cell also looks empty if its column is deleted, and another product's is read for it.
+    emptied = {name for name in edited & _SHARED if not texts.get(name) and name not in wrong}
+    if not (edited - emptied).difference(COLUMNS):
+        edited -= emptied
     # An extract has a row for each record of a position, and a clerk may mend them all alike.
     cells = {(copied.position_id, name, texts.get(name)) for name in edited}
     if None not in wrong and cells <= seen:

@@ -1,13 +1,17 @@
 """From the rows of clerks' sheets to requests."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from django.db.models import F
+
 from otcregistry.documents import sheets
+from otcregistry.documents.extracts import EXTRACT_TITLE
 from otcregistry.documents.requests import CORRECTION, REQUESTS
+from otcregistry.models import Record
 from otcregistry.rules import rows
 from otcregistry.rules.lifecycle import Operation
-from otcregistry.services import edits
+from otcregistry.services import doubtful_rows, edits
 from portal.documents.sheet_hooks import KIND_IN_DOUBT, Row, SheetHooks
 from portal.formats import table, titles
 from portal.formats.content import Content
@@ -22,10 +26,8 @@ class RegisterSheets(SheetHooks):
     date_field = "EDate"
     mapped_code = Operation.REGISTER.value
     choices = tuple(code for code in REQUESTS if code != Operation.REGISTER)
-    identity = (
-        "ContractorINN", "ContractNumber", "ContractDate", "AppendixNumber", "ExtraDocument",
-        "ProductType", "PriceDate", "SupplyDate",
-    )  # fmt: skip
+    subject = "ContractNumber"
+    identity = ("AppendixNumber", "ExtraDocument", "ProductType", "PriceDate", "SupplyDate")
     synonyms = {
         "ContractNumber": ("Договор", "Номер контракта", "Договор контрагента"),
         "ContractDate": ("Дата контракта", "Договор от"),
@@ -56,6 +58,8 @@ class RegisterSheets(SheetHooks):
 
     def stated_in(self, heading: Sequence[str]) -> str:
         keys = list(map(titles.key, heading))
+        if titles.key(EXTRACT_TITLE) in keys:
+            return Operation.CORRECT
         named = (
             code
             for code, format in REQUESTS.items()
@@ -66,6 +70,7 @@ class RegisterSheets(SheetHooks):
     def kind_of(self, content: Content, stated: str) -> str:
         if stated := _named_in(content) or stated:
             content.put(_REQUEST, stated)
+        _take_maybe_id(content, stated)
         code = stated or rows.by_columns(content.texts, CORRECTION.keeps)
         if code is None:
             why = "В строке есть номер позиции, но нет сведений, которые можно изменить."
@@ -77,7 +82,23 @@ class RegisterSheets(SheetHooks):
         return code
 
     def edits(self, rows: Sequence[Row], actor: Actor) -> list[list[Row]]:
+        doubtful_rows.refuse(rows, actor)
         return edits.requests_in(rows, actor)
+
+    def superseded(self, documents: Collection[int]) -> Collection[int]:
+        records = Record.objects.filter(document__in=documents)
+        earlier = records.filter(number__lt=F("position__last_number"))
+        return set(earlier.values_list("document", flat=True))
+
+
+def _take_maybe_id(content: Content, stated: str) -> None:
+    """Where the table cannot be one of deals, «Номер позиции» means the register's."""
+    texts, maybe = content.texts, sheets.MAYBE_ID.name
+    if maybe not in texts or rows.ID in texts:
+        return
+    is_of_prices = "TransportPrice" in texts and texts.keys().isdisjoint(("Price", "Amount"))
+    if stated != Operation.REGISTER and (stated or is_of_prices):
+        content.texts = {rows.ID if name == maybe else name: text for name, text in texts.items()}
 
 
 def _named_in(content: Content) -> str:

@@ -81,8 +81,13 @@ class ForeignTable:
         for name, others in self.hooks.stand_ins.items():
             if name not in earlier.constants and (found := [o for o in others if o in columns]):
                 columns.setdefault(name, columns[found[0]])
+        constants = {name: text for name, text in earlier.constants.items() if name not in columns}
         own = texts_of(self.kind.format, self.kind.assistant.start(actor, self.kind, {}))
-        return replace(earlier, columns=columns, constants=own | earlier.constants)
+        return replace(
+            earlier,
+            columns=columns,
+            constants={name: text for name, text in own.items() if name not in columns} | constants,
+        )
 
     def save(self, mapping: Mapping, actor: Actor) -> None:
         saved = self.saved or TableMapping(
@@ -105,8 +110,12 @@ def table_to_map(checked: CheckedUpload, actor: Actor) -> ForeignTable | None:
             continue
         for sheet, found in book:
             if found and isinstance(found.layout, MappedLayout):
-                saved = TableMapping.objects.filter(organisation=actor.sender, pk=found.layout.id)
-                candidates.append(ForeignTable(kind, found, name, False, saved.first()))
+                # A table that no longer fits gets a mapping of its own, beside the old one.
+                is_unread = bool(found.layout.misfits(found.header))
+                saved = (
+                    None if is_unread else TableMapping.objects.filter(pk=found.layout.id).first()
+                )
+                candidates.append(ForeignTable(kind, found, name, is_unread, saved))
             elif (found is None or found.layout is kind.layout) and (
                 table := any_table(sheet, kind.layout) or found
             ):

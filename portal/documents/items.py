@@ -30,6 +30,8 @@ class Item:
     opaque: File | None = None
     # A mapping or its sender's mends have made it, so the file's signature does not cover it.
     adapted: bool = False
+    # The row's texts before that.
+    cells: tuple[str, ...] = ()
 
     @property
     def is_adaptable(self) -> bool:

@@ -76,6 +76,9 @@ class MappingForm(forms.Form):
         self.fields[name], self._texts[name] = made, text
         return text
 
+    def _guessed_target(self, key: str) -> Field:
+        return next(self._format.fields[n] for n, at in self._guess.columns.items() if at == key)
+
     def _add_columns(self) -> None:
         """A column is given to a label, and so to the field of that label in every variant."""
         by_label: dict[str, list[Field]] = {}
@@ -88,8 +91,8 @@ class MappingForm(forms.Form):
         for index, (title, key) in enumerate(zip(self._foreign.header, self._keys, strict=True)):
             if not key:
                 continue
-            first = next((name for name, at in self._guess.columns.items() if at == key), "")
-            initial = first and by_label[self._format.fields[first].label][0].name
+            is_guessed = key in self._guess.columns.values()
+            initial = by_label[self._guessed_target(key).label][0].name if is_guessed else ""
             name = f"column-{index}"
             target = self._add(name, f"Столбец {quoted(title)}", initial, targets)
             if target in self.mapping.columns:
@@ -117,7 +120,10 @@ class MappingForm(forms.Form):
         titled = zip(self._keys, self._foreign.header, strict=True)
         sources = [("", "—"), *((key, printable(title, 60)) for key, title in titled if key)]
         label = f"{field.label}: взять из столбца"
-        source = self._add(source_name, label, self._guess.columns.get(field.name, ""), sources)
+        key = self._guess.columns.get(field.name, "")
+        # A field that was a column's own is missing because its sender took that column away.
+        is_released = key and self._guessed_target(key).label == field.label
+        source = self._add(source_name, label, "" if is_released else key, sources)
         if constant and source:
             self._problems.append((name, "Оставьте либо значение, либо столбец."))
         elif source:

@@ -1,6 +1,6 @@
 """What a regulation knows about its sheets beyond their formats."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from portal.formats.content import Content
@@ -33,7 +33,9 @@ class SheetHooks:
     stand_ins: Mapping[str, Sequence[str]] = {}
     # The kinds to choose from when a table does not show which it holds.
     choices: Sequence[str] = ()
-    # The fields that stay the same when a clerk mends a row of `mapped_code`.
+    # To know a row of `mapped_code` that was changed after it was sent: the field that names what
+    # it is about, and those that tell it from other rows about the same.
+    subject = ""
     identity: Sequence[str] = ()
 
     def stated_in(self, heading: Sequence[str]) -> str:
@@ -47,3 +49,7 @@ class SheetHooks:
     def edits(self, rows: Sequence[Row], actor: "Actor") -> list[list[Row]]:
         """The documents that each row asks for: none if it was downloaded and left as it was."""
         return [[row] for row in rows]
+
+    def superseded(self, documents: Collection[int]) -> Collection[int]:
+        """Those of these executed documents after which their subject has changed again."""
+        return ()

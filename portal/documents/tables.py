@@ -9,7 +9,7 @@ from portal.documents import kinds
 from portal.documents.items import Item
 from portal.formats import archives, blanks, limits, sheets, table, table_rows
 from portal.formats.content import Content
-from portal.formats.mapping import MappedLayout
+from portal.formats.mapping import MISFIT, MappedLayout
 from portal.formats.problems import Refusal, Rule, quoted
 
 NO_HEADER = Rule(
@@ -74,14 +74,21 @@ class TableReader:
 
     def _rows(self, found: table.Table, path: str) -> Iterator[Item]:
         usual = kinds.INCOMING[found.layout.format.code]
-        hooks, is_mapped = usual.sheet, isinstance(found.layout, MappedLayout)
-        stated = usual.code if is_mapped else hooks and hooks.stated_in(found.heading)
+        mapped = found.layout if isinstance(found.layout, MappedLayout) else None
+        if mapped and (misfits := mapped.misfits(found.header)):
+            raise Refusal(MISFIT(titles=", ".join(map(quoted, misfits[:10]))))
+        hooks, warnings = usual.sheet, mapped.warnings if mapped else []
+        stated = usual.code if mapped else hooks and hooks.stated_in(found.heading)
         for content in found.contents():
             content.file = "" if path == content.sheet else path
             if hooks is None:
                 yield Item(usual, content)
                 continue
             mends = self.mends.get(content.origin, {}) if self.mends else {}
+            cells = tuple(content.texts.values()) if mapped or mends else ()
+            if mapped:
+                mapped.apply(content)
+                content.warnings, warnings = [*warnings, *content.warnings], []
             for name, text in mends.items():
                 content.put(name, text)
                 content.errors = [each for each in content.errors if each.field != name]
@@ -91,7 +98,7 @@ class TableReader:
                 yield Item(None, replace(content, errors=[refusal.problem]))
             else:
                 content.partial = bool(kind.format.keeps)
-                yield Item(kind, content, adapted=bool(is_mapped or mends or self.chosen))
+                yield Item(kind, content, adapted=bool(cells or self.chosen), cells=cells)
 
 
 def blanks_in(book: Sequence[sheets.Sheet], path: str) -> list[Item]:

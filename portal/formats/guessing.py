@@ -64,4 +64,4 @@ def word(field: Field, text: str) -> str:
         return numbers[0] if len(numbers) == 1 and is_valid(field, numbers[0]) else ""
     if is_valid(field, text):
         return str(type.parse(type.tidy(text)))
-    return next(map(str, type.named_in(text) or type.nearest(text)), "")
+    return "" if (code := type.named_in(text)) is None else str(code)

@@ -7,13 +7,26 @@ from functools import cached_property
 
 from portal.formats import table_rows, titles, units
 from portal.formats.content import Content
+from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.sheets import Sheet
 from portal.formats.spelling import fold
 from portal.formats.table import Layout, Table
 from portal.formats.titles import Column
+from portal.formats.types import Date
 from portal.formats.workbook_process import TITLE_ROWS
 
+MISFIT = Rule(
+    "mapping.misfit",
+    "Таблица похожа на сопоставленную, но пропали, удвоились или появились столбцы: {titles}. "
+    "Загрузите ее в кабинете и сопоставьте заново.",
+)
+CONSTANT_DATE = Rule(
+    "mapping.constant_date", "В файле этой даты нет. Для всех строк взята {date} из сопоставления."
+)
+
 _FEWEST_TITLES = 3
+# The share of a mapping's titles by which its table is known.
+_MOST = 0.7
 
 
 def column_keys(header: Sequence[str]) -> list[str]:
@@ -43,6 +56,8 @@ class MappedLayout(Layout):
     mapping: Mapping = field(default_factory=Mapping)
     # Under which the mapping is stored.
     id: int = 0
+    # A new column for one of these makes it a table of other documents.
+    excluded: tuple[str, ...] = ()
 
     @cached_property
     def _seen(self) -> frozenset[str]:
@@ -63,13 +78,44 @@ class MappedLayout(Layout):
         return is_new or name not in self.format.fields
 
     def score(self, header: Sequence[str]) -> int:
-        present = self._seen.intersection(column_keys(header))
-        return len(present) if present.issuperset(self.mapping.columns.values()) else 0
+        """A table that is nearly the mapped one is found too, so that its misfit can be named."""
+        keys = column_keys(header)
+        present = self._seen.intersection(keys)
+        fits = present.issuperset(self.mapping.columns.values())
+        if not fits and (len(present) < _MOST * len(self._seen) or len(present) < _FEWEST_TITLES):
+            return 0
+        for index, column in super().find(header).items():
+            if keys[index] not in self._seen and column.names[0] in self.excluded:
+                return 0
+        return len(present) - bool(self.misfits(header))
+
+    def misfits(self, header: Sequence[str]) -> list[str]:
+        """The mapped columns that are gone or doubled, and new ones that rival a constant."""
+        saved = self.mapping.header
+        then, now = (Counter(map(titles.key, each)) for each in (saved, header))
+        mapped = set(self.mapping.columns.values())
+        found = [
+            title
+            for title, key in zip(saved, column_keys(saved), strict=True)
+            if key in mapped and then[titles.key(title)] != now[titles.key(title)]
+        ]
+        constants = self.mapping.constants.keys()
+        found += [
+            header[at] for at, each in self.find(header).items() if constants & set(each.names)
+        ]
+        return list(dict.fromkeys(found))
 
     def unknown(self, header: Sequence[str]) -> list[str]:
         return [each for each in super().unknown(header) if each not in self.mapping.header]
 
-    def finish(self, content: Content) -> None:
+    @property
+    def warnings(self) -> list[Problem]:
+        """A date that was right for one month's file is seldom right for the next."""
+        constants, fields = self.mapping.constants.items(), self.titles.fields
+        dates = ((name, text) for name, text in constants if isinstance(fields[name].type, Date))
+        return [CONSTANT_DATE(name, date=quoted(text)) for name, text in dates]
+
+    def apply(self, content: Content) -> None:
         texts = content.texts
         for name, words in self.mapping.words.items():
             if texts.get(name):

@@ -60,7 +60,7 @@ def fold(text: str) -> str:
 
 def stems(text: str) -> frozenset[str]:
     """A key under which the order and the endings of Russian words make no difference either."""
-    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text).lower())
+    words = re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", text).lower())
     return frozenset(fold(_ENDING.sub("", word)) for word in words)
 
 

@@ -1,6 +1,5 @@
 """A batch: a sheet with a header, and one document a row."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -34,7 +33,8 @@ HIDDEN_ROW = Rule(
     "Строка скрыта фильтром или вручную, но портал читает и скрытые строки. "
     "Ненужную строку удалите из файла.",
 )
-REMARKS_SKIPPED = Rule("sheet.remark_skipped", "Пропущены строки с одним текстом: {rows}.")
+DITTO = Rule("sheet.ditto", "Указано {found}. Запишите само значение: строки читаются порознь.")
+REMARKS_SKIPPED = Rule("sheet.remark_skipped", "Пропущены строки, не похожие на документ: {rows}.")
 
 # The columns that the portal adds to a returned workbook, and passes over when it comes back.
 MARKS = ("Результат обработки", "Номер, присвоенный биржей", "Замечания биржи")
@@ -42,11 +42,10 @@ MARKS = ("Результат обработки", "Номер, присвоен�
 SURPLUS = "Лишнее значение"
 DASHES = frozenset(mark * times for mark in "-–—−" for times in (1, 2, 3))
 _FEWEST_COLUMNS = 3
-# A column that gives each row's unit, and a unit of the fields that it speaks of.
-_UNIT_COLUMNS = {
-    re.compile(r"ед(?:\.|иница)?(?: ?изм\S*)?", re.IGNORECASE): units.TONNE,
-    re.compile(r"валюта(?: (?:цены|договора|документа))?", re.IGNORECASE): units.ROUBLE,
-}
+# In a narrower table, a row of a few figures may well be a document.
+_WIDE = 10
+_DITTO = frozenset({'"', '-"-', "-»-", "-«-", "—»—", '—"—', "-//-", "//", "-II-", "то же", "То же"})
+_SIGNS = DASHES | _DITTO
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,10 @@ class Layout:
     # Columns that are read although they are not the format's fields.
     beside: tuple[Field, ...] = ()
     fewest: int = _FEWEST_COLUMNS
+    # As `needs`, but any one of them is enough.
+    one_of: tuple[str, ...] = ()
+    # Required texts for which a dash is no answer.
+    not_dashes: frozenset[str] = frozenset()
 
     @cached_property
     def titles(self) -> Titles:
@@ -79,7 +82,8 @@ class Layout:
         columns = set(self.columns(header).values())
         present = {name for names in columns for name in names}
         enough = len(columns) >= self.fewest and present.issuperset(self.needs)
-        return len(columns) if enough else 0
+        is_own = not self.one_of or not present.isdisjoint(self.one_of)
+        return len(columns) if enough and is_own else 0
 
     def joined(self, top: Sequence[str], bottom: Sequence[str]) -> list[str]:
         """The titles of a header of two rows. A cell merged across is in its first column."""
@@ -97,11 +101,8 @@ class Layout:
             title
             for index, title in enumerate(header)
             if title and index not in columns and title not in (*MARKS, SURPLUS)
-            if not any(each.fullmatch(title) for each in (ROW_NUMBERS, *_UNIT_COLUMNS))
+            if not (ROW_NUMBERS.fullmatch(title) or units.of_column(title))
         ]
-
-    def finish(self, content: Content) -> None:
-        """A place for a subclass to change each row once it has been read."""
 
 
 @dataclass(frozen=True)
@@ -150,12 +151,13 @@ class Table:
     def contents(self) -> Iterator[Content]:
         body, given = self.body()
         remarks = {number for number, row in body if table_rows.is_remark(row)}
+        if body and len(self.header) >= _WIDE and table_rows.is_bare_total(body[-1][1]):
+            remarks.add(body[-1][0])
         remarks -= self.sheet.misquoted.keys()
         reader = _RowReader(self, [row for _, row in body], given)
         warnings = self._passed_over(sorted(remarks))
         for number, row in body:
             if number not in remarks and (content := reader.read(number, row)):
-                self.layout.finish(content)
                 # Said once, with the first row.
                 content.warnings[:0], warnings = warnings, []
                 yield content
@@ -182,13 +184,13 @@ class _RowReader:
         self._numeric = [at for at, column in columns.items() if self._titles.has_number(column)]
         named = {at: columns[at].unit or given.get(at) for at in self._numeric}
         self._units = {at: each for at, each in named.items() if each}
+        for unit in (each for text in table.heading for each in units.mentioned_in(text)):
+            self._units = dict.fromkeys(self._measured_in(units.family(unit)), unit) | self._units
         self._unit_cells = [
             (at, source)
             for source, title in enumerate(table.header)
-            for pattern, unit in _UNIT_COLUMNS.items()
-            if pattern.fullmatch(title)
-            for at in self._numeric
-            if any(unit in getattr(each.type, "units", ()) for each in self._fields(at))
+            if source not in columns
+            for at in self._measured_in(units.of_column(title))
         ]
         not_numbers = columns.keys() - self._numeric
         used = (at for at in range(len(table.header)) if at not in not_numbers)
@@ -197,6 +199,14 @@ class _RowReader:
     def _fields(self, index: int) -> Iterator[Field]:
         return (self._titles.fields[name] for name in self._columns[index].names)
 
+    def _measured_in(self, unit: str | None) -> list[int]:
+        """The columns whose fields take this unit."""
+        return [
+            at
+            for at in self._numeric
+            if any(unit in getattr(each.type, "units", ()) for each in self._fields(at))
+        ]
+
     def read(self, number: int, row: list[str]) -> Content | None:
         sheet, width = self._sheet, len(self._table.header)
         row = row + [""] * (width - len(row))
@@ -204,8 +214,8 @@ class _RowReader:
         if not is_filled or self._is_header(row, number):
             return None
         content = Content({}, typed=True, sheet=sheet.name, row=number)
-        if not DASHES.isdisjoint(row):
-            self._drop_dashes(row)
+        if not _SIGNS.isdisjoint(row):
+            self._read_signs(row, content)
         if self._separators.raise_doubts:
             self._settle_separators(row, content)
         if self._units or self._unit_cells:
@@ -222,7 +232,7 @@ class _RowReader:
 
     def _add_units(self, row: list[str]) -> None:
         """A unit that stands elsewhere is put after its number, for the field to judge."""
-        own = [(at, units.named(row[source])) for at, source in self._unit_cells]
+        own = [(at, units.in_cell(row[source])) for at, source in self._unit_cells]
         for index, unit in (*own, *self._units.items()):
             if unit and row[index][-1:].isdigit() and not units.split(row[index])[1]:
                 row[index] += f" {unit}"
@@ -237,13 +247,17 @@ class _RowReader:
                 texts[name], moved[name] = row[index], column_letters(index)
         content.places = list((self._places | moved if moved else self._places).values())
 
-    def _drop_dashes(self, row: list[str]) -> None:
-        """A dash is an empty cell, but for a required text it is what a clerk has to say."""
-        for index in self._columns:
-            if row[index] in DASHES and not all(
-                each.required and type(each.type) is Text for each in self._fields(index)
-            ):
+    def _read_signs(self, row: list[str], content: Content) -> None:
+        """A dash is an empty cell, though for a required text it may be all there is to say."""
+        for index, column in self._columns.items():
+            if row[index] in _DITTO:
+                content.errors += [DITTO(name, found=quoted(row[index])) for name in column.names]
+            elif row[index] in DASHES and not all(map(self._takes_dash, self._fields(index))):
                 row[index] = ""
+
+    def _takes_dash(self, field: Field) -> bool:
+        is_text = field.required and type(field.type) is Text
+        return is_text and field.name not in self._table.layout.not_dashes
 
     def _settle_separators(self, row: list[str], content: Content) -> None:
         for index in self._numeric:

@@ -12,6 +12,7 @@ _MOST_IN_A_NOTE = 6
 _TOTAL = re.compile(r"(?:под)?итого?\b|всего\b|общий итог|(?:grand |sub)?total\b", re.IGNORECASE)
 _FIGURE = re.compile(r"[-+\d\s.,]*\d[-+\d\s.,:/]*")
 _DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
+_COUNT = re.compile(r"\d+ \w+\.?")
 _BLANK = re.compile(r"[xXхХ×]|[-–—]+")
 _SIGNER = re.compile(
     r"директор|бухгалтер|руководител|начальник|исполнител|исп\.|ответственн|составил|проверил"
@@ -63,9 +64,16 @@ def is_total(row: Sequence[str]) -> bool:
     rest = [cell for cell in filled if cell != label and not _BLANK.fullmatch(cell)]
     # A deal has a date, and its sender may well have numbered it «Итого».
     return all(
-        (is_figure(cell) and not _DATE.fullmatch(cell)) or units.named(cell) or _TOTAL.match(cell)
+        (_COUNT.fullmatch(cell) or is_figure(cell) or units.named(cell) or _TOTAL.match(cell))
+        and not _DATE.fullmatch(cell)
         for cell in rest
     )
+
+
+def is_bare_total(row: Sequence[str]) -> bool:
+    filled = list(filter(None, row))
+    are_sums = all(is_figure(cell) and not _DATE.match(cell) for cell in filled)
+    return not row[0] and are_sums and len(filled) <= _MOST_IN_A_NOTE
 
 
 def is_remark(row: Sequence[str]) -> bool:
@@ -77,14 +85,17 @@ def is_remark(row: Sequence[str]) -> bool:
 
 def footer_length(rows: Sequence[Sequence[str]], width: int) -> int:
     """How many of the last filled rows are lines of text after a total, or a signer's lines."""
-    length = 0
+    length, has_date = 0, False
     for seen, row in enumerate(reversed(rows), 1):
         filled = list(filter(None, row))
         if is_total(row):
-            return seen
+            # A line with a date and no signer may be a deal that was left unfinished.
+            return length if has_date else seen
         has_number = any(is_figure(cell) and not _DATE.match(cell) for cell in filled)
         if has_number or len(filled) > min(_MOST_IN_A_NOTE, width - 1):
             break
         if any(map(_SIGNER.search, filled)):
-            length = seen
+            length, has_date = seen, False
+        elif len(filled) > 1:
+            has_date |= any(map(_DATE.match, filled))
     return length

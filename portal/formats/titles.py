@@ -20,6 +20,10 @@ HINT = re.compile(
     re.IGNORECASE,
 )
 ROW_NUMBERS = re.compile(r"[№N#]\s*(?:п\s*[/.]?\s*п\.?)?", re.IGNORECASE)
+# How a regulation's list of particulars goes on after naming one.
+_EXPLANATION = re.compile(
+    r"(?:, (?:являющ\w+ предмет|подлежащ|указанн)| по внебиржевому дог| в случае| \(место, в кот).*"
+)
 _LAST_PART = re.compile(r"(.+?)\s*(?:[(\[]([^()\[\]]+)[)\]]|,([^,]+))")
 
 Key = str | frozenset[str]
@@ -38,13 +42,14 @@ def key(title: str) -> str:
 
 def words(title: str) -> frozenset[str]:
     """The same whatever the order and the endings of the words."""
-    found = stems(re.sub(r"инн\s*/\s*кпп", "инн", title[:LONGEST].lower()).replace("№", " номер "))
-    return found - stems("для")
+    plain = re.sub(r"инн\s*/\s*кпп", "инн", title[:LONGEST].lower())
+    return stems(re.sub(r"№|^no?\b", " номер ", plain)) - stems("для")
 
 
 @lru_cache(maxsize=4096)
 def _parts(title: str) -> tuple[frozenset[str], str, str | None, tuple[str, str] | None]:
     title = " ".join(title[:LONGEST].split()).rstrip("*: ")
+    title = _EXPLANATION.sub("", title) or title
     last = _LAST_PART.fullmatch(title)
     return words(title), *units.after(title), (last[1], last[2] or last[3]) if last else None
 

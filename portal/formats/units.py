@@ -2,13 +2,14 @@
 
 import re
 from functools import lru_cache
+from itertools import islice
 
 ROUBLE, TONNE, THOUSAND_CUBIC_METRES = "руб.", "т", "тыс. м³"
 PERCENT, CELSIUS, DAY, MILLIMETRE, CALORIES = "%", "°C", "дн.", "мм", "ккал/кг"
 
 _CUBIC = r"(?:м[3³]|куб\w* ?м(?:етр\w*)?|м(?:етр\w*)? ?куб\w*|кубометр\w*)"
 _THOUSAND = r"(?:тыс(?:яч\w*)?|1 ?000)"
-_ROUBLE = r"(?:р|руб(?:л\w*)?|₽|rub|rur)"
+_ROUBLE = r"(?:р|(?:рос\w* )?руб(?:л\w*)?(?: рф)?|₽|rub|rur)"
 _TONNE = r"(?:т|тн|тонн\w*|t|mt|мт)"
 # Those that no field has are here so that they can be named in a refusal.
 _SPELLINGS = {
@@ -45,6 +46,20 @@ _PER = re.compile(r" ?/ ?| за (?:1 (?!000)|одну |один )?")
 _VAT = re.compile(r",? ?\b(?:(без)|с|вкл\w*|в т ч)(?: учет\w+)? (?:ндс|налог\w+(?: и сбор\w+)?)\b")
 _AFTER_NUMBER = re.compile(r"([-+−–]?[0-9](?:[0-9\s.,'’]*[0-9])?)\s*([^\s0-9.,].{0,40})")
 _BEFORE_NUMBER = re.compile(r"([$€¥₽])\s*(-?[0-9][0-9\s.,'’]*)")
+_LONGEST_LINE = 500
+_FAMILIES = {
+    ROUBLE: re.compile(r"(?:тыс\. |млн )?руб|коп|USD|EUR|CNY|KZT"),
+    TONNE: re.compile(r"(?:тыс\. |млн )?(?:т|кг|ц|л|м³|барр\.)$"),
+}
+_COLUMNS = {
+    ROUBLE: re.compile(r"(?:код )?(?:вал\.?|валют[аы](?: \w+)?)", re.IGNORECASE),
+    TONNE: re.compile(r"ед(?:\.|иниц[аы])?(?: ?изм\S*(?: (?:колич|товар)\w+)?)?", re.IGNORECASE),
+}
+# The Russian classifiers of currencies (ОКВ) and of units (ОКЕИ).
+_BY_CODE = {
+    "643": ROUBLE, "810": ROUBLE, "840": "USD", "978": "EUR", "156": "CNY", "398": "KZT",
+    "168": TONNE, "114": THOUSAND_CUBIC_METRES, "166": "кг", "112": "л", "113": "м³",
+}  # fmt: skip
 
 
 def per(unit: str, measure: str) -> str:
@@ -83,3 +98,29 @@ def after(title: str) -> tuple[str, str | None]:
         if gap.start() and (unit := named(title[gap.end() :])):
             return title[: gap.start()], unit
     return title, None
+
+
+def mentioned_in(text: str) -> list[str]:
+    """The units of a line such as «Цены в тыс. руб., количество в кг»."""
+    found: list[str] = []
+    for start in re.finditer(r"\bв ", text[:_LONGEST_LINE].lower()):
+        words = re.split("[,;()]", text[start.end() : start.end() + 50])[0].split()[:6]
+        phrases = (" ".join(words[:length]) for length in range(len(words), 0, -1))
+        found += islice(filter(None, map(named, phrases)), 1)
+    return found
+
+
+def family(unit: str) -> str | None:
+    """Roubles for any money, and tonnes for any mass or volume."""
+    return next((own for own, pattern in _FAMILIES.items() if pattern.match(unit)), None)
+
+
+def of_column(title: str) -> str | None:
+    """If the column gives each row's unit, the family of that unit."""
+    return next((own for own, pattern in _COLUMNS.items() if pattern.fullmatch(title)), None)
+
+
+def in_cell(text: str) -> str:
+    """Of such a column. What is not known stays as it is, for a field to refuse."""
+    text = _BY_CODE.get(text, text[:30])
+    return "" if not text.strip("-–— ") else named(text) or text

@@ -108,11 +108,12 @@ def _table(name: str, title: str, required: str, optional: str) -> Layout:
     columns = {each.name: each for each in fields(required, optional)}
     conditions = [NotInFuture(columns["date"])] if "date" in columns else []
     ranges = [Range(columns[a], columns[b]) for a, b in _IN_ORDER if a in columns and b in columns]
-    return Layout(
-        Format(name, title, "", (Group(title, tuple(columns.values()), (*conditions, *ranges)),))
-    )
+    group = Group(title, tuple(columns.values()), (*conditions, *ranges))
+    # Any company's table has a date, a number and a price.
+    return Layout(Format(name, title, "", (group,)), one_of=_OWN_COLUMNS)
 
 
+_OWN_COLUMNS = ("icode", "scode", "firm", "trader", "buy_bid", "sell_bid")
 _IN_ORDER = (
     ("time", "canc_time"),
     ("date", "settl_date"),

@@ -346,3 +346,63 @@ def test_check_passes_every_sample():
     for code, sample in SAMPLES.items():
         checked = offline.check(sample(NOW.date()), NOW.date())
         assert {(each["kind"], str(each["errors"])) for each in checked} == {(code, "[]")}
+
+
+def test_two_requests_about_one_position_in_a_dry_run(seller):
+    position = otc.register(seller)
+    tried = seller.send_many(
+        sheet(*({ID: position, "Price": n} for n in (60000, 60500))), dry_run=1
+    )
+    assert tried[1]["result"]["changes"] == [
+        {"field": "Price", "before": "60000.00", "after": "60500.00"}
+    ]
+
+
+def test_a_mutilated_extract_does_no_harm(seller):
+    seller.send(otc.transport(position := otc.register(seller)))
+    otc.register(seller, 2)
+
+    def errors(*titles, copy=False):
+        book = extract(seller)
+        book.put(position, "Price", 60000)
+        if copy:
+            book.sheet.append([each.value for each in book.rows_of(position)[-1]])
+        for index in sorted((at(book.header) for at in titles), reverse=True):
+            book.sheet.delete_cols(index + 1)
+        return [
+            [code for _, code in codes(each["errors"])]
+            for each in seller.send_many(book.content, dry_run=1)
+        ]
+
+    def record(header):
+        return header.index(RECORD)
+
+    def diesel_discount(header):
+        return header.index(REPORT.fields["DieselDiscount"].label, header.index("Условия поставки"))
+
+    assert errors(copy=True) == [["otc.row.copied"]] * 2
+    assert errors(record) == [["otc.row.copied"], ["otc.row.copied"], []]
+    assert errors(record, lambda header: record(header) - 1) == [["field.required"]] * 3
+    assert errors(diesel_discount) == [[]]
+
+
+def test_an_empty_cell_that_clears_a_field_is_named(seller):
+    position = otc.register(seller, DestinationState="KAZ")
+    cleared = seller.send(sheet({ID: position, "Price": 60000, "DestinationState": ""}))
+    assert codes(cleared["warnings"]) == [("DestinationState", "otc.row.clears")]
+
+
+def test_a_row_with_no_number_is_not_a_repeat_once_its_position_has_moved_on(seller):
+    position = otc.register(seller)
+    first, second = (sheet({ID: position, "Price": each}) for each in (60000, 60500))
+    assert [seller.send(each)["errors"] for each in (first, first, second)] == [[]] * 3
+    assert seller.refusal(first) == [(None, "sheet.sent_before")]
+
+
+def test_a_column_that_may_hold_positions_or_line_numbers(seller):
+    position = otc.register(seller, ContractNumber="П-1")
+    price = {"№ позиции": position, "№ договора": "П-1", "Стоимость транспортировки": 5}
+    assert seller.send(sheet(price))["kind"] == "OTCTransportPriceReport"
+    same, other = (otc.report(ContractNumber=each, ID=position) for each in ("П-1", "П-2"))
+    assert seller.refusal(sheet(same)) == [(None, "otc.row.maybe_registered")]
+    assert seller.send(sheet(other))["status"] == "executed"

@@ -31,6 +31,16 @@ class TableMapping(models.Model):
 
     @property
     def layout(self) -> MappedLayout:
-        usual = kinds.INCOMING[self.kind].layout
+        kind = kinds.INCOMING[self.kind]
+        usual = kind.layout
         assert usual is not None
-        return MappedLayout(usual.format, beside=usual.beside, mapping=self.mapping, id=self.pk)
+        own = (each for each in kinds.INCOMING.values() if each.sheet is kind.sheet)
+        needs = {name for each in own if each.layout for name in each.layout.needs}
+        return MappedLayout(
+            usual.format,
+            beside=usual.beside,
+            not_dashes=usual.not_dashes,
+            mapping=self.mapping,
+            id=self.pk,
+            excluded=tuple(needs),
+        )

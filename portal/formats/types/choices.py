@@ -15,7 +15,7 @@ from portal.formats.types.texts import Text
 NOT_LISTED = Rule("code.unknown", "Значения {found} нет в перечне. {expected}")
 LISTED_TWICE = Rule("code.repeated", "Обозначение {found} указано больше одного раза.")
 
-_MOST_LISTED = 40
+_MOST_LISTED, _LONGEST_MARK = 40, 3
 _WHOLE_CODE = re.compile(r"0*([0-9]{1,16})(?:[.,]0*)?")
 
 
@@ -62,20 +62,22 @@ class Choice(ValueType):
     def _expected(self, text: str) -> str:
         if len(self.labels) <= _MOST_LISTED:
             return f"Допустимы: {self._listed(self.labels)}."
-        if near := self.nearest(text):
+        if near := self._nearest(text):
             return f"Похожие значения из справочника: {self._listed(near)}."
         return f"Нужно значение из справочника, например {self._listed(list(self.labels)[:1])}."
 
     def _listed(self, codes: Iterable[Any]) -> str:
         return "; ".join(code if code == self.labels[code] else self.option(code) for code in codes)
 
-    def named_in(self, text: str) -> list[Any]:
-        """The codes whose words are all among the text's, the one with the most words first."""
+    def named_in(self, text: str) -> Any:
+        """The one code that the text's words name, if its other words are only marks or figures."""
         words = stems(text)
-        within = sorted((key for key in self._by_stems if key <= words), key=len, reverse=True)
-        return [self._by_stems[key] for key in within]
+        within = [key for key in self._by_stems if key <= words]
+        codes = {self._by_stems[key] for key in within}
+        is_plain = all(len(word) <= _LONGEST_MARK for word in words.difference(*within))
+        return codes.pop() if len(codes) == 1 and is_plain else None
 
-    def nearest(self, text: str) -> list[Any]:
+    def _nearest(self, text: str) -> list[Any]:
         """Up to three codes whose words are like the text, the likest first."""
         near = get_close_matches(fold(text[:100]), self._by_spelling, 5)
         return list(dict.fromkeys(self._by_spelling[each] for each in near))[:3]

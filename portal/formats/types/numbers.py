@@ -37,6 +37,8 @@ class Number(ValueType):
     mark: str | None = None
     # The units that may follow a typed number.
     units: tuple[str, ...] = ()
+    # The letters that people put before it, as in «АИ-92».
+    prefix: str = ""
 
     def parse(self, text: str) -> Decimal | int | str:
         if text == self.mark:
@@ -70,6 +72,8 @@ class Number(ValueType):
     def tidy(self, text: str) -> str:
         if text.isdigit():
             return text
+        if self.prefix and (bare := spelling.fold(text).removeprefix(spelling.fold(self.prefix))):
+            text = bare.removeprefix("-") if bare != spelling.fold(text) else text
         text = self._without_unit(text)
         if text.upper() == self.mark:
             return text.upper()

@@ -224,3 +224,44 @@ def test_several_files_go_at_once_with_their_signatures(seller, signing):
     send(seller, check)
     assert Record.objects.count() == 2
     assert "Выберите файл" in text_of(seller.browser.post("/upload/", {}))
+
+
+def test_a_row_is_known_again_after_a_mend_or_another_mapping(seller):
+    rows = own_table.rows("П-1")
+    check = mapped(seller, content := sheets.xlsx(rows))
+    seller.browser.post(f"{check}mend/", {"SupplyDate@Лист1, строка 5": "25.03.2026"})
+    send(seller, check)
+    assert seller.refusal(content) == [(None, "sheet.sent_mended")]
+    column = own_table.HEADER.index("Дата отгрузки")
+    rows[4][column] = "25.03.2026"
+    assert codes(seller.send(sheets.xlsx(rows))["warnings"]) == [(None, "document.repeat")]
+    rows[4][column] = "26.03.2026"
+    assert codes(seller.send(sheets.xlsx(rows), dry_run=1)["warnings"]) == [
+        (None, "sheet.sent_otherwise")
+    ]
+    assert Position.objects.count() == 1
+
+
+@pytest.mark.parametrize("title", ["Дата", "Цена с НДС", "Производитель", None])
+def test_a_table_that_no_longer_fits_its_mapping_is_mapped_again(seller, title):
+    mapped(seller, first := sheets.xlsx(own_table.rows("П-1")))
+    header, row = own_table.rows("П-2")[3:5]
+    content = sheets.xlsx([[title, *header], ["1", *row]] if title else [header[:-1], row[:-1]])
+    refused = seller.send(content)
+    assert codes(refused["errors"]) == [(None, "mapping.misfit")]
+    assert f"«{title or header[-1]}»" in refused["errors"][0]["message"]
+    assert seller.browser.get(upload(seller, content)).url.endswith("/mapping/")
+    assert seller.send(first)["errors"] == []
+
+
+def test_a_mapped_table_with_positions_added_is_one_of_corrections(seller):
+    mapped(seller, sheets.xlsx(own_table.rows("П-1")))
+    header, row = own_table.rows("П-1")[3:5]
+    content = sheets.xlsx([[*header, "Номер товарной позиции"], [*row, otc.register(seller)]])
+    assert seller.send(content, dry_run=1)["kind"] == "OTCContractCorrectReport"
+
+
+def test_a_plain_list_of_sales_is_not_taken_for_a_trading_day(seller):
+    header = ["Дата", "Номер", "Контрагент", "Номенклатура", "Количество", "Цена", "Сумма"]
+    content = sheets.xlsx([header, ["02.03.2026", 1, "ООО Пример", "Мазут", 60, 20000, 1200000]])
+    assert seller.browser.get(upload(seller, content)).url.endswith("/mapping/")

@@ -11,6 +11,7 @@ from otcregistry.documents import codes as lists
 from otcregistry.documents.requests import REPORT
 from portal.documents import kinds, offline
 from portal.documents.items import File
+from portal.formats import guessing
 from portal.formats.declaration import value_of
 from portal.formats.spelling import show_number
 from portal.formats.types import Choice, Date, Number, TaxNumber
@@ -56,6 +57,7 @@ TITLES = {
         "Цена (руб.), с НДС",
         "Цена\nруб.",
     ],
+    "Amount": ["количество товара, подлежащего отчуждению"],
     "AppendixNumber": ["№ доп. соглашения"],
     "TransportPrice": ["Стоимость транспортировки, ₽"],
 }
@@ -73,6 +75,9 @@ WORDS = {
     },
     "CoalGroup": {"3": ["уголь каменный, энергетический"]},
     "CoalFraction": {"4": ["О – орех (25 – 50 мм)"], "15": ["ОМСШ"]},
+    "MazutMark": {"2": ["М100"]},
+    "GasolineOctaneNumber": {"92": ["АИ-92"]},
+    "GasolineEcoClass": {"5": ["K5"]},
     "CoalMark": {"Д": ["Д (длиннопламенный)"]},
     "ProductType": {"7": ["Сжиженные углеводородные газы"], "8": ["нефть"]},
 }
@@ -127,6 +132,9 @@ def test_a_row_or_a_column_of_units_is_judged():
     header, row = sheets.lines([otc.report()])
     below = [{"Amount": "кг", "Price": "руб./т"}.get(name, "") for name in header]
     assert codes(one([header, below, row])["errors"]) == [("Amount", "number.unit")]
+    above = one([["Цены указаны в тыс. руб., количество в тоннах"], header, row])
+    assert codes(above["errors"]) == [("Price", "number.unit")]
+    assert codes(one([[*header, "Вал."], [*row, "840"]])["errors"]) == [("Price", "number.unit")]
     beside = one([[*header, "Ед. изм.", "Валюта"], [*row, "т", "USD"]])
     assert (codes(beside["errors"]), beside["warnings"]) == ([("Price", "number.unit")], [])
 
@@ -162,6 +170,29 @@ def test_a_row_that_may_be_a_deal_is_never_dropped_as_a_footer():
     assert [bool(each["errors"]) for each in found] == [False, True]
     found = one([header, ["Продажи за март"], named, ["Итого по договору 5", "5"]])
     assert codes(found["warnings"]) == [(None, "sheet.remark_skipped")]
+
+
+def test_an_unfinished_row_after_a_total_is_refused_and_a_bare_total_is_named():
+    header, row = sheets.lines([otc.report()])
+    found = check(sheets.text_table([header, row, ["Итого", "2 договора"], ["К-77", "26.02.2026"]]))
+    assert [bool(each["errors"]) for each in found] == [False, True]
+    assert codes(one([header, row, ["", "", "120"]])["warnings"]) == [
+        (None, "sheet.remark_skipped")
+    ]
+
+
+def test_a_ditto_mark_or_a_dash_is_no_name():
+    found = one(sheets.lines([otc.report(Basis='-"-', ContractNumber="—", GasolineType="-")]))
+    assert codes(found["errors"]) == [
+        ("ContractNumber", "field.required"),
+        ("Basis", "sheet.ditto"),
+    ]
+
+
+def test_only_a_sure_guess_at_a_word_is_made():
+    words = ["Газойль", "Масло дизельное", "Бензин прямогонный", "Бензин АИ-92-К5", "ДТ-Л-К5"]
+    guesses = [guessing.word(REPORT.fields["ProductType"], each) for each in words]
+    assert guesses == ["", "", "", "1", "2"]
 
 
 def test_a_hidden_row_is_read_with_a_warning():

@@ -1,0 +1,60 @@
+"""Rows whose meaning is in doubt because of other rows, or of what the register holds."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from otcregistry.documents import sheets
+from otcregistry.models import Record
+from otcregistry.rules import rows
+from otcregistry.rules.lifecycle import Operation
+from portal.documents.sheet_hooks import Row
+from portal.formats.content import Content
+from portal.formats.declaration import value_of
+from portal.formats.problems import Rule
+from portal.formats.spelling import stems
+from portal.parties.actors import Actor
+
+COPIED = Rule(
+    "otc.row.copied",
+    "Позиция {id} стоит в нескольких строках, и непонятно, какая из них верна. Оставьте одну. "
+    "Новую сделку подайте отдельной таблицей, без номера позиции.",
+    "п. 4.3",
+)
+MAYBE_REGISTERED = Rule(
+    "otc.row.maybe_registered",
+    "В реестре есть позиция {id} с тем же договором. Если строка о ней, назовите столбец "
+    "«Номер товарной позиции». Если это номер строки, назовите его «№ п/п».",
+)
+
+
+def refuse(found: Sequence[Row], actor: Actor) -> None:
+    _refuse_copies([each.content for each in found if each.code == Operation.CORRECT])
+    _refuse_registered([each.content for each in found if each.code == Operation.REGISTER], actor)
+
+
+def _refuse_copies(corrections: Sequence[Content]) -> None:
+    """A record's row that is there twice, or an extract's history without its record numbers."""
+    whole = [each for each in corrections if each.texts.keys() & {rows.RECORD, "ContractorINN"}]
+    keys = [(each.file, each.texts.get(rows.ID), each.texts.get(rows.RECORD)) for each in whole]
+    counts = Counter(keys)
+    for content, key in zip(whole, keys, strict=True):
+        if key[1] and counts[key] > 1:
+            content.errors.append(COPIED(id=key[1][:20]))
+
+
+def _refuse_registered(reports: Sequence[Content], actor: Actor) -> None:
+    name = sheets.MAYBE_ID.name
+    named = [
+        (each, value_of(sheets.MAYBE_ID, each.texts[name]))
+        for each in reports
+        if name in each.texts
+    ]
+    if not (ids := {id for _, id in named if id}):
+        return
+    visible = Record.objects.visible_to(actor).filter(position__in=ids)
+    known = {
+        (id, stems(number)) for id, number in visible.values_list("position", "contract_number")
+    }
+    for content, id in named:
+        if (id, stems(content.texts.get("ContractNumber", ""))) in known:
+            content.errors.append(MAYBE_REGISTERED(id=id))
