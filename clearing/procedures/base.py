@@ -21,6 +21,7 @@ from portal.ledger.posting import Purse
 from portal.parties.models import Person
 from portal.web.tags import money, number
 from portal.workdays import clock
+from portal.workdays.calendar import DAY
 
 NO_FUNDS = Rule(
     "clearing.no_funds", "На регистре {register} свободно {free}, а нужно {amount}.", "п. 6.5"
@@ -140,8 +141,12 @@ def memo(order: Order) -> str:
     return f"{order.kind} № {order.document.number}"
 
 
-def lack(run: Run, purse: Purse, amount: Decimal, *, is_money: bool = True) -> Problem | None:
-    if (free := run.ledger.free(purse)) >= amount:
+def lack(
+    run: Run, purse: Purse, amount: Decimal, *, is_money: bool = True, by: date | None = None
+) -> Problem | None:
+    """With `by`, only what was there by the end of that day counts."""
+    free = run.ledger.free_by(purse, clock.at(by + DAY), by) if by else run.ledger.free(purse)
+    if free >= amount:
         return None
     free_text, amount_text = (
         f"{money(each)} ₽" if is_money else f"{number(each)} ({purse.asset})"

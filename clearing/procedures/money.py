@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 
+from django.db.models import Q
+
 from clearing.documents import notices, orders, terminal
-from clearing.models import Guarantee, Order
+from clearing.models import Contract, Guarantee, Order
 from clearing.procedures.base import Procedure, lack, memo, register_in
 from clearing.reports.notices import notify
 from clearing.rules import registers
@@ -12,6 +14,7 @@ from clearing.rules.registers import GUARANTEES, HOLDS_ROUBLES, Role
 from clearing.rules.timetable import Step
 from clearing.services import funds
 from clearing.services.run import Run
+from portal.banking import reconciliation
 from portal.formats.problems import Problem, Rule
 from portal.formats.spelling import fold, show_date
 from portal.ledger.posting import move
@@ -37,6 +40,12 @@ NO_ORIGINAL = Rule(
 GUARANTEE_KNOWN = Rule("clearing.guarantee_known", "Эта гарантия уже принята к учету.", "п. 6.13")
 NO_ARRIVAL = Rule(
     "clearing.arrival_awaited", "Поступление денег со срочного рынка не подтверждено.", "п. 6.5"
+)
+BANK_AWAITED = Rule(
+    "clearing.statement_awaited",
+    "Срок поручения истек, но выписки банка за эти дни разобраны не полностью. "
+    "Если деньги пришли в срок, оно будет исполнено.",
+    "п. 6.5",
 )
 
 
@@ -112,22 +121,33 @@ class Transfer(Procedure):
         elif not registers.may_transfer(order.values["Type"], source.type.role, target.type.role):
             yield WRONG_ROUTE("AccountIn" if source.type.role is Role.MONEY else "AccountOut")
 
+    def _lack(self, run: Run, order: Order, by: date | None) -> Problem | None:
+        source = register_in(run, order, "AccountOut").purse(order.values["Type"])
+        return lack(run, source, order.values["Amount"], by=by)
+
     def obstacle(self, run: Run, order: Order) -> Problem | None:
-        return lack(
-            run,
-            register_in(run, order, "AccountOut").purse(order.values["Type"]),
-            order.values["Amount"],
+        is_over = order.last_day is not None and order.last_day < run.today
+        problem = self._lack(run, order, order.last_day if is_over else None)
+        if problem and is_over and not self.may_lapse(run, order):
+            return BANK_AWAITED("Amount")
+        return problem
+
+    def may_lapse(self, run: Run, order: Order) -> bool:
+        """Not while a contract may depend on it and the bank may yet show its money."""
+        sender, day = order.organisation_id, order.last_day
+        if order.is_instant or day is None or order.values["Type"] == GUARANTEES:
+            return True
+        if not Contract.objects.in_work().filter(Q(buyer=sender) | Q(seller=sender)).exists():
+            return True
+        return not (
+            reconciliation.awaited(run.bank_histories, run.days.moment(day, Step.CLOSE).at)
+            or any(each.day <= day for each in funds.uncredited(order.values["AccountOut"], sender))
         )
 
     def value_day(self, run: Run, order: Order) -> date:
-        """The first day at whose cut-off the money was there, as the bank has now shown."""
-        source, day = (
-            register_in(run, order, "AccountOut").purse(order.values["Type"]),
-            order.due_on,
-        )
-        while day < run.today and order.values["Amount"] > run.ledger.free_by(
-            source, run.days.moment(day, Step.CUT_OFF).at, day
-        ):
+        """The first day on which the money was there. A statement does not give the hour."""
+        day = order.due_on
+        while day < run.today and self._lack(run, order, day):
             day = run.days.shift(day, 1)
         return day
 

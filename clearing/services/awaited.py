@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import NamedTuple
 
-from django.db.models import Q
 from django.urls import reverse
 
 from clearing import REGULATION
@@ -12,7 +11,7 @@ from clearing.documents import contracts, orders
 from clearing.models import Discrepancy, Order
 from clearing.rules.machine import Trigger
 from clearing.rules.timetable import Step
-from clearing.services import debts, execution
+from clearing.services import debts, execution, funds
 from clearing.services.dossier import Dossier
 from clearing.services.standing import Standing
 from portal.banking import reconciliation
@@ -77,8 +76,7 @@ def money_of(it: Standing, side: str, day: date) -> Iterator[Awaited]:
     run, payer = it.run, it.contract.party_id(side)
     for text in reconciliation.awaited(run.bank_histories, _last_moment(it, day)):
         yield Awaited(text, reverse("bank-reconciliation"))
-    own = Q(party=payer) | Q(purpose__icontains=it.contract.register_of(side)[4:])
-    for each in reconciliation.uncredited(REGULATION).filter(own):
+    for each in funds.uncredited(it.contract.register_of(side), payer):
         if each.day <= day:
             text = f"Не зачислен платеж {each} на {money(each.amount)} ₽."
             yield Awaited(text, reverse("clearing-payment", args=[each.pk]))

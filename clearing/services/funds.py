@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
+from django.db.models import Q, QuerySet
+
 from clearing import REGULATION
 from clearing.models import Demand, Member, Register
 from clearing.services.run import Run
-from portal.banking import claims, details, treasury
+from portal.banking import claims, details, reconciliation, treasury
 from portal.banking.models import Claim, Payment, Payout, PayoutQuerySet
 from portal.ledger.models import Entry
 from portal.ledger.posting import Purse, move
@@ -27,6 +29,12 @@ def credit(
         demand.save()
         demand.payments.add(payment)
     return left
+
+
+def uncredited(register: str, owner: int) -> QuerySet[Payment]:
+    """The unsettled deposits that may be meant for the register's owner."""
+    own = Q(party=owner) | Q(purpose__icontains=register[4:])
+    return reconciliation.uncredited(REGULATION).filter(own)
 
 
 def claim_reference(payment: Payment) -> str:
