@@ -7,7 +7,7 @@ from clearing import REGULATION
 from clearing.documents import contracts
 from clearing.documents.contracts import SELLER
 from clearing.models import Contract, Order
-from clearing.procedures.base import ContractProcedure, in_time, undecided
+from clearing.procedures.base import FINISHED, ContractProcedure, in_time, undecided
 from clearing.rules.registers import Role
 from clearing.services import funds, proceeds
 from clearing.services.dossier import Dossier
@@ -76,7 +76,7 @@ def _unsent(trn: int) -> PayoutQuerySet:
 
 
 class Keeping(ContractProcedure):
-    """Executed by the payment that it waits for, in `proceeds`. For gas it may come after it."""
+    """Executed by the payment that it waits for, in `proceeds`, or here if that came first."""
 
     format = contracts.KEEPING
     trn_field, for_gas = "NumberContract", True
@@ -86,7 +86,7 @@ class Keeping(ContractProcedure):
         return contract.is_gas and _unsent(contract.trn).exists()
 
     def is_current(self, contract: Contract) -> bool:
-        return contract.is_open or self._can_reclaim(contract)
+        return contract.is_open or _unsent(contract.trn).exists()
 
     def is_useful(self, it: Dossier) -> bool:
         return it.contract.is_funded and bool(
@@ -94,15 +94,20 @@ class Keeping(ContractProcedure):
         )
 
     def check_terms(self, it: Dossier, order: Order) -> list[Problem]:
-        last_day = proceeds.last_day_to_keep(it.contract)
-        return in_time(LATE_FOR_GAS, order, last_day, self.trn_field) if it.contract.is_gas else []
+        contract, field = it.contract, self.trn_field
+        if contract.is_gas:
+            return in_time(LATE_FOR_GAS, order, proceeds.last_day_to_keep(contract), field)
+        if contract.is_open or proceeds.overtook(order).exists():
+            return []
+        return [FINISHED(field, trn=contract.trn, status=contract.status)]
+
+    def _payouts(self, run: Run, order: Order) -> PayoutQuerySet:
+        contract = self.dossier(run, order).contract
+        return _unsent(contract.trn) if contract.is_gas else proceeds.overtook(order)
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
-        return (
-            None
-            if self._can_reclaim(self.dossier(run, order).contract)
-            else NO_REPORT(self.trn_field, trn=order.trn)
-        )
+        is_paid = self._payouts(run, order).exists()
+        return None if is_paid else NO_REPORT(self.trn_field, trn=order.trn)
 
     def last_day(self, run: Run, order: Order) -> date | None:
         return None if self.dossier(run, order).contract.is_gas else order.due_on
@@ -115,7 +120,7 @@ class Keeping(ContractProcedure):
 
     def execute(self, run: Run, order: Order) -> str:
         it = self.dossier(run, order)
-        proceeds.hand_over(it, funds.take_back(run, _unsent(it.contract.trn), it.clearing(SELLER)))
+        proceeds.hand_over(it, funds.take_back(run, self._payouts(run, order), it.clearing(SELLER)))
         return order.note
 
 

@@ -5,13 +5,15 @@ from decimal import Decimal
 
 from django.conf import settings
 
-from clearing.documents import contracts
+from clearing import REGULATION
+from clearing.documents import contracts, orders
 from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, Order
 from clearing.rules import figures, limits
 from clearing.rules.registers import ROUBLES
 from clearing.services import funds
 from clearing.services.standing import PAYMENT, Standing
+from portal.banking.models import Payout, PayoutQuerySet
 from portal.formats.declaration import Values
 from portal.ledger.models import ZERO
 from portal.ledger.posting import Leg, block, move
@@ -45,10 +47,35 @@ def needs_second_person(order: Order) -> bool:
 
 
 def delays() -> dict[str, str]:
-    """The time that staff take over a paper П-11 must not send the money past it."""
-    waiting = Order.objects.waiting().filter(kind=contracts.PAYEE.code).select_related("document")
-    cause = "По договору есть бумажное П-11, которое еще не подтверждено или не исполнено."
-    return {str(each.trn): cause for each in waiting if needs_second_person(each)}
+    """The time that staff take over a paper П-09 or П-11 must not send the money past it."""
+    waiting, found = Order.objects.waiting().select_related("document"), dict[str, str]()
+    for paper in waiting.filter(kind=orders.PAPER.code):
+        later = Payout.objects.unsent().filter(
+            book=REGULATION, payee=paper.organisation_id, made_at__gte=paper.document.received_at
+        )
+        cause = f"Не разобран бумажный документ продавца вх. № {paper.document_id}."
+        found |= {each.reference: cause for each in later.exclude(reference="")}
+    for each in waiting.filter(kind=contracts.KEEPING.code):
+        if overtook(each).exists():
+            found[str(each.trn)] = "По договору есть П-09, которое еще не исполнено."
+    for each in waiting.filter(kind=contracts.PAYEE.code):
+        if needs_second_person(each):
+            cause = "По договору есть бумажное П-11, которое еще не подтверждено или не исполнено."
+            found[str(each.trn)] = cause
+    return found
+
+
+def overtook(keeping: Order) -> PayoutQuerySet:
+    """The unsent payouts for reports that came with a П-09 (2.6), and were executed before it."""
+    reports = Order.objects.filter(
+        trn=keeping.trn,
+        kind__in=PAYING,
+        due_on__lte=keeping.due_on,
+        ended_at__gt=keeping.document.received_at,
+    )
+    return Payout.objects.unsent().filter(
+        book=REGULATION, reference=str(keeping.trn), document__in=reports.values("document")
+    )
 
 
 def pay(it: Standing, amount: Decimal) -> None:

@@ -1,9 +1,6 @@
 """Nobody who acted in time loses by it. The default dates are 04.03 (buyer) and 05.03 (seller)."""
 
-import re
-
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from clearing import audit
 from clearing.models import Order
@@ -14,7 +11,6 @@ from tests.support.accounts import codes
 from tests.support.clearing import GOODS, TRN, all_days_so_far, order, tag, trades
 from tests.support.outages import down_until
 from tests.support.stories import READY, VALUE
-from tests.support.web import fill
 
 AWAITED = "clearing.facts_awaited"
 SATURDAY = {"provision_date": "2026-03-07", "trade_date": "2026-03-08", "days": 1}
@@ -391,16 +387,9 @@ def test_a_seller_gets_its_whole_term_when_a_timely_payment_is_loaded_after_it(
 
 def test_a_seller_gets_its_whole_term_when_its_paper_notice_is_keyed_in_after_it(house):
     to.funded(house, goods=False)
-    bearer = house.account("seller").person.mandates.earliest("id").pk
-    scan = SimpleUploadedFile("a.pdf", b"%PDF-1.4")
-    fill(house.staff, "/staff/clearing/paper/", {"bearer": bearer, "scan": scan})
-    paper = Order.objects.latest("id").pk
+    paper = house.hand_in_paper("seller")
     house.go("06 11:00")
-    url = f"/staff/clearing/orders/{paper}/key/П-10/"
-    names = re.findall(r'name="([^"]*)"', house.staff.browser.get(url).text)
-    names = {each.split(".")[-1]: each for each in names}
-    typed = {names[name]: value for name, value in {"Ref": "Б-1", "trn": TRN, **READY}.items()}
-    fill(house.staff, url, typed)
+    house.key_in(paper, "П-10", trn=TRN, **READY)
     house.do(f"clearing/orders/{paper}", decision="confirm")
     house.go("06 14:00")
     assert (house.status(), house.contract()["trade_date"]) == ("РТ", "2026-03-10")

@@ -2,10 +2,12 @@
 
 import functools
 import itertools
+import re
 from datetime import datetime
 from decimal import Decimal
 from xml.sax.saxutils import quoteattr
 
+from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import etree
 
 from clearing.models import Order
@@ -17,7 +19,7 @@ from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from tests.support import market, sheets
 from tests.support.accounts import Account, codes
-from tests.support.web import refused_by
+from tests.support.web import fill, refused_by
 
 CLEARING_ACCOUNT = "30414810700050000003"
 PURPOSES = {
@@ -276,6 +278,20 @@ class House:
 
     def decide_order(self, document, **fields):
         self.do(f"clearing/orders/{Order.objects.get(document=document['id']).pk}", **fields)
+
+    def hand_in_paper(self, role):
+        """Returns the id of the order that waits for it to be keyed in."""
+        bearer = self.account(role).person.mandates.earliest("id").pk
+        scan = SimpleUploadedFile("a.pdf", b"%PDF-1.4")
+        fill(self.staff, "/staff/clearing/paper/", {"bearer": bearer, "scan": scan})
+        return Order.objects.latest("id").pk
+
+    def key_in(self, paper, form, **values):
+        url = f"/staff/clearing/orders/{paper}/key/{form}/"
+        names = re.findall(r'name="([^"]*)"', self.staff.browser.get(url).text)
+        names = {each.split(".")[-1]: each for each in names}
+        values = {"Ref": f"Б-{next(_serial)}", **values}
+        fill(self.staff, url, {names[name]: value for name, value in values.items()})
 
     def postpone(self, day, **more):
         row = trades(Date=day, Documents="Телеграмма 7", **more)
