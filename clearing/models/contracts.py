@@ -111,6 +111,8 @@ class Contract(models.Model):
     claimed = money(default=ZERO, db_default=ZERO)
     # When its latest report of delivery was filed. Staff who excuse a late one empty it.
     reported_on = models.DateField(null=True)
+    # The seller's default date as it stood when a report of too little was reversed.
+    short_on = models.DateField(null=True)
     # Places in the queues of a control; the smaller goes first.
     priority = models.PositiveSmallIntegerField(null=True)
     buyer_priority = models.PositiveSmallIntegerField(null=True)

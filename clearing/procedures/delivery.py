@@ -20,7 +20,7 @@ from clearing.procedures.base import (
 from clearing.rules import figures, waybills
 from clearing.rules.goods_course import OPEN_TO_LATE_REPORTS
 from clearing.rules.machine import Fact, Trigger
-from clearing.services import shipments
+from clearing.services import penalties, shipments
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.formats.problems import Problem, Rule, quoted
@@ -207,6 +207,7 @@ class Completion(ContractProcedure):
         trigger = Trigger.COMPLETION if it.contract.is_completed else self.trigger
         text = f"Документы: {papers}." if papers else ""
         it.deliver(self.total(it, order), trigger, text, filed_on(order))
+        penalties.recompute(it)
 
 
 class Shipment(Completion):
@@ -261,6 +262,7 @@ def _report_breach(it: Dossier, order: Order, side: str | None, total: Decimal) 
     text = f"Договор нарушил {contracts.SIDES.show(side)}: {order.values['Description']}"
     it.contract.blame = text[:2000] if side == BUYER and it.falls_short(total) else ""
     it.deliver(total, Trigger.COMPLETION, text, filed_on(order))
+    penalties.recompute(it)
 
 
 class Breach(Completion):

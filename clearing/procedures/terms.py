@@ -62,6 +62,8 @@ def _move(it: Dossier, new: Dates, text: str) -> None:
         if before != after
     )
     it.record(f"{text}: {', '.join(changes)}.")
+    if new.deliver_by != contract.deliver_by:
+        contract.short_on = None
     contract.control_from, contract.provide_by, contract.deliver_by, contract.settle_by = new
     it.settle(Trigger.NEW_DATES)
     # The check of one-sided papers ends on the seller's default date (6.4), which has moved too.

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from typing import NamedTuple
 
 from clearing.documents.contracts import BUYER, SELLER
@@ -11,11 +10,11 @@ from clearing.models import Contract, Discrepancy, Insolvency
 from clearing.models.contracts import BOTH
 from clearing.rules import figures
 from clearing.rules.machine import Fact, Trigger
-from clearing.services import admission, awaited, day
+from clearing.services import admission, awaited, day, penalties
 from clearing.services.awaited import Awaited
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
-from clearing.services.standing import Standing, other
+from clearing.services.standing import Standing
 from portal.formats.conditions import IN_THE_FUTURE
 from portal.formats.problems import Refusal, Rule
 from portal.formats.spelling import show_date
@@ -37,6 +36,9 @@ STILL_LACKING = Rule("clearing.still_lacking", "По-прежнему не хв�
 
 NOT_YET = Rule("clearing.facts_awaited", "Решать рано. {what}", "пп. 2.5, 6.1, 6.2")
 _GAS_CULPRITS = {"НИ-Б": BUYER, "НН-Б": BUYER, "НП-С": SELLER}
+
+# Released under these names.
+penalty, shortfall = penalties.penalty, penalties.shortfall
 
 
 class Fault(NamedTuple):
@@ -118,8 +120,7 @@ def culprits(it: Standing) -> list[str]:
     return [each.side for each in faults(it) if not awaited_for(it, each)]
 
 
-def overdue(run: Run) -> list[tuple[Contract, list[str]]]:
-    """Those whose default date is over. The exchange may still owe a fact about them."""
+def _overdue(run: Run) -> list[tuple[Standing, list[Fault]]]:
     suspects = Contract.objects.open().exclude(
         status__in=("ЗР", "РТ", "РТ-БГ", "АР", "ОТ-БГ"), blame="", delivered=0
     )
@@ -129,56 +130,29 @@ def overdue(run: Run) -> list[tuple[Contract, list[str]]]:
         .order_by("trn")
     )
     return [
-        (it.contract, sides)
+        (it, own)
         for it in (Standing(run, each) for each in found)
-        if (sides := [each.side for each in faults(it) if not _term(it, each)])
+        if (own := [each for each in faults(it) if not _term(it, each)])
     ]
+
+
+def overdue(run: Run) -> list[tuple[Contract, list[str]]]:
+    """Those whose default date is over. The exchange may still owe a fact about them."""
+    return [(it.contract, [each.side for each in own]) for it, own in _overdue(run)]
 
 
 def queue(run: Run) -> list[tuple[Contract, list[str]]]:
     """Those that can be decided now."""
-    found = ((each, culprits(Standing(run, each))) for each, _ in overdue(run))
+    found = (
+        (it.contract, [each.side for each in own if not awaited_for(it, each)])
+        for it, own in _overdue(run)
+    )
     return [(each, sides) for each, sides in found if sides]
 
 
 def _require_nothing(found: Iterable[Awaited]) -> None:
     if texts := [each.text for each in found]:
         raise Refusal(NOT_YET(what=" ".join(texts)))
-
-
-def penalty(it: Standing, side: str) -> Decimal:
-    """Nothing where 3.1 and 3.3 have no such status, or where the other side has waived it."""
-    contract = it.contract
-    if (
-        side == BOTH
-        or (side == BUYER and contract.is_dedicated)
-        or getattr(contract, f"{other(side)}_waives")
-    ):
-        return ZERO
-    if side == SELLER and contract.controller_id == contract.seller_id:
-        seller = it.run.member(contract.seller_id)
-        if seller and not seller.pays_penalty_as_controller:
-            return ZERO
-    return figures.percent_of(
-        figures.value_of(contract.price, _unperformed(it, side)), contract.penalty_rate
-    )
-
-
-def shortfall(contract: Contract, side: str) -> Decimal:
-    """A side that kept within the tolerance has none."""
-    if not contract.is_gas:
-        return contract.undelivered if contract.is_short else ZERO
-    least = figures.bounds(contract.amount, contract.tolerance)[0]
-    own = contract.handed if side == SELLER else contract.taken
-    is_limited = side == BUYER and contract.is_completed and contract.handed < least
-    return max((contract.handed if is_limited else contract.amount) - own, ZERO) * (own < least)
-
-
-def _unperformed(it: Standing, side: str) -> Decimal:
-    """What the seller of goods reported too late does not lessen its penalty."""
-    if side == SELLER and not it.contract.is_gas and it.falls_short(it.delivered_in_time):
-        return it.contract.amount - it.delivered_in_time
-    return shortfall(it.contract, side)
 
 
 def find_insolvent(
@@ -206,7 +180,7 @@ def find_insolvent(
             reason=reason,
             decided_by=by,
             decided_on=run.today,
-            shortfall=_unperformed(it, side),
+            shortfall=penalties.unperformed(it, side),
             penalty=penalty(it, side) if with_penalty else ZERO,
         )
         it.record(
@@ -224,6 +198,7 @@ class Ruling:
     is_possible: Callable[[Dossier], object]
     apply: Callable[[Dossier, str], object]
     awaited: Callable[[Dossier], Iterable[Awaited]] = lambda it: ()
+    outlives_contract: bool = False
 
 
 def _clear_buyer(it: Dossier, ground: str) -> None:
@@ -246,8 +221,19 @@ def _claim_penalty(it: Dossier, ground: str) -> None:
 def _excuse_seller(it: Dossier, ground: str) -> None:
     it.contract.reported_on = None
     it.record(f"Поставка признана своевременной: {ground}")
+    penalties.recompute(it)
     it.follow_clock()
     it.settle(Trigger.CONTROL)
+
+
+def _may_excuse_seller(it: Dossier) -> bool:
+    contract = it.contract
+    if contract.is_gas or not it.holds(Fact.SELLER_BEHIND):
+        return False
+    has_more = it.delivered_in_time < contract.delivered
+    if it.insolvency:
+        return has_more and it.is_insolvent(SELLER) and penalties.is_correctable(it)
+    return contract.is_open and (has_more if contract.short_on else not contract.is_short)
 
 
 def _excuse_payer(it: Dossier, ground: str) -> None:
@@ -288,11 +274,9 @@ RULINGS = {
     "paid-in-time": Ruling("Признать оплату своевременной", _is_unsecured, _excuse_payer),
     "delivered-in-time": Ruling(
         "Признать поставку своевременной",
-        lambda it: (
-            not (it.insolvency or it.contract.is_short or it.contract.is_gas)
-            and it.holds(Fact.SELLER_BEHIND)
-        ),
+        _may_excuse_seller,
         _excuse_seller,
+        outlives_contract=True,
     ),
     "claim": Ruling(
         "Взыскать, сколько есть, а остаток учесть как долг",
@@ -309,7 +293,7 @@ def rulings(it: Dossier) -> dict[str, Ruling]:
     return {
         name: each
         for name, each in RULINGS.items()
-        if it.contract.is_in_work and each.is_possible(it)
+        if (it.contract.is_in_work or each.outlives_contract) and each.is_possible(it)
     }
 
 

@@ -8,7 +8,7 @@ from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, GasTerms, Member
 from clearing.rules import figures
 from clearing.rules.machine import Trigger
-from clearing.services import day
+from clearing.services import day, penalties
 from clearing.services.dossier import Dossier
 from clearing.services.network import Network
 from clearing.services.run import Run
@@ -81,9 +81,9 @@ class GasRows(Handler):
             Decimal("0.001"), ROUND_DOWN
         )
         with run.because(f"document/{case.document.pk}", case.document):
-            Dossier(run, contract).deliver(
-                min(contract.handed, contract.taken, most), Trigger.VOLUMES, text
-            )
+            it = Dossier(run, contract)
+            it.deliver(min(contract.handed, contract.taken, most), Trigger.VOLUMES, text)
+            penalties.recompute(it)
 
     def save(self) -> None:
         day.finish(self._run)

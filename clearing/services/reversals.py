@@ -12,7 +12,7 @@ from clearing.procedures.base import filed_on
 from clearing.reports import daily
 from clearing.rules.machine import Fact, Trigger
 from clearing.rules.registers import Role
-from clearing.services import day, debts, funds, proceeds, shipments
+from clearing.services import day, debts, funds, penalties, proceeds, shipments
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import PAYMENT, other
@@ -47,15 +47,6 @@ def _dossier(run: Run, trn: int) -> Dossier:
     return it
 
 
-def _take(it: Dossier, side: str, target: Leg, memo: str) -> Decimal:
-    """From the register that the money came to, up to the amount of `target`. Says how much."""
-    source = it.clearing(side)
-    taken = funds.recover(it.run, source, target.amount)
-    legs = [Leg(source, -taken), target._replace(amount=taken)]
-    it.run.post(f"{memo} по договору {it.contract}", legs, it.reference)
-    return taken
-
-
 def _describe_shipment(id: int) -> Subject:
     report = Order.objects.filter(kind__in=shipments.KINDS).get(pk=id)
     what = f"отчета {report.kind} № {report.document.number}"
@@ -71,6 +62,8 @@ def _reverse_shipment(reversal: Reversal) -> Outcome:
         for later in executed[executed.index(report) + 1 :]:
             if later.kind in shipments.FINAL:
                 raise Refusal(UNDER_FINAL(number=later.document.number))
+        if it.holds(Fact.SELLER_BEHIND) and run.today >= it.seller_default:
+            it.contract.short_on = it.contract.short_on or it.seller_default
         report.state, report.note = Order.State.REVERSED, f"Сторнировано: {reversal.ground}"
         report.save(update_fields=["state", "note"])
         executed.remove(report)
@@ -145,8 +138,12 @@ def _return_money(it: Dossier, owed: Decimal) -> Decimal:
         return ZERO
     unsent = Payout.objects.unsent().filter(book=REGULATION, reference=it.reference)
     stopped = funds.take_back(it.run, unsent, it.clearing(SELLER), "Отчет о поставке сторнирован.")
-    target = Leg(it.clearing(BUYER), owed, ZERO, f"{BUYER}.{PAYMENT}")
-    returned = _take(it, SELLER, target, "Сторно оплаты товара")
+    returned = funds.recover(it.run, it.clearing(SELLER), owed)
+    legs = [
+        Leg(it.clearing(SELLER), -returned),
+        Leg(it.clearing(BUYER), returned, ZERO, f"{BUYER}.{PAYMENT}"),
+    ]
+    it.run.post(f"Сторно оплаты товара по договору {it.contract}", legs, it.reference)
     it.contract.paid -= returned
     if stopped > returned:
         proceeds.hand_over(it, stopped - returned)
@@ -161,18 +158,12 @@ def _describe_penalty(id: int) -> Subject:
 def _reverse_penalty(reversal: Reversal) -> Outcome:
     with day.running(reversals.cause(reversal)) as run:
         it = _dossier(run, Insolvency.objects.get(pk=reversal.target).contract.trn)
-        found, reference = it.insolvency, debts.penalty_reference(it.contract)
+        found = it.insolvency
         if found is None or found.collected_on is None or found.reversed_on:
             raise Refusal(NOTHING_TO_REVERSE())
-        injured = other(found.side)
-        paid = found.penalty - debts.withdraw(
-            it, found.side, found.claimed, "неустойка сторнирована.", reference
-        )
-        returned = _take(it, injured, Leg(it.money(found.side), paid), "Сторно неустойки")
-        claimed = debts.record(it, injured, Claim.Type.PAID_OUT, paid - returned, "", reference)
+        text = penalties.give_back(it, found, found.penalty, "неустойка сторнирована.")
         found.reversed_on = run.day
         found.save()
-        text = f"Возвращено {money(returned)} ₽. {claimed}".strip()
         it.fire(
             Trigger.PENALTY_REVERSAL,
             f"Неустойка сторнирована: {reversal.ground.rstrip('.')}. {text}",
@@ -252,7 +243,7 @@ reversals.TYPES |= {
     ),
     VOLUMES: Type(
         "Оплата вернется покупателю, и объемы можно будет загрузить заново. Решение "
-        "о несостоятельности останется в силе: неустойка сторнируется отдельно.",
+        "о несостоятельности останется в силе, а неустойка будет пересчитана по новым объемам.",
         _describe_volumes,
         _reverse_volumes,
     ),

@@ -226,17 +226,23 @@ class Standing:
 
     @property
     def delivered_in_time(self) -> Decimal:
-        """By the reports that were filed by the seller's default date, whenever executed."""
+        """By the reports that were filed by the seller's default date, whenever executed.
+
+        A later one that replaces a reversed short report counts for no more than that one stated.
+        """
         contract = self.contract
-        if contract.reported_on is None or contract.reported_on <= self.seller_default:
+        last_day = contract.short_on or self.seller_default
+        if contract.reported_on is None or contract.reported_on <= last_day:
             return contract.delivered
-        ends, current = clock.at(self.seller_default + timedelta(1)), self.run.document
+        ends, current = clock.at(last_day + timedelta(1)), self.run.document
         filed = shipments.of(contract.trn).filter(document__received_at__lt=ends)
-        return shipments.total(
+        counted = [Order.State.DONE, *([Order.State.REVERSED] if contract.short_on else [])]
+        stated = shipments.total(
             each
             for each in filed
-            if each.state == Order.State.DONE or (each.is_waiting and each.document == current)
+            if each.state in counted or (each.is_waiting and each.document == current)
         )
+        return min(stated, contract.delivered)
 
     @property
     def has_awaited_documents(self) -> bool:

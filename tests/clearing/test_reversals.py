@@ -367,3 +367,80 @@ def test_gas_volumes_are_put_right_after_a_fine(house):
     house.staff.send(RIGHT_VOLUMES)
     assert (house.status(), house.paid_out(), house.claims()) == ("НН-С-ОН", VALUE, [])
     assert house.balance("seller", "A") == (200_000, 200_000)
+
+
+def test_the_day_for_replacing_a_short_report_is_no_day_for_delivering_more(house):
+    to.completed(house, 50, goods=False)
+    house.go("06 11:00")
+    house.do(path_of(), reason="Ошибка")
+    house.file("seller", "П-07", to.final(60))
+    house.go("06 14:00")
+    assert house.status() == "НН-С"
+    house.find_insolvent("seller", penalty=True)
+    assert (Insolvency.objects.get().penalty, house.paid_out()) == (30_500, VALUE)
+
+
+def test_staff_may_find_that_the_short_report_was_a_slip(house):
+    to.completed(house, 6, goods=False)
+    house.go("06 11:00")
+    house.do(path_of(), reason="Опечатка")
+    house.file("seller", "П-07", to.final(60))
+    house.go("06 14:00")
+    house.do(f"clearing/contracts/{TRN}/delivered-in-time", ground="Накладная от 03.03")
+    assert house.status() == "ИС"
+
+
+def test_a_report_replaced_on_the_default_date_itself_counts_in_full(house):
+    to.completed(house, 50, goods=False)
+    house.go("05 11:00")
+    house.do(path_of(), reason="Ошибка")
+    house.file("seller", "П-07", to.final(60))
+    house.go("05 14:00")
+    assert house.status() == "ИС"
+
+
+def fined_and_corrected(house, amount):
+    """The fine was 30,500, for 10 t, of the seller's 200,000."""
+    to.completed(house, 50, goods=False)
+    house.find_insolvent("seller", penalty=True)
+    house.do(path_of(), reason="Ошибка")
+    report_after_the_end(house, "seller", "П-07", to.final(amount))
+
+
+@pytest.mark.parametrize(("amount", "penalty"), [(30, 91_500), (50, 30_500), (60, 30_500)])
+def test_a_corrected_report_recomputes_the_sellers_penalty(house, amount, penalty):
+    fined_and_corrected(house, amount)
+    assert (house.balance("seller", "A")[1], house.claims()) == (200_000 - penalty, [])
+    house.do(f"clearing/penalties/{Insolvency.objects.get().pk}/reverse", reason="Ошибка")
+    assert house.balance("seller", "A")[1] == 200_000
+
+
+@pytest.mark.parametrize(("amount", "status", "penalty"), [(55, "НН-НУ", 15_250), (60, "НН", 0)])
+def test_a_larger_quantity_lessens_it_once_staff_find_it_timely(house, amount, status, penalty):
+    fined_and_corrected(house, amount)
+    path = f"clearing/contracts/{TRN}/delivered-in-time"
+    assert path in house.staff.browser.get(f"/clearing/contracts/{TRN}/").text
+    house.do(path, ground="Накладная от 03.03")
+    assert (house.status(), house.balance("seller", "A")[1]) == (status, 200_000 - penalty)
+
+
+def test_a_corrected_breach_recomputes_the_buyers_penalty(house):
+    def breach(size):
+        blame = {"CompanyName": house.code("buyer"), "Description": "Нет вагонов"}
+        return "controller", "К-05", tag("TradeCompleteNotify", trades(Size=size), **blame)
+
+    to.confirmed(house, controller=house.code("controller"))
+    house.file(*breach(20))
+    house.find_insolvent("buyer", penalty=True)
+    house.do(path_of("К-05"), reason="Ошибка")
+    report_after_the_end(house, *breach(25))
+    assert house.balance("buyer", "A")[1] == 500_000 - 106_750
+
+
+def test_corrected_gas_volumes_recompute_the_penalty(house):
+    to.gas_delivered(house, 6, 6)
+    house.find_insolvent("seller", penalty=True)
+    house.do(VOLUMES, reason="Опечатка")
+    house.staff.send(RIGHT_VOLUMES)
+    assert (house.status(), house.paid_out(), house.claims()) == ("НН-С-ОН", VALUE, [])
+    assert house.balance("seller", "A") == (200_000, 200_000)
