@@ -22,8 +22,8 @@ from wheatfutures.models.contracts import Contract, Elevator
 from wheatfutures.models.positions import Section
 from wheatfutures.rules.codes import LOT_TONNES
 from wheatfutures.rules.pairing import Cause
-from wheatfutures.rules.settlement import SELLER, SIDES, Item, Line, Outcome, Result, Stakes
-from wheatfutures.rules.timetable import PAY, Timetable
+from wheatfutures.rules.settlement import BUYER, SELLER, SIDES, Item, Line, Outcome, Result, Stakes
+from wheatfutures.rules.timetable import PAY, SIGN, Timetable
 
 OUTCOMES = {
     Outcome.NOBODY_SIGNED: "Не заключен: о подписании не уведомил никто",
@@ -107,6 +107,10 @@ class Sale(models.Model):
     times_reopened = models.PositiveSmallIntegerField(default=0, db_default=0)
     reopened_on = models.DateField(null=True)
     last_void_notice = models.BigIntegerField(default=0, db_default=0)
+    # The buyer's retraction, if the bank has since shown that it had paid by then.
+    void_retraction = models.BigIntegerField(default=0, db_default=0)
+    # A postponement (8.1.2) leaves a sale whose term seems to be missed on its old timetable.
+    kept_pairing_day = models.DateField(null=True)
 
     objects = SaleQuerySet.as_manager()
 
@@ -156,7 +160,8 @@ class Sale(models.Model):
 
     def timetable(self, calendar: Calendar) -> Timetable:
         times = self.contract.timetable(calendar)
-        return replace(times, pairing_day=max(times.pairing_day, self.reopened_on or date.min))
+        first = self.kept_pairing_day or max(times.pairing_day, self.reopened_on or date.min)
+        return replace(times, pairing_day=first)
 
     def pay_by(self, calendar: Calendar) -> datetime:
         times = self.timetable(calendar)
@@ -191,9 +196,26 @@ class Sale(models.Model):
     def said(self, type: "Notice.Type", side: str, by: date = date.max) -> "Notice | None":
         """The side's latest notice of the type, unless that left this contract out."""
         own = (each for each in self.notices.all() if (each.type, each.side) == (type, side))
-        last = max((each for each in own if each.counts_on <= by), key=lambda e: e.pk, default=None)
+        counted = (each for each in own if each.counts_on <= by and each.pk != self.void_retraction)
+        last = max(counted, key=lambda each: each.pk, default=None)
         is_void = last and type != Notice.Type.SIGNING and last.pk <= self.last_void_notice
         return last if last and last.is_listed and not is_void else None
+
+    def signings(self) -> list["Notice"]:
+        """With the retractions, oldest first."""
+        found = (each for each in self.notices.all() if each.type == Notice.Type.SIGNING)
+        return sorted((e for e in found if e.pk != self.void_retraction), key=lambda e: e.pk)
+
+    def undone_by(self) -> "Notice | None":
+        """The retraction that ended both sides' signing, if a payment before it binds the buyer."""
+        if self.paid_at or self.said(Notice.Type.SIGNING, BUYER):
+            return None
+        signed, found = set[str](), None
+        for each in self.signings():
+            if not each.is_listed and len(signed) == len(SIDES):
+                found = each
+            (signed.add if each.is_listed else signed.discard)(each.side)
+        return found
 
     def last_word(self, side: str, by: date = date.max) -> "Notice | None":
         """A side's notices of results and of agreement take each other back."""
@@ -225,6 +247,9 @@ class Sale(models.Model):
                 if len(said) == len(SIDES) and len(set(said.values())) == 1:
                     return True
         return False
+
+    def misses_signing(self, calendar: Calendar) -> bool:
+        return bool(self.unsigned_by(self.timetable(calendar).day(SIGN)))
 
     def unsigned_by(self, by: date = date.max) -> list[str]:
         if self.is_confirmed(by):

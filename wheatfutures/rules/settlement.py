@@ -27,6 +27,9 @@ class Outcome(StrEnum):
     CANCELLED = "8.1.3"
 
 
+UNSIGNED = (Outcome.NOBODY_SIGNED, Outcome.UNSIGNED)
+
+
 class Item(StrEnum):
     PRICE = "Оплата поставленного товара"
     REFUND = "Возврат оплаты"

@@ -1,6 +1,6 @@
 """What the web forms fill in beforehand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -12,7 +12,7 @@ from portal.parties.actors import Actor
 from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures.documents import notices
-from wheatfutures.documents.of_staff import CORRECTION, DAY, PRICES, TRADES
+from wheatfutures.documents.of_staff import AWARD, CORRECTION, DAY, PRICES, TRADES
 from wheatfutures.models import (
     Contract,
     Day,
@@ -23,9 +23,12 @@ from wheatfutures.models import (
     Sale,
     Section,
 )
+from wheatfutures.reports.issuing import PARTIES
+from wheatfutures.rules import settlement
 from wheatfutures.rules.codes import DELIVERY_UNIT
 from wheatfutures.rules.settlement import BUYER, SELLER, ZERO, Outcome
-from wheatfutures.services import funds, listing
+from wheatfutures.services import funds, listing, progress
+from wheatfutures.services.awaited import Awaited
 from wheatfutures.services.notices import as_values
 
 Options = Mapping[str, Sequence[tuple[str, str]]]
@@ -117,6 +120,34 @@ class StaffAssistant(Assistant):
         going = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
         prices = [{"contract": each.code} for each in going if each.is_traded_on(day, calendar)]
         return {"date": day, PRICES.name: prices}
+
+    def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
+        return _Consequences(_of_award(content)) if kind.format is AWARD else ()
+
+
+class _Consequences(list[str]):
+    title = "Кто что потеряет и получит"
+
+
+def _of_award(content: Content) -> Iterator[str]:
+    held = Sale.objects.open().exclude(paid_at=None).whole()
+    if (sale := held.numbered([AWARD.peek(content, "sale")]).first()) is None:
+        return
+    sums = [
+        AWARD.peek(content, each) or ZERO for each in ("to_seller", "from_seller", "from_buyer")
+    ]
+    if sums[0] > sale.value or max(sums[1:]) > sale.margin:
+        return
+    for item, payer, payee, amount in settlement.awarded(sale.stakes, *sums)[1]:
+        loser, gainer = (f"{PARTIES[each].lower()} {sale.section(each)}" for each in (payer, payee))
+        who = (
+            f"получит обратно {gainer}" if payer == payee else f"потеряет {loser}, получит {gainer}"
+        )
+        yield f"{item}, {money(amount)} ₽: {who}."
+    calendar = DeliveryCalendar.load()
+    if progress.is_ready(sale, calendar):
+        yield "Уведомления сторон совпали: без этого решения договор будет рассчитан по ним."
+    yield from Awaited(calendar).before(sale, Outcome.AWARDED)
 
 
 def _last_day_as_loaded() -> Values:

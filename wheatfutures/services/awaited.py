@@ -1,6 +1,6 @@
 """What the exchange must know before it settles a sale against a side."""
 
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 
 from portal.banking import reconciliation
@@ -12,7 +12,7 @@ from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models import Sale
-from wheatfutures.rules.settlement import SIDES, Outcome
+from wheatfutures.rules.settlement import SIDES, UNSIGNED, Outcome
 from wheatfutures.services import listing
 
 
@@ -39,16 +39,21 @@ class Awaited:
     def _unclear(self) -> list[Payment]:
         return list(reconciliation.uncredited(REGULATION))
 
+    def documents(self, *firm_ids: int) -> list[str]:
+        unread = (self._unread.get(each) for each in dict.fromkeys(firm_ids))
+        return [f"Документ вх. № {id} еще не обработан." for id in unread if id]
+
+    def _paid_by(self, sale: Sale, outcome: Outcome) -> datetime | None:
+        """The moment by which a payment would change this outcome, if one would."""
+        if outcome in UNSIGNED and (undoing := sale.undone_by()):
+            closes = sale.timetable(self._calendar).hours.closes(clock.day_of(undoing.received_at))
+            return max(undoing.received_at, closes)
+        is_saved = outcome == Outcome.CANCELLED and _payment_would_save(sale)
+        return sale.pay_by(self._calendar) if is_saved or outcome == Outcome.UNPAID else None
+
     def before(self, sale: Sale, outcome: Outcome) -> list[str]:
-        found = [
-            f"Документ вх. № {id} еще не обработан."
-            for side in SIDES
-            if (id := self._unread.get(sale.section(side).firm_id))
-        ]
-        if outcome == Outcome.UNPAID or (
-            outcome == Outcome.CANCELLED and _payment_would_save(sale)
-        ):
-            deadline = sale.pay_by(self._calendar)
+        found = self.documents(*(sale.section(side).firm_id for side in SIDES))
+        if deadline := self._paid_by(sale, outcome):
             # Even a buyer with no position may have traded, and gained, on such a day.
             if self._day_to_load and self._day_to_load < deadline.date():
                 found.append(f"Не загружены итоги торгов за {show_date(self._day_to_load)}.")

@@ -16,7 +16,7 @@ from wheatfutures import REGULATION
 from wheatfutures.models import Default, DeliveryCalendar, Notice, Sale
 from wheatfutures.reports import issuing
 from wheatfutures.rules import settlement, timetable
-from wheatfutures.rules.settlement import CENTRE, SIDES, ZERO, Outcome, Settlement
+from wheatfutures.rules.settlement import CENTRE, SIDES, UNSIGNED, ZERO, Outcome, Settlement
 from wheatfutures.services import funds, messages, till
 from wheatfutures.services.awaited import Awaited
 from wheatfutures.services.handlers import FuturesHandler
@@ -29,6 +29,7 @@ NOT_HELD = Rule(
 MORE_THAN_HELD = Rule("futures.award.amount", "Заблокировано только {held} ₽.")
 SAME = Rule("futures.award.same", "Это решение уже исполнено.")
 DECIDED = Rule("futures.default.decided", "Решение по этой позиции уже принято.")
+NOT_YET = Rule("futures.facts_awaited", "Решать рано. {what}")
 PAST_MARGIN = Rule(
     "futures.default.amount", "Сумма не может быть больше обеспечения: {margin} ₽.", "п. 5.2"
 )
@@ -71,10 +72,10 @@ def hold_session(day: date) -> None:
 
 
 def end_waiting() -> None:
-    """The unpaid and the cancelled ones, which need not wait for the evening."""
+    """Those that may have waited for the bank, and so need not wait for the evening."""
     calendar = DeliveryCalendar.load()
     last_session = calendar.shift(timetable.counts_on(clock.now(), calendar, calendar.hours), -1)
-    _end(last_session, lambda outcome: outcome in (Outcome.UNPAID, Outcome.CANCELLED))
+    _end(last_session, lambda outcome: outcome in (*UNSIGNED, Outcome.UNPAID, Outcome.CANCELLED))
 
 
 def _end(day: date, is_wanted: Callable[[Outcome], bool]) -> None:
@@ -201,6 +202,8 @@ def decide_default(default_id: int, penalty: Decimal, reason: str, by: Person) -
         default = Default.objects.get(pk=default_id)
         if default.decided_at:
             raise Refusal(DECIDED())
+        if texts := Awaited(opened.calendar).documents(default.section.firm_id):
+            raise Refusal(NOT_YET(what=" ".join(texts)))
         if abs(penalty) > default.margin:
             raise Refusal(PAST_MARGIN(margin=money(default.margin)))
         default.by = by

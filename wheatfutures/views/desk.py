@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from portal.banking import consequences, reversing
 from portal.banking.models import Payment
+from portal.formats.spelling import show_date
 from portal.ledger import reading
 from portal.ledger.models import Account
 from portal.web.access import PageRequest, staff_only
@@ -15,8 +16,10 @@ from portal.web.forms import decide
 from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures import REGULATION, forms
+from wheatfutures.documents.of_staff import CANCEL
 from wheatfutures.models import Default, DeliveryCalendar, Elevator, Firm
 from wheatfutures.services import listing, progress, settling, variation
+from wheatfutures.services.awaited import Awaited
 from wheatfutures.services.till import HOUSE
 
 
@@ -72,7 +75,21 @@ def default(request: PageRequest, id: int) -> HttpResponse:
         f"{found.cause_text}."
     )
     form = forms.DefaultForm.of(request, default=found)
-    trial = partial(settling.decide_default, id, found.margin, "", request.actor.person)
+    waits = Awaited(DeliveryCalendar.load()).documents(found.section.firm_id)
+    trial = partial(settling.decide_default, id, reason="", by=request.actor.person)
+    options = [
+        (title, consequences.of(REGULATION, partial(trial, found.margin * sign)))
+        for title, sign in (
+            ("Если взыскать все обеспечение", 1),
+            ("Если выплатить фирме столько же", -1),
+            ("Если только освободить обеспечение", 0),
+        )
+    ]
+    notes = [
+        f"С {show_date(each.effective_on)} поставка прекращается по решению биржи. "
+        "Если до этого ничего не решить, обеспечение освободится без неустойки."
+        for each in found.contract.decisions.filter(type=CANCEL, applied_at=None)
+    ]
     return decide(
         request,
         form,
@@ -81,7 +98,9 @@ def default(request: PageRequest, id: int) -> HttpResponse:
         "banking/decision.html",
         title=str(found),
         lead=lead,
-        options=[("Если взыскать все обеспечение", consequences.of(REGULATION, trial))],
+        waits=[{"text": each} for each in waits],
+        notes=notes,
+        options=[] if waits else options,
     )
 
 
