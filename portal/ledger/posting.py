@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import F, Sum
+from django.db.models import Sum
 
 from portal.books import bulk
 from portal.books.chains import Chains
@@ -124,17 +124,38 @@ class Ledger:
 
     def was_free(self, purse: Purse, moment: datetime, day: date) -> Decimal:
         """At a deadline, counting what was booked for its day, whatever has become of it since."""
+        amount, held = self._late(purse, moment, day)
+        return self.free(purse) - (amount - held)
+
+    def was_reserved(
+        self, reference: str, name: str, purse: Purse, moment: datetime, day: date
+    ) -> Decimal:
+        """At a deadline, as `was_free` counts."""
+        _, held = self._late(purse, moment, day, reference=reference, reservation=name)
+        return self.reserved(reference).get((name, purse), ZERO) - held
+
+    def _late(
+        self, purse: Purse, moment: datetime, day: date, **only: str
+    ) -> tuple[Decimal, Decimal]:
+        """What has been added and what has been blocked since, unless it counts for the day."""
         account = self.account(purse)
         if account.pk is None:
-            return ZERO
-        later = Entry.objects.filter(account=account, posting__at__gt=moment)
-        late: Decimal = later.exclude(posting__value_on__lte=day).aggregate(
-            sum=Sum(F("amount") - F("held"), default=ZERO)
-        )["sum"]
-        for posting, entries in (self._posted[key] for key in self._unsaved):
-            if posting.at > moment and (posting.value_on or date.max) > day:
-                late += sum(each.amount - each.held for each in entries if each.account is account)
-        return account.free - late
+            return ZERO, ZERO
+        later = Entry.objects.filter(account=account, posting__at__gt=moment, **only)
+        sums = later.exclude(posting__value_on__lte=day).aggregate(
+            added=Sum("amount", default=ZERO), blocked=Sum("held", default=ZERO)
+        )
+        unsaved = [
+            each
+            for posting, entries in (self._posted[key] for key in self._unsaved)
+            if posting.at > moment and (posting.value_on or date.max) > day
+            for each in entries
+            if each.account is account and all(getattr(each, k) == v for k, v in only.items())
+        ]
+        return (
+            sums["added"] + sum(each.amount for each in unsaved),
+            sums["blocked"] + sum(each.held for each in unsaved),
+        )
 
     def load_reservations(self, references: Collection[str]) -> None:
         if not (wanted := [each for each in references if each not in self._reserved]):

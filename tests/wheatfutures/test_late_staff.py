@@ -297,3 +297,101 @@ def test_a_shortfall_that_is_all_debt_has_no_remainder(signed, seller, buyer):
     uncredit(signed, Payment.objects.latest("id"))
     page = buyer.page("/futures/account/")
     assert ("Это долг клиринговому центру" in page, "остальное" in page) == (True, False)
+
+
+@pytest.mark.parametrize("loaded_on", [3, 4, 9])
+@pytest.mark.parametrize("purpose", ["Оплата пшеницы", "Пополнение счета"])
+def test_a_buyer_whose_payment_is_booked_cannot_retract(signed, seller, buyer, loaded_on, purpose):
+    on_day(3)
+    signed.file(buyer, signed.retraction(buyer))
+    on_day(loaded_on, "17:00")
+    assert signed.outcome() == HELD
+    signed.deposit(buyer, VALUE, НазначениеПлатежа=purpose, **booked(3))
+    assert "Отзыв подписи не действует" in last_notice(buyer)
+    on_day(10)
+    signed.close_bank_days()
+    assert (signed.outcome(), signed.standing(buyer).payments_blocked) == (HELD, VALUE)
+    assert "Отзыв не действует" in sale_page(signed, seller)
+
+
+@pytest.mark.parametrize("loaded_on", [4, 9])
+@pytest.mark.parametrize("purpose", ["Оплата пшеницы", "Пополнение счета"])
+def test_a_payment_booked_after_a_retraction_leaves_it_standing(signed, buyer, loaded_on, purpose):
+    on_day(3)
+    signed.file(buyer, signed.retraction(buyer))
+    on_day(loaded_on)
+    signed.deposit(buyer, VALUE, НазначениеПлатежа=purpose, **booked(4))
+    signed.close_bank_days()
+    on_day(9, "13:00")
+    assert signed.outcome() == ("6.12", 2 * MARGIN, VALUE, 0)
+
+
+def test_a_paid_buyer_is_not_fined_with_a_seller_who_retracted_first(signed, seller, buyer):
+    on_day(3)
+    for each in (seller, buyer):
+        signed.file(each, signed.retraction(each))
+    on_day(6)
+    assert "Нет полной выписки" in sale_page(signed, signed.staff)
+    signed.deposit(buyer, VALUE, **booked(2))
+    on_day(6, EVENING)
+    assert signed.outcome() == ("6.12", 0, VALUE + 2 * MARGIN, 0)
+
+
+def test_results_reported_while_a_retraction_waits_for_the_bank_count(signed, buyer):
+    signed.file(buyer, signed.retraction(buyer))
+    on_day(6)
+    signed.both("ПОСТАВКА", 520, "Y")
+    on_day(7)
+    signed.deposit(buyer, VALUE, **booked(2))
+    on_day(7, EVENING)
+    assert signed.outcome() == ("6.21а", VALUE + MARGIN, MARGIN, 0)
+
+
+def postpone_from(market, number):
+    day = f"2026-{DAYS[number]}"
+    market.file(market.staff, market.decision("postpone", day, day=day))
+
+
+@either_way
+@pytest.mark.parametrize(("paid_on", "outcome"), [(7, HELD), (8, ("6.16", 2 * MARGIN, VALUE, 0))])
+def test_a_postponement_does_not_excuse_a_term_missed_before_it(
+    signed, buyer, is_prompt, paid_on, outcome
+):
+    postpone_from(signed, 9)
+    on_day(8 if is_prompt else 10)
+    signed.deposit(buyer, VALUE, **booked(paid_on))
+    signed.close_bank_days()
+    on_day(10, EVENING)
+    assert signed.outcome() == outcome
+    if outcome == HELD:
+        assert "по 29.04.2026" in sale_page(signed, buyer)
+
+
+def test_nor_a_retraction_that_waits_for_the_bank(signed, buyer):
+    signed.file(buyer, signed.retraction(buyer))
+    postpone_from(signed, 6)
+    on_day(6)
+    assert buyer.refusal(signed.notice(buyer, "ПОДПИСЬ")) == [("sale", "futures.notice.late")]
+    signed.close_bank_days()
+    assert signed.outcome() == ("6.12", 2 * MARGIN, 0, 0)
+
+
+@pytest.mark.parametrize("booked_on", [5, 7])
+@pytest.mark.parametrize("lacking", [0, 1])
+@pytest.mark.parametrize("first", ["statement", "day", "day, and both after the term"])
+def test_a_variation_loss_does_not_take_the_money_for_a_purchase(
+    signed, buyer, first, lacking, booked_on
+):
+    list_may(signed)
+    signed.deposit(buyer, 4_000_000)
+    on_day(9 if "after" in first else 7)
+    if first == "statement":
+        signed.deposit(buyer, VALUE - 4_000_000 - lacking, **booked(booked_on))
+    load_may(signed, 5, 14000, bought=8)
+    load_may(signed, 6, 14000)
+    if first != "statement":
+        signed.deposit(buyer, VALUE - 4_000_000 - lacking, **booked(booked_on))
+    on_day(10)
+    signed.close_bank_days()
+    fined = ("6.16", 2 * MARGIN, VALUE - 528_001)
+    assert signed.outcome()[:3] == (fined if lacking else ("", 0, -520_000))

@@ -110,6 +110,8 @@ def apply_due(calendar: Calendar) -> None:
         ):
             continue
         with till.opened(f"decision/{decision.pk}", decision.document_id) as opened:
+            if decision.type == POSTPONE:
+                _keep_missed_terms(contract, decision.effective_on, calendar)
             if decision.type in (LAST_DAY, POSTPONE):
                 _move(contract, decision)
             elif decision.type == REPRICE and contract.state != Contract.State.PAIRED:
@@ -123,6 +125,16 @@ def apply_due(calendar: Calendar) -> None:
             settling.end_waiting()
         decision.applied_at = clock.now()
         decision.save()
+
+
+def _keep_missed_terms(contract: Contract, day: date, calendar: Calendar) -> None:
+    """A sale that would have ended before that day, had the facts been in, gets no new terms."""
+    for sale in contract.sales.open().whole():
+        times = sale.timetable(calendar)
+        number = timetable.SIGN if sale.misses_signing(calendar) else timetable.PAY
+        if times.day(number) < day and (number == timetable.SIGN or not sale.paid_at):
+            sale.kept_pairing_day = times.pairing_day
+            sale.save(update_fields=["kept_pairing_day"])
 
 
 def _is_loaded_before(contract: Contract, day: date, calendar: Calendar) -> bool:
@@ -146,7 +158,8 @@ def _reprice(opened: till.Till, contract: Contract, decision: Decision) -> None:
         for each in contract.positions.order_by("id")
     ]
     contract.price = decision.price
-    variation.post(opened, margins, f"Вариационная маржа по новой расчетной цене {contract}")
+    with opened.counting_for(decision.effective_on):
+        variation.post(opened, margins, f"Вариационная маржа по новой расчетной цене {contract}")
 
 
 def _cancel(opened: till.Till, contract: Contract, day: date) -> None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from datetime import date, datetime
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from portal.ledger.posting import Ledger, Purse
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
-from wheatfutures.models import Default, Position, Sale
+from wheatfutures.models import Default, Margin, Position, Sale
 from wheatfutures.rules.settlement import SIDES, ZERO
 
 ROUBLES = "RUR"
@@ -58,6 +59,13 @@ def holds(firm_id: int, sales: list[Sale]) -> Iterator[Hold]:
         of_default, Default.objects.waiting().filter(section__firm=firm_id).order_by("id")
     )
     yield of_positions(firm_id)
+
+
+def losses(firm_id: int, after: date, moment: datetime, day: date) -> list[Decimal]:
+    """Its variation loss on each later trading day that counts at a deadline. A gain gives zero."""
+    own = Margin.objects.filter(section__firm=firm_id, date__gt=after, date__lte=day)
+    counted = own.filter(Q(date__lt=day) | Q(document__received_at__lte=moment))
+    return [max(-net, ZERO) for _, net in counted.values_list("date").annotate(Sum("amount"))]
 
 
 def open_sales(firm_id: int) -> list[Sale]:

@@ -86,6 +86,8 @@ def stage(sale: Sale, calendar: Calendar) -> str:
         return "Поставка отменена биржей, договор ждет расчетов"
     if is_ready(sale, calendar):
         return "Ждет вечерних расчетов"
+    if _is_left_undone(sale, calendar):
+        return "Подпись отозвана, биржа сверяется с банком"
     if sale.unsigned_by():
         return "Ждет подписания"
     if not sale.paid_at:
@@ -97,8 +99,17 @@ def stage(sale: Sale, calendar: Calendar) -> str:
     return "Срок истек, деньги заблокированы" if is_overdue else "Идет поставка"
 
 
+def _is_left_undone(sale: Sale, calendar: Calendar) -> bool:
+    is_overdue = clock.now() > sale.timetable(calendar).deadline(timetable.SIGN)
+    return bool(is_overdue and not sale.outcome and sale.undone_by()) and sale.misses_signing(
+        calendar
+    )
+
+
 def awaited(sale: Sale, calendar: Calendar) -> list[str]:
     """Why a sale that is unpaid after its term has not ended."""
+    if _is_left_undone(sale, calendar):
+        return Awaited(calendar).before(sale, Outcome.UNSIGNED)
     is_overdue = clock.now() > sale.pay_by(calendar)
     if sale.outcome or sale.paid_at or not is_overdue:
         return []
@@ -118,6 +129,8 @@ def disputes(calendar: Calendar) -> list[Sale]:
 def overdue_from(sale: Sale, calendar: Calendar) -> datetime:
     if sale.paid_at:
         return sale.timetable(calendar).deadline(timetable.REPORT)
+    if sale.undone_by() and sale.misses_signing(calendar):
+        return sale.timetable(calendar).deadline(timetable.SIGN)
     return sale.pay_by(calendar)
 
 

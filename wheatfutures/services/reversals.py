@@ -107,7 +107,7 @@ def _reopen(sale: Sale, opened: Till) -> None:
     sale.outcome, sale.settled_at, sale.stored_lines, sale.award = "", None, [], None
     sale.reopened_on = sale.timetable(opened.calendar).counts_on(clock.now())
     sale.last_void_notice = max((each.pk for each in sale.notices.all()), default=0)
-    sale.cancelled_on = None
+    sale.cancelled_on = sale.kept_pairing_day = None
     sale.times_reopened += 1
     sale.save()
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
 from itertools import count
@@ -17,7 +17,7 @@ from portal.parties.models import Organisation
 from portal.web.tags import money
 from portal.workdays import clock, locks
 from wheatfutures import REGULATION
-from wheatfutures.models import DeliveryCalendar, Sale
+from wheatfutures.models import DeliveryCalendar, Notice, Sale
 from wheatfutures.rules.settlement import BUYER, CENTRE, ZERO
 from wheatfutures.services import funds, messages
 
@@ -158,9 +158,12 @@ class Till:
         for hold in holds:
             if hold.amount < self._held(firm_id, hold):
                 self._keep(firm_id, hold)
-        for sale in sales:
-            if BUYER in sale.sides_of(firm_id) and not (sale.paid_at or sale.unsigned_by()):
-                self._pay(sale, own)
+        purchases = [each for each in sales if BUYER in each.sides_of(firm_id)]
+        for index, sale in enumerate(purchases):
+            if undoing := sale.undone_by():
+                self._pay_if_bound(sale, undoing, purchases[:index])
+            if not (sale.paid_at or sale.unsigned_by()):
+                self._pay_if_covered(sale)
         if repaid := min(self._ledger.free(own), self.debt(firm_id)):
             self.post("Погашение долга", move(own, funds.debt_purse(firm_id), repaid))
             owed = Claim.objects.of(REGULATION, firm_id).filter(creditor=self.operator_id).open()
@@ -168,21 +171,56 @@ class Till:
         for hold in holds:
             self._keep(firm_id, hold)
 
-    def _pay(self, sale: Sale, buyer: Purse) -> None:
-        """After the term only money that came within it counts, whenever it was loaded."""
-        deadline, lacking = sale.pay_by(self.calendar), sale.value - self.earmarked(sale)
-        in_time = (
-            self._ledger.was_free(buyer, deadline, deadline.date())
-            if clock.now() > deadline
-            else self._ledger.free(buyer)
+    def _at_hand(self, sale: Sale, moment: datetime, day: date) -> Decimal:
+        """What the buyer had for a purchase by a deadline, whenever it was loaded.
+
+        What its positions have taken since pairing still counts. Otherwise the answer would depend
+        on whether a statement was loaded before a trading day or after it.
+        """
+        firm_id, ledger = sale.buyer.firm_id, self._ledger
+        own, hold = funds.purse(firm_id), funds.of_positions(firm_id)
+        free = ledger.was_free(own, moment, day)
+        losses = funds.losses(firm_id, sale.timetable(self.calendar).last_day, moment, day)
+        if not losses:
+            return max(free, ZERO)
+        held = ledger.was_reserved(hold.reference, hold.name, own, moment, day)
+        at_pairing = ledger.was_reserved(hold.reference, hold.name, own, sale.paired_at, date.min)
+        more_margin = held - min(at_pairing, max(hold.amount, held))
+        debt = -ledger.was_free(funds.debt_purse(firm_id), moment, day)
+        return max(free + max(sum(losses) - debt + more_margin, ZERO), ZERO)
+
+    def _pay_if_covered(self, sale: Sale) -> None:
+        deadline = sale.pay_by(self.calendar)
+        day = min(deadline.date(), clock.today())
+        if sale.value - self.earmarked(sale) <= self._at_hand(sale, deadline, day):
+            self._pay(sale, day)
+
+    def _pay_if_bound(self, sale: Sale, undoing: Notice, earlier: list[Sale]) -> None:
+        """A buyer cannot retract once the bank has booked its payment, even one not yet loaded."""
+        moment, own = undoing.received_at, funds.purse(sale.buyer.firm_id)
+        day = clock.day_of(moment)
+        spare = self._at_hand(sale, moment, day)
+        *others, lacking = (
+            each.value - self._ledger.was_reserved(each.number, funds.PAYMENT, own, moment, day)
+            for each in (*(each for each in earlier if each.paid_at), sale)
         )
-        if lacking > max(in_time, ZERO):
-            return
+        for each in others:
+            spare -= each if each <= spare else ZERO
+        if lacking <= spare:
+            sale.void_retraction = [each for each in sale.signings() if each.side == BUYER][-1].pk
+            self._pay(sale, day)
+            text = "Отзыв подписи не действует: по выписке банка договор к этому дню был оплачен."
+            messages.tell(sale.buyer.firm, f"{sale} остается подписанным", text)
+
+    def _pay(self, sale: Sale, day: date) -> None:
+        lacking = sale.value - self.earmarked(sale)
         # What the firm has spent since then, it would have had to borrow.
         self.lend(sale.buyer.firm_id, lacking)
-        with self.counting_for(min(deadline.date(), clock.today())):
+        with self.counting_for(day):
             self.earmark(sale, lacking)
         sale.paid_at = clock.now()
-        sale.save(update_fields=["paid_at"])
+        if not sale.misses_signing(self.calendar):
+            sale.kept_pairing_day = None
+        sale.save(update_fields=["paid_at", "void_retraction", "kept_pairing_day"])
         text = f"Покупатель внес оплату полностью: {money(sale.value)} ₽."
         messages.tell(sale.seller.firm, f"{sale} оплачен", text)  # 6.15

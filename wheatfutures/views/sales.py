@@ -60,6 +60,8 @@ def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
         text = f"{ROLES[each.side]} уведомил {each.get_type_display()}."
         if not each.is_listed:
             text = f"{ROLES[each.side]} отозвал уведомление о подписании этого договора."
+            if each.pk == sale.void_retraction:
+                text += " Отзыв не действует: договор уже был оплачен."
         elif each.type == Notice.Type.RESULTS:
             said = notices.as_values(each.result)
             text += "".join(
