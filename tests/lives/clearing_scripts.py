@@ -40,9 +40,9 @@ VOLUMES = {
 
 def plan(seed, count):
     dice = Random(f"clearing {seed}")
-    outages, urgent_day = _outages(dice), shift(TRADING_DAY, dice.randint(1, 5))
-    scripts = [_script(seed, number, outages, urgent_day) for number in range(count)]
-    return Plan(seed, TRADING_DAY, LAST_DAY, outages, scripts, urgent_day)
+    outages = _outages(dice)
+    scripts = [_script(seed, number, outages) for number in range(count)]
+    return Plan(seed, TRADING_DAY, LAST_DAY, outages, scripts)
 
 
 def _outages(dice):
@@ -58,7 +58,7 @@ def _outages(dice):
     return outages
 
 
-def _script(seed, number, outages, urgent_day):
+def _script(seed, number, outages):
     dice = Random(f"clearing {seed} {number}")
     market = "gas" if dice.random() < 0.2 else "goods"
     script = Script(number, market, Decimal(dice.choice((61_000, 48_137, 5_333))), outages, dice)
@@ -69,7 +69,7 @@ def _script(seed, number, outages, urgent_day):
     if market == "gas":
         _gas(script)
     else:
-        _goods(script, urgent_day)
+        _goods(script)
     if side := script.choose("З-04", {"": 18, BUYER: 1, SELLER: 1}):
         script.add(shift(TRADING_DAY, 1), dice.choice(HOURS[:3]), side, "З-04")
     return script
@@ -79,13 +79,13 @@ def _pay(script, day, hour, amount, register="K", side=BUYER):
     script.add(day, hour, side, "pay", amount=amount, register=register)
 
 
-def _goods(script, urgent_day):
+def _goods(script):
     script.pool = script.choose("pool", {"": 7, "advance": 2, "dedicated": 1}) or "common"
     provide_by = script.provide_by
     if script.choose("З-03", {"": 14, "a later provision date": 1}):
         provide_by = shift(provide_by, 2)
         _both(script, script.provide_by, "З-03", provide_by=provide_by)
-    _provide(script, provide_by, urgent_day)
+    _provide(script, provide_by)
     is_confirmed = _notify(script)
     match script.choose("З-05", {"": 22, "both sides": 2, "one side": 1}):
         case "both sides":
@@ -103,7 +103,7 @@ def _both(script, day, form, **says):
     script.add(day, script.dice.choice(HOURS[1:]), OTHER[first], form, **says)
 
 
-def _provide(script, provide_by, urgent_day):
+def _provide(script, provide_by):
     dice, value, default = script.dice, script.price * QUANTITY, shift(provide_by, 1)
     early, hour = shift(provide_by, -1), dice.choice(BANK_HOURS)
     weights = {"early": 10, "in the last minute": 5, "in parts": 2, "by П-04": 3}
@@ -118,7 +118,7 @@ def _provide(script, provide_by, urgent_day):
             _pay(script, dice.choice((provide_by, default)), hour, value * 3 / 4)
         case "by П-04" | "by a late П-04":
             day = default if "late" in kind else dice.choice((provide_by, default))
-            _pay(script, urgent_day if urgent_day <= day else TRADING_DAY, "09:30", value, "A")
+            _pay(script, dice.choice((early, day)), hour, value, "A")
             script.add(day, "16:00" if "late" in kind else "15:29", BUYER, "П-04", amount=value)
         case "late":
             _pay(script, shift(default, dice.randint(1, 2)), hour, value)

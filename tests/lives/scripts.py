@@ -79,5 +79,3 @@ class Plan:
     last_day: date
     outages: list
     scripts: list
-    # The day whose statement a П-04 may wait for, if there is one.
-    urgent_day: date | None = None

@@ -32,8 +32,6 @@ class Staff:
         for day in working_days(plan):
             late = dice.choice((0, 0, 1, 1, 2, MOST_DAYS_LATE)) if self._is_slow else 0
             moment = at(shift(day, late), dice.choice((MORNING, INTERIM)) if late else EVENING)
-            if plan.urgent_day and day <= plan.urgent_day:
-                moment = min(moment, at(shift(plan.urgent_day, 1), INTERIM))
             due[day] = max([moment, *due.values()])
         return due
 

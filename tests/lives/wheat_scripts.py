@@ -132,15 +132,16 @@ def _unsigned(script):
 def _retracted(script):
     _sign(script)
     side = script.dice.choice(SIDES)
-    script.add(day(script.dice.randint(3, 5)), "14:00", side, "retract", sales=(MAIN,))
+    script.add(day(number := script.dice.randint(3, 5)), "14:00", side, "retract", sales=(MAIN,))
+    if script.dice.random() < 0.5:
+        _pay(script, number + 1, named=script.dice.random() < 0.5)
 
 
 def _retracted_too_late(script):
-    """A payment alone bars a retraction only if it is known, so that one comes with the margin."""
     _sign(script)
     grounds = {"both reports": SIDES, "the seller's report": (SELLER,), "its payment": ()}
     reported = grounds[script.choose("retraction after", dict.fromkeys(grounds, 1))]
-    _pay(script, 2 if reported else 1)
+    _pay(script, script.dice.randint(1, 3), named=script.dice.random() < 0.5)
     _report(script, 3, "11:00", IN_FULL, reported)
     script.add(day(3), "14:00", BUYER, "retract", sales=(MAIN,))
     _report(script, 6, "11:00", IN_FULL, [side for side in SIDES if side not in reported])
