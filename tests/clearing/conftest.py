@@ -2,6 +2,7 @@ from email import message_from_bytes, policy
 
 import pytest
 
+from clearing import audit
 from clearing.models import Member
 from portal.mail.models import Letter
 
@@ -11,6 +12,12 @@ def house(house):
     """Writing each day's letters takes longer than the day itself, so no member has an address."""
     Member.objects.update(email="")
     return house
+
+
+@pytest.fixture
+def audited(house):
+    yield
+    assert list(audit.contracts()) == []
 
 
 @pytest.fixture
