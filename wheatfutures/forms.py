@@ -58,7 +58,7 @@ class ElevatorForm(forms.ModelForm[Elevator], ActionForm):
 
 class DefaultForm(ActionForm):
     action = forms.ChoiceField(
-        label="Решение",
+        label="Что сделать",
         choices=[
             ("take", "Взыскать неустойку"),
             ("pay", "Выплатить неустойку фирме"),

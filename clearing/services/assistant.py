@@ -127,6 +127,7 @@ class ClearingAssistant(Assistant):
             "actor": actor,
             "document": document,
             "orders": found,
+            "today": clock.today(),
             "at_cut_off": PROCEDURES[document.kind].at_cut_off,
             "due_at": Days()
             .moment(max(found[0].due_on, Days().due_day(clock.now())), Step.CUT_OFF)

@@ -332,6 +332,7 @@ def test_a_paid_buyer_is_not_fined_with_a_seller_who_retracted_first(signed, sel
         signed.file(each, signed.retraction(each))
     on_day(6)
     assert "Нет полной выписки" in sale_page(signed, signed.staff)
+    assert "Ваш ход" not in sale_page(signed, buyer)
     signed.deposit(buyer, VALUE, **booked(2))
     on_day(6, EVENING)
     assert signed.outcome() == ("6.12", 0, VALUE + 2 * MARGIN, 0)

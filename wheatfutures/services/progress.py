@@ -40,6 +40,8 @@ def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
     """Soonest first. Nothing is to be delivered until it is paid for."""
     if sale.outcome or sale.is_cancelled or is_ready(sale, calendar):
         return
+    if _is_left_undone(sale, calendar):
+        return
     times, penalty = sale.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
     if side in sale.unsigned_by() and clock.now() <= times.deadline(timetable.SIGN):
         what = "Подписать договор и уведомить об этом биржу"
