@@ -11,7 +11,19 @@ from types import SimpleNamespace
 import pytest
 from lxml import etree
 
-from tests.support import auctions, banks, clearing, futures, market, otc, signing, soap, stories
+from tests.support import (
+    auctions,
+    banks,
+    clearing,
+    futures,
+    market,
+    otc,
+    own_table,
+    sheets,
+    signing,
+    soap,
+    stories,
+)
 from tests.support.real import PASSWORD, Installation, Visitor, number_in
 from tests.support.running import eventually
 from tests.support.signing import Signer
@@ -152,6 +164,19 @@ def test_an_otc_report_needs_its_signature_and_gets_the_exchanges(story):
         b64decode(etree.fromstring(reply.content).findtext(".//file_content"))
     )
     assert etree.fromstring(notice).findtext("OTCContractID") == "1"
+
+
+def test_a_clerks_own_table_is_mapped_and_signed_as_the_reports_made_of_it(story):
+    seller = story.seller
+    mapping = seller.submit("/upload/", "", file=sheets.xlsx(own_table.rows("С-1", "С-2")))
+    constants = {f"constant-{name}": text for name, text in own_table.CONSTANTS.items()}
+    check = seller.submit(mapping, "Сохранить", **constants)
+    made = seller.request("GET", check.link("файл для подписи")).content
+    seller.submit(check, "Отправить", signature=seller.signer.sign(made, "-outform DER"))
+    eventually(lambda: "С-2" in seller.open("/otc/positions/").text)
+    april = sheets.xlsx(own_table.rows("С-3"))
+    made = seller.api("POST", "conversions/", data=april).content
+    assert seller.send(made)["result"]["position_id"] == 4
 
 
 def test_a_trading_day_gives_reports_and_a_contract(story):

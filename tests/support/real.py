@@ -111,7 +111,9 @@ class Visitor:
         pressed = page.first(f"//main//form//button[contains(., '{button}')]")
         form = next(pressed.iterancestors("form"))
         assert set(fields) <= set(form.inputs.keys()), set(form.inputs.keys())
-        values = dict(form.form_values()) | fields
+        # A browser sends empty inputs too, and lxml leaves them out.
+        empty = dict.fromkeys(form.xpath(".//input[@type='text']/@name"), "")
+        values = empty | dict(form.form_values()) | fields
         if name := pressed.get("name"):
             values[name] = pressed.get("value", "")
         files = {key: (key, each) for key, each in values.items() if isinstance(each, bytes)}
