@@ -20,6 +20,7 @@ TABLES = {
     "documents.Downtime": "Технические работы",
     "documents.Outgoing": "Исходящий документ",
     "documents.Submission": "Отправленный файл",
+    "documents.TableMapping": "Сопоставление таблицы",
     "ledger.Account": "Остаток на счете",
     "ledger.Posting": "Проводка",
     "mail.Letter": "Исходящее письмо",

@@ -130,6 +130,8 @@ def check(request: PageRequest, id: uuid.UUID) -> HttpResponse:
     foreign = foreign_tables.table_to_map(checked, request.actor)
     if foreign and foreign.is_unread and not (request.GET or request.POST):
         return redirect("upload-mapping", id)
+    # Only for the label: a missing signature is refused by its own rule.
+    form.fields["signature"].required = checked.awaits_signature
     context = {"id": id, "form": form, "checked": checked, "may_map": foreign}
     return render(request, "documents/upload_check.html", context | _outcomes(request, checked))
 

@@ -10,7 +10,7 @@ from portal.parties.models import Mandate, Person
 from tests.portal.documents.test_replays import signed_debit
 from tests.support import clearing, futures, stories
 from tests.support.accounts import text_of
-from tests.support.web import file, fill, refused_by
+from tests.support.web import fill, refused_by
 
 OLD, NEW = "40702810900000000002", "40702810900000009999"
 BANK = {
@@ -165,12 +165,12 @@ def test_a_payee_that_staff_keyed_in_needs_a_second_person(
     house, staff, second, seller, is_confirmed
 ):
     stories.confirmed(house)
-    paper = {"bearer": seller.person.mandates.earliest("id").pk, "scan": file(b"%PDF-1.4", "a.pdf")}
-    fill(staff, "/staff/clearing/paper/", paper)
+    paper = house.hand_in_paper("seller")
     row = {"trn": clearing.TRN, "BankName": "Банк", "BIC": "049900002", "BankAccount": NEW}
     row["CorrespondentAccount"] = "3" * 20
     fields = {"Ref": "Б-1", **{f"items.0.{name}": value for name, value in row.items()}}
-    fill(staff, f"/staff/clearing/orders/{Order.objects.latest('id').pk}/key/П-11/", fields)
+    fill(staff, f"/staff/clearing/orders/{paper}/key/П-11/", fields)
+    house.do(f"clearing/orders/{paper}", decision="confirm")
     confirm = (
         f"/staff/clearing/orders/{Order.objects.get(kind='П-11').pk}/",
         {"decision": "confirm"},
