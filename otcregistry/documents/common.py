@@ -220,7 +220,11 @@ TRANSPORT_PRICE = Field(
     MONEY,
     required=False,
     hint=f"{_PER_UNIT} Пока она не определена, поле не заполняют.",
-    titles=("Стоимость транспортировки",),
+    titles=tuple(
+        f"{what} {of}"
+        for what in ("Стоимость", "Цена")
+        for of in ("транспортировки", "доставки", "перевозки")
+    ),
 )
 TRANSPORT_PRICE_DATE = Field(
     "TransportPriceDate", "Дата определения стоимости транспортировки", Date(), required=False
@@ -271,7 +275,7 @@ GOODS = Group(
             "Количество товара",
             Number(18, 4, units=_MEASURES),
             hint="В тоннах; для природного газа — в тысячах кубометров.",
-            titles=("Количество", "Кол-во", "Кол-во товара"),
+            titles=("Количество", "Кол-во", "Кол-во товара", "Объем", "Объем товара"),
         ),
         *TRANSPORT.fields,
         Field(

@@ -100,7 +100,10 @@ def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...
 
 def _eco_class(prefix: str) -> Field:
     return Field(
-        f"{prefix}EcoClass", "Экологический класс", Number(prefix="К"), hint=f"0, {_IF_UNREGULATED}"
+        f"{prefix}EcoClass",
+        "Экологический класс",
+        Number(prefixes=("К", "Евро")),
+        hint=f"0, {_IF_UNREGULATED}",
     )
 
 
@@ -241,7 +244,7 @@ VARIANTS: dict[int, Group] = {
         Field(
             "GasolineOctaneNumber",
             "Марка (октановое число)",
-            Number(positive=True, prefix="АИ"),
+            Number(positive=True, prefixes=("АИ",)),
             titles=("Октановое число",),
         ),
         Field("GasolineType", "Вид", Text(50)),

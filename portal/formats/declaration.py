@@ -25,7 +25,7 @@ FORMULA_FAILED = Rule(
 )
 READ_AS_FRACTION, DATE_FOR_TEXT = doubts.READ_AS_FRACTION, doubts.DATE_FOR_TEXT
 
-_CELL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?])")
+_CELL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?]|#{3,})")
 _LONGEST_REMEMBERED = 500
 
 Values = Mapping[str, Any]

@@ -24,6 +24,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1251", "cp866", "koi8-r")
+# They share many letters' bytes with windows-1251 and are far rarer, so they must win clearly.
+_RARE_PAGES = ("koi8-r", "mac_cyrillic", "iso8859_5")
 _SAMPLE = 200_000
 _CLEARLY = 8
 _WINDOWS_SIGNS = "\u00a0«»–—“”„…°№".encode("cp1251")
@@ -56,9 +58,9 @@ def _decode(data: bytes, likely: str) -> str:
     if likely:
         return data.decode(code_page(data, likely), "replace")
     sample = b" ".join(_runs(data))
-    # KOI8-R shares its letters' bytes with windows-1251 and is far rarer: it must win clearly.
     scores = {
-        page: _russianness(sample, page) - _CLEARLY * (page == "koi8-r") for page in _CODE_PAGES
+        page: _russianness(sample, page) - _CLEARLY * (page in _RARE_PAGES)
+        for page in (*_CODE_PAGES, *_RARE_PAGES)
     }
     return data.decode(max(scores, key=scores.__getitem__), "replace")
 

@@ -41,11 +41,18 @@ def columns(
             likeness = max(len(words & each) / len(words | each) for each in known)
             if likeness >= _LIKE and _fits(field, samples[index]):
                 ranked.append((likeness, -index, field.name))
+    # A column in another unit is the last resort.
+    ranked.sort(key=lambda e: (_takes_unit(fields[e[2]], header[-e[1]]), *e[:2]), reverse=True)
     found: dict[int, str] = {}
-    for _, index, name in sorted(ranked, key=lambda each: each[:2], reverse=True):
+    for _, index, name in ranked:
         if all(fields[each].label != fields[name].label for each in found.values()):
             found.setdefault(-index, name)
     return found
+
+
+def _takes_unit(field: Field, title: str) -> bool:
+    unit = units.after(title)[1]
+    return not (unit and isinstance(field.type, Number)) or is_valid(field, f"1 {unit}")
 
 
 def _fits(field: Field, samples: Sequence[str]) -> bool:

@@ -1,5 +1,6 @@
 """A batch: a sheet with a header, and one document a row."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +15,8 @@ from portal.formats.separators import Separators
 from portal.formats.sheets import BAD_QUOTES, TOO_MANY_ROWS, Sheet, column_letters
 from portal.formats.spelling import AMBIGUOUS_NUMBER
 from portal.formats.titles import ROW_NUMBERS, Column, Titles
-from portal.formats.types import Number, Text
+from portal.formats.types import Date, Number, Text
+from portal.formats.types.texts import LETTERS_LOST
 from portal.formats.workbook_process import TITLE_ROWS
 
 UNKNOWN_COLUMNS = Rule("sheet.unknown_column", "Не распознаны и пропущены столбцы: {titles}.")
@@ -22,6 +24,10 @@ TWO_COLUMNS = Rule("sheet.two_columns", "Для этого поля есть д�
 SECOND_HEADER = Rule(
     "sheet.second_header",
     "В строке {row} начинается таблица с другими столбцами. Перенесите ее на отдельный лист.",
+)
+ABOVE_HEADER = Rule(
+    "sheet.row_above_header",
+    "Строка {row} похожа на документ, но стоит выше заголовка. Перенесите заголовок наверх.",
 )
 SHIFTED = Rule(
     "csv.shifted",
@@ -46,6 +52,8 @@ _FEWEST_COLUMNS = 3
 _WIDE = 10
 _DITTO = frozenset({'"', '-"-', "-»-", "-«-", "—»—", '—"—', "-//-", "//", "-II-", "то же", "То же"})
 _SIGNS = DASHES | _DITTO
+# The letters «а», «е» and «о» in UTF-8, read as windows-1251 or windows-1252 and saved again.
+_GARBLED = re.compile("Р[°µѕ]|Ð[°µ¾]")
 
 
 @dataclass(frozen=True)
@@ -125,9 +133,28 @@ class Table:
         """The texts above the header."""
         return [cell for row in self.sheet.rows[: self.header_index] for cell in row if cell]
 
+    @cached_property
+    def notes(self) -> list[str]:
+        """The lines of text below the header, between the rows or after them."""
+        below = filter(any, self.sheet.rows[self.header_index + 1 :])
+        lines = (row for row in below if table_rows.is_remark(row) and not table_rows.is_total(row))
+        return list(map("".join, lines))
+
     @property
     def columns(self) -> dict[int, tuple[str, ...]]:
         return self.layout.columns(self.header)
+
+    def _require_no_data_above(self) -> None:
+        """Sorting a sheet may leave its header among the rows."""
+        fields = self.layout.titles.fields
+        first = {at: fields[names[0]] for at, names in self.columns.items()}
+        typed = {at: each for at, each in first.items() if isinstance(each.type, Number | Date)}
+        needed = max(2, sum(each.required for each in typed.values()) // 2)
+        for number, row in enumerate(self.sheet.rows[: self.header_index], 1):
+            fitting = sum(bool(value_of(typed[at], row[at])) for at in typed if at < len(row))
+            is_full = 3 * sum(map(bool, row)) >= len(first)
+            if fitting >= needed and is_full and not _is_summary(row):
+                raise Refusal(ABOVE_HEADER(row=number))
 
     def body(self) -> tuple[list[tuple[int, list[str]]], dict[int, str]]:
         """The rows of data with their numbers, and the columns' units if a row gives them."""
@@ -149,6 +176,7 @@ class Table:
         return body, given
 
     def contents(self) -> Iterator[Content]:
+        self._require_no_data_above()
         body, given = self.body()
         remarks = {number for number, row in body if table_rows.is_remark(row)}
         if body and len(self.header) >= _WIDE and table_rows.is_bare_total(body[-1][1]):
@@ -171,6 +199,10 @@ class Table:
         return found
 
 
+def _is_summary(row: Sequence[str]) -> bool:
+    return table_rows.is_total(row) or table_rows.numbers_columns(row)
+
+
 class _RowReader:
     def __init__(self, table: Table, rows: list[list[str]], given: dict[int, str]) -> None:
         self._table, self._sheet, self._titles = table, table.sheet, table.layout.titles
@@ -184,7 +216,9 @@ class _RowReader:
         self._numeric = [at for at, column in columns.items() if self._titles.has_number(column)]
         named = {at: columns[at].unit or given.get(at) for at in self._numeric}
         self._units = {at: each for at, each in named.items() if each}
-        for unit in (each for text in table.heading for each in units.mentioned_in(text)):
+        self._follows_header = False
+        lines = (*table.heading, *table.notes[-TITLE_ROWS:])
+        for unit in (each for text in lines for each in units.mentioned_in(text)):
             self._units = dict.fromkeys(self._measured_in(units.family(unit)), unit) | self._units
         self._unit_cells = [
             (at, source)
@@ -211,7 +245,7 @@ class _RowReader:
         sheet, width = self._sheet, len(self._table.header)
         row = row + [""] * (width - len(row))
         is_filled = any(row[index] for index in self._columns) or number in sheet.misquoted
-        if not is_filled or self._is_header(row, number):
+        if not is_filled or self._takes_units(row, number):
             return None
         content = Content({}, typed=True, sheet=sheet.name, row=number)
         if not _SIGNS.isdisjoint(row):
@@ -226,9 +260,24 @@ class _RowReader:
             content.errors.append(replace(BAD_QUOTES(line=number), location=cell))
         elif any(row[i] for i in self._surplus) or (sheet.is_text and any(row[width:])):
             content.errors.append(SHIFTED())
+        if _GARBLED.search(" ".join(row)):
+            garbled = ((n, text) for n, text in content.texts.items() if _GARBLED.search(text))
+            content.errors += [LETTERS_LOST(name, found=quoted(text)) for name, text in garbled]
         if number in sheet.hidden:
             content.warnings.append(HIDDEN_ROW())
         return content
+
+    def _takes_units(self, row: list[str], number: int) -> bool:
+        """Whether it is a further header or its row of units. They speak for the rows below."""
+        given = table_rows.units_in(row, self._table.header) if self._follows_header else None
+        self._follows_header = self._is_header(row, number)
+        if self._follows_header:
+            found = self._table.layout.find(row).items()
+            given = {at: column.unit for at, column in found if column.unit}
+        if given is None:
+            return False
+        self._units |= {at: unit for at, unit in given.items() if at in self._numeric}
+        return True
 
     def _add_units(self, row: list[str]) -> None:
         """A unit that stands elsewhere is put after its number, for the field to judge."""

@@ -9,7 +9,15 @@ from portal.formats import titles, units
 
 _FEWEST_NUMBERS = 3
 _MOST_IN_A_NOTE = 6
-_TOTAL = re.compile(r"(?:под)?итого?\b|всего\b|общий итог|(?:grand |sub)?total\b", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:под)?итого?\b|всего\b|.{1,100} итог:?$|общий итог|в том числе|в т\. ?ч\b"
+    r"|(?:grand |sub)?total\b",
+    re.IGNORECASE,
+)
+# The lines of a footer that hold a number.
+_CONTACT = re.compile(
+    r"(?:тел|стр|исп)\.\D*$|(?:телефон|факс|страница|исполнитель)\b", re.IGNORECASE
+)
 _FIGURE = re.compile(r"[-+\d\s.,]*\d[-+\d\s.,:/]*")
 _DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
 _COUNT = re.compile(r"\d+ \w+\.?")
@@ -63,11 +71,11 @@ def is_total(row: Sequence[str]) -> bool:
         return False
     rest = [cell for cell in filled if cell != label and not _BLANK.fullmatch(cell)]
     # A deal has a date, and its sender may well have numbered it «Итого».
-    return all(
-        (_COUNT.fullmatch(cell) or is_figure(cell) or units.named(cell) or _TOTAL.match(cell))
-        and not _DATE.fullmatch(cell)
-        for cell in rest
-    )
+    if any(map(_DATE.fullmatch, rest)):
+        return False
+    sums = (_COUNT.fullmatch(e) or is_figure(e) or units.named(e) or _TOTAL.match(e) for e in rest)
+    # One text may say what is summed.
+    return sum(not each for each in sums) <= 1
 
 
 def is_bare_total(row: Sequence[str]) -> bool:
@@ -92,9 +100,10 @@ def footer_length(rows: Sequence[Sequence[str]], width: int) -> int:
             # A line with a date and no signer may be a deal that was left unfinished.
             return length if has_date else seen
         has_number = any(is_figure(cell) and not _DATE.match(cell) for cell in filled)
-        if has_number or len(filled) > min(_MOST_IN_A_NOTE, width - 1):
+        is_contact = _CONTACT.match(filled[0])
+        if (has_number and not is_contact) or len(filled) > min(_MOST_IN_A_NOTE, width - 1):
             break
-        if any(map(_SIGNER.search, filled)):
+        if is_contact or any(map(_SIGNER.search, filled)):
             length, has_date = seen, False
         elif len(filled) > 1:
             has_date |= any(map(_DATE.match, filled))

@@ -15,7 +15,7 @@ LONGEST = 300
 _DECORATION = re.compile(r"[*:.,_()\-]")
 # Says how to fill a column in, and nothing of what it means.
 HINT = re.compile(
-    r"дд\.мм\.гг(?:гг)?|dd\.mm\.yy(?:yy)?|код|да ?/ ?нет|[01] ?/ ?[01]|при наличии|если есть"
+    r"дд\.мм\.гг(?:гг)?|dd\.mm\.yy(?:yy)?|код|id|да ?/ ?нет|[01] ?/ ?[01]|при наличии|если есть"
     r"|(?:не)?обязательно\w*",
     re.IGNORECASE,
 )

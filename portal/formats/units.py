@@ -6,6 +6,7 @@ from itertools import islice
 
 ROUBLE, TONNE, THOUSAND_CUBIC_METRES = "руб.", "т", "тыс. м³"
 PERCENT, CELSIUS, DAY, MILLIMETRE, CALORIES = "%", "°C", "дн.", "мм", "ккал/кг"
+WITHOUT_VAT = " без НДС"
 
 _CUBIC = r"(?:м[3³]|куб\w* ?м(?:етр\w*)?|м(?:етр\w*)? ?куб\w*|кубометр\w*)"
 _THOUSAND = r"(?:тыс(?:яч\w*)?|1 ?000)"
@@ -46,6 +47,8 @@ _PER = re.compile(r" ?/ ?| за (?:1 (?!000)|одну |один )?")
 _VAT = re.compile(r",? ?\b(?:(без)|с|вкл\w*|в т ч)(?: учет\w+)? (?:ндс|налог\w+(?: и сбор\w+)?)\b")
 _AFTER_NUMBER = re.compile(r"([-+−–]?[0-9](?:[0-9\s.,'’]*[0-9])?)\s*([^\s0-9.,].{0,40})")
 _BEFORE_NUMBER = re.compile(r"([$€¥₽])\s*(-?[0-9][0-9\s.,'’]*)")
+_WITH_KOPECKS = re.compile(r"([0-9][0-9\s]*?)\s*руб\w*\.?\s*([0-9]{2})\s*коп\w*\.?")
+_PRICES_WITHOUT_VAT = re.compile(r"\bцен[аы]\b[^,;]*\bбез (?:учет\w+ )?ндс")
 _LONGEST_LINE = 500
 _FAMILIES = {
     ROUBLE: re.compile(r"(?:тыс\. |млн )?руб|коп|USD|EUR|CNY|KZT"),
@@ -53,7 +56,7 @@ _FAMILIES = {
 }
 _COLUMNS = {
     ROUBLE: re.compile(r"(?:код )?(?:вал\.?|валют[аы](?: \w+)?)", re.IGNORECASE),
-    TONNE: re.compile(r"ед(?:\.|иниц[аы])?(?: ?изм\S*(?: (?:колич|товар)\w+)?)?", re.IGNORECASE),
+    TONNE: re.compile(r"еи|ед(?:\.|иниц[аы])?(?: ?изм\S*(?: (?:колич|товар)\w+)?)?", re.IGNORECASE),
 }
 # The Russian classifiers of currencies (ОКВ) and of units (ОКЕИ).
 _BY_CODE = {
@@ -78,7 +81,7 @@ def named(text: str) -> str | None:
     found = [next((unit for unit, one in _KNOWN if one.fullmatch(part)), "") for part in parts]
     if not (0 < len(found) <= 2 and all(found)):
         return None
-    return "/".join(found) + (" без НДС" if vat and vat[1] else "")
+    return "/".join(found) + (WITHOUT_VAT if vat and vat[1] else "")
 
 
 @lru_cache(maxsize=8192)
@@ -87,6 +90,8 @@ def split(text: str) -> tuple[str, str | None]:
     if len(text) < 100:
         if (match := _AFTER_NUMBER.fullmatch(text)) and (unit := named(match[2])):
             return match[1], unit
+        if match := _WITH_KOPECKS.fullmatch(text):
+            return f"{match[1]},{match[2]}", ROUBLE
         if match := _BEFORE_NUMBER.fullmatch(text):
             return match[2], named(match[1])
     return text, None
@@ -101,9 +106,13 @@ def after(title: str) -> tuple[str, str | None]:
 
 
 def mentioned_in(text: str) -> list[str]:
-    """The units of a line such as «Цены в тыс. руб., количество в кг»."""
-    found: list[str] = []
-    for start in re.finditer(r"\bв ", text[:_LONGEST_LINE].lower()):
+    """The units of a line such as «Цены в тыс. руб., количество в кг» or «Валюта: USD»."""
+    text = text[:_LONGEST_LINE].lower()
+    found = [ROUBLE + WITHOUT_VAT] if _PRICES_WITHOUT_VAT.search(text) else []
+    # A single letter is more likely someone's initial.
+    parts = (part for part in re.split("[,;:()]", text) if len(part.strip(" .")) > 1)
+    found += filter(None, map(named, parts))
+    for start in re.finditer(r"\bв ", text):
         words = re.split("[,;()]", text[start.end() : start.end() + 50])[0].split()[:6]
         phrases = (" ".join(words[:length]) for length in range(len(words), 0, -1))
         found += islice(filter(None, map(named, phrases)), 1)

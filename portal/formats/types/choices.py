@@ -75,11 +75,12 @@ class Choice(ValueType):
         within = [key for key in self._by_stems if key <= words]
         codes = {self._by_stems[key] for key in within}
         is_plain = all(len(word) <= _LONGEST_MARK for word in words.difference(*within))
+        is_plain &= words.difference(*within).isdisjoint(stems("не без"))
         return codes.pop() if len(codes) == 1 and is_plain else None
 
     def _nearest(self, text: str) -> list[Any]:
         """Up to three codes whose words are like the text, the likest first."""
-        near = get_close_matches(fold(text[:100]), self._by_spelling, 5)
+        near = get_close_matches(fold(text[:100]), self._by_spelling, 5, cutoff=0.7)
         return list(dict.fromkeys(self._by_spelling[each] for each in near))[:3]
 
     def tidy(self, text: str) -> str:

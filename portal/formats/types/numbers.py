@@ -38,7 +38,7 @@ class Number(ValueType):
     # The units that may follow a typed number.
     units: tuple[str, ...] = ()
     # The letters that people put before it, as in «АИ-92».
-    prefix: str = ""
+    prefixes: tuple[str, ...] = ()
 
     def parse(self, text: str) -> Decimal | int | str:
         if text == self.mark:
@@ -72,8 +72,9 @@ class Number(ValueType):
     def tidy(self, text: str) -> str:
         if text.isdigit():
             return text
-        if self.prefix and (bare := spelling.fold(text).removeprefix(spelling.fold(self.prefix))):
-            text = bare.removeprefix("-") if bare != spelling.fold(text) else text
+        for prefix in map(spelling.fold, self.prefixes):
+            if (folded := spelling.fold(text)).startswith(prefix) and folded != prefix:
+                text = folded.removeprefix(prefix).removeprefix("-")
         text = self._without_unit(text)
         if text.upper() == self.mark:
             return text.upper()
@@ -84,6 +85,7 @@ class Number(ValueType):
         number, unit = units.split(text) if own else (text, None)
         if unit and unit not in own:
             expected = " или ".join(f"«{each}»" for each in own)
+            expected += ", вместе с НДС" if unit.endswith(units.WITHOUT_VAT) else ""
             raise Refusal(WRONG_UNIT(found=quoted(text), expected=expected))
         return number
 
