@@ -27,7 +27,17 @@ REQUEST = Field(
 # With it, a row is a copy of that record, and only what differs from the record is sent.
 RECORD = Field("RecordNumber", "Порядковый номер записи в Реестре", Number(9))
 # A clerk may mean by these a position of the register, or only a line of the table.
-MAYBE_ID = Field("MaybeID", "Номер позиции", Number(), titles=("ID",))
+MAYBE_ID = Field(
+    "MaybeID",
+    "Номер позиции",
+    Number(),
+    titles=(
+        "ID", "Код позиции", "Товарная позиция", "Номер позиции на бирже", "Номер в реестре",
+        "Реестровый номер", "Регистрационный номер", "Рег. номер",
+    ),
+)  # fmt: skip
+# By which a clerk picks the rows of a list that are to be ended.
+MARK = Field("Mark", "Отметка", Text(100), titles=("Расторгнуть", "Удалить", "Отменить", "Выбрать"))
 # What the portal wrote beside a row that it had executed.
 ASSIGNED = Field("AssignedID", MARKS[1], Text(100))
 # The extract's columns that say where a record came from.
@@ -45,6 +55,7 @@ _EVERY = (
     RECORD,
     ASSIGNED,
     MAYBE_ID,
+    MARK,
     *(Field(name, title, Text(500)) for name, title in ORIGINS.items()),
 )
 _NAMED = frozenset(each.name for group in REPORT.groups for each in group.fields)

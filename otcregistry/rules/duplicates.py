@@ -4,14 +4,14 @@ from collections.abc import Hashable, Iterable
 from operator import itemgetter
 from typing import NamedTuple
 
-from otcregistry.rules.names import inn_key, name_key, number_key
+from otcregistry.rules.names import name_key, number_key, party_key
 from portal.formats.declaration import Values
 from portal.formats.problems import Problem, Rule, quoted
 
 DUPLICATE = Rule(
     "otc.duplicate",
-    "Похоже на повтор: те же договор, покупатель, товар, даты, цену и количество уже содержит "
-    "{earlier}. Если это одна сделка, лишнюю позицию нужно удалить.",
+    "Похоже на повтор: уже есть {earlier} с теми же договором, покупателем, товаром, датами, "
+    "ценой и количеством. Если это одна сделка, лишнюю позицию нужно удалить.",
     "пп. 3.3, 4.4",
 )
 
@@ -19,8 +19,8 @@ _EXACT = (
     "ContractorINN", "ContractDate", "AppendixDate", "ExtraDocumentDate", "ProductType",
     "Price", "PriceDate", "Amount", "SupplyDate",
 )  # fmt: skip
-_SPELT = ("ContractNumber", "AppendixNumber", "ExtraDocument", "Product", "Basis")
-FIELDS = (*_EXACT, *_SPELT, "PurchaserINN", "PurchaserName")
+_SPELT = ("ContractNumber", "AppendixNumber", "ExtraDocument")
+FIELDS = (*_EXACT, *_SPELT, "Product", "Basis", "PurchaserINN", "PurchaserName")
 _exact, _spelt = itemgetter(*_EXACT), itemgetter(*_SPELT)
 
 
@@ -34,8 +34,9 @@ class Twin(NamedTuple):
 
 def terms(values: Values) -> Hashable:
     """The same for two reports of one deal."""
-    buyer = inn_key(values["PurchaserINN"] or "") or name_key(values["PurchaserName"])
-    return *_exact(values), *map(number_key, _spelt(values)), buyer
+    buyer = party_key(values["PurchaserINN"], values["PurchaserName"])
+    goods = name_key(values["Product"]), name_key(values["Basis"])
+    return *_exact(values), *map(number_key, _spelt(values)), *goods, buyer
 
 
 def check(own: Twin, twins: Iterable[Twin]) -> list[Problem]:

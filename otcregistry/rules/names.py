@@ -63,10 +63,19 @@ def inn_key(number: str) -> str:
     return re.sub(r"[\W_]", "", _KPP.sub("", text)).lstrip("0")
 
 
+def party_key(inn: str | None, name: str) -> str:
+    return inn_key(inn or "") or name_key(name)
+
+
 @lru_cache(maxsize=4096)
 def number_key(number: str | None) -> str:
     """Of a contract or another document."""
     return fold(number).replace("№", "") if number else ""
+
+
+def _before_address(name: str) -> str:
+    """The key of a name without a town or an INN after it. Empty if only a legal form is left."""
+    return _FORM.sub("", _words(re.split("[,(]", name)[0])).replace(" ", "")
 
 
 def identities(parties: Iterable[Party]) -> dict[Party, str]:
@@ -75,7 +84,12 @@ def identities(parties: Iterable[Party]) -> dict[Party, str]:
     Companies share names, so a name joins spellings only if it also comes with no valid INN.
     """
     keys = {each: (inn_key(each[0] or ""), name_key(each[1])) for each in set(parties)}
-    doubtful = {name for inn, name in keys.values() if name and not is_inn(inn)}
+    spellings = {
+        (inn or f"«{name}»", spelling)
+        for party, (inn, name) in keys.items()
+        for spelling in (name, _before_address(party[1]))
+    }
+    doubtful = {name for own, name in spellings if name and not is_inn(own)}
     joined: dict[str, str] = {}
 
     def root(key: str) -> str:
@@ -83,7 +97,7 @@ def identities(parties: Iterable[Party]) -> dict[Party, str]:
             joined[key] = key = joined.get(above, above)
         return key
 
-    for inn, name in keys.values():
-        if inn and name in doubtful:
-            joined[root(inn)] = root(f"«{name}»")
+    for own, name in sorted(spellings):
+        if name in doubtful:
+            joined[root(own)] = root(f"«{name}»")
     return {party: root(inn or f"«{name}»") for party, (inn, name) in keys.items()}

@@ -16,6 +16,8 @@ Basis = frozenset[int]
 Difference = dict[int, int]
 
 NOTHING: Basis = frozenset()
+# A change this many times smaller than the largest one does not hide it.
+_TRIFLE = 1000
 
 
 def term_has_closed(month: date, today: date, shift: Callable[[date, int], date]) -> bool:
@@ -125,14 +127,28 @@ class Publisher:
             deals[self._deal(id)].append(id)
         for ids in deals.values():
             pairs[self._parties(pick(ids))] += ids
-        found = {}
+        found: dict[tuple[str, str], tuple[Decimal, Decimal]] = {}
         with localcontext(prec=aggregates.DIGITS):
             for pair, ids in pairs.items():
                 amounts = {id: difference[id] * self._records[id].amount for id in ids}
-                volume = sum(amounts.values(), Decimal(0))
-                if volume or sum(each * self._records[id].price for id, each in amounts.items()):
-                    found[pair] = volume
-        return found
+                values = (each * self._records[id].price for id, each in amounts.items())
+                found[pair] = sum(amounts.values(), Decimal(0)), sum(values, Decimal(0))
+        return _without_trifles(found)
+
+
+def _without_trifles(
+    changes: Mapping[tuple[str, str], tuple[Decimal, Decimal]],
+) -> dict[tuple[str, str], Decimal]:
+    """From each pair's change of volume and of value, the changes of volume that are noticed."""
+    least_volume, least_value = (
+        max((abs(each[part]) for each in changes.values()), default=0) / Decimal(_TRIFLE)
+        for part in (0, 1)
+    )
+    return {
+        pair: volume * (abs(volume) > least_volume)
+        for pair, (volume, value) in changes.items()
+        if abs(volume) > least_volume or abs(value) > least_value
+    }
 
 
 def _between(old: Basis, new: Basis) -> Difference:

@@ -38,7 +38,20 @@ CLEARS = Rule(
 )
 ANOTHER_DEAL = Rule(
     "otc.row.another_deal",
-    "Корректировка меняет и договор, и приобретателя. Если это другая сделка, подайте новый отчет.",
+    "Корректировка меняет и номер договора, и его приобретателя или условия. Проверьте номер "
+    "позиции. Если это другая сделка, подайте новый отчет.",
+    "п. 4.3",
+)
+RENAMES = Rule(
+    "otc.row.renames",
+    "В реестре это поле другое, и корректировка заменит его на {found}. Если столбец нужен "
+    "только для справки, проверьте номер позиции или удалите столбец.",
+    "п. 4.3",
+)
+MANGLED = Rule(
+    "otc.row.mangled",
+    "Похоже, при сохранении таблица исказила это поле до {found}. Верните прежнее значение и "
+    "сохраните файл как XLSX. Если правка намеренная, сделайте ее со страницы позиции.",
     "п. 4.3",
 )
 DATE_DROPPED = Rule(
@@ -48,6 +61,8 @@ DATE_DROPPED = Rule(
 )
 
 _OF_A_REQUEST = ("ENumber", "EDate", rows.ID)
+# Clerks shorten these when they only caption a row.
+_SHORTENED = frozenset(("PurchaserName", "Product"))
 _NAMING = {
     rows.ID: "Номер товарной позиции",
     rows.RECORD: sheets.RECORD.label,
@@ -102,18 +117,37 @@ def _check_other_columns(case: Case, in_force: Values) -> None:
 def _check_changes(case: Case, in_force: Values) -> None:
     values, date_name = case.values, "TransportPriceDate"
     if case.kind.code == Operation.CORRECT and not case.errors:
-        changed = _changed(in_force, values)
-        if not changed:
-            case.warnings.append(NOTHING_CHANGES())
-        if {"ContractNumber", "PurchaserINN"} <= set(changed):
-            case.warnings.append(ANOTHER_DEAL("ContractNumber"))
-        if not case.content.revision:
-            case.warnings += [CLEARS(name) for name in changed if values[name] is None]
+        _check_correction(case, in_force)
     elif values.get("TransportPrice") is not None and date_name not in case.content.texts:
         if values["TransportPrice"] == in_force["TransportPrice"]:
             values[date_name] = in_force[date_name]
         elif in_force[date_name]:
             case.warnings.append(DATE_DROPPED(date_name))
+
+
+def _check_correction(case: Case, in_force: Values) -> None:
+    values, texts = case.values, case.content.texts
+    changed = _changed(in_force, values)
+    for name in changed:
+        old, new = in_force[name], values[name]
+        if isinstance(old, str) and isinstance(new, str) and rows.is_mangled(old, new):
+            case.errors.append(MANGLED(name, found=quoted(new)))
+    is_stated = texts.get(sheets.REQUEST.name) or case.content.revision
+    has_only_captions = rows.CAPTIONS.issuperset(texts.keys() & _terms(in_force).keys())
+    if not is_stated and has_only_captions and _SHORTENED.issuperset(changed):
+        why = "Рядом с номером позиции только сведения, по которым ее узнают."
+        case.errors.append(KIND_IN_DOUBT(why=why, words=sheets.CHOICES))
+    elif not changed:
+        case.warnings.append(NOTHING_CHANGES())
+    elif "ContractNumber" in changed and (
+        "PurchaserINN" in changed or {"Price", "Amount"} <= set(changed)
+    ):
+        case.warnings.append(ANOTHER_DEAL("ContractNumber"))
+    elif not is_stated:
+        named = (name for name in changed if name in (*_SHORTENED, "ContractNumber"))
+        case.warnings += [RENAMES(name, found=quoted(values[name])) for name in named]
+    if not case.content.revision:
+        case.warnings += [CLEARS(name) for name in changed if values[name] is None]
 
 
 def _terms(values: Values) -> dict[str, Any]:

@@ -1,15 +1,21 @@
 """A contract's positions (5.6)."""
 
-from functools import reduce
-from operator import or_
+import re
+from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
+from django.db.models.lookups import Exact
 
 from otcregistry import powers
 from otcregistry.models import Record
 from otcregistry.rules.lifecycle import State
-from portal.formats.spelling import stems
+from otcregistry.rules.names import number_key, party_key
 from portal.parties.actors import Actor
+from portal.web import search
+
+_COMPARED = (
+    "position", "parent", "contract_number", "contract_date", "purchaser_inn", "purchaser_name",
+)  # fmt: skip
 
 
 def open_to(actor: Actor, records: QuerySet[Record]) -> QuerySet[Record]:
@@ -21,23 +27,41 @@ def open_to(actor: Actor, records: QuerySet[Record]) -> QuerySet[Record]:
 def with_amendments(actor: Actor, record: Record) -> QuerySet[Record]:
     """The latest visible record of each position of this record's contract.
 
-    An amendment counts even if it spells the contract's number otherwise or gives it another
-    date. One that names another contract does not.
+    Another buyer's contract of the same number and date is not this one. An amendment counts even
+    if it gives another date or buyer, but not if it names another contract.
     """
     own = Record.objects.visible_to(actor).latest_of_each().filter(contractor=record.contractor_id)
-    dated = {(record.contract_number, record.contract_date)}
+    number, found = _parts(record.contract_number), {record.position_id: record}
+    # A day may have a great many deals, so the database picks out the likely ones.
+    alike = own.filter(Exact(search.Key("contract_number"), search.key(record.contract_number)))
     while True:
-        same = own.filter(
-            reduce(or_, (Q(contract_number=number, contract_date=day) for number, day in dated))
+        days = {each.contract_date for each in found.values()}
+        parents = {each.parent_id for each in found.values() if each.parent_id}
+        known = set(map(_date_and_buyer, found.values()))
+        near = (
+            alike.filter(contract_date__in=days),
+            own.filter(parent__in=found),
+            own.filter(position__in=parents),
         )
-        children = own.filter(parent__in=same.values("position"))
-        parents = own.filter(position__in=same.values("parent"))
-        linked = {
-            (number, day)
-            for each in (children, parents)
-            for number, day in each.values_list("contract_number", "contract_date")
-            if stems(number) == stems(record.contract_number)
+        more = {
+            each.position_id: each
+            for records in near
+            for each in records.exclude(position__in=found).only(*_COMPARED)
+            if _parts(each.contract_number) == number
+            and (
+                _date_and_buyer(each) in known
+                or each.parent_id in found
+                or each.position_id in parents
+            )
         }
-        if linked <= dated:
-            return same
-        dated |= linked
+        if not more:
+            return own.filter(position__in=found)
+        found |= more
+
+
+def _parts(number: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", number_key(number))
+
+
+def _date_and_buyer(record: Record) -> tuple[date, str]:
+    return record.contract_date, party_key(record.purchaser_inn, record.purchaser_name)

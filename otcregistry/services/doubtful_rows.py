@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from otcregistry.documents import sheets
+from otcregistry.documents.requests import REQUESTS
 from otcregistry.models import Record
 from otcregistry.rules import rows
 from otcregistry.rules.lifecycle import Operation
@@ -25,6 +26,26 @@ MAYBE_REGISTERED = Rule(
     "В реестре есть позиция {id} с тем же договором. Если строка о ней, назовите столбец "
     "«Номер товарной позиции». Если это номер строки, назовите его «№ п/п».",
 )
+OVERRIDES = Rule(
+    "otc.row.overrides",
+    "В строке {row} у той же позиции в этом поле другое значение. В реестре останется это.",
+)
+
+_OF_A_ROW = {"ENumber", "EDate", rows.ID, rows.RECORD, sheets.REQUEST.name}
+
+
+def warn_of_overrides(requests: Sequence[Row]) -> None:
+    """Two rows that set one field of one position to different values."""
+    last: dict[tuple[str, str], Content] = {}
+    for code, content in requests:
+        if code not in (Operation.CORRECT, Operation.TRANSPORT):
+            continue
+        texts = content.texts
+        for name in (texts.keys() & REQUESTS[code].fields.keys()) - _OF_A_ROW:
+            key = texts.get(rows.ID, ""), name
+            if key[0] and (earlier := last.get(key)) and earlier.texts[name] != texts[name]:
+                content.warnings.append(OVERRIDES(name, row=earlier.row))
+            last[key] = content
 
 
 def refuse(found: Sequence[Row], actor: Actor) -> None:

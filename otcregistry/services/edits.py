@@ -15,6 +15,7 @@ from portal.formats import table
 from portal.formats.content import Content
 from portal.formats.declaration import Field, Values, value_of
 from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.types import TaxNumber
 from portal.parties.actors import Actor
 
 RECORD_UNKNOWN = Rule(
@@ -23,6 +24,12 @@ RECORD_UNKNOWN = Rule(
 CHANGED_SINCE = Rule(
     "otc.record.outdated",
     "Строка взята из записи {number}, а в последней записи это поле уже другое: {now}.",
+    "п. 5.5",
+)
+MOVED_ON = Rule(
+    "otc.record.moved_on",
+    "После выгрузки таблицы в реестре изменились поля, которых вы не правили: {labels}. "
+    "Они останутся как в реестре, а не как в таблице.",
     "п. 5.5",
 )
 
@@ -72,6 +79,8 @@ def differs(field: Field, text: str, value: Any) -> bool:
     written = field.write(value)
     if text.split() == written.split() or {text, written} <= {"", *table.DASHES}:
         return False
+    if isinstance(field.type, TaxNumber) and text and f"0{text}" == written:
+        return False
     read = value_of(field, text)
     return read is None or read not in (value, value_of(field, written))
 
@@ -99,17 +108,27 @@ def _edits(content: Content, copied: Record, latest: Record, seen: set[Any]) -> 
         requests.append(Row(Operation.CORRECT, content.only(_ALWAYS | corrected)))
     if edited & rows.TRANSPORT:
         requests.append(Row(Operation.TRANSPORT, content.only(_ALWAYS | rows.TRANSPORT)))
+    if moved := _moved_on(texts.keys() - edited, copied, latest):
+        labels = dict.fromkeys(quoted(REPORT.fields[name].label) for name in moved)
+        requests[0].content.warnings.append(MOVED_ON(labels=", ".join(labels)))
     for code, own in requests:
         own.partial = code == Operation.CORRECT
+        # A transport report gives both of its fields, and must not bring an old one back.
+        for name in moved.keys() & own.texts.keys():
+            own.put(name, REPORT.fields[name].write(moved[name]))
         own.warnings += _outdated(edited & own.texts.keys(), copied, latest, own.texts)
     if len(requests) > 1 and (number := texts.get("ENumber")):
         requests[1].content.put("ENumber", f"{number}-Т")
     return requests
 
 
-def _outdated(names: set[str], copied: Record, latest: Record, texts: Values) -> Iterator[Problem]:
+def _moved_on(names: set[str], copied: Record, latest: Record) -> Values:
+    """The present values of those of these fields that have changed since."""
     before, now = (each.values for each in (copied, latest)) if copied is not latest else ({}, {})
-    for name in sorted(names & now.keys()):
-        field = REPORT.fields[name]
-        if now[name] != before[name] and differs(field, texts[name], now[name]):
-            yield CHANGED_SINCE(name, number=copied.number, now=quoted(field.show(now[name])))
+    return {name: value for name, value in now.items() if name in names and value != before[name]}
+
+
+def _outdated(names: set[str], copied: Record, latest: Record, texts: Values) -> Iterator[Problem]:
+    for name, value in _moved_on(names, copied, latest).items():
+        if differs(field := REPORT.fields[name], texts[name], value):
+            yield CHANGED_SINCE(name, number=copied.number, now=quoted(field.show(value)))

@@ -1,6 +1,7 @@
 """From the rows of clerks' sheets to requests."""
 
-from collections.abc import Collection, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from django.db.models import F
@@ -15,9 +16,21 @@ from otcregistry.services import doubtful_rows, edits
 from portal.documents.sheet_hooks import KIND_IN_DOUBT, Row, SheetHooks
 from portal.formats import table, titles
 from portal.formats.content import Content
-from portal.formats.problems import Refusal
+from portal.formats.problems import Refusal, Rule, quoted
 from portal.parties.actors import Actor
 
+NOT_NEW = Rule(
+    "otc.row.not_new",
+    "В столбце «Вид документа» стоит {found}, поэтому новой позицией строка не станет. Чтобы "
+    "изменить позицию, укажите ее номер. Если сделка новая, напишите «новый отчет».",
+    "п. 4.3",
+)
+UNMARKED = Rule(
+    "otc.row.unmarked", "Строка не отмечена, и ее позиция останется как есть. Удалите эту строку."
+)
+
+_NOT_A_DEAL = re.compile("коррект|исправ|растор[гж]|удал|отмен|возврат|сторн", re.IGNORECASE)
+_YES = frozenset(("да", "+", "1", "x", "х", "v", "true", "истина", "✓", "✔"))
 _REQUEST = sheets.REQUEST.name
 _ENDINGS = (Operation.REVOKE, Operation.DELETE, Operation.UNDO)
 
@@ -28,6 +41,7 @@ class RegisterSheets(SheetHooks):
     choices = tuple(code for code in REQUESTS if code != Operation.REGISTER)
     subject = "ContractNumber"
     identity = ("AppendixNumber", "ExtraDocument", "ProductType", "PriceDate", "SupplyDate")
+    captions = ("ContractNumber", "ContractDate", "PurchaserName", "Product")
     synonyms = {
         "ContractNumber": ("Договор", "Номер контракта", "Договор контрагента"),
         "ContractDate": ("Дата контракта", "Договор от"),
@@ -44,8 +58,8 @@ class RegisterSheets(SheetHooks):
         "ShipmentPlace": ("Склад", "Станция отправления", "Пункт отгрузки", "Склад отгрузки"),
         "Basis": ("Станция назначения", "Пункт назначения", "Адрес доставки"),
         "PriceDate": ("Дата", "Дата сделки"),
-        "Amount": ("Объем", "Вес", "Масса", "Тоннаж", "Вес нетто", "Масса нетто"),
-        "TransportPrice": ("Тариф", "Ж/д тариф", "Стоимость доставки", "Транспортные расходы"),
+        "Amount": ("Вес", "Масса", "Тоннаж", "Вес нетто", "Масса нетто"),
+        "TransportPrice": ("Тариф", "Ж/д тариф", "Транспортные расходы"),
         "TransportType": ("Транспорт", "Вид транспорта", "Способ доставки", "Вид отгрузки"),
         "SupplyDate": ("Дата отгрузки", "Срок отгрузки", "Дата доставки"),
         "DestinationState": ("Страна",),
@@ -68,6 +82,8 @@ class RegisterSheets(SheetHooks):
         return next(named, "")
 
     def kind_of(self, content: Content, stated: str) -> str:
+        if stated in _ENDINGS and content.texts.get(_REQUEST) == "":
+            raise Refusal(KIND_IN_DOUBT(why="Вид документа не указан.", words=sheets.CHOICES))
         if stated := _named_in(content) or stated:
             content.put(_REQUEST, stated)
         _take_maybe_id(content, stated)
@@ -79,16 +95,35 @@ class RegisterSheets(SheetHooks):
             # Whoever filters a list down to some positions does not mean to end the others.
             content.warnings.remove(hidden)
             content.errors.append(hidden)
+        if code in _ENDINGS and content.texts.get(sheets.MARK.name, "да").lower() not in _YES:
+            content.errors.append(UNMARKED())
         return code
 
     def edits(self, rows: Sequence[Row], actor: Actor) -> list[list[Row]]:
         doubtful_rows.refuse(rows, actor)
-        return edits.requests_in(rows, actor)
+        requests = edits.requests_in(rows, actor)
+        doubtful_rows.warn_of_overrides([each for own in requests for each in own])
+        return requests
 
-    def superseded(self, documents: Collection[int]) -> Collection[int]:
+    def superseded(self, documents: Mapping[int, Collection[str]]) -> Collection[int]:
         records = Record.objects.filter(document__in=documents)
-        earlier = records.filter(number__lt=F("position__last_number"))
-        return set(earlier.values_list("document", flat=True))
+        earlier = list(records.filter(number__lt=F("position__last_number")))
+        latest = Record.objects.filter(
+            position__in={each.position_id for each in earlier}, number=F("position__last_number")
+        )
+        now = {each.position_id: each for each in latest}
+        return [
+            each.document_id
+            for each in earlier
+            if _is_overridden(each, now[each.position_id], documents[each.document_id])
+        ]
+
+
+def _is_overridden(record: Record, latest: Record, names: Collection[str]) -> bool:
+    if record.operation in _ENDINGS:
+        return record.state != latest.state
+    then, now = record.values, latest.values
+    return any(then.get(name) != now.get(name) for name in names)
 
 
 def _take_maybe_id(content: Content, stated: str) -> None:
@@ -102,11 +137,13 @@ def _take_maybe_id(content: Content, stated: str) -> None:
 
 
 def _named_in(content: Content) -> str:
-    text, choice = content.texts.get(_REQUEST), sheets.REQUEST.type
+    text, choice = content.texts.get(_REQUEST, ""), sheets.REQUEST.type
     try:
         return choice.parse(choice.tidy(text)) if text else ""
     except Refusal as refusal:
         # An accounting program's table has its own «Вид документа», such as «Реализация».
-        if not content.texts.get(rows.ID):
-            return ""
-        raise Refusal(content.locate(replace(refusal.problem, field=_REQUEST))) from None
+        if content.texts.get(rows.ID):
+            raise Refusal(content.locate(replace(refusal.problem, field=_REQUEST))) from None
+        if _NOT_A_DEAL.search(text):
+            content.errors.append(NOT_NEW(found=quoted(text)))
+        return ""

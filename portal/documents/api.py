@@ -120,7 +120,7 @@ class Submissions(APIView):
         actor, file = actor_of(request), _file(request)
         if not kinds.may_send_any(actor):
             raise PermissionDenied("У вас нет полномочий отправлять документы.")
-        if _is_dry_run(request):
+        if _flag(request, "dry_run"):
             return self._reply(None, intake.dry_run(_arrival(file, actor), actor), 200)
         key = printable(request.headers.get("Idempotency-Key", ""))
         if len(key) > 200:
@@ -150,12 +150,17 @@ class Conversions(APIView):
     @extend_schema(
         summary="Составить из таблицы документы для подписи",
         request={"application/octet-stream": OpenApiTypes.BINARY},
-        parameters=[OpenApiParameter("filename", str)],
+        parameters=[
+            OpenApiParameter("filename", str),
+            OpenApiParameter(
+                "despite_warnings", bool, description="Составить, несмотря на предупреждения"
+            ),
+        ],
         responses={
             (200, "application/zip"): OpenApiTypes.BINARY,
             403: OpenApiResponse(description="Нет полномочий на отправку документов"),
             413: OpenApiResponse(description="Файл слишком большой"),
-            422: OpenApiResponse(SubmissionSerializer, "Строки с ошибками; архив не составлен"),
+            422: OpenApiResponse(SubmissionSerializer, "Есть замечания; архив не составлен"),
         },
     )
     def post(self, request: Request) -> HttpResponse:
@@ -165,7 +170,12 @@ class Conversions(APIView):
         arrival = _arrival(file, actor)
         arrival.attested = True
         documents = intake.dry_run(arrival, actor)
-        if any(each.status == Status.REFUSED for each in documents):
+        # The documents do not carry what was noticed in reading the table.
+        pairs = zip(arrival.items, documents, strict=True)
+        is_doubtful = any(item.content.warnings and not each.is_repeat for item, each in pairs)
+        if any(each.status == Status.REFUSED for each in documents) or (
+            is_doubtful and not _flag(request, "despite_warnings")
+        ):
             body = {"id": None, "documents": documents}
             return Response(SubmissionSerializer(body, context={"request": request}).data, 422)
         if not all(item.is_adaptable for item in arrival.items):
@@ -178,9 +188,9 @@ def _arrival(file: File, actor: Actor) -> intake.Arrival:
     return intake.Arrival.of(file, tables=intake.table_reader(actor.sender))
 
 
-def _is_dry_run(request: Request) -> bool:
+def _flag(request: Request, name: str) -> bool:
     """A value that is neither yes nor no must not send for real what was meant as a trial."""
-    flag = request.query_params.get("dry_run")
+    flag = request.query_params.get(name)
     return flag is not None and serializers.BooleanField().to_internal_value(flag)
 
 

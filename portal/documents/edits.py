@@ -16,7 +16,9 @@ from portal.parties.actors import Actor
 
 UNCHANGED = Rule("sheet.unchanged", "Строки без изменений пропущены. Их в файле: {count}.")
 NO_EDITS = Rule(
-    "sheet.no_edits", "В таблице ничего не изменено с тех пор, как ее выгрузили. Отправлять нечего."
+    "sheet.no_edits",
+    "В таблице ничего не изменено с тех пор, как ее выгрузили. Чтобы вернуть прежние значения, "
+    "выгрузите ее заново. Если нужна не корректировка, добавьте столбец «Вид документа».",
 )
 
 _OF_THE_FILE = {each.code for each in (table.UNKNOWN_COLUMNS, table.REMARKS_SKIPPED, SHEET_SKIPPED)}

@@ -76,11 +76,11 @@ class Arrival:
             raise Refusal(NOT_SEALED())
         return signers.sender_of(self.items, self.moment)
 
-    def settle(self, actor: Actor) -> None:
+    def settle(self, actor: Actor, dated: datetime | None = None) -> None:
         """Finishes reading the rows of tables, which takes knowing who sends them."""
         if not self.is_settled and any(item.is_adaptable for item in self.items):
             self.items, self.is_settled = edits.only_edits(self.items, actor), True
-            outgoing_numbers.fill(self.items, clock.day_of(self.moment), actor.sender)
+            outgoing_numbers.fill(self.items, clock.day_of(dated or self.moment), actor.sender)
 
     def documents(self, actor: Actor) -> list[Document]:
         self.settle(actor)

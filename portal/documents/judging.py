@@ -8,7 +8,7 @@ from itertools import groupby
 import orjson
 
 from portal.books import bulk
-from portal.documents import approvals, issuing, kinds, replays
+from portal.documents import approvals, issuing, kinds, outgoing_numbers, replays
 from portal.documents.kinds import Case, Handler
 from portal.documents.models import REPEAT, Document, Status
 from portal.formats.problems import Rule, printable, quoted
@@ -171,6 +171,9 @@ def _fingerprint(case: Case, unchanged: Collection[str]) -> str:
     filled = {name: value for name, value in case.values.items() if value is not None}
     for name in unchanged:
         filled.pop(name, None)
+    if case.kind.sheet and outgoing_numbers.DERIVED.fullmatch(case.document.number):
+        # The portal dated it, and the same row that it converts on another day is a repeat.
+        filled.pop(case.kind.sheet.date_field, None)
     meaning = orjson.dumps([case.kind.code, filled], default=str, option=orjson.OPT_SORT_KEYS)
     return hashlib.sha256(meaning).hexdigest()
 

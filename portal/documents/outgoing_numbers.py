@@ -5,6 +5,7 @@ mapping or mend. By these a row is known again, and is not executed twice.
 """
 
 import hashlib
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,6 +43,7 @@ SENT_BEFORE = Rule(
 )
 
 _PREFIX = "ТБ-"
+DERIVED = re.compile(_PREFIX + r"[0-9A-F]{6}(?:-[0-9A-F]{10}){2}(?:-[0-9]+)?")
 _SUBJECT, _VALUES, _CELLS = slice(3, 9), slice(10, 20), slice(21, 31)
 # How many of the newest documents about the file's subjects are compared with its rows.
 _MOST_COMPARED = 5000
@@ -139,9 +141,10 @@ def _recognise(rows: list[_Row], hooks: SheetHooks, sent: DocumentQuerySet, toda
     requests = {
         ids[row.number]: row
         for row in rows
-        if row.number in ids and row.kind.code != hooks.mapped_code and not row.content.revision
+        if row.number in ids and row.kind.code != hooks.mapped_code
     }
-    for id in hooks.superseded(requests) if requests else ():
+    named = {id: row.values.keys() for id, row in requests.items()}
+    for id in hooks.superseded(named) if named else ():
         requests[id].content.errors.append(SENT_BEFORE())
     if unknown:
         _warn_of_similar(

@@ -92,7 +92,16 @@ class Row:
             row.label: Shown(row.text, states.get(row.name, ""))
             for section in display.sections(kind.format, values, self.content)
             for row in section.rows
-        }
+        } | {field.label: Shown(text, states.get(field.name, "")) for field, text in self.captions}
+
+    @cached_property
+    def captions(self) -> list[tuple[Field, str]]:
+        """The cells that its document does not carry, by which a person knows its subject."""
+        kind, content = self.document.declaration, self.content
+        if not (kind and kind.sheet and kind.layout):
+            return []
+        fields = (each for each in kind.layout.beside if each.name in kind.sheet.captions)
+        return [(f, printable(text)) for f in fields if (text := content.texts.get(f.name))]
 
     @property
     def changes(self) -> list[display.Change]:
@@ -111,5 +120,6 @@ def grid(rows: Sequence[Row]) -> tuple[list[str], list[tuple[Row, list[Shown]]]]
     kinds = dict.fromkeys(filter(None, (row.document.declaration for row in rows)))
     used = {label for row in rows for label in row.shown}
     every = (field.label for kind in kinds for field in kind.format.fields.values())
-    labels = [label for label in dict.fromkeys(every) if label in used]
+    captions = (field.label for row in rows for field, _ in row.captions)
+    labels = [label for label in dict.fromkeys((*every, *captions)) if label in used]
     return labels, [(row, [row.shown.get(label, Shown()) for label in labels]) for row in rows]

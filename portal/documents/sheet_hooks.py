@@ -37,6 +37,8 @@ class SheetHooks:
     # it is about, and those that tell it from other rows about the same.
     subject = ""
     identity: Sequence[str] = ()
+    # The fields to show on the check page even if a row's document does not carry them.
+    captions: Collection[str] = ()
 
     def stated_in(self, heading: Sequence[str]) -> str:
         """The code of the kind that the texts above a table name, if they name one."""
@@ -50,6 +52,6 @@ class SheetHooks:
         """The documents that each row asks for: none if it was downloaded and left as it was."""
         return [[row] for row in rows]
 
-    def superseded(self, documents: Collection[int]) -> Collection[int]:
-        """Those of these executed documents after which their subject has changed again."""
+    def superseded(self, documents: Mapping[int, Collection[str]]) -> Collection[int]:
+        """Of executed documents and the fields that each set, those whose effect is gone."""
         return ()

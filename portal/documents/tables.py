@@ -17,6 +17,11 @@ NO_HEADER = Rule(
     "В файле нет ни XML, ни таблицы со знакомой строкой заголовков. Назовите столбцы как элементы "
     "XML или как в шаблоне. Столбцы своей таблицы сделок один раз сопоставьте в кабинете.",
 )
+SECOND_TITLE = Rule(
+    "sheet.second_title",
+    "Ниже заголовка стоит название другого документа: {title}. Перенесите его строки на "
+    "отдельный лист.",
+)
 SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на нем нет знакомых заголовков.")
 
 # More than there may be documents, since the rows of two sheets may be gathered into one.
@@ -79,6 +84,9 @@ class TableReader:
             raise Refusal(MISFIT(titles=", ".join(map(quoted, misfits[:10]))))
         hooks, warnings = usual.sheet, mapped.warnings if mapped else []
         stated = usual.code if mapped else hooks and hooks.stated_in(found.heading)
+        for note in found.notes if hooks and stated else ():
+            if hooks and hooks.stated_in([note]) not in ("", stated):
+                raise Refusal(SECOND_TITLE(title=quoted(note)))
         for content in found.contents():
             content.file = "" if path == content.sheet else path
             if hooks is None:

@@ -32,7 +32,8 @@ class CheckedUpload:
         self.tables.chosen, self.tables.mends = upload.chosen_kind, upload.mends
         file = File(upload.filename, bytes(upload.content), bytes(upload.signature))
         self.arrival = intake.Arrival.of(file, tables=self.tables)
-        self.arrival.settle(actor)
+        # What was downloaded to be signed must not change overnight.
+        self.arrival.settle(actor, upload.uploaded_at if self.is_adapted else None)
 
     @property
     def is_adapted(self) -> bool:

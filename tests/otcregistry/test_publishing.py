@@ -203,3 +203,18 @@ def test_an_earlier_releases_figure_of_too_few_buyers_is_withdrawn(market):
     market.three(1, PurchaserName="Один")
     earlier_release_published(7)
     assert market.night() == {}
+
+
+def test_trifles_do_not_hide_a_deal(market):
+    market.three(100)
+    assert market.night() == {FEBRUARY: 700}
+    market.report(777, 0, 5, Price="555")
+    market.correct(200, Amount="200.001")
+    market.correct(400, Price="100.01")
+    assert market.night() == {FEBRUARY: 700}
+
+
+def test_a_buyer_with_its_town_after_its_name_is_one_buyer(market):
+    for n, name in enumerate(("Primer SA", "Primer S.A., Geneva", "PRIMER S.A. (Switzerland)")):
+        market.report(2**n, n % 2, n, PurchaserName=name, PurchaserINN="", PurchaserResidence="0")
+    assert market.night() == {}

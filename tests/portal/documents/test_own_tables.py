@@ -11,7 +11,7 @@ from otcregistry.models import Position, Record
 from portal.documents import pipeline
 from portal.documents.models import Submission, TableMapping, Upload
 from portal.workdays import clock
-from tests.support import otc, own_table, sheets
+from tests.support import otc, own_table, sheets, workbooks
 from tests.support.accounts import codes, text_of
 from tests.support.signing import Signer
 from tests.support.web import file
@@ -265,3 +265,22 @@ def test_a_plain_list_of_sales_is_not_taken_for_a_trading_day(seller):
     header = ["Дата", "Номер", "Контрагент", "Номенклатура", "Количество", "Цена", "Сумма"]
     content = sheets.xlsx([header, ["02.03.2026", 1, "ООО Пример", "Мазут", 60, 20000, 1200000]])
     assert seller.browser.get(upload(seller, content)).url.endswith("/mapping/")
+
+
+def test_a_conversion_does_not_swallow_a_warning(seller, signing):
+    mapped(seller, sheets.xlsx(rows := own_table.rows("П-1", "П-2")))
+    content, path = workbooks.xlsx(rows, hidden=[6]), "/api/v1/conversions/"
+    stopped = seller.api.post(path, content, "application/octet-stream")
+    assert codes(stopped.json()["documents"][1]["warnings"]) == [(None, "sheet.hidden_row")]
+    made = seller.api.post(f"{path}?despite_warnings=1", content, "application/octet-stream")
+    assert (stopped.status_code, made.status_code) == (422, 200)
+
+
+def test_documents_that_were_signed_yesterday_are_the_same_today(seller, signing):
+    check = mapped(seller, content := sheets.xlsx(own_table.rows("П-1")))
+    made = seller.browser.get(f"{check}to-sign/").content
+    clock.set_sandbox_time(clock.now() + timedelta(hours=20))
+    later = seller.api.post("/api/v1/conversions/", content, "application/octet-stream").content
+    send(seller, check, signature=file(detached(signing, made)))
+    assert Position.objects.count() == 1
+    assert codes(seller.send(signing.sign(later))["warnings"]) == [(None, "document.repeat")]
