@@ -1,7 +1,7 @@
 """Whole numbers, quantities and money."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
@@ -36,9 +36,9 @@ class Number(ValueType):
     grouped: bool = False
     mark: str | None = None
     # The units that may follow a typed number.
-    units: tuple[str, ...] = ()
+    units: tuple[str, ...] = field(default=(), kw_only=True)
     # The letters that people put before it, as in «АИ-92».
-    prefixes: tuple[str, ...] = ()
+    prefixes: tuple[str, ...] = field(default=(), kw_only=True)
 
     def parse(self, text: str) -> Decimal | int | str:
         if text == self.mark:
