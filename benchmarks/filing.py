@@ -1,6 +1,7 @@
 """Filing reports by workbook and by SOAP, against the baseline and the floor."""
 
 import base64
+import itertools
 import json
 import re
 import socket
@@ -32,9 +33,13 @@ def values():
     return REPORT.read(Content(otc.report()), NOW.date()).values
 
 
+_deals = itertools.count()
+
+
 def reports(count):
+    """Each is a deal of its own, also in a later round, and so brings no warning of a duplicate."""
     first = otc.report()
-    return [first | otc.header() | {"ContractNumber": f"П-{n}"} for n in range(count)]
+    return [first | otc.header() | {"ContractNumber": f"П-{next(_deals)}"} for _ in range(count)]
 
 
 def identity(portal):

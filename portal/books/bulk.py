@@ -37,7 +37,8 @@ def new(model: type[Row], **columns: Any) -> Row:
 @cache
 def _defaults(model: type[Model]) -> tuple[dict[str, Any], dict[str, Callable[[], Any]]]:
     fields = [each for each in model._meta.concrete_fields if not each.generated]
-    computed = {each.attname: each.get_default for each in fields if callable(each.default)}
+    # The mark of having no default is a class, and so is callable too.
+    computed = {f.attname: f.get_default for f in fields if f.has_default() and callable(f.default)}
     return {each.attname: each.get_default() for each in fields}, computed
 
 
