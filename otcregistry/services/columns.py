@@ -5,7 +5,7 @@ from typing import Any
 
 from otcregistry.documents import sheets
 from otcregistry.documents.requests import REPORT
-from otcregistry.rules import measures, rows
+from otcregistry.rules import measures, prices, rows
 from otcregistry.rules.lifecycle import Operation
 from otcregistry.services.edits import differs
 from portal.documents.kinds import Case
@@ -46,6 +46,12 @@ RENAMES = Rule(
     "otc.row.renames",
     "В реестре это поле другое, и корректировка заменит его на {found}. Если столбец нужен "
     "только для справки, проверьте номер позиции или удалите столбец.",
+    "п. 4.3",
+)
+PRICE_LEAP = Rule(
+    "otc.row.price_leap",
+    "Цена товара изменится больше чем втрое. Если это стоимость транспортировки, так и назовите "
+    "столбец.",
     "п. 4.3",
 )
 MANGLED = Rule(
@@ -146,6 +152,9 @@ def _check_correction(case: Case, in_force: Values) -> None:
     elif not is_stated:
         named = (name for name in changed if name in (*_SHORTENED, "ContractNumber"))
         case.warnings += [RENAMES(name, found=quoted(values[name])) for name in named]
+    low, high = sorted((in_force["Price"], values["Price"]))
+    if high > 3 * low and all(each.code != prices.FAR.code for each in case.warnings):
+        case.warnings.append(PRICE_LEAP("Price"))
     if not case.content.revision:
         case.warnings += [CLEARS(name) for name in changed if values[name] is None]
 

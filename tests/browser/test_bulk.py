@@ -33,7 +33,7 @@ def test_the_bulk_round_trip(page, look, tmp_path):
 
     check(sheet)
     expect(counts).to_have_text(["700", "699", "0", "1"])
-    expect(page.get_by_role("table")).to_contain_text("Документы!AA5")
+    expect(page.get_by_role("table", name="Замечания")).to_contain_text("Документы!AA5")
     look("dry-run")
     send()
     expect(counts).to_have_text(["699", "0", "1"])

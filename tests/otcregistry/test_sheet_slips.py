@@ -135,3 +135,9 @@ def test_an_inn_that_lost_its_leading_zero_is_no_edit(seller):
     position = otc.register(seller, PurchaserINN="0000000018")
     (book := worksheet(seller, CORRECTION.code)).put(position, "PurchaserINN", "000000018")
     assert seller.refusal(book.content) == [(None, "sheet.no_edits")]
+
+
+def test_a_price_of_transport_under_the_title_of_a_price(seller):
+    position = otc.register(seller, Price="61000")
+    content = sheets.xlsx([["Перевозки за март"], [ID, "Цена, руб./т"], [position, 2150]])
+    assert codes(seller.send(content)["warnings"]) == [("Price", "otc.row.price_leap")]
