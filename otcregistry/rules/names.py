@@ -43,11 +43,15 @@ _FORM = re.compile(
 )
 
 
+def _without_form(words: str) -> str:
+    return _FORM.sub("", words).replace(" ", "")
+
+
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Without the legal form, letter case, punctuation, spaces and look-alike letters."""
     words = _words(name)
-    return _FORM.sub("", words).replace(" ", "") or words
+    return _without_form(words) or words
 
 
 @lru_cache(maxsize=4096)
@@ -75,7 +79,7 @@ def number_key(number: str | None) -> str:
 
 def _before_address(name: str) -> str:
     """The key of a name without a town or an INN after it. Empty if only a legal form is left."""
-    return _FORM.sub("", _words(re.split("[,(]", name)[0])).replace(" ", "")
+    return _without_form(_words(re.split("[,(]", name)[0]))
 
 
 def identities(parties: Iterable[Party]) -> dict[Party, str]:

@@ -7,6 +7,8 @@ from decimal import Decimal
 from otcregistry.rules.lifecycle import Operation
 
 ID, RECORD = "OTCContractID", "RecordNumber"
+# The fields of a request itself, and not of its position.
+OF_A_REQUEST = frozenset({"ENumber", "EDate", ID})
 TRANSPORT = frozenset({"TransportPrice", "TransportPriceDate"})
 # Clause 4.3 and Table 4 leave these out of a correction.
 FIXED = frozenset({"ContractorName", "ContractorINN", "ContractorResidence", "ProductType"})

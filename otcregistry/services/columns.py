@@ -66,7 +66,6 @@ DATE_DROPPED = Rule(
     "п. 3.4",
 )
 
-_OF_A_REQUEST = ("ENumber", "EDate", rows.ID)
 # Clerks shorten these when they only caption a row.
 _SHORTENED = frozenset(("PurchaserName", "Product"))
 _NAMING = {
@@ -161,7 +160,7 @@ def _check_correction(case: Case, in_force: Values) -> None:
 
 def _terms(values: Values) -> dict[str, Any]:
     """An earlier request of the same run leaves its own number and date among a position's."""
-    return {name: value for name, value in values.items() if name not in _OF_A_REQUEST}
+    return {name: value for name, value in values.items() if name not in rows.OF_A_REQUEST}
 
 
 def _changed(before: Values, after: Values) -> list[str]:

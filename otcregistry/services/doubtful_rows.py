@@ -31,8 +31,6 @@ OVERRIDES = Rule(
     "В строке {row} у той же позиции в этом поле другое значение. В реестре останется это.",
 )
 
-_OF_A_ROW = {"ENumber", "EDate", rows.ID, rows.RECORD, sheets.REQUEST.name}
-
 
 def warn_of_overrides(requests: Sequence[Row]) -> None:
     """Two rows that set one field of one position to different values."""
@@ -41,7 +39,7 @@ def warn_of_overrides(requests: Sequence[Row]) -> None:
         if code not in (Operation.CORRECT, Operation.TRANSPORT):
             continue
         texts = content.texts
-        for name in (texts.keys() & REQUESTS[code].fields.keys()) - _OF_A_ROW:
+        for name in (texts.keys() & REQUESTS[code].fields.keys()) - rows.OF_A_REQUEST:
             key = texts.get(rows.ID, ""), name
             if key[0] and (earlier := last.get(key)) and earlier.texts[name] != texts[name]:
                 content.warnings.append(OVERRIDES(name, row=earlier.row))

@@ -11,7 +11,7 @@ from otcregistry.models import COLUMNS, Record
 from otcregistry.rules import rows
 from otcregistry.rules.lifecycle import Operation
 from portal.documents.sheet_hooks import Row
-from portal.formats import table
+from portal.formats import row_reader
 from portal.formats.content import Content
 from portal.formats.declaration import Field, Values, value_of
 from portal.formats.problems import Problem, Rule, quoted
@@ -34,7 +34,7 @@ MOVED_ON = Rule(
 )
 
 _EDITABLE = (Operation.CORRECT, Operation.TRANSPORT)
-_ALWAYS = {"ENumber", "EDate", rows.ID, sheets.REQUEST.name}
+_ALWAYS = rows.OF_A_REQUEST | {sheets.REQUEST.name}
 _LABELS = Counter(each.label for each in REPORT.fields.values())
 _SHARED = {name for name, each in REPORT.fields.items() if _LABELS[each.label] > 1}
 _AT_ONCE = 2000
@@ -77,7 +77,7 @@ def _position_of(row: Row) -> int | None:
 def differs(field: Field, text: str, value: Any) -> bool:
     """Whether a cell says anything other than the value did when it was written to a sheet."""
     written = field.write(value)
-    if text.split() == written.split() or {text, written} <= {"", *table.DASHES}:
+    if text.split() == written.split() or {text, written} <= {"", *row_reader.DASHES}:
         return False
     if isinstance(field.type, TaxNumber) and text and f"0{text}" == written:
         return False

@@ -14,7 +14,7 @@ from otcregistry.rules import rows
 from otcregistry.rules.lifecycle import Operation
 from otcregistry.services import doubtful_rows, edits
 from portal.documents.sheet_hooks import KIND_IN_DOUBT, Row, SheetHooks
-from portal.formats import table, titles
+from portal.formats import row_reader, titles
 from portal.formats.content import Content
 from portal.formats.problems import Refusal, Rule, quoted
 from portal.parties.actors import Actor
@@ -91,7 +91,7 @@ class RegisterSheets(SheetHooks):
         if code is None:
             why = "В строке есть номер позиции, но нет сведений, которые можно изменить."
             raise Refusal(KIND_IN_DOUBT(why=why, words=sheets.CHOICES))
-        if code in _ENDINGS and (hidden := table.HIDDEN_ROW()) in content.warnings:
+        if code in _ENDINGS and (hidden := row_reader.HIDDEN_ROW()) in content.warnings:
             # Whoever filters a list down to some positions does not mean to end the others.
             content.warnings.remove(hidden)
             content.errors.append(hidden)
@@ -108,9 +108,8 @@ class RegisterSheets(SheetHooks):
     def superseded(self, documents: Mapping[int, Collection[str]]) -> Collection[int]:
         records = Record.objects.filter(document__in=documents)
         earlier = list(records.filter(number__lt=F("position__last_number")))
-        latest = Record.objects.filter(
-            position__in={each.position_id for each in earlier}, number=F("position__last_number")
-        )
+        positions = {each.position_id for each in earlier}
+        latest = Record.objects.latest_of_each().filter(position__in=positions)
         now = {each.position_id: each for each in latest}
         return [
             each.document_id

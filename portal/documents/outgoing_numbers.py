@@ -144,7 +144,7 @@ def _recognise(rows: list[_Row], hooks: SheetHooks, sent: DocumentQuerySet, toda
         if row.number in ids and row.kind.code != hooks.mapped_code
     }
     named = {id: row.values.keys() for id, row in requests.items()}
-    for id in hooks.superseded(named) if named else ():
+    for id in hooks.superseded(named):
         requests[id].content.errors.append(SENT_BEFORE())
     if unknown:
         _warn_of_similar(

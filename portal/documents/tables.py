@@ -84,9 +84,10 @@ class TableReader:
             raise Refusal(MISFIT(titles=", ".join(map(quoted, misfits[:10]))))
         hooks, warnings = usual.sheet, mapped.warnings if mapped else []
         stated = usual.code if mapped else hooks and hooks.stated_in(found.heading)
-        for note in found.notes if hooks and stated else ():
-            if hooks and hooks.stated_in([note]) not in ("", stated):
-                raise Refusal(SECOND_TITLE(title=quoted(note)))
+        if hooks and stated:
+            for note in found.notes:
+                if hooks.stated_in([note]) not in ("", stated):
+                    raise Refusal(SECOND_TITLE(title=quoted(note)))
         for content in found.contents():
             content.file = "" if path == content.sheet else path
             if hooks is None:

@@ -16,6 +16,7 @@ NOT_LISTED = Rule("code.unknown", "Значения {found} нет в переч
 LISTED_TWICE = Rule("code.repeated", "Обозначение {found} указано больше одного раза.")
 
 _MOST_LISTED, _LONGEST_MARK = 40, 3
+_DENIALS = stems("не без")
 _WHOLE_CODE = re.compile(r"0*([0-9]{1,16})(?:[.,]0*)?")
 
 
@@ -74,8 +75,8 @@ class Choice(ValueType):
         words = stems(text)
         within = [key for key in self._by_stems if key <= words]
         codes = {self._by_stems[key] for key in within}
-        is_plain = all(len(word) <= _LONGEST_MARK for word in words.difference(*within))
-        is_plain &= words.difference(*within).isdisjoint(stems("не без"))
+        others = words.difference(*within)
+        is_plain = all(len(word) <= _LONGEST_MARK and word not in _DENIALS for word in others)
         return codes.pop() if len(codes) == 1 and is_plain else None
 
     def _nearest(self, text: str) -> list[Any]:
