@@ -156,7 +156,11 @@ class Table:
             del body[0]
         last = [row for _, row in body[-TITLE_ROWS:]]
         del body[len(body) - table_rows.footer_length(last, max(len(self.header), 5)) :]
-        body = [each for each in body if not table_rows.is_total(each[1])]
+        body = [
+            (number, row)
+            for number, row in body
+            if not (table_rows.is_total(row) or table_rows.is_subtotal(row, rows[number - 2]))
+        ]
         if len(body) > limits.SHEET_ROWS:
             raise Refusal(TOO_MANY_ROWS())
         return body, given

@@ -10,13 +10,14 @@ from portal.formats import titles, units
 _FEWEST_NUMBERS = 3
 _MOST_IN_A_NOTE = 6
 _TOTAL = re.compile(
-    r"(?:под)?итого?\b|всего\b|.{1,100} итог:?$|общий итог|в том числе|в т\. ?ч\b"
+    r"(?:под)?итого?\b|всего\b|общий итог|в том числе|в т\. ?ч\b"
     r"|(?:grand |sub)?total\b",
     re.IGNORECASE,
 )
+_SUBTOTAL = re.compile(r"(.{1,100}) итог:?", re.IGNORECASE)
 # The lines of a footer that hold a number.
 _CONTACT = re.compile(
-    r"(?:тел|стр|исп)\.\D*$|(?:телефон|факс|страница|исполнитель)\b", re.IGNORECASE
+    r"(?:тел|стр|исп)\.\D*$|(?:телефон|факс|страница|исполнитель)(?::|$)", re.IGNORECASE
 )
 _FIGURE = re.compile(r"[-+\d\s.,]*\d[-+\d\s.,:/]*")
 _DATE = re.compile(r"\d\d?\.\d\d\.\d{2,4}")
@@ -76,6 +77,14 @@ def is_total(row: Sequence[str]) -> bool:
     sums = (_COUNT.fullmatch(e) or is_figure(e) or units.named(e) or _TOTAL.match(e) for e in rest)
     # One text may say what is summed.
     return sum(not each for each in sums) <= 1
+
+
+def is_subtotal(row: Sequence[str], above: Sequence[str]) -> bool:
+    """Excel labels it with the value that it groups by, as in «П-1 Итог»."""
+    label = next(filter(None, row))
+    if not ((match := _SUBTOTAL.fullmatch(label)) and match[1] in above):
+        return False
+    return is_total(["Итого", *(cell for cell in row if cell != label)])
 
 
 def is_bare_total(row: Sequence[str]) -> bool:

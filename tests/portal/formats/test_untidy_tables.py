@@ -58,7 +58,7 @@ def test_a_price_of_transport_under_two_titles_is_not_the_price_of_goods():
         [["Директор", "Примеров П. П."], ["Тел.", 84950000000]],
         [["Итого", 1200], ["Страница", 1]],
         [["Итого", "Бензин", 1200], ["В том числе НДС", 12000]],
-        [["П-1 Итог", 1200]],
+        [["П-17/26 Итог", 1200]],
     ],
 )
 def test_a_footer_with_figures(footer):
@@ -97,3 +97,9 @@ def test_a_guess_heeds_units_and_denials():
     guessed = guessing.columns(kind.layout, header, [["1"]] * 4, kind.sheet.synonyms)
     assert guessed == {1: "Price", 3: "Amount"}
     assert guessing.word(REPORT.fields["TransportType"], "не ж/д") == ""
+
+
+@pytest.mark.parametrize("buyer", ["ООО Итог", "Телефон Сервис"])
+def test_a_buyer_named_like_a_footer_keeps_its_row(buyer):
+    header = ["Покупатель", "OTCContractID", "TransportPrice"]
+    assert len(check(sheets.text_table([header, ["ООО Пример", 1, 900], [buyer, 2, 1500]]))) == 2
