@@ -35,4 +35,4 @@ class AuctionsConfig(AppConfig):
         menu.guides["bidder"] = menu.Guide(51, "Участник аукционов", "подает заявки в мини-сессиях")
         menu.reminders.append(reminders.for_actor)
         uptime.listeners.append(suspension.after_outage)
-        ROLES["auctions"] = Role("Аукционы", ("auctions",))
+        ROLES["auctions"] = Role("Аукционы")

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from auctions import api
+from auctions import REGULATION, api
 from auctions.views import (
     account,
     decisions,
@@ -13,8 +13,10 @@ from auctions.views import (
     registers,
     room,
 )
+from portal.parties.roles import for_role
 
-urlpatterns = [
+urlpatterns = for_role(
+    REGULATION,
     path("api/v1/auctions/sessions/", api.Sessions.as_view()),
     path("api/v1/auctions/sessions/<int:pk>/", api.SessionDetail.as_view()),
     path("api/v1/auctions/sessions/<int:pk>/bids/", api.SessionBids.as_view()),
@@ -92,4 +94,4 @@ urlpatterns = [
         decisions.record_payment,
         name="auction-payment",
     ),
-]
+)

@@ -33,4 +33,4 @@ class ClearingConfig(AppConfig):
             41, "Контролер поставки", "заявляет товар и отчитывается о поставках"
         )
         menu.reminders.append(reminders.for_actor)
-        ROLES["clearing"] = Role("Клиринг", ("clearing",))
+        ROLES["clearing"] = Role("Клиринг")

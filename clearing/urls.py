@@ -1,10 +1,12 @@
 from django.urls import path
 
-from clearing import api
+from clearing import REGULATION, api
 from clearing.services.reversals import PENALTY, SHIPMENT, VOLUMES
 from clearing.views import contracts, decisions, desk, members, orders, papers, registers
+from portal.parties.roles import for_role
 
-urlpatterns = [
+urlpatterns = for_role(
+    REGULATION,
     path("api/v1/clearing/registers/", api.Registers.as_view()),
     path("api/v1/clearing/contracts/", api.Contracts.as_view()),
     path("api/v1/clearing/contracts/<int:trn>/", api.ContractDetail.as_view()),
@@ -76,4 +78,4 @@ urlpatterns = [
         members.write_off,
         name="clearing-guarantee-write-off",
     ),
-]
+)

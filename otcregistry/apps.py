@@ -49,4 +49,4 @@ class OtcRegistryConfig(AppConfig):
         )
         menu.guides["agent"] = menu.Guide(21, "Агент", "отчитывается за других по доверенности")
         menu.reminders.append(reminders.for_actor)
-        ROLES["otc"] = Role("Внебиржевые договоры", ("otcregistry",))
+        ROLES["otc"] = Role("Внебиржевые договоры")

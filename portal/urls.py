@@ -4,6 +4,7 @@ from django.conf import settings
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
+from portal.parties.roles import NO_ROLE, for_role
 from portal.web import failures
 
 _APPS = (
@@ -29,7 +30,7 @@ urlpatterns = sorted(
             for app in (*_APPS, *settings.REGULATIONS)
             for route in import_module(f"{app}.urls").urlpatterns
         ),
-        path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+        *for_role(NO_ROLE, path("api/v1/schema/", SpectacularJSONAPIView.as_view(), name="schema")),
     ],
     key=lambda route: _ORDER.get(str(route.pattern).partition("/")[0], 3),
 )

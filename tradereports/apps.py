@@ -35,4 +35,4 @@ class TradeReportsConfig(AppConfig):
             30, "Участник торгов", "получает отчеты по торгам и читает бюллетень"
         )
         menu.public_pages["report-template"] = "Шаблон для печати отчетов"
-        ROLES["trades"] = Role("Отчеты по торгам", ("tradereports",))
+        ROLES["trades"] = Role("Отчеты по торгам")

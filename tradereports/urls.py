@@ -1,12 +1,19 @@
 from django.urls import path
 
-from tradereports import soap
+from portal.parties.roles import NO_ROLE, for_role
+from tradereports import REGULATION, soap
 from tradereports.documents.frame import STYLESHEET
 from tradereports.views import reports
 
 urlpatterns = [
-    *soap.routes,
-    path("trades/reports/", reports.reports, name="trade-reports"),
-    path("trades/reports.zip", reports.archive, name="trade-archive"),
-    path(f"trades/{STYLESHEET}", reports.report_template, name="report-template"),
+    *for_role(
+        NO_ROLE,
+        *soap.routes,
+    ),
+    *for_role(
+        REGULATION,
+        path("trades/reports/", reports.reports, name="trade-reports"),
+        path("trades/reports.zip", reports.archive, name="trade-archive"),
+        path(f"trades/{STYLESHEET}", reports.report_template, name="report-template"),
+    ),
 ]

@@ -34,4 +34,4 @@ class WheatFuturesConfig(AppConfig):
             60, "Расчетная фирма", "ведет фьючерсы на пшеницу от маржи до поставки"
         )
         menu.reminders.append(reminders.for_actor)
-        ROLES["futures"] = Role("Фьючерсы", ("wheatfutures",))
+        ROLES["futures"] = Role("Фьючерсы")

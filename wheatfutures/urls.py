@@ -1,10 +1,12 @@
 from django.urls import path
 
-from wheatfutures import api
+from portal.parties.roles import for_role
+from wheatfutures import REGULATION, api
 from wheatfutures.services.reversals import PENALTY, SETTLEMENT
 from wheatfutures.views import account, desk, public, sales
 
-urlpatterns = [
+urlpatterns = for_role(
+    REGULATION,
     path("api/v1/futures/contracts/", api.Contracts.as_view()),
     path("api/v1/futures/contracts/<str:code>/", api.ContractDetail.as_view()),
     path("api/v1/futures/elevators/", api.Elevators.as_view()),
@@ -39,4 +41,4 @@ urlpatterns = [
         name="futures-sale-reverse",
     ),
     path("staff/futures/payments/<int:id>/", desk.payment, name="futures-payment"),
-]
+)

@@ -21,4 +21,4 @@ class BankingConfig(AppConfig):
         menu.add(SECTION, "Счета", "bank-accounts", order=30)
         menu.add(SECTION, "Изменения реквизитов", "bank-changes", order=40)
         menu.reminders.append(reminders.for_actor)
-        ROLES[ROLE] = Role("Банковские выписки и выплаты", ("portal.banking",))
+        ROLES[ROLE] = Role("Банковские выписки и выплаты")

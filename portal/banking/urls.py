@@ -1,8 +1,10 @@
 from django.urls import path
 
-from portal.banking import approving, reconciling, reversal_types, reversing, views
+from portal.banking import ROLE, approving, reconciling, reversal_types, reversing, views
+from portal.parties.roles import for_role
 
-urlpatterns = [
+urlpatterns = for_role(
+    ROLE,
     path("staff/bank/accounts/", views.accounts, name="bank-accounts"),
     path("staff/bank/accounts/<int:id>/", views.accounts, name="bank-account"),
     path("staff/bank/changes/", approving.changes, name="bank-changes"),
@@ -28,4 +30,4 @@ urlpatterns = [
     path("staff/bank/payouts/<int:id>/", views.payout, name="bank-payout"),
     path("staff/bank/payouts/<int:id>/cancel/", views.cancel_payout, name="bank-payout-cancel"),
     path("staff/bank/payouts/files/<int:id>/", views.payment_file, name="bank-file"),
-]
+)

@@ -19,4 +19,4 @@ class MarketConfig(AppConfig):
         menu.add(SECTION, "Тарифы и сроки", "rates", order=40, shown=lambda actor: actor.is_staff)
         menu.public_pages["market"] = "Бюллетень по итогам торгов"
         menu.reminders.append(reminders.for_actor)
-        ROLES["market"] = Role("Торговые дни и тарифы", ("portal.market",))
+        ROLES["market"] = Role("Торговые дни и тарифы")

@@ -1,9 +1,16 @@
 from django.urls import path
 
+from portal.parties.roles import ADMINISTRATION, NO_ROLE, for_role
 from portal.sandbox import api, controls, views
 
 urlpatterns = [
-    path("api/v1/sandbox/clock/", api.Clock.as_view()),
-    path("staff/sandbox/", controls.clock_page, name="sandbox-clock"),
-    path("sandbox/sign-in/<str:role>/", views.sign_in_as, name="sign-in-as"),
+    *for_role(
+        NO_ROLE,
+        path("api/v1/sandbox/clock/", api.Clock.as_view()),
+        path("sandbox/sign-in/<str:role>/", views.sign_in_as, name="sign-in-as"),
+    ),
+    *for_role(
+        ADMINISTRATION,
+        path("staff/sandbox/", controls.clock_page, name="sandbox-clock"),
+    ),
 ]
