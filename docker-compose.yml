@@ -51,7 +51,7 @@ services:
 
   web:
     <<: *portal
-    command: granian portal.wsgi:application --interface wsgi --workers 2 --blocking-threads 8 --no-ws --respawn-failed-workers --workers-kill-timeout 3
+    command: granian portal.wsgi:create_application --factory --interface wsgi --workers 2 --blocking-threads 8 --no-ws --respawn-failed-workers --workers-kill-timeout 3
     deploy: {replicas: 2}
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz?web')"]

@@ -3,4 +3,8 @@
 Clause numbers in this package are those rules'.
 """
 
+from portal import compat
+
+compat.install()
+
 REGULATION = "auctions"

@@ -18,10 +18,10 @@ from auctions import REGULATION
 from auctions.documents.letters import BID
 from auctions.models import Bid, Contract, Proposal, Session
 from auctions.services import bidding, closing, watching
-from portal.documents.api import ProblemSerializer
-from portal.formats import json as json_format
-from portal.formats import schemas
-from portal.formats.content import Content
+from portal.documents.channels.rest import ProblemSerializer
+from portal.formats.declaring.content import Content
+from portal.formats.interchange import json as json_format
+from portal.formats.interchange import schemas
 from portal.formats.problems import Rule, printable, quoted
 from portal.parties.models import ApiToken
 from portal.web.api import actor_of

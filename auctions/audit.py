@@ -5,22 +5,20 @@ from collections.abc import Iterator
 from auctions import REGULATION
 from auctions.models import Session
 from auctions.services import replay
-from portal.audit import checks, labels
+from portal.audit import checks
 
 
-def _chains() -> Iterator[checks.Chain]:
+def chains() -> Iterator[checks.Chain]:
     for each in Session.objects.defer("stored_terms").order_by("id").iterator():
         yield checks.Chain(f"{REGULATION}/{each.pk}", each, each.bids.all())
 
 
-def _results() -> Iterator[str]:
+def check_results() -> Iterator[str]:
     for session in Session.objects.order_by("id").iterator():
         yield from (f"Mini-session {session.pk}: {each}" for each in replay.discrepancies(session))
 
 
-checks.chain_sources.append(_chains)
-checks.checks.append(_results)
-labels.TABLES |= {
+TABLE_LABELS = {
     "auctions.Announcement": "Объявление об аукционах",
     "auctions.Bid": "Заявка участника аукциона",
     "auctions.Charge": "Сбор или его оплата",
@@ -39,7 +37,7 @@ labels.TABLES |= {
     "auctions.Schedule": "Расписание аукционов",
     "auctions.Session": "Мини-сессия",
 }
-labels.COLUMNS |= {
+COLUMN_LABELS = {
     "admitted_from": "Допущен с",
     "conclusion": "Вывод",
     "description": "Описание",

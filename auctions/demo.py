@@ -8,18 +8,18 @@ from typing import Any
 
 from django.db import transaction
 
-from auctions import powers
 from auctions.documents.letters import DELIVERY
 from auctions.documents.proposals import PROPOSAL
 from auctions.models import Commodity, Contract, Participant, Proposal, Session
 from auctions.services import bidding, fees, scheduling, watching
-from portal.documents import intake, pipeline
+from portal.documents.intake import receiving
 from portal.documents.models import Channel
-from portal.formats.content import Content
-from portal.formats.declaration import Format
+from portal.documents.processing import pipeline
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format
 from portal.formats.problems import Problem, Refusal
 from portal.parties.actors import Actor
-from portal.sandbox import history, population, roles
+from portal.sandbox import history, sample_data, seeding
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
@@ -53,10 +53,10 @@ SERIES_STARTS_AFTER = timedelta(days=27)
 BETWEEN_BIDS = timedelta(seconds=50)
 
 
-def furnish(actors: Mapping[str, Actor]) -> None:
+def seed(actors: Mapping[str, Actor]) -> None:
     if Participant.objects.exists():
         return
-    for role in (*roles.TRADERS, "customer"):
+    for role in (*sample_data.TRADERS, "customer"):
         if actor := actors.get(role):
             is_customer = role == "customer"
             Participant.objects.create(
@@ -65,7 +65,7 @@ def furnish(actors: Mapping[str, Actor]) -> None:
                 is_bidder=not is_customer,
                 email=actor.person.email,
             )
-    first = population.FIRST_DAY
+    first = seeding.FIRST_DAY
     for name, description in COMMODITIES.items():
         Commodity.objects.create(
             name=name, description=description, announced_on=first, admitted_from=first
@@ -73,21 +73,21 @@ def furnish(actors: Mapping[str, Actor]) -> None:
     fees.charge_yearly(clock.today())
 
 
-def _make_day(day: roles.Day) -> None:
-    if not all(role in day.actors for role in (*roles.TRADERS, "customer")):
+def make_day(day: sample_data.DemoDay) -> None:
+    if not all(role in day.actors for role in (*sample_data.TRADERS, "customer")):
         return
     if session := Session.objects.unfinished().filter(day=day.date).order_by("starts_at").first():
         dice = random.Random(day.date.toordinal())
         for _ in range(dice.randint(6, 12)):
             clock.set_sandbox_time(clock.now() + BETWEEN_BIDS)
-            _outbid(session, day.actors[dice.choice(roles.TRADERS)], dice.randint(3, 6))
+            _outbid(session, day.actors[dice.choice(sample_data.TRADERS)], dice.randint(3, 6))
     for format, fields in _documents(day):
         history.send_file(
             day.actors["customer"], history.as_json(format, fields), timedelta(seconds=10)
         )
 
 
-def _documents(day: roles.Day) -> Iterator[tuple[Format, Mapping[str, Any]]]:
+def _documents(day: sample_data.DemoDay) -> Iterator[tuple[Format, Mapping[str, Any]]]:
     calendar = Calendar.load()
     if day.is_first:
         first = calendar.shift(day.date + SERIES_STARTS_AFTER, -1)
@@ -119,10 +119,12 @@ def _outbid(session: Session, actor: Actor, lots: int) -> None:
 
 def open_practice() -> Session:
     """A real proposal, whose session is then brought forward to this moment, as no rule allows."""
-    now, actors = clock.now().replace(microsecond=0), population.actors()
+    now, actors = clock.now().replace(microsecond=0), seeding.actors()
     number, day = f"У-{uuid.uuid4().hex[:6]}", Calendar.load().shift(now.date(), 6)
-    arrival = intake.Arrival.of(history.as_json(PROPOSAL, SALE | {"number": number, "date": day}))
-    submission = intake.journal(arrival, actors["customer"], Channel.REST)
+    arrival = receiving.Arrival.of(
+        history.as_json(PROPOSAL, SALE | {"number": number, "date": day})
+    )
+    submission = receiving.journal(arrival, actors["customer"], Channel.REST)
     pipeline.drain()
     if errors := submission.documents.get().errors:
         raise Refusal(Problem(**errors[0]))
@@ -136,10 +138,3 @@ def open_practice() -> Session:
     _outbid(session, actors["seller"], 6)
     _outbid(session, actors["buyer3"], 4)
     return session
-
-
-roles.grant(powers.BID, roles.TRADERS)
-roles.grant(powers.PROPOSE, ["customer"])
-roles.furnishers.append(furnish)
-# Its sessions open the day.
-roles.historians.insert(0, _make_day)

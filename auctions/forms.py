@@ -17,9 +17,9 @@ from auctions.services import (
     scheduling,
     suspension,
 )
+from portal.formats.declaring.types import Number
 from portal.formats.problems import printable
-from portal.formats.spelling import show_date
-from portal.formats.types import Number
+from portal.formats.values.spelling import show_date
 from portal.parties.models import Organisation, Person
 from portal.web.forms import ActionForm, DateField, NumberField, limit_choices
 from portal.workdays import clock

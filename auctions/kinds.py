@@ -1,4 +1,6 @@
-"""Puts the auctions' documents into the portal's pipeline."""
+"""The auctions' kinds of document, each with who may send it and its handler."""
+
+from functools import partial
 
 from auctions import REGULATION
 from auctions.documents.letters import (
@@ -15,72 +17,61 @@ from auctions.services import assistants
 from auctions.services.aftermath import Deliveries, Petitions
 from auctions.services.inquiries import Explanations
 from auctions.services.proposals import Proposals
-from portal.documents import kinds
-from portal.formats.table import Layout
+from portal.documents.kinds import Kind, OutgoingKind, ResultLink
+from portal.formats.reading.tables.table import Layout
 
-for format, blank in BLANKS.items():
-    kinds.register(
-        kinds.Kind(
-            format,
-            REGULATION,
-            powers=(PROPOSE,),
-            handler=Proposals,
-            # The other two carry the proposal's number, not one of their own.
-            number_field="number" if format is PROPOSAL else "",
-            sealed=False,
-            layout=Layout(format, ("commodity", "lots")) if format is PROPOSAL else None,
-            blank=blank,
-            assistant=assistants.ProposalAssistant(),
-            result=kinds.ResultLink(
-                "proposal_id", "Номер предложения на бирже", "auction-proposal"
-            ),
-        )
-    )
-
-kinds.register(
-    kinds.Kind(
-        DELIVERY,
-        REGULATION,
-        powers=(PROPOSE,),
-        handler=Deliveries,
-        sealed=False,
-        layout=Layout(DELIVERY, ("contract", "delivered")),
-        assistant=assistants.ContractAssistant(),
-        result=kinds.ResultLink("contract_id", "Номер договора", "auction-contract"),
-    )
+_of_auctions = partial(Kind, regulation=REGULATION, sealed=False)
+_proposal = partial(
+    _of_auctions,
+    powers=(PROPOSE,),
+    handler=Proposals,
+    form_hooks=assistants.ProposalAssistant(),
+    result=ResultLink("proposal_id", "Номер предложения на бирже", "auction-proposal"),
+)
+_petition = partial(
+    _of_auctions,
+    handler=Petitions,
+    deferred=True,
+    result=ResultLink("petition_id", "Номер обращения", "auction-petition"),
 )
 
-for format, powers, assistant in (
-    (VOID_REQUEST, (BID, PROPOSE), assistants.VoidRequestAssistant()),
-    (CONFLICT, (BID, PROPOSE), assistants.ConflictAssistant()),
-    (COMMODITY_REQUEST, (PROPOSE,), kinds.Assistant()),
-):
-    kinds.register(
-        kinds.Kind(
-            format,
-            REGULATION,
-            powers=powers,
-            handler=Petitions,
-            # 8.6.2: a bidder's sign-in is its signature.
-            signed=BID not in powers,
-            sealed=False,
-            deferred=True,
-            assistant=assistant,
-            result=kinds.ResultLink("petition_id", "Номер обращения", "auction-petition"),
-        )
-    )
-
-kinds.register(
-    kinds.Kind(
+KINDS = [
+    _proposal(
+        PROPOSAL,
+        number_field="number",
+        layout=Layout(PROPOSAL, ("commodity", "lots")),
+        blank=BLANKS[PROPOSAL],
+    ),
+    # A withdrawal and a change carry the proposal's number, not one of their own.
+    *(_proposal(format, blank=blank) for format, blank in BLANKS.items() if format is not PROPOSAL),
+    _of_auctions(
+        DELIVERY,
+        powers=(PROPOSE,),
+        handler=Deliveries,
+        layout=Layout(DELIVERY, ("contract", "delivered")),
+        form_hooks=assistants.ContractAssistant(),
+        result=ResultLink("contract_id", "Номер договора", "auction-contract"),
+    ),
+    # What a bidder may send needs no signature, since its sign-in stands for one (8.6.2).
+    _petition(
+        VOID_REQUEST,
+        powers=(BID, PROPOSE),
+        signed=False,
+        form_hooks=assistants.VoidRequestAssistant(),
+    ),
+    _petition(
+        CONFLICT, powers=(BID, PROPOSE), signed=False, form_hooks=assistants.ConflictAssistant()
+    ),
+    _petition(COMMODITY_REQUEST, powers=(PROPOSE,)),
+    _of_auctions(
         EXPLANATION,
-        REGULATION,
         powers=(BID, PROPOSE),
         handler=Explanations,
         signed=False,
-        sealed=False,
-        assistant=assistants.ExplanationAssistant(),
-    )
-)
+        form_hooks=assistants.ExplanationAssistant(),
+    ),
+]
 
-for form in (extracts.BIDS, extracts.CONTRACTS):
-    kinds.register_outgoing(form.code, form.title)
+OUTGOING_KINDS = [
+    OutgoingKind(form.code, form.title) for form in (extracts.BIDS, extracts.CONTRACTS)
+]

@@ -1,6 +1,8 @@
-from auctions import REGULATION
-from portal.parties import powers
+"""What a mandate can allow under this regulation."""
 
-PROPOSE = powers.register("auctions.propose", "Объявлять аукционы как заказчик", REGULATION)
-BID = powers.register("auctions.bid", "Подавать заявки на аукционах", REGULATION)
-WATCH = powers.register("auctions.watch", "Наблюдать за аукционами", REGULATION)
+from auctions import REGULATION
+from portal.parties.powers import Power
+
+PROPOSE = Power("auctions.propose", "Объявлять аукционы как заказчик", REGULATION)
+BID = Power("auctions.bid", "Подавать заявки на аукционах", REGULATION)
+WATCH = Power("auctions.watch", "Наблюдать за аукционами", REGULATION)

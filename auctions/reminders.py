@@ -11,7 +11,7 @@ from auctions.models import Charge, Contract, Explanation, Inquiry, Petition, Pr
 from auctions.powers import BID, PROPOSE
 from auctions.rules import deadlines
 from auctions.services import aftermath, closing, refusals
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
 from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.workdays import clock

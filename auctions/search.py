@@ -6,13 +6,12 @@ from django.urls import reverse
 
 from auctions import REGULATION
 from auctions.models import Bid, Contract, Inquiry, Petition, Proposal, Session
-from portal.formats.spelling import show_date, show_number
+from portal.formats.values.formatting import moment
+from portal.formats.values.spelling import show_date, show_number
 from portal.parties.actors import Actor
-from portal.web.search import MOST, Hit, Query, source
-from portal.web.tags import moment
+from portal.web.search import MOST, Hit, Query
 
 
-@source("Мини-сессии", order=50, more="auctions")
 def sessions(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Session.objects.listed().whole().matching(query).order_by("-id")
     for each in found[:MOST] if actor.reads(REGULATION) else ():
@@ -20,7 +19,6 @@ def sessions(actor: Actor, query: Query) -> Iterator[Hit]:
         yield Hit(str(each), reverse("auction", args=[each.pk]), detail)
 
 
-@source("Предложения об аукционах", order=51, more="auction-proposals")
 def proposals(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Proposal.objects.visible_to(actor).matching(query).prefetch_related("revisions")
     for each in found.order_by("-id")[:MOST]:
@@ -28,28 +26,24 @@ def proposals(actor: Actor, query: Query) -> Iterator[Hit]:
         yield Hit(str(each), reverse("auction-proposal", args=[each.pk]), detail)
 
 
-@source("Договоры с аукционов", order=52, more="auction-contracts")
 def contracts(actor: Actor, query: Query) -> Iterator[Hit]:
     for each in Contract.objects.visible_to(actor).matching(query).whole().order_by("-id")[:MOST]:
         detail = f"{show_date(each.session.day)}, {each.customer} и {each.winner}"
         yield Hit(str(each), reverse("auction-contract", args=[each.pk]), detail)
 
 
-@source("Заявки на аукционах", order=53)
 def bids(actor: Actor, query: Query) -> Iterator[Hit]:
     for each in Bid.objects.visible_to(actor).matching(query).with_fate():
         detail = f"{each.session}, {each.lots} × {show_number(each.price)} ₽. {each.fate.status}"
         yield Hit(str(each), reverse("auction-bids", query={"q": each.pk}), detail)
 
 
-@source("Обращения участников аукционов", order=54)
 def petitions(actor: Actor, query: Query) -> Iterator[Hit]:
     for each in Petition.objects.visible_to(actor).matching(query).order_by("-id")[:MOST]:
         detail = f"№ {each.pk}, срок ответа {show_date(each.due_on)}"
         yield Hit(str(each), reverse("auction-petition", args=[each.pk]), detail)
 
 
-@source("Запросы биржи об аукционах", order=55)
 def inquiries(actor: Actor, query: Query) -> Iterator[Hit]:
     for each in Inquiry.objects.visible_to(actor).matching(query):
         detail = f"Срок ответа {show_date(each.due_on)}"

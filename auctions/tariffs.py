@@ -2,20 +2,18 @@
 
 from decimal import Decimal
 
-from portal.market.models import PERCENT, RATES, ROUBLES
-from portal.market.rates import FIXED, Tariff
+from portal.market.models import PERCENT, ROUBLES
+from portal.market.rates import RateType, Tariff
 
 WINNER = Tariff("auctions.winner", Decimal("0.1"))
 CUSTOMER = Tariff("auctions.customer", Decimal("0.0001"))
 YEARLY = Tariff("auctions.yearly", Decimal(300))
 FINE = Tariff("auctions.fine", Decimal(3000))
 
-RATES.update(
-    {
-        WINNER.name: ("Аукционы: сбор с победителя, % от суммы договора", PERCENT),
-        CUSTOMER.name: ("Аукционы: сбор с заказчика, % от суммы договора", PERCENT),
-        YEARLY.name: ("Аукционы: фиксированная часть сбора, ₽ в год", ROUBLES),
-        FINE.name: ("Аукционы: штраф за нарушение, ₽", ROUBLES),
-    }
-)
-FIXED.update([WINNER, CUSTOMER, YEARLY, FINE])
+RATES = {
+    WINNER.name: RateType("Аукционы: сбор с победителя, % от суммы договора", PERCENT),
+    CUSTOMER.name: RateType("Аукционы: сбор с заказчика, % от суммы договора", PERCENT),
+    YEARLY.name: RateType("Аукционы: фиксированная часть сбора, ₽ в год", ROUBLES),
+    FINE.name: RateType("Аукционы: штраф за нарушение, ₽", ROUBLES),
+}
+TARIFFS = [WINNER, CUSTOMER, YEARLY, FINE]

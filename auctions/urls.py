@@ -13,7 +13,7 @@ from auctions.views import (
     registers,
     room,
 )
-from portal.parties.roles import for_role
+from portal.web.roles import for_role
 
 urlpatterns = for_role(
     REGULATION,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import django
 
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from tests.support.running import Running
 
 # These start sandboxes of their own, and do not depend on the signatures' algorithm.

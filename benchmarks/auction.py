@@ -8,7 +8,7 @@ from itertools import count
 from statistics import median, quantiles
 
 from benchmarks import clearing, filing
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from tests.support import crowd
 from tests.support.auctions import DAY, proposal
 

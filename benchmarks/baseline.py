@@ -18,7 +18,7 @@ from django.db import connection, models  # noqa: E402
 from rest_framework import routers, serializers, viewsets  # noqa: E402
 
 from otcregistry.documents.requests import REPORT  # noqa: E402
-from portal.formats import types  # noqa: E402
+from portal.formats.declaring import types  # noqa: E402
 
 
 def column(field):

@@ -19,7 +19,7 @@ from benchmarks import load
 from otcregistry.documents.requests import REPORT
 from portal.crypto import armour, certificates, cms
 from portal.embedded import up
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from tests.support import otc
 from tests.support.accounts import NOW
 from tests.support.programs import free_port

@@ -29,12 +29,12 @@ CREATE FUNCTION plain_transfer(source int, target int, sum numeric) RETURNS void
 $$ LANGUAGE sql;
 """
 first, second = Organisation.objects.values_list("id", flat=True)[:2]
-BANK = posting.Purse(first, "bank", "RUR", is_outside=True)
+BANK = posting.AccountKey(first, "bank", "RUR", is_outside=True)
 keys = count()
 
 
 def post(holder, batches, size=BATCH):
-    legs = posting.move(BANK, posting.Purse(second, holder, "RUR"), Decimal("1.01"))
+    legs = posting.move(BANK, posting.AccountKey(second, holder, "RUR"), Decimal("1.01"))
     for _ in range(batches):
         posting.post(BOOK, [posting.Transfer(f"k{next(keys)}", "", legs) for _ in range(size)])
 

@@ -7,6 +7,8 @@ import sys
 import time
 from datetime import date
 
+from django.dispatch import Signal
+
 from benchmarks.memory import peak_megabytes
 from tests.support.running import environment
 
@@ -55,21 +57,22 @@ def day_file(trades, day):
 
 
 def measure(trades, day):
-    from portal.documents.unpacking import File
+    from portal.documents.intake.unpacking import File
     from portal.market import quotes
-    from portal.sandbox import history, population
+    from portal.sandbox import history, seeding
     from tradereports.services import issuing
 
     found = {"issue": 0}
 
-    def timed(*arguments):
+    def timed(**arguments):
         started = time.perf_counter()
-        issuing.on_quotes(*arguments)
+        issuing.on_quotes(**arguments)
         found["issue"] += time.perf_counter() - started
 
     # Clearing, which also listens, has a benchmark of its own.
-    quotes.listeners[:] = [timed]
-    file, staff = File("day.zip", day_file(trades, day)), population.actors()["staff"]
+    quotes.day_loaded = Signal()
+    quotes.day_loaded.connect(timed)
+    file, staff = File("day.zip", day_file(trades, day)), seeding.actors()["staff"]
     started = time.perf_counter()
     assert history.send_file(staff, file).result["trades"] == trades
     found["load"] = time.perf_counter() - started
@@ -85,9 +88,9 @@ def sign_with_signxml(day):
 
     from portal.crypto import issuing
     from portal.documents.models import Outgoing
-    from portal.sandbox import population
+    from portal.sandbox import seeding
 
-    identity = issuing.issue("Биржа", "rsa", population.VALIDITY)
+    identity = issuing.issue("Биржа", "rsa", seeding.VALIDITY)
     key, chain = load_pem_private_key(identity.key.to_pem(), None), [identity.certificate.parsed]
     signer = signxml.XMLSigner(c14n_algorithm="http://www.w3.org/2001/10/xml-exc-c14n#")
     found = {"signxml": 0, "files": 0}

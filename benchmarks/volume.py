@@ -115,8 +115,10 @@ def _copy(database, table, changes, copies):
 def post(entries):
     """All on one register, which is the worst case for its page."""
     buyer = Organisation.objects.get(code=otc.party("buyer").code)
-    bank = posting.Purse(buyer.pk, "benchmark", "RUR", is_outside=True)
-    legs = posting.move(bank, posting.Purse(buyer.pk, f"A001{buyer.code}", "RUR"), Decimal("0.01"))
+    bank = posting.AccountKey(buyer.pk, "benchmark", "RUR", is_outside=True)
+    legs = posting.move(
+        bank, posting.AccountKey(buyer.pk, f"A001{buyer.code}", "RUR"), Decimal("0.01")
+    )
     for first in range(0, entries // 2, 1000):
         transfers = (posting.Transfer(f"k{first + n}", "Взнос", legs) for n in range(1000))
         posting.post("clearing", list(transfers))

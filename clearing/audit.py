@@ -16,7 +16,6 @@ from clearing.rules import statuses
 from clearing.rules.machine import NEW
 from clearing.rules.registers import ROUBLES
 from clearing.services.standing import PAYMENT
-from portal.audit import checks, labels
 from portal.banking.models import Claim
 from portal.ledger.models import ZERO, Entry
 from portal.workdays import clock
@@ -110,8 +109,7 @@ def contracts() -> Iterator[str]:
             yield f"{name}: it has ended, and something is still blocked for it."
 
 
-checks.checks.append(contracts)
-labels.TABLES |= {
+TABLE_LABELS = {
     "clearing.Client": "Клиент участника клиринга",
     "clearing.ClientEvent": "Событие учета клиента",
     "clearing.Contract": "Договор клиринга",
@@ -130,7 +128,7 @@ labels.TABLES |= {
     "clearing.StepTaken": "Этап операционного дня",
     "clearing.Timetable": "Расписание операционного дня",
 }
-labels.COLUMNS |= {
+COLUMN_LABELS = {
     "confirmed_by": "Кто подтвердил",
     "is_open": "Открыто",
     "opened_on": "Открыт",

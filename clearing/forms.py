@@ -19,11 +19,11 @@ from clearing.services.run import Run
 from clearing.services.standing import Standing
 from portal.banking.forms import DetailsForm
 from portal.banking.models import Payment
-from portal.documents.unpacking import File
+from portal.documents.intake.unpacking import File
 from portal.formats.problems import Refusal, Rule
+from portal.formats.values.formatting import money
 from portal.parties.models import Mandate, Organisation, Person
 from portal.web.forms import ActionForm, DateField, NumberField, UploadField, limit_choices
-from portal.web.tags import money
 from portal.workdays import clock
 
 NO_SUMS = Rule("clearing.no_sums", "Укажите сумму хотя бы для одного регистра.")

@@ -1,5 +1,7 @@
-from clearing import REGULATION
-from portal.parties import powers
+"""What a mandate can allow under this regulation."""
 
-OPERATE = powers.register("clearing.operate", "Подавать поручения участника клиринга", REGULATION)
-CONTROL = powers.register("clearing.control", "Подавать документы контролера поставки", REGULATION)
+from clearing import REGULATION
+from portal.parties.powers import Power
+
+OPERATE = Power("clearing.operate", "Подавать поручения участника клиринга", REGULATION)
+CONTROL = Power("clearing.control", "Подавать документы контролера поставки", REGULATION)

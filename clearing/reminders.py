@@ -17,9 +17,9 @@ from clearing.services import defaults, outlook
 from clearing.services.run import Run
 from clearing.services.standing import Standing
 from portal.banking.models import Payment, Payout
+from portal.formats.values.formatting import money
 from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
-from portal.web.tags import money
 from portal.workdays import clock
 
 # Of each sort.

@@ -1,20 +1,20 @@
 """A sample of each incoming form, about the sandbox's cast and four invented contracts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 
 from clearing.documents import contracts, gas, orders
 from clearing.rules import registers
 from portal.documents import samples
-from portal.documents.samples import Texts
-from portal.formats.declaration import Format
-from portal.sandbox import roles
+from portal.documents.samples import Sample, Texts
+from portal.formats.declaring.declaration import Format
+from portal.sandbox import sample_data
 
 # `seller` sells to `buyer` under each. The second has `controller` for its controller.
 FUEL, CONTROLLED, GRAIN, GAS = 1001, 1002, 1003, 1004
 PETROL, CLIENT, UNCLEAR_PAYMENT = "A592UCH060F", "UCHKLIENT001", 77
 
-_BANK = roles.BANK["bank_name"]
+_BANK = sample_data.BANK["bank_name"]
 _READY = {"ra": contracts.YES, "tr": contracts.YES, "cn": contracts.NOT_NEEDED}
 _PAPERS = {"NumbersDocuments": "ТОРГ-12 № 15"}
 _NO_WAGONS = {"Description": "Покупатель не подал вагоны"}
@@ -26,7 +26,7 @@ _LATER = timedelta(45)
 
 
 def _party(role: str, what: str = "code") -> str:
-    return str(roles.cast()["organisations"][role][what])
+    return str(sample_data.parties()["organisations"][role][what])
 
 
 def _register(role: str, letter: str, sequence: int = 1) -> str:
@@ -37,13 +37,13 @@ def _ref(format: Format, day: date) -> str:
     return f"{format.code}/{day:%y%m%d}"
 
 
-def _add(format: Format, role: str, body: Texts | Callable[[date], Texts]) -> None:
+def _sample(format: Format, role: str, body: Texts | Callable[[date], Texts]) -> Sample:
     def texts(day: date) -> Texts:
         issuer = {"Issuer": _party(role), "IssuerName": _party(role, "name")}
         own = body(day) if callable(body) else body
         return {"Ref": _ref(format, day), "Date": day, **issuer, **own}
 
-    samples.add(format, texts)
+    return samples.as_xml(format, texts)
 
 
 def _trade(trn: int, **texts: object) -> Texts:
@@ -54,57 +54,64 @@ def _payment(number: int, day: date, amount: int) -> Texts:
     return {"OrderNo": number, "OrderDate": day, "Amount": amount}
 
 
-def _registers_and_clients() -> None:
-    _add(orders.OPENING, "buyer", {"accounts": [{"account": "B"}, {"account": "P"}]})
-    _add(orders.CLOSING, "seller", {"items": [{"Account": _register("seller", "T", 2)}]})
-    _add(orders.GAS_ADMISSION, "buyer2", {"IssuerINN": _party("buyer2", "inn")})
+def _registers_and_clients() -> Iterator[Sample]:
+    yield _sample(orders.OPENING, "buyer", {"accounts": [{"account": "B"}, {"account": "P"}]})
+    yield _sample(orders.CLOSING, "seller", {"items": [{"Account": _register("seller", "T", 2)}]})
+    yield _sample(orders.GAS_ADMISSION, "buyer2", {"IssuerINN": _party("buyer2", "inn")})
     client = {"CLID": "UCHKLIENT002", "NAME": "ООО «Второй учебный клиент»", "CDNUM": "9900000105"}
-    _add(orders.CLIENT_REGISTRATION, "buyer2", client | {"TYPE": "DPCL", "LEGAL": "Y", "CDTP": "I"})
+    yield _sample(
+        orders.CLIENT_REGISTRATION, "buyer2", client | {"TYPE": "DPCL", "LEGAL": "Y", "CDTP": "I"}
+    )
     bound = {"Account": _register("buyer2", "B"), "ClientIdentifier": CLIENT, "ClientCode": "K001"}
-    _add(orders.CLIENT_BINDING, "buyer2", {"accounts": [bound]})
-    _add(orders.CLIENT_REMOVAL, "buyer2", {"CLID": CLIENT})
+    yield _sample(orders.CLIENT_BINDING, "buyer2", {"accounts": [bound]})
+    yield _sample(orders.CLIENT_REMOVAL, "buyer2", {"CLID": CLIENT})
 
 
-def _money() -> None:
+def _money() -> Iterator[Sample]:
     money, clearing = _register("buyer", "A"), _register("buyer", "K")
     some = {"Account": money, "Amount": 250_000}
-    _add(orders.WITHDRAWAL, "buyer", some)
-    _add(orders.TO_DERIVATIVES, "buyer", some | _DERIVATIVES)
-    _add(orders.FROM_DERIVATIVES, "buyer", some | _DERIVATIVES)
+    yield _sample(orders.WITHDRAWAL, "buyer", some)
+    yield _sample(orders.TO_DERIVATIVES, "buyer", some | _DERIVATIVES)
+    yield _sample(orders.FROM_DERIVATIVES, "buyer", some | _DERIVATIVES)
     route = {"Type": registers.ROUBLES, "AccountOut": money, "AccountIn": clearing}
-    _add(orders.TRANSFER, "buyer", route | {"Amount": 100_000})
-    guarantee = some | {"Number": "БГ-1", "CreditOrganization": f"{_BANK}, БИК {roles.BANK['bic']}"}
-    _add(orders.GUARANTEE, "buyer", lambda day: guarantee | {"GuaranteeDate": day})
-    _add(
+    yield _sample(orders.TRANSFER, "buyer", route | {"Amount": 100_000})
+    guarantee = some | {
+        "Number": "БГ-1",
+        "CreditOrganization": f"{_BANK}, БИК {sample_data.BANK['bic']}",
+    }
+    yield _sample(orders.GUARANTEE, "buyer", lambda day: guarantee | {"GuaranteeDate": day})
+    yield _sample(
         orders.CORRECTION,
         "buyer",
         lambda day: _payment(UNCLEAR_PAYMENT, day, 120_000) | {"Account": money},
     )
 
 
-def _goods() -> None:
+def _goods() -> Iterator[Sample]:
     first, second = _register("seller", "T"), _register("seller", "T", 2)
     lodged = {"Account": first, "items": [{"IssueCode": PETROL, "Amount": 600}]}
-    _add(orders.GOODS_LODGING, "controller", lodged)
+    yield _sample(orders.GOODS_LODGING, "controller", lodged)
     lot = {"CommCode": PETROL, "Amount": 60}
-    _add(orders.GOODS_REMOVAL, "seller", {"WriteOffCommodities": [lot | {"Account": first}]})
-    _add(orders.GOODS_TRANSFER, "seller", lot | {"AccountOut": first, "AccountIn": second})
+    yield _sample(
+        orders.GOODS_REMOVAL, "seller", {"WriteOffCommodities": [lot | {"Account": first}]}
+    )
+    yield _sample(orders.GOODS_TRANSFER, "seller", lot | {"AccountOut": first, "AccountIn": second})
 
 
-def _letters() -> None:
-    _add(
+def _letters() -> Iterator[Sample]:
+    yield _sample(
         orders.REPORT_REQUEST, "buyer", lambda day: {"items": [{"Name": "О-04", "DateStart": day}]}
     )
-    _add(orders.RECALL, "buyer", lambda day: {"DocumentRef": _ref(orders.WITHDRAWAL, day)})
+    yield _sample(orders.RECALL, "buyer", lambda day: {"DocumentRef": _ref(orders.WITHDRAWAL, day)})
 
 
-def _delivery() -> None:
-    _add(contracts.NOTICE, "seller", _trade(FUEL, **_READY))
-    _add(contracts.SHIPMENT, "seller", _trade(FUEL, Amount=20, **_PAPERS))
-    _add(contracts.COMPLETION, "seller", {"trn": FUEL, "Amount": "58,5", **_PAPERS})
+def _delivery() -> Iterator[Sample]:
+    yield _sample(contracts.NOTICE, "seller", _trade(FUEL, **_READY))
+    yield _sample(contracts.SHIPMENT, "seller", _trade(FUEL, Amount=20, **_PAPERS))
+    yield _sample(contracts.COMPLETION, "seller", {"trn": FUEL, "Amount": "58,5", **_PAPERS})
     breach = {"trn": FUEL, "Amount": 20, "Violator": contracts.BUYER, **_NO_WAGONS}
-    _add(contracts.BREACH, "seller", breach)
-    _add(contracts.NON_DELIVERY, "seller", {"trn": GRAIN, **_NO_WAGONS})
+    yield _sample(contracts.BREACH, "seller", breach)
+    yield _sample(contracts.NON_DELIVERY, "seller", {"trn": GRAIN, **_NO_WAGONS})
     tanks = {
         "NumberContract": FUEL,
         "Amount": 60,
@@ -116,43 +123,49 @@ def _delivery() -> None:
         "CountryDestination": "Россия",
         "TanksType": "Цистерны",
     }
-    _add(contracts.TANKS, "seller", tanks)
-    _add(contracts.CONTROLLERS_NOTICE, "controller", _trade(CONTROLLED, **_READY))
-    _add(contracts.CONTROLLERS_COMPLETION, "controller", _trade(CONTROLLED, Size="58,5"))
+    yield _sample(contracts.TANKS, "seller", tanks)
+    yield _sample(contracts.CONTROLLERS_NOTICE, "controller", _trade(CONTROLLED, **_READY))
+    yield _sample(contracts.CONTROLLERS_COMPLETION, "controller", _trade(CONTROLLED, Size="58,5"))
     at_fault = {"CompanyName": _party("buyer", "name"), **_NO_WAGONS}
-    _add(contracts.CONTROLLERS_BREACH, "controller", at_fault | _trade(CONTROLLED, Size=20))
+    yield _sample(
+        contracts.CONTROLLERS_BREACH, "controller", at_fault | _trade(CONTROLLED, Size=20)
+    )
 
 
-def _settlement() -> None:
-    _add(contracts.NETTING, "seller", {"trades": [{"trn": FUEL, "Amount": 600_000}]})
+def _settlement() -> Iterator[Sample]:
+    yield _sample(contracts.NETTING, "seller", {"trades": [{"trn": FUEL, "Amount": 600_000}]})
     kept = {"NumberContract": FUEL, "Amount": 1_000_000, "Account": _register("seller", "K")}
-    _add(contracts.KEEPING, "seller", kept)
+    yield _sample(contracts.KEEPING, "seller", kept)
     payee = {
         "trn": FUEL,
         "BankName": _BANK,
-        "BIC": roles.BANK["bic"],
-        "CorrespondentAccount": roles.BANK["correspondent_account"],
+        "BIC": sample_data.BANK["bic"],
+        "CorrespondentAccount": sample_data.BANK["correspondent_account"],
         "BankAccount": "40702810900000000101",
     }
-    _add(contracts.PAYEE, "seller", {"items": [payee]})
-    _add(contracts.PRIORITY, "buyer", _trade(FUEL))
-    _add(contracts.PAID_PRIORITY, "buyer", lambda day: _payment(78, day, 3_660_000) | _trade(FUEL))
+    yield _sample(contracts.PAYEE, "seller", {"items": [payee]})
+    yield _sample(contracts.PRIORITY, "buyer", _trade(FUEL))
+    yield _sample(
+        contracts.PAID_PRIORITY, "buyer", lambda day: _payment(78, day, 3_660_000) | _trade(FUEL)
+    )
 
 
-def _terms() -> None:
-    _add(contracts.NEW_DATES, "buyer", lambda day: _trade(FUEL, DateEndDelivery=day + _LATER))
-    _add(
+def _terms() -> Iterator[Sample]:
+    yield _sample(
+        contracts.NEW_DATES, "buyer", lambda day: _trade(FUEL, DateEndDelivery=day + _LATER)
+    )
+    yield _sample(
         contracts.POSTPONEMENT,
         "seller",
         lambda day: _trade(FUEL, Date=day + _LATER, Documents="Телеграмма № 7"),
     )
-    _add(contracts.WAIVER, "buyer", {"NumberContract": FUEL})
-    _add(contracts.TERMINATION, "buyer", _trade(FUEL))
+    yield _sample(contracts.WAIVER, "buyer", {"NumberContract": FUEL})
+    yield _sample(contracts.TERMINATION, "buyer", _trade(FUEL))
 
 
-def _gas() -> None:
-    _add(contracts.TRANSPORT_PRIORITY, "buyer", _trade(GAS))
-    _add(
+def _gas() -> Iterator[Sample]:
+    yield _sample(contracts.TRANSPORT_PRIORITY, "buyer", _trade(GAS))
+    yield _sample(
         contracts.PAID_TRANSPORT_PRIORITY,
         "buyer",
         lambda day: _payment(79, day, 45_000) | _trade(GAS),
@@ -166,11 +179,21 @@ def _gas() -> None:
         "price": 450,
         "limit": 10_000,
     }
-    samples.add(gas.TERMS, lambda day: point | {"valid_from": day, "valid_until": day + _LATER})
-    samples.add(gas.VOLUMES, lambda day: {"trn": GAS, "exec_amount": 100, "recv_amount": 99})
+    yield samples.as_xml(
+        gas.TERMS, lambda day: point | {"valid_from": day, "valid_until": day + _LATER}
+    )
+    yield samples.as_xml(
+        gas.VOLUMES, lambda day: {"trn": GAS, "exec_amount": 100, "recv_amount": 99}
+    )
 
 
-for _group in (
-    _registers_and_clients, _money, _goods, _letters, _delivery, _settlement, _terms, _gas,
-):  # fmt: skip
-    _group()
+SAMPLES = [
+    *_registers_and_clients(),
+    *_money(),
+    *_goods(),
+    *_letters(),
+    *_delivery(),
+    *_settlement(),
+    *_terms(),
+    *_gas(),
+]

@@ -10,11 +10,11 @@ from clearing.models import Client, Contract, Guarantee, Member, Operator, Order
 from clearing.rules import registers
 from portal.documents.models import Document
 from portal.documents.search import of_documents
+from portal.formats.values.formatting import money
 from portal.market.models import Instrument
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
-from portal.web.search import MOST, Hit, Query, source
-from portal.web.tags import money
+from portal.web.search import MOST, Hit, Query
 
 
 def contracts_like(query: Query) -> Q:
@@ -49,16 +49,14 @@ def members_like(query: Query) -> Q:
     return query.within("organisation__name") | codes
 
 
-@source("Договоры в клиринге", order=40, more="clearing-contracts")
-def _contracts(actor: Actor, query: Query) -> Iterator[Hit]:
+def contracts(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Contract.objects.visible_to(actor).filter(contracts_like(query))
     for each in found.order_by("-id")[:MOST]:
         detail = f"{each.goods_name}, {money(each.value)} ₽. {each.status}: {each.status_text}"
         yield Hit(f"Договор {each}", reverse("clearing-contract", args=[each.trn]), detail)
 
 
-@source("Поручения по договору", order=41, more="clearing-orders")
-def _orders(actor: Actor, query: Query) -> Iterator[Hit]:
+def orders(actor: Actor, query: Query) -> Iterator[Hit]:
     """By their own numbers, the journal finds them."""
     found = Document.objects.visible_to(actor).filter(_of_contract(query))
     for each in found.defer("packed").order_by("-id")[:MOST]:
@@ -66,39 +64,34 @@ def _orders(actor: Actor, query: Query) -> Iterator[Hit]:
         yield Hit(title, reverse("document", args=[each.pk]), each.outcome)
 
 
-@source("Регистры", order=42)
-def _registers(actor: Actor, query: Query) -> Iterator[Hit]:
+def position_registers(actor: Actor, query: Query) -> Iterator[Hit]:
     like = query.within("number") | Query(registers.tidy(query.text)).begins("number")
     for each in Register.objects.visible_to(actor).filter(like).order_by("-id")[:MOST]:
         detail = f"{each.type.title}{', закрыт' if each.closed_on else ''}"
         yield Hit(each.number, reverse("clearing-register", args=[each.number]), detail)
 
 
-@source("Клиенты участников клиринга", order=43, more="clearing-clients")
-def _clients(actor: Actor, query: Query) -> Iterator[Hit]:
+def clients(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Client.objects.visible_to(actor).filter(clients_like(query))
     for each in found.order_by("-id")[:MOST]:
         url = reverse("clearing-clients", query={"q": each.identifier})
         yield Hit(str(each), url, f"{each.get_paper_display()} {each.paper_number}")
 
 
-@source("Банковские гарантии", order=44)
-def _guarantees(actor: Actor, query: Query) -> Iterator[Hit]:
+def guarantees(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Guarantee.objects.visible_to(actor).filter(query.within("number"))
     for each in found.order_by("-id")[:MOST]:
         detail = f"{money(each.amount)} ₽{', снята с учета' if each.written_off_on else ''}"
         yield Hit(f"Гарантия {each}", reverse("document", args=[each.document_id]), detail)
 
 
-@source("Операторы участников клиринга", order=45)
-def _operators(actor: Actor, query: Query) -> Iterator[Hit]:
+def operators(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Operator.objects.visible_to(actor).filter(query.equals("code"))
     for each in found.select_related("person").order_by("-id")[:MOST]:
         yield Hit(each.code, reverse("clearing-clients", fragment="operators"), str(each.person))
 
 
-@source("Участники клиринга", order=46, more="clearing-members")
-def _members(actor: Actor, query: Query) -> Iterator[Hit]:
+def members(actor: Actor, query: Query) -> Iterator[Hit]:
     """A member's page is staff's alone."""
     if actor.staffs(REGULATION):
         found = Member.objects.filter(members_like(query)).select_related("organisation")

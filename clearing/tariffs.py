@@ -1,6 +1,7 @@
 """The rates of the Clearing Rules. Those rules are not implemented here: the operator sets them."""
 
-from portal.market.models import DAYS, PERCENT, RATES
+from portal.market.models import DAYS, PERCENT
+from portal.market.rates import RateType
 
 # By the field of a contract that keeps each: its name among the dated rates, its title and type.
 TARIFFS = {
@@ -24,4 +25,4 @@ TARIFFS = {
         DAYS,
     ),
 }
-RATES.update({name: (title, type) for name, title, type in TARIFFS.values()})
+RATES = {name: RateType(title, type) for name, title, type in TARIFFS.values()}

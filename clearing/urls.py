@@ -3,7 +3,7 @@ from django.urls import path
 from clearing import REGULATION, api
 from clearing.services.reversals import PENALTY, SHIPMENT, VOLUMES
 from clearing.views import contracts, decisions, desk, members, orders, papers, registers
-from portal.parties.roles import for_role
+from portal.web.roles import for_role
 
 urlpatterns = for_role(
     REGULATION,

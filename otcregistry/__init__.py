@@ -1,5 +1,9 @@
 """The registry of OTC contracts. Clause numbers refer to its rules; see docs/otc-registry.md."""
 
+from portal import compat
+
+compat.install()
+
 REGULATION = "otc"
 # Extracts have their own power of attorney (Appendix 10), which does not open the register.
 EXTRACTS = "otc.extracts"

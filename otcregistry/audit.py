@@ -7,15 +7,15 @@ from django.db.models import Exists, OuterRef, Q
 from otcregistry import REGULATION
 from otcregistry.documents.requests import REQUESTS
 from otcregistry.models import Position, Record
-from portal.audit import checks, labels
+from portal.audit import checks
 from portal.documents.models import Document, Status
 
 
-def _chains() -> Iterator[checks.Chain]:
+def chains() -> Iterator[checks.Chain]:
     return checks.by_organisation(REGULATION, Record.objects.all(), "contractor")
 
 
-def _positions() -> Iterator[str]:
+def check_positions() -> Iterator[str]:
     own = Record.objects.filter(position=OuterRef("pk"))
     last = own.filter(
         number=OuterRef("last_number"), state=OuterRef("state"), contractor=OuterRef("contractor")
@@ -35,9 +35,7 @@ def _positions() -> Iterator[str]:
         yield f"Document {id} has a record in the OTC register, but was not executed."
 
 
-checks.chain_sources.append(_chains)
-checks.checks.append(_positions)
-labels.TABLES |= {
+TABLE_LABELS = {
     "otcregistry.Disclosure": "Предоставление сведений",
     "otcregistry.FigureRevision": "Пересмотр сводного показателя",
     "otcregistry.Handover": "Вручение выписки",
@@ -46,7 +44,7 @@ labels.TABLES |= {
     "otcregistry.Position": "Позиция реестра",
     "otcregistry.Record": "Запись реестра",
 }
-labels.COLUMNS |= {
+COLUMN_LABELS = {
     "contractor": "Чьи договоры",
     "mandate": "Доверенность",
     "received_on": "Получен",

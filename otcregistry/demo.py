@@ -6,18 +6,14 @@ from itertools import count, permutations
 from random import Random
 from typing import Any
 
-from otcregistry import powers, samples
+from otcregistry import samples
 from otcregistry.documents import requests
 from otcregistry.documents.extracts import EXTRACT_REQUEST
 from otcregistry.models import InformationRequest
 from otcregistry.rules.products import Product
 from otcregistry.services import disclosure
-from portal.formats.declaration import Format
-from portal.sandbox import history, roles
-
-roles.grant(powers.REPORT, roles.TRADERS)
-roles.grant(powers.EXTRACT, roles.TRADERS)
-roles.delegate(powers.REPORT, "seller", "agent")
+from portal.formats.declaring.declaration import Format
+from portal.sandbox import history, sample_data
 
 BACKLOG_MONTHS = 5
 FRIDAY = 4
@@ -25,7 +21,7 @@ _BUSY_PRODUCTS = (Product.GASOLINE, Product.DIESEL)
 
 
 class _Clerks:
-    def __init__(self, day: roles.Day) -> None:
+    def __init__(self, day: sample_data.DemoDay) -> None:
         self.day, self.random, self.serial = day, Random(day.date.toordinal()), count(1)
 
     def number(self) -> str:
@@ -61,12 +57,12 @@ class _Clerks:
                     self.send(seller, requests.REPORT, self.report(seller, buyer, product, agreed))
 
     def trade(self) -> None:
-        for seller, buyer in self.random.sample(list(permutations(roles.TRADERS, 2)), 3):
+        for seller, buyer in self.random.sample(list(permutations(sample_data.TRADERS, 2)), 3):
             product = self.random.choice(_BUSY_PRODUCTS)
             self.send(seller, requests.REPORT, self.report(seller, buyer, product, self.day.date))
         for sender in ("seller", "seller", "agent"):
             buyer, product = (
-                self.random.choice(roles.TRADERS[1:]),
+                self.random.choice(sample_data.TRADERS[1:]),
                 self.random.choice(list(Product)),
             )
             agreed = self.day.date - timedelta(self.random.choice([0] * 6 + [1] * 5 + [12]))
@@ -104,13 +100,10 @@ class _Clerks:
                 self.send(sender, requests.REPORT, again | {"PurchaserINN": None, "Basis": None})
 
 
-def _make_day(day: roles.Day) -> None:
+def make_day(day: sample_data.DemoDay) -> None:
     clerks = _Clerks(day)
     if day.is_first:
         clerks.catch_up()
     clerks.trade()
     if day.date.weekday() == FRIDAY:
         clerks.ask_for_an_extract()
-
-
-roles.historians.append(_make_day)

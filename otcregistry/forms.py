@@ -11,8 +11,8 @@ from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.models import Disclosure, InformationRequest
 from otcregistry.rules.service_hours import Window
 from otcregistry.services import desk, disclosure
+from portal.documents.intake.unpacking import File
 from portal.documents.models import Submission
-from portal.documents.unpacking import File
 from portal.parties.models import Mandate, Organisation, Person
 from portal.web.forms import ActionForm, DateField, UploadField, limit_choices
 from portal.workdays import clock

@@ -1,4 +1,4 @@
-"""Puts the registry's documents into the portal's pipeline."""
+"""The registry's kinds of document, each with who may send it and its handler."""
 
 from otcregistry import EXTRACTS, REGULATION, powers
 from otcregistry.documents import requests, sheets
@@ -9,13 +9,13 @@ from otcregistry.services.assistant import RegisterAssistant
 from otcregistry.services.disclosure import ExtractAssistant, ExtractRequests
 from otcregistry.services.register import Register
 from otcregistry.services.sheets import RegisterSheets
-from portal.documents import kinds
+from portal.documents.kinds import Kind, OutgoingKind, ResultLink
 
 _SHEETS = RegisterSheets()
 
-for request in requests.REQUESTS.values():
-    kinds.register(
-        kinds.Kind(
+KINDS = [
+    *(
+        Kind(
             request,
             REGULATION,
             powers=(powers.REPORT,),
@@ -24,25 +24,24 @@ for request in requests.REQUESTS.values():
             layout=sheets.layout(request.code),
             sheet=_SHEETS,
             inspect=columns.inspect,
-            assistant=RegisterAssistant(),
-            result=kinds.ResultLink("position_id", "Номер товарной позиции", "otc-position"),
+            form_hooks=RegisterAssistant(),
+            result=ResultLink("position_id", "Номер товарной позиции", "otc-position"),
         )
-    )
-
-for notices in NOTICES.values():
-    for notice in notices:
-        kinds.register_outgoing(notice.code, notice.title, notice)
-
-kinds.register(
-    kinds.Kind(
+        for request in requests.REQUESTS.values()
+    ),
+    Kind(
         EXTRACT_REQUEST,
         EXTRACTS,
         powers=(powers.EXTRACT,),
         handler=ExtractRequests,
         number_field="ENumber",
         deferred=True,
-        assistant=ExtractAssistant(),
-        result=kinds.ResultLink("request_id", "Номер запроса", "otc-request"),
-    )
-)
-kinds.register_outgoing(EXTRACT_CODE, EXTRACT_TITLE)
+        form_hooks=ExtractAssistant(),
+        result=ResultLink("request_id", "Номер запроса", "otc-request"),
+    ),
+]
+
+OUTGOING_KINDS = [
+    *(OutgoingKind(each.code, each.title, each) for pair in NOTICES.values() for each in pair),
+    OutgoingKind(EXTRACT_CODE, EXTRACT_TITLE),
+]

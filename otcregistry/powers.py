@@ -1,5 +1,7 @@
-from otcregistry import EXTRACTS, REGULATION
-from portal.parties import powers
+"""What a mandate can allow under this regulation."""
 
-REPORT = powers.register("otc.report", "Предоставлять сведения о внебиржевых договорах", REGULATION)
-EXTRACT = powers.register("otc.extract", "Запрашивать и получать выписки из реестра", EXTRACTS)
+from otcregistry import EXTRACTS, REGULATION
+from portal.parties.powers import Power
+
+REPORT = Power("otc.report", "Предоставлять сведения о внебиржевых договорах", REGULATION)
+EXTRACT = Power("otc.extract", "Запрашивать и получать выписки из реестра", EXTRACTS)

@@ -11,10 +11,11 @@ from otcregistry.models import InformationRequest, Record
 from otcregistry.rules import deadlines
 from otcregistry.rules.lifecycle import Operation
 from otcregistry.services.assistant import last_day_to_send
-from portal.documents import kinds, pipeline
 from portal.documents.models import Document, Draft
+from portal.documents.processing import pipeline
 from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
@@ -68,7 +69,7 @@ def _refused(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
     refused = unmended.filter(sender=actor.sender, kind__in=_WITH_A_TERM)
     latest = refused.exclude(number="").order_by("-id")[:_RECENT_REFUSALS]
     for document in {each.number: each for each in reversed(latest)}.values():
-        due = last_day_to_send(kinds.INCOMING[document.kind], document.content, calendar)
+        due = last_day_to_send(registry.kinds[document.kind], document.content, calendar)
         if due and due >= clock.today():
             text = f"Исправить и снова отправить отчет № {document.number}"
             yield Reminder(text, reverse("document", args=[document.pk]), due)

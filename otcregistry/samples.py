@@ -10,12 +10,12 @@ from otcregistry.documents import requests
 from otcregistry.documents.extracts import EXTRACT_REQUEST
 from otcregistry.rules.products import Product
 from portal.documents import samples
-from portal.documents.samples import Texts
-from portal.formats.content import Content
-from portal.formats.declaration import Format
+from portal.documents.samples import Sample, Texts
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format
 from portal.parties.models import Organisation
 from portal.resources import FIXTURES
-from portal.sandbox import roles
+from portal.sandbox import sample_data
 
 # What the sample report is given in a new sandbox. The other requests speak of it.
 POSITION = 1
@@ -50,23 +50,27 @@ def _deal(
 
 
 def _gasoline(day: date) -> Texts:
-    cast = roles.cast()["organisations"]
+    cast = sample_data.parties()["organisations"]
     seller, buyer = Organisation(**cast["seller"]), Organisation(**cast["buyer"])
     return _deal("П-17", day, seller, buyer, Product.GASOLINE)
 
 
-def _add(format: Format, serial: int, body: Callable[[date], Texts] = lambda day: {}) -> None:
+def _sample(format: Format, serial: int, body: Callable[[date], Texts] = lambda day: {}) -> Sample:
     def texts(day: date) -> Texts:
         number = f"ОБР-{day:%y%m%d}-{serial}"
         return {"ENumber": number, "EDate": day, "OTCContractID": POSITION, **body(day)}
 
-    samples.add(format, texts)
+    return samples.as_xml(format, texts)
 
 
-_add(requests.REPORT, 1, _gasoline)
-_add(requests.CORRECTION, 2, lambda day: _gasoline(day) | {"Price": "61500"})
-_add(requests.TRANSPORT_PRICE, 3, lambda day: {"TransportPrice": 2150, "TransportPriceDate": day})
-_add(requests.TERMINATION, 4)
-_add(requests.DELETION, 5)
-_add(requests.UNDO, 6)
-_add(EXTRACT_REQUEST, 7, lambda day: {"Reason": "Сверка с бухгалтерским учетом"})
+SAMPLES = [
+    _sample(requests.REPORT, 1, _gasoline),
+    _sample(requests.CORRECTION, 2, lambda day: _gasoline(day) | {"Price": "61500"}),
+    _sample(
+        requests.TRANSPORT_PRICE, 3, lambda day: {"TransportPrice": 2150, "TransportPriceDate": day}
+    ),
+    _sample(requests.TERMINATION, 4),
+    _sample(requests.DELETION, 5),
+    _sample(requests.UNDO, 6),
+    _sample(EXTRACT_REQUEST, 7, lambda day: {"Reason": "Сверка с бухгалтерским учетом"}),
+]

@@ -5,13 +5,11 @@ from collections.abc import Iterator
 from django.urls import reverse
 
 from otcregistry.models import Record
+from portal.formats.values.formatting import day
 from portal.parties.actors import Actor
-from portal.web import search
 from portal.web.search import MOST, Hit, Query
-from portal.web.tags import day
 
 
-@search.source("Внебиржевые товарные позиции", order=20, more="otc-positions")
 def positions(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Record.objects.visible_to(actor).latest_of_each().matching(query)
     for each in found.order_by("-position_id")[:MOST]:

@@ -5,12 +5,14 @@ import uuid
 from django.http import HttpRequest
 
 from otcregistry.documents.requests import REQUESTS
-from portal.documents import express, intake, pipeline
+from portal.documents.channels import synchronous
 from portal.documents.channels.soap import TryLater, route
+from portal.documents.intake import receiving
+from portal.documents.intake.unpacking import File
 from portal.documents.models import Channel, Document, Status
-from portal.documents.unpacking import File
+from portal.documents.processing import pipeline
+from portal.formats.interchange.soap import Operation, Parameter
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.soap import Operation, Parameter
 from portal.reference import cache
 
 _CLAUSE = "приложение № 09"
@@ -48,12 +50,12 @@ def _key(request_uid: str) -> str:
 
 
 @cache.in_use()
-def _receive(file: File, key: str | None = None) -> intake.Entry:
-    arrival = intake.Arrival.of(file)
+def _receive(file: File, key: str | None = None) -> receiving.Entry:
+    arrival = receiving.Arrival.of(file)
     sender = arrival.anonymous_sender()
     if [item.kind is not None and item.kind.code in REQUESTS for item in arrival.items] != [True]:
         raise Refusal(NOT_ONE_REQUEST())
-    return intake.prepare(arrival, sender, Channel.SOAP, key=key)
+    return receiving.prepare(arrival, sender, Channel.SOAP, key=key)
 
 
 def _notice(document: Document) -> Reply:
@@ -63,21 +65,21 @@ def _notice(document: Document) -> Reply:
 
 
 def send(request: HttpRequest, file_name: str, file_content: bytes) -> Reply:
-    _, (document,) = express.deliver(_receive(File(file_name, file_content)), WAIT_SECONDS)
+    _, (document,) = synchronous.deliver(_receive(File(file_name, file_content)), WAIT_SECONDS)
     return _notice(document)
 
 
 def send_async(
     request: HttpRequest, request_uid: str, file_name: str, file_content: bytes
 ) -> Reply:
-    intake.store(_receive(File(file_name, file_content), _key(request_uid)))
+    receiving.store(_receive(File(file_name, file_content), _key(request_uid)))
     pipeline.DUTY.wake()
     return {}
 
 
 def result(request: HttpRequest, request_uid: str) -> Reply:
     try:
-        submission = intake.with_key(_key(request_uid))
+        submission = receiving.with_key(_key(request_uid))
     except Refusal:
         submission = None
     if submission is None:

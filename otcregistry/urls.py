@@ -2,7 +2,7 @@ from django.urls import path
 
 from otcregistry import REGULATION, api, soap
 from otcregistry.views import desk, extracts, papers, positions, statistics, worksheets
-from portal.parties.roles import NO_ROLE, for_role
+from portal.web.roles import NO_ROLE, for_role
 
 urlpatterns = [
     *for_role(

@@ -9,7 +9,7 @@ from celery.signals import worker_process_init, worker_ready
 from django.conf import settings
 
 from portal import broker
-from portal.workdays import heartbeat
+from portal.background import heartbeat
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 

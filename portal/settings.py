@@ -10,7 +10,7 @@ import django_stubs_ext
 from django.core.exceptions import ImproperlyConfigured
 
 from portal import resources
-from portal.embedded.folder import DEFAULT, DataFolder, Mode
+from portal.data_folder import DEFAULT, DataFolder, Mode
 
 django_stubs_ext.monkeypatch()
 # At Python's 700, the collector takes up to a third of a migration or of a large file's time.
@@ -90,13 +90,15 @@ SILENCED_SYSTEM_CHECKS = [
     "axes.W006",  # A lockout is by name alone, so that changing address does not escape it.
 ]
 
-# Each app that implements a regulation. It brings its own `urls` module.
+# Each app that implements a regulation. It has its own `manifest` and `urls` modules.
 REGULATIONS = ["otcregistry", "tradereports", "clearing", "auctions", "wheatfutures"]
 
 INSTALLED_APPS = [
     "portal.web",
+    "portal.wiring",
     "portal.reference",
     "portal.workdays",
+    "portal.background",
     "portal.mail",
     "portal.parties",
     "portal.agenda",
@@ -231,7 +233,7 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
-    "POSTPROCESSING_HOOKS": ["portal.documents.api.describe_kinds"],
+    "POSTPROCESSING_HOOKS": ["portal.documents.channels.rest.describe_kinds"],
 }
 
 LOGGING = {

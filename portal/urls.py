@@ -4,8 +4,8 @@ from django.conf import settings
 from django.urls import path
 from drf_spectacular.views import SpectacularJSONAPIView
 
-from portal.parties.roles import NO_ROLE, for_role
 from portal.web import failures
+from portal.web.roles import NO_ROLE, for_role
 
 _APPS = (
     "portal.agenda",

@@ -2,9 +2,10 @@ import gc
 import os
 import re
 from collections.abc import Iterable
+from functools import cache
 from importlib import import_module
 from io import BytesIO
-from wsgiref.types import StartResponse, WSGIEnvironment
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
@@ -19,10 +20,24 @@ _django = get_wsgi_application()
 # Everything loaded by now lives as long as the process, so the collector need not walk it again.
 import_module(settings.ROOT_URLCONF)
 gc.freeze()
-import_module("portal.workdays.uptime").keep_beating()
+
+
+def create_application() -> WSGIApplication:
+    """Starts the pulse and returns the application. A server calls this as its factory."""
+    _start_pulse()
+    return application
+
+
+@cache
+def _start_pulse() -> None:
+    from portal.background import uptime  # It needs the apps, which are loaded only above.
+
+    uptime.keep_beating()
 
 
 def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    # A server that takes `application` itself gets its pulse with the first request.
+    _start_pulse()
     # Django would decode the query string in the body's charset, and so lose `dry_run=1`.
     # The readers find a file's encoding themselves.
     environ["CONTENT_TYPE"] = re.sub(r"(?i);\s*charset[^;]*", "", environ.get("CONTENT_TYPE", ""))

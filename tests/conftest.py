@@ -13,7 +13,7 @@ from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from portal.embedded.postgres import Postgres
 from portal.embedded.processes import Supervisor
 from portal.embedded.runtime import runtime_folder

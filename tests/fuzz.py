@@ -13,8 +13,8 @@ os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
 with atheris.instrument_imports(include=["portal", "clearing", "auctions", "wheatfutures"]):
     django.setup()
     from portal.crypto import cms
-    from portal.documents.unpacking import File, Unpacker
-    from portal.formats.content import Content
+    from portal.documents.intake.unpacking import File, Unpacker
+    from portal.formats.declaring.content import Content
     from tests.support import clearing, envelopes, otc
 
 KEYS = [envelopes.key(suite) for suite in envelopes.CIPHERS]

@@ -8,7 +8,7 @@ for name in [name for name in os.environ if name.startswith("CABINET_")]:
 os.environ["CABINET_DATA"] = tempfile.mkdtemp(prefix="cabinet-tests-")
 atexit.register(shutil.rmtree, os.environ["CABINET_DATA"], ignore_errors=True)
 
-from portal.embedded.folder import DataFolder, Mode  # noqa: E402
+from portal.data_folder import DataFolder, Mode  # noqa: E402
 
 DataFolder(os.environ["CABINET_DATA"]).settle(Mode.SANDBOX)
 

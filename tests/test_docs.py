@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from portal.documents import kinds
-from portal.documents.samples import SAMPLES
 from portal.formats.problems import RULES
+from portal.wiring.manifests import Manifest
+from portal.wiring.registry import registry
 from tests.support.programs import require
 from tests.support.running import CABINET, environment
 
@@ -26,9 +26,14 @@ def test_adding_a_kind(seller):
     names = {}
     try:
         exec("".join(code for _, code in examples("adding-a-kind.md")), names)
+        registry.add(Manifest(kinds=[names["KIND"]], samples=[names["SAMPLE"]]))
         names["test_a_question_reaches_the_registry_once"](seller)
     finally:
-        del kinds.INCOMING["OTCQuestion"], SAMPLES["OTCQuestion"], RULES["otc.question.past"]
+        del (
+            registry.kinds["OTCQuestion"],
+            registry.samples["OTCQuestion"],
+            RULES["otc.question.past"],
+        )
 
 
 def test_the_integration_examples(demo, tmp_path):

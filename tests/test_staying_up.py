@@ -9,7 +9,7 @@ import pytest
 import requests
 
 from portal import broker
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from tests.portal.mail.test_mail import letter
 from tests.support import otc, servers, sheets
 from tests.support.accounts import NOW

@@ -1,17 +1,12 @@
 """Trading in a sandbox: who receives reports, and a demo's fictional trading days."""
 
-from portal.sandbox import history, roles
+from portal.sandbox import history, sample_data
 from portal.workdays import clock
-from tradereports import powers, samples
-from tradereports.samples import Row  # noqa: F401 (released here)
+from tradereports import samples
 
 CLOSING_HOUR = 17
 
 
-def _make_day(day: roles.Day) -> None:
+def make_day(day: sample_data.DemoDay) -> None:
     clock.set_sandbox_time(max(clock.now(), clock.at(day.date, CLOSING_HOUR)))
     history.send_file(day.actors["staff"], samples.trading_day(day.date))
-
-
-roles.grant(powers.RECEIVE, roles.TRADERS)
-roles.historians.append(_make_day)

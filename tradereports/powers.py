@@ -1,4 +1,6 @@
-from portal.parties import powers
+"""What a mandate can allow under this regulation."""
+
+from portal.parties.powers import Power
 from tradereports import REGULATION
 
-RECEIVE = powers.register("trades.receive", "Получать отчеты по итогам торгов", REGULATION)
+RECEIVE = Power("trades.receive", "Получать отчеты по итогам торгов", REGULATION)

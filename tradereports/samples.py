@@ -8,12 +8,13 @@ from io import BytesIO, StringIO
 from random import Random
 from typing import Any
 
-from portal.documents import kinds, samples
-from portal.documents.unpacking import File
-from portal.formats import office
-from portal.formats.spelling import show_date
+from portal.documents.intake.unpacking import File
+from portal.documents.samples import Sample
+from portal.formats.values.spelling import show_date
+from portal.formats.writing import office
+from portal.market.kinds import BULLETIN, TRADING_DAY
 from portal.resources import FIXTURES
-from portal.sandbox import roles
+from portal.sandbox import sample_data
 from portal.workdays.calendar import Calendar
 
 Row = dict[str, Any]
@@ -43,7 +44,7 @@ def _instruments() -> list[Row]:
 
 
 def _code(role: str) -> str:
-    return str(roles.cast()["organisations"][role]["code"])
+    return str(sample_data.parties()["organisations"][role]["code"])
 
 
 class _Session:
@@ -83,7 +84,7 @@ class _Session:
             round(usual_price * self.random.uniform(0.995, 1.005)),
             self.random.randint(1, 6),
         )
-        buyer = self.random.choice(roles.TRADERS[1:])
+        buyer = self.random.choice(sample_data.TRADERS[1:])
         sides = {
             "sell_bid": self.bid(
                 "seller", "S", instrument, price, lots + self.random.randint(0, 1)
@@ -167,5 +168,7 @@ def bulletin(day: date) -> File:
     return File(f"bulletin_{traded}.xlsx", office.as_xlsx(paper))
 
 
-samples.add_file(kinds.INCOMING["market.day"].format, trading_day)
-samples.add_file(kinds.INCOMING["market.bulletin"].format, bulletin)
+SAMPLES = [
+    Sample(TRADING_DAY.format, trading_day),
+    Sample(BULLETIN.format, bulletin),
+]

@@ -8,13 +8,13 @@ from datetime import date
 from django.db.models import Q
 from django.urls import reverse
 
+from portal.formats.declaring.types import Date
 from portal.formats.problems import Refusal
-from portal.formats.spelling import show_date, show_number
-from portal.formats.types import Date
+from portal.formats.values.spelling import show_date, show_number
 from portal.market.models import Bid, DayVersion, Trade
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
-from portal.web.search import MOST, Hit, Query, source
+from portal.web.search import MOST, Hit, Query
 from tradereports import REGULATION
 from tradereports.documents.formats import BIDS, FIXED_BIDS, ONE_TRADE, Report
 from tradereports.services import finding
@@ -22,7 +22,6 @@ from tradereports.services import finding
 _DAY_IN_NAME = re.compile(r"_([0-9]{8})(?![0-9])")
 
 
-@source("Отчеты по торгам", order=31)
 def reports(actor: Actor, query: Query) -> Iterator[Hit]:
     found = finding.visible_to(actor).filter(_named(query), superseded_at=None)
     for each in found.defer("content").order_by("-id")[:MOST]:
@@ -41,7 +40,6 @@ def _named(query: Query) -> Q:
     return Q(principal__in=list(firms.values_list("id", flat=True)))
 
 
-@source("Договоры биржевых торгов", order=32)
 def trades(actor: Actor, query: Query) -> Iterator[Hit]:
     own = Trade.objects.filter(actor.own(REGULATION, "buy_bid__firm", "sell_bid__firm"))
     found = own.filter(query.numbers("number"), version__in=DayVersion.objects.current())
@@ -51,7 +49,6 @@ def trades(actor: Actor, query: Query) -> Iterator[Hit]:
         yield Hit(f"Договор № {each} от {show_date(day)}", link, f"{each.instrument}: {terms}")
 
 
-@source("Заявки биржевых торгов", order=33)
 def bids(actor: Actor, query: Query) -> Iterator[Hit]:
     own = Bid.objects.filter(actor.own(REGULATION, "firm"))
     found = own.filter(query.numbers("number"), version__in=DayVersion.objects.current())

@@ -10,8 +10,8 @@ from django.http import HttpRequest
 
 from portal.crypto import callers
 from portal.documents.channels.soap import route
+from portal.formats.interchange.soap import Operation, Parameter
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.soap import Operation, Parameter
 from portal.market.tables import SECTIONS
 from portal.parties.actors import Actor
 from portal.workdays import clock

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.parties.roles import NO_ROLE, for_role
+from portal.web.roles import NO_ROLE, for_role
 from tradereports import REGULATION, soap
 from tradereports.documents.frame import STYLESHEET
 from tradereports.views import reports

@@ -3,4 +3,8 @@
 Clause numbers in this package are that specification's.
 """
 
+from portal import compat
+
+compat.install()
+
 REGULATION = "futures"

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from portal.banking.api import ClaimSerializer, claims_about
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.web.api import actor_of
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION

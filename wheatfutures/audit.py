@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 from django.db.models import Sum
 
-from portal.audit import checks, labels
 from wheatfutures.models import Contract, Default, Margin, Position, Sale, Trade
 
 
-def _positions() -> Iterator[str]:
+def check_positions() -> Iterator[str]:
     """What was traded is still a position, or has become sale contracts and defaults."""
     gaps = Counter[tuple[int, int]]()
     trades, sales = Trade.objects.current(), Sale.objects.all()
@@ -34,8 +33,7 @@ def _positions() -> Iterator[str]:
         yield f"The variation margin of {day} does not sum to zero."
 
 
-checks.checks.append(_positions)
-labels.TABLES |= {
+TABLE_LABELS = {
     "wheatfutures.Contract": "Фьючерсный контракт",
     "wheatfutures.Day": "Итоги дня по фьючерсам",
     "wheatfutures.Decision": "Решение по фьючерсу",
@@ -51,6 +49,6 @@ labels.TABLES |= {
     "wheatfutures.Section": "Раздел регистра позиций",
     "wheatfutures.Trade": "Сделка с фьючерсом",
 }
-labels.COLUMNS |= {
+COLUMN_LABELS = {
     "premium": "Надбавка к цене",
 }

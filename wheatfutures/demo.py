@@ -8,17 +8,16 @@ from itertools import count
 from typing import Any
 
 from portal.banking.models import BankAccount
-from portal.documents.unpacking import File
-from portal.formats import bank_exchange
-from portal.formats.declaration import Format
-from portal.formats.spelling import show_date
+from portal.documents.intake.unpacking import File
+from portal.formats.declaring.declaration import Format
+from portal.formats.interchange import bank_exchange
+from portal.formats.values.spelling import show_date
 from portal.parties.actors import Actor
-from portal.sandbox import history, roles
+from portal.sandbox import history, sample_data
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.documents import notices, of_firms, of_staff
 from wheatfutures.models import Contract, Elevator, Firm, Sale
-from wheatfutures.powers import SETTLE
 from wheatfutures.rules.codes import REGIONS, Code
 from wheatfutures.services import accounts, listing
 
@@ -29,13 +28,13 @@ BOUGHT = {"buyer": 16, "buyer2": 8, "buyer3": 8}
 PAUSE = timedelta(seconds=10)
 
 
-def furnish(actors: Mapping[str, Actor]) -> None:
+def seed(actors: Mapping[str, Actor]) -> None:
     if Firm.objects.exists():
         return
     BankAccount.objects.get_or_create(
-        bank_account=ACCOUNT, defaults={"book": REGULATION, **roles.BANK}
+        bank_account=ACCOUNT, defaults={"book": REGULATION, **sample_data.BANK}
     )
-    for number, role in enumerate(roles.TRADERS, 1):
+    for number, role in enumerate(sample_data.TRADERS, 1):
         if actor := actors.get(role):
             account = f"4070281090000000{number:04}"
             accounts.enrol(
@@ -43,7 +42,7 @@ def furnish(actors: Mapping[str, Actor]) -> None:
                     organisation=actor.sender,
                     email=actor.person.email,
                     bank_account=account,
-                    **roles.BANK,
+                    **sample_data.BANK,
                 )
             )
     for region, name in REGIONS.items():
@@ -57,7 +56,7 @@ def furnish(actors: Mapping[str, Actor]) -> None:
 
 
 class _Day:
-    def __init__(self, day: roles.Day) -> None:
+    def __init__(self, day: sample_data.DemoDay) -> None:
         self.date, self.actors, self.calendar = day.date, day.actors, Calendar.load()
         self.dice, self.numbers = random.Random(day.date.toordinal()), count(1)
 
@@ -98,7 +97,7 @@ class _Day:
                 "Плательщик": firm.name,
                 "НазначениеПлатежа": "Обеспечение по фьючерсам",
             }
-            for n, firm in enumerate((self.actors[role].sender for role in roles.TRADERS), 1)
+            for n, firm in enumerate((self.actors[role].sender for role in sample_data.TRADERS), 1)
         )
         history.send_file(
             self.actors["staff"],
@@ -114,7 +113,7 @@ class _Day:
         for contract in Contract.objects.filter(state=Contract.State.TRADED).order_by("id"):
             price = int(contract.price) + self.dice.randint(-120, 130)
             prices.append({"contract": contract.code, "settlement_price": price})
-            first, second = self.dice.sample(roles.TRADERS, 2)
+            first, second = self.dice.sample(sample_data.TRADERS, 2)
             deals = [(first, second, self.dice.randint(1, 4))]
             if contract == near:
                 deals = [
@@ -142,7 +141,7 @@ class _Day:
             for role, size in BOUGHT.items():
                 self.send(role, of_firms.READINESS, contract=near.code, side="buyer", quantity=size)
         elif self.date == times.day(2):
-            for role in roles.TRADERS:
+            for role in sample_data.TRADERS:
                 self.notify(role, notices.SIGNING)
         elif self.date == times.day(7):
             # The other two buyers' notices are left for the visitor to send.
@@ -168,8 +167,8 @@ class _Day:
         self.send(role, format, date=self.date, firm=firm.code, rows=rows)
 
 
-def _make_day(day: roles.Day) -> None:
-    if not all(role in day.actors for role in (*roles.TRADERS, "staff")):
+def make_day(day: sample_data.DemoDay) -> None:
+    if not all(role in day.actors for role in (*sample_data.TRADERS, "staff")):
         return
     today = _Day(day)
     if near := Contract.objects.order_by("id").first():
@@ -177,8 +176,3 @@ def _make_day(day: roles.Day) -> None:
         today.deliver(near)
     else:
         today.begin()
-
-
-roles.grant(SETTLE, roles.TRADERS)
-roles.furnishers.append(furnish)
-roles.historians.append(_make_day)

@@ -6,7 +6,7 @@ from django import forms
 
 from portal.banking.forms import DetailsForm
 from portal.banking.models import Payment
-from portal.formats.types import Number
+from portal.formats.declaring.types import Number
 from portal.parties.models import Organisation, Person
 from portal.web.forms import ActionForm, NumberField, limit_choices
 from wheatfutures.documents.of_firms import ROLES

@@ -1,15 +1,13 @@
-"""Puts the futures' documents into the portal's pipeline."""
+"""The futures' kinds of document, each with who may send it and its handler."""
 
 from functools import partial
 
-from portal.banking import books, payouts, statements
-from portal.banking.models import BOOKS
-from portal.documents import kinds
-from portal.documents.kinds import Kind, ResultLink
-from portal.formats.content import Content
-from portal.formats.table import Layout
-from portal.formats.types import Text
+from portal.documents.kinds import Kind, OutgoingKind, ResultLink
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.types import Text
+from portal.formats.reading.tables.table import Layout
 from portal.parties.powers import STAFF
+from portal.wiring.registry import registry
 from wheatfutures import REGULATION
 from wheatfutures.documents import notices, of_firms, of_staff
 from wheatfutures.powers import SETTLE
@@ -23,10 +21,7 @@ from wheatfutures.services import (
     hours,
     listing,
     pairing,
-    reversals,
-    schedule,
     settling,
-    till,
 )
 from wheatfutures.services.notices import Notices
 
@@ -36,13 +31,13 @@ _of_staff = partial(
     powers=(STAFF,),
     signed=False,
     sealed=False,
-    assistant=assistants.StaffAssistant(),
+    form_hooks=assistants.StaffAssistant(),
 )
 _of_firm = partial(
     Kind, regulation=REGULATION, powers=(SETTLE,), number_field="number", sealed=False
 )
 
-for kind in (
+KINDS = [
     _of_staff(
         of_staff.LISTING,
         handler=listing.Listings,
@@ -66,40 +61,27 @@ for kind in (
         result=ResultLink("sale", "Договор", "futures-sale", Text(12)),
     ),
     _of_firm(
-        of_firms.READINESS, handler=pairing.Readinesses, assistant=assistants.ReadinessAssistant()
+        of_firms.READINESS, handler=pairing.Readinesses, form_hooks=assistants.ReadinessAssistant()
     ),
-    _of_firm(of_firms.CLIENT, handler=accounts.Clients, assistant=assistants.FirmAssistant()),
+    _of_firm(of_firms.CLIENT, handler=accounts.Clients, form_hooks=assistants.FirmAssistant()),
     _of_firm(
         of_firms.WITHDRAWAL,
         handler=accounts.Withdrawals,
-        assistant=assistants.WithdrawalAssistant(),
+        form_hooks=assistants.WithdrawalAssistant(),
         pays_out=True,
         date_field="date",
     ),
     *(
-        _of_firm(each, handler=Notices, assistant=assistants.NoticeAssistant())
+        _of_firm(each, handler=Notices, form_hooks=assistants.NoticeAssistant())
         for each in (*notices.NOTICES, notices.RETRACTION)
     ),
-):
-    kinds.register(kind)
+]
 
-for code, report in forms.REPORTS.items():
-    kinds.register_outgoing(code, report.title, tree=report, xsd=partial(issuing.xsd, report))
-
-
-def _read_notices(text: str) -> list[tuple[Kind | None, Content]]:
-    return [(kinds.INCOMING[format.code], content) for format, content in notices.read(text)]
+OUTGOING_KINDS = [
+    OutgoingKind(code, report.title, tree=report, xsd=partial(issuing.xsd, report))
+    for code, report in forms.REPORTS.items()
+]
 
 
-kinds.READERS.append(_read_notices)
-statements.receivers[REGULATION] = accounts.receive
-payouts.cancellers[REGULATION] = accounts.cancel_payout
-books.REGISTERED[REGULATION] = books.Book(
-    till.lock,
-    reversals.uncredit,
-    reversals.collect,
-    reversals.require_closable,
-    title_of=lambda holder: "Фьючерсный счет",
-    on_statement=schedule.after_statement,
-)
-BOOKS[REGULATION] = "Фьючерсы на пшеницу"
+def read_notices(text: str) -> list[tuple[Kind | None, Content]]:
+    return [(registry.kinds[format.code], content) for format, content in notices.read(text)]

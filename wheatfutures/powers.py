@@ -1,4 +1,6 @@
-from portal.parties import powers
+"""What a mandate can allow under this regulation."""
+
+from portal.parties.powers import Power
 from wheatfutures import REGULATION
 
-SETTLE = powers.register("futures.settle", "Действовать от имени расчетной фирмы", REGULATION)
+SETTLE = Power("futures.settle", "Действовать от имени расчетной фирмы", REGULATION)

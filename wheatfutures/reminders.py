@@ -6,10 +6,10 @@ from datetime import date, datetime
 from django.urls import reverse
 
 from portal.banking.models import Payment
-from portal.formats.spelling import show_date
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import show_date
 from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
-from portal.web.tags import money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION

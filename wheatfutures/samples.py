@@ -4,10 +4,10 @@ from datetime import date
 from functools import partial
 
 from portal.documents import samples
-from portal.documents.samples import Texts
-from portal.documents.unpacking import File
-from portal.formats.declaration import Format
-from portal.sandbox import roles
+from portal.documents.intake.unpacking import File
+from portal.documents.samples import Sample, Texts
+from portal.formats.declaring.declaration import Format
+from portal.sandbox import sample_data
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents import notices, of_firms, of_staff
 from wheatfutures.rules.codes import Code
@@ -17,7 +17,7 @@ _CALENDAR = Calendar()
 
 
 def _party(role: str, fact: str = "code") -> str:
-    return str(roles.cast()["organisations"][role][fact])
+    return str(sample_data.parties()["organisations"][role][fact])
 
 
 def _contract(day: date) -> str:
@@ -92,16 +92,18 @@ def _notice(format: Format, serial: int, cells: list[str], day: date) -> File:
     return File(f"{format.aliases[0]}.txt", text.encode())
 
 
-samples.add(of_staff.LISTING, _listing)
-samples.add(of_staff.DAY, _day)
-samples.add(of_staff.CORRECTION, _correction)
-samples.add(of_staff.DECISION, _decision)
-samples.add(of_staff.HOURS, _hours)
-samples.add(of_staff.AWARD, _award)
-samples.add(of_firms.READINESS, _readiness)
-samples.add(of_firms.CLIENT, _client)
-samples.add(of_firms.WITHDRAWAL, _withdrawal)
-samples.add(notices.RETRACTION, _retraction)
-samples.add_file(notices.SIGNING, partial(_notice, notices.SIGNING, 5, []))
-samples.add_file(notices.RESULTS, partial(_notice, notices.RESULTS, 6, ["520", "Y"]))
-samples.add_file(notices.AGREEMENT, partial(_notice, notices.AGREEMENT, 7, []))
+SAMPLES = [
+    samples.as_xml(of_staff.LISTING, _listing),
+    samples.as_xml(of_staff.DAY, _day),
+    samples.as_xml(of_staff.CORRECTION, _correction),
+    samples.as_xml(of_staff.DECISION, _decision),
+    samples.as_xml(of_staff.HOURS, _hours),
+    samples.as_xml(of_staff.AWARD, _award),
+    samples.as_xml(of_firms.READINESS, _readiness),
+    samples.as_xml(of_firms.CLIENT, _client),
+    samples.as_xml(of_firms.WITHDRAWAL, _withdrawal),
+    samples.as_xml(notices.RETRACTION, _retraction),
+    Sample(notices.SIGNING, partial(_notice, notices.SIGNING, 5, [])),
+    Sample(notices.RESULTS, partial(_notice, notices.RESULTS, 6, ["520", "Y"])),
+    Sample(notices.AGREEMENT, partial(_notice, notices.AGREEMENT, 7, [])),
+]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from django.db.models import Q
 from django.urls import reverse
 
-from portal.formats.spelling import show_date, show_number
+from portal.formats.values.spelling import show_date, show_number
 from portal.parties.actors import Actor
 from portal.web import search
 from portal.web.search import Hit, Query
@@ -33,14 +33,12 @@ def of_sales(actor: Actor, query: Query) -> Q:
     return condition
 
 
-@search.source("Фьючерсные контракты", order=60)
 def contracts(actor: Actor, query: Query) -> Iterator[Hit]:
     for each in Contract.objects.filter(query.within("code")).order_by("-id")[: search.MOST]:
         url = reverse("futures-contract", args=[each.code])
         yield Hit(each.code, url, f"{each.goods}. {each.get_state_display()}")
 
 
-@search.source("Поставки пшеницы", order=61, more="futures-sales")
 def sales(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Sale.objects.visible_to(actor).filter(of_sales(actor, query)).whole()
     for each in found.order_by("-id")[: search.MOST]:
@@ -48,7 +46,6 @@ def sales(actor: Actor, query: Query) -> Iterator[Hit]:
         yield Hit(str(each), reverse("futures-sale", args=[each.number]), detail)
 
 
-@search.source("Разделы позиций по фьючерсам", order=62)
 def sections(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Section.objects.visible_to(actor).filter(_named(query) | query.equals("code"))
     for each in found.select_related("firm__organisation").order_by("-id")[: search.MOST]:
@@ -60,7 +57,6 @@ def sections(actor: Actor, query: Query) -> Iterator[Hit]:
         yield Hit(f"Раздел {each.code}", url, f"{each}, ИНН {each.inn}")
 
 
-@search.source("Сделки с фьючерсами", order=63, more="futures-trades")
 def trades(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Trade.objects.visible_to(actor).filter(query.equals("number"))
     for each in found.select_related("contract").order_by("-id")[: search.MOST]:
@@ -71,7 +67,6 @@ def trades(actor: Actor, query: Query) -> Iterator[Hit]:
         )
 
 
-@search.source("Элеваторы", order=64)
 def elevators(actor: Actor, query: Query) -> Iterator[Hit]:
     for each in Elevator.objects.filter(query.within("name")).order_by("-id")[: search.MOST]:
         yield Hit(each.name, reverse("futures-contracts", fragment="elevators"), each.address)

@@ -1,9 +1,9 @@
+"""The rate of VAT on wheat. A dated rate overrides this figure."""
+
 from decimal import Decimal
 
-from portal.formats.types import Number
-from portal.market.models import RATES
-from portal.market.rates import FIXED, Tariff
+from portal.formats.declaring.types import Number
+from portal.market.rates import RateType, Tariff
 
 VAT = Tariff("futures.vat", Decimal(10))
-RATES[VAT.name] = ("Фьючерсы: ставка НДС на пшеницу, %", Number(2, percent=True))
-FIXED.update([VAT])
+RATES = {VAT.name: RateType("Фьючерсы: ставка НДС на пшеницу, %", Number(2, percent=True))}

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.parties.roles import for_role
+from portal.web.roles import for_role
 from wheatfutures import REGULATION, api
 from wheatfutures.services.reversals import PENALTY, SETTLEMENT
 from wheatfutures.views import account, desk, public, sales

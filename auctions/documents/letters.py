@@ -1,9 +1,10 @@
 """A bid, and the documents for which the regulation gives no form."""
 
 from auctions.documents.proposals import COUNT, PRICE
-from portal.formats.conditions import NotInFuture, RequiredWhen
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Choice, Date, Number, Text, flag
+from portal.formats.declaring.conditions import NotInFuture, RequiredWhen
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Date, Number, Text, flag
 
 BID = Format(
     "auction.bid",

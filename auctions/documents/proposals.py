@@ -5,9 +5,10 @@ from functools import partial
 
 from auctions.documents.types import LOTS, MINUTES, ROUBLES, TONNES, Measured, PriceOrRule
 from auctions.rules.terms import BUY, SELL
-from portal.formats.blanks import Blank
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Choice, Code, DayFirst, Number, Text, flag
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Code, DayFirst, Number, Text, flag
+from portal.formats.reading.papers.blanks import Blank
 
 YES_NO = flag("да", "нет")
 # Together these keep a contract's value within the 28 digits of exact decimal arithmetic.

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from portal.formats.types import Facets, Number, Text
+from portal.formats.declaring.types import Facets, Number, Text
 
 TONNES = r"т|тн|тонн[аы]?|метрическ\w+ тонн[аы]?"
 ROUBLES = r"(?:₽|р|руб|рубл[ьяей]+)\.?(?:\s*(?:/|за)\s*(?:т|тонну))?"

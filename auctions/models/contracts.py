@@ -16,7 +16,7 @@ from portal.parties.models import Person
 from portal.web.search import Query
 
 
-class ContractQuerySet(models.QuerySet["Contract"]):
+class AuctionContractQuerySet(models.QuerySet["Contract"]):
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "winner", "customer"))
 
@@ -50,7 +50,7 @@ class Contract(models.Model):
     winner_fee = models.DecimalField(max_digits=26, decimal_places=2)
     customer_fee = models.DecimalField(max_digits=26, decimal_places=2)
 
-    objects = ContractQuerySet.as_manager()
+    objects = AuctionContractQuerySet.as_manager()
 
     class Meta:
         triggers = [append_only()]

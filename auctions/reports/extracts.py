@@ -7,7 +7,7 @@ from itertools import groupby
 from django.template.loader import render_to_string
 
 from auctions.reports import registers
-from portal.formats.office import Grid, Line, Paper
+from portal.formats.writing.office import Grid, Line, Paper
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import IO, Any
 
 from auctions.models import Bid, Contract, Participant, Session
 from auctions.rules.terms import SELL
-from portal.formats import streaming_xlsx
+from portal.formats.writing import streaming_xlsx
 from portal.parties import exchange
 from portal.workdays import clock
 

@@ -7,9 +7,9 @@ from typing import Any
 from auctions.documents.proposals import DIRECTIONS
 from auctions.models import Schedule, Session
 from auctions.rules.terms import Terms
-from portal.formats.office import Cell, Grid, Line, Paper
-from portal.formats.spelling import show_date, show_number
-from portal.web.tags import moment
+from portal.formats.values.formatting import moment
+from portal.formats.values.spelling import show_date, show_number
+from portal.formats.writing.office import Cell, Grid, Line, Paper
 from portal.workdays import clock
 
 # Each column's title and width.

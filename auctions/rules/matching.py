@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from auctions.rules.terms import SELL, Terms
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
 
 MINUTE = timedelta(minutes=1)
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from typing import Any, Self
 
-from portal.formats.money import KOPECK, to_kopecks  # noqa: F401 (released here)
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_number
+from portal.formats.values.money import (
+    to_kopecks,
+)
+from portal.formats.values.spelling import show_number
 
 SELL, BUY = "sell", "buy"
 LONGEST_MINUTES = 30

@@ -10,7 +10,7 @@ from auctions.models import Charge, Measure, Participant
 from auctions.powers import BID, PROPOSE
 from auctions.services import fees, messages, refusals, scheduling
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_date, show_number
+from portal.formats.values.spelling import show_date, show_number
 from portal.parties.actors import Actor
 from portal.parties.powers import Power
 from portal.reference import cache

@@ -9,11 +9,11 @@ from auctions.documents.letters import COMMODITY_REQUEST, EXCLUDE, VOID_REQUEST
 from auctions.models import Contract, Delivery, Petition
 from auctions.powers import PROPOSE
 from auctions.services import admission, fees, messages, pricing, refusals, scheduling
-from portal.documents import issuing, notices
+from portal.documents.issuing import notices, signing
 from portal.documents.kinds import Answer, Case, Handler
 from portal.documents.models import Status
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.parties.models import Person
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
@@ -190,7 +190,7 @@ def decide(petition_id: int, answer: str, by: Person, *, is_upheld: bool) -> Non
     document = petition.document
     document.status, document.decided_at = Status.EXECUTED, petition.decided_at
     document.result = {**(document.result or {}), "upheld": is_upheld}
-    issuing.conclude([document])
+    signing.conclude([document])
 
 
 def _change_specification(petition: Petition, by: Person) -> None:

@@ -9,12 +9,13 @@ from auctions.documents.proposals import CHANGE, PROPOSAL
 from auctions.models import Commodity, Contract, Inquiry, Proposal
 from auctions.rules import deadlines
 from auctions.services import aftermath, proposals
-from portal.documents.kinds import Assistant, Kind
-from portal.formats.content import Content
-from portal.formats.declaration import Values
-from portal.formats.spelling import show_date
+from portal.documents.form_hooks import FormHooks
+from portal.documents.kinds import Kind
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.fields import Values
+from portal.formats.values.formatting import moment
+from portal.formats.values.spelling import show_date
 from portal.parties.actors import Actor
-from portal.web.tags import moment
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
@@ -73,7 +74,7 @@ def next_day(proposal: Proposal, notice: int) -> date:
     return proposal.next_day(clock.now(), notice, Calendar.load())
 
 
-class ProposalAssistant(Assistant):
+class ProposalAssistant(FormHooks):
     summary = ("number", "commodity")
     subject = ("number", "date")
 
@@ -124,7 +125,7 @@ class ProposalAssistant(Assistant):
         return [nearest, *limits_of_new(day, is_series=is_series)]
 
 
-class ContractAssistant(Assistant):
+class ContractAssistant(FormHooks):
     summary = ("contract",)
 
     def _contracts(self, actor: Actor) -> QuerySet[Contract]:
@@ -155,7 +156,7 @@ class VoidRequestAssistant(ContractAssistant):
         return [f"Обратиться можно по {show_date(last)}. Биржа ответит за пять рабочих дней."]
 
 
-class ConflictAssistant(Assistant):
+class ConflictAssistant(FormHooks):
     summary = ("circumstances",)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
@@ -173,7 +174,7 @@ class ConflictAssistant(Assistant):
         ]
 
 
-class ExplanationAssistant(Assistant):
+class ExplanationAssistant(FormHooks):
     summary = ("inquiry",)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:

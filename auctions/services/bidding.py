@@ -14,8 +14,8 @@ from auctions.rules import matching
 from auctions.rules.matching import Book, Offer
 from auctions.services import admission
 from portal.books import bulk, chains
-from portal.books.lanes import Lane
-from portal.formats.content import Content
+from portal.database.group_commit import GroupCommit
+from portal.formats.declaring.content import Content
 from portal.formats.problems import Problem, Rule, printable
 from portal.parties.actors import Actor
 from portal.reference import cache
@@ -76,8 +76,8 @@ def check(session: Session, attempt: Attempt) -> Attempt:
 
 
 @lru_cache(maxsize=256)
-def _lane(session_id: int) -> Lane[Attempt]:
-    return Lane()
+def _lane(session_id: int) -> GroupCommit[Attempt]:
+    return GroupCommit()
 
 
 @transaction.atomic

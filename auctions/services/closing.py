@@ -10,8 +10,9 @@ from auctions.models import Bid, Contract, Session
 from auctions.rules import matching
 from auctions.rules.terms import fee
 from auctions.services import bidding, scheduling
+from portal.background import uptime
 from portal.books import bulk, chains
-from portal.workdays import clock, jobs, uptime
+from portal.workdays import clock
 
 # A session that is still suspended at this hour is not held, so that extracts are out by 20:00.
 LAST_HOUR_TO_RESUME = 19
@@ -21,8 +22,7 @@ def lapses_at(session: Session) -> datetime:
     return max(session.ends_at, clock.at(session.day, LAST_HOUR_TO_RESUME))
 
 
-@jobs.handler(scheduling.CLOSE, "Аукционы: конец мини-сессии")
-def _close_on_time(key: str) -> None:
+def close_on_time(key: str) -> None:
     close(int(key.split()[0]))
 
 

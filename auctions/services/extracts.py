@@ -6,15 +6,17 @@ from datetime import date, datetime, timedelta
 from auctions import REGULATION
 from auctions.models import Bid, Contract, Participant, Session
 from auctions.reports import extracts, registers
-from portal.documents import issuing, notices
-from portal.formats import office
-from portal.formats.spelling import show_date
-from portal.workdays import clock, jobs, locks
+from portal.background import jobs
+from portal.database import locks
+from portal.documents.issuing import notices, signing
+from portal.formats.values.spelling import show_date
+from portal.formats.writing import office
+from portal.workdays import clock
 
 # After the day's last session. It meets the latest times of 4.5 and the earliest of 4.10 at once.
 DELAY = timedelta(minutes=15)
 LATEST_HOUR = 20
-_JOB = "auctions.extracts"
+ISSUE_JOB = "auctions.extracts"
 
 
 def _due(day: date) -> datetime | None:
@@ -32,11 +34,10 @@ def plan(day: date) -> None:
     """Called whenever one of the day's sessions ends."""
     if due := _due(day):
         moment, count = max(clock.now(), due), Session.objects.filter(day=day).count()
-        jobs.schedule(_JOB, f"{day} {moment.timestamp():.0f} {count}", moment)
+        jobs.schedule(ISSUE_JOB, f"{day} {moment.timestamp():.0f} {count}", moment)
 
 
-@jobs.handler(_JOB)
-def _issue(key: str) -> None:
+def issue_for_day(key: str) -> None:
     locks.hold(locks.AUCTIONS)
     day = date.fromisoformat(key.split()[0])
     listed, due = Session.objects.listed().filter(day=day), _due(day)
@@ -69,7 +70,7 @@ def _send(
         for ending, write in office.WRITERS.items():
             name = f"{form.stem}_{to.organisation.code}_{day:%Y%m%d}{mark}.{ending}"
             issued.append(
-                issuing.issue_file(to.organisation, REGULATION, form.code, name, write(paper), day)
+                signing.issue_file(to.organisation, REGULATION, form.code, name, write(paper), day)
             )
     subject = f"Выписки по итогам аукционов {show_date(day)}"
     notices.mail(to.email, subject, f"{subject} готовы.", issued)

@@ -6,10 +6,9 @@ from django.db.models import Sum
 
 from auctions import tariffs
 from auctions.models import Charge, Contract, Measure, Participant
-from portal.workdays import clock, jobs
+from portal.workdays import clock
 
 
-@jobs.daily("auctions.yearly_fee", 0, 5)
 def charge_yearly(day: date) -> None:
     """Once a calendar year from everyone who is admitted."""
     gone = Measure.objects.barring(day).filter(type=Measure.Type.TERMINATION)

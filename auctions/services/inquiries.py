@@ -7,10 +7,10 @@ from django.db import transaction
 
 from auctions.models import Explanation, Inquiry, Participant
 from auctions.services import messages, scheduling
-from portal.documents import notices
+from portal.documents.issuing import notices
 from portal.documents.kinds import Answer, Case, Handler
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.parties.models import Person
 from portal.workdays import clock
 

@@ -4,7 +4,7 @@ from datetime import date
 
 from auctions import REGULATION
 from auctions.models import Announcement, Participant
-from portal.documents import notices
+from portal.documents.issuing import notices
 from portal.documents.models import Outgoing
 from portal.parties.models import Person
 from portal.workdays import clock

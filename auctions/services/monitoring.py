@@ -8,7 +8,7 @@ from typing import NamedTuple
 from django.db.models import Count, Exists, OuterRef
 
 from auctions.models import Bid, Contract
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
 from portal.parties.models import Mandate
 
 LOOKS_BACK = timedelta(days=30)

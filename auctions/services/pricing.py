@@ -7,7 +7,7 @@ from django.db import transaction
 from auctions.models import Contract, Proposal, Session
 from auctions.services import messages, refusals, scheduling
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import show_date, show_number
+from portal.formats.values.spelling import show_date, show_number
 from portal.parties.models import Person
 from portal.workdays import clock
 

@@ -10,12 +10,12 @@ from auctions.powers import PROPOSE
 from auctions.rules import deadlines, terms
 from auctions.rules.terms import Terms
 from auctions.services import admission, refusals, scheduling
-from portal.documents import notices
+from portal.documents.issuing import notices
 from portal.documents.kinds import Answer, Case, Handler
 from portal.documents.models import Status
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import fold, show_date
-from portal.web.tags import moment
+from portal.formats.values.formatting import moment
+from portal.formats.values.spelling import fold, show_date
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 

@@ -8,16 +8,17 @@ from django.db.models import Q
 from auctions.models import Commodity, Participant, Proposal, Session
 from auctions.rules import timetable
 from auctions.services import messages, scheduling
-from portal.documents import issuing
+from portal.background import jobs
+from portal.documents.issuing import signing
 from portal.documents.models import Document, Outgoing, Status
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import fold, show_date
+from portal.formats.values.spelling import fold, show_date
 from portal.parties.models import Person
-from portal.workdays import clock, jobs
+from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
 NOTICE_DAYS = 3
-_LAPSE = "auctions.unanswered"
+LAPSE_JOB = "auctions.unanswered"
 
 DECIDED = Rule("auction.decided", "По этому предложению решать уже нечего.")
 DECLINED = Rule("auction.declined", "Биржа отклонила предложение. {reason}", "пп. 3.1.5, 3.1.6")
@@ -62,14 +63,13 @@ def watch(proposal: Proposal, unsaved: Document | None, calendar: Calendar) -> N
     """Looks after a proposal for a day off. `unsaved` is its document, if that is being judged."""
     if proposal.state == Proposal.State.WAITING:
         proposal.document = unsaved or proposal.document
-        jobs.schedule(_LAPSE, str(proposal.pk), lapses_at(proposal, calendar))
+        jobs.schedule(LAPSE_JOB, str(proposal.pk), lapses_at(proposal, calendar))
     elif proposal.is_ended and (document := unsaved or proposal.document).status == Status.ACCEPTED:
         document.status, document.decided_at = Status.RECALLED, clock.now()
-        issuing.conclude([] if unsaved else [document])
+        signing.conclude([] if unsaved else [document])
 
 
-@jobs.handler(_LAPSE)
-def _lapse(key: str) -> None:
+def lapse_unanswered(key: str) -> None:
     scheduling.lock()
     if (proposal := Proposal.objects.get(pk=int(key))).state == Proposal.State.WAITING:
         _accept_unanswered(proposal)
@@ -153,7 +153,7 @@ def decline_all(customer: Participant, reason: str, until: date | None = None) -
 def _conclude(document: Document, status: Status, notice: Outgoing) -> None:
     if document.status == Status.ACCEPTED:
         document.status, document.decided_at = status, notice.issued_at
-        issuing.conclude([document])
+        signing.conclude([document])
 
 
 def listed(name: str) -> Commodity | None:
@@ -208,7 +208,6 @@ def exclude_commodity(commodity: Commodity, since: date, by: Person) -> None:
             )
 
 
-@jobs.daily("auctions.series", 0, 10)
 def extend_series(day: date) -> None:
     scheduling.lock()
     # An earlier release set their jobs for a later time.

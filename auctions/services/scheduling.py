@@ -10,11 +10,13 @@ from auctions.reports import schedule
 from auctions.rules import deadlines, timetable
 from auctions.rules.matching import MINUTE
 from auctions.services import extracts
+from portal.background import jobs
+from portal.database import locks
 from portal.formats.problems import Refusal, Rule
-from portal.workdays import clock, jobs, locks
+from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
-CLOSE = "auctions.close"
+CLOSE_JOB = "auctions.close"
 # 6.4: so much warning is given of a new time.
 WARNING = timedelta(minutes=15)
 
@@ -129,7 +131,7 @@ def start_at(session: Session, moment: datetime) -> None:
 
 def close_at(session: Session, moment: datetime) -> None:
     """A job left from an earlier time finds nothing to do."""
-    jobs.schedule(CLOSE, f"{session.pk} {moment.timestamp():.0f}", moment)
+    jobs.schedule(CLOSE_JOB, f"{session.pk} {moment.timestamp():.0f}", moment)
 
 
 def require_start(day: date, moment: datetime) -> None:

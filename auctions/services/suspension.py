@@ -10,7 +10,7 @@ from auctions.rules import timetable
 from auctions.rules.matching import MINUTE
 from auctions.services import closing, messages, scheduling
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.parties.models import Person
 from portal.workdays import clock
 
@@ -85,7 +85,7 @@ def _announce_resumption(
 
 
 @transaction.atomic
-def after_outage(since: datetime, until: datetime) -> None:
+def after_outage(since: datetime, until: datetime, **_: object) -> None:
     """Told of the same outage again, it does only what a later end requires."""
     scheduling.lock()
     running = Session.objects.unfinished().filter(is_suspended=False)

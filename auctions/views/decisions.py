@@ -9,10 +9,10 @@ from django.urls import reverse
 from auctions import forms
 from auctions.models import Commodity, Inquiry, Participant, Petition, Proposal, Session
 from auctions.services import pricing
-from portal.formats.spelling import show_date, show_number
+from portal.formats.values.formatting import moment
+from portal.formats.values.spelling import show_date, show_number
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import ActionForm, decide
-from portal.web.tags import moment
 
 
 def _desk() -> str:

@@ -11,7 +11,7 @@ from auctions.rules import deadlines
 from auctions.services import assistants, pricing, refusals
 from auctions.views.access import readers_only
 from auctions.views.filters import MatchingFilter
-from portal.formats import blank_template, display, office
+from portal.formats.writing import blank_template, display, office
 from portal.web.access import PageRequest
 from portal.web.downloads import download
 from portal.web.filters import DateFilter, SearchFilter

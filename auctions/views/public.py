@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 
 from auctions.models import Announcement, Commodity, Schedule
 from auctions.reports import schedule
-from portal.formats import office
+from portal.formats.writing import office
 from portal.web.downloads import download
 from portal.web.paging import page_of
 from portal.workdays import clock

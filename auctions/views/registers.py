@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, render
 
 from auctions.documents.letters import FAULTS
 from auctions.models import Bid, Contract, RefusedBid
-from auctions.models.contracts import ContractQuerySet
+from auctions.models.contracts import AuctionContractQuerySet
 from auctions.powers import BID, PROPOSE
 from auctions.reports import registers
 from auctions.services import aftermath
@@ -52,7 +52,9 @@ class ContractFilter(RegisterFilter):
         method="without_report",
     )
 
-    def without_report(self, rows: ContractQuerySet, name: str, value: str) -> ContractQuerySet:
+    def without_report(
+        self, rows: AuctionContractQuerySet, name: str, value: str
+    ) -> AuctionContractQuerySet:
         return rows.unreported()
 
 

@@ -20,10 +20,10 @@ from auctions.services.watching import Picture
 from auctions.views import live
 from auctions.views.access import readers_only
 from auctions.views.filters import MatchingFilter
-from portal.formats import display
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.formats.problems import printable
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
+from portal.formats.writing import display
 from portal.web.access import PageRequest
 from portal.web.filters import DateFilter, SearchFilter
 from portal.web.paging import PAGE_SIZE, page_of

@@ -16,12 +16,12 @@ from clearing.services.run import Run
 from clearing.services.standing import Standing
 from portal.banking import payouts
 from portal.banking.models import BankAccount, Payout
-from portal.documents.unpacking import File
-from portal.formats import bank_exchange
-from portal.formats.declaration import Format
-from portal.formats.spelling import show_date
+from portal.documents.intake.unpacking import File
+from portal.formats.declaring.declaration import Format
+from portal.formats.interchange import bank_exchange
+from portal.formats.values.spelling import show_date
 from portal.market.models import Instrument
-from portal.sandbox import history, roles
+from portal.sandbox import history, sample_data
 
 DEPOSIT = Decimal(150_000_000)
 # What becomes of a contract, by the remainder of its number.
@@ -40,15 +40,15 @@ FATES = (
 )
 
 
-def make_day(day: roles.Day) -> None:
-    if all(role in day.actors for role in (*roles.TRADERS, "controller", "staff")):
+def make_day(day: sample_data.DemoDay) -> None:
+    if all(role in day.actors for role in (*sample_data.TRADERS, "controller", "staff")):
         _Morning(day).live()
 
 
 class _Morning:
-    def __init__(self, day: roles.Day) -> None:
+    def __init__(self, day: sample_data.DemoDay) -> None:
         self.day, self.numbers, self.run = day, count(1), Run(dry=True)
-        self.roles = {day.actors[role].sender.pk: role for role in roles.TRADERS}
+        self.roles = {day.actors[role].sender.pk: role for role in sample_data.TRADERS}
         self.account = BankAccount.objects.filter(book=REGULATION).earliest("id")
         self.payments: list[dict[str, str]] = []
         self.rows: dict[tuple[str, Format], list[dict[str, Any]]] = defaultdict(list)
@@ -99,7 +99,7 @@ class _Morning:
 
     def begin(self) -> None:
         month = {"valid_from": self.day.date, "valid_until": self.day.date + timedelta(365)}
-        for role in roles.TRADERS:
+        for role in sample_data.TRADERS:
             self.pay(
                 role,
                 DEPOSIT / 10 if role == "buyer3" else DEPOSIT,

@@ -17,9 +17,10 @@ from clearing.documents.frame import (
     optional,
 )
 from clearing.documents.orders import AGREEMENT, AMOUNT
-from portal.formats.conditions import AnyDefined
-from portal.formats.declaration import Condition, Field, Format
-from portal.formats.types import Choice, Digits, Number, Text, flag
+from portal.formats.declaring.conditions import AnyDefined
+from portal.formats.declaring.declaration import Condition, Format
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Digits, Number, Text, flag
 
 TRN = Field("trn", "Номер договора", Number(positive=True))
 _CONTRACT = replace(TRN, name="NumberContract")

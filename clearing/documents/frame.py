@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from clearing.rules import registers
-from portal.formats.declaration import Condition, Field, Format, Group, Listing
-from portal.formats.markup import Tag
+from portal.formats.declaring.declaration import Condition, Format, Group, Listing
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.markup import Tag
+from portal.formats.declaring.types import Code, Date, Number, Text, ValueType
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.types import Code, Date, Number, Text, ValueType
 
 NOT_A_REGISTER = Rule(
     "clearing.register_spelling",

@@ -2,9 +2,10 @@
 
 from clearing.documents.contracts import TRN
 from clearing.documents.frame import DATE, NAME, PARTICIPANT, optional
-from portal.formats.conditions import Range, Together
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Choice, Number, Text
+from portal.formats.declaring.conditions import Range, Together
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Number, Text
 
 ENTRY, EXIT = "entry", "exit"
 DIRECTIONS = Choice({ENTRY: "вход", EXIT: "выход"})

@@ -1,9 +1,10 @@
 """What Appendix 2 prints as papers, in XML of our own; and the answer to an incoming document."""
 
 from clearing.documents.outgoing import DAY, ROUBLES, UNITS, Figure, Form, fields, node
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.trees import Node
-from portal.formats.types import Choice, Number, Text
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Number, Text
+from portal.formats.interchange.report_trees import Node
 
 _ADDRESSEE = node(
     "participant",

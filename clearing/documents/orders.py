@@ -16,9 +16,10 @@ from clearing.documents.frame import (
 )
 from clearing.documents.reports import DAILY
 from clearing.rules import registers
-from portal.formats.conditions import NotInFuture, Range, RequiredWhen
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Choice, Code, Number, TaxNumber, Text
+from portal.formats.declaring.conditions import NotInFuture, Range, RequiredWhen
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Code, Number, TaxNumber, Text
 
 AGREEMENT = optional("Agreement", "Договор об оказании клиринговых услуг")
 AMOUNT = Field("Amount", "Сумма, ₽", MONEY)

@@ -6,10 +6,10 @@ from functools import cached_property
 
 from lxml import etree
 
-from portal.formats import schemas, xml
-from portal.formats.declaration import Field, Values
-from portal.formats.trees import Node
-from portal.formats.types import IsoDate, Number, Text, ValueType
+from portal.formats.declaring.fields import Field, Values
+from portal.formats.declaring.types import IsoDate, Number, Text, ValueType
+from portal.formats.interchange import schemas, xml
+from portal.formats.interchange.report_trees import Node
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from clearing.documents.outgoing import DAY, ROUBLES, UNITS, Form, fields, node
-from portal.formats.declaration import Field
-from portal.formats.trees import Node
-from portal.formats.types import Choice, Date, Number, ValueType
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Date, Number, ValueType
+from portal.formats.interchange.report_trees import Node
 
 
 def _participant(law: str = "Code_law", code: str = "Code") -> tuple[Field, ...]:

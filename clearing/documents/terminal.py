@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 
 from clearing.documents import contracts, orders
 from clearing.rules import registers
-from portal.formats import swift
-from portal.formats.content import Content
-from portal.formats.declaration import Format
-from portal.formats.markup import TWICE
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format
+from portal.formats.declaring.markup import TWICE
+from portal.formats.interchange import swift
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.spelling import latin
+from portal.formats.values.spelling import latin
 
 DIALECT = "terminal"
 # Not a field of the form: money goes only to the account that the participant has on file.

@@ -14,7 +14,7 @@ from clearing.rules.limits import Dates
 from clearing.rules.machine import NEW, Course
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.ledger.models import ZERO
 from portal.market.models import Trade
 from portal.parties.actors import Actor

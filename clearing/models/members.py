@@ -9,8 +9,8 @@ from clearing.models.base import OwnedQuerySet
 from clearing.rules import registers
 from portal.banking.models import Requisites
 from portal.books.triggers import append_only, never_removed
-from portal.formats.spelling import show_date
-from portal.ledger.posting import Purse
+from portal.formats.values.spelling import show_date
+from portal.ledger.posting import AccountKey
 from portal.parties.models import Organisation, Person
 
 
@@ -113,8 +113,8 @@ class Register(models.Model):
     def type(self) -> registers.RegisterType:
         return registers.TYPES[self.number[0]]
 
-    def purse(self, asset: str = registers.ROUBLES) -> Purse:
-        return Purse(self.organisation_id, self.number, asset)
+    def account_key(self, asset: str = registers.ROUBLES) -> AccountKey:
+        return AccountKey(self.organisation_id, self.number, asset)
 
 
 class ClientEvent(models.Model):

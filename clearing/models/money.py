@@ -7,7 +7,7 @@ from clearing.models.members import Register
 from portal.banking.models import Payment
 from portal.books.triggers import never_removed
 from portal.documents.models import Document, Outgoing
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.parties.models import Organisation
 
 

@@ -6,10 +6,10 @@ from django.db.models import Q
 
 from clearing.models.base import money
 from portal.books.triggers import never_removed
-from portal.documents import kinds
 from portal.documents.models import Document, Submission
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
+from portal.wiring.registry import registry
 
 
 class OrderQuerySet(models.QuerySet["Order"]):
@@ -65,7 +65,7 @@ class Order(models.Model):
     @cached_property
     def values(self) -> dict[str, Any]:
         """A row's values stand over the document's, where they are filled."""
-        format = kinds.INCOMING[self.kind].format
+        format = registry.kinds[self.kind].format
         values = format.load(self.dumped)
         if self.row is None:
             return values

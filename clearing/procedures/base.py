@@ -14,12 +14,12 @@ from clearing.rules.registers import Role
 from clearing.rules.timetable import EXTRA_DAYS_FOR_FUNDS
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
-from portal.formats.declaration import Format
+from portal.formats.declaring.declaration import Format
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import fold, show_date
-from portal.ledger.posting import Purse
+from portal.formats.values.formatting import money, number
+from portal.formats.values.spelling import fold, show_date
+from portal.ledger.posting import AccountKey
 from portal.parties.models import Person
-from portal.web.tags import money, number
 from portal.workdays import clock
 from portal.workdays.calendar import DAY
 
@@ -142,17 +142,26 @@ def memo(order: Order) -> str:
 
 
 def lack(
-    run: Run, purse: Purse, amount: Decimal, *, is_money: bool = True, by: date | None = None
+    run: Run,
+    account_key: AccountKey,
+    amount: Decimal,
+    *,
+    is_money: bool = True,
+    by: date | None = None,
 ) -> Problem | None:
     """With `by`, only what was there by the end of that day counts."""
-    free = run.ledger.free_by(purse, clock.at(by + DAY), by) if by else run.ledger.free(purse)
+    free = (
+        run.ledger.free_by(account_key, clock.at(by + DAY), by)
+        if by
+        else run.ledger.free(account_key)
+    )
     if free >= amount:
         return None
     free_text, amount_text = (
-        f"{money(each)} ₽" if is_money else f"{number(each)} ({purse.asset})"
+        f"{money(each)} ₽" if is_money else f"{number(each)} ({account_key.asset})"
         for each in (free, amount)
     )
-    return NO_FUNDS("Amount", register=purse.holder, free=free_text, amount=amount_text)
+    return NO_FUNDS("Amount", register=account_key.holder, free=free_text, amount=amount_text)
 
 
 def sides_of(contract: Contract, organisation_id: int) -> list[str]:

@@ -7,7 +7,7 @@ from clearing.models import Client, ClientEvent, Contract, Order
 from clearing.procedures.base import Procedure, register_in
 from clearing.rules import registers
 from clearing.services.run import Run
-from portal.formats.conditions import INN_CHECKSUM, is_inn
+from portal.formats.declaring.conditions import INN_CHECKSUM, is_inn
 from portal.formats.problems import Problem, Rule, quoted
 from portal.market import models as market
 
@@ -99,7 +99,7 @@ class Removal(Procedure):
             yield HAS_CLIENTS("CLID")
         for each in client.registers.order_by("number"):
             if (
-                any(account.total for account in run.ledger.accounts_of(each.purse()))
+                any(account.total for account in run.ledger.accounts_of(each.account_key()))
                 or Contract.objects.open().on_register(each.number).exists()
             ):
                 yield HAS_PROPERTY("CLID", register=each.number)

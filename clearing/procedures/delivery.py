@@ -24,8 +24,8 @@ from clearing.services import penalties, shipments
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import fold
-from portal.web.tags import day, money, number
+from portal.formats.values.formatting import day, money, number
+from portal.formats.values.spelling import fold
 
 NOT_FUNDED = Rule(
     "clearing.control_awaited", "По договору № {trn} еще не пройден контроль обеспечения.", "п. 6.3"

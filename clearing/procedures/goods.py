@@ -13,11 +13,11 @@ from clearing.procedures.money import SAME_REGISTER
 from clearing.rules.registers import GUARANTEES, ROUBLES, Role
 from clearing.rules.timetable import DAYS_OF_WAITING
 from clearing.services.run import Run
-from portal.formats.declaration import REQUIRED
+from portal.formats.declaring.declaration import REQUIRED
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import latin
+from portal.formats.values.spelling import latin
 from portal.ledger.models import Entry
-from portal.ledger.posting import Purse, move
+from portal.ledger.posting import AccountKey, move
 from portal.mail import outbox
 from portal.market.models import Instrument
 
@@ -45,18 +45,18 @@ def _asset(typed: str) -> str:
     return _catalogued(typed) or typed
 
 
-def _tell_controllers(run: Run, order: Order, purse: Purse, amount: Decimal) -> None:
+def _tell_controllers(run: Run, order: Order, account_key: AccountKey, amount: Decimal) -> None:
     """One that lodged goods may not let them go until it hears of their removal (form К-01)."""
     # The goods may have been lodged in this very step.
     run.ledger.save()
     lodgings = Entry.objects.filter(
         account__book=REGULATION,
-        account__organisation=purse.organisation_id,
-        account__asset=purse.asset,
+        account__organisation=account_key.organisation_id,
+        account__asset=account_key.asset,
         posting__document__kind=orders.GOODS_LODGING.code,
     )
     controllers = Member.objects.filter(pk__in=lodgings.values("posting__document__principal"))
-    context = {"seller": order.organisation, "purse": purse, "amount": amount}
+    context = {"seller": order.organisation, "account_key": account_key, "amount": amount}
     for each in controllers.exclude(email=""):
         outbox.write(each.email, "Товар снят с торгов", "mail/clearing_removal.txt", context)
 
@@ -86,7 +86,7 @@ class Lodging(Procedure):
         asset = _asset(order.values["IssueCode"])
         legs = move(
             run.house("warehouses", asset),
-            register_in(run, order).purse(asset),
+            register_in(run, order).account_key(asset),
             order.values["Amount"],
         )
         run.post(f"Товар заявлен на торги, {memo(order)}", legs)
@@ -100,14 +100,16 @@ class Removal(Procedure):
     registers = {"Account": _GOODS}
     _LIST = format.lists[0].name
 
-    def _totals(self, order: Order) -> Iterator[tuple[int, Purse, Decimal]]:
-        """Each row's purse, with what it and the rows above take from it."""
-        totals: dict[Purse, Decimal] = defaultdict(Decimal)
+    def _totals(self, order: Order) -> Iterator[tuple[int, AccountKey, Decimal]]:
+        """Each row's account, with what it and the rows above take from it."""
+        totals: dict[AccountKey, Decimal] = defaultdict(Decimal)
         for index, row in enumerate(order.values[self._LIST]):
             totals[
-                purse := Purse(order.organisation_id, row["Account"], _asset(row["CommCode"]))
+                account_key := AccountKey(
+                    order.organisation_id, row["Account"], _asset(row["CommCode"])
+                )
             ] += row["Amount"]
-            yield index, purse, totals[purse]
+            yield index, account_key, totals[account_key]
 
     def check(self, run: Run, order: Order) -> Iterator[Problem]:
         for index, row in enumerate(order.values[self._LIST]):
@@ -117,18 +119,20 @@ class Removal(Procedure):
                 )
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
-        for index, purse, total in self._totals(order):
-            if problem := lack(run, purse, total, is_money=False):
+        for index, account_key, total in self._totals(order):
+            if problem := lack(run, account_key, total, is_money=False):
                 return problem.in_row(self._LIST, index)
         return None
 
     def execute(self, run: Run, order: Order) -> None:
-        for purse, total in {purse: total for _, purse, total in self._totals(order)}.items():
+        for account_key, total in {
+            account_key: total for _, account_key, total in self._totals(order)
+        }.items():
             run.post(
                 f"Товар снят с торгов, {memo(order)}",
-                move(purse, run.house("warehouses", purse.asset), total),
+                move(account_key, run.house("warehouses", account_key.asset), total),
             )
-            _tell_controllers(run, order, purse, total)
+            _tell_controllers(run, order, account_key, total)
 
 
 class Transfer(Procedure):
@@ -136,9 +140,9 @@ class Transfer(Procedure):
     at_cut_off = True
     registers = {"AccountOut": _GOODS, "AccountIn": _GOODS}
 
-    def _purses(self, run: Run, order: Order) -> tuple[Purse, Purse]:
+    def _account_keys(self, run: Run, order: Order) -> tuple[AccountKey, AccountKey]:
         source, target = (
-            register_in(run, order, name).purse(_asset(order.values["CommCode"]))
+            register_in(run, order, name).account_key(_asset(order.values["CommCode"]))
             for name in self.registers
         )
         return source, target
@@ -150,10 +154,10 @@ class Transfer(Procedure):
             yield UNKNOWN_GOODS("CommCode", found=quoted(order.values["CommCode"]))
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
-        return lack(run, self._purses(run, order)[0], order.values["Amount"], is_money=False)
+        return lack(run, self._account_keys(run, order)[0], order.values["Amount"], is_money=False)
 
     def execute(self, run: Run, order: Order) -> None:
         run.post(
             f"Перевод товара, {memo(order)}",
-            move(*self._purses(run, order), order.values["Amount"]),
+            move(*self._account_keys(run, order), order.values["Amount"]),
         )

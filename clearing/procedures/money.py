@@ -16,7 +16,7 @@ from clearing.services import funds
 from clearing.services.run import Run
 from portal.banking import reconciliation
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import fold, show_date
+from portal.formats.values.spelling import fold, show_date
 from portal.ledger.posting import move
 
 SAME_REGISTER = Rule(
@@ -55,13 +55,13 @@ class _Debit(Procedure):
     registers = {"Account": HOLDS_ROUBLES}
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
-        return lack(run, register_in(run, order).purse(), order.values["Amount"])
+        return lack(run, register_in(run, order).account_key(), order.values["Amount"])
 
     def execute(self, run: Run, order: Order) -> str | None:
-        purse, amount = register_in(run, order).purse(), order.values["Amount"]
+        account_key, amount = register_in(run, order).account_key(), order.values["Amount"]
         run.post(
             f"Перевод на срочный рынок, {memo(order)}",
-            move(purse, run.house("derivatives"), amount),
+            move(account_key, run.house("derivatives"), amount),
         )
         return None
 
@@ -87,7 +87,7 @@ class Withdrawal(_Debit):
             "НДС не облагается"
         )
         payout = funds.pay_out(
-            run, register_in(run, order).purse(), order.values["Amount"], purpose
+            run, register_in(run, order).account_key(), order.values["Amount"], purpose
         )
         account = payout.bank_account or "из договора, когда биржа подтвердит его реквизиты"
         return f"Платежное поручение {payout} на счет {account}."
@@ -102,10 +102,10 @@ class FromDerivatives(Procedure):
         return NO_ARRIVAL("Amount")
 
     def execute(self, run: Run, order: Order) -> None:
-        purse, amount = register_in(run, order).purse(), order.values["Amount"]
+        account_key, amount = register_in(run, order).account_key(), order.values["Amount"]
         run.post(
             f"Зачисление со срочного рынка, {memo(order)}",
-            move(run.house("derivatives"), purse, amount),
+            move(run.house("derivatives"), account_key, amount),
         )
 
 
@@ -122,7 +122,7 @@ class Transfer(Procedure):
             yield WRONG_ROUTE("AccountIn" if source.type.role is Role.MONEY else "AccountOut")
 
     def _lack(self, run: Run, order: Order, by: date | None) -> Problem | None:
-        source = register_in(run, order, "AccountOut").purse(order.values["Type"])
+        source = register_in(run, order, "AccountOut").account_key(order.values["Type"])
         return lack(run, source, order.values["Amount"], by=by)
 
     def obstacle(self, run: Run, order: Order) -> Problem | None:
@@ -153,7 +153,8 @@ class Transfer(Procedure):
 
     def execute(self, run: Run, order: Order) -> None:
         source, target = (
-            register_in(run, order, name).purse(order.values["Type"]) for name in self.registers
+            register_in(run, order, name).account_key(order.values["Type"])
+            for name in self.registers
         )
         run.post(
             f"Перевод между регистрами, {memo(order)}", move(source, target, order.values["Amount"])
@@ -193,7 +194,7 @@ class GuaranteeAcceptance(Procedure):
         guarantee.save()
         legs = move(
             run.house("guarantors", GUARANTEES),
-            guarantee.register.purse(GUARANTEES),
+            guarantee.register.account_key(GUARANTEES),
             guarantee.amount,
         )
         run.post(f"Банковская гарантия № {guarantee.number} от {show_date(guarantee.date)}", legs)

@@ -16,8 +16,8 @@ from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.banking.models import Payment
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import fold
-from portal.web.tags import day, money
+from portal.formats.values.formatting import day, money
+from portal.formats.values.spelling import fold
 
 NO_PAYMENT = Rule(
     "clearing.payment_awaited",

@@ -72,7 +72,7 @@ class Closing(Procedure):
         if sum(each.type.role in registers.POSITION and not each.closed_on for each in own) == 1:
             yield LAST_REGISTER("Account", register=number)
         for each in both:
-            if any(account.total for account in run.ledger.accounts_of(each.purse())):
+            if any(account.total for account in run.ledger.accounts_of(each.account_key())):
                 yield NOT_EMPTY("Account", register=each.number)
         contracts = run.remember(Contract.objects.in_work().on_register(number))
         if (

@@ -15,8 +15,8 @@ from clearing.services.run import Run
 from portal.banking import details
 from portal.banking.models import Payout, PayoutQuerySet
 from portal.formats.problems import Problem, Refusal, Rule
+from portal.formats.values.formatting import money
 from portal.parties.models import Person
-from portal.web.tags import money
 
 TOO_LATE = Rule(
     "clearing.late_before_default", "Этот документ можно было подать не позднее {day}.", "п. 2.7"

@@ -24,7 +24,7 @@ from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import other
 from portal.formats.problems import Problem, Rule
-from portal.web.tags import day, money
+from portal.formats.values.formatting import day, money
 
 NO_COUNTERPART = Rule(
     "clearing.counterpart_awaited",

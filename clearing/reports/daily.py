@@ -27,7 +27,7 @@ from clearing.reports.notices import notify
 from clearing.rules.timetable import Step
 from clearing.services.run import Run
 from clearing.services.standing import other
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.parties.models import Organisation
 
 # The recipient's id, the form and its values.

@@ -17,10 +17,11 @@ from clearing.models import Member
 from portal.books import bulk
 from portal.crypto import cms, keyring, mailing
 from portal.crypto.certificates import Identity
-from portal.documents import copies, issuing
+from portal.documents.exports import copies
+from portal.documents.issuing import signing
+from portal.documents.issuing.notices import path_to
 from portal.documents.models import Outgoing
-from portal.documents.notices import path_to
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.parties.models import Organisation
 from portal.workdays import clock
 
@@ -47,7 +48,7 @@ class Dispatch:
         """An addressee has one of each kind a day: another supersedes it."""
         fresh = [
             self._signed(
-                to, form.code, day, _filename(form, to, day), issuing.new_number(), form.write(own)
+                to, form.code, day, _filename(form, to, day), signing.new_number(), form.write(own)
             )
             for to, form, own in built
         ]
@@ -65,7 +66,7 @@ class Dispatch:
 
     def again(self, to: Organisation, earlier: Outgoing) -> Outgoing:
         """The same bytes under a new signature."""
-        number, content = issuing.new_number(), bytes(earlier.content)
+        number, content = signing.new_number(), bytes(earlier.content)
         fresh = self._signed(to, earlier.kind, earlier.date, earlier.filename, number, content)
         self._issue(earlier.date, [fresh])
         return fresh

@@ -10,7 +10,7 @@ from clearing.documents import reports
 from clearing.documents.outgoing import Form
 from clearing.models import Register
 from clearing.rules.registers import ROUBLES, Role
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.ledger import reading
 from portal.ledger.models import ZERO, Account, Entry
 from portal.ledger.reading import Movements

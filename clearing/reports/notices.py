@@ -11,8 +11,8 @@ from clearing.models import Contract, Demand, Member, Register
 from clearing.rules import purposes, registers
 from clearing.services.run import Run
 from portal.documents.models import Document, Outgoing
-from portal.formats.declaration import Values
-from portal.formats.spelling import show_date
+from portal.formats.declaring.fields import Values
+from portal.formats.values.spelling import show_date
 from portal.parties.models import Organisation
 from portal.workdays import clock
 

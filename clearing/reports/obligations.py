@@ -10,7 +10,7 @@ from clearing.models import Contract, Correction, Insolvency
 from clearing.rules import figures, registers
 from clearing.services.run import Run
 from clearing.services.standing import COLLATERAL, TRANSPORT, Standing, other
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.ledger.models import ZERO
 from portal.parties.models import Organisation
 

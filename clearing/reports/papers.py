@@ -8,11 +8,11 @@ from django import forms
 from clearing.documents.frame import QUANTITY
 from clearing.models import Contract, Register
 from clearing.rules import figures, registers
-from portal.formats.words import date_in_words, quantity_in_words, roubles_in_words
+from portal.formats.values.formatting import day, money, number
+from portal.formats.values.words import date_in_words, quantity_in_words, roubles_in_words
 from portal.parties.models import Organisation
 from portal.web import printing
 from portal.web.forms import DateField, NumberField
-from portal.web.tags import day, money, number
 
 
 def _text(label: str) -> forms.CharField:

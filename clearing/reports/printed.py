@@ -4,12 +4,13 @@ from decimal import Decimal
 
 from clearing.models import Order
 from portal.documents.models import Document, Status
-from portal.formats import display
-from portal.formats.declaration import Format, Values
-from portal.formats.types import Number
-from portal.formats.words import quantity_in_words, roubles_in_words
+from portal.formats.declaring.declaration import Format
+from portal.formats.declaring.fields import Values
+from portal.formats.declaring.types import Number
+from portal.formats.values.formatting import day, moment
+from portal.formats.values.words import quantity_in_words, roubles_in_words
+from portal.formats.writing import display
 from portal.web import printing
-from portal.web.tags import day, moment
 
 _HEAD = ("Ref", "Date")
 

@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from portal.formats.money import to_kopecks
-from portal.formats.spelling import fold
+from portal.formats.values.money import to_kopecks
+from portal.formats.values.spelling import fold
 
 _DEDICATED_POOL = tuple(map(fold, ("выдел", "dedic", "separ", "БГ", "BG")))
 # Without a term in the catalogue, gas that is delivered this soon after the trade is day-ahead.

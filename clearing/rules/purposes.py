@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from clearing.rules import registers
-from portal.formats.spelling import fold, latin
+from portal.formats.values.spelling import fold, latin
 
 
 class Kind(Enum):

@@ -5,7 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from enum import Enum
 
-from portal.formats.spelling import latin
+from portal.formats.values.spelling import latin
 
 ROUBLES, GUARANTEES = "RUR", "BGR"
 LAST_NUMBER = 999

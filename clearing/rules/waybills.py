@@ -2,7 +2,7 @@
 
 import re
 
-from portal.formats.spelling import fold
+from portal.formats.values.spelling import fold
 
 _DATE = re.compile(
     r"(?:от\s*)?\b\d{1,2}[./]\d{1,2}[./](?:\d{4}|\d{2})\b(?:\s*г\b\.?)?", re.IGNORECASE

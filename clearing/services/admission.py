@@ -20,16 +20,17 @@ from clearing.services.network import Network
 from clearing.services.run import Run
 from clearing.services.standing import WHOSE
 from clearing.tariffs import TARIFFS
+from portal.background import jobs
 from portal.books import bulk
 from portal.documents.models import Document
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.market.models import DayVersion, Trade
 from portal.market.rates import Rates
 from portal.market.tables import TRADES
 from portal.parties.models import Organisation
-from portal.workdays import clock, jobs
+from portal.workdays import clock
 
-_JOB = "clearing.admission"
+ADMISSION_JOB = "clearing.admission"
 # What a corrected day may change, as staff are told of it.
 _COMPARED = {
     "controller_id": "контролер",
@@ -47,13 +48,12 @@ _COMPARED = {
 }
 
 
-def on_day_loaded(version: DayVersion, cause: Document) -> None:
+def on_day_loaded(version: DayVersion, cause: Document, **_: object) -> None:
     if version.document_id == cause.pk:
-        jobs.schedule(_JOB, str(version.pk), clock.now())
+        jobs.schedule(ADMISSION_JOB, str(version.pk), clock.now())
 
 
-@jobs.handler(_JOB)
-def _admit_day(key: str) -> None:
+def admit_day(key: str) -> None:
     version = DayVersion.objects.get(pk=int(key))
     with day.running(f"admission/{key}") as run:
         # Goods and registers that are due today must be there first.

@@ -15,13 +15,15 @@ from clearing.reports import printed
 from clearing.rules import registers
 from clearing.rules.timetable import Step
 from clearing.services.days import Days
-from portal.documents.kinds import Assistant, Kind
+from portal.documents.form_hooks import FormHooks
+from portal.documents.kinds import Kind
 from portal.documents.models import Document
-from portal.formats.content import Content
-from portal.formats.declaration import Format, Values
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format
+from portal.formats.declaring.fields import Values
+from portal.formats.values.formatting import money
 from portal.ledger.models import Account, Entry, Posting
 from portal.parties.actors import Actor
-from portal.web.tags import money
 from portal.workdays import clock
 
 
@@ -47,7 +49,7 @@ def _filled(format: Format, known: Values) -> dict[str, Any]:
     return {name: known[name] for name in format.fields if name in known}
 
 
-class ClearingAssistant(Assistant):
+class ClearingAssistant(FormHooks):
     summary = ("Ref", "Amount")
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:

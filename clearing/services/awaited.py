@@ -16,8 +16,8 @@ from clearing.services.dossier import Dossier
 from clearing.services.standing import Standing
 from portal.banking import reconciliation
 from portal.banking.models import Payment, Reversal
-from portal.formats.spelling import show_date
-from portal.web.tags import moment, money
+from portal.formats.values.formatting import moment, money
+from portal.formats.values.spelling import show_date
 
 # Those that put money or guarantees where a control looks for them.
 _FUNDING = [

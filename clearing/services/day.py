@@ -19,15 +19,17 @@ from clearing.services import execution, funds
 from clearing.services.days import Days, Moment
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
+from portal.background import jobs
 from portal.banking.models import Payment
+from portal.database import locks
 from portal.database.attribution import unattributed
-from portal.documents import pipeline
+from portal.documents.processing import pipeline
 from portal.ledger import reading
-from portal.workdays import clock, jobs, locks
+from portal.workdays import clock
 
 log = logging.getLogger(__name__)
 
-_JOB, _DAY_OFF_JOB = "clearing.step", "clearing.gas"
+STEP_JOB, DAY_OFF_JOB = "clearing.step", "clearing.gas"
 _STUMBLED = (
     "Сбой при исполнении. Попытки продолжаются; "
     "работники клиринговой организации видят это поручение."
@@ -71,25 +73,22 @@ def catch_up(days: Days | None = None) -> Moment:
     while moment.at <= now:
         _take(days, moment)
         moment = days.step_after(moment.day, moment.step)
-    jobs.schedule(_JOB, moment.at.isoformat(), moment.at)
+    jobs.schedule(STEP_JOB, moment.at.isoformat(), moment.at)
     return moment
 
 
-@jobs.handler(_JOB, "Клиринг: очередной этап операционного дня")
-def _wake(key: str) -> None:
+def take_due_steps(key: str) -> None:
     catch_up()
 
 
-@jobs.daily("clearing.day", hour=0)
-def _begin_day(day: date) -> None:
+def begin_day(day: date) -> None:
     """Starts the chain of steps, and finds a day that the calendar has made a working one."""
     catch_up()
     if not (days := Days()).calendar.is_working(day):
-        jobs.schedule(_DAY_OFF_JOB, day.isoformat(), days.moment(day, Step.GAS).at)
+        jobs.schedule(DAY_OFF_JOB, day.isoformat(), days.moment(day, Step.GAS).at)
 
 
-@jobs.handler(_DAY_OFF_JOB)
-def _control_on_day_off(key: str) -> None:
+def control_on_day_off(key: str) -> None:
     """Gas flows every day, so day-ahead gas is controlled on days off too (6.15)."""
     with running(f"gas/{key}") as run:
         due = Contract.objects.open().filter(is_day_ahead=True, is_confirmed=False)

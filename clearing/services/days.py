@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from clearing.models import StepTaken, Timetable
 from clearing.rules.timetable import TITLES, Hours, Step
-from portal.workdays import clock, uptime
+from portal.background import uptime
+from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from portal.workdays.models import DayType
 

@@ -55,9 +55,9 @@ def pledge_collateral(it: Standing) -> None:
 def secure(it: Standing, side: str, type: Claim.Type, amount: Decimal, reference: str = "") -> str:
     """Calls the guarantees that the side has blocked for the contract, and claims the rest."""
     run, called = it.run, ZERO
-    for name, purse, held in it.reserved(side, PAYMENT, COLLATERAL):
-        if purse.asset == GUARANTEES and (part := min(held, amount - called)) > 0:
-            legs = move(purse, run.house("guarantors", GUARANTEES), part, out_of=name)
+    for name, account_key, held in it.reserved(side, PAYMENT, COLLATERAL):
+        if account_key.asset == GUARANTEES and (part := min(held, amount - called)) > 0:
+            legs = move(account_key, run.house("guarantors", GUARANTEES), part, out_of=name)
             run.post(f"Востребована гарантия по договору {it.contract}", legs, it.reference)
             called += part
     named = f"Платит банк-гарант: {_mark_called(it, side, called)}." if called else ""

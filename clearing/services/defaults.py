@@ -15,9 +15,9 @@ from clearing.services.awaited import Awaited
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from clearing.services.standing import Standing
-from portal.formats.conditions import IN_THE_FUTURE
+from portal.formats.declaring.conditions import IN_THE_FUTURE
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.ledger.models import ZERO
 from portal.parties.models import Person
 

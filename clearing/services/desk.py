@@ -16,9 +16,9 @@ from clearing.services import day, execution, funds
 from clearing.services.run import Run
 from portal.banking.models import Payment
 from portal.formats.problems import Refusal, Rule
+from portal.formats.values.formatting import money
 from portal.ledger.posting import move
 from portal.parties.models import Person
-from portal.web.tags import money
 
 ENDED = Rule("clearing.order_ended", "Этот документ уже не ждет исполнения.")
 BY_STAFF = Rule(
@@ -116,14 +116,14 @@ def close_demand(id: int) -> None:
 def write_off(id: int, register: Register) -> None:
     """A guarantee that has ended or been given back."""
     with day.running(f"guarantee/{id}") as run:
-        guarantee, purse = Guarantee.objects.get(pk=id), register.purse(GUARANTEES)
+        guarantee, account_key = Guarantee.objects.get(pk=id), register.account_key(GUARANTEES)
         if guarantee.written_off_on:
             raise Refusal(WRITTEN_OFF())
-        if (free := run.ledger.free(purse)) < (left := guarantee.amount - guarantee.called):
+        if (free := run.ledger.free(account_key)) < (left := guarantee.amount - guarantee.called):
             raise Refusal(GUARANTEE_IN_USE(register=register, free=money(free)))
         run.post(
             f"Снята с учета гарантия {guarantee}",
-            move(purse, run.house("guarantors", GUARANTEES), left),
+            move(account_key, run.house("guarantors", GUARANTEES), left),
         )
         guarantee.written_off_on = run.today
         guarantee.save()

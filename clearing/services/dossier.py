@@ -27,11 +27,11 @@ from clearing.services.standing import (
 )
 from portal.banking.models import Claim
 from portal.formats.problems import printable
+from portal.formats.values.formatting import day, money, number
 from portal.ledger.models import ZERO
-from portal.ledger.posting import Leg, Purse, block, move
+from portal.ledger.posting import AccountKey, Leg, block, move
 from portal.mail import outbox
 from portal.parties.models import Organisation
-from portal.web.tags import day, money, number
 
 
 class Dossier(Standing):
@@ -160,7 +160,7 @@ class Dossier(Standing):
         """Whatever a reversed report had released, as far as it is still there."""
         contract, free = self.contract, self.run.ledger.free
         wanted = [
-            (BUYER, PAYMENT, contract.cur_value, self.paying_purses),
+            (BUYER, PAYMENT, contract.cur_value, self.paying_account_keys),
             (BUYER, COLLATERAL, contract.collateral, self._pledges(BUYER)),
             (SELLER, COLLATERAL, contract.seller_collateral, self._pledges(SELLER))
             if contract.seller_collateral
@@ -171,11 +171,11 @@ class Dossier(Standing):
             for side in (BUYER, SELLER)
             if contract.carriage_of(side)
         ]
-        for side, name, amount, purses in wanted:
-            legs = blocking(f"{side}.{name}", amount - self.held(side, name), purses, free)
+        for side, name, amount, account_keys in wanted:
+            legs = blocking(f"{side}.{name}", amount - self.held(side, name), account_keys, free)
             self._post("Снова заблокировано обеспечение", legs)
 
-    def _pledges(self, side: str) -> list[Purse]:
+    def _pledges(self, side: str) -> list[AccountKey]:
         return [self.money(side), self.money(side, GUARANTEES)]
 
     def deliver(
@@ -206,8 +206,8 @@ class Dossier(Standing):
         change = amount if debtor == BUYER else -amount
         contract.paid, contract.claimed = contract.paid + change, contract.claimed - change
         if contract.is_open and debtor == SELLER:
-            purses, free = [self.clearing(BUYER)], self.run.ledger.free
-            legs = blocking(f"{BUYER}.{PAYMENT}", amount, purses, free)
+            account_keys, free = [self.clearing(BUYER)], self.run.ledger.free
+            legs = blocking(f"{BUYER}.{PAYMENT}", amount, account_keys, free)
             self._post("Снова заблокирована оплата", legs)
             proceeds.release_surplus(self)
             if not contract.is_gas:
@@ -362,9 +362,9 @@ class Dossier(Standing):
 
     def release(self, *sides: str, only: str = "") -> str:
         legs = [
-            block(purse, name, -amount)
+            block(account_key, name, -amount)
             for side in sides
-            for name, purse, amount in self.reserved(side, *filter(None, [only]))
+            for name, account_key, amount in self.reserved(side, *filter(None, [only]))
         ]
         self._post("Разблокировано обеспечение", legs)
         return "Обеспечение разблокировано." if legs else ""
@@ -377,10 +377,10 @@ class Dossier(Standing):
         register = self.run.register(contract.register_of(found.side))
         assert register is not None
         # Otherwise the same free money would be counted toward another penalty too.
-        purse = register.purse()
+        account_key = register.account_key()
         self._post(
             "На уплату неустойки",
-            [block(purse, f"{found.side}.{PENALTY}", self.run.ledger.free(purse))],
+            [block(account_key, f"{found.side}.{PENALTY}", self.run.ledger.free(account_key))],
         )
         partner = Organisation.objects.get(pk=contract.party_id(other(found.side)))
         values = {
@@ -405,7 +405,9 @@ class Dossier(Standing):
         assert found is not None
         held = self.reserved(found.side, COLLATERAL, PENALTY)
         legs = [
-            block(purse, name, -amount) for name, purse, amount in held if purse.asset == ROUBLES
+            block(account_key, name, -amount)
+            for name, account_key, amount in held
+            if account_key.asset == ROUBLES
         ]
         paid = found.penalty - found.claimed
         self._post(

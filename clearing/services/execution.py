@@ -12,7 +12,7 @@ from clearing.services.run import Run
 from clearing.services.standing import Standing
 from portal.banking.models import Payment
 from portal.documents.models import Document
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule
 from portal.parties.models import Organisation
 

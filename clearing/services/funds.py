@@ -11,7 +11,7 @@ from clearing.services.run import Run
 from portal.banking import claims, details, reconciliation, treasury
 from portal.banking.models import Claim, Payment, Payout, PayoutQuerySet
 from portal.ledger.models import Entry
-from portal.ledger.posting import Purse, move
+from portal.ledger.posting import AccountKey, move
 
 settle = treasury.settle
 
@@ -21,7 +21,7 @@ def credit(
 ) -> Decimal:
     """Says how much of it is left on the register."""
     with run.because(treasury.cause(payment), run.document, payment.day):
-        treasury.credit(run, payment, register.purse(), register.number, note)
+        treasury.credit(run, payment, register.account_key(), register.number, note)
         left = _repay_exchange(run, payment, register)
     if demand:
         demand.paid += payment.amount
@@ -51,7 +51,7 @@ def _repay_exchange(run: Run, payment: Payment, register: Register) -> Decimal:
     left = payment.amount
     for claim in owed.order_by("id"):
         part = min(left, claim.unpaid)
-        legs = move(register.purse(), run.house(treasury.CLAIMS), part)
+        legs = move(register.account_key(), run.house(treasury.CLAIMS), part)
         run.post(f"Погашение задолженности № {claim.pk}", legs)
         claims.repay(claim, part, f"удержано из платежа {payment}.")
         left -= part
@@ -79,7 +79,7 @@ def send_back(run: Run, payment: Payment, note: str) -> None:
 
 def pay_out(
     run: Run,
-    source: Purse,
+    source: AccountKey,
     amount: Decimal,
     purpose: str,
     reference: str = "",
@@ -106,7 +106,10 @@ def pay_out(
 
 
 def take_back(
-    run: Run, unsent: PayoutQuerySet, owner: Purse, reason: str = "Выручка остается в обеспечении."
+    run: Run,
+    unsent: PayoutQuerySet,
+    owner: AccountKey,
+    reason: str = "Выручка остается в обеспечении.",
 ) -> Decimal:
     found = list(unsent.select_for_update().order_by("id"))
     for each in found:
@@ -114,16 +117,16 @@ def take_back(
     return sum((each.amount for each in found), Decimal(0))
 
 
-def recover(run: Run, purse: Purse, wanted: Decimal) -> Decimal:
+def recover(run: Run, account_key: AccountKey, wanted: Decimal) -> Decimal:
     """How much of it is free once unsent withdrawals are stopped. Their surplus goes anew."""
     unsent = Payout.objects.unsent().filter(
-        book=REGULATION, payee=purse.organisation_id, reference=""
+        book=REGULATION, payee=account_key.organisation_id, reference=""
     )
-    debits = Entry.objects.filter(account__book=REGULATION, account__holder=purse.holder)
+    debits = Entry.objects.filter(account__book=REGULATION, account__holder=account_key.holder)
     for each in unsent.order_by("-id"):
-        lacking = wanted - run.ledger.free(purse)
+        lacking = wanted - run.ledger.free(account_key)
         if lacking > 0 and debits.filter(posting__memo=treasury.memo_of(each)).exists():
-            treasury.take_back(run, each, purse, "Деньги нужны для сторно.")
+            treasury.take_back(run, each, account_key, "Деньги нужны для сторно.")
             if each.amount > lacking:
-                pay_out(run, purse, each.amount - lacking, each.purpose, bank=each.requisites)
-    return min(wanted, run.ledger.free(purse))
+                pay_out(run, account_key, each.amount - lacking, each.purpose, bank=each.requisites)
+    return min(wanted, run.ledger.free(account_key))

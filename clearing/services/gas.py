@@ -15,8 +15,8 @@ from clearing.services.run import Run
 from clearing.services.standing import WHOSE
 from portal.documents.kinds import Case, Handler
 from portal.formats.problems import Problem, Rule, quoted
-from portal.web.tags import day as show_day
-from portal.web.tags import money, number
+from portal.formats.values.formatting import day as show_day
+from portal.formats.values.formatting import money, number
 
 NOT_A_PARTICIPANT = Rule("clearing.gas_participant", "Участника клиринга {found} нет.")
 NOT_DELIVERING = Rule(

@@ -11,7 +11,7 @@ from clearing.rules.timetable import Step
 from clearing.services import day, execution, order_book
 from clearing.services.run import Run
 from portal.documents.kinds import Answer, Case, Handler, Kind
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.formats.problems import Problem, Rule, quoted
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation

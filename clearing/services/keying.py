@@ -7,12 +7,12 @@ from django.db import transaction
 from clearing.models import Order
 from clearing.services.days import Days
 from clearing.services.desk import ENDED
-from portal.documents import intake, papers
+from portal.documents.intake import papers, receiving
+from portal.documents.intake.unpacking import File
 from portal.documents.kinds import Case, Kind
 from portal.documents.models import Channel, Document, Submission
-from portal.documents.unpacking import File
-from portal.formats import xml
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
+from portal.formats.interchange import xml
 from portal.formats.problems import Refusal, Rule, printable
 from portal.parties.actors import Actor, actor_for
 from portal.parties.models import Mandate, Person
@@ -27,10 +27,10 @@ def take_paper(scan: File, bearer: Mandate, by: Person, key: str) -> Submission:
     if not Days().is_within(now, "desk_opens", "desk_closes"):
         raise Refusal(DESK_CLOSED())
     assert bearer.person is not None
-    arrival = intake.Arrival(scan, [papers.as_paper(scan)], now, [scan], attested=True)
+    arrival = receiving.Arrival(scan, [papers.as_paper(scan)], now, [scan], attested=True)
     actor = actor_for(bearer.person, bearer.organisation, now.date())
-    return intake.store(
-        intake.prepare(arrival, actor, Channel.MEDIA, key=f"paper:{key}", registered_by=by)
+    return receiving.store(
+        receiving.prepare(arrival, actor, Channel.MEDIA, key=f"paper:{key}", registered_by=by)
     )
 
 
@@ -39,7 +39,7 @@ def author_of(paper: Document) -> Actor:
 
 
 def rehearse(paper: Document, kind: Kind, content: Content) -> Case:
-    return intake.rehearse(kind, content, author_of(paper), paper.received_at)
+    return receiving.rehearse(kind, content, author_of(paper), paper.received_at)
 
 
 def keyed_from(paper: Document) -> str:
@@ -60,11 +60,11 @@ def key_in(paper: Document, case: Case, by: Person, key: str) -> Submission:
         for each in paper.submission.attachments.order_by("id")
     ]
     arrival = replace(
-        intake.Arrival.of(file), moment=paper.received_at, attachments=scans, attested=True
+        receiving.Arrival.of(file), moment=paper.received_at, attachments=scans, attested=True
     )
     channel = Channel(paper.submission.channel)
-    return intake.store(
-        intake.prepare(
+    return receiving.store(
+        receiving.prepare(
             arrival, author_of(paper), channel, key=keyed_from(paper) + key, registered_by=by
         )
     )

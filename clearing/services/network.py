@@ -11,7 +11,7 @@ from clearing.documents.gas import ENTRY, EXIT
 from clearing.models import Contract, GasTerms
 from clearing.rules import figures
 from clearing.services.standing import WHOSE
-from portal.formats.spelling import fold
+from portal.formats.values.spelling import fold
 from portal.ledger.models import ZERO
 from portal.market.models import DayVersion
 

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from clearing.documents.notices import LONGEST_MESSAGE, RECEIPT
 from clearing.models import Order
-from portal.documents import issuing
+from portal.documents.issuing import signing
 from portal.documents.kinds import Answer
 from portal.documents.models import Document, Status
 from portal.formats.problems import Problem, printable
@@ -28,7 +28,7 @@ def receipt(document: Document) -> Answer:
         "DecidedAt": document.decided_at.astimezone(clock.MOSCOW).isoformat(timespec="seconds"),
         "ErrorMessage": printable(errors, LONGEST_MESSAGE) or None,
     }
-    return Answer(RECEIPT, issuing.new_number(), values)
+    return Answer(RECEIPT, signing.new_number(), values)
 
 
 class OrderBook:
@@ -105,5 +105,5 @@ class OrderBook:
     def save(self) -> None:
         concluded, self._concluded = self._concluded, []
         if concluded:
-            issuing.answer([(each, receipt(each)) for each in concluded])
-            issuing.conclude(concluded)
+            signing.answer([(each, receipt(each)) for each in concluded])
+            signing.conclude(concluded)

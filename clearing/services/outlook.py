@@ -15,7 +15,7 @@ from clearing.services import defaults
 from clearing.services.run import Run
 from clearing.services.standing import PAYMENT, Standing
 from portal.ledger.models import ZERO
-from portal.ledger.posting import Purse
+from portal.ledger.posting import AccountKey
 from portal.parties.models import Organisation
 
 
@@ -27,7 +27,7 @@ class Deadline:
     # What missing it may cost.
     penalty: Decimal
     # What must be on a register by then.
-    purse: Purse | None = None
+    account_key: AccountKey | None = None
     amount: Decimal = ZERO
 
     @property
@@ -41,9 +41,13 @@ def deadlines(it: Standing) -> Iterator[Deadline]:
         return
 
     def deadline(
-        side: str, at: datetime, what: str, purse: Purse | None = None, amount: Decimal = ZERO
+        side: str,
+        at: datetime,
+        what: str,
+        account_key: AccountKey | None = None,
+        amount: Decimal = ZERO,
     ) -> Deadline:
-        return Deadline(side, at, what, defaults.penalty(it, side), purse, amount)
+        return Deadline(side, at, what, defaults.penalty(it, side), account_key, amount)
 
     # Money counts only if it is there at the day's last control.
     provision = days.moment(
@@ -111,21 +115,29 @@ def calls(run: Run, participant: Organisation) -> list[Call]:
         )
         for each in demands.order_by("id")
     ]
-    for (purse, at, is_dedicated), (amount, trns) in _shortfalls(run, participant).items():
-        kind = purposes.Kind.TRANSPORT if purse.holder.startswith("Q") else purposes.Kind.GOODS
-        named = {"contract": trns[0]} if is_dedicated else {"register": purse.holder}
+    for (account_key, at, is_dedicated), (amount, trns) in _shortfalls(run, participant).items():
+        kind = (
+            purposes.Kind.TRANSPORT if account_key.holder.startswith("Q") else purposes.Kind.GOODS
+        )
+        named = {"contract": trns[0]} if is_dedicated else {"register": account_key.holder}
         ground = (
             "Договоры № " + ", ".join(trns[:5]) + (f" и еще {len(trns) - 5}" if trns[5:] else "")
         )
         found.append(
-            Call(purse.holder, amount, at, ground, purposes.write(kind, member.agreement, **named))
+            Call(
+                account_key.holder,
+                amount,
+                at,
+                ground,
+                purposes.write(kind, member.agreement, **named),
+            )
         )
     return found
 
 
 def _shortfalls(
     run: Run, participant: Organisation
-) -> dict[tuple[Purse, datetime, int], tuple[Decimal, list[str]]]:
+) -> dict[tuple[AccountKey, datetime, int], tuple[Decimal, list[str]]]:
     """Free money counts toward the earliest deadlines. A dedicated contract is paid apart."""
     open = Contract.objects.open().select_related("insolvency")
     contracts = list(
@@ -136,21 +148,24 @@ def _shortfalls(
         (each, it)
         for it in (Standing(run, contract) for contract in contracts)
         for each in deadlines(it)
-        if each.purse
-        and each.purse.organisation_id == participant.pk
+        if each.account_key
+        and each.account_key.organisation_id == participant.pk
         and (it.contract.debt or it.is_curable)
     ]
-    spent: dict[Purse, Decimal] = defaultdict(Decimal)
-    found: dict[tuple[Purse, datetime, int], tuple[Decimal, list[str]]] = {}
+    spent: dict[AccountKey, Decimal] = defaultdict(Decimal)
+    found: dict[tuple[AccountKey, datetime, int], tuple[Decimal, list[str]]] = {}
     for need, it in sorted(needs, key=lambda pair: (pair[0].at, pair[1].contract.trn)):
-        assert need.purse is not None
+        assert need.account_key is not None
         contract, lacking = it.contract, need.amount
         by_guarantee = contract.is_dedicated and not contract.is_funded
-        for purse in [*([it.money(BUYER, GUARANTEES)] if by_guarantee else []), need.purse]:
-            part = min(lacking, run.ledger.free(purse) - spent[purse])
-            spent[purse], lacking = spent[purse] + part, lacking - part
+        for account_key in [
+            *([it.money(BUYER, GUARANTEES)] if by_guarantee else []),
+            need.account_key,
+        ]:
+            part = min(lacking, run.ledger.free(account_key) - spent[account_key])
+            spent[account_key], lacking = spent[account_key] + part, lacking - part
         if lacking:
-            key = (need.purse, need.at, contract.trn if contract.is_dedicated else 0)
+            key = (need.account_key, need.at, contract.trn if contract.is_dedicated else 0)
             amount, trns = found.get(key, (ZERO, []))
             found[key] = (amount + lacking, [*trns, it.reference])
     return found

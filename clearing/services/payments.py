@@ -16,7 +16,7 @@ from portal.banking import payouts, treasury
 from portal.banking.models import Payment, Payout
 from portal.banking.treasury import Unclear
 from portal.formats.problems import Refusal
-from portal.formats.spelling import fold
+from portal.formats.values.spelling import fold
 from portal.ledger.models import Entry
 from portal.ledger.posting import block
 
@@ -105,7 +105,7 @@ def _credit(run: Run, payment: Payment, purpose: Purpose, register: Register | N
     left = funds.credit(run, payment, register, demand=demand)
     contract = run.contract(demand.contract.trn) if demand and demand.contract else None
     if contract and (it := Dossier(run, contract)).insolvency:
-        legs = [block(register.purse(), f"{it.insolvency.side}.{PENALTY}", left)]
+        legs = [block(register.account_key(), f"{it.insolvency.side}.{PENALTY}", left)]
         run.post(f"На уплату неустойки по договору {contract}", legs, it.reference)
         it.settle(Trigger.DECISION)
 
@@ -124,7 +124,7 @@ def _pays_for_contract(run: Run, payment: Payment, trn: str, named: Register | N
     left = funds.credit(run, payment, register, f"По договору поставки {contract}")
     is_in_time = contract.is_funded or it.is_curable or payment.day <= it.last_day_to_pay
     if contract.is_dedicated and is_in_time:
-        legs = [block(register.purse(), f"{BUYER}.{PAYMENT}", left)]
+        legs = [block(register.account_key(), f"{BUYER}.{PAYMENT}", left)]
         run.post(f"Заблокирована оплата по договору {contract}", legs, it.reference)
         proceeds.release_surplus(it)
     return True
@@ -141,7 +141,4 @@ def cancel_payout(payout: Payout, reason: str) -> None:
         register = run.register(debit.account.holder) if debit else None
         if register is None:
             raise Refusal(payouts.NO_BALANCE())
-        treasury.take_back(run, payout, register.purse(), reason)
-
-
-payouts.cancellers[REGULATION] = cancel_payout
+        treasury.take_back(run, payout, register.account_key(), reason)

@@ -12,9 +12,9 @@ from clearing.services import debts, funds, shipments
 from clearing.services.dossier import Dossier
 from clearing.services.standing import Standing, other
 from portal.banking.models import Claim
+from portal.formats.values.formatting import money
 from portal.ledger.models import ZERO
 from portal.ledger.posting import move
-from portal.web.tags import money
 
 
 def penalty(it: Standing, side: str) -> Decimal:

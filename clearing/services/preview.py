@@ -11,10 +11,10 @@ from clearing.services.admission import Admission
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import show_date
 from portal.ledger.models import ZERO
 from portal.market.models import DayVersion, Trade
-from portal.web.tags import money
 
 NO_TERMS = Rule(
     "clearing.day_lacks_terms",
@@ -77,8 +77,8 @@ class _Preview(Admission):
                 continue
             for side in (BUYER, SELLER):
                 for leg in dossier.collateral(side) or ():
-                    ledger.account(leg.purse).blocked += leg.held
-                    blocked += leg.held if leg.purse.asset in (ROUBLES, GUARANTEES) else ZERO
+                    ledger.account(leg.account_key).blocked += leg.held
+                    blocked += leg.held if leg.account_key.asset in (ROUBLES, GUARANTEES) else ZERO
             if contract.is_gas:
                 self._network.use(contract)
         if admitted := bars.pop("", 0):

@@ -14,10 +14,10 @@ from clearing.rules.registers import ROUBLES
 from clearing.services import funds
 from clearing.services.standing import PAYMENT, Standing
 from portal.banking.models import Payout, PayoutQuerySet
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
+from portal.formats.values.formatting import money
 from portal.ledger.models import ZERO
 from portal.ledger.posting import Leg, block, move
-from portal.web.tags import money
 
 # Those whose execution may pay the seller.
 PAYING = [
@@ -124,10 +124,10 @@ def _keep(it: Standing, amount: Decimal) -> Decimal:
         part = min(order.values["Amount"] - order.used, amount - kept)
         if register is None or not part:
             continue
-        if register.purse() != seller:
+        if register.account_key() != seller:
             run.post(
                 f"Выручка в обеспечение по договору {it.contract}",
-                move(seller, register.purse(), part),
+                move(seller, register.account_key(), part),
                 it.reference,
             )
         kept, order.used = kept + part, order.used + part
@@ -146,7 +146,9 @@ def _keep(it: Standing, amount: Decimal) -> Decimal:
 def release_surplus(it: Standing) -> None:
     """Frees what is blocked beyond the buyer's obligation, guarantees before roubles."""
     surplus, legs = it.held(BUYER, PAYMENT) - it.contract.cur_value, []
-    for name, purse, amount in sorted(it.reserved(BUYER, PAYMENT), key=lambda each: each[1].asset):
-        legs.append(block(purse, name, -(part := max(min(surplus, amount), ZERO))))
+    for name, account_key, amount in sorted(
+        it.reserved(BUYER, PAYMENT), key=lambda each: each[1].asset
+    ):
+        legs.append(block(account_key, name, -(part := max(min(surplus, amount), ZERO))))
         surplus -= part
     it.run.post(f"Разблокирован излишек по договору {it.contract}", legs, it.reference)

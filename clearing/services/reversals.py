@@ -18,11 +18,11 @@ from clearing.services.run import Run
 from clearing.services.standing import PAYMENT, other
 from portal.banking import claims, reversals, treasury
 from portal.banking.models import Claim, Payment, Payout, Reversal
-from portal.banking.reversals import NOTHING_TO_REVERSE, Outcome, Subject, Type
+from portal.banking.reversals import NOTHING_TO_REVERSE, Outcome, ReversalType, Subject
 from portal.formats.problems import Refusal, Rule
+from portal.formats.values.formatting import money, number
 from portal.ledger.models import ZERO, Entry
-from portal.ledger.posting import Leg, Purse, move
-from portal.web.tags import money, number
+from portal.ledger.posting import AccountKey, Leg, move
 
 SHIPMENT, VOLUMES, PENALTY = "clearing.shipment", "clearing.volumes", "clearing.penalty"
 
@@ -175,10 +175,10 @@ def _reverse_penalty(reversal: Reversal) -> Outcome:
 def uncredit(payment: Payment, cause: str) -> int:
     with day.running() as run, run.because(cause, value_on=payment.day):
         register = Register.objects.get(number=payment.credited_to)
-        purse, unclear = register.purse(), run.house(treasury.UNCLEAR)
-        taken = funds.recover(run, purse, payment.amount)
+        account_key, unclear = register.account_key(), run.house(treasury.UNCLEAR)
+        taken = funds.recover(run, account_key, payment.amount)
         spent = payment.amount - taken
-        legs = move(purse, unclear, taken) + move(run.house(treasury.CLAIMS), unclear, spent)
+        legs = move(account_key, unclear, taken) + move(run.house(treasury.CLAIMS), unclear, spent)
         run.post(f"Сторно зачисления по платежу {payment}", legs)
         funds.uncount(payment)
         claims.record(
@@ -194,13 +194,15 @@ def uncredit(payment: Payment, cause: str) -> int:
     return register.organisation_id
 
 
-def _free_purses(run: Run, organisation_code: str) -> list[Purse]:
+def _free_account_keys(run: Run, organisation_code: str) -> list[AccountKey]:
     """Those of clients are left alone. Clearing registers come first."""
     own = (each for each in run.registers_of(organisation_code).values() if not each.closed_on)
     found = [
         each for each in own if each.type.role in (Role.CLEARING, Role.MONEY) and not each.client_id
     ]
-    return [each.purse() for each in sorted(found, key=lambda each: each.type.role is Role.MONEY)]
+    return [
+        each.account_key() for each in sorted(found, key=lambda each: each.type.role is Role.MONEY)
+    ]
 
 
 def _about_goods(run: Run, claim: Claim) -> tuple[Dossier, str] | None:
@@ -219,7 +221,7 @@ def count_repayment(claim: Claim, amount: Decimal, cause: str) -> None:
 
 def collect(claim: Claim, cause: str) -> Decimal:
     with day.running(cause) as run:
-        targets = _free_purses(run, claim.creditor.code)
+        targets = _free_account_keys(run, claim.creditor.code)
         if found := _about_goods(run, claim):
             it, debtor = found
             if run.register((own := it.clearing(other(debtor))).holder):
@@ -227,27 +229,27 @@ def collect(claim: Claim, cause: str) -> Decimal:
         if not (targets or claim.creditor.is_operator):
             raise Refusal(CLOSED(register="кредитора"))
         target, left = targets[0] if targets else run.house(treasury.CLAIMS), claim.unpaid
-        for purse in _free_purses(run, claim.debtor.code):
-            part = min(left, run.ledger.free(purse))
-            run.post(f"Погашение задолженности № {claim.pk}", move(purse, target, part))
+        for account_key in _free_account_keys(run, claim.debtor.code):
+            part = min(left, run.ledger.free(account_key))
+            run.post(f"Погашение задолженности № {claim.pk}", move(account_key, target, part))
             left -= part
     return claim.unpaid - left
 
 
-reversals.TYPES |= {
-    SHIPMENT: Type(
+REVERSAL_TYPES = {
+    SHIPMENT: ReversalType(
         "Товар и оплата вернутся сторонам, а исполненный договор снова станет действующим. "
         "Что уже ушло продавцу в банк, станет его задолженностью и зачтется при следующем отчете.",
         _describe_shipment,
         _reverse_shipment,
     ),
-    VOLUMES: Type(
+    VOLUMES: ReversalType(
         "Оплата вернется покупателю, и объемы можно будет загрузить заново. Решение "
         "о несостоятельности останется в силе, а неустойка будет пересчитана по новым объемам.",
         _describe_volumes,
         _reverse_volumes,
     ),
-    PENALTY: Type(
+    PENALTY: ReversalType(
         "Неустойка вернется тому, кто ее уплатил. Договор останется завершенным, но без неустойки. "
         "Что получатель уже вывел, станет его задолженностью.",
         _describe_penalty,

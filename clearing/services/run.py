@@ -18,7 +18,7 @@ from clearing.services.order_book import OrderBook
 from portal.banking import reconciliation
 from portal.books import bulk
 from portal.documents.models import Document
-from portal.ledger.posting import Ledger, Leg, Purse, Transfer
+from portal.ledger.posting import AccountKey, Ledger, Leg, Transfer
 from portal.parties.models import Mandate, Organisation
 from portal.workdays import clock
 
@@ -69,8 +69,8 @@ class Run:
     def operator(self) -> Organisation:
         return Organisation.objects.get(is_operator=True)
 
-    def house(self, holder: str, asset: str = ROUBLES) -> Purse:
-        return Purse(self.operator.pk, holder, asset, HOUSE[holder][1])
+    def house(self, holder: str, asset: str = ROUBLES) -> AccountKey:
+        return AccountKey(self.operator.pk, holder, asset, HOUSE[holder][1])
 
     def _member(self, organisation_id: int) -> Member | None:
         return Member.objects.select_related("organisation").filter(pk=organisation_id).first()

@@ -1,4 +1,4 @@
-"""Where a contract stands: its purses, what is blocked for it, its deadlines, and so its facts."""
+"""Where a contract stands: its accounts, what is blocked for it, its deadlines, and so its facts."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
@@ -15,7 +15,7 @@ from clearing.rules.timetable import Step
 from clearing.services import shipments
 from clearing.services.run import Run
 from portal.ledger.models import ZERO
-from portal.ledger.posting import Leg, Purse, block
+from portal.ledger.posting import AccountKey, Leg, block
 from portal.workdays import clock
 
 # What a side may have blocked for a contract. The ledger knows each as `side.name`.
@@ -41,12 +41,17 @@ def other(side: str) -> str:
 
 
 def blocking(
-    reservation: str, amount: Decimal, purses: Sequence[Purse], free: Callable[[Purse], Decimal]
+    reservation: str,
+    amount: Decimal,
+    account_keys: Sequence[AccountKey],
+    free: Callable[[AccountKey], Decimal],
 ) -> list[Leg]:
-    """The legs that block as much of the amount as there is, taking the purses in turn."""
+    """The legs that block as much of the amount as there is, taking the accounts in turn."""
     legs = []
-    for purse in purses:
-        legs.append(block(purse, reservation, part := max(min(amount, free(purse)), ZERO)))
+    for account_key in account_keys:
+        legs.append(
+            block(account_key, reservation, part := max(min(amount, free(account_key)), ZERO))
+        )
         amount -= part
     return legs
 
@@ -62,60 +67,66 @@ class Standing:
         contract = self.contract
         return {contract.buyer_id, contract.seller_id, contract.controller_id or contract.seller_id}
 
-    def money(self, side: str, asset: str = ROUBLES) -> Purse:
-        return Purse(self.contract.party_id(side), self.contract.register_of(side), asset)
+    def money(self, side: str, asset: str = ROUBLES) -> AccountKey:
+        return AccountKey(self.contract.party_id(side), self.contract.register_of(side), asset)
 
-    def clearing(self, side: str) -> Purse:
-        purse = self.money(side)
-        return purse._replace(holder=registers.clearing_number(purse.holder))
+    def clearing(self, side: str) -> AccountKey:
+        account_key = self.money(side)
+        return account_key._replace(holder=registers.clearing_number(account_key.holder))
 
-    def transport(self, side: str) -> Purse:
-        purse = self.money(side)
-        return purse._replace(holder=registers.number_of("Q", 1, purse.holder[4:]))
+    def transport(self, side: str) -> AccountKey:
+        account_key = self.money(side)
+        return account_key._replace(holder=registers.number_of("Q", 1, account_key.holder[4:]))
 
     @property
-    def goods(self) -> Purse:
-        return Purse(self.contract.seller_id, self.contract.goods_register, self.contract.goods)
+    def goods(self) -> AccountKey:
+        return AccountKey(
+            self.contract.seller_id, self.contract.goods_register, self.contract.goods
+        )
 
-    def reserved(self, side: str, *names: str) -> list[tuple[str, Purse, Decimal]]:
-        """Each reservation's full name, purse and amount; with no names, all of the side's."""
+    def reserved(self, side: str, *names: str) -> list[tuple[str, AccountKey, Decimal]]:
+        """Each reservation's full name, account and amount; with no names, all of the side's."""
         wanted = [f"{side}.{name}" for name in names or RESERVATIONS]
         found = self.run.ledger.reserved(self.reference).items()
-        return [(name, purse, amount) for (name, purse), amount in found if name in wanted]
+        return [
+            (name, account_key, amount) for (name, account_key), amount in found if name in wanted
+        ]
 
     def held(self, side: str, *names: str, asset: str = "") -> Decimal:
         found = self.reserved(side, *names)
-        return sum((amount for _, purse, amount in found if asset in ("", purse.asset)), ZERO)
+        return sum(
+            (amount for _, account_key, amount in found if asset in ("", account_key.asset)), ZERO
+        )
 
     def cover(
         self,
         side: str,
         name: str,
         amount: Decimal,
-        purses: Sequence[Purse],
+        account_keys: Sequence[AccountKey],
         planned: Sequence[Leg] = (),
     ) -> list[Leg] | None:
-        """The legs that block the whole amount, taking the purses in turn, if they hold enough."""
+        """The legs that block the whole amount, taking the accounts in turn, if they hold enough."""
 
-        def free(purse: Purse) -> Decimal:
-            taken = sum(leg.held for leg in planned if leg.purse == purse)
-            return self.run.ledger.free(purse) - taken
+        def free(account_key: AccountKey) -> Decimal:
+            taken = sum(leg.held for leg in planned if leg.account_key == account_key)
+            return self.run.ledger.free(account_key) - taken
 
-        legs = blocking(f"{side}.{name}", amount, purses, free)
+        legs = blocking(f"{side}.{name}", amount, account_keys, free)
         return legs if sum(leg.held for leg in legs) >= amount else None
 
     def _cover_in_time(
-        self, side: str, name: str, amount: Decimal, purses: Sequence[Purse]
+        self, side: str, name: str, amount: Decimal, account_keys: Sequence[AccountKey]
     ) -> list[Leg] | None:
         """After the last control only money that came before it counts, whenever it was loaded."""
-        if (legs := self.cover(side, name, amount, purses)) is None or self.is_curable:
+        if (legs := self.cover(side, name, amount, account_keys)) is None or self.is_curable:
             return legs
         ends, day = self.last_control, self.last_day_to_pay
         legs = blocking(
             f"{side}.{name}",
             amount,
-            purses,
-            lambda purse: self.run.ledger.free_by(purse, ends, day),
+            account_keys,
+            lambda account_key: self.run.ledger.free_by(account_key, ends, day),
         )
         return legs if sum(leg.held for leg in legs) >= amount else None
 
@@ -123,20 +134,20 @@ class Standing:
         contract = self.contract
         if side == SELLER and (goods := self.cover(SELLER, GOODS, contract.amount, [self.goods])):
             return goods
-        purses = [self.money(side), self.money(side, GUARANTEES)]
-        return self.cover(side, COLLATERAL, contract.collateral, purses, planned)
+        account_keys = [self.money(side), self.money(side, GUARANTEES)]
+        return self.cover(side, COLLATERAL, contract.collateral, account_keys, planned)
 
     @property
     def unfunded(self) -> Decimal:
         return max(self.contract.cur_value - self.held(BUYER, PAYMENT), ZERO)
 
     @property
-    def paying_purses(self) -> list[Purse]:
+    def paying_account_keys(self) -> list[AccountKey]:
         guarantees = [self.money(BUYER, GUARANTEES)] if self.contract.is_dedicated else []
         return [*guarantees, self.clearing(BUYER)]
 
     def funding(self) -> list[Leg] | None:
-        return self._cover_in_time(BUYER, PAYMENT, self.unfunded, self.paying_purses)
+        return self._cover_in_time(BUYER, PAYMENT, self.unfunded, self.paying_account_keys)
 
     def carriage(self, side: str) -> list[Leg] | None:
         lacking = self.contract.carriage_of(side) - self.held(side, TRANSPORT)

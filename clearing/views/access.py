@@ -15,3 +15,7 @@ def may_order(actor: Actor) -> bool:
 readers_only = allowed_if(
     lambda actor: actor.reads(REGULATION), "У вас нет полномочий на работу с клирингом."
 )
+
+
+def reads(actor: Actor) -> bool:
+    return actor.reads(REGULATION)

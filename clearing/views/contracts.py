@@ -23,12 +23,12 @@ from clearing.services.standing import RESERVATIONS, Standing
 from clearing.views.access import readers_only
 from portal.documents import kinds
 from portal.documents.models import Document
+from portal.formats.values.formatting import money, number
 from portal.parties.actors import Actor
 from portal.web.access import PageRequest
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.paging import page_of
 from portal.web.search import Query
-from portal.web.tags import money, number
 
 _OPEN = "open"
 _STATUSES = sorted({*goods_course.COURSE.statuses, *gas_course.COURSE.statuses})
@@ -91,10 +91,12 @@ def _held(it: Standing) -> list[tuple[str, str, str]]:
         (
             title,
             RESERVATIONS[name.partition(".")[2]],
-            f"{money(amount)} {units[purse.asset]}" if purse.asset in units else number(amount),
+            f"{money(amount)} {units[account_key.asset]}"
+            if account_key.asset in units
+            else number(amount),
         )
         for side, title in SIDE_NAMES.items()
-        for name, purse, amount in it.reserved(side)
+        for name, account_key, amount in it.reserved(side)
     ]
 
 

@@ -12,7 +12,8 @@ from clearing.models.contracts import SIDES
 from clearing.services import awaited, defaults
 from clearing.services.dossier import Dossier
 from clearing.services.run import Run
-from portal.banking import consequences, reversing
+from portal.banking import consequences
+from portal.banking.views import corrections
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import decide
 
@@ -87,4 +88,4 @@ def ruling(request: PageRequest, trn: int, name: str) -> HttpResponse:
 
 @staff_only
 def reversal(request: PageRequest, type: str, id: int) -> HttpResponse:
-    return reversing.proposal_page(request, type, id)
+    return corrections.proposal_page(request, type, id)

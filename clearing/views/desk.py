@@ -25,18 +25,20 @@ from clearing.services.standing import Standing
 from clearing.views import decisions
 from portal.banking import consequences
 from portal.banking.models import Payment, Payout
-from portal.documents import copies, kinds, pipeline
-from portal.documents.forms import DeclaredForm, content_of, posted
+from portal.documents import kinds
+from portal.documents.channels.browser.forms import DeclaredForm, content_of, posted
+from portal.documents.exports import copies
 from portal.documents.models import Document
+from portal.documents.processing import pipeline
 from portal.documents.views.sending import WAIT_SECONDS
 from portal.formats.problems import Refusal
-from portal.formats.spelling import show_date
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import show_date
 from portal.ledger import reading
 from portal.ledger.models import Account
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import ActionForm, DateField, decide
 from portal.web.paging import PAGE_SIZE
-from portal.web.tags import money
 
 
 def open_payments() -> Any:
@@ -178,7 +180,7 @@ def key_in(request: PageRequest, id: int, code: str) -> HttpResponse:
     if kind is None:
         return redirect("clearing-order", id)
     content, errors = (
-        content_of(kind.format, {**kind.assistant.start(author, kind, {}), "Ref": None}),
+        content_of(kind.format, {**kind.form_hooks.start(author, kind, {}), "Ref": None}),
         [],
     )
     if request.method == "POST":
@@ -200,7 +202,7 @@ def key_in(request: PageRequest, id: int, code: str) -> HttpResponse:
                 request, "Документ введен. Если в файле других нет, подтвердите, что он разобран."
             )
             return redirect("clearing-order", id)
-    options = kind.assistant.options(author, kind)
+    options = kind.form_hooks.options(author, kind)
     form = DeclaredForm(
         kind.format,
         None,

@@ -12,7 +12,8 @@ from django.http import HttpRequest
 from clearing.models import StepTaken
 from clearing.rules.timetable import Step
 from clearing.services.days import Days
-from portal.formats import limits, streaming_xlsx
+from portal.formats import limits
+from portal.formats.writing import streaming_xlsx
 from portal.ledger import reading
 from portal.ledger.models import Account, Entry
 from portal.web.filters import DateFilter, FilterSet, SearchFilter

@@ -20,6 +20,7 @@ from portal.web.access import PageRequest
 from portal.web.filters import SearchFilter
 from portal.web.paging import page_of
 from portal.web.search import Query
+from portal.wiring.registry import registry
 
 # By the module of their procedures.
 _GROUPS = {
@@ -41,7 +42,7 @@ class OrderFilter(DocumentFilter):
         label="Форма",
         choices=lambda: [
             (code, kind.name)
-            for code, kind in kinds.INCOMING.items()
+            for code, kind in registry.kinds.items()
             if kind.regulation == REGULATION
         ],
         empty_label="Любая",
@@ -82,7 +83,7 @@ def new(request: PageRequest) -> HttpResponse:
 class ReportFilter(OutgoingFilter):
     kind = django_filters.ChoiceFilter(
         label="Форма",
-        choices=lambda: [(code, kinds.OUTGOING[code].title) for code in sorted(FORMS)],
+        choices=lambda: [(code, registry.outgoing_kinds[code].title) for code in sorted(FORMS)],
         empty_label="Любая",
     )
 
@@ -95,7 +96,7 @@ def reports(request: PageRequest) -> HttpResponse:
         .select_related("principal")
     )
     filters = ReportFilter(request.GET, issued.defer("content"))
-    request_form = kinds.INCOMING[forms.REPORT_REQUEST.code]
+    request_form = registry.kinds[forms.REPORT_REQUEST.code]
     context = {
         "filters": filters,
         "page": page_of(request, filters.rows),

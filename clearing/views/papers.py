@@ -6,9 +6,9 @@ from django.shortcuts import get_object_or_404, render
 from clearing.reports.papers import ATTORNEYS, ActForm, PaperForm
 from clearing.views.access import readers_only
 from clearing.views.contracts import visible
+from portal.formats.values.formatting import number
 from portal.web.access import PageRequest
 from portal.web.downloads import download
-from portal.web.tags import number
 from portal.workdays import clock
 
 _USUAL_BASIS = "устава"

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from otcregistry.rules.products import Product
-from portal.formats.types import Choice, flag
+from portal.formats.declaring.types import Choice, flag
 from portal.resources import FIXTURES
 
 

@@ -1,10 +1,17 @@
 """The part of Table 1 that every product shares."""
 
 from otcregistry.documents import codes
-from portal.formats import units
-from portal.formats.conditions import NotInFuture, OnlyWith, RequiredWhen, ResidentsInn, Together
-from portal.formats.declaration import Field, Group
-from portal.formats.types import Date, Number, TaxNumber, Text
+from portal.formats.declaring.conditions import (
+    NotInFuture,
+    OnlyWith,
+    RequiredWhen,
+    ResidentsInn,
+    Together,
+)
+from portal.formats.declaring.declaration import Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Date, Number, TaxNumber, Text
+from portal.formats.values import units
 
 _MEASURES = (units.TONNE, units.THOUSAND_CUBIC_METRES)
 MONEY = Number(

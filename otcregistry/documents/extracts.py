@@ -2,9 +2,10 @@
 
 from otcregistry.documents import codes
 from otcregistry.documents.common import HEADER
-from portal.formats.conditions import Range
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Date, Text
+from portal.formats.declaring.conditions import Range
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Date, Text
 
 EXTRACT_CODE, EXTRACT_TITLE = "OTCExtract", "Выписка из реестра внебиржевых договоров"
 

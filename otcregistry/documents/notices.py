@@ -6,8 +6,9 @@ from otcregistry.documents.common import E_DATE, E_NUMBER, POSITION_ID
 from otcregistry.documents.requests import declare
 from otcregistry.rules.error_message import LIMIT
 from otcregistry.rules.lifecycle import Operation
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Date, Text
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Date, Text
 
 
 class Notices(NamedTuple):

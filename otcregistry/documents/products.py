@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from otcregistry.documents import codes
 from otcregistry.rules.products import Product
-from portal.formats import units
-from portal.formats.conditions import AnyDefined, EmptyUnless, Range, RequiredWhen
-from portal.formats.declaration import Condition, Field, Group
-from portal.formats.types import Choices, Number, Text
+from portal.formats.declaring.conditions import AnyDefined, EmptyUnless, Range, RequiredWhen
+from portal.formats.declaring.declaration import Condition, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choices, Number, Text
+from portal.formats.values import units
 
 _NOT_DEFINED = "N"
 _TEMPERATURE = Number(18, 2, signed=True, units=(units.CELSIUS,))

@@ -6,7 +6,7 @@ from otcregistry.documents import common
 from otcregistry.documents.common import CONTRACT, GOODS, HEADER, PARTIES, SUBJECT, TRANSPORT
 from otcregistry.documents.products import VARIANTS
 from otcregistry.rules.lifecycle import Operation
-from portal.formats.declaration import Format, Group
+from portal.formats.declaring.declaration import Format, Group
 
 _BY_PRODUCT: dict[str, Any] = {"selector": common.PRODUCT_TYPE, "variants": VARIANTS}
 

@@ -3,9 +3,9 @@
 from otcregistry.documents import common
 from otcregistry.documents.requests import REPORT, REQUESTS
 from otcregistry.rules.lifecycle import Operation
-from portal.formats.declaration import Field
-from portal.formats.table import MARKS, Layout
-from portal.formats.types import Choice, Number, Text
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Number, Text
+from portal.formats.reading.tables.table import MARKS, Layout
 
 WORDS = {
     Operation.REGISTER: "новый отчет",

@@ -14,7 +14,7 @@ from portal.books import bulk
 from portal.books.models import ChainedEntry
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 from portal.web.search import Joined, Key, Query, trigram_index

@@ -15,8 +15,8 @@ from otcregistry.documents.products import VARIANTS
 from otcregistry.documents.requests import REPORT, REQUESTS
 from otcregistry.models import COLUMNS, Record
 from otcregistry.rules.products import Product
-from portal.formats import streaming_xlsx
-from portal.formats.types import Number
+from portal.formats.declaring.types import Number
+from portal.formats.writing import streaming_xlsx
 from portal.workdays.clock import MOSCOW
 
 _GENERAL = {

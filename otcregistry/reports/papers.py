@@ -6,8 +6,8 @@ from typing import Any
 
 from django import forms
 
-from portal.formats.spelling import show_date
-from portal.formats.words import date_in_words
+from portal.formats.values.spelling import show_date
+from portal.formats.values.words import date_in_words
 from portal.parties import exchange
 from portal.parties.models import Organisation
 from portal.web import printing

@@ -10,9 +10,9 @@ from otcregistry.documents import common, sheets
 from otcregistry.documents.requests import CORRECTION, REPORT, REQUESTS
 from otcregistry.models import Record
 from otcregistry.rules.lifecycle import Operation
-from portal.formats import streaming_xlsx
-from portal.formats.declaration import Field
-from portal.formats.types import Choice
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice
+from portal.formats.writing import streaming_xlsx
 
 _CAPTIONS = (
     "ContractNumber", "ContractDate", "AppendixNumber", "PurchaserName", "Product", "Amount",

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from otcregistry.rules import names
 from otcregistry.rules.lifecycle import State
-from portal.formats.money import to_kopecks
+from portal.formats.values.money import to_kopecks
 
 FEWEST_SELLERS, FEWEST_BUYERS = 2, 3
 # The product of two 18-digit numbers does not fit the default 28 digits.

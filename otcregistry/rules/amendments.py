@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from otcregistry.rules.lifecycle import STATE_WORDS, State
 from otcregistry.rules.names import number_key
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 
 PARENT_UNKNOWN = Rule(
     "otc.parent.unknown", "Среди позиций лица, заключившего договор, нет позиции {id}.", "п. 3.3"

@@ -3,9 +3,9 @@
 from datetime import date
 from functools import lru_cache
 
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 
 _CLAUSE = "приложение № 01"
 IN_THE_FUTURE = Rule(

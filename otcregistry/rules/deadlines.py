@@ -4,9 +4,9 @@ from collections.abc import Callable
 from datetime import MAXYEAR, date
 
 from otcregistry.rules.lifecycle import Operation
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 
 _LATE = "Срок подачи истек {due}: три рабочих дня с {since}. В реестре будет отмечена просрочка."
 LATE_REPORT = Rule("otc.late", _LATE, "п. 3.3")

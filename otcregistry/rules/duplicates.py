@@ -5,7 +5,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from otcregistry.rules.names import name_key, number_key, party_key
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule, quoted
 
 DUPLICATE = Rule(

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from otcregistry.rules import products
-from portal.formats import units
+from portal.formats.declaring.types.numbers import WRONG_UNIT
 from portal.formats.problems import Problem, quoted
-from portal.formats.types.numbers import WRONG_UNIT
+from portal.formats.values import units
 
 _MEASURES = (units.TONNE, units.THOUSAND_CUBIC_METRES)
 

@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from portal.formats.conditions import is_inn
-from portal.formats.spelling import fold
+from portal.formats.declaring.conditions import is_inn
+from portal.formats.values.spelling import fold
 
 # An INN, if there is one, and a name.
 Party = tuple[str | None, str]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from otcregistry.rules.products import Product, unit
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
 
 FAR = Rule(
     "otc.price.far",

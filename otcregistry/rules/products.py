@@ -4,7 +4,7 @@ from decimal import Decimal
 from enum import IntEnum
 
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
 
 BELOW_THRESHOLD = Rule(
     "otc.below_threshold",

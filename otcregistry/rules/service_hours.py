@@ -5,7 +5,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 
 DESK_CLOSED = Rule(
     "otc.media.hours",

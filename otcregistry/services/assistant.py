@@ -9,10 +9,11 @@ from otcregistry import powers
 from otcregistry.models import COLUMNS, Record
 from otcregistry.rules import deadlines
 from otcregistry.rules.lifecycle import Operation
-from portal.documents.kinds import Assistant, Kind
-from portal.formats.content import Content
-from portal.formats.declaration import Values
-from portal.formats.spelling import show_date
+from portal.documents.form_hooks import FormHooks
+from portal.documents.kinds import Kind
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.fields import Values
+from portal.formats.values.spelling import show_date
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 from portal.workdays import clock
@@ -62,7 +63,7 @@ def _latest(actor: Actor, position_id: object) -> Record | None:
     return records.order_by("number").last()
 
 
-class RegisterAssistant(Assistant):
+class RegisterAssistant(FormHooks):
     summary = ("OTCContractID", "ContractNumber", "PurchaserName", "Product")
     subject = ("OTCContractID",)
 

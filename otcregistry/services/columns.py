@@ -10,10 +10,10 @@ from otcregistry.rules.lifecycle import Operation
 from otcregistry.services.edits import differs
 from portal.documents.kinds import Case
 from portal.documents.sheet_hooks import KIND_IN_DOUBT
-from portal.formats.content import Content
-from portal.formats.declaration import Values
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import stems
+from portal.formats.values.spelling import stems
 
 NAMES_POSITION = Rule(
     "otc.row.registered",

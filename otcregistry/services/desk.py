@@ -5,13 +5,13 @@ from django.db import transaction
 from otcregistry import REGULATION
 from otcregistry.rules import service_hours
 from otcregistry.rules.service_hours import Window
-from portal.documents import intake
+from portal.documents.intake import receiving
+from portal.documents.intake.unpacking import File
 from portal.documents.models import Channel, Downtime, Submission
-from portal.documents.unpacking import File
 from portal.formats.problems import Refusal
+from portal.formats.values.formatting import moment
 from portal.parties.actors import actor_for
 from portal.parties.models import Mandate, Person
-from portal.web.tags import moment
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
@@ -27,10 +27,10 @@ def take_media(file: File, bearer: Mandate, by: Person, key: str) -> Submission:
         raise Refusal(service_hours.DESK_CLOSED())
     assert bearer.person is not None
     actor = actor_for(bearer.person, bearer.organisation, clock.today())
-    entry = intake.prepare(
-        intake.Arrival.of(file), actor, Channel.MEDIA, key=f"media:{key}", registered_by=by
+    entry = receiving.prepare(
+        receiving.Arrival.of(file), actor, Channel.MEDIA, key=f"media:{key}", registered_by=by
     )
-    return intake.store(entry)
+    return receiving.store(entry)
 
 
 @transaction.atomic

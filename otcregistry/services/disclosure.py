@@ -13,9 +13,10 @@ from otcregistry.documents.extracts import EXTRACT_CODE
 from otcregistry.models import Disclosure, Handover, InformationRequest, Record
 from otcregistry.reports import extract
 from otcregistry.services.assistant import new_header
-from portal.documents import issuing
-from portal.documents.kinds import Assistant, Case, Handler, Kind
-from portal.formats.declaration import Values
+from portal.documents.form_hooks import FormHooks
+from portal.documents.issuing import signing
+from portal.documents.kinds import Case, Handler, Kind
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Refusal, Rule
 from portal.parties.actors import Actor
 from portal.parties.models import Mandate, Organisation, Person
@@ -78,7 +79,7 @@ class ExtractRequests(Handler):
             document.result = {"request_id": request.pk, "due_on": request.due_on.isoformat()}
 
 
-class ExtractAssistant(Assistant):
+class ExtractAssistant(FormHooks):
     summary = ("Reason",)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
@@ -109,11 +110,11 @@ def disclose(request: InformationRequest, by: Person) -> Disclosure:
     count = extract.write(out, records_for(request), request.name, now)
     own = request.contractor if request.requester == Requester.CONTRACTOR else None
     recipient = own or Organisation.objects.get(is_operator=True)
-    issued = issuing.issue_file(
+    issued = signing.issue_file(
         recipient, EXTRACTS, EXTRACT_CODE, extract.filename(now), out.getvalue()
     )
     if request.document:
-        issuing.fulfil(request.document, issued)
+        signing.fulfil(request.document, issued)
     digest = hashlib.sha256(out.getvalue()).hexdigest()
     return Disclosure.objects.create(
         request=request, extract=issued, by=by, at=now, records=count, digest=digest

@@ -9,10 +9,10 @@ from otcregistry.models import Record
 from otcregistry.rules import rows
 from otcregistry.rules.lifecycle import Operation
 from portal.documents.sheet_hooks import Row
-from portal.formats.content import Content
-from portal.formats.declaration import value_of
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import value_of
 from portal.formats.problems import Rule
-from portal.formats.spelling import stems
+from portal.formats.values.spelling import stems
 from portal.parties.actors import Actor
 
 COPIED = Rule(

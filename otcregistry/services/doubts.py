@@ -15,7 +15,7 @@ from otcregistry.rules.duplicates import Twin
 from otcregistry.rules.lifecycle import Operation, State
 from otcregistry.rules.prices import Price
 from portal.documents.kinds import Case
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.web import search
 
 _NEEDED = frozenset((*duplicates.FIELDS, amendments.FIELD))

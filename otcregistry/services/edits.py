@@ -11,11 +11,12 @@ from otcregistry.models import COLUMNS, Record
 from otcregistry.rules import rows
 from otcregistry.rules.lifecycle import Operation
 from portal.documents.sheet_hooks import Row
-from portal.formats import row_reader
-from portal.formats.content import Content
-from portal.formats.declaration import Field, Values, value_of
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import value_of
+from portal.formats.declaring.fields import Field, Values
+from portal.formats.declaring.types import TaxNumber
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.types import TaxNumber
+from portal.formats.reading.tables import row_reader
 from portal.parties.actors import Actor
 
 RECORD_UNKNOWN = Rule(

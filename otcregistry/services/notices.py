@@ -3,16 +3,16 @@
 from otcregistry.documents.notices import NOTICES
 from otcregistry.rules import error_message
 from otcregistry.rules.lifecycle import Operation
-from portal.documents import issuing
+from portal.documents.issuing import signing
 from portal.documents.kinds import Answer, Case
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import printable
 
 
 def for_case(case: Case, position: Values) -> Answer:
     """Where neither the position nor the document names the contractor, the sender stands in."""
     notices, document = NOTICES[Operation(case.kind.code)], case.document
-    number = issuing.new_number()
+    number = signing.new_number()
     values = {
         "ENumber": number,
         "EDate": document.decided_on,

@@ -17,8 +17,8 @@ from otcregistry.services.doubts import Doubts
 from portal.books import bulk
 from portal.books.chains import Chains
 from portal.documents.kinds import Answer, Case, Handler, Kind
-from portal.formats.content import Content
-from portal.formats.declaration import Values
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Rule, quoted
 from portal.parties.actors import Actor
 from portal.workdays.calendar import Calendar

@@ -14,9 +14,9 @@ from otcregistry.rules import rows
 from otcregistry.rules.lifecycle import Operation
 from otcregistry.services import doubtful_rows, edits
 from portal.documents.sheet_hooks import KIND_IN_DOUBT, Row, SheetHooks
-from portal.formats import row_reader, titles
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.reading.tables import row_reader, titles
 from portal.parties.actors import Actor
 
 NOT_NEW = Rule(

@@ -8,7 +8,7 @@ from otcregistry.models import FigureRevision, MonthlyFigure, Record
 from otcregistry.rules import aggregates, revisions
 from otcregistry.rules.aggregates import Cell, Deal
 from otcregistry.rules.revisions import NOTHING, Basis
-from portal.workdays import clock, jobs
+from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
 _DEAL = (
@@ -18,7 +18,6 @@ _DEAL = (
 )  # fmt: skip
 
 
-@jobs.daily("otc.publish_figures", hour=0)
 def publish(day: date) -> None:
     records, calendar = _records(), Calendar.load()
     present = revisions.bases(records)

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 
 from otcregistry import powers
 from otcregistry.reports.papers import PAPERS, PaperForm, particulars
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.parties.actors import Actor
 from portal.parties.models import Mandate
 from portal.web.access import PageRequest, signed_in

@@ -14,7 +14,7 @@ from otcregistry.models import Record
 from otcregistry.rules import lifecycle
 from otcregistry.rules.lifecycle import Operation, State
 from otcregistry.services import contracts
-from portal.formats import display
+from portal.formats.writing import display
 from portal.parties.actors import Actor
 from portal.web.access import PageRequest, allowed_if, signed_in
 from portal.web.paging import page_of

@@ -16,10 +16,10 @@ from otcregistry.models import Record
 from otcregistry.reports import worksheets
 from otcregistry.rules.lifecycle import Operation
 from otcregistry.services import contracts
-from portal.documents import uploads
-from portal.documents.items import File
+from portal.documents.channels.browser import uploads
+from portal.documents.intake.items import File
 from portal.formats import limits
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
 from portal.web.access import PageRequest, allowed_if
 from portal.web.downloads import download_file, safe_name
 from portal.workdays import clock

@@ -4,14 +4,13 @@ import secrets
 from datetime import UTC, datetime, timedelta
 
 from django.conf import settings
-from django.dispatch import receiver
 from django.urls import reverse
 from icalendar import Calendar, Event
 
 from portal.agenda.gathering import Deadline, deadlines_of
 from portal.agenda.models import Preferences
 from portal.formats.problems import printable
-from portal.parties import access, exchange
+from portal.parties import exchange
 from portal.parties.models import Person
 from portal.parties.tokens import digest_of
 from portal.workdays import clock
@@ -27,8 +26,7 @@ def new_address(preferences: Preferences) -> str:
     return settings.PUBLIC_URL + reverse("calendar-feed", args=[secret])
 
 
-@receiver(access.revoked)
-def _switch_off(person: Person, **_: object) -> None:
+def switch_off(person: Person, **_: object) -> None:
     Preferences.objects.filter(person=person).update(feed_digest="")
 
 

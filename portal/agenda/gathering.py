@@ -6,8 +6,8 @@ from datetime import date, datetime, time
 from portal.parties.actors import Actor, actors_of
 from portal.parties.models import Organisation, Person
 from portal.reference import cache
-from portal.web import menu
 from portal.web.menu import Reminder
+from portal.wiring.registry import registry
 from portal.workdays import clock
 
 _SHOWN, _MISSED_SHOWN = 8, 3
@@ -48,7 +48,7 @@ class Agenda:
 
 @cache.in_use()
 def agenda_of(actor: Actor) -> Agenda:
-    offered = (each for source in menu.reminders for each in source(actor))
+    offered = (each for source in registry.reminders for each in source(actor))
     found, now = [each for each in dict.fromkeys(offered) if actor.may_open(each.url)], clock.now()
     deadlines = (
         Deadline(each.text, each.url, each.due, actor.organisation, _end_of(each.due) < now)

@@ -9,10 +9,11 @@ from django.db.models import Q, QuerySet
 
 from portal.agenda.gathering import deadlines_of
 from portal.agenda.models import Horizon, Preferences
-from portal.formats.spelling import show_date
+from portal.background.duties import Duty
+from portal.formats.values.spelling import show_date
 from portal.mail import outbox
 from portal.parties.models import Person
-from portal.workdays import clock, duties
+from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
 log = logging.getLogger(__name__)
@@ -60,4 +61,4 @@ def _write(person: Person, today: date, working_days: int) -> None:
         outbox.write(person.email, subject, "mail/deadlines.txt", {"deadlines": near})
 
 
-DUTY = duties.register("morning letters", write_next, every=60, pending=lambda: _waiting().exists())
+DUTY = Duty("morning letters", write_next, interval_seconds=60, pending=lambda: _waiting().exists())

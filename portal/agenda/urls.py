@@ -1,7 +1,7 @@
 from django.urls import path
 
 from portal.agenda import views
-from portal.parties.roles import NO_ROLE, for_role
+from portal.web.roles import NO_ROLE, for_role
 
 urlpatterns = for_role(
     NO_ROLE,

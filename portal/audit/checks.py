@@ -1,4 +1,4 @@
-"""The audit. Each regulation adds its chains and its own checks when Django starts."""
+"""The audit. Each regulation lists its chains and its own checks in its manifest."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from portal.books.chains import Head, first_break
 from portal.books.models import ChainedEntry, ChainHead
+from portal.wiring.registry import registry
 
 _CHUNK = 2000
 
@@ -22,9 +23,10 @@ class Chain:
 # What was published earlier: for each chain, its digest at each length.
 Witnessed = Mapping[str, Mapping[int, set[bytes]]]
 
-chain_sources: list[Callable[[], Iterable[Chain]]] = []
-# Each derives something again, and describes whatever differs.
-checks: list[Callable[[], Iterable[str]]] = []
+
+ChainSource = Callable[[], Iterable[Chain]]
+# It derives something again, and describes whatever differs.
+AuditCheck = Callable[[], Iterable[str]]
 
 
 def by_organisation(book: str, entries: QuerySet[Any], owner: str) -> Iterator[Chain]:
@@ -35,7 +37,7 @@ def by_organisation(book: str, entries: QuerySet[Any], owner: str) -> Iterator[C
 
 
 def chains() -> Iterator[Chain]:
-    return (chain for source in chain_sources for chain in source())
+    return (chain for source in registry.audit_chains for chain in source())
 
 
 def findings(witnessed: Witnessed) -> Iterator[str]:
@@ -44,7 +46,7 @@ def findings(witnessed: Witnessed) -> Iterator[str]:
         unseen.discard(chain.name)
         yield from _walk(chain, witnessed.get(chain.name, {}))
     yield from (f"Chain {name} was in a signed digest and is gone." for name in sorted(unseen))
-    for check in checks:
+    for check in registry.audit_checks:
         yield from check()
 
 

@@ -14,11 +14,10 @@ from portal.audit import checks
 from portal.audit.models import Digest
 from portal.crypto import cms, keyring
 from portal.crypto.libcrypto import CryptoError
+from portal.data_folder import write_private
 from portal.documents.models import Document, Outgoing
-from portal.embedded.folder import write_private
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.mail import outbox
-from portal.workdays import jobs
 
 _JOURNALS: dict[str, type[Document | Outgoing]] = {"incoming": Document, "outgoing": Outgoing}
 
@@ -27,7 +26,6 @@ def folder() -> Path:
     return settings.DATA_FOLDER / "digests"
 
 
-@jobs.daily("audit.digest", 23, 50)
 def issue(day: date) -> None:
     facts = {
         "day": day.isoformat(),

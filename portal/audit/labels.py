@@ -1,6 +1,6 @@
-"""How the staff journal names tables and columns. Each regulation adds its own."""
+"""How the staff journal names the portal's own tables and columns."""
 
-TABLES = {
+TABLE_LABELS = {
     "agenda.Preferences": "Напоминания и календарь пользователя",
     "banking.Bank": "Город банка",
     "banking.BankAccount": "Счет биржи",
@@ -47,7 +47,7 @@ TABLES = {
 }
 
 # For a field that has no Russian name of its own. Any other is shown as a technical one.
-COLUMNS = {
+COLUMN_LABELS = {
     "account": "Счет", "after": "Новые реквизиты", "agent": "Организация-представитель",
     "amount": "Сумма или количество", "asset": "Актив",
     "attempts": "Попыток", "before": "Прежние реквизиты",

@@ -14,13 +14,14 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from portal.audit.models import Digest
-from portal.documents import pipeline
+from portal.background import duties, jobs
+from portal.background.models import Job
 from portal.documents.channels import mail
 from portal.documents.models import Document
+from portal.documents.processing import pipeline
 from portal.mail import inbox, outbox
 from portal.web.api import actor_of
-from portal.workdays import clock, duties, jobs
-from portal.workdays.models import Job
+from portal.workdays import clock
 
 LATE_AFTER = timedelta(minutes=1)
 

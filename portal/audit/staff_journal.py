@@ -17,12 +17,13 @@ from django.http import HttpRequest, HttpResponseBase
 
 from portal.audit import checks
 from portal.audit.models import RowChange, StaffAction
+from portal.background.duties import Duty
 from portal.books.chains import Chains
 from portal.books.models import ChainHead
 from portal.database.attribution import attributed
 from portal.parties import exchange
 from portal.parties.models import Person
-from portal.workdays import clock, duties
+from portal.workdays import clock
 
 log = logging.getLogger(__name__)
 
@@ -114,6 +115,6 @@ def chain() -> Iterator[checks.Chain]:
     yield checks.Chain(BOOK, head or ChainHead(), StaffAction.objects.all())
 
 
-DUTY = duties.register(
-    "staff journal", _seal_abandoned, every=10, pending=lambda: _abandoned().exists()
+DUTY = Duty(
+    "staff journal", _seal_abandoned, interval_seconds=10, pending=lambda: _abandoned().exists()
 )

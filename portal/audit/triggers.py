@@ -7,6 +7,7 @@ from typing import Any
 
 from django.apps import apps
 from django.db import connection, models
+from django.db.models.options import Options
 
 from portal.database.attribution import SETTING
 
@@ -15,7 +16,7 @@ from portal.database.attribution import SETTING
 # there may be 100,000, while its authority's row has its digest.
 LEFT_OUT = {
     "audit", "axes", "books", "contenttypes", "auth", "reference", "sessions", "otp_static",
-    "workdays.Attempt", "workdays.DutyProgress", "workdays.Pulse", "workdays.Outage",
+    "background.Attempt", "background.DutyProgress", "background.Pulse", "background.Outage",
     "documents.Draft", "documents.Upload", "ledger.Entry", "ledger.Reservation",
     "crypto.Revocation",
 }  # fmt: skip
@@ -24,6 +25,8 @@ _SECRETS = {("parties.Person", "password"), ("otp_totp.TOTPDevice", "key")}
 # The row of a file stands for all its documents, of which there may be 100,000.
 _OPERATIONS = {"documents.Document": "UPDATE"}
 DIGEST = "sha256:"
+# Entries of the journal name their tables, so a model that moves keeps its first label there.
+_FIRST_LABELS = {"background.Job": "workdays.Job"}
 
 _FUNCTION = f"""
 CREATE OR REPLACE FUNCTION audit_note_change() RETURNS trigger LANGUAGE plpgsql AS $$
@@ -51,6 +54,11 @@ def watched() -> list[type[models.Model]]:
     ]
 
 
+def label_of(meta: "Options[Any]") -> str:
+    """Returns the name under which the journal records changes of this model."""
+    return _FIRST_LABELS.get(meta.label, meta.label)
+
+
 def _column(field: "models.Field[Any, Any]") -> str:
     value = f'($1)."{field.column}"'
     if (field.model._meta.label, field.name) in _SECRETS:
@@ -71,11 +79,11 @@ def install(**_: object) -> None:
             columns = ", ".join(
                 _column(each) for each in meta.concrete_fields if not each.generated
             )
-            if f"{meta.label}\0{columns}\0".encode() not in known:
+            if f"{label_of(meta)}\0{columns}\0".encode() not in known:
                 operations = _OPERATIONS.get(meta.label, "INSERT OR UPDATE OR DELETE")
                 cursor.execute(
                     f"CREATE OR REPLACE TRIGGER staff_journal AFTER {operations} "
                     f"ON {meta.db_table} FOR EACH ROW WHEN (current_setting(%s, true) <> '') "
                     "EXECUTE FUNCTION audit_note_change(%s, %s)",
-                    [SETTING, meta.label, columns],
+                    [SETTING, label_of(meta), columns],
                 )

@@ -1,7 +1,7 @@
 from django.urls import path
 
-from portal.audit import metrics, staff_pages, visits
-from portal.parties.roles import ADMINISTRATION, NO_ROLE, for_role
+from portal.audit import metrics, views, visits
+from portal.web.roles import ADMINISTRATION, NO_ROLE, for_role
 
 urlpatterns = [
     *for_role(
@@ -11,8 +11,8 @@ urlpatterns = [
     *for_role(
         ADMINISTRATION,
         path("staff/visits/", visits.visits, name="visits"),
-        path("staff/actions/", staff_pages.actions, name="staff-actions"),
-        path("staff/actions/<int:number>/", staff_pages.action, name="staff-action"),
-        path("staff/actions/<int:number>/file/", staff_pages.action_file, name="staff-action-file"),
+        path("staff/actions/", views.actions, name="staff-actions"),
+        path("staff/actions/<int:number>/", views.action, name="staff-action"),
+        path("staff/actions/<int:number>/file/", views.action_file, name="staff-action-file"),
     ),
 ]

@@ -10,7 +10,7 @@ from django.shortcuts import render
 
 from portal.audit.models import Visit
 from portal.books import bulk
-from portal.formats import soap
+from portal.formats.interchange import soap
 from portal.formats.problems import printable
 from portal.parties.actors import Actor
 from portal.web import failures

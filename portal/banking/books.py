@@ -1,14 +1,17 @@
 """What a book with bank accounts does for the shared reversals, claims and statements."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 
-from portal.banking.models import Claim, Payment
+from portal.banking.models import Claim, Payment, Payout
+from portal.wiring.registry import registry
 
 
 @dataclass(frozen=True)
 class Book:
+    """The functions through which the shared banking code works on one regulation's money."""
+
     # Stops the book's other writers, and does its work that is due.
     lock: Callable[[], object]
     # Takes a credited payment off its owner's balance. It is given a name for its postings,
@@ -24,7 +27,15 @@ class Book:
     on_statement: Callable[[], None] = lambda: None
     # Called when the creditor has got this much of a claim, through the book or outside it.
     on_repaid: Callable[[Claim, Decimal, str], None] = lambda claim, amount, cause: None
+    _: KW_ONLY
+    title: str = ""
+    # Posts a statement's new payments. An outgoing one is already matched, if it can be.
+    receive: Callable[[Sequence[Payment]], None] = lambda payments: None
+    # Puts a payout back on its owner's balance, for the given reason.
+    cancel_payout: Callable[[Payout, str], None] = lambda payout, reason: None
+    # Says why some of its payouts must wait, by their references.
+    delays: Callable[[], Mapping[str, str]] = dict
 
 
-# By the book's name. A regulation adds its own when Django starts.
-REGISTERED: dict[str, Book] = {}
+def titles() -> dict[str, str]:
+    return {name: book.title for name, book in registry.bank_books.items()}

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from portal.banking import details
 from portal.banking.models import Claim
-from portal.formats.spelling import show_date
-from portal.web.tags import money
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import show_date
 from portal.workdays import clock
 
 

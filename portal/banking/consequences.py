@@ -8,12 +8,12 @@ from typing import NamedTuple, cast
 from django.db.models import Max, Sum
 from django.utils.functional import SimpleLazyObject
 
-from portal.banking import books
 from portal.banking.models import Claim, Payout
 from portal.database.transactions import rolled_back
 from portal.formats.problems import Refusal
 from portal.ledger import reading
 from portal.ledger.models import ZERO, Entry
+from portal.wiring.registry import registry
 
 _ROUBLES = "RUR"
 
@@ -45,7 +45,7 @@ def of(book: str, decide: Callable[[], object]) -> Consequences:
 
 def _try(book: str, decide: Callable[[], object]) -> Consequences:
     with rolled_back():
-        books.REGISTERED[book].lock()
+        registry.bank_books[book].lock()
         last_entry, payouts = reading.last_entry_id(), _unpaid(book)
         last_claim = Claim.objects.aggregate(last=Max("id", default=0))["last"]
         try:
@@ -78,7 +78,7 @@ def _posted(book: str, after: int) -> list[Change]:
         "account__organisation__name", "account__holder", "account__asset"
     ).annotate(Sum("amount"), Sum("held"))
     return [
-        Change(party, books.REGISTERED[book].title_of(holder), asset, amount, held)
+        Change(party, registry.bank_books[book].title_of(holder), asset, amount, held)
         for party, holder, asset, amount, held in sums
         if amount or held
     ]

@@ -10,10 +10,11 @@ from django.db import IntegrityError, transaction
 from django.db.models import Max, Q
 
 from portal.banking.models import DetailsChange, Requisites
-from portal.documents import approvals, notices
+from portal.documents.issuing import notices
 from portal.documents.models import Document
+from portal.documents.processing import approvals
 from portal.formats.problems import Refusal, Rule
-from portal.parties import telling
+from portal.parties import security_letters
 from portal.parties.models import Organisation, Person
 from portal.workdays import clock
 
@@ -123,7 +124,7 @@ def _apply(change: DetailsChange, holder: Requisites, by: Person) -> None:
 
 def tell(owner: Organisation, regulation: str, text: str, address: str = "") -> None:
     subject = "Изменены банковские реквизиты"
-    notify(owner, regulation, subject, f"{text} {telling.IF_UNASKED}", address)
+    notify(owner, regulation, subject, f"{text} {security_letters.IF_UNASKED}", address)
 
 
 def notify(
@@ -133,7 +134,7 @@ def notify(
     if owner.is_operator:
         return
     notice = notices.issue(owner, regulation, subject, text)
-    for each in sorted({address, *telling.addresses_of(owner)} - {""}):
+    for each in sorted({address, *security_letters.addresses_of(owner)} - {""}):
         notices.mail(each, subject, text, [notice])
 
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from datetime import date
 from itertools import cycle
 
-from portal.banking.format import PAYEE, PAYER
 from portal.banking.models import BankAccount, Payout, Requisites
-from portal.formats.spelling import show_date
+from portal.banking.statement_format import PAYEE, PAYER
+from portal.formats.values.spelling import show_date
 from portal.parties.models import Organisation
 
 # Civil Code, article 855: payments that no court or tax office demands come fifth.

@@ -1,6 +1,6 @@
 """Handing payouts to the bank, and finding them in its later statements."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 
@@ -14,11 +14,12 @@ from portal.banking.models import (
     Payout,
 )
 from portal.banking.treasury import ENDED
-from portal.formats import bank_exchange
+from portal.formats.interchange import bank_exchange
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.parties import exchange
 from portal.parties.models import Person
+from portal.wiring.registry import registry
 from portal.workdays import clock
 
 NOTHING_TO_SEND = Rule("bank.no_payouts", "Выплат, которые ждут отправки, нет.")
@@ -37,17 +38,12 @@ ALL_INCOMPLETE = Rule(
     "Файл не сформирован: каждой выплате не хватает реквизитов или их подтверждения.",
 )
 
-# For each book, what puts a payout back on its owner's balance, for a given reason.
-cancellers: dict[str, Callable[[Payout, str], None]] = {}
-# For each book, what says why some of its payouts must wait, by their references.
-delayers: dict[str, Callable[[], Mapping[str, str]]] = {}
-
 
 def obstacles(due: Sequence[Payout]) -> dict[Payout, str]:
     """Why each of these cannot go into a file, where it cannot."""
     cities, found = Bank.objects.cities(each.bic for each in due), {}
     waiting = set(DetailsChange.objects.of(Payout).waiting().values_list("target", flat=True))
-    delays = {book: find() for book, find in delayers.items()}
+    delays = {name: book.delays() for name, book in registry.bank_books.items()}
     for each in due:
         if cause := delays.get(each.book, {}).get(each.reference):
             found[each] = cause
@@ -102,7 +98,7 @@ def send_again(id: int, requisites: Mapping[str, str]) -> None:
 def cancel(payout: Payout, reason: str, by: Person) -> None:
     """For one that the bank would not take. Its money returns to the balance that it left."""
     payout.cancelled_by = by
-    cancellers[payout.book](payout, reason)
+    registry.bank_books[payout.book].cancel_payout(payout, reason)
 
 
 def confirm(debits: Sequence[Payment]) -> None:

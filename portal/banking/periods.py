@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from portal.banking import reconciliation
 from portal.banking.models import BankAccount, Payment, Statement
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
+from portal.formats.values.formatting import money
 from portal.ledger.models import ZERO
-from portal.web.tags import money
 from portal.workdays import clock
 
 

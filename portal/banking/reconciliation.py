@@ -12,13 +12,14 @@ from django.db import transaction
 from django.db.models import Case, F, Q, QuerySet, Sum, When
 from django.db.models.functions import Coalesce
 
-from portal.banking import books, reversal_types, treasury
+from portal.banking import reversal_types, treasury
 from portal.banking.models import BankAccount, Payment, Reversal, Statement
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import show_date
 from portal.ledger.models import ZERO, Account
 from portal.parties.models import Person
-from portal.web.tags import money
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from portal.workdays.calendar import DAY, Calendar
 
@@ -208,11 +209,11 @@ def declare_quiet(account: BankAccount, since: date, until: date, note: str, by:
         note=note,
         noted_by=by,
     )
-    books.REGISTERED[account.book].on_statement()
+    registry.bank_books[account.book].on_statement()
 
 
 @transaction.atomic
 def explain(statement: Statement, note: str, by: Person) -> None:
     statement.note, statement.noted_by = note, by
     statement.save(update_fields=["note", "noted_by"])
-    books.REGISTERED[statement.account.book].on_statement()
+    registry.bank_books[statement.account.book].on_statement()

@@ -4,11 +4,12 @@ from decimal import Decimal
 
 from django.urls import reverse
 
-from portal.banking import books, claims, payouts, reversals, treasury
+from portal.banking import claims, reversals, treasury
 from portal.banking.models import Claim, Payment, Payout, Reversal
-from portal.banking.reversals import Outcome, Subject, Type
+from portal.banking.reversals import Outcome, ReversalType, Subject
 from portal.formats.problems import Refusal, Rule
-from portal.web.tags import money
+from portal.formats.values.formatting import money
+from portal.wiring.registry import registry
 
 SETTLED = Rule("claim.settled", "Эта задолженность уже погашена.")
 NO_MONEY = Rule("claim.no_money", "У должника нет свободных денег.")
@@ -28,7 +29,7 @@ def _uncredit(reversal: Reversal) -> Outcome:
     if payment.state != Payment.State.CREDITED:
         raise Refusal(reversals.NOTHING_TO_REVERSE())
     was = payment.credited_to
-    owner = books.REGISTERED[reversal.book].uncredit(payment, reversals.cause(reversal))
+    owner = registry.bank_books[reversal.book].uncredit(payment, reversals.cause(reversal))
     payment.credited_to, payment.times_reversed = "", payment.times_reversed + 1
     treasury.settle(payment, Payment.State.UNCLEAR, f"Зачисление сторнировано: {reversal.ground}")
     text = f"Зачисление на {was} отменено, платеж снова числится невыясненным."
@@ -44,7 +45,7 @@ def _payout(id: int) -> Subject:
 def _cancel(reversal: Reversal) -> Outcome:
     payout = Payout.objects.get(pk=reversal.target)
     payout.cancelled_by_id = reversal.requested_by_id
-    payouts.cancellers[payout.book](payout, reversal.ground)
+    registry.bank_books[payout.book].cancel_payout(payout, reversal.ground)
     return Outcome([payout.payee_id or 0], f"Возвращено {money(payout.amount)} ₽.")
 
 
@@ -57,18 +58,18 @@ def _claim(id: int, action: str) -> Subject:
 def _open_claim(reversal: Reversal) -> Claim:
     if not (claim := Claim.objects.get(pk=reversal.target)).unpaid:
         raise Refusal(SETTLED())
-    books.REGISTERED[claim.book].require_closable(claim)
+    registry.bank_books[claim.book].require_closable(claim)
     return claim
 
 
 def _repay(reversal: Reversal, claim: Claim, amount: Decimal, how: str) -> None:
     claims.repay(claim, amount, how)
-    books.REGISTERED[claim.book].on_repaid(claim, amount, f"{reversals.cause(reversal)}/repaid")
+    registry.bank_books[claim.book].on_repaid(claim, amount, f"{reversals.cause(reversal)}/repaid")
 
 
 def _collect(reversal: Reversal) -> Outcome:
     claim = _open_claim(reversal)
-    if not (amount := books.REGISTERED[claim.book].collect(claim, reversals.cause(reversal))):
+    if not (amount := registry.bank_books[claim.book].collect(claim, reversals.cause(reversal))):
         raise Refusal(NO_MONEY())
     _repay(reversal, claim, amount, "переведено из свободных денег должника.")
     text = f"Кредитору переведено {money(amount)} ₽, осталось {money(claim.unpaid)} ₽."
@@ -87,31 +88,31 @@ def _forgive(reversal: Reversal) -> Outcome:
     return Outcome((claim.debtor_id, claim.creditor_id), "Задолженность прощена кредитором.")
 
 
-reversals.TYPES |= {
-    PAYMENT: Type(
+REVERSAL_TYPES = {
+    PAYMENT: ReversalType(
         "Платеж вернется в невыясненные: потом его можно зачислить заново или вернуть плательщику. "
         "Что получатель уже потратил, станет его задолженностью перед биржей.",
         _payment,
         _uncredit,
     ),
-    PAYOUT: Type(
+    PAYOUT: ReversalType(
         "Продолжайте, только если банк это поручение не получал или отклонил: "
         "иначе деньги уйдут дважды.",
         _payout,
         _cancel,
     ),
-    COLLECTION: Type(
+    COLLECTION: ReversalType(
         "Кредитор получит столько, сколько есть у должника свободных денег.",
         lambda id: _claim(id, "Погашение"),
         _collect,
     ),
-    CLOSING: Type(
+    CLOSING: ReversalType(
         "Для долга, который уплачен помимо портала. В дальнейших расчетах эти деньги считаются "
         "полученными кредитором.",
         lambda id: _claim(id, "Учет уплаты"),
         _close,
     ),
-    FORGIVING: Type(
+    FORGIVING: ReversalType(
         "Для долга, от которого кредитор отказался: он потеряет всю эту сумму. "
         "Деньги не движутся и полученными не считаются.",
         lambda id: _claim(id, "Прощение"),

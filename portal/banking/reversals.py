@@ -7,11 +7,12 @@ from typing import NamedTuple
 from django.conf import settings
 from django.db import transaction
 
-from portal.banking import books, consequences, details
+from portal.banking import consequences, details
 from portal.banking.models import Reversal
 from portal.database.transactions import rolled_back
 from portal.formats.problems import Refusal, Rule
 from portal.parties.models import Organisation, Person
+from portal.wiring.registry import registry
 from portal.workdays import clock
 
 SAME_PERSON = Rule(
@@ -43,7 +44,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Type:
+class ReversalType:
     # What it does, for whoever proposes or approves it.
     explanation: str
     # Raises `DoesNotExist` for an unknown key.
@@ -52,16 +53,13 @@ class Type:
     apply: Callable[[Reversal], Outcome]
 
 
-TYPES: dict[str, Type] = {}
-
-
 def cause(reversal: Reversal) -> str:
     """Names its postings. One that is only being tried has no key yet."""
     return f"reversal/{reversal.pk or 0}"
 
 
 def draft(type: str, target: int, ground: str = "") -> Reversal:
-    subject = TYPES[type].describe(target)
+    subject = registry.reversal_types[type].describe(target)
     return Reversal(
         book=subject.book,
         type=type,
@@ -73,21 +71,23 @@ def draft(type: str, target: int, ground: str = "") -> Reversal:
 
 
 def preview(reversal: Reversal) -> consequences.Consequences:
-    return consequences.of(reversal.book, lambda: TYPES[reversal.type].apply(reversal))
+    return consequences.of(
+        reversal.book, lambda: registry.reversal_types[reversal.type].apply(reversal)
+    )
 
 
 @transaction.atomic
 def propose(type: str, target: int, ground: str, by: Person) -> Reversal:
     """It takes effect at once where no second person is needed."""
     reversal = draft(type, target, ground)
-    books.REGISTERED[reversal.book].lock()
+    registry.bank_books[reversal.book].lock()
     if Reversal.objects.filter(type=type, target=target, state=State.WAITING).exists():
         raise Refusal(WAITING())
     reversal.requested_by, reversal.requested_at = by, clock.now()
     reversal.save()
     if settings.SECOND_PERSON:
         with rolled_back():
-            TYPES[type].apply(reversal)
+            registry.reversal_types[type].apply(reversal)
     else:
         _apply(reversal, by)
     return reversal
@@ -109,7 +109,7 @@ def decline(reversal: Reversal, by: Person) -> None:
 
 
 def _waiting(reversal: Reversal) -> Reversal:
-    books.REGISTERED[reversal.book].lock()
+    registry.bank_books[reversal.book].lock()
     if not (found := Reversal.objects.get(pk=reversal.pk)).is_waiting:
         raise Refusal(DECIDED())
     return found
@@ -121,7 +121,7 @@ def _decide(reversal: Reversal, state: Reversal.State, by: Person) -> None:
 
 
 def _apply(reversal: Reversal, by: Person) -> None:
-    parties, reversal.outcome = TYPES[reversal.type].apply(reversal)
+    parties, reversal.outcome = registry.reversal_types[reversal.type].apply(reversal)
     _decide(reversal, State.APPROVED, by)
     text = f"{reversal.subject}. Основание: {reversal.ground.rstrip('.')}. {reversal.outcome}"
     for each in Organisation.objects.filter(pk__in=parties).order_by("id"):

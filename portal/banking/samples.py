@@ -2,11 +2,11 @@
 
 from datetime import date
 
-from portal.banking.format import STATEMENT
-from portal.documents import samples
-from portal.documents.unpacking import File
-from portal.formats import bank_exchange
-from portal.formats.spelling import show_date
+from portal.banking.statement_format import STATEMENT
+from portal.documents.intake.unpacking import File
+from portal.documents.samples import Sample
+from portal.formats.interchange import bank_exchange
+from portal.formats.values.spelling import show_date
 
 _ACCOUNT = "30414810900000000065"
 
@@ -31,4 +31,6 @@ def _statement(day: date) -> File:
     return File("kl_to_1c.txt", bank_exchange.write(head, [payment]))
 
 
-samples.add_file(STATEMENT, _statement)
+SAMPLES = [
+    Sample(STATEMENT, _statement),
+]

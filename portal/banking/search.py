@@ -7,11 +7,11 @@ from django.urls import reverse
 
 from portal.banking import ROLE
 from portal.banking.models import Payment, Payout
+from portal.formats.values.formatting import money
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 from portal.web import search
 from portal.web.search import Hit, Query
-from portal.web.tags import money
 
 _MOST_PARTIES = 200
 
@@ -30,7 +30,6 @@ def of_payouts(query: Query) -> Q:
     return query.numbers("pk") | query.equals("payee_inn") | Q(payee__in=_parties(query))
 
 
-@search.source("Платежи по выпискам", order=70, more="bank-payments")
 def payments(actor: Actor, query: Query) -> Iterator[Hit]:
     if not actor.staffs(ROLE):
         return
@@ -42,7 +41,6 @@ def payments(actor: Actor, query: Query) -> Iterator[Hit]:
         )
 
 
-@search.source("Выплаты", order=71, more="bank-payouts")
 def payouts(actor: Actor, query: Query) -> Iterator[Hit]:
     if not actor.staffs(ROLE):
         return

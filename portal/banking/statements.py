@@ -2,23 +2,23 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
 
-from portal.banking import ROLE, books, format, payouts, periods, reconciliation
-from portal.banking.format import PAYEE, PAYER, PAYMENTS, PERIODS, STATEMENT
+from portal.banking import ROLE, payouts, periods, reconciliation, statement_format
 from portal.banking.models import Bank, BankAccount, Payment, Statement
+from portal.banking.statement_format import PAYEE, PAYER, PAYMENTS, PERIODS, STATEMENT
 from portal.books import bulk
-from portal.documents import kinds
 from portal.documents.kinds import Case, Handler, Kind
-from portal.formats import bank_exchange
-from portal.formats.content import Content
-from portal.formats.declaration import Values
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.fields import Values
+from portal.formats.interchange import bank_exchange
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import fold, latin, show_date
+from portal.formats.values.spelling import fold, latin, show_date
 from portal.parties.models import Organisation
 from portal.parties.powers import STAFF
+from portal.wiring.registry import registry
 from portal.workdays import clock
 
 FOREIGN = Rule(
@@ -47,9 +47,6 @@ AFTER_CLOSING = Rule(
 )
 _MOST_WARNINGS = 50
 _BOOKED = {PAYEE: "ДатаПоступило", PAYER: "ДатаСписано"}
-
-# For each book, what posts its new payments. An outgoing one is already matched, if it can be.
-receivers: dict[str, Callable[[Sequence[Payment]], None]] = {}
 
 
 def _digest(*parts: object) -> str:
@@ -143,14 +140,14 @@ class Statements(Handler):
         bulk.insert(new)
         _learn_cities(case.values[PAYMENTS.name])
         payouts.confirm([each for each in new if not each.is_incoming])
-        for book, receive in receivers.items():
-            if own := [each for each in new if each.account.book == book]:
-                receive(own)
+        for name, book in registry.bank_books.items():
+            if own := [each for each in new if each.account.book == name]:
+                book.receive(own)
         for period in self._periods:
             period.document_id = document.pk
         Statement.objects.bulk_create(self._periods)
-        for book in dict.fromkeys(each.account.book for each in self._periods):
-            books.REGISTERED[book].on_statement()
+        for name in dict.fromkeys(each.account.book for each in self._periods):
+            registry.bank_books[name].on_statement()
 
     def save(self) -> None:
         """Nothing is left to write."""
@@ -186,13 +183,8 @@ def _payment(row: Values, account: BankAccount, party: str) -> Payment:
     return payment
 
 
-KIND = kinds.register(
-    Kind(STATEMENT, ROLE, powers=(STAFF,), handler=Statements, signed=False, is_file=True)
-)
+KIND = Kind(STATEMENT, ROLE, powers=(STAFF,), handler=Statements, signed=False, is_file=True)
 
 
-def _read(text: str) -> list[tuple[Kind | None, Content]]:
-    return [(KIND, format.read(text))] if bank_exchange.looks_like_statement(text) else []
-
-
-kinds.READERS.append(_read)
+def read_text(text: str) -> list[tuple[Kind | None, Content]]:
+    return [(KIND, statement_format.read(text))] if bank_exchange.looks_like_statement(text) else []

@@ -5,7 +5,7 @@ from typing import Any, Protocol, TypeVar
 
 from portal.banking.models import Payment, Payout
 from portal.formats.problems import Refusal, Rule
-from portal.ledger.posting import Leg, Purse, move
+from portal.ledger.posting import AccountKey, Leg, move
 from portal.workdays import clock
 
 ENDED = Rule("bank.payout_ended", "Эта выплата уже исполнена или отменена.")
@@ -20,15 +20,15 @@ HOUSE = {
 }
 
 
-class Till(Protocol):
+class UnitOfWork(Protocol):
     """One transaction's postings to a book. The book names their keys."""
 
-    def house(self, holder: str, /) -> Purse: ...
+    def house(self, holder: str, /) -> AccountKey: ...
 
     def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None: ...
 
 
-AnyTill = TypeVar("AnyTill", bound=Till)
+AnyTill = TypeVar("AnyTill", bound=UnitOfWork)
 
 
 class Unclear(Exception):
@@ -45,20 +45,22 @@ def cause(payment: Payment) -> str:
     return f"payment/{payment.pk}/settled{payment.times_reversed or ''}"
 
 
-def credit(till: Till, payment: Payment, target: Purse, shown_as: str, note: str = "") -> None:
+def credit(
+    till: UnitOfWork, payment: Payment, target: AccountKey, shown_as: str, note: str = ""
+) -> None:
     legs = move(till.house(UNCLEAR), target, payment.amount)
     till.post(f"Поступление по платежу {payment}", legs)
     payment.credited_to = shown_as
     settle(payment, Payment.State.CREDITED, note)
 
 
-def dismiss(till: Till, payment: Payment, note: str) -> None:
+def dismiss(till: UnitOfWork, payment: Payment, note: str) -> None:
     if payment.is_incoming:
         till.post(note, move(till.house(UNCLEAR), till.house(OTHER), payment.amount))
     settle(payment, Payment.State.DISMISSED, note)
 
 
-def send_back(till: Till, payment: Payment, note: str) -> None:
+def send_back(till: UnitOfWork, payment: Payment, note: str) -> None:
     pay_out(
         till,
         till.house(UNCLEAR),
@@ -108,7 +110,7 @@ def _require_deposit(payment: Payment) -> None:
         raise Unclear("Деньги поступили не на клиринговый счет.")
 
 
-def pay_out(till: Till, source: Purse, **fields: Any) -> Payout:
+def pay_out(till: UnitOfWork, source: AccountKey, **fields: Any) -> Payout:
     """`fields` are the payout's."""
     payout = Payout.objects.create(made_at=clock.now(), **fields)
     till.post(memo_of(payout), move(source, till.house(PAYOUTS), payout.amount), payout.reference)
@@ -119,7 +121,7 @@ def memo_of(payout: Payout) -> str:
     return f"Выплата, платежное поручение {payout}"
 
 
-def take_back(till: Till, payout: Payout, owner: Purse, reason: str) -> None:
+def take_back(till: UnitOfWork, payout: Payout, owner: AccountKey, reason: str) -> None:
     # A statement locks a payout before it waits for the book, so waiting here could deadlock.
     if not Payout.objects.open().filter(pk=payout.pk).select_for_update(skip_locked=True):
         raise Refusal(ENDED())

@@ -1,18 +1,19 @@
 from django.urls import path
 
-from portal.banking import ROLE, approving, reconciling, reversal_types, reversing, views
-from portal.parties.roles import for_role
+from portal.banking import ROLE, reversal_types
+from portal.banking.views import corrections, details_changes, payments, statements
+from portal.web.roles import for_role
 
 urlpatterns = for_role(
     ROLE,
-    path("staff/bank/accounts/", views.accounts, name="bank-accounts"),
-    path("staff/bank/accounts/<int:id>/", views.accounts, name="bank-account"),
-    path("staff/bank/changes/", approving.changes, name="bank-changes"),
-    path("staff/bank/changes/<int:id>/", approving.change, name="bank-change"),
-    path("staff/bank/cities/", views.cities, name="bank-cities"),
-    path("staff/bank/payments/", views.payments, name="bank-payments"),
+    path("staff/bank/accounts/", payments.accounts, name="bank-accounts"),
+    path("staff/bank/accounts/<int:id>/", payments.accounts, name="bank-account"),
+    path("staff/bank/changes/", details_changes.changes, name="bank-changes"),
+    path("staff/bank/changes/<int:id>/", details_changes.change, name="bank-change"),
+    path("staff/bank/cities/", payments.cities, name="bank-cities"),
+    path("staff/bank/payments/", payments.payments, name="bank-payments"),
     *(
-        path(f"staff/bank/{route}/", reversing.propose, {"type": type}, name=name)
+        path(f"staff/bank/{route}/", corrections.propose, {"type": type}, name=name)
         for route, type, name in (
             ("payments/<int:id>/reverse", reversal_types.PAYMENT, "bank-payment-reverse"),
             ("claims/<int:id>/collect", reversal_types.COLLECTION, "bank-claim-collect"),
@@ -20,14 +21,14 @@ urlpatterns = for_role(
             ("claims/<int:id>/forgive", reversal_types.FORGIVING, "bank-claim-forgive"),
         )
     ),
-    path("staff/bank/claims/", reversing.claim_list, name="bank-claims"),
-    path("staff/bank/reversals/", reversing.reversal_list, name="bank-reversals"),
-    path("staff/bank/reversals/<int:id>/", reversing.reversal, name="bank-reversal"),
-    path("staff/bank/reconciliation/", reconciling.overview, name="bank-reconciliation"),
-    path("staff/bank/accounts/<int:id>/quiet/", reconciling.quiet, name="bank-quiet"),
-    path("staff/bank/statements/<int:id>/", reconciling.explain, name="bank-statement"),
-    path("staff/bank/payouts/", views.payout_list, name="bank-payouts"),
-    path("staff/bank/payouts/<int:id>/", views.payout, name="bank-payout"),
-    path("staff/bank/payouts/<int:id>/cancel/", views.cancel_payout, name="bank-payout-cancel"),
-    path("staff/bank/payouts/files/<int:id>/", views.payment_file, name="bank-file"),
+    path("staff/bank/claims/", corrections.claim_list, name="bank-claims"),
+    path("staff/bank/reversals/", corrections.reversal_list, name="bank-reversals"),
+    path("staff/bank/reversals/<int:id>/", corrections.reversal, name="bank-reversal"),
+    path("staff/bank/reconciliation/", statements.overview, name="bank-reconciliation"),
+    path("staff/bank/accounts/<int:id>/quiet/", statements.quiet, name="bank-quiet"),
+    path("staff/bank/statements/<int:id>/", statements.explain, name="bank-statement"),
+    path("staff/bank/payouts/", payments.payout_list, name="bank-payouts"),
+    path("staff/bank/payouts/<int:id>/", payments.payout, name="bank-payout"),
+    path("staff/bank/payouts/<int:id>/cancel/", payments.cancel_payout, name="bank-payout-cancel"),
+    path("staff/bank/payouts/files/<int:id>/", payments.payment_file, name="bank-file"),
 )

@@ -18,7 +18,6 @@ from portal.crypto import (
 from portal.crypto.certificates import Certificate, Identity, PrivateKey
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.models import Authority, PersonalCertificate
-from portal.crypto.revocation_lists import FOREIGN_LIST, NO_LIST, OLD_LIST  # noqa: F401 (released here)
 from portal.formats.problems import Refusal, Rule, quoted
 from portal.parties.models import Person
 from portal.workdays import clock

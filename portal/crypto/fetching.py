@@ -11,12 +11,13 @@ from urllib.error import HTTPError
 
 from django.db.models import Exists, QuerySet
 
+from portal.background.duties import Duty
 from portal.crypto import revocation_lists
 from portal.crypto.models import ListAddress
 from portal.formats import limits
 from portal.formats.problems import Refusal, Rule, printable
 from portal.web.addresses import ascii_url
-from portal.workdays import clock, duties
+from portal.workdays import clock
 
 log = logging.getLogger(__name__)
 
@@ -92,4 +93,4 @@ def fetch_next() -> bool:
     return True
 
 
-DUTY = duties.register("revocation lists", fetch_next, every=5, pending=lambda: _due().exists())
+DUTY = Duty("revocation lists", fetch_next, interval_seconds=5, pending=lambda: _due().exists())

@@ -5,9 +5,9 @@ from django import forms
 from portal.crypto import administration, fetching, keyring, libcrypto, mailing, trust
 from portal.crypto.models import ListAddress
 from portal.formats.problems import Refusal
+from portal.formats.values.formatting import day
 from portal.parties.models import Organisation, Person
 from portal.web.forms import ActionForm, UploadField
-from portal.web.tags import day
 from portal.workdays import clock
 
 

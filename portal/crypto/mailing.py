@@ -12,7 +12,7 @@ from portal.crypto import cms, trust
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.models import PersonalCertificate
 from portal.mail import outbox
-from portal.parties import telling
+from portal.parties import security_letters
 from portal.parties.models import Mandate, Organisation, Person
 from portal.workdays import clock
 
@@ -62,7 +62,7 @@ def choose(
     organisation.save(update_fields=["mail_protection", "mail_certificate"])
     # Another certificate weakens it too, since someone new can then read the letters.
     if after != before and before[0] != Protection.CLEAR and protection != Protection.LINK:
-        telling.of_mail_protection(organisation, record.person if record else None, by)
+        security_letters.of_mail_protection(organisation, record.person if record else None, by)
 
 
 def write(

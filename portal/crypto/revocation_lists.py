@@ -13,7 +13,7 @@ from portal.crypto.certificates import Certificate
 from portal.crypto.libcrypto import CryptoError, Owned, api
 from portal.crypto.models import Authority, Revocation
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.web.tags import moment
+from portal.formats.values.formatting import moment
 from portal.workdays import clock
 
 NO_LIST = Rule("revocation_list.unreadable", "В файле нет списка отозванных сертификатов (CRL).")

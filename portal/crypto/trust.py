@@ -10,8 +10,8 @@ from portal.crypto.authorities import Authorities, Chain
 from portal.crypto.certificates import Certificate
 from portal.crypto.models import Authority, PersonalCertificate, Revocation
 from portal.formats.problems import Problem, Refusal, Rule, quoted
+from portal.formats.values.formatting import day
 from portal.reference import cache
-from portal.web.tags import day
 
 UNTRUSTED = Rule(
     "signature.untrusted",

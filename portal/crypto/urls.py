@@ -1,7 +1,7 @@
 from django.urls import path
 
 from portal.crypto import forms, views
-from portal.parties.roles import ADMINISTRATION, NO_ROLE, for_role
+from portal.web.roles import ADMINISTRATION, NO_ROLE, for_role
 
 _TRUST_FORMS = {
     "authority": (forms.AuthorityForm, "Новый удостоверяющий центр"),

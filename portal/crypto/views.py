@@ -12,6 +12,7 @@ from portal.crypto import administration, fetching, forms
 from portal.crypto.models import Authority, ListAddress, PersonalCertificate, PortalKey
 from portal.crypto.trust import NOT_FOR_SIGNING, REVOKED, is_revoked, problem_with
 from portal.formats.problems import Refusal
+from portal.formats.values.formatting import day
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 from portal.parties.powers import VIEW
@@ -22,7 +23,6 @@ from portal.web.forms import ActionForm
 from portal.web.forms import decide as form_page
 from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.web.paging import page_of
-from portal.web.tags import day
 from portal.workdays import clock
 
 Status = PersonalCertificate.Status

@@ -4,24 +4,21 @@ from datetime import date, timedelta
 
 from django.contrib.sessions.backends.db import SessionStore
 
+from portal.background.models import Attempt
 from portal.documents.models import Upload
-from portal.workdays import clock, jobs
-from portal.workdays.models import Attempt
+from portal.workdays import clock
 
 UPLOADS_KEPT_FOR = timedelta(days=7)
 
 
-@jobs.daily("sessions.forget", hour=3)
 def forget_sessions(day: date) -> None:
     SessionStore.clear_expired()
 
 
-@jobs.daily("attempts.forget", hour=3)
 def forget_attempts(day: date) -> None:
     """Those that an ordinary restart cut short."""
     Attempt.objects.filter(started_at__lt=clock.real_now() - timedelta(days=1)).delete()
 
 
-@jobs.daily("documents.forget_uploads", hour=3)
 def forget_uploads(day: date) -> None:
     Upload.objects.filter(uploaded_at__lt=clock.at(day) - UPLOADS_KEPT_FOR).delete()

@@ -1,25 +1,27 @@
 """Document kinds. An app declares each kind once; every channel and page follows from that."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from lxml import etree
 
+from portal.documents.form_hooks import FormHooks
 from portal.documents.sheet_hooks import SheetHooks
-from portal.formats.blanks import Blank
-from portal.formats.content import Content
-from portal.formats.declaration import Format, Values
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format
+from portal.formats.declaring.fields import Values
+from portal.formats.declaring.types import Number, ValueType
+from portal.formats.interchange.report_trees import Node
 from portal.formats.problems import Problem
-from portal.formats.sheets import Sheet
-from portal.formats.spelling import fold
-from portal.formats.table import Layout
-from portal.formats.trees import Node
-from portal.formats.types import Number, ValueType
-from portal.parties.powers import POWERS, Power
-from portal.parties.roles import ROLES
+from portal.formats.reading.papers.blanks import Blank
+from portal.formats.reading.tables.table import Layout
+from portal.formats.reading.workbooks.sheets import Sheet
+from portal.formats.values.spelling import fold
+from portal.parties.powers import Power
+from portal.wiring.registry import registry
 
 if TYPE_CHECKING:
     from portal.documents.models import Document
@@ -100,47 +102,6 @@ class Handler(ABC):
         return actors[0]
 
 
-class Assistant:
-    """What a kind's web form knows beyond its format."""
-
-    # The fields that tell one draft from another.
-    summary: tuple[str, ...] = ()
-    # The fields that name what the document is about, locked once `baseline` has found it.
-    subject: tuple[str, ...] = ()
-
-    def start(self, actor: "Actor", kind: "Kind", query: Mapping[str, str]) -> Values:
-        """A new form's values."""
-        return {}
-
-    def baseline(self, actor: "Actor", kind: "Kind", content: Content) -> Values | None:
-        """The values now in force that this document would change."""
-        return None
-
-    def about(self, baseline: Values) -> str:
-        """A line by which a person knows that it is the right subject."""
-        return ""
-
-    def suggestions(self, actor: "Actor", kind: "Kind") -> Mapping[str, Sequence[Values]]:
-        """For a field, earlier values, each with the other fields that went with it."""
-        return {}
-
-    def options(self, actor: "Actor", kind: "Kind") -> Mapping[str, Sequence[tuple[str, str]]]:
-        """For a field, the only values that can be right, each with its label."""
-        return {}
-
-    def deadlines(self, actor: "Actor", kind: "Kind", content: Content) -> Sequence[str]:
-        """The time limits that apply to what has been typed so far, a sentence each."""
-        return ()
-
-    def progress(self, actor: "Actor", document: "Document") -> str:
-        """HTML for a document's page: what has become of it since it was accepted."""
-        return ""
-
-    def printed(self, document: "Document", values: Values) -> bytes | None:
-        """The regulation's paper form as a PDF, if the kind has one."""
-        return None
-
-
 @dataclass(frozen=True)
 class ResultLink:
     """How pages show the one figure of a result."""
@@ -176,7 +137,7 @@ class Kind:
     claims: Callable[[Sheet], bool] | None = None
     # The errors and warnings, beyond its format's, that need no database to find.
     inspect: Callable[[Content, date], tuple[list[Problem], list[Problem]]] | None = None
-    assistant: Assistant = field(default_factory=Assistant)
+    form_hooks: FormHooks = field(default_factory=FormHooks)
     result: ResultLink | None = None
     # Says which third parties' documents go with it, if any do.
     evidence: str = ""
@@ -204,7 +165,7 @@ class Kind:
     @property
     def part(self) -> str:
         """The title of its part of the portal."""
-        return ROLES[self.regulation.partition(".")[0]].title
+        return registry.roles[self.regulation.partition(".")[0]].title
 
     @property
     def has_form(self) -> bool:
@@ -223,60 +184,53 @@ class OutgoingKind:
     template: str = "report.typ"
 
 
-INCOMING: dict[str, Kind] = {}
-OUTGOING: dict[str, OutgoingKind] = {}
-# Each gives the documents of a text in a format of its own, and nothing for any other text.
-READERS: list[Callable[[str], Iterable[tuple[Kind | None, Content]]]] = []
-
-
-def register(kind: Kind) -> Kind:
-    INCOMING[kind.code] = kind
-    return kind
-
-
-def register_outgoing(code: str, title: str, format: Format | None = None, **layout: Any) -> None:
-    OUTGOING[code] = OutgoingKind(code, title, format, **layout)
+# Gives the documents of a text in a format of its own, and nothing for any other text.
+TextReader = Callable[[str], Iterable[tuple[Kind | None, Content]]]
 
 
 def find(code: str) -> Kind | None:
     aliased = (
         kind
-        for kind in INCOMING.values()
+        for kind in registry.kinds.values()
         if code in kind.format.aliases
         # Such a code is typed in either alphabet.
         or (kind.format.markup and fold(code) in map(fold, (kind.code, *kind.format.aliases)))
     )
-    return INCOMING.get(code) or next(aliased, None)
+    return registry.kinds.get(code) or next(aliased, None)
 
 
 def outgoing_code(typed: str) -> str:
-    return next((code for code in OUTGOING if fold(code) == fold(typed)), typed)
+    return next((code for code in registry.outgoing_kinds if fold(code) == fold(typed)), typed)
 
 
 def layouts() -> list[Layout]:
-    return [kind.layout for kind in INCOMING.values() if kind.layout]
+    return [kind.layout for kind in registry.kinds.values() if kind.layout]
 
 
 def blanks() -> list[Blank]:
-    return [kind.blank for kind in INCOMING.values() if kind.blank]
+    return [kind.blank for kind in registry.kinds.values() if kind.blank]
 
 
 def formats() -> dict[str, Format]:
-    incoming = {code: kind.format for code, kind in INCOMING.items() if kind.has_form}
-    return incoming | {code: kind.format for code, kind in OUTGOING.items() if kind.format}
+    incoming = {code: kind.format for code, kind in registry.kinds.items() if kind.has_form}
+    return incoming | {
+        code: kind.format for code, kind in registry.outgoing_kinds.items() if kind.format
+    }
 
 
 def regulations() -> list[str]:
-    return list(dict.fromkeys(each.regulation for each in POWERS.values() if each.regulation))
+    return list(
+        dict.fromkeys(each.regulation for each in registry.powers.values() if each.regulation)
+    )
 
 
 def forms_for(actor: "Actor") -> list[Kind]:
     return [
         kind
-        for kind in INCOMING.values()
+        for kind in registry.kinds.values()
         if kind.has_form and actor.may_send(kind.regulation, *kind.powers)
     ]
 
 
 def may_send_any(actor: "Actor") -> bool:
-    return any(actor.may_send(kind.regulation, *kind.powers) for kind in INCOMING.values())
+    return any(actor.may_send(kind.regulation, *kind.powers) for kind in registry.kinds.values())

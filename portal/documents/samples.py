@@ -2,34 +2,34 @@
 
 from collections.abc import Callable
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
-from portal.documents.unpacking import File
-from portal.formats import xml
-from portal.formats.content import Content
-from portal.formats.declaration import Format
+from portal.documents.intake.unpacking import File
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format
+from portal.formats.interchange import xml
 
 Maker = Callable[[date], File]
 # A field's text as a person would type it or, for a list, its rows.
 Texts = dict[str, Any]
 
-# By the kind's code. Each is given the day on which it is to be sent, and needs no database.
-SAMPLES: dict[str, Maker] = {}
+
+class Sample(NamedTuple):
+    """Makes a file of one kind for the day on which it is to be sent. It needs no database."""
+
+    format: Format
+    make: Maker
 
 
-def add_file(format: Format, make: Maker) -> None:
-    SAMPLES[format.code] = make
-
-
-def add(format: Format, texts: Callable[[date], Texts]) -> None:
-    """For a kind that is sent as XML."""
+def as_xml(format: Format, texts: Callable[[date], Texts]) -> Sample:
+    """Returns the sample of a kind that is sent as XML, given the texts of its fields."""
 
     def make(day: date) -> File:
         reading = format.read(_content(texts(day)), day)
         assert not reading.errors, reading.errors
         return File(f"{format.code}.xml", xml.write(format, reading.values))
 
-    add_file(format, make)
+    return Sample(format, make)
 
 
 def _content(texts: Texts) -> Content:

@@ -7,10 +7,10 @@ from django.urls import reverse
 
 from portal.documents import kinds
 from portal.documents.models import Document, Outgoing
+from portal.formats.values.formatting import moment
 from portal.parties.actors import Actor
-from portal.web import menu, search
+from portal.web import menu
 from portal.web.search import MOST, Hit, Query
-from portal.web.tags import moment
 
 
 def of_documents(query: Query) -> Q:
@@ -21,7 +21,6 @@ def of_outgoing(query: Query) -> Q:
     return query.equals("number") | Q(kind__in=[kinds.outgoing_code(query.text)])
 
 
-@search.source("Отправленные документы", order=80, more="documents")
 def documents(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Document.objects.visible_to(actor).filter(of_documents(query)).defer("packed")
     for each in found.order_by("-id")[:MOST]:
@@ -32,7 +31,6 @@ def documents(actor: Actor, query: Query) -> Iterator[Hit]:
         )
 
 
-@search.source("Документы биржи", order=81, more="inbox")
 def outgoing(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Outgoing.objects.visible_to(actor).filter(of_outgoing(query))
     for each in found.defer("content", "signature").order_by("-id")[:MOST]:
@@ -40,7 +38,6 @@ def outgoing(actor: Actor, query: Query) -> Iterator[Hit]:
         yield Hit(each.title, reverse("outgoing", args=[each.pk]), detail)
 
 
-@search.source("Формы и разделы", order=90)
 def pages(actor: Actor, query: Query) -> Iterator[Hit]:
     for kind in kinds.forms_for(actor):
         if query.is_in(kind.name, kind.code, *kind.format.aliases):

@@ -1,9 +1,10 @@
 """What a regulation knows about its sheets beyond their formats."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.formats.problems import Rule
 
 if TYPE_CHECKING:
@@ -55,3 +56,7 @@ class SheetHooks:
     def superseded(self, documents: Mapping[int, Collection[str]]) -> Collection[int]:
         """Of executed documents and the fields that each set, those whose effect is gone."""
         return ()
+
+
+DERIVED_PREFIX = "ТБ-"
+DERIVED_NUMBER = re.compile(DERIVED_PREFIX + r"[0-9A-F]{6}(?:-[0-9A-F]{10}){2}(?:-[0-9]+)?")

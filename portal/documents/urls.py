@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.documents import api
+from portal.documents.channels import rest
 from portal.documents.views import (
     approval,
     compose,
@@ -14,20 +14,20 @@ from portal.documents.views import (
     upload,
     verify,
 )
-from portal.parties.roles import ADMINISTRATION, NO_ROLE, for_role
+from portal.web.roles import ADMINISTRATION, NO_ROLE, for_role
 
 urlpatterns = [
     *for_role(
         NO_ROLE,
-        path("api/v1/submissions/", api.Submissions.as_view()),
-        path("api/v1/conversions/", api.Conversions.as_view()),
-        path("api/v1/documents/<int:pk>/", api.DocumentDetail.as_view()),
-        path("api/v1/documents/<int:pk>/answer/", api.DocumentAnswer.as_view(), name="api-answer"),
-        path("api/v1/reports/", api.Reports.as_view()),
-        path("api/v1/reports/<int:pk>/file/", api.ReportFile.as_view(), name="api-report"),
+        path("api/v1/submissions/", rest.Submissions.as_view()),
+        path("api/v1/conversions/", rest.Conversions.as_view()),
+        path("api/v1/documents/<int:pk>/", rest.DocumentDetail.as_view()),
+        path("api/v1/documents/<int:pk>/answer/", rest.DocumentAnswer.as_view(), name="api-answer"),
+        path("api/v1/reports/", rest.Reports.as_view()),
+        path("api/v1/reports/<int:pk>/file/", rest.ReportFile.as_view(), name="api-report"),
         path(
             "api/v1/reports/<int:pk>/signature/",
-            api.ReportSignature.as_view(),
+            rest.ReportSignature.as_view(),
             name="api-report-signature",
         ),
         path("", home.home, name="home"),

@@ -14,8 +14,8 @@ import psycopg
 
 from portal.crypto.certificates import PrivateKey
 from portal.crypto.libcrypto import CryptoError
+from portal.data_folder import DataFolder, Mode, StartError, write_private
 from portal.embedded import dumps, postgres
-from portal.embedded.folder import DataFolder, Mode, StartError, write_private
 from portal.embedded.processes import Supervisor
 from portal.embedded.runtime import runtime_folder
 

@@ -13,8 +13,8 @@ import psutil
 import psycopg
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
+from portal.data_folder import StartError
 from portal.embedded import postgres
-from portal.embedded.folder import StartError
 
 # What only a newer server or psql knows, and what may belong to the server's administrator.
 _LEFT_OUT = (

@@ -12,7 +12,7 @@ from urllib.parse import quote
 
 import psycopg
 
-from portal.embedded.folder import DataFolder, StartError, write_private
+from portal.data_folder import DataFolder, StartError, write_private
 from portal.embedded.processes import Service
 from portal.embedded.runtime import open_to_all
 

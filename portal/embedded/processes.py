@@ -15,8 +15,8 @@ from typing import Any
 
 import psutil
 
+from portal.data_folder import DataFolder, StartError
 from portal.embedded import logs
-from portal.embedded.folder import DataFolder, StartError
 
 START_SECONDS = 120
 STOP_SECONDS = 8

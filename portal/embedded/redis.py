@@ -4,7 +4,7 @@ import socket
 from importlib.util import find_spec
 from pathlib import Path
 
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from portal.embedded.processes import Service
 
 

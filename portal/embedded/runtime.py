@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from portal.embedded.folder import DataFolder, StartError
+from portal.data_folder import DataFolder, StartError
 
 _PREFIX = "cabinet-run-"
 # A Unix socket's whole path has to fit in about 100 bytes.

@@ -18,8 +18,8 @@ import django
 from django.core.management import CommandError, call_command
 from django.db import OperationalError, connections
 
+from portal.data_folder import DEFAULT, DataFolder, Mode, StartError
 from portal.embedded import redis
-from portal.embedded.folder import DEFAULT, DataFolder, Mode, StartError
 from portal.embedded.postgres import Postgres
 from portal.embedded.processes import Service, Supervisor
 from portal.embedded.runtime import runtime_folder
@@ -161,7 +161,8 @@ def _web_server(folder: DataFolder, port: int) -> Service:
     return _python(
         folder,
         "server",
-        f"granian portal.wsgi:application --interface wsgi --host {HOST} --port {port} "
+        "granian portal.wsgi:create_application --factory --interface wsgi "
+        f"--host {HOST} --port {port} "
         f"--workers {PROCESSES} --blocking-threads {WEB_THREADS} --no-ws "
         "--respawn-failed-workers --workers-kill-timeout 3",
     )

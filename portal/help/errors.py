@@ -5,7 +5,7 @@ from itertools import groupby
 from string import Formatter
 
 from portal.formats.problems import RULES
-from portal.parties.roles import ROLES
+from portal.wiring.registry import registry
 
 _COMMON = "Общие: файлы, подписи и значения полей"
 # Where a code's first word is not the name of its part of the portal.
@@ -40,7 +40,7 @@ def by_part() -> list[tuple[str, list[Entry]]]:
 
 def _part(code: str) -> str:
     word = code.partition(".")[0]
-    role = ROLES.get(_PARTS.get(word, word))
+    role = registry.roles.get(_PARTS.get(word, word))
     return role.title if role else _COMMON
 
 

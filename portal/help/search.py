@@ -6,13 +6,13 @@ from django.urls import reverse
 
 from portal.formats.problems import RULES
 from portal.parties.actors import Actor
-from portal.web import menu, search
+from portal.web import search
 from portal.web.search import Hit, Query
+from portal.wiring.registry import registry
 
 
-@search.source("Справка", order=95)
 def topics(actor: Actor, query: Query) -> Iterator[Hit]:
-    for name, guide in menu.guides.items():
+    for name, guide in registry.guides.items():
         if query.is_in(guide.title, guide.about):
             yield Hit(guide.title, reverse("guide", args=[name]), guide.about.capitalize())
     for code in RULES:

@@ -2,18 +2,18 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from portal.help import api_reference, errors
-from portal.web import menu
+from portal.wiring.registry import registry
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    guides = sorted(menu.guides.items(), key=lambda each: each[1])
+    guides = sorted(registry.guides.items(), key=lambda each: each[1])
     return render(request, "help/pages/index.html", {"guides": guides})
 
 
 def guide(request: HttpRequest, name: str) -> HttpResponse:
-    if name not in menu.guides:
+    if name not in registry.guides:
         raise Http404
-    context = {"title": menu.guides[name].title, "text": f"help/{name}.html"}
+    context = {"title": registry.guides[name].title, "text": f"help/{name}.html"}
     return render(request, "help/pages/guide.html", context)
 
 

@@ -18,7 +18,7 @@ from portal.workdays import clock
 _POSTINGS_A_STATEMENT = 2000
 
 
-class Purse(NamedTuple):
+class AccountKey(NamedTuple):
     """Names an account, which is opened when it is first posted to."""
 
     organisation_id: int
@@ -28,7 +28,7 @@ class Purse(NamedTuple):
 
 
 class Leg(NamedTuple):
-    purse: Purse
+    account_key: AccountKey
     amount: Decimal = ZERO
     held: Decimal = ZERO
     reservation: str = ""
@@ -52,21 +52,21 @@ class KeyReused(Exception):
     """Another transfer was posted under this key."""
 
 
-def move(source: Purse, target: Purse, amount: Decimal, *, out_of: str = "") -> list[Leg]:
+def move(source: AccountKey, target: AccountKey, amount: Decimal, *, out_of: str = "") -> list[Leg]:
     """`out_of` names the source's reservation that pays for it."""
     return [Leg(source, -amount, -amount if out_of else ZERO, out_of), Leg(target, amount)]
 
 
-def block(purse: Purse, reservation: str, amount: Decimal) -> Leg:
+def block(account_key: AccountKey, reservation: str, amount: Decimal) -> Leg:
     """A negative amount releases."""
-    return Leg(purse, ZERO, amount, reservation)
+    return Leg(account_key, ZERO, amount, reservation)
 
 
 @transaction.atomic
 def post(book: str, transfers: Sequence[Transfer]) -> list[Posting]:
     """All of them or none. A transfer whose key is known gets its first posting."""
     ledger = Ledger(book)
-    ledger.open(leg.purse for each in transfers for leg in each.legs)
+    ledger.open(leg.account_key for each in transfers for leg in each.legs)
     ledger.recall([each.key for each in transfers])
     ledger.load_reservations({each.reference for each in transfers if each.reference})
     with clock.held_at(clock.now()):
@@ -79,7 +79,7 @@ class Ledger:
     """One transaction's view of a book. An organisation's chain is the lock on its accounts.
 
     `open` locks in a fixed order, so writers that call it once cannot deadlock. One that learns
-    its purses as it goes must hold a lock of its own on the whole book.
+    its account_keys as it goes must hold a lock of its own on the whole book.
     """
 
     def __init__(self, book: str, *, read_only: bool = False) -> None:
@@ -87,12 +87,12 @@ class Ledger:
         self._chains: dict[int, Chains] = {}
         self._accounts: dict[tuple[str, str], Account] = {}
         self._looked_up: set[str] = set()
-        self._reserved: dict[str, dict[tuple[str, Purse], Decimal]] = {}
+        self._reserved: dict[str, dict[tuple[str, AccountKey], Decimal]] = {}
         self._posted: dict[str, tuple[Posting, list[Entry]]] = {}
         self._unsaved: list[str] = []
 
-    def open(self, purses: Iterable[Purse]) -> None:
-        wanted = [each for each in set(purses) if each.holder not in self._looked_up]
+    def open(self, account_keys: Iterable[AccountKey]) -> None:
+        wanted = [each for each in set(account_keys) if each.holder not in self._looked_up]
         unlocked = {each.organisation_id for each in wanted} - set(self._chains)
         if unlocked and not self._read_only:
             self._chains |= dict.fromkeys(unlocked, Chains(f"ledger:{self._book}", unlocked))
@@ -101,44 +101,48 @@ class Ledger:
             self._accounts |= {(each.holder, each.asset): each for each in found}
             self._looked_up.update(holders)
 
-    def account(self, purse: Purse) -> Account:
+    def account(self, account_key: AccountKey) -> Account:
         """With the balances that this transaction's postings leave."""
-        if purse.holder not in self._looked_up:
-            self.open([purse])
-        if (purse.holder, purse.asset) not in self._accounts:
-            self._accounts[purse.holder, purse.asset] = Account(book=self._book, **purse._asdict())
-        return self._accounts[purse.holder, purse.asset]
+        if account_key.holder not in self._looked_up:
+            self.open([account_key])
+        if (account_key.holder, account_key.asset) not in self._accounts:
+            self._accounts[account_key.holder, account_key.asset] = Account(
+                book=self._book, **account_key._asdict()
+            )
+        return self._accounts[account_key.holder, account_key.asset]
 
-    def accounts_of(self, purse: Purse) -> list[Account]:
+    def accounts_of(self, account_key: AccountKey) -> list[Account]:
         """Of the same holder, in every asset."""
-        self.open([purse])
-        return [each for (holder, _), each in self._accounts.items() if holder == purse.holder]
+        self.open([account_key])
+        return [
+            each for (holder, _), each in self._accounts.items() if holder == account_key.holder
+        ]
 
-    def free(self, purse: Purse) -> Decimal:
-        return self.account(purse).free
+    def free(self, account_key: AccountKey) -> Decimal:
+        return self.account(account_key).free
 
-    def free_by(self, purse: Purse, moment: datetime, day: date) -> Decimal:
+    def free_by(self, account_key: AccountKey, moment: datetime, day: date) -> Decimal:
         """What is still free of the money that was there by a deadline."""
-        free = self.free(purse)
-        return free if free <= 0 else min(free, self.was_free(purse, moment, day))
+        free = self.free(account_key)
+        return free if free <= 0 else min(free, self.was_free(account_key, moment, day))
 
-    def was_free(self, purse: Purse, moment: datetime, day: date) -> Decimal:
+    def was_free(self, account_key: AccountKey, moment: datetime, day: date) -> Decimal:
         """At a deadline, counting what was booked for its day, whatever has become of it since."""
-        amount, held = self._late(purse, moment, day)
-        return self.free(purse) - (amount - held)
+        amount, held = self._late(account_key, moment, day)
+        return self.free(account_key) - (amount - held)
 
     def was_reserved(
-        self, reference: str, name: str, purse: Purse, moment: datetime, day: date
+        self, reference: str, name: str, account_key: AccountKey, moment: datetime, day: date
     ) -> Decimal:
         """At a deadline, as `was_free` counts."""
-        _, held = self._late(purse, moment, day, reference=reference, reservation=name)
-        return self.reserved(reference).get((name, purse), ZERO) - held
+        _, held = self._late(account_key, moment, day, reference=reference, reservation=name)
+        return self.reserved(reference).get((name, account_key), ZERO) - held
 
     def _late(
-        self, purse: Purse, moment: datetime, day: date, **only: str
+        self, account_key: AccountKey, moment: datetime, day: date, **only: str
     ) -> tuple[Decimal, Decimal]:
         """What has been added and what has been blocked since, unless it counts for the day."""
-        account = self.account(purse)
+        account = self.account(account_key)
         if account.pk is None:
             return ZERO, ZERO
         later = Entry.objects.filter(account=account, posting__at__gt=moment, **only)
@@ -162,14 +166,14 @@ class Ledger:
             return
         self._reserved |= {each: {} for each in wanted}
         kept = Reservation.objects.filter(account__book=self._book, reference__in=wanted)
-        columns = (f"account__{name}" for name in Purse._fields)
-        for reference, name, amount, *purse in kept.filter(amount__gt=0).values_list(
+        columns = (f"account__{name}" for name in AccountKey._fields)
+        for reference, name, amount, *account_key in kept.filter(amount__gt=0).values_list(
             "reference", "name", "amount", *columns
         ):
-            self._reserved[reference][name, Purse._make(purse)] = amount
+            self._reserved[reference][name, AccountKey._make(account_key)] = amount
 
-    def reserved(self, reference: str) -> dict[tuple[str, Purse], Decimal]:
-        """What is blocked for it, by reservation and purse."""
+    def reserved(self, reference: str) -> dict[tuple[str, AccountKey], Decimal]:
+        """What is blocked for it, by reservation and account."""
         self.load_reservations([reference])
         return {key: amount for key, amount in self._reserved[reference].items() if amount}
 
@@ -206,28 +210,30 @@ class Ledger:
         was = [
             (e.account.holder, e.account.asset, e.amount, e.held, e.reservation) for e in entries
         ]
-        if was != [(leg.purse.holder, leg.purse.asset, *leg[1:]) for leg in legs]:
+        if was != [(leg.account_key.holder, leg.account_key.asset, *leg[1:]) for leg in legs]:
             raise KeyReused(transfer.key)
         return posting
 
     def _require_cover(self, transfer: Transfer, legs: list[Leg]) -> None:
-        freed: dict[Purse, Decimal] = defaultdict(Decimal)
+        freed: dict[AccountKey, Decimal] = defaultdict(Decimal)
         reserved = self.reserved(transfer.reference) if any(leg.held for leg in legs) else {}
-        for purse, amount, held, name in legs:
-            freed[purse] += amount - held
-            reserved[name, purse] = reserved.get((name, purse), ZERO) + held
-            overdrawn = not purse.is_outside and self.free(purse) + freed[purse] < 0
-            if overdrawn or reserved[name, purse] < 0:
-                raise Insufficient(f"{transfer.key}: {purse.asset} of {purse.holder}")
+        for account_key, amount, held, name in legs:
+            freed[account_key] += amount - held
+            reserved[name, account_key] = reserved.get((name, account_key), ZERO) + held
+            overdrawn = (
+                not account_key.is_outside and self.free(account_key) + freed[account_key] < 0
+            )
+            if overdrawn or reserved[name, account_key] < 0:
+                raise Insufficient(f"{transfer.key}: {account_key.asset} of {account_key.holder}")
 
     def _enter(self, posting: Posting, number: int, leg: Leg, reference: str) -> Entry:
-        account = self.account(leg.purse)
+        account = self.account(leg.account_key)
         if account.pk is None:
             account.save()
         account.total += leg.amount
         account.blocked += leg.held
         if leg.held:
-            reserved, key = self._reserved[reference], (leg.reservation, leg.purse)
+            reserved, key = self._reserved[reference], (leg.reservation, leg.account_key)
             reserved[key] = reserved.get(key, ZERO) + leg.held
         entry = Entry(
             posting=posting,

@@ -11,12 +11,13 @@ from django.conf import settings
 from django.db import transaction
 from imapclient import imap_utf7
 
+from portal.database import locks
 from portal.formats import limits
 from portal.formats.problems import printable
 from portal.mail.messages import Incoming
 from portal.mail.models import Mailbox, Received
 from portal.mail.servers import TIMEOUT_SECONDS, Server
-from portal.workdays import clock, locks
+from portal.workdays import clock
 
 log = logging.getLogger(__name__)
 

@@ -10,8 +10,8 @@ from email.parser import BytesHeaderParser
 from django.conf import settings
 
 from portal.formats import encoding
-from portal.formats.archives import file_name
 from portal.formats.problems import printable
+from portal.formats.reading.containers.archives import file_name
 from portal.mail import tnef
 from portal.web.addresses import ascii_address
 

@@ -15,15 +15,17 @@ from django.conf import settings
 from django.db.models import QuerySet
 from django.template.loader import render_to_string
 
+from portal.background import attempts
+from portal.background.duties import Duty
+from portal.data_folder import write_private
 from portal.database.attribution import unattributed
-from portal.embedded.folder import write_private
 from portal.formats.problems import printable
 from portal.mail.models import Letter
 from portal.mail.servers import TIMEOUT_SECONDS, Server
-from portal.web import menu
 from portal.web.addresses import ascii_address
 from portal.web.downloads import media_type, safe_name
-from portal.workdays import attempts, clock, duties
+from portal.wiring.registry import registry
+from portal.workdays import clock
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +61,7 @@ def write(
     message["X-Auto-Response-Suppress"] = "All"
     if in_reply_to:
         message["In-Reply-To"] = message["References"] = in_reply_to
-    frame = {"operator_name": menu.operator_name(), "portal_url": settings.PUBLIC_URL}
+    frame = {"operator_name": registry.operator_name(), "portal_url": settings.PUBLIC_URL}
     message.set_content(render_to_string(template, {**frame, **context}))
     for name, content in (attachments or {}).items():
         maintype, subtype = media_type(name).partition(";")[0].split("/")
@@ -185,4 +187,4 @@ def _sign_in(smtp: smtplib.SMTP, server: Server) -> None:
         raise smtplib.SMTPAuthenticationError(code, reply)
 
 
-DUTY = duties.register("outgoing mail", send_next, every=5, pending=lambda: _waiting().exists())
+DUTY = Duty("outgoing mail", send_next, interval_seconds=5, pending=lambda: _waiting().exists())

@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import zip_longest
 
-from portal.formats.conditions import IN_THE_FUTURE
-from portal.formats.content import Content
-from portal.formats.declaration import Field, Format, Group
+from portal.formats.declaring.conditions import IN_THE_FUTURE
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Date, Number
 from portal.formats.problems import Problem, Refusal, Rule, quoted
-from portal.formats.sheets import Sheet, column_letters
-from portal.formats.spelling import fold, show_date
-from portal.formats.types import Date, Number
+from portal.formats.reading.workbooks.sheets import Sheet, column_letters
+from portal.formats.values.spelling import fold, show_date
 from portal.market import tables
 from portal.market.reading import TWICE, Row
 

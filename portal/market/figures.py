@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from portal.formats.money import rounded as rounded
+from portal.formats.values.money import rounded
 
 CARRIED_DAYS = 4
 FIGURES = (

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Q
 
 from portal.documents.kinds import Case, Handler
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.market import bulletins, quotes, reading
 from portal.market.figures import FIGURES
 from portal.market.models import Instrument, Quote

@@ -13,16 +13,18 @@ import orjson
 from portal.books import bulk
 from portal.documents.kinds import Case, Handler
 from portal.documents.models import Document
-from portal.formats.declaration import Format, Values
-from portal.formats.money import to_kopecks
+from portal.formats.declaring.declaration import Format
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.money import to_kopecks
+from portal.formats.values.spelling import show_date
 from portal.market import clients, figures, matching, quotes, reading
 from portal.market.models import Bid, Client, DayVersion, Instrument, Rate, Trade
 from portal.market.rates import Rates
 from portal.market.reading import Day
 from portal.market.tables import ADDRESSED, BIDS, DECLINED, INSTRUMENTS, TRADES
 from portal.parties.models import Organisation
+from portal.wiring.registry import registry
 
 NO_RATE = Rule(
     "market.no_rate",
@@ -39,8 +41,8 @@ CORRECTS = Rule(
     "market.corrects", "День {day} уже загружен. Измененные отчеты выходят новой версией."
 )
 
-# Each is shown a dry run's day, unsaved, and gives warnings and sentences on what it would do.
-previews: list[Callable[[DayVersion, Sequence[Trade]], Iterable[Problem | str]]] = []
+# It is shown a dry run's day, unsaved, and gives warnings and sentences on what it would do.
+DayPreview = Callable[[DayVersion, Sequence[Trade]], Iterable[Problem | str]]
 
 _INSTRUMENT_COLUMNS = {
     "icode": "code", "scode": "section", "iname": "name", "ispec": "specification",
@@ -212,7 +214,7 @@ class _Loading:
             trade.buy_bid, trade.sell_bid = bids[buy], bids[row.values["sell_bid"]]
             trade.instrument = Instrument(code=self.day.bids[buy].values["icode"])
         trades.sort(key=lambda each: each.number)
-        return [each for preview in previews for each in preview(version, trades)]
+        return [each for preview in registry.day_previews for each in preview(version, trades)]
 
     def _version(self, day: date) -> DayVersion:
         return DayVersion(

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Container, Mapping
 from typing import Any
 
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Rule, quoted
 from portal.market.reading import Day, Row
 from portal.market.tables import ADDRESSED, BUY, DECLINED, FIELDS, SELL

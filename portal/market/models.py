@@ -6,9 +6,10 @@ from django.db.models import Exists, OuterRef
 
 from portal.books.triggers import append_only
 from portal.documents.models import Document
-from portal.formats.types import Number
+from portal.formats.declaring.types import Number
 from portal.market.tables import INSTRUMENTS, SECTIONS
 from portal.parties.models import Organisation
+from portal.wiring.registry import registry
 
 SECTION_CHOICES = list(SECTIONS.labels.items())
 
@@ -187,7 +188,7 @@ class Quote(models.Model):
 
 
 def rate_names() -> list[tuple[str, str]]:
-    return [(name, title) for name, (title, _) in RATES.items()]
+    return [(name, title) for name, (title, _) in registry.rates.items()]
 
 
 class Rate(models.Model):
@@ -216,9 +217,3 @@ class Rate(models.Model):
 
 
 PERCENT, DAYS, ROUBLES = Number(8, 6, percent=True), Number(3), Number(11, 2, money=True)
-# Each rate's title and type. A regulation adds its own when Django starts.
-RATES: dict[str, tuple[str, Number]] = {
-    **{name: (title, DAYS) for name, title in Rate.Name.choices},
-    Rate.Name.VAT: (Rate.Name.VAT.label, Number(2, percent=True)),
-    Rate.Name.FEE: (Rate.Name.FEE.label, PERCENT),
-}

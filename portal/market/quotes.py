@@ -1,8 +1,9 @@
 """Keeping the price history in step with the days that are loaded."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from datetime import date
+
+from django.dispatch import Signal
 
 from portal.books import bulk
 from portal.documents.models import Document
@@ -11,8 +12,9 @@ from portal.market.figures import CARRIED_DAYS, Deal, Earlier
 from portal.market.models import DayVersion, Quote, TradingDay
 from portal.market.tables import BUY
 
-# Told of each day whose quotes were computed anew, and of the document that caused it.
-listeners: list[Callable[[DayVersion, Document], None]] = []
+# It is sent for each day whose quotes were computed anew, with its current `version` and the
+# document that was the `cause`. Receivers run in the transaction that loads the day.
+day_loaded = Signal()
 
 
 def refresh_from(day: date, cause: Document) -> None:
@@ -23,8 +25,7 @@ def refresh_from(day: date, cause: Document) -> None:
         DayVersion.objects.current().filter(date__in=affected.values("date")).order_by("date")
     ):
         _compute(version)
-        for listener in listeners:
-            listener(version, cause)
+        day_loaded.send(DayVersion, version=version, cause=cause)
 
 
 def _compute(version: DayVersion) -> None:

@@ -4,11 +4,27 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from portal.market.models import RATES, Rate
+from portal.formats.declaring.types import Number
+from portal.market.models import DAYS, PERCENT, Rate
+from portal.wiring.registry import registry
 from portal.workdays.calendar import Calendar
 
 Name = Rate.Name
 _GENERAL_VAT = {date(2004, 1, 1): 18, date(2019, 1, 1): 20, date(2026, 1, 1): 22}
+
+
+class RateType(NamedTuple):
+    """Describes a dated rate that staff can set."""
+
+    title: str
+    type: Number
+
+
+MARKET_RATES = {
+    **{name: RateType(title, DAYS) for name, title in Name.choices},
+    Name.VAT: RateType(Name.VAT.label, Number(2, percent=True)),
+    Name.FEE: RateType(Name.FEE.label, PERCENT),
+}
 
 
 def add_vat_rates() -> None:
@@ -16,10 +32,6 @@ def add_vat_rates() -> None:
         Rate.objects.bulk_create(
             Rate(name=Name.VAT, valid_from=day, value=value) for day, value in _GENERAL_VAT.items()
         )
-
-
-# What the regulations fix, by name, for the rates that need no dated row.
-FIXED: dict[str, Decimal] = {}
 
 
 class Rates:
@@ -54,4 +66,8 @@ class Tariff(NamedTuple):
 def missing(day: date) -> list[str]:
     """The rates that have no value for every section, and none that a regulation fixes."""
     rates = Rates(day)
-    return [name for name in RATES if name not in FIXED and rates.value(name, "") is None]
+    return [
+        name
+        for name in registry.rates
+        if name not in registry.tariffs and rates.value(name, "") is None
+    ]

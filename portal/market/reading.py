@@ -7,11 +7,11 @@ from pathlib import PurePosixPath
 from statistics import mode
 from typing import Any
 
-from portal.formats import table
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.formats.problems import Problem, Refusal, Rule, quoted
-from portal.formats.sheets import Sheet, column_letters
-from portal.formats.spelling import show_date
+from portal.formats.reading.tables import table
+from portal.formats.reading.workbooks.sheets import Sheet, column_letters
+from portal.formats.values.spelling import show_date
 from portal.market.tables import INSTRUMENTS, TABLES, TRADES
 
 NOTHING = Rule("market.empty", "В файле нет ни одной строки в таблицах instruments, bids и trades.")

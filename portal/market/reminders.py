@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from django.urls import reverse
 
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.market.models import DayVersion
 from portal.parties.actors import Actor
 from portal.web.menu import Reminder

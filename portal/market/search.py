@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from portal.market.models import Instrument
 from portal.parties.actors import Actor
-from portal.web.search import MOST, Hit, Query, source
+from portal.web.search import MOST, Hit, Query
 
 
 def matching(text: str, prefix: str = "") -> Q:
@@ -17,7 +17,6 @@ def matching(text: str, prefix: str = "") -> Q:
     return Q(*(word.within(*columns) for word in words))
 
 
-@source("Инструменты", order=30, more="market")
 def instruments(actor: Actor, query: Query) -> Iterator[Hit]:
     for each in Instrument.objects.filter(matching(query.text)).order_by("-id")[:MOST]:
         yield Hit(each.name, reverse("instrument", args=[each.code]), f"{each}, {each.basis}")

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from portal.formats.conditions import NotInFuture, Range
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.table import Layout
-from portal.formats.types import Choice, Date, Number, TaxNumber, Text, Time, flag
+from portal.formats.declaring.conditions import NotInFuture, Range
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Date, Number, TaxNumber, Text, Time, flag
+from portal.formats.reading.tables.table import Layout
 
 SECTIONS = Choice({
     "COMM": "Нефтепродукты", "OIL": "Нефть", "GAS": "Газ природный", "ENER": "Энергоносители",

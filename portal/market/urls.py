@@ -2,7 +2,7 @@ from django.urls import path
 
 from portal.market import ROLE
 from portal.market.views import public, staff
-from portal.parties.roles import for_role
+from portal.web.roles import for_role
 
 urlpatterns = for_role(
     ROLE,

@@ -5,10 +5,9 @@ from datetime import datetime
 from typing import NamedTuple
 
 from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY
-from django.contrib.auth.signals import user_logged_in
 from django.contrib.sessions.models import Session
 from django.db import transaction
-from django.dispatch import Signal, receiver
+from django.dispatch import Signal
 from django.http import HttpRequest
 
 from portal.formats.problems import printable
@@ -28,8 +27,7 @@ class SignIn(NamedTuple):
     browser: str
 
 
-@receiver(user_logged_in)
-def _note_sign_in(request: HttpRequest, **_: object) -> None:
+def note_sign_in(request: HttpRequest, **_: object) -> None:
     browser = printable(request.headers.get("User-Agent", ""), 200)
     request.session[_BEGUN] = [clock.real_now().isoformat(), address_of(request), browser]
 

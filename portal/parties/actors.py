@@ -8,10 +8,11 @@ from urllib.parse import unquote, urlsplit
 from django.db.models import Q
 from django.urls import resolve
 
-from portal.parties import roles
 from portal.parties.models import Mandate, Organisation, Person
-from portal.parties.powers import POWERS, STAFF, Power
+from portal.parties.powers import STAFF, Power
 from portal.reference import cache
+from portal.web import roles
+from portal.wiring.registry import registry
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class Actor:
 
 
 def _opening(regulation: str) -> list[Power]:
-    return [power for power in POWERS.values() if power.regulation in (regulation, None)]
+    return [power for power in registry.powers.values() if power.regulation in (regulation, None)]
 
 
 def _mandates(person: Person, day: date) -> Iterable[Mandate]:

@@ -6,10 +6,11 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from portal.parties import roles, tokens
+from portal.parties import tokens
 from portal.parties.actors import Actor, actor_by_ids
 from portal.parties.models import ApiToken, Person
 from portal.reference import cache
+from portal.web import roles
 from portal.workdays import clock
 
 

@@ -2,7 +2,7 @@
 
 from django.conf import settings
 
-from portal.formats.conditions import is_inn
+from portal.formats.declaring.conditions import is_inn
 from portal.parties.models import Organisation
 from portal.reference import cache
 

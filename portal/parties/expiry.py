@@ -6,12 +6,12 @@ from datetime import date, timedelta
 from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.mail import outbox
 from portal.parties.actors import Actor
 from portal.parties.models import Mandate, MandateQuerySet, Person
 from portal.web.menu import Reminder
-from portal.workdays import clock, jobs
+from portal.workdays import clock
 
 DAYS_BEFORE = (30, 7)
 
@@ -42,7 +42,6 @@ def reminders(actor: Actor) -> Iterator[Reminder]:
         yield Reminder(text, reverse("mandates"), mandate.valid_until)
 
 
-@jobs.daily("parties.remind_of_mandates", hour=9)
 def mail_reminders(day: date) -> None:
     for days in sorted(DAYS_BEFORE):
         for mandate in _ending(day, days).filter(Q(reminded_days=None) | Q(reminded_days__gt=days)):

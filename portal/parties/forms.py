@@ -5,10 +5,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q
 
-from portal.formats.conditions import is_inn
-from portal.parties import mandates, powers, roles, telling
+from portal.formats.declaring.conditions import is_inn
+from portal.parties import mandates, powers, security_letters
 from portal.parties.models import ApiToken, Mandate, Organisation, Person
+from portal.web import roles
 from portal.web.forms import DateField, limit_choices
+from portal.wiring.registry import registry
 
 
 class OrganisationForm(forms.ModelForm[Organisation]):
@@ -96,7 +98,7 @@ class MandateForm(forms.Form):
     def give(self, **holder: Person) -> Mandate | None:
         try:
             mandate = Mandate(organisation=self.organisation, **self.cleaned_data, **holder)
-            telling.of_mandate(mandates.give(mandate))
+            security_letters.of_mandate(mandates.give(mandate))
         except ValidationError as error:
             self.add_error(None, error)
             return None
@@ -152,7 +154,7 @@ class StaffForm(PersonForm):
         if not self.instance.pk:
             del self.fields["is_active"]
         elif self.instance.staff_roles is None:
-            self.initial["staff_roles"] = list(roles.ROLES)
+            self.initial["staff_roles"] = list(registry.roles)
 
 
 class RevocationForm(forms.Form):

@@ -14,11 +14,11 @@ from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from stdnum.ru import ogrn
 
-from portal.formats.conditions import is_inn
+from portal.formats.declaring.conditions import is_inn
 from portal.formats.problems import printable
-from portal.parties import sealing
-from portal.parties.powers import POWERS
+from portal.parties import encryption
 from portal.reference.models import restamps
+from portal.wiring.registry import registry
 
 if TYPE_CHECKING:
     from portal.parties.actors import Actor
@@ -184,7 +184,11 @@ class Authenticator(TOTPDevice):  # type: ignore[misc]
 
     @property
     def bin_key(self) -> bytes:
-        return sealing.unseal(self.key) if sealing.is_sealed(self.key) else bytes.fromhex(self.key)
+        return (
+            encryption.unseal(self.key)
+            if encryption.is_sealed(self.key)
+            else bytes.fromhex(self.key)
+        )
 
 
 class MandateQuerySet(models.QuerySet["Mandate"]):
@@ -251,7 +255,7 @@ class Mandate(models.Model):
 
     @property
     def power_titles(self) -> list[str]:
-        return [POWERS[code].title for code in self.powers]
+        return [registry.powers[code].title for code in self.powers]
 
     def state_on(self, day: date) -> str:
         if self.revoked_from and self.revoked_from <= day:

@@ -5,8 +5,6 @@ from datetime import datetime, timedelta
 
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth.signals import user_logged_in
-from django.dispatch import receiver
 from django.http import HttpRequest
 from django.urls import reverse
 
@@ -24,8 +22,7 @@ def _ends_within(person: Person, span: timedelta) -> datetime | None:
     return end if settings.PASSWORD_DAYS and end <= clock.real_now() + span else None
 
 
-@receiver(user_logged_in)
-def _demand_a_new_one(request: HttpRequest, user: Person, **_: object) -> None:
+def demand_new_if_old(request: HttpRequest, user: Person, **_: object) -> None:
     if _ends_within(user, timedelta(0)):
         request.session[MUST_CHANGE_PASSWORD] = True
         messages.warning(request, "Срок пароля истек. Чтобы продолжить, задайте новый.")

@@ -1,8 +1,8 @@
-"""What a mandate can allow. Each regulation registers its own powers."""
+"""What a mandate can allow. Each regulation lists its own powers in its manifest."""
 
 from dataclasses import dataclass
 
-POWERS: dict[str, "Power"] = {}
+from portal.wiring.registry import registry
 
 
 @dataclass(frozen=True)
@@ -13,15 +13,10 @@ class Power:
     regulation: str | None = None
 
 
-def register(code: str, title: str, regulation: str | None) -> Power:
-    POWERS[code] = Power(code, title, regulation)
-    return POWERS[code]
-
-
 def choices() -> list[tuple[str, str]]:
-    return [(code, power.title) for code, power in POWERS.items()]
+    return [(code, power.title) for code, power in registry.powers.items()]
 
 
-VIEW = register("view", "Просматривать все документы и сведения", None)
+VIEW = Power("view", "Просматривать все документы и сведения", None)
 # Held by the exchange's staff as such, and never given by a mandate.
 STAFF = Power("staff", "Действовать от имени биржи")

@@ -5,19 +5,17 @@ from collections.abc import Iterator
 from django.db.models import Q
 from django.urls import reverse
 
+from portal.formats.values.formatting import day
 from portal.parties.actors import Actor
 from portal.parties.models import Mandate, Organisation, Person
-from portal.parties.roles import ADMINISTRATION
-from portal.web import search
+from portal.web.roles import ADMINISTRATION
 from portal.web.search import MOST, Hit, Query
-from portal.web.tags import day
 
 
 def of_organisations(query: Query) -> Q:
     return query.within("name") | query.begins("inn", "ogrn", "code")
 
 
-@search.source("Организации", order=10, more="organisations")
 def organisations(actor: Actor, query: Query) -> Iterator[Hit]:
     if actor.staffs(ADMINISTRATION):
         found = Organisation.objects.filter(of_organisations(query), is_operator=False)
@@ -26,7 +24,6 @@ def organisations(actor: Actor, query: Query) -> Iterator[Hit]:
             yield Hit(each.name, reverse("organisation", args=[each.pk]), detail)
 
 
-@search.source("Пользователи", order=11)
 def people(actor: Actor, query: Query) -> Iterator[Hit]:
     if actor.staffs(ADMINISTRATION):
         found = Person.objects.filter(query.within("full_name", "username", "email"))
@@ -34,7 +31,6 @@ def people(actor: Actor, query: Query) -> Iterator[Hit]:
             yield Hit(str(each), reverse("person", args=[each.pk]), each.username)
 
 
-@search.source("Доверенности", order=85)
 def mandates(actor: Actor, query: Query) -> Iterator[Hit]:
     found = Mandate.objects.visible_to(actor).filter(query.equals("number"))
     for each in found.select_related("principal", "person", "agent").order_by("-id")[:MOST]:

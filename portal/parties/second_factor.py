@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import transaction
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
 
-from portal.parties import sealing
+from portal.parties import encryption
 from portal.parties.models import Authenticator, Person
 
 RECOVERY_CODES = 10
@@ -24,7 +24,7 @@ def is_required(person: Person) -> bool:
 def pending_device(person: Person) -> Authenticator:
     found: Authenticator | None = Authenticator.objects.filter(user=person, confirmed=False).first()
     return found or Authenticator.objects.create(
-        user=person, confirmed=False, name="app", key=sealing.seal(os.urandom(_SECRET_BYTES))
+        user=person, confirmed=False, name="app", key=encryption.seal(os.urandom(_SECRET_BYTES))
     )
 
 
@@ -39,7 +39,7 @@ def turn_on(person: Person, code: str) -> list[str] | None:
     spare = StaticDevice.objects.create(user=person, name="recovery")
     codes = [StaticToken.random_token() for _ in range(RECOVERY_CODES)]
     for each in codes:
-        spare.token_set.create(token=sealing.digest(each))
+        spare.token_set.create(token=encryption.digest(each))
     return codes
 
 
@@ -49,7 +49,7 @@ def verify(person: Person, code: str) -> bool:
     code = _tidy(code)
     model = Authenticator if code.isdecimal() and len(code) == 6 else StaticDevice
     devices = model.objects.filter(user=person, confirmed=True).select_for_update()
-    stored = code if model is Authenticator else sealing.digest(code)
+    stored = code if model is Authenticator else encryption.digest(code)
     return any(each.verify_token(stored) for each in devices)
 
 
@@ -63,11 +63,11 @@ def turn_off(person: Person) -> None:
 def seal_old_secrets() -> None:
     """Those of an earlier release. No migration does it: the key password must be checked first."""
     for device in Authenticator.objects.select_for_update():
-        if not sealing.is_sealed(device.key):
-            device.key = sealing.seal(device.bin_key)
+        if not encryption.is_sealed(device.key):
+            device.key = encryption.seal(device.bin_key)
             device.save(update_fields=["key"])
     for code in StaticToken.objects.filter(token__regex=r"^.{8}$").select_for_update():
-        code.token = sealing.digest(code.token)
+        code.token = encryption.digest(code.token)
         code.save(update_fields=["token"])
 
 

@@ -2,8 +2,8 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path
 
 from portal.parties import forms
-from portal.parties.roles import ADMINISTRATION, NO_ROLE, for_role
 from portal.parties.views import account, sign_in, staff
+from portal.web.roles import ADMINISTRATION, NO_ROLE, for_role
 
 urlpatterns = [
     *for_role(

@@ -6,9 +6,10 @@ from datetime import datetime, timedelta
 from itertools import groupby
 
 from portal.agenda.gathering import agenda_of
-from portal.sandbox import population
-from portal.workdays import clock, jobs
-from portal.workdays.models import Job
+from portal.background.models import Job
+from portal.sandbox import seeding
+from portal.wiring.registry import registry
+from portal.workdays import clock
 
 # A last day is met in its working hours, while there is still time to act.
 MORNING_HOUR = 10
@@ -31,13 +32,14 @@ def coming() -> list[Moment]:
 
 
 def _jobs() -> Iterator[tuple[datetime, str]]:
-    waiting = Job.objects.filter(done=False, name__in=jobs.TITLES)
+    titles = {name: type.title for name, type in registry.jobs.items() if type.title}
+    waiting = Job.objects.filter(done=False, name__in=titles)
     for at, name in waiting.values_list("due_at", "name"):
-        yield at, jobs.TITLES[name]
+        yield at, titles[name]
 
 
 def _deadlines() -> Iterator[tuple[datetime, str]]:
-    for actor in population.actors().values():
+    for actor in seeding.actors().values():
         for each in agenda_of(actor).deadlines:
             is_timed = isinstance(each.due, datetime)
             yield each.at if is_timed else clock.at(each.due, MORNING_HOUR), each.text

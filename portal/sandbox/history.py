@@ -6,13 +6,16 @@ from datetime import date, datetime, timedelta
 import orjson
 from django.db import transaction
 
-from portal.documents import intake, pipeline
+from portal.documents.intake import receiving
+from portal.documents.intake.unpacking import File
 from portal.documents.models import Channel, Document
-from portal.documents.unpacking import File
-from portal.formats import xml
-from portal.formats.declaration import Format, Values
+from portal.documents.processing import pipeline
+from portal.formats.declaring.declaration import Format
+from portal.formats.declaring.fields import Values
+from portal.formats.interchange import xml
 from portal.parties.actors import Actor
-from portal.sandbox import population, roles, time_travel
+from portal.sandbox import sample_data, seeding, time_travel
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
@@ -38,9 +41,9 @@ def make(days: list[date]) -> Iterator[date]:
     for day in days:
         with transaction.atomic():
             time_travel.move_to(clock.at(day, WORKING_HOUR))
-            today = roles.Day(day, not Document.objects.exists(), population.actors())
-            for historian in roles.historians:
-                historian(today)
+            today = sample_data.DemoDay(day, not Document.objects.exists(), seeding.actors())
+            for step in registry.demo_steps:
+                step(today)
         yield day
 
 
@@ -59,6 +62,6 @@ def as_json(format: Format, fields: Values) -> File:
 
 def send_file(actor: Actor, file: File, pause: timedelta = BETWEEN_DOCUMENTS) -> Document:
     clock.set_sandbox_time(clock.now() + pause)
-    submission = intake.journal(intake.Arrival.of(file), actor, Channel.REST)
+    submission = receiving.journal(receiving.Arrival.of(file), actor, Channel.REST)
     pipeline.drain()
     return submission.documents.get()

@@ -2,21 +2,22 @@
 
 from datetime import datetime
 
-from portal.documents import pipeline
+from portal.background import jobs, uptime
+from portal.documents.processing import pipeline
 from portal.formats.problems import Refusal, Rule
+from portal.formats.values import formatting
 from portal.mail import outbox
-from portal.sandbox import population
-from portal.web import tags
-from portal.workdays import clock, jobs, uptime
+from portal.sandbox import seeding
+from portal.workdays import clock
 
 ONLY_FORWARD = Rule("sandbox.clock", "Часы идут только вперед: нужно время с {first} по {last}.")
 
 
 def move_forward(target: datetime | None, *, running: bool = False) -> None:
     """To a time that someone asked for, or with none, to the present."""
-    now, last = clock.now(), population.VALIDITY[1]
+    now, last = clock.now(), seeding.VALIDITY[1]
     if not now <= (target or now) <= last:
-        raise Refusal(ONLY_FORWARD(first=tags.moment(now), last=tags.moment(last)))
+        raise Refusal(ONLY_FORWARD(first=formatting.moment(now), last=formatting.moment(last)))
     move_to(target or now, running=running)
     uptime.skip_to(clock.now())
 

@@ -1,7 +1,7 @@
 from django.urls import path
 
-from portal.parties.roles import ADMINISTRATION, NO_ROLE, for_role
-from portal.sandbox import api, controls, views
+from portal.sandbox import api, clock_page, views
+from portal.web.roles import ADMINISTRATION, NO_ROLE, for_role
 
 urlpatterns = [
     *for_role(
@@ -11,6 +11,6 @@ urlpatterns = [
     ),
     *for_role(
         ADMINISTRATION,
-        path("staff/sandbox/", controls.clock_page, name="sandbox-clock"),
+        path("staff/sandbox/", clock_page.clock_page, name="sandbox-clock"),
     ),
 ]

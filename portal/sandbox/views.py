@@ -7,9 +7,9 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from portal.parties.models import Person
-from portal.parties.roles import ADMINISTRATION
 from portal.parties.views.sign_in import BACKEND
-from portal.sandbox import roles
+from portal.sandbox import sample_data
+from portal.web.roles import ADMINISTRATION
 from portal.workdays import clock
 
 
@@ -18,13 +18,13 @@ def page_frame(request: HttpRequest) -> dict[str, Any]:
     return {
         "moves_clock": actor and actor.staffs(ADMINISTRATION),
         "sandbox_time": clock.now if settings.SANDBOX else None,
-        "sample_roles": roles.cast()["people"] if settings.DEMO else {},
+        "sample_roles": sample_data.parties()["people"] if settings.DEMO else {},
     }
 
 
 @require_POST
 def sign_in_as(request: HttpRequest, role: str) -> HttpResponse:
-    if not settings.DEMO or role not in roles.cast()["people"]:
+    if not settings.DEMO or role not in sample_data.parties()["people"]:
         raise Http404
     login(request, get_object_or_404(Person, username=role, is_active=True), BACKEND)
     return redirect("home")

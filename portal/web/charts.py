@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
 
 # Within the template's view box of 480 by 220.
 LEFT, RIGHT, TOP, BOTTOM = 78, 452, 12, 194

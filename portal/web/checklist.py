@@ -1,10 +1,12 @@
-"""What a new installation still has to set up. Each app adds its steps when Django starts."""
+"""What a new installation still has to set up. Each app lists its steps in its manifest."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from django.urls import reverse
+
+from portal.wiring.registry import registry
 
 if TYPE_CHECKING:
     from portal.parties.actors import Actor
@@ -49,17 +51,9 @@ class Checklist:
         return any(each.step.part == FIRST and not each.is_done for each in self.lines)
 
 
-STEPS: list[Step] = []
-
-
-def add(*steps: Step) -> None:
-    STEPS.extend(steps)
-    STEPS.sort()
-
-
 def for_actor(actor: "Actor") -> Checklist:
-    urls = [reverse(each.route, args=each.args) for each in STEPS]
+    urls = [reverse(each.route, args=each.args) for each in registry.setup_steps]
     return Checklist([
         Line(step, step.is_done(), url if actor.may_open(url) else "")
-        for step, url in zip(STEPS, urls, strict=True)
+        for step, url in zip(registry.setup_steps, urls, strict=True)
     ])  # fmt: skip

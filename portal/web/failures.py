@@ -11,7 +11,8 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from portal import logs
-from portal.formats import limits, soap
+from portal.formats import limits
+from portal.formats.interchange import soap
 from portal.formats.problems import Problem
 
 log = logging.getLogger(__name__)

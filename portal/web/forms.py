@@ -11,8 +11,10 @@ from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from portal.formats import limits, spelling, types
+from portal.formats import limits
+from portal.formats.declaring import types
 from portal.formats.problems import Refusal
+from portal.formats.values import spelling
 from portal.web.access import PageRequest
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from django.http import HttpRequest, HttpResponseBase
 from redis import RedisError
 
 from portal import broker, logs
-from portal.formats import soap
+from portal.formats.interchange import soap
 from portal.web.failures import failure
 
 log = logging.getLogger(__name__)

@@ -1,4 +1,4 @@
-"""The menu, banners, guides and the home page's reminders. Apps add theirs when Django starts."""
+"""The menu, banners, guides and the home page's reminders. Apps list theirs in manifests."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
-from django.conf import settings
 from django.http import HttpRequest
 from django.urls import reverse
+
+from portal.wiring.registry import registry
 
 if TYPE_CHECKING:
     from portal.parties.actors import Actor
@@ -32,14 +33,21 @@ STAFF = Section(80, "Работа биржи", staff_only=True)
 ACCOUNT = Section(90, "Учетная запись")
 
 
+def is_staff(actor: "Actor") -> bool:
+    return actor.is_staff
+
+
 @dataclass(frozen=True)
 class Entry:
+    """A link in the menu, which is shown to the actors that pass its test."""
+
     section: Section
     title: str
     route: str
-    args: tuple[str, ...]
-    order: int
-    shown: Test
+    args: tuple[str, ...] = ()
+    # Entries of one section with the same order stand as their manifests list them.
+    order: int = 50
+    shown: Test = bool
 
     @cached_property
     def url(self) -> str:
@@ -66,30 +74,15 @@ class Guide:
     about: str
 
 
-_entries: list[Entry] = []
-# By the name of the template under `help/`.
-guides: dict[str, Guide] = {}
-reminders: list[Callable[["Actor"], Iterable[Reminder]]] = []
-# The footer's links, which need no sign-in: route and title.
-public_pages: dict[str, str] = {}
-banners: list[Callable[[], Iterable[str]]] = []
-
-
-# The parties, which are above this package, put the name that staff keep in its place.
-operator_name: Callable[[], str] = lambda: settings.OPERATOR_NAME  # noqa: E731
-
-
-def add(
-    section: Section, title: str, route: str, *args: str, order: int = 50, shown: Test = bool
-) -> None:
-    _entries.append(Entry(section, title, route, args, order, shown))
-    _entries.sort(key=lambda entry: (entry.section, entry.order))
+ReminderSource = Callable[["Actor"], Iterable[Reminder]]
+# Gives the texts to show at the top of every page.
+Banner = Callable[[], Iterable[str]]
 
 
 def links_for(actor: "Actor") -> list[dict[str, Any]]:
     links: list[dict[str, Any]] = [
         {"section": each.section.title, "title": each.title, "url": each.url}
-        for each in _entries
+        for each in registry.menu
         if each.shown(actor) and (actor.is_staff or not each.section.staff_only)
     ]
     return [link for link in links if actor.may_open(link["url"])]
@@ -109,10 +102,11 @@ def _menu(actor: "Actor", path: str) -> list[dict[str, Any]]:
 def page_frame(request: HttpRequest) -> dict[str, Any]:
     actor = getattr(request, "actor", None)
     return {
-        "operator_name": operator_name,
+        "operator_name": registry.operator_name,
         "menu": _menu(actor, request.path) if actor else [],
         "public_links": [
-            {"url": reverse(route), "title": title} for route, title in public_pages.items()
+            {"url": reverse(route), "title": title}
+            for route, title in registry.public_pages.items()
         ],
-        "banners": lambda: [text for banner in banners for text in banner()],
+        "banners": lambda: [text for banner in registry.banners for text in banner()],
     }

@@ -9,7 +9,7 @@ from typing import Any
 import typst
 from django.conf import settings
 
-from portal.web import menu
+from portal.wiring.registry import registry
 
 
 @cache
@@ -25,7 +25,7 @@ def find(name: str) -> Path | None:
 
 def to_pdf(template: str, values: Mapping[str, Any]) -> bytes:
     source = find(template)
-    data = json.dumps({"operator": menu.operator_name(), "sandbox": settings.SANDBOX, **values})
+    data = json.dumps({"operator": registry.operator_name(), "sandbox": settings.SANDBOX, **values})
     pdf = typst.Compiler(str(source), font_paths=_fonts(), sys_inputs={"data": data}).compile()
     assert isinstance(pdf, bytes)
     return pdf

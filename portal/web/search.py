@@ -104,22 +104,10 @@ Finder = Callable[["Actor", Query], Iterable[Hit]]
 
 @dataclass(frozen=True)
 class Source:
+    """A book that the search looks in. `find` starts from the book's access rule."""
+
     title: str
     find: Finder
     order: int
     # The route of a list page that takes the same text as `q`.
-    more: str
-
-
-SOURCES: list[Source] = []
-
-
-def source(title: str, *, order: int, more: str = "") -> Callable[[Finder], Finder]:
-    """Adds a book to the one search. Its function starts from the book's access rule."""
-
-    def register(find: Finder) -> Finder:
-        SOURCES.append(Source(title, find, order, more))
-        SOURCES.sort(key=lambda each: each.order)
-        return find
-
-    return register
+    more: str = ""

@@ -1,1 +1,1 @@
-"""The clock, the working-day calendar, and work that falls due."""
+"""The clock and the working-day calendar."""

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.parties.roles import ADMINISTRATION, for_role
+from portal.web.roles import ADMINISTRATION, for_role
 from portal.workdays import views
 
 urlpatterns = for_role(

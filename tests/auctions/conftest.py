@@ -1,6 +1,6 @@
 import pytest
 
-from portal.workdays.models import Job
+from portal.background.models import Job
 
 
 @pytest.fixture

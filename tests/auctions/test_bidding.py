@@ -6,7 +6,7 @@ from django.db import DatabaseError, connection, transaction
 
 from auctions.models import Bid, RefusedBid, Session
 from auctions.services import bidding, replay
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.workdays import clock
 from tests.support.accounts import codes, text_of
 from tests.support.auctions import IMPROVING, Auction, proposal, sessions, worked_example

@@ -9,7 +9,7 @@ import pytest
 from auctions.documents.proposals import AUCTION, CUSTOMER
 from auctions.models import Proposal
 from auctions.rules.terms import Terms
-from portal.formats import word
+from portal.formats.reading.papers import word
 from tests.support import sheets
 from tests.support.auctions import FIELDS, IMPROVING, proposal, sessions
 from tests.support.programs import require

@@ -9,10 +9,9 @@ from django.test.utils import CaptureQueriesContext
 from lxml import html
 
 from auctions import REGULATION, reminders, search
-from portal.documents import kinds
-from portal.documents.samples import SAMPLES
 from portal.parties.actors import Actor
 from portal.web.search import Query
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from tests.support.auctions import (
     DAY,
@@ -117,8 +116,8 @@ def test_every_sample_is_taken(customer, buyer, buyer2, buyer3, staff):
             cursor.execute(f"ALTER TABLE {table} ALTER id RESTART")
     worked_example(customer, buyer, buyer2, buyer3).close()
     inquire(staff, customer, "20.03.2026")
-    for code in (code for code, kind in kinds.INCOMING.items() if kind.regulation == REGULATION):
-        sent = customer.send(SAMPLES[code](clock.today()).content)
+    for code in (code for code, kind in registry.kinds.items() if kind.regulation == REGULATION):
+        sent = customer.send(registry.samples[code](clock.today()).content)
         assert (sent["kind"], sent["errors"], sent["warnings"]) == (code, [], [])
 
 

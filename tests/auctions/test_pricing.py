@@ -8,7 +8,7 @@ from auctions.documents.proposals import PROPOSAL
 from auctions.models import Petition, Proposal, Schedule
 from auctions.services.assistants import values_of
 from portal.documents.models import Outgoing
-from portal.formats import schemas
+from portal.formats.interchange import schemas
 from portal.workdays import clock
 from tests.support.accounts import codes, text_of
 from tests.support.auctions import (

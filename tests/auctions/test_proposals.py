@@ -5,10 +5,11 @@ import openpyxl
 import pytest
 
 from auctions.models import Commodity, Proposal, Schedule
+from portal.background.models import Job
 from portal.documents.models import Outgoing
 from portal.mail.models import Letter
 from portal.workdays import clock
-from portal.workdays.models import DayOverride, Job
+from portal.workdays.models import DayOverride
 from tests.support.accounts import codes, text_of
 from tests.support.auctions import (
     DAY,

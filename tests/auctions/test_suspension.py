@@ -4,10 +4,11 @@ import pytest
 
 from auctions.models import Announcement, Schedule
 from auctions.services import scheduling, suspension
+from portal.background import uptime
+from portal.background.models import Pulse
 from portal.documents.models import Outgoing
 from portal.mail.models import Letter
-from portal.workdays import clock, uptime
-from portal.workdays.models import Pulse
+from portal.workdays import clock
 from tests.support.accounts import text_of
 from tests.support.auctions import DAY, Auction, change, move_to, proposal, sessions, worked_example
 from tests.support.web import refused_by

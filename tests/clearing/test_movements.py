@@ -52,7 +52,7 @@ def test_a_page_reads_only_its_own_entries_however_deep_it_is(house):
     house.guarantee("buyer", 1)
     run = Run(dry=True)
     legs = posting.move(
-        run.house("other"), run.register(house.register("buyer", "A")).purse(), Decimal(1)
+        run.house("other"), run.register(house.register("buyer", "A")).account_key(), Decimal(1)
     )
     posting.post("clearing", [posting.Transfer(str(n), "Взнос", legs) for n in range(HISTORY)])
     with connection.cursor() as cursor:

@@ -9,7 +9,7 @@ from lxml import html
 from clearing.models import Order
 from clearing.procedures import PROCEDURES
 from portal.documents.models import Attachment, Document, Outgoing
-from portal.formats.words import quantity_in_words, roubles_in_words
+from portal.formats.values.words import quantity_in_words, roubles_in_words
 from tests.support import sheets
 from tests.support import stories as to
 from tests.support.clearing import TRN, order

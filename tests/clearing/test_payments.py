@@ -7,7 +7,7 @@ import pytest
 from clearing.rules import purposes
 from portal.banking import search
 from portal.banking.models import BankAccount, Payment, PaymentFile, Payout
-from portal.formats import bank_exchange
+from portal.formats.interchange import bank_exchange
 from portal.ledger.models import Account
 from portal.parties.models import Organisation
 from portal.web.search import Query

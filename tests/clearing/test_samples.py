@@ -2,9 +2,8 @@ from lxml import etree
 
 from clearing import REGULATION
 from clearing.samples import CLIENT, CONTROLLED, FUEL, GAS, GRAIN, PETROL, UNCLEAR_PAYMENT
-from portal.documents import kinds
-from portal.documents.samples import SAMPLES
-from portal.sandbox import roles
+from portal.sandbox import sample_data
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from tests.support import market
 from tests.support.clearing import tag, with_papers
@@ -41,18 +40,18 @@ def prepare(house):
 
 def test_every_form_has_a_sample_that_is_taken_without_a_warning(house):
     prepare(house)
-    senders = {each["code"]: role for role, each in roles.cast()["organisations"].items()}
+    senders = {each["code"]: role for role, each in sample_data.parties()["organisations"].items()}
     codes = [
         code
-        for code, kind in kinds.INCOMING.items()
+        for code, kind in registry.kinds.items()
         if kind.regulation == REGULATION and kind.has_form
     ]
     assert len(codes) == 39
     for code in sorted(codes, key=lambda code: code in LAST):
-        sample = SAMPLES[code](clock.today()).content
+        sample = registry.samples[code](clock.today()).content
         sender = senders.get(etree.fromstring(sample).get("Issuer"), "staff")
         document = house.account(sender).send(
-            with_papers(sample) if kinds.INCOMING[code].needs_evidence else sample
+            with_papers(sample) if registry.kinds[code].needs_evidence else sample
         )
         assert (document["kind"], document["errors"], document["warnings"]) == (code, [], [])
         assert document["status"] in ("accepted", "executed")

@@ -1,5 +1,6 @@
 from clearing.models import Operator
-from portal.web.search import SOURCES, Query
+from portal.web.search import Query
+from portal.wiring.registry import registry
 from tests.support import stories as to
 from tests.support.clearing import GOODS, TRN, tag, trades
 
@@ -7,7 +8,7 @@ CONTRACT = f"/clearing/contracts/{TRN}/"
 
 
 def found(actor, text):
-    ours = (each for each in SOURCES if each.find.__module__ == "clearing.search")
+    ours = (each for each in registry.search if each.find.__module__ == "clearing.search")
     return [hit.url for each in ours for hit in each.find(actor, Query(text))]
 
 

@@ -13,11 +13,12 @@ from clearing import audit
 from clearing.models import Contract, Order
 from clearing.services import defaults
 from clearing.services.run import Run
+from portal.background import jobs
 from portal.banking.models import Payout
 from portal.documents.models import Outgoing
 from portal.ledger.models import Account, Entry, Reservation
 from portal.sandbox import time_travel
-from portal.workdays import clock, jobs
+from portal.workdays import clock
 from tests.support import stories as to
 from tests.support.clearing import GOODS, all_days_so_far, figure, mt542, rows, tag, trades
 

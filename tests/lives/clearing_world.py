@@ -9,7 +9,7 @@ from clearing.models import Contract, Insolvency, Member, Order, Register
 from clearing.services import defaults, desk
 from clearing.services.run import Run
 from portal.banking.models import Payout
-from portal.documents import pipeline
+from portal.documents.processing import pipeline
 from portal.formats.problems import Refusal
 from portal.ledger.models import Account as Balance
 from portal.sandbox import time_travel

@@ -5,10 +5,10 @@ from itertools import count
 
 from stdnum.ru import inn
 
-from portal.documents import pipeline
+from portal.documents.processing import pipeline
 from portal.parties.actors import actor_for
 from portal.parties.models import Mandate, Organisation, Person
-from portal.sandbox import roles
+from portal.sandbox import sample_data
 from portal.workdays import clock
 from tests.lives import staff as office
 from tests.lives.oracle import BUYER, LAST_TRADING_DAY, MARGIN, SELLER, SIDES
@@ -81,7 +81,7 @@ class WheatWorld(World):
             valid_until=plan.last_day,
         )
         account = f"407028109{number:011}"
-        accounts.enrol(Firm(organisation=organisation, bank_account=account, **roles.BANK))
+        accounts.enrol(Firm(organisation=organisation, bank_account=account, **sample_data.BANK))
         return actor_for(person, organisation, plan.first_day)
 
     def payer(self, script, act):

@@ -6,12 +6,14 @@ from decimal import Decimal
 
 from django.db import connection, transaction
 
-from portal.documents import intake, pipeline
+from portal.background import jobs, uptime
+from portal.background.models import Job, Pulse
+from portal.documents.intake import receiving
+from portal.documents.intake.unpacking import File
 from portal.documents.models import Channel, Document, Status
-from portal.documents.unpacking import File
+from portal.documents.processing import pipeline
 from portal.sandbox import time_travel
-from portal.workdays import clock, jobs, uptime
-from portal.workdays.models import Job, Pulse
+from portal.workdays import clock
 from tests.lives import staff as office
 from tests.lives.bank import Bank, Line
 from tests.lives.oracle import SIDES, at, shift
@@ -114,7 +116,7 @@ class World:
 
     def upload(self, actor, content):
         """The portal may refuse what is sent: the oracle then says whether it was right to."""
-        return intake.journal(intake.Arrival.of(File("upload", content)), actor, Channel.REST)
+        return receiving.journal(receiving.Arrival.of(File("upload", content)), actor, Channel.REST)
 
     def load(self, content):
         """Staff's own files must be taken."""

@@ -8,7 +8,7 @@ from django.db import DatabaseError, transaction
 
 from otcregistry.models import Disclosure, InformationRequest
 from portal.crypto import cms, keyring
-from portal.formats import streaming_xlsx
+from portal.formats.writing import streaming_xlsx
 from portal.parties.models import Mandate
 from portal.workdays import clock
 from tests.support import otc, sheets

@@ -4,13 +4,13 @@ from datetime import date
 
 import pytest
 
-from portal.formats.words import date_in_words
+from portal.background.models import Job
+from portal.formats.values.words import date_in_words
 from portal.mail.models import Letter
 from portal.parties import mandates
 from portal.parties.models import Consent, Mandate
 from portal.sandbox import time_travel
 from portal.workdays import clock
-from portal.workdays.models import Job
 from tests.support.web import form_values, pdf_text
 
 

@@ -8,7 +8,7 @@ from lxml import etree
 from otcregistry.models import Record
 from portal.books.chains import first_break
 from portal.books.models import ChainHead
-from portal.documents import pipeline
+from portal.documents.processing import pipeline
 from portal.parties.models import Mandate
 from tests.support import otc
 from tests.support.accounts import codes

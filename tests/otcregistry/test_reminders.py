@@ -5,9 +5,10 @@ from django.template.loader import render_to_string
 
 from otcregistry import reminders
 from otcregistry.models import InformationRequest
-from portal.documents import kinds, pipeline
 from portal.documents.models import Document, Draft
-from portal.formats.content import Content
+from portal.documents.processing import pipeline
+from portal.formats.declaring.content import Content
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from tests.support import otc
 
@@ -72,8 +73,8 @@ def test_staff_have_a_working_day_to_answer_a_parked_document(seller, staff):
     ],
 )
 def test_the_form_says_by_when_to_send_it(seller, code, day, said):
-    kind = kinds.INCOMING[code]
-    sentences = kind.assistant.deadlines(seller.actor, kind, Content({"PriceDate": day}, True))
+    kind = registry.kinds[code]
+    sentences = kind.form_hooks.deadlines(seller.actor, kind, Content({"PriceDate": day}, True))
     assert [said in each for each in sentences] == ([True] if said else [])
 
 

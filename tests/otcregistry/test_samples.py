@@ -4,8 +4,7 @@ from django.db import connection
 from otcregistry import EXTRACTS, REGULATION, samples
 from otcregistry.documents.extracts import EXTRACT_REQUEST
 from otcregistry.rules.lifecycle import Operation
-from portal.documents import kinds
-from portal.documents.samples import SAMPLES
+from portal.wiring.registry import registry
 from tests.support.accounts import NOW
 
 STORIES = [
@@ -16,9 +15,9 @@ STORIES = [
 
 def test_every_kind_has_a_sample():
     ours = {
-        code for code, kind in kinds.INCOMING.items() if kind.regulation in (REGULATION, EXTRACTS)
+        code for code, kind in registry.kinds.items() if kind.regulation in (REGULATION, EXTRACTS)
     }
-    assert ours == {code for story in STORIES for code in story} <= set(SAMPLES)
+    assert ours == {code for story in STORIES for code in story} <= set(registry.samples)
 
 
 @pytest.mark.parametrize("story", STORIES)
@@ -26,6 +25,6 @@ def test_the_samples_go_through_in_a_new_sandbox(seller, story):
     with connection.cursor() as cursor:
         cursor.execute(f"ALTER TABLE otcregistry_position ALTER id RESTART {samples.POSITION}")
     for code in story:
-        document = seller.send(SAMPLES[code](NOW.date()).content)
+        document = seller.send(registry.samples[code](NOW.date()).content)
         assert (document["kind"], document["errors"], document["warnings"]) == (code, [], [])
-        assert document["status"] == ("accepted" if kinds.INCOMING[code].deferred else "executed")
+        assert document["status"] == ("accepted" if registry.kinds[code].deferred else "executed")

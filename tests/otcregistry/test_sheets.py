@@ -10,9 +10,10 @@ import pytest
 
 from otcregistry.documents.requests import CORRECTION, REPORT, REQUESTS
 from otcregistry.models import Position, Record
-from portal.documents import offline, pipeline
-from portal.documents.items import File
-from portal.documents.samples import SAMPLES
+from portal.documents.intake import offline
+from portal.documents.intake.items import File
+from portal.documents.processing import pipeline
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from tests.support import otc, sheets
 from tests.support.accounts import NOW, codes, text_of
@@ -343,7 +344,7 @@ def test_check_and_the_portal_agree_on_wrong_corrections(seller):
 
 
 def test_check_passes_every_sample():
-    for code, sample in SAMPLES.items():
+    for code, sample in registry.samples.items():
         checked = offline.check(sample(NOW.date()), NOW.date())
         assert {(each["kind"], str(each["errors"])) for each in checked} == {(code, "[]")}
 

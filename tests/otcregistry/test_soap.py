@@ -13,8 +13,8 @@ from lxml import etree
 from otcregistry import soap as service
 from otcregistry.models import Record
 from portal.crypto import cms
-from portal.documents import pipeline
 from portal.documents.models import Document, Submission
+from portal.documents.processing import pipeline
 from portal.parties import mandates
 from portal.parties.models import Mandate
 from tests.support import otc, signing, soap

@@ -6,9 +6,9 @@ from decimal import Decimal
 import pytest
 
 from otcregistry.rules.aggregates import Deal, figures
+from portal.background.models import Job
 from portal.sandbox import time_travel
 from portal.workdays import clock
-from portal.workdays.models import Job
 from tests.support import otc
 from tests.support.accounts import text_of
 

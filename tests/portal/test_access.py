@@ -14,7 +14,7 @@ from portal.documents import kinds
 from portal.documents.models import Attachment, Document, Draft, Outgoing, TableMapping, Upload
 from portal.parties import powers
 from portal.parties.models import ApiToken, Person
-from portal.parties.roles import ROLES
+from portal.wiring.registry import registry
 from tests.support import auctions, futures, otc, routes
 from tests.support import stories as to
 from tests.support.accounts import NOW
@@ -153,9 +153,9 @@ def test_another_organisations_object_answers_as_one_that_does_not_exist(
 
 
 def test_a_form_opens_only_to_the_role_that_may_send_it(staff):
-    for role in ROLES:
+    for role in registry.roles:
         Person.objects.filter(username="staff").update(staff_roles=[role])
-        for kind in (each for each in kinds.INCOMING.values() if each.has_form):
+        for kind in (each for each in registry.kinds.values() if each.has_form):
             is_its = powers.STAFF in kind.powers and kind.regulation == role
             for route in ("new/{}/", "drafts/{}/<uuid:id>/", "drafts/{}/<uuid:id>/check/"):
                 reply = staff.browser.get(routes.path(route.format(kind.code), "1"))

@@ -16,14 +16,14 @@ from django.db import connection
 from django.urls import reverse
 from lxml import etree
 
+from portal.background.models import Job
 from portal.database.transactions import rolled_back
-from portal.documents import kinds, pipeline
-from portal.documents.samples import SAMPLES
-from portal.documents.unpacking import File, Unpacker
+from portal.documents.intake.unpacking import File, Unpacker
+from portal.documents.processing import pipeline
 from portal.parties.models import Mandate
-from portal.sandbox import roles
+from portal.sandbox import sample_data
+from portal.wiring.registry import registry
 from portal.workdays import clock
-from portal.workdays.models import Job
 from tests.clearing.test_samples import LAST, prepare
 from tests.support import auctions, clearing, futures, market, otc, sheets
 from tests.support.accounts import Account, codes, text_of
@@ -108,12 +108,12 @@ class Play:
             ask(f"ALTER SEQUENCE {table}_id_seq RESTART {first}")
 
     def sample(self, code):
-        if kinds.INCOMING[code].is_paper:
+        if registry.kinds[code].is_paper:
             return Signer.of("buyer").sign(SCAN)
-        return SAMPLES[code](clock.today()).content
+        return registry.samples[code](clock.today()).content
 
     def variant(self, code, *changes):
-        kind, sample = kinds.INCOMING[code], self.sample(code)
+        kind, sample = registry.kinds[code], self.sample(code)
         if not kind.has_form:
             return sample[: len(sample) // 2] if "spoil" in changes else sample
         (item,) = Unpacker().unpack(File("sample", sample))
@@ -136,7 +136,7 @@ class Play:
 
     def compare(self, role, *documents):
         named = [each["kind"] for each in documents if isinstance(each, dict)]
-        scans = [SCAN] * any(kinds.INCOMING[code].evidence for code in named)
+        scans = [SCAN] * any(registry.kinds[code].evidence for code in named)
         tried, sent = try_and_send(self.account(role), zipped(*documents, *scans))
         for ours, theirs in zip(verdicts(tried), verdicts(sent), strict=True):
             if ours != theirs:
@@ -171,7 +171,7 @@ def of_the_market(play, house):
 
 def of_clearing(play, house):
     prepare(house)
-    senders = {each["code"]: role for role, each in roles.cast()["organisations"].items()}
+    senders = {each["code"]: role for role, each in sample_data.parties()["organisations"].items()}
     stories = {}
     for code in sorted(kinds_of("clearing") - {"clearing.paper"}, key=lambda c: (c in LAST, c)):
         issuer = etree.fromstring(play.sample(code)).get("Issuer")
@@ -187,7 +187,7 @@ def of_auctions(play, house):
     customer, *buyers = map(play.account, ("customer", "buyer", "buyer2", "buyer3"))
     auctions.worked_example(customer, *buyers).close()
     auctions.inquire(house.staff, customer, "20.03.2026")
-    play.steps("customer", *(code for code in kinds.INCOMING if code in kinds_of("auctions")))
+    play.steps("customer", *(code for code in registry.kinds if code in kinds_of("auctions")))
 
 
 def of_futures(play, house):
@@ -217,11 +217,11 @@ STORIES = {
 
 
 def kinds_of(*regulations):
-    return {code for code, kind in kinds.INCOMING.items() if kind.regulation in regulations}
+    return {code for code, kind in registry.kinds.items() if kind.regulation in regulations}
 
 
 def test_every_kind_is_in_a_story():
-    assert set().union(*(kinds_of(*each) for each in STORIES.values())) == set(kinds.INCOMING)
+    assert set().union(*(kinds_of(*each) for each in STORIES.values())) == set(registry.kinds)
 
 
 @pytest.mark.parametrize("story", STORIES)
@@ -295,7 +295,7 @@ def test_an_approval_in_the_same_upload_has_no_number_yet(buyer, viewer, withdra
 @pytest.mark.parametrize("trouble", ["crash", "size"])
 def test_what_cannot_be_tried_is_judged_in_memory(buyer, withdrawals, monkeypatch, trouble):
     if trouble == "crash":
-        monkeypatch.setattr(kinds.INCOMING["futures.withdrawal"].handler, "save", lambda _: 1 / 0)
+        monkeypatch.setattr(registry.kinds["futures.withdrawal"].handler, "save", lambda _: 1 / 0)
     else:
         monkeypatch.setattr(pipeline, "BATCH", 1)
     before = database()

@@ -12,11 +12,14 @@ from io import BytesIO
 import psutil
 import pytest
 
-from portal.documents import kinds, offline
-from portal.documents.unpacking import File
-from portal.formats import limits, marking, table
+from portal.documents import kinds
+from portal.documents.intake import offline
+from portal.documents.intake.unpacking import File
+from portal.formats import limits
 from portal.formats.limits import MEGABYTE
-from portal.formats.sheets import read_workbook
+from portal.formats.reading.tables import table
+from portal.formats.reading.workbooks.sheets import read_workbook
+from portal.formats.writing import marked_workbook
 from tests.support import clearing, sheets
 from tests.support.accounts import NOW
 
@@ -199,7 +202,7 @@ def test_the_cap_is_real():
 
 def marked_header(data):
     book = read_workbook(data)
-    marked = marking.mark_up(data, book, [table.find_table(book[0], kinds.layouts())], [])
+    marked = marked_workbook.mark_up(data, book, [table.find_table(book[0], kinds.layouts())], [])
     return read_workbook(marked)[0].rows[0]
 
 

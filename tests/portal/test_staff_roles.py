@@ -2,8 +2,8 @@
 
 from django.urls import get_resolver, path, resolve
 
-from portal.parties import roles
 from portal.parties.models import Person
+from portal.web import roles
 
 
 def test_every_route_declares_its_role():

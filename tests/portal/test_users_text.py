@@ -11,7 +11,7 @@ from lxml import html
 
 from portal.banking import payouts
 from portal.banking.models import BankAccount
-from portal.formats import bank_exchange
+from portal.formats.interchange import bank_exchange
 from portal.mail import outbox
 from portal.mail.models import Letter
 from portal.parties.models import Organisation, Person

@@ -14,14 +14,14 @@ from portal.audit.models import StaffAction
 from portal.crypto import cms
 from portal.parties.actors import actors_of
 from portal.parties.models import Organisation, Person
-from portal.sandbox import population
+from portal.sandbox import seeding
 from portal.workdays import clock
 
 NOW = datetime.fromisoformat("2026-03-02T10:00:00+03:00")
 
 
 def listing():
-    return json.loads((population.folder() / "accounts.json").read_bytes())["accounts"]
+    return json.loads((seeding.folder() / "accounts.json").read_bytes())["accounts"]
 
 
 def codes(problems):

@@ -13,7 +13,7 @@ from lxml import etree
 from clearing.models import Order
 from clearing.reports.dispatch import FORMS
 from portal.banking.models import Payout
-from portal.documents import copies
+from portal.documents.exports import copies
 from portal.documents.models import Document, Outgoing
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar

@@ -18,7 +18,7 @@ def _enrol_one(number):
     from auctions.models import Participant
     from portal.parties import mandates, tokens
     from portal.parties.models import Mandate, Organisation, Person
-    from portal.sandbox.population import FIRST_DAY, LAST_DAY
+    from portal.sandbox.seeding import FIRST_DAY, LAST_DAY
 
     code = f"{number:012}"
     organisation = Organisation.objects.create(name=f"Участник {number}", inn=code, code=code)

@@ -3,7 +3,7 @@
 from functools import cache
 
 from portal.crypto import issuing
-from portal.sandbox import population
+from portal.sandbox import seeding
 from tests.support import der, signing
 from tests.support.der import Node
 
@@ -26,7 +26,7 @@ _MAGMA_KEXP15, _AGREEMENT_256 = "2a8503070101070101", "2a85030701010601"
 @cache
 def key(suite):
     signing.require_suite(suite)
-    return issuing.issue("Биржа", suite, population.VALIDITY)
+    return issuing.issue("Биржа", suite, seeding.VALIDITY)
 
 
 def envelope(suite, options):

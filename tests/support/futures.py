@@ -4,11 +4,12 @@ from datetime import datetime
 from decimal import Decimal
 from itertools import count
 
+from portal.background import jobs
+from portal.background.models import Job
 from portal.documents.models import Outgoing
 from portal.ledger import reading
 from portal.ledger.models import Account as Balance
-from portal.workdays import clock, jobs
-from portal.workdays.models import Job
+from portal.workdays import clock
 from tests.support import clearing
 from tests.support.accounts import Account
 from tests.support.auctions import move_to

@@ -12,8 +12,9 @@ POISON = "яд"
 
 def _poison(**_):
     from otcregistry.services.register import Register
+    from portal.background import jobs
     from portal.mail.messages import Incoming
-    from portal.workdays import jobs
+    from portal.wiring.registry import registry
 
     def die_if(is_poison):
         if is_poison:
@@ -23,7 +24,7 @@ def _poison(**_):
     check, attachments = Register.check, Incoming.attachments
     Register.check = lambda self, case: die_if(case.document.number == POISON) or check(self, case)
     Incoming.attachments = lambda self: die_if(self.subject == POISON) or attachments(self)
-    jobs.handler("trial")(lambda key: die_if(key == POISON))
+    registry.jobs["trial"] = jobs.JobType("trial", lambda key: die_if(key == POISON))
 
 
 connection_created.connect(_poison)

@@ -6,14 +6,14 @@ from xml.sax.saxutils import escape
 from otcregistry import samples
 from otcregistry.documents.requests import CORRECTION, REPORT
 from portal.parties.models import Organisation
-from portal.sandbox import roles
+from portal.sandbox import sample_data
 from tests.support.accounts import NOW
 
 _serial = itertools.count(1)
 
 
 def party(role):
-    return Organisation(**roles.cast()["organisations"][role])
+    return Organisation(**sample_data.parties()["organisations"][role])
 
 
 def header():

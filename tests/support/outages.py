@@ -2,8 +2,9 @@
 
 from datetime import datetime
 
-from portal.workdays import clock, uptime
-from portal.workdays.models import Pulse
+from portal.background import uptime
+from portal.background.models import Pulse
+from portal.workdays import clock
 
 
 def down_until(moment):

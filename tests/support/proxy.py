@@ -6,7 +6,7 @@ import subprocess
 from contextlib import contextmanager
 
 from portal.crypto import issuing
-from portal.sandbox import population
+from portal.sandbox import seeding
 from tests.support.programs import free_port, require
 from tests.support.running import cabinet, eventually
 
@@ -15,7 +15,7 @@ from tests.support.running import cabinet, eventually
 def nginx(folder, portal_port, *arguments, port=None, host="127.0.0.1", **env):
     """Its port. The site's certificate is `site.pem` in the folder."""
     program, port, pem = require("nginx", "nginx-light"), port or free_port(), folder / "site.pem"
-    site = issuing.issue("localhost", "ecdsa", population.VALIDITY)
+    site = issuing.issue("localhost", "ecdsa", seeding.VALIDITY)
     pem.write_bytes(site.certificate.pem + site.key.to_pem())
     places = ("--listen", f"127.0.0.1:{port}", "--portal", f"{host}:{portal_port}")
     server = cabinet("nginx", "--certificate", pem, "--key", pem, *places, *arguments, **env)

@@ -14,7 +14,7 @@ from django_otp.oath import totp
 from lxml import html
 
 from portal.crypto import issuing
-from portal.sandbox import population
+from portal.sandbox import seeding
 from tests.support import proxy, signing
 from tests.support.programs import free_port
 from tests.support.running import Running, cabinet, eventually
@@ -30,9 +30,7 @@ class Installation(ExitStack):
         signing.require_suite("gost")
         self.folder, self._port = folder, free_port()
         self.url = f"https://localhost:{self._port}"
-        self.authority = issuing.issue(
-            "Вымышленный УЦ", "gost", population.VALIDITY, authority=True
-        )
+        self.authority = issuing.issue("Вымышленный УЦ", "gost", seeding.VALIDITY, authority=True)
         self.env = {
             "CABINET_PUBLIC_URL": self.url,
             "DJANGO_SETTINGS_MODULE": "tests.support.shifted_settings",
@@ -62,7 +60,7 @@ class Installation(ExitStack):
         draft.replace(self.folder / "shift")
 
     def issue(self, name):
-        return issuing.issue(name, "gost", population.VALIDITY, self.authority)
+        return issuing.issue(name, "gost", seeding.VALIDITY, self.authority)
 
     def opened(self, signed):
         """The content of what the exchange signed, as the `openssl` program verifies it."""

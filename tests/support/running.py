@@ -12,7 +12,7 @@ import psutil
 import psycopg
 import requests
 
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from tests.support.programs import free_port
 
 CABINET = str(Path(sys.executable).with_name("cabinet"))

@@ -9,7 +9,7 @@ import pytest
 
 from portal.crypto import administration, issuing, keyring, libcrypto
 from portal.crypto.models import PersonalCertificate
-from portal.sandbox import population
+from portal.sandbox import seeding
 from tests.support.programs import require
 
 GOST_CONFIG = (
@@ -40,7 +40,7 @@ class Signer:
 
     @classmethod
     def of(cls, role, folder=None):
-        folder = folder or population.folder()
+        folder = folder or seeding.folder()
         return cls(*((folder / f"{role}.{ending}").read_bytes() for ending in ("pem", "key")))
 
     @classmethod
@@ -70,14 +70,14 @@ def sealed(data, role="seller"):
 def authority(suite="ecdsa", issuer=None, *, trusted=True):
     require_suite(suite)
     made = issuing.issue(
-        f"УЦ {os.urandom(4).hex()}", suite, population.VALIDITY, issuer, authority=True
+        f"УЦ {os.urandom(4).hex()}", suite, seeding.VALIDITY, issuer, authority=True
     )
     if trusted:
         administration.add_authorities(made.certificate.pem)
     return made
 
 
-def enrol(person, issuer, suite="ecdsa", valid=population.VALIDITY):
+def enrol(person, issuer, suite="ecdsa", valid=seeding.VALIDITY):
     """A new approved certificate of this person's."""
     identity = issuing.issue(str(person), suite, valid, issuer)
     record = administration.register_certificate(person, identity.certificate.der)

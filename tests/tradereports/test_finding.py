@@ -3,10 +3,10 @@
 from django.template.loader import render_to_string
 from lxml import html
 
-from portal.documents.samples import SAMPLES
 from portal.market import reminders
 from portal.market.search import instruments
 from portal.web.search import Query
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from tests.support import market
 from tradereports import search
@@ -65,7 +65,7 @@ def test_staff_are_reminded_of_a_gap_in_the_days(staff, buyer):
 
 def test_both_samples_are_loaded(staff):
     for code in ("market.bulletin", "market.day"):
-        sent = staff.send(SAMPLES[code](clock.today()).content)
+        sent = staff.send(registry.samples[code](clock.today()).content)
         assert (sent["kind"], sent["status"], sent["warnings"]) == (code, "executed", [])
 
 

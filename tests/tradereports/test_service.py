@@ -15,7 +15,7 @@ import zeep
 from django.test import Client
 from lxml import etree
 
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from portal.parties import mandates
 from portal.parties.models import Mandate
 from tests.support import market, otc, proxy

@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from portal.crypto import issuing, keyring, xmldsig
-from portal.documents import verifying
-from portal.documents.unpacking import File
+from portal.documents import verification
+from portal.documents.intake.unpacking import File
 from portal.formats.problems import Refusal
-from portal.sandbox import population
+from portal.sandbox import seeding
 from tests.support import market, otc, signing
 from tests.support.accounts import text_of
 from tests.support.programs import require
@@ -38,16 +38,16 @@ def report(staff, buyer):
 
 def refusal(content):
     with pytest.raises(Refusal) as caught:
-        verifying.verify(File("", content))
+        verification.verify(File("", content))
     return caught.value.problem.code
 
 
 @pytest.mark.parametrize("suite", ["rsa", "ecdsa", "gost", "gost512"])
 def test_each_suite(staff, buyer, suite, tmp_path):
     authority = signing.authority(suite)
-    keyring.rotate_to(issuing.issue("Биржа", suite, population.VALIDITY, authority))
+    keyring.rotate_to(issuing.issue("Биржа", suite, seeding.VALIDITY, authority))
     content = signed_report(staff, buyer)
-    assert verifying.verify(File("", content)).signers == (keyring.signer().certificate,)
+    assert verification.verify(File("", content)).signers == (keyring.signer().certificate,)
     if "gost" in suite:
         # xmlsec1 has no GOST here, so OpenSSL's own program checks the signature of SignedInfo.
         root, digest = (
@@ -65,13 +65,13 @@ def test_each_suite(staff, buyer, suite, tmp_path):
 
 
 def test_another_programs_signature_verifies():
-    identity = issuing.issue("Другая биржа", "rsa", population.VALIDITY)
+    identity = issuing.issue("Другая биржа", "rsa", seeding.VALIDITY)
     signer = signxml.XMLSigner(c14n_algorithm="http://www.w3.org/TR/2001/REC-xml-c14n-20010315")
     root = etree.fromstring('<a xmlns:x="urn:x"><b>текст</b></a>')
     content = etree.tostring(
         signer.sign(root, key=identity.key.to_pem(), cert=identity.certificate.pem.decode())
     )
-    assert verifying.verify(File("", content)).signers == (identity.certificate,)
+    assert verification.verify(File("", content)).signers == (identity.certificate,)
 
 
 @pytest.mark.parametrize(("old", "new", "code"), [
@@ -95,12 +95,14 @@ def test_only_what_is_covered_is_trusted(report, old, new, code):
 
 
 def test_no_damage_passes_or_crashes(report):
-    covered = verifying.verify(File("", report)).content
+    covered = verification.verify(File("", report)).content
 
     @given(st.integers(0, len(report) - 1), st.binary(max_size=3))
     def check(index, other):
         try:
-            found = verifying.verify(File("", report[:index] + other + report[index + 1 :])).content
+            found = verification.verify(
+                File("", report[:index] + other + report[index + 1 :])
+            ).content
         except Refusal:
             return
         assert found == covered
@@ -120,7 +122,7 @@ def test_the_page_tells_the_exchange_from_an_impostor(report, client, seller):
     ) == (True, True, False)
     assert "Документ изменен после подписания" in page(report.replace(b"61000", b"11000"))
     assert "нет электронной подписи" in page(b"<root/>")
-    impostor = issuing.issue(keyring.signer().certificate.subject, "ecdsa", population.VALIDITY)
+    impostor = issuing.issue(keyring.signer().certificate.subject, "ecdsa", seeding.VALIDITY)
     assert "подписала его не биржа" in page(
         xmldsig.Signer(impostor).sign(etree.fromstring("<root><report/></root>"))
     )
@@ -146,7 +148,7 @@ def test_the_command_fails_for_a_stranger_or_a_change(report, tmp_path):
             status = exit.code
         return status, [each["trusted"] for each in json.loads(out.getvalue())["signers"]]
 
-    ours = (population.folder() / "ca.pem").read_bytes()
+    ours = (seeding.folder() / "ca.pem").read_bytes()
     assert run(report, ours) == (0, [True])
     assert run(report, signing.authority().certificate.pem) == (1, [False])
     assert run(report.replace(b"61000", b"11000"), ours) == (1, [])

@@ -4,10 +4,10 @@ from decimal import Decimal
 import pytest
 from django.db.models import Sum
 
+from portal.background.models import Job
 from portal.banking.models import Payment, Payout
 from portal.ledger.models import Account
 from portal.mail.models import Letter
-from portal.workdays.models import Job
 from tests.support import sheets
 from tests.support.accounts import NOW, codes, text_of
 from tests.support.auctions import move_to
@@ -315,7 +315,7 @@ def test_a_corrected_day_ends_as_if_it_had_been_right(listed, staff, buyer, sell
     assert (kept.total - kept.debt, kept.margin_needed) == (5_200 + 1010 * 65 * 3, 11 * 97_500)
     assert "изменилась на 58 500,00 ₽. Опечатка" in last_notice(buyer2)
     assert not Trade.objects.visible_to(buyer2.actor).exists()
-    assert list(audit._positions()) == []
+    assert list(audit.check_positions()) == []
     listed.load("2026-03-05", 15000)
     assert margin(buyer, "2026-03-05") == [(11, "7150.00")]
 

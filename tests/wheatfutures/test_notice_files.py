@@ -2,8 +2,8 @@
 
 import pytest
 
-from portal.documents import offline
-from portal.documents.unpacking import File
+from portal.documents.intake import offline
+from portal.documents.intake.unpacking import File
 from tests.support.accounts import NOW
 
 HEADER, LINE = "01/04/26\tA1\t990000002400\tПОДПИСЬEXW", "990000002400\tEXW000000001"

@@ -5,6 +5,7 @@ from lxml import etree
 
 from portal.documents.models import Outgoing
 from portal.web import search
+from portal.wiring.registry import registry
 from tests.support.accounts import codes
 from tests.support.futures import (
     CODE,
@@ -141,7 +142,7 @@ def test_an_agreement_that_was_taken_back_settles_nothing(signed, seller, buyer)
 
 
 def found(account, text):
-    ours = (each for each in search.SOURCES if each.find.__module__ == "wheatfutures.search")
+    ours = (each for each in registry.search if each.find.__module__ == "wheatfutures.search")
     hits = [hit for each in ours for hit in each.find(account.actor, search.Query(text))]
     return [each.title for each in hits]
 

@@ -1,7 +1,6 @@
 from django.db import connection
 
-from portal.documents import kinds
-from portal.documents.samples import SAMPLES
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from tests.support.auctions import move_to
 from tests.support.futures import on_day
@@ -15,7 +14,7 @@ def test_the_samples_make_one_delivery(ending, staff, buyer, seller):
 
     def send(account, *codes):
         for code in codes:
-            document = ending.file(account, SAMPLES[code](clock.today()).content)
+            document = ending.file(account, registry.samples[code](clock.today()).content)
             assert (document["kind"], document["warnings"]) == (code, [])
             sent.add(code)
 
@@ -32,5 +31,5 @@ def test_the_samples_make_one_delivery(ending, staff, buyer, seller):
     send(staff, "futures.award")
 
     assert ending.outcome()[0] == "6.22"
-    ours = {code for code, kind in kinds.INCOMING.items() if kind.regulation in ("futures", "bank")}
+    ours = {code for code, kind in registry.kinds.items() if kind.regulation in ("futures", "bank")}
     assert sent == ours

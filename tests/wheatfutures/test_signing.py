@@ -2,9 +2,10 @@
 
 import pytest
 
-from portal.documents import pipeline
+from portal.background import jobs
+from portal.documents.processing import pipeline
 from portal.mail.models import Letter
-from portal.workdays import clock, jobs
+from portal.workdays import clock
 from tests.support.accounts import codes, text_of
 from tests.support.clearing import all_days_so_far
 from tests.support.futures import (

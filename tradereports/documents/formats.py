@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from portal.formats.declaration import Field
-from portal.formats.trees import Node
-from portal.formats.types import Date, Number, Text
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Date, Number, Text
+from portal.formats.interchange.report_trees import Node
 from portal.market.tables import FIELDS, TOTAL
 
 _CHANGE = Number(22, signed=True, grouped=True)

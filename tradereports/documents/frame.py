@@ -6,8 +6,8 @@ from functools import cache
 from lxml import etree
 
 from portal.crypto import xmldsig
-from portal.formats import schemas
-from portal.formats.schemas import xs
+from portal.formats.interchange import schemas
+from portal.formats.interchange.schemas import xs
 from tradereports.documents.formats import Report
 
 STYLESHEET = "reportTemplate.xsl"

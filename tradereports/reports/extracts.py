@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from lxml import etree
 
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import printable
 from portal.market import figures, matching
 from portal.market.models import Bid, DayVersion, Instrument, Trade

@@ -10,7 +10,7 @@ from lxml import etree
 
 from portal.books import bulk
 from portal.crypto import keyring, xmldsig
-from portal.documents import issuing
+from portal.documents.issuing import signing
 from portal.documents.models import Document, Outgoing
 from portal.formats.problems import printable
 from portal.market.models import DayVersion
@@ -25,7 +25,7 @@ from tradereports.reports.extracts import Built, Extracts
 _FILES_A_STATEMENT = 500
 
 
-def on_quotes(version: DayVersion, cause: Document) -> None:
+def on_quotes(version: DayVersion, cause: Document, **_: object) -> None:
     """A day that was just loaded gets all its reports; a later day, at most a new bulletin."""
     earlier = Outgoing.objects.filter(regulation=REGULATION, date=version.date)
     bulletin = [summary.build(version)]
@@ -65,7 +65,7 @@ def _issue(
             principal_id=recipient,
             regulation=REGULATION,
             kind=report.code,
-            number=issuing.new_number(),
+            number=signing.new_number(),
             date=version.date,
             issued_at=now,
             filename=filename,

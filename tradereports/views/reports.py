@@ -11,7 +11,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from portal.documents.models import Outgoing
-from portal.formats.spelling import show_number
+from portal.formats.values.spelling import show_number
 from portal.market.models import SECTION_CHOICES
 from portal.web.access import PageRequest, allowed_if
 from portal.web.downloads import download, download_file

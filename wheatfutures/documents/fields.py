@@ -3,9 +3,9 @@
 import re
 from dataclasses import dataclass
 
-from portal.formats.declaration import Field
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Code, Facets, Number
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.types import Code, Facets, Number
 from wheatfutures.rules import codes
 
 BAD_CODE = Rule(

@@ -3,11 +3,12 @@
 import re
 from dataclasses import replace
 
-from portal.formats.content import Content
-from portal.formats.declaration import Field, Format, Group, Listing
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format, Group, Listing
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Code, DayFirst, Number
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.spelling import fold
-from portal.formats.types import Choice, Code, DayFirst, Number
+from portal.formats.values.spelling import fold
 from wheatfutures.documents.fields import SALE
 from wheatfutures.documents.of_firms import NUMBER
 from wheatfutures.rules.settlement import BUYER, SELLER

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from portal.formats.conditions import EmptyUnless, RequiredWhen
-from portal.formats.declaration import Field, Format, Group
-from portal.formats.types import Choice, Code, Date, Number, TaxNumber, Text
+from portal.formats.declaring.conditions import EmptyUnless, RequiredWhen
+from portal.formats.declaring.declaration import Format, Group
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Code, Date, Number, TaxNumber, Text
 from wheatfutures.documents.fields import CONTRACT, MONEY
 from wheatfutures.rules.settlement import BUYER, SELLER
 

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from portal.formats.conditions import EmptyUnless, NotInFuture, Range, RequiredWhen
-from portal.formats.content import Content
-from portal.formats.declaration import Field, Format, Group, Listing
-from portal.formats.table import Layout
-from portal.formats.types import Choice, Code, Date, Text, Time, flag
+from portal.formats.declaring.conditions import EmptyUnless, NotInFuture, Range, RequiredWhen
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.declaration import Format, Group, Listing
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Choice, Code, Date, Text, Time, flag
+from portal.formats.reading.tables.table import Layout
 from wheatfutures.documents.fields import CONTRACT, CONTRACTS, MARGIN, MONEY, PRICE, ROUBLES, SALE
 
 _PRICE = Field("settlement_price", "Расчетная цена", PRICE, hint="В рублях за тонну, без НДС.")

@@ -5,11 +5,11 @@ from typing import Self
 
 from django.db import models
 
+from portal.background.uptime import Outages
 from portal.books.triggers import append_only
 from portal.documents.models import Document
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.workdays.calendar import Calendar
-from portal.workdays.uptime import Outages
 from wheatfutures.rules.timetable import USUAL_HOURS, Hours, Period
 
 

@@ -1,8 +1,8 @@
 """The reports of 6.3 and 6.7. We lack the rules that give their forms, so these are ours."""
 
-from portal.formats.declaration import Field
-from portal.formats.trees import Node
-from portal.formats.types import Date, Number, Text
+from portal.formats.declaring.fields import Field
+from portal.formats.declaring.types import Date, Number, Text
+from portal.formats.interchange.report_trees import Node
 
 _TEXT, _MONEY, _COUNT = Text(1000), Number(26, 2, money=True), Number(18, signed=True, grouped=True)
 

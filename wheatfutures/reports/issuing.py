@@ -6,11 +6,11 @@ from typing import Any
 
 from lxml import etree
 
-from portal.documents import issuing, notices
+from portal.documents.issuing import notices, signing
 from portal.documents.models import Outgoing
-from portal.formats import schemas, xml
+from portal.formats.interchange import schemas, xml
+from portal.formats.interchange.report_trees import Node
 from portal.formats.problems import printable
-from portal.formats.trees import Node
 from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.documents.of_firms import ROLES
@@ -41,7 +41,7 @@ def _issue(firm: Firm, report: Node, mark: str, values: dict[str, Any]) -> Outgo
     root = report.grow(etree.Element("reports"), head | values)
     _validator(report).require_valid(root)
     name = f"{code.partition('.')[2]}_{organisation.code}_{mark}.xml"
-    return issuing.issue_file(organisation, REGULATION, code, name, xml.serialise(root))
+    return signing.issue_file(organisation, REGULATION, code, name, xml.serialise(root))
 
 
 def _own(firm: Firm, sales: Sequence[Sale]) -> Iterator[tuple[Sale, str, dict[str, Any]]]:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from portal.formats.spelling import show_date, show_number
-from portal.formats.words import roubles_in_words
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import show_date, show_number
+from portal.formats.values.words import roubles_in_words
 from portal.web import printing
-from portal.web.tags import money
 from wheatfutures.models import Sale
 from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import SIDES

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from portal.formats.money import to_kopecks as kopecks
+from portal.formats.values.money import to_kopecks as kopecks
 from wheatfutures.rules.codes import LOT_TONNES
 
 

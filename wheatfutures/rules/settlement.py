@@ -5,7 +5,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
-from portal.formats.money import to_kopecks
+from portal.formats.values.money import to_kopecks
 
 SELLER, BUYER, CENTRE = "seller", "buyer", "centre"
 SIDES = (SELLER, BUYER)

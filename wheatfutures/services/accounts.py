@@ -8,11 +8,11 @@ from django.db import transaction
 from portal.banking import details, payouts, treasury
 from portal.banking.models import Payment, Payout
 from portal.documents.kinds import Case
-from portal.formats.conditions import INN_CHECKSUM, is_inn
+from portal.formats.declaring.conditions import INN_CHECKSUM, is_inn
 from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.spelling import latin
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import latin
 from portal.parties.models import Person
-from portal.web.tags import money
 from wheatfutures import REGULATION
 from wheatfutures.models import Firm, Sale, Section
 from wheatfutures.services import funds, till
@@ -79,7 +79,7 @@ class Withdrawals(FuturesHandler):
         with till.opened(f"document/{document.pk}", document.pk) as opened:
             treasury.pay_out(
                 opened,
-                funds.purse(firm.pk),
+                funds.account_key(firm.pk),
                 book=REGULATION,
                 amount=case.values["amount"],
                 purpose=f"Возврат средств по поручению № {document.number}. НДС не облагается",
@@ -97,7 +97,7 @@ def cancel_payout(payout: Payout, reason: str) -> None:
         raise Refusal(payouts.NO_BALANCE())
     firm = Firm.objects.get(pk=payout.payee_id)
     with till.opened(f"payout/{payout.pk}/cancelled") as opened:
-        treasury.take_back(opened, payout, funds.purse(firm.pk), reason)
+        treasury.take_back(opened, payout, funds.account_key(firm.pk), reason)
         opened.touched.add(firm.pk)
 
 
@@ -117,7 +117,7 @@ def _route(opened: Till, payment: Payment) -> None:
 
 def _credit(opened: Till, payment: Payment, firm: Firm, note: str = "") -> None:
     with opened.counting_for(payment.day):
-        treasury.credit(opened, payment, funds.purse(firm.pk), firm.organisation.code, note)
+        treasury.credit(opened, payment, funds.account_key(firm.pk), firm.organisation.code, note)
         left = payment.amount
         for sale in named_purchases(payment, firm):
             if payment.day <= sale.pay_by(opened.calendar).date():

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
-from portal.documents import issuing
-from portal.documents.kinds import Assistant, Kind
-from portal.formats.content import Content
-from portal.formats.declaration import Values
+from portal.documents.form_hooks import FormHooks
+from portal.documents.issuing import signing
+from portal.documents.kinds import Kind
+from portal.formats.declaring.content import Content
+from portal.formats.declaring.fields import Values
+from portal.formats.values.formatting import money
 from portal.parties.actors import Actor
-from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures.documents import notices
 from wheatfutures.documents.of_staff import AWARD, CORRECTION, DAY, PRICES, TRADES
@@ -40,11 +41,11 @@ def _typed(kind: Kind, query: Mapping[str, str]) -> dict[str, Any]:
     return {name: kind.format.peek(content, name) for name in kind.format.fields if name in query}
 
 
-class FirmAssistant(Assistant):
+class FirmAssistant(FormHooks):
     summary = ("number",)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        return {"number": issuing.new_number()[:8]}
+        return {"number": signing.new_number()[:8]}
 
 
 class WithdrawalAssistant(FirmAssistant):
@@ -108,7 +109,7 @@ class NoticeAssistant(FirmAssistant):
         return [late, last] if kind.format is notices.SIGNING else [late]
 
 
-class StaffAssistant(Assistant):
+class StaffAssistant(FormHooks):
     summary = ("contract", "date", "sale")
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:

@@ -6,8 +6,8 @@ from functools import cached_property
 from portal.banking import reconciliation
 from portal.banking.models import Payment
 from portal.documents.models import Document
-from portal.formats.spelling import latin, show_date
-from portal.web.tags import money
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import latin, show_date
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION

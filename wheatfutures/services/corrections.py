@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from portal.documents.kinds import Case
 from portal.formats.problems import Rule
-from portal.formats.spelling import show_date
-from portal.web.tags import money
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import show_date
 from wheatfutures.documents.of_staff import REPRICE
 from wheatfutures.models import Contract, Day, Decision, Firm, Margin, Trade
 from wheatfutures.services import messages

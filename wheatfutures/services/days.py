@@ -9,9 +9,9 @@ from decimal import Decimal
 
 from portal.books import bulk
 from portal.documents.kinds import Case
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import show_date, show_number
+from portal.formats.values.spelling import show_date, show_number
 from wheatfutures.documents.of_staff import PRICES, REPRICE, TRADES
 from wheatfutures.models import Contract, Day, Decision, Margin, Position, Section, Trade
 from wheatfutures.rules import margin

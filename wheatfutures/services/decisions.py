@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from datetime import date
 
 from portal.documents.kinds import Case
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule
-from portal.formats.spelling import show_date, show_number
+from portal.formats.values.spelling import show_date, show_number
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.of_staff import ANOTHER, CANCEL, LAST_DAY, POSTPONE, REPRICE

@@ -11,7 +11,7 @@ from django.db.models import F, Q, Sum
 from django.db.models.functions import Abs
 
 from portal.ledger.models import Account, Reservation
-from portal.ledger.posting import Ledger, Purse
+from portal.ledger.posting import AccountKey, Ledger
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
@@ -32,13 +32,13 @@ class Hold(NamedTuple):
     title: str
 
 
-def purse(firm_id: int) -> Purse:
-    return Purse(firm_id, f"firm:{firm_id}", ROUBLES)
+def account_key(firm_id: int) -> AccountKey:
+    return AccountKey(firm_id, f"firm:{firm_id}", ROUBLES)
 
 
-def debt_purse(firm_id: int) -> Purse:
+def debt_account_key(firm_id: int) -> AccountKey:
     """Negative by what the clearing centre has paid in the firm's stead."""
-    return Purse(firm_id, f"debt:{firm_id}", ROUBLES, is_outside=True)
+    return AccountKey(firm_id, f"debt:{firm_id}", ROUBLES, is_outside=True)
 
 
 def of_positions(firm_id: int) -> Hold:
@@ -74,7 +74,7 @@ def open_sales(firm_id: int) -> list[Sale]:
 
 def overdue(firm_id: int, calendar: Calendar) -> Decimal:
     """What is not blocked for purchases past their term, which may yet prove paid in time."""
-    ledger, key = Ledger(REGULATION, read_only=True), (PAYMENT, purse(firm_id))
+    ledger, key = Ledger(REGULATION, read_only=True), (PAYMENT, account_key(firm_id))
     lacking = (
         each.value - ledger.reserved(each.number).get(key, ZERO)
         for each in Sale.objects.open().filter(buyer__firm=firm_id, paid_at=None).whole()
@@ -109,7 +109,7 @@ def standing(firm_id: int) -> Standing:
 
 def standings(firm_ids: Collection[int]) -> dict[int, Standing]:
     """In the same few queries for any number of firms."""
-    holders = [of(id).holder for id in firm_ids for of in (purse, debt_purse)]
+    holders = [of(id).holder for id in firm_ids for of in (account_key, debt_account_key)]
     found = Account.objects.filter(book=REGULATION, holder__in=holders)
     accounts = defaultdict(Account, {each.holder: each for each in found})
     needed, paid, due = (defaultdict[int, Decimal](lambda: ZERO) for _ in range(3))
@@ -130,9 +130,9 @@ def standings(firm_ids: Collection[int]) -> dict[int, Standing]:
         due[sale.buyer.firm_id] += sale.value - part
     return {
         id: Standing(
-            total=(money := accounts[purse(id).holder]).total,
+            total=(money := accounts[account_key(id).holder]).total,
             free=money.free,
-            debt=abs(accounts[debt_purse(id).holder].total),
+            debt=abs(accounts[debt_account_key(id).holder].total),
             margin_needed=needed[id],
             margin_blocked=money.blocked - paid[id],
             payments_blocked=paid[id],

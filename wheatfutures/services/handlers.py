@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from portal.documents import notices
+from portal.documents.issuing import notices
 from portal.documents.kinds import Answer, Case, Handler
 from portal.formats.problems import Rule
 from wheatfutures.models import Contract, DeliveryCalendar, Firm

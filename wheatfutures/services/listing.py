@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from portal.documents.kinds import Case
 from portal.formats.problems import Rule
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.workdays.calendar import Calendar
 from wheatfutures.models import Contract, Day
 from wheatfutures.rules.codes import MONTHS_OPEN, Code

@@ -1,6 +1,6 @@
 """Signed notices to one firm, and letters to all."""
 
-from portal.documents import notices
+from portal.documents.issuing import notices
 from wheatfutures import REGULATION
 from wheatfutures.models import Firm
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 
 from portal.documents.kinds import Case
-from portal.formats.declaration import Values
+from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.spelling import show_date
-from portal.web.tags import moment
+from portal.formats.values.formatting import moment
+from portal.formats.values.spelling import show_date
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.notices import (
     AGREEMENT,

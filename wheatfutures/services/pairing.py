@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from portal.documents.kinds import Case
 from portal.formats.problems import Rule, quoted
-from portal.formats.spelling import show_date
-from portal.web.tags import moment
+from portal.formats.values.formatting import moment
+from portal.formats.values.spelling import show_date
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import tariffs

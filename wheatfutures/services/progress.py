@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from portal.formats.declaration import Format
-from portal.web.tags import money
+from portal.formats.declaring.declaration import Format
+from portal.formats.values.formatting import money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.notices import RESULTS, SIGNING

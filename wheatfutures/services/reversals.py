@@ -8,10 +8,10 @@ from django.urls import reverse
 
 from portal.banking import claims, reversals, treasury
 from portal.banking.models import Claim, Payment, Payout, Reversal
-from portal.banking.reversals import NOTHING_TO_REVERSE, Outcome, Subject, Type
+from portal.banking.reversals import NOTHING_TO_REVERSE, Outcome, ReversalType, Subject
 from portal.formats.problems import Refusal, Rule
-from portal.formats.spelling import show_date
-from portal.web.tags import moment, money
+from portal.formats.values.formatting import moment, money
+from portal.formats.values.spelling import show_date
 from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.models import Default, Firm, Sale
@@ -50,7 +50,7 @@ def _stop_payouts(opened: Till, firm_id: int, amount: Decimal) -> None:
     for payout in unsent.exclude(document=None).order_by("-id"):
         if opened.lacking(firm_id, amount):
             reason = "Деньги нужны для сторно."
-            treasury.take_back(opened, payout, funds.purse(firm_id), reason)
+            treasury.take_back(opened, payout, funds.account_key(firm_id), reason)
             text = f"{reason} Остаток можно вывести новым поручением."
             messages.tell(
                 Firm.objects.get(pk=firm_id),
@@ -185,18 +185,18 @@ def collect(claim: Claim, cause: str) -> Decimal:
     with till.opened(cause) as opened:
         amount = min(claim.unpaid, funds.standing(claim.debtor_id).free)
         memo = f"Погашение задолженности № {claim.pk}"
-        opened.credit(claim.creditor_id, funds.purse(claim.debtor_id), amount, memo)
+        opened.credit(claim.creditor_id, funds.account_key(claim.debtor_id), amount, memo)
     return amount
 
 
-reversals.TYPES |= {
-    SETTLEMENT: Type(
+REVERSAL_TYPES = {
+    SETTLEMENT: ReversalType(
         "Оплата и неустойка вернутся, а договор снова станет действующим, с новыми сроками. "
         "Что фирма уже вывела, заплатит клиринговый центр, и это станет ее долгом.",
         _describe_settlement,
         _reverse_settlement,
     ),
-    PENALTY: Type(
+    PENALTY: ReversalType(
         "Неустойка вернется, а позиция снова будет ждать решения.",
         _describe_penalty,
         _reverse_penalty,

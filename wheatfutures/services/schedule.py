@@ -5,24 +5,24 @@ from datetime import date, datetime, timedelta
 
 from django.db.models import Q
 
+from portal.background import jobs
+from portal.background.models import Job
 from portal.banking import statements
-from portal.documents import pipeline
-from portal.workdays import clock, jobs
-from portal.workdays.models import Job
+from portal.documents.processing import pipeline
+from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.models import Contract, DeliveryCalendar, Sale
 from wheatfutures.services import decisions, pairing, settling, till
 
 # At most one of each a day, under its date.
-_MORNING, _EVENING = "futures.morning", "futures.evening"
+PAIRING_JOB, SETTLEMENT_JOB = "futures.morning", "futures.evening"
 # The same work, when it had to wait.
-_PAIRING, _SESSION = "futures.pairing", "futures.session"
-_UNPAID = "futures.unpaid"
+POSTPONED_PAIRING_JOB, POSTPONED_SETTLEMENT_JOB = "futures.pairing", "futures.session"
+UNPAID_JOB = "futures.unpaid"
 _PATIENCE, _MINUTE = timedelta(minutes=5), timedelta(minutes=1)
 
 
-@jobs.daily("futures.midnight", 0)
-def _start_day(day: date) -> None:
+def start_day(day: date) -> None:
     till.lock()
     calendar = DeliveryCalendar.load()
     decisions.apply_due(calendar)
@@ -33,7 +33,7 @@ def _start_day(day: date) -> None:
 def catch_up(loaded: date) -> None:
     """A new price, pairing or a fine may have been waiting for the day that is now loaded."""
     decisions.apply_due(DeliveryCalendar.load())
-    jobs.schedule(_PAIRING, loaded.isoformat(), clock.now())
+    jobs.schedule(POSTPONED_PAIRING_JOB, loaded.isoformat(), clock.now())
     after_statement()
     plan_today()
 
@@ -43,9 +43,9 @@ def plan_today() -> None:
     calendar, today = DeliveryCalendar.load(), clock.today()
     unpaired = Contract.objects.exclude(state=Contract.State.PAIRED)
     if any(each.timetable(calendar).last_day <= today for each in unpaired):
-        _plan(_MORNING, calendar.hours.pairs(today))
+        _plan(PAIRING_JOB, calendar.hours.pairs(today))
     if Sale.objects.open().exists():
-        _plan(_EVENING, calendar.hours.closes(today))
+        _plan(SETTLEMENT_JOB, calendar.hours.closes(today))
 
 
 def _plan(job: str, deadline: datetime) -> None:
@@ -60,7 +60,7 @@ def _plan(job: str, deadline: datetime) -> None:
 
 def after_statement() -> None:
     if Sale.objects.open().filter(Q(paid_at=None) | Q(cancelled_on__isnull=False)).exists():
-        jobs.schedule(_UNPAID, uuid.uuid4().hex, clock.now())
+        jobs.schedule(UNPAID_JOB, uuid.uuid4().hex, clock.now())
 
 
 def _postponed(job: str, key: str) -> bool:
@@ -74,24 +74,19 @@ def _postponed(job: str, key: str) -> bool:
     return is_waiting
 
 
-@jobs.handler(_MORNING, "Фьючерсы: подбор пар для поставки")
-@jobs.handler(_PAIRING)
-def _pair(key: str) -> None:
-    if not _postponed(_PAIRING, ""):
+def pair_deliveries(key: str) -> None:
+    if not _postponed(POSTPONED_PAIRING_JOB, ""):
         till.lock()
         pairing.pair_due(DeliveryCalendar.load())
 
 
-@jobs.handler(_EVENING, "Фьючерсы: вечерние расчеты по поставкам")
-@jobs.handler(_SESSION)
-def _settle(key: str) -> None:
+def settle_deliveries(key: str) -> None:
     day, calendar = date.fromisoformat(key.split()[0]), DeliveryCalendar.load()
     is_due = calendar.is_working(day) and calendar.hours.closes(day) < clock.now()
-    if is_due and not _postponed(_SESSION, day.isoformat()):
+    if is_due and not _postponed(POSTPONED_SETTLEMENT_JOB, day.isoformat()):
         settling.hold_session(day)
 
 
-@jobs.handler(_UNPAID)
-def _end_unpaid(key: str) -> None:
-    if not _postponed(_UNPAID, ""):
+def end_unpaid(key: str) -> None:
+    if not _postponed(UNPAID_JOB, ""):
         settling.end_waiting()

@@ -8,8 +8,8 @@ from portal.banking import claims
 from portal.banking.models import Claim
 from portal.documents.kinds import Case
 from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.values.formatting import moment, money
 from portal.parties.models import Person
-from portal.web.tags import moment, money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION

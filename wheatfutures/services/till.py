@@ -11,11 +11,12 @@ from django.db import transaction
 
 from portal.banking import claims, treasury
 from portal.banking.models import Claim
+from portal.database import locks
+from portal.formats.values.formatting import money
 from portal.ledger import reading
-from portal.ledger.posting import Ledger, Leg, Purse, Transfer, block, move
+from portal.ledger.posting import AccountKey, Ledger, Leg, Transfer, block, move
 from portal.parties.models import Organisation
-from portal.web.tags import money
-from portal.workdays import clock, locks
+from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.models import DeliveryCalendar, Notice, Sale
 from wheatfutures.rules.settlement import BUYER, CENTRE, ZERO
@@ -59,8 +60,10 @@ class Till:
     def operator_id(self) -> int:
         return Organisation.objects.get(is_operator=True).pk
 
-    def house(self, name: str) -> Purse:
-        return Purse(self.operator_id, name, funds.ROUBLES, is_outside=name != treasury.UNCLEAR)
+    def house(self, name: str) -> AccountKey:
+        return AccountKey(
+            self.operator_id, name, funds.ROUBLES, is_outside=name != treasury.UNCLEAR
+        )
 
     @contextmanager
     def counting_for(self, day: date | None) -> Iterator[None]:
@@ -76,21 +79,21 @@ class Till:
         self._ledger.post(Transfer(key, memo, legs, reference, self._document_id, self._value_on))
 
     def credit(
-        self, firm_id: int, source: Purse, amount: Decimal, memo: str, reference: str = ""
+        self, firm_id: int, source: AccountKey, amount: Decimal, memo: str, reference: str = ""
     ) -> None:
         self.touched.add(firm_id)
-        self.post(memo, move(source, funds.purse(firm_id), amount), reference)
+        self.post(memo, move(source, funds.account_key(firm_id), amount), reference)
 
     def charge(
-        self, firm_id: int, target: Purse, amount: Decimal, memo: str, reference: str = ""
+        self, firm_id: int, target: AccountKey, amount: Decimal, memo: str, reference: str = ""
     ) -> None:
         self.lend(firm_id, amount)
-        self.post(memo, move(funds.purse(firm_id), target, amount), reference)
+        self.post(memo, move(funds.account_key(firm_id), target, amount), reference)
 
     def lend(self, firm_id: int, amount: Decimal) -> None:
         """Makes that much free: from the margin of its positions, and then as its debt."""
         self.touched.add(firm_id)
-        own = funds.purse(firm_id)
+        own = funds.account_key(firm_id)
         if (lacking := amount - self._ledger.free(own)) > 0:
             hold = funds.of_positions(firm_id)
             self._keep(
@@ -98,14 +101,15 @@ class Till:
             )
         if (lacking := amount - self._ledger.free(own)) > 0:
             self.post(
-                "Недостающая сумма учтена как долг", move(funds.debt_purse(firm_id), own, lacking)
+                "Недостающая сумма учтена как долг",
+                move(funds.debt_account_key(firm_id), own, lacking),
             )
 
     def lacking(self, firm_id: int, amount: Decimal) -> Decimal:
-        return max(ZERO, amount - self._ledger.free(funds.purse(firm_id)))
+        return max(ZERO, amount - self._ledger.free(funds.account_key(firm_id)))
 
     def debt(self, firm_id: int) -> Decimal:
-        return -self._ledger.free(funds.debt_purse(firm_id))
+        return -self._ledger.free(funds.debt_account_key(firm_id))
 
     def transfer(self, sale: Sale, payer: str, payee: str, amount: Decimal, memo: str) -> None:
         """Between the sides of a sale and the clearing centre."""
@@ -113,29 +117,33 @@ class Till:
             self.credit(sale.section(payee).firm_id, self.house(CENTRE), amount, memo, sale.number)
         elif payer != payee:
             is_ours = payee == CENTRE
-            target = self.house(CENTRE) if is_ours else funds.purse(sale.section(payee).firm_id)
+            target = (
+                self.house(CENTRE) if is_ours else funds.account_key(sale.section(payee).firm_id)
+            )
             self.charge(sale.section(payer).firm_id, target, amount, memo, sale.number)
 
     def earmarked(self, sale: Sale) -> Decimal:
-        key = (funds.PAYMENT, funds.purse(sale.buyer.firm_id))
+        key = (funds.PAYMENT, funds.account_key(sale.buyer.firm_id))
         return self._ledger.reserved(sale.number).get(key, ZERO)
 
     def earmark(self, sale: Sale, amount: Decimal) -> None:
         """Blocks the buyer's money for this purchase alone. A negative amount frees it."""
-        legs = [block(funds.purse(sale.buyer.firm_id), funds.PAYMENT, amount)]
+        legs = [block(funds.account_key(sale.buyer.firm_id), funds.PAYMENT, amount)]
         what = "Заблокирована" if amount > 0 else "Разблокирована"
         self.post(f"{what} оплата по договору № {sale.number}", legs, sale.number)
 
     def release(self, reference: str, memo: str) -> None:
-        for (name, purse), amount in self._ledger.reserved(reference).items():
-            self.touched.add(purse.organisation_id)
-            self.post(memo, [block(purse, name, -amount)], reference)
+        for (name, account_key), amount in self._ledger.reserved(reference).items():
+            self.touched.add(account_key.organisation_id)
+            self.post(memo, [block(account_key, name, -amount)], reference)
 
     def _held(self, firm_id: int, hold: funds.Hold) -> Decimal:
-        return self._ledger.reserved(hold.reference).get((hold.name, funds.purse(firm_id)), ZERO)
+        return self._ledger.reserved(hold.reference).get(
+            (hold.name, funds.account_key(firm_id)), ZERO
+        )
 
     def _keep(self, firm_id: int, hold: funds.Hold) -> None:
-        own = funds.purse(firm_id)
+        own = funds.account_key(firm_id)
         change = min(hold.amount - self._held(firm_id, hold), self._ledger.free(own))
         memo = f"{'Заблокировано' if change > 0 else 'Освобождено'} обеспечение {hold.title}"
         self.post(memo, [block(own, hold.name, change)], hold.reference)
@@ -153,7 +161,7 @@ class Till:
 
     def _apportion(self, firm_id: int) -> None:
         """Free money goes to each purchase that it can cover, then to the debt, then to margin."""
-        own, sales = funds.purse(firm_id), funds.open_sales(firm_id)
+        own, sales = funds.account_key(firm_id), funds.open_sales(firm_id)
         holds = list(funds.holds(firm_id, sales))
         for hold in holds:
             if hold.amount < self._held(firm_id, hold):
@@ -165,7 +173,7 @@ class Till:
             if not (sale.paid_at or sale.unsigned_by()):
                 self._pay_if_covered(sale)
         if repaid := min(self._ledger.free(own), self.debt(firm_id)):
-            self.post("Погашение долга", move(own, funds.debt_purse(firm_id), repaid))
+            self.post("Погашение долга", move(own, funds.debt_account_key(firm_id), repaid))
             owed = Claim.objects.of(REGULATION, firm_id).filter(creditor=self.operator_id).open()
             claims.settle(owed, repaid, "погашено с фьючерсного счета.")
         for hold in holds:
@@ -178,7 +186,7 @@ class Till:
         on whether a statement was loaded before a trading day or after it.
         """
         firm_id, ledger = sale.buyer.firm_id, self._ledger
-        own, hold = funds.purse(firm_id), funds.of_positions(firm_id)
+        own, hold = funds.account_key(firm_id), funds.of_positions(firm_id)
         free = ledger.was_free(own, moment, day)
         losses = funds.losses(firm_id, sale.timetable(self.calendar).last_day, moment, day)
         if not losses:
@@ -186,7 +194,7 @@ class Till:
         held = ledger.was_reserved(hold.reference, hold.name, own, moment, day)
         at_pairing = ledger.was_reserved(hold.reference, hold.name, own, sale.paired_at, date.min)
         more_margin = held - min(at_pairing, max(hold.amount, held))
-        debt = -ledger.was_free(funds.debt_purse(firm_id), moment, day)
+        debt = -ledger.was_free(funds.debt_account_key(firm_id), moment, day)
         return max(free + max(sum(losses) - debt + more_margin, ZERO), ZERO)
 
     def _pay_if_covered(self, sale: Sale) -> None:
@@ -197,7 +205,7 @@ class Till:
 
     def _pay_if_bound(self, sale: Sale, undoing: Notice, earlier: list[Sale]) -> None:
         """A buyer cannot retract once the bank has booked its payment, even one not yet loaded."""
-        moment, own = undoing.received_at, funds.purse(sale.buyer.firm_id)
+        moment, own = undoing.received_at, funds.account_key(sale.buyer.firm_id)
         day = clock.day_of(moment)
         spare = self._at_hand(sale, moment, day)
         *others, lacking = (

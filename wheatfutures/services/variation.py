@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from portal.books import bulk
-from portal.web.tags import money
+from portal.formats.values.formatting import money
 from wheatfutures.models import Firm, Margin, Position, Section
 from wheatfutures.rules.settlement import CENTRE
 from wheatfutures.services import funds, messages

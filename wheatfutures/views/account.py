@@ -32,7 +32,7 @@ def _account(request: PageRequest, firm: Firm) -> dict[str, Any]:
         if (task := progress.task(sale, side, calendar))
     ]
     entries = Entry.objects.filter(
-        account__book=REGULATION, account__holder=funds.purse(firm.pk).holder
+        account__book=REGULATION, account__holder=funds.account_key(firm.pk).holder
     )
     return {
         "firm": firm,

@@ -6,14 +6,15 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from portal.banking import consequences, reversing
+from portal.banking import consequences
 from portal.banking.models import Payment
-from portal.formats.spelling import show_date
+from portal.banking.views import corrections
+from portal.formats.values.formatting import money
+from portal.formats.values.spelling import show_date
 from portal.ledger import reading
 from portal.ledger.models import Account
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import decide
-from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures import REGULATION, forms
 from wheatfutures.documents.of_staff import CANCEL
@@ -121,4 +122,4 @@ def payment(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 def reversal(request: PageRequest, type: str, id: int) -> HttpResponse:
-    return reversing.proposal_page(request, type, id)
+    return corrections.proposal_page(request, type, id)

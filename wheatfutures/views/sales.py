@@ -8,12 +8,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from portal.banking.models import Claim, Reversal
+from portal.formats.values.formatting import money
 from portal.web.access import PageRequest
 from portal.web.downloads import download
 from portal.web.filters import FilterSet, SearchFilter
 from portal.web.paging import page_of
 from portal.web.search import Query
-from portal.web.tags import money
 from portal.workdays import clock
 from wheatfutures import REGULATION, search
 from wheatfutures.documents.notices import RESULT

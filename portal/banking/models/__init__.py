@@ -1,6 +1,5 @@
 from portal.banking.models.corrections import Claim, ClaimQuerySet, Reversal
 from portal.banking.models.payments import (
-    BOOKS,
     REQUISITES,
     Bank,
     BankAccount,
@@ -16,7 +15,6 @@ from portal.banking.models.payments import (
 from portal.banking.models.statements import Statement
 
 __all__ = [
-    "BOOKS",
     "REQUISITES",
     "Bank",
     "BankAccount",

@@ -18,7 +18,7 @@ class Reversal(models.Model):
         DECLINED = "declined", "Отклонено"
 
     book = models.CharField(max_length=30)
-    # One of `reversals.TYPES`, and the key of the row that it is about.
+    # One of `registry.reversal_types`, and the key of the row that it is about.
     type = models.CharField(max_length=40)
     target = models.BigIntegerField()
     # As in the ledger.

@@ -10,16 +10,13 @@ from django.db.models import Q
 
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
+from portal.formats.values.formatting import money
 from portal.parties.models import Organisation, Person
 from portal.web.search import Key
-from portal.web.tags import money
+from portal.wiring.registry import registry
 
 _TWENTY = RegexValidator(r"^[0-9]{20}\Z", "Нужны 20 цифр без пробелов.")
 _NINE = RegexValidator(r"^[0-9]{9}\Z", "Нужны 9 цифр.")
-
-
-# The title of each book that has bank accounts. A regulation adds its own when Django starts.
-BOOKS: dict[str, str] = {}
 
 
 REQUISITES = ("bank_account", "bank_name", "bic", "correspondent_account")
@@ -166,7 +163,7 @@ class BankAccount(Requisites):
 
     @property
     def book_title(self) -> str:
-        return BOOKS[self.book]
+        return registry.bank_books[self.book].title
 
 
 class Payment(Requisites):

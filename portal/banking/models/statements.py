@@ -8,7 +8,7 @@ from django.db import models
 from portal.banking.models.payments import BankAccount
 from portal.books.triggers import never_removed
 from portal.documents.models import Document
-from portal.formats.spelling import show_date
+from portal.formats.values.spelling import show_date
 from portal.parties.models import Person
 
 

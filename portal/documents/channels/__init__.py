@@ -1,1 +1,1 @@
-"""The channels on which only a signature says who the sender is."""
+"""The ways in which documents reach the intake: the browser, REST, SOAP and mail."""

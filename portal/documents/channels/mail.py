@@ -8,15 +8,19 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import QuerySet
 
+from portal.background import attempts
+from portal.background.duties import Duty
 from portal.crypto import cms, keyring
-from portal.documents import intake, papers, pipeline, returned
+from portal.documents.exports import batch_results
+from portal.documents.intake import papers, receiving
+from portal.documents.intake.unpacking import File, pair_signatures
 from portal.documents.models import Channel, Document, Status
-from portal.documents.unpacking import File, pair_signatures
+from portal.documents.processing import pipeline
 from portal.formats.problems import Refusal
 from portal.mail import inbox, outbox
 from portal.mail.messages import Incoming
 from portal.mail.models import Letter, Received
-from portal.workdays import attempts, clock, duties
+from portal.workdays import clock
 
 log = logging.getLogger(__name__)
 
@@ -109,9 +113,9 @@ def _journal_all(files: list[File]) -> list[dict[str, Any]]:
     for file in files:
         outcomes.append({"name": file.name})
         outcome = outcomes[-1]
-        arrival = intake.Arrival.of(file, by_mail=True)
+        arrival = receiving.Arrival.of(file, by_mail=True)
         try:
-            submission = intake.journal(arrival, arrival.anonymous_sender(), Channel.MAIL)
+            submission = receiving.journal(arrival, arrival.anonymous_sender(), Channel.MAIL)
         except Refusal as refusal:
             outcome["cause"] = str(refusal)
             loose += [(outcome, arrival.file)] if arrival.items[0].opaque else []
@@ -122,7 +126,7 @@ def _journal_all(files: list[File]) -> list[dict[str, Any]]:
         ):
             keeper = keeper or submission
     if keeper:
-        intake.attach(keeper, [file for _, file in loose])
+        receiving.attach(keeper, [file for _, file in loose])
         for outcome, _ in loose:
             del outcome["cause"]
     return outcomes
@@ -145,7 +149,7 @@ def _answer(letter: Received) -> Received.State:
         "not_listed": max(0, count - MOST_DOCUMENTS_LISTED),
     }
     if count > MOST_NOTICES_ATTACHED:
-        notices = {"notices.zip": returned.notices(documents)}
+        notices = {"notices.zip": batch_results.notices(documents)}
     else:
         answers = (each.answer for each in documents.select_related("answer") if each.answer)
         notices = {answer.filename: bytes(answer.content) for answer in answers}
@@ -162,13 +166,17 @@ def _answered_often(address: str) -> bool:
     return recent.count() >= FRUITLESS_ANSWERS_AN_HOUR
 
 
-FETCHING = duties.register(
+FETCHING = Duty(
     "incoming mail",
     inbox.fetch,
-    every=settings.MAIL_POLL_SECONDS,
+    interval_seconds=settings.MAIL_POLL_SECONDS,
     pending=lambda: bool(settings.IMAP_URL),
     polls=True,
 )
-ANSWERING = duties.register(
-    "answers to mail", attend, every=2, pending=lambda: _open_letters().exists(), polls=True
+ANSWERING = Duty(
+    "answers to mail",
+    attend,
+    interval_seconds=2,
+    pending=lambda: _open_letters().exists(),
+    polls=True,
 )

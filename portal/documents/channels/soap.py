@@ -7,7 +7,7 @@ from django.urls import URLPattern, path
 from django.views.decorators.csrf import csrf_exempt
 
 from portal.documents import downtime
-from portal.formats import soap
+from portal.formats.interchange import soap
 from portal.formats.problems import Problem, Refusal, Rule
 from portal.web.failures import soap_fault
 

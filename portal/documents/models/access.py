@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from portal.documents import kinds
 from portal.parties.actors import Actor
+from portal.wiring.registry import registry
 
 
 def reach(actor: Actor, sender: str) -> Q:
@@ -23,5 +24,5 @@ def of_staff(actor: Actor) -> Q:
     """The regulations of its roles. A file that could not be read belongs to none."""
     if actor.person.staff_roles is None:
         return ~Q(pk__in=[])
-    known = {*kinds.regulations(), *(each.regulation for each in kinds.INCOMING.values())}
+    known = {*kinds.regulations(), *(each.regulation for each in registry.kinds.values())}
     return Q(regulation__in=["", *filter(actor.staffs, known)])

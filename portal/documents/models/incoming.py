@@ -12,11 +12,12 @@ from portal.crypto.models import PersonalCertificate
 from portal.documents import kinds
 from portal.documents.models.access import of_staff, reach
 from portal.documents.models.outgoing import Outgoing
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.formats.problems import Rule
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
 from portal.web.search import Key, trigram_index
+from portal.wiring.registry import registry
 from portal.workdays import clock
 
 REPEAT = Rule(
@@ -230,7 +231,7 @@ class Document(models.Model):
 
     @property
     def declaration(self) -> kinds.Kind | None:
-        return kinds.INCOMING.get(self.kind)
+        return registry.kinds.get(self.kind)
 
     @property
     def title(self) -> str:

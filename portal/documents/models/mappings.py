@@ -2,9 +2,9 @@ from dataclasses import asdict
 
 from django.db import models
 
-from portal.documents import kinds
-from portal.formats.mapping import MappedLayout, Mapping
+from portal.formats.reading.tables.mapping import MappedLayout, Mapping
 from portal.parties.models import Organisation, Person
+from portal.wiring.registry import registry
 
 
 class TableMapping(models.Model):
@@ -31,10 +31,10 @@ class TableMapping(models.Model):
 
     @property
     def layout(self) -> MappedLayout:
-        kind = kinds.INCOMING[self.kind]
+        kind = registry.kinds[self.kind]
         usual = kind.layout
         assert usual is not None
-        own = (each for each in kinds.INCOMING.values() if each.sheet is kind.sheet)
+        own = (each for each in registry.kinds.values() if each.sheet is kind.sheet)
         needs = {name for each in own if each.layout for name in each.layout.needs}
         return MappedLayout(
             usual.format,

@@ -7,11 +7,11 @@ from django.db import models
 from django.db.models import Q
 
 from portal.books.triggers import never_removed
-from portal.documents import kinds
 from portal.documents.models.access import of_staff, reach
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 from portal.web.search import Key
+from portal.wiring.registry import registry
 
 
 class OutgoingQuerySet(models.QuerySet["Outgoing"]):
@@ -75,4 +75,4 @@ class Outgoing(models.Model):
 
     @property
     def title(self) -> str:
-        return kinds.OUTGOING[self.kind].title
+        return registry.outgoing_kinds[self.kind].title

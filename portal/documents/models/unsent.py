@@ -5,8 +5,9 @@ import uuid
 from django.db import models
 
 from portal.documents import kinds
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
 from portal.parties.models import Organisation, Person
+from portal.wiring.registry import registry
 
 
 class Draft(models.Model):
@@ -24,7 +25,7 @@ class Draft(models.Model):
 
     @property
     def declaration(self) -> kinds.Kind:
-        return kinds.INCOMING[self.kind]
+        return registry.kinds[self.kind]
 
     @property
     def content(self) -> Content:
@@ -33,7 +34,7 @@ class Draft(models.Model):
     @property
     def summary(self) -> str:
         texts = self.content.texts
-        return ", ".join(filter(None, map(texts.get, self.declaration.assistant.summary)))
+        return ", ".join(filter(None, map(texts.get, self.declaration.form_hooks.summary)))
 
 
 class Upload(models.Model):

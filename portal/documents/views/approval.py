@@ -5,8 +5,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from portal.documents import approvals
 from portal.documents.models import Document, Draft
+from portal.documents.processing import approvals
 from portal.documents.views.sending import senders_only
 from portal.web.access import PageRequest
 from portal.workdays import clock

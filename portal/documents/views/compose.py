@@ -15,19 +15,22 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.documents import downtime, intake, kinds, signers
-from portal.documents.forms import MOST_ROWS, DeclaredForm, content_of, posted
+from portal.documents import downtime, kinds
+from portal.documents.channels.browser.forms import MOST_ROWS, DeclaredForm, content_of, posted
+from portal.documents.intake import receiving, signers
+from portal.documents.intake.unpacking import File
 from portal.documents.kinds import Case, Kind
 from portal.documents.models import Channel, Document, Draft
-from portal.documents.unpacking import File
 from portal.documents.views.sending import own, receipt, senders_only
-from portal.formats import display, xml
-from portal.formats.content import Content
+from portal.formats.declaring.content import Content
+from portal.formats.interchange import xml
 from portal.formats.problems import Problem
+from portal.formats.writing import display
 from portal.web.access import PageRequest
 from portal.web.downloads import download
 from portal.web.forms import UploadField, UploadsField
 from portal.web.paging import PAGE_SIZE
+from portal.wiring.registry import registry
 from portal.workdays import clock
 
 
@@ -43,9 +46,9 @@ class SendForm(forms.Form):
 
 
 def _kind(request: PageRequest, code: str) -> Kind:
-    if code not in kinds.INCOMING or not kinds.INCOMING[code].has_form:
+    if code not in registry.kinds or not registry.kinds[code].has_form:
         raise Http404
-    kind = kinds.INCOMING[code]
+    kind = registry.kinds[code]
     if not request.actor.may_send(kind.regulation, *kind.powers):
         needed = (
             f"роли «{kind.part}»"
@@ -70,7 +73,7 @@ def new(request: PageRequest, code: str) -> HttpResponse:
             return redirect("upload")
     else:
         content = content_of(
-            kind.format, kind.assistant.start(request.actor, kind, request.GET.dict())
+            kind.format, kind.form_hooks.start(request.actor, kind, request.GET.dict())
         )
     return _form_page(request, kind, uuid.uuid4(), content)
 
@@ -87,7 +90,7 @@ def edit(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
     match request.POST.get("action"):
         case "autosave":
             saved = HttpResponse(f"Черновик сохранен в {clock.now():%H:%M}")
-            if deadlines := kind.assistant.deadlines(request.actor, kind, content):
+            if deadlines := kind.form_hooks.deadlines(request.actor, kind, content):
                 saved.write(render_to_string("documents/deadlines.html", {"deadlines": deadlines}))
             return saved
         case "variant":
@@ -121,15 +124,15 @@ def _form_page(
     content: Content,
     errors: Iterable[Problem] = (),
 ) -> HttpResponse:
-    format, assistant = kind.format, kind.assistant
-    baseline = assistant.baseline(request.actor, kind, content)
+    format, form_hooks = kind.format, kind.form_hooks
+    baseline = form_hooks.baseline(request.actor, kind, content)
     selector = format.selector.name if format.selector else ""
     variant = (
         format.peek(content, selector)
         if selector in format.fields
         else (baseline or {}).get(selector)
     )
-    suggestions = assistant.suggestions(request.actor, kind)
+    suggestions = form_hooks.suggestions(request.actor, kind)
     form = DeclaredForm(
         format,
         variant,
@@ -137,7 +140,7 @@ def _form_page(
         errors,
         suggestions,
         items=content.items,
-        options=assistant.options(request.actor, kind),
+        options=form_hooks.options(request.actor, kind),
         grow=request.POST.get("grow", ""),
     )
     action = reverse("draft", args=[kind.code, id])
@@ -150,11 +153,11 @@ def _form_page(
             "hx-swap": "outerHTML",
             "hx-sync": "this:replace",
         }
-    for name in assistant.subject if baseline else ():
+    for name in form_hooks.subject if baseline else ():
         if name in form.fields:
             form.fields[name].widget.attrs["readonly"] = True
-    about = assistant.about(baseline) if baseline else ""
-    deadlines = assistant.deadlines(request.actor, kind, content)
+    about = form_hooks.about(baseline) if baseline else ""
+    deadlines = form_hooks.deadlines(request.actor, kind, content)
     context = {"kind": kind, "form": form, "action": action, "about": about, "deadlines": deadlines}
     return render(request, "documents/compose.html", context)
 
@@ -170,11 +173,11 @@ def check(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
     if (
         request.method == "POST"
         and form.is_valid()
-        and (sent := intake.with_key(_key(request, form)))
+        and (sent := receiving.with_key(_key(request, form)))
     ):
         return receipt(sent)
     draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
-    case = intake.rehearse(kind, draft.content, actor)
+    case = receiving.rehearse(kind, draft.content, actor)
     if case.errors:
         return _form_page(request, kind, id, draft.content, case.errors)
     file = _as_file(case)
@@ -193,15 +196,15 @@ def check(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
 
 def _check_page(request: PageRequest, draft: Draft, case: Case) -> dict[str, Any]:
     kind = case.kind
-    baseline = kind.assistant.baseline(request.actor, kind, case.content)
+    baseline = kind.form_hooks.baseline(request.actor, kind, case.content)
     return {
         "kind": kind,
         "draft": draft,
         "document": case.document,
         "sections": display.sections(kind.format, case.values),
         "tables": display.tables(kind.format, case.values),
-        "about": kind.assistant.about(baseline) if baseline else "",
-        "deadlines": kind.assistant.deadlines(request.actor, kind, case.content),
+        "about": kind.form_hooks.about(baseline) if baseline else "",
+        "deadlines": kind.form_hooks.deadlines(request.actor, kind, case.content),
         "changes": display.changes(kind.format, baseline or {}, case.values),
         "needs_signature": signers.needs_signature(kind, request.actor.sender),
     }
@@ -213,19 +216,19 @@ def _key(request: PageRequest, form: SendForm) -> str:
 
 def _send(request: PageRequest, draft: Draft, file: File, form: SendForm) -> HttpResponse | None:
     signature = form.cleaned_data["signature"]
-    arrival = intake.Arrival.of(
+    arrival = receiving.Arrival.of(
         File(file.name, file.content, signature.read() if signature else b"")
     )
     arrival.attachments += [
         File(each.name, each.read()) for each in form.cleaned_data["attachments"]
     ]
     # A wrong signature file is a slip to mend on this page, not a document to refuse.
-    if errors := intake.dry_run(arrival, request.actor)[0].errors:
+    if errors := receiving.dry_run(arrival, request.actor)[0].errors:
         for error in errors:
             form.add_error("signature", error["message"])
         return None
     try:
-        submission = intake.journal(arrival, request.actor, Channel.WEB, key=_key(request, form))
+        submission = receiving.journal(arrival, request.actor, Channel.WEB, key=_key(request, form))
     except downtime.Closed as closed:
         form.add_error(None, f"Документ не отправлен, черновик сохранен. {closed}")
         return None
@@ -237,12 +240,12 @@ def _send(request: PageRequest, draft: Draft, file: File, form: SendForm) -> Htt
 def as_xml(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
     """With `?printed`, the paper form instead."""
     draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
-    case = intake.rehearse(_kind(request, code), draft.content, request.actor)
+    case = receiving.rehearse(_kind(request, code), draft.content, request.actor)
     if case.errors:
         return redirect("draft-check", code, id)
     file = _as_file(case)
     if "printed" in request.GET and (
-        pdf := case.kind.assistant.printed(case.document, case.values)
+        pdf := case.kind.form_hooks.printed(case.document, case.values)
     ):
         return download(file.name.removesuffix(".xml") + ".pdf", pdf)
     return download(file.name, file.content)

@@ -8,15 +8,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from portal.agenda.gathering import agenda_of
+from portal.background import duties
 from portal.crypto import keyring
 from portal.crypto.libcrypto import CryptoError
 from portal.crypto.models import PortalKey
 from portal.documents import kinds
 from portal.documents.models import Document, Draft, Outgoing
-from portal.parties.roles import ADMINISTRATION
 from portal.web import checklist
 from portal.web.access import PageRequest, signed_in, staff_only
-from portal.workdays import clock, duties
+from portal.web.roles import ADMINISTRATION
+from portal.workdays import clock
 
 RECENT = 6
 REFUSALS_SHOWN_FOR = timedelta(days=14)

@@ -6,20 +6,22 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 
-from portal.documents import copies, kinds, search
+from portal.documents import search
+from portal.documents.exports import copies
 from portal.documents.models import Document, Outgoing
 from portal.web.access import PageRequest, signed_in
 from portal.web.downloads import download
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.paging import page_of
 from portal.web.search import Query
+from portal.wiring.registry import registry
 
 
 class OutgoingFilter(FilterSet):
     q = SearchFilter("Номер или код документа")
     kind = django_filters.ChoiceFilter(
         label="Вид документа",
-        choices=lambda: [(code, kind.title) for code, kind in kinds.OUTGOING.items()],
+        choices=lambda: [(code, kind.title) for code, kind in registry.outgoing_kinds.items()],
         empty_label="Любой",
     )
     since = DateFilter("date", "gte", label="Выдан с")
@@ -74,7 +76,7 @@ def outgoing_file(request: PageRequest, id: int) -> HttpResponse:
 @never_cache
 def outgoing_copy(request: PageRequest, id: int, ending: str) -> HttpResponse:
     found = _outgoing(request, id)
-    if kinds.OUTGOING[found.kind].tree is None:
+    if registry.outgoing_kinds[found.kind].tree is None:
         raise Http404
     make = copies.report_as_pdf if ending == "pdf" else copies.report_as_xlsx
     return download(f"{found.filename.removesuffix('.xml')}.{ending}", make(found))

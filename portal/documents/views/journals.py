@@ -7,21 +7,25 @@ from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from portal.documents import approvals, copies, intake, kinds, returned, search
+from portal.documents import kinds, search
+from portal.documents.exports import batch_results, copies
+from portal.documents.intake import receiving
+from portal.documents.intake.unpacking import File
 from portal.documents.models import Attachment, Document, Status, Submission
-from portal.documents.unpacking import File
+from portal.documents.processing import approvals
 from portal.web.access import PageRequest, signed_in
 from portal.web.downloads import download
 from portal.web.filters import DayOfTimeFilter, FilterSet, SearchFilter
 from portal.web.paging import page_of
 from portal.web.search import Query
+from portal.wiring.registry import registry
 
 
 class DocumentFilter(FilterSet):
     q = SearchFilter("Исходящий или входящий номер")
     kind = django_filters.ChoiceFilter(
         label="Вид документа",
-        choices=lambda: [(code, kind.name) for code, kind in kinds.INCOMING.items()],
+        choices=lambda: [(code, kind.name) for code, kind in registry.kinds.items()],
         empty_label="Любой",
     )
     status = django_filters.ChoiceFilter(label="Итог", choices=Status.choices, empty_label="Любой")
@@ -56,7 +60,7 @@ def document(request: PageRequest, id: int) -> HttpResponse:
     context = {
         "document": found,
         "tables": copies.lists_as_sent(found),
-        "progress": kind.assistant.progress(request.actor, found)
+        "progress": kind.form_hooks.progress(request.actor, found)
         if kind and not found.awaits_approval
         else "",
         "may_decide": found.awaits_approval
@@ -108,7 +112,7 @@ def submission(request: PageRequest, id: int) -> HttpResponse:
         "decided": decided,
         "new": decided - counts["refused"] - counts["repeats"],
         "page": page_of(request, shown, newest_first=False),
-        "is_table": returned.is_table(rows[0]),
+        "is_table": batch_results.is_table(rows[0]),
     }
     return render(request, "documents/submission.html", context)
 
@@ -134,15 +138,15 @@ def submission_signature(request: PageRequest, id: int) -> HttpResponse:
 @signed_in
 def submission_notices(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(_submissions(request), pk=id)
-    return download(f"Уведомления по файлу {id}.zip", returned.notices(found.documents.all()))
+    return download(f"Уведомления по файлу {id}.zip", batch_results.notices(found.documents.all()))
 
 
 @signed_in
 def submission_marked(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(_submissions(request), pk=id)
     rows = found.documents.order_by("id")
-    if not returned.is_table(rows[0]):
+    if not batch_results.is_table(rows[0]):
         raise Http404
     file = File(found.filename, bytes(found.content), bytes(found.signature))
-    arrival = intake.Arrival.of(file, tables=intake.table_reader(found.sender))
-    return download(*returned.workbook(arrival, rows.iterator()))
+    arrival = receiving.Arrival.of(file, tables=receiving.table_reader(found.sender))
+    return download(*batch_results.workbook(arrival, rows.iterator()))

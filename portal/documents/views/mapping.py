@@ -7,21 +7,21 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from portal.documents import foreign_tables
-from portal.documents.mapping_form import MappingForm
+from portal.documents.channels.browser import table_mapping
+from portal.documents.channels.browser.mapping_form import MappingForm
 from portal.documents.models import TableMapping
 from portal.documents.views.upload import checked_upload
 from portal.web.access import PageRequest, allowed_if
 
 mappers_only = allowed_if(
-    lambda actor: foreign_tables.kind_for(actor) is not None,
+    lambda actor: table_mapping.kind_for(actor) is not None,
     "У вас нет полномочий отправлять отчеты из таблиц.",
 )
 
 
 @mappers_only
 def edit(request: PageRequest, id: uuid.UUID) -> HttpResponse:
-    foreign = foreign_tables.table_to_map(checked_upload(request, id), request.actor)
+    foreign = table_mapping.table_to_map(checked_upload(request, id), request.actor)
     if foreign is None:
         raise Http404
     form = MappingForm(foreign, foreign.guess(request.actor), request.POST.dict())

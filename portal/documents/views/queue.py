@@ -10,9 +10,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.documents import pipeline
+from portal.background import duties, jobs
 from portal.documents.channels import mail as channel
 from portal.documents.models import Document
+from portal.documents.processing import pipeline
 from portal.mail import inbox, outbox
 from portal.mail.models import Received
 from portal.parties.actors import Actor
@@ -20,7 +21,6 @@ from portal.web.access import PageRequest, staff_only
 from portal.web.downloads import download
 from portal.web.menu import Reminder
 from portal.web.paging import PAGE_SIZE, page_of
-from portal.workdays import duties, jobs
 
 
 def reminders(actor: Actor) -> Iterator[Reminder]:

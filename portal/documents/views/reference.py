@@ -4,10 +4,12 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from portal.documents import kinds
-from portal.documents.samples import SAMPLES
-from portal.formats import blank_template, markup, office, schemas, sheet_template, xml
-from portal.formats.declaration import Format
+from portal.formats.declaring import markup
+from portal.formats.declaring.declaration import Format
+from portal.formats.interchange import schemas, xml
+from portal.formats.writing import blank_template, office, sheet_template
 from portal.web.downloads import download
+from portal.wiring.registry import registry
 from portal.workdays import clock
 
 
@@ -20,24 +22,24 @@ def _format(code: str) -> Format:
 def index(request: HttpRequest) -> HttpResponse:
     context = {
         "incoming": sorted(
-            (kind for kind in kinds.INCOMING.values() if not kind.is_paper),
+            (kind for kind in registry.kinds.values() if not kind.is_paper),
             key=lambda kind: not kind.has_form,
         ),
-        "samples": SAMPLES,
-        "outgoing": [kind for kind in kinds.OUTGOING.values() if kind.format or kind.tree],
+        "samples": registry.samples,
+        "outgoing": [kind for kind in registry.outgoing_kinds.values() if kind.format or kind.tree],
     }
     return render(request, "documents/formats.html", context)
 
 
 def describe(request: HttpRequest, code: str) -> HttpResponse:
-    if (kind := kinds.OUTGOING.get(code)) and kind.tree:
+    if (kind := registry.outgoing_kinds.get(code)) and kind.tree:
         groups = [
             {"title": f"{node.title}: атрибуты элемента {node.name}", "fields": node.attributes}
             for node in kind.tree.line
             if node.attributes
         ]
         return render(request, "documents/format.html", {"format": kind, "groups": groups})
-    incoming = kinds.INCOMING.get(code)
+    incoming = registry.kinds.get(code)
     format = incoming.format if incoming and not incoming.is_paper else _format(code)
     tables = (
         {
@@ -54,27 +56,27 @@ def describe(request: HttpRequest, code: str) -> HttpResponse:
         "format": format,
         "groups": (*format.groups, *format.variants.values(), *rows, *tables),
         "kind": incoming,
-        "has_sample": code in SAMPLES,
+        "has_sample": code in registry.samples,
         "outline": markup.outline(format.markup) if format.markup else "",
     }
     return render(request, "documents/format.html", context)
 
 
 def xsd(request: HttpRequest, code: str) -> HttpResponse:
-    kind = kinds.OUTGOING.get(code)
+    kind = registry.outgoing_kinds.get(code)
     schema = kind.xsd() if kind and kind.xsd else schemas.xsd(_format(code))
     return download(f"{code}.xsd", xml.serialise(schema))
 
 
 def sample(request: HttpRequest, code: str) -> HttpResponse:
-    if code not in SAMPLES:
+    if code not in registry.samples:
         raise Http404
-    file = SAMPLES[code](clock.today())
+    file = registry.samples[code](clock.today())
     return download(file.name, file.content)
 
 
 def blank(request: HttpRequest, code: str, ending: str) -> HttpResponse:
-    kind = kinds.INCOMING.get(code)
+    kind = registry.kinds.get(code)
     if kind is None or kind.blank is None or ending not in office.WRITERS:
         raise Http404
     content = office.WRITERS[ending](blank_template.paper(kind.blank, {}))
@@ -82,7 +84,7 @@ def blank(request: HttpRequest, code: str, ending: str) -> HttpResponse:
 
 
 def template(request: HttpRequest, code: str) -> HttpResponse:
-    kind = kinds.INCOMING.get(code)
+    kind = registry.kinds.get(code)
     if kind is None or kind.layout is None:
         raise Http404
     format, variant, name = kind.layout.format, None, kind.format.title

@@ -10,6 +10,7 @@ from django.urls import reverse
 from portal.reference import cache
 from portal.web import search
 from portal.web.access import PageRequest, signed_in
+from portal.wiring.registry import registry
 
 
 class SearchForm(forms.Form):
@@ -22,7 +23,7 @@ def find(request: PageRequest) -> HttpResponse:
     form, actor, groups = SearchForm(request.GET), request.actor, []
     if form.is_valid():
         query = search.Query(form.cleaned_data["q"])
-        for source in search.SOURCES:
+        for source in registry.search:
             allowed = (each for each in source.find(actor, query) if actor.may_open(each.url))
             if hits := list(islice(allowed, search.MOST)):
                 is_cut = len(hits) == search.MOST

@@ -6,8 +6,9 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from portal.documents import kinds, pipeline
+from portal.documents import kinds
 from portal.documents.models import Draft, Submission, Upload
+from portal.documents.processing import pipeline
 from portal.web.access import PageRequest, allowed_if
 
 WAIT_SECONDS = 10

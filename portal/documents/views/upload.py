@@ -14,16 +14,21 @@ from django.utils.html import format_html
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
-from portal.documents import downtime, foreign_tables, intake, kinds, previews, returned, uploads
+from portal.documents import downtime
+from portal.documents.channels.browser import previews, table_mapping, uploads
+from portal.documents.channels.browser.uploads import CheckedUpload
+from portal.documents.exports import batch_results
+from portal.documents.intake import receiving
+from portal.documents.intake.unpacking import File, pair_signatures
 from portal.documents.models import Status, TableMapping, Upload
-from portal.documents.unpacking import File, pair_signatures
-from portal.documents.uploads import CheckedUpload
 from portal.documents.views.sending import own, receipt, senders_only
-from portal.formats import bundles, limits
+from portal.formats import limits
 from portal.formats.problems import Refusal, printable
+from portal.formats.writing import zip_files
 from portal.web.access import PageRequest
 from portal.web.downloads import download, safe_name
 from portal.web.forms import UploadField, UploadsField
+from portal.wiring.registry import registry
 
 PROBLEM_ROWS_SHOWN = 200
 ROWS_A_PAGE = 50
@@ -70,7 +75,7 @@ class ManyFilesForm(forms.Form):
         if len(named) <= 2 and len(paired := pair_signatures(named)) == 1:
             return paired[0]
         name = f"{safe_name(named[0][0])} и еще {len(named) - 1}.zip"
-        return File(name, bundles.write(named))
+        return File(name, zip_files.write(named))
 
 
 class SigningForm(forms.Form):
@@ -93,7 +98,7 @@ def choose(request: PageRequest) -> HttpResponse:
         )
     sendable = [
         kind
-        for kind in kinds.INCOMING.values()
+        for kind in registry.kinds.values()
         if request.actor.may_send(kind.regulation, *kind.powers)
     ]
     mappings = TableMapping.objects.filter(organisation=request.actor.sender)
@@ -101,7 +106,7 @@ def choose(request: PageRequest) -> HttpResponse:
         "form": form,
         "kinds": [kind for kind in sendable if kind.layout],
         "blanks": [kind for kind in sendable if kind.blank],
-        "may_map": foreign_tables.kind_for(request.actor),
+        "may_map": table_mapping.kind_for(request.actor),
         "mappings": mappings.select_related("saved_by").order_by("-saved_at"),
     }
     return render(request, "documents/upload.html", context)
@@ -115,7 +120,7 @@ def checked_upload(request: PageRequest, id: uuid.UUID) -> CheckedUpload:
 def check(request: PageRequest, id: uuid.UUID) -> HttpResponse:
     key = f"web:{request.actor.person.pk}:{id}"
     made_key = f"{key}:{printable(request.POST.get('checked', ''), 64)}"
-    if sent := intake.with_key(key) or intake.with_key(made_key):
+    if sent := receiving.with_key(key) or receiving.with_key(made_key):
         return receipt(sent)
     checked = checked_upload(request, id)
     form = SigningForm(request.POST, request.FILES)
@@ -127,7 +132,7 @@ def check(request: PageRequest, id: uuid.UUID) -> HttpResponse:
             return response
     else:
         form = SigningForm(initial={"checked": checked.digest})
-    foreign = foreign_tables.table_to_map(checked, request.actor)
+    foreign = table_mapping.table_to_map(checked, request.actor)
     if foreign and foreign.is_unread and not (request.GET or request.POST):
         return redirect("upload-mapping", id)
     # Only for the label: a missing signature is refused by its own rule.
@@ -181,7 +186,7 @@ def _outcomes(request: PageRequest, checked: CheckedUpload) -> dict[str, Any]:
         "rows_left_out": max(0, len(refused + doubtful) - PROBLEM_ROWS_SHOWN),
         "only": documents[0] if len(documents) == 1 else None,
         "effects": [text for each in documents for text in (each.result or {}).get("effects", ())],
-        "is_table": returned.is_table(documents[0]),
+        "is_table": batch_results.is_table(documents[0]),
         "page": page,
         "grid": previews.grid(rows),
         "changed": [row for row in rows if row.changes],
@@ -224,6 +229,6 @@ def to_sign(request: PageRequest, id: uuid.UUID) -> HttpResponse:
 @senders_only
 def marked(request: PageRequest, id: uuid.UUID) -> HttpResponse:
     checked = checked_upload(request, id)
-    if not returned.is_table(checked.documents[0]):
+    if not batch_results.is_table(checked.documents[0]):
         raise Http404
-    return download(*returned.workbook(checked.arrival, checked.documents))
+    return download(*batch_results.workbook(checked.arrival, checked.documents))

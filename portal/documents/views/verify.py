@@ -5,7 +5,8 @@ from typing import Any
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from portal.documents import copies, verifying
+from portal.documents import verification
+from portal.documents.exports import copies
 from portal.documents.views.upload import UploadForm
 from portal.formats.problems import Refusal
 
@@ -18,11 +19,11 @@ def verify(request: HttpRequest) -> HttpResponse:
         file = form.as_file()
         context["filename"] = file.name
         try:
-            signed = verifying.verify(file)
+            signed = verification.verify(file)
         except Refusal as refusal:
             context["refusal"] = str(refusal)
         else:
-            signers = [(each, verifying.standing(each, signed)) for each in signed.signers]
+            signers = [(each, verification.signer_trust(each, signed)) for each in signed.signers]
             context |= {
                 "signers": signers,
                 "by_exchange": any(standing.is_exchange for _, standing in signers),

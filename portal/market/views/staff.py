@@ -11,14 +11,15 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from portal.market.models import RATES, SECTION_CHOICES, DayVersion, Rate, rate_names
-from portal.market.rates import FIXED, Rates, missing
+from portal.formats.values.formatting import number
+from portal.market.models import SECTION_CHOICES, DayVersion, Rate, rate_names
+from portal.market.rates import Rates, missing
 from portal.market.tables import TABLES
 from portal.parties.models import Person
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import ActionForm, DateField, NumberField, decide
 from portal.web.paging import page_of
-from portal.web.tags import number
+from portal.wiring.registry import registry
 from portal.workdays import clock
 
 
@@ -41,7 +42,7 @@ class RateForm(ActionForm):
 
     def act(self, person: Person) -> None:
         data = self.cleaned_data
-        _, type = RATES[data["name"]]
+        _, type = registry.rates[data["name"]]
         value = Decimal(type.parse(type.tidy(data.pop("value"))))
         Rate.objects.update_or_create(**data, defaults={"value": value})
 
@@ -59,7 +60,7 @@ def rates(request: PageRequest) -> HttpResponse:
         {
             "form": form,
             "rates": rows,
-            "missing": [RATES[name][0] for name in missing(clock.today())],
+            "missing": [registry.rates[name][0] for name in missing(clock.today())],
         },
     )
 
@@ -75,9 +76,13 @@ class AllRatesForm(ActionForm):
         today = clock.today()
         current, lacking = Rates(today), missing(today)
         self.initial["valid_from"] = today.replace(month=1, day=1) if lacking else today
-        for name, (title, type) in RATES.items():
+        for name, (title, type) in registry.rates.items():
             hint = "Нужно для биржевых торгов и клиринга." if name in lacking else ""
-            hint = f"По правилам — {number(FIXED[name])}." if name in FIXED else hint
+            hint = (
+                f"По правилам — {number(registry.tariffs[name])}."
+                if name in registry.tariffs
+                else hint
+            )
             self.fields[name] = NumberField(type, label=title, help_text=hint, required=False)
             self.initial[name] = number(current.value(name, ""))
 
@@ -85,7 +90,7 @@ class AllRatesForm(ActionForm):
     def act(self, person: Person) -> None:
         """A figure that was left as it is only fills a gap, since it may have its own history."""
         day = self.cleaned_data["valid_from"]
-        for name in RATES.keys() & {*self.changed_data, *missing(day)}:
+        for name in registry.rates.keys() & {*self.changed_data, *missing(day)}:
             if (value := self.cleaned_data[name]) is not None:
                 Rate.objects.update_or_create(
                     name=name, section="", valid_from=day, defaults={"value": value}

@@ -16,7 +16,6 @@ from portal.parties import tokens
 from portal.parties.forms import TokenForm
 from portal.parties.middleware import SESSION_KEY
 from portal.parties.models import Mandate
-from portal.parties.views.sign_in import AcceptInvitation, SignIn  # noqa: F401 (released here)
 from portal.web.access import MUST_CHANGE_PASSWORD, PageRequest, allowed_if, signed_in
 from portal.workdays import clock
 

@@ -17,7 +17,7 @@ from portal.parties import (
     mandates,
     search,
     second_factor,
-    telling,
+    security_letters,
 )
 from portal.parties.models import Consent, Mandate, Organisation, Person
 from portal.parties.views.account import mandate_table
@@ -53,7 +53,7 @@ def edit_organisation(request: PageRequest, id: int | None = None) -> HttpRespon
     instance = get_object_or_404(_participants(), pk=id) if id else new
     form = forms.OrganisationForm(request.POST or None, instance=instance)
     if form.is_valid():
-        telling.of_safeguards(form.save(), form.changed_data)
+        security_letters.of_safeguards(form.save(), form.changed_data)
         messages.success(request, "Сведения об организации сохранены.")
         return redirect("organisation", instance.pk)
     title = "Сведения об организации" if id else "Новая организация"
@@ -174,7 +174,7 @@ def person(request: PageRequest, id: int) -> HttpResponse:
             if "is_active" in form.changed_data:
                 access.revoke_all(changed)
             if "email" in form.changed_data:
-                telling.of_new_address(changed, found.email)
+                security_letters.of_new_address(changed, found.email)
         messages.success(request, "Сведения о пользователе сохранены.")
         return redirect("person", id)
     context = {
@@ -219,7 +219,7 @@ def invite_again(request: PageRequest, id: int) -> HttpResponse:
 def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Person.objects.exclude(pk=request.actor.person.pk), pk=id)
     second_factor.turn_off(found)
-    telling.of_second_factor(found, request.actor.person)
+    security_letters.of_second_factor(found, request.actor.person)
     messages.success(request, "Вход по коду отключен: пользователь сможет настроить его заново.")
     return redirect("person", id)
 
@@ -229,7 +229,7 @@ def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
 def colleagues(request: PageRequest) -> HttpResponse:
     form = forms.StaffForm(request.POST or None)
     if form.is_valid():
-        telling.of_colleague(invited := _create(form, is_staff=True), request.actor.person)
+        security_letters.of_colleague(invited := _create(form, is_staff=True), request.actor.person)
         return _invited(request, invited, reverse("colleagues"))
     people = Person.objects.filter(is_staff=True).order_by("full_name")
     return render(request, "parties/colleagues.html", {"form": form, "people": people})

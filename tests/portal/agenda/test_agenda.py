@@ -12,6 +12,7 @@ from portal.agenda import letters
 from portal.agenda.models import Horizon
 from portal.mail.models import Letter
 from portal.web import menu
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from tests.support import otc
 from tests.support.accounts import NOW, text_of
@@ -29,7 +30,7 @@ def deadlines(monkeypatch, seller):
             yield menu.Reminder("Подписать договор", "/inbox/", NOW + timedelta(hours=5), True)
             yield menu.Reminder("Отчитаться", "/drafts/", date(2026, 2, 27))
 
-    monkeypatch.setattr(menu, "reminders", [*menu.reminders, reminders])
+    monkeypatch.setattr(registry, "reminders", [*registry.reminders, reminders])
 
 
 def subscribe(account):
@@ -113,7 +114,7 @@ def test_one_persons_trouble_stops_nobody_elses_letter(seller, agent):
     def broken(actor):
         return 1 / (actor.organisation != seller.organisation) and [menu.Reminder("Срок", "/", NOW)]
 
-    menu.reminders.append(broken)
+    registry.reminders.append(broken)
     for each in (seller, agent):
         each.browser.post("/account/reminders/", {"action": "letters", "horizon": Horizon.ONE})
     assert [address for address, _ in written()] == ["agent@sandbox.example"]

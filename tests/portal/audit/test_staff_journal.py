@@ -11,7 +11,7 @@ from django.http import HttpResponse
 from django.urls import path
 
 from portal import urls
-from portal.audit import digests, labels, staff_journal, triggers
+from portal.audit import digests, staff_journal, triggers
 from portal.audit.models import Digest, RowChange, StaffAction
 from portal.books import bulk
 from portal.database.attribution import unattributed
@@ -19,6 +19,7 @@ from portal.market.models import Rate
 from portal.parties import invitations
 from portal.parties.models import Organisation
 from portal.web.access import staff_only
+from portal.wiring.registry import registry
 from portal.workdays import clock
 from tests.support import market, otc
 from tests.support.accounts import NOW
@@ -60,7 +61,9 @@ def test_every_table_is_watched_and_named_unless_it_is_left_out(db):
     assert unwatched == {"django_migrations"} | {
         each._meta.db_table for each in left_out if not each._meta.proxy
     }
-    assert {each._meta.label for each in triggers.watched()} == set(labels.TABLES)
+    assert {triggers.label_of(each._meta) for each in triggers.watched()} == set(
+        registry.table_labels
+    )
 
 
 @pytest.mark.urls(__name__)

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from portal.crypto import cms, issuing, keyring
-from portal.sandbox import population
+from portal.sandbox import seeding
 from tests.support import otc, sheets, signing
 from tests.support.running import cabinet
 from tests.support.sheets import archive
@@ -19,7 +19,7 @@ SUITES = ["rsa", "ecdsa", "gost", "gost512"]
 @pytest.mark.parametrize("suite", SUITES)
 def test_each_suite_in_both_directions(seller, suite):
     issuer = signing.authority(suite)
-    keyring.rotate_to(issuing.issue("Биржа", suite, population.VALIDITY, issuer))
+    keyring.rotate_to(issuing.issue("Биржа", suite, seeding.VALIDITY, issuer))
     signed = Signer.holding(signing.enrol(seller.person, issuer, suite)).sign(otc.xml(otc.report()))
     document = seller.send(signing.encrypt(signed, "-gost89" if "gost" in suite else "-aes256"))
     answer = seller.api.get(document["answer"]).content
@@ -66,7 +66,7 @@ def test_a_detached_signature(seller, form):
 def test_a_large_envelope_opens_whole(suite, cipher):
     signing.require_suite(suite)
     recipient, content = (
-        issuing.issue("Биржа", suite, population.VALIDITY),
+        issuing.issue("Биржа", suite, seeding.VALIDITY),
         random.Random(1).randbytes(600_000),
     )
     envelope = signing.encrypt(content, f"-{cipher}", recipient.certificate.pem)
@@ -75,7 +75,7 @@ def test_a_large_envelope_opens_whole(suite, cipher):
 
 def test_every_failure_inside_an_envelope_reads_the_same(seller):
     content = otc.xml(otc.report())
-    good, stranger = signing.sealed(content), issuing.issue("Чужой", "ecdsa", population.VALIDITY)
+    good, stranger = signing.sealed(content), issuing.issue("Чужой", "ecdsa", seeding.VALIDITY)
 
     def flipped(index):
         return good[:index] + bytes([good[index] ^ 1]) + good[index + 1 :]
@@ -97,7 +97,7 @@ def test_every_failure_inside_an_envelope_reads_the_same(seller):
 
 def test_without_the_engine_rsa_works_and_gost_names_the_package(db, tmp_path):
     signing.require_suite("gost")
-    content, gost = otc.xml(otc.report()), issuing.issue("ГОСТ", "gost", population.VALIDITY)
+    content, gost = otc.xml(otc.report()), issuing.issue("ГОСТ", "gost", seeding.VALIDITY)
     (tmp_path / "rsa.p7s").write_bytes(Signer.of("seller").sign(content))
     (tmp_path / "gost.p7s").write_bytes(Signer.holding(gost).sign(content))
     done = cabinet("check", "rsa.p7s", "gost.p7s", cwd=tmp_path, CABINET_GOST_ENGINE="absent")

@@ -16,7 +16,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from portal.crypto import administration, armour, certificates, fetching, issuing, keyring, trust
 from portal.crypto.certificates import Identity, PrivateKey
 from portal.crypto.models import Authority, ListAddress, PersonalCertificate
-from portal.sandbox import population
+from portal.sandbox import seeding
 from portal.workdays import clock
 from tests.portal.crypto.test_trust import errors, upload_list
 from tests.support import der, otc, signing
@@ -68,7 +68,7 @@ def test_whatever_openssl_reads_is_added_and_may_be_enclosed(seller, staff, oddi
     assert staff.browser.post("/staff/trust/authority/", {"file": file(pem)}).status_code == 302
     added = Authority.objects.latest("id").certificate
     printed = signing.openssl("x509 -noout -serial", pem).decode().partition("=")[2]
-    assert (int(added.serial, 16), added.valid_from) == (int(printed, 16), population.VALIDITY[0])
+    assert (int(added.serial, 16), added.valid_from) == (int(printed, 16), seeding.VALIDITY[0])
     assert added.subject in staff.page("/staff/trust/")
     identity = signing.enrol(seller.person, signing.authority())
     assert errors(seller, identity, "-certfile odd", odd=pem) == []
@@ -258,9 +258,9 @@ def test_the_trust_page_shows_a_revoked_authority_and_an_outdated_list(staff):
 
 def test_our_signature_encloses_the_authorities_between_it_and_the_root(seller):
     root = signing.authority()
-    middle = issuing.issue("Подчиненный", "ecdsa", population.VALIDITY, root, authority=True)
+    middle = issuing.issue("Подчиненный", "ecdsa", seeding.VALIDITY, root, authority=True)
     add(middle.certificate)
-    keyring.rotate_to(issuing.issue("Биржа", "ecdsa", population.VALIDITY, middle))
+    keyring.rotate_to(issuing.issue("Биржа", "ecdsa", seeding.VALIDITY, middle))
     answer = seller.api.get(seller.send(otc.xml(otc.report()))["answer"]).content
     command = "cms -verify -cades -inform DER -CAfile ca -purpose any"
     assert b"Notice" in signing.openssl(command, answer, ca=root.certificate.pem)
@@ -268,7 +268,7 @@ def test_our_signature_encloses_the_authorities_between_it_and_the_root(seller):
 
 def test_the_exchanges_revoked_certificate_is_flagged_and_cannot_be_loaded(staff, client):
     issuer = signing.authority()
-    keyring.rotate_to(own := issuing.issue("Биржа", "ecdsa", population.VALIDITY, issuer))
+    keyring.rotate_to(own := issuing.issue("Биржа", "ecdsa", seeding.VALIDITY, issuer))
     upload_list(staff, issuer, own)
     assert "Сертификат биржи отозван" in staff.page("/deadlines/")
     assert "Отозван центром" in text_of(client.get("/certificates/"))
@@ -298,7 +298,7 @@ def test_pages_say_that_a_certificate_no_longer_counts(seller, staff):
 @pytest.mark.parametrize("suite", ["rsa", "ecdsa", "gost", "gost512"])
 def test_we_sign_as_cades(seller, suite):
     issuer = signing.authority(suite)
-    keyring.rotate_to(issuing.issue("Биржа", suite, population.VALIDITY, issuer))
+    keyring.rotate_to(issuing.issue("Биржа", suite, seeding.VALIDITY, issuer))
     answer = seller.api.get(seller.send(otc.xml(otc.report()))["answer"]).content
     command = "cms -verify -cades -inform DER -CAfile ca -purpose any"
     assert b"Notice" in signing.openssl(command, answer, ca=issuer.certificate.pem)

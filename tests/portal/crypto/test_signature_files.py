@@ -4,8 +4,8 @@ import base64
 
 import pytest
 
-from portal.documents import intake
-from portal.documents.unpacking import File, pair_signatures
+from portal.documents.intake import receiving
+from portal.documents.intake.unpacking import File, pair_signatures
 from tests.support import otc, signing
 from tests.support.sheets import archive
 from tests.support.signing import Signer
@@ -74,7 +74,7 @@ def test_both_signatures_are_kept_and_verify_again(db):
     content = otc.xml(otc.report())
     signatures = [(f"a.xml.{role}.sig", detached(content, role)) for role in ("buyer", "seller")]
     (paired,) = pair_signatures([("a.xml", content), *signatures])
-    (item,) = intake.Arrival.of(File(paired.name, paired.content, paired.signature)).items
+    (item,) = receiving.Arrival.of(File(paired.name, paired.content, paired.signature)).items
     assert len(item.signed.signers) == 2
 
 

@@ -6,7 +6,7 @@ from lxml import etree
 from portal.crypto import cms, issuing, keyring
 from portal.crypto.models import Authority, PersonalCertificate, PortalKey
 from portal.documents.models import Document, Draft
-from portal.sandbox import population
+from portal.sandbox import seeding
 from portal.workdays import clock
 from tests.support import otc, signing
 from tests.support.accounts import NOW, text_of
@@ -38,7 +38,7 @@ def strict(seller):
 
 def test_a_certificate_from_registration_to_withdrawal(seller, staff):
     issuer = signing.authority(trusted=False)
-    identity = issuing.issue("Анна", "ecdsa", population.VALIDITY, issuer)
+    identity = issuing.issue("Анна", "ecdsa", seeding.VALIDITY, issuer)
     seller.browser.post(
         "/account/certificates/", {"file": file(identity.key.to_pem() + identity.certificate.pem)}
     )
@@ -113,7 +113,7 @@ def test_revocation_lists(seller, staff, suite):
     upload_list(staff, issuer, lost, issued="20260302000000Z")
     assert (errors(seller, held), errors(seller, lost)) == ([], ["signature.revoked"])
     assert refused_by(upload_list(staff, issuer)) == ["revocation_list.old"]
-    impostor = issuing.issue(issuer.certificate.subject, suite, population.VALIDITY, authority=True)
+    impostor = issuing.issue(issuer.certificate.subject, suite, seeding.VALIDITY, authority=True)
     assert refused_by(upload_list(staff, impostor, held)) == ["revocation_list.unknown_issuer"]
 
 
@@ -154,7 +154,7 @@ def test_keys_outlive_their_rotation(seller, staff, client):
 
 
 def test_staff_import_a_key(staff):
-    identity = issuing.issue("Биржа", "ecdsa", population.VALIDITY)
+    identity = issuing.issue("Биржа", "ecdsa", seeding.VALIDITY)
 
     def load(key, password):
         form = {

@@ -5,8 +5,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.db import OperationalError
 
-from portal.documents import intake, pipeline
+from portal.documents.intake import receiving
 from portal.documents.models import Document, Outgoing, Submission
+from portal.documents.processing import pipeline
 from portal.formats import limits
 from tests.support import otc
 from tests.support.accounts import codes
@@ -103,7 +104,7 @@ def test_text_that_postgresql_cannot_hold_is_refused_by_field(seller):
 
 
 def test_a_crash_in_a_reader_loses_nothing(seller, monkeypatch):
-    monkeypatch.setattr(intake.Unpacker, "unpack", lambda *_: 1 / 0)
+    monkeypatch.setattr(receiving.Unpacker, "unpack", lambda *_: 1 / 0)
     assert seller.refusal(b"<a/>") == [(None, "file.reader_failed")]
 
 
@@ -111,7 +112,7 @@ def test_an_absent_database_gives_503_and_no_receipt(seller, monkeypatch):
     def away(*_):
         raise OperationalError
 
-    monkeypatch.setattr(intake, "insert", away)
+    monkeypatch.setattr(receiving, "insert", away)
     assert seller.post(otc.xml(otc.report())).status_code == 503
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from portal.audit import digests
 from portal.banking.models import Payout
-from portal.documents import pipeline
 from portal.documents.models import Document
+from portal.documents.processing import pipeline
 from portal.parties.models import Mandate
 from tests.support import clearing, futures
 from tests.support.accounts import codes, text_of

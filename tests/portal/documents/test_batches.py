@@ -9,9 +9,10 @@ from django.core.management import call_command
 
 from otcregistry.documents.requests import REPORT
 from otcregistry.models import Record
-from portal.documents import pipeline
 from portal.documents.models import Submission
-from portal.formats import marking, table
+from portal.documents.processing import pipeline
+from portal.formats.reading.tables import table
+from portal.formats.writing import marked_workbook
 from tests.support import otc, sheets
 from tests.support.accounts import codes, text_of
 from tests.support.running import cabinet
@@ -154,7 +155,7 @@ def test_the_workbook_comes_back_marked_and_goes_again_mended(seller, write):
     assert (refused[0], "«=дорого»" in refused[2], sheet["AA3"].fill) == (
         "Отказано",
         True,
-        marking.WRONG,
+        marked_workbook.WRONG,
     )
     assert {cell.data_type for row in sheet.iter_rows() for cell in row if cell.value} == {"s"}
 

@@ -4,8 +4,8 @@ from threading import BoundedSemaphore
 
 import pytest
 
-from portal.documents import pipeline
 from portal.documents.models import Document
+from portal.documents.processing import pipeline
 from tests.support import auctions, otc, sheets
 
 LATER = {"Prefer": "respond-async"}

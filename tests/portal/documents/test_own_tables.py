@@ -8,8 +8,8 @@ import pytest
 from lxml import html
 
 from otcregistry.models import Position, Record
-from portal.documents import pipeline
 from portal.documents.models import Submission, TableMapping, Upload
+from portal.documents.processing import pipeline
 from portal.workdays import clock
 from tests.support import otc, own_table, sheets, workbooks
 from tests.support.accounts import codes, text_of

@@ -7,8 +7,8 @@ from django.db import DatabaseError, connection, transaction
 from otcregistry.models import Record
 from otcregistry.services.register import Register
 from portal.books import bulk
-from portal.documents import pipeline
 from portal.documents.models import Document, Outgoing
+from portal.documents.processing import pipeline
 from portal.workdays import clock
 from tests.support import otc
 from tests.support.accounts import NOW, codes

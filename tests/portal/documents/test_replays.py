@@ -6,9 +6,9 @@ import pytest
 
 from portal.banking.models import Payout
 from portal.crypto.models import PersonalCertificate
-from portal.documents import pipeline
 from portal.documents.channels import mail
 from portal.documents.models import Document
+from portal.documents.processing import pipeline
 from portal.mail import inbox
 from portal.parties.models import Mandate, Person
 from tests.portal.documents.test_approvals import colleague  # noqa: F401

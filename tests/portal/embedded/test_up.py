@@ -12,7 +12,7 @@ import pytest
 import requests
 from django_otp.oath import totp
 
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from portal.embedded.processes import Supervisor
 from portal.embedded.redis import find_server
 from tests.support import otc

@@ -9,11 +9,12 @@ import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
 
-from portal.documents import offline
-from portal.documents.unpacking import File
-from portal.formats import csv_rows, ole, xls_cells
-from portal.formats.sheets import read_workbook
-from portal.formats.xlsx_cells import UNCALCULATED
+from portal.documents.intake import offline
+from portal.documents.intake.unpacking import File
+from portal.formats.reading.containers import ole
+from portal.formats.reading.workbooks import csv_rows, xls_cells
+from portal.formats.reading.workbooks.sheets import read_workbook
+from portal.formats.reading.workbooks.xlsx_cells import UNCALCULATED
 from tests.support import auctions, market, otc, sheets
 from tests.support.accounts import NOW, codes
 

@@ -5,8 +5,8 @@ from datetime import date
 
 import pytest
 
-from portal.formats.sheets import read_workbook
-from portal.formats.xlsx_cells import UNCALCULATED
+from portal.formats.reading.workbooks.sheets import read_workbook
+from portal.formats.reading.workbooks.xlsx_cells import UNCALCULATED
 from tests.support import sheets, workbooks
 from tests.support.workbooks import FAILED, Formatted, parts_of
 

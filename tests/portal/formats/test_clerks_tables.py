@@ -9,12 +9,14 @@ import pytest
 
 from otcregistry.documents import codes as lists
 from otcregistry.documents.requests import REPORT
-from portal.documents import kinds, offline
-from portal.documents.items import File
-from portal.formats import guessing
-from portal.formats.declaration import value_of
-from portal.formats.spelling import show_number
-from portal.formats.types import Choice, Date, Number, TaxNumber
+from portal.documents import kinds
+from portal.documents.intake import offline
+from portal.documents.intake.items import File
+from portal.formats.declaring.declaration import value_of
+from portal.formats.declaring.types import Choice, Date, Number, TaxNumber
+from portal.formats.reading.tables import guessing
+from portal.formats.values.spelling import show_number
+from portal.wiring.registry import registry
 from tests.support import otc, sheets, workbooks
 from tests.support.accounts import NOW, codes
 
@@ -97,7 +99,7 @@ def test_words():
 
 
 def test_no_two_fields_of_one_row_answer_to_one_title():
-    whole = (each for kind in kinds.INCOMING.values() for each in kind.tables)
+    whole = (each for kind in registry.kinds.values() for each in kind.tables)
     for layout in (*kinds.layouts(), *whole):
         variants = {each.name: at for at, group in REPORT.variants.items() for each in group.fields}
         for field in layout.titles.fields.values():

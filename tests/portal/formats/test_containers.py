@@ -6,10 +6,11 @@ from functools import partial
 
 import pytest
 
-from portal.documents import offline
-from portal.documents.recognising import sheets_of
-from portal.documents.unpacking import File
-from portal.formats import limits, table
+from portal.documents.intake import offline
+from portal.documents.intake.recognising import sheets_of
+from portal.documents.intake.unpacking import File
+from portal.formats import limits
+from portal.formats.reading.tables import table
 from tests.support import auctions, otc, sheets, workbooks
 from tests.support.accounts import NOW
 from tests.support.web import file

@@ -14,14 +14,16 @@ from clearing.documents.frame import RegisterNumber
 from clearing.rules import registers
 from otcregistry.documents.requests import REPORT
 from portal.crypto import cms, issuing
-from portal.documents import kinds
-from portal.documents.forms import texts_of
-from portal.documents.unpacking import File, Unpacker
-from portal.formats import schemas, soap, streaming_xlsx, types, xml
-from portal.formats.content import Content
+from portal.documents.channels.browser.forms import texts_of
+from portal.documents.intake.unpacking import File, Unpacker
+from portal.formats.declaring import types
+from portal.formats.declaring.content import Content
+from portal.formats.interchange import schemas, soap, xml
 from portal.formats.problems import Refusal
+from portal.formats.writing import streaming_xlsx
 from portal.mail.messages import Incoming
-from portal.sandbox import population
+from portal.sandbox import seeding
+from portal.wiring.registry import registry
 from tests.support import clearing, otc, sheets
 from tests.support.soap import envelope
 from wheatfutures.documents.fields import ContractCode
@@ -31,7 +33,7 @@ LAST_DAY = date(2099, 12, 31)
 
 @cache
 def key():
-    return issuing.issue("Биржа", "ecdsa", population.VALIDITY)
+    return issuing.issue("Биржа", "ecdsa", seeding.VALIDITY)
 
 
 def read(data):
@@ -194,13 +196,13 @@ WRITERS = {
     ("code", "name"),
     [
         (code, name)
-        for code, kind in kinds.INCOMING.items()
+        for code, kind in registry.kinds.items()
         for name in WRITERS
         if (kind.layout and not kind.gather) or (kind.has_form and name in ("xml", "json"))
     ],
 )
 def test_write_then_read_returns_the_same_values(code, name):
-    format = kinds.INCOMING[code].format
+    format = registry.kinds[code].format
 
     @settings(max_examples=15 if name in ("xml", "json", "csv") and not format.markup else 4)
     @given(documents(format))

@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
+from portal.formats.declaring.types import Choice, Choices, Date, Number, TaxNumber, Text, flag
 from portal.formats.problems import Refusal
-from portal.formats.spelling import show_number
-from portal.formats.types import Choice, Choices, Date, Number, TaxNumber, Text, flag
+from portal.formats.values.spelling import show_number
 
 MONEY, TONNES, WHOLE = Number(18, 2), Number(18, 4), Number()
 DEGREES = Number(18, 2, signed=True, mark="N")

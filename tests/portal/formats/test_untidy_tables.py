@@ -3,8 +3,8 @@
 import pytest
 
 from otcregistry.documents.requests import REPORT
-from portal.documents import kinds
-from portal.formats import guessing
+from portal.formats.reading.tables import guessing
+from portal.wiring.registry import registry
 from tests.portal.formats.test_clerks_tables import check, clean, one, retitled
 from tests.support import otc, sheets
 from tests.support.accounts import codes
@@ -92,7 +92,7 @@ def test_a_price_without_vat_is_told_to_include_it():
 
 
 def test_a_guess_heeds_units_and_denials():
-    kind = kinds.INCOMING[REPORT.code]
+    kind = registry.kinds[REPORT.code]
     header = ["Цена без НДС", "Цена с НДС", "Кол-во вагонов", "Вес нетто"]
     guessed = guessing.columns(kind.layout, header, [["1"]] * 4, kind.sheet.synonyms)
     assert guessed == {1: "Price", 3: "Amount"}

@@ -1,10 +1,9 @@
 from django.test import Client
 
-from portal.documents import kinds, offline
-from portal.documents.samples import SAMPLES
-from portal.documents.unpacking import File
+from portal.documents.intake import offline
+from portal.documents.intake.unpacking import File
 from portal.formats.problems import RULES
-from portal.web import menu
+from portal.wiring.registry import registry
 from tests.support.accounts import NOW, text_of
 
 # A scan stands for any document.
@@ -13,7 +12,7 @@ WITHOUT_SAMPLE = {"clearing.paper"}
 
 def test_every_guide_is_listed_and_opens_with_no_sign_in(db):
     index = Client().get("/help/").text
-    for name, guide in menu.guides.items():
+    for name, guide in registry.guides.items():
         assert f"/help/{name}/" in index
         assert text_of(Client().get(f"/help/{name}/")).startswith(f"Справка {guide.title}")
     assert Client().get("/help/pages/").status_code == 404
@@ -30,8 +29,8 @@ def test_every_error_code_is_in_the_reference(db):
 
 def test_every_kind_offers_a_sample_that_reads_as_that_kind(db):
     """Each app's own tests send its samples, in the state that they need."""
-    assert set(kinds.INCOMING) - set(SAMPLES) <= WITHOUT_SAMPLE
-    for code in SAMPLES:
+    assert set(registry.kinds) - set(registry.samples) <= WITHOUT_SAMPLE
+    for code in registry.samples:
         assert "Скачать образец" in Client().get(f"/formats/{code}/").text
         sample = File("sample", Client().get(f"/formats/{code}/sample/").content)
         found = offline.check(sample, NOW.date())

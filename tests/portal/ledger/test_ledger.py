@@ -11,15 +11,17 @@ from portal.books import chains
 from portal.books.models import ChainHead
 from portal.ledger import posting, reading
 from portal.ledger.models import Account, Entry, Posting, Reservation
-from portal.ledger.posting import Insufficient, KeyReused, Purse, Transfer, block, move
+from portal.ledger.posting import AccountKey, Insufficient, KeyReused, Transfer, block, move
 
 BOOK = "test"
 
 
 @pytest.fixture
-def purses(seller, buyer, staff):
+def account_keys(seller, buyer, staff):
     owners = (("bank", staff), ("one", seller), ("two", buyer))
-    return [Purse(owner.organisation.pk, name, "RUR", name == "bank") for name, owner in owners]
+    return [
+        AccountKey(owner.organisation.pk, name, "RUR", name == "bank") for name, owner in owners
+    ]
 
 
 def post(*legs, key=None, book=BOOK):
@@ -30,8 +32,8 @@ def held(holder, book=BOOK):
     return Account.objects.values_list("total", "blocked").get(book=book, holder=holder)
 
 
-def test_a_reservation_pays_only_for_its_own_purpose(purses):
-    bank, one, two = purses
+def test_a_reservation_pays_only_for_its_own_purpose(account_keys):
+    bank, one, two = account_keys
     post(*move(bank, one, Decimal("100.01")))
     post(block(one, "deal", Decimal(60)))
     for legs in (
@@ -51,8 +53,8 @@ def test_a_reservation_pays_only_for_its_own_purpose(purses):
     ]
 
 
-def test_a_key_posts_once_and_only_one_thing(purses):
-    bank, one, _ = purses
+def test_a_key_posts_once_and_only_one_thing(account_keys):
+    bank, one, _ = account_keys
     assert post(*move(bank, one, Decimal(5)), key="k") == post(
         *move(bank, one, Decimal("5.00")), key="k"
     )
@@ -61,8 +63,8 @@ def test_a_key_posts_once_and_only_one_thing(purses):
     assert held("one") == (5, 0)
 
 
-def test_a_batch_is_posted_whole_or_not_at_all(purses):
-    bank, one, two = purses
+def test_a_batch_is_posted_whole_or_not_at_all(account_keys):
+    bank, one, two = account_keys
     transfers = [
         Transfer("a", "", move(bank, one, Decimal(5))),
         Transfer("b", "", move(one, two, Decimal(6))),
@@ -72,8 +74,8 @@ def test_a_batch_is_posted_whole_or_not_at_all(purses):
     assert not Account.objects.filter(book=BOOK).exists()
 
 
-def test_entries_are_chained_for_each_organisation(purses):
-    bank, one, _ = purses
+def test_entries_are_chained_for_each_organisation(account_keys):
+    bank, one, _ = account_keys
     for amount in ("1", "2.5"):
         post(*move(bank, one, Decimal(amount)))
     head = ChainHead.objects.get(book=f"ledger:{BOOK}", organisation=one.organisation_id)
@@ -126,8 +128,8 @@ def sql(statement):
         ),
     ],
 )
-def test_postgresql_itself_refuses(purses, write, refusal):
-    post(*move(purses[0], purses[1], Decimal(10)))
+def test_postgresql_itself_refuses(account_keys, write, refusal):
+    post(*move(account_keys[0], account_keys[1], Decimal(10)))
     raw(("one", 0, 10, 0))
     connection.check_constraints()
     with pytest.raises(DatabaseError, match=refusal), transaction.atomic():
@@ -146,9 +148,11 @@ def committed_book(db):
 
 
 @pytest.mark.parametrize("locking", [True, False], ids=["locked", "control"])
-def test_opposing_transfers_from_many_connections(purses, committed_book, monkeypatch, locking):
+def test_opposing_transfers_from_many_connections(
+    account_keys, committed_book, monkeypatch, locking
+):
     """These commit, in a book of their own. Without the locks, only PostgreSQL's guard is left."""
-    (bank, one, two), book, failures = purses, committed_book, []
+    (bank, one, two), book, failures = account_keys, committed_book, []
     if not locking:
         monkeypatch.setattr(chains, "_LOCKED", chains._LOCKED.removesuffix(" FOR UPDATE"))
 

@@ -7,8 +7,8 @@ import pytest
 
 from otcregistry.models import Record
 from portal.crypto import cms
-from portal.documents import pipeline
 from portal.documents.channels import mail
+from portal.documents.processing import pipeline
 from portal.mail import inbox, outbox
 from portal.mail.models import Letter, Mailbox, Received
 from portal.workdays import clock

@@ -6,9 +6,9 @@ import struct
 import pytest
 
 from portal.crypto import keyring
-from portal.documents import pipeline
 from portal.documents.channels import mail
 from portal.documents.models import Document
+from portal.documents.processing import pipeline
 from portal.mail import inbox
 from portal.mail.messages import Incoming
 from portal.mail.models import Received

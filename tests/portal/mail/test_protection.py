@@ -14,12 +14,12 @@ from django.db import connection
 from clearing.models import Member
 from portal.crypto import administration
 from portal.crypto.models import Authority, PersonalCertificate
-from portal.documents import issuing as documents
-from portal.documents import notices
+from portal.documents.issuing import notices
+from portal.documents.issuing import signing as documents
 from portal.documents.models import Outgoing
 from portal.mail.models import Letter
 from portal.parties.models import Organisation, Person
-from portal.sandbox import population
+from portal.sandbox import seeding
 from portal.workdays import clock
 from tests.support import auctions, futures, signing
 from tests.support.accounts import NOW
@@ -127,7 +127,7 @@ def test_a_link_opens_only_to_its_organisation(buyer, buyer2):
 )
 def test_an_unusable_certificate_gives_a_link(buyer, staff, cause):
     issuer = signing.authority("rsa")
-    identity = encrypting(buyer, "rsa", issuer, valid=(population.VALIDITY[0], NOW + timedelta(1)))
+    identity = encrypting(buyer, "rsa", issuer, valid=(seeding.VALIDITY[0], NOW + timedelta(1)))
     if cause == "expired":
         clock.set_sandbox_time(NOW + timedelta(2))
     elif cause == "revoked":

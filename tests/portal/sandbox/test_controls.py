@@ -1,8 +1,8 @@
 from lxml import html
 
 from auctions.models import Session
+from portal.formats.values.formatting import moment
 from portal.sandbox import time_travel
-from portal.web.tags import moment
 from portal.workdays import clock
 from portal.workdays.models import SandboxClock
 from tests.support import auctions

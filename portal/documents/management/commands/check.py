@@ -8,8 +8,8 @@ from django.apps import apps
 from django.core.management import CommandParser
 from django.core.management.commands import check
 
-from portal.documents import offline
-from portal.documents.unpacking import File
+from portal.documents.intake import offline
+from portal.documents.intake.unpacking import File
 from portal.formats import limits
 from portal.formats.problems import Rule, printable
 from portal.workdays import clock

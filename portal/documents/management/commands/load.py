@@ -5,9 +5,10 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 
 from portal.audit import staff_journal
-from portal.documents import intake, pipeline
+from portal.documents.intake import receiving
+from portal.documents.intake.unpacking import File
 from portal.documents.models import Channel, Status
-from portal.documents.unpacking import File
+from portal.documents.processing import pipeline
 from portal.parties.actors import actors_of
 from portal.parties.models import Person
 from portal.workdays import clock
@@ -34,7 +35,7 @@ class Command(BaseCommand):
             except OSError as error:
                 raise CommandError(error) from None
             with staff_journal.command("load", actor.person):
-                submission = intake.journal(intake.Arrival.of(file), actor, Channel.COMMAND)
+                submission = receiving.journal(receiving.Arrival.of(file), actor, Channel.COMMAND)
             pipeline.drain()
             for document in submission.documents.defer("packed").order_by("id"):
                 self.stdout.write(

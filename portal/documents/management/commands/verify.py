@@ -9,8 +9,8 @@ from django.db import DatabaseError
 from portal.crypto import administration, certificates
 from portal.crypto.certificates import Certificate
 from portal.crypto.cms import Signed
-from portal.documents import verifying
-from portal.documents.unpacking import File
+from portal.documents import verification
+from portal.documents.intake.unpacking import File
 from portal.formats.problems import Refusal
 
 
@@ -42,7 +42,7 @@ class Command(BaseCommand):
             "signers": [],
         }
         try:
-            signed = verifying.verify(given)
+            signed = verification.verify(given)
         except Refusal as refusal:
             found["message"] = f"Подпись не подтверждена. {refusal}"
         else:
@@ -77,7 +77,7 @@ def _signer(
         text = "Сертификат " + ("" if trusted else "НЕ ") + "восходит к указанному в --trust."
     else:
         try:
-            known = verifying.standing(signer, signed)
+            known = verification.signer_trust(signer, signed)
             trusted, text = known.is_trusted, known.text
         except DatabaseError:
             trusted, text = None, "Чей это сертификат, не проверено: укажите --trust или --data."

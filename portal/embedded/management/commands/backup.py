@@ -5,8 +5,8 @@ import psycopg
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 
+from portal.data_folder import DataFolder, Mode, StartError
 from portal.embedded import backups
-from portal.embedded.folder import DataFolder, Mode, StartError
 
 
 class Command(BaseCommand):

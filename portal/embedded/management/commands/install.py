@@ -5,13 +5,15 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser, call_command
 from django.db import transaction
 
+from portal.background import duties, jobs, uptime
 from portal.crypto import keyring, libcrypto
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from portal.market import rates
 from portal.parties import second_factor
 from portal.parties.models import Organisation
-from portal.sandbox import history, population, roles, time_travel
-from portal.workdays import clock, duties, jobs, uptime
+from portal.sandbox import history, seeding, time_travel
+from portal.wiring.registry import registry
+from portal.workdays import clock
 from portal.workdays.models import SandboxClock
 
 
@@ -37,9 +39,9 @@ class Command(BaseCommand):
         jobs.start_daily_jobs()
         uptime.report_outage(certain=options["was_down"])
         if settings.SANDBOX:
-            population.give_mandates()
-            for furnish in roles.furnishers:
-                furnish(population.actors())
+            seeding.give_mandates()
+            for seed in registry.seeders:
+                seed(seeding.actors())
             self._make_history()
         duties.start_watching()
 
@@ -53,14 +55,14 @@ class Command(BaseCommand):
             keyring.rotate_to(keyring.self_signed(suite))
             return
         present, running = stopped_at or clock.real_now(), stopped_at is None
-        if not population.VALIDITY[0] <= present <= population.VALIDITY[1]:
+        if not seeding.VALIDITY[0] <= present <= seeding.VALIDITY[1]:
             raise CommandError("A sandbox's clock must be between the years 2013 and 2050.")
         if settings.DEMO:
             plan = {"until": present.isoformat(), "running": running}
             DataFolder(settings.DATA_FOLDER).write("history", plan)
-            present, running = max(present - history.LENGTH, population.VALIDITY[0]), False
+            present, running = max(present - history.LENGTH, seeding.VALIDITY[0]), False
         clock.set_sandbox_time(present, running=running)
-        population.populate(suite)
+        seeding.populate(suite)
 
     def _require_the_key(self) -> None:
         try:

@@ -4,8 +4,8 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, CommandParser
 
+from portal.data_folder import DataFolder, Mode, StartError
 from portal.embedded import backups
-from portal.embedded.folder import DataFolder, Mode, StartError
 
 
 class Command(BaseCommand):

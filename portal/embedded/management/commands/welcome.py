@@ -6,9 +6,9 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandParser
 
-from portal.embedded.folder import DataFolder
+from portal.data_folder import DataFolder
 from portal.parties.models import Person
-from portal.sandbox import population
+from portal.sandbox import seeding
 
 
 class Command(BaseCommand):
@@ -24,11 +24,9 @@ class Command(BaseCommand):
         if settings.SANDBOX:
             say("This is a sandbox: its organisations and people are fictional.\n\n")
             say(f"  {'login':<12}{'password':<14}organisation")
-            for each in (
-                DataFolder(population.folder()).read("accounts").get("accounts", {}).values()
-            ):
+            for each in DataFolder(seeding.folder()).read("accounts").get("accounts", {}).values():
                 say(f"  {each['login']:<12}{each['password']:<14}{each['organisation']['name']}")
-            say(f"\nTokens, certificates and keys: {population.folder() / 'accounts.json'}")
+            say(f"\nTokens, certificates and keys: {seeding.folder() / 'accounts.json'}")
         elif not Person.objects.filter(is_staff=True).exists():
             program = Path(sys.executable).with_name("cabinet")
             command = [str(program) if program.exists() else "cabinet", "createsuperuser"]

@@ -1,0 +1,6 @@
+"""All that the background work offers to the portal."""
+
+from portal.background import jobs
+from portal.wiring.manifests import Manifest
+
+MANIFEST = Manifest(duties=[jobs.DUTY])

@@ -1,0 +1,1 @@
+"""The staff's pages about bank accounts, payments, payouts and corrections."""

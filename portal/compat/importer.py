@@ -1,0 +1,130 @@
+"""An import hook that serves old modules, names, members and arguments from `moved.py`."""
+
+import inspect
+import sys
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from pkgutil import resolve_name
+from types import ModuleType
+from typing import Any
+
+from portal.compat import moved
+
+
+class MovedWarning(DeprecationWarning):
+    """An old name was used. It still works, and the message gives the new one."""
+
+
+def warn(old: str, new: str) -> None:
+    """Blames the caller of the function that calls this one."""
+    warnings.warn(f"{old} is deprecated. Use {new}.", MovedWarning, stacklevel=3)
+
+
+def _by_module(table: Mapping[str, str]) -> dict[str, dict[str, str]]:
+    grouped: dict[str, dict[str, str]] = {}
+    for old, new in table.items():
+        module, _, name = old.partition(":")
+        grouped.setdefault(module, {})[name] = new
+    return grouped
+
+
+_NAMES, _MEMBERS, _ARGUMENTS = map(_by_module, (moved.NAMES, moved.MEMBERS, moved.ARGUMENTS))
+
+
+class OldNameFinder(MetaPathFinder):
+    """Finds the modules that have moved, and those in which something was renamed."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name in moved.MODULES:
+            return ModuleSpec(name, _MovedModuleLoader())
+        if name in _NAMES or name in _MEMBERS or name in _ARGUMENTS:
+            spec = PathFinder.find_spec(name, path)
+            if spec and spec.loader:
+                spec.loader = _OldNameLoader(spec.loader)
+            return spec
+        return None
+
+
+class _MovedModuleLoader(Loader):
+    """Gives the new module itself, so that both names share its classes and its state."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        new = moved.MODULES[module.__name__]
+        warn(module.__name__, new)
+        sys.modules[module.__name__] = import_module(new)
+
+
+class _OldNameLoader(Loader):
+    """Loads a module as usual, and then adds the old names of what it holds or once held."""
+
+    def __init__(self, loader: Loader) -> None:
+        self._loader = loader
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._loader, name)
+
+    def exec_module(self, module: ModuleType) -> None:
+        self._loader.exec_module(module)
+        name = module.__name__
+        if name in _NAMES:
+            vars(module)["__getattr__"] = _old_name_getter(name)
+        for old, new in _MEMBERS.get(name, {}).items():
+            owner, _, member = old.partition(".")
+            setattr(getattr(module, owner), member, _OldMember(old, new))
+        for old, new in _ARGUMENTS.get(name, {}).items():
+            path, _, argument = old.removesuffix(")").partition("(")
+            owner, _, function = path.rpartition(".")
+            _accept_argument(getattr(module, owner) if owner else module, function, argument, new)
+
+
+def _old_name_getter(module: str) -> Callable[[str], Any]:
+    def get(name: str) -> Any:
+        if (new := _NAMES[module].get(name)) is None:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        is_retired = new.startswith(f"{__package__}.")
+        warn(f"{module}.{name}", "the app's manifest" if is_retired else new.replace(":", "."))
+        return resolve_name(new)
+
+    return get
+
+
+class _OldMember:
+    """Forwards an old attribute or method of a class to the new one."""
+
+    def __init__(self, old: str, new: str) -> None:
+        self._old, self._new = old, new
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        warn(self._old, self._new)
+        # An attribute that only instances have cannot be read from the class.
+        return getattr(owner, self._new, self) if instance is None else getattr(instance, self._new)
+
+    def __set__(self, instance: object, value: object) -> None:
+        warn(self._old, self._new)
+        setattr(instance, self._new, value)
+
+
+def _accept_argument(owner: object, name: str, old: str, new: str) -> None:
+    """Lets a function, or a method of any sort, also take an argument by its old name."""
+    declared = vars(owner)[name]
+    is_described = isinstance(declared, staticmethod | classmethod)
+    function = declared.__func__ if is_described else declared
+
+    @wraps(function)
+    def accepting(*args: Any, **kwargs: Any) -> Any:
+        if old in kwargs:
+            warn(f"The argument {old} of {function.__qualname__}", new)
+            kwargs[new] = kwargs.pop(old)
+        return function(*args, **kwargs)
+
+    signature = inspect.signature(function)
+    named = [each for each in signature.parameters.values() if each.kind != each.VAR_KEYWORD]
+    rest = inspect.Parameter("old_names", inspect.Parameter.VAR_KEYWORD)
+    vars(accepting)["__signature__"] = signature.replace(parameters=[*named, rest])
+    setattr(owner, name, type(declared)(accepting) if is_described else accepting)

@@ -1,0 +1,34 @@
+"""What this app adds to the checklist for setting up an installation."""
+
+from portal.crypto.models import Authority, PersonalCertificate, PortalKey
+from portal.web.checklist import FIRST, Step
+
+STEPS = (
+    Step(
+        12,
+        FIRST,
+        "Добавьте удостоверяющие центры",
+        "Без них не будет принята ни одна подпись. "
+        "Там же укажите адреса списков отозванных сертификатов.",
+        "trust-authority",
+        lambda: Authority.objects.filter(is_trusted=True).exists(),
+    ),
+    Step(
+        13,
+        FIRST,
+        "Загрузите ключ биржи",
+        "Вместо временного самоподписанного. Им подписаны все ответы и отчеты.",
+        "trust",
+        lambda: PortalKey.objects.count() > 1,
+    ),
+    Step(
+        22,
+        FIRST,
+        "Подтвердите сертификат представителя",
+        "Он загружает сертификат сам, после первого входа.",
+        "staff-certificates",
+        lambda: PersonalCertificate.objects.filter(
+            status=PersonalCertificate.Status.APPROVED
+        ).exists(),
+    ),
+)

@@ -1,0 +1,1 @@
+"""What the pages for sending need: forms made from formats, uploads and previews."""

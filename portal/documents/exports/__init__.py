@@ -1,0 +1,1 @@
+"""Files that people download about their documents: readable copies and results of batches."""

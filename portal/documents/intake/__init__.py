@@ -1,0 +1,1 @@
+"""Step 1: opening a file, finding its documents and journalling them. Start at `receiving.py`."""

@@ -1,0 +1,97 @@
+"""Signing and journalling what the exchange sends."""
+
+import uuid
+from collections.abc import Sequence
+from datetime import date
+
+from django.db.models import Q
+
+from portal.books import bulk
+from portal.crypto import cms, keyring
+from portal.documents.kinds import Answer
+from portal.documents.models import Document, Outgoing, Status
+from portal.formats.interchange import schemas
+from portal.parties.models import Organisation
+from portal.workdays import clock
+
+
+def new_number() -> str:
+    return str(uuid.uuid4()).upper()
+
+
+def answer(answers: Sequence[tuple[Document, Answer | None]]) -> None:
+    """Validates and signs each answer, and links it to its document, which the caller saves."""
+    given = [(document, each) for document, each in answers if each]
+    if not given:
+        return
+    signer, issued = keyring.signer(), []
+    for document, each in given:
+        assert document.decided_at is not None
+        outgoing = bulk.new(
+            Outgoing,
+            recipient_id=document.sender_id,
+            principal_id=document.principal_id,
+            regulation=document.regulation,
+            kind=each.format.code,
+            number=each.number,
+            date=document.decided_on,
+            issued_at=document.decided_at,
+            filename=f"{each.format.code}_{document.pk}.xml.p7s",
+            content=cms.sign(schemas.write_valid(each.format, each.values), signer),
+        )
+        issued.append(outgoing)
+    bulk.insert(issued)
+    for (document, _), outgoing in zip(given, issued, strict=True):
+        document.answer = outgoing
+
+
+def issue_file(
+    recipient: Organisation,
+    regulation: str,
+    kind: str,
+    filename: str,
+    content: bytes,
+    day: date | None = None,
+) -> Outgoing:
+    """A file as it is, with a detached signature. `day` is the day it is about, if not today."""
+    now = clock.now()
+    return Outgoing.objects.create(
+        recipient=recipient,
+        principal=recipient,
+        regulation=regulation,
+        kind=kind,
+        number=new_number(),
+        date=day or now.date(),
+        issued_at=now,
+        filename=filename,
+        content=content,
+        signature=cms.sign(content, keyring.signer(), detached=True),
+    )
+
+
+def conclude(documents: Sequence[Document]) -> None:
+    """Saves the outcomes that accepted documents were given later, and gives their repeats them."""
+    bulk.update(documents, ("status", "errors", "warnings", "result", "answer_id", "decided_at"))
+    share_outcomes(documents)
+
+
+def share_outcomes(documents: Sequence[Document]) -> None:
+    """With those of their repeats that still wait."""
+    by_id = {each.pk: each for each in documents}
+    repeats = Document.objects.filter(
+        sender__in={each.sender_id for each in documents},
+        repeat_of__in=by_id,
+        status=Status.ACCEPTED,
+    )
+    for repeat in repeats.defer("packed") if documents else ():
+        first = by_id[repeat.repeat_of_id or 0]
+        repeat.status, repeat.errors, repeat.result = first.status, first.errors, first.result
+        repeat.answer_id, repeat.decided_at = first.answer_id, first.decided_at
+        repeat.save()
+
+
+def fulfil(document: Document, answer: Outgoing) -> None:
+    """Executes an accepted document, and its repeats with it."""
+    same = Q(pk=document.pk) | Q(repeat_of=document)
+    waiting = Document.objects.filter(same, sender=document.sender_id, status=Status.ACCEPTED)
+    waiting.update(status=Status.EXECUTED, answer=answer, decided_at=answer.issued_at)

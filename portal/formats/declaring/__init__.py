@@ -1,0 +1,1 @@
+"""Declaring a format: its fields, their types, and the conditions between them."""

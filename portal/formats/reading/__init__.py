@@ -1,0 +1,1 @@
+"""Reading the files that people save, with a folder for each family of them."""

@@ -1,0 +1,1 @@
+"""Reading paper forms that were filled in in Word or in a spreadsheet."""

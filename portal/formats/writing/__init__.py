@@ -1,0 +1,1 @@
+"""Writing files for people: workbooks, Word documents, templates and archives."""

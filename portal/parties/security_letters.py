@@ -1,0 +1,70 @@
+"""Letters about what would let someone else act in a participant's or a person's name."""
+
+from collections.abc import Iterable
+
+from portal.formats.values.formatting import day
+from portal.mail import outbox
+from portal.parties.models import Mandate, Organisation, Person
+from portal.workdays import clock
+
+IF_UNASKED = "Если вы об этом не просили, срочно сообщите бирже."
+
+
+def addresses_of(organisation: Organisation) -> set[str]:
+    """Of all its people: whoever makes a change can change one address too."""
+    held = Mandate.objects.in_force(clock.today()).filter(
+        organisation=organisation, person__is_active=True
+    )
+    return set(held.values_list("person__email", flat=True))
+
+
+def _write(addresses: Iterable[str], subject: str, text: str) -> None:
+    for each in sorted(set(addresses) - {""}):
+        outbox.write(each, subject, "mail/notice.txt", {"text": text})
+
+
+def of_mandate(mandate: Mandate) -> None:
+    holder = mandate.person or mandate.agent
+    text = (
+        f"Доверитель: {mandate.principal}. Представитель: {holder}. "
+        f"Доверенность действует по {day(mandate.valid_until)}. {IF_UNASKED}"
+    )
+    known = addresses_of(mandate.organisation) | addresses_of(mandate.principal)
+    _write(known - {getattr(holder, "email", "")}, "Записана новая доверенность", text)
+
+
+def of_safeguards(organisation: Organisation, changed: Iterable[str]) -> None:
+    ended = {
+        "signature_waived": organisation.signature_waived
+        and "документы принимаются без электронной подписи",
+        "needs_approval": not organisation.needs_approval
+        and "вывод денег не требует подтверждения второго представителя",
+    }
+    if said := [str(ended[name]) for name in changed if ended.get(name)]:
+        text = f"{organisation}: теперь {', а '.join(said)}. {IF_UNASKED}"
+        _write(addresses_of(organisation), "Изменен порядок приема документов", text)
+
+
+def of_mail_protection(organisation: Organisation, reader: Person | None, by: Person) -> None:
+    """`reader` holds the certificate that documents are now encrypted to, if they are."""
+    way = f"зашифрованными на сертификат, которым владеет {reader}" if reader else "без шифрования"
+    text = (
+        f"{organisation}: документы теперь приходят по почте {way}. Изменил(а): {by}. {IF_UNASKED}"
+    )
+    _write(addresses_of(organisation), "Изменена защита документов в письмах", text)
+
+
+def of_new_address(person: Person, earlier: str) -> None:
+    text = f"Письма для пользователя {person} теперь уходят на {person.email}. {IF_UNASKED}"
+    _write([earlier], "Изменен адрес электронной почты", text)
+
+
+def of_second_factor(person: Person, by: Person) -> None:
+    text = f"Работник биржи {by} отключил вам вход по коду. {IF_UNASKED}"
+    _write([person.email], "Вход по коду отключен", text)
+
+
+def of_colleague(person: Person, by: Person) -> None:
+    others = Person.objects.filter(is_staff=True, is_active=True).exclude(pk=person.pk)
+    text = f"Новый работник: {person}, {person.email}. Пригласил(а): {by}."
+    _write(others.values_list("email", flat=True), "Новый работник биржи", text)

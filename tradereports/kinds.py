@@ -1,0 +1,12 @@
+"""The kinds of report that are issued. Participants send nothing under this regulation."""
+
+from functools import partial
+
+from portal.documents.kinds import OutgoingKind
+from tradereports.documents import frame
+from tradereports.documents.formats import REPORTS
+
+OUTGOING_KINDS = [
+    OutgoingKind(report.code, report.title, tree=report.root, xsd=partial(frame.xsd, report))
+    for report in REPORTS.values()
+]
