@@ -18,6 +18,7 @@ from portal.embedded.postgres import Postgres
 from portal.embedded.processes import Supervisor
 from portal.embedded.runtime import runtime_folder
 from portal.parties.models import Person
+from tests.support import database_cache
 from tests.support.accounts import NOW, Account
 from tests.support.clearing import House
 from tests.support.running import Running
@@ -71,6 +72,7 @@ def django_db_setup(postgres, django_db_blocker):
         key: parsed[key] for key in ("NAME", "USER", "PASSWORD", "HOST")
     }
     with django_db_blocker.unblock():
+        database_cache.migrate(postgres.url())
         call_command("install", clock=NOW)
         connection.close()
     copy_database(postgres, "cabinet", "pristine")
