@@ -15,6 +15,7 @@ drills: .venv/.installed
 lint: .venv/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --check --lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	CABINET_DATABASE_URL=sqlite://:memory: $(BIN)/cabinet makemigrations --check --dry-run
