@@ -17,6 +17,7 @@ from clearing.services import defaults, outlook
 from clearing.services.run import Run
 from clearing.services.standing import Standing
 from portal.banking.models import Payment, Payout
+from portal.banking.reminders import unclear_payments
 from portal.formats.values.formatting import money
 from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
@@ -164,10 +165,7 @@ def _confirmations() -> Iterator[Reminder]:
 
 def _decisions(run: Run) -> Iterator[Reminder]:
     """The regulation sets no time for these."""
-    unclear = Payment.objects.filter(account__book=REGULATION, state=Payment.State.UNCLEAR)
-    for payment in unclear.order_by("id")[:MOST_OF_A_SORT]:
-        url = reverse("clearing-payment", args=[payment.pk])
-        yield Reminder(f"Разобрать платеж {payment} на {money(payment.amount)} ₽", url)
+    yield from unclear_payments(REGULATION, "clearing-payment", "Разобрать платеж")
     for contract, _ in defaults.overdue(run)[:MOST_OF_A_SORT]:
         text = f"Договор № {contract.trn}: принять решение о несостоятельности"
         yield Reminder(text, _contract_page(contract.trn))

@@ -14,13 +14,14 @@ from portal.formats.values.formatting import money
 from portal.market.models import Instrument
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
+from portal.parties.search import named
 from portal.web.search import MOST, Hit, Query
 
 
 def contracts_like(query: Query) -> Q:
     """Names are looked up in the small tables first, so that contracts are found by index."""
-    named = Organisation.objects.filter(query.within("name") | query.equals("inn", "code"))
-    parties = list(named.values_list("id", flat=True))
+    found = Organisation.objects.filter(named(query, "inn", "code"))
+    parties = list(found.values_list("id", flat=True))
     goods = Instrument.objects.filter(query.begins("code") | query.within("name"))
     return (
         query.numbers("trn")
@@ -45,8 +46,7 @@ def clients_like(query: Query) -> Q:
 
 
 def members_like(query: Query) -> Q:
-    codes = query.equals("organisation__inn", "organisation__code", "agreement_number")
-    return query.within("organisation__name") | codes
+    return named(query, "inn", "code", through="organisation__") | query.equals("agreement_number")
 
 
 def contracts(actor: Actor, query: Query) -> Iterator[Hit]:

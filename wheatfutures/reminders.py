@@ -5,7 +5,7 @@ from datetime import date, datetime
 
 from django.urls import reverse
 
-from portal.banking.models import Payment
+from portal.banking.reminders import unclear_payments
 from portal.formats.values.formatting import money
 from portal.formats.values.spelling import show_date
 from portal.parties.actors import Actor
@@ -104,10 +104,7 @@ def _defaults(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 
 def _payments(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
-    unclear = Payment.objects.filter(account__book=REGULATION, state=Payment.State.UNCLEAR)
-    for each in unclear.order_by("id")[:MOST_OF_A_SORT]:
-        text = f"Не выяснен платеж {each} на {money(each.amount)} ₽"
-        yield Reminder(text, reverse("futures-payment", args=[each.pk]))
+    return unclear_payments(REGULATION, "futures-payment", "Не выяснен платеж")
 
 
 def _disputes(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:

@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from portal.formats.values.spelling import show_date, show_number
 from portal.parties.actors import Actor
+from portal.parties.search import named
 from portal.web import search
 from portal.web.search import Hit, Query
 from wheatfutures.models import Contract, Elevator, Sale, Section, Trade
@@ -16,16 +17,16 @@ from wheatfutures.rules.settlement import SIDES
 _SALE_NUMBER = re.compile("exw([0-9]{1,9})")
 
 
-def _named(query: Query) -> Q:
+def _of_sections(query: Query) -> Q:
     """Sections, by their client or, where there is none, by their firm."""
-    firms = query.within("firm__organisation__name") | query.equals("firm__organisation__inn")
+    firms = named(query, "inn", through="firm__organisation__")
     return query.within("client_name") | query.equals("client_inn") | (Q(client_name="") & firms)
 
 
 def of_sales(actor: Actor, query: Query) -> Q:
     """The sides know each other's names, but not the codes of each other's sections."""
     own = Section.objects.visible_to(actor).filter(query.equals("code"))
-    sections = Section.objects.filter(_named(query) | Q(pk__in=own))
+    sections = Section.objects.filter(_of_sections(query) | Q(pk__in=own))
     numbers = [int(found[1]) for each in query.keys if (found := _SALE_NUMBER.fullmatch(each))]
     condition = Q(pk__in=numbers) | query.numbers("pk") | query.begins("contract__code")
     for side in SIDES:
@@ -47,7 +48,7 @@ def sales(actor: Actor, query: Query) -> Iterator[Hit]:
 
 
 def sections(actor: Actor, query: Query) -> Iterator[Hit]:
-    found = Section.objects.visible_to(actor).filter(_named(query) | query.equals("code"))
+    found = Section.objects.visible_to(actor).filter(_of_sections(query) | query.equals("code"))
     for each in found.select_related("firm__organisation").order_by("-id")[: search.MOST]:
         url = (
             reverse("futures-firm", args=[each.firm_id])

@@ -8,18 +8,17 @@ from datetime import date
 from functools import cached_property, partial
 from io import BytesIO
 
-from django.db.models import Max
-
 from clearing import REGULATION
 from clearing.documents import notices, reports
 from clearing.documents.outgoing import Form
 from clearing.models import Member
 from portal.books import bulk
-from portal.crypto import cms, keyring, mailing
+from portal.crypto import keyring, mailing
 from portal.crypto.certificates import Identity
 from portal.documents.exports import copies
 from portal.documents.issuing import signing
 from portal.documents.issuing.notices import path_to
+from portal.documents.issuing.versions import Versions
 from portal.documents.models import Outgoing
 from portal.formats.declaring.fields import Values
 from portal.parties.models import Organisation
@@ -74,17 +73,15 @@ class Dispatch:
     def _signed(
         self, to: Organisation, kind: str, day: date, filename: str, number: str, content: bytes
     ) -> Outgoing:
-        return Outgoing(
-            recipient=to,
-            principal=to,
-            regulation=REGULATION,
-            kind=kind,
+        return signing.prepare(
+            to.pk,
+            REGULATION,
+            kind,
+            day,
+            filename,
+            content,
+            signer=self._signer,
             number=number,
-            date=day,
-            issued_at=clock.now(),
-            filename=filename,
-            content=content,
-            signature=cms.sign(content, self._signer, detached=True),
             fingerprint=hashlib.sha256(content).hexdigest(),
         )
 
@@ -96,11 +93,11 @@ class Dispatch:
             principal__in={each.principal_id for each in fresh},
             filename__in=[each.filename for each in fresh],
         )
-        versions = dict(namesakes.values_list("filename").annotate(Max("version")))
-        if versions and superseding:
-            namesakes.filter(superseded_at=None).update(superseded_at=clock.now())
+        versions = Versions(namesakes)
+        if superseding:
+            versions.supersede_the_rest()
         for each in fresh:
-            each.version = versions.get(each.filename, 0) + 1
+            each.version = versions.next_for(each.filename)
             if FORMS[each.kind].is_mailed:
                 self._issued[each.principal_id].append(each)
         bulk.insert(fresh)

@@ -1,11 +1,10 @@
 """One transaction of clearing work: what it has read, and what it has yet to write."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from functools import cache, cached_property
-from itertools import count
 
 from clearing import REGULATION
 from clearing.documents.orders import PAPER
@@ -18,7 +17,8 @@ from clearing.services.order_book import OrderBook
 from portal.banking import reconciliation
 from portal.books import bulk
 from portal.documents.models import Document
-from portal.ledger.posting import AccountKey, Ledger, Leg, Transfer
+from portal.ledger.posting import AccountKey
+from portal.ledger.unit_of_work import UnitOfWork
 from portal.parties.models import Mandate, Organisation
 from portal.workdays import clock
 
@@ -39,18 +39,21 @@ HOUSE = {
 }
 
 
-class Run:
-    """Unless it is `dry`, and so only reads, its maker holds the clearing lock."""
+class Run(UnitOfWork):
+    """Holds what one transaction of clearing work has read, and what it has yet to write.
+
+    Whoever creates one must hold the clearing lock. A `dry` one only reads, and needs no lock.
+    """
 
     def __init__(
         self, moment: Moment | None = None, *, dry: bool = False, days: Days | None = None
     ) -> None:
+        super().__init__(REGULATION, read_only=dry)
         self.now, self.days = clock.now(), days or Days()
         self.today = self.now.date()
         # The step that is being taken or, between steps, the next one.
         self.moment = moment or self.days.next_step()
         self.day = self.moment.day
-        self.ledger = Ledger(REGULATION, read_only=dry)
         self.orders, self.dispatch = OrderBook(), Dispatch()
         self.document: Document | None = None
         self.events: list[Event] = []
@@ -62,8 +65,6 @@ class Run:
         self.waybills_of = cache(shipments.recent_waybills)
         self._contracts: dict[int, Contract | None] = {}
         self._changed: dict[int, Contract] = {}
-        self._cause, self._turns = "", count(1)
-        self._value_on: date | None = None
 
     @cached_property
     def operator(self) -> Organisation:
@@ -136,22 +137,19 @@ class Run:
         self, cause: str, document: Document | None = None, value_on: date | None = None
     ) -> Iterator[None]:
         """`cause` names something that happens once. It makes the keys of the postings inside."""
-        outer = self._cause, self._turns, self.document, self._value_on
-        self._cause, self._turns = cause, count(1)
-        self.document, self._value_on = document, value_on
+        outer, self.document = self.document, document
         try:
-            yield
+            with (
+                self.caused_by(cause, document.pk if document else None),
+                self.counting_for(value_on),
+            ):
+                yield
         finally:
-            self._cause, self._turns, self.document, self._value_on = outer
+            self.document = outer
 
-    def post(
-        self, memo: str, legs: Sequence[Leg], reference: str = "", value_on: date | None = None
-    ) -> None:
-        assert self._cause
-        key, day = f"{REGULATION}/{self._cause}/{next(self._turns)}", value_on or self._value_on
-        document = self.document.pk if self.document else None
-        earlier = day if day and day < self.today else None
-        self.ledger.post(Transfer(key, memo, legs, reference, document, earlier))
+    def _value_day(self, day: date | None) -> date | None:
+        """Clearing records a value day only if it has passed."""
+        return day if day and day < self.today else None
 
     def save(self) -> None:
         self.ledger.save()

@@ -1,4 +1,4 @@
-"""Where a contract stands: its accounts, what is blocked for it, its deadlines, and so its facts."""
+"""The state of a contract: its accounts, what is blocked for it, and its deadlines."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
@@ -106,7 +106,7 @@ class Standing:
         account_keys: Sequence[AccountKey],
         planned: Sequence[Leg] = (),
     ) -> list[Leg] | None:
-        """The legs that block the whole amount, taking the accounts in turn, if they hold enough."""
+        """Returns legs that block the whole amount from the accounts in turn, if they hold it."""
 
         def free(account_key: AccountKey) -> Decimal:
             taken = sum(leg.held for leg in planned if leg.account_key == account_key)

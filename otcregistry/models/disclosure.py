@@ -58,7 +58,7 @@ class InformationRequest(models.Model):
 
     @property
     def product_title(self) -> str:
-        return PRODUCT_TYPES.labels.get(self.product_type, "")
+        return PRODUCT_TYPES.labels.get(self.product_type or 0, "")
 
 
 class Disclosure(models.Model):

@@ -138,7 +138,7 @@ def _take_maybe_id(content: Content, stated: str) -> None:
 def _named_in(content: Content) -> str:
     text, choice = content.texts.get(_REQUEST, ""), sheets.REQUEST.type
     try:
-        return choice.parse(choice.tidy(text)) if text else ""
+        return (choice.parse(choice.tidy(text)) or "") if text else ""
     except Refusal as refusal:
         # An accounting program's table has its own «Вид документа», such as «Реализация».
         if content.texts.get(rows.ID):

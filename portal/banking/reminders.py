@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from django.urls import reverse
 
 from portal.banking import ROLE, reconciliation
-from portal.banking.models import Bank, BankAccount, DetailsChange, Payout, Reversal
+from portal.banking.models import Bank, BankAccount, DetailsChange, Payment, Payout, Reversal
+from portal.formats.values.formatting import money
 from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.workdays import clock
@@ -32,6 +33,13 @@ def for_actor(actor: Actor) -> Iterator[Reminder]:
             yield Reminder(text, reverse("bank-reconciliation"))
     if unsent := Payout.objects.due(clock.today()).count():
         yield Reminder(f"Выплаты, не отправленные в банк: {unsent}", reverse("bank-payouts"))
+
+
+def unclear_payments(book: str, route: str, call: str) -> Iterator[Reminder]:
+    """Reminds staff of a book's payments that wait for a decision on the page of `route`."""
+    unclear = Payment.objects.filter(account__book=book, state=Payment.State.UNCLEAR)
+    for each in unclear.order_by("id")[:MOST_OF_A_SORT]:
+        yield Reminder(f"{call} {each} на {money(each.amount)} ₽", reverse(route, args=[each.pk]))
 
 
 def can_pay(book: str) -> bool:

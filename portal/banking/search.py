@@ -10,6 +10,7 @@ from portal.banking.models import Payment, Payout
 from portal.formats.values.formatting import money
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
+from portal.parties.search import named
 from portal.web import search
 from portal.web.search import Hit, Query
 
@@ -18,8 +19,8 @@ _MOST_PARTIES = 200
 
 def _parties(query: Query) -> list[int]:
     """As a list, so that each branch of the condition can use an index."""
-    named = Organisation.objects.filter(query.within("name"))
-    return list(named.values_list("pk", flat=True)[:_MOST_PARTIES])
+    found = Organisation.objects.filter(named(query))
+    return list(found.values_list("pk", flat=True)[:_MOST_PARTIES])
 
 
 def of_payments(query: Query) -> Q:

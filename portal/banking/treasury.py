@@ -1,11 +1,12 @@
 """How payments and payouts are posted, in whichever book. The caller holds that book's lock."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol, TypeVar
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from portal.banking.models import Payment, Payout
 from portal.formats.problems import Refusal, Rule
-from portal.ledger.posting import AccountKey, Leg, move
+from portal.ledger.posting import AccountKey, move
+from portal.ledger.unit_of_work import UnitOfWork
 from portal.workdays import clock
 
 ENDED = Rule("bank.payout_ended", "Эта выплата уже исполнена или отменена.")
@@ -20,15 +21,7 @@ HOUSE = {
 }
 
 
-class UnitOfWork(Protocol):
-    """One transaction's postings to a book. The book names their keys."""
-
-    def house(self, holder: str, /) -> AccountKey: ...
-
-    def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None: ...
-
-
-AnyTill = TypeVar("AnyTill", bound=UnitOfWork)
+WorkT = TypeVar("WorkT", bound=UnitOfWork)
 
 
 class Unclear(Exception):
@@ -46,24 +39,24 @@ def cause(payment: Payment) -> str:
 
 
 def credit(
-    till: UnitOfWork, payment: Payment, target: AccountKey, shown_as: str, note: str = ""
+    work: UnitOfWork, payment: Payment, target: AccountKey, shown_as: str, note: str = ""
 ) -> None:
-    legs = move(till.house(UNCLEAR), target, payment.amount)
-    till.post(f"Поступление по платежу {payment}", legs)
+    legs = move(work.house(UNCLEAR), target, payment.amount)
+    work.post(f"Поступление по платежу {payment}", legs)
     payment.credited_to = shown_as
     settle(payment, Payment.State.CREDITED, note)
 
 
-def dismiss(till: UnitOfWork, payment: Payment, note: str) -> None:
+def dismiss(work: UnitOfWork, payment: Payment, note: str) -> None:
     if payment.is_incoming:
-        till.post(note, move(till.house(UNCLEAR), till.house(OTHER), payment.amount))
+        work.post(note, move(work.house(UNCLEAR), work.house(OTHER), payment.amount))
     settle(payment, Payment.State.DISMISSED, note)
 
 
-def send_back(till: UnitOfWork, payment: Payment, note: str) -> None:
+def send_back(work: UnitOfWork, payment: Payment, note: str) -> None:
     pay_out(
-        till,
-        till.house(UNCLEAR),
+        work,
+        work.house(UNCLEAR),
         book=payment.account.book,
         amount=payment.amount,
         purpose=f"Возврат средств по платежному поручению {payment}. НДС не облагается",
@@ -76,27 +69,27 @@ def send_back(till: UnitOfWork, payment: Payment, note: str) -> None:
 
 
 def receive(
-    till: AnyTill,
+    work: WorkT,
     payment: Payment,
-    route: Callable[[AnyTill, Payment], None],
-    dismiss: Callable[[AnyTill, Payment, str], None] = dismiss,
+    route: Callable[[WorkT, Payment], None],
+    dismiss: Callable[[WorkT, Payment, str], None] = dismiss,
 ) -> None:
     """Posts a line of a statement. `route` settles a deposit, or raises `Unclear`."""
-    unclear, is_matched = till.house(UNCLEAR), payment.state == Payment.State.MATCHED
+    unclear, is_matched = work.house(UNCLEAR), payment.state == Payment.State.MATCHED
     bank = unclear._replace(holder=BANK + payment.account.bank_account, is_outside=True)
     if payment.is_incoming:
-        till.post(f"Поступление на счет, платеж {payment}", move(bank, unclear, payment.amount))
+        work.post(f"Поступление на счет, платеж {payment}", move(bank, unclear, payment.amount))
     else:
-        source = till.house(PAYOUTS if is_matched else OTHER)
-        till.post(f"Списание со счета, платеж {payment}", move(source, bank, payment.amount))
+        source = work.house(PAYOUTS if is_matched else OTHER)
+        work.post(f"Списание со счета, платеж {payment}", move(source, bank, payment.amount))
     if is_matched:
         return
     if payment.party_id == unclear.organisation_id:
-        dismiss(till, payment, "Перевод между счетами клиринговой организации")
+        dismiss(work, payment, "Перевод между счетами клиринговой организации")
         return
     try:
         _require_deposit(payment)
-        route(till, payment)
+        route(work, payment)
     except Unclear as doubt:
         settle(payment, Payment.State.UNCLEAR, str(doubt))
 
@@ -110,10 +103,10 @@ def _require_deposit(payment: Payment) -> None:
         raise Unclear("Деньги поступили не на клиринговый счет.")
 
 
-def pay_out(till: UnitOfWork, source: AccountKey, **fields: Any) -> Payout:
+def pay_out(work: UnitOfWork, source: AccountKey, **fields: Any) -> Payout:
     """`fields` are the payout's."""
     payout = Payout.objects.create(made_at=clock.now(), **fields)
-    till.post(memo_of(payout), move(source, till.house(PAYOUTS), payout.amount), payout.reference)
+    work.post(memo_of(payout), move(source, work.house(PAYOUTS), payout.amount), payout.reference)
     return payout
 
 
@@ -121,11 +114,11 @@ def memo_of(payout: Payout) -> str:
     return f"Выплата, платежное поручение {payout}"
 
 
-def take_back(till: UnitOfWork, payout: Payout, owner: AccountKey, reason: str) -> None:
+def take_back(work: UnitOfWork, payout: Payout, owner: AccountKey, reason: str) -> None:
     # A statement locks a payout before it waits for the book, so waiting here could deadlock.
     if not Payout.objects.open().filter(pk=payout.pk).select_for_update(skip_locked=True):
         raise Refusal(ENDED())
-    legs = move(till.house(PAYOUTS), owner, payout.amount)
-    till.post(f"Отменена выплата {payout}. {reason}", legs, payout.reference)
+    legs = move(work.house(PAYOUTS), owner, payout.amount)
+    work.post(f"Отменена выплата {payout}. {reason}", legs, payout.reference)
     payout.is_cancelled = True
     payout.save(update_fields=["is_cancelled", "cancelled_by"])

@@ -56,7 +56,9 @@ class _MovedModuleLoader(Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         new = moved.MODULES[module.__name__]
-        warn(module.__name__, new)
+        # Django itself tries to import `management` from every app.
+        if not module.__name__.endswith(".management"):
+            warn(module.__name__, new)
         sys.modules[module.__name__] = import_module(new)
 
 

@@ -113,7 +113,7 @@ class _Reader:
             if self.section not in tables.SECTIONS.labels:
                 raise Refusal(UNKNOWN_SECTION(found=quoted(name)))
         elif label == "Единица измерения":
-            self.unit = tables.FIELDS["measure_unit"].type.parse(text)
+            self.unit = tables.FIELDS["measure_unit"].type.parse(text) or ""
 
     def _begin_table(self, upper: list[str], lower: list[str]) -> None:
         titles = [_key(below or above) for above, below in zip_longest(upper, lower, fillvalue="")]

@@ -12,8 +12,17 @@ from portal.web.roles import ADMINISTRATION
 from portal.web.search import MOST, Hit, Query
 
 
+def named(query: Query, *whole: str, through: str = "") -> Q:
+    """Matches an organisation by a part of its name, or by the whole of one of the given fields.
+
+    `through` is the path from the searched model to the organisation, such as `organisation__`.
+    """
+    return query.within(f"{through}name") | query.equals(*(through + each for each in whole))
+
+
 def of_organisations(query: Query) -> Q:
-    return query.within("name") | query.begins("inn", "ogrn", "code")
+    """Matches more loosely, for the staff who keep the list of organisations."""
+    return named(query) | query.begins("inn", "ogrn", "code")
 
 
 def organisations(actor: Actor, query: Query) -> Iterator[Hit]:

@@ -11,6 +11,7 @@ from lxml import etree
 from portal.books import bulk
 from portal.crypto import keyring, xmldsig
 from portal.documents.issuing import signing
+from portal.documents.issuing.versions import Versions
 from portal.documents.models import Document, Outgoing
 from portal.formats.problems import printable
 from portal.market.models import DayVersion
@@ -29,10 +30,12 @@ def on_quotes(version: DayVersion, cause: Document, **_: object) -> None:
     """A day that was just loaded gets all its reports; a later day, at most a new bulletin."""
     earlier = Outgoing.objects.filter(regulation=REGULATION, date=version.date)
     bulletin = [summary.build(version)]
-    if version.document_id == cause.pk:
-        _issue(version, chain(Extracts(version), bulletin), earlier, str(cause.person))
-    else:
-        _issue(version, bulletin, earlier.filter(kind=SUMMARY.code), str(cause.person))
+    # All the reports of one loading bear the same time.
+    with clock.held_at(clock.now()):
+        if version.document_id == cause.pk:
+            _issue(version, chain(Extracts(version), bulletin), earlier, str(cause.person))
+        else:
+            _issue(version, bulletin, earlier.filter(kind=SUMMARY.code), str(cause.person))
 
 
 def _issue(
@@ -46,36 +49,29 @@ def _issue(
         printable(user),
         f"{now:%Y.%m.%d %H:%M:%S} {now.isoformat()[-6:]}",
     )
-    versions = dict(earlier.order_by("id").values_list("filename", "version"))
-    standing = {
-        (name, digest): id
-        for id, name, digest in earlier.filter(superseded_at=None).values_list(
-            "id", "filename", "fingerprint"
-        )
-    }
+    versions = Versions(earlier)
     batch: list[Outgoing] = []
     for report, filename, recipient, root in reports:
         fingerprint = hashlib.sha256(etree.tostring(root)).hexdigest()
-        if standing.pop((filename, fingerprint), None):
+        if versions.keep_if_unchanged(filename, fingerprint):
             continue
         frame.add_footer(root, footer)
         frame.validator(report).require_valid(root)
-        outgoing = Outgoing(
-            recipient_id=recipient,
-            principal_id=recipient,
-            regulation=REGULATION,
-            kind=report.code,
-            number=signing.new_number(),
-            date=version.date,
-            issued_at=now,
-            filename=filename,
-            content=frame.DECLARATION + signer.sign(root),
-            version=versions.get(filename, 0) + 1,
+        content = frame.DECLARATION + signer.sign(root)
+        outgoing = signing.prepare(
+            recipient,
+            REGULATION,
+            report.code,
+            version.date,
+            filename,
+            content,
+            signer=None,
             fingerprint=fingerprint,
         )
+        outgoing.version = versions.next_for(filename)
         batch.append(outgoing)
         if len(batch) == _FILES_A_STATEMENT:
             bulk.insert(batch)
             batch.clear()
     bulk.insert(batch)
-    Outgoing.objects.filter(pk__in=list(standing.values())).update(superseded_at=now)
+    versions.supersede_the_rest()

@@ -1,11 +1,10 @@
 """One transaction's dealings with the firms' money."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
-from itertools import count
 
 from django.db import transaction
 
@@ -14,7 +13,8 @@ from portal.banking.models import Claim
 from portal.database import locks
 from portal.formats.values.formatting import money
 from portal.ledger import reading
-from portal.ledger.posting import AccountKey, Ledger, Leg, Transfer, block, move
+from portal.ledger.posting import AccountKey, block, move
+from portal.ledger.unit_of_work import UnitOfWork
 from portal.parties.models import Organisation
 from portal.workdays import clock
 from wheatfutures import REGULATION
@@ -43,12 +43,11 @@ def opened(cause: str, document_id: int | None = None) -> Iterator["Till"]:
         till.close()
 
 
-class Till:
+class Till(UnitOfWork):
+    """Moves the firms' money in one transaction, and reblocks their margin at its end."""
+
     def __init__(self, cause: str, document_id: int | None) -> None:
-        self._ledger = Ledger(REGULATION)
-        self._keys = (f"{REGULATION}/{cause}/{n}" for n in count(1))
-        self._document_id = document_id
-        self._value_on: date | None = None
+        super().__init__(REGULATION, cause, document_id)
         # Whose margin and payments are looked at again before the transaction ends.
         self.touched: set[int] = set()
 
@@ -64,19 +63,6 @@ class Till:
         return AccountKey(
             self.operator_id, name, funds.ROUBLES, is_outside=name != treasury.UNCLEAR
         )
-
-    @contextmanager
-    def counting_for(self, day: date | None) -> Iterator[None]:
-        """The postings inside count toward that day's deadline, whenever they are made."""
-        outer, self._value_on = self._value_on, day
-        try:
-            yield
-        finally:
-            self._value_on = outer
-
-    def post(self, memo: str, legs: Sequence[Leg], reference: str = "") -> None:
-        key = next(self._keys)
-        self._ledger.post(Transfer(key, memo, legs, reference, self._document_id, self._value_on))
 
     def credit(
         self, firm_id: int, source: AccountKey, amount: Decimal, memo: str, reference: str = ""
@@ -94,22 +80,22 @@ class Till:
         """Makes that much free: from the margin of its positions, and then as its debt."""
         self.touched.add(firm_id)
         own = funds.account_key(firm_id)
-        if (lacking := amount - self._ledger.free(own)) > 0:
+        if (lacking := amount - self.ledger.free(own)) > 0:
             hold = funds.of_positions(firm_id)
             self._keep(
                 firm_id, hold._replace(amount=max(ZERO, self._held(firm_id, hold) - lacking))
             )
-        if (lacking := amount - self._ledger.free(own)) > 0:
+        if (lacking := amount - self.ledger.free(own)) > 0:
             self.post(
                 "Недостающая сумма учтена как долг",
                 move(funds.debt_account_key(firm_id), own, lacking),
             )
 
     def lacking(self, firm_id: int, amount: Decimal) -> Decimal:
-        return max(ZERO, amount - self._ledger.free(funds.account_key(firm_id)))
+        return max(ZERO, amount - self.ledger.free(funds.account_key(firm_id)))
 
     def debt(self, firm_id: int) -> Decimal:
-        return -self._ledger.free(funds.debt_account_key(firm_id))
+        return -self.ledger.free(funds.debt_account_key(firm_id))
 
     def transfer(self, sale: Sale, payer: str, payee: str, amount: Decimal, memo: str) -> None:
         """Between the sides of a sale and the clearing centre."""
@@ -124,7 +110,7 @@ class Till:
 
     def earmarked(self, sale: Sale) -> Decimal:
         key = (funds.PAYMENT, funds.account_key(sale.buyer.firm_id))
-        return self._ledger.reserved(sale.number).get(key, ZERO)
+        return self.ledger.reserved(sale.number).get(key, ZERO)
 
     def earmark(self, sale: Sale, amount: Decimal) -> None:
         """Blocks the buyer's money for this purchase alone. A negative amount frees it."""
@@ -133,18 +119,18 @@ class Till:
         self.post(f"{what} оплата по договору № {sale.number}", legs, sale.number)
 
     def release(self, reference: str, memo: str) -> None:
-        for (name, account_key), amount in self._ledger.reserved(reference).items():
+        for (name, account_key), amount in self.ledger.reserved(reference).items():
             self.touched.add(account_key.organisation_id)
             self.post(memo, [block(account_key, name, -amount)], reference)
 
     def _held(self, firm_id: int, hold: funds.Hold) -> Decimal:
-        return self._ledger.reserved(hold.reference).get(
+        return self.ledger.reserved(hold.reference).get(
             (hold.name, funds.account_key(firm_id)), ZERO
         )
 
     def _keep(self, firm_id: int, hold: funds.Hold) -> None:
         own = funds.account_key(firm_id)
-        change = min(hold.amount - self._held(firm_id, hold), self._ledger.free(own))
+        change = min(hold.amount - self._held(firm_id, hold), self.ledger.free(own))
         memo = f"{'Заблокировано' if change > 0 else 'Освобождено'} обеспечение {hold.title}"
         self.post(memo, [block(own, hold.name, change)], hold.reference)
 
@@ -157,7 +143,7 @@ class Till:
     def close(self) -> None:
         for firm_id in sorted(self.touched):
             self._apportion(firm_id)
-        self._ledger.save()
+        self.ledger.save()
 
     def _apportion(self, firm_id: int) -> None:
         """Free money goes to each purchase that it can cover, then to the debt, then to margin."""
@@ -172,7 +158,7 @@ class Till:
                 self._pay_if_bound(sale, undoing, purchases[:index])
             if not (sale.paid_at or sale.unsigned_by()):
                 self._pay_if_covered(sale)
-        if repaid := min(self._ledger.free(own), self.debt(firm_id)):
+        if repaid := min(self.ledger.free(own), self.debt(firm_id)):
             self.post("Погашение долга", move(own, funds.debt_account_key(firm_id), repaid))
             owed = Claim.objects.of(REGULATION, firm_id).filter(creditor=self.operator_id).open()
             claims.settle(owed, repaid, "погашено с фьючерсного счета.")
@@ -185,7 +171,7 @@ class Till:
         What its positions have taken since pairing still counts. Otherwise the answer would depend
         on whether a statement was loaded before a trading day or after it.
         """
-        firm_id, ledger = sale.buyer.firm_id, self._ledger
+        firm_id, ledger = sale.buyer.firm_id, self.ledger
         own, hold = funds.account_key(firm_id), funds.of_positions(firm_id)
         free = ledger.was_free(own, moment, day)
         losses = funds.losses(firm_id, sale.timetable(self.calendar).last_day, moment, day)
@@ -209,7 +195,7 @@ class Till:
         day = clock.day_of(moment)
         spare = self._at_hand(sale, moment, day)
         *others, lacking = (
-            each.value - self._ledger.was_reserved(each.number, funds.PAYMENT, own, moment, day)
+            each.value - self.ledger.was_reserved(each.number, funds.PAYMENT, own, moment, day)
             for each in (*(each for each in earlier if each.paid_at), sale)
         )
         for each in others:

@@ -8,6 +8,7 @@ from django.db.models import Q
 
 from portal.books import bulk
 from portal.crypto import cms, keyring
+from portal.crypto.certificates import Identity
 from portal.documents.kinds import Answer
 from portal.documents.models import Document, Outgoing, Status
 from portal.formats.interchange import schemas
@@ -54,18 +55,41 @@ def issue_file(
     day: date | None = None,
 ) -> Outgoing:
     """A file as it is, with a detached signature. `day` is the day it is about, if not today."""
-    now = clock.now()
-    return Outgoing.objects.create(
-        recipient=recipient,
-        principal=recipient,
+    about, signer = day or clock.today(), keyring.signer()
+    outgoing = prepare(recipient.pk, regulation, kind, about, filename, content, signer=signer)
+    outgoing.recipient = outgoing.principal = recipient
+    outgoing.save()
+    return outgoing
+
+
+def prepare(
+    recipient_id: int | None,
+    regulation: str,
+    kind: str,
+    day: date,
+    filename: str,
+    content: bytes,
+    *,
+    signer: Identity | None,
+    number: str = "",
+    fingerprint: str = "",
+) -> Outgoing:
+    """Returns an unsaved entry of the outgoing journal, with a detached signature by `signer`.
+
+    A content that carries its own signature has no signer. A public document has no recipient.
+    """
+    return Outgoing(
+        recipient_id=recipient_id,
+        principal_id=recipient_id,
         regulation=regulation,
         kind=kind,
-        number=new_number(),
-        date=day or now.date(),
-        issued_at=now,
+        number=number or new_number(),
+        date=day,
+        issued_at=clock.now(),
         filename=filename,
         content=content,
-        signature=cms.sign(content, keyring.signer(), detached=True),
+        signature=cms.sign(content, signer, detached=True) if signer else b"",
+        fingerprint=fingerprint,
     )
 
 
