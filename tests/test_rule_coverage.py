@@ -6,14 +6,15 @@ from pathlib import Path
 
 import pytest
 
+from portal.formats.problems import Rule
 from tests.support import rule_coverage
 from tests.support.running import environment
 
 ROOT = Path(__file__).parents[1]
 SHOP = {
     "shop/__init__.py": "",
-    "shop/rules.py": """
-from portal.formats.problems import Rule
+    "shop/rules.py": f"""
+from {Rule.__module__} import Rule
 
 CLOSED, EMPTY = Rule("shop.closed", "-"), Rule("shop.empty", "-")
 
@@ -31,6 +32,10 @@ def test():
 """,
 }
 TRIGGERS = 'assert rules.buy().code == "shop.empty"'
+IN_A_CHILD = """import multiprocessing
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply(rules.buy).code == "shop.empty"
+"""
 
 
 def test_every_code_is_named_in_a_test():
@@ -60,6 +65,7 @@ def run_shop(folder, test_body, *options, files=None):
     ("test_body", "outcome"),
     [
         pytest.param(TRIGGERS, (0, []), id="triggered"),
+        pytest.param(IN_A_CHILD, (0, []), id="in a forked child"),
         pytest.param('assert "shop.empty"', (1, ["shop.empty"]), id="only named"),
         pytest.param("assert rules.buy()", (1, ["shop.empty"]), id="fired in passing"),
         pytest.param(TRIGGERS.replace("buy", "EMPTY"), (1, ["shop.empty"]), id="called directly"),
@@ -76,7 +82,7 @@ def test_a_run_without_the_option_is_not_judged(tmp_path):
 
 
 def test_workers_are_merged_and_a_rule_that_nothing_imports_is_missed(tmp_path):
-    unused = 'from portal.formats.problems import Rule\nLATE = Rule("shop.late", "-")'
+    unused = 'from shop.rules import Rule\nLATE = Rule("shop.late", "-")'
     options = ("--all-rules", "--numprocesses=2", "--dist=loadfile")
     found = run_shop(tmp_path, TRIGGERS, *options, files={"shop/late.py": unused})
     assert found == (1, ["shop.late"])

@@ -2,13 +2,14 @@
 
 A test triggers a rule if the product reports the rule's problem while the test runs, and the test's
 file names the code. So a rule that only fires in passing, as in a sample, does not count. Nor does
-one that a test calls itself, or that fires only in a live portal's processes. The process that
-reads workbooks hands its problems back, so those do count.
+one that a test calls itself, or that fires only in a live portal's processes. A forked child's
+problems do count, and so do those that the reader of workbooks hands back from its process.
 """
 
 import dataclasses
 import re
 import sys
+import tempfile
 from functools import cache
 from importlib import import_module
 
@@ -50,6 +51,9 @@ class RuleCoverage:
     def __init__(self, config):
         self.config = config
         self.reported, self.triggered, self.missing = set(), set(), []
+        # The current test's codes are also kept in a file, to which its forked children can add.
+        self.log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+        config.add_cleanup(self.log.close)
 
     def pytest_sessionstart(self):
         original, tests = problems.Problem.__init__, str(self.config.rootpath / "tests")
@@ -61,17 +65,25 @@ class RuleCoverage:
                 caller = caller.f_back
             is_importing = caller.f_code.co_name == "<module>"
             if not is_importing and not caller.f_code.co_filename.startswith(tests):
-                self.reported.add(problem.code)
+                self.note(problem.code)
 
         patch = pytest.MonkeyPatch()
         patch.setattr(problems.Problem, "__init__", recording)
         self.config.add_cleanup(patch.undo)
 
+    def note(self, code):
+        if code not in self.reported:
+            self.reported.add(code)
+            self.log.write(f"{code}\n".encode())
+
     @pytest.hookimpl(wrapper=True)
     def pytest_runtest_protocol(self, item):
         self.reported.clear()
+        self.log.seek(0)
+        self.log.truncate()
         result = yield
-        self.triggered |= self.reported & named_codes(item.path)
+        self.log.seek(0)
+        self.triggered |= named_codes(item.path).intersection(self.log.read().decode().split())
         return result
 
     @pytest.hookimpl(optionalhook=True)
