@@ -1,7 +1,7 @@
 """Writing a very large table as .xlsx, row by row, in constant memory.
 
-openpyxl is about ten times slower, and the fast writers on PyPI key their columns by title, which
-rules out a table with several columns called «Марка».
+openpyxl and XlsxWriter are too slow for the extract (see docs/performance.md). The fast writers on
+PyPI key their columns by title, which rules out a table with several columns called «Марка».
 """
 
 import re
