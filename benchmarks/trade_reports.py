@@ -7,6 +7,8 @@ import sys
 import time
 from datetime import date
 
+import psutil
+
 from benchmarks.memory import peak_megabytes
 from tests.support.running import environment
 
@@ -32,6 +34,7 @@ def run(portal):
     print(f"    time a trade, against a day of {SMALL}: {growth['load']:.2f}")
     print(f"    the same for issuing alone: {growth['issue']:.2f}")
     print(f"    issuing {large['files']} files: {ratio:.2f} of signxml's time")
+    print(f"    the same by processor time: {large['issue_cpu'] / large['signxml_cpu']:.2f}")
 
 
 def in_a_process(portal, trades, day):
@@ -54,18 +57,27 @@ def day_file(trades, day):
     return market.zipped(market.tables(*deals, date=day, instruments=instruments))
 
 
+def processor_time():
+    """Counts this process and its PostgreSQL backend. Other work on the cores moves it little."""
+    from django.db import connection
+
+    backend = psutil.Process(connection.connection.info.backend_pid).cpu_times()
+    return time.process_time() + backend.user + backend.system
+
+
 def measure(trades, day):
     from portal.documents.unpacking import File
     from portal.market import quotes
     from portal.sandbox import history, population
     from tradereports.services import issuing
 
-    found = {"issue": 0}
+    found = {"issue": 0, "issue_cpu": 0}
 
     def timed(*arguments):
-        started = time.perf_counter()
+        started, spent = time.perf_counter(), processor_time()
         issuing.on_quotes(*arguments)
         found["issue"] += time.perf_counter() - started
+        found["issue_cpu"] += processor_time() - spent
 
     # Clearing, which also listens, has a benchmark of its own.
     quotes.listeners[:] = [timed]
@@ -90,12 +102,13 @@ def sign_with_signxml(day):
     identity = issuing.issue("Биржа", "rsa", population.VALIDITY)
     key, chain = load_pem_private_key(identity.key.to_pem(), None), [identity.certificate.parsed]
     signer = signxml.XMLSigner(c14n_algorithm="http://www.w3.org/2001/10/xml-exc-c14n#")
-    found = {"signxml": 0, "files": 0}
+    found = {"signxml": 0, "signxml_cpu": 0, "files": 0}
     for content in Outgoing.objects.filter(date=day).values_list("content", flat=True).iterator():
         root = etree.fromstring(content)
         del root[-1]
-        started = time.perf_counter()
+        started, spent = time.perf_counter(), time.process_time()
         signer.sign(root, key=key, cert=chain)
+        found["signxml_cpu"] += time.process_time() - spent
         found["signxml"] += time.perf_counter() - started
         found["files"] += 1
     return found

@@ -2,12 +2,17 @@
 
 Only that one shape is accepted. A signature that points at a part of a document, or carries content
 of its own, would leave a reader looking at text that nobody signed.
+
+This module checks the shape and the algorithms. signxml then does the work for RSA and ECDSA, and
+is imported on first use, since most processes never meet an XML signature. libcrypto does it for
+what signxml lacks: GOST, and the few curves that `cryptography` cannot load.
 """
 
 import base64
 import binascii
 import hmac
-from collections.abc import Container
+from collections.abc import Callable, Container
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,7 +59,7 @@ _DIGESTS = {
     f"{_MORE}gostr3411": "md_gost94",
 }
 
-
+_DIGEST_METHOD = "SignedInfo/Reference/DigestMethod"
 _UNSIGNED_PARTS = {
     "Signature", "SignedInfo", "SignatureValue", "KeyInfo", "KeyName", "KeyValue", "RSAKeyValue",
     "Modulus", "Exponent", "X509Data", "X509Certificate", "X509SubjectName", "X509SKI",
@@ -84,15 +89,38 @@ _METHODS = {
 
 
 class Signer:
-    """Prepared once for many documents."""
+    """Signs documents with one key. It is prepared once for many documents."""
 
     def __init__(self, identity: Identity) -> None:
-        self._identity, certificate = identity, identity.certificate
-        suitable = [each for each in _METHODS.items() if each[1].key == certificate.key_type]
-        if not suitable:
-            raise CryptoError(f"no XML signature method for {certificate.algorithm}")
-        uri, self._method = suitable[0]
-        digest_uri = next(each for each, name in _DIGESTS.items() if name == self._method.digest)
+        self._signature_of = _signing_function(identity)
+
+    def sign(self, root: etree._Element) -> bytes:
+        """The document with its signature, which also covers the instructions before the root."""
+        document = etree.tostring(root.getroottree(), encoding="utf-8", xml_declaration=False)
+        body, closing, name = document.rpartition(b"</")
+        return body + self._signature_of(root) + closing + name
+
+
+def _signing_function(identity: Identity) -> Callable[[etree._Element], bytes]:
+    certificate = identity.certificate
+    suitable = [uri for uri, method in _METHODS.items() if method.key == certificate.key_type]
+    if not suitable:
+        raise CryptoError(f"no XML signature method for {certificate.algorithm}")
+    uri = suitable[0]
+    digest_uri = next(each for each, name in _DIGESTS.items() if name == _METHODS[uri].digest)
+    if not certificate.is_gost:
+        from portal.crypto import signxml_adapter
+
+        with suppress(signxml_adapter.UnsupportedKey):
+            return signxml_adapter.Signer(identity, uri, digest_uri).signature_of
+    return _LibcryptoSigner(identity, uri, digest_uri).signature_of
+
+
+class _LibcryptoSigner:
+    """Makes the same `Signature` element as signxml does, with a key that signxml cannot use."""
+
+    def __init__(self, identity: Identity, uri: str, digest_uri: str) -> None:
+        self._identity, self._method, certificate = identity, _METHODS[uri], identity.certificate
         # Written in canonical form, so that it is signed as it stands.
         self._signed_info = (
             f'<SignedInfo xmlns="{NAMESPACE}">'
@@ -109,8 +137,7 @@ class Signer:
             "</X509Certificate></X509Data></KeyInfo></Signature>"
         ).encode()
 
-    def sign(self, root: etree._Element) -> bytes:
-        """The document with its signature, which also covers the instructions before the root."""
+    def signature_of(self, root: etree._Element) -> bytes:
         tree, digest = root.getroottree(), self._method.digest
         covered = primitives.digest(digest, _canonical(tree, exclusive=True))
         signed_info = self._signed_info % base64.b64encode(covered)
@@ -118,10 +145,7 @@ class Signer:
         if self._method.key == certificates.EC:
             size = (primitives.bits(self._identity.key) + 7) // 8
             value = b"".join(half.to_bytes(size) for half in utils.decode_dss_signature(value))
-        body, closing, name = etree.tostring(
-            tree, encoding="utf-8", xml_declaration=False
-        ).rpartition(b"</")
-        return body + self._signature % (signed_info, base64.b64encode(value)) + closing + name
+        return self._signature % (signed_info, base64.b64encode(value))
 
 
 def _canonical(tree: etree._ElementTree, *, exclusive: bool) -> bytes:
@@ -130,6 +154,8 @@ def _canonical(tree: etree._ElementTree, *, exclusive: bool) -> bytes:
 
 @dataclass(frozen=True)
 class _Parts:
+    """Finds the parts of a `Signature` element, and refuses those that are missing or unknown."""
+
     signature: etree._Element
 
     def one(self, path: str) -> etree._Element:
@@ -162,6 +188,15 @@ class _Parts:
             raise Refusal(trust.NEEDS_GOST())
         return uri
 
+    def digest(self) -> tuple[str, bytes]:
+        """Returns OpenSSL's name for the document's digest, and the value that was signed."""
+        name = _DIGESTS[self.algorithm(_DIGEST_METHOD, _DIGESTS)]
+        return name, _decoded(self.one("SignedInfo/Reference/DigestValue"))
+
+    def transforms(self) -> list[str | None]:
+        found = self.all("SignedInfo/Reference/Transforms/Transform")
+        return [each.get("Algorithm") for each in found]
+
 
 def _decoded(element: etree._Element) -> bytes:
     return base64.b64decode("".join((element.text or "").split()), validate=True)
@@ -169,53 +204,88 @@ def _decoded(element: etree._Element) -> bytes:
 
 def verify(root: etree._Element) -> Signed:
     """Its `content` is exactly what the signature covers, in canonical form. Changes `root`."""
-    signatures = list(root.iter(f"{{{NAMESPACE}}}Signature"))
-    if not signatures:
-        raise Refusal(NOT_SIGNED())
-    parts = _Parts(signatures[0])
-    transforms = [
-        each.get("Algorithm") for each in parts.all("SignedInfo/Reference/Transforms/Transform")
-    ]
-    if (
-        len(signatures) > 1
-        or parts.signature.getparent() is not root
-        or parts.one("SignedInfo/Reference").get("URI") != ""
-        or transforms not in ([_ENVELOPED], [_ENVELOPED, _EXCLUSIVE], [_ENVELOPED, _INCLUSIVE])
-        or parts.carries_content()
-    ):
-        raise Refusal(WRONG_SHAPE())
+    parts = _only_signature(root)
     try:
         enclosed = tuple(
             certificates.load(_decoded(each))
             for each in parts.all("KeyInfo/X509Data/X509Certificate")
         )
-        signer = _signer(parts, enclosed)
-        digest = _DIGESTS[parts.algorithm("SignedInfo/Reference/DigestMethod", _DIGESTS)]
-        expected = _decoded(parts.one("SignedInfo/Reference/DigestValue"))
-        etree.strip_elements(root, str(parts.signature.tag), with_tail=False)
-        content = _canonical(root.getroottree(), exclusive=_EXCLUSIVE in transforms)
-    except (CryptoError, binascii.Error, ValueError, etree.C14NError):
+        signer, content = _signer_and_content(root, parts, enclosed)
+    except (CryptoError, binascii.Error, ValueError, etree.C14NError, etree.XMLSyntaxError):
         raise Refusal(FORGED()) from None
-    if not hmac.compare_digest(primitives.digest(digest, content), expected):
-        raise Refusal(ALTERED())
     return Signed(content, (signer,), enclosed)
 
 
-def _signer(parts: _Parts, enclosed: tuple[Certificate, ...]) -> Certificate:
-    method = _METHODS[parts.algorithm("SignedInfo/SignatureMethod", _METHODS)]
+def _only_signature(root: etree._Element) -> _Parts:
+    signatures = list(root.iter(f"{{{NAMESPACE}}}Signature"))
+    if not signatures:
+        raise Refusal(NOT_SIGNED())
+    parts = _Parts(signatures[0])
+    if (
+        len(signatures) > 1
+        or parts.signature.getparent() is not root
+        or parts.one("SignedInfo/Reference").get("URI") != ""
+        or parts.transforms()
+        not in ([_ENVELOPED], [_ENVELOPED, _EXCLUSIVE], [_ENVELOPED, _INCLUSIVE])
+        or parts.carries_content()
+    ):
+        raise Refusal(WRONG_SHAPE())
+    return parts
+
+
+def _signer_and_content(
+    root: etree._Element, parts: _Parts, enclosed: tuple[Certificate, ...]
+) -> tuple[Certificate, bytes]:
+    uri = parts.algorithm("SignedInfo/SignatureMethod", _METHODS)
     form = parts.algorithm("SignedInfo/CanonicalizationMethod", (_EXCLUSIVE, _INCLUSIVE))
+    candidates = [each for each in enclosed if each.key_type == _METHODS[uri].key]
+    digests = [each.get("Algorithm", "") for each in parts.all(_DIGEST_METHOD)]
+    if not any("gost" in each for each in (uri, *digests)):
+        from portal.crypto import signxml_adapter
+
+        with suppress(signxml_adapter.UnsupportedKey):
+            return _verify_with_signxml(root, parts, candidates)
+    return _verify_with_libcrypto(root, parts, candidates, _METHODS[uri], form)
+
+
+def _verify_with_signxml(
+    root: etree._Element, parts: _Parts, candidates: list[Certificate]
+) -> tuple[Certificate, bytes]:
+    from portal.crypto import signxml_adapter
+
+    # The value is decoded here first, since signxml skips characters that are not base64.
+    value = parts.one("SignatureValue")
+    value.text = base64.b64encode(_decoded(value)).decode()
+    signer, content = signxml_adapter.verify(root, parts.signature, candidates)
+    if signer is None:
+        raise Refusal(FORGED())
+    # This refuses a digest that signxml knows but that is not on our list.
+    parts.digest()
+    if content is None:
+        raise Refusal(ALTERED())
+    return signer, content
+
+
+def _verify_with_libcrypto(
+    root: etree._Element, parts: _Parts, candidates: list[Certificate], method: _Method, form: str
+) -> tuple[Certificate, bytes]:
     # Parsed anew: lxml's inclusive form of an element inside a document has stray xmlns="".
-    alone = etree.fromstring(etree.tostring(parts.one("SignedInfo"), with_tail=False))
-    signed_info = _canonical(alone.getroottree(), exclusive=form == _EXCLUSIVE)
+    alone = etree.tostring(parts.one("SignedInfo"), encoding="utf-8", with_tail=False)
+    signed_info = _canonical(etree.fromstring(alone).getroottree(), exclusive=form == _EXCLUSIVE)
     value = _decoded(parts.one("SignatureValue"))
     if method.key == certificates.EC:
         half = len(value) // 2
         value = utils.encode_dss_signature(
             int.from_bytes(value[:half]), int.from_bytes(value[half:])
         )
-    for each in enclosed:
-        if each.key_type == method.key and primitives.verifies(
-            each, method.digest, signed_info, value
-        ):
-            return each
-    raise Refusal(FORGED())
+    for signer in candidates:
+        if primitives.verifies(signer, method.digest, signed_info, value):
+            break
+    else:
+        raise Refusal(FORGED())
+    digest, expected = parts.digest()
+    etree.strip_elements(root, str(parts.signature.tag), with_tail=False)
+    content = _canonical(root.getroottree(), exclusive=_EXCLUSIVE in parts.transforms())
+    if not hmac.compare_digest(primitives.digest(digest, content), expected):
+        raise Refusal(ALTERED())
+    return signer, content
