@@ -12,7 +12,7 @@ from python_calamine import CalamineWorkbook
 
 from benchmarks import volume
 from benchmarks.memory import peak_megabytes
-from portal.formats import streaming_xlsx
+from portal.formats.writing import streaming_xlsx
 from tests.support import otc
 
 RECORDS, A_FILE, HEADER_ROWS = 100_000, 10_000, 5

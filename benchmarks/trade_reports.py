@@ -7,8 +7,8 @@ import sys
 import time
 from datetime import date
 
-from django.dispatch import Signal
 import psutil
+from django.dispatch import Signal
 
 from benchmarks.memory import peak_megabytes
 from tests.support.running import environment

@@ -1,17 +1,24 @@
 from django.urls import path
 
 from portal.banking import ROLE, reversal_types
-from portal.banking.views import corrections, details_changes, money_flows, statements
+from portal.banking.views import (
+    bank_accounts,
+    corrections,
+    details_changes,
+    payment_list,
+    payouts,
+    statements,
+)
 from portal.web.roles import for_role
 
 urlpatterns = for_role(
     ROLE,
-    path("staff/bank/accounts/", money_flows.accounts, name="bank-accounts"),
-    path("staff/bank/accounts/<int:id>/", money_flows.accounts, name="bank-account"),
+    path("staff/bank/accounts/", bank_accounts.accounts, name="bank-accounts"),
+    path("staff/bank/accounts/<int:id>/", bank_accounts.accounts, name="bank-account"),
     path("staff/bank/changes/", details_changes.changes, name="bank-changes"),
     path("staff/bank/changes/<int:id>/", details_changes.change, name="bank-change"),
-    path("staff/bank/cities/", money_flows.cities, name="bank-cities"),
-    path("staff/bank/payments/", money_flows.payments, name="bank-payments"),
+    path("staff/bank/cities/", payouts.cities, name="bank-cities"),
+    path("staff/bank/payments/", payment_list.payments, name="bank-payments"),
     *(
         path(f"staff/bank/{route}/", corrections.propose, {"type": type}, name=name)
         for route, type, name in (
@@ -27,8 +34,8 @@ urlpatterns = for_role(
     path("staff/bank/reconciliation/", statements.overview, name="bank-reconciliation"),
     path("staff/bank/accounts/<int:id>/quiet/", statements.quiet, name="bank-quiet"),
     path("staff/bank/statements/<int:id>/", statements.explain, name="bank-statement"),
-    path("staff/bank/payouts/", money_flows.payout_list, name="bank-payouts"),
-    path("staff/bank/payouts/<int:id>/", money_flows.payout, name="bank-payout"),
-    path("staff/bank/payouts/<int:id>/cancel/", money_flows.cancel_payout, name="bank-payout-cancel"),
-    path("staff/bank/payouts/files/<int:id>/", money_flows.payment_file, name="bank-file"),
+    path("staff/bank/payouts/", payouts.payout_list, name="bank-payouts"),
+    path("staff/bank/payouts/<int:id>/", payouts.payout, name="bank-payout"),
+    path("staff/bank/payouts/<int:id>/cancel/", payouts.cancel_payout, name="bank-payout-cancel"),
+    path("staff/bank/payouts/files/<int:id>/", payouts.payment_file, name="bank-file"),
 )

@@ -8,8 +8,8 @@ import pytest
 from otcregistry import soap as service
 from otcregistry.models import Disclosure, InformationRequest, Record
 from otcregistry.services.register import Register
-from portal.documents import pipeline
 from portal.documents.models import Document
+from portal.documents.processing import pipeline
 from portal.parties.models import Mandate
 from tests.support import otc, sheets, signing, soap
 from tests.support.accounts import codes, text_of

@@ -10,10 +10,10 @@ from lxml import etree
 
 from portal.crypto import certificates, issuing, primitives, xmldsig
 from portal.crypto.certificates import Identity, PrivateKey
-from portal.documents import verifying
-from portal.documents.unpacking import File
+from portal.documents import verification
+from portal.documents.intake.unpacking import File
 from portal.formats.problems import Refusal
-from portal.sandbox import population
+from portal.sandbox import seeding
 from tests.support import signing
 from tests.support.programs import require
 
@@ -28,7 +28,7 @@ DOCUMENT = (
 
 @pytest.fixture(scope="module")
 def rsa():
-    return issuing.issue("Биржа", "rsa", population.VALIDITY)
+    return issuing.issue("Биржа", "rsa", seeding.VALIDITY)
 
 
 def made_by_openssl(key_options):
@@ -70,7 +70,7 @@ def signed_by_xmlsec(
 def outcome(content):
     """Returns the signer, or the code of the rule that refused."""
     try:
-        return verifying.verify(File("", content)).signers[0]
+        return verification.verify(File("", content)).signers[0]
     except Refusal as refusal:
         return refusal.problem.code
 
@@ -93,7 +93,7 @@ def test_what_release_1a8b308_signed_verifies(suite):
 def test_each_canonical_form_covers_the_instruction(tmp_path, rsa, form):
     content = signed_by_xmlsec(tmp_path, rsa, method=f"{MORE}rsa-sha512", form=form)
     assert outcome(content) == rsa.certificate
-    assert verifying.verify(File("", content)).content.startswith(b"<?xml-stylesheet")
+    assert verification.verify(File("", content)).content.startswith(b"<?xml-stylesheet")
     assert outcome(content.replace(b".xsl", b".css")) == "xml_signature.altered"
 
 
@@ -165,13 +165,13 @@ def test_a_certificate_that_only_openssl_reads(rsa):
 
 
 def test_the_signer_is_the_enclosed_certificate_whose_key_fits(rsa):
-    other = issuing.issue("Другая биржа", "rsa", population.VALIDITY).certificate
-    signed = verifying.verify(File("", enclosing_first(signed_by_us(rsa), other.der)))
+    other = issuing.issue("Другая биржа", "rsa", seeding.VALIDITY).certificate
+    signed = verification.verify(File("", enclosing_first(signed_by_us(rsa), other.der)))
     assert (signed.signers, signed.enclosed) == ((rsa.certificate,), (other, rsa.certificate))
 
 
 def test_a_bare_key_does_not_stand_in_for_the_certificate(tmp_path, rsa):
-    impostor = issuing.issue("Биржа", "rsa", population.VALIDITY)
+    impostor = issuing.issue("Биржа", "rsa", seeding.VALIDITY)
     root = etree.fromstring(signed_by_xmlsec(tmp_path, impostor))
     assert root.findtext(".//{*}Modulus")
     root.find(".//{*}X509Certificate").text = base64.b64encode(rsa.certificate.der)
@@ -179,7 +179,7 @@ def test_a_bare_key_does_not_stand_in_for_the_certificate(tmp_path, rsa):
 
 
 def test_ecdsa_numbers_may_have_any_padding():
-    identity = issuing.issue("Биржа", "ecdsa", population.VALIDITY)
+    identity = issuing.issue("Биржа", "ecdsa", seeding.VALIDITY)
     content = signed_by_us(identity)
     text = etree.fromstring(content).findtext(".//{*}SignatureValue").encode()
     value = base64.b64decode(text)
@@ -214,6 +214,6 @@ def test_a_text_over_ten_megabytes(rsa):
 @pytest.mark.parametrize("suite", ["rsa", "gost"])
 def test_a_cyrillic_name_put_into_the_signature_is_refused(suite):
     signing.require_suite(suite)
-    content = signed_by_us(issuing.issue("Биржа", suite, population.VALIDITY))
+    content = signed_by_us(issuing.issue("Биржа", suite, seeding.VALIDITY))
     changed = content.replace(b"<Transforms>", '<Transforms имя="1">'.encode())
     assert outcome(changed) == "xml_signature.invalid"

@@ -1,8 +1,7 @@
-"""Staff: the operator's accounts, what the statements held, and payouts."""
+"""The staff's pages for handing payouts to the bank, correcting and cancelling them."""
 
 from typing import Any
 
-import django_filters
 from django import forms
 from django.contrib import messages
 from django.db.models import QuerySet
@@ -10,13 +9,11 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from portal.banking import books, payouts, reversal_types, reversals, search
+from portal.banking import payouts, reversal_types, reversals, search
 from portal.banking.forms import DetailsForm, city_field
 from portal.banking.models import (
     Bank,
     BankAccount,
-    DetailsChange,
-    Payment,
     PaymentFile,
     Payout,
 )
@@ -26,79 +23,12 @@ from portal.formats.problems import Refusal
 from portal.parties.models import Person
 from portal.web.access import PageRequest, staff_only
 from portal.web.downloads import download
-from portal.web.filters import DateFilter, FilterSet, SearchFilter
+from portal.web.filters import FilterSet, SearchFilter
 from portal.web.forms import ActionForm, decide
 from portal.web.paging import PAGE_SIZE, page_of
 from portal.web.search import Query
 from portal.wiring.registry import registry
 from portal.workdays import clock
-
-
-class AccountForm(DetailsForm[BankAccount]):
-    book = forms.ChoiceField(
-        label="Для каких расчетов", choices=lambda: list(books.titles().items())
-    )
-
-    class Meta:
-        model = BankAccount
-        fields = [
-            "book",
-            "bank_account",
-            "bank_name",
-            "bank_city",
-            "bic",
-            "correspondent_account",
-            "takes_deposits",
-        ]
-
-    def act(self, person: Person) -> None:
-        self.propose(
-            person, **{name: self.cleaned_data[name] for name in ("book", "takes_deposits")}
-        )
-
-
-@staff_only
-def accounts(request: PageRequest, id: int | None = None) -> HttpResponse:
-    new = BankAccount(book=next(iter(registry.bank_books)))
-    form = AccountForm(
-        request.POST or None, instance=get_object_or_404(BankAccount, pk=id) if id else new
-    )
-    form.fields["bank_account"].disabled = form.fields["book"].disabled = bool(id)
-    if form.done_by(request.actor.person):
-        messages.success(request, form.notice("Счет сохранен."))
-        return redirect("bank-accounts")
-    return render(
-        request,
-        "banking/accounts.html",
-        {
-            "form": form,
-            "accounts": BankAccount.objects.order_by("id"),
-            "waiting": DetailsChange.objects.of(BankAccount).waiting(),
-        },
-    )
-
-
-class PaymentFilter(FilterSet):
-    q = SearchFilter("Номер, ИНН, наименование или назначение")
-    state = django_filters.ChoiceFilter(
-        label="Итог", choices=Payment.State.choices, empty_label="Любой"
-    )
-    since = DateFilter("date", "gte", label="Дата с")
-    until = DateFilter("date", "lte", label="по")
-
-    def search(self, rows: QuerySet[Payment], name: str, text: str) -> QuerySet[Payment]:
-        query = Query(text)
-        return rows.filter(search.of_payments(query) | query.within("party_name", "purpose"))
-
-
-@staff_only
-def payments(request: PageRequest) -> HttpResponse:
-    filters = PaymentFilter(request.GET, Payment.objects.all())
-    return render(
-        request,
-        "banking/payments.html",
-        {"filters": filters, "page": page_of(request, filters.rows)},
-    )
 
 
 class AccountField(forms.ModelChoiceField[BankAccount]):
