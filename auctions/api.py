@@ -15,21 +15,20 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from auctions import REGULATION
-from auctions.documents.letters import BID
+from auctions.documents.bids import BID
 from auctions.models import Bid, Contract, Proposal, Session
-from auctions.services import bidding, closing, watching
+from auctions.rules.bids import NOT_AN_OBJECT, UNKNOWN_FIELD
+from auctions.services import bidding, closing, snapshots
 from portal.documents.channels.rest import ProblemSerializer
 from portal.formats.declaring.content import Content
 from portal.formats.interchange import json as json_format
 from portal.formats.interchange import schemas
-from portal.formats.problems import Rule, printable, quoted
+from portal.formats.problems import printable, quoted
 from portal.parties.models import ApiToken
 from portal.web.api import actor_of
 from portal.workdays import clock
 
 LONGEST_BID = 10_000
-UNKNOWN_FIELD = Rule("bid.unknown_field", "Поля {found} в заявке не бывает.", "п. 3.3.10")
-NOT_AN_OBJECT = Rule("bid.format", "Заявка — это объект JSON с полями price и lots.", "п. 3.3.10")
 
 
 def _money(**options: Any) -> serializers.DecimalField:
@@ -130,7 +129,7 @@ class SessionDetail(APIView):
     @extend_schema(summary="Мини-сессия, ее заявки и ваши договоры", responses=RoomSerializer)
     def get(self, request: Request, pk: int) -> Response:
         try:
-            picture, now = watching.look(pk)
+            picture, now = snapshots.latest(pk)
         except Session.DoesNotExist:
             raise Http404 from None
         actor, session = actor_of(request), picture.session

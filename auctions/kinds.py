@@ -3,20 +3,17 @@
 from functools import partial
 
 from auctions import REGULATION
-from auctions.documents.letters import (
-    COMMODITY_REQUEST,
-    CONFLICT,
-    DELIVERY,
-    EXPLANATION,
-    VOID_REQUEST,
-)
+from auctions.documents.deliveries import DELIVERY
+from auctions.documents.explanations import EXPLANATION
+from auctions.documents.petitions import COMMODITY_REQUEST, CONFLICT, VOID_REQUEST
 from auctions.documents.proposals import BLANKS, PROPOSAL
+from auctions.handlers import form_hooks
+from auctions.handlers.deliveries import DeliveryHandler
+from auctions.handlers.explanations import ExplanationHandler
+from auctions.handlers.petitions import PetitionHandler
+from auctions.handlers.proposals import ProposalHandler
 from auctions.powers import BID, PROPOSE
 from auctions.reports import extracts
-from auctions.services import assistants
-from auctions.services.aftermath import Deliveries, Petitions
-from auctions.services.inquiries import Explanations
-from auctions.services.proposals import Proposals
 from portal.documents.kinds import Kind, OutgoingKind, ResultLink
 from portal.formats.reading.tables.table import Layout
 
@@ -24,13 +21,13 @@ _of_auctions = partial(Kind, regulation=REGULATION, sealed=False)
 _proposal = partial(
     _of_auctions,
     powers=(PROPOSE,),
-    handler=Proposals,
-    form_hooks=assistants.ProposalAssistant(),
+    handler=ProposalHandler,
+    form_hooks=form_hooks.ProposalFormHooks(),
     result=ResultLink("proposal_id", "Номер предложения на бирже", "auction-proposal"),
 )
 _petition = partial(
     _of_auctions,
-    handler=Petitions,
+    handler=PetitionHandler,
     deferred=True,
     result=ResultLink("petition_id", "Номер обращения", "auction-petition"),
 )
@@ -47,9 +44,9 @@ KINDS = [
     _of_auctions(
         DELIVERY,
         powers=(PROPOSE,),
-        handler=Deliveries,
+        handler=DeliveryHandler,
         layout=Layout(DELIVERY, ("contract", "delivered")),
-        form_hooks=assistants.ContractAssistant(),
+        form_hooks=form_hooks.ContractFormHooks(),
         result=ResultLink("contract_id", "Номер договора", "auction-contract"),
     ),
     # What a bidder may send needs no signature, since its sign-in stands for one (8.6.2).
@@ -57,18 +54,18 @@ KINDS = [
         VOID_REQUEST,
         powers=(BID, PROPOSE),
         signed=False,
-        form_hooks=assistants.VoidRequestAssistant(),
+        form_hooks=form_hooks.VoidRequestFormHooks(),
     ),
     _petition(
-        CONFLICT, powers=(BID, PROPOSE), signed=False, form_hooks=assistants.ConflictAssistant()
+        CONFLICT, powers=(BID, PROPOSE), signed=False, form_hooks=form_hooks.ConflictFormHooks()
     ),
     _petition(COMMODITY_REQUEST, powers=(PROPOSE,)),
     _of_auctions(
         EXPLANATION,
         powers=(BID, PROPOSE),
-        handler=Explanations,
+        handler=ExplanationHandler,
         signed=False,
-        form_hooks=assistants.ExplanationAssistant(),
+        form_hooks=form_hooks.ExplanationFormHooks(),
     ),
 ]
 

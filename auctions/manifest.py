@@ -14,7 +14,15 @@ from auctions import (
     setup_steps,
     tariffs,
 )
-from auctions.services import closing, extracts, fees, refusals, scheduling, suspension
+from auctions.services import (
+    closing,
+    extracts,
+    fees,
+    proposal_decisions,
+    scheduling,
+    series,
+    suspension,
+)
 from auctions.views.access import is_participant, reads, sees_proposals
 from portal.background import uptime
 from portal.background.jobs import JobType
@@ -33,11 +41,11 @@ MANIFEST = Manifest(
     outgoing_kinds=kinds.OUTGOING_KINDS,
     samples=samples.SAMPLES,
     jobs=[
-        JobType(scheduling.CLOSE_JOB, closing.close_on_time, "Аукционы: конец мини-сессии"),
+        JobType(scheduling.CLOSE_JOB, closing.close_when_due, "Аукционы: конец мини-сессии"),
         JobType(extracts.ISSUE_JOB, extracts.issue_for_day),
-        JobType(refusals.LAPSE_JOB, refusals.lapse_unanswered),
+        JobType(proposal_decisions.UNANSWERED_JOB, proposal_decisions.accept_if_still_waiting),
         JobType.daily("auctions.yearly_fee", fees.charge_yearly, at=time(0, 5)),
-        JobType.daily("auctions.series", refusals.extend_series, at=time(0, 10)),
+        JobType.daily("auctions.series", series.extend_all, at=time(0, 10)),
     ],
     receivers=[(uptime.outage_found, suspension.after_outage)],
     menu=[

@@ -10,7 +10,8 @@ from auctions import REGULATION
 from auctions.models import Charge, Contract, Explanation, Inquiry, Petition, Proposal, Session
 from auctions.powers import BID, PROPOSE
 from auctions.rules import deadlines
-from auctions.services import aftermath, closing, refusals
+from auctions.rules.petitions import DAYS_TO_ASK_TO_VOID
+from auctions.services import closing, proposal_decisions
 from portal.formats.values.spelling import show_number
 from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
@@ -73,7 +74,7 @@ def _deliveries(actor: Actor) -> Iterator[Reminder]:
 
 def _voidable(actor: Actor, now: datetime, calendar: Calendar) -> Iterator[Reminder]:
     """3.6.11."""
-    term = aftermath.TO_ASK_TO_VOID
+    term = DAYS_TO_ASK_TO_VOID
     recent = Contract.objects.visible_to(actor).filter(
         session__day__gte=calendar.shift(now.date(), -term), petitions=None
     )
@@ -99,7 +100,7 @@ def _inquiries_to_answer(actor: Actor) -> Iterator[Reminder]:
 def _days_off() -> Iterator[Reminder]:
     waiting = Proposal.objects.filter(state=Proposal.State.WAITING)
     for each in waiting.select_related("document").order_by("id")[:MOST_OF_A_SORT]:
-        due = refusals.last_day_to_refuse(each)
+        due = proposal_decisions.last_day_to_refuse(each)
         link = reverse("auction-proposal", args=[each.pk])
         yield Reminder(f"{each}: решить о торгах в нерабочий день", link, due)
 
@@ -110,7 +111,7 @@ def _stalled_sessions(now: datetime) -> Iterator[Reminder]:
     for each in doubtful.order_by("starts_at"):
         if each.is_suspended:
             link = reverse("auction-resume", args=[each.day])
-            yield Reminder(f"{each}: возобновить торги", link, closing.lapses_at(each))
+            yield Reminder(f"{each}: возобновить торги", link, closing.resume_deadline(each))
         elif each.terms.price_rule and each.proposal_id not in unpriced:
             unpriced.add(each.proposal_id)
             link = reverse("auction-price", args=[each.proposal_id])

@@ -1,7 +1,7 @@
 """A sample of each document. The change and the withdrawal are of the sample proposal."""
 
-from auctions.demo import SALE
-from auctions.documents import letters, proposals
+from auctions.documents import deliveries, explanations, petitions, proposals
+from auctions.documents.examples import SALE
 from portal.documents import samples
 from portal.sandbox import sample_data
 from portal.workdays.calendar import Calendar
@@ -20,9 +20,11 @@ SAMPLES = [
     ),
     samples.as_xml(proposals.CHANGE, lambda day: _SUBJECT | {"lots": 12, "start_price": 15200}),
     samples.as_xml(proposals.WITHDRAWAL, lambda day: _SUBJECT),
-    samples.as_xml(letters.DELIVERY, lambda day: {"contract": 1, "delivered": "да", "date": day}),
     samples.as_xml(
-        letters.VOID_REQUEST,
+        deliveries.DELIVERY, lambda day: {"contract": 1, "delivered": "да", "date": day}
+    ),
+    samples.as_xml(
+        petitions.VOID_REQUEST,
         lambda day: {
             "contract": 1,
             "circumstances": (
@@ -31,7 +33,7 @@ SAMPLES = [
         },
     ),
     samples.as_xml(
-        letters.CONFLICT,
+        petitions.CONFLICT,
         lambda day: {
             "date": day,
             "circumstances": "Не получена выписка из реестра договоров.",
@@ -42,15 +44,15 @@ SAMPLES = [
         },
     ),
     samples.as_xml(
-        letters.COMMODITY_REQUEST,
+        petitions.COMMODITY_REQUEST,
         lambda day: {
-            "action": letters.ADMIT,
+            "action": petitions.ADMIT,
             "commodity": "Рожь продовольственная",
             "circumstances": "Вымышленные требования: натура от 680 г/л, влажность до 14%.",
         },
     ),
     samples.as_xml(
-        letters.EXPLANATION,
+        explanations.EXPLANATION,
         lambda day: {
             "inquiry": 1,
             "text": "Цена заявки определена по нашим договорам перепродажи.",

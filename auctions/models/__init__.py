@@ -1,15 +1,10 @@
 from auctions.models.admission import Charge, Commodity, Measure, Participant
+from auctions.models.bids import Bid, RefusedBid
 from auctions.models.contracts import Contract, Delivery, Petition
-from auctions.models.journal import Bid, RefusedBid
-from auctions.models.oversight import Explanation, Inquiry
-from auctions.models.schedule import (
-    Announcement,
-    PriceDecision,
-    Proposal,
-    Revision,
-    Schedule,
-    Session,
-)
+from auctions.models.inquiries import Explanation, Inquiry
+from auctions.models.proposals import PriceDecision, Proposal, Revision
+from auctions.models.schedule import Announcement, Schedule
+from auctions.models.sessions import Session
 
 __all__ = [
     "Announcement",

@@ -7,8 +7,8 @@ from django.db.models import Q
 
 from auctions import REGULATION
 from auctions.models.admission import Participant
-from auctions.models.journal import Bid
-from auctions.models.schedule import Session
+from auctions.models.bids import Bid
+from auctions.models.sessions import Session
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.actors import Actor

@@ -11,7 +11,7 @@ from portal.formats.writing.office import Grid, Line, Paper
 
 
 @dataclass(frozen=True, eq=False)
-class Form:
+class ExtractType:
     code: str
     title: str
     stem: str
@@ -19,23 +19,23 @@ class Form:
     widths: tuple[int, ...]
 
 
-BIDS = Form(
+BIDS = ExtractType(
     "auction.bids",
     "Выписка из реестра заявок",
     "bids",
-    registers.OF_BID,
+    registers.BID_COLUMNS,
     (9, 15, 12, 19, 12, 14, 11, 16, 16, 14, 19, 19),
 )
-CONTRACTS = Form(
+CONTRACTS = ExtractType(
     "auction.contracts",
     "Выписка из реестра договоров",
     "contracts",
-    registers.OF_CONTRACT,
+    registers.CONTRACT_COLUMNS,
     (12, 9, 15, 18, 13, 12, 16, 13, 30, 16),
 )
 
 
-def paper(form: Form, lines: Sequence[registers.Line]) -> Paper:
+def paper(form: ExtractType, lines: Sequence[registers.Line]) -> Paper:
     """`lines` are one participant's, in the order of their sessions."""
     groups = [list(group) for _, group in groupby(lines, lambda line: line["session"])]
     header = list(form.columns.values())

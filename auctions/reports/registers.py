@@ -12,7 +12,7 @@ from portal.workdays import clock
 
 Line = dict[str, Any]
 
-SHARED = {
+SHARED_COLUMNS = {
     "exchange": "Биржа",
     "day": "Дата торгов",
     "session": "Номер Мини-сессии",
@@ -25,7 +25,7 @@ SHARED = {
     "participant_code": "Код Участника торгов",
     "participant_id": "Идентификатор Участника торгов",
 }
-OF_BID = {
+BID_COLUMNS = {
     "number": "Номер заявки",
     "at": "Время регистрации",
     "type": "Вид заявки",
@@ -39,7 +39,7 @@ OF_BID = {
     "identifier": "Торговый идентификатор",
     "cause": "Причина аннулирования заявки",
 }
-OF_CONTRACT = {
+CONTRACT_COLUMNS = {
     "number": "Номер Договора",
     "bid": "Номер заявки",
     "at": "Время регистрации Договора",
@@ -51,11 +51,11 @@ OF_CONTRACT = {
     "counterparty": "Наименование Участника торгов - контрагента",
     "counterparty_code": "Код Участника торгов - контрагента",
 }
-BIDS = SHARED | OF_BID | {
-    "counterparty": OF_CONTRACT["counterparty"],
+BIDS = SHARED_COLUMNS | BID_COLUMNS | {
+    "counterparty": CONTRACT_COLUMNS["counterparty"],
     "counterparty_id": "Идентификатор Участника торгов - контрагента",
 }  # fmt: skip
-CONTRACTS = SHARED | OF_CONTRACT | {"status": "Состояние Договора"}
+CONTRACTS = SHARED_COLUMNS | CONTRACT_COLUMNS | {"status": "Состояние Договора"}
 
 
 def _local(moment: datetime | None) -> datetime | None:
@@ -84,7 +84,7 @@ def _shared(session: Session, customer: Participant, own: Participant, other: Pa
     }
 
 
-def of_bid(bid: Bid) -> Line:
+def bid_line(bid: Bid) -> Line:
     session, terms = bid.session, bid.session.terms
     other = bid.accepts.participant if bid.accepts else session.customer
     filled, (status, ended_at, cause) = bid.filled_lots, bid.fate
@@ -105,7 +105,7 @@ def of_bid(bid: Bid) -> Line:
     }
 
 
-def of_contract(contract: Contract, side: Participant) -> Line:
+def contract_line(contract: Contract, side: Participant) -> Line:
     is_winner = side == contract.winner
     other = contract.customer if is_winner else contract.winner
     return _shared(contract.session, contract.customer, side, other) | {

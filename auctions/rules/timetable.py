@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
 from itertools import count, groupby
 
+from portal.formats.problems import Rule
+
 OPENS, USUALLY_CLOSES, CLOSES = time(10), time(18), time(23)
 PAUSE = timedelta(minutes=5)
 BREAK_DAYS = 3
@@ -33,3 +35,8 @@ def has_break(year: int, is_trading: Callable[[date], bool]) -> bool:
     numbers = range(date(year, 1, 1).toordinal(), date(year + 1, 1, 1).toordinal())
     runs = groupby(map(date.fromordinal, numbers), is_trading)
     return any(len(list(days)) >= BREAK_DAYS for trades, days in runs if not trades)
+
+
+NO_BREAK = Rule(
+    "auction.no_break", "Тогда в {year} году не останется трех дней подряд без торгов.", "п. 2.10.2"
+)

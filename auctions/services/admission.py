@@ -8,30 +8,19 @@ from django.db import transaction
 from auctions import tariffs
 from auctions.models import Charge, Measure, Participant
 from auctions.powers import BID, PROPOSE
-from auctions.services import fees, messages, refusals, scheduling
-from portal.formats.problems import Problem, Rule
+from auctions.rules.admission import BARRED, NOT_ADMITTED, NOT_TRADING
+from auctions.rules.bids import OWN_AUCTION
+from auctions.services import fees, messages, proposal_decisions, scheduling
+from portal.formats.problems import Problem
 from portal.formats.values.spelling import show_date, show_number
 from portal.parties.actors import Actor
 from portal.parties.powers import Power
 from portal.reference import cache
 from portal.workdays import clock
 
-NOT_TRADING = Rule(
-    "auction.no_power",
-    "У вас нет доверенности на это действие от имени своей организации: доступен только просмотр.",
-    "п. 3.3.10",
-)
-NOT_ADMITTED = Rule(
-    "auction.not_admitted", "Организация не допущена к торгам как {category}.", "раздел 1"
-)
-BARRED = Rule(
-    "auction.barred", "Допуск организации к торгам приостановлен или прекращен.", "п. 2.16"
-)
-OWN_AUCTION = Rule("bid.own_auction", "Заказчик не подает заявки на своем аукционе.", "п. 3.3.2")
-
 
 @cache.cached
-def participant(organisation_id: int) -> Participant | None:
+def find_participant(organisation_id: int) -> Participant | None:
     return Participant.objects.select_related("organisation").filter(pk=organisation_id).first()
 
 
@@ -44,7 +33,7 @@ def obstacle(actor: Actor, power: Power, day: date) -> Problem | None:
     """Why the actor may not propose, or may not bid."""
     if actor.organisation not in actor.principals(power):
         return NOT_TRADING()
-    found = participant(actor.sender.pk)
+    found = find_participant(actor.sender.pk)
     if not (found and (found.is_customer if power is PROPOSE else found.is_bidder)):
         return NOT_ADMITTED(
             category="заказчик аукционов" if power is PROPOSE else "участник аукционов"
@@ -69,12 +58,14 @@ def admit(admitted: Participant) -> None:
     scheduling.lock()
     admitted.save()
     if not admitted.is_customer:
-        refusals.decline_all(admitted, "Организация больше не допущена как заказчик аукционов.")
+        proposal_decisions.decline_all(
+            admitted, "Организация больше не допущена как заказчик аукционов."
+        )
     fees.charge_yearly(clock.today())
 
 
 @transaction.atomic
-def take(measure: Measure, facts: int = 1) -> None:
+def take_measure(measure: Measure, facts: int = 1) -> None:
     """A fine is for each of the `facts`."""
     scheduling.lock()
     measure.save()
@@ -88,16 +79,16 @@ def take(measure: Measure, facts: int = 1) -> None:
             f"Допуск приостановлен и возобновится {show_date(measure.lifted_from)}. Основание: "
             f"{measure.reason}"
         )
-    messages.tell(measure.participant, "Мера воздействия", text)
+    messages.notify(measure.participant, "Мера воздействия", text)
     if measure.type in Measure.BARS:
         reason = "Допуск заказчика к торгам не действует."
-        refusals.decline_all(measure.participant, reason, measure.lifted_from)
+        proposal_decisions.decline_all(measure.participant, reason, measure.lifted_from)
 
 
 @transaction.atomic
 def restore(barred: Participant) -> None:
     if barred.measures.barring(clock.today()).update(lifted_from=clock.today()):
-        messages.tell(barred, "Допуск возобновлен", "Ваша организация снова допущена к торгам.")
+        messages.notify(barred, "Допуск возобновлен", "Ваша организация снова допущена к торгам.")
 
 
 def record_payment(payer: Participant, amount: Decimal, memo: str) -> None:

@@ -8,24 +8,21 @@ from typing import Any
 
 from django.db import connection, transaction
 
-from auctions.documents.letters import BID
+from auctions.documents.bids import BID
 from auctions.models import Bid, RefusedBid, Session
 from auctions.rules import matching
+from auctions.rules.bids import KEY_REUSED, NOT_HELD, SUSPENDED
 from auctions.rules.matching import Book, Offer
 from auctions.services import admission
 from portal.books import bulk, chains
 from portal.database.group_commit import GroupCommit
 from portal.formats.declaring.content import Content
-from portal.formats.problems import Problem, Rule, printable
+from portal.formats.problems import Problem, printable
 from portal.parties.actors import Actor
 from portal.reference import cache
 from portal.workdays import clock
 
-SUSPENDED = Rule("bid.suspended", "Торги приостановлены. Дождитесь нового расписания.", "п. 6.1")
-NOT_HELD = Rule("bid.void", "Мини-сессия отменена или аннулирована. {reason}", "п. 6.1")
-KEY_REUSED = Rule("bid.key_reused", "С этим ключом уже зарегистрирована другая заявка, № {found}.")
-
-_STANDING = """
+_ACTIVE_BIDS = """
     SELECT id, chain_number, participant_id, price, lots, at, replaces_id FROM auctions_bid bid
     WHERE session_id = %s AND accepts_id IS NULL
     AND NOT EXISTS (SELECT FROM auctions_bid later WHERE later.replaces_id = bid.id)
@@ -46,56 +43,56 @@ class Attempt:
     id: int | None = None
 
 
-def standing(session_id: int, participants: Collection[int] | None = None) -> list[Offer]:
+def active_bids(session_id: int, participants: Collection[int] | None = None) -> list[Offer]:
     with connection.cursor() as cursor:
         if participants is None:
-            cursor.execute(_STANDING, [session_id])
+            cursor.execute(_ACTIVE_BIDS, [session_id])
         else:
-            only = f"{_STANDING} AND participant_id = ANY(%s)"
+            only = f"{_ACTIVE_BIDS} AND participant_id = ANY(%s)"
             cursor.execute(only, [session_id, list(participants)])
         return list(map(Offer._make, cursor.fetchall()))
 
 
 def place(session_id: int, attempt: Attempt) -> Attempt:
     """Raises `Session.DoesNotExist`."""
-    _lane(session_id).ride(attempt, partial(_serve, session_id))
+    _group_commit(session_id).ride(attempt, partial(_register_group, session_id))
     return attempt
 
 
-def rehearse(session: Session, attempt: Attempt) -> Attempt:
+def dry_run(session: Session, attempt: Attempt) -> Attempt:
     """As it would be judged now. Nothing is kept."""
-    _judge(attempt, session, _book(session, [attempt]), clock.now())
+    _judge(attempt, session, _load_book(session, [attempt]), clock.now())
     return attempt
 
 
-def check(session: Session, attempt: Attempt) -> Attempt:
+def precheck(session: Session, attempt: Attempt) -> Attempt:
     """A rehearsal whose refusal is kept (3.3.9)."""
-    if rehearse(session, attempt).errors:
-        _refused(attempt, session, clock.now()).save()
+    if dry_run(session, attempt).errors:
+        _refused_bid(attempt, session, clock.now()).save()
     return attempt
 
 
 @lru_cache(maxsize=256)
-def _lane(session_id: int) -> GroupCommit[Attempt]:
+def _group_commit(session_id: int) -> GroupCommit[Attempt]:
     return GroupCommit()
 
 
 @transaction.atomic
-def _serve(session_id: int, gather: Callable[[], list[Attempt]]) -> None:
+def _register_group(session_id: int, gather: Callable[[], list[Attempt]]) -> None:
     found = bulk.select(Session, "id = %s FOR NO KEY UPDATE", [session_id])
     if not found:
         raise Session.DoesNotExist
     session, attempts = found[0], gather()
     # Entered only now, so that the time and the admissions are read under the lock.
     with cache.in_use():
-        now, book = clock.now(), _book(session, attempts)
-        firsts, fresh, repeats = _sent_before(session, attempts), [], []
+        now, book = clock.now(), _load_book(session, attempts)
+        firsts, fresh, repeats = _bids_by_key(session, attempts), [], []
         for attempt in attempts:
             offer, key = _judge(attempt, session, book, now), (attempt.actor.person.pk, attempt.key)
             if attempt.key and key in firsts:
                 repeats.append((attempt, firsts[key]))
             elif offer:
-                bid = firsts[key] = _entry(attempt, session, offer)
+                bid = firsts[key] = _new_bid(attempt, session, offer)
                 fresh.append((attempt, bid))
                 # It has no number yet, and no bid can name a negative one.
                 book.add(offer._replace(id=-len(fresh)))
@@ -106,16 +103,16 @@ def _serve(session_id: int, gather: Callable[[], list[Attempt]]) -> None:
     for attempt, bid in fresh:
         attempt.id = bid.pk
     for attempt, first in repeats:
-        _repeat(attempt, first)
-    bulk.insert([_refused(each, session, now) for each in attempts if each.errors])
+        _answer_repeat(attempt, first)
+    bulk.insert([_refused_bid(each, session, now) for each in attempts if each.errors])
 
 
-def _book(session: Session, attempts: list[Attempt]) -> Book:
-    own = standing(session.pk, {each.actor.sender.pk for each in attempts})
+def _load_book(session: Session, attempts: list[Attempt]) -> Book:
+    own = active_bids(session.pk, {each.actor.sender.pk for each in attempts})
     return replace(session.book(), standing={each.id: each for each in own})
 
 
-def _sent_before(session: Session, attempts: list[Attempt]) -> dict[tuple[int | None, str], Bid]:
+def _bids_by_key(session: Session, attempts: list[Attempt]) -> dict[tuple[int | None, str], Bid]:
     keys = [each.key for each in attempts if each.key]
     where = "session_id = %s AND key <> '' AND key = ANY(%s)"
     found = bulk.select(Bid, where, [session.pk, keys]) if keys else ()
@@ -140,7 +137,7 @@ def _judge(attempt: Attempt, session: Session, book: Book, now: datetime) -> Off
     return None if attempt.errors else offer
 
 
-def _repeat(attempt: Attempt, first: Bid) -> None:
+def _answer_repeat(attempt: Attempt, first: Bid) -> None:
     was = {"price": first.price, "lots": first.lots, "replaces": first.replaces_id}
     attempt.is_forbidden = False
     if attempt.values == was and first.participant_id == attempt.actor.sender.pk:
@@ -149,7 +146,7 @@ def _repeat(attempt: Attempt, first: Bid) -> None:
         attempt.errors = [KEY_REUSED(found=first.pk)]
 
 
-def _entry(attempt: Attempt, session: Session, offer: Offer) -> Bid:
+def _new_bid(attempt: Attempt, session: Session, offer: Offer) -> Bid:
     bid = Bid(
         session_id=session.pk,
         participant_id=offer.participant,
@@ -165,7 +162,7 @@ def _entry(attempt: Attempt, session: Session, offer: Offer) -> Bid:
     return bid
 
 
-def _refused(attempt: Attempt, session: Session, now: datetime) -> RefusedBid:
+def _refused_bid(attempt: Attempt, session: Session, now: datetime) -> RefusedBid:
     return RefusedBid(
         session_id=session.pk,
         organisation_id=attempt.actor.sender.pk,

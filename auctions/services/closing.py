@@ -18,49 +18,49 @@ from portal.workdays import clock
 LAST_HOUR_TO_RESUME = 19
 
 
-def lapses_at(session: Session) -> datetime:
+def resume_deadline(session: Session) -> datetime:
     return max(session.ends_at, clock.at(session.day, LAST_HOUR_TO_RESUME))
 
 
-def close_on_time(key: str) -> None:
-    close(int(key.split()[0]))
+def close_when_due(key: str) -> None:
+    close_session(int(key.split()[0]))
 
 
 def close_overdue(sessions: QuerySet[Session]) -> None:
     """For a reader, who must see the result even if the job is late."""
     overdue = sessions.filter(state=Session.State.SCHEDULED, is_suspended=False)
     for each in overdue.filter(ends_at__lte=clock.now()).order_by("ends_at"):
-        close(each.pk)
+        close_session(each.pk)
 
 
 @transaction.atomic
-def close(session_id: int) -> None:
+def close_session(session_id: int) -> None:
     scheduling.lock()
     uptime.report_outage()
     session = Session.objects.whole().locked().get(pk=session_id)
-    if session.is_suspended and clock.now() >= lapses_at(session):
+    if session.is_suspended and clock.now() >= resume_deadline(session):
         annul(session, "Торги не были возобновлены в этот день.")
     elif session.terms.price_rule and session.status_at(clock.now()) == Session.OPEN:
         annul(session, "Стартовая цена не была определена до начала мини-сессии.")
     elif session.is_overdue(clock.now()) and not uptime.was_up_at(session.ends_at):
         # The next pulse, or its absence, will tell whether bids could be made to the very end.
-        scheduling.close_at(session, clock.now() + timedelta(seconds=uptime.BEAT_SECONDS))
+        scheduling.schedule_closing(session, clock.now() + timedelta(seconds=uptime.BEAT_SECONDS))
     elif session.is_overdue(clock.now()):
-        won = matching.winners(session.terms, bidding.standing(session.pk))
-        _conclude(session, won)
+        won = matching.winners(session.terms, bidding.active_bids(session.pk))
+        _register_contracts(session, won)
         lacking = f"Участников с заявками меньше, чем нужно ({session.terms.min_participants})."
         state, reason = (Session.State.HELD, "") if won else (Session.State.FAILED, lacking)
-        scheduling.finish(session, state, reason, session.ends_at)
-        scheduling.pass_price_on(session)
+        scheduling.save_outcome(session, state, reason, session.ends_at)
+        scheduling.reprice_later_sessions(session)
 
 
 def annul(session: Session, reason: str) -> None:
     """6.1. The caller holds both locks."""
-    scheduling.finish(session, Session.State.VOID, reason)
-    scheduling.pass_price_on(session)
+    scheduling.save_outcome(session, Session.State.VOID, reason)
+    scheduling.reprice_later_sessions(session)
 
 
-def _conclude(session: Session, won: list[tuple[matching.Offer, int]]) -> None:
+def _register_contracts(session: Session, won: list[tuple[matching.Offer, int]]) -> None:
     terms, at = session.terms, session.ends_at
     rates = [each.on(session.day) for each in (tariffs.WINNER, tariffs.CUSTOMER)]
     acceptances, contracts = [], []

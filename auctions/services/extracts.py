@@ -19,7 +19,7 @@ LATEST_HOUR = 20
 ISSUE_JOB = "auctions.extracts"
 
 
-def _due(day: date) -> datetime | None:
+def _due_at(day: date) -> datetime | None:
     """None while a session is still to end, or if nobody bid."""
     sessions = list(Session.objects.listed().filter(day=day))
     if not all(each.is_finished for each in sessions) or not any(each.length for each in sessions):
@@ -30,9 +30,9 @@ def _due(day: date) -> datetime | None:
     return min(planned + DELAY, max(ended + DELAY, clock.at(day, LATEST_HOUR)))
 
 
-def plan(day: date) -> None:
+def schedule_issue(day: date) -> None:
     """Called whenever one of the day's sessions ends."""
-    if due := _due(day):
+    if due := _due_at(day):
         moment, count = max(clock.now(), due), Session.objects.filter(day=day).count()
         jobs.schedule(ISSUE_JOB, f"{day} {moment.timestamp():.0f} {count}", moment)
 
@@ -40,17 +40,17 @@ def plan(day: date) -> None:
 def issue_for_day(key: str) -> None:
     locks.hold(locks.AUCTIONS)
     day = date.fromisoformat(key.split()[0])
-    listed, due = Session.objects.listed().filter(day=day), _due(day)
+    listed, due = Session.objects.listed().filter(day=day), _due_at(day)
     # A session may have been put on again since this was planned.
     if due is None or due > clock.now():
         return
     sessions = listed.filter(extracted_at=None)
-    lines: dict[Participant, dict[extracts.Form, list[registers.Line]]] = defaultdict(dict)
+    lines: dict[Participant, dict[extracts.ExtractType, list[registers.Line]]] = defaultdict(dict)
     for bid in Bid.objects.whole().filter(session__in=sessions).order_by("session", "id"):
-        lines[bid.participant].setdefault(extracts.BIDS, []).append(registers.of_bid(bid))
+        lines[bid.participant].setdefault(extracts.BIDS, []).append(registers.bid_line(bid))
     for contract in Contract.objects.whole().filter(session__in=sessions).order_by("session", "id"):
         for side in (contract.winner, contract.customer):
-            line = registers.of_contract(contract, side)
+            line = registers.contract_line(contract, side)
             lines[side].setdefault(extracts.CONTRACTS, []).append(line)
     for participant, own in lines.items():
         _send(participant, day, own, is_further=listed.exclude(extracted_at=None).exists())
@@ -60,7 +60,7 @@ def issue_for_day(key: str) -> None:
 def _send(
     to: Participant,
     day: date,
-    lines: dict[extracts.Form, list[registers.Line]],
+    lines: dict[extracts.ExtractType, list[registers.Line]],
     *,
     is_further: bool,
 ) -> None:

@@ -10,7 +10,7 @@ from portal.parties.models import Person
 from portal.workdays import clock
 
 
-def tell(participant: Participant, subject: str, text: str) -> Outgoing:
+def notify(participant: Participant, subject: str, text: str) -> Outgoing:
     issued = notices.issue(participant.organisation, REGULATION, subject, text)
     notices.mail(participant.email, subject, text, [issued])
     return issued

@@ -15,32 +15,32 @@ LOOKS_BACK = timedelta(days=30)
 FAR_FROM_START = Decimal("0.2")
 
 
-class Sign(NamedTuple):
+class AbuseSign(NamedTuple):
     session_id: int
     text: str
 
 
-def signs(today: date) -> list[Sign]:
+def abuse_signs(today: date) -> list[AbuseSign]:
     since = today - LOOKS_BACK
     return sorted([*_shared_people(since, today), *_far_prices(since)], reverse=True)
 
 
-def _shared_people(since: date, today: date) -> Iterator[Sign]:
+def _shared_people(since: date, today: date) -> Iterator[AbuseSign]:
     bids = Bid.objects.filter(session__day__gte=since, accepts=None)
     columns = ("session", "person", "person__full_name")
     for_several = bids.values_list(*columns).annotate(firms=Count("participant", distinct=True))
     for session, _, name, _ in for_several.filter(firms__gt=1):
-        yield Sign(session, f"{name}: заявки от нескольких организаций.")
+        yield AbuseSign(session, f"{name}: заявки от нескольких организаций.")
     of_customer = Mandate.objects.in_force(today).filter(
         person=OuterRef("person"), organisation=OuterRef("session__customer")
     )
     for session, _, name in bids.filter(Exists(of_customer)).values_list(*columns).distinct():
-        yield Sign(session, f"{name}: заявки подавал представитель заказчика.")
+        yield AbuseSign(session, f"{name}: заявки подавал представитель заказчика.")
 
 
-def _far_prices(since: date) -> Iterator[Sign]:
+def _far_prices(since: date) -> Iterator[AbuseSign]:
     for each in Contract.objects.filter(session__day__gte=since).select_related("session"):
         start = each.session.terms.start_price
         if abs(each.price - start) > start * FAR_FROM_START:
             prices = f"{show_number(each.price)} ₽ при стартовой {show_number(start)} ₽"
-            yield Sign(each.session_id, f"{each}: цена {prices}.")
+            yield AbuseSign(each.session_id, f"{each}: цена {prices}.")

@@ -5,21 +5,16 @@ from decimal import Decimal
 from django.db import transaction
 
 from auctions.models import Contract, Proposal, Session
-from auctions.services import messages, refusals, scheduling
-from portal.formats.problems import Refusal, Rule
+from auctions.rules import proposals
+from auctions.rules.proposals import NO_NEXT_AUCTION
+from auctions.services import messages, scheduling
+from portal.formats.problems import Refusal
 from portal.formats.values.spelling import show_date, show_number
 from portal.parties.models import Person
 from portal.workdays import clock
 
-NO_NEXT_AUCTION = Rule(
-    "auction.no_next_auction",
-    "Изменить можно только цену очередного аукциона серии, который еще не начался. Цену первого "
-    "аукциона определяет предложение заказчика.",
-    "п. 3.1.3",
-)
 
-
-def may_set(proposal: Proposal) -> bool:
+def may_set_price(proposal: Proposal) -> bool:
     """A series needs only its first price."""
     sessions, now = proposal.sessions, clock.now()
     if not (proposal.terms.price_rule and sessions.unopened(now).exists()):
@@ -34,15 +29,15 @@ def may_set(proposal: Proposal) -> bool:
 def set_price(proposal_id: int, price: Decimal) -> None:
     scheduling.lock()
     proposal = Proposal.objects.get(pk=proposal_id)
-    if not may_set(proposal):
-        raise Refusal(refusals.DECIDED())
+    if not may_set_price(proposal):
+        raise Refusal(proposals.DECIDED())
     if problem := next(proposal.terms.priced(price).problems(), None):
         raise Refusal(problem)
     proposal.price_by_rule = price
     proposal.save()
-    scheduling.publish(scheduling.lay_out(proposal), "Определена стартовая цена")
+    scheduling.publish(scheduling.sync_sessions(proposal), "Определена стартовая цена")
     text = f"По указанному вами порядку определена стартовая цена: {show_number(price, 2)} ₽."
-    messages.tell(proposal.customer, str(proposal), text)
+    messages.notify(proposal.customer, str(proposal), text)
 
 
 def _next_session(proposal: Proposal) -> Session | None:
@@ -52,7 +47,9 @@ def _next_session(proposal: Proposal) -> Session | None:
 def next_to_reprice(proposal: Proposal) -> Session | None:
     """The next auction of a series, unless its price is the proposal's own."""
     session = _next_session(proposal)
-    return session if session and session.day > proposal.day and not may_set(proposal) else None
+    return (
+        session if session and session.day > proposal.day and not may_set_price(proposal) else None
+    )
 
 
 @transaction.atomic
@@ -66,26 +63,28 @@ def set_next_price(proposal_id: int, price: Decimal, reason: str, by: Person) ->
     proposal.price_decisions.create(
         applies_from=session.day, price=price, reason=reason, decided_at=clock.now(), by=by
     )
-    scheduling.publish(scheduling.lay_out(proposal), "Биржа установила стартовую цену в серии")
-    _tell_price(session, price, reason)
+    scheduling.publish(
+        scheduling.sync_sessions(proposal), "Биржа установила стартовую цену в серии"
+    )
+    _notify_of_price(session, price, reason)
 
 
-def after_voiding(contract: Contract) -> None:
+def reprice_after_voiding(contract: Contract) -> None:
     """3.6.11: a contract that was never concluded gives its series no price."""
     proposal = contract.session.proposal
     if not (session := _next_session(proposal)):
         return
     cause, earlier = f"{contract} признан незаключенным", session.terms.start_price
-    scheduling.publish(scheduling.lay_out(proposal), f"Пересчитана стартовая цена. {cause}")
+    scheduling.publish(scheduling.sync_sessions(proposal), f"Пересчитана стартовая цена. {cause}")
     session.refresh_from_db()
     if session.terms.start_price != earlier:
         proviso = "" if session.is_price_final else " Цену еще может изменить идущий аукцион."
-        _tell_price(session, session.terms.start_price, f"{cause}.{proviso}")
+        _notify_of_price(session, session.terms.start_price, f"{cause}.{proviso}")
 
 
-def _tell_price(session: Session, price: Decimal, reason: str) -> None:
+def _notify_of_price(session: Session, price: Decimal, reason: str) -> None:
     text = (
         f"Стартовая цена аукциона {show_date(session.day)} теперь {show_number(price, 2)} ₽. "
         f"Основание: {reason}"
     )
-    messages.tell(session.customer, str(session.proposal), text)
+    messages.notify(session.customer, str(session.proposal), text)

@@ -1,7 +1,7 @@
 """Keeping mini-sessions in step with their proposals, and publishing each day's schedule."""
 
 from collections.abc import Iterable, Iterator
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 
 from django.db import transaction
 
@@ -9,30 +9,22 @@ from auctions.models import Commodity, Contract, Proposal, Schedule, Session
 from auctions.reports import schedule
 from auctions.rules import deadlines, timetable
 from auctions.rules.matching import MINUTE
+from auctions.rules.sessions import BAD_START, START_NOTICE, STARTED
 from auctions.services import extracts
 from portal.background import jobs
 from portal.database import locks
-from portal.formats.problems import Refusal, Rule
+from portal.formats.problems import Refusal
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
 CLOSE_JOB = "auctions.close"
-# 6.4: so much warning is given of a new time.
-WARNING = timedelta(minutes=15)
-
-STARTED = Rule("auction.started", "Мини-сессия уже началась или закончилась.")
-BAD_START = Rule(
-    "auction.bad_start",
-    "Нужно время того же торгового дня: не раньше чем через 15 минут и не позже 23:00.",
-    "п. 6.4",
-)
 
 
 def lock() -> None:
     locks.hold(locks.AUCTIONS)
 
 
-def lay_out(proposal: Proposal) -> set[date]:
+def sync_sessions(proposal: Proposal) -> set[date]:
     """Adds, changes and cancels its coming sessions. Returns their days, for `publish`."""
     now, calendar = clock.now(), Calendar.load()
     ahead = list(proposal.sessions.unfinished().locked())
@@ -40,7 +32,9 @@ def lay_out(proposal: Proposal) -> set[date]:
         if session.status_at(now) == Session.OPEN:
             continue
         if not _is_wanted(proposal, session.day):
-            finish(session, Session.State.CANCELLED, proposal.reason or "Аукцион снят с торгов.")
+            save_outcome(
+                session, Session.State.CANCELLED, proposal.reason or "Аукцион снят с торгов."
+            )
         else:
             _update(session, proposal)
     added = [_add(proposal, day) for day in _missing_days(proposal, now.date(), calendar)]
@@ -49,10 +43,10 @@ def lay_out(proposal: Proposal) -> set[date]:
 
 def _is_wanted(proposal: Proposal, day: date) -> bool:
     in_term = day < (proposal.ends_from or date.max) and (proposal.is_series or day == proposal.day)
-    return in_term and is_admitted(proposal, day)
+    return in_term and is_commodity_admitted(proposal, day)
 
 
-def is_admitted(proposal: Proposal, day: date) -> bool:
+def is_commodity_admitted(proposal: Proposal, day: date) -> bool:
     named = Commodity.objects.filter(name=proposal.terms_on(day).commodity)
     return any(each.is_admitted(day) for each in named)
 
@@ -92,7 +86,7 @@ def _set_terms(session: Session, proposal: Proposal) -> None:
 
 
 def _add(proposal: Proposal, day: date) -> Session:
-    place(
+    assign_start(
         session := new_session(proposal, day), datetime.combine(day, timetable.OPENS, clock.MOSCOW)
     )
     return session
@@ -104,10 +98,10 @@ def _update(session: Session, proposal: Proposal) -> None:
     if session.terms.duration == duration:
         start_at(session, session.starts_at)
     else:
-        place(session, session.starts_at.astimezone(clock.MOSCOW))
+        assign_start(session, session.starts_at.astimezone(clock.MOSCOW))
 
 
-def pass_price_on(session: Session) -> None:
+def reprice_later_sessions(session: Session) -> None:
     """After a session of a series has ended, or has been put on again."""
     following = list(
         session.proposal.sessions.unfinished().filter(day__gt=session.day, length=0).locked()
@@ -117,7 +111,7 @@ def pass_price_on(session: Session) -> None:
     publish([each.day for each in following], "Уточнена стартовая цена аукциона серии")
 
 
-def place(session: Session, earliest: datetime) -> None:
+def assign_start(session: Session, earliest: datetime) -> None:
     others = Session.objects.filter(day=session.day, is_suspended=False).unfinished()
     taken = list(others.exclude(pk=session.pk).values_list("starts_at", "ends_at"))
     start_at(session, timetable.place(taken, session.terms.duration * MINUTE, earliest))
@@ -126,16 +120,20 @@ def place(session: Session, earliest: datetime) -> None:
 def start_at(session: Session, moment: datetime) -> None:
     session.starts_at, session.ends_at = moment, moment + session.terms.duration * MINUTE
     session.save()
-    close_at(session, moment if session.terms.price_rule else session.ends_at)
+    schedule_closing(session, moment if session.terms.price_rule else session.ends_at)
 
 
-def close_at(session: Session, moment: datetime) -> None:
+def schedule_closing(session: Session, moment: datetime) -> None:
     """A job left from an earlier time finds nothing to do."""
     jobs.schedule(CLOSE_JOB, f"{session.pk} {moment.timestamp():.0f}", moment)
 
 
 def require_start(day: date, moment: datetime) -> None:
-    if not clock.now() + WARNING <= moment <= datetime.combine(day, timetable.CLOSES, clock.MOSCOW):
+    if (
+        not clock.now() + START_NOTICE
+        <= moment
+        <= datetime.combine(day, timetable.CLOSES, clock.MOSCOW)
+    ):
         raise Refusal(BAD_START())
     if clock.day_of(moment) != day:
         raise Refusal(BAD_START())
@@ -152,13 +150,13 @@ def move(session_id: int, moment: datetime, reason: str) -> None:
     publish([session.day], f"Перенесена мини-сессия № {session.pk}: {reason}")
 
 
-def finish(
+def save_outcome(
     session: Session, state: Session.State, reason: str = "", at: datetime | None = None
 ) -> None:
     session.state, session.reason, session.finished_at = state, reason[:1000], at or clock.now()
     session.is_suspended = False
     session.save()
-    extracts.plan(session.day)
+    extracts.schedule_issue(session.day)
 
 
 def publish(days: Iterable[date], reason: str) -> None:

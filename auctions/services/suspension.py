@@ -6,16 +6,14 @@ from datetime import date, datetime
 from django.db import transaction
 
 from auctions.models import Session
-from auctions.rules import timetable
+from auctions.rules import sessions, timetable
 from auctions.rules.matching import MINUTE
+from auctions.rules.sessions import NOTHING_LEFT, NOTHING_SUSPENDED
 from auctions.services import closing, messages, scheduling
-from portal.formats.problems import Refusal, Rule
+from portal.formats.problems import Refusal
 from portal.formats.values.spelling import show_date
 from portal.parties.models import Person
 from portal.workdays import clock
-
-NOTHING_LEFT = Rule("auction.nothing_left", "Эти мини-сессии уже закончились.")
-NOTHING_SUSPENDED = Rule("auction.nothing_suspended", "Нет мини-сессий, которые можно возобновить.")
 
 PORTAL_WAS_DOWN = "Во время мини-сессии портал был недоступен."
 NO_NOTICE = "После сбоя портала о начале мини-сессии не удалось объявить за 15 минут."
@@ -41,7 +39,7 @@ def suspend(day: date, ids: Collection[int], cause: str, by: Person, *, for_good
         else:
             session.is_suspended = True
             session.save()
-            scheduling.close_at(session, closing.lapses_at(session))
+            scheduling.schedule_closing(session, closing.resume_deadline(session))
     messages.announce(text, by, day)
 
 
@@ -66,10 +64,10 @@ def resume(day: date, moment: datetime, repeated: Collection[int], by: Person) -
     earliest = moment
     for session in sessions:
         session.is_suspended = False
-        scheduling.place(session, max(earliest, session.starts_at).astimezone(clock.MOSCOW))
+        scheduling.assign_start(session, max(earliest, session.starts_at).astimezone(clock.MOSCOW))
         earliest = session.ends_at
     for session in again:
-        scheduling.pass_price_on(session)
+        scheduling.reprice_later_sessions(session)
     _announce_resumption(day, moment, sessions, by)
 
 
@@ -93,7 +91,7 @@ def after_outage(since: datetime, until: datetime, **_: object) -> None:
         _void(session, PORTAL_WAS_DOWN)
     # A late job tells of an outage by its own due time, which may be before the outage began.
     back = max(since, until)
-    earliest = _whole_minute_from(max(back, clock.now()) + scheduling.WARNING)
+    earliest = _whole_minute_from(max(back, clock.now()) + sessions.START_NOTICE)
     coming = running.filter(starts_at__gt=back)
     for day in sorted(set(coming.filter(starts_at__lt=earliest).values_list("day", flat=True))):
         if moved := _put_off(coming.filter(day=day).locked(), earliest):

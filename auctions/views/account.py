@@ -6,10 +6,9 @@ from django.db.models import Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from auctions.models import Charge, Measure, Participant, Petition
-from auctions.powers import BID, PROPOSE
+from auctions.models import Charge, Measure, Participant
 from auctions.services import admission
-from auctions.views.access import is_participant, readers_only
+from auctions.views.access import is_participant
 from portal.parties.actors import actor_for
 from portal.parties.models import Person
 from portal.web.access import PageRequest, allowed_if, staff_only
@@ -39,8 +38,8 @@ def _account(request: PageRequest, found: Participant) -> dict[str, Any]:
 
 
 @allowed_if(is_participant, "Эта страница — для участников аукционов.")
-def own(request: PageRequest) -> HttpResponse:
-    found = admission.participant(request.actor.sender.pk)
+def own_account(request: PageRequest) -> HttpResponse:
+    found = admission.find_participant(request.actor.sender.pk)
     return render(request, "auctions/account.html", _account(request, found) if found else {})
 
 
@@ -58,20 +57,3 @@ def participants(request: PageRequest) -> HttpResponse:
         "barred": set(Measure.objects.barring(clock.today()).values_list("participant", flat=True)),
     }
     return render(request, "auctions/participants.html", context)
-
-
-@readers_only
-def petitions(request: PageRequest) -> HttpResponse:
-    visible = Petition.objects.visible_to(request.actor).select_related("participant__organisation")
-    context = {
-        "page": page_of(request, visible),
-        "may_send": request.actor.holds(BID, PROPOSE),
-        "may_propose": request.actor.holds(PROPOSE),
-    }
-    return render(request, "auctions/petitions.html", context)
-
-
-@readers_only
-def petition(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Petition.objects.visible_to(request.actor), pk=id)
-    return render(request, "auctions/petition.html", {"petition": found})

@@ -6,7 +6,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from auctions import forms
+from auctions.forms import commodities, participants, petitions, proposals, sessions
 from auctions.models import Commodity, Inquiry, Participant, Petition, Proposal, Session
 from auctions.services import pricing
 from portal.formats.values.formatting import moment
@@ -15,7 +15,7 @@ from portal.web.access import PageRequest, staff_only
 from portal.web.forms import ActionForm, decide
 
 
-def _desk() -> str:
+def _staff_page() -> str:
     return reverse("auction-desk")
 
 
@@ -23,11 +23,11 @@ def _desk() -> str:
 def approve(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Proposal, pk=id)
     form, lead = (
-        forms.Approve.of(request, proposal=found),
+        proposals.ApproveProposalForm.of(request, proposal=found),
         f"{found.customer}: {found}, {show_date(found.day)}.",
     )
     page = {"title": "Торги в нерабочий день", "lead": lead, "button": "Согласиться"}
-    return decide(request, form, "Аукцион включен в расписание.", _desk(), **page)
+    return decide(request, form, "Аукцион включен в расписание.", _staff_page(), **page)
 
 
 @staff_only
@@ -37,9 +37,9 @@ def decline(request: PageRequest, id: int) -> HttpResponse:
     page = {"title": "Отклонить предложение", "lead": lead, "button": "Отклонить"}
     return decide(
         request,
-        forms.Decline.of(request, proposal=found),
+        proposals.DeclineProposalForm.of(request, proposal=found),
         "Предложение отклонено.",
-        _desk(),
+        _staff_page(),
         **page,
     )
 
@@ -49,8 +49,8 @@ def set_price(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Proposal, pk=id)
     lead = f"{found.customer}: {found}. Порядок: {found.terms.price_rule or 'не задан'}"
     page = {"title": "Стартовая цена", "lead": lead, "button": "Установить"}
-    form = forms.SetPrice.of(request, proposal=found)
-    return decide(request, form, "Цена опубликована в ведомости.", _desk(), **page)
+    form = proposals.StartPriceForm.of(request, proposal=found)
+    return decide(request, form, "Цена опубликована в ведомости.", _staff_page(), **page)
 
 
 @staff_only
@@ -64,7 +64,7 @@ def set_next_price(request: PageRequest, id: int) -> HttpResponse:
         )
     page = {"title": "Стартовая цена очередного аукциона", "lead": lead, "button": "Установить"}
     form, back = (
-        forms.SetNextPrice.of(request, proposal=found),
+        proposals.NextStartPriceForm.of(request, proposal=found),
         reverse("auction-proposal", args=[id]),
     )
     return decide(request, form, "Цена опубликована, заказчик уведомлен.", back, **page)
@@ -77,9 +77,9 @@ def move(request: PageRequest, id: int) -> HttpResponse:
     page = {"title": "Перенести мини-сессию", "lead": lead, "button": "Перенести"}
     return decide(
         request,
-        forms.Move.of(request, session=found),
+        sessions.MoveSessionForm.of(request, session=found),
         "Новая ведомость опубликована.",
-        _desk(),
+        _staff_page(),
         **page,
     )
 
@@ -97,9 +97,9 @@ def suspend(request: PageRequest, day: date) -> HttpResponse:
     }
     return decide(
         request,
-        forms.Suspend.of(request, day=day),
+        sessions.SuspendTradingForm.of(request, day=day),
         "Торги остановлены, сообщение опубликовано.",
-        _desk(),
+        _staff_page(),
         **page,
     )
 
@@ -110,9 +110,9 @@ def resume(request: PageRequest, day: date) -> HttpResponse:
     page = {"title": f"Возобновить торги {show_date(day)}", "lead": lead, "button": "Возобновить"}
     return decide(
         request,
-        forms.Resume.of(request, day=day),
+        sessions.ResumeTradingForm.of(request, day=day),
         "Новое расписание опубликовано.",
-        _desk(),
+        _staff_page(),
         **page,
     )
 
@@ -122,7 +122,7 @@ def announce(request: PageRequest) -> HttpResponse:
     page = {"title": "Сообщение биржи", "button": "Опубликовать"}
     return decide(
         request,
-        forms.Announce.of(request),
+        sessions.AnnouncementForm.of(request),
         "Сообщение опубликовано.",
         reverse("auction-public"),
         **page,
@@ -132,7 +132,7 @@ def announce(request: PageRequest) -> HttpResponse:
 @staff_only
 def admit_commodity(request: PageRequest) -> HttpResponse:
     form, page = (
-        forms.AdmitCommodity.of(request),
+        commodities.AdmitCommodityForm.of(request),
         {"title": "Допустить товар", "button": "Допустить"},
     )
     return decide(request, form, "Товар включен в спецификацию.", reverse("auction-public"), **page)
@@ -143,7 +143,7 @@ def exclude_commodity(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Commodity, pk=id, excluded_from=None)
     lead = f"{found}. Аукционы, назначенные на этот день и позже, будут отменены."
     form, page = (
-        forms.ExcludeCommodity.of(request, commodity=found),
+        commodities.ExcludeCommodityForm.of(request, commodity=found),
         {"title": "Исключить товар", "lead": lead, "button": "Исключить"},
     )
     return decide(request, form, "Решение опубликовано.", reverse("auction-public"), **page)
@@ -156,14 +156,14 @@ def admit(request: PageRequest, id: int | None = None) -> HttpResponse:
     page = {"title": "Допуск к аукционам", "lead": lead}
     return decide(
         request,
-        forms.Admit.of(request, instance=found),
+        participants.AdmissionForm.of(request, instance=found),
         "Сохранено.",
         reverse("auction-participants"),
         **page,
     )
 
 
-def _about(
+def _decide_on_participant(
     request: PageRequest, id: int, form: type[ActionForm], done: str, **page: str
 ) -> HttpResponse:
     found = get_object_or_404(Participant, pk=id)
@@ -173,10 +173,10 @@ def _about(
 
 @staff_only
 def take_measure(request: PageRequest, id: int) -> HttpResponse:
-    return _about(
+    return _decide_on_participant(
         request,
         id,
-        forms.TakeMeasure,
+        participants.MeasureForm,
         "Участник уведомлен.",
         title="Мера воздействия",
         button="Применить",
@@ -185,10 +185,10 @@ def take_measure(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 def restore(request: PageRequest, id: int) -> HttpResponse:
-    return _about(
+    return _decide_on_participant(
         request,
         id,
-        forms.Restore,
+        participants.RestoreAdmissionForm,
         "Допуск возобновлен.",
         title="Возобновить допуск",
         button="Возобновить",
@@ -197,15 +197,22 @@ def restore(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 def record_payment(request: PageRequest, id: int) -> HttpResponse:
-    return _about(
-        request, id, forms.RecordPayment, "Оплата учтена.", title="Учесть оплату", button="Учесть"
+    return _decide_on_participant(
+        request,
+        id,
+        participants.PaymentForm,
+        "Оплата учтена.",
+        title="Учесть оплату",
+        button="Учесть",
     )
 
 
 @staff_only
 def inquire(request: PageRequest, id: int) -> HttpResponse:
     page = {"title": "Запросить объяснения", "button": "Направить запрос"}
-    return _about(request, id, forms.Inquire, "Запрос направлен.", **page)
+    return _decide_on_participant(
+        request, id, participants.InquiryForm, "Запрос направлен.", **page
+    )
 
 
 @staff_only
@@ -214,7 +221,7 @@ def close_inquiry(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Inquiry, pk=id)
     lead = f"{found.participant}: {found.question}"
     page = {"title": str(found), "lead": lead, "button": "Завершить проверку"}
-    form = forms.CloseInquiry.of(request, inquiry=found)
+    form = participants.CloseInquiryForm.of(request, inquiry=found)
     back = reverse("auction-participant", args=[found.participant_id])
     return decide(request, form, "Проверка завершена, участник уведомлен.", back, **page)
 
@@ -228,5 +235,9 @@ def answer(request: PageRequest, id: int) -> HttpResponse:
         "button": "Отправить решение",
     }
     return decide(
-        request, forms.Decide.of(request, petition=found), "Решение отправлено.", _desk(), **page
+        request,
+        petitions.PetitionDecisionForm.of(request, petition=found),
+        "Решение отправлено.",
+        _staff_page(),
+        **page,
     )

@@ -13,8 +13,8 @@ from django.views.decorators.cache import never_cache
 from auctions import REGULATION
 from auctions.models import Session
 from auctions.rules.matching import Offer
-from auctions.services import watching
-from auctions.services.watching import Picture
+from auctions.services import snapshots
+from auctions.services.snapshots import Snapshot
 from auctions.views.access import reads
 from portal.parties.actors import Actor
 from portal.web import charts
@@ -25,7 +25,7 @@ TICKET_SECONDS = 60
 ROWS_SHOWN = 30
 
 
-def side_of(actor: Actor) -> int:
+def own_organisation_id(actor: Actor) -> int:
     """Whose bids are this person's own. Nobody's is 0."""
     return actor.sender.pk if actor.reads_own(REGULATION) else 0
 
@@ -39,17 +39,17 @@ def live(request: PageRequest, id: int) -> HttpResponse:
     except signing.BadSignature:
         if not (request.actor and reads(request.actor)):
             return HttpResponse(status=401)
-        side, is_new = side_of(request.actor), True
+        side, is_new = own_organisation_id(request.actor), True
         ticket = tickets.sign(str(side))
     try:
-        picture, now = watching.look(id, fresh=is_new)
+        picture, now = snapshots.latest(id, fresh=is_new)
     except Session.DoesNotExist:
         raise Http404 from None
-    body = {"ticket": ticket, "now": now, **scene(picture, side)}
+    body = {"ticket": ticket, "now": now, **room_state(picture, side)}
     return HttpResponse(orjson.dumps(body), content_type="application/json")
 
 
-def scene(picture: Picture, side: int) -> dict[str, Any]:
+def room_state(picture: Snapshot, side: int) -> dict[str, Any]:
     session, own = picture.session, picture.by_participant.get(side, ())
     return {
         "status": "suspended" if session.is_suspended else picture.status,
@@ -59,7 +59,7 @@ def scene(picture: Picture, side: int) -> dict[str, Any]:
         "parts": {
             "status": _status(picture),
             "figures": _figures(picture),
-            "standing": _standing(picture, side) if own else "",
+            "standing": _own_bids(picture, side) if own else "",
             "book": _book(picture, side == session.customer_id),
             "chart": _chart(picture),
         },
@@ -67,25 +67,25 @@ def scene(picture: Picture, side: int) -> dict[str, Any]:
 
 
 @lru_cache(maxsize=16)
-def _status(picture: Picture) -> str:
+def _status(picture: Snapshot) -> str:
     context = {"session": picture.session, "status": picture.status}
     return render_to_string("auctions/status.html", context)
 
 
 @lru_cache(maxsize=16)
-def _figures(picture: Picture) -> str:
+def _figures(picture: Snapshot) -> str:
     return render_to_string("auctions/room/figures.html", {"picture": picture})
 
 
 @lru_cache(maxsize=256)
-def _standing(picture: Picture, side: int) -> str:
+def _own_bids(picture: Snapshot, side: int) -> str:
     own = picture.own(side)
     context = {"picture": picture, "own": own, "winning": sum(each.winning for each in own)}
     return render_to_string("auctions/room/standing.html", context)
 
 
 @lru_cache(maxsize=32)
-def _book(picture: Picture, with_names: bool) -> str:
+def _book(picture: Snapshot, with_names: bool) -> str:
     """Every bid that is winning, and the nearest of the rest."""
     winning = sum(bool(won) for _, won in picture.ranked)
     shown = picture.ranked[: max(ROWS_SHOWN, winning + 5)]
@@ -111,7 +111,7 @@ def _row(offer: Offer, won: int, bidder: str) -> str:
 
 
 @lru_cache(maxsize=16)
-def _chart(picture: Picture) -> str:
+def _chart(picture: Snapshot) -> str:
     return _drawn(tuple(picture.best_prices())) if picture.ranked else ""
 
 

@@ -4,7 +4,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
-from auctions import demo
+from auctions.services import practice
 from auctions.views.access import readers_only
 from portal.formats.problems import Refusal
 from portal.web.access import PageRequest
@@ -16,7 +16,7 @@ def open_auction(request: PageRequest) -> HttpResponse:
     if not settings.DEMO:
         raise Http404
     try:
-        return redirect("auction", demo.open_practice().pk)
+        return redirect("auction", practice.open_auction().pk)
     except Refusal as refusal:
         messages.error(request, f"Учебный аукцион не открылся. {refusal}")
         return redirect("auctions")

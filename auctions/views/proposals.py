@@ -8,7 +8,8 @@ from auctions.documents.proposals import BLANKS, PROPOSAL
 from auctions.models import Proposal
 from auctions.powers import PROPOSE
 from auctions.rules import deadlines
-from auctions.services import assistants, pricing, refusals
+from auctions.services import pricing, proposal_decisions
+from auctions.services.proposals import deadlines_of, next_day, values_of
 from auctions.views.access import readers_only
 from auctions.views.filters import MatchingFilter
 from portal.formats.writing import blank_template, display, office
@@ -45,19 +46,19 @@ def proposals(request: PageRequest) -> HttpResponse:
 @readers_only
 def proposal(request: PageRequest, id: int) -> HttpResponse:
     found, now = get_object_or_404(Proposal.objects.visible_to(request.actor), pk=id), clock.now()
-    day = assistants.next_day(found, deadlines.LATE)
+    day = next_day(found, deadlines.LATE)
     in_time = now <= deadlines.deadline(day, deadlines.LATE, Calendar.load())
     is_open = in_time and not found.is_ended
     sessions = found.sessions.whole().order_by("-starts_at")[:PAGE_SIZE]
     context = {
         "proposal": found,
-        "sections": display.sections(PROPOSAL, assistants.values_of(found))[1:],
+        "sections": display.sections(PROPOSAL, values_of(found))[1:],
         "sessions": [(each, each.status_at(now)) for each in sessions],
-        "deadlines": assistants.limits(found) if is_open else (),
+        "deadlines": deadlines_of(found) if is_open else (),
         "may_propose": request.actor.holds(PROPOSE),
         "is_open": is_open,
-        "may_decline": request.actor.is_staff and refusals.may_decline(found),
-        "may_price": request.actor.is_staff and pricing.may_set(found),
+        "may_decline": request.actor.is_staff and proposal_decisions.may_decline(found),
+        "may_price": request.actor.is_staff and pricing.may_set_price(found),
         "may_reprice": request.actor.is_staff and pricing.next_to_reprice(found),
         "price_decisions": found.price_decisions.order_by("id"),
     }
@@ -70,5 +71,5 @@ def filled_blank(request: PageRequest, id: int, code: str) -> HttpResponse:
     blank = next((each for format, each in BLANKS.items() if format.code == code), None)
     if blank is None:
         raise Http404
-    paper = blank_template.paper(blank, assistants.values_of(found))
+    paper = blank_template.paper(blank, values_of(found))
     return download(f"{paper.title}.docx", office.as_docx(paper))

@@ -9,12 +9,12 @@ from django.db import transaction
 from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 
-from auctions.documents.letters import FAULTS
+from auctions.documents.deliveries import FAULTS
 from auctions.models import Bid, Contract, RefusedBid
 from auctions.models.contracts import AuctionContractQuerySet
 from auctions.powers import BID, PROPOSE
 from auctions.reports import registers
-from auctions.services import aftermath
+from auctions.rules.petitions import DAYS_TO_ASK_TO_VOID
 from auctions.views.access import readers_only
 from auctions.views.filters import MatchingFilter
 from portal.parties.actors import Actor
@@ -73,10 +73,10 @@ def _export(
 def bids(request: PageRequest) -> HttpResponseBase:
     filters = BidFilter(request.GET, Bid.objects.visible_to(request.actor).whole())
     if "export" in request.GET:
-        lines = map(registers.of_bid, filters.rows.order_by("id").iterator(_CHUNK))
+        lines = map(registers.bid_line, filters.rows.order_by("id").iterator(_CHUNK))
         return _export("Реестр заявок", registers.BIDS, lines)
     page = page_of(request, filters.rows)
-    context = {"filters": filters, "page": page, "lines": map(registers.of_bid, page)}
+    context = {"filters": filters, "page": page, "lines": map(registers.bid_line, page)}
     return render(request, "auctions/bids.html", context)
 
 
@@ -92,7 +92,7 @@ def _lines(actor: Actor, contracts: Iterable[Contract]) -> Iterator[registers.Li
     for each in contracts:
         for side in (each.winner, each.customer):
             if actor.is_staff or side.pk == actor.sender.pk:
-                yield registers.of_contract(each, side)
+                yield registers.contract_line(each, side)
 
 
 @readers_only
@@ -109,7 +109,7 @@ def contracts(request: PageRequest) -> HttpResponseBase:
 def contract(request: PageRequest, id: int) -> HttpResponse:
     actor = request.actor
     found = get_object_or_404(Contract.objects.visible_to(actor).whole(), pk=id)
-    last = Calendar.load().shift(found.session.day, aftermath.TO_ASK_TO_VOID)
+    last = Calendar.load().shift(found.session.day, DAYS_TO_ASK_TO_VOID)
     may_ask = actor.holds(BID, PROPOSE) and clock.today() <= last and not found.is_void
     is_customer = found.customer_id == actor.sender.pk
     context = {

@@ -5,54 +5,24 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
-from django.conf import settings
 from django.contrib import messages
 from django.forms.utils import ErrorDict
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
 from auctions import REGULATION
-from auctions.documents.letters import BID
+from auctions.documents.bids import BID
 from auctions.documents.proposals import PROPOSAL
 from auctions.models import Announcement, Contract, Session
-from auctions.services import admission, bidding, closing, watching
-from auctions.services.watching import Picture
+from auctions.services import admission, bidding, snapshots
+from auctions.services.snapshots import Snapshot
 from auctions.views import live
 from auctions.views.access import readers_only
-from auctions.views.filters import MatchingFilter
 from portal.formats.declaring.content import Content
 from portal.formats.problems import printable
 from portal.formats.values.spelling import show_number
 from portal.formats.writing import display
 from portal.web.access import PageRequest
-from portal.web.filters import DateFilter, SearchFilter
-from portal.web.paging import PAGE_SIZE, page_of
-from portal.workdays import clock
-
-
-class SessionFilter(MatchingFilter):
-    q = SearchFilter("Номер, товар или заказчик")
-    day = DateFilter(label="Дата торгов")
-
-
-@readers_only
-def sessions(request: PageRequest) -> HttpResponse:
-    closing.close_overdue(Session.objects.all())
-    now, listed = clock.now(), Session.objects.listed().whole()
-    filters = SessionFilter(request.GET, listed)
-    coming = list(
-        filters.rows.filter(state=Session.State.SCHEDULED).order_by("starts_at")[: 4 * PAGE_SIZE]
-    )
-    page = page_of(request, filters.rows.exclude(state=Session.State.SCHEDULED))
-    context = {
-        "filters": filters,
-        "page": page,
-        "coming": [(each, each.status_at(now)) for each in coming],
-        "past": [(each, each.state) for each in page],
-        "announcements": Announcement.objects.filter(day=now.date()).order_by("-id"),
-        "is_demo": settings.DEMO,
-    }
-    return render(request, "auctions/sessions.html", context)
 
 
 class BidForm(forms.Form):
@@ -68,7 +38,7 @@ class BidForm(forms.Form):
         label=BID.fields["lots"].label, widget=forms.TextInput({"inputmode": "numeric"})
     )
 
-    def __init__(self, own: list[watching.Standing], attempt: bidding.Attempt | None) -> None:
+    def __init__(self, own: list[snapshots.OwnBid], attempt: bidding.Attempt | None) -> None:
         latest = max((each.offer for each in own), default=None)
         initial = {"replaces": latest.id, "lots": latest.lots} if latest else {}
         super().__init__(attempt.content.texts if attempt else None, initial=initial)
@@ -85,9 +55,9 @@ class BidForm(forms.Form):
                 self.add_error(each.field if each.field in self.fields else None, each.message)
 
 
-def _look(id: int) -> tuple[Picture, datetime]:
+def _snapshot_or_404(id: int) -> tuple[Snapshot, datetime]:
     try:
-        return watching.look(id)
+        return snapshots.latest(id)
     except Session.DoesNotExist:
         raise Http404 from None
 
@@ -99,8 +69,8 @@ def room(request: PageRequest, id: int) -> HttpResponse:
     if attempt and attempt.id and not request.htmx:
         messages.success(request, f"Заявка № {attempt.id} зарегистрирована.")
         return redirect("auction", id)
-    picture, now = _look(id)
-    session, side = picture.session, live.side_of(request.actor)
+    picture, now = _snapshot_or_404(id)
+    session, side = picture.session, live.own_organisation_id(request.actor)
     is_done = attempt is None or attempt.id is not None
     context = {
         "session": session,
@@ -113,14 +83,21 @@ def room(request: PageRequest, id: int) -> HttpResponse:
         context |= _confirmation(picture, attempt)
     if request.htmx:
         return render(request, "auctions/room/bid.html", context)
-    context |= {"now": now, "scene": live.scene(picture, side), **_around(request, picture)}
+    context |= {
+        "now": now,
+        "scene": live.room_state(picture, side),
+        **_page_context(request, picture),
+    }
     return render(request, "auctions/room.html", context)
 
 
 def _attempt(request: PageRequest, id: int) -> bidding.Attempt:
     texts = {name: printable(request.POST.get(name, "").strip(), 100) for name in BID.fields}
     key = printable(request.POST.get("key", ""), 100)
-    attempt, picture = bidding.Attempt(request.actor, Content(texts, typed=True), key), _look(id)[0]
+    attempt, picture = (
+        bidding.Attempt(request.actor, Content(texts, typed=True), key),
+        _snapshot_or_404(id)[0],
+    )
     if "suggest" in request.POST:
         lots, replaces = (BID.peek(attempt.content, name) for name in ("lots", "replaces"))
         own = [
@@ -134,11 +111,11 @@ def _attempt(request: PageRequest, id: int) -> bidding.Attempt:
         texts |= {"price": show_number(best) if best else "", "lots": str(lots)}
         return attempt
     if "edit" in request.POST:
-        return bidding.rehearse(picture.session, attempt)
-    return bidding.place(id, attempt) if key else bidding.check(picture.session, attempt)
+        return bidding.dry_run(picture.session, attempt)
+    return bidding.place(id, attempt) if key else bidding.precheck(picture.session, attempt)
 
 
-def _confirmation(picture: Picture, attempt: bidding.Attempt) -> dict[str, Any]:
+def _confirmation(picture: Snapshot, attempt: bidding.Attempt) -> dict[str, Any]:
     terms, price, lots = picture.terms, attempt.values["price"], attempt.values["lots"]
     best = picture.ranked[0][0].price if picture.ranked else picture.start_price
     return {
@@ -150,7 +127,7 @@ def _confirmation(picture: Picture, attempt: bidding.Attempt) -> dict[str, Any]:
     }
 
 
-def _around(request: PageRequest, picture: Picture) -> dict[str, Any]:
+def _page_context(request: PageRequest, picture: Snapshot) -> dict[str, Any]:
     actor, session = request.actor, picture.session
     shown = display.sections(PROPOSAL, picture.terms.stated)
     context: dict[str, Any] = {

@@ -127,7 +127,7 @@ def test_bids_that_share_a_transaction_see_one_another(customer, buyer, buyer2):
     auction = Auction.opened(customer)
     sent = [(buyer, "4", "k"), (buyer2, "1"), (buyer, "4", "k"), (buyer, "4"), (buyer, "4")]
     attempts = [attempt(*each) for each in sent]
-    bidding._serve(auction.id, lambda: attempts)
+    bidding._register_group(auction.id, lambda: attempts)
     first, second, third = Bid.objects.order_by("chain_number").values_list("id", flat=True)
     assert [each.id for each in attempts] == [first, second, first, third, None]
     assert codes(RefusedBid.objects.get().errors) == [("lots", "bid.lots")]
@@ -159,7 +159,7 @@ def test_only_the_customer_sees_who_bid(customer, buyer, buyer2, buyer3, viewer,
 def test_a_watcher_with_a_ticket_costs_no_query(
     customer, buyer, client, django_assert_num_queries, monkeypatch
 ):
-    monkeypatch.setattr("auctions.services.watching.FRESH_SECONDS", 60)
+    monkeypatch.setattr("auctions.services.snapshots.FRESH_SECONDS", 60)
     auction = Auction.opened(customer)
     id, path = auction.bid(buyer, 3, 15000), f"/auctions/{auction.id}/live/"
     ticket = buyer.browser.get(path).json()["ticket"]

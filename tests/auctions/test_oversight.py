@@ -63,7 +63,7 @@ def test_staff_are_shown_shared_people_and_far_prices(customer, buyer, buyer2, s
         bid = {"price": "18050" if person == buyer.person else "15000", "lots": 1}
         assert auction.post(buyer2, bid, **bearer).status_code == 201
     far = auction.close()[0]
-    assert {each.text for each in monitoring.signs(clock.today())} == {
+    assert {each.text for each in monitoring.abuse_signs(clock.today())} == {
         f"{buyer.person}: заявки от нескольких организаций.",
         f"{customer.person}: заявки подавал представитель заказчика.",
         f"{far}: цена 18\xa0050 ₽ при стартовой 15\xa0000 ₽.",

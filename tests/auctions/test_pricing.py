@@ -6,7 +6,7 @@ import pytest
 
 from auctions.documents.proposals import PROPOSAL
 from auctions.models import Petition, Proposal, Schedule
-from auctions.services.assistants import values_of
+from auctions.services.proposals import values_of
 from portal.documents.models import Outgoing
 from portal.formats.interchange import schemas
 from portal.workdays import clock

@@ -23,7 +23,7 @@ from portal.workdays import clock
 FRESH_SECONDS = 0.25
 
 
-class Standing(NamedTuple):
+class OwnBid(NamedTuple):
     offer: Offer
     winning: int
     # At which price an improved bid would get all its lots, if this one does not.
@@ -31,7 +31,7 @@ class Standing(NamedTuple):
 
 
 @dataclass(eq=False)
-class Picture:
+class Snapshot:
     """Stays the same object for as long as it stays true, so what is made of it can be kept."""
 
     session: Session
@@ -61,9 +61,9 @@ class Picture:
         """3.4.5: for the customer alone."""
         return Organisation.objects.in_bulk(self.by_participant)
 
-    def own(self, organisation_id: int) -> list[Standing]:
+    def own(self, organisation_id: int) -> list[OwnBid]:
         return [
-            Standing(offer, won, self.price_for(offer.lots, offer.id) if won < offer.lots else None)
+            OwnBid(offer, won, self.price_for(offer.lots, offer.id) if won < offer.lots else None)
             for offer, won in self.by_participant.get(organisation_id, ())
         ]
 
@@ -87,24 +87,24 @@ class Picture:
 
 
 @dataclass
-class _Watch:
-    picture: Picture | None = None
+class _Cache:
+    picture: Snapshot | None = None
     now: datetime = field(default_factory=clock.real_now)
     taken: float = 0
     lock: Lock = field(default_factory=Lock)
 
 
 @lru_cache(maxsize=64)
-def _watch(session_id: int) -> _Watch:
-    return _Watch()
+def _cache_of(session_id: int) -> _Cache:
+    return _Cache()
 
 
-def look(session_id: int, *, fresh: bool = True) -> tuple[Picture, datetime]:
+def latest(session_id: int, *, fresh: bool = True) -> tuple[Snapshot, datetime]:
     """The picture and the time. Raises `Session.DoesNotExist`.
 
     Unless `fresh`, it may be a moment old, and the caller never waits for another thread's look.
     """
-    watch, asked = _watch(session_id), time.monotonic()
+    watch, asked = _cache_of(session_id), time.monotonic()
     must_wait = fresh or watch.picture is None or asked - watch.taken > 4 * FRESH_SECONDS
     if (must_wait or asked - watch.taken > FRESH_SECONDS) and watch.lock.acquire(must_wait):
         try:
@@ -118,11 +118,11 @@ def look(session_id: int, *, fresh: bool = True) -> tuple[Picture, datetime]:
     return watch.picture, watch.now + timedelta(seconds=0 if fresh else max(0, asked - watch.taken))
 
 
-def _take(session_id: int, last: Picture | None) -> tuple[Picture, datetime]:
+def _take(session_id: int, last: Snapshot | None) -> tuple[Snapshot, datetime]:
     now, sessions = clock.now(), Session.objects.whole()
     session = sessions.get(pk=session_id)
     if session.is_overdue(now):
-        closing.close(session_id)
+        closing.close_session(session_id)
         session = sessions.get(pk=session_id)
     status, price = session.status_at(now), session.start_price_at(now)
     since = session.starts_at.replace(second=0, microsecond=0)
@@ -131,10 +131,10 @@ def _take(session_id: int, last: Picture | None) -> tuple[Picture, datetime]:
         _facts(session), status, price, minutes
     ):  # fmt: skip
         return last, now
-    ranked = matching.ranked(session.terms, bidding.standing(session_id))
+    ranked = matching.ranked(session.terms, bidding.active_bids(session_id))
     if session.is_finished and status != Session.State.HELD:
         ranked = [(offer, 0) for offer, _ in ranked]
-    return Picture(session, session.terms, status, price, minutes, ranked), now
+    return Snapshot(session, session.terms, status, price, minutes, ranked), now
 
 
 def _facts(session: Session) -> tuple[object, ...]:

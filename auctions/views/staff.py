@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, render
 
 from auctions.models import Delivery, Petition, Proposal, Session
 from auctions.rules import timetable
-from auctions.services import closing, refusals, replay, suspension
+from auctions.services import closing, proposal_decisions, replay, suspension
 from portal.web.access import PageRequest, staff_only
 from portal.web.paging import page_of
 from portal.workdays import clock
@@ -30,7 +30,7 @@ def _remark(session: Session, others: list[Session]) -> str:
 
 
 @staff_only
-def desk(request: PageRequest) -> HttpResponse:
+def overview(request: PageRequest) -> HttpResponse:
     closing.close_overdue(Session.objects.all())
     now, days = clock.now(), []
     ahead = (
@@ -54,7 +54,7 @@ def desk(request: PageRequest) -> HttpResponse:
     context = {
         "days": days,
         "waiting": [
-            (each, refusals.last_day_to_refuse(each))
+            (each, proposal_decisions.last_day_to_refuse(each))
             for each in waiting.select_related("customer__organisation", "document")
         ],
         "petitions": Petition.objects.waiting()

@@ -9,7 +9,7 @@ from django.db.models import Q
 
 from auctions import REGULATION
 from auctions.models.admission import Participant
-from auctions.models.schedule import Session
+from auctions.models.sessions import Session
 from auctions.rules.matching import Offer
 from portal.books.models import ChainedEntry
 from portal.books.triggers import append_only

@@ -30,6 +30,6 @@ def inquiries(request: PageRequest) -> HttpResponse:
         "page": page_of(request, filters.rows),
         "today": today,
         "may_answer": actor.holds(BID, PROPOSE),
-        "signs": monitoring.signs(today) if actor.is_staff and not filters.narrowed else (),
+        "signs": monitoring.abuse_signs(today) if actor.is_staff and not filters.narrowed else (),
     }
     return render(request, "auctions/inquiries.html", context)

@@ -1,0 +1,44 @@
+"""TODO: say what this module is for."""
+
+from typing import Any
+
+from django import forms
+
+from auctions.forms.fields import TextField
+from auctions.models import Commodity
+from auctions.services import commodities
+from portal.formats.problems import printable
+from portal.formats.values.spelling import show_date
+from portal.parties.models import Person
+from portal.web.forms import ActionForm, DateField
+
+
+class _CommodityForm(ActionForm):
+    since = DateField(label="С какого дня")
+
+    def __init__(self, *sent: Any) -> None:
+        super().__init__(*sent)
+        first = self.fields["since"].initial = commodities.first_day_with_notice()
+        self.fields[
+            "since"
+        ].help_text = f"Не раньше {show_date(first)}: участников извещают за три рабочих дня."
+
+
+class AdmitCommodityForm(_CommodityForm):
+    name = forms.CharField(label="Наименование", max_length=200)
+    description = TextField("Качественные характеристики", 4000)
+    field_order = ["name", "description"]
+
+    def act(self, person: Person) -> None:
+        data = self.cleaned_data
+        name = printable(" ".join(data["name"].split()))
+        commodities.admit(name, data["description"], data["since"], person)
+
+
+class ExcludeCommodityForm(_CommodityForm):
+    def __init__(self, *sent: Any, commodity: Commodity) -> None:
+        super().__init__(*sent)
+        self.commodity = commodity
+
+    def act(self, person: Person) -> None:
+        commodities.exclude(self.commodity, self.cleaned_data["since"], person)
