@@ -1,4 +1,7 @@
-"""REST: `auctions/`."""
+"""The REST API under `auctions/`.
+
+Its views and serializers have no docstrings, since those would reach the OpenAPI document.
+"""
 
 import json
 from typing import Any
@@ -36,6 +39,8 @@ def _money(**options: Any) -> serializers.DecimalField:
 
 
 class MayRead(permissions.IsAuthenticated):
+    """Lets in those who may read the auctions."""
+
     message = "У вас нет полномочий на работу с аукционами."
 
     def has_permission(self, request: Request, view: APIView) -> bool:
@@ -104,6 +109,8 @@ class RoomSerializer(SessionSerializer):
 
 
 class SessionFilter(django_filters.FilterSet):  # type: ignore[misc]
+    """Filters the mini-sessions by their day."""
+
     date = django_filters.DateFilter("day")
 
 
@@ -129,42 +136,42 @@ class SessionDetail(APIView):
     @extend_schema(summary="Мини-сессия, ее заявки и ваши договоры", responses=RoomSerializer)
     def get(self, request: Request, pk: int) -> Response:
         try:
-            picture, now = snapshots.latest(pk)
+            snapshot, now = snapshots.latest(pk)
         except Session.DoesNotExist:
             raise Http404 from None
-        actor, session = actor_of(request), picture.session
-        own = actor.sender.pk if actor.reads_own(REGULATION) else None
-        book = []
-        for offer, won in picture.ranked:
-            mine = offer.participant == own
-            line = {
-                "price": str(offer.price),
-                "lots": offer.lots,
-                "winning_lots": won,
-                "mine": mine,
-            }
-            if own == session.customer_id:
-                bidder = picture.bidders[offer.participant]
-                line |= {
-                    "id": offer.id,
-                    "participant_code": bidder.code,
-                    "participant_name": bidder.name,
-                }
-            book.append(line | {"id": offer.id} if mine else line)
-        is_party = own and session.state == Session.State.HELD and not actor.is_staff
+        actor, session = actor_of(request), snapshot.session
+        organisation_id = actor.sender.pk if actor.reads_own(REGULATION) else None
+        is_party = organisation_id and session.state == Session.State.HELD and not actor.is_staff
         contracts = (
             Contract.objects.visible_to(actor).whole().filter(session=session).order_by("id")
         )
-        context, to_win = {"request": request, "now": now}, picture.price_to_win
-        more = {
+        context, to_win = {"request": request, "now": now}, snapshot.price_to_win
+        room = {
             "now": now.isoformat(),
-            "price_to_win": f"{to_win:.2f}" if to_win and picture.status == Session.OPEN else None,
-            "book": book,
+            "price_to_win": f"{to_win:.2f}" if to_win and snapshot.status == Session.OPEN else None,
+            "book": _book_lines(snapshot, organisation_id),
             "contracts": AuctionContractSerializer(
                 contracts if is_party else [], many=True, context=context
             ).data,
         }
-        return Response(SessionSerializer(session, context=context).data | more)
+        return Response(SessionSerializer(session, context=context).data | room)
+
+
+def _book_lines(snapshot: snapshots.Snapshot, organisation_id: int | None) -> list[dict[str, Any]]:
+    """Returns the ranked bids. Only the customer is told who made them (3.4.5)."""
+    lines = []
+    for offer, won in snapshot.ranked:
+        mine = offer.participant == organisation_id
+        line = {"price": str(offer.price), "lots": offer.lots, "winning_lots": won, "mine": mine}
+        if organisation_id == snapshot.session.customer_id:
+            bidder = snapshot.bidders[offer.participant]
+            line |= {
+                "id": offer.id,
+                "participant_code": bidder.code,
+                "participant_name": bidder.name,
+            }
+        lines.append(line | {"id": offer.id} if mine else line)
+    return lines
 
 
 class AcknowledgementSerializer(serializers.Serializer[Any]):
@@ -195,7 +202,7 @@ class SessionBids(APIView):
             raise ParseError("Ключ Idempotency-Key длиннее 200 знаков.")
         try:
             attempt = bidding.place(
-                pk, bidding.Attempt(actor_of(request), _content(request.body), key)
+                pk, bidding.Attempt(actor_of(request), _read_bid(request.body), key)
             )
         except Session.DoesNotExist:
             raise Http404 from None
@@ -205,7 +212,7 @@ class SessionBids(APIView):
         return Response({"errors": errors}, 403 if attempt.is_forbidden else 422)
 
 
-def _content(body: bytes) -> Content:
+def _read_bid(body: bytes) -> Content:
     try:
         fields = json.loads(body[:LONGEST_BID], parse_float=str, parse_int=str, parse_constant=str)
     except (ValueError, RecursionError):
@@ -235,6 +242,8 @@ class BidSerializer(serializers.ModelSerializer[Bid]):
 
 
 class OfSessionFilter(django_filters.FilterSet):  # type: ignore[misc]
+    """Filters bids or contracts by their mini-session or its day."""
+
     date = django_filters.DateFilter("session__day")
     session = django_filters.NumberFilter("session_id")
 

@@ -1,4 +1,4 @@
-"""The auctions' part of the audit."""
+"""What `cabinet audit` verifies at the auctions, and their labels in the journal of staff."""
 
 from collections.abc import Iterator
 
@@ -9,11 +9,13 @@ from portal.audit import checks
 
 
 def chains() -> Iterator[checks.Chain]:
-    for each in Session.objects.defer("stored_terms").order_by("id").iterator():
-        yield checks.Chain(f"{REGULATION}/{each.pk}", each, each.bids.all())
+    """Yields the hash chain of each mini-session's bids."""
+    for session in Session.objects.defer("stored_terms").order_by("id").iterator():
+        yield checks.Chain(f"{REGULATION}/{session.pk}", session, session.bids.all())
 
 
 def check_results() -> Iterator[str]:
+    """Replays every mini-session, and yields what differs from its registered result."""
     for session in Session.objects.order_by("id").iterator():
         yield from (f"Mini-session {session.pk}: {each}" for each in replay.discrepancies(session))
 

@@ -1,6 +1,7 @@
-"""Auctions in a sandbox: its fictional participants, a demo's history, and a practice auction."""
+"""Seeds a sandbox with participants and commodities, and makes the auctions of a demo's history."""
 
 import random
+from calendar import THURSDAY, TUESDAY
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
 from typing import Any
@@ -19,9 +20,11 @@ from portal.workdays.calendar import Calendar
 
 SERIES_STARTS_AFTER = timedelta(days=27)
 BETWEEN_BIDS = timedelta(seconds=50)
+TERMS_BY_WEEKDAY = {TUESDAY: SALE, THURSDAY: PURCHASE}
 
 
 def seed(actors: Mapping[str, Actor]) -> None:
+    """Admits the sample organisations and the fictional commodities, unless that has been done."""
     if Participant.objects.exists():
         return
     for role in (*sample_data.TRADERS, "customer"):
@@ -42,6 +45,7 @@ def seed(actors: Mapping[str, Actor]) -> None:
 
 
 def make_day(day: sample_data.DemoDay) -> None:
+    """Bids in the day's first mini-session, and sends the customer's documents for the day."""
     if not all(role in day.actors for role in (*sample_data.TRADERS, "customer")):
         return
     if session := Session.objects.unfinished().filter(day=day.date).order_by("starts_at").first():
@@ -56,11 +60,12 @@ def make_day(day: sample_data.DemoDay) -> None:
 
 
 def _documents(day: sample_data.DemoDay) -> Iterator[tuple[Format, Mapping[str, Any]]]:
+    """Yields the customer's proposals and its reports on delivery, a fifth of them failures."""
     calendar = Calendar.load()
     if day.is_first:
         first = calendar.shift(day.date + SERIES_STARTS_AFTER, -1)
         yield PROPOSAL, SALE | {"number": "С-1", "date": first, "series": 1}
-    if terms := {1: SALE, 3: PURCHASE}.get(day.date.weekday()):
+    if terms := TERMS_BY_WEEKDAY.get(day.date.weekday()):
         yield (
             PROPOSAL,
             terms | {"number": f"А-{day.date:%m%d}", "date": calendar.shift(day.date, 5)},

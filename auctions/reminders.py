@@ -1,4 +1,4 @@
-"""What is due at the auctions, and when."""
+"""Reminds staff and participants of what is due at the auctions, and when."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -41,39 +41,46 @@ def _sessions(actor: Actor, now: datetime) -> Iterator[Reminder]:
     coming = Session.objects.unfinished().filter(is_suspended=False, ends_at__gt=now)
     if not actor.holds(BID):
         coming = coming.filter(customer=actor.sender.pk)
-    for each in coming.order_by("starts_at")[:MOST_OF_A_SORT]:
-        what, due = ("Конец", each.ends_at) if each.starts_at <= now else ("Начало", each.starts_at)
-        text = f"{what} мини-сессии № {each.pk}: {each.terms.commodity}"
-        yield Reminder(text, reverse("auction", args=[each.pk]), due)
+    for session in coming.order_by("starts_at")[:MOST_OF_A_SORT]:
+        what, due = (
+            ("Конец", session.ends_at)
+            if session.starts_at <= now
+            else ("Начало", session.starts_at)
+        )
+        text = f"{what} мини-сессии № {session.pk}: {session.terms.commodity}"
+        yield Reminder(text, reverse("auction", args=[session.pk]), due)
 
 
 def _changes(actor: Actor, now: datetime, calendar: Calendar) -> Iterator[Reminder]:
-    """3.1.7-3.1.9. A series that is under way has a deadline every day: the next is shown."""
+    """Reminds a customer until when it may change or withdraw its proposals (3.1.7-3.1.9).
+
+    A series that is under way has a deadline every day, and only the next one is shown.
+    """
     live = Proposal.objects.visible_to(actor).filter(ends_from=None)
-    found = []
-    for each in live.filter(Q(is_series=True) | Q(day__gt=now.date())).order_by("day")[
+    upcoming = []
+    for proposal in live.filter(Q(is_series=True) | Q(day__gt=now.date())).order_by("day")[
         :MOST_OF_A_SORT
     ]:
-        late = each.next_day(now, deadlines.LATE, calendar)
+        late_day = proposal.next_day(now, deadlines.LATE, calendar)
         for day, notice, what in (
-            (each.day, deadlines.EARLY, "изменить любые условия"),
-            (late, deadlines.LATE, "отозвать или изменить объем и шаг цены"),
+            (proposal.day, deadlines.EARLY, "изменить любые условия"),
+            (late_day, deadlines.LATE, "отозвать или изменить объем и шаг цены"),
         ):
             if (due := deadlines.deadline(day, notice, calendar)) >= now:
-                found.append((due, f"{each}: можно {what}", each.pk))
-    for due, text, id in sorted(found):
+                upcoming.append((due, f"{proposal}: можно {what}", proposal.pk))
+    for due, text, id in sorted(upcoming):
         yield Reminder(text, reverse("auction-proposal", args=[id]), due)
 
 
 def _deliveries(actor: Actor) -> Iterator[Reminder]:
-    """5.5 sets no term."""
+    """Reminds a customer to report on deliveries. There is no date, since 5.5 sets no term."""
     if count := Contract.objects.filter(customer=actor.sender.pk).unreported().count():
         link = reverse("auction-contracts", query={"unreported": 1})
         yield Reminder(f"Договоры с аукционов без отчета о поставке: {count}", link)
 
 
 def _voidable(actor: Actor, now: datetime, calendar: Calendar) -> Iterator[Reminder]:
-    """3.6.11."""
+    """Reminds a party of the contracts that it may still ask to void (3.6.11)."""
     term = DAYS_TO_ASK_TO_VOID
     recent = Contract.objects.visible_to(actor).filter(
         session__day__gte=calendar.shift(now.date(), -term), petitions=None
@@ -99,23 +106,24 @@ def _inquiries_to_answer(actor: Actor) -> Iterator[Reminder]:
 
 def _days_off() -> Iterator[Reminder]:
     waiting = Proposal.objects.filter(state=Proposal.State.WAITING)
-    for each in waiting.select_related("document").order_by("id")[:MOST_OF_A_SORT]:
-        due = proposal_decisions.last_day_to_refuse(each)
-        link = reverse("auction-proposal", args=[each.pk])
-        yield Reminder(f"{each}: решить о торгах в нерабочий день", link, due)
+    for proposal in waiting.select_related("document").order_by("id")[:MOST_OF_A_SORT]:
+        due = proposal_decisions.last_day_to_refuse(proposal)
+        link = reverse("auction-proposal", args=[proposal.pk])
+        yield Reminder(f"{proposal}: решить о торгах в нерабочий день", link, due)
 
 
 def _stalled_sessions(now: datetime) -> Iterator[Reminder]:
+    """Reminds staff of the sessions that are suspended or still lack a start price."""
     doubtful = Session.objects.unopened(now).filter(Q(is_suspended=True) | Q(is_price_final=False))
     unpriced = set()
-    for each in doubtful.order_by("starts_at"):
-        if each.is_suspended:
-            link = reverse("auction-resume", args=[each.day])
-            yield Reminder(f"{each}: возобновить торги", link, closing.resume_deadline(each))
-        elif each.terms.price_rule and each.proposal_id not in unpriced:
-            unpriced.add(each.proposal_id)
-            link = reverse("auction-price", args=[each.proposal_id])
-            yield Reminder(f"{each}: установить стартовую цену", link, each.starts_at)
+    for session in doubtful.order_by("starts_at"):
+        if session.is_suspended:
+            link = reverse("auction-resume", args=[session.day])
+            yield Reminder(f"{session}: возобновить торги", link, closing.resume_deadline(session))
+        elif session.terms.price_rule and session.proposal_id not in unpriced:
+            unpriced.add(session.proposal_id)
+            link = reverse("auction-price", args=[session.proposal_id])
+            yield Reminder(f"{session}: установить стартовую цену", link, session.starts_at)
 
 
 def _petitions() -> Iterator[Reminder]:
@@ -126,7 +134,7 @@ def _petitions() -> Iterator[Reminder]:
 
 def _inquiries_to_close(now: datetime) -> Iterator[Reminder]:
     answered = Exists(Explanation.objects.filter(inquiry=OuterRef("pk")))
-    ripe = Inquiry.objects.open().filter(Q(due_on__lt=now.date()) | answered)
-    for each in ripe.order_by("due_on")[:MOST_OF_A_SORT]:
+    ready = Inquiry.objects.open().filter(Q(due_on__lt=now.date()) | answered)
+    for each in ready.order_by("due_on")[:MOST_OF_A_SORT]:
         link = reverse("auction-inquiries", query={"q": each.pk})
         yield Reminder(f"{each}: завершить проверку", link)

@@ -1,4 +1,4 @@
-"""A sample of each document. The change and the withdrawal are of the sample proposal."""
+"""A sample of each document. The change and the withdrawal refer to the sample proposal."""
 
 from auctions.documents import deliveries, explanations, petitions, proposals
 from auctions.documents.examples import SALE

@@ -1,4 +1,4 @@
-"""The auctions' books in the portal's search."""
+"""Finds the auctions' records for the portal's search."""
 
 from collections.abc import Iterator
 

@@ -1,3 +1,5 @@
+"""The routes of the auctions' pages and REST API."""
+
 from django.urls import path
 
 from auctions import REGULATION, api

@@ -17,7 +17,7 @@ BIDDERS, WATCHERS, SECONDS, ROUNDS = 50, 200, 10, 3
 POLL_SECONDS = 0.4
 
 
-class Link:
+class Connection:
     """One kept-alive connection. `http.client` in 250 threads would take a core for itself."""
 
     def __init__(self, port):
@@ -36,31 +36,37 @@ class Link:
 
 
 class Round:
-    def __init__(self, portal, id, cookie, standing, prices):
+    def __init__(self, portal, id, cookie, active_bids, prices):
         self.portal, self.id, self.cookie = portal, id, cookie
-        self.standing, self.prices = standing, prices
+        self.active_bids, self.prices = active_bids, prices
         self.waits, self.acknowledged, self.seen = [], {}, []
 
     async def bid(self, token):
-        link = Link(self.portal.port)
+        connection = Connection(self.portal.port)
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
         while time.perf_counter() < self.until:
-            bid = {"price": str(next(self.prices)), "lots": 1, "replaces": self.standing.get(token)}
+            bid = {
+                "price": str(next(self.prices)),
+                "lots": 1,
+                "replaces": self.active_bids.get(token),
+            }
             started = time.perf_counter()
             path = f"/api/v1/auctions/sessions/{self.id}/bids/"
-            reply = await link.call("POST", path, headers, json.dumps(bid).encode())
-            self.standing[token] = json.loads(reply)["id"]
-            self.acknowledged[self.standing[token]] = time.perf_counter()
+            reply = await connection.call("POST", path, headers, json.dumps(bid).encode())
+            self.active_bids[token] = json.loads(reply)["id"]
+            self.acknowledged[self.active_bids[token]] = time.perf_counter()
             self.waits.append(time.perf_counter() - started)
 
     async def watch(self, number):
-        link, path = Link(self.portal.port), f"/auctions/{self.id}/live/"
+        connection, path = Connection(self.portal.port), f"/auctions/{self.id}/live/"
         await asyncio.sleep(number / WATCHERS * 3)
-        headers = {"Room-Ticket": json.loads(await link.call("GET", path, self.cookie))["ticket"]}
+        headers = {
+            "Room-Ticket": json.loads(await connection.call("GET", path, self.cookie))["ticket"]
+        }
         seen = []
         self.seen.append(seen)
         while time.perf_counter() < self.until:
-            reply = await link.call("GET", path, headers)
+            reply = await connection.call("GET", path, headers)
             if number % 20 == 0:
                 newest = max(map(int, re.findall(rb'data-bid=\\"(\d+)', reply)), default=0)
                 seen.append((time.perf_counter(), newest))

@@ -1,1 +1,1 @@
-"""Declarations of the documents."""
+"""The formats of the auctions' documents, with their fields as named constants."""

@@ -1,22 +1,12 @@
-"""TODO: say what this module is for."""
+"""The format of a bid (3.4.1), which comes from the room or by REST and is not a filed document."""
 
-from auctions.documents.proposals import COUNT, PRICE
+from auctions.documents import proposals
 from portal.formats.declaring.declaration import Format, Group
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import Number
+from portal.formats.declaring.types import Integer
 
-BID = Format(
-    "auction.bid",
-    "Заявка",
-    "п. 3.4.1",
-    (
-        Group(
-            "Заявка",
-            (
-                Field("price", "Цена за тонну, ₽", PRICE),
-                Field("lots", "Количество лотов", COUNT),
-                Field("replaces", "Улучшаемая заявка", Number(18), required=False),
-            ),
-        ),
-    ),
-)
+PRICE = Field("price", "Цена за тонну, ₽", proposals.PRICE)
+LOTS = Field("lots", "Количество лотов", proposals.COUNT)
+REPLACES = Field("replaces", "Улучшаемая заявка", Integer(18), required=False)
+
+BID = Format("auction.bid", "Заявка", "п. 3.4.1", (Group("Заявка", (PRICE, LOTS, REPLACES)),))

@@ -1,12 +1,12 @@
-"""TODO: say what this module is for."""
+"""The format of a customer's report on a delivery (5.5), for which the regulation has no form."""
 
 from portal.formats.declaring.conditions import NotInFuture, RequiredWhen
 from portal.formats.declaring.declaration import Format, Group
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import Choice, Date, Number, Text, flag
+from portal.formats.declaring.types import Choice, Date, Integer, Text, flag
 
 FAULTS = {"winner": "Победитель", "customer": "Заказчик", "neither": "Ни одна из сторон"}
-CONTRACT = Field("contract", "Номер договора", Number(18, positive=True))
+CONTRACT = Field("contract", "Номер договора", Integer(18, positive=True))
 DELIVERED = Field("delivered", "Товар поставлен", flag("да", "нет"))
 ENDED_ON = Field("date", "Дата поставки или отказа от нее", Date())
 FAULT = Field("fault", "Кто не исполнил договор", Choice(FAULTS), required=False)

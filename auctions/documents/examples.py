@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Fictional commodities and terms, which the samples, the demo and a practice auction share."""
 
 WHEAT, BARLEY = "Пшеница 4 класса", "Ячмень кормовой"
 COMMODITIES = {

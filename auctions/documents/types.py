@@ -1,11 +1,13 @@
-"""Values as they are written on the paper form."""
+"""Value types that read numbers as people write them on the paper form of a proposal."""
 
 import re
 from dataclasses import dataclass
 from decimal import Decimal
 
 from portal.formats.declaring.types import Facets, Number, Text
+from portal.formats.declaring.types.numbers import NumberT
 
+# These are patterns of the ways in which each unit is spelt.
 TONNES = r"т|тн|тонн[аы]?|метрическ\w+ тонн[аы]?"
 ROUBLES = r"(?:₽|р|руб|рубл[ьяей]+)\.?(?:\s*(?:/|за)\s*(?:т|тонну))?"
 MINUTES = r"мин|минут[аы]?"
@@ -15,7 +17,7 @@ _RULE, _WORD = Text(500), re.compile(r"[^\W\d]{2,}")
 
 
 @dataclass(frozen=True)
-class Measured(Number):
+class Measured(Number[NumberT]):
     """A number that may be followed by its own unit, and by no other."""
 
     unit: str = ""
@@ -26,8 +28,11 @@ class Measured(Number):
 
 
 @dataclass(frozen=True)
-class PriceOrRule(Measured):
-    """Item 16 of Appendix 1. A rule is a phrase; anything shorter is taken for a misspelt price."""
+class PriceOrRule(Measured[Decimal | str]):
+    """A start price, or a rule in words by which the exchange is to find it (Appendix 1, item 16).
+
+    A rule is a phrase of three words or more. Anything shorter is taken for a misspelt price.
+    """
 
     @staticmethod
     def _is_rule(text: str) -> bool:
@@ -36,7 +41,7 @@ class PriceOrRule(Measured):
     def tidy(self, text: str) -> str:
         return " ".join(text.split()) if self._is_rule(text) else super().tidy(text)
 
-    def parse(self, text: str) -> Decimal | int | str:
+    def parse(self, text: str) -> Decimal | str:
         return _RULE.parse(text) if self._is_rule(text) else super().parse(text)
 
     def facets(self) -> Facets:

@@ -1,1 +1,1 @@
-"""TODO: say what this folder is for."""
+"""The forms of staff's decisions. Each calls one service, and `views.decisions` shows it."""

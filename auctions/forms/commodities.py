@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Staff's forms for changing the specification of commodities (2.13)."""
 
 from typing import Any
 
@@ -14,17 +14,20 @@ from portal.web.forms import ActionForm, DateField
 
 
 class _CommodityForm(ActionForm):
+    """Asks for the day from which a change applies, and offers the first day allowed."""
+
     since = DateField(label="С какого дня")
 
     def __init__(self, *sent: Any) -> None:
         super().__init__(*sent)
-        first = self.fields["since"].initial = commodities.first_day_with_notice()
-        self.fields[
-            "since"
-        ].help_text = f"Не раньше {show_date(first)}: участников извещают за три рабочих дня."
+        since, first = self.fields["since"], commodities.first_day_with_notice()
+        since.initial = first
+        since.help_text = f"Не раньше {show_date(first)}: участников извещают за три рабочих дня."
 
 
 class AdmitCommodityForm(_CommodityForm):
+    """Adds a commodity to the specification."""
+
     name = forms.CharField(label="Наименование", max_length=200)
     description = TextField("Качественные характеристики", 4000)
     field_order = ["name", "description"]
@@ -36,6 +39,8 @@ class AdmitCommodityForm(_CommodityForm):
 
 
 class ExcludeCommodityForm(_CommodityForm):
+    """Excludes a commodity from the specification."""
+
     def __init__(self, *sent: Any, commodity: Commodity) -> None:
         super().__init__(*sent)
         self.commodity = commodity

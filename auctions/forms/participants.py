@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Staff's forms about one participant: its admission, measures, inquiries and payments."""
 
 from datetime import date
 from typing import Any
@@ -15,6 +15,8 @@ from portal.workdays import clock
 
 
 class AdmissionForm(forms.ModelForm[Participant], ActionForm):
+    """Admits an organisation to auctions, or changes its admission."""
+
     class Meta:
         model = Participant
         fields = ["organisation", "is_bidder", "is_customer", "email", "identity_document"]
@@ -34,12 +36,16 @@ class AdmissionForm(forms.ModelForm[Participant], ActionForm):
 
 
 class _ParticipantForm(ActionForm):
+    """The base of the forms that act on a given participant."""
+
     def __init__(self, *sent: Any, participant: Participant) -> None:
         super().__init__(*sent)
         self.participant = participant
 
 
 class MeasureForm(_ParticipantForm):
+    """Takes a measure against a participant (2.16, 2.17)."""
+
     type = forms.ChoiceField(label="Мера", choices=Measure.Type.choices, widget=forms.RadioSelect)
     reason = TextField("Основание", help_text="Участник получит его в подписанном уведомлении.")
     facts = NumberField(
@@ -69,11 +75,15 @@ class MeasureForm(_ParticipantForm):
 
 
 class RestoreAdmissionForm(_ParticipantForm):
+    """Lifts a suspension or a termination of a participant's admission."""
+
     def act(self, person: Person) -> None:
         admission.restore(self.participant)
 
 
 class InquiryForm(_ParticipantForm):
+    """Demands explanations from a participant (7.3)."""
+
     question = TextField("Что нужно объяснить или представить", 4000)
     due_on = DateField(label="Последний день для ответа")
 
@@ -82,6 +92,8 @@ class InquiryForm(_ParticipantForm):
 
 
 class CloseInquiryForm(ActionForm):
+    """Closes an inquiry with staff's conclusion (7.4)."""
+
     verdict = forms.ChoiceField(
         label="Итог",
         choices=[("yes", "Замечаний нет"), ("no", "Удовлетворительных объяснений не получено")],
@@ -99,6 +111,8 @@ class CloseInquiryForm(ActionForm):
 
 
 class PaymentForm(_ParticipantForm):
+    """Records a participant's payment of fees and fines."""
+
     amount = NumberField(
         Number(15, 2, signed=True, positive=True, money=True),
         label="Сумма, ₽",

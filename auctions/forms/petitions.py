@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Staff's form for deciding a petition."""
 
 from typing import Any
 
@@ -12,6 +12,8 @@ from portal.web.forms import ActionForm
 
 
 class PetitionDecisionForm(ActionForm):
+    """Upholds or rejects a petition, in the words that suit its subject."""
+
     verdict = forms.ChoiceField(label="Решение", widget=forms.RadioSelect)
     answer = TextField("Результаты проверки и принятые меры", 4000)
 

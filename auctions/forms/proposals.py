@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Staff's forms for deciding on a proposal and for setting its start prices."""
 
 from typing import Any
 
@@ -13,6 +13,8 @@ from portal.web.forms import ActionForm, NumberField
 
 
 class ApproveProposalForm(ActionForm):
+    """Agrees to hold an auction on a day off (3.1.6)."""
+
     def __init__(self, *sent: Any, proposal: Proposal) -> None:
         super().__init__(*sent)
         self.proposal = proposal
@@ -22,6 +24,8 @@ class ApproveProposalForm(ActionForm):
 
 
 class DeclineProposalForm(ApproveProposalForm):
+    """Declines a proposal, and asks for the technical ground where no other is left (3.1.5)."""
+
     reason = TextField("Причина", help_text="Заказчик получит ее в подписанном уведомлении.")
     is_technical = forms.BooleanField(
         label="Провести аукцион технически невозможно",
@@ -42,6 +46,8 @@ class DeclineProposalForm(ApproveProposalForm):
 
 
 class StartPriceForm(ApproveProposalForm):
+    """Enters the start price that the proposal's rule gives (Appendix 1, item 16)."""
+
     price = NumberField(PRICE, label="Стартовая цена, ₽ за тонну")
 
     def act(self, person: Person) -> None:
@@ -49,6 +55,8 @@ class StartPriceForm(ApproveProposalForm):
 
 
 class NextStartPriceForm(StartPriceForm):
+    """Sets the start price of the next auction of a series."""
+
     reason = TextField("Основание", help_text="Заказчик получит его в подписанном уведомлении.")
 
     def act(self, person: Person) -> None:

@@ -1,4 +1,4 @@
-"""The staff's decisions."""
+"""Staff's forms for running a trading day: moving, suspending, resuming and announcing."""
 
 from datetime import date, datetime, timedelta
 from typing import Any
@@ -7,12 +7,8 @@ from django import forms
 
 from auctions.forms.fields import TextField
 from auctions.models import Session
-from auctions.rules import sessions
-from auctions.services import (
-    messages,
-    scheduling,
-    suspension,
-)
+from auctions.rules.sessions import START_NOTICE
+from auctions.services import messages, scheduling, suspension
 from portal.parties.models import Person
 from portal.web.forms import ActionForm, DateField
 from portal.workdays import clock
@@ -32,6 +28,7 @@ def _sessions_field(label: str, **options: Any) -> forms.TypedMultipleChoiceFiel
 
 
 def _offer_sessions(field: forms.Field, sessions: list[Session]) -> None:
+    """Makes the sessions the field's choices, and ticks them all."""
     assert isinstance(field, forms.ChoiceField)
     field.choices = [
         (
@@ -44,6 +41,8 @@ def _offer_sessions(field: forms.Field, sessions: list[Session]) -> None:
 
 
 class MoveSessionForm(ActionForm):
+    """Moves a mini-session to another time of its day."""
+
     time = _time_field("Новое время начала")
     reason = TextField("Причина", 200, help_text="Будет опубликована с новой версией ведомости.")
 
@@ -57,6 +56,8 @@ class MoveSessionForm(ActionForm):
 
 
 class SuspendTradingForm(ActionForm):
+    """Suspends the chosen mini-sessions of a day, or ends them for good (section 6)."""
+
     sessions = _sessions_field("Мини-сессии")
     cause = TextField("Причина", help_text="Будет опубликована и разослана участникам.")
     for_good = forms.BooleanField(label="Прекратить: сегодня они не возобновятся", required=False)
@@ -75,15 +76,18 @@ class SuspendTradingForm(ActionForm):
 
 
 class ResumeTradingForm(ActionForm):
+    """Resumes a day's suspended mini-sessions, and holds the chosen void ones again (6.5)."""
+
     time = _time_field("Время возобновления")
     repeated = _sessions_field("Какие аннулированные мини-сессии провести заново", required=False)
 
     def __init__(self, *sent: Any, day: date) -> None:
-        soon = clock.now() + sessions.START_NOTICE + timedelta(minutes=5)
+        soon = clock.now() + START_NOTICE + timedelta(minutes=5)
         super().__init__(*sent)
         self.initial = {"time": soon.time()} if soon.date() == day else {}
         self.day = day
-        _offer_sessions(self.fields["repeated"], void := suspension.repeatable(day))
+        void = suspension.repeatable(day)
+        _offer_sessions(self.fields["repeated"], void)
         if not void:
             del self.fields["repeated"]
 
@@ -93,6 +97,8 @@ class ResumeTradingForm(ActionForm):
 
 
 class AnnouncementForm(ActionForm):
+    """Publishes an announcement."""
+
     text = TextField("Сообщение", 4000)
     day = DateField(
         label="Торговый день",

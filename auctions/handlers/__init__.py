@@ -1,1 +1,1 @@
-"""TODO: say what this folder is for."""
+"""What the auctions do when a document arrives, and what its web form knows."""

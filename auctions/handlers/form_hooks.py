@@ -1,10 +1,13 @@
-"""What the web forms know: the sender's own data, and the deadlines."""
+"""Adds to the auctions' web forms the sender's own data, lists of choices and the deadlines."""
 
 from collections.abc import Mapping, Sequence
 
 from django.db.models import QuerySet
 
-from auctions.documents.proposals import CHANGE, PROPOSAL
+from auctions.documents.deliveries import CONTRACT, ENDED_ON
+from auctions.documents.explanations import INQUIRY
+from auctions.documents.petitions import AROSE_ON, CIRCUMSTANCES, CONTACT, EMAIL, PHONE
+from auctions.documents.proposals import CHANGE, COMMODITY, DATE, NUMBER, PROPOSAL, SERIES
 from auctions.models import Commodity, Contract, Inquiry, Proposal
 from auctions.rules import deadlines
 from auctions.rules.petitions import DAYS_TO_ASK_TO_VOID
@@ -22,53 +25,58 @@ from portal.workdays.calendar import Calendar
 MOST_OPTIONS = 300
 
 
-def _number(query: Mapping[str, str], name: str) -> int | None:
+def _query_number(query: Mapping[str, str], name: str) -> int | None:
     text = query.get(name, "")
     return int(text[:18]) if text.isdecimal() else None
 
 
 class ProposalFormHooks(FormHooks):
-    summary = ("number", "commodity")
-    subject = ("number", "date")
+    """Serves the forms of `auction.proposal`, `auction.change` and `auction.withdrawal`."""
 
-    def _about(self, actor: Actor, kind: Kind, number: str | None) -> Proposal | None:
+    summary = (NUMBER.name, COMMODITY.name)
+    subject = (NUMBER.name, DATE.name)
+
+    def _find_proposal(self, actor: Actor, kind: Kind, number: str | None) -> Proposal | None:
         return None if kind.format is PROPOSAL else proposals.find(actor.sender.pk, number)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        """`proposal` names one to change, to withdraw, or to take as a pattern."""
+        """Fills the form from the proposal in the query, which is to be changed or copied."""
         values = customer_values(actor.sender.code, actor.sender.name)
         own = Proposal.objects.filter(customer=actor.sender.pk)
-        if (chosen := _number(query, "proposal")) and (found := own.filter(pk=chosen).first()):
-            values = values_of(found)
+        if (chosen := _query_number(query, "proposal")) and (
+            proposal := own.filter(pk=chosen).first()
+        ):
+            values = values_of(proposal)
         if kind.format is PROPOSAL:
-            values |= {"number": None, "date": None}
+            values |= {NUMBER.name: None, DATE.name: None}
         return values
 
     def baseline(self, actor: Actor, kind: Kind, content: Content) -> Values | None:
-        found = self._about(actor, kind, kind.format.peek(content, "number"))
+        proposal = self._find_proposal(actor, kind, kind.format.peek(content, NUMBER.name))
+        if proposal is None:
+            return None
         # An empty field changes nothing, so it is not shown as a change.
-        filled = {name for name, text in content.texts.items() if text} | {"commodity", "date"}
-        return (
-            {name: value for name, value in values_of(found).items() if name in filled}
-            if found
-            else None
-        )
+        filled = {name for name, text in content.texts.items() if text}
+        shown = filled | {COMMODITY.name, DATE.name}
+        return {
+            name: value for name, value in proposals.values_of(proposal).items() if name in shown
+        }
 
     def about(self, baseline: Values) -> str:
-        return f"{baseline['commodity']}, {show_date(baseline['date'])}"
+        return f"{COMMODITY.of(baseline)}, {show_date(DATE.of(baseline))}"
 
     def options(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[tuple[str, str]]]:
         if kind.format not in (PROPOSAL, CHANGE):
             return {}
         listed = Commodity.objects.exclude(excluded_from__lte=clock.today()).order_by("name")
-        return {"commodity": list({each.name: each.name for each in listed}.items())}
+        return {COMMODITY.name: list({each.name: each.name for each in listed}.items())}
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
-        if found := self._about(actor, kind, kind.format.peek(content, "number")):
-            return deadlines_of(found)
-        calendar, day = Calendar.load(), kind.format.peek(content, "date")
+        if proposal := self._find_proposal(actor, kind, kind.format.peek(content, NUMBER.name)):
+            return deadlines_of(proposal)
+        calendar, day = Calendar.load(), kind.format.peek(content, DATE.name)
         first = deadlines.first_day_in_time(clock.now(), deadlines.EARLY, calendar)
-        is_series = bool(kind.format.peek(content, "series"))
+        is_series = bool(kind.format.peek(content, SERIES.name))
         if kind.format is not PROPOSAL:
             return ()
         if day and first <= day and day.year <= first.year + 5:
@@ -79,46 +87,54 @@ class ProposalFormHooks(FormHooks):
 
 
 class ContractFormHooks(FormHooks):
-    summary = ("contract",)
+    """Offers the sender's contracts in the form of `auction.delivery`."""
+
+    summary = (CONTRACT.name,)
 
     def _contracts(self, actor: Actor) -> QuerySet[Contract]:
         return Contract.objects.visible_to(actor).select_related("session").order_by("-id")
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        return {"contract": _number(query, "contract"), "date": clock.today()}
+        return {CONTRACT.name: _query_number(query, "contract"), ENDED_ON.name: clock.today()}
 
     def options(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[tuple[str, str]]]:
-        found = self._contracts(actor)[:MOST_OPTIONS]
+        contracts = self._contracts(actor)[:MOST_OPTIONS]
         return {
-            "contract": [
+            CONTRACT.name: [
                 (
                     str(each.pk),
                     f"№ {each.pk} от {show_date(each.session.day)}, {each.session.terms.commodity}",
                 )
-                for each in found
+                for each in contracts
             ]
         }
 
 
 class VoidRequestFormHooks(ContractFormHooks):
+    """Offers the sender's contracts in `auction.void_request`, and shows the last day to ask."""
+
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
-        found = self._contracts(actor).filter(pk=kind.format.peek(content, "contract")).first()
-        if found is None:
+        contract = (
+            self._contracts(actor).filter(pk=kind.format.peek(content, CONTRACT.name)).first()
+        )
+        if contract is None:
             return ["Обратиться можно в течение пяти рабочих дней после заключения договора."]
-        last = Calendar.load().shift(found.session.day, DAYS_TO_ASK_TO_VOID)
+        last = Calendar.load().shift(contract.session.day, DAYS_TO_ASK_TO_VOID)
         return [f"Обратиться можно по {show_date(last)}. Биржа ответит за пять рабочих дней."]
 
 
 class ConflictFormHooks(FormHooks):
-    summary = ("circumstances",)
+    """Fills the form of `auction.conflict` with the sender's contact details."""
+
+    summary = (CIRCUMSTANCES.name,)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         person = actor.person
         return {
-            "date": clock.today(),
-            "contact": person.full_name,
-            "phone": person.phone,
-            "email": person.email,
+            AROSE_ON.name: clock.today(),
+            CONTACT.name: person.full_name,
+            PHONE.name: person.phone,
+            EMAIL.name: person.email,
         }
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
@@ -128,16 +144,18 @@ class ConflictFormHooks(FormHooks):
 
 
 class ExplanationFormHooks(FormHooks):
-    summary = ("inquiry",)
+    """Offers the sender's open inquiries in the form of `auction.explanation`."""
+
+    summary = (INQUIRY.name,)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        return {"inquiry": _number(query, "inquiry")}
+        return {INQUIRY.name: _query_number(query, "inquiry")}
 
     def options(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[tuple[str, str]]]:
-        found = Inquiry.objects.visible_to(actor).open().order_by("due_on")[:MOST_OPTIONS]
+        inquiries = Inquiry.objects.visible_to(actor).open().order_by("due_on")[:MOST_OPTIONS]
         return {
-            "inquiry": [
+            INQUIRY.name: [
                 (str(each.pk), f"№ {each.pk}, ответить по {show_date(each.due_on)}")
-                for each in found
+                for each in inquiries
             ]
         }

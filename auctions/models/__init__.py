@@ -1,3 +1,5 @@
+"""The auctions' tables, each with the rule of who may see its rows."""
+
 from auctions.models.admission import Charge, Commodity, Measure, Participant
 from auctions.models.bids import Bid, RefusedBid
 from auctions.models.contracts import Contract, Delivery, Petition

@@ -1,4 +1,4 @@
-"""Who and what is admitted to auctions, and what participants owe."""
+"""The organisations and commodities admitted to auctions, and what participants owe."""
 
 from datetime import date
 from typing import Self
@@ -15,7 +15,7 @@ from portal.web.search import Query
 
 
 class Commodity(models.Model):
-    """A line of the specification (2.13)."""
+    """A commodity in the exchange's specification, with the days on which it is admitted (2.13)."""
 
     name = models.CharField(max_length=200)
     description = models.TextField()
@@ -31,12 +31,16 @@ class Commodity(models.Model):
 
 
 class ParticipantQuerySet(models.QuerySet["Participant"]):
+    """Searches the participants."""
+
     def matching(self, query: Query) -> Self:
         codes = query.equals("organisation__inn", "organisation__code")
         return self.filter(codes | query.within("organisation__name"))
 
 
 class Participant(models.Model):
+    """An organisation that is admitted to auctions as a customer, as a bidder or as both."""
+
     organisation = models.OneToOneField(
         Organisation, models.PROTECT, primary_key=True, related_name="+", verbose_name="Организация"
     )
@@ -61,18 +65,24 @@ class Participant(models.Model):
 
     @property
     def code(self) -> str:
-        """Appendix 4. What it calls the identifier is the organisation's own `code`."""
+        """The participant's code in Appendix 4, which is a passport's number or else the INN.
+
+        What that appendix calls the identifier is the organisation's own `code`.
+        """
         return self.identity_document or self.organisation.inn
 
 
 class MeasureQuerySet(models.QuerySet["Measure"]):
+    """Finds the measures that are in force."""
+
     def barring(self, day: date) -> Self:
+        """Keeps the suspensions and terminations that are in force on the day."""
         bars = self.filter(type__in=Measure.BARS, taken_on__lte=day)
         return bars.filter(Q(lifted_from=None) | Q(lifted_from__gt=day))
 
 
 class Measure(models.Model):
-    """2.16."""
+    """A measure that staff have taken against a participant (2.16)."""
 
     class Type(models.TextChoices):
         WARNING = "warning", "Предупреждение"
@@ -99,6 +109,8 @@ class Measure(models.Model):
 
 
 class ChargeQuerySet(models.QuerySet["Charge"]):
+    """Limits the charges to those that an actor may see."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "participant"))
 

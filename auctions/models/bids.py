@@ -1,4 +1,4 @@
-"""The transaction journal: every registered bid, and apart from them the refused ones."""
+"""The transaction journal of all registered bids, and the separate table of refused ones."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
@@ -19,12 +19,16 @@ from portal.web.search import Query
 
 
 class Fate(NamedTuple):
+    """What has become of a bid, in the words of the register of bids (4.4)."""
+
     status: str
     ended_at: datetime | None = None
     cause: str = ""
 
 
 class BidQuerySet(models.QuerySet["Bid"]):
+    """Limits the bids to those that an actor may see, searches them and loads their relations."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "participant"))
 
@@ -32,9 +36,11 @@ class BidQuerySet(models.QuerySet["Bid"]):
         return self.filter(query.numbers("id"))
 
     def with_fate(self) -> Self:
+        """Also loads what `Bid.fate` reads."""
         return self.select_related("session", "improvement", "contract", "accepts__contract")
 
     def whole(self) -> Self:
+        """Also loads all that a line of the register shows."""
         return self.with_fate().select_related(
             "session__customer__organisation",
             "participant__organisation",
@@ -43,19 +49,23 @@ class BidQuerySet(models.QuerySet["Bid"]):
 
 
 class Bid(ChainedEntry):
-    """Chained within its session. What became of it follows from later rows."""
+    """A registered bid. The bids of one session form a hash chain.
+
+    The row never changes, so what became of the bid is worked out from later rows.
+    """
 
     session = models.ForeignKey(Session, models.PROTECT, related_name="bids", db_index=False)
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
-    # Empty in the customer's automatic bid.
+    # It is empty in the customer's bid, which the portal makes when the session closes.
     person = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+", db_index=False)
     identifier = models.CharField(max_length=30)
     price = models.DecimalField(max_digits=11, decimal_places=2)
     lots = models.PositiveIntegerField()
     at = models.DateTimeField()
     replaces = models.OneToOneField("self", models.PROTECT, null=True, related_name="improvement")
-    # In the customer's bid: the winning bid that it answers (3.6.3).
+    # Only the customer's bid has this. It is the winning bid that the customer accepts (3.6.3).
     accepts = models.OneToOneField("self", models.PROTECT, null=True, related_name="acceptance")
+    # The sender's idempotency key, which makes a repeated request harmless.
     key = models.CharField(max_length=200, blank=True)
 
     objects = BidQuerySet.as_manager()
@@ -79,8 +89,15 @@ class Bid(ChainedEntry):
 
     @property
     def offer(self) -> Offer:
-        who = (self.pk, self.chain_number, self.participant_id)
-        return Offer(*who, self.price, self.lots, self.at, self.replaces_id)
+        return Offer(
+            id=self.pk,
+            place=self.chain_number,
+            participant=self.participant_id,
+            price=self.price,
+            lots=self.lots,
+            at=self.at,
+            replaces=self.replaces_id,
+        )
 
     @property
     def filled_lots(self) -> int:
@@ -89,7 +106,7 @@ class Bid(ChainedEntry):
 
     @property
     def fate(self) -> Fate:
-        """As the register words it (4.4)."""
+        """Its present status, with the time and the cause of its end."""
         session = self.session
         if better := getattr(self, "improvement", None):
             return Fate("Аннулирована", better.at, f"Улучшена заявкой № {better.pk}.")
@@ -103,12 +120,14 @@ class Bid(ChainedEntry):
 
 
 class RefusedBidQuerySet(models.QuerySet["RefusedBid"]):
+    """Limits the refused bids to those that an actor may see."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "organisation"))
 
 
 class RefusedBid(models.Model):
-    """3.3.9."""
+    """A bid that was not registered, kept as it was sent, with its errors (3.3.9)."""
 
     session = models.ForeignKey(Session, models.PROTECT, related_name="refused_bids")
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")

@@ -1,4 +1,4 @@
-"""The register of contracts, and what is said of them afterwards."""
+"""The register of contracts, the reports on their delivery, and participants' petitions."""
 
 from typing import Self
 
@@ -17,6 +17,8 @@ from portal.web.search import Query
 
 
 class AuctionContractQuerySet(models.QuerySet["Contract"]):
+    """Limits the contracts to those that an actor may see, and searches and filters them."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "winner", "customer"))
 
@@ -26,18 +28,23 @@ class AuctionContractQuerySet(models.QuerySet["Contract"]):
         return self.filter(numbers | Q(winner__in=parties) | Q(customer__in=parties))
 
     def whole(self) -> Self:
+        """Also loads the session, the parties and all that `Contract.status` reads."""
         parties = ("winner__organisation", "customer__organisation")
         related = self.select_related("session", "bid__acceptance", *parties)
         return related.prefetch_related("deliveries", "petitions")
 
     def in_force(self) -> Self:
+        """Leaves out the contracts that staff have declared void."""
         return self.exclude(petitions__is_upheld=True)
 
     def unreported(self) -> Self:
+        """Keeps the contracts in force that have no report on delivery yet."""
         return self.in_force().filter(deliveries=None)
 
 
 class Contract(models.Model):
+    """A contract between a customer and a winner. Each winning bid makes one."""
+
     session = models.ForeignKey(Session, models.PROTECT, related_name="contracts")
     bid = models.OneToOneField(Bid, models.PROTECT, related_name="contract")
     winner = models.ForeignKey(Participant, models.PROTECT, related_name="+")
@@ -46,7 +53,7 @@ class Contract(models.Model):
     lots = models.PositiveIntegerField()
     price = models.DecimalField(max_digits=11, decimal_places=2)
     value = models.DecimalField(max_digits=26, decimal_places=2)
-    # They fall due only on delivery.
+    # The fees fall due only on delivery.
     winner_fee = models.DecimalField(max_digits=26, decimal_places=2)
     customer_fee = models.DecimalField(max_digits=26, decimal_places=2)
 
@@ -60,7 +67,7 @@ class Contract(models.Model):
 
     @property
     def delivery(self) -> "Delivery | None":
-        """The latest report stands."""
+        """The latest report on delivery, which replaces all earlier ones."""
         return max(self.deliveries.all(), key=lambda each: each.pk, default=None)
 
     @property
@@ -86,7 +93,7 @@ class Contract(models.Model):
 
 
 class Delivery(models.Model):
-    """5.5."""
+    """A customer's report on whether a contract ended in delivery (5.5)."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="deliveries")
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
@@ -103,6 +110,8 @@ class Delivery(models.Model):
 
 
 class PetitionQuerySet(models.QuerySet["Petition"]):
+    """Limits the petitions to those that an actor may see, and searches and filters them."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "participant"))
 
@@ -114,7 +123,11 @@ class PetitionQuerySet(models.QuerySet["Petition"]):
 
 
 class Petition(models.Model):
-    """About a contract (3.6.11), a commodity (2.13.5) or, with neither, a conflict (8.6.6)."""
+    """A participant's request that staff must decide.
+
+    It asks to void a contract (3.6.11), or to admit or exclude a commodity (2.13.5). If it names
+    neither, it is a notice of a conflict (8.6.6).
+    """
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
@@ -146,7 +159,7 @@ class Petition(models.Model):
 
     @property
     def verdicts(self) -> dict[bool, str]:
-        """What staff choose between, by `is_upheld`."""
+        """The wording of the two decisions that staff choose between, by `is_upheld`."""
         if self.contract_id:
             return {True: "Признать договор незаключенным", False: "Оставить договор в силе"}
         if self.commodity:

@@ -14,6 +14,8 @@ from portal.web.search import Query
 
 
 class InquiryQuerySet(models.QuerySet["Inquiry"]):
+    """Limits the inquiries to those that an actor may see, and searches and filters them."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "participant"))
 
@@ -25,6 +27,8 @@ class InquiryQuerySet(models.QuerySet["Inquiry"]):
 
 
 class Inquiry(models.Model):
+    """The exchange's demand that a participant explain something, with staff's conclusion."""
+
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+")
     question = models.TextField()
     asked_on = models.DateField()
@@ -44,6 +48,8 @@ class Inquiry(models.Model):
 
 
 class Explanation(models.Model):
+    """A participant's answer to an inquiry. There may be several."""
+
     inquiry = models.ForeignKey(Inquiry, models.PROTECT, related_name="explanations")
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     text = models.TextField()

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Customers' proposals of auctions, with their later changes and staff's decisions on prices."""
 
 from datetime import date, datetime
 from functools import cached_property
@@ -21,6 +21,8 @@ from portal.workdays.calendar import Calendar
 
 
 class ProposalQuerySet(models.QuerySet["Proposal"]):
+    """Limits the proposals to those that an actor may see, and searches them."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "customer"))
 
@@ -31,6 +33,8 @@ class ProposalQuerySet(models.QuerySet["Proposal"]):
 
 
 class Proposal(models.Model):
+    """A customer's proposal to hold one auction, or a series of one each working day (3.1)."""
+
     class State(models.TextChoices):
         WAITING = "waiting", "Ждет согласия биржи"
         ACCEPTED = "accepted", "Принято"
@@ -46,7 +50,7 @@ class Proposal(models.Model):
     # What staff found the start price to be, where the proposal gives a rule for it.
     price_by_rule = models.DecimalField(max_digits=11, decimal_places=2, null=True)
     state = models.CharField(max_length=10, choices=State)
-    # Once withdrawn or declined: no auction is held on this day or later.
+    # It is set on withdrawing or declining. No auction is held on this day or later.
     ends_from = models.DateField(null=True)
     reason = models.CharField(max_length=1000, blank=True)
 
@@ -65,17 +69,19 @@ class Proposal(models.Model):
 
     @cached_property
     def changes(self) -> list["Revision"]:
+        """Its revisions in order. A handler appends those that it has not yet saved."""
         return sorted(self.revisions.all(), key=lambda each: each.pk) if self.pk else []
 
     def terms_on(self, day: date) -> Terms:
         values = dict(self.first_terms)
-        for each in self.changes:
-            values |= each.changed if each.applies_from <= day else {}
+        for revision in self.changes:
+            if revision.applies_from <= day:
+                values |= revision.changed
         return Terms.of(values)
 
     @property
     def terms(self) -> Terms:
-        """With every change, those that are not yet in force too."""
+        """The terms after every change, including the changes that are not yet in force."""
         return self.terms_on(date.max)
 
     def price_decision_on(self, day: date) -> "PriceDecision | None":
@@ -83,13 +89,18 @@ class Proposal(models.Model):
         return max(in_force, key=lambda each: (each.applies_from, each.pk), default=None)
 
     def next_day(self, now: datetime, notice: int, calendar: Calendar) -> date:
-        """Of a series, the first auction for which such notice is still in time."""
+        """Returns the day of the first auction for which that much notice can still be given.
+
+        A proposal that is not a series has only its own day, even if it is too late for that.
+        """
         first = deadlines.first_day_in_time(now, notice, calendar)
         goes_on = self.is_series and first > self.day
         return deadlines.working_day_from(first, calendar) if goes_on else self.day
 
 
 class Revision(models.Model):
+    """A change to a proposal's terms, which applies to its auctions from a given day."""
+
     proposal = models.ForeignKey(Proposal, models.PROTECT, related_name="revisions")
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     changed = models.JSONField()

@@ -1,4 +1,4 @@
-"""Proposals, the mini-sessions laid out for them, and what is published of them."""
+"""What the exchange publishes: the versions of each day's schedule, and announcements."""
 
 from django.db import models
 
@@ -24,6 +24,8 @@ class Schedule(models.Model):
 
 
 class Announcement(models.Model):
+    """A public message from staff, or from the portal itself when `by` is empty."""
+
     published_at = models.DateTimeField()
     # The trading day on whose pages it is shown, if it is about one.
     day = models.DateField(null=True, db_index=True)

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The mini-sessions in which auctions are held."""
 
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -18,7 +18,10 @@ from portal.web.search import Query
 
 
 class SessionQuerySet(models.QuerySet["Session"]):
+    """Searches, filters and locks the mini-sessions."""
+
     def listed(self) -> Self:
+        """Keeps the sessions that the schedule shows, which is all but the cancelled ones."""
         return self.exclude(state=Session.State.CANCELLED)
 
     def matching(self, query: Query) -> Self:
@@ -33,15 +36,16 @@ class SessionQuerySet(models.QuerySet["Session"]):
         return self.unfinished().filter(Q(starts_at__gt=now) | Q(is_suspended=True))
 
     def whole(self) -> Self:
+        """Also loads the proposal and the customer."""
         return self.select_related("proposal", "customer__organisation")
 
     def locked(self) -> Self:
-        """The row's lock is the auction's: a bid holds it too."""
+        """Locks the rows. Registering a bid takes the same lock, so no bid can come meanwhile."""
         return self.select_for_update(no_key=True, of=["self"]).order_by("starts_at", "id")
 
 
 class Session(models.Model):
-    """A mini-session. Its key is its number."""
+    """A mini-session, which is one timed round of bidding. Its primary key is its number."""
 
     class State(models.TextChoices):
         SCHEDULED = "scheduled", "Назначен"
@@ -50,6 +54,7 @@ class Session(models.Model):
         VOID = "void", "Аннулирован"
         CANCELLED = "cancelled", "Отменен"
 
+    # This status is never stored. A scheduled session is open once its start has come.
     OPEN = "open"
 
     proposal = models.ForeignKey(Proposal, models.PROTECT, related_name="sessions")
@@ -57,7 +62,8 @@ class Session(models.Model):
     day = models.DateField(db_index=True)
     starts_at = models.DateTimeField()
     ends_at = models.DateTimeField()
-    # With its own start price, which in a series is final only when the auction before it ends.
+    # The terms include the session's own start price. In a series that price is final only when
+    # the auction before this one has ended.
     stored_terms = models.JSONField()
     is_price_final = models.BooleanField(default=True)
     # The void session that this one holds again (6.5).
@@ -113,11 +119,11 @@ class Session(models.Model):
         return self.state != self.State.SCHEDULED
 
     def book(self) -> Book:
-        """Without its standing bids."""
+        """Returns its order book with the totals, but without the active bids themselves."""
         return Book(self.terms, self.starts_at, {}, self.demand, self.covered_at)
 
     def last_moment(self, now: datetime) -> datetime:
-        """The latest at which it was open, as of now."""
+        """Returns `now`, or the session's last open moment if that has passed."""
         return min(now, self.finished_at or now, self.ends_at - timedelta(microseconds=1))
 
     def start_price_at(self, now: datetime) -> Decimal:
@@ -126,10 +132,15 @@ class Session(models.Model):
         return self.book().start_price(self.last_moment(now))
 
     def status_at(self, now: datetime) -> str:
+        """Returns the status that users see, which is its state or `OPEN`.
+
+        A cancelled session is shown as void.
+        """
         if self.state == self.State.CANCELLED:
             return self.State.VOID
         has_opened = not self.is_finished and not self.is_suspended and now >= self.starts_at
         return self.OPEN if has_opened else self.state
 
     def is_overdue(self, now: datetime) -> bool:
+        """Says whether its time is up although it has not been closed yet."""
         return self.status_at(now) == self.OPEN and now >= self.ends_at

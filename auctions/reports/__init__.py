@@ -1,1 +1,1 @@
-"""The registers, the extracts and the schedule, as tables and as files."""
+"""Builds the registers, the extracts and the schedule, as tables and as files."""

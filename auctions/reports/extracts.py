@@ -1,4 +1,4 @@
-"""The extracts from the registers (Appendices 3 and 4)."""
+"""Lays out the extracts from the registers (Appendices 3 and 4)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ from portal.formats.writing.office import Grid, Line, Paper
 
 @dataclass(frozen=True, eq=False)
 class ExtractType:
+    """One of the two extracts. `stem` begins the names of its files."""
+
     code: str
     title: str
     stem: str
@@ -36,17 +38,25 @@ CONTRACTS = ExtractType(
 
 
 def paper(form: ExtractType, lines: Sequence[registers.Line]) -> Paper:
-    """`lines` are one participant's, in the order of their sessions."""
-    groups = [list(group) for _, group in groupby(lines, lambda line: line["session"])]
+    """Lays out one participant's extract. Its `lines` must be in the order of their sessions.
+
+    The print template gives the text. A line of it that starts with `# ` is a heading, and each
+    `[table]` stands for the table of the next session.
+    """
+    by_session = [list(group) for _, group in groupby(lines, lambda line: line["session"])]
     header = list(form.columns.values())
-    grids = (
-        Grid(header, [[line[name] for name in form.columns] for line in own]) for own in groups
+    tables = (
+        Grid(header, [[line[name] for name in form.columns] for line in group])
+        for group in by_session
     )
-    firsts = [{name: _in_one_line(value) for name, value in own[0].items()} for own in groups]
-    text = render_to_string("print/auction_extract.txt", {"own": firsts[0], "sessions": firsts})
+    # All the lines of a session have the same shared columns, so its first line gives them.
+    sessions = [
+        {name: _in_one_line(value) for name, value in group[0].items()} for group in by_session
+    ]
+    text = render_to_string("print/auction_extract.txt", {"own": sessions[0], "sessions": sessions})
     parts = [
-        next(grids) if each == "[table]" else Line(each.removeprefix("# "), each.startswith("# "))
-        for each in text.splitlines()
+        next(tables) if row == "[table]" else Line(row.removeprefix("# "), row.startswith("# "))
+        for row in text.splitlines()
     ]
     return Paper(form.title, parts, form.widths, is_landscape=True)
 

@@ -1,4 +1,4 @@
-"""The lines of the register of bids (4.4) and of the register of contracts (4.7)."""
+"""Builds the lines of the register of bids (4.4) and of the register of contracts (4.7)."""
 
 from collections.abc import Iterable
 from datetime import date, datetime
@@ -63,6 +63,7 @@ def _local(moment: datetime | None) -> datetime | None:
 
 
 def _shared(session: Session, customer: Participant, own: Participant, other: Participant) -> Line:
+    """Returns the columns that both registers have, as the participant `own` sees them."""
     terms = session.terms
     sells = (terms.direction == SELL) == (own == customer)
     return {
@@ -106,6 +107,7 @@ def bid_line(bid: Bid) -> Line:
 
 
 def contract_line(contract: Contract, side: Participant) -> Line:
+    """Returns the contract's line for one of its two sides."""
     is_winner = side == contract.winner
     other = contract.customer if is_winner else contract.winner
     return _shared(contract.session, contract.customer, side, other) | {
@@ -124,6 +126,7 @@ def contract_line(contract: Contract, side: Participant) -> Line:
 def write(
     out: IO[bytes], title: str, columns: dict[str, str], lines: Iterable[Line], on: date
 ) -> None:
+    """Writes a register as an XLSX workbook, one line at a time."""
     rows = (
         [(index, line[name]) for index, name in enumerate(columns) if line[name] is not None]
         for line in lines

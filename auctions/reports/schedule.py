@@ -1,4 +1,4 @@
-"""The schedule of a trading day (Appendix 2)."""
+"""Builds the schedule of a trading day (Appendix 2)."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -38,20 +38,25 @@ DECIDED = "установлена биржей"
 
 
 def rows(sessions: Iterable[Session]) -> list[dict[str, Any]]:
-    """What a version stores."""
-    return [
-        {
-            "number": each.pk,
-            "starts": f"{each.starts_at.astimezone(clock.MOSCOW):%H:%M}",
-            "ends": f"{each.ends_at.astimezone(clock.MOSCOW):%H:%M}",
-            "customer": each.customer.organisation.name,
-            "inherits_price": each.day > each.proposal.day,
-            "terms": each.stored_terms | ({} if each.is_price_final else {"start_price": None}),
-            **({"price_rule": rule} if (rule := each.proposal.terms.price_rule) else {}),
-            **({"is_price_decided": True} if _is_price_decided(each) else {}),
-        }
-        for each in sorted(sessions, key=lambda each: (each.starts_at, each.pk))
-    ]
+    """Returns the rows that a version of the schedule stores, in the order of their starts."""
+    in_order = sorted(sessions, key=lambda session: (session.starts_at, session.pk))
+    return [_row(session) for session in in_order]
+
+
+def _row(session: Session) -> dict[str, Any]:
+    row = {
+        "number": session.pk,
+        "starts": f"{session.starts_at.astimezone(clock.MOSCOW):%H:%M}",
+        "ends": f"{session.ends_at.astimezone(clock.MOSCOW):%H:%M}",
+        "customer": session.customer.organisation.name,
+        "inherits_price": session.day > session.proposal.day,
+        "terms": session.stored_terms | ({} if session.is_price_final else {"start_price": None}),
+    }
+    if rule := session.proposal.terms.price_rule:
+        row["price_rule"] = rule
+    if _is_price_decided(session):
+        row["is_price_decided"] = True
+    return row
 
 
 def _is_price_decided(session: Session) -> bool:
@@ -60,6 +65,7 @@ def _is_price_decided(session: Session) -> bool:
 
 
 def improvement(terms: Terms) -> str:
+    """Describes the automatic improvement of the start price in words."""
     if not terms.improvement_step:
         return "нет"
     period = f"с минуты {terms.improvement_start} до минуты {terms.improvement_end}"
@@ -67,6 +73,7 @@ def improvement(terms: Terms) -> str:
 
 
 def cells(row: dict[str, Any]) -> list[Cell]:
+    """Returns the cells of a stored row, in the order of `COLUMNS`."""
     price = row["terms"]["start_price"] and Decimal(row["terms"]["start_price"])
     terms = Terms.of(row["terms"] | {"start_price": price or 0})
     source = DECIDED if row.get("is_price_decided") else INHERITED

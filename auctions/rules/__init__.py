@@ -1,1 +1,1 @@
-"""Pure functions of plain values."""
+"""The regulation's rules and calculations, which need neither the database nor the clock."""

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The grounds on which a person or an organisation may not act at auctions."""
 
 from portal.formats.problems import Rule
 

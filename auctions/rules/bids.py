@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The grounds for refusing a bid that do not depend on the book. The others are in `matching`."""
 
 from portal.formats.problems import Rule
 

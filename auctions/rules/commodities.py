@@ -1,6 +1,9 @@
-"""TODO: say what this module is for."""
+"""The rules on which commodities may be traded, and on admitting and excluding them (2.13)."""
 
 from portal.formats.problems import Rule
+
+# Participants are told of a change in the specification this many working days ahead.
+NOTICE_DAYS = 3
 
 NOT_LISTED = Rule(
     "auction.commodity",
@@ -12,10 +15,6 @@ ENDS_WITH_GOODS = Rule(
     "Товар исключен из спецификации с {day}: тогда серия прекратится.",
     "п. 2.13.4",
 )
-
-
-NOTICE_DAYS = 3
-
 SHORT_NOTICE = Rule(
     "auction.commodity.notice",
     "Участников извещают за три рабочих дня, поэтому нужна дата не раньше {first}.",

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The rules for documents that name a contract, above all for reports on delivery (5.5)."""
 
 from portal.formats.problems import Rule
 

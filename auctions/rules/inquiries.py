@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The rules for the exchange's inquiries and for the explanations that answer them (7.3, 7.4)."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,4 @@
-"""Which bids are registered (3.4), and which of them win (3.5, 3.6)."""
+"""Decides which bids are registered (3.4), and which of them win (3.5, 3.6)."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -41,7 +41,7 @@ NO_IMPROVEMENT = Rule(
 
 
 class Offer(NamedTuple):
-    """A bid, as far as matching goes. `place` is its turn in the order of registration."""
+    """A bid, reduced to what matching needs. `place` is its turn in the order of registration."""
 
     id: int
     place: int
@@ -54,12 +54,15 @@ class Offer(NamedTuple):
 
 @dataclass
 class Book:
-    """To check and add a bid, `standing` need hold only the bids of its own participant."""
+    """The order book of one mini-session. A bid is active until a better one replaces it.
+
+    To check and add a bid, `active_bids` need hold only the bids of its own participant.
+    """
 
     terms: Terms
     opens_at: datetime
-    standing: dict[int, Offer] = field(default_factory=dict)
-    # The lots of all the standing bids, and when they first reached the lots on offer.
+    active_bids: dict[int, Offer] = field(default_factory=dict)
+    # The lots of all the active bids, and when they first reached the lots on offer.
     demand: int = 0
     covered_at: datetime | None = None
 
@@ -68,34 +71,42 @@ class Book:
         return self.opens_at + self.terms.duration * MINUTE
 
     def start_price(self, at: datetime) -> Decimal:
-        """3.1.4. A bid made at the very minute of an improvement comes after it."""
+        """Returns the start price at a moment, with the automatic improvements so far (3.1.4).
+
+        The price stops improving once the bids cover the lots on offer. A bid made at the very
+        minute of an improvement comes after it.
+        """
         terms = self.terms
         step, first, end = terms.improvement_step, terms.improvement_start, terms.improvement_end
         if step is None or first is None or end is None:
             return terms.start_price
         minute = (min(at, self.covered_at or at) - self.opens_at) // MINUTE
-        price = terms.start_price - terms.sign * step * max(0, min(minute + 1, end) - first)
+        steps_made = max(0, min(minute + 1, end) - first)
+        price = terms.start_price - terms.sign * step * steps_made
         # A series inherits its start price, which may be too low for all the steps.
-        return max(price, terms.start_price % terms.price_step or terms.price_step)
+        lowest_on_grid = terms.start_price % terms.price_step or terms.price_step
+        return max(price, lowest_on_grid)
 
     def problems(self, offer: Offer) -> Iterator[Problem]:
+        """Yields every reason why the bid cannot be registered."""
         if not self.opens_at <= offer.at < self.closes_at:
             yield NOT_OPEN() if offer.at < self.opens_at else CLOSED()
             return
         yield from self._price_problems(offer)
-        own = {
-            id: each for id, each in self.standing.items() if each.participant == offer.participant
+        own_bids = {
+            id: bid for id, bid in self.active_bids.items() if bid.participant == offer.participant
         }
         if offer.replaces is not None:
-            old = own.pop(offer.replaces, None)
+            old = own_bids.pop(offer.replaces, None)
             if old is None:
                 yield NOTHING_TO_REPLACE("replaces", found=offer.replaces)
                 return
-            gains = (self.terms.sign * (offer.price - old.price), Decimal(offer.lots - old.lots))
-            if min(gains) < 0 or not any(gains):
-                name = "lots" if gains[1] < 0 else "price"
+            price_gain = self.terms.sign * (offer.price - old.price)
+            lots_gain = offer.lots - old.lots
+            if price_gain < 0 or lots_gain < 0 or not (price_gain or lots_gain):
+                name = "lots" if lots_gain < 0 else "price"
                 yield NO_IMPROVEMENT(name, price=show_number(old.price), lots=old.lots)
-        held, lots = sum(each.lots for each in own.values()), self.terms.lots
+        held, lots = sum(bid.lots for bid in own_bids.values()), self.terms.lots
         if held + offer.lots > lots:
             yield TOO_MANY_LOTS("lots", lots=lots, left=lots - held)
 
@@ -114,36 +125,46 @@ class Book:
 
     def add(self, offer: Offer) -> None:
         if offer.replaces is not None:
-            self.demand -= self.standing.pop(offer.replaces).lots
-        self.standing[offer.id] = offer
+            self.demand -= self.active_bids.pop(offer.replaces).lots
+        self.active_bids[offer.id] = offer
         self.demand += offer.lots
         if self.covered_at is None and self.demand >= self.terms.lots:
             self.covered_at = offer.at
 
 
-def ranked(terms: Terms, standing: Iterable[Offer]) -> list[tuple[Offer, int]]:
-    """From the best bid down, each with the lots that it would get (3.5.3-3.5.6)."""
-    left, found = terms.lots, []
-    for offer in sorted(standing, key=lambda each: (-terms.sign * each.price, each.place)):
-        found.append((offer, min(offer.lots, left)))
-        left -= found[-1][1]
-    return found
+def ranked(terms: Terms, active_bids: Iterable[Offer]) -> list[tuple[Offer, int]]:
+    """Returns the bids from the best down, each with the lots that it would get (3.5.3-3.5.6)."""
+    left, ranking = terms.lots, []
+    for offer in sorted(active_bids, key=lambda bid: (-terms.sign * bid.price, bid.place)):
+        won = min(offer.lots, left)
+        ranking.append((offer, won))
+        left -= won
+    return ranking
 
 
-def has_quorum(terms: Terms, standing: Iterable[Offer]) -> bool:
-    """3.6.9. A bid is only ever replaced, so everyone who has bid has a standing bid."""
-    return len({each.participant for each in standing}) >= terms.min_participants
+def has_quorum(terms: Terms, active_bids: Iterable[Offer]) -> bool:
+    """Says whether enough participants have bid for the auction to be held (3.6.9).
+
+    A bid can only be replaced, so everyone who has ever bid has an active bid.
+    """
+    return len({each.participant for each in active_bids}) >= terms.min_participants
 
 
-def winners(terms: Terms, standing: Iterable[Offer]) -> list[tuple[Offer, int]]:
-    offers = list(standing)
-    return [each for each in ranked(terms, offers) if each[1]] if has_quorum(terms, offers) else []
+def winners(terms: Terms, active_bids: Iterable[Offer]) -> list[tuple[Offer, int]]:
+    """Returns the winning bids with the lots that each gets. Without a quorum there are none."""
+    offers = list(active_bids)
+    if not has_quorum(terms, offers):
+        return []
+    return [(offer, won) for offer, won in ranked(terms, offers) if won]
 
 
 def price_to_win(
     terms: Terms, start: Decimal, rivals: Iterable[Offer], lots: int
 ) -> Decimal | None:
-    """The least good price at which a new bid gets all its lots. `rivals` are ranked."""
+    """Returns the price, best for the bidder, at which a new bid would get all its lots.
+
+    `rivals` must be ranked from the best down. It returns None if no price above zero would do.
+    """
     left = terms.lots - lots
     for offer in rivals:
         left -= offer.lots

@@ -1,8 +1,8 @@
-"""TODO: say what this module is for."""
+"""The time limits and the rules for petitions, such as a request to void a contract (3.6.11)."""
 
 from portal.formats.problems import Rule
 
-# In working days.
+# These are all working days.
 DAYS_TO_ASK_TO_VOID, DAYS_TO_DECIDE_ON_VOIDING = 5, 5
 DAYS_TO_REPORT_CONFLICT, DAYS_TO_LOOK_INTO_CONFLICT = 3, 10
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The rules for proposals, their changes and withdrawals, and staff's decisions on them (3.1)."""
 
 from portal.formats.problems import Rule
 
@@ -44,7 +44,7 @@ ONLY_FROM = Rule(
     "пп. 3.1.7–3.1.9",
 )
 
-
+# The rest concern staff's decisions.
 DECIDED = Rule("auction.decided", "По этому предложению решать уже нечего.")
 DECLINED = Rule("auction.declined", "Биржа отклонила предложение. {reason}", "пп. 3.1.5, 3.1.6")
 REFUSAL_LATE = Rule(
@@ -53,8 +53,6 @@ REFUSAL_LATE = Rule(
     "аукцион технически невозможно.",
     "пп. 3.1.5, 3.1.6",
 )
-
-
 NO_NEXT_AUCTION = Rule(
     "auction.no_next_auction",
     "Изменить можно только цену очередного аукциона серии, который еще не начался. Цену первого "

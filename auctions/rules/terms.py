@@ -1,4 +1,4 @@
-"""What an auction is held on: items 4-21 of Appendix 1."""
+"""The terms on which an auction is held (items 4-21 of Appendix 1), and their checks."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
@@ -6,9 +6,7 @@ from decimal import Decimal
 from typing import Any, Self
 
 from portal.formats.problems import Problem, Rule
-from portal.formats.values.money import (
-    to_kopecks,
-)
+from portal.formats.values.money import to_kopecks
 from portal.formats.values.spelling import show_number
 
 SELL, BUY = "sell", "buy"
@@ -52,6 +50,8 @@ IMPROVEMENT_TO_NOTHING = Rule(
 
 @dataclass(frozen=True)
 class Terms:
+    """The terms of one auction. Its attributes are named as the fields of a proposal are."""
+
     commodity: str
     direction: str
     series: int
@@ -66,7 +66,7 @@ class Terms:
     min_participants: int = USUAL_QUORUM
     improvement: int = 0
     improvement_step: Decimal | None = None
-    # Minutes after the opening.
+    # These two count minutes from the opening.
     improvement_start: int | None = None
     improvement_end: int | None = None
     # Item 16 may say how the start price is to be found. Until it has been, that price is zero.
@@ -74,16 +74,18 @@ class Terms:
 
     @classmethod
     def of(cls, values: Mapping[str, Any]) -> Self:
-        """From a document's values, or from `dump`."""
+        """Builds the terms from a document's values, or from what `dump` stored."""
         given = {name: values[name] for name in NAMES if values.get(name) is not None}
         given.setdefault("improvement", int(any(name in given for name in IMPROVEMENT)))
-        if str(given["start_price"])[0].isalpha():
+        is_price_a_rule = str(given["start_price"])[0].isalpha()
+        if is_price_a_rule:
             given |= {"price_rule": given["start_price"], "start_price": 0}
-        return cls(**given | {name: Decimal(given[name]) for name in _DECIMALS if name in given})
+        decimals = {name: Decimal(given[name]) for name in _DECIMALS if name in given}
+        return cls(**given | decimals)
 
     @property
     def stated(self) -> dict[str, Any]:
-        """As a document's values."""
+        """The terms as a document's values, with the rule in place of a price not yet set."""
         values = {name: getattr(self, name) for name in NAMES}
         return values | {"start_price": self.price_rule or self.start_price}
 
@@ -91,25 +93,31 @@ class Terms:
         return dump(self.stated)
 
     def priced(self, start_price: Decimal) -> Self:
+        """Returns these terms with a definite start price in place of their own price or rule."""
         return replace(self, start_price=start_price, price_rule="")
 
     @property
     def sign(self) -> int:
-        """The way in which a price gets better for the customer."""
+        """It is 1 if a higher price is better for the customer, and -1 if a lower one is."""
         return 1 if self.direction == SELL else -1
 
     def quantity(self, lots: int) -> Decimal:
+        """Returns the weight of so many lots in tonnes, without trailing zeros."""
         return Decimal(f"{(self.lot_size * lots).normalize():f}")
 
     def value(self, price: Decimal, lots: int) -> Decimal:
         return to_kopecks(price * lots * self.lot_size)
 
     def problems(self) -> Iterator[Problem]:
+        """Yields the errors in the duration and in the automatic improvement of the price."""
         if self.duration > LONGEST_MINUTES:
             yield TOO_LONG("duration", found=self.duration)
         for name in IMPROVEMENT:
-            if (getattr(self, name) is None) == bool(self.improvement):
-                yield (IMPROVEMENT_INCOMPLETE if self.improvement else IMPROVEMENT_UNWANTED)(name)
+            is_given = getattr(self, name) is not None
+            if self.improvement and not is_given:
+                yield IMPROVEMENT_INCOMPLETE(name)
+            elif is_given and not self.improvement:
+                yield IMPROVEMENT_UNWANTED(name)
         step, start, end = self.improvement_step, self.improvement_start, self.improvement_end
         if step and step % self.price_step:
             found, least = show_number(step), show_number(self.price_step)
@@ -122,10 +130,12 @@ class Terms:
             yield IMPROVEMENT_TO_NOTHING("improvement_step")
 
 
+# The fields of a proposal that make up its terms.
 NAMES = tuple(each.name for each in fields(Terms) if each.name != "price_rule")
 
 
 def dump(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the values in a form that can be stored as JSON."""
     return {name: str(each) if isinstance(each, Decimal) else each for name, each in values.items()}
 
 

@@ -1,4 +1,4 @@
-"""Who may act at auctions, and the measures taken against them (2.16, 2.17)."""
+"""Checks who may act at auctions, admits them and takes measures against them (2.16, 2.17)."""
 
 from datetime import date
 from decimal import Decimal
@@ -30,31 +30,37 @@ def _barred(day: date) -> frozenset[int]:
 
 
 def obstacle(actor: Actor, power: Power, day: date) -> Problem | None:
-    """Why the actor may not propose, or may not bid."""
+    """Returns the reason why the actor may not use the power to propose or to bid, if any."""
     if actor.organisation not in actor.principals(power):
         return NOT_TRADING()
-    found = find_participant(actor.sender.pk)
-    if not (found and (found.is_customer if power is PROPOSE else found.is_bidder)):
-        return NOT_ADMITTED(
-            category="заказчик аукционов" if power is PROPOSE else "участник аукционов"
-        )
-    return BARRED() if found.pk in _barred(day) else None
+    participant = find_participant(actor.sender.pk)
+    if power is PROPOSE:
+        if not (participant and participant.is_customer):
+            return NOT_ADMITTED(category="заказчик аукционов")
+    elif not (participant and participant.is_bidder):
+        return NOT_ADMITTED(category="участник аукционов")
+    return BARRED() if participant.pk in _barred(day) else None
 
 
 def obstacle_to_bid(actor: Actor, customer_id: int, day: date) -> Problem | None:
+    """Returns the reason why the actor may not bid at this customer's auction, if any."""
     if actor.organisation and actor.organisation.pk == customer_id:
         return OWN_AUCTION()
     return obstacle(actor, BID, day)
 
 
 def identifier(actor: Actor) -> str:
-    """8.6.3. A trading one starts with T, and a viewing one with V."""
+    """Returns the person's identifier (8.6.3), which starts with T to trade and with V to view."""
     trades = actor.organisation in actor.principals(BID, PROPOSE)
     return f"{'T' if trades else 'V'}{actor.sender.pk:05}-{actor.person.pk:05}"
 
 
 @transaction.atomic
 def admit(admitted: Participant) -> None:
+    """Saves a new or changed admission, and charges the yearly fee if it is due.
+
+    An organisation that is no longer a customer has its proposals declined.
+    """
     scheduling.lock()
     admitted.save()
     if not admitted.is_customer:
@@ -66,7 +72,10 @@ def admit(admitted: Participant) -> None:
 
 @transaction.atomic
 def take_measure(measure: Measure, facts: int = 1) -> None:
-    """A fine is for each of the `facts`."""
+    """Records a measure and notifies the participant. A fine is multiplied by `facts` of breach.
+
+    A suspension or a termination also declines the participant's proposals.
+    """
     scheduling.lock()
     measure.save()
     text = f"{measure.get_type_display()}. Основание: {measure.reason}"
@@ -87,6 +96,7 @@ def take_measure(measure: Measure, facts: int = 1) -> None:
 
 @transaction.atomic
 def restore(barred: Participant) -> None:
+    """Lifts every suspension and termination of the participant from today."""
     if barred.measures.barring(clock.today()).update(lifted_from=clock.today()):
         messages.notify(barred, "Допуск возобновлен", "Ваша организация снова допущена к торгам.")
 

@@ -1,4 +1,4 @@
-"""Registering bids (3.3, 3.4). A bidder hears nothing until its bid is committed."""
+"""Registers bids (3.3, 3.4). A bidder hears nothing until its bid is committed."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db import connection, transaction
 
-from auctions.documents.bids import BID
+from auctions.documents.bids import BID, LOTS, PRICE, REPLACES
 from auctions.models import Bid, RefusedBid, Session
 from auctions.rules import matching
 from auctions.rules.bids import KEY_REUSED, NOT_HELD, SUSPENDED
@@ -38,12 +38,14 @@ class Attempt:
     key: str = ""
     values: dict[str, Any] = field(default_factory=dict)
     errors: list[Problem] = field(default_factory=list)
-    # The error is about the sender, not about the bid.
+    # Whether the error is about the sender rather than about the bid.
     is_forbidden: bool = False
+    # The bid's number, once it is registered.
     id: int | None = None
 
 
 def active_bids(session_id: int, participants: Collection[int] | None = None) -> list[Offer]:
+    """Returns the bids that no later bid has replaced, of everyone or of some participants."""
     with connection.cursor() as cursor:
         if participants is None:
             cursor.execute(_ACTIVE_BIDS, [session_id])
@@ -54,19 +56,23 @@ def active_bids(session_id: int, participants: Collection[int] | None = None) ->
 
 
 def place(session_id: int, attempt: Attempt) -> Attempt:
-    """Raises `Session.DoesNotExist`."""
+    """Registers the bid or records its refusal, and returns the attempt with its outcome.
+
+    Bids that reach one process together share a transaction. It raises `Session.DoesNotExist` if
+    there is no such session.
+    """
     _group_commit(session_id).ride(attempt, partial(_register_group, session_id))
     return attempt
 
 
 def dry_run(session: Session, attempt: Attempt) -> Attempt:
-    """As it would be judged now. Nothing is kept."""
+    """Checks the bid as it would be checked now, and stores nothing."""
     _judge(attempt, session, _load_book(session, [attempt]), clock.now())
     return attempt
 
 
 def precheck(session: Session, attempt: Attempt) -> Attempt:
-    """A rehearsal whose refusal is kept (3.3.9)."""
+    """Checks the bid before its sender confirms it, and stores only a refusal (3.3.9)."""
     if dry_run(session, attempt).errors:
         _refused_bid(attempt, session, clock.now()).save()
     return attempt
@@ -79,40 +85,46 @@ def _group_commit(session_id: int) -> GroupCommit[Attempt]:
 
 @transaction.atomic
 def _register_group(session_id: int, gather: Callable[[], list[Attempt]]) -> None:
-    found = bulk.select(Session, "id = %s FOR NO KEY UPDATE", [session_id])
-    if not found:
+    """Locks the session, and then judges and stores all the attempts that are waiting by then."""
+    locked = bulk.select(Session, "id = %s FOR NO KEY UPDATE", [session_id])
+    if not locked:
         raise Session.DoesNotExist
-    session, attempts = found[0], gather()
-    # Entered only now, so that the time and the admissions are read under the lock.
+    session, attempts = locked[0], gather()
+    # The cache is entered only now, so that the time and the admissions are read under the lock.
     with cache.in_use():
         now, book = clock.now(), _load_book(session, attempts)
-        firsts, fresh, repeats = _bids_by_key(session, attempts), [], []
+        by_key = _bids_by_key(session, attempts)
+        accepted: list[tuple[Attempt, Bid]] = []
+        repeats: list[tuple[Attempt, Bid]] = []
         for attempt in attempts:
-            offer, key = _judge(attempt, session, book, now), (attempt.actor.person.pk, attempt.key)
-            if attempt.key and key in firsts:
-                repeats.append((attempt, firsts[key]))
+            offer = _judge(attempt, session, book, now)
+            key = (attempt.actor.person.pk, attempt.key)
+            if attempt.key and key in by_key:
+                repeats.append((attempt, by_key[key]))
             elif offer:
-                bid = firsts[key] = _new_bid(attempt, session, offer)
-                fresh.append((attempt, bid))
-                # It has no number yet, and no bid can name a negative one.
-                book.add(offer._replace(id=-len(fresh)))
-    if fresh:
-        bulk.insert([bid for _, bid in fresh])
+                bid = by_key[key] = _new_bid(attempt, session, offer)
+                accepted.append((attempt, bid))
+                # The bid has no number yet, so it gets a negative one, which no bid can name.
+                book.add(offer._replace(id=-len(accepted)))
+    if accepted:
+        bulk.insert([bid for _, bid in accepted])
         session.demand, session.covered_at = book.demand, book.covered_at
         bulk.update([session], ("length", "digest", "demand", "covered_at"))
-    for attempt, bid in fresh:
+    for attempt, bid in accepted:
         attempt.id = bid.pk
     for attempt, first in repeats:
         _answer_repeat(attempt, first)
-    bulk.insert([_refused_bid(each, session, now) for each in attempts if each.errors])
+    bulk.insert([_refused_bid(attempt, session, now) for attempt in attempts if attempt.errors])
 
 
 def _load_book(session: Session, attempts: list[Attempt]) -> Book:
+    """Returns the session's book with the active bids of these senders alone."""
     own = active_bids(session.pk, {each.actor.sender.pk for each in attempts})
-    return replace(session.book(), standing={each.id: each for each in own})
+    return replace(session.book(), active_bids={each.id: each for each in own})
 
 
 def _bids_by_key(session: Session, attempts: list[Attempt]) -> dict[tuple[int | None, str], Bid]:
+    """Returns the registered bids that have these attempts' keys, by person and key."""
     keys = [each.key for each in attempts if each.key]
     where = "session_id = %s AND key <> '' AND key = ANY(%s)"
     found = bulk.select(Bid, where, [session.pk, keys]) if keys else ()
@@ -120,6 +132,7 @@ def _bids_by_key(session: Session, attempts: list[Attempt]) -> dict[tuple[int | 
 
 
 def _judge(attempt: Attempt, session: Session, book: Book, now: datetime) -> Offer | None:
+    """Sets the attempt's values and errors, and returns its offer if it may be registered."""
     reading = BID.read(attempt.content, now.date())
     attempt.values, attempt.errors = reading.values, reading.errors
     if obstacle := admission.obstacle_to_bid(attempt.actor, session.customer_id, now.date()):
@@ -132,15 +145,25 @@ def _judge(attempt: Attempt, session: Session, book: Book, now: datetime) -> Off
         attempt.errors.append(matching.CLOSED())
     if attempt.errors:
         return None
-    offer = Offer(0, 0, attempt.actor.sender.pk, at=now, **reading.values)
+    values = reading.values
+    offer = Offer(
+        id=0,
+        place=0,
+        participant=attempt.actor.sender.pk,
+        price=PRICE.of(values),
+        lots=LOTS.of(values),
+        at=now,
+        replaces=REPLACES.get(values),
+    )
     attempt.errors = list(book.problems(offer))
     return None if attempt.errors else offer
 
 
 def _answer_repeat(attempt: Attempt, first: Bid) -> None:
-    was = {"price": first.price, "lots": first.lots, "replaces": first.replaces_id}
+    """Gives a repeated request the first bid's number, or refuses it if it is another bid."""
+    registered = {PRICE.name: first.price, LOTS.name: first.lots, REPLACES.name: first.replaces_id}
     attempt.is_forbidden = False
-    if attempt.values == was and first.participant_id == attempt.actor.sender.pk:
+    if attempt.values == registered and first.participant_id == attempt.actor.sender.pk:
         attempt.id, attempt.errors = first.pk, []
     else:
         attempt.errors = [KEY_REUSED(found=first.pk)]

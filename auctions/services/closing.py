@@ -1,4 +1,4 @@
-"""The end of a mini-session: winners, the customer's bids and contracts (3.6)."""
+"""Closes a mini-session: finds the winners and registers their contracts (3.6)."""
 
 from datetime import datetime, timedelta
 
@@ -19,15 +19,17 @@ LAST_HOUR_TO_RESUME = 19
 
 
 def resume_deadline(session: Session) -> datetime:
+    """Returns the moment at which a session that is still suspended becomes void."""
     return max(session.ends_at, clock.at(session.day, LAST_HOUR_TO_RESUME))
 
 
 def close_when_due(key: str) -> None:
+    """Runs as the job that `scheduling.schedule_closing` plans. The key starts with the id."""
     close_session(int(key.split()[0]))
 
 
 def close_overdue(sessions: QuerySet[Session]) -> None:
-    """For a reader, who must see the result even if the job is late."""
+    """Closes the sessions whose time is up, so that a page has their results if the job is late."""
     overdue = sessions.filter(state=Session.State.SCHEDULED, is_suspended=False)
     for each in overdue.filter(ends_at__lte=clock.now()).order_by("ends_at"):
         close_session(each.pk)
@@ -35,6 +37,10 @@ def close_overdue(sessions: QuerySet[Session]) -> None:
 
 @transaction.atomic
 def close_session(session_id: int) -> None:
+    """Closes the session if its time is up, or voids it if it can no longer be held.
+
+    It does nothing to any other session, so it is safe to call early or twice.
+    """
     scheduling.lock()
     uptime.report_outage()
     session = Session.objects.whole().locked().get(pk=session_id)
@@ -43,26 +49,33 @@ def close_session(session_id: int) -> None:
     elif session.terms.price_rule and session.status_at(clock.now()) == Session.OPEN:
         annul(session, "Стартовая цена не была определена до начала мини-сессии.")
     elif session.is_overdue(clock.now()) and not uptime.was_up_at(session.ends_at):
-        # The next pulse, or its absence, will tell whether bids could be made to the very end.
+        # The next heartbeat, or its absence, will show whether bids could be made to the very end.
         scheduling.schedule_closing(session, clock.now() + timedelta(seconds=uptime.BEAT_SECONDS))
     elif session.is_overdue(clock.now()):
-        won = matching.winners(session.terms, bidding.active_bids(session.pk))
-        _register_contracts(session, won)
-        lacking = f"Участников с заявками меньше, чем нужно ({session.terms.min_participants})."
-        state, reason = (Session.State.HELD, "") if won else (Session.State.FAILED, lacking)
-        scheduling.save_outcome(session, state, reason, session.ends_at)
-        scheduling.reprice_later_sessions(session)
+        _decide_winners(session)
+
+
+def _decide_winners(session: Session) -> None:
+    won = matching.winners(session.terms, bidding.active_bids(session.pk))
+    _register_contracts(session, won)
+    if won:
+        scheduling.save_outcome(session, Session.State.HELD, at=session.ends_at)
+    else:
+        reason = f"Участников с заявками меньше, чем нужно ({session.terms.min_participants})."
+        scheduling.save_outcome(session, Session.State.FAILED, reason, session.ends_at)
+    scheduling.reprice_later_sessions(session)
 
 
 def annul(session: Session, reason: str) -> None:
-    """6.1. The caller holds both locks."""
+    """Voids the session (6.1). The caller holds the auctions' lock and the session's own."""
     scheduling.save_outcome(session, Session.State.VOID, reason)
     scheduling.reprice_later_sessions(session)
 
 
 def _register_contracts(session: Session, won: list[tuple[matching.Offer, int]]) -> None:
+    """Registers, for each winning bid, the customer's bid that accepts it and their contract."""
     terms, at = session.terms, session.ends_at
-    rates = [each.on(session.day) for each in (tariffs.WINNER, tariffs.CUSTOMER)]
+    winner_rate, customer_rate = tariffs.WINNER.on(session.day), tariffs.CUSTOMER.on(session.day)
     acceptances, contracts = [], []
     for offer, lots in won:
         deal = {"session": session, "price": offer.price, "lots": lots}
@@ -84,8 +97,8 @@ def _register_contracts(session: Session, won: list[tuple[matching.Offer, int]])
                 customer_id=session.customer_id,
                 concluded_at=at,
                 value=value,
-                winner_fee=fee(value, rates[0]),
-                customer_fee=fee(value, rates[1]),
+                winner_fee=fee(value, winner_rate),
+                customer_fee=fee(value, customer_rate),
             )
         )
     bulk.insert(acceptances)

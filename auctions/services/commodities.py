@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Admits commodities to the exchange's specification and excludes them from it (2.13)."""
 
 from datetime import date
 
@@ -7,8 +7,7 @@ from django.db.models import Q
 
 from auctions.models import Commodity, Proposal, Session
 from auctions.rules.commodities import LISTED_ALREADY, NOTICE_DAYS, SHORT_NOTICE
-from auctions.services import messages, scheduling
-from auctions.services.proposal_decisions import decline
+from auctions.services import messages, proposal_decisions, scheduling
 from portal.formats.problems import Refusal
 from portal.formats.values.spelling import fold, show_date
 from portal.parties.models import Person
@@ -17,12 +16,13 @@ from portal.workdays.calendar import Calendar
 
 
 def find_listed(name: str) -> Commodity | None:
-    """One that no decision has excluded."""
+    """Returns the commodity of this name, unless a decision has been made to exclude it."""
     staying = Commodity.objects.filter(excluded_from=None)
     return next((each for each in staying if fold(each.name) == fold(name)), None)
 
 
 def first_day_with_notice() -> date:
+    """Returns the first day from which a change announced today may apply."""
     return Calendar.load().shift(clock.today(), NOTICE_DAYS)
 
 
@@ -33,6 +33,7 @@ def _require_notice(day: date) -> None:
 
 @transaction.atomic
 def admit(name: str, description: str, since: date, by: Person) -> None:
+    """Adds a commodity to the specification from a day, and announces it."""
     scheduling.lock()
     _require_notice(since)
     if any(
@@ -48,6 +49,7 @@ def admit(name: str, description: str, since: date, by: Person) -> None:
 
 @transaction.atomic
 def exclude(commodity: Commodity, since: date, by: Person) -> None:
+    """Excludes a commodity from a day, announces it and cancels the later auctions of it."""
     scheduling.lock()
     _require_notice(since)
     commodity.excluded_from = since
@@ -60,7 +62,7 @@ def exclude(commodity: Commodity, since: date, by: Person) -> None:
         if proposal.terms.commodity != commodity.name:
             continue
         if proposal.day >= since:
-            decline(proposal.pk, text, since)
+            proposal_decisions.decline(proposal.pk, text, since)
         else:
             scheduling.publish(scheduling.sync_sessions(proposal), "Товар исключен из спецификации")
             messages.notify(

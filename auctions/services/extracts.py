@@ -1,4 +1,4 @@
-"""Issuing the extracts of a trading day (4.5, 4.8, 4.10, 4.11)."""
+"""Issues the extracts of a trading day (4.5, 4.8, 4.10, 4.11)."""
 
 from collections import defaultdict
 from datetime import date, datetime, timedelta
@@ -13,14 +13,15 @@ from portal.formats.values.spelling import show_date
 from portal.formats.writing import office
 from portal.workdays import clock
 
-# After the day's last session. It meets the latest times of 4.5 and the earliest of 4.10 at once.
+# Extracts are issued this long after the day's last session. That is neither later than 4.5 allows
+# nor earlier than 4.10 does.
 DELAY = timedelta(minutes=15)
 LATEST_HOUR = 20
 ISSUE_JOB = "auctions.extracts"
 
 
 def _due_at(day: date) -> datetime | None:
-    """None while a session is still to end, or if nobody bid."""
+    """Returns when the extracts are due, or None if a session has yet to end or nobody bid."""
     sessions = list(Session.objects.listed().filter(day=day))
     if not all(each.is_finished for each in sessions) or not any(each.length for each in sessions):
         return None
@@ -31,13 +32,17 @@ def _due_at(day: date) -> datetime | None:
 
 
 def schedule_issue(day: date) -> None:
-    """Called whenever one of the day's sessions ends."""
+    """Plans the job that issues the day's extracts. It is called whenever a session ends."""
     if due := _due_at(day):
         moment, count = max(clock.now(), due), Session.objects.filter(day=day).count()
         jobs.schedule(ISSUE_JOB, f"{day} {moment.timestamp():.0f} {count}", moment)
 
 
 def issue_for_day(key: str) -> None:
+    """Runs as a job, and issues extracts for the sessions that have had none yet.
+
+    The job's key starts with the day.
+    """
     locks.hold(locks.AUCTIONS)
     day = date.fromisoformat(key.split()[0])
     listed, due = Session.objects.listed().filter(day=day), _due_at(day)
@@ -52,8 +57,8 @@ def issue_for_day(key: str) -> None:
         for side in (contract.winner, contract.customer):
             line = registers.contract_line(contract, side)
             lines[side].setdefault(extracts.CONTRACTS, []).append(line)
-    for participant, own in lines.items():
-        _send(participant, day, own, is_further=listed.exclude(extracted_at=None).exists())
+    for participant, own_lines in lines.items():
+        _send(participant, day, own_lines, is_further=listed.exclude(extracted_at=None).exists())
     sessions.update(extracted_at=clock.now())
 
 
@@ -64,13 +69,16 @@ def _send(
     *,
     is_further: bool,
 ) -> None:
-    issued, mark = [], f"_{clock.now():%H%M}" if is_further else ""
-    for form, own in lines.items():
-        paper = extracts.paper(form, own)
+    """Signs and mails one participant's extracts. A further issue has its time in the names."""
+    issued, suffix = [], f"_{clock.now():%H%M}" if is_further else ""
+    for extract, own_lines in lines.items():
+        paper = extracts.paper(extract, own_lines)
         for ending, write in office.WRITERS.items():
-            name = f"{form.stem}_{to.organisation.code}_{day:%Y%m%d}{mark}.{ending}"
+            name = f"{extract.stem}_{to.organisation.code}_{day:%Y%m%d}{suffix}.{ending}"
             issued.append(
-                signing.issue_file(to.organisation, REGULATION, form.code, name, write(paper), day)
+                signing.issue_file(
+                    to.organisation, REGULATION, extract.code, name, write(paper), day
+                )
             )
     subject = f"Выписки по итогам аукционов {show_date(day)}"
     notices.mail(to.email, subject, f"{subject} готовы.", issued)

@@ -1,4 +1,4 @@
-"""The exchange's fee (section 1)."""
+"""Charges the exchange's fee, in its fixed and its variable part (section 1)."""
 
 from datetime import date
 
@@ -10,20 +10,20 @@ from portal.workdays import clock
 
 
 def charge_yearly(day: date) -> None:
-    """Once a calendar year from everyone who is admitted."""
-    gone = Measure.objects.barring(day).filter(type=Measure.Type.TERMINATION)
+    """Charges the fixed part to every admitted participant that has not been charged this year."""
+    terminations = Measure.objects.barring(day).filter(type=Measure.Type.TERMINATION)
     admitted = Participant.objects.exclude(is_customer=False, is_bidder=False)
-    owing = admitted.exclude(measures__in=gone).exclude(charges__year=day.year)
+    owing = admitted.exclude(measures__in=terminations).exclude(charges__year=day.year)
     lines = (
         Charge(
-            participant=each,
+            participant=participant,
             type=Charge.Type.YEARLY,
             amount=tariffs.YEARLY.on(day),
             day=day,
             memo=f"За {day.year} год",
             year=day.year,
         )
-        for each in owing
+        for participant in owing
     )
     Charge.objects.bulk_create(lines, ignore_conflicts=True)
 
@@ -35,7 +35,8 @@ def settle(contract_id: int) -> None:
     sides = {contract.winner_id: contract.winner_fee, contract.customer_id: contract.customer_fee}
     for payer, fee in sides.items():
         charged = contract.charges.filter(participant=payer).aggregate(sum=Sum("amount", default=0))
-        if amount := fee * is_due - charged["sum"]:
+        owed = fee if is_due else 0
+        if amount := owed - charged["sum"]:
             contract.charges.create(
                 participant_id=payer,
                 type=Charge.Type.FEE,

@@ -1,4 +1,4 @@
-"""Demanding explanations of a participant, taking them and judging them (7.3, 7.4)."""
+"""Opens and closes the inquiries in which staff demand explanations (7.3, 7.4)."""
 
 from datetime import date
 
@@ -15,6 +15,7 @@ from portal.workdays import clock
 
 @transaction.atomic
 def ask(participant: Participant, question: str, due_on: date, by: Person) -> None:
+    """Opens an inquiry and sends its question to the participant."""
     if due_on <= (today := clock.today()):
         raise Refusal(NO_TIME())
     inquiry = Inquiry.objects.create(
@@ -25,7 +26,7 @@ def ask(participant: Participant, question: str, due_on: date, by: Person) -> No
 
 @transaction.atomic
 def close(inquiry_id: int, conclusion: str, *, is_satisfied: bool) -> None:
-    """A measure, if one is deserved, is a decision of its own."""
+    """Records staff's conclusion and notifies the participant. A measure is decided separately."""
     scheduling.lock()
     inquiry, today = Inquiry.objects.get(pk=inquiry_id), clock.today()
     if inquiry.closed_on:

@@ -1,4 +1,4 @@
-"""What in recent trading deserves a look (7.1-7.3). The rules name no signs, so these are ours."""
+"""Finds signs of abuse in recent trading (7.1-7.3). The rules name no signs, so these are ours."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -16,16 +16,20 @@ FAR_FROM_START = Decimal("0.2")
 
 
 class AbuseSign(NamedTuple):
+    """Something in a mini-session that staff should look into."""
+
     session_id: int
     text: str
 
 
 def abuse_signs(today: date) -> list[AbuseSign]:
+    """Returns the signs of the last 30 days, with the latest sessions first."""
     since = today - LOOKS_BACK
     return sorted([*_shared_people(since, today), *_far_prices(since)], reverse=True)
 
 
 def _shared_people(since: date, today: date) -> Iterator[AbuseSign]:
+    """Finds people who bid for several organisations, or who also represent the customer."""
     bids = Bid.objects.filter(session__day__gte=since, accepts=None)
     columns = ("session", "person", "person__full_name")
     for_several = bids.values_list(*columns).annotate(firms=Count("participant", distinct=True))
@@ -39,8 +43,8 @@ def _shared_people(since: date, today: date) -> Iterator[AbuseSign]:
 
 
 def _far_prices(since: date) -> Iterator[AbuseSign]:
-    for each in Contract.objects.filter(session__day__gte=since).select_related("session"):
-        start = each.session.terms.start_price
-        if abs(each.price - start) > start * FAR_FROM_START:
-            prices = f"{show_number(each.price)} ₽ при стартовой {show_number(start)} ₽"
-            yield AbuseSign(each.session_id, f"{each}: цена {prices}.")
+    for contract in Contract.objects.filter(session__day__gte=since).select_related("session"):
+        start = contract.session.terms.start_price
+        if abs(contract.price - start) > start * FAR_FROM_START:
+            prices = f"{show_number(contract.price)} ₽ при стартовой {show_number(start)} ₽"
+            yield AbuseSign(contract.session_id, f"{contract}: цена {prices}.")

@@ -1,14 +1,11 @@
-"""What participants write besides proposals: delivery reports (5.5), and petitions."""
+"""Carries out staff's decisions on petitions (2.13.5, 3.6.11, 8.6.7)."""
 
 from django.db import transaction
 
 from auctions.models import Petition
-from auctions.rules import commodities
-from auctions.rules.petitions import (
-    DECIDED,
-)
-from auctions.services import fees, messages, pricing, scheduling
-from auctions.services.commodities import admit, exclude, find_listed, first_day_with_notice
+from auctions.rules.commodities import UNLISTED
+from auctions.rules.petitions import DECIDED
+from auctions.services import commodities, fees, messages, pricing, scheduling
 from portal.documents.issuing import signing
 from portal.documents.models import Status
 from portal.formats.problems import Refusal
@@ -18,6 +15,10 @@ from portal.workdays import clock
 
 @transaction.atomic
 def decide(petition_id: int, answer: str, by: Person, *, is_upheld: bool) -> None:
+    """Records the decision, notifies those whom it concerns and concludes the petition's document.
+
+    Upholding it voids the contract or changes the specification, whichever it asked for.
+    """
     scheduling.lock()
     petition = Petition.objects.get(pk=petition_id)
     if petition.decided_at:
@@ -30,17 +31,17 @@ def decide(petition_id: int, answer: str, by: Person, *, is_upheld: bool) -> Non
         verdict = (
             f"{contract} {'признан незаключенным' if contract.is_void else 'остается в силе'}."
         )
-        told = [contract.winner, contract.customer]
+        recipients = [contract.winner, contract.customer]
     elif petition.commodity:
         if is_upheld:
             _change_specification(petition, by)
         verdict = f"Предложение {'принято' if is_upheld else 'отклонено'}."
-        told = [petition.participant]
+        recipients = [petition.participant]
     else:
         verdict = f"Конфликтная ситуация {'подтвердилась' if is_upheld else 'не подтвердилась'}."
-        told = [petition.participant]
-    for each in told:
-        messages.notify(each, str(petition), f"{verdict} {answer}")
+        recipients = [petition.participant]
+    for recipient in recipients:
+        messages.notify(recipient, str(petition), f"{verdict} {answer}")
     if contract and is_upheld:
         pricing.reprice_after_voiding(contract)
     document = petition.document
@@ -50,10 +51,10 @@ def decide(petition_id: int, answer: str, by: Person, *, is_upheld: bool) -> Non
 
 
 def _change_specification(petition: Petition, by: Person) -> None:
-    since = first_day_with_notice()
+    since = commodities.first_day_with_notice()
     if not petition.is_exclusion:
-        admit(petition.commodity, petition.circumstances, since, by)
-    elif listed := find_listed(petition.commodity):
-        exclude(listed, since, by)
+        commodities.admit(petition.commodity, petition.circumstances, since, by)
+    elif listed := commodities.find_listed(petition.commodity):
+        commodities.exclude(listed, since, by)
     else:
-        raise Refusal(commodities.UNLISTED())
+        raise Refusal(UNLISTED())

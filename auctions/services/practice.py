@@ -1,11 +1,12 @@
-"""TODO: say what this module is for."""
+"""Opens a practice auction in a demo, and bids for the fictional participants."""
 
 import uuid
 
 from django.db import transaction
 
+from auctions.documents.bids import LOTS, PRICE, REPLACES
 from auctions.documents.examples import SALE
-from auctions.documents.proposals import PROPOSAL
+from auctions.documents.proposals import DATE, NUMBER, PROPOSAL
 from auctions.models import Proposal, Session
 from auctions.services import bidding, scheduling, snapshots
 from portal.documents.intake import receiving
@@ -20,25 +21,28 @@ from portal.workdays.calendar import Calendar
 
 
 def outbid(session: Session, actor: Actor, lots: int) -> None:
-    picture, _ = snapshots.latest(session.pk)
-    own = next(iter(picture.own(actor.sender.pk)), None)
-    price = own.price_to_win if own else picture.price_to_win
+    """Improves the actor's best bid until it wins, or makes a first bid for `lots`."""
+    snapshot, _ = snapshots.latest(session.pk)
+    own = next(iter(snapshot.bids_of(actor.sender.pk)), None)
+    price = own.price_to_win if own else snapshot.price_to_win
     if price:
-        bid = {
-            "price": price,
-            "lots": own.offer.lots if own else lots,
-            "replaces": own.offer.id if own else "",
+        texts = {
+            PRICE.name: str(price),
+            LOTS.name: str(own.offer.lots if own else lots),
+            REPLACES.name: str(own.offer.id) if own else "",
         }
-        texts = {name: str(value) for name, value in bid.items()}
         bidding.place(session.pk, bidding.Attempt(actor, Content(texts, typed=True)))
 
 
 def open_auction() -> Session:
-    """A real proposal, whose session is then brought forward to this moment, as no rule allows."""
+    """Opens an auction at this moment, with two bids already made.
+
+    It files a real proposal and then brings its session forward, which no rule would allow.
+    """
     now, actors = clock.now().replace(microsecond=0), seeding.actors()
     number, day = f"У-{uuid.uuid4().hex[:6]}", Calendar.load().shift(now.date(), 6)
     arrival = receiving.Arrival.of(
-        history.as_json(PROPOSAL, SALE | {"number": number, "date": day})
+        history.as_json(PROPOSAL, SALE | {NUMBER.name: number, DATE.name: day})
     )
     submission = receiving.journal(arrival, actors["customer"], Channel.REST)
     pipeline.drain()

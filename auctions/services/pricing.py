@@ -1,12 +1,11 @@
-"""Start prices that the exchange sets: by a rule (Appendix 1, item 16), and in a series (3.1.3)."""
+"""Sets a start price by a proposal's rule (Appendix 1, item 16), or in a series (3.1.3)."""
 
 from decimal import Decimal
 
 from django.db import transaction
 
 from auctions.models import Contract, Proposal, Session
-from auctions.rules import proposals
-from auctions.rules.proposals import NO_NEXT_AUCTION
+from auctions.rules.proposals import DECIDED, NO_NEXT_AUCTION
 from auctions.services import messages, scheduling
 from portal.formats.problems import Refusal
 from portal.formats.values.spelling import show_date, show_number
@@ -15,7 +14,10 @@ from portal.workdays import clock
 
 
 def may_set_price(proposal: Proposal) -> bool:
-    """A series needs only its first price."""
+    """Says whether staff may still enter the price that the proposal's rule gives.
+
+    A series needs only its first price, so they may not once one of its auctions has opened.
+    """
     sessions, now = proposal.sessions, clock.now()
     if not (proposal.terms.price_rule and sessions.unopened(now).exists()):
         return False
@@ -27,10 +29,11 @@ def may_set_price(proposal: Proposal) -> bool:
 
 @transaction.atomic
 def set_price(proposal_id: int, price: Decimal) -> None:
+    """Records the price that staff worked out by the proposal's rule, and publishes it."""
     scheduling.lock()
     proposal = Proposal.objects.get(pk=proposal_id)
     if not may_set_price(proposal):
-        raise Refusal(proposals.DECIDED())
+        raise Refusal(DECIDED())
     if problem := next(proposal.terms.priced(price).problems(), None):
         raise Refusal(problem)
     proposal.price_by_rule = price
@@ -45,7 +48,7 @@ def _next_session(proposal: Proposal) -> Session | None:
 
 
 def next_to_reprice(proposal: Proposal) -> Session | None:
-    """The next auction of a series, unless its price is the proposal's own."""
+    """Returns the next auction of a series, unless it takes its price from the proposal itself."""
     session = _next_session(proposal)
     return (
         session if session and session.day > proposal.day and not may_set_price(proposal) else None
@@ -54,6 +57,7 @@ def next_to_reprice(proposal: Proposal) -> Session | None:
 
 @transaction.atomic
 def set_next_price(proposal_id: int, price: Decimal, reason: str, by: Person) -> None:
+    """Gives the next auction of a series a price of staff's own, in place of the inherited one."""
     scheduling.lock()
     proposal = Proposal.objects.get(pk=proposal_id)
     if not (session := next_to_reprice(proposal)):
@@ -70,7 +74,7 @@ def set_next_price(proposal_id: int, price: Decimal, reason: str, by: Person) ->
 
 
 def reprice_after_voiding(contract: Contract) -> None:
-    """3.6.11: a contract that was never concluded gives its series no price."""
+    """Works a series' price out again, since a voided contract sets no price (3.6.11)."""
     proposal = contract.session.proposal
     if not (session := _next_session(proposal)):
         return

@@ -1,4 +1,4 @@
-"""The exchange's own decisions on proposals (3.1.5, 3.1.6) and on commodities (2.13)."""
+"""The exchange's decisions on proposals: agreeing to a day off, and declining (3.1.5, 3.1.6)."""
 
 from datetime import date, datetime, timedelta
 
@@ -22,40 +22,50 @@ UNANSWERED_JOB = "auctions.unanswered"
 
 
 def last_day_to_refuse(proposal: Proposal) -> date:
-    """3.1.6 counts calendar days."""
+    """Returns the last day to refuse a proposal for a day off. 3.1.6 counts calendar days."""
     return clock.day_of(proposal.document.received_at) + timedelta(1)
 
 
 def refusal_deadline(proposal: Proposal, calendar: Calendar | None = None) -> datetime:
-    """When the exchange's right to refuse a day off ends, whatever the calendar says."""
+    """Returns the moment when the right to refuse a day off ends. It ignores `calendar`."""
     return clock.at(last_day_to_refuse(proposal) + timedelta(1))
 
 
 def needs_technical_ground(proposal: Proposal) -> bool:
-    """Whether it is for a day off that the exchange can no longer refuse as such."""
+    """Says whether the proposal is for a day off that it is too late to refuse as such."""
     if proposal.state == Proposal.State.WAITING:
         return clock.now() >= refusal_deadline(proposal)
     return proposal.day >= clock.today() and not Calendar.load().is_working(proposal.day)
 
 
 def track_waiting(proposal: Proposal, unsaved: Document | None, calendar: Calendar) -> None:
-    """Looks after a proposal for a day off. `unsaved` is its document, if that is being judged."""
+    """Plans the end of a proposal's wait for staff, or recalls its document if it was withdrawn.
+
+    Only a proposal for a day off waits. `unsaved` is its document, if the pipeline is still judging
+    that and will save it.
+    """
     if proposal.state == Proposal.State.WAITING:
         proposal.document = unsaved or proposal.document
         jobs.schedule(UNANSWERED_JOB, str(proposal.pk), refusal_deadline(proposal, calendar))
-    elif proposal.is_ended and (document := unsaved or proposal.document).status == Status.ACCEPTED:
-        document.status, document.decided_at = Status.RECALLED, clock.now()
-        signing.conclude([] if unsaved else [document])
+    elif proposal.is_ended:
+        document = unsaved or proposal.document
+        if document.status == Status.ACCEPTED:
+            document.status, document.decided_at = Status.RECALLED, clock.now()
+            signing.conclude([] if unsaved else [document])
 
 
 def accept_if_still_waiting(key: str) -> None:
+    """Runs as the job at a proposal's `refusal_deadline`. The key is the proposal's id."""
     scheduling.lock()
     if (proposal := Proposal.objects.get(pk=int(key))).state == Proposal.State.WAITING:
         accept_unanswered(proposal)
 
 
 def accept_unanswered(proposal: Proposal) -> None:
-    """3.1.6 gives a right to refuse, so silence accepts. Only 2.10.2 can still forbid the day."""
+    """Accepts a proposal that staff did not refuse in time, unless 2.10.2 forbids its day.
+
+    3.1.6 gives the exchange only a right to refuse, so its silence is consent.
+    """
     try:
         approve(proposal.pk)
     except Refusal as refusal:
@@ -65,6 +75,7 @@ def accept_unanswered(proposal: Proposal) -> None:
 
 @transaction.atomic
 def approve(proposal_id: int) -> None:
+    """Agrees to an auction on a day off, schedules it and notifies the customer."""
     scheduling.lock()
     proposal = Proposal.objects.get(pk=proposal_id)
     if proposal.state != Proposal.State.WAITING:
@@ -81,19 +92,19 @@ def approve(proposal_id: int) -> None:
         scheduling.sync_sessions(proposal), "Биржа согласилась на торги в нерабочий день"
     )
     text = f"Биржа проведет аукцион в нерабочий день {show_date(proposal.day)}."
-    _conclude(
-        proposal.document, Status.EXECUTED, messages.notify(proposal.customer, str(proposal), text)
-    )
+    notice = messages.notify(proposal.customer, str(proposal), text)
+    _conclude(proposal.document, Status.EXECUTED, notice)
 
 
 def may_decline(proposal: Proposal) -> bool:
+    """Says whether the proposal has an auction that has not opened, or may yet get one."""
     goes_on = proposal.state == Proposal.State.WAITING or proposal.is_series
     return (goes_on and not proposal.is_ended) or proposal.sessions.unopened(clock.now()).exists()
 
 
 @transaction.atomic
 def decline(proposal_id: int, reason: str, since: date | None = None) -> None:
-    """Its auctions that have not opened are not held, from today or from `since`."""
+    """Cancels the proposal's unopened auctions from `since` or today, and notifies the customer."""
     scheduling.lock()
     proposal = Proposal.objects.get(pk=proposal_id)
     if not may_decline(proposal):
@@ -113,7 +124,11 @@ def decline(proposal_id: int, reason: str, since: date | None = None) -> None:
 
 @transaction.atomic
 def decline_by_staff(proposal_id: int, reason: str, *, is_technical: bool) -> None:
-    """Staff's own refusal: of a day off within its term (3.1.6), or else under 3.1.5."""
+    """Declines a proposal at staff's request.
+
+    Once it is too late to refuse a day off (3.1.6), staff must state that the auction is
+    technically impossible (3.1.5).
+    """
     scheduling.lock()
     proposal = Proposal.objects.get(pk=proposal_id)
     if is_technical:
@@ -124,7 +139,10 @@ def decline_by_staff(proposal_id: int, reason: str, *, is_technical: bool) -> No
 
 
 def decline_all(customer: Participant, reason: str, until: date | None = None) -> None:
-    """Every proposal that has an auction to come before `until`. A series ends for good."""
+    """Declines each of the customer's proposals that has an auction to come before `until`.
+
+    A series ends for good, and does not resume on that day.
+    """
     live = customer.proposals.filter(Q(is_series=True) | Q(day__gte=clock.today()))
     for proposal in live.filter(day__lt=until or date.max).order_by("id"):
         if may_decline(proposal):
@@ -132,6 +150,7 @@ def decline_all(customer: Participant, reason: str, until: date | None = None) -
 
 
 def _conclude(document: Document, status: Status, notice: Outgoing) -> None:
+    """Gives the proposal's document its final status, if it was still waiting for one."""
     if document.status == Status.ACCEPTED:
         document.status, document.decided_at = status, notice.issued_at
         signing.conclude([document])

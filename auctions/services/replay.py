@@ -1,4 +1,4 @@
-"""Holding a mini-session again from its journal alone."""
+"""Verifies a mini-session by holding it again from its journal of bids alone."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from portal.books import chains
 
 
 def discrepancies(session: Session) -> Iterator[str]:
-    """Nothing, if the journal is whole and gives the result that was registered."""
+    """Yields each way in which the journal is broken, or differs from the registered result."""
     bids = list(session.bids.filter(chain_number__lte=session.length).order_by("chain_number"))
     if broken := chains.first_break(session, bids):
         yield f"Запись № {broken} журнала изменена или удалена."
@@ -21,7 +21,7 @@ def discrepancies(session: Session) -> Iterator[str]:
     if (book.demand, book.covered_at) != (session.demand, session.covered_at):
         yield "Объем действующих заявок не сходится с журналом."
     is_decided = session.state in (Session.State.HELD, Session.State.FAILED)
-    won = matching.winners(book.terms, book.standing.values()) if is_decided else []
+    won = matching.winners(book.terms, book.active_bids.values()) if is_decided else []
     expected = [
         (offer.id, offer.participant, lots, offer.price, book.terms.value(offer.price, lots))
         for offer, lots in won

@@ -1,4 +1,4 @@
-"""Keeping mini-sessions in step with their proposals, and publishing each day's schedule."""
+"""Keeps mini-sessions in step with their proposals, and publishes each day's schedule."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
@@ -21,11 +21,15 @@ CLOSE_JOB = "auctions.close"
 
 
 def lock() -> None:
+    """Takes the lock under which all changes to the auctions, except bids, take turns."""
     locks.hold(locks.AUCTIONS)
 
 
 def sync_sessions(proposal: Proposal) -> set[date]:
-    """Adds, changes and cancels its coming sessions. Returns their days, for `publish`."""
+    """Adds, updates and cancels the proposal's coming sessions to match it.
+
+    It returns their days, which the caller passes to `publish`.
+    """
     now, calendar = clock.now(), Calendar.load()
     ahead = list(proposal.sessions.unfinished().locked())
     for session in ahead:
@@ -42,6 +46,7 @@ def sync_sessions(proposal: Proposal) -> set[date]:
 
 
 def _is_wanted(proposal: Proposal, day: date) -> bool:
+    """Says whether the proposal calls for an auction on that day."""
     in_term = day < (proposal.ends_from or date.max) and (proposal.is_series or day == proposal.day)
     return in_term and is_commodity_admitted(proposal, day)
 
@@ -52,7 +57,10 @@ def is_commodity_admitted(proposal: Proposal, day: date) -> bool:
 
 
 def _missing_days(proposal: Proposal, today: date, calendar: Calendar) -> Iterator[date]:
-    """A series is laid out only as far as its schedule is due (3.1.2), with a day to spare."""
+    """Yields the days on which the proposal needs a session and has none yet.
+
+    A series is laid out only as far as its schedule is due (3.1.2), with a day to spare.
+    """
     if proposal.state == Proposal.State.WAITING:
         return
     latest = proposal.sessions.listed().order_by("day").last()
@@ -65,13 +73,18 @@ def _missing_days(proposal: Proposal, today: date, calendar: Calendar) -> Iterat
 
 
 def new_session(proposal: Proposal, day: date) -> Session:
+    """Returns an unsaved session that has its terms but no time yet."""
     session = Session(proposal=proposal, customer_id=proposal.customer_id, day=day)
     _set_terms(session, proposal)
     return session
 
 
 def _set_terms(session: Session, proposal: Proposal) -> None:
-    """3.1.3: a series goes on from its last best price that stands, or a later one of staff's."""
+    """Gives the session the terms and the start price that are in force on its day.
+
+    In a series that is the best price of the last auction that has a contract in force (3.1.3),
+    unless staff have set a price since.
+    """
     terms, earlier = proposal.terms_on(session.day), proposal.sessions.filter(day__lt=session.day)
     price = proposal.price_by_rule
     if decision := proposal.price_decision_on(session.day):
@@ -86,9 +99,8 @@ def _set_terms(session: Session, proposal: Proposal) -> None:
 
 
 def _add(proposal: Proposal, day: date) -> Session:
-    assign_start(
-        session := new_session(proposal, day), datetime.combine(day, timetable.OPENS, clock.MOSCOW)
-    )
+    session = new_session(proposal, day)
+    assign_start(session, datetime.combine(day, timetable.OPENS, clock.MOSCOW))
     return session
 
 
@@ -102,7 +114,7 @@ def _update(session: Session, proposal: Proposal) -> None:
 
 
 def reprice_later_sessions(session: Session) -> None:
-    """After a session of a series has ended, or has been put on again."""
+    """Updates the later sessions of a series, after this one has ended or been put on again."""
     following = list(
         session.proposal.sessions.unfinished().filter(day__gt=session.day, length=0).locked()
     )
@@ -112,23 +124,32 @@ def reprice_later_sessions(session: Session) -> None:
 
 
 def assign_start(session: Session, earliest: datetime) -> None:
+    """Saves the session at the first free time of its day from `earliest`."""
     others = Session.objects.filter(day=session.day, is_suspended=False).unfinished()
     taken = list(others.exclude(pk=session.pk).values_list("starts_at", "ends_at"))
     start_at(session, timetable.place(taken, session.terms.duration * MINUTE, earliest))
 
 
 def start_at(session: Session, moment: datetime) -> None:
+    """Saves the session with this start, and plans its closing.
+
+    One that still lacks a start price is looked at when it opens instead, to be voided.
+    """
     session.starts_at, session.ends_at = moment, moment + session.terms.duration * MINUTE
     session.save()
     schedule_closing(session, moment if session.terms.price_rule else session.ends_at)
 
 
 def schedule_closing(session: Session, moment: datetime) -> None:
-    """A job left from an earlier time finds nothing to do."""
+    """Plans the job that calls `closing.close_session` at that moment.
+
+    A job planned for an earlier time is not removed, since it will find nothing to do.
+    """
     jobs.schedule(CLOSE_JOB, f"{session.pk} {moment.timestamp():.0f}", moment)
 
 
 def require_start(day: date, moment: datetime) -> None:
+    """Refuses a new start that gives too little notice, is too late or is on another day."""
     if (
         not clock.now() + START_NOTICE
         <= moment
@@ -141,6 +162,7 @@ def require_start(day: date, moment: datetime) -> None:
 
 @transaction.atomic
 def move(session_id: int, moment: datetime, reason: str) -> None:
+    """Moves a session that has not opened to another time of its day, at staff's request."""
     lock()
     session = Session.objects.locked().get(pk=session_id)
     if session.status_at(clock.now()) != Session.State.SCHEDULED:
@@ -153,6 +175,7 @@ def move(session_id: int, moment: datetime, reason: str) -> None:
 def save_outcome(
     session: Session, state: Session.State, reason: str = "", at: datetime | None = None
 ) -> None:
+    """Saves the session's final state, and plans the day's extracts."""
     session.state, session.reason, session.finished_at = state, reason[:1000], at or clock.now()
     session.is_suspended = False
     session.save()
@@ -160,7 +183,7 @@ def save_outcome(
 
 
 def publish(days: Iterable[date], reason: str) -> None:
-    """A new version of each day whose schedule has changed."""
+    """Publishes a new version of the schedule for each of these days on which it has changed."""
     listed = (
         Session.objects.listed()
         .whole()

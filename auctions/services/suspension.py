@@ -1,4 +1,4 @@
-"""Suspending, ending and resuming trading (section 6)."""
+"""Suspends, ends and resumes trading, by staff's decision or after an outage (section 6)."""
 
 from collections.abc import Collection, Iterable
 from datetime import date, datetime
@@ -6,9 +6,9 @@ from datetime import date, datetime
 from django.db import transaction
 
 from auctions.models import Session
-from auctions.rules import sessions, timetable
+from auctions.rules import timetable
 from auctions.rules.matching import MINUTE
-from auctions.rules.sessions import NOTHING_LEFT, NOTHING_SUSPENDED
+from auctions.rules.sessions import NOTHING_LEFT, NOTHING_SUSPENDED, START_NOTICE
 from auctions.services import closing, messages, scheduling
 from portal.formats.problems import Refusal
 from portal.formats.values.spelling import show_date
@@ -25,7 +25,10 @@ def _numbers(sessions: Iterable[Session]) -> str:
 
 @transaction.atomic
 def suspend(day: date, ids: Collection[int], cause: str, by: Person, *, for_good: bool) -> None:
-    """An open session is void. The others wait for `resume`, unless it is `for_good` (6.6)."""
+    """Voids the chosen sessions that are open, and holds the others back until `resume`.
+
+    If trading stops `for_good`, it voids them all (6.6).
+    """
     scheduling.lock()
     chosen = list(Session.objects.unfinished().filter(day=day, pk__in=ids).locked())
     now = clock.now()
@@ -44,29 +47,34 @@ def suspend(day: date, ids: Collection[int], cause: str, by: Person, *, for_good
 
 
 def repeatable(day: date) -> list[Session]:
-    """6.5: only what that day's schedule named."""
+    """Returns the void sessions that may be held again, which only that day's can be (6.5)."""
     void = Session.objects.filter(day=day, state=Session.State.VOID, repeat=None)
     return list(void.exclude(proposal__ends_from__lte=day).order_by("starts_at"))
 
 
 @transaction.atomic
 def resume(day: date, moment: datetime, repeated: Collection[int], by: Person) -> None:
-    """Sessions keep their order, and none starts earlier than it was to."""
+    """Resumes the suspended sessions from `moment`, and holds the `repeated` void ones again.
+
+    The sessions keep their order, and none starts earlier than it was to.
+    """
     scheduling.lock()
     scheduling.require_start(day, moment)
-    again = []
-    for void in (each for each in repeatable(day) if each.pk in repeated):
-        again.append(session := scheduling.new_session(void.proposal, day))
-        session.repeats, session.starts_at = void, void.starts_at
+    repeats = []
+    for void in repeatable(day):
+        if void.pk in repeated:
+            session = scheduling.new_session(void.proposal, day)
+            session.repeats, session.starts_at = void, void.starts_at
+            repeats.append(session)
     waiting = Session.objects.unfinished().filter(day=day, is_suspended=True).locked()
-    if not (sessions := sorted([*again, *waiting], key=lambda each: each.starts_at)):
+    if not (sessions := sorted([*repeats, *waiting], key=lambda each: each.starts_at)):
         raise Refusal(NOTHING_SUSPENDED())
     earliest = moment
     for session in sessions:
         session.is_suspended = False
         scheduling.assign_start(session, max(earliest, session.starts_at).astimezone(clock.MOSCOW))
         earliest = session.ends_at
-    for session in again:
+    for session in repeats:
         scheduling.reprice_later_sessions(session)
     _announce_resumption(day, moment, sessions, by)
 
@@ -84,35 +92,41 @@ def _announce_resumption(
 
 @transaction.atomic
 def after_outage(since: datetime, until: datetime, **_: object) -> None:
-    """Told of the same outage again, it does only what a later end requires."""
+    """Voids the sessions that ran during an outage, and puts off those that would open too soon.
+
+    If it is told of the same outage again, it does only what a later end of the outage requires.
+    """
     scheduling.lock()
     running = Session.objects.unfinished().filter(is_suspended=False)
     for session in running.filter(starts_at__lte=until, ends_at__gt=since).locked():
         _void(session, PORTAL_WAS_DOWN)
     # A late job tells of an outage by its own due time, which may be before the outage began.
-    back = max(since, until)
-    earliest = _whole_minute_from(max(back, clock.now()) + sessions.START_NOTICE)
-    coming = running.filter(starts_at__gt=back)
+    back_at = max(since, until)
+    earliest = _whole_minute_from(max(back_at, clock.now()) + START_NOTICE)
+    coming = running.filter(starts_at__gt=back_at)
     for day in sorted(set(coming.filter(starts_at__lt=earliest).values_list("day", flat=True))):
         if moved := _put_off(coming.filter(day=day).locked(), earliest):
             _announce_resumption(day, earliest, moved, None, "Портал был недоступен. ")
 
 
 def _void(session: Session, reason: str) -> None:
-    # The one before it in a series may just have changed it.
+    # Voiding the session before it in a series may just have changed its price.
     session.refresh_from_db()
     closing.annul(session, reason)
     messages.announce(f"{session} аннулирована. {reason}", None, session.day)
 
 
 def _whole_minute_from(moment: datetime) -> datetime:
-    """The schedule shows no seconds."""
+    """Rounds up to a whole minute, since the schedule shows no seconds."""
     whole = moment.astimezone(clock.MOSCOW).replace(second=0, microsecond=0)
     return whole if whole == moment else whole + MINUTE
 
 
 def _put_off(sessions: Iterable[Session], earliest: datetime) -> list[Session]:
-    """6.4, 6.5. Each still waits for those that were to end before it, until the last hour."""
+    """Moves the sessions to `earliest` or later, and returns those that it moved (6.4, 6.5).
+
+    Each still waits for those that were to end before it, but not beyond the day's last start.
+    """
     former_ends: dict[Session, datetime] = {}
     for session in sessions:
         latest = datetime.combine(session.day, timetable.CLOSES, clock.MOSCOW)
@@ -121,7 +135,7 @@ def _put_off(sessions: Iterable[Session], earliest: datetime) -> list[Session]:
         start = max(earliest, min(turn, latest))
         if start <= session.starts_at:
             continue
-        # One that has taken a bid has opened, and its time can no longer change.
+        # A session that has taken a bid has opened, and its time can no longer change.
         if session.length or start > latest:
             _void(session, NO_NOTICE)
         else:

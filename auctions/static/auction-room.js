@@ -8,7 +8,7 @@ const room = document.getElementById("room");
 const find = (name) => document.getElementById(`room-${name}`);
 const isOver = !find("clock");
 const shown = {};
-let scene = null;
+let state = null;
 let ticket = "";
 // The computer's own clock only measures the time since the last answer. Unlike
 // performance.now(), Date.now() goes on while the computer sleeps.
@@ -18,7 +18,7 @@ let timer;
 let asking;
 
 const now = () => serverTime + Math.max(0, Date.now() - heardAt);
-const isIdle = () => scene?.status === "suspended" || (scene?.status === "scheduled" && Date.parse(scene.starts_at) - now() > 2 * IDLE_POLL_MS);
+const isIdle = () => state?.status === "suspended" || (state?.status === "scheduled" && Date.parse(state.starts_at) - now() > 2 * IDLE_POLL_MS);
 
 function spell(milliseconds) {
   const seconds = Math.max(0, Math.ceil(milliseconds / 1000));
@@ -29,7 +29,7 @@ function spell(milliseconds) {
 
 function tick() {
   if (isOver) return;
-  const { status, starts_at, ends_at } = scene ?? room.dataset;
+  const { status, starts_at, ends_at } = state ?? room.dataset;
   const left = Date.parse(status === "open" ? ends_at : starts_at) - now();
   find("phase").textContent = status === "scheduled" ? "До начала" : "До конца";
   find("clock").textContent = spell(["scheduled", "open"].includes(status) ? left : 0);
@@ -40,16 +40,16 @@ function tick() {
 }
 
 function show(next) {
-  scene = next;
+  state = next;
   // The opening needs no new page, or everyone would ask for one in the same second.
-  if (scene.status === "open" && room.dataset.status === "scheduled") room.dataset.status = "open";
-  if (scene.status !== room.dataset.status) return false;
-  if (Date.parse(scene.starts_at) !== Date.parse(room.dataset.starts_at)) return false;
-  for (const [name, html] of Object.entries(scene.parts)) {
+  if (state.status === "open" && room.dataset.status === "scheduled") room.dataset.status = "open";
+  if (state.status !== room.dataset.status) return false;
+  if (Date.parse(state.starts_at) !== Date.parse(room.dataset.starts_at)) return false;
+  for (const [name, html] of Object.entries(state.parts)) {
     if (shown[name] !== html) find(name).innerHTML = shown[name] = html;
   }
   for (const row of room.querySelectorAll("[data-bid]")) {
-    row.classList.toggle("mine", scene.mine.includes(Number(row.dataset.bid)));
+    row.classList.toggle("mine", state.mine.includes(Number(row.dataset.bid)));
   }
   return true;
 }

@@ -1,3 +1,5 @@
+"""Says who may open the auctions' pages and see them in the menu."""
+
 from auctions import REGULATION
 from auctions.powers import PROPOSE
 from portal.parties.actors import Actor

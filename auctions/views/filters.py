@@ -1,3 +1,5 @@
+"""The base of the filters above the auctions' lists."""
+
 from typing import Any
 
 from portal.web.filters import FilterSet
@@ -5,7 +7,7 @@ from portal.web.search import Query
 
 
 class MatchingFilter(FilterSet):
-    """Its search box finds what the portal's search finds: the book's `matching`."""
+    """A filter whose search box calls the queryset's `matching`, as the portal's search does."""
 
     def search(self, rows: Any, name: str, text: str) -> Any:
         return rows.matching(Query(text))

@@ -1,4 +1,4 @@
-"""The exchange's inquiries and, for staff, what may call for one."""
+"""The list of the exchange's inquiries, where staff also see the signs of abuse."""
 
 from django.db.models import Prefetch
 from django.http import HttpResponse
@@ -16,6 +16,8 @@ from portal.workdays import clock
 
 
 class InquiryFilter(MatchingFilter):
+    """Finds an inquiry by its number."""
+
     q = SearchFilter("Номер запроса")
 
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The list of petitions, and the page of one."""
 
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render

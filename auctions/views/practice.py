@@ -1,3 +1,5 @@
+"""The button that opens a practice auction, which only a demo has."""
+
 from django.conf import settings
 from django.contrib import messages
 from django.http import Http404, HttpResponse

@@ -1,4 +1,4 @@
-"""A customer's proposals."""
+"""The list of proposals, the page of one, and its filled-in paper forms."""
 
 import django_filters
 from django.http import Http404, HttpResponse
@@ -22,6 +22,8 @@ from portal.workdays.calendar import Calendar
 
 
 class ProposalFilter(MatchingFilter):
+    """Filters the proposals by a search, by their state and by the day."""
+
     q = SearchFilter("Номер или товар")
     state = django_filters.ChoiceFilter(
         label="Состояние", choices=Proposal.State.choices, empty_label="Любое"
@@ -45,31 +47,31 @@ def proposals(request: PageRequest) -> HttpResponse:
 
 @readers_only
 def proposal(request: PageRequest, id: int) -> HttpResponse:
-    found, now = get_object_or_404(Proposal.objects.visible_to(request.actor), pk=id), clock.now()
-    day = next_day(found, deadlines.LATE)
+    shown, now = get_object_or_404(Proposal.objects.visible_to(request.actor), pk=id), clock.now()
+    day = next_day(shown, deadlines.LATE)
     in_time = now <= deadlines.deadline(day, deadlines.LATE, Calendar.load())
-    is_open = in_time and not found.is_ended
-    sessions = found.sessions.whole().order_by("-starts_at")[:PAGE_SIZE]
+    is_open = in_time and not shown.is_ended
+    sessions = shown.sessions.whole().order_by("-starts_at")[:PAGE_SIZE]
     context = {
-        "proposal": found,
-        "sections": display.sections(PROPOSAL, values_of(found))[1:],
+        "proposal": shown,
+        "sections": display.sections(PROPOSAL, values_of(shown))[1:],
         "sessions": [(each, each.status_at(now)) for each in sessions],
-        "deadlines": deadlines_of(found) if is_open else (),
+        "deadlines": deadlines_of(shown) if is_open else (),
         "may_propose": request.actor.holds(PROPOSE),
         "is_open": is_open,
-        "may_decline": request.actor.is_staff and proposal_decisions.may_decline(found),
-        "may_price": request.actor.is_staff and pricing.may_set_price(found),
-        "may_reprice": request.actor.is_staff and pricing.next_to_reprice(found),
-        "price_decisions": found.price_decisions.order_by("id"),
+        "may_decline": request.actor.is_staff and proposal_decisions.may_decline(shown),
+        "may_price": request.actor.is_staff and pricing.may_set_price(shown),
+        "may_reprice": request.actor.is_staff and pricing.next_to_reprice(shown),
+        "price_decisions": shown.price_decisions.order_by("id"),
     }
     return render(request, "auctions/proposal.html", context)
 
 
 @readers_only
 def filled_blank(request: PageRequest, id: int, code: str) -> HttpResponse:
-    found = get_object_or_404(Proposal.objects.visible_to(request.actor), pk=id)
+    shown = get_object_or_404(Proposal.objects.visible_to(request.actor), pk=id)
     blank = next((each for format, each in BLANKS.items() if format.code == code), None)
     if blank is None:
         raise Http404
-    paper = blank_template.paper(blank, values_of(found))
+    paper = blank_template.paper(blank, values_of(shown))
     return download(f"{paper.title}.docx", office.as_docx(paper))

@@ -1,4 +1,4 @@
-"""What the exchange discloses to everyone: schedules, the specification, announcements."""
+"""The public pages: the schedules, the specification of commodities and the announcements."""
 
 from datetime import date
 

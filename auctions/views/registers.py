@@ -1,4 +1,4 @@
-"""The registers of bids and of contracts, and the refused bids beside them."""
+"""The pages of the registers of bids and of contracts, and of the refused bids."""
 
 from collections.abc import Iterable, Iterator
 from tempfile import TemporaryFile
@@ -30,20 +30,28 @@ _CHUNK = 2000
 
 
 class SessionNumberFilter(django_filters.Filter):  # type: ignore[misc]
+    """Takes a mini-session's number, which must be a whole number."""
+
     field_class = forms.IntegerField
 
 
 class RegisterFilter(MatchingFilter):
+    """Filters a register by the mini-session and by the trading days."""
+
     session = SessionNumberFilter(label="Мини-сессия", widget=forms.TextInput({"class": "short"}))
     since = DateFilter("session__day", "gte", label="Торги с")
     until = DateFilter("session__day", "lte", label="по")
 
 
 class BidFilter(RegisterFilter):
+    """Also finds a bid by its number."""
+
     q = SearchFilter("Номер заявки")
 
 
 class ContractFilter(RegisterFilter):
+    """Also searches the contracts, and finds those with no report on delivery."""
+
     q = SearchFilter("Номер или сторона договора")
     unreported = django_filters.ChoiceFilter(
         label="Поставка",
@@ -89,10 +97,11 @@ def refused_bids(request: PageRequest) -> HttpResponse:
 
 
 def _lines(actor: Actor, contracts: Iterable[Contract]) -> Iterator[registers.Line]:
-    for each in contracts:
-        for side in (each.winner, each.customer):
+    """Yields a register's line for each side of each contract that the actor may see."""
+    for contract in contracts:
+        for side in (contract.winner, contract.customer):
             if actor.is_staff or side.pk == actor.sender.pk:
-                yield registers.contract_line(each, side)
+                yield registers.contract_line(contract, side)
 
 
 @readers_only
@@ -109,8 +118,8 @@ def contracts(request: PageRequest) -> HttpResponseBase:
 def contract(request: PageRequest, id: int) -> HttpResponse:
     actor = request.actor
     found = get_object_or_404(Contract.objects.visible_to(actor).whole(), pk=id)
-    last = Calendar.load().shift(found.session.day, DAYS_TO_ASK_TO_VOID)
-    may_ask = actor.holds(BID, PROPOSE) and clock.today() <= last and not found.is_void
+    last_day = Calendar.load().shift(found.session.day, DAYS_TO_ASK_TO_VOID)
+    may_ask = actor.holds(BID, PROPOSE) and clock.today() <= last_day and not found.is_void
     is_customer = found.customer_id == actor.sender.pk
     context = {
         "contract": found,
@@ -119,7 +128,7 @@ def contract(request: PageRequest, id: int) -> HttpResponse:
         "fault": FAULTS.get(found.delivery.fault) if found.delivery else None,
         "sees_customer_fee": is_customer or actor.is_staff,
         "may_report": is_customer and actor.holds(PROPOSE) and not found.is_void,
-        "ask_until": last if may_ask else None,
+        "ask_until": last_day if may_ask else None,
         "petitions": found.petitions.visible_to(actor).order_by("id"),
     }
     return render(request, "auctions/contract.html", context)

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The list of coming and past mini-sessions."""
 
 from django.conf import settings
 from django.http import HttpResponse
@@ -15,6 +15,8 @@ from portal.workdays import clock
 
 
 class SessionFilter(MatchingFilter):
+    """Filters the mini-sessions by a search and by the day."""
+
     q = SearchFilter("Номер, товар или заказчик")
     day = DateFilter(label="Дата торгов")
 

@@ -1,4 +1,4 @@
-"""The staff's desk: what waits for them, the days ahead, and a session's journal."""
+"""The staff's main page of the auctions, and the page of a session's transaction journal."""
 
 from itertools import groupby
 
@@ -15,7 +15,7 @@ from portal.workdays import clock
 
 
 def _remark(session: Session, others: list[Session]) -> str:
-    """What may be a ground to decline it (3.1.5)."""
+    """Describes a flaw in the session's time that may be a ground to decline it (3.1.5)."""
     if session.is_finished or session.is_suspended:
         return ""
     spans = (
@@ -31,20 +31,21 @@ def _remark(session: Session, others: list[Session]) -> str:
 
 @staff_only
 def overview(request: PageRequest) -> HttpResponse:
+    """Shows the days ahead, all that waits for staff's decision, and failed deliveries."""
     closing.close_overdue(Session.objects.all())
     now, days = clock.now(), []
     ahead = (
         Session.objects.listed().whole().filter(day__gte=now.date()).order_by("day", "starts_at")
     )
     for day, group in groupby(ahead, lambda each: each.day):
-        own = list(group)
-        has_void = any(each.state == Session.State.VOID for each in own)
+        sessions = list(group)
+        has_void = any(each.state == Session.State.VOID for each in sessions)
         days.append(
             {
                 "day": day,
-                "rows": [(each, each.status_at(now), _remark(each, own)) for each in own],
-                "may_suspend": not all(each.is_finished for each in own),
-                "may_resume": any(each.is_suspended for each in own)
+                "rows": [(each, each.status_at(now), _remark(each, sessions)) for each in sessions],
+                "may_suspend": not all(each.is_finished for each in sessions),
+                "may_resume": any(each.is_suspended for each in sessions)
                 or (has_void and suspension.repeatable(day)),
             }
         )
@@ -69,6 +70,7 @@ def overview(request: PageRequest) -> HttpResponse:
 
 @staff_only
 def journal(request: PageRequest, id: int) -> HttpResponse:
+    """Shows a session's bids in the order of their chain, and verifies them by replaying it."""
     session = get_object_or_404(Session.objects.whole(), pk=id)
     bids = session.bids.select_related("participant__organisation", "person")
     context = {

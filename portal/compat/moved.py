@@ -413,6 +413,8 @@ NAMES: dict[str, str] = {
 
 # A renamed method or attribute of a class.
 MEMBERS: dict[str, str] = {
+    "auctions.rules.matching:Book.standing": "active_bids",
+    "auctions.services.snapshots:Snapshot.own": "bids_of",
     "clearing.models.members:Register.purse": "account_key",
     "clearing.services.outlook:Deadline.purse": "account_key",
     "portal.documents.kinds:Kind.assistant": "form_hooks",
@@ -421,6 +423,12 @@ MEMBERS: dict[str, str] = {
 
 # A renamed argument of a function or a method.
 ARGUMENTS: dict[str, str] = {
+    "auctions.rules.matching:Book.__init__(standing)": "active_bids",
+    "auctions.rules.matching:has_quorum(standing)": "active_bids",
+    "auctions.rules.matching:ranked(standing)": "active_bids",
+    "auctions.rules.matching:winners(standing)": "active_bids",
+    "auctions.views.live:room_state(picture)": "snapshot",
+    "auctions.views.live:room_state(side)": "organisation_id",
     "clearing.procedures.base:lack(purse)": "account_key",
     "clearing.services.outlook:Deadline.__init__(purse)": "account_key",
     "clearing.services.standing:Standing.cover(purses)": "account_keys",

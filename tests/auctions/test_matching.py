@@ -105,10 +105,10 @@ def test_matching_agrees_with_the_model(terms, attempts):
         if is_good:
             book.add(offer)
     has_quorum = len({bid.participant for bid in model.bids}) >= terms.min_participants
-    won = {offer.id: lots for offer, lots in matching.winners(terms, book.standing.values())}
+    won = {offer.id: lots for offer, lots in matching.winners(terms, book.active_bids.values())}
     assert won == (model.dealt(model.bids) if has_quorum else {})
 
-    rivals = [offer for offer, _ in matching.ranked(terms, book.standing.values())]
+    rivals = [offer for offer, _ in matching.ranked(terms, book.active_bids.values())]
     for lots in range(1, terms.lots + 1):
         price = matching.price_to_win(terms, model.price, rivals, lots)
         cheaper = price - terms.sign * terms.price_step

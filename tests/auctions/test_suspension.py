@@ -188,11 +188,11 @@ def test_a_repeat_takes_the_terms_and_the_price_now_in_force(
     customer, buyer, buyer2, buyer3, staff
 ):
     auction = worked_example(customer, buyer, buyer2, buyer3, series=True)
-    void, desk = sessions()[1].pk, "/staff/auctions/days/2026-03-13"
-    staff.browser.post(f"{desk}/suspend/", {"sessions": void, "cause": "-", "for_good": "on"})
+    void, day_path = sessions()[1].pk, "/staff/auctions/days/2026-03-13"
+    staff.browser.post(f"{day_path}/suspend/", {"sessions": void, "cause": "-", "for_good": "on"})
     auction.close()
     customer.send(change(lots=3))
-    staff.browser.post(f"{desk}/resume/", {"time": "12:00", "repeated": void})
+    staff.browser.post(f"{day_path}/resume/", {"time": "12:00", "repeated": void})
     assert [(each.terms.start_price, each.terms.lots) for each in sessions()[2:4]] == [
         (15200, 3)
     ] * 2
