@@ -102,8 +102,8 @@ class ProposalHandler(Handler):
         sender, values = case.actor.sender, case.values
         obstacle = admission.obstacle(case.actor, PROPOSE, case.day)
         # A customer who is barred may still call its auctions off.
-        may_act = case.kind.format not in (PROPOSAL, CHANGE) and obstacle == BARRED()
-        if obstacle and not may_act:
+        is_barred_withdrawal = case.kind.format not in (PROPOSAL, CHANGE) and obstacle == BARRED()
+        if obstacle and not is_barred_withdrawal:
             case.errors.append(obstacle)
         if (code := CODE.get(values)) and code != sender.code:
             case.errors.append(OTHER_CUSTOMER(CODE.name, found=code, code=sender.code))
@@ -252,10 +252,8 @@ class ProposalHandler(Handler):
             if START_PRICE.name in revision.changed:
                 proposal.price_by_rule = None
         if case in self._withdrawn_from:
-            proposal.state, proposal.ends_from = (
-                Proposal.State.WITHDRAWN,
-                self._withdrawn_from[case],
-            )
+            proposal.state = Proposal.State.WITHDRAWN
+            proposal.ends_from = self._withdrawn_from[case]
             proposal.reason = "Заказчик отозвал предложение."
 
     def _new_proposal(self, case: Case) -> Proposal:

@@ -1,9 +1,9 @@
-"""Proposals, sessions and bids, inside the test's own process."""
+"""Helpers that make proposals, sessions and bids inside the test's own process."""
 
 from datetime import datetime, timedelta
 
 from auctions import reminders
-from auctions.models import Session
+from auctions.models import Charge, Session
 from portal.sandbox import time_travel
 from tests.support.accounts import codes
 
@@ -42,7 +42,7 @@ WITHDRAWAL = document("withdrawal", number="1")
 
 
 def move_to(moment):
-    """`12T10:00` is in March 2026."""
+    """Moves the clock to a Moscow time. A short one, such as `12T10:00`, is in March 2026."""
     full = moment if moment.startswith("20") and "-" in moment else f"2026-03-{moment}"
     time_travel.move_to(datetime.fromisoformat(f"{full}+03:00"))
 
@@ -52,6 +52,8 @@ def sessions():
 
 
 class Auction:
+    """Drives one mini-session through the REST API and the sandbox's clock."""
+
     def __init__(self, session):
         self.id, self.path = session.pk, f"/api/v1/auctions/sessions/{session.pk}/"
 
@@ -93,7 +95,7 @@ class Auction:
 
 
 def worked_example(customer, a, b, c, **changes):
-    """B gets 5 lots at 15,200; C 4 and A 1 at 15,100."""
+    """Opens an auction in which B wins 5 lots at 15,200, and C 4 lots and A 1 lot at 15,100."""
     auction = Auction.opened(customer, **changes)
     first = auction.bid(a, 4, 15100)
     auction.bid(b, 5, 15200)
@@ -103,10 +105,21 @@ def worked_example(customer, a, b, c, **changes):
 
 
 def due(account):
-    """Its reminders' texts, each with its date."""
+    """Returns the texts of the account's reminders, each with its date."""
     return {each.text: each.due for each in reminders.for_actor(account.actor)}
 
 
 def inquire(staff, account, due_on="05.03.2026"):
     path = f"/staff/auctions/participants/{account.organisation.pk}/inquiry/"
     return staff.browser.post(path, {"question": "Почему такая цена?", "due_on": due_on})
+
+
+def delivery(contract, /, **fields):
+    return document(
+        "delivery", **{"contract": contract.pk, "delivered": True, "date": DAY} | fields
+    )
+
+
+def charged(account, type="fee"):
+    charges = Charge.objects.filter(participant=account.organisation.pk, type=type)
+    return [str(each.amount) for each in charges.order_by("id")]
