@@ -74,7 +74,8 @@ ALLOW_SHA1 = _flag("ALLOW_SHA1", default=False)
 # Whether a change of bank details waits for a second member of staff.
 SECOND_PERSON = _flag("SECOND_PERSON", default=not SANDBOX)
 
-DEBUG = False
+# Debug pages show code and settings, so a real installation never has them.
+DEBUG = SANDBOX and _flag("DEBUG", default=False)
 _public = urlsplit(PUBLIC_URL)
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", _public.hostname, *_setting("HOSTS").split()]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"]
@@ -162,12 +163,16 @@ if DATABASES["default"]["ENGINE"] == "django.db.backends.postgresql":
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 TEMPLATE_FOLDERS = [*filter(None, [_setting("TEMPLATES")]), str(resources.TEMPLATES)]
+_loaders = [
+    "django.template.loaders.filesystem.Loader",
+    "django.template.loaders.app_directories.Loader",
+]
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": TEMPLATE_FOLDERS,
-        "APP_DIRS": True,
         "OPTIONS": {
+            "loaders": _loaders if DEBUG else [("django.template.loaders.cached.Loader", _loaders)],
             "builtins": ["portal.web.tags"],
             "context_processors": [
                 "django.template.context_processors.request",

@@ -8,13 +8,15 @@ import socket
 import sys
 import time
 from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from datetime import datetime
+from importlib import import_module
 from pathlib import Path
 from threading import Event
 from zoneinfo import ZoneInfo
 
 import django
+from django.conf import settings
 from django.core.management import CommandError, call_command
 from django.db import OperationalError, connections
 
@@ -72,10 +74,15 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument(
         "--suite", choices=("rsa", "gost"), default="rsa", help="algorithm of the first keys"
     )
+    parser.add_argument(
+        "--dev", action="store_true", help="reload when the code changes, and show debug pages"
+    )
     parser.set_defaults(mode=Mode.REAL)
     options = parser.parse_args(arguments)
     if options.clock and options.mode == Mode.REAL:
         parser.error("--clock needs --sandbox or --demo: a real installation keeps real time")
+    if options.dev and options.mode == Mode.REAL:
+        parser.error("--dev needs --sandbox or --demo: debug pages show code and settings")
     return options
 
 
@@ -109,8 +116,12 @@ def _run(options: argparse.Namespace, stack: ExitStack) -> None:
     django.setup()
     call_command("install", suite=options.suite, clock=options.clock, was_down=True)
 
-    web = _web_server(folder, options.port)
-    supervisor.start(web, *_workers(folder))
+    if options.dev:
+        os.environ["CABINET_DEBUG"] = "1"
+    processes = 1 if options.dev else int(PROCESSES)
+    code = _code_times() if options.dev else {}
+    web, workers = _web_server(folder, options.port, processes), _workers(folder, processes)
+    supervisor.start(web, *workers)
     web.wait_until(lambda: _healthy(options.port))
     call_command("welcome", address)
     connections.close_all()
@@ -118,12 +129,35 @@ def _run(options: argparse.Namespace, stack: ExitStack) -> None:
     # Python swallows an interruption that comes while it forks, so the flag is watched as well.
     while not _stopping.is_set():
         time.sleep(0.5)
+        if options.dev and (changed := _code_times()) != code:
+            code = changed
+            print("The code changed: reloading.", flush=True)
+            _restart([web, *workers])
         for service in supervisor.restart_the_dead():
             print(f"{service.name} stopped and was started again; see {service.log}", flush=True)
         try:
             supervisor.rotate_logs()
         except OSError as error:
             print(f"The logs were not rotated: {error}", flush=True)
+
+
+def _code_times() -> dict[Path, float]:
+    """When each Python file of the project was last written."""
+    times = {}
+    for package in ("portal", *settings.REGULATIONS):
+        for path in Path(import_module(package).__path__[0]).rglob("*.py"):
+            # An editor may remove a file for a moment while it saves.
+            with suppress(FileNotFoundError):
+                times[path] = path.stat().st_mtime
+    return times
+
+
+def _restart(services: Sequence[Service]) -> None:
+    for service in services:
+        service.ask_to_stop()
+    for service in services:
+        service.end()
+        service.start()
 
 
 def _require_free(port: int) -> None:
@@ -157,21 +191,21 @@ def _python(folder: DataFolder, name: str, command: str) -> Service:
     return Service(f"The {name}", [sys.executable, "-P", "-m", *command.split()], log)
 
 
-def _web_server(folder: DataFolder, port: int) -> Service:
+def _web_server(folder: DataFolder, port: int, processes: int) -> Service:
     return _python(
         folder,
         "server",
         f"granian portal.wsgi:application --interface wsgi --host {HOST} --port {port} "
-        f"--workers {PROCESSES} --blocking-threads {WEB_THREADS} --no-ws "
+        f"--workers {processes} --blocking-threads {WEB_THREADS} --no-ws "
         "--respawn-failed-workers --workers-kill-timeout 3",
     )
 
 
-def _workers(folder: DataFolder) -> list[Service]:
+def _workers(folder: DataFolder, processes: int) -> list[Service]:
     scheduler = _python(folder, "scheduler", "portal scheduler")
     if not (os.environ.get("CABINET_REDIS_URL") or "CABINET_REDIS_URL" in folder.settings()):
         return [scheduler]
-    return [scheduler, _python(folder, "worker", worker_command(int(PROCESSES)))]
+    return [scheduler, _python(folder, "worker", worker_command(processes))]
 
 
 def worker_command(processes: int) -> str:

@@ -50,7 +50,9 @@ class GuardMiddleware:
         finally:
             logs.request_id.reset(token)
         response["X-Request-ID"] = id
-        response["Content-Security-Policy"] = POLICY
+        # Django's debug pages have their styles and scripts inline.
+        if not (settings.DEBUG and response.status_code in (404, 500)):
+            response["Content-Security-Policy"] = POLICY
         return response
 
 
