@@ -148,7 +148,7 @@ def test_the_fixed_part_is_charged_once_a_year_at_the_dated_rate(buyer, staff):
         f"/staff/auctions/participants/{buyer.organisation.pk}/payment/",
         {"amount": "1 800", "memo": "№ 5"},
     )
-    assert "К оплате0,00" in buyer.page("/auctions/account/")
+    assert "К оплате 0,00" in buyer.page("/auctions/account/")
 
 
 def test_a_contract_is_voided_on_a_timely_request(contracts, customer, buyer, buyer2, staff):

@@ -44,7 +44,7 @@ def test_staff_find_the_price_and_the_schedule_shows_both(customer, buyer, staff
     move_to("11T18:00")
     auction = Auction(first := sessions()[0])
     assert auction.seen_by(buyer)["start_price"] is None
-    assert "Стартовая ценане определена" in buyer.page(f"/auctions/{auction.id}/")
+    assert "Стартовая цена не определена" in buyer.page(f"/auctions/{auction.id}/")
     assert due(staff) == {f"{first}: установить стартовую цену": first.starts_at}
     assert refused_by(set_price(staff, "500")) == ["auction.improvement.to_nothing"]
     set_price(staff, "15 400")

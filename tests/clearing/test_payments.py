@@ -293,8 +293,6 @@ def test_a_demand_stands_until_it_is_paid(house):
     (row,) = house.report("buyer", "О-11").iter("account")
     assert (row.get("code"), row.get("amount")) == (register, "1000,5")
     house.pay("buyer", "A", 1000, row.get("purpose"))
-    assert "Немедленно 0,50" in buyer.page("/clearing/registers/").replace(
-        "Немедленно0", "Немедленно 0"
-    )
+    assert "Немедленно 0,50" in buyer.page("/clearing/registers/")
     house.pay("buyer", "A", "0.50", row.get("purpose"))
     assert "Немедленно" not in buyer.page("/clearing/registers/")

@@ -39,7 +39,7 @@ def announce(staff, day, time, minutes):
 
 def test_staff_register_a_file_on_a_filers_behalf(staff, seller):
     at("02T14:00")
-    assert f"Принял на бирже{staff.person}" in text_of(hand_in(staff, seller))
+    assert f"Принял на бирже {staff.person}" in text_of(hand_in(staff, seller))
     submission = Submission.objects.get()
     assert (submission.sender, submission.channel) == (seller.organisation, "media")
     assert submission.documents.get().status == "executed"

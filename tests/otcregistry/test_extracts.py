@@ -167,7 +167,7 @@ def test_an_extract_is_handed_over_once_in_the_afternoon_and_under_a_mandate(sel
     clock.set_sandbox_time(NOW.replace(hour=14))
     assert refused_by(hand_to(buyer)) == ["invalid_choice"]
     hand_to(seller)
-    assert "Выдана на носителе02.03.2026 14:00" in seller.page(f"/otc/requests/{id}/")
+    assert "Выдана на носителе 02.03.2026 14:00" in seller.page(f"/otc/requests/{id}/")
     assert refused_by(hand_to(seller)) == ["otc.extract.handed"]
 
 

@@ -70,7 +70,7 @@ def test_a_correction_starts_filled_in_and_shows_what_changes(seller):
     ]
     assert "<b>ДТ</b>" in text_of(check)
     send_draft(seller, check)
-    assert "68 500,0070 000,00" in seller.page(f"/otc/positions/{position}/")
+    assert "68 500,00 70 000,00" in seller.page(f"/otc/positions/{position}/")
 
 
 @pytest.mark.parametrize(("kinds", "state"), [

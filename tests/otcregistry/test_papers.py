@@ -81,7 +81,7 @@ def test_reminders_come_before_a_mandate_ends(seller, agent):
 
     both = [agent.person.email, seller.person.email]
     assert (letters_by(date(2026, 3, 5)), letters_by(date(2026, 3, 28))) == ([], both)
-    assert "05.04.2026Истекает доверенность" in seller.page("/")
+    assert "05.04.2026 Истекает доверенность" in seller.page("/")
     assert letters_by(date(2026, 4, 10)) == sorted(both * 2)
 
 

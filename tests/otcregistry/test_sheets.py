@@ -299,8 +299,8 @@ def test_a_whole_contract_is_terminated_in_one_step(seller, buyer):
     assert "Расторгнуть весь договор" in seller.page(f"/otc/positions/{first}/")
     assert buyer.browser.post(path).status_code == 404
     check = seller.browser.post(f"/otc/positions/{first}/terminate-contract/").url
-    assert "Готовы к отправке3" in seller.page(check)
-    assert "Готовы к отправке3" in seller.page(seller.browser.post(path).url)
+    assert "Готовы к отправке 3" in seller.page(check)
+    assert "Готовы к отправке 3" in seller.page(seller.browser.post(path).url)
     seller.browser.post(check)
     pipeline.drain()
     states = [otc.position(seller, each)["status"] for each in (first, second, amendment, other)]

@@ -64,7 +64,7 @@ def test_the_public_page_shows_closed_months_and_no_parties(seller, buyer, clien
     assert "Сведений пока нет" in text_of(client.get("/otc/statistics/"))
     time_travel.move_to(clock.at(date(2026, 4, 4), 12))
     page = client.get("/otc/statistics/")
-    assert "Март 20261 800133,34" in text_of(page)
+    assert "Март 2026 1 800 133,34" in text_of(page)
     assert (page.text.count("<svg"), "ООО" in page.text) == (2, False)
     lines = client.get("/otc/statistics.csv").content.decode("utf-8-sig").splitlines()
     assert lines[1:] == ["2026-03;1;Бензин автомобильный;т;1800,0000;133,34"]

@@ -51,7 +51,8 @@ def test_the_home_page_says_what_to_sign_and_what_is_due_soonest_first(seller, b
     page = seller.page("/")
     assert "Ждет вашей подписи Подписать договор, срок 02.03.2026 15:00" in page
     assert re.search(
-        "27.02.2026Срок прошелОтчитаться 02.03.2026 15:00Подписать договор 06.03.2026Оплатить", page
+        "27.02.2026 Срок прошел Отчитаться 02.03.2026 15:00 Подписать договор 06.03.2026 Оплатить",
+        page,
     )
     assert "Оплатить" not in buyer.page("/")
 

@@ -82,10 +82,10 @@ def test_the_page_shows_who_when_before_and_after(staff, seller):
     form = staff.browser.get(page := f"/staff/organisations/{seller.organisation.pk}/edit/")
     staff.browser.post(page, form_values(form) | {"name": "АО «Новое имя»", "needs_approval": "on"})
     listing = staff.page("/staff/actions/", q="новое имя", model="parties.Organisation")
-    assert f"02.03.2026 10:00{staff.person} Организация — изменение" in listing
+    assert f"02.03.2026 10:00 {staff.person} Организация — изменение" in listing
     entry = staff.page("/staff/actions/1/")
-    assert "НаименованиеАО «Учебный нефтезавод»АО «Новое имя»" in entry
-    assert "второй представительнетда" in entry
+    assert "Наименование АО «Учебный нефтезавод» АО «Новое имя»" in entry
+    assert "второй представитель нет да" in entry
     whole = json.loads(staff.browser.get("/staff/actions/1/file/").content)
     assert whole[-1][0]["before"]["inn"] == seller.organisation.inn
 

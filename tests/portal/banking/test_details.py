@@ -45,7 +45,7 @@ def test_a_second_person_approves_and_the_participant_is_told(staff, second, buy
     assert refused_by(decide(staff)) == ["bank.same_person"]
     assert (account_of(buyer), Letter.objects.count()) == (OLD, 0)
     assert "Ждет вашей подписи Подтвердите реквизиты" in second.page("/")
-    assert f"Расчетный счет{OLD}{NEW}" in second.page(
+    assert f"Расчетный счет {OLD} {NEW}" in second.page(
         f"/staff/bank/changes/{DetailsChange.objects.get().pk}/"
     )
     decide(second)

@@ -42,7 +42,7 @@ def page(house):
 
 def test_sound_statements_agree_with_the_ledger(house, bank):
     assert [bank(2, (1000, 100, 0, 1100), 100), bank(3, (1100, 5, 0, 1105), 5)] == ["", ""]
-    assert ("1 105,001 105,00Сходится" in page(house), awaited(3)) == (True, [])
+    assert ("1 105,00 1 105,00 Сходится" in page(house), awaited(3)) == (True, [])
 
 
 def test_totals_that_disagree_are_flagged_until_the_whole_statement_comes(house, bank):

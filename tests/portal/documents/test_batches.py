@@ -135,7 +135,7 @@ def test_a_template_filled_from_its_own_lists_is_accepted(seller, product):
 def test_the_workbook_comes_back_marked_and_goes_again_mended(seller, write):
     content = write(sheets.lines([otc.report(Product="=1+1"), otc.report(Price="=дорого")]))
     check = seller.browser.post("/upload/", {"file": file(content, "март.xls")}).url
-    assert "Готовы к отправке1" in seller.page(check)
+    assert "Готовы к отправке 1" in seller.page(check)
     assert not Submission.objects.exists()
     page = seller.browser.post(check).url
     assert seller.browser.post(check).url == page
@@ -164,7 +164,7 @@ def test_the_workbook_comes_back_marked_and_goes_again_mended(seller, write):
         seller.browser.post("/upload/", {"file": file(out.getvalue())}).url
     ).url
     pipeline.drain()
-    assert "Исполнено1 Повторы1 Отказано0" in seller.page(again)
+    assert "Исполнено 1 Повторы 1 Отказано 0" in seller.page(again)
     second = sheets.first_sheet(seller.browser.get(f"{again}marked/").content)
     assert (second.max_column, second["AA3"].fill.fill_type, Record.objects.count()) == (
         sheet.max_column,

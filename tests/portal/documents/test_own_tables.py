@@ -60,7 +60,7 @@ def test_a_table_is_mapped_once_and_the_next_needs_no_step(seller, buyer, write)
     march = write(own_table.rows("П-1", "П-2"))
     assert ("PurchaserName", "field.required") in codes(seller.send_many(march)[0]["errors"])
     check = mapped(seller, march)
-    assert "Готовы к отправке2" in seller.page(check)
+    assert "Готовы к отправке 2" in seller.page(check)
     send(seller, check)
     first, second = (each.values for each in Record.objects.order_by("position"))
     assert (first["ContractNumber"], str(first["Price"]), first["TransportType"]) == (
@@ -206,7 +206,7 @@ def test_a_mend_after_signing_needs_a_new_signature(seller, signing):
 
 def test_an_untouched_table_is_signed_as_it_is_after_its_check(seller, signing):
     check = upload(seller, content := sheets.xlsx(sheets.lines([otc.report(), otc.report(6)])))
-    assert "Готовы к отправке2" in seller.page(check)
+    assert "Готовы к отправке 2" in seller.page(check)
     assert seller.browser.get(f"{check}to-sign/").content == content
     send(seller, check, signature=file(detached(signing, content)))
     assert Record.objects.count() == 2
@@ -220,7 +220,7 @@ def test_several_files_go_at_once_with_their_signatures(seller, signing):
         file(signing.sign(two), "а.xml"),
     ]
     check = seller.browser.post("/upload/", {"file": files}).url
-    assert "Готовы к отправке2" in seller.page(check)
+    assert "Готовы к отправке 2" in seller.page(check)
     send(seller, check)
     assert Record.objects.count() == 2
     assert "Выберите файл" in text_of(seller.browser.post("/upload/", {}))

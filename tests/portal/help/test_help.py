@@ -23,7 +23,7 @@ def test_every_error_code_is_in_the_reference(db):
     page = Client().get("/help/errors/")
     assert [code for code in RULES if f'id="{code}"' not in page.text] == []
     assert (
-        "otc.position.unknownСреди доступных вам товарных позиций нет позиции ‹…›. (п. 6.2)"
+        "otc.position.unknown Среди доступных вам товарных позиций нет позиции ‹…›. (п. 6.2)"
         in text_of(page)
     )
 
@@ -46,7 +46,7 @@ def test_the_api_reference_describes_every_operation(db):
     for path, methods in paths.items():
         for method, operation in methods.items():
             assert f"{operation['summary']} {method.upper()} {path}" in page
-    assert "documents[].errors[].codeстрока" in page
+    assert "documents[].errors[].code строка" in page
 
 
 def test_a_failure_says_what_to_do_next(seller):

@@ -13,7 +13,9 @@ PAGE = "/staff/sandbox/"
 
 
 def press(staff, label):
-    button = html.fromstring(staff.browser.get(PAGE).text).xpath(f"//button[.='{label}']")[0]
+    button = html.fromstring(staff.browser.get(PAGE).text).xpath(
+        f"//button[normalize-space()='{label}']"
+    )[0]
     return staff.browser.post(PAGE, {button.get("name"): button.get("value")}, follow=True)
 
 
