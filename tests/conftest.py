@@ -44,8 +44,11 @@ def pytest_runtest_makereport():
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One process takes all the tests of the live demo, so that it is started only once."""
+    """A test that needs a live portal is slow. One process takes all the tests of the live demo,
+    so that it is started only once."""
     for item in items:
+        if {"demo", "new_sandbox"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
         is_live = "demo" in item.fixturenames
         group = (
             "demo" if is_live and "new_sandbox" not in item.fixturenames else item.module.__name__

@@ -25,6 +25,8 @@ ITEMS = [[f"{n}.", *pair] for n, pair in enumerate(zip(LABELS, TYPED, strict=Tru
 TITLE = "Предложение об аукционе № 1"
 ROWS = [["", "", "Директору биржи"], [TITLE], [], ["Информация о Заказчике"], *ITEMS]
 
+pytestmark = pytest.mark.slow
+
 
 def as_docx(rows):
     document = docx.Document()

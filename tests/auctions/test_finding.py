@@ -25,6 +25,8 @@ from tests.support.auctions import (
     worked_example,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def at(day, hour, minute=0):
     return clock.at(date(2026, 3, day), hour, minute)

@@ -27,6 +27,8 @@ from tests.support.web import refused_by
 
 RULE = "Индекс пшеницы за прошлый день плюс 200 руб."
 
+pytestmark = pytest.mark.slow
+
 
 def set_price(staff, price):
     path = f"/staff/auctions/proposals/{Proposal.objects.get().pk}/price/"

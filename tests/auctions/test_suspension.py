@@ -14,6 +14,8 @@ from tests.support.web import refused_by
 
 DESK = f"/staff/auctions/days/{DAY}"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def auctions(customer, buyer, buyer2):

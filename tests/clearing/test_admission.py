@@ -1,5 +1,7 @@
 """Trades that become contracts, and corrected trading days."""
 
+import pytest
+
 from clearing.models import Discrepancy
 from portal.market.models import Rate
 from tests.support import stories as to
@@ -7,6 +9,8 @@ from tests.support.clearing import (
     three_contracts,
 )
 from tests.support.web import refused_by
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_corrected_day_changes_an_admitted_contract_only_by_staffs_decision(house):

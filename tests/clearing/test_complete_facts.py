@@ -11,7 +11,7 @@ from tests.support.stories import VALUE
 
 AWAITED = "clearing.facts_awaited"
 
-pytestmark = pytest.mark.usefixtures("audited")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("audited")]
 
 
 def test_a_report_filed_late_on_the_default_date_is_not_overtaken(house):

@@ -16,6 +16,8 @@ from portal.workdays import clock
 from tests.support.clearing import GOODS, covers, mt542, rows
 from tests.support.web import pdf_text, refused_by
 
+pytestmark = pytest.mark.slow
+
 
 @covers("П-04")
 def test_orders_are_tried_at_the_cut_off_in_journal_order_on_three_days(house):

@@ -6,7 +6,7 @@ from tests.support import stories as to
 from tests.support.clearing import GOODS, TRN, trades
 from tests.support.stories import READY, VALUE
 
-pytestmark = pytest.mark.usefixtures("audited")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("audited")]
 
 
 def test_an_unpaid_excess_is_paid_from_the_buyers_collateral(house):

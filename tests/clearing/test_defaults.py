@@ -1,5 +1,7 @@
 """Defaults, insolvency and penalties."""
 
+import pytest
+
 from tests.support import stories as to
 from tests.support.clearing import (
     TRN,
@@ -9,6 +11,8 @@ from tests.support.clearing import (
 )
 from tests.support.stories import READY, VALUE
 from tests.support.web import refused_by
+
+pytestmark = pytest.mark.slow
 
 
 def test_money_after_the_default_date_no_longer_helps(house):

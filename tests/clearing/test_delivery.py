@@ -16,6 +16,8 @@ from tests.support.clearing import (
 )
 from tests.support.stories import READY, VALUE
 
+pytestmark = pytest.mark.slow
+
 
 @covers("П-10", "П-08", "П-07", "О-03", "О-08", "К-03")
 def test_the_usual_course(house):

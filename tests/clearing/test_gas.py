@@ -6,6 +6,8 @@ from tests.support.clearing import TRN, covers, mt, tag, trades
 from tests.support.stories import READY, VALUE
 from tests.support.web import refused_by
 
+pytestmark = pytest.mark.slow
+
 
 @covers("Г-01", "Г-05", "Г-06")
 def test_the_gas_reports(house):

@@ -9,7 +9,7 @@ from tests.support.stories import VALUE
 AWAITED = "clearing.facts_awaited"
 SATURDAY = {"provision_date": "2026-03-07", "trade_date": "2026-03-08", "days": 1}
 
-pytestmark = pytest.mark.usefixtures("audited")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("audited")]
 
 
 def test_day_ahead_gas_is_controlled_on_a_day_off(house):

@@ -8,6 +8,8 @@ from tests.support import stories as to
 from tests.support.clearing import TRN, all_days_so_far, tag
 from tests.support.stories import VALUE
 
+pytestmark = pytest.mark.slow
+
 
 def waiting_transfer(house):
     """It is filed on the buyer's default date, 04.03, and lives through 06.03."""

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import pytest
 from django.db import connection
 
 from clearing.services.run import Run
@@ -11,6 +12,8 @@ from tests.support import stories as to
 from tests.support.clearing import TRN
 
 HISTORY = 3000
+
+pytestmark = pytest.mark.slow
 
 
 def page(house, name="A", **query):

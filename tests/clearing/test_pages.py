@@ -18,6 +18,8 @@ from tests.support.web import file, fill, form_values, pdf_text, refused_by, sen
 
 SCAN = b"%PDF-1.4 a scan"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("amount", "words"),

@@ -13,6 +13,8 @@ from tests.support.clearing import (
 )
 from tests.support.stories import VALUE
 
+pytestmark = pytest.mark.slow
+
 
 @covers("З-02")
 def test_a_priority_request_goes_first_when_money_is_short(house):

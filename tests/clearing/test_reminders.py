@@ -1,5 +1,6 @@
 from datetime import date
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -9,6 +10,8 @@ from portal.workdays import clock
 from tests.support import stories as to
 from tests.support.clearing import TRN, trades
 from tests.support.stories import READY, VALUE
+
+pytestmark = pytest.mark.slow
 
 
 def due(house, role):

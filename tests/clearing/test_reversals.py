@@ -14,6 +14,8 @@ from tests.support.clearing import GOODS, TRN, tag, trades
 from tests.support.stories import READY, VALUE
 from tests.support.web import refused_by
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def audited(house):

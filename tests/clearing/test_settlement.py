@@ -2,6 +2,8 @@
 
 from datetime import date
 
+import pytest
+
 from portal.banking.models import BankAccount
 from portal.workdays.models import DayOverride
 from tests.support import stories as to
@@ -16,6 +18,8 @@ from tests.support.clearing import (
     trades,
 )
 from tests.support.stories import READY, VALUE
+
+pytestmark = pytest.mark.slow
 
 
 def payee_order(account):

@@ -23,6 +23,8 @@ from tests.support.clearing import GOODS, all_days_so_far, figure, mt542, rows, 
 
 ROLES = ("seller", "buyer", "buyer2")
 
+pytestmark = pytest.mark.slow
+
 
 class World:
     def __init__(self, house, seed):

@@ -25,6 +25,8 @@ BREACH = tag(
 NOT_TAKEN = [(to.confirmed,), ("seller", "П-18", BREACH), "03 14:00"]
 IN_POOL = [(to.guaranteed,), ("seller", "П-10", trades(**READY)), "03 11:00"]
 
+pytestmark = pytest.mark.slow
+
 
 def insolvent(side, penalty):
     return (lambda house: house.find_insolvent(side, penalty=penalty),)

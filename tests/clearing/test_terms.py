@@ -1,5 +1,7 @@
 """Moving a contract's dates, and ending it by agreement."""
 
+import pytest
+
 from tests.support import stories as to
 from tests.support.accounts import codes
 from tests.support.clearing import (
@@ -9,6 +11,8 @@ from tests.support.clearing import (
     tag,
     trades,
 )
+
+pytestmark = pytest.mark.slow
 
 
 def new_dates(**dates):

@@ -9,7 +9,7 @@ from tests.support.stories import READY, VALUE
 
 AWAITED = "clearing.facts_awaited"
 
-pytestmark = pytest.mark.usefixtures("audited")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("audited")]
 
 
 def test_money_that_comes_late_on_the_default_date_cures_in_session_four(house):

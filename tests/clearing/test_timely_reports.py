@@ -9,7 +9,7 @@ from tests.support.accounts import codes
 from tests.support.clearing import TRN, all_days_so_far, trades
 from tests.support.stories import READY, VALUE
 
-pytestmark = pytest.mark.usefixtures("audited")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("audited")]
 
 
 @pytest.mark.parametrize("amount", [58, 60])

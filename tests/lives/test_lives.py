@@ -52,6 +52,8 @@ INTERESTING = {
     "sale: matching notices and no signing",
 }
 
+pytestmark = pytest.mark.slow
+
 
 def plans(lives, seed):
     """A fifth of the scripts are about wheat."""

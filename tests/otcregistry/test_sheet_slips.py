@@ -13,6 +13,8 @@ from tests.support.accounts import codes
 
 IN_DOUBT = "sheet.kind_in_doubt"
 
+pytestmark = pytest.mark.slow
+
 
 def test_an_old_sheet_keeps_the_later_transport_price(seller):
     seller.send(otc.transport(position := otc.register(seller), "1500", "02.03.2026"))

@@ -21,6 +21,8 @@ from tests.support.web import file
 PRODUCTS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 11]
 ID, RECORD = "Номер товарной позиции", "Порядковый номер записи в Реестре"
 
+pytestmark = pytest.mark.slow
+
 
 def fields(account, position):
     return otc.position(account, position)["records"][-1]["fields"]

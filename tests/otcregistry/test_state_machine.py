@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+import pytest
 from django.db import transaction
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -22,6 +23,8 @@ from tests.support.accounts import Account
 filers = st.sampled_from(["seller", "agent"])
 anyone = st.sampled_from(["seller", "seller", "seller", "agent", "agent", "buyer"])
 prices = st.integers(1, 99_999)
+
+pytestmark = pytest.mark.slow
 
 
 @dataclass

@@ -193,7 +193,9 @@ def test_an_agent_learns_nothing_of_the_values_that_its_sheet_keeps(seller, agen
 
 
 def test_the_look_up_is_one_query_that_reads_its_own_indexes(seller):
-    sheet(seller, *(otc.report(ContractNumber=f"П-{n}") for n in range(300)))
+    # A caller executes only a small file itself. For a large one it would wait a minute in vain.
+    for start in range(0, 300, 50):
+        sheet(seller, *(otc.report(ContractNumber=f"П-{n}") for n in range(start, start + 50)))
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE otcregistry_record; SET LOCAL enable_seqscan = off")
         with CaptureQueriesContext(connection) as captured:

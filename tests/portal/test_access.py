@@ -54,6 +54,8 @@ OWNED = {
     r"futures/sales/<.*": "sale",
 }
 
+pytestmark = pytest.mark.slow
+
 
 def matching(pattern):
     return [route for route in routes.all() if re.fullmatch(pattern, route, re.VERBOSE)]

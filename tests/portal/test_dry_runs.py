@@ -34,6 +34,8 @@ SCAN = b"%PDF-1.4 a scan"
 FIGURE = re.compile(r"\w*(amount|price|quantity|lots)=[\d.,]+", re.IGNORECASE)
 _serial = count(1)
 
+pytestmark = pytest.mark.slow
+
 
 def ask(query):
     with connection.cursor() as cursor:

@@ -26,6 +26,8 @@ LIST_ROWS = 5000
 SHEET = "xl/worksheets/sheet1.xml"
 WORD = b'<w:document xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main">%s'
 
+pytestmark = pytest.mark.slow
+
 
 def cap():
     """A workbook's reader, a process of its own, inherits both limits."""

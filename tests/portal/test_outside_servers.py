@@ -18,6 +18,8 @@ from tests.support import proxy, servers
 from tests.support.programs import free_port
 from tests.support.running import eventually
 
+pytestmark = pytest.mark.slow
+
 
 def reached_by(url):
     """Whether the rate limits, and whether Celery, would talk to that server."""

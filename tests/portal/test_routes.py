@@ -7,6 +7,8 @@ from django.test.utils import CaptureQueriesContext
 from portal.web import paging
 from tests.support import market, otc, routes
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("role", ["seller", "agent", "viewer", "staff"])
 def test_every_link_that_a_role_is_shown_opens(account, agent, role):

@@ -7,6 +7,7 @@ from io import BytesIO, StringIO
 from urllib.parse import unquote
 
 import openpyxl
+import pytest
 from lxml import html
 
 from portal.banking import payouts
@@ -22,6 +23,8 @@ from tests.support.web import pdf_text
 # A formula, markup, a template, typst code and SQL, within the 50 signs of the shortest field.
 TEXT = "=1+1<i id=x>\"'{{7*7}}#panic();--"
 LINES = "\r\nBcc: x@evil.example\r\nСумма=1"
+
+pytestmark = pytest.mark.slow
 
 
 def check_page(content):

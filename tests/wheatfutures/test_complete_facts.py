@@ -24,6 +24,8 @@ from wheatfutures.models import Sale
 
 DAY_7, DAY_8 = "07.04.2026", "08.04.2026"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def beginning(story):

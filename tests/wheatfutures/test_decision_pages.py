@@ -1,11 +1,15 @@
 """Before staff decide, the page shows who would lose what, and what still waits."""
 
+import pytest
+
 from tests.support.accounts import text_of
 from tests.support.futures import DAYS, HELD, MARGIN, document, on_day
 from tests.support.web import fill, refused_by
 from wheatfutures.models import Default
 
 LATER = {"Prefer": "respond-async"}
+
+pytestmark = pytest.mark.slow
 
 
 def unpaired(market):

@@ -1,5 +1,7 @@
 """From readiness to sale contracts (6.1-6.3), and deliveries that begin in their own way."""
 
+import pytest
+
 from portal.documents.models import Outgoing
 from portal.workdays.models import DayOverride
 from tests.support.accounts import NOW, codes, text_of
@@ -18,6 +20,8 @@ from tests.support.futures import (
 from tests.support.web import fill, pdf_text, refused_by, send_draft
 from wheatfutures import reminders
 from wheatfutures.models import Default, Elevator, Sale
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_last_signing_notice_wins(ending, seller, buyer, buyer2):

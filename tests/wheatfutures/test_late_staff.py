@@ -23,6 +23,8 @@ MAY = "W3EXU-5.26"
 FINED = ("6.16", 2 * MARGIN, 0, 0)
 either_way = pytest.mark.parametrize("is_prompt", [True, False])
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def beginning(story):

@@ -21,6 +21,8 @@ from tests.support.futures import (
 )
 from wheatfutures.models import Trade
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def beginning(story):

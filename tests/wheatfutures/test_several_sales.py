@@ -6,6 +6,8 @@ from tests.support.futures import MARGIN, VALUE, on_day
 from tests.support.outages import down_until
 from wheatfutures.models import Default
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def two(ending):

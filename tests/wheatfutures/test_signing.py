@@ -22,6 +22,8 @@ from tests.support.futures import (
 from tests.support.web import fill, send_draft
 from wheatfutures import demo, reminders
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def beginning(story):

@@ -14,6 +14,8 @@ from portal.books.models import ChainHead
 from portal.workdays import clock
 from tests.support import auctions, futures, otc
 
+pytestmark = pytest.mark.slow
+
 
 def audit(*files):
     try:

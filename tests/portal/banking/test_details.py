@@ -20,6 +20,8 @@ BANK = {
     "bank_city": "г. Тверь",
 }
 
+pytestmark = pytest.mark.slow
+
 
 def change_member(staff, buyer, account=NEW):
     path = f"/staff/clearing/members/{buyer.organisation.pk}/edit/"

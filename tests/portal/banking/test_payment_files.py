@@ -10,6 +10,8 @@ from tests.portal.banking.test_details import withdraw
 from tests.support.banks import orders_in
 from tests.support.web import fill, refused_by
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def export(house, staff):

@@ -10,6 +10,8 @@ from portal.workdays import clock
 from tests.support.clearing import CLEARING_ACCOUNT, PURPOSES, statement
 from tests.support.web import refused_by
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def bank(house):

@@ -27,6 +27,8 @@ from tests.support.web import file, refused_by
 
 DAY = timedelta(1)
 
+pytestmark = pytest.mark.slow
+
 
 def extension(oid, value):
     return Node(0x30, [Node(0x06, bytes.fromhex(oid)), Node(0x04, value)])

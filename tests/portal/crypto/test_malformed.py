@@ -17,6 +17,8 @@ from tests.support.envelopes import CONTENT
 
 MUTATIONS = int(os.environ.get("MUTATIONS", "40"))
 
+pytestmark = pytest.mark.slow
+
 
 def mutants(data):
     return (der.mutated(data, random.Random(seed)) for seed in range(MUTATIONS))

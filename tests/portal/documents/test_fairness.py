@@ -10,6 +10,8 @@ from tests.support import auctions, otc, sheets
 
 LATER = {"Prefer": "respond-async"}
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def backlog(monkeypatch, seller):

@@ -16,6 +16,8 @@ from tests.support.accounts import codes, text_of
 from tests.support.signing import Signer
 from tests.support.web import file
 
+pytestmark = pytest.mark.slow
+
 
 def upload(account, *contents):
     files = [file(each, f"выгрузка {n}.xlsx") for n, each in enumerate(contents)]

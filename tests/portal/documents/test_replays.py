@@ -19,6 +19,8 @@ from tests.support.signing import Signer
 
 SPENT = [("Ref", "order.spent")]
 
+pytestmark = pytest.mark.slow
+
 
 def signed_debit(house, role="buyer", amount=700, **head):
     body = clearing.tag("DebitOrder", Amount=amount, Account=house.register("buyer", "A"))

@@ -28,6 +28,8 @@ from wheatfutures.documents.fields import ContractCode
 
 LAST_DAY = date(2099, 12, 31)
 
+pytestmark = pytest.mark.slow
+
 
 @cache
 def key():

@@ -28,6 +28,8 @@ from tests.support.web import refused_by
 PAGE, ADDRESS, SECRET = "/account/mail/", "office@a.example", "Цена 15 200"
 WEAKENED = "Изменена защита документов в письмах"
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def unsent(monkeypatch):

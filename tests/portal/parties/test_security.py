@@ -155,6 +155,7 @@ def test_a_log_line_does_not_quote_an_errors_text():
     assert (json.loads(line)["error"], secret in line) == ("ValueError", False)
 
 
+@pytest.mark.slow
 def test_the_deployment_checks_are_clean(tmp_path):
     env = {"CABINET_PUBLIC_URL": "https://cabinet.example", "CABINET_SECRET_KEY": "abcdefgh" * 8}
     done = cabinet("check", "--deploy", "--fail-level", "WARNING", cwd=tmp_path, **env)

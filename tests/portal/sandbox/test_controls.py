@@ -1,3 +1,4 @@
+import pytest
 from lxml import html
 
 from auctions.models import Session
@@ -10,6 +11,8 @@ from tests.support.accounts import NOW, text_of
 from tests.support.web import refused_by
 
 PAGE = "/staff/sandbox/"
+
+pytestmark = pytest.mark.slow
 
 
 def press(staff, label):
