@@ -1,13 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup
 
-.PHONY: run test drills lint wheel-check bench soak lives faults fuzz constraints
+.PHONY: run dev test test-fast coverage drills lint wheel-check bench soak lives faults fuzz constraints
 
 run: .venv/.installed
 	$(BIN)/cabinet up --demo
 
+dev: .venv/.installed
+	$(BIN)/cabinet up --demo --dev
+
 test: .venv/.installed
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup -m "not drill"
+	$(PYTEST) -m "not drill"
+
+test-fast: .venv/.installed
+	$(PYTEST) -m "not drill and not slow"
+
+coverage: .venv/.installed
+	$(PYTEST) -m "not drill" --cov --cov-report term --cov-report html:build/coverage/html
 
 drills: .venv/.installed
 	$(BIN)/pytest --numprocesses 2 -m drill --dist loadfile
