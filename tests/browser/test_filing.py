@@ -39,7 +39,7 @@ def test_from_sign_in_through_a_mistake_to_the_receipt(demo, page, look):
         "Нормативный документ": "ГОСТ 34858-2022",
         "Марка": "ПБТ",
     }.items():
-        page.get_by_label(re.compile(f"^{label}")).fill(text)
+        page.get_by_label(re.compile(rf"^\s*{label}")).fill(text)
     with page.expect_response(lambda response: "LPGMark=%D0" in (response.request.post_data or "")):
         pass
     expect(page).to_have_url(re.compile("/drafts/"))
