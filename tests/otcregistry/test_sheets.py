@@ -22,6 +22,8 @@ from tests.support.web import file
 PRODUCTS = [1, 2, 3, 4, 5, 6, 7, 8, 10, 11]
 ID, RECORD = "Номер товарной позиции", "Порядковый номер записи в Реестре"
 
+pytestmark = pytest.mark.slow
+
 
 def fields(account, position):
     return otc.position(account, position)["records"][-1]["fields"]
@@ -300,8 +302,8 @@ def test_a_whole_contract_is_terminated_in_one_step(seller, buyer):
     assert "Расторгнуть весь договор" in seller.page(f"/otc/positions/{first}/")
     assert buyer.browser.post(path).status_code == 404
     check = seller.browser.post(f"/otc/positions/{first}/terminate-contract/").url
-    assert "Готовы к отправке3" in seller.page(check)
-    assert "Готовы к отправке3" in seller.page(seller.browser.post(path).url)
+    assert "Готовы к отправке 3" in seller.page(check)
+    assert "Готовы к отправке 3" in seller.page(seller.browser.post(path).url)
     seller.browser.post(check)
     pipeline.drain()
     states = [otc.position(seller, each)["status"] for each in (first, second, amendment, other)]

@@ -22,6 +22,8 @@ from tests.support.futures import (
 )
 from wheatfutures.models import Trade
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def beginning(story):

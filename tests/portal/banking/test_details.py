@@ -20,6 +20,8 @@ BANK = {
     "bank_city": "г. Тверь",
 }
 
+pytestmark = pytest.mark.slow
+
 
 def change_member(staff, buyer, account=NEW):
     path = f"/staff/clearing/members/{buyer.organisation.pk}/edit/"
@@ -45,7 +47,7 @@ def test_a_second_person_approves_and_the_participant_is_told(staff, second, buy
     assert refused_by(decide(staff)) == ["bank.same_person"]
     assert (account_of(buyer), Letter.objects.count()) == (OLD, 0)
     assert "Ждет вашей подписи Подтвердите реквизиты" in second.page("/")
-    assert f"Расчетный счет{OLD}{NEW}" in second.page(
+    assert f"Расчетный счет {OLD} {NEW}" in second.page(
         f"/staff/bank/changes/{DetailsChange.objects.get().pk}/"
     )
     decide(second)

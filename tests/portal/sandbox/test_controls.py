@@ -1,3 +1,4 @@
+import pytest
 from lxml import html
 
 from auctions.models import Session
@@ -11,9 +12,13 @@ from tests.support.web import refused_by
 
 PAGE = "/staff/sandbox/"
 
+pytestmark = pytest.mark.slow
+
 
 def press(staff, label):
-    button = html.fromstring(staff.browser.get(PAGE).text).xpath(f"//button[.='{label}']")[0]
+    button = html.fromstring(staff.browser.get(PAGE).text).xpath(
+        f"//button[normalize-space()='{label}']"
+    )[0]
     return staff.browser.post(PAGE, {button.get("name"): button.get("value")}, follow=True)
 
 
