@@ -76,7 +76,7 @@ def measure(trades, day):
 
     def timed(**arguments):
         started, spent = time.perf_counter(), processor_time()
-        issuing.on_quotes(**arguments)
+        issuing.on_day_loaded(**arguments)
         found["issue"] += time.perf_counter() - started
         found["issue_cpu"] += processor_time() - spent
 

@@ -10,7 +10,7 @@ from otcregistry import powers
 from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.models import Disclosure, InformationRequest
 from otcregistry.rules.service_hours import Window
-from otcregistry.services import desk, disclosure
+from otcregistry.services import disclosure, maintenance_windows, reception
 from portal.documents.intake.unpacking import File
 from portal.documents.models import Submission
 from portal.parties.models import Mandate, Organisation, Person
@@ -54,7 +54,7 @@ class MediaForm(ActionForm):
             data["file"].read(),
             data["signature"].read() if data["signature"] else b"",
         )
-        self.submission = desk.take_media(file, data["bearer"], person, data["key"])
+        self.submission = reception.take_media(file, data["bearer"], person, data["key"])
 
 
 class MaintenanceForm(ActionForm):
@@ -72,7 +72,9 @@ class MaintenanceForm(ActionForm):
 
     def act(self, person: Person) -> None:
         start = datetime.combine(self.cleaned_data["day"], self.cleaned_data["time"], clock.MOSCOW)
-        desk.announce(Window(start, start + timedelta(minutes=self.cleaned_data["minutes"])))
+        maintenance_windows.announce(
+            Window(start, start + timedelta(minutes=self.cleaned_data["minutes"]))
+        )
 
 
 class RequestForm(ActionForm):
@@ -135,7 +137,7 @@ class RequestForm(ActionForm):
             raise forms.ValidationError(errors)
 
     def act(self, person: Person) -> None:
-        disclosure.register(InformationRequest(**self.cleaned_data), Calendar.load())
+        disclosure.register_request(InformationRequest(**self.cleaned_data), Calendar.load())
 
 
 class HandoverForm(ActionForm):
@@ -144,7 +146,7 @@ class HandoverForm(ActionForm):
     def __init__(self, *sent: Any, issued: Disclosure) -> None:
         super().__init__(*sent)
         self.issued = issued
-        limit_choices(self.fields["mandate"], disclosure.collectors(issued.request))
+        limit_choices(self.fields["mandate"], disclosure.mandates_to_collect(issued.request))
 
     def act(self, person: Person) -> None:
         disclosure.hand_over(self.issued, self.cleaned_data["mandate"], person)

@@ -4,14 +4,14 @@ from otcregistry import EXTRACTS, REGULATION, powers
 from otcregistry.documents import requests, sheets
 from otcregistry.documents.extracts import EXTRACT_CODE, EXTRACT_REQUEST, EXTRACT_TITLE
 from otcregistry.documents.notices import NOTICES
-from otcregistry.services import columns
-from otcregistry.services.assistant import RegisterAssistant
-from otcregistry.services.disclosure import ExtractAssistant, ExtractRequests
-from otcregistry.services.register import Register
-from otcregistry.services.sheets import RegisterSheets
+from otcregistry.handlers import row_checks
+from otcregistry.handlers.extract_requests import ExtractRequestHandler
+from otcregistry.handlers.form_hooks import ExtractFormHooks, PositionFormHooks
+from otcregistry.handlers.position_requests import PositionRequestHandler
+from otcregistry.handlers.sheet_hooks import PositionSheetHooks
 from portal.documents.kinds import Kind, OutgoingKind, ResultLink
 
-_SHEETS = RegisterSheets()
+_SHEETS = PositionSheetHooks()
 
 KINDS = [
     *(
@@ -19,12 +19,12 @@ KINDS = [
             request,
             REGULATION,
             powers=(powers.REPORT,),
-            handler=Register,
+            handler=PositionRequestHandler,
             number_field="ENumber",
             layout=sheets.layout(request.code),
             sheet=_SHEETS,
-            inspect=columns.inspect,
-            form_hooks=RegisterAssistant(),
+            inspect=row_checks.inspect,
+            form_hooks=PositionFormHooks(),
             result=ResultLink("position_id", "Номер товарной позиции", "otc-position"),
         )
         for request in requests.REQUESTS.values()
@@ -33,10 +33,10 @@ KINDS = [
         EXTRACT_REQUEST,
         EXTRACTS,
         powers=(powers.EXTRACT,),
-        handler=ExtractRequests,
+        handler=ExtractRequestHandler,
         number_field="ENumber",
         deferred=True,
-        form_hooks=ExtractAssistant(),
+        form_hooks=ExtractFormHooks(),
         result=ResultLink("request_id", "Номер запроса", "otc-request"),
     ),
 ]

@@ -10,7 +10,7 @@ from otcregistry.filters import WITHOUT_TRANSPORT_PRICE
 from otcregistry.models import InformationRequest, Record
 from otcregistry.rules import deadlines
 from otcregistry.rules.lifecycle import Operation
-from otcregistry.services.assistant import last_day_to_send
+from otcregistry.services.due_dates import last_day_to_send
 from portal.documents.models import Document, Draft
 from portal.documents.processing import pipeline
 from portal.parties.actors import Actor

@@ -5,6 +5,7 @@ import uuid
 from django.http import HttpRequest
 
 from otcregistry.documents.requests import REQUESTS
+from otcregistry.rules.web_service import NO_NOTICE, NOT_A_GUID, NOT_ONE_REQUEST, STILL_QUEUED
 from portal.documents.channels import synchronous
 from portal.documents.channels.soap import TryLater, route
 from portal.documents.intake import receiving
@@ -12,24 +13,8 @@ from portal.documents.intake.unpacking import File
 from portal.documents.models import Channel, Document, Status
 from portal.documents.processing import pipeline
 from portal.formats.interchange.soap import Operation, Parameter
-from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.problems import Refusal, quoted
 from portal.reference import cache
-
-_CLAUSE = "приложение № 09"
-NOT_A_GUID = Rule("otc.soap.uid", "В request_uid указано {found}, а нужен GUID.", _CLAUSE)
-NOT_ONE_REQUEST = Rule(
-    "otc.soap.one_document",
-    "Веб-сервис принимает по одному документу реестра внебиржевых договоров за запрос.",
-    _CLAUSE,
-)
-STILL_QUEUED = Rule(
-    "otc.soap.queued",
-    "Документ получен, но еще не обработан. Отправьте его позже еще раз: дважды он не исполнится.",
-    _CLAUSE,
-)
-NO_NOTICE = Rule(
-    "otc.soap.no_notice", "Документ не удалось обработать. Отправьте его заново.", _CLAUSE
-)
 
 # Clients are told to give up after three minutes.
 WAIT_SECONDS = 150

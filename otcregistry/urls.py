@@ -1,7 +1,7 @@
 from django.urls import path
 
 from otcregistry import REGULATION, api, soap
-from otcregistry.views import desk, extracts, papers, positions, statistics, worksheets
+from otcregistry.views import extracts, papers, positions, staff, statistics, worksheets
 from portal.web.roles import NO_ROLE, for_role
 
 urlpatterns = [
@@ -32,8 +32,8 @@ urlpatterns = [
         path("staff/otc/requests/new/", extracts.new_request, name="otc-request-new"),
         path("staff/otc/requests/<int:id>/disclose/", extracts.disclose, name="otc-disclose"),
         path("staff/otc/requests/<int:id>/handover/", extracts.hand_over, name="otc-handover"),
-        path("staff/otc/media/", desk.media, name="otc-media"),
-        path("staff/otc/maintenance/", desk.maintenance, name="otc-maintenance"),
-        path("staff/otc/maintenance/<int:id>/call-off/", desk.call_off, name="otc-call-off"),
+        path("staff/otc/media/", staff.media, name="otc-media"),
+        path("staff/otc/maintenance/", staff.maintenance, name="otc-maintenance"),
+        path("staff/otc/maintenance/<int:id>/call-off/", staff.call_off, name="otc-call-off"),
     ),
 ]

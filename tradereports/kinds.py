@@ -3,10 +3,10 @@
 from functools import partial
 
 from portal.documents.kinds import OutgoingKind
-from tradereports.documents import frame
+from tradereports.documents import report_file
 from tradereports.documents.formats import REPORTS
 
 OUTGOING_KINDS = [
-    OutgoingKind(report.code, report.title, tree=report.root, xsd=partial(frame.xsd, report))
+    OutgoingKind(report.code, report.title, tree=report.root, xsd=partial(report_file.xsd, report))
     for report in REPORTS.values()
 ]

@@ -15,7 +15,7 @@ MANIFEST = Manifest(
     powers=[powers.RECEIVE],
     outgoing_kinds=kinds.OUTGOING_KINDS,
     samples=samples.SAMPLES,
-    receivers=[(quotes.day_loaded, issuing.on_quotes)],
+    receivers=[(quotes.day_loaded, issuing.on_day_loaded)],
     menu=[
         Entry(
             SECTION,

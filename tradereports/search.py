@@ -17,13 +17,13 @@ from portal.parties.models import Organisation
 from portal.web.search import MOST, Hit, Query
 from tradereports import REGULATION
 from tradereports.documents.formats import BIDS, FIXED_BIDS, ONE_TRADE, Report
-from tradereports.services import finding
+from tradereports.services import issued_reports
 
 _DAY_IN_NAME = re.compile(r"_([0-9]{8})(?![0-9])")
 
 
 def reports(actor: Actor, query: Query) -> Iterator[Hit]:
-    found = finding.visible_to(actor).filter(_named(query), superseded_at=None)
+    found = issued_reports.visible_to(actor).filter(_named(query), superseded_at=None)
     for each in found.defer("content").order_by("-id")[:MOST]:
         title = f"{each.title} за {show_date(each.date)}"
         yield Hit(title, reverse("outgoing", args=[each.pk]), each.filename)

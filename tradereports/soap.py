@@ -11,22 +11,14 @@ from django.http import HttpRequest
 from portal.crypto import callers
 from portal.documents.channels.soap import route
 from portal.formats.interchange.soap import Operation, Parameter
-from portal.formats.problems import Refusal, Rule, quoted
-from portal.market.tables import SECTIONS
+from portal.formats.problems import Refusal, quoted
+from portal.market.columns import SECTIONS
 from portal.parties.actors import Actor
 from portal.workdays import clock
 from tradereports import REGULATION
 from tradereports.documents.formats import ONE_TRADE, REPORTS, SUMMARY
-from tradereports.services import finding
-
-WRONG_PARAMETER = Rule("trades.parameter", "В {name} указано {found}, а нужно: {expected}.")
-NO_MANDATE = Rule(
-    "trades.no_mandate", "У вас нет действующих полномочий на получение этих отчетов."
-)
-WHICH_FIRM = Rule(
-    "trades.which_firm", "Отчет есть у нескольких участников. Укажите код нужного в элементе firm."
-)
-NO_REPORT = Rule("trades.no_report", "Отчета {kind} по секции {section} за {day} нет.")
+from tradereports.rules.web_service import NO_MANDATE, NO_REPORT, WHICH_FIRM, WRONG_PARAMETER
+from tradereports.services import issued_reports
 
 # The example's status of a call that has run to its end.
 _FINISHED = "2"
@@ -83,10 +75,10 @@ def _find(
     ]
     if not entitled:
         raise Refusal(NO_MANDATE())
-    reports = reduce(or_, map(finding.visible_to, entitled)).filter(
+    reports = reduce(or_, map(issued_reports.visible_to, entitled)).filter(
         kind=report_type, date=day, superseded_at=None
     )
-    reports = finding.in_section(reports, section)
+    reports = issued_reports.in_section(reports, section)
     if firm and not is_public:
         reports = reports.filter(principal__code=firm)
     owners = list(reports.values_list("principal__code", flat=True).distinct())
@@ -98,7 +90,7 @@ def _find(
     if report_type != ONE_TRADE.code:
         name, content = files.get()
         return name, bytes(content)
-    finding.pack(out := BytesIO(), files.iterator())
+    issued_reports.pack(out := BytesIO(), files.iterator())
     return f"{section}_{report_type}_{day:%Y%m%d}_{owners[0]}.zip", out.getvalue()
 
 

@@ -2,7 +2,7 @@ from django.urls import path
 
 from portal.web.roles import NO_ROLE, for_role
 from tradereports import REGULATION, soap
-from tradereports.documents.frame import STYLESHEET
+from tradereports.documents.report_file import STYLESHEET
 from tradereports.views import reports
 
 urlpatterns = [

@@ -194,7 +194,7 @@ class Record(ChainedEntry):
         return f"{self.position_id}/{self.number}"
 
     @classmethod
-    def holding(cls, values: Values, **facts: Any) -> Self:
+    def from_values(cls, values: Values, **facts: Any) -> Self:
         group = REPORT.variants.get(values["ProductType"])
         details = {field.name: values[field.name] for field in group.fields} if group else {}
         columns = {column: values[name] for name, column in COLUMNS.items()}

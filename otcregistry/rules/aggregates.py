@@ -56,7 +56,7 @@ class Figure(NamedTuple):
     price: Decimal
 
 
-def families(deals: Iterable[Deal]) -> Iterator[tuple[Deal, int]]:
+def with_first_position(deals: Iterable[Deal]) -> Iterator[tuple[Deal, int]]:
     """Each position in order, with the one from which its chain of amendments starts.
 
     A position that names a parent of another contract or product is a deal of its own.
@@ -68,22 +68,24 @@ def families(deals: Iterable[Deal]) -> Iterator[tuple[Deal, int]]:
         yield seen[deal.id]
 
 
-def standing(deals: Iterable[Deal]) -> Iterator[Deal]:
+def current_deals(deals: Iterable[Deal]) -> Iterator[Deal]:
     """Of a position and its amendments, the newest that is not deleted stands for them all."""
-    newest = {first: deal for deal, first in families(deals) if deal.state != State.DELETED}
+    newest = {
+        first: deal for deal, first in with_first_position(deals) if deal.state != State.DELETED
+    }
     return (deal for deal in newest.values() if deal.state == State.ACTIVE)
 
 
 def by_cell(deals: Iterable[Deal]) -> dict[Cell, list[Deal]]:
     cells = defaultdict(list)
-    for deal in standing(deals):
+    for deal in current_deals(deals):
         # A deal of no volume hides nobody, so it must not count toward the parties either.
         if deal.amount:
             cells[deal.product, deal.price_date.replace(day=1)].append(deal)
     return cells
 
 
-def are_enough(pairs: Collection[tuple[str, str]]) -> bool:
+def has_enough_parties(pairs: Collection[tuple[str, str]]) -> bool:
     """Each pair is a seller and its buyer."""
     sellers, buyers = ({pair[side] for pair in pairs} for side in (0, 1))
     return len(sellers) >= FEWEST_SELLERS and len(buyers) >= FEWEST_BUYERS
@@ -94,7 +96,9 @@ def figures(deals: Iterable[Deal]) -> Iterator[Figure]:
     for (product, month), cell in sorted(by_cell(deals).items()):
         sellers = names.identities(deal.seller_party for deal in cell)
         buyers = names.identities(deal.buyer_party for deal in cell)
-        if are_enough([(sellers[deal.seller_party], buyers[deal.buyer_party]) for deal in cell]):
+        if has_enough_parties(
+            [(sellers[deal.seller_party], buyers[deal.buyer_party]) for deal in cell]
+        ):
             yield Figure(product, month, *volume_and_price(cell))
 
 

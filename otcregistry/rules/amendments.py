@@ -36,19 +36,19 @@ OTHER_DEAL = Rule(
     "п. 3.3",
 )
 
-FIELD = "ParentOTCContractID"
+PARENT_FIELD = "ParentOTCContractID"
 _SUBJECT = {"ContractNumber", "ContractDate", "ProductType"}
 
 
 def check_parent(parent_id: int, state: State | None, child_id: int | None) -> list[Problem]:
     """`state` is None unless the parent is the same contractor's; a new child has no ID yet."""
     if state is None:
-        return [PARENT_UNKNOWN(FIELD, id=parent_id)]
+        return [PARENT_UNKNOWN(PARENT_FIELD, id=parent_id)]
     # This also keeps a correction from closing a chain of amendments into a ring.
     if child_id is not None and parent_id >= child_id:
-        return [PARENT_NOT_EARLIER(FIELD, id=parent_id)]
+        return [PARENT_NOT_EARLIER(PARENT_FIELD, id=parent_id)]
     if state != State.ACTIVE:
-        return [PARENT_NOT_ACTIVE(FIELD, id=parent_id, state=STATE_WORDS[state])]
+        return [PARENT_NOT_ACTIVE(PARENT_FIELD, id=parent_id, state=STATE_WORDS[state])]
     return []
 
 
@@ -58,16 +58,18 @@ def check_subject(
     """Warns of a parent that is another deal. Its particulars are told only if `is_seen` (6.2)."""
     if not child.keys() >= _SUBJECT:
         return []
-    id, found = child[FIELD], []
+    id, found = child[PARENT_FIELD], []
     if (
         number_key(child["ContractNumber"]) != number_key(parent["ContractNumber"])
         or child["ContractDate"] != parent["ContractDate"]
     ):
-        found.append(OTHER_CONTRACT(FIELD, id=id, theirs=_contract(parent), ours=_contract(child)))
+        found.append(
+            OTHER_CONTRACT(PARENT_FIELD, id=id, theirs=_contract(parent), ours=_contract(child))
+        )
     if child["ProductType"] != parent["ProductType"]:
         theirs, ours = (products[each["ProductType"]] for each in (parent, child))
-        found.append(OTHER_PRODUCT(FIELD, id=id, theirs=theirs, ours=ours))
-    return [OTHER_DEAL(FIELD, id=id)] if found and not is_seen else found
+        found.append(OTHER_PRODUCT(PARENT_FIELD, id=id, theirs=theirs, ours=ours))
+    return [OTHER_DEAL(PARENT_FIELD, id=id)] if found and not is_seen else found
 
 
 def _contract(values: Values) -> str:

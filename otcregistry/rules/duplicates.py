@@ -24,7 +24,7 @@ FIELDS = (*_EXACT, *_SPELT, "Product", "Basis", "PurchaserINN", "PurchaserName")
 _exact, _spelt = itemgetter(*_EXACT), itemgetter(*_SPELT)
 
 
-class Twin(NamedTuple):
+class PositionRef(NamedTuple):
     """A position. One that is not saved yet has only its document's number."""
 
     id: int | None
@@ -39,7 +39,7 @@ def terms(values: Values) -> Hashable:
     return *_exact(values), *map(number_key, _spelt(values)), *goods, buyer
 
 
-def check(own: Twin, twins: Iterable[Twin]) -> list[Problem]:
+def check(own: PositionRef, twins: Iterable[PositionRef]) -> list[Problem]:
     for each in twins:
         # An amendment may repeat the terms of the positions before it.
         is_amended = each.id and own.parent and each.id <= own.parent

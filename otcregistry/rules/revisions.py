@@ -53,7 +53,7 @@ class Publisher:
         return self._history[cell][-1]
 
     def has_enough_parties(self, basis: Basis) -> bool:
-        return aggregates.are_enough({self._parties(id) for id in basis})
+        return aggregates.has_enough_parties({self._parties(id) for id in basis})
 
     def revise(self, cell: Cell, basis: Basis) -> Basis:
         """Returns what the cell's figure rests on from now, and remembers it."""
@@ -112,7 +112,7 @@ class Publisher:
             volumes = self._by_parties(difference, pick)
             # New prices of other deals do not hide the volume of one.
             if volumes and (
-                not aggregates.are_enough(volumes) or sum(map(bool, volumes.values())) == 1
+                not aggregates.has_enough_parties(volumes) or sum(map(bool, volumes.values())) == 1
             ):
                 return True
         return False
@@ -159,7 +159,7 @@ def _first_positions(deals: Iterable[Deal]) -> dict[int, int]:
     """A deal goes on in its amendments, and in the report that replaces an ended position."""
     first_of: dict[int, int] = {}
     ended: dict[tuple[int, Decimal, Decimal], list[int]] = defaultdict(list)
-    for deal, first in aggregates.families(deals):
+    for deal, first in aggregates.with_first_position(deals):
         terms = deal.seller, deal.price, deal.amount
         if first == deal.id and ended.get(terms):
             first_of[deal.id] = ended[terms].pop()

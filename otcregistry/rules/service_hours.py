@@ -7,10 +7,13 @@ from typing import NamedTuple
 from portal.formats.problems import Problem, Rule
 from portal.formats.values.spelling import show_date
 
-DESK_CLOSED = Rule(
+RECEPTION_CLOSED = Rule(
     "otc.media.hours",
     "Документы на носителе принимают по рабочим дням с 14:00 до 18:00.",
     "п. 3.7.4",
+)
+HANDOVER_CLOSED = Rule(
+    "otc.extract.hours", "Выписку на носителе выдают в рабочие дни с 14:00 до 18:00.", "п. 6.4"
 )
 NOT_AHEAD = Rule(
     "otc.maintenance.dates",
@@ -52,8 +55,12 @@ class Window(NamedTuple):
         return max(timedelta(0), min(self.end, midnight + 24 * HOUR) - max(self.start, midnight))
 
 
-def desk_is_open(moment: datetime, is_working_day: bool) -> bool:
+def reception_is_open(moment: datetime, is_working_day: bool) -> bool:
     return is_working_day and time(14) <= moment.time() < time(18)
+
+
+def handover_is_open(moment: datetime, is_working_day: bool) -> bool:
+    return is_working_day and time(14) <= moment.time() <= time(18)
 
 
 def check_window(

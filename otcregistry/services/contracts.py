@@ -18,7 +18,7 @@ _COMPARED = (
 )  # fmt: skip
 
 
-def open_to(actor: Actor, records: QuerySet[Record]) -> QuerySet[Record]:
+def changeable_by(actor: Actor, records: QuerySet[Record]) -> QuerySet[Record]:
     """Those whose positions this person may still correct or end."""
     principals = actor.principals(powers.REPORT)
     return records.filter(position__state=State.ACTIVE, contractor__in=principals)

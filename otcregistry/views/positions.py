@@ -102,5 +102,5 @@ def _actions(actor: Actor, record: Record) -> dict[str, Any]:
     state = State(record.position.state)
     possible = {*lifecycle.allowed(state), *([Operation.REGISTER] if state == State.ACTIVE else [])}
     actions = [(code.value, title) for code, title in _ACTIONS.items() if code in possible]
-    whole = contracts.open_to(actor, contracts.with_amendments(actor, record))
+    whole = contracts.changeable_by(actor, contracts.with_amendments(actor, record))
     return {"actions": actions, "active_in_contract": whole.count()}

@@ -37,7 +37,7 @@ def worksheet(request: PageRequest, code: str) -> HttpResponseBase:
     back = redirect(reverse("otc-positions", query=request.GET))
     if filters.errors:
         return back
-    records = contracts.open_to(request.actor, filters.rows)
+    records = contracts.changeable_by(request.actor, filters.rows)
     if records[limits.SHEET_ROWS :].exists():
         most = show_number(limits.SHEET_ROWS)
         messages.warning(request, f"В таблицу войдет не больше {most} позиций. Сузьте отбор.")
@@ -53,7 +53,7 @@ def terminate_contract(request: PageRequest, id: int) -> HttpResponse:
     """Clause 3.5 wants a report for each position. They go on as one checked file."""
     actor = request.actor
     record = get_object_or_404(Record.objects.visible_to(actor).latest_of_each(), position__pk=id)
-    records = contracts.open_to(actor, contracts.with_amendments(actor, record))
+    records = contracts.changeable_by(actor, contracts.with_amendments(actor, record))
     if not records.exists():
         messages.warning(request, "У этого договора нет действующих позиций.")
         return redirect("otc-position", id)

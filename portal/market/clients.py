@@ -5,9 +5,9 @@ from datetime import date
 from typing import Any
 
 from portal.formats.problems import Rule, quoted
-from portal.market.matching import require_agreement
+from portal.market.cross_checks import require_agreement
+from portal.market.day_reading import Day, Row
 from portal.market.models import Client, DayVersion
-from portal.market.reading import Day, Row
 from portal.market.tables import BIDS, CLIENT
 from portal.parties.models import Organisation
 
@@ -21,7 +21,7 @@ UNNAMED = Rule(
 Clients = dict[tuple[str, str], dict[str, Any]]
 
 
-def name_clients(day: Day, when: date, firms: Mapping[str, Organisation]) -> Clients:
+def add_particulars(day: Day, when: date, firms: Mapping[str, Organisation]) -> Clients:
     """Gives each bid its client's particulars, which may stand with any bid, today's or earlier."""
     rows: dict[tuple[str, str], list[Row]] = {}
     for row in day.bids.values():
@@ -29,7 +29,7 @@ def name_clients(day: Day, when: date, firms: Mapping[str, Organisation]) -> Cli
         if firm and code and code != firm:
             rows.setdefault((firm, code), []).append(row)
         elif firm and not code and name not in (None, firms[firm].name):
-            day.errors.append(row.at(NO_CODE("clcode", found=quoted(str(name)))))
+            day.errors.append(row.locate(NO_CODE("clcode", found=quoted(str(name)))))
     earlier, clients = _earlier({code for _, code in rows}, when), {}
     for key, own in rows.items():
         given: dict[str, Any] = {}
@@ -40,7 +40,7 @@ def name_clients(day: Day, when: date, firms: Mapping[str, Organisation]) -> Cli
         for row in own:
             row.values |= clients[key]
         if "clname" not in clients[key] and key[1] not in firms:
-            day.warnings.append(own[0].at(UNNAMED("clcode", found=quoted(key[1]))))
+            day.warnings.append(own[0].locate(UNNAMED("clcode", found=quoted(key[1]))))
     return clients
 
 

@@ -16,7 +16,7 @@ FIGURES = (
 )  # fmt: skip
 
 
-def money(price: int, amount: int, vat_rate: int) -> dict[str, Any]:
+def trade_money(price: int, amount: int, vat_rate: int) -> dict[str, Any]:
     """Prices include VAT."""
     value = price * amount
     vat = rounded(Decimal(value * vat_rate) / (100 + vat_rate), 2)
@@ -34,7 +34,7 @@ class Deal(NamedTuple):
     is_addressed: bool
 
 
-class Earlier(NamedTuple):
+class EarlierQuote(NamedTuple):
     """An instrument on an earlier trading day."""
 
     market_price: int | None
@@ -42,7 +42,7 @@ class Earlier(NamedTuple):
 
 
 def quote(
-    deals: Sequence[Deal], offers: Iterable[int], asks: Iterable[int], past: Sequence[Earlier]
+    deals: Sequence[Deal], offers: Iterable[int], asks: Iterable[int], past: Sequence[EarlierQuote]
 ) -> dict[str, Any]:
     """`past` goes back from the previous trading day."""
     figures: dict[str, Any] = dict.fromkeys(FIGURES)

@@ -3,9 +3,9 @@
 from portal.documents import kinds
 from portal.formats.declaring.declaration import Format
 from portal.formats.declaring.types import Date
-from portal.market import ROLE, bulletins, reading
-from portal.market.history import BulletinLoader
-from portal.market.loading import DayLoader
+from portal.market import ROLE, bulletin_reading, day_reading
+from portal.market.bulletin_loading import BulletinHandler
+from portal.market.day_loading import TradingDayHandler
 from portal.market.tables import TABLES
 from portal.parties.powers import STAFF
 
@@ -15,19 +15,19 @@ TRADING_DAY = kinds.Kind(
     Format("market.day", "Торговый день или каталог инструментов", "", ()),
     ROLE,
     powers=(STAFF,),
-    handler=DayLoader,
+    handler=TradingDayHandler,
     signed=False,
     tables=TABLES,
-    inspect=lambda content, today: reading.read(content, today).problems,
+    inspect=lambda content, today: day_reading.read(content, today).problems,
     result=_RESULT,
 )
 BULLETIN = kinds.Kind(
     Format("market.bulletin", "Опубликованный бюллетень", "", ()),
     ROLE,
     powers=(STAFF,),
-    handler=BulletinLoader,
+    handler=BulletinHandler,
     signed=False,
-    claims=bulletins.is_bulletin,
-    inspect=lambda content, today: (bulletins.read(content, today).errors, []),
+    claims=bulletin_reading.is_bulletin,
+    inspect=lambda content, today: (bulletin_reading.read(content, today).errors, []),
     result=_RESULT,
 )

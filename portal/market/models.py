@@ -7,7 +7,8 @@ from django.db.models import Exists, OuterRef
 from portal.books.triggers import append_only
 from portal.documents.models import Document
 from portal.formats.declaring.types import Number
-from portal.market.tables import INSTRUMENTS, SECTIONS
+from portal.market.columns import SECTIONS
+from portal.market.tables import INSTRUMENTS
 from portal.parties.models import Organisation
 from portal.wiring.registry import registry
 

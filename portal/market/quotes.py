@@ -8,9 +8,9 @@ from django.dispatch import Signal
 from portal.books import bulk
 from portal.documents.models import Document
 from portal.market import figures
-from portal.market.figures import CARRIED_DAYS, Deal, Earlier
+from portal.market.columns import BUY
+from portal.market.figures import CARRIED_DAYS, Deal, EarlierQuote
 from portal.market.models import DayVersion, Quote, TradingDay
-from portal.market.tables import BUY
 
 # It is sent for each day whose quotes were computed anew, with its current `version` and the
 # document that was the `cause`. Receivers run in the transaction that loads the day.
@@ -53,13 +53,15 @@ def _compute(version: DayVersion) -> None:
     ])  # fmt: skip
 
 
-def _past(day: date) -> dict[int, list[Earlier]]:
+def _past(day: date) -> dict[int, list[EarlierQuote]]:
     earlier = TradingDay.objects.filter(date__lt=day).order_by("-date")[:CARRIED_DAYS]
     days = [each.date for each in earlier]
-    past: dict[int, list[Earlier]] = defaultdict(lambda: [Earlier(None, False)] * len(days))
+    past: dict[int, list[EarlierQuote]] = defaultdict(
+        lambda: [EarlierQuote(None, False)] * len(days)
+    )
     known = Quote.objects.filter(date__in=days).values_list(
         "instrument", "date", "price_market", "price_awt"
     )
     for instrument, when, market, average in known:
-        past[instrument][days.index(when)] = Earlier(market, average is not None)
+        past[instrument][days.index(when)] = EarlierQuote(market, average is not None)
     return past

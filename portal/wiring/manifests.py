@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from portal.banking.reversals import ReversalType
     from portal.documents.kinds import Kind, OutgoingKind, TextReader
     from portal.documents.samples import Sample
-    from portal.market.loading import DayPreview
+    from portal.market.day_loading import DayPreview
     from portal.market.rates import RateType, Tariff
     from portal.parties.powers import Power
     from portal.sandbox.sample_data import Delegation, DemoStep, Seeder

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from portal.banking.reversals import ReversalType
     from portal.documents.kinds import Kind, OutgoingKind, TextReader
     from portal.documents.samples import Maker
-    from portal.market.loading import DayPreview
+    from portal.market.day_loading import DayPreview
     from portal.market.rates import RateType
     from portal.parties.powers import Power
     from portal.sandbox.sample_data import DemoStep, Seeder

@@ -6,8 +6,8 @@ from datetime import timedelta
 import pytest
 
 from otcregistry import soap as service
+from otcregistry.handlers.position_requests import PositionRequestHandler
 from otcregistry.models import Disclosure, InformationRequest, Record
-from otcregistry.services.register import Register
 from portal.documents.models import Document
 from portal.documents.processing import pipeline
 from portal.parties.models import Mandate
@@ -112,7 +112,7 @@ def test_a_request_uid_is_a_guid(db):
 @pytest.fixture
 def crashing(monkeypatch):
     monkeypatch.setattr(pipeline, "RETRY_AFTER", timedelta(0))
-    monkeypatch.setattr(Register, "answer", lambda self, case: 1 / 0)
+    monkeypatch.setattr(PositionRequestHandler, "answer", lambda self, case: 1 / 0)
 
 
 def test_a_caller_is_told_that_its_document_is_still_queued(db, crashing, monkeypatch):

@@ -11,7 +11,7 @@ POISON = "яд"
 
 
 def _poison(**_):
-    from otcregistry.services.register import Register
+    from otcregistry.handlers.position_requests import PositionRequestHandler
     from portal.background import jobs
     from portal.mail.messages import Incoming
     from portal.wiring.registry import registry
@@ -21,8 +21,10 @@ def _poison(**_):
             os.kill(os.getpid(), signal.SIGKILL)
 
     connection_created.disconnect(_poison)
-    check, attachments = Register.check, Incoming.attachments
-    Register.check = lambda self, case: die_if(case.document.number == POISON) or check(self, case)
+    check, attachments = PositionRequestHandler.check, Incoming.attachments
+    PositionRequestHandler.check = lambda self, case: (
+        die_if(case.document.number == POISON) or check(self, case)
+    )
     Incoming.attachments = lambda self: die_if(self.subject == POISON) or attachments(self)
     registry.jobs["trial"] = jobs.JobType("trial", lambda key: die_if(key == POISON))
 

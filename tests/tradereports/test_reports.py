@@ -9,7 +9,7 @@ from django.db import DatabaseError, transaction
 from lxml import etree
 
 from portal.documents.models import Outgoing
-from portal.market.tables import SECTIONS
+from portal.market.columns import SECTIONS
 from tests.support import market, otc, sheets
 from tests.support.web import pdf_text
 from tradereports.documents.formats import REPORTS

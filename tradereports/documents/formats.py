@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from portal.formats.declaring.fields import Field
 from portal.formats.declaring.types import Date, Number, Text
 from portal.formats.interchange.report_trees import Node
-from portal.market.tables import FIELDS, TOTAL
+from portal.market.columns import FIELDS, TOTAL_TYPE
 
 _CHANGE = Number(22, signed=True, grouped=True)
 _OWN = (
@@ -16,18 +16,18 @@ _OWN = (
     Field("sname", "Наименование секции", Text(500)),
     Field("numb_bid", "Заявка", Number()),
     Field("cparty_inn", "ИНН контрагента", Text(50)),
-    Field("amnt_group", "Объем", TOTAL),
-    Field("amnt_cash_group", "Стоимость с НДС, ₽", TOTAL),
-    Field("deal_quant_group", "Договоров", TOTAL),
-    Field("deal_quant", "Договоров", TOTAL),
+    Field("amnt_group", "Объем", TOTAL_TYPE),
+    Field("amnt_cash_group", "Стоимость с НДС, ₽", TOTAL_TYPE),
+    Field("deal_quant_group", "Договоров", TOTAL_TYPE),
+    Field("deal_quant", "Договоров", TOTAL_TYPE),
     Field("price_ch", "Изменение цены, ₽", _CHANGE),
     Field("price_ch_prct", "Изменение цены, %", Number(24, 2, signed=True)),
-    Field("price_min", "Минимальная цена, ₽", TOTAL),
-    Field("price_max", "Максимальная цена, ₽", TOTAL),
-    Field("price_market", "Рыночная цена, ₽", TOTAL),
-    Field("price_awt", "Средневзвешенная цена, ₽", TOTAL),
-    Field("pr_best_offer", "Лучшее предложение, ₽", TOTAL),
-    Field("pr_best_ask", "Лучший спрос, ₽", TOTAL),
+    Field("price_min", "Минимальная цена, ₽", TOTAL_TYPE),
+    Field("price_max", "Максимальная цена, ₽", TOTAL_TYPE),
+    Field("price_market", "Рыночная цена, ₽", TOTAL_TYPE),
+    Field("price_awt", "Средневзвешенная цена, ₽", TOTAL_TYPE),
+    Field("pr_best_offer", "Лучшее предложение, ₽", TOTAL_TYPE),
+    Field("pr_best_ask", "Лучший спрос, ₽", TOTAL_TYPE),
 )
 _FIELDS = FIELDS | {each.name: each for each in _OWN}
 
@@ -148,7 +148,7 @@ _line = _node(
     "icode ispec! iname deli_base! amnt amnt_cash price_ch price_ch_prct price_min price_max "
     "price_market price_awt pr_best_offer pr_best_ask deal_quant",
     repeats=True,
-    own=(Field("amnt", "Объем", TOTAL),),
+    own=(Field("amnt", "Объем", TOTAL_TYPE),),
 )
 _unit = _node(
     "measure_unit",

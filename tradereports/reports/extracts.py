@@ -8,11 +8,12 @@ from lxml import etree
 
 from portal.formats.declaring.fields import Values
 from portal.formats.problems import printable
-from portal.market import figures, matching
+from portal.market import cross_checks, figures
+from portal.market.columns import ADDRESSED, SECTIONS
 from portal.market.models import Bid, DayVersion, Instrument, Trade
-from portal.market.tables import ADDRESSED, BIDS, CLIENT, PARTICIPANT, SECTIONS, TRADES
+from portal.market.tables import BIDS, CLIENT, PARTICIPANT, TRADES
 from portal.parties.models import Organisation
-from tradereports.documents import formats, frame
+from tradereports.documents import formats, report_file
 from tradereports.documents.formats import Report
 
 GAS = "GAS"
@@ -21,7 +22,7 @@ _GAS_ONLY = ("ter_code", "price_without_nds", "amnt_cash_without_nds")
 _INHERITED = ("ter_code", "general_agreement", "ext_number", "issuer")
 
 
-class Built(NamedTuple):
+class BuiltReport(NamedTuple):
     report: Report
     filename: str
     # None for a report that is everyone's.
@@ -39,7 +40,7 @@ def _particulars(organisation: Organisation) -> list[Any]:
     return [(printable(value) if isinstance(value, str) else value) or None for value in values]
 
 
-class Extracts:
+class ExtractBuilder:
     def __init__(self, version: DayVersion) -> None:
         self.version, self.day = version, version.date
         self.organisations = {each.pk: each for each in Organisation.objects.all()}
@@ -77,7 +78,7 @@ class Extracts:
             "quant": bid.lots,
             "trader": bid.trader,
             "pos": bid.register,
-            **matching.fill_of(bid.lots, bid.filled_lots),
+            **cross_checks.execution_columns(bid.lots, bid.filled_lots),
             **more,
         }
         if values["state"] == "M":
@@ -101,7 +102,7 @@ class Extracts:
             "amnt": trade.amount,
             "nds_value": trade.vat_rate,
             "fee": trade.fee,
-            **figures.money(trade.price, trade.amount, trade.vat_rate),
+            **figures.trade_money(trade.price, trade.amount, trade.vat_rate),
             "cparty": counterparty["pname"],
             "cparty_inn": counterparty["pinn"],
             "cparty_country": self.organisations[other["firm_id"]].country_name,
@@ -124,7 +125,7 @@ class Extracts:
         given = {name: bid[name] for name in CLIENT if name in bid}
         return {"clcode": code, **dict(zip(CLIENT, known, strict=False)), **given}
 
-    def __iter__(self) -> Iterator[Built]:
+    def __iter__(self) -> Iterator[BuiltReport]:
         bids: dict[tuple[int, str], list[Values]] = defaultdict(list)
         for bid in self.bids.values():
             bids[bid["firm_id"], bid["instrument"]["scode"]].append(bid)
@@ -143,20 +144,20 @@ class Extracts:
 
     def _begin(
         self, report: Report, key: tuple[int, str], ending: str = ""
-    ) -> tuple[Built, etree._Element]:
+    ) -> tuple[BuiltReport, etree._Element]:
         """The report down to its section."""
-        (firm_id, section), root = key, frame.new_root()
+        (firm_id, section), root = key, report_file.new_root()
         firm, (top, participant, in_section, *_) = self.firms[firm_id], report.root.line
         dates = dict.fromkeys(("date", "date_begin_", "date_end_"), self.day)
         element = participant.add(
             top.add(root, {"code": report.code, "name": report.title, **dates}), firm
         )
         name = f"{section}_{report.code}_{self.day:%Y%m%d}_{firm['code']}{ending}.xml"
-        return Built(report, name, firm_id, root), in_section.add(
+        return BuiltReport(report, name, firm_id, root), in_section.add(
             element, {"scode": section, "sname": SECTIONS.labels[section]}
         )
 
-    def _of_bids(self, report: Report, key: tuple[int, str], bids: Iterable[Values]) -> Built:
+    def _of_bids(self, report: Report, key: tuple[int, str], bids: Iterable[Values]) -> BuiltReport:
         (built, section), (*_, client, leaf) = self._begin(report, key), report.root.line
         clients: dict[str, etree._Element] = {}
         for bid in bids:
@@ -168,7 +169,7 @@ class Extracts:
 
     def _of_trades(
         self, key: tuple[int, str], sides: Iterable[tuple[Values, Trade, Values]]
-    ) -> Iterator[Built]:
+    ) -> Iterator[BuiltReport]:
         summary, section = self._begin(formats.ALL_TRADES, key)
         *_, client_node, issue_node, trade_node = formats.ALL_TRADES.root.line
         clients: dict[str, etree._Element] = {}

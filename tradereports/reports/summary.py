@@ -5,18 +5,18 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+from portal.market.columns import SECTIONS
 from portal.market.figures import FIGURES
 from portal.market.models import DayVersion, Quote
-from portal.market.tables import SECTIONS
-from tradereports.documents import frame
+from tradereports.documents import report_file
 from tradereports.documents.formats import SUMMARY
-from tradereports.reports.extracts import Built
+from tradereports.reports.extracts import BuiltReport
 
 
-def build(version: DayVersion) -> Built:
+def build(version: DayVersion) -> BuiltReport:
     day, as_loaded = version.date, version.instruments
     top, section_node, unit_node, line_node = SUMMARY.root.line
-    root = frame.new_root()
+    root = report_file.new_root()
     report = top.add(root, {"code": SUMMARY.code, "name": SUMMARY.title, "date": day})
     quotes = Quote.objects.filter(date=day, published=False).select_related("instrument")
     lines = [
@@ -34,7 +34,7 @@ def build(version: DayVersion) -> Built:
             element = unit_node.add(section, {"name": unit, **_totals(same_unit, "_group")})
             for line in same_unit:
                 line_node.add(element, line)
-    return Built(SUMMARY, f"{SUMMARY.code}.xml", None, root)
+    return BuiltReport(SUMMARY, f"{SUMMARY.code}.xml", None, root)
 
 
 def _totals(lines: Sequence[dict[str, Any]], suffix: str = "") -> dict[str, Any]:

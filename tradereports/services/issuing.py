@@ -18,28 +18,28 @@ from portal.market.models import DayVersion
 from portal.web import printing
 from portal.workdays import clock
 from tradereports import REGULATION
-from tradereports.documents import frame
+from tradereports.documents import report_file
 from tradereports.documents.formats import SUMMARY
 from tradereports.reports import summary
-from tradereports.reports.extracts import Built, Extracts
+from tradereports.reports.extracts import BuiltReport, ExtractBuilder
 
 _FILES_A_STATEMENT = 500
 
 
-def on_quotes(version: DayVersion, cause: Document, **_: object) -> None:
+def on_day_loaded(version: DayVersion, cause: Document, **_: object) -> None:
     """A day that was just loaded gets all its reports; a later day, at most a new bulletin."""
     earlier = Outgoing.objects.filter(regulation=REGULATION, date=version.date)
     bulletin = [summary.build(version)]
     # All the reports of one loading bear the same time.
     with clock.held_at(clock.now()):
         if version.document_id == cause.pk:
-            _issue(version, chain(Extracts(version), bulletin), earlier, str(cause.person))
+            _issue(version, chain(ExtractBuilder(version), bulletin), earlier, str(cause.person))
         else:
             _issue(version, bulletin, earlier.filter(kind=SUMMARY.code), str(cause.person))
 
 
 def _issue(
-    version: DayVersion, reports: Iterable[Built], earlier: QuerySet[Outgoing], user: str
+    version: DayVersion, reports: Iterable[BuiltReport], earlier: QuerySet[Outgoing], user: str
 ) -> None:
     """A report that says what its last version said is left alone. The others are superseded."""
     now, signer = clock.now(), xmldsig.Signer(keyring.signer())
@@ -55,9 +55,9 @@ def _issue(
         fingerprint = hashlib.sha256(etree.tostring(root)).hexdigest()
         if versions.keep_if_unchanged(filename, fingerprint):
             continue
-        frame.add_footer(root, footer)
-        frame.validator(report).require_valid(root)
-        content = frame.DECLARATION + signer.sign(root)
+        report_file.add_footer(root, footer)
+        report_file.validator(report).require_valid(root)
+        content = report_file.DECLARATION + signer.sign(root)
         outgoing = signing.prepare(
             recipient,
             REGULATION,

@@ -20,9 +20,9 @@ from portal.web.paging import page_of
 from portal.web.search import Query
 from tradereports import REGULATION
 from tradereports.documents.formats import REPORTS
-from tradereports.documents.frame import STYLESHEET
+from tradereports.documents.report_file import STYLESHEET
 from tradereports.reports import stylesheet
-from tradereports.services import finding
+from tradereports.services import issued_reports
 
 MOST_FILES_PACKED = 100_000
 
@@ -46,7 +46,7 @@ class ReportFilter(FilterSet):
     q = SearchFilter("Номер договора или код участника")
 
     def of_section(self, rows: QuerySet[Outgoing], name: str, section: str) -> QuerySet[Outgoing]:
-        return finding.in_section(rows, section)
+        return issued_reports.in_section(rows, section)
 
     def search(self, rows: QuerySet[Outgoing], name: str, text: str) -> QuerySet[Outgoing]:
         return rows.filter(Query(f"_{text}").within("filename"))
@@ -54,7 +54,7 @@ class ReportFilter(FilterSet):
 
 @readers_only
 def reports(request: PageRequest) -> HttpResponse:
-    filters = ReportFilter(request.GET, finding.visible_to(request.actor).defer("content"))
+    filters = ReportFilter(request.GET, issued_reports.visible_to(request.actor).defer("content"))
     return render(
         request, "trades/reports.html", {"filters": filters, "page": page_of(request, filters.rows)}
     )
@@ -64,7 +64,7 @@ def reports(request: PageRequest) -> HttpResponse:
 def archive(request: PageRequest) -> HttpResponseBase:
     """The current versions, in a folder for each day with the stylesheet beside them."""
     filters = ReportFilter(
-        request.GET, finding.visible_to(request.actor).filter(superseded_at=None)
+        request.GET, issued_reports.visible_to(request.actor).filter(superseded_at=None)
     )
     if not 0 < filters.rows.count() <= MOST_FILES_PACKED:
         messages.warning(
@@ -76,7 +76,7 @@ def archive(request: PageRequest) -> HttpResponseBase:
     days, style = filters.rows.values_list("date", flat=True).distinct(), stylesheet.render()
     out = TemporaryFile()  # noqa: SIM115 (the response closes it)
     files = ((f"{day}/{name}", content) for day, name, content in found.iterator(chunk_size=200))
-    finding.pack(out, chain(files, ((f"{day}/{STYLESHEET}", style) for day in days)))
+    issued_reports.pack(out, chain(files, ((f"{day}/{STYLESHEET}", style) for day in days)))
     return download_file("Отчеты по итогам торгов.zip", out)
 
 

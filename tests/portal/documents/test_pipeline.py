@@ -4,8 +4,8 @@ from datetime import timedelta
 import pytest
 from django.db import DatabaseError, connection, transaction
 
+from otcregistry.handlers.position_requests import PositionRequestHandler
 from otcregistry.models import Record
-from otcregistry.services.register import Register
 from portal.books import bulk
 from portal.documents.models import Document, Outgoing
 from portal.documents.processing import pipeline
@@ -81,11 +81,11 @@ def test_one_senders_documents_run_in_journal_order(seller, monkeypatch):
 @pytest.fixture
 def poisoned(seller, monkeypatch):
     """Three documents, of which the second crashes its handler after its record was written."""
-    answer = Register.answer
+    answer = PositionRequestHandler.answer
     monkeypatch.setattr(pipeline, "RETRY_AFTER", timedelta(0))
     with monkeypatch.context() as patch:
         patch.setattr(
-            Register,
+            PositionRequestHandler,
             "answer",
             lambda self, case: answer(self, case) if case.document.number != "яд" else 1 / 0,
         )

@@ -2,13 +2,13 @@ from decimal import Decimal
 
 import pytest
 
-from portal.market.figures import Deal, Earlier, money, quote
+from portal.market.figures import Deal, EarlierQuote, quote, trade_money
 
-NOTHING = Earlier(None, False)
+NOTHING = EarlierQuote(None, False)
 
 
 def test_prices_include_vat():
-    found = money(61000, 60, 22)
+    found = trade_money(61000, 60, 22)
     assert [str(found[name]) for name in ("amnt_cash", "nds", "price_without_nds")] == [
         "3660000",
         "660000.00",
@@ -36,12 +36,12 @@ def test_the_average_is_rounded_half_up_and_addressed_trades_set_no_price():
     [(60830, 59443, "2.28"), (800, 801, "-0.13"), (90000, 90001, "0.00")],
 )
 def test_the_change_is_a_share_of_todays_price(today, before, percent):
-    found = quote([Deal(today, 1, False)], [], [], [Earlier(before, True)])
+    found = quote([Deal(today, 1, False)], [], [], [EarlierQuote(before, True)])
     assert (found["price_ch"], str(found["price_ch_prct"])) == (today - before, percent)
 
 
 def test_a_price_is_carried_for_four_trading_days():
-    traded, carried = Earlier(100, True), Earlier(100, False)
+    traded, carried = EarlierQuote(100, True), EarlierQuote(100, False)
     assert quote([], [], [], [carried] * 3 + [traded])["price_market"] == 100
     assert quote([], [], [], [carried] * 3 + [traded])["price_ch_prct"] == Decimal(0)
     assert not any(quote([], [], [], [carried] * 4 + [traded]).values())

@@ -11,14 +11,14 @@ from django.db import connection
 from otcregistry.models import COLUMNS
 from otcregistry.models.register import DOCUMENT_COLUMNS
 from otcregistry.rules import amendments, contractor, dates, duplicates, prices
-from otcregistry.rules.duplicates import Twin
+from otcregistry.rules.duplicates import PositionRef
 from otcregistry.rules.lifecycle import Operation, State
 from otcregistry.rules.prices import Price
 from portal.documents.kinds import Case
 from portal.formats.declaring.fields import Values
 from portal.web import search
 
-_NEEDED = frozenset((*duplicates.FIELDS, amendments.FIELD))
+_NEEDED = frozenset((*duplicates.FIELDS, amendments.PARENT_FIELD))
 # As the index `record_by_terms` has them, and then the product.
 _SOUGHT = (
     "ContractNumber", "AppendixNumber", "ExtraDocument",
@@ -64,12 +64,12 @@ _QUERY = f"""
 """
 
 
-class Doubts:
+class MistakeFinder:
     """What one sender's documents are held against: its records, and the run's earlier ones."""
 
     def __init__(self, cases: Sequence[tuple[Case, Values | None]]) -> None:
         """Each case comes with the values of the position that it names, if it names one."""
-        self._twins: dict[Hashable, dict[int | str, Twin]] = defaultdict(dict)
+        self._twins: dict[Hashable, dict[int | str, PositionRef]] = defaultdict(dict)
         self._terms: dict[int | Case, Hashable] = {}
         self._prices: dict[tuple[str, int], deque[Price]] = defaultdict(
             partial(deque, maxlen=prices.RECENT)
@@ -88,7 +88,7 @@ class Doubts:
         for is_twin, _, id, parent, state, *columns in rows:
             values = dict(zip(duplicates.FIELDS, columns, strict=True))
             if is_twin:
-                self._add_twin(duplicates.terms(values), Twin(id, parent))
+                self._add_twin(duplicates.terms(values), PositionRef(id, parent))
             else:
                 self._set_price(id, values, counts=state != State.DELETED)
 
@@ -99,7 +99,7 @@ class Doubts:
             case.warnings += contractor.check_name(name, seller.inn, seller.name)
         if values.keys() >= _NEEDED:
             self._terms[case] = terms = duplicates.terms(values)
-            self._check_twins(case, terms, Twin(None, values[amendments.FIELD]))
+            self._check_twins(case, terms, PositionRef(None, values[amendments.PARENT_FIELD]))
             self._check_price(case, None, values)
 
     def check_change(self, case: Case, id: int, before: Values, *, is_seen: bool) -> None:
@@ -115,11 +115,11 @@ class Doubts:
             return
         terms = duplicates.terms(values)
         if not is_seen or terms != duplicates.terms(before):
-            self._check_twins(case, terms, Twin(id, values[amendments.FIELD]))
+            self._check_twins(case, terms, PositionRef(id, values[amendments.PARENT_FIELD]))
         if values["Price"] != before.get("Price"):
             self._check_price(case, id, values)
 
-    def _check_twins(self, case: Case, terms: Hashable, own: Twin) -> None:
+    def _check_twins(self, case: Case, terms: Hashable, own: PositionRef) -> None:
         if twins := self._twins.get(terms):
             case.warnings += duplicates.check(own, twins.values())
 
@@ -136,12 +136,14 @@ class Doubts:
             del self._twins[self._terms.pop(id)][id]
         if is_kept:
             terms = self._terms.pop(case, None) or duplicates.terms(values)
-            self._add_twin(terms, Twin(id, values[amendments.FIELD], case.document.number))
+            self._add_twin(
+                terms, PositionRef(id, values[amendments.PARENT_FIELD], case.document.number)
+            )
         # A column of wrong prices must not become the measure of its own later rows.
         is_far = case.warnings and any(each.code == prices.FAR.code for each in case.warnings)
         self._set_price(id, values, counts=is_kept and not is_far)
 
-    def _add_twin(self, terms: Hashable, twin: Twin) -> None:
+    def _add_twin(self, terms: Hashable, twin: PositionRef) -> None:
         self._twins[terms][twin.id or twin.number] = twin
         if twin.id:
             self._terms[twin.id] = terms

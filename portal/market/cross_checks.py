@@ -6,8 +6,8 @@ from typing import Any
 
 from portal.formats.declaring.fields import Values
 from portal.formats.problems import Rule, quoted
-from portal.market.reading import Day, Row
-from portal.market.tables import ADDRESSED, BUY, DECLINED, FIELDS, SELL
+from portal.market.columns import ADDRESSED, BUY, DECLINED, FIELDS, SELL
+from portal.market.day_reading import Day, Row
 
 UNKNOWN_FIRM = Rule("market.unknown_firm", "Организации с кодом {found} нет в портале.")
 UNKNOWN_INSTRUMENT = Rule(
@@ -51,11 +51,11 @@ def check(day: Day, instruments: Mapping[str, Values], firms: Container[str]) ->
             _check_trade(day, row, (sides[0].values, sides[1].values), instruments, filled)
     if not day.errors:
         for number, row in day.bids.items():
-            require_agreement(day, row, fill_of(row.values["quant"], filled[number]))
+            require_agreement(day, row, execution_columns(row.values["quant"], filled[number]))
     return filled
 
 
-def fill_of(lots: int, filled: int) -> dict[str, Any]:
+def execution_columns(lots: int, filled: int) -> dict[str, Any]:
     """Whatever is left of a bid is withdrawn when trading ends."""
     return {
         "exec_quant": filled,
@@ -71,12 +71,12 @@ def require_agreement(day: Day, row: Row, derived: Values) -> None:
         free = name == "state" and derived["exec_quant"] and derived["rest_quant"]
         if row.values.get(name, expected) != expected and not free:
             found, right = (FIELDS[name].write(each) for each in (row.values[name], expected))
-            day.errors.append(row.at(DISAGREES(name, found=found, expected=right)))
+            day.errors.append(row.locate(DISAGREES(name, found=found, expected=right)))
 
 
 def _require_firm(day: Day, row: Row, column: str, firms: Container[str]) -> None:
     if column in row.values and row.values[column] not in firms:
-        day.errors.append(row.at(UNKNOWN_FIRM(column, found=quoted(row.values[column]))))
+        day.errors.append(row.locate(UNKNOWN_FIRM(column, found=quoted(row.values[column]))))
 
 
 def _check_bid(
@@ -88,11 +88,11 @@ def _check_bid(
     if "icode" in bid and "lot" not in instruments.get(bid["icode"], ()):
         row.sound = False
         if bid["icode"] not in day.instruments:
-            day.errors.append(row.at(UNKNOWN_INSTRUMENT("icode", found=quoted(bid["icode"]))))
+            day.errors.append(row.locate(UNKNOWN_INSTRUMENT("icode", found=quoted(bid["icode"]))))
     if bid.get("addr") == ADDRESSED and "cparty" not in bid:
-        day.warnings.append(row.at(NO_ADDRESSEE("cparty")))
+        day.warnings.append(row.locate(NO_ADDRESSEE("cparty")))
     if bid.get("status") == DECLINED and "decline_reason" not in bid:
-        day.warnings.append(row.at(NO_REASON("decline_reason")))
+        day.warnings.append(row.locate(NO_REASON("decline_reason")))
 
 
 def _side(day: Day, trade: Row, column: str, direction: str) -> Row | None:
@@ -111,7 +111,7 @@ def _side(day: Day, trade: Row, column: str, direction: str) -> Row | None:
         rule = DECLINED_BID
     else:
         return bid
-    day.errors.append(trade.at(rule(column, found=number)))
+    day.errors.append(trade.locate(rule(column, found=number)))
     return None
 
 
@@ -125,7 +125,7 @@ def _check_trade(
     trade, (buy, sell), problems = row.values, sides, []
     if buy["icode"] != sell["icode"]:
         day.errors.append(
-            row.at(TWO_INSTRUMENTS("sell_bid", first=buy["icode"], second=sell["icode"]))
+            row.locate(TWO_INSTRUMENTS("sell_bid", first=buy["icode"], second=sell["icode"]))
         )
         return
     lot = instruments[buy["icode"]]["lot"]
@@ -146,5 +146,5 @@ def _check_trade(
         if bid["addr"] == ADDRESSED and bid.get("cparty", other["firm"]) != other["firm"]:
             problems.append(OTHER_ADDRESSEE(column, bid=number, found=bid["cparty"]))
         if not bid["time"] <= trade["time"] <= bid.get("canc_time", trade["time"]):
-            day.warnings.append(row.at(OUT_OF_TIME("time", bid=number)))
-    day.errors += map(row.at, problems)
+            day.warnings.append(row.locate(OUT_OF_TIME("time", bid=number)))
+    day.errors += map(row.locate, problems)

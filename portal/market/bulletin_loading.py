@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from portal.documents.kinds import Case, Handler
 from portal.formats.declaring.fields import Values
-from portal.market import bulletins, quotes, reading
+from portal.market import bulletin_reading, day_reading, quotes
 from portal.market.figures import FIGURES
 from portal.market.models import Instrument, Quote
 
@@ -19,14 +19,14 @@ def _lot(line: Values) -> int | None:
     return lot if lot and not (line["amnt"] or 0) % lot else None
 
 
-class BulletinLoader(Handler):
+class BulletinHandler(Handler):
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
-        self._checked: dict[Case, bulletins.Bulletin] = {}
+        self._checked: dict[Case, bulletin_reading.Bulletin] = {}
         self._accepted: list[Case] = []
 
     def check(self, case: Case) -> None:
-        self._checked[case] = bulletins.read(case.content, case.day)
-        case.errors += reading.shortened(self._checked[case].errors)
+        self._checked[case] = bulletin_reading.read(case.content, case.day)
+        case.errors += day_reading.shortened(self._checked[case].errors)
 
     def apply(self, case: Case) -> None:
         self._accepted.append(case)
@@ -36,7 +36,7 @@ class BulletinLoader(Handler):
             case.document.result = _save(self._checked[case], case)
 
 
-def _save(bulletin: bulletins.Bulletin, case: Case) -> dict[str, Any]:
+def _save(bulletin: bulletin_reading.Bulletin, case: Case) -> dict[str, Any]:
     assert bulletin.date is not None
     lines = {code: row.values for code, row in bulletin.lines.items()}
     new = (

@@ -13,8 +13,8 @@ from portal.formats.declaring.types import Date, Number
 from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.reading.workbooks.sheets import Sheet, column_letters
 from portal.formats.values.spelling import fold, show_date
-from portal.market import tables
-from portal.market.reading import TWICE, Row
+from portal.market import columns
+from portal.market.day_reading import TWICE, Row
 
 INCOMPLETE = Rule("bulletin.incomplete", "В бюллетене не найдено: {what}.")
 UNKNOWN_SECTION = Rule("bulletin.section", "Секции {found} на бирже нет.")
@@ -24,11 +24,11 @@ _TONNE = "Метрическая тонна"
 _PRICE = Number(12)
 # Each column by how its title begins: the rest is misspelt, and differently in different years.
 _COLUMNS = {
-    "icode": ("Код Инструмента", tables.FIELDS["icode"].type),
-    "iname": ("Наименование", tables.FIELDS["iname"].type),
-    "deli_base": ("Базис", tables.FIELDS["deli_base"].type),
+    "icode": ("Код Инструмента", columns.FIELDS["icode"].type),
+    "iname": ("Наименование", columns.FIELDS["iname"].type),
+    "deli_base": ("Базис", columns.FIELDS["deli_base"].type),
     "amnt": ("Объем Договоров в", Number()),
-    "amnt_cash": ("Объем Договоров, руб", tables.TOTAL),
+    "amnt_cash": ("Объем Договоров, руб", columns.TOTAL_TYPE),
     "price_ch": ("Руб.", Number(12, signed=True)),
     "price_ch_prct": ("%", Number(18, 2, signed=True)),
     "price_min": ("Минимальная", _PRICE),
@@ -109,11 +109,11 @@ class _Reader:
                 raise Refusal(IN_THE_FUTURE(found=show_date(day), today=show_date(self.today)))
         elif label == "Секция Биржи":
             name = (re.findall('[«"](.+?)[»"]', text) or [text])[0]
-            self.section = tables.SECTIONS.tidy(name)
-            if self.section not in tables.SECTIONS.labels:
+            self.section = columns.SECTIONS.tidy(name)
+            if self.section not in columns.SECTIONS.labels:
                 raise Refusal(UNKNOWN_SECTION(found=quoted(name)))
         elif label == "Единица измерения":
-            self.unit = tables.FIELDS["measure_unit"].type.parse(text) or ""
+            self.unit = columns.FIELDS["measure_unit"].type.parse(text) or ""
 
     def _begin_table(self, upper: list[str], lower: list[str]) -> None:
         titles = [_key(below or above) for above, below in zip_longest(upper, lower, fillvalue="")]
@@ -142,7 +142,7 @@ class _Reader:
         reading = format.read(Content(texts, typed=True), self.today)
         letters = {name: column_letters(index) for name, index in self.columns.items()}
         row = Row(reading.values, not reading.errors, self.sheet.name, number, letters)
-        self.bulletin.errors += map(row.at, reading.errors)
+        self.bulletin.errors += map(row.locate, reading.errors)
         return row
 
     def _add(self, row: Row, table: list[Row]) -> None:
@@ -151,7 +151,7 @@ class _Reader:
         code = row.values.get("icode")
         if code and (first := self.bulletin.lines.setdefault(code, row)) is not row:
             self.bulletin.errors.append(
-                row.at(TWICE("icode", found=quoted(code), row=first.number))
+                row.locate(TWICE("icode", found=quoted(code), row=first.number))
             )
 
     def _close_table(self, total: Row, table: list[Row]) -> None:
@@ -159,7 +159,7 @@ class _Reader:
         for name, found in total.values.items() if all(row.sound for row in table) else ():
             if (found or 0) != (expected := sum(row.values[name] or 0 for row in table)):
                 self.bulletin.errors.append(
-                    total.at(WRONG_TOTAL(name, found=found or 0, expected=expected))
+                    total.locate(WRONG_TOTAL(name, found=found or 0, expected=expected))
                 )
 
 

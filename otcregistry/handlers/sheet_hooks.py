@@ -9,25 +9,16 @@ from django.db.models import F
 from otcregistry.documents import sheets
 from otcregistry.documents.extracts import EXTRACT_TITLE
 from otcregistry.documents.requests import CORRECTION, REQUESTS
+from otcregistry.handlers import edited_records, row_conflicts
 from otcregistry.models import Record
-from otcregistry.rules import rows
+from otcregistry.rules import sheet_rows
 from otcregistry.rules.lifecycle import Operation
-from otcregistry.services import doubtful_rows, edits
+from otcregistry.rules.sheet_rows import NOT_NEW, UNMARKED
 from portal.documents.sheet_hooks import KIND_IN_DOUBT, Row, SheetHooks
 from portal.formats.declaring.content import Content
-from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.problems import Refusal, quoted
 from portal.formats.reading.tables import row_reader, titles
 from portal.parties.actors import Actor
-
-NOT_NEW = Rule(
-    "otc.row.not_new",
-    "В столбце «Вид документа» стоит {found}, поэтому новой позицией строка не станет. Чтобы "
-    "изменить позицию, укажите ее номер. Если сделка новая, напишите «новый отчет».",
-    "п. 4.3",
-)
-UNMARKED = Rule(
-    "otc.row.unmarked", "Строка не отмечена, и ее позиция останется как есть. Удалите эту строку."
-)
 
 _NOT_A_DEAL = re.compile("коррект|исправ|растор[гж]|удал|отмен|возврат|сторн", re.IGNORECASE)
 _YES = frozenset(("да", "+", "1", "x", "х", "v", "true", "истина", "✓", "✔"))
@@ -35,7 +26,7 @@ _REQUEST = sheets.REQUEST.name
 _ENDINGS = (Operation.REVOKE, Operation.DELETE, Operation.UNDO)
 
 
-class RegisterSheets(SheetHooks):
+class PositionSheetHooks(SheetHooks):
     date_field = "EDate"
     mapped_code = Operation.REGISTER.value
     choices = tuple(code for code in REQUESTS if code != Operation.REGISTER)
@@ -87,7 +78,7 @@ class RegisterSheets(SheetHooks):
         if stated := _named_in(content) or stated:
             content.put(_REQUEST, stated)
         _take_maybe_id(content, stated)
-        code = stated or rows.by_columns(content.texts, CORRECTION.keeps)
+        code = stated or sheet_rows.operation_by_columns(content.texts, CORRECTION.keeps)
         if code is None:
             why = "В строке есть номер позиции, но нет сведений, которые можно изменить."
             raise Refusal(KIND_IN_DOUBT(why=why, words=sheets.CHOICES))
@@ -100,9 +91,9 @@ class RegisterSheets(SheetHooks):
         return code
 
     def edits(self, rows: Sequence[Row], actor: Actor) -> list[list[Row]]:
-        doubtful_rows.refuse(rows, actor)
-        requests = edits.requests_in(rows, actor)
-        doubtful_rows.warn_of_overrides([each for own in requests for each in own])
+        row_conflicts.refuse_ambiguous(rows, actor)
+        requests = edited_records.requests_in(rows, actor)
+        row_conflicts.warn_of_overrides([each for own in requests for each in own])
         return requests
 
     def superseded(self, documents: Mapping[int, Collection[str]]) -> Collection[int]:
@@ -128,11 +119,13 @@ def _is_overridden(record: Record, latest: Record, names: Collection[str]) -> bo
 def _take_maybe_id(content: Content, stated: str) -> None:
     """Where the table cannot be one of deals, «Номер позиции» means the register's."""
     texts, maybe = content.texts, sheets.MAYBE_ID.name
-    if maybe not in texts or rows.ID in texts:
+    if maybe not in texts or sheet_rows.ID in texts:
         return
     is_of_prices = "TransportPrice" in texts and texts.keys().isdisjoint(("Price", "Amount"))
     if stated != Operation.REGISTER and (stated or is_of_prices):
-        content.texts = {rows.ID if name == maybe else name: text for name, text in texts.items()}
+        content.texts = {
+            sheet_rows.ID if name == maybe else name: text for name, text in texts.items()
+        }
 
 
 def _named_in(content: Content) -> str:
@@ -141,7 +134,7 @@ def _named_in(content: Content) -> str:
         return (choice.parse(choice.tidy(text)) or "") if text else ""
     except Refusal as refusal:
         # An accounting program's table has its own «Вид документа», such as «Реализация».
-        if content.texts.get(rows.ID):
+        if content.texts.get(sheet_rows.ID):
             raise Refusal(content.locate(replace(refusal.problem, field=_REQUEST))) from None
         if _NOT_A_DEAL.search(text):
             content.errors.append(NOT_NEW(found=quoted(text)))

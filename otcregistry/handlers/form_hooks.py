@@ -2,13 +2,12 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any
 
 from otcregistry import powers
 from otcregistry.models import COLUMNS, Record
-from otcregistry.rules import deadlines
 from otcregistry.rules.lifecycle import Operation
+from otcregistry.services.due_dates import last_day_to_send
 from portal.documents.form_hooks import FormHooks
 from portal.documents.kinds import Kind
 from portal.formats.declaring.content import Content
@@ -42,12 +41,6 @@ def new_header() -> dict[str, Any]:
     return {"ENumber": f"ЛК-{today:%y%m%d}-{secrets.token_hex(4).upper()}", "EDate": today}
 
 
-def last_day_to_send(kind: Kind, content: Content, calendar: Calendar) -> date | None:
-    operation = Operation(kind.code)
-    dates = {name: kind.format.peek(content, name) for name in deadlines.counted_from(operation)}
-    return deadlines.last_day(operation, dates, calendar.shift)
-
-
 def _contractor(organisation: Organisation) -> dict[str, Any]:
     return {
         "ContractorName": organisation.name,
@@ -63,7 +56,7 @@ def _latest(actor: Actor, position_id: object) -> Record | None:
     return records.order_by("number").last()
 
 
-class RegisterAssistant(FormHooks):
+class PositionFormHooks(FormHooks):
     summary = ("OTCContractID", "ContractNumber", "PurchaserName", "Product")
     subject = ("OTCContractID",)
 
@@ -116,3 +109,10 @@ class RegisterAssistant(FormHooks):
         return {"ContractorName": contractors} | {
             name: list(each.values())[:SUGGESTIONS] for name, each in found.items()
         }
+
+
+class ExtractFormHooks(FormHooks):
+    summary = ("Reason",)
+
+    def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
+        return new_header()

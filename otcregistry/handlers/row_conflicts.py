@@ -6,30 +6,14 @@ from collections.abc import Sequence
 from otcregistry.documents import sheets
 from otcregistry.documents.requests import REQUESTS
 from otcregistry.models import Record
-from otcregistry.rules import rows
+from otcregistry.rules import sheet_rows
 from otcregistry.rules.lifecycle import Operation
+from otcregistry.rules.sheet_rows import COPIED, MAYBE_REGISTERED, OVERRIDES
 from portal.documents.sheet_hooks import Row
 from portal.formats.declaring.content import Content
 from portal.formats.declaring.declaration import value_of
-from portal.formats.problems import Rule
 from portal.formats.values.spelling import stems
 from portal.parties.actors import Actor
-
-COPIED = Rule(
-    "otc.row.copied",
-    "Позиция {id} стоит в нескольких строках, и непонятно, какая из них верна. Оставьте одну. "
-    "Новую сделку подайте отдельной таблицей, без номера позиции.",
-    "п. 4.3",
-)
-MAYBE_REGISTERED = Rule(
-    "otc.row.maybe_registered",
-    "В реестре есть позиция {id} с тем же договором. Если строка о ней, назовите столбец "
-    "«Номер товарной позиции». Если это номер строки, назовите его «№ п/п».",
-)
-OVERRIDES = Rule(
-    "otc.row.overrides",
-    "В строке {row} у той же позиции в этом поле другое значение. В реестре останется это.",
-)
 
 
 def warn_of_overrides(requests: Sequence[Row]) -> None:
@@ -39,22 +23,27 @@ def warn_of_overrides(requests: Sequence[Row]) -> None:
         if code not in (Operation.CORRECT, Operation.TRANSPORT):
             continue
         texts = content.texts
-        for name in (texts.keys() & REQUESTS[code].fields.keys()) - rows.OF_A_REQUEST:
-            key = texts.get(rows.ID, ""), name
+        for name in (texts.keys() & REQUESTS[code].fields.keys()) - sheet_rows.REQUEST_FIELDS:
+            key = texts.get(sheet_rows.ID, ""), name
             if key[0] and (earlier := last.get(key)) and earlier.texts[name] != texts[name]:
                 content.warnings.append(OVERRIDES(name, row=earlier.row))
             last[key] = content
 
 
-def refuse(found: Sequence[Row], actor: Actor) -> None:
+def refuse_ambiguous(found: Sequence[Row], actor: Actor) -> None:
     _refuse_copies([each.content for each in found if each.code == Operation.CORRECT])
     _refuse_registered([each.content for each in found if each.code == Operation.REGISTER], actor)
 
 
 def _refuse_copies(corrections: Sequence[Content]) -> None:
     """A record's row that is there twice, or an extract's history without its record numbers."""
-    whole = [each for each in corrections if each.texts.keys() & {rows.RECORD, "ContractorINN"}]
-    keys = [(each.file, each.texts.get(rows.ID), each.texts.get(rows.RECORD)) for each in whole]
+    whole = [
+        each for each in corrections if each.texts.keys() & {sheet_rows.RECORD, "ContractorINN"}
+    ]
+    keys = [
+        (each.file, each.texts.get(sheet_rows.ID), each.texts.get(sheet_rows.RECORD))
+        for each in whole
+    ]
     counts = Counter(keys)
     for content, key in zip(whole, keys, strict=True):
         if key[1] and counts[key] > 1:

@@ -8,34 +8,21 @@ from typing import Any
 from otcregistry.documents import common, sheets
 from otcregistry.documents.requests import REPORT
 from otcregistry.models import COLUMNS, Record
-from otcregistry.rules import rows
+from otcregistry.rules import sheet_rows
+from otcregistry.rules.access import RECORD_UNKNOWN
+from otcregistry.rules.corrections import CHANGED_SINCE, MOVED_ON
 from otcregistry.rules.lifecycle import Operation
 from portal.documents.sheet_hooks import Row
 from portal.formats.declaring.content import Content
 from portal.formats.declaring.declaration import value_of
 from portal.formats.declaring.fields import Field, Values
 from portal.formats.declaring.types import TaxNumber
-from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.problems import Problem, quoted
 from portal.formats.reading.tables import row_reader
 from portal.parties.actors import Actor
 
-RECORD_UNKNOWN = Rule(
-    "otc.record.unknown", "Среди доступных вам записей позиции {id} нет записи {found}.", "п. 6.2"
-)
-CHANGED_SINCE = Rule(
-    "otc.record.outdated",
-    "Строка взята из записи {number}, а в последней записи это поле уже другое: {now}.",
-    "п. 5.5",
-)
-MOVED_ON = Rule(
-    "otc.record.moved_on",
-    "После выгрузки таблицы в реестре изменились поля, которых вы не правили: {labels}. "
-    "Они останутся как в реестре, а не как в таблице.",
-    "п. 5.5",
-)
-
 _EDITABLE = (Operation.CORRECT, Operation.TRANSPORT)
-_ALWAYS = rows.OF_A_REQUEST | {sheets.REQUEST.name}
+_ALWAYS = sheet_rows.REQUEST_FIELDS | {sheets.REQUEST.name}
 _LABELS = Counter(each.label for each in REPORT.fields.values())
 _SHARED = {name for name, each in REPORT.fields.items() if _LABELS[each.label] > 1}
 _AT_ONCE = 2000
@@ -68,9 +55,9 @@ def _requests(found: Sequence[Row], actor: Actor, seen: set[Any]) -> Iterator[li
 
 def _position_of(row: Row) -> int | None:
     texts = row.content.texts
-    row.content.revision = texts.get(rows.RECORD, "")
+    row.content.revision = texts.get(sheet_rows.RECORD, "")
     id: int | None = (
-        value_of(common.POSITION_ID, texts.get(rows.ID)) if row.content.revision else None
+        value_of(common.POSITION_ID, texts.get(sheet_rows.ID)) if row.content.revision else None
     )
     return id
 
@@ -103,12 +90,12 @@ def _edits(content: Content, copied: Record, latest: Record, seen: set[Any]) -> 
     if None not in wrong and cells <= seen:
         return []
     seen |= cells
-    corrected = edited - rows.TRANSPORT
+    corrected = edited - sheet_rows.TRANSPORT
     requests = []
     if corrected or not edited:
         requests.append(Row(Operation.CORRECT, content.only(_ALWAYS | corrected)))
-    if edited & rows.TRANSPORT:
-        requests.append(Row(Operation.TRANSPORT, content.only(_ALWAYS | rows.TRANSPORT)))
+    if edited & sheet_rows.TRANSPORT:
+        requests.append(Row(Operation.TRANSPORT, content.only(_ALWAYS | sheet_rows.TRANSPORT)))
     if moved := _moved_on(texts.keys() - edited, copied, latest):
         labels = dict.fromkeys(quoted(REPORT.fields[name].label) for name in moved)
         requests[0].content.warnings.append(MOVED_ON(labels=", ".join(labels)))

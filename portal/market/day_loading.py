@@ -18,11 +18,12 @@ from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, Rule
 from portal.formats.values.money import to_kopecks
 from portal.formats.values.spelling import show_date
-from portal.market import clients, figures, matching, quotes, reading
+from portal.market import clients, cross_checks, day_reading, figures, quotes
+from portal.market.columns import ADDRESSED, DECLINED
+from portal.market.day_reading import Day
 from portal.market.models import Bid, Client, DayVersion, Instrument, Rate, Trade
 from portal.market.rates import Rates
-from portal.market.reading import Day
-from portal.market.tables import ADDRESSED, BIDS, DECLINED, INSTRUMENTS, TRADES
+from portal.market.tables import BIDS, INSTRUMENTS, TRADES
 from portal.parties.models import Organisation
 from portal.wiring.registry import registry
 
@@ -81,14 +82,14 @@ def _columns(values: Values, columns: dict[str, str], format: Format) -> dict[st
     }
 
 
-class DayLoader(Handler):
+class TradingDayHandler(Handler):
     """Each day is written in `apply`, since the next one may rest on its instruments."""
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         self._dry = dry
 
     def check(self, case: Case) -> None:
-        self._loading = _Loading(reading.read(case.content, case.day))
+        self._loading = _Loading(day_reading.read(case.content, case.day))
         errors, warnings = self._loading.day.problems
         case.errors += errors
         case.warnings += warnings
@@ -110,7 +111,7 @@ class DayLoader(Handler):
 class _Loading:
     def __init__(self, day: Day) -> None:
         self.day, self.filled = day, Counter[int]()
-        if not day.whole or day.date is None:
+        if not day.is_readable or day.date is None:
             return
         self.firms = {each.code: each for each in Organisation.objects.filter(is_operator=False)}
         used = {row.values.get("icode") for row in day.bids.values()}
@@ -119,7 +120,7 @@ class _Loading:
         known |= self.previous.instruments if self.previous else {}
         known |= {code: row.values for code, row in day.instruments.items()}
         self.instruments = {code: values for code, values in known.items() if code in used}
-        self.filled = matching.check(day, self.instruments, self.firms)
+        self.filled = cross_checks.check(day, self.instruments, self.firms)
         if not day.has_trades_table and self.previous and self.previous.trade_count:
             day.errors.append(TRADES_LOST())
         elif not day.has_trades_table:
@@ -133,7 +134,7 @@ class _Loading:
                 0, (UNCHANGED if self.is_repeat else CORRECTS)(day=show_date(day.date))
             )
         if not self.is_repeat:
-            self.clients = clients.name_clients(day, day.date, self.firms)
+            self.clients = clients.add_particulars(day, day.date, self.firms)
             self._complete_trades(Rates(day.date))
 
     def _digest(self) -> str:
@@ -163,15 +164,15 @@ class _Loading:
                 column, name = (
                     ("nds_value", Rate.Name.VAT) if vat is None else ("fee", Rate.Name.FEE)
                 )
-                lacking.setdefault((column, section), row.at(NO_RATE(column, name=name.label)))
+                lacking.setdefault((column, section), row.locate(NO_RATE(column, name=name.label)))
                 continue
             trade["nds_value"] = int(vat)
-            money = figures.money(trade["price"], trade["amnt"], trade["nds_value"])
+            money = figures.trade_money(trade["price"], trade["amnt"], trade["nds_value"])
             traders = {
                 f"trader_{side}": self.day.bids[trade[f"{side}_bid"]].values["trader"]
                 for side in ("buy", "sell")
             }
-            matching.require_agreement(
+            cross_checks.require_agreement(
                 self.day, row, {**money, **traders, "icode": instrument["icode"]}
             )
             trade.setdefault("fee", to_kopecks(money["amnt_cash"] * (tariff or Decimal(0)) / 100))

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 
 from otcregistry import REGULATION
 from otcregistry.forms import MaintenanceForm, MediaForm
-from otcregistry.services import desk
+from otcregistry.services import maintenance_windows, reception
 from portal.documents.models import Downtime
 from portal.documents.views.sending import receipt
 from portal.web.access import PageRequest, staff_only
@@ -20,7 +20,7 @@ def media(request: PageRequest) -> HttpResponse:
     form = MediaForm.of(request)
     if form.done_by(request.actor.person):
         return receipt(form.submission)
-    return render(request, "otc/media.html", {"form": form, "is_open": desk.is_open()})
+    return render(request, "otc/media.html", {"form": form, "is_open": reception.is_open()})
 
 
 @staff_only
@@ -36,5 +36,5 @@ def maintenance(request: PageRequest) -> HttpResponse:
 @staff_only
 @require_POST
 def call_off(request: PageRequest, id: int) -> HttpResponse:
-    desk.call_off(get_object_or_404(Downtime, pk=id, regulation=REGULATION))
+    maintenance_windows.call_off(get_object_or_404(Downtime, pk=id, regulation=REGULATION))
     return redirect("otc-maintenance")

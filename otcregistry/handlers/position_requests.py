@@ -9,39 +9,21 @@ from django.db.models import Exists, F, OuterRef
 
 from otcregistry import REGULATION, powers
 from otcregistry.documents.codes import PRODUCT_TYPES
+from otcregistry.handlers import changes, notices, row_checks
+from otcregistry.handlers.likely_mistakes import MistakeFinder
 from otcregistry.models import Position, Record
 from otcregistry.rules import amendments, deadlines, lifecycle, products
+from otcregistry.rules.access import CHANGED_BY_ANOTHER, NOT_OUR_CONTRACTOR, POSITION_UNKNOWN
 from otcregistry.rules.lifecycle import Operation, State
-from otcregistry.services import columns, notices
-from otcregistry.services.doubts import Doubts
+from otcregistry.rules.transport import NO_TRANSPORT_PRICE
 from portal.books import bulk
 from portal.books.chains import Chains
 from portal.documents.kinds import Answer, Case, Handler, Kind
 from portal.formats.declaring.content import Content
 from portal.formats.declaring.fields import Values
-from portal.formats.problems import Rule, quoted
+from portal.formats.problems import quoted
 from portal.parties.actors import Actor
 from portal.workdays.calendar import Calendar
-
-NOT_OUR_CONTRACTOR = Rule(
-    "otc.contractor",
-    "Указан ИНН {found}, а вы можете отчитываться только за организации с ИНН: {allowed}.",
-    "пп. 3.10, 3.11",
-)
-POSITION_UNKNOWN = Rule(
-    "otc.position.unknown", "Среди доступных вам товарных позиций нет позиции {id}.", "п. 6.2"
-)
-CHANGED_BY_ANOTHER = Rule(
-    "otc.position.changed",
-    "После вас позицию изменяли другие, и их записи вам не видны. Этот документ может заменить "
-    "внесенные ими сведения.",
-    "п. 6.2",
-)
-NO_TRANSPORT_PRICE = Rule(
-    "otc.transport.empty",
-    "Стоимость не указана: в реестре не будет ни ее, ни даты ее определения.",
-    "п. 3.4",
-)
 
 
 @dataclass
@@ -59,7 +41,7 @@ class _Standing:
         return sender_id in (self.position.contractor_id, self.last_sender_id)
 
 
-class Register(Handler):
+class PositionRequestHandler(Handler):
     may_pipeline = True
     exact_in_memory = True
 
@@ -68,7 +50,7 @@ class Register(Handler):
         self._chains = None if dry else Chains(REGULATION, contractors)
         self._calendar = Calendar.load()
         self._standings = _load(cases, contractors)
-        self._doubts = Doubts([(case, self.in_force(case)) for case in cases])
+        self._doubts = MistakeFinder([(case, self.in_force(case)) for case in cases])
         self._dry = dry
         self._missed: dict[Case, date] = {}
         self._new: list[tuple[Case, Position, Record]] = []
@@ -98,7 +80,7 @@ class Register(Handler):
         elif "OTCContractID" in case.values:
             self._check_request(case, operation)
         if case.content.typed:
-            columns.check(case, self.in_force(case))
+            row_checks.check(case, self.in_force(case))
         if missed := deadlines.missed(operation, case.values, case.day, self._calendar.shift):
             self._missed[case] = missed[0]
             case.warnings.append(missed[1])
@@ -128,7 +110,7 @@ class Register(Handler):
         position = subject.position
         case.document.principal_id = position.contractor_id
         case.errors += lifecycle.check(operation, position.pk, State(position.state))
-        if values.get(amendments.FIELD) != subject.values[amendments.FIELD]:
+        if values.get(amendments.PARENT_FIELD) != subject.values[amendments.PARENT_FIELD]:
             self._check_parent(case, position.pk)
         if "Amount" in values:
             case.warnings += products.check_volume(subject.values["ProductType"], values["Amount"])
@@ -143,7 +125,7 @@ class Register(Handler):
             case.warnings.append(NO_TRANSPORT_PRICE("TransportPrice"))
 
     def _check_parent(self, case: Case, child_id: int | None) -> None:
-        parent_id = case.values.get(amendments.FIELD)
+        parent_id = case.values.get(amendments.PARENT_FIELD)
         if parent_id is None:
             return
         parent, state = self._standings.get(parent_id), None
@@ -152,7 +134,7 @@ class Register(Handler):
         case.errors += amendments.check_parent(parent_id, state, child_id)
 
     def _compare_with_parent(self, case: Case, values: Values) -> None:
-        parent = self._standings.get(values.get(amendments.FIELD, 0))
+        parent = self._standings.get(values.get(amendments.PARENT_FIELD, 0))
         if parent and parent.position.contractor_id == case.document.principal_id:
             is_seen = parent.is_seen_by(case.document.sender_id)
             case.warnings += amendments.check_subject(
@@ -165,7 +147,7 @@ class Register(Handler):
             position = subject.position
             # An agent is not shown what others have recorded (6.2).
             if self._dry and subject.is_seen_by(document.sender_id):
-                document.result = columns.preview(position.pk, subject.values, case.values)
+                document.result = changes.preview(position.pk, subject.values, case.values)
             position.state = lifecycle.TRANSITIONS[operation].target
             position.last_number += 1
             values = subject.values = subject.values | case.values
@@ -179,7 +161,7 @@ class Register(Handler):
             values = case.values
         self._doubts.note(case, position.pk, values, position.state)
         position.lacks_transport_price = values["TransportPrice"] is None
-        record = Record.holding(
+        record = Record.from_values(
             values,
             number=position.last_number,
             contractor_id=position.contractor_id,
@@ -224,12 +206,14 @@ class Register(Handler):
 
 
 def _load(cases: Sequence[Case], contractors: set[int]) -> dict[int, _Standing]:
-    named = {case.peek(name) for case in cases for name in ("OTCContractID", amendments.FIELD)}
+    named = {
+        case.peek(name) for case in cases for name in ("OTCContractID", amendments.PARENT_FIELD)
+    }
     sender = cases[0].document.sender_id
     found = _standings(named - {None}, contractors, sender)
     if any(case.content.partial for case in cases):
         # A correction with no column for the parent keeps it.
-        parents = {each.values[amendments.FIELD] for each in found.values()}
+        parents = {each.values[amendments.PARENT_FIELD] for each in found.values()}
         found |= _standings(parents - named - {None}, contractors, sender)
     return found
 

@@ -35,7 +35,7 @@ class Row:
     number: int
     columns: dict[str, str]
 
-    def at(self, problem: Problem) -> Problem:
+    def locate(self, problem: Problem) -> Problem:
         column = self.columns.get(problem.field or "")
         cell = (
             f"{self.sheet}!{column}{self.number}"
@@ -52,7 +52,7 @@ class Day:
     trades: dict[int, Row] = field(default_factory=dict)
     date: "date | None" = None
     # False if a table could not be read at all: checks between tables would then only mislead.
-    whole: bool = True
+    is_readable: bool = True
     has_trades_table: bool = False
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
@@ -68,7 +68,7 @@ def shortened(problems: Sequence[Problem]) -> list[Problem]:
 
 
 def read(content: Content, today: date) -> Day:
-    day = Day(whole=not content.errors)
+    day = Day(is_readable=not content.errors)
     for sheet in (Sheet(*each) for each in content.sheets):
         found = table.find_table(sheet, TABLES)
         if found:
@@ -81,14 +81,14 @@ def read(content: Content, today: date) -> Day:
                 (NO_HEADER if named else SKIPPED)(name=quoted(sheet.name)), location=sheet.name
             )
             (day.errors if named else day.warnings).append(problem)
-            day.whole &= not named
-    if day.whole and not (day.errors or day.instruments or day.bids or day.trades):
+            day.is_readable &= not named
+    if day.is_readable and not (day.errors or day.instruments or day.bids or day.trades):
         day.errors.append(NOTHING())
     _settle_date(day)
     ids: dict[int, Row] = {}
     for row in day.bids.values():
         if "id" in row.values and (first := ids.setdefault(row.values["id"], row)) is not row:
-            day.errors.append(row.at(TWICE("id", found=row.values["id"], row=first.number)))
+            day.errors.append(row.locate(TWICE("id", found=row.values["id"], row=first.number)))
     return day
 
 
@@ -99,8 +99,8 @@ def _read_table(found: table.Table, day: Day, today: date) -> None:
     if missing := [
         each.name for each in format.fields.values() if each.required and each.name not in columns
     ]:
-        day.errors += [header.at(NO_COLUMN(each, name=each)) for each in missing]
-        day.whole = False
+        day.errors += [header.locate(NO_COLUMN(each, name=each)) for each in missing]
+        day.is_readable = False
         return
     day.has_trades_table |= found.layout == TRADES
     rows: dict[Any, Row] = getattr(day, format.code)
@@ -110,15 +110,15 @@ def _read_table(found: table.Table, day: Day, today: date) -> None:
             reading = format.read(content, today)
             values = {name: value for name, value in reading.values.items() if value is not None}
             row = Row(values, not reading.errors, name, content.row, columns)
-            day.errors += map(row.at, reading.errors)
-            day.warnings += map(row.at, reading.warnings)
+            day.errors += map(row.locate, reading.errors)
+            day.warnings += map(row.locate, reading.warnings)
             if key in values and (first := rows.setdefault(values[key], row)) is not row:
                 day.errors.append(
-                    row.at(TWICE(key, found=quoted(str(values[key])), row=first.number))
+                    row.locate(TWICE(key, found=quoted(str(values[key])), row=first.number))
                 )
     except Refusal as refusal:
         day.errors.append(replace(refusal.problem, location=name))
-        day.whole = False
+        day.is_readable = False
 
 
 def _settle_date(day: Day) -> None:
@@ -129,5 +129,7 @@ def _settle_date(day: Day) -> None:
     for row in dated:
         if row.values["date"] != usual:
             day.errors.append(
-                row.at(OTHER_DAY("date", found=show_date(row.values["date"]), day=show_date(usual)))
+                row.locate(
+                    OTHER_DAY("date", found=show_date(row.values["date"]), day=show_date(usual))
+                )
             )

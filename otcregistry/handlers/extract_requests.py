@@ -1,0 +1,44 @@
+"""TODO: say what this module is for."""
+
+from collections.abc import Sequence
+
+from otcregistry import powers
+from otcregistry.models import InformationRequest
+from otcregistry.rules.extracts import NOT_OWN
+from otcregistry.services.disclosure import Requester, register_request
+from portal.documents.kinds import Case, Handler
+from portal.workdays.calendar import Calendar
+
+
+class ExtractRequestHandler(Handler):
+    exact_in_memory = True
+
+    def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
+        self._accepted: list[Case] = []
+
+    def check(self, case: Case) -> None:
+        if case.document.sender not in case.actor.principals(powers.EXTRACT):
+            case.errors.append(NOT_OWN())
+
+    def apply(self, case: Case) -> None:
+        self._accepted.append(case)
+
+    def save(self) -> None:
+        calendar = Calendar.load()
+        for case in self._accepted:
+            document, values = case.document, case.values
+            request = InformationRequest(
+                requester=Requester.CONTRACTOR,
+                name=document.sender.name,
+                number=document.number,
+                signed_by=str(document.person),
+                purpose=values["Reason"],
+                received_on=case.day,
+                document=document,
+                contractor=document.sender,
+                product_type=values["ProductType"],
+                since=values["ContractDateFrom"],
+                until=values["ContractDateTo"],
+            )
+            register_request(request, calendar)
+            document.result = {"request_id": request.pk, "due_on": request.due_on.isoformat()}
