@@ -16,15 +16,15 @@ def chains() -> Iterator[checks.Chain]:
 
 
 def check_positions() -> Iterator[str]:
-    own = Record.objects.filter(position=OuterRef("pk"))
-    last = own.filter(
+    records = Record.objects.filter(position=OuterRef("pk"))
+    last = records.filter(
         number=OuterRef("last_number"), state=OuterRef("state"), contractor=OuterRef("contractor")
     )
-    later = own.filter(number__gt=OuterRef("last_number"))
+    later = records.filter(number__gt=OuterRef("last_number"))
     unpriced = Exists(last.filter(transport_price=None))
     wrong = ~Exists(last) | Exists(later) | ~Q(lacks_transport_price=unpriced)
-    for each in Position.objects.filter(wrong):
-        yield f"OTC position {each} does not follow from its records."
+    for position in Position.objects.filter(wrong):
+        yield f"OTC position {position} does not follow from its records."
     executed = Document.objects.filter(kind__in=REQUESTS, status=Status.EXECUTED, repeat_of=None)
     unrecorded = executed.filter(~Exists(Record.objects.filter(document=OuterRef("pk"))))
     for id in unrecorded.values_list("id", flat=True):

@@ -8,6 +8,7 @@ from typing import Any
 
 from otcregistry import samples
 from otcregistry.documents import requests
+from otcregistry.documents.common import AMOUNT, PRICE
 from otcregistry.documents.extracts import EXTRACT_REQUEST
 from otcregistry.models import InformationRequest
 from otcregistry.rules.products import Product
@@ -33,8 +34,8 @@ class _Clerks:
             self.number(), agreed, actors[seller].sender, actors[buyer].sender, product
         )
         drift = Decimal(970 + 6 * (agreed.month % 7) + self.random.randrange(25)) / 1000
-        values["Price"] = round(values["Price"] * drift, -1)
-        values["Amount"] *= self.random.randint(1, 5)
+        values[PRICE.name] = round(PRICE.of(values) * drift, -1)
+        values[AMOUNT.name] = AMOUNT.of(values) * self.random.randint(1, 5)
         if self.random.random() < 0.8:
             values["TransportPrice"] = Decimal(self.random.randrange(900, 4000, 50))
         return values | {"EDate": self.day.date}
@@ -44,7 +45,7 @@ class _Clerks:
         result = history.send(self.day.actors[role], format, header | values).result
         return result.get("position_id") if result else None
 
-    def catch_up(self) -> None:
+    def report_backlog(self) -> None:
         """Earlier months' contracts, reported late: they give the public figures a past."""
         for months_ago in range(BACKLOG_MONTHS, 0, -1):
             agreed = (self.day.date.replace(day=15) - timedelta(30 * months_ago)).replace(day=15)
@@ -84,11 +85,11 @@ class _Clerks:
                 self.send(sender, requests.TRANSPORT_PRICE, subject | price)
             case 2 | 3:
                 self.send(
-                    sender, requests.CORRECTION, again | subject | {"Price": report["Price"] + 500}
+                    sender, requests.CORRECTION, again | subject | {"Price": PRICE.of(report) + 500}
                 )
             case 4:
                 appendix = {"AppendixNumber": "1", "AppendixDate": self.day.date}
-                amended = {"ParentOTCContractID": position, "Amount": report["Amount"] * 2}
+                amended = {"ParentOTCContractID": position, "Amount": AMOUNT.of(report) * 2}
                 self.send(sender, requests.REPORT, again | appendix | amended)
             case 5:
                 self.send(sender, requests.TERMINATION, subject)
@@ -103,7 +104,7 @@ class _Clerks:
 def make_day(day: sample_data.DemoDay) -> None:
     clerks = _Clerks(day)
     if day.is_first:
-        clerks.catch_up()
+        clerks.report_backlog()
     clerks.trade()
     if day.date.weekday() == FRIDAY:
         clerks.ask_for_an_extract()

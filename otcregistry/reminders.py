@@ -20,7 +20,7 @@ from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
 _MOST_COUNTED = _RECENT_REFUSALS = 100
-# Three working days, with the New Year holidays among them.
+# Three working days can last this long when the New Year holidays fall among them.
 _LONGEST_TERM = timedelta(20)
 _WITH_A_TERM = [each for each in Operation if deadlines.counted_from(each)]
 
@@ -29,7 +29,7 @@ def for_actor(actor: Actor) -> Iterator[Reminder]:
     if actor.reads(EXTRACTS):
         yield from _requests(actor)
     if actor.staffs(REGULATION):
-        yield from _unanswered()
+        yield from _parked()
     elif actor.holds(powers.REPORT):
         calendar = Calendar.load()
         yield from _soonest(_refused(actor, calendar))
@@ -53,7 +53,7 @@ def _requests(actor: Actor) -> Iterator[Reminder]:
         yield Reminder(text, reverse("otc-request", args=[request.pk]), request.due_on)
 
 
-def _unanswered() -> Iterator[Reminder]:
+def _parked() -> Iterator[Reminder]:
     """Only a document that has been parked can miss the exchange's own term (3.3–3.5, 4.3–4.5)."""
     calendar = Calendar.load()
     parked = pipeline.parked().filter(regulation=REGULATION).order_by("id")

@@ -17,7 +17,7 @@ from portal.parties.models import Organisation
 from portal.resources import FIXTURES
 from portal.sandbox import sample_data
 
-# What the sample report is given in a new sandbox. The other requests speak of it.
+# This is the ID that the sample report gets in a new sandbox. The other samples name it.
 POSITION = 1
 
 
@@ -50,8 +50,8 @@ def _deal(
 
 
 def _gasoline(day: date) -> Texts:
-    cast = sample_data.parties()["organisations"]
-    seller, buyer = Organisation(**cast["seller"]), Organisation(**cast["buyer"])
+    organisations = sample_data.parties()["organisations"]
+    seller, buyer = Organisation(**organisations["seller"]), Organisation(**organisations["buyer"])
     return _deal("П-17", day, seller, buyer, Product.GASOLINE)
 
 

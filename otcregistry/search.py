@@ -11,11 +11,11 @@ from portal.web.search import MOST, Hit, Query
 
 
 def positions(actor: Actor, query: Query) -> Iterator[Hit]:
-    found = Record.objects.visible_to(actor).latest_of_each().matching(query)
-    for each in found.order_by("-position_id")[:MOST]:
+    records = Record.objects.visible_to(actor).latest_of_each().matching(query)
+    for record in records.order_by("-position_id")[:MOST]:
         yield Hit(
-            f"Позиция № {each.position_id}: {each.product}",
-            reverse("otc-position", args=[each.position_id]),
-            f"Договор № {each.contract_number} от {day(each.contract_date)}: "
-            f"{each.contractor_name} — {each.purchaser_name}",
+            f"Позиция № {record.position_id}: {record.product}",
+            reverse("otc-position", args=[record.position_id]),
+            f"Договор № {record.contract_number} от {day(record.contract_date)}: "
+            f"{record.contractor_name} — {record.purchaser_name}",
         )

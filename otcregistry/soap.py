@@ -38,7 +38,8 @@ def _key(request_uid: str) -> str:
 def _receive(file: File, key: str | None = None) -> receiving.Entry:
     arrival = receiving.Arrival.of(file)
     sender = arrival.anonymous_sender()
-    if [item.kind is not None and item.kind.code in REQUESTS for item in arrival.items] != [True]:
+    kind = arrival.items[0].kind if len(arrival.items) == 1 else None
+    if kind is None or kind.code not in REQUESTS:
         raise Refusal(NOT_ONE_REQUEST())
     return receiving.prepare(arrival, sender, Channel.SOAP, key=key)
 

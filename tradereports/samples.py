@@ -19,7 +19,7 @@ from portal.workdays.calendar import Calendar
 
 Row = dict[str, Any]
 _CLIENT = {"clcode": "UCHKLIENT001", "clname": "ООО «Учебный клиент»"}
-# The two rows of a bulletin's header.
+# Each pair is a column's titles in the two rows of a bulletin's header.
 _HEADER = (
     ("Код Инструмента", ""),
     ("Наименование Инструмента", ""),
@@ -47,7 +47,7 @@ def _code(role: str) -> str:
     return str(sample_data.parties()["organisations"][role]["code"])
 
 
-class _Session:
+class _TradingSession:
     def __init__(self, day: date) -> None:
         self.day, self.random = day, Random(day.toordinal())
         self.bids: list[Row] = []
@@ -110,7 +110,7 @@ class _Session:
                 return {"advance": 1}
         return {"trade_date": self.day + timedelta(20)}
 
-    def run(self) -> bytes:
+    def as_zip(self) -> bytes:
         instruments = _instruments()
         for index, each in enumerate(instruments):
             usual = round(
@@ -146,7 +146,7 @@ class _Session:
 
 
 def trading_day(day: date) -> File:
-    return File(f"{day}.zip", _Session(day).run())
+    return File(f"{day}.zip", _TradingSession(day).as_zip())
 
 
 def bulletin(day: date) -> File:

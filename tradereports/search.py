@@ -23,13 +23,13 @@ _DAY_IN_NAME = re.compile(r"_([0-9]{8})(?![0-9])")
 
 
 def reports(actor: Actor, query: Query) -> Iterator[Hit]:
-    found = issued_reports.visible_to(actor).filter(_named(query), superseded_at=None)
-    for each in found.defer("content").order_by("-id")[:MOST]:
-        title = f"{each.title} за {show_date(each.date)}"
-        yield Hit(title, reverse("outgoing", args=[each.pk]), each.filename)
+    current = issued_reports.visible_to(actor).filter(_matching(query), superseded_at=None)
+    for report in current.defer("content").order_by("-id")[:MOST]:
+        title = f"{report.title} за {show_date(report.date)}"
+        yield Hit(title, reverse("outgoing", args=[report.pk]), report.filename)
 
 
-def _named(query: Query) -> Q:
+def _matching(query: Query) -> Q:
     """By date, file name or participant. The journal is large, so each way has an index."""
     with suppress(Refusal, ValueError):
         if in_name := _DAY_IN_NAME.search(query.text):
@@ -41,25 +41,28 @@ def _named(query: Query) -> Q:
 
 
 def trades(actor: Actor, query: Query) -> Iterator[Hit]:
-    own = Trade.objects.filter(actor.own(REGULATION, "buy_bid__firm", "sell_bid__firm"))
-    found = own.filter(query.numbers("number"), version__in=DayVersion.objects.current())
-    for each in found.select_related("version", "instrument").order_by("-version__date")[:MOST]:
-        day, terms = each.version.date, f"{show_number(each.amount)} по {show_number(each.price)} ₽"
-        link = _listed(ONE_TRADE, day, q=f"{each.number}_")
-        yield Hit(f"Договор № {each} от {show_date(day)}", link, f"{each.instrument}: {terms}")
+    visible = Trade.objects.filter(actor.own(REGULATION, "buy_bid__firm", "sell_bid__firm"))
+    numbered = visible.filter(query.numbers("number"), version__in=DayVersion.objects.current())
+    for trade in numbered.select_related("version", "instrument").order_by("-version__date")[:MOST]:
+        day, terms = (
+            trade.version.date,
+            f"{show_number(trade.amount)} по {show_number(trade.price)} ₽",
+        )
+        link = _link_to_list(ONE_TRADE, day, q=f"{trade.number}_")
+        yield Hit(f"Договор № {trade} от {show_date(day)}", link, f"{trade.instrument}: {terms}")
 
 
 def bids(actor: Actor, query: Query) -> Iterator[Hit]:
-    own = Bid.objects.filter(actor.own(REGULATION, "firm"))
-    found = own.filter(query.numbers("number"), version__in=DayVersion.objects.current())
-    whole = found.select_related("version", "instrument", "firm")
-    for each in whole.order_by("-version__date")[:MOST]:
-        day, report = each.version.date, BIDS if each.is_registered else FIXED_BIDS
-        link = _listed(report, day, section=each.instrument.section, q=each.firm.code)
-        terms = f"{each.instrument}: {each.lots} × {show_number(each.price)} ₽"
-        yield Hit(f"Заявка № {each} от {show_date(day)}", link, terms)
+    visible = Bid.objects.filter(actor.own(REGULATION, "firm"))
+    numbered = visible.filter(query.numbers("number"), version__in=DayVersion.objects.current())
+    with_related = numbered.select_related("version", "instrument", "firm")
+    for bid in with_related.order_by("-version__date")[:MOST]:
+        day, report = bid.version.date, BIDS if bid.is_registered else FIXED_BIDS
+        link = _link_to_list(report, day, section=bid.instrument.section, q=bid.firm.code)
+        terms = f"{bid.instrument}: {bid.lots} × {show_number(bid.price)} ₽"
+        yield Hit(f"Заявка № {bid} от {show_date(day)}", link, terms)
 
 
-def _listed(report: Report, day: date, **more: str) -> str:
+def _link_to_list(report: Report, day: date, **more: str) -> str:
     asked = {"kind": report.code, "since": show_date(day), "until": show_date(day), **more}
     return reverse("trade-reports", query=asked)

@@ -20,7 +20,7 @@ from tradereports.documents.formats import ONE_TRADE, REPORTS, SUMMARY
 from tradereports.rules.web_service import NO_MANDATE, NO_REPORT, WHICH_FIRM, WRONG_PARAMETER
 from tradereports.services import issued_reports
 
-# The example's status of a call that has run to its end.
+# This is the status that the regulation's example gives a call that has run to its end.
 _FINISHED = "2"
 _HEADER = "login user correlationId instanceId status initiated started stopped failReason"
 
@@ -90,7 +90,8 @@ def _find(
     if report_type != ONE_TRADE.code:
         name, content = files.get()
         return name, bytes(content)
-    issued_reports.pack(out := BytesIO(), files.iterator())
+    out = BytesIO()
+    issued_reports.pack(out, files.iterator())
     return f"{section}_{report_type}_{day:%Y%m%d}_{owners[0]}.zip", out.getvalue()
 
 

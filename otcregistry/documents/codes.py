@@ -9,12 +9,12 @@ from portal.formats.declaring.types import Choice, flag
 from portal.resources import FIXTURES
 
 
-def _listed(name: str) -> dict[str, str]:
+def _read_fixture(name: str) -> dict[str, str]:
     with (FIXTURES / "otc" / f"{name}.csv").open(encoding="utf-8") as file:
         return {row["code"]: row["label"] for row in csv.DictReader(file)}
 
 
-def _numbered(labels: Iterable[str], words: dict[str, int] | None = None) -> Choice:
+def _numbered(labels: Iterable[str], words: dict[str, int] | None = None) -> Choice[int]:
     return Choice(dict(enumerate(labels, 1)), words=words or {})
 
 
@@ -23,7 +23,7 @@ def _words(by_code: Mapping[Any, str]) -> dict[str, Any]:
     return {word: code for code, words in by_code.items() for word in words.split("; ")}
 
 
-PRODUCT_TYPES = Choice(
+PRODUCT_TYPES = Choice[int](
     {
         Product.GASOLINE.value: "Бензин автомобильный",
         Product.DIESEL.value: "Дизельное топливо",
@@ -49,7 +49,7 @@ PRODUCT_TYPES = Choice(
 
 # Appendix 08 misprints two ISO codes.
 COUNTRIES = Choice(
-    _listed("countries"),
+    _read_fixture("countries"),
     aliases={"CKK": "CCK", "LYB": "LBY"},
     words=_words({
         "RUS": "РФ; Российская Федерация; RU; Russia; 643",
@@ -67,9 +67,11 @@ COUNTRIES = Choice(
         "ARE": "ОАЭ",
     }),
 )  # fmt: skip
+_CONDITIONS = list(_read_fixture("delivery_conditions").values())
+# A label that starts with an Incoterms code, such as FCA, may be typed as that code alone.
 DELIVERY_CONDITIONS = _numbered(
-    _conditions := list(_listed("delivery_conditions").values()),
-    words={label[:3]: code for code, label in enumerate(_conditions, 1) if label[:3].isupper()}
+    _CONDITIONS,
+    words={label[:3]: code for code, label in enumerate(_CONDITIONS, 1) if label[:3].isupper()}
     | _words({5: "самовывоз ж/д транспортом", 9: "франко-борт судна"}),
 )
 

@@ -10,11 +10,11 @@ from portal.formats.declaring.conditions import (
 )
 from portal.formats.declaring.declaration import Group
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import Date, Number, TaxNumber, Text
+from portal.formats.declaring.types import Date, DecimalNumber, Integer, TaxNumber, Text
 from portal.formats.values import units
 
 _MEASURES = (units.TONNE, units.THOUSAND_CUBIC_METRES)
-MONEY = Number(
+MONEY = DecimalNumber(
     18, 2, money=True, units=(*(units.per(units.ROUBLE, each) for each in _MEASURES), units.ROUBLE)
 )
 _PER_UNIT = "В рублях за тонну; для природного газа — за тысячу кубометров."
@@ -46,7 +46,7 @@ HEADER = Group("Реквизиты документа", (E_NUMBER, E_DATE), (Not
 POSITION_ID = Field(
     "OTCContractID",
     "Номер товарной позиции",
-    Number(),
+    Integer(),
     hint="Присвоен биржей при регистрации.",
     aliases=(*spellings("OTCContractID"), "Уникальный идентификационный номер Товарной позиции"),
     titles=(
@@ -72,21 +72,21 @@ POSITION_ID = Field(
 SUBJECT = Group("Товарная позиция", (POSITION_ID,))
 
 _AGREEMENT = ("доп. соглашения", "допсоглашения", "ДС")
-_appendix = Field(
+APPENDIX_NUMBER = Field(
     "AppendixNumber",
     "Номер дополнительного соглашения",
     Text(50),
     required=False,
     titles=tuple(f"Номер {each}" for each in _AGREEMENT),
 )
-_appendix_date = Field(
+APPENDIX_DATE = Field(
     "AppendixDate",
     "Дата дополнительного соглашения",
     Date(),
     required=False,
     titles=tuple(f"Дата {each}" for each in _AGREEMENT),
 )
-_extra = Field(
+EXTRA_DOCUMENT = Field(
     "ExtraDocument",
     "Наименование и/или номер Дополнительного документа",
     Text(100),
@@ -94,24 +94,28 @@ _extra = Field(
     hint="Спецификация, инвойс или накладная, если в них определены условия сделки.",
     titles=("Номер Дополнительного документа", "Наименование Дополнительного документа"),
 )
-_extra_date = Field("ExtraDocumentDate", "Дата Дополнительного документа", Date(), required=False)
+EXTRA_DOCUMENT_DATE = Field(
+    "ExtraDocumentDate", "Дата Дополнительного документа", Date(), required=False
+)
+CONTRACT_NUMBER = Field(
+    "ContractNumber", "Номер договора", Text(50), aliases=("Номер внебиржевого договора",)
+)
+CONTRACT_DATE = Field(
+    "ContractDate",
+    "Дата договора",
+    Date(),
+    aliases=("Дата заключения внебиржевого договора",),
+    titles=("Дата заключения договора", "Дата внебиржевого договора"),
+)
 CONTRACT = Group(
     "Реквизиты договора",
     (
-        Field(
-            "ContractNumber", "Номер договора", Text(50), aliases=("Номер внебиржевого договора",)
-        ),
-        Field(
-            "ContractDate",
-            "Дата договора",
-            Date(),
-            aliases=("Дата заключения внебиржевого договора",),
-            titles=("Дата заключения договора", "Дата внебиржевого договора"),
-        ),
-        _appendix,
-        _appendix_date,
-        _extra,
-        _extra_date,
+        CONTRACT_NUMBER,
+        CONTRACT_DATE,
+        APPENDIX_NUMBER,
+        APPENDIX_DATE,
+        EXTRA_DOCUMENT,
+        EXTRA_DOCUMENT_DATE,
         Field(
             "NoticeNumber",
             "Номер извещения",
@@ -120,44 +124,43 @@ CONTRACT = Group(
             hint="Из единой информационной системы в сфере закупок.",
         ),
     ),
-    (Together(_appendix, _appendix_date), Together(_extra, _extra_date)),
+    (Together(APPENDIX_NUMBER, APPENDIX_DATE), Together(EXTRA_DOCUMENT, EXTRA_DOCUMENT_DATE)),
 )
 
-_contractor = "лица, заключившего договор"
-_contractor_in_full = "лица, заключившего внебиржевой договор"
+_OF_CONTRACTOR = "лица, заключившего договор"
+_OF_CONTRACTOR_IN_FULL = "лица, заключившего внебиржевой договор"
 _OR_FOREIGN = "(национальный регистрационный номер для нерезидентов)"
-_CONTRACTOR = (
-    Field(
-        "ContractorName",
-        f"Наименование {_contractor}",
-        Text(500),
-        hint="Продавец товара.",
-        aliases=(f"Наименование {_contractor_in_full}",),
-        titles=("Продавец", "Продавец, наименование", "Наименование продавца"),
-    ),
-    Field(
-        "ContractorINN",
-        f"ИНН {_contractor}",
-        TaxNumber(50),
-        aliases=(f"ИНН {_contractor_in_full}",),
-        titles=(
-            f"ИНН {_contractor_in_full} {_OR_FOREIGN}",
-            "ИНН лица, внебиржевой договор",
-            "ИНН продавца",
-            "Продавец, ИНН",
-        ),
-    ),
-    Field(
-        "ContractorResidence",
-        f"Признак резидента для {_contractor}",
-        codes.RESIDENCE,
-        aliases=(f"Признак резидента для {_contractor_in_full}",),
-        titles=("Признак резидента продавца", "Продавец резидент"),
+CONTRACTOR_NAME = Field(
+    "ContractorName",
+    f"Наименование {_OF_CONTRACTOR}",
+    Text(500),
+    hint="Продавец товара.",
+    aliases=(f"Наименование {_OF_CONTRACTOR_IN_FULL}",),
+    titles=("Продавец", "Продавец, наименование", "Наименование продавца"),
+)
+CONTRACTOR_INN = Field(
+    "ContractorINN",
+    f"ИНН {_OF_CONTRACTOR}",
+    TaxNumber(50),
+    aliases=(f"ИНН {_OF_CONTRACTOR_IN_FULL}",),
+    titles=(
+        f"ИНН {_OF_CONTRACTOR_IN_FULL} {_OR_FOREIGN}",
+        "ИНН лица, внебиржевой договор",
+        "ИНН продавца",
+        "Продавец, ИНН",
     ),
 )
+CONTRACTOR_RESIDENCE = Field(
+    "ContractorResidence",
+    f"Признак резидента для {_OF_CONTRACTOR}",
+    codes.RESIDENCE,
+    aliases=(f"Признак резидента для {_OF_CONTRACTOR_IN_FULL}",),
+    titles=("Признак резидента продавца", "Продавец резидент"),
+)
+_CONTRACTOR = (CONTRACTOR_NAME, CONTRACTOR_INN, CONTRACTOR_RESIDENCE)
 
 
-def _party(prefix: str, whose: str, *who: str) -> tuple[Field, Field, Field]:
+def _party(prefix: str, whose: str, *who: str) -> tuple[Field[str], Field[str], Field[int]]:
     def titles(*words: str) -> tuple[str, ...]:
         return tuple(f"{each} {word}" for each in (whose, *who) for word in words)
 
@@ -193,6 +196,7 @@ _PURCHASER = _party(
     "покупатель",
     "лица, являющегося приобретателем товара",
 )
+PURCHASER_NAME, PURCHASER_INN, PURCHASER_RESIDENCE = _PURCHASER
 PARTIES = Group(
     "Стороны договора",
     (
@@ -239,22 +243,43 @@ TRANSPORT_PRICE_DATE = Field(
 TRANSPORT = Group("Стоимость транспортировки", (TRANSPORT_PRICE, TRANSPORT_PRICE_DATE))
 
 PRODUCT_TYPE = Field("ProductType", "Тип товара", codes.PRODUCT_TYPES)
+PARENT_ID = Field(
+    "ParentOTCContractID",
+    "Номер товарной позиции, в которую вносятся изменения",
+    Integer(),
+    required=False,
+    hint="Только если условия зарегистрированной позиции изменены соглашением сторон.",
+    aliases=spellings("ParentOTCContractID"),
+    titles=("Уникальный идентификационный номер Товарной позиции, в которую вносятся изменения",),
+)
+PRODUCT = Field("Product", "Наименование товара", Text(500), titles=("Товар",))
+PRICE = Field(
+    "Price",
+    "Цена товара, приведенная к базису поставки",
+    MONEY,
+    hint=f"{_PER_UNIT} С налогами и сборами. Цену в валюте пересчитайте по курсу "
+    "Банка России на дату ее определения.",
+    titles=("Цена", "Цена товара"),
+)
+PRICE_DATE = Field(
+    "PriceDate",
+    "Дата определения цены товара",
+    Date(),
+    titles=("Дата определения цены", "Дата цены"),
+)
+AMOUNT = Field(
+    "Amount",
+    "Количество товара",
+    DecimalNumber(18, 4, units=_MEASURES),
+    hint="В тоннах; для природного газа — в тысячах кубометров.",
+    titles=("Количество", "Кол-во", "Кол-во товара", "Объем", "Объем товара"),
+)
 GOODS = Group(
     "Основные параметры товарной позиции",
     (
-        Field(
-            "ParentOTCContractID",
-            "Номер товарной позиции, в которую вносятся изменения",
-            Number(),
-            required=False,
-            hint="Только если условия зарегистрированной позиции изменены соглашением сторон.",
-            aliases=spellings("ParentOTCContractID"),
-            titles=(
-                "Уникальный идентификационный номер Товарной позиции, в которую вносятся изменения",
-            ),
-        ),
+        PARENT_ID,
         PRODUCT_TYPE,
-        Field("Product", "Наименование товара", Text(500), titles=("Товар",)),
+        PRODUCT,
         Field(
             "ProductionPlace",
             "Место производства",
@@ -263,27 +288,9 @@ GOODS = Group(
         ),
         Field("ShipmentPlace", "Место отгрузки", Text(500), aliases=("Место отгрузки товара",)),
         Field("Basis", "Базис поставки", Text(500), titles=("Базис",)),
-        Field(
-            "Price",
-            "Цена товара, приведенная к базису поставки",
-            MONEY,
-            hint=f"{_PER_UNIT} С налогами и сборами. Цену в валюте пересчитайте по курсу "
-            "Банка России на дату ее определения.",
-            titles=("Цена", "Цена товара"),
-        ),
-        Field(
-            "PriceDate",
-            "Дата определения цены товара",
-            Date(),
-            titles=("Дата определения цены", "Дата цены"),
-        ),
-        Field(
-            "Amount",
-            "Количество товара",
-            Number(18, 4, units=_MEASURES),
-            hint="В тоннах; для природного газа — в тысячах кубометров.",
-            titles=("Количество", "Кол-во", "Кол-во товара", "Объем", "Объем товара"),
-        ),
+        PRICE,
+        PRICE_DATE,
+        AMOUNT,
         *TRANSPORT.fields,
         Field(
             "TransportType",

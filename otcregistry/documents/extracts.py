@@ -9,8 +9,10 @@ from portal.formats.declaring.types import Date, Text
 
 EXTRACT_CODE, EXTRACT_TITLE = "OTCExtract", "Выписка из реестра внебиржевых договоров"
 
-_since = Field("ContractDateFrom", "Договоры, заключенные с", Date(), required=False)
-_until = Field("ContractDateTo", "Договоры, заключенные по", Date(), required=False)
+CONTRACTS_SINCE = Field("ContractDateFrom", "Договоры, заключенные с", Date(), required=False)
+CONTRACTS_UNTIL = Field("ContractDateTo", "Договоры, заключенные по", Date(), required=False)
+REASON = Field("Reason", "Для чего нужна выписка", Text(500))
+PRODUCT_TYPE = Field("ProductType", "Тип товара", codes.PRODUCT_TYPES, required=False)
 EXTRACT_REQUEST = Format(
     "OTCExtractRequest",
     "Запрос выписки из реестра внебиржевых договоров",
@@ -20,12 +22,12 @@ EXTRACT_REQUEST = Format(
         Group(
             "Какая выписка нужна",
             (
-                Field("Reason", "Для чего нужна выписка", Text(500)),
-                _since,
-                _until,
-                Field("ProductType", "Тип товара", codes.PRODUCT_TYPES, required=False),
+                REASON,
+                CONTRACTS_SINCE,
+                CONTRACTS_UNTIL,
+                PRODUCT_TYPE,
             ),
-            (Range(_since, _until),),
+            (Range(CONTRACTS_SINCE, CONTRACTS_UNTIL),),
         ),
     ),
 )

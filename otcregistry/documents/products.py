@@ -39,7 +39,9 @@ def _only_when(field: Field, other: Field, codes: tuple[int, ...]) -> tuple[Cond
     return RequiredWhen(field, other, codes), EmptyUnless(field, other, codes)
 
 
-def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...] = ()) -> Group:
+def _oil(
+    product: Product, prefix: str, *specific: Field, conditions: tuple[Condition, ...] = ()
+) -> Group:
     discount, reason = _discount(prefix)
     terms = Field(
         f"{prefix}PaymentTerms",
@@ -64,7 +66,7 @@ def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...
             "к выпускаемым в оборот нефтепродуктам",
             Text(500),
         ),
-        *own,
+        *specific,
         Field(
             f"{prefix}PricingMethod",
             "Способ формирования цены",
@@ -96,7 +98,7 @@ def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...
         *_only_when(reason, discount, (1,)),
         *_only_when(days, terms, codes.PAYMENT_WITH_DAYS),
     )
-    return Group(_title(product), fields, (*shared, *rules))
+    return Group(_title(product), fields, (*shared, *conditions))
 
 
 def _eco_class(prefix: str) -> Field:
@@ -144,7 +146,7 @@ def _diesel() -> Group:
             "DieselSulfurFraction", "Массовая доля серы (в процентах)", Number(18, 4, percent=True)
         ),
         _eco_class("Diesel"),
-        rules=(AnyDefined(undefined), AnyDefined({low: None, high: None}), Range(low, high)),
+        conditions=(AnyDefined(undefined), AnyDefined({low: None, high: None}), Range(low, high)),
     )
 
 
@@ -173,6 +175,7 @@ def _bounds(
 
 def _coal() -> Group:
     discount, reason = _discount("Coal")
+    marks = Choices(codes.COAL_MARKS, 50)
     group = Field("CoalGroup", "Группа", codes.COAL_GROUPS, titles=("Группа угля",))
     thinnest, thickest = _bounds(
         "Plast", "Толщина пластометрического слоя {}", "ая", coking=True, unit=units.MILLIMETRE
@@ -193,8 +196,8 @@ def _coal() -> Group:
         Field(
             "CoalMark",
             "Марка",
-            _marks := Choices(codes.COAL_MARKS, 50),
-            hint=f"{_marks.describe()}.",
+            marks,
+            hint=f"{marks.describe()}.",
             titles=("Марка угля",),
         ),
         Field("CoalFraction", "Фракция", codes.COAL_FRACTIONS, titles=("Фракция угля",)),

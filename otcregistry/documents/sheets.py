@@ -4,7 +4,7 @@ from otcregistry.documents import common
 from otcregistry.documents.requests import REPORT, REQUESTS
 from otcregistry.rules.lifecycle import Operation
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import Choice, Number, Text
+from portal.formats.declaring.types import Choice, Integer, Text
 from portal.formats.reading.tables.table import MARKS, Layout
 
 WORDS = {
@@ -24,21 +24,21 @@ REQUEST = Field(
         words={each.title: code for code, each in REQUESTS.items()},
     ),
 )
-# With it, a row is a copy of that record, and only what differs from the record is sent.
-RECORD = Field("RecordNumber", "Порядковый номер записи в Реестре", Number(9))
-# A clerk may mean by these a position of the register, or only a line of the table.
+# A row that has this column is a copy of that record, and only what differs from it is sent.
+RECORD = Field("RecordNumber", "Порядковый номер записи в Реестре", Integer(9))
+# By these titles a clerk may mean a position of the register, or only a line of the table.
 MAYBE_ID = Field(
     "MaybeID",
     "Номер позиции",
-    Number(),
+    Integer(),
     titles=(
         "ID", "Код позиции", "Товарная позиция", "Номер позиции на бирже", "Номер в реестре",
         "Реестровый номер", "Регистрационный номер", "Рег. номер",
     ),
 )  # fmt: skip
-# By which a clerk picks the rows of a list that are to be ended.
+# In this column a clerk ticks the rows to terminate, delete or undo.
 MARK = Field("Mark", "Отметка", Text(100), titles=("Расторгнуть", "Удалить", "Отменить", "Выбрать"))
-# What the portal wrote beside a row that it had executed.
+# In this column the portal wrote the position's ID beside a row that it had executed.
 ASSIGNED = Field("AssignedID", MARKS[1], Text(100))
 # The extract's columns that say where a record came from.
 ORIGINS = {
@@ -48,7 +48,7 @@ ORIGINS = {
     "recorded_at": "Дата внесения информации в Реестр",
 }
 
-_EVERY = (
+_ALL_COLUMNS = (
     *REPORT.fields.values(),
     common.POSITION_ID,
     REQUEST,
@@ -58,13 +58,13 @@ _EVERY = (
     MARK,
     *(Field(name, title, Text(500)) for name, title in ORIGINS.items()),
 )
-_NAMED = frozenset(each.name for group in REPORT.groups for each in group.fields)
+_COMMON_FIELDS = frozenset(each.name for group in REPORT.groups for each in group.fields)
 
 
 def layout(code: str) -> Layout:
     """Every request reads the same columns, and each row shows which request it is."""
     format = REQUESTS[code]
-    beside = tuple(each for each in _EVERY if each.name not in format.fields)
+    beside = tuple(each for each in _ALL_COLUMNS if each.name not in format.fields)
     if format is REPORT:
-        return Layout(format, beside=beside, not_dashes=_NAMED)
-    return Layout(format, (common.POSITION_ID.name,), beside, fewest=1, not_dashes=_NAMED)
+        return Layout(format, beside=beside, not_dashes=_COMMON_FIELDS)
+    return Layout(format, (common.POSITION_ID.name,), beside, fewest=1, not_dashes=_COMMON_FIELDS)

@@ -21,6 +21,6 @@ def changed_fields(before: Values, after: Values) -> list[str]:
 def preview(position_id: int, before: Values, after: Values) -> dict[str, Any]:
     """A dry run's result: each field that would change, with its old and its new value."""
     changed = changed_fields(before, after)
-    old, new = (REPORT.dump({name: each[name] for name in changed}) for each in (before, after))
+    old, new = (REPORT.dump({name: values[name] for name in changed}) for values in (before, after))
     changes = [{"field": name, "before": old[name], "after": new[name]} for name in changed]
     return {"position_id": position_id, "changes": changes}

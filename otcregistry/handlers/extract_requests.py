@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from otcregistry import powers
+from otcregistry.documents.extracts import CONTRACTS_SINCE, CONTRACTS_UNTIL, PRODUCT_TYPE, REASON
 from otcregistry.models import InformationRequest
 from otcregistry.rules.extracts import NOT_OWN
 from otcregistry.services.disclosure import Requester, register_request
@@ -32,13 +33,13 @@ class ExtractRequestHandler(Handler):
                 name=document.sender.name,
                 number=document.number,
                 signed_by=str(document.person),
-                purpose=values["Reason"],
+                purpose=REASON.of(values),
                 received_on=case.day,
                 document=document,
                 contractor=document.sender,
-                product_type=values["ProductType"],
-                since=values["ContractDateFrom"],
-                until=values["ContractDateTo"],
+                product_type=PRODUCT_TYPE.get(values),
+                since=CONTRACTS_SINCE.get(values),
+                until=CONTRACTS_UNTIL.get(values),
             )
             register_request(request, calendar)
             document.result = {"request_id": request.pk, "due_on": request.due_on.isoformat()}

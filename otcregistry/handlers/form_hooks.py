@@ -5,6 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from otcregistry import powers
+from otcregistry.documents.common import (
+    CONTRACT_NUMBER,
+    PARENT_ID,
+    POSITION_ID,
+    PRODUCT,
+    PURCHASER_NAME,
+)
 from otcregistry.models import COLUMNS, Record
 from otcregistry.rules.lifecycle import Operation
 from otcregistry.services.due_dates import last_day_to_send
@@ -26,6 +33,7 @@ _OF_ONE_DEAL = (
     "ParentOTCContractID", "Price", "PriceDate", "Amount",
     "TransportPrice", "TransportPriceDate", "SupplyDate",
 )  # fmt: skip
+# For each field that offers earlier values, these are the fields that are filled in with it.
 _SUGGESTED = {
     "ManufacturerName": ("ManufacturerINN", "ManufacturerResidence"),
     "PurchaserName": ("PurchaserINN", "PurchaserResidence", "Interdependency", "Affiliation"),
@@ -49,7 +57,12 @@ def _contractor(organisation: Organisation) -> dict[str, Any]:
     }
 
 
-def _latest(actor: Actor, position_id: object) -> Record | None:
+def _position_field(kind: Kind) -> str:
+    """Returns the field in which a document names a position: for a report, the one it amends."""
+    return PARENT_ID.name if kind.code == Operation.REGISTER else POSITION_ID.name
+
+
+def _latest_record(actor: Actor, position_id: object) -> Record | None:
     if not str(position_id).isdecimal() or len(str(position_id)) > 16:
         return None
     records = Record.objects.visible_to(actor).filter(position=int(str(position_id)))
@@ -63,24 +76,23 @@ class PositionFormHooks(FormHooks):
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         """`position` is the subject, or the position that a report amends; `like` is copied."""
         values: dict[str, Any] = {}
-        if record := _latest(actor, query.get("position")):
-            is_report = kind.code == Operation.REGISTER
-            link = "ParentOTCContractID" if is_report else "OTCContractID"
-            values = {**record.values, link: record.position_id}
-        elif record := _latest(actor, query.get("like")):
+        if record := _latest_record(actor, query.get("position")):
+            values = {**record.values, _position_field(kind): record.position_id}
+        elif record := _latest_record(actor, query.get("like")):
             values = record.values | dict.fromkeys(_OF_ONE_DEAL)
-        elif len(principals := actor.principals(powers.REPORT)) == 1 or actor.sender in principals:
-            values = _contractor(principals[0])
+        else:
+            principals = actor.principals(powers.REPORT)
+            if len(principals) == 1 or actor.sender in principals:
+                values = _contractor(principals[0])
         return values | new_header()
 
     def baseline(self, actor: Actor, kind: Kind, content: Content) -> Values | None:
-        name = "ParentOTCContractID" if kind.code == Operation.REGISTER else "OTCContractID"
-        record = _latest(actor, kind.format.peek(content, name))
+        record = _latest_record(actor, kind.format.peek(content, _position_field(kind)))
         return record.values if record else None
 
     def about(self, baseline: Values) -> str:
-        number, purchaser = baseline["ContractNumber"], baseline["PurchaserName"]
-        return f"Договор № {number}: {baseline['Product']}, приобретатель {purchaser}"
+        number, purchaser = CONTRACT_NUMBER.of(baseline), PURCHASER_NAME.of(baseline)
+        return f"Договор № {number}: {PRODUCT.of(baseline)}, приобретатель {purchaser}"
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
         if kind.code == Operation.REVOKE:
@@ -93,21 +105,21 @@ class PositionFormHooks(FormHooks):
         return [f"Отправьте отчет не позднее {show_date(due)}."]
 
     def suggestions(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[Values]]:
-        if "PurchaserName" not in kind.format.fields:
+        if PURCHASER_NAME.name not in kind.format.fields:
             return {}
         names = [name for first, rest in _SUGGESTED.items() for name in (first, *rest)]
         recent = Record.objects.visible_to(actor).order_by("-position", "-number")
         rows = recent.values_list(*(COLUMNS[name] for name in names))[:RECENT_RECORDS]
-        found: dict[str, dict[str, Values]] = {name: {} for name in _SUGGESTED}
+        earlier: dict[str, dict[str, Values]] = {name: {} for name in _SUGGESTED}
         for row in rows:
             values = dict(zip(names, row, strict=True))
             for name, companions in _SUGGESTED.items():
-                found[name].setdefault(
+                earlier[name].setdefault(
                     values[name], {each: values[each] for each in (name, *companions)}
                 )
         contractors = [_contractor(each) for each in actor.principals(powers.REPORT)]
         return {"ContractorName": contractors} | {
-            name: list(each.values())[:SUGGESTIONS] for name, each in found.items()
+            name: list(each.values())[:SUGGESTIONS] for name, each in earlier.items()
         }
 
 

@@ -1,5 +1,6 @@
 """Filling in the notice that answers a request."""
 
+from otcregistry.documents.common import CONTRACTOR_INN, CONTRACTOR_NAME, E_DATE
 from otcregistry.documents.notices import NOTICES
 from otcregistry.rules import error_message
 from otcregistry.rules.lifecycle import Operation
@@ -16,10 +17,10 @@ def for_case(case: Case, position: Values) -> Answer:
     values = {
         "ENumber": number,
         "EDate": document.decided_on,
-        "ContractorName": position.get("ContractorName") or printable(document.sender.name),
-        "ContractorINN": position.get("ContractorINN") or printable(document.sender.inn),
+        "ContractorName": CONTRACTOR_NAME.get(position) or printable(document.sender.name),
+        "ContractorINN": CONTRACTOR_INN.get(position) or printable(document.sender.inn),
         "InitialENumber": printable(document.number, 50) or None,
-        "InitialEDate": case.values.get("EDate"),
+        "InitialEDate": E_DATE.get(case.values),
     }
     if case.errors:
         message = error_message.compose([(each.field, each.message) for each in case.errors])

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from otcregistry.documents import sheets
+from otcregistry.documents.common import CONTRACT_NUMBER, CONTRACTOR_INN
 from otcregistry.documents.requests import REQUESTS
 from otcregistry.models import Record
 from otcregistry.rules import sheet_rows
@@ -23,11 +24,12 @@ def warn_of_overrides(requests: Sequence[Row]) -> None:
         if code not in (Operation.CORRECT, Operation.TRANSPORT):
             continue
         texts = content.texts
+        position = texts.get(sheet_rows.ID, "")
         for name in (texts.keys() & REQUESTS[code].fields.keys()) - sheet_rows.REQUEST_FIELDS:
-            key = texts.get(sheet_rows.ID, ""), name
-            if key[0] and (earlier := last.get(key)) and earlier.texts[name] != texts[name]:
+            earlier = last.get((position, name))
+            if position and earlier and earlier.texts[name] != texts[name]:
                 content.warnings.append(OVERRIDES(name, row=earlier.row))
-            last[key] = content
+            last[position, name] = content
 
 
 def refuse_ambiguous(found: Sequence[Row], actor: Actor) -> None:
@@ -37,17 +39,18 @@ def refuse_ambiguous(found: Sequence[Row], actor: Actor) -> None:
 
 def _refuse_copies(corrections: Sequence[Content]) -> None:
     """A record's row that is there twice, or an extract's history without its record numbers."""
-    whole = [
-        each for each in corrections if each.texts.keys() & {sheet_rows.RECORD, "ContractorINN"}
+    whole_records = [
+        each for each in corrections if each.texts.keys() & {sheet_rows.RECORD, CONTRACTOR_INN.name}
     ]
     keys = [
         (each.file, each.texts.get(sheet_rows.ID), each.texts.get(sheet_rows.RECORD))
-        for each in whole
+        for each in whole_records
     ]
     counts = Counter(keys)
-    for content, key in zip(whole, keys, strict=True):
-        if key[1] and counts[key] > 1:
-            content.errors.append(COPIED(id=key[1][:20]))
+    for content, key in zip(whole_records, keys, strict=True):
+        _, position, _ = key
+        if position and counts[key] > 1:
+            content.errors.append(COPIED(id=position[:20]))
 
 
 def _refuse_registered(reports: Sequence[Content], actor: Actor) -> None:
@@ -64,5 +67,5 @@ def _refuse_registered(reports: Sequence[Content], actor: Actor) -> None:
         (id, stems(number)) for id, number in visible.values_list("position", "contract_number")
     }
     for content, id in named:
-        if (id, stems(content.texts.get("ContractNumber", ""))) in known:
+        if (id, stems(content.texts.get(CONTRACT_NUMBER.name, ""))) in known:
             content.errors.append(MAYBE_REGISTERED(id=id))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from django.db.models import F
 
 from otcregistry.documents import sheets
+from otcregistry.documents.common import AMOUNT, PRICE, TRANSPORT_PRICE
 from otcregistry.documents.extracts import EXTRACT_TITLE
 from otcregistry.documents.requests import CORRECTION, REQUESTS
 from otcregistry.handlers import edited_records, row_conflicts
@@ -23,7 +24,7 @@ from portal.parties.actors import Actor
 _NOT_A_DEAL = re.compile("коррект|исправ|растор[гж]|удал|отмен|возврат|сторн", re.IGNORECASE)
 _YES = frozenset(("да", "+", "1", "x", "х", "v", "true", "истина", "✓", "✔"))
 _REQUEST = sheets.REQUEST.name
-_ENDINGS = (Operation.REVOKE, Operation.DELETE, Operation.UNDO)
+_STATE_CHANGES = (Operation.REVOKE, Operation.DELETE, Operation.UNDO)
 
 
 class PositionSheetHooks(SheetHooks):
@@ -73,27 +74,28 @@ class PositionSheetHooks(SheetHooks):
         return next(named, "")
 
     def kind_of(self, content: Content, stated: str) -> str:
-        if stated in _ENDINGS and content.texts.get(_REQUEST) == "":
+        if stated in _STATE_CHANGES and content.texts.get(_REQUEST) == "":
             raise Refusal(KIND_IN_DOUBT(why="Вид документа не указан.", words=sheets.CHOICES))
-        if stated := _named_in(content) or stated:
+        stated = _kind_named_in(content) or stated
+        if stated:
             content.put(_REQUEST, stated)
-        _take_maybe_id(content, stated)
+        _read_maybe_id_as_position(content, stated)
         code = stated or sheet_rows.operation_by_columns(content.texts, CORRECTION.keeps)
         if code is None:
             why = "В строке есть номер позиции, но нет сведений, которые можно изменить."
             raise Refusal(KIND_IN_DOUBT(why=why, words=sheets.CHOICES))
-        if code in _ENDINGS and (hidden := row_reader.HIDDEN_ROW()) in content.warnings:
+        if code in _STATE_CHANGES and (hidden := row_reader.HIDDEN_ROW()) in content.warnings:
             # Whoever filters a list down to some positions does not mean to end the others.
             content.warnings.remove(hidden)
             content.errors.append(hidden)
-        if code in _ENDINGS and content.texts.get(sheets.MARK.name, "да").lower() not in _YES:
+        if code in _STATE_CHANGES and content.texts.get(sheets.MARK.name, "да").lower() not in _YES:
             content.errors.append(UNMARKED())
         return code
 
     def edits(self, rows: Sequence[Row], actor: Actor) -> list[list[Row]]:
         row_conflicts.refuse_ambiguous(rows, actor)
         requests = edited_records.requests_in(rows, actor)
-        row_conflicts.warn_of_overrides([each for own in requests for each in own])
+        row_conflicts.warn_of_overrides([each for of_a_row in requests for each in of_a_row])
         return requests
 
     def superseded(self, documents: Mapping[int, Collection[str]]) -> Collection[int]:
@@ -110,25 +112,27 @@ class PositionSheetHooks(SheetHooks):
 
 
 def _is_overridden(record: Record, latest: Record, names: Collection[str]) -> bool:
-    if record.operation in _ENDINGS:
+    if record.operation in _STATE_CHANGES:
         return record.state != latest.state
     then, now = record.values, latest.values
     return any(then.get(name) != now.get(name) for name in names)
 
 
-def _take_maybe_id(content: Content, stated: str) -> None:
+def _read_maybe_id_as_position(content: Content, stated: str) -> None:
     """Where the table cannot be one of deals, «Номер позиции» means the register's."""
     texts, maybe = content.texts, sheets.MAYBE_ID.name
     if maybe not in texts or sheet_rows.ID in texts:
         return
-    is_of_prices = "TransportPrice" in texts and texts.keys().isdisjoint(("Price", "Amount"))
-    if stated != Operation.REGISTER and (stated or is_of_prices):
+    is_transport_list = TRANSPORT_PRICE.name in texts and texts.keys().isdisjoint(
+        (PRICE.name, AMOUNT.name)
+    )
+    if stated != Operation.REGISTER and (stated or is_transport_list):
         content.texts = {
             sheet_rows.ID if name == maybe else name: text for name, text in texts.items()
         }
 
 
-def _named_in(content: Content) -> str:
+def _kind_named_in(content: Content) -> str:
     text, choice = content.texts.get(_REQUEST, ""), sheets.REQUEST.type
     try:
         return (choice.parse(choice.tidy(text)) or "") if text else ""

@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from otcregistry import REGULATION
 from otcregistry.documents.codes import PRODUCT_TYPES
+from otcregistry.documents.common import PRODUCT_TYPE
 from otcregistry.documents.requests import REPORT, REQUESTS
 from otcregistry.rules import products
 from otcregistry.rules.lifecycle import STATE_WORDS
@@ -21,6 +22,7 @@ from portal.web.search import Joined, Key, Query, trigram_index
 
 STATES = [(state.value, word.capitalize()) for state, word in STATE_WORDS.items()]
 
+# This gives the column of a record for each field that all product types share.
 COLUMNS = {
     "ContractNumber": "contract_number",
     "ContractDate": "contract_date",
@@ -195,7 +197,7 @@ class Record(ChainedEntry):
 
     @classmethod
     def from_values(cls, values: Values, **facts: Any) -> Self:
-        group = REPORT.variants.get(values["ProductType"])
+        group = REPORT.variants.get(PRODUCT_TYPE.of(values))
         details = {field.name: values[field.name] for field in group.fields} if group else {}
         columns = {column: values[name] for name, column in COLUMNS.items()}
         return bulk.new(cls, **columns, details=REPORT.dump(details), **facts)

@@ -47,7 +47,8 @@ _FIELDS = [
 HEADER = [*_GENERAL.values(), *(field.label for _, field in _FIELDS)]
 _GROUPS = ["Общие сведения"] * len(_GENERAL) + [title for title, _ in _FIELDS]
 _SELECTED = [*_GENERAL, *(COLUMNS[field.name] for _, field in _FIELDS if field.name in COLUMNS)]
-# For each product: the column, the name, and whether a string there is a decimal.
+# For each product type, this gives its own fields: the column's index, the field's name, and
+# whether a string there is a decimal.
 _DETAILS = {
     product: [
         (index, field.name, isinstance(field.type, Number))
@@ -62,10 +63,11 @@ def rows(records: QuerySet[Record]) -> Iterator[list[tuple[int, Any]]]:
     ordered = records.order_by("position", "number").values_list(*_SELECTED, "details")
     product_column = _SELECTED.index("product_type")
     for *values, details in ordered.iterator(chunk_size=2000):
+        received_at, operation, recorded_at = values[:3]
         values[:3] = (
-            values[0].astimezone(MOSCOW),
-            REQUESTS[values[1]].title,
-            values[2].astimezone(MOSCOW),
+            received_at.astimezone(MOSCOW),
+            REQUESTS[operation].title,
+            recorded_at.astimezone(MOSCOW),
         )
         row = [(index, value) for index, value in enumerate(values) if value is not None]
         for index, name, numeric in _DETAILS.get(values[product_column], ()):
@@ -82,6 +84,7 @@ def write(out: IO[bytes], records: QuerySet[Record], requester: str, moment: dat
         [(0, EXTRACT_TITLE)],
         [(0, "Дата формирования"), (1, f"{moment:%d.%m.%Y %H:%M:%S}")],
         [(0, "По запросу"), (1, requester)],
+        # A group's title stands above its first column only.
         [(index, title) for index, title in enumerate(_GROUPS) if _GROUPS[index - 1] != title],
     ]
     return streaming_xlsx.write(out, "Выписка", titles, HEADER, rows(records))

@@ -89,8 +89,8 @@ class PaperForm(forms.Form):
             name: _date(value) if isinstance(value, date) else value or ""
             for name, value in self.cleaned_data.items()
         }
-        frame = {"appendix": self.paper.appendix, "operator_address": exchange.address()}
-        return printing.to_pdf(self.paper.template, values | frame)
+        fixed = {"appendix": self.paper.appendix, "operator_address": exchange.address()}
+        return printing.to_pdf(self.paper.template, values | fixed)
 
 
 def _date(day: date) -> str:

@@ -30,12 +30,12 @@ INSTRUCTIONS = {
 
 def _fields(operation: Operation, records: QuerySet[Record]) -> list[Field]:
     if operation != Operation.CORRECT:
-        own = common.TRANSPORT.fields if operation == Operation.TRANSPORT else ()
-        return [*(REPORT.fields[name] for name in _CAPTIONS), *own]
+        to_fill_in = common.TRANSPORT.fields if operation == Operation.TRANSPORT else ()
+        return [*(REPORT.fields[name] for name in _CAPTIONS), *to_fill_in]
     products = set(records.order_by().values_list("product_type", flat=True).distinct())
     groups = (
         *CORRECTION.groups,
-        *(group for at, group in REPORT.variants.items() if at in products),
+        *(group for product, group in REPORT.variants.items() if product in products),
     )
     fields = (field for group in groups for field in group.fields)
     return [common.PRODUCT_TYPE, *(each for each in fields if each.name in CORRECTION.keeps)]

@@ -14,7 +14,7 @@ FEWEST_SELLERS, FEWEST_BUYERS = 2, 3
 # The product of two 18-digit numbers does not fit the default 28 digits.
 DIGITS = 60
 
-# A product and a month.
+# A cell of the grid is a product type and the first day of a month.
 Cell = tuple[int, date]
 
 
@@ -57,15 +57,17 @@ class Figure(NamedTuple):
 
 
 def with_first_position(deals: Iterable[Deal]) -> Iterator[tuple[Deal, int]]:
-    """Each position in order, with the one from which its chain of amendments starts.
+    """Yields each position in order, with the ID of the first one in its chain of amendments.
 
     A position that names a parent of another contract or product is a deal of its own.
     """
     seen: dict[int | None, tuple[Deal, int]] = {}
     for deal in sorted(deals):
         parent, first = seen.get(deal.parent, (None, deal.id))
-        seen[deal.id] = deal, first if parent and parent.subject == deal.subject else deal.id
-        yield seen[deal.id]
+        if parent is None or parent.subject != deal.subject:
+            first = deal.id
+        seen[deal.id] = deal, first
+        yield deal, first
 
 
 def current_deals(deals: Iterable[Deal]) -> Iterator[Deal]:
@@ -87,7 +89,8 @@ def by_cell(deals: Iterable[Deal]) -> dict[Cell, list[Deal]]:
 
 def has_enough_parties(pairs: Collection[tuple[str, str]]) -> bool:
     """Each pair is a seller and its buyer."""
-    sellers, buyers = ({pair[side] for pair in pairs} for side in (0, 1))
+    sellers = {seller for seller, _ in pairs}
+    buyers = {buyer for _, buyer in pairs}
     return len(sellers) >= FEWEST_SELLERS and len(buyers) >= FEWEST_BUYERS
 
 

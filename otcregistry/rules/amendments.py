@@ -58,18 +58,19 @@ def check_subject(
     """Warns of a parent that is another deal. Its particulars are told only if `is_seen` (6.2)."""
     if not child.keys() >= _SUBJECT:
         return []
-    id, found = child[PARENT_FIELD], []
+    id = child[PARENT_FIELD]
+    warnings = []
     if (
         number_key(child["ContractNumber"]) != number_key(parent["ContractNumber"])
         or child["ContractDate"] != parent["ContractDate"]
     ):
-        found.append(
+        warnings.append(
             OTHER_CONTRACT(PARENT_FIELD, id=id, theirs=_contract(parent), ours=_contract(child))
         )
     if child["ProductType"] != parent["ProductType"]:
         theirs, ours = (products[each["ProductType"]] for each in (parent, child))
-        found.append(OTHER_PRODUCT(PARENT_FIELD, id=id, theirs=theirs, ours=ours))
-    return [OTHER_DEAL(PARENT_FIELD, id=id)] if found and not is_seen else found
+        warnings.append(OTHER_PRODUCT(PARENT_FIELD, id=id, theirs=theirs, ours=ours))
+    return [OTHER_DEAL(PARENT_FIELD, id=id)] if warnings and not is_seen else warnings
 
 
 def _contract(values: Values) -> str:

@@ -20,9 +20,11 @@ _LIKENESS = 0.9
 
 @lru_cache(maxsize=256)
 def check_name(name: str, inn: str, known: str) -> tuple[Problem, ...]:
-    found, ours = name_key(name), name_key(known)
-    is_branch = ours in found and name_key("филиал") in found
-    same_digits = re.findall(r"\d", found) == re.findall(r"\d", ours)
-    if is_branch or (same_digits and SequenceMatcher(None, found, ours).ratio() >= _LIKENESS):
+    given_key, known_key = name_key(name), name_key(known)
+    is_branch = known_key in given_key and name_key("филиал") in given_key
+    same_digits = re.findall(r"\d", given_key) == re.findall(r"\d", known_key)
+    if is_branch or (
+        same_digits and SequenceMatcher(None, given_key, known_key).ratio() >= _LIKENESS
+    ):
         return ()
     return (ANOTHER_NAME("ContractorName", found=quoted(name), inn=inn, known=printable(known)),)

@@ -52,6 +52,7 @@ MOVED_ON = Rule(
 )
 
 
+_LEAP_FACTOR = 3
 _NUMBER = re.compile(r"[0-9]+(?:[.,][0-9]+)?")
 _DAY_AND_MONTH = re.compile(r"[0-9]{1,2}[-./][0-9]{1,2}")
 _DATE = re.compile(r"[0-9]{2}\.[0-9]{2}\.[0-9]{4}|[0-9]{1,2}[-.][а-я]{3}|[а-я]{3}[-.][0-9]{2}")
@@ -67,3 +68,7 @@ def is_mangled(old: str, new: str) -> bool:
     return len(old) == len(new) and all(
         was == now or (now == "?" and not was.isascii()) for was, now in zip(old, new, strict=True)
     )
+
+
+def is_price_leap(old: Decimal, new: Decimal) -> bool:
+    return max(old, new) > _LEAP_FACTOR * min(old, new)

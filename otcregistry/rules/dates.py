@@ -25,7 +25,8 @@ _YEAR = 365.25
 # In the east of the country it may already be tomorrow.
 _DAYS_AHEAD = 1
 _SUPPLY_YEARS_AHEAD = 15
-# How many years old each may be, and by how many days it may precede its contract.
+# This says how many years old each date may be, and by how many days it may precede the contract.
+# The contract's own date comes first.
 _LIMITS = {
     "ContractDate": (30, 0),
     "AppendixDate": (30, 0),
@@ -43,13 +44,19 @@ def check(values: Values, today: date) -> tuple[Problem, ...]:
 # The rows of a file repeat their dates.
 @lru_cache(maxsize=1024)
 def _check(today: date, *days: date | None) -> tuple[Problem, ...]:
-    contract = days[0] if days[0] and (days[0] - today).days <= _DAYS_AHEAD else None
+    contract = days[0]
+    if contract and (contract - today).days > _DAYS_AHEAD:
+        # It is itself in doubt, so the other dates are not compared with it.
+        contract = None
     named = zip(_LIMITS, days, strict=True)
-    return tuple(filter(None, (_doubt(name, day, contract, today) for name, day in named if day)))
+    return tuple(
+        filter(None, (_check_date(name, day, contract, today) for name, day in named if day))
+    )
 
 
-def _doubt(name: str, day: date, contract: date | None, today: date) -> Problem | None:
-    (years, days_before), ahead, found = _LIMITS[name], (day - today).days, show_date(day)
+def _check_date(name: str, day: date, contract: date | None, today: date) -> Problem | None:
+    years, days_before = _LIMITS[name]
+    ahead, found = (day - today).days, show_date(day)
     if name == "SupplyDate":
         if ahead > _SUPPLY_YEARS_AHEAD * _YEAR:
             return TOO_DISTANT(name, found=found, years=_SUPPLY_YEARS_AHEAD)

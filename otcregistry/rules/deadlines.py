@@ -25,7 +25,10 @@ _COUNTED_FROM = {
 
 
 def counted_from(operation: Operation) -> tuple[str, ...]:
-    return _COUNTED_FROM[operation][1] if operation in _COUNTED_FROM else ()
+    if operation not in _COUNTED_FROM:
+        return ()
+    _, names = _COUNTED_FROM[operation]
+    return names
 
 
 def last_day(

@@ -15,6 +15,7 @@ DUPLICATE = Rule(
     "пп. 3.3, 4.4",
 )
 
+# These must be equal, while those in `_SPELT` may be spelt in different ways.
 _EXACT = (
     "ContractorINN", "ContractDate", "AppendixDate", "ExtraDocumentDate", "ProductType",
     "Price", "PriceDate", "Amount", "SupplyDate",
@@ -40,10 +41,11 @@ def terms(values: Values) -> Hashable:
 
 
 def check(own: PositionRef, twins: Iterable[PositionRef]) -> list[Problem]:
-    for each in twins:
+    for other in twins:
         # An amendment may repeat the terms of the positions before it.
-        is_amended = each.id and own.parent and each.id <= own.parent
-        if not is_amended and not (own.id and own.id in (each.id, each.parent)):
-            earlier = f"позиция {each.id}" if each.id else f"отчет № {quoted(each.number)}"
+        is_amended = other.id and own.parent and other.id <= own.parent
+        is_itself_or_its_amendment = own.id and own.id in (other.id, other.parent)
+        if not is_amended and not is_itself_or_its_amendment:
+            earlier = f"позиция {other.id}" if other.id else f"отчет № {quoted(other.number)}"
             return [DUPLICATE("ContractNumber", earlier=earlier)]
     return []

@@ -16,7 +16,7 @@ def check_units(product: int, texts: Mapping[str, str]) -> list[Problem]:
     for name in ("Price", "Amount", "TransportPrice"):
         if (text := texts.get(name)) and (unit := units.split(text)[1]):
             currency, slash, measure = unit.rpartition("/")
-            if measure in _MEASURES and measure != (own := products.unit(product)):
-                expected = f"«{currency}{slash}{own}»"
+            if measure in _MEASURES and measure != products.unit(product):
+                expected = f"«{currency}{slash}{products.unit(product)}»"
                 problems.append(WRONG_UNIT(name, found=quoted(text), expected=expected))
     return problems

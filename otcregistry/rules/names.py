@@ -8,7 +8,7 @@ from functools import lru_cache
 from portal.formats.declaring.conditions import is_inn
 from portal.formats.values.spelling import fold
 
-# An INN, if there is one, and a name.
+# A party is its INN, if it has one, and its name.
 Party = tuple[str | None, str]
 
 _LEGAL_FORMS = (
@@ -60,8 +60,8 @@ def inn_key(number: str) -> str:
     text = fold(number)
     groups: list[str] = re.findall("[0-9]+", text.replace("o", "0"))
     digits = "".join(groups)
-    for each in (*groups[:1], digits, digits[:-_KPP_LENGTH], *groups[1:]):
-        for inn in (each, "0" + each):
+    for candidate in (*groups[:1], digits, digits[:-_KPP_LENGTH], *groups[1:]):
+        for inn in (candidate, "0" + candidate):
             if is_inn(inn):
                 return inn
     return re.sub(r"[\W_]", "", _KPP.sub("", text)).lstrip("0")
@@ -87,21 +87,23 @@ def identities(parties: Iterable[Party]) -> dict[Party, str]:
 
     Companies share names, so a name joins spellings only if it also comes with no valid INN.
     """
-    keys = {each: (inn_key(each[0] or ""), name_key(each[1])) for each in set(parties)}
+    keys = {party: (inn_key(party[0] or ""), name_key(party[1])) for party in set(parties)}
     spellings = {
         (inn or f"«{name}»", spelling)
         for party, (inn, name) in keys.items()
         for spelling in (name, _before_address(party[1]))
     }
-    doubtful = {name for own, name in spellings if name and not is_inn(own)}
+    names_without_inn = {name for identity, name in spellings if name and not is_inn(identity)}
+    # This is a union-find: each identity points toward the one that stands for its group.
     joined: dict[str, str] = {}
 
     def root(key: str) -> str:
         while (above := joined.get(key, key)) != key:
-            joined[key] = key = joined.get(above, above)
+            joined[key] = joined.get(above, above)
+            key = joined[key]
         return key
 
-    for own, name in sorted(spellings):
-        if name in doubtful:
-            joined[root(own)] = root(f"«{name}»")
+    for identity, name in sorted(spellings):
+        if name in names_without_inn:
+            joined[root(identity)] = root(f"«{name}»")
     return {party: root(inn or f"«{name}»") for party, (inn, name) in keys.items()}

@@ -33,20 +33,24 @@ _value = itemgetter(2)
 
 
 def check(product: int, price: Price, recent: Collection[Price]) -> list[Problem]:
-    own, day, value = price
+    own_position, day, value = price
     factor = _FACTORS.get(product, _USUAL_FACTOR)
     low, high = value / factor, value * factor
+    known = sorted(map(_value, recent))
     # Nearly every row ends here.
-    if not (known := sorted(map(_value, recent))) or (low <= known[0] and known[-1] <= high):
+    if not known or (low <= known[0] and known[-1] <= high):
         return []
     others = sorted(
-        each
-        for position, when, each in recent
-        if each and abs((when - day).days) <= WITHIN_DAYS and (own is None or position != own)
+        other
+        for position, when, other in recent
+        if other
+        and abs((when - day).days) <= WITHIN_DAYS
+        and (own_position is None or position != own_position)
     )
     if len(others) < FEWEST:
         return []
-    if low <= (usual := others[len(others) // 2]) <= high:
+    usual = others[len(others) // 2]
+    if low <= usual <= high:
         return []
     if value:
         times = show_number(max(value / usual, usual / value), 1)

@@ -10,9 +10,9 @@ from otcregistry.rules import aggregates, deadlines, names
 from otcregistry.rules.aggregates import Cell, Deal
 from otcregistry.rules.lifecycle import State
 
-# The records on which a figure rests. It is empty where no figure is shown.
+# A basis is the IDs of the records on which a figure rests. It is empty where no figure is shown.
 Basis = frozenset[int]
-# How many times each record is added, or taken away.
+# A difference says how many times each record is added or, if negative, taken away.
 Difference = dict[int, int]
 
 NOTHING: Basis = frozenset()
@@ -47,7 +47,7 @@ class Publisher:
         self._first_of = _first_positions({deal.id: deal for deal in records.values()}.values())
         self._cells_of: dict[int, set[Cell]] = defaultdict(set)
         for cell, published in history.items():
-            self._note(cell, NOTHING.union(*published))
+            self._index(cell, NOTHING.union(*published))
 
     def shown(self, cell: Cell) -> Basis:
         return self._history[cell][-1]
@@ -67,14 +67,14 @@ class Publisher:
             return shown
         if basis != shown:
             self._history[cell].append(basis)
-            self._note(cell, basis)
+            self._index(cell, basis)
         return basis
 
-    def _note(self, cell: Cell, basis: Basis) -> None:
+    def _index(self, cell: Cell, basis: Basis) -> None:
         for id in basis:
-            self._cells_of[self._deal(id)].add(cell)
+            self._cells_of[self._deal_of(id)].add(cell)
 
-    def _deal(self, record: int) -> int:
+    def _deal_of(self, record: int) -> int:
         return self._first_of[self._records[record].id]
 
     def _parties(self, record: int) -> tuple[str, str]:
@@ -84,7 +84,9 @@ class Publisher:
     def _reveals_with_earlier(self, cell: Cell, basis: Basis) -> bool:
         """Against each earlier figure, alone and with any revision that had the same deals."""
         earlier = set(self._history[cell])
-        related = {each for id in basis.union(*earlier) for each in self._cells_of[self._deal(id)]}
+        related = {
+            each for id in basis.union(*earlier) for each in self._cells_of[self._deal_of(id)]
+        }
         known = [_between(*pair) for each in related for pair in pairwise(self._history[each])]
         known += [_between(NOTHING, self.shown(each)) for each in related - {cell}]
         known_terms = list(map(self._terms, known))
@@ -92,8 +94,11 @@ class Publisher:
             if self._reveals(change):
                 return True
             terms = self._terms(change)
-            for other, others in zip(known, known_terms, strict=True):
-                for sign in {-terms[key] * others[key] for key in terms.keys() & others.keys()}:
+            for other, other_terms in zip(known, known_terms, strict=True):
+                # Each sign is one that makes a deal which both have in common cancel out.
+                for sign in {
+                    -terms[key] * other_terms[key] for key in terms.keys() & other_terms.keys()
+                }:
                     combined = Counter(change)
                     combined.update({id: sign * times for id, times in other.items()})
                     if self._reveals(combined):
@@ -101,10 +106,10 @@ class Publisher:
         return False
 
     def _terms(self, difference: Difference) -> dict[tuple[int, Decimal, Decimal], int]:
-        found: Counter[tuple[int, Decimal, Decimal]] = Counter()
+        counts: Counter[tuple[int, Decimal, Decimal]] = Counter()
         for id, times in difference.items():
-            found[self._deal(id), self._records[id].amount, self._records[id].price] += times
-        return {key: times for key, times in found.items() if times}
+            counts[self._deal_of(id), self._records[id].amount, self._records[id].price] += times
+        return {key: times for key, times in counts.items() if times}
 
     def _reveals(self, difference: Difference) -> bool:
         # A deal whose buyer was corrected has one buyer, so both the old and the new are tried.
@@ -124,28 +129,27 @@ class Publisher:
         deals: dict[int, list[int]] = defaultdict(list)
         pairs: dict[tuple[str, str], list[int]] = defaultdict(list)
         for id in filter(difference.get, difference):
-            deals[self._deal(id)].append(id)
+            deals[self._deal_of(id)].append(id)
         for ids in deals.values():
             pairs[self._parties(pick(ids))] += ids
-        found: dict[tuple[str, str], tuple[Decimal, Decimal]] = {}
+        changes: dict[tuple[str, str], tuple[Decimal, Decimal]] = {}
         with localcontext(prec=aggregates.DIGITS):
             for pair, ids in pairs.items():
                 amounts = {id: difference[id] * self._records[id].amount for id in ids}
-                values = (each * self._records[id].price for id, each in amounts.items())
-                found[pair] = sum(amounts.values(), Decimal(0)), sum(values, Decimal(0))
-        return _without_trifles(found)
+                values = (amount * self._records[id].price for id, amount in amounts.items())
+                changes[pair] = sum(amounts.values(), Decimal(0)), sum(values, Decimal(0))
+        return _without_trifles(changes)
 
 
 def _without_trifles(
     changes: Mapping[tuple[str, str], tuple[Decimal, Decimal]],
 ) -> dict[tuple[str, str], Decimal]:
     """From each pair's change of volume and of value, the changes of volume that are noticed."""
-    least_volume, least_value = (
-        max((abs(each[part]) for each in changes.values()), default=0) / Decimal(_TRIFLE)
-        for part in (0, 1)
-    )
+    largest_volume = max((abs(volume) for volume, _ in changes.values()), default=Decimal(0))
+    largest_value = max((abs(value) for _, value in changes.values()), default=Decimal(0))
+    least_volume, least_value = largest_volume / _TRIFLE, largest_value / _TRIFLE
     return {
-        pair: volume * (abs(volume) > least_volume)
+        pair: volume if abs(volume) > least_volume else Decimal(0)
         for pair, (volume, value) in changes.items()
         if abs(volume) > least_volume or abs(value) > least_value
     }

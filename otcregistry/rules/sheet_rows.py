@@ -42,12 +42,12 @@ OVERRIDES = Rule(
 )
 
 ID, RECORD = "OTCContractID", "RecordNumber"
-# The fields of a request itself, and not of its position.
+# These fields belong to a request itself, and not to its position.
 REQUEST_FIELDS = frozenset({"ENumber", "EDate", ID})
 TRANSPORT = frozenset({"TransportPrice", "TransportPriceDate"})
 # Clause 4.3 and Table 4 leave these out of a correction.
 FIXED = frozenset({"ContractorName", "ContractorINN", "ContractorResidence", "ProductType"})
-# What clerks put beside a position's number in order to know the position.
+# Clerks put these beside a position's number in order to recognise the position.
 CAPTIONS = FIXED | {
     "ContractNumber", "ContractDate", "AppendixNumber", "AppendixDate", "ExtraDocument",
     "ExtraDocumentDate", "PurchaserName", "PurchaserINN", "Product",

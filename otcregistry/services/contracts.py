@@ -30,33 +30,37 @@ def with_amendments(actor: Actor, record: Record) -> QuerySet[Record]:
     Another buyer's contract of the same number and date is not this one. An amendment counts even
     if it gives another date or buyer, but not if it names another contract.
     """
-    own = Record.objects.visible_to(actor).latest_of_each().filter(contractor=record.contractor_id)
-    number, found = _parts(record.contract_number), {record.position_id: record}
+    latest = (
+        Record.objects.visible_to(actor).latest_of_each().filter(contractor=record.contractor_id)
+    )
+    number, members = _parts(record.contract_number), {record.position_id: record}
     # A day may have a great many deals, so the database picks out the likely ones.
-    alike = own.filter(Exact(search.Key("contract_number"), search.key(record.contract_number)))
+    same_number = latest.filter(
+        Exact(search.Key("contract_number"), search.key(record.contract_number))
+    )
     while True:
-        days = {each.contract_date for each in found.values()}
-        parents = {each.parent_id for each in found.values() if each.parent_id}
-        known = set(map(_date_and_buyer, found.values()))
-        near = (
-            alike.filter(contract_date__in=days),
-            own.filter(parent__in=found),
-            own.filter(position__in=parents),
+        days = {other.contract_date for other in members.values()}
+        parents = {other.parent_id for other in members.values() if other.parent_id}
+        dates_and_buyers = set(map(_date_and_buyer, members.values()))
+        candidates = (
+            same_number.filter(contract_date__in=days),
+            latest.filter(parent__in=members),
+            latest.filter(position__in=parents),
         )
-        more = {
-            each.position_id: each
-            for records in near
-            for each in records.exclude(position__in=found).only(*_COMPARED)
-            if _parts(each.contract_number) == number
+        joining = {
+            other.position_id: other
+            for records in candidates
+            for other in records.exclude(position__in=members).only(*_COMPARED)
+            if _parts(other.contract_number) == number
             and (
-                _date_and_buyer(each) in known
-                or each.parent_id in found
-                or each.position_id in parents
+                _date_and_buyer(other) in dates_and_buyers
+                or other.parent_id in members
+                or other.position_id in parents
             )
         }
-        if not more:
-            return own.filter(position__in=found)
-        found |= more
+        if not joining:
+            return latest.filter(position__in=members)
+        members |= joining
 
 
 def _parts(number: str) -> list[str]:

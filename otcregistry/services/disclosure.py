@@ -53,8 +53,8 @@ def disclose(request: InformationRequest, by: Person) -> Disclosure:
         raise Refusal(ALREADY_ANSWERED())
     now, out = clock.now(), BytesIO()
     count = extract.write(out, records_for(request), request.name, now)
-    own = request.contractor if request.requester == Requester.CONTRACTOR else None
-    recipient = own or Organisation.objects.get(is_operator=True)
+    contractor = request.contractor if request.requester == Requester.CONTRACTOR else None
+    recipient = contractor or Organisation.objects.get(is_operator=True)
     issued = signing.issue_file(
         recipient, EXTRACTS, EXTRACT_CODE, extract.filename(now), out.getvalue()
     )
@@ -77,5 +77,6 @@ def hand_over(disclosure: Disclosure, mandate: Mandate, by: Person) -> None:
     if not handover_is_open(now, Calendar.load().is_working(now.date())):
         raise Refusal(HANDOVER_CLOSED())
     facts = {"mandate": mandate, "by": by, "at": now}
-    if not Handover.objects.get_or_create(facts, disclosure=disclosure)[1]:
+    _, is_new = Handover.objects.get_or_create(facts, disclosure=disclosure)
+    if not is_new:
         raise Refusal(ALREADY_HANDED())

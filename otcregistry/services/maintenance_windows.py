@@ -14,10 +14,10 @@ from portal.workdays.calendar import Calendar
 
 @transaction.atomic
 def announce(window: Window) -> None:
-    now, known = clock.now(), Downtime.objects.filter(regulation=REGULATION)
+    now, announced = clock.now(), Downtime.objects.filter(regulation=REGULATION)
     others = [
-        Window(each.starts_at.astimezone(clock.MOSCOW), each.ends_at.astimezone(clock.MOSCOW))
-        for each in known
+        Window(other.starts_at.astimezone(clock.MOSCOW), other.ends_at.astimezone(clock.MOSCOW))
+        for other in announced
     ]
     if problem := service_hours.check_window(window, others, now, Calendar.load().shift):
         raise Refusal(problem)
@@ -26,7 +26,7 @@ def announce(window: Window) -> None:
         "по московскому времени. В это время сведения о внебиржевых договорах принимаются "
         "только по электронной почте и на носителе."
     )
-    known.create(
+    announced.create(
         regulation=REGULATION,
         starts_at=window.start,
         ends_at=window.end,

@@ -25,18 +25,19 @@ def publish(day: date) -> None:
     history = _history()
     publisher = revisions.Publisher(records, history)
     for cell in sorted({*present, *history}):
+        product, month = cell
         shown = basis = publisher.shown(cell)
         if cell in traced and not publisher.has_enough_parties(shown):
             basis = NOTHING
-        elif revisions.term_has_closed(cell[1], day, calendar.shift):
+        elif revisions.term_has_closed(month, day, calendar.shift):
             basis = publisher.revise(cell, present.get(cell, NOTHING))
         if basis != shown:
-            _note(cell, day, shown, basis)
-            MonthlyFigure.objects.filter(product=cell[0], month=cell[1]).delete()
+            _save_revision(cell, day, shown, basis)
+            MonthlyFigure.objects.filter(product=product, month=month).delete()
             if basis:
                 volume, price = aggregates.volume_and_price([records[id] for id in basis])
                 MonthlyFigure.objects.create(
-                    product=cell[0], month=cell[1], volume=volume, price=price
+                    product=product, month=month, volume=volume, price=price
                 )
 
 
@@ -55,9 +56,10 @@ def _history() -> dict[Cell, list[Basis]]:
     return history
 
 
-def _note(cell: Cell, day: date, old: Basis, new: Basis) -> None:
+def _save_revision(cell: Cell, day: date, old: Basis, new: Basis) -> None:
+    product, month = cell
     FigureRevision.objects.create(
-        product=cell[0], month=cell[1], day=day, added=sorted(new - old), removed=sorted(old - new)
+        product=product, month=month, day=day, added=sorted(new - old), removed=sorted(old - new)
     )
 
 
@@ -79,11 +81,11 @@ def _trace_unexplained(
     traced = set()
     for cell in unexplained:
         basis, figure = present.get(cell, NOTHING), figures[cell]
-        for each in filter(None, (before.get(cell), basis)):
-            deals = [records[id] for id in each]
+        for candidate in filter(None, (before.get(cell), basis)):
+            deals = [records[id] for id in candidate]
             if aggregates.volume_and_price(deals) == (figure.volume, figure.price):
-                basis = each
+                basis = candidate
                 traced.add(cell)
                 break
-        _note(cell, day, NOTHING, basis)
+        _save_revision(cell, day, NOTHING, basis)
     return traced

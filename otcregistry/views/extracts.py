@@ -68,10 +68,10 @@ def requests(request: PageRequest) -> HttpResponse:
 
 @extract_readers_only
 def request_page(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(_requests(request.actor), pk=id)
-    records = disclosure.records_for(found).count if request.actor.is_staff else None
+    asked = get_object_or_404(_requests(request.actor), pk=id)
+    records = disclosure.records_for(asked).count if request.actor.is_staff else None
     return render(
-        request, "otc/request.html", {"asked": found, "records": records, "today": clock.today()}
+        request, "otc/request.html", {"asked": asked, "records": records, "today": clock.today()}
     )
 
 

@@ -39,7 +39,7 @@ def fill(request: PageRequest, name: str, like: int | None = None) -> HttpRespon
         raise Http404
     paper = PAPERS[name]
     earlier = get_object_or_404(_mandates(request.actor), pk=like) if like else None
-    form = PaperForm(paper, request.POST or None, initial=_known(request.actor, earlier))
+    form = PaperForm(paper, request.POST or None, initial=_initial_values(request.actor, earlier))
     if form.is_valid():
         return download(f"{paper.title}.pdf", form.pdf())
     lead = "Введенное здесь не сохраняется. Пустые поля можно будет заполнить от руки."
@@ -47,13 +47,15 @@ def fill(request: PageRequest, name: str, like: int | None = None) -> HttpRespon
     return render(request, "form_page.html", context)
 
 
-def _known(actor: Actor, earlier: Mandate | None) -> dict[str, Any]:
+def _initial_values(actor: Actor, earlier: Mandate | None) -> dict[str, Any]:
     known: dict[str, Any] = {"issued_on": clock.today(), "issuer_basis": "устава"}
     if earlier is None and actor.is_staff:
         return known
-    if person := earlier.person if earlier else actor.person:
+    person = earlier.person if earlier else actor.person
+    if person:
         known |= {"person": person.full_name, "phone": person.phone}
-    if issuer := earlier.organisation if earlier else actor.organisation:
+    issuer = earlier.organisation if earlier else actor.organisation
+    if issuer:
         known |= particulars("issuer", issuer) | {
             "principal": str(earlier.principal if earlier else issuer)
         }

@@ -60,11 +60,19 @@ def positions(request: PageRequest) -> HttpResponse:
 @signed_in
 def position(request: PageRequest, id: int) -> HttpResponse:
     visible = Record.objects.visible_to(request.actor)
-    own = visible.filter(position__pk=id).select_related("position", "sender").order_by("number")
-    if not (records := list(own)):
+    history = (
+        visible.filter(position__pk=id).select_related("position", "sender").order_by("number")
+    )
+    if not (records := list(history)):
         raise Http404
     last, current = records[-1], visible.latest_of_each().order_by("position")
-    changes = [[], *(display.changes(REPORT, a.values, b.values) for a, b in pairwise(records))]
+    changes = [
+        [],
+        *(
+            display.changes(REPORT, before.values, after.values)
+            for before, after in pairwise(records)
+        ),
+    ]
     contract = current.filter(
         contractor=last.contractor_id,
         contract_number=last.contract_number,
@@ -100,7 +108,10 @@ def _actions(actor: Actor, record: Record) -> dict[str, Any]:
     if all(each.pk != record.contractor_id for each in actor.principals(powers.REPORT)):
         return {}
     state = State(record.position.state)
-    possible = {*lifecycle.allowed(state), *([Operation.REGISTER] if state == State.ACTIVE else [])}
+    possible = set(lifecycle.allowed(state))
+    if state == State.ACTIVE:
+        # A new report can amend an active position.
+        possible.add(Operation.REGISTER)
     actions = [(code.value, title) for code, title in _ACTIONS.items() if code in possible]
-    whole = contracts.changeable_by(actor, contracts.with_amendments(actor, record))
-    return {"actions": actions, "active_in_contract": whole.count()}
+    in_contract = contracts.changeable_by(actor, contracts.with_amendments(actor, record))
+    return {"actions": actions, "active_in_contract": in_contract.count()}

@@ -28,6 +28,7 @@ def page(request: HttpRequest) -> HttpResponse:
 
 
 def _product(code: int, figures: Sequence[MonthlyFigure]) -> dict[str, Any]:
+    # Months are numbered from the year 0, so that a range can run across years.
     by_month = {each.month.year * 12 + each.month.month - 1: each for each in figures}
     months = range(max(min(by_month), max(by_month) - MONTHS_SHOWN + 1), max(by_month) + 1)
     shown = [

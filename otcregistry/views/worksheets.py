@@ -57,6 +57,7 @@ def terminate_contract(request: PageRequest, id: int) -> HttpResponse:
     if not records.exists():
         messages.warning(request, "У этого договора нет действующих позиций.")
         return redirect("otc-position", id)
-    worksheets.write(out := BytesIO(), Operation.REVOKE, records)
+    out = BytesIO()
+    worksheets.write(out, Operation.REVOKE, records)
     name = safe_name(f"Расторжение договора № {record.contract_number}.xlsx")
     return redirect("upload-check", uploads.store(File(name, out.getvalue()), actor).pk)

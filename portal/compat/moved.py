@@ -355,6 +355,7 @@ NAMES: dict[str, str] = {
 MEMBERS: dict[str, str] = {
     "clearing.models.members:Register.purse": "account_key",
     "clearing.services.outlook:Deadline.purse": "account_key",
+    "otcregistry.handlers.likely_mistakes:MistakeFinder.note": "remember",
     "otcregistry.models.register:Record.holding": "from_values",
     "portal.documents.kinds:Kind.assistant": "form_hooks",
     "portal.ledger.posting:Leg.purse": "account_key",

@@ -8,15 +8,25 @@ from django.db.models import Q
 from portal.documents.kinds import Case, Handler
 from portal.formats.declaring.fields import Values
 from portal.market import bulletin_reading, day_reading, quotes
+from portal.market.columns import (
+    AMOUNT,
+    BASIS,
+    INSTRUMENT_CODE,
+    INSTRUMENT_NAME,
+    SECTION_CODE,
+    UNIT,
+)
 from portal.market.figures import FIGURES
 from portal.market.models import Instrument, Quote
 
 
 def _lot(line: Values) -> int | None:
     """Most codes end in the lot and a letter for the delivery terms: A592ACH060F."""
-    digits = line["icode"][7:10] if len(line["icode"]) == 11 else ""
+    code = INSTRUMENT_CODE.of(line)
+    digits = code[7:10] if len(code) == 11 else ""
     lot = int(digits) if digits.isdecimal() else 0
-    return lot if lot and not (line["amnt"] or 0) % lot else None
+    volume = AMOUNT.get(line) or 0
+    return lot if lot and volume % lot == 0 else None
 
 
 class BulletinHandler(Handler):
@@ -42,10 +52,10 @@ def _save(bulletin: bulletin_reading.Bulletin, case: Case) -> dict[str, Any]:
     new = (
         Instrument(
             code=code,
-            section=line["scode"],
-            name=line["iname"],
-            basis=line["deli_base"] or "",
-            unit=line["measure_unit"],
+            section=SECTION_CODE.of(line),
+            name=INSTRUMENT_NAME.of(line),
+            basis=BASIS.get(line) or "",
+            unit=UNIT.of(line),
             lot=_lot(line),
         )
         for code, line in lines.items()
@@ -54,7 +64,8 @@ def _save(bulletin: bulletin_reading.Bulletin, case: Case) -> dict[str, Any]:
     ids = dict(Instrument.objects.filter(code__in=lines).values_list("code", "id"))
     # What our own bids and trades gave for that day stays; a price that was only carried gives way.
     that_day = Quote.objects.filter(
-        date=bulletin.date, instrument__section__in={line["scode"] for line in lines.values()}
+        date=bulletin.date,
+        instrument__section__in={SECTION_CODE.of(line) for line in lines.values()},
     )
     that_day.filter(Q(published=True) | Q(pr_best_offer=None, pr_best_ask=None)).delete()
     published = (

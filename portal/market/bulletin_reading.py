@@ -9,7 +9,7 @@ from portal.formats.declaring.conditions import IN_THE_FUTURE
 from portal.formats.declaring.content import Content
 from portal.formats.declaring.declaration import Format, Group
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import Date, Number
+from portal.formats.declaring.types import Date, DecimalNumber, Integer, ValueType
 from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.reading.workbooks.sheets import Sheet, column_letters
 from portal.formats.values.spelling import fold, show_date
@@ -21,23 +21,23 @@ UNKNOWN_SECTION = Rule("bulletin.section", "Секции {found} на бирже
 WRONG_TOTAL = Rule("bulletin.total", "В итоге стоит {found}, а сумма строк равна {expected}.")
 
 _TONNE = "Метрическая тонна"
-_PRICE = Number(12)
-# Each column by how its title begins: the rest is misspelt, and differently in different years.
-_COLUMNS = {
-    "icode": ("Код Инструмента", columns.FIELDS["icode"].type),
-    "iname": ("Наименование", columns.FIELDS["iname"].type),
-    "deli_base": ("Базис", columns.FIELDS["deli_base"].type),
-    "amnt": ("Объем Договоров в", Number()),
+_PRICE = Integer(12)
+# A column is known by how its title begins. The rest is misspelt, differently in different years.
+_COLUMNS: dict[str, tuple[str, ValueType]] = {
+    "icode": ("Код Инструмента", columns.INSTRUMENT_CODE.type),
+    "iname": ("Наименование", columns.INSTRUMENT_NAME.type),
+    "deli_base": ("Базис", columns.BASIS.type),
+    "amnt": ("Объем Договоров в", Integer()),
     "amnt_cash": ("Объем Договоров, руб", columns.TOTAL_TYPE),
-    "price_ch": ("Руб.", Number(12, signed=True)),
-    "price_ch_prct": ("%", Number(18, 2, signed=True)),
+    "price_ch": ("Руб.", Integer(12, signed=True)),
+    "price_ch_prct": ("%", DecimalNumber(18, 2, signed=True)),
     "price_min": ("Минимальная", _PRICE),
     "price_awt": ("Средневзвешенная", _PRICE),
     "price_max": ("Максимальная", _PRICE),
     "price_market": ("Рыночная", _PRICE),
     "pr_best_offer": ("Лучшее", _PRICE),
     "pr_best_ask": ("Лучший", _PRICE),
-    "deal_quant": ("Количество", Number()),
+    "deal_quant": ("Количество", Integer()),
 }
 _FIELDS = tuple(
     Field(name, title, type, required=name in ("icode", "iname"))
@@ -59,7 +59,7 @@ _TOTAL = Format(
 @dataclass
 class Bulletin:
     date: "date | None" = None
-    # By instrument code; each also has its `scode` and `measure_unit`.
+    # The lines are kept by instrument code, and each is given its `scode` and `measure_unit`.
     lines: dict[str, Row] = field(default_factory=dict)
     errors: list[Problem] = field(default_factory=list)
 
@@ -77,8 +77,8 @@ class _Reader:
         self.sheet, self.today, self.bulletin = sheet, today, bulletin
         self.section, self.unit = "", ""
         self.columns: dict[str, int] = {}
-        # The lines since the last header, until their total closes them.
-        self.open: list[Row] | None = None
+        # These are the lines since the last header, until their total closes the table.
+        self.open_table: list[Row] | None = None
 
     def read(self) -> None:
         rows = iter(enumerate(self.sheet.rows, 1))
@@ -87,22 +87,24 @@ class _Reader:
             label, _, rest = (part.strip() for part in first.partition(":"))
             try:
                 if _key(first) == _key("Код Инструмента"):
-                    self._begin_table(cells, next(rows, (0, []))[1])
-                elif self.open is not None and label == "Итого":
-                    self._close_table(self._row(_TOTAL, cells, number), self.open)
-                elif self.open is not None and first:
-                    self._add(self._row(_LINE, cells, number), self.open)
+                    # The header takes two rows.
+                    _, lower = next(rows, (0, []))
+                    self._begin_table(cells, lower)
+                elif self.open_table is not None and label == "Итого":
+                    self._close_table(self._row(_TOTAL, cells, number), self.open_table)
+                elif self.open_table is not None and first:
+                    self._add(self._row(_LINE, cells, number), self.open_table)
                 else:
-                    self._note(label, rest)
+                    self._read_heading(label, rest)
             except Refusal as refusal:
                 self.bulletin.errors.append(
                     replace(refusal.problem, location=f"{self.sheet.name}, строка {number}")
                 )
                 return
-        if self.open is not None or not self.columns:
+        if self.open_table is not None or not self.columns:
             self.bulletin.errors.append(INCOMPLETE(what="таблица инструментов с итогом"))
 
-    def _note(self, label: str, text: str) -> None:
+    def _read_heading(self, label: str, text: str) -> None:
         if label == "Дата торгов":
             day = self.bulletin.date = Date().parse(Date().tidy(text))
             if day and day > self.today:
@@ -113,7 +115,7 @@ class _Reader:
             if self.section not in columns.SECTIONS.labels:
                 raise Refusal(UNKNOWN_SECTION(found=quoted(name)))
         elif label == "Единица измерения":
-            self.unit = columns.FIELDS["measure_unit"].type.parse(text) or ""
+            self.unit = columns.UNIT.type.parse(text) or ""
 
     def _begin_table(self, upper: list[str], lower: list[str]) -> None:
         titles = [_key(below or above) for above, below in zip_longest(upper, lower, fillvalue="")]
@@ -131,13 +133,13 @@ class _Reader:
         ):
             if not value:
                 raise Refusal(INCOMPLETE(what=what))
-        self.open = []
+        self.open_table = []
 
     def _row(self, format: Format, cells: list[str], number: int) -> Row:
         texts = {
             name: cells[index]
             for name, index in self.columns.items()
-            if cells[index : index + 1] not in ([], ["-"])
+            if index < len(cells) and cells[index] != "-"
         }
         reading = format.read(Content(texts, typed=True), self.today)
         letters = {name: column_letters(index) for name, index in self.columns.items()}
@@ -148,16 +150,21 @@ class _Reader:
     def _add(self, row: Row, table: list[Row]) -> None:
         row.values |= {"scode": self.section, "measure_unit": self.unit}
         table.append(row)
-        code = row.values.get("icode")
+        code = columns.INSTRUMENT_CODE.get(row.values)
         if code and (first := self.bulletin.lines.setdefault(code, row)) is not row:
             self.bulletin.errors.append(
-                row.locate(TWICE("icode", found=quoted(code), row=first.number))
+                row.locate(
+                    TWICE(columns.INSTRUMENT_CODE.name, found=quoted(code), row=first.number)
+                )
             )
 
     def _close_table(self, total: Row, table: list[Row]) -> None:
-        self.open = None
-        for name, found in total.values.items() if all(row.sound for row in table) else ():
-            if (found or 0) != (expected := sum(row.values[name] or 0 for row in table)):
+        self.open_table = None
+        if not all(row.sound for row in table):
+            return
+        for name, found in total.values.items():
+            expected = sum(row.values[name] or 0 for row in table)
+            if (found or 0) != expected:
                 self.bulletin.errors.append(
                     total.locate(WRONG_TOTAL(name, found=found or 0, expected=expected))
                 )

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from portal.formats.problems import Rule, quoted
+from portal.market.columns import CLIENT_CODE, CLIENT_NAME, FIRM
 from portal.market.cross_checks import require_agreement
 from portal.market.day_reading import Day, Row
 from portal.market.models import Client, DayVersion
@@ -17,7 +18,7 @@ UNNAMED = Rule(
     "Наименование клиента {found} неизвестно: в отчетах будет стоять его код.",
 )
 
-# By the participant's code and the client's.
+# This holds each client's particulars by the participant's code and the client's own.
 Clients = dict[tuple[str, str], dict[str, Any]]
 
 
@@ -25,22 +26,28 @@ def add_particulars(day: Day, when: date, firms: Mapping[str, Organisation]) -> 
     """Gives each bid its client's particulars, which may stand with any bid, today's or earlier."""
     rows: dict[tuple[str, str], list[Row]] = {}
     for row in day.bids.values():
-        firm, code, name = map(row.values.get, ("firm", "clcode", "clname"))
+        firm, code, name = (
+            FIRM.get(row.values),
+            CLIENT_CODE.get(row.values),
+            CLIENT_NAME.get(row.values),
+        )
         if firm and code and code != firm:
             rows.setdefault((firm, code), []).append(row)
         elif firm and not code and name not in (None, firms[firm].name):
-            day.errors.append(row.locate(NO_CODE("clcode", found=quoted(str(name)))))
-    earlier, clients = _earlier({code for _, code in rows}, when), {}
-    for key, own in rows.items():
+            day.errors.append(row.locate(NO_CODE(CLIENT_CODE.name, found=quoted(str(name)))))
+    earlier = _earlier({code for _, code in rows}, when)
+    clients = {}
+    for key, bids in rows.items():
         given: dict[str, Any] = {}
-        for row in own:
+        for row in bids:
             require_agreement(day, row, given)
             given = {name: row.values[name] for name in CLIENT if name in row.values} | given
         clients[key] = earlier.get(key, {}) | given
-        for row in own:
+        for row in bids:
             row.values |= clients[key]
-        if "clname" not in clients[key] and key[1] not in firms:
-            day.warnings.append(own[0].locate(UNNAMED("clcode", found=quoted(key[1]))))
+        _, code = key
+        if CLIENT_NAME.name not in clients[key] and code not in firms:
+            day.warnings.append(bids[0].locate(UNNAMED(CLIENT_CODE.name, found=quoted(code))))
     return clients
 
 

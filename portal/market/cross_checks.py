@@ -4,9 +4,35 @@ from collections import Counter
 from collections.abc import Container, Mapping
 from typing import Any
 
-from portal.formats.declaring.fields import Values
+from portal.formats.declaring.fields import Field, Values
 from portal.formats.problems import Rule, quoted
-from portal.market.columns import ADDRESSED, BUY, DECLINED, FIELDS, SELL
+from portal.market.columns import (
+    ADDRESSED,
+    ADDRESSEE,
+    ADDRESSING,
+    AMOUNT,
+    BUY,
+    BUY_BID,
+    CONTROLLER,
+    DECLINE_REASON,
+    DECLINED,
+    DIRECTION,
+    FIELDS,
+    FILLED_LOTS,
+    FIRM,
+    INSTRUMENT_CODE,
+    LOT,
+    LOTS,
+    LOTS_LEFT,
+    NUMBER,
+    PRICE,
+    SELL,
+    SELL_BID,
+    STATE,
+    STATUS,
+    TIME,
+    WITHDRAWN_AT,
+)
 from portal.market.day_reading import Day, Row
 
 UNKNOWN_FIRM = Rule("market.unknown_firm", "Организации с кодом {found} нет в портале.")
@@ -42,16 +68,14 @@ def check(day: Day, instruments: Mapping[str, Values], firms: Container[str]) ->
         _check_bid(day, row, instruments, firms)
     filled: Counter[int] = Counter()
     for row in day.trades.values():
-        _require_firm(day, row, "controller", firms)
-        sides = [
-            _side(day, row, name, direction)
-            for name, direction in (("buy_bid", BUY), ("sell_bid", SELL))
-        ]
-        if row.sound and sides[0] and sides[1]:
-            _check_trade(day, row, (sides[0].values, sides[1].values), instruments, filled)
+        _require_firm(day, row, CONTROLLER, firms)
+        buy = _bid_of(day, row, BUY_BID, BUY)
+        sell = _bid_of(day, row, SELL_BID, SELL)
+        if row.sound and buy and sell:
+            _check_trade(day, row, buy.values, sell.values, instruments, filled)
     if not day.errors:
         for number, row in day.bids.items():
-            require_agreement(day, row, execution_columns(row.values["quant"], filled[number]))
+            require_agreement(day, row, execution_columns(LOTS.of(row.values), filled[number]))
     return filled
 
 
@@ -68,36 +92,40 @@ def require_agreement(day: Day, row: Row, derived: Values) -> None:
     """A column that the portal can compute is optional, but must not contradict it."""
     for name, expected in derived.items():
         # The regulation does not say which state a partly filled bid has.
-        free = name == "state" and derived["exec_quant"] and derived["rest_quant"]
-        if row.values.get(name, expected) != expected and not free:
+        is_free = name == STATE.name and FILLED_LOTS.of(derived) and LOTS_LEFT.of(derived)
+        if row.values.get(name, expected) != expected and not is_free:
             found, right = (FIELDS[name].write(each) for each in (row.values[name], expected))
             day.errors.append(row.locate(DISAGREES(name, found=found, expected=right)))
 
 
-def _require_firm(day: Day, row: Row, column: str, firms: Container[str]) -> None:
-    if column in row.values and row.values[column] not in firms:
-        day.errors.append(row.locate(UNKNOWN_FIRM(column, found=quoted(row.values[column]))))
+def _require_firm(day: Day, row: Row, column: Field[str], firms: Container[str]) -> None:
+    code = column.get(row.values)
+    if code is not None and code not in firms:
+        day.errors.append(row.locate(UNKNOWN_FIRM(column.name, found=quoted(code))))
 
 
 def _check_bid(
     day: Day, row: Row, instruments: Mapping[str, Values], firms: Container[str]
 ) -> None:
     bid = row.values
-    for column in ("firm", "cparty"):
+    for column in (FIRM, ADDRESSEE):
         _require_firm(day, row, column, firms)
-    if "icode" in bid and "lot" not in instruments.get(bid["icode"], ()):
+    code = INSTRUMENT_CODE.get(bid)
+    if code is not None and LOT.name not in instruments.get(code, ()):
         row.sound = False
-        if bid["icode"] not in day.instruments:
-            day.errors.append(row.locate(UNKNOWN_INSTRUMENT("icode", found=quoted(bid["icode"]))))
-    if bid.get("addr") == ADDRESSED and "cparty" not in bid:
-        day.warnings.append(row.locate(NO_ADDRESSEE("cparty")))
-    if bid.get("status") == DECLINED and "decline_reason" not in bid:
-        day.warnings.append(row.locate(NO_REASON("decline_reason")))
+        if code not in day.instruments:
+            day.errors.append(
+                row.locate(UNKNOWN_INSTRUMENT(INSTRUMENT_CODE.name, found=quoted(code)))
+            )
+    if ADDRESSING.get(bid) == ADDRESSED and ADDRESSEE.name not in bid:
+        day.warnings.append(row.locate(NO_ADDRESSEE(ADDRESSEE.name)))
+    if STATUS.get(bid) == DECLINED and DECLINE_REASON.name not in bid:
+        day.warnings.append(row.locate(NO_REASON(DECLINE_REASON.name)))
 
 
-def _side(day: Day, trade: Row, column: str, direction: str) -> Row | None:
+def _bid_of(day: Day, trade: Row, column: Field[int], direction: str) -> Row | None:
     """The trade's bid, if it is fit to be compared with."""
-    number = trade.values.get(column)
+    number = column.get(trade.values)
     if number is None:
         return None
     bid = day.bids.get(number)
@@ -105,46 +133,51 @@ def _side(day: Day, trade: Row, column: str, direction: str) -> Row | None:
         rule = UNKNOWN_BID
     elif not bid.sound:
         return None
-    elif bid.values["dir"] != direction:
+    elif DIRECTION.of(bid.values) != direction:
         rule = WRONG_SIDE
-    elif bid.values.get("status") == DECLINED:
+    elif STATUS.get(bid.values) == DECLINED:
         rule = DECLINED_BID
     else:
         return bid
-    day.errors.append(trade.locate(rule(column, found=number)))
+    day.errors.append(trade.locate(rule(column.name, found=number)))
     return None
 
 
 def _check_trade(
     day: Day,
     row: Row,
-    sides: tuple[Values, Values],
+    buy: Values,
+    sell: Values,
     instruments: Mapping[str, Values],
     filled: Counter[int],
 ) -> None:
-    trade, (buy, sell), problems = row.values, sides, []
-    if buy["icode"] != sell["icode"]:
+    """Checks a trade against both its bids, and adds its lots to what is `filled` of each."""
+    code, sellers_code = INSTRUMENT_CODE.of(buy), INSTRUMENT_CODE.of(sell)
+    if code != sellers_code:
         day.errors.append(
-            row.locate(TWO_INSTRUMENTS("sell_bid", first=buy["icode"], second=sell["icode"]))
+            row.locate(TWO_INSTRUMENTS(SELL_BID.name, first=code, second=sellers_code))
         )
         return
-    lot = instruments[buy["icode"]]["lot"]
-    lots, remainder = divmod(trade["amnt"], lot)
+    price, amount, time = PRICE.of(row.values), AMOUNT.of(row.values), TIME.of(row.values)
+    lot = LOT.of(instruments[code])
+    lots, remainder = divmod(amount, lot)
+    problems = []
     if remainder:
-        problems.append(PART_OF_A_LOT("amnt", found=trade["amnt"], lot=lot))
-    for bid, other, column, sign in ((buy, sell, "buy_bid", 1), (sell, buy, "sell_bid", -1)):
-        number = bid["numb"]
+        problems.append(PART_OF_A_LOT(AMOUNT.name, found=amount, lot=lot))
+    for bid, other, column in ((buy, sell, BUY_BID), (sell, buy, SELL_BID)):
+        number, limit, bid_lots = NUMBER.of(bid), PRICE.of(bid), LOTS.of(bid)
         filled[number] += lots
-        if filled[number] > bid["quant"]:
+        if filled[number] > bid_lots:
             problems.append(
-                OVERFILLED("amnt", bid=number, filled=filled[number], lots=bid["quant"])
+                OVERFILLED(AMOUNT.name, bid=number, filled=filled[number], lots=bid_lots)
             )
-        if sign * (trade["price"] - bid["price"]) > 0:
-            problems.append(
-                BEYOND_LIMIT("price", found=trade["price"], limit=bid["price"], bid=number)
-            )
-        if bid["addr"] == ADDRESSED and bid.get("cparty", other["firm"]) != other["firm"]:
-            problems.append(OTHER_ADDRESSEE(column, bid=number, found=bid["cparty"]))
-        if not bid["time"] <= trade["time"] <= bid.get("canc_time", trade["time"]):
-            day.warnings.append(row.locate(OUT_OF_TIME("time", bid=number)))
+        is_worse = price > limit if column is BUY_BID else price < limit
+        if is_worse:
+            problems.append(BEYOND_LIMIT(PRICE.name, found=price, limit=limit, bid=number))
+        addressee = ADDRESSEE.get(bid)
+        if ADDRESSING.of(bid) == ADDRESSED and addressee not in (None, FIRM.of(other)):
+            problems.append(OTHER_ADDRESSEE(column.name, bid=number, found=addressee))
+        withdrawn_at = WITHDRAWN_AT.get(bid)
+        if time < TIME.of(bid) or (withdrawn_at is not None and time > withdrawn_at):
+            day.warnings.append(row.locate(OUT_OF_TIME(TIME.name, bid=number)))
     day.errors += map(row.locate, problems)

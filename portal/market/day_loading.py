@@ -19,7 +19,24 @@ from portal.formats.problems import Problem, Rule
 from portal.formats.values.money import to_kopecks
 from portal.formats.values.spelling import show_date
 from portal.market import clients, cross_checks, day_reading, figures, quotes
-from portal.market.columns import ADDRESSED, DECLINED
+from portal.market.columns import (
+    ADDRESSED,
+    ADDRESSING,
+    AMOUNT,
+    BUY_BID,
+    CONTROLLER,
+    DECLINED,
+    FEE,
+    FIRM,
+    INSTRUMENT_CODE,
+    PRICE,
+    SECTION_CODE,
+    SELL_BID,
+    STATUS,
+    TRADER,
+    VALUE,
+    VAT_RATE,
+)
 from portal.market.day_reading import Day
 from portal.market.models import Bid, Client, DayVersion, Instrument, Rate, Trade
 from portal.market.rates import Rates
@@ -42,7 +59,8 @@ CORRECTS = Rule(
     "market.corrects", "День {day} уже загружен. Измененные отчеты выходят новой версией."
 )
 
-# It is shown a dry run's day, unsaved, and gives warnings and sentences on what it would do.
+# A preview is given the unsaved day of a dry run. It returns warnings, and sentences that say what
+# loading the day would do in its app.
 DayPreview = Callable[[DayVersion, Sequence[Trade]], Iterable[Problem | str]]
 
 _INSTRUMENT_COLUMNS = {
@@ -63,7 +81,7 @@ _TERMS = {
     "provision_date": Rate.Name.PROVISION,
     "trade_date": Rate.Name.DELIVERY,
 }
-# Kept in other columns, or derived again when needed.
+# These are kept in other columns, or derived again when they are needed.
 _NOT_KEPT = {
     "date", "firm", "icode", "addr", "status", "exec_quant", "rest_quant", "buy_bid", "sell_bid",
     "controller", "amnt_cash", "nds", "price_without_nds", "amnt_cash_without_nds",
@@ -71,7 +89,7 @@ _NOT_KEPT = {
 }  # fmt: skip
 
 
-def _columns(values: Values, columns: dict[str, str], format: Format) -> dict[str, Any]:
+def _model_fields(values: Values, columns: dict[str, str], format: Format) -> dict[str, Any]:
     more = {
         name: value
         for name, value in values.items()
@@ -82,6 +100,15 @@ def _columns(values: Values, columns: dict[str, str], format: Format) -> dict[st
     }
 
 
+def _vat_rate(trade: Values, instrument: Values, rates: Rates) -> int | None:
+    """Returns the trade's own rate of VAT, else its instrument's, else that of its section."""
+    for values in (trade, instrument):
+        if (rate := VAT_RATE.get(values)) is not None:
+            return rate
+    general = rates.value(Rate.Name.VAT, SECTION_CODE.of(instrument))
+    return None if general is None else int(general)
+
+
 class TradingDayHandler(Handler):
     """Each day is written in `apply`, since the next one may rest on its instruments."""
 
@@ -89,18 +116,18 @@ class TradingDayHandler(Handler):
         self._dry = dry
 
     def check(self, case: Case) -> None:
-        self._loading = _Loading(day_reading.read(case.content, case.day))
-        errors, warnings = self._loading.day.problems
+        self._load = _DayLoad(day_reading.read(case.content, case.day))
+        errors, warnings = self._load.day.problems
         case.errors += errors
         case.warnings += warnings
         if self._dry and not case.errors:
-            said = self._loading.preview()
-            case.warnings += [each for each in said if isinstance(each, Problem)]
-            self._effects = [each for each in said if isinstance(each, str)]
+            previewed = self._load.preview()
+            case.warnings += [each for each in previewed if isinstance(each, Problem)]
+            self._effects = [each for each in previewed if isinstance(each, str)]
 
     def apply(self, case: Case) -> None:
         if not self._dry:
-            case.document.result = self._loading.save(case.document)
+            case.document.result = self._load.save(case.document)
         elif self._effects:
             case.document.result = {"effects": self._effects}
 
@@ -108,18 +135,14 @@ class TradingDayHandler(Handler):
         """Nothing is left to write."""
 
 
-class _Loading:
+class _DayLoad:
     def __init__(self, day: Day) -> None:
         self.day, self.filled = day, Counter[int]()
         if not day.is_readable or day.date is None:
             return
         self.firms = {each.code: each for each in Organisation.objects.filter(is_operator=False)}
-        used = {row.values.get("icode") for row in day.bids.values()}
         self.previous = DayVersion.objects.current().filter(date=day.date).first()
-        known = {each.code: each.values for each in Instrument.objects.filter(code__in=used)}
-        known |= self.previous.instruments if self.previous else {}
-        known |= {code: row.values for code, row in day.instruments.items()}
-        self.instruments = {code: values for code, values in known.items() if code in used}
+        self.instruments = self._instruments_of_bids()
         self.filled = cross_checks.check(day, self.instruments, self.firms)
         if not day.has_trades_table and self.previous and self.previous.trade_count:
             day.errors.append(TRADES_LOST())
@@ -130,12 +153,19 @@ class _Loading:
         self.digest = self._digest()
         self.is_repeat = self.previous is not None and self.previous.digest == self.digest
         if self.previous:
-            day.warnings.insert(
-                0, (UNCHANGED if self.is_repeat else CORRECTS)(day=show_date(day.date))
-            )
+            rule = UNCHANGED if self.is_repeat else CORRECTS
+            day.warnings.insert(0, rule(day=show_date(day.date)))
         if not self.is_repeat:
             self.clients = clients.add_particulars(day, day.date, self.firms)
             self._complete_trades(Rates(day.date))
+
+    def _instruments_of_bids(self) -> dict[str, dict[str, Any]]:
+        """Takes each instrument from the file, else the day's last version, else the catalogue."""
+        used = {INSTRUMENT_CODE.get(row.values) for row in self.day.bids.values()}
+        known = {each.code: each.values for each in Instrument.objects.filter(code__in=used)}
+        known |= self.previous.instruments if self.previous else {}
+        known |= {code: row.values for code, row in self.day.instruments.items()}
+        return {code: values for code, values in known.items() if code in used}
 
     def _digest(self) -> str:
         """Of the values as they were sent, whatever the file's format and the order of its rows."""
@@ -150,32 +180,34 @@ class _Loading:
         return digest.hexdigest()
 
     def _complete_trades(self, rates: Rates) -> None:
+        """Gives each trade the VAT rate, the fee and the dates that its row leaves to the rates."""
         term = cache(rates.day)
         lacking: dict[tuple[str, str], Problem] = {}
         for row in self.day.trades.values():
             trade = row.values
-            instrument = self.instruments[self.day.bids[trade["buy_bid"]].values["icode"]]
-            section = instrument["scode"]
-            vat = trade.get(
-                "nds_value", instrument.get("nds_value", rates.value(Rate.Name.VAT, section))
-            )
-            tariff = rates.value(Rate.Name.FEE, section)
-            if vat is None or (tariff is None and "fee" not in trade):
+            buy = self.day.bids[BUY_BID.of(trade)].values
+            sell = self.day.bids[SELL_BID.of(trade)].values
+            instrument = self.instruments[INSTRUMENT_CODE.of(buy)]
+            section = SECTION_CODE.of(instrument)
+            vat_rate = _vat_rate(trade, instrument, rates)
+            fee_rate = rates.value(Rate.Name.FEE, section)
+            if vat_rate is None or (fee_rate is None and FEE.get(trade) is None):
                 column, name = (
-                    ("nds_value", Rate.Name.VAT) if vat is None else ("fee", Rate.Name.FEE)
+                    (VAT_RATE.name, Rate.Name.VAT)
+                    if vat_rate is None
+                    else (FEE.name, Rate.Name.FEE)
                 )
                 lacking.setdefault((column, section), row.locate(NO_RATE(column, name=name.label)))
                 continue
-            trade["nds_value"] = int(vat)
-            money = figures.trade_money(trade["price"], trade["amnt"], trade["nds_value"])
-            traders = {
-                f"trader_{side}": self.day.bids[trade[f"{side}_bid"]].values["trader"]
-                for side in ("buy", "sell")
+            trade[VAT_RATE.name] = vat_rate
+            money = figures.trade_money(PRICE.of(trade), AMOUNT.of(trade), vat_rate)
+            of_bids = {
+                "trader_buy": TRADER.of(buy),
+                "trader_sell": TRADER.of(sell),
+                "icode": INSTRUMENT_CODE.of(instrument),
             }
-            cross_checks.require_agreement(
-                self.day, row, {**money, **traders, "icode": instrument["icode"]}
-            )
-            trade.setdefault("fee", to_kopecks(money["amnt_cash"] * (tariff or Decimal(0)) / 100))
+            cross_checks.require_agreement(self.day, row, money | of_bids)
+            trade.setdefault(FEE.name, to_kopecks(VALUE.of(money) * (fee_rate or Decimal(0)) / 100))
             for column, name in _TERMS.items():
                 trade.setdefault(column, term(name, section))
         self.day.errors += lacking.values()
@@ -199,7 +231,8 @@ class _Loading:
             ids = dict(
                 Instrument.objects.filter(code__in=self.instruments).values_list("code", "id")
             )
-            bulk.insert(list((bids := self._bids(version, ids)).values()))
+            bids = self._bids(version, ids)
+            bulk.insert(list(bids.values()))
             bulk.insert(self._trades(version, bids))
             quotes.refresh_from(day.date, document)
         return {"date": day.date.isoformat(), "version": version.number, **result}
@@ -211,9 +244,9 @@ class _Loading:
         bids = self._bids(version, {})
         trades = self._trades(version, bids)
         for trade, row in zip(trades, self.day.trades.values(), strict=True):
-            buy = row.values["buy_bid"]
-            trade.buy_bid, trade.sell_bid = bids[buy], bids[row.values["sell_bid"]]
-            trade.instrument = Instrument(code=self.day.bids[buy].values["icode"])
+            buy = BUY_BID.of(row.values)
+            trade.buy_bid, trade.sell_bid = bids[buy], bids[SELL_BID.of(row.values)]
+            trade.instrument = Instrument(code=INSTRUMENT_CODE.of(self.day.bids[buy].values))
         trades.sort(key=lambda each: each.number)
         return [each for preview in registry.day_previews for each in preview(version, trades)]
 
@@ -237,7 +270,7 @@ class _Loading:
                 del rows[each.code]
         Instrument.objects.bulk_create(
             (
-                Instrument(**_columns(row.values, _INSTRUMENT_COLUMNS, INSTRUMENTS.format))
+                Instrument(**_model_fields(row.values, _INSTRUMENT_COLUMNS, INSTRUMENTS.format))
                 for row in rows.values()
             ),
             update_conflicts=True,
@@ -261,12 +294,12 @@ class _Loading:
         return {
             number: Bid(
                 version_id=version.pk,
-                firm_id=self.firms[row.values["firm"]].pk,
-                instrument_id=ids.get(row.values["icode"], 0),
-                is_addressed=row.values["addr"] == ADDRESSED,
-                is_registered=row.values.get("status") != DECLINED,
+                firm_id=self.firms[FIRM.of(row.values)].pk,
+                instrument_id=ids.get(INSTRUMENT_CODE.of(row.values), 0),
+                is_addressed=ADDRESSING.of(row.values) == ADDRESSED,
+                is_registered=STATUS.get(row.values) != DECLINED,
                 filled_lots=self.filled[number],
-                **_columns(row.values, _BID_COLUMNS, BIDS.format),
+                **_model_fields(row.values, _BID_COLUMNS, BIDS.format),
             )
             for number, row in self.day.bids.items()
         }
@@ -274,8 +307,8 @@ class _Loading:
     def _trades(self, version: DayVersion, bids: dict[int, Bid]) -> list[Trade]:
         trades = []
         for row in self.day.trades.values():
-            buy, sell = bids[row.values["buy_bid"]], bids[row.values["sell_bid"]]
-            controller = self.firms.get(row.values.get("controller", ""))
+            buy, sell = bids[BUY_BID.of(row.values)], bids[SELL_BID.of(row.values)]
+            controller = self.firms.get(CONTROLLER.get(row.values) or "")
             trade = Trade(
                 version_id=version.pk,
                 buy_bid_id=buy.pk,
@@ -283,7 +316,7 @@ class _Loading:
                 instrument_id=buy.instrument_id,
                 is_addressed=buy.is_addressed or sell.is_addressed,
                 controller_id=controller.pk if controller else None,
-                **_columns(row.values, _TRADE_COLUMNS, TRADES.format),
+                **_model_fields(row.values, _TRADE_COLUMNS, TRADES.format),
             )
             trades.append(trade)
         return trades

@@ -12,6 +12,7 @@ from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.reading.tables import table
 from portal.formats.reading.workbooks.sheets import Sheet, column_letters
 from portal.formats.values.spelling import show_date
+from portal.market.columns import BID_ID, DATE, INSTRUMENT_CODE, NUMBER
 from portal.market.tables import INSTRUMENTS, TABLES, TRADES
 
 NOTHING = Rule("market.empty", "В файле нет ни одной строки в таблицах instruments, bids и trades.")
@@ -51,7 +52,7 @@ class Day:
     bids: dict[int, Row] = field(default_factory=dict)
     trades: dict[int, Row] = field(default_factory=dict)
     date: "date | None" = None
-    # False if a table could not be read at all: checks between tables would then only mislead.
+    # It is false if a table could not be read at all. Checks between tables would then mislead.
     is_readable: bool = True
     has_trades_table: bool = False
     errors: list[Problem] = field(default_factory=list)
@@ -63,33 +64,45 @@ class Day:
 
 
 def shortened(problems: Sequence[Problem]) -> list[Problem]:
-    rest = len(problems) - MOST_PROBLEMS
-    return [*problems[:MOST_PROBLEMS], *([MORE(count=rest)] if rest > 0 else [])]
+    """Returns the first `MOST_PROBLEMS` problems, and then one that says how many are left out."""
+    shown = list(problems[:MOST_PROBLEMS])
+    if len(problems) > MOST_PROBLEMS:
+        shown.append(MORE(count=len(problems) - MOST_PROBLEMS))
+    return shown
 
 
 def read(content: Content, today: date) -> Day:
+    """Reads a file's tables into a day, with every problem that needs no database to find."""
     day = Day(is_readable=not content.errors)
     for sheet in (Sheet(*each) for each in content.sheets):
         found = table.find_table(sheet, TABLES)
         if found:
             _read_table(found, day, today)
         elif any(map(any, sheet.rows)):
-            named = PurePosixPath(sheet.name).stem.strip().lower() in (
-                each.format.code for each in TABLES
-            )
-            problem = replace(
-                (NO_HEADER if named else SKIPPED)(name=quoted(sheet.name)), location=sheet.name
-            )
-            (day.errors if named else day.warnings).append(problem)
-            day.is_readable &= not named
+            _report_unknown_sheet(sheet, day)
     if day.is_readable and not (day.errors or day.instruments or day.bids or day.trades):
         day.errors.append(NOTHING())
     _settle_date(day)
-    ids: dict[int, Row] = {}
-    for row in day.bids.values():
-        if "id" in row.values and (first := ids.setdefault(row.values["id"], row)) is not row:
-            day.errors.append(row.locate(TWICE("id", found=row.values["id"], row=first.number)))
+    _check_bid_ids(day)
     return day
+
+
+def _report_unknown_sheet(sheet: Sheet, day: Day) -> None:
+    """Refuses a sheet with no known header if it has a table's name, and otherwise skips it."""
+    stem = PurePosixPath(sheet.name).stem.strip().lower()
+    if any(stem == layout.format.code for layout in TABLES):
+        day.errors.append(replace(NO_HEADER(name=quoted(sheet.name)), location=sheet.name))
+        day.is_readable = False
+    else:
+        day.warnings.append(replace(SKIPPED(name=quoted(sheet.name)), location=sheet.name))
+
+
+def _check_bid_ids(day: Day) -> None:
+    first_with: dict[int, Row] = {}
+    for row in day.bids.values():
+        id = BID_ID.get(row.values)
+        if id is not None and (first := first_with.setdefault(id, row)) is not row:
+            day.errors.append(row.locate(TWICE(BID_ID.name, found=id, row=first.number)))
 
 
 def _read_table(found: table.Table, day: Day, today: date) -> None:
@@ -104,7 +117,7 @@ def _read_table(found: table.Table, day: Day, today: date) -> None:
         return
     day.has_trades_table |= found.layout == TRADES
     rows: dict[Any, Row] = getattr(day, format.code)
-    key = "icode" if found.layout == INSTRUMENTS else "numb"
+    key = INSTRUMENT_CODE.name if found.layout == INSTRUMENTS else NUMBER.name
     try:
         for content in found.contents():
             reading = format.read(content, today)
@@ -122,14 +135,14 @@ def _read_table(found: table.Table, day: Day, today: date) -> None:
 
 
 def _settle_date(day: Day) -> None:
-    dated = [row for row in (*day.bids.values(), *day.trades.values()) if "date" in row.values]
+    dated = [row for row in (*day.bids.values(), *day.trades.values()) if DATE.name in row.values]
     if not dated:
         return
-    usual = day.date = mode(row.values["date"] for row in dated)
+    usual = day.date = mode(DATE.of(row.values) for row in dated)
     for row in dated:
-        if row.values["date"] != usual:
+        if DATE.of(row.values) != usual:
             day.errors.append(
                 row.locate(
-                    OTHER_DAY("date", found=show_date(row.values["date"]), day=show_date(usual))
+                    OTHER_DAY(DATE.name, found=show_date(DATE.of(row.values)), day=show_date(usual))
                 )
             )

@@ -60,7 +60,8 @@ def quote(
     figures["price_market"] = market
     if market and past and past[0].market_price:
         change = figures["price_ch"] = market - past[0].market_price
-        # Of today's price, not of yesterday's: the published bulletins do so.
+        # The published bulletins take it of today's price, not of yesterday's. Adding zero turns
+        # -0.00 into 0.00.
         figures["price_ch_prct"] = rounded(Decimal(change * 100) / market, 2) + 0
     return figures
 

@@ -24,7 +24,7 @@ class Instrument(models.Model):
     # A published bulletin gives neither of these two.
     specification = models.CharField(max_length=500, blank=True)
     lot = models.PositiveIntegerField(null=True)
-    # The optional columns of `instruments`.
+    # This holds the optional columns of `instruments`.
     more = models.JSONField(default=dict)
 
     def __str__(self) -> str:
@@ -68,7 +68,7 @@ class DayVersion(models.Model):
     number = models.PositiveIntegerField()
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     digest = models.CharField(max_length=64)
-    # The instruments of its bids as they then were, by code: the catalogue moves on.
+    # This keeps the instruments of its bids by code, as they then were; the catalogue changes.
     catalogue = models.JSONField()
     bid_count = models.PositiveIntegerField()
     trade_count = models.PositiveIntegerField()
@@ -119,7 +119,7 @@ class Bid(models.Model):
     filled_lots = models.PositiveIntegerField()
     trader = models.CharField(max_length=12)
     register = models.CharField(max_length=20)
-    # The other columns of `bids` that are filled, with its client's particulars.
+    # This holds the other filled columns of `bids`, with its client's particulars.
     more = models.JSONField()
 
     class Meta:
@@ -145,11 +145,11 @@ class Trade(models.Model):
     controller = models.ForeignKey(
         Organisation, models.PROTECT, null=True, related_name="+", db_index=False
     )
-    # Empty if neither the trade nor its section's terms give them.
+    # These are empty if neither the trade nor its section's terms give them.
     settlement_date = models.DateField(null=True)
     provision_date = models.DateField(null=True)
     delivery_date = models.DateField(null=True)
-    # The other columns of `trades` that are filled.
+    # This holds the other filled columns of `trades`.
     more = models.JSONField()
 
     class Meta:
@@ -167,7 +167,7 @@ class Quote(models.Model):
         Instrument, models.PROTECT, related_name="quotes", db_index=False
     )
     date = models.DateField(db_index=True)
-    # Taken from a published bulletin, not computed from loaded trades.
+    # It is true for a line taken from a published bulletin, and not computed from loaded trades.
     published = models.BooleanField()
     amnt = models.BigIntegerField(null=True)
     amnt_cash = models.DecimalField(max_digits=24, decimal_places=0, null=True)
@@ -203,7 +203,7 @@ class Rate(models.Model):
         DELIVERY = "delivery", "Окончание поставки, календарных дней после сделки"
 
     name = models.CharField(max_length=20, choices=rate_names)
-    # Empty for every section that has no row of its own.
+    # A row with no section applies to every section that has no row of its own.
     section = models.CharField(max_length=10, choices=SECTION_CHOICES, blank=True)
     valid_from = models.DateField()
     value = models.DecimalField(max_digits=15, decimal_places=6)
@@ -217,4 +217,5 @@ class Rate(models.Model):
         return f"{self.name} from {self.valid_from}"
 
 
+# These are the types in which staff enter a rate.
 PERCENT, DAYS, ROUBLES = Number(8, 6, percent=True), Number(3), Number(11, 2, money=True)

@@ -21,9 +21,8 @@ def refresh_from(day: date, cause: Document) -> None:
     """A day's price is carried into the next days, and then into one more day's change."""
     TradingDay.objects.get_or_create(date=day)
     affected = TradingDay.objects.filter(date__gte=day).order_by("date")[: CARRIED_DAYS + 2]
-    for version in (
-        DayVersion.objects.current().filter(date__in=affected.values("date")).order_by("date")
-    ):
+    versions = DayVersion.objects.current().filter(date__in=affected.values("date"))
+    for version in versions.order_by("date"):
         _compute(version)
         day_loaded.send(DayVersion, version=version, cause=cause)
 
@@ -34,10 +33,12 @@ def _compute(version: DayVersion) -> None:
         "instrument", "price", "amount", "is_addressed"
     ):
         deals[instrument].append(Deal._make(deal))
+    # For each instrument, these are the prices of its bids to sell and of its bids to buy.
     bids: dict[int, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     registered = version.bids.filter(is_registered=True)
     for instrument, direction, price in registered.values_list("instrument", "direction", "price"):
-        bids[instrument][direction == BUY].append(price)
+        to_sell, to_buy = bids[instrument]
+        (to_buy if direction == BUY else to_sell).append(price)
     past, today = _past(version.date), Quote.objects.filter(date=version.date)
     today.filter(published=False).delete()
     today.filter(instrument__in=list(bids)).delete()

@@ -9,7 +9,7 @@ from portal.formats.reading.tables.table import Layout
 from portal.market.columns import FIELDS
 
 PARTICIPANT = ("unique_code", "pname", "pinn", "pogrn", "preg_date", "pkpp", "paddress")
-# In the same order: a participant that trades for itself is its own client.
+# These are in the same order, because a participant that trades for itself is its own client.
 CLIENT = ("unique_clcode", "clname", "clinn", "clogrn", "clreg_date", "clkpp", "claddress")
 _OF_A_SIDE = "ter_code general_agreement ext_number"
 
@@ -22,9 +22,13 @@ def fields(required: str, optional: str = "") -> tuple[Field, ...]:
 def _table(name: str, title: str, required: str, optional: str) -> Layout:
     columns = {each.name: each for each in fields(required, optional)}
     conditions = [NotInFuture(columns["date"])] if "date" in columns else []
-    ranges = [Range(columns[a], columns[b]) for a, b in _IN_ORDER if a in columns and b in columns]
+    ranges = [
+        Range(columns[earlier], columns[later])
+        for earlier, later in _IN_ORDER
+        if earlier in columns and later in columns
+    ]
     group = Group(title, tuple(columns.values()), (*conditions, *ranges))
-    # Any company's table has a date, a number and a price.
+    # Any company's table has a date, a number and a price, so one of our own columns is required.
     return Layout(Format(name, title, "", (group,)), one_of=_OWN_COLUMNS)
 
 

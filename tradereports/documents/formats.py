@@ -8,7 +8,8 @@ from portal.formats.interchange.report_trees import Node
 from portal.market.columns import FIELDS, TOTAL_TYPE
 
 _CHANGE = Number(22, signed=True, grouped=True)
-_OWN = (
+# These attributes are in reports only, and not in a trading day's tables.
+_REPORTS_ONLY = (
     Field("code", "Код", Text(20)),
     Field("name", "Наименование", Text(100)),
     Field("date_begin_", "Начало периода", Date()),
@@ -29,7 +30,7 @@ _OWN = (
     Field("pr_best_offer", "Лучшее предложение, ₽", TOTAL_TYPE),
     Field("pr_best_ask", "Лучший спрос, ₽", TOTAL_TYPE),
 )
-_FIELDS = FIELDS | {each.name: each for each in _OWN}
+_FIELDS = FIELDS | {each.name: each for each in _REPORTS_ONLY}
 
 
 def _node(
@@ -39,21 +40,16 @@ def _node(
     child: Node | None = None,
     *,
     repeats: bool = False,
-    own: tuple[Field, ...] = (),
+    overrides: tuple[Field, ...] = (),
 ) -> Node:
     """In `listed`, `name?` may be left out, and `name!` is always there but may be empty."""
-    fields, words = _FIELDS | {each.name: each for each in own}, listed.split()
+    fields = _FIELDS | {each.name: each for each in overrides}
+    words = listed.split()
     attributes = tuple(
-        replace(fields[word.rstrip("?!")], required=word[-1] not in "?!") for word in words
+        replace(fields[word.rstrip("?!")], required=not word.endswith(("?", "!"))) for word in words
     )
-    return Node(
-        name,
-        title,
-        attributes,
-        child,
-        repeats,
-        tuple(word[:-1] for word in words if word[-1] == "!"),
-    )
+    always_written = tuple(word.removesuffix("!") for word in words if word.endswith("!"))
+    return Node(name, title, attributes, child, repeats, always_written)
 
 
 @dataclass(frozen=True)
@@ -72,13 +68,13 @@ def _extract(
     client = _node(
         "client", "Клиент", f"unique_clcode clcode clname{of_client}", body, repeats=not detailed
     )
-    section = _node("section", "Секция", "scode sname", client, own=(_SECTION_CODE,))
+    section = _node("section", "Секция", "scode sname", client, overrides=(_SECTION_CODE,))
     participant = _node(
         "participant",
         "Участник торгов",
         f"unique_code code pname{of_firm}",
         section,
-        own=(Field("code", "Код участника", Text(12)),),
+        overrides=(Field("code", "Код участника", Text(12)),),
     )
     return Report(code, title, clause, _node("report", "Отчет", f"code name {dates}", participant))
 
@@ -119,7 +115,7 @@ ONE_TRADE = _extract(
         "Инструмент",
         "icode ispec! idesc isupply_date? isupply_days? measure_unit tnved_code? "
         "okpdcode? okpdname?",
-        _node("trade", "Договор", _TRADE.format("cparty_country?", ""), own=(_COUNTERPARTY,)),
+        _node("trade", "Договор", _TRADE.format("cparty_country?", ""), overrides=(_COUNTERPARTY,)),
     ),
     detailed=True,
 )
@@ -136,7 +132,7 @@ ALL_TRADES = _extract(
             "Договоры",
             _TRADE.format("", "general_agreement! ext_number!"),
             repeats=True,
-            own=(_COUNTERPARTY,),
+            overrides=(_COUNTERPARTY,),
         ),
         repeats=True,
     ),
@@ -148,7 +144,7 @@ _line = _node(
     "icode ispec! iname deli_base! amnt amnt_cash price_ch price_ch_prct price_min price_max "
     "price_market price_awt pr_best_offer pr_best_ask deal_quant",
     repeats=True,
-    own=(Field("amnt", "Объем", TOTAL_TYPE),),
+    overrides=(Field("amnt", "Объем", TOTAL_TYPE),),
 )
 _unit = _node(
     "measure_unit",
@@ -156,7 +152,7 @@ _unit = _node(
     "amnt_group amnt_cash_group deal_quant_group name",
     _line,
     repeats=True,
-    own=(replace(FIELDS["measure_unit"], name="name"),),
+    overrides=(replace(FIELDS["measure_unit"], name="name"),),
 )
 _section = _node(
     "section",
@@ -164,7 +160,7 @@ _section = _node(
     "scode sname amnt_cash deal_quant",
     _unit,
     repeats=True,
-    own=(_SECTION_CODE,),
+    overrides=(_SECTION_CODE,),
 )
 SUMMARY = Report(
     "TR_SUMMARY",

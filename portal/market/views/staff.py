@@ -77,12 +77,11 @@ class AllRatesForm(ActionForm):
         current, lacking = Rates(today), missing(today)
         self.initial["valid_from"] = today.replace(month=1, day=1) if lacking else today
         for name, (title, type) in registry.rates.items():
-            hint = "Нужно для биржевых торгов и клиринга." if name in lacking else ""
-            hint = (
-                f"По правилам — {number(registry.tariffs[name])}."
-                if name in registry.tariffs
-                else hint
-            )
+            hint = ""
+            if name in registry.tariffs:
+                hint = f"По правилам — {number(registry.tariffs[name])}."
+            elif name in lacking:
+                hint = "Нужно для биржевых торгов и клиринга."
             self.fields[name] = NumberField(type, label=title, help_text=hint, required=False)
             self.initial[name] = number(current.value(name, ""))
 
