@@ -1,4 +1,7 @@
-"""The registry of OTC contracts. Clause numbers refer to its rules; see docs/otc-registry.md."""
+"""This app keeps the register of OTC contracts.
+
+Clause numbers refer to the registry's rules; see docs/otc-registry.md.
+"""
 
 from portal import compat
 

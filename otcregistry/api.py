@@ -1,3 +1,5 @@
+"""Gives a position and the extract over the REST API."""
+
 from typing import Any
 
 from django.http import FileResponse, Http404

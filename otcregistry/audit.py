@@ -1,4 +1,4 @@
-"""The register's part of the audit."""
+"""Checks the register for the audit, and names its tables in the journal of staff."""
 
 from collections.abc import Iterator
 
@@ -12,10 +12,12 @@ from portal.documents.models import Document, Status
 
 
 def chains() -> Iterator[checks.Chain]:
+    """Yields each contractor's hash chain of records."""
     return checks.by_organisation(REGULATION, Record.objects.all(), "contractor")
 
 
 def check_positions() -> Iterator[str]:
+    """Yields a finding wherever positions, records and executed documents disagree."""
     records = Record.objects.filter(position=OuterRef("pk"))
     last = records.filter(
         number=OuterRef("last_number"), state=OuterRef("state"), contractor=OuterRef("contractor")

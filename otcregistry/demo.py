@@ -1,4 +1,4 @@
-"""The registry in a sandbox: who reports, and a demo's history."""
+"""Makes up the registry's history for a demo."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -22,6 +22,8 @@ _BUSY_PRODUCTS = (Product.GASOLINE, Product.DIESEL)
 
 
 class _Clerks:
+    """Sends one day's documents for the demo's organisations. The same date gives the same ones."""
+
     def __init__(self, day: sample_data.DemoDay) -> None:
         self.day, self.random, self.serial = day, Random(day.date.toordinal()), count(1)
 
@@ -46,7 +48,7 @@ class _Clerks:
         return result.get("position_id") if result else None
 
     def report_backlog(self) -> None:
-        """Earlier months' contracts, reported late: they give the public figures a past."""
+        """Reports earlier months' contracts late, so that the public figures have a past."""
         for months_ago in range(BACKLOG_MONTHS, 0, -1):
             agreed = (self.day.date.replace(day=15) - timedelta(30 * months_ago)).replace(day=15)
             for product in _BUSY_PRODUCTS:
@@ -77,6 +79,7 @@ class _Clerks:
         self.send("seller", EXTRACT_REQUEST, {"Reason": "Сверка с бухгалтерским учетом", **scope})
 
     def follow_up(self, sender: str, position: int | None, report: dict[str, Any]) -> None:
+        """Sends a further request about some of the reports, or a faulty report."""
         subject = {"OTCContractID": position}
         again = report | {"ENumber": self.number()}
         match self.random.randrange(14):

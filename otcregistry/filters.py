@@ -1,4 +1,4 @@
-"""The filters of the list of positions. The extract uses the same ones."""
+"""Filters the list of positions. The extract and the worksheets use the same filters."""
 
 from typing import Self
 
@@ -22,6 +22,8 @@ WITHOUT_TRANSPORT_PRICE = Q(
 
 
 class PositionFilter(FilterSet):
+    """Narrows positions down by their latest records."""
+
     q = SearchFilter("Позиция, договор, сторона, ИНН или товар")
     product = django_filters.TypedChoiceFilter(
         "product_type",
@@ -46,7 +48,7 @@ class PositionFilter(FilterSet):
 
     @classmethod
     def for_actor(cls, actor: Actor, query: QueryDict) -> Self:
-        """Over the latest record of each position, with whether any of its records came late."""
+        """Filters the latest visible records, each marked `late` if any of its position's was."""
         visible = Record.objects.visible_to(actor)
         late = visible.filter(position=OuterRef("position"), missed_deadline__isnull=False)
         return cls(query, visible.latest_of_each().annotate(late=Exists(late)))

@@ -1,4 +1,4 @@
-"""The forms of the registry's staff."""
+"""Defines the forms of the registry's staff."""
 
 import uuid
 from datetime import datetime, timedelta
@@ -22,11 +22,15 @@ Requester = InformationRequest.Requester
 
 
 class BearerField(forms.ModelChoiceField[Mandate]):
+    """Chooses the mandate of the representative who brought a file."""
+
     def label_from_instance(self, mandate: Mandate) -> str:
         return f"{mandate.principal} — {mandate.person} (доверенность № {mandate.number or 'б/н'})"
 
 
 class MediaForm(ActionForm):
+    """Takes a file that a representative brought on media (3.7.4)."""
+
     key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4)
     bearer = BearerField(Mandate.objects.none(), label="Представитель, передавший носитель")
     file = UploadField(label="Файл с носителя")
@@ -58,6 +62,8 @@ class MediaForm(ActionForm):
 
 
 class MaintenanceForm(ActionForm):
+    """Announces a window of maintenance (3.8, 3.9)."""
+
     day = DateField(label="День начала")
     time = forms.TimeField(
         label="Время начала, московское",
@@ -78,7 +84,7 @@ class MaintenanceForm(ActionForm):
 
 
 class RequestForm(ActionForm):
-    """A request that came on paper."""
+    """Registers a request for information that came on paper (6.4, 6.5)."""
 
     requester = forms.ChoiceField(
         label="От кого запрос", choices=Requester.choices, widget=forms.RadioSelect
@@ -141,6 +147,8 @@ class RequestForm(ActionForm):
 
 
 class HandoverForm(ActionForm):
+    """Records that an extract was handed to a representative on media (6.4)."""
+
     mandate = forms.ModelChoiceField(Mandate.objects.none(), label="По какой доверенности получена")
 
     def __init__(self, *sent: Any, issued: Disclosure) -> None:

@@ -1,4 +1,4 @@
-"""The registry's kinds of document, each with who may send it and its handler."""
+"""Declares the registry's kinds of document, each with who may send it and its handler."""
 
 from otcregistry import EXTRACTS, REGULATION, powers
 from otcregistry.documents import requests, sheets

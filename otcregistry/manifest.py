@@ -1,4 +1,4 @@
-"""All that the OTC registry offers to the portal."""
+"""Lists all that the OTC registry offers to the portal."""
 
 from datetime import time
 

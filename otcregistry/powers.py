@@ -1,4 +1,4 @@
-"""What a mandate can allow under this regulation."""
+"""Declares what a mandate can allow under this regulation."""
 
 from otcregistry import EXTRACTS, REGULATION
 from portal.parties.powers import Power

@@ -1,4 +1,4 @@
-"""What is due in the registry, and when."""
+"""Reminds participants and staff of what is due in the registry, and when."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
@@ -42,7 +42,7 @@ def _soonest(reminders: Iterable[Reminder]) -> list[Reminder]:
 
 
 def _requests(actor: Actor) -> Iterator[Reminder]:
-    """Clauses 6.4 and 6.5."""
+    """Reminds of the requests for information that are not answered yet (6.4, 6.5)."""
     waiting = InformationRequest.objects.visible_to(actor).filter(disclosure=None)
     for request in waiting.order_by("due_on", "id")[:MOST_OF_A_SORT]:
         text = (
@@ -54,7 +54,10 @@ def _requests(actor: Actor) -> Iterator[Reminder]:
 
 
 def _parked() -> Iterator[Reminder]:
-    """Only a document that has been parked can miss the exchange's own term (3.3–3.5, 4.3–4.5)."""
+    """Reminds staff of documents whose processing crashed.
+
+    Only these can miss the exchange's own term to answer (3.3–3.5, 4.3–4.5).
+    """
     calendar = Calendar.load()
     parked = pipeline.parked().filter(regulation=REGULATION).order_by("id")
     for id, received_at in parked.values_list("id", "received_at")[:MOST_OF_A_SORT]:
@@ -64,7 +67,10 @@ def _parked() -> Iterator[Reminder]:
 
 
 def _refused(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
-    """A refusal does not stop the term. It is mended by a later document with the same number."""
+    """Reminds of refused reports that can still be sent in time.
+
+    A refusal does not stop the term. It is put right by a later document with the same number.
+    """
     unmended = Document.objects.visible_to(actor).unmended(since=clock.now() - _LONGEST_TERM)
     refused = unmended.filter(sender=actor.sender, kind__in=_WITH_A_TERM)
     latest = refused.exclude(number="").order_by("-id")[:_RECENT_REFUSALS]
@@ -84,7 +90,10 @@ def _drafts(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 
 def _without_transport_price(actor: Actor) -> Iterator[Reminder]:
-    """Their term starts on a day that the registry learns only from the report itself (3.4)."""
+    """Counts the positions that have no transport price, in a reminder with no date.
+
+    Their term starts on a day that the registry learns only from the report itself (3.4).
+    """
     unpriced = Record.objects.visible_to(actor).filter(WITHOUT_TRANSPORT_PRICE)
     if found := unpriced[: _MOST_COUNTED + 1].count():
         count = found if found <= _MOST_COUNTED else f"больше {_MOST_COUNTED}"

@@ -1,4 +1,4 @@
-"""Valid, fictional documents: a report of every product type, and a sample of each kind."""
+"""Makes valid, fictional documents: a report of every product type, and a sample of each kind."""
 
 import json
 from collections.abc import Callable
@@ -23,6 +23,7 @@ POSITION = 1
 
 @cache
 def goods() -> dict[int, dict[str, str]]:
+    """Returns the texts of a sample product's fields, for each product type."""
     listed = json.loads((FIXTURES / "otc" / "sample_goods.json").read_bytes())["goods"]
     return {int(each["ProductType"]): each for each in listed}
 
@@ -30,6 +31,7 @@ def goods() -> dict[int, dict[str, str]]:
 def report(
     number: str, day: date, seller: Organisation, buyer: Organisation, product: int
 ) -> dict[str, Any]:
+    """Returns the values of a valid report of one deal."""
     texts = {"ENumber": number, **_deal(f"П-{number}", day, seller, buyer, product)}
     return requests.REPORT.read(Content(texts, typed=True), day).values
 

@@ -1,4 +1,4 @@
-"""What the one search finds in the register."""
+"""Finds positions for the portal's search."""
 
 from collections.abc import Iterator
 

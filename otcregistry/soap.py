@@ -1,4 +1,4 @@
-"""The web service of Appendix 09."""
+"""Implements the web service of Appendix 09."""
 
 import uuid
 
@@ -51,6 +51,7 @@ def _notice(document: Document) -> Reply:
 
 
 def send(request: HttpRequest, file_name: str, file_content: bytes) -> Reply:
+    """Takes one document, waits until it is processed, and returns its notice."""
     _, (document,) = synchronous.deliver(_receive(File(file_name, file_content)), WAIT_SECONDS)
     return _notice(document)
 
@@ -58,12 +59,14 @@ def send(request: HttpRequest, file_name: str, file_content: bytes) -> Reply:
 def send_async(
     request: HttpRequest, request_uid: str, file_name: str, file_content: bytes
 ) -> Reply:
+    """Queues one document under the caller's GUID."""
     receiving.store(_receive(File(file_name, file_content), _key(request_uid)))
     pipeline.DUTY.wake()
     return {}
 
 
 def result(request: HttpRequest, request_uid: str) -> Reply:
+    """Returns the state of the document sent under this GUID, with its notice once there is one."""
     try:
         submission = receiving.with_key(_key(request_uid))
     except Refusal:

@@ -1,3 +1,5 @@
+"""Routes the registry's pages and services."""
+
 from django.urls import path
 
 from otcregistry import REGULATION, api, soap

@@ -1,4 +1,4 @@
-"""The signed reports of a trading day. Clause numbers refer to their technical regulation."""
+"""This app issues a trading day's signed reports. Clause numbers refer to their regulation."""
 
 from portal import compat
 

@@ -1,4 +1,4 @@
-"""Trading in a sandbox: who receives reports, and a demo's fictional trading days."""
+"""Loads a fictional trading day for each day of a demo."""
 
 from portal.sandbox import history, sample_data
 from portal.workdays import clock

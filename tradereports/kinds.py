@@ -1,4 +1,4 @@
-"""The kinds of report that are issued. Participants send nothing under this regulation."""
+"""Declares the kinds of report that are issued. Participants send nothing under this regulation."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""All that the trade reports offer to the portal."""
+"""Lists all that the trade reports offer to the portal."""
 
 from portal.market import quotes
 from portal.market.manifest import SECTION

@@ -1,4 +1,4 @@
-"""A fictional trading day and a fictional published bulletin."""
+"""Makes up a trading day and a published bulletin."""
 
 import csv
 import math
@@ -48,6 +48,8 @@ def _code(role: str) -> str:
 
 
 class _TradingSession:
+    """Makes up one day's bids and trades. The same date gives the same ones."""
+
     def __init__(self, day: date) -> None:
         self.day, self.random = day, Random(day.toordinal())
         self.bids: list[Row] = []
@@ -100,7 +102,7 @@ class _TradingSession:
         )
 
     def terms(self, instrument: Row) -> Row:
-        """Some variety for clearing."""
+        """Returns terms that differ by section, so that clearing has various contracts."""
         match instrument["scode"]:
             case "OIL" | "CHEM":
                 return {"controller": _code("controller")}
@@ -150,7 +152,7 @@ def trading_day(day: date) -> File:
 
 
 def bulletin(day: date) -> File:
-    """Of the working day before, with one trade of one lot in each oil product."""
+    """Returns the bulletin of the working day before, with one lot traded of each oil product."""
     traded, lines = Calendar().shift(day, -1), list[list[Any]]()
     for each in (each for each in _instruments() if each["scode"] == "COMM"):
         lot, price = int(each["lot"]), int(each["usual_price"])

@@ -1,4 +1,4 @@
-"""Reports in the portal's search, and the trades and bids that they hold."""
+"""Finds reports, and the trades and bids that they hold, for the portal's search."""
 
 import re
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ def reports(actor: Actor, query: Query) -> Iterator[Hit]:
 
 
 def _matching(query: Query) -> Q:
-    """By date, file name or participant. The journal is large, so each way has an index."""
+    """Matches by date, file name or participant. The journal is large, so each way has an index."""
     with suppress(Refusal, ValueError):
         if in_name := _DAY_IN_NAME.search(query.text):
             return Q(date=date.fromisoformat(in_name[1])) & query.within("filename")

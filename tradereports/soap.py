@@ -1,4 +1,4 @@
-"""The web service of Appendix 1. Its errors are ordinary replies with the state ERROR."""
+"""Implements the web service of Appendix 1. Errors are ordinary replies with the state ERROR."""
 
 import uuid
 from datetime import date
@@ -55,6 +55,7 @@ def get_trade_report(request: HttpRequest, **asked: str) -> dict[str, str | byte
 def _find(
     actors: list[Actor], section: str, report_type: str, report_date: str, firm: str
 ) -> tuple[str, bytes]:
+    """Returns the name and content of the report asked for. `TR_TR_ONE` reports come as a ZIP."""
     for name, found, known in (
         ("section", section, SECTIONS.labels),
         ("report_type", report_type, REPORTS),

@@ -1,3 +1,5 @@
+"""Routes the pages and the web service of trade reports."""
+
 from django.urls import path
 
 from portal.web.roles import NO_ROLE, for_role

@@ -1,1 +1,1 @@
-"""The documents of Appendix 02, as declarations."""
+"""These modules declare the documents of Appendix 02 and their fields."""

@@ -1,4 +1,4 @@
-"""The code lists of Table 1 and Appendix 08."""
+"""Declares the code lists of Table 1 and Appendix 08."""
 
 import csv
 from collections.abc import Iterable, Mapping
@@ -15,11 +15,12 @@ def _read_fixture(name: str) -> dict[str, str]:
 
 
 def _numbered(labels: Iterable[str], words: dict[str, int] | None = None) -> Choice[int]:
+    """Makes a list whose codes count from 1 in the order of the labels."""
     return Choice(dict(enumerate(labels, 1)), words=words or {})
 
 
 def _words(by_code: Mapping[Any, str]) -> dict[str, Any]:
-    """What clerks and Appendix 01 say for a code, separated by semicolons."""
+    """Maps to each code the words that clerks and Appendix 01 use for it, given with semicolons."""
     return {word: code for code, words in by_code.items() for word in words.split("; ")}
 
 

@@ -1,4 +1,4 @@
-"""The part of Table 1 that every product shares."""
+"""Declares the fields of Table 1 that every product type shares."""
 
 from otcregistry.documents import codes
 from portal.formats.declaring.conditions import (
@@ -21,7 +21,7 @@ _PER_UNIT = "В рублях за тонну; для природного газ
 
 
 def spellings(name: str) -> tuple[str, ...]:
-    """The printed rules also spell `OTCContract…` with one C and with three."""
+    """Returns a name's misprints: the rules also spell `OTCContract…` with one C and with three."""
     wrong = (name.replace("OTCContract", each) for each in ("OTContract", "OTCCContract"))
     return tuple(each for each in wrong if each != name)
 
@@ -161,6 +161,8 @@ _CONTRACTOR = (CONTRACTOR_NAME, CONTRACTOR_INN, CONTRACTOR_RESIDENCE)
 
 
 def _party(prefix: str, whose: str, *who: str) -> tuple[Field[str], Field[str], Field[int]]:
+    """Declares a party's name, INN and residence. `who` gives other words for it in titles."""
+
     def titles(*words: str) -> tuple[str, ...]:
         return tuple(f"{each} {word}" for each in (whose, *who) for word in words)
 

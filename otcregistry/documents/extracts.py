@@ -1,4 +1,4 @@
-"""The request for an extract (6.4). The rules give it no format, so this one is ours."""
+"""Declares the request for an extract (6.4). The rules give it no format, so this one is ours."""
 
 from otcregistry.documents import codes
 from otcregistry.documents.common import HEADER

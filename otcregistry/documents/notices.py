@@ -1,4 +1,4 @@
-"""The twelve notices: for each request, one that confirms it and one that refuses it."""
+"""Declares the twelve notices: for each request, one that confirms it and one that refuses it."""
 
 from typing import NamedTuple
 
@@ -12,12 +12,14 @@ from portal.formats.declaring.types import Date, Text
 
 
 class Notices(NamedTuple):
+    """Holds the two notices that can answer one kind of request."""
+
     confirmation: Format
     refusal: Format
 
 
 def _body(*more: Field, refusal: bool) -> Group:
-    """A refusal may answer a document whose own number or date could not be read."""
+    """Declares a notice's fields. A refused document's number or date may have been unreadable."""
     fields = (
         E_NUMBER,
         E_DATE,

@@ -1,4 +1,4 @@
-"""The further parameters of each product type (Table 1). Crude oil and natural gas have none."""
+"""Declares each product type's further fields (Table 1). Crude oil and natural gas have none."""
 
 from dataclasses import replace
 
@@ -36,12 +36,14 @@ def _discount(prefix: str) -> tuple[Field, Field]:
 
 
 def _only_when(field: Field, other: Field, codes: tuple[int, ...]) -> tuple[Condition, ...]:
+    """Requires a field when `other` has one of these codes, and forbids it otherwise."""
     return RequiredWhen(field, other, codes), EmptyUnless(field, other, codes)
 
 
 def _oil(
     product: Product, prefix: str, *specific: Field, conditions: tuple[Condition, ...] = ()
 ) -> Group:
+    """Declares the fields that all oil products have, around those `specific` to this one."""
     discount, reason = _discount(prefix)
     terms = Field(
         f"{prefix}PaymentTerms",
@@ -153,6 +155,10 @@ def _diesel() -> Group:
 def _bounds(
     name: str, label: str, ending: str, coking: bool = False, unit: str = units.PERCENT
 ) -> tuple[Field, Field]:
+    """Declares the least and the greatest value of a property of coal.
+
+    The label's `{}` takes the word for each bound, and `ending` makes that word agree with it.
+    """
     number = Number(18, 4, percent=unit == units.PERCENT, units=(unit,))
     only = "Только у угля для коксования. " if coking else ""
     return (

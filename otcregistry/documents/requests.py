@@ -1,4 +1,4 @@
-"""The six documents that a filer sends."""
+"""Declares the six requests that register a position or change one."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ _BY_PRODUCT: dict[str, Any] = {"selector": common.PRODUCT_TYPE, "variants": VARI
 
 
 def declare(code: str, title: str, table: int, *groups: Group, **more: Any) -> Format:
+    """Declares the format that one table of Appendix 02 gives."""
     clause = f"приложение № 02, таблица {table}"
     return Format(str(code), title, clause, groups, aliases=common.spellings(code), **more)
 

@@ -1,4 +1,4 @@
-"""The columns of a sheet of requests, beside the requests' own fields."""
+"""Declares the columns that a sheet of requests may have beside the requests' own fields."""
 
 from otcregistry.documents import common
 from otcregistry.documents.requests import REPORT, REQUESTS
@@ -62,7 +62,7 @@ _COMMON_FIELDS = frozenset(each.name for group in REPORT.groups for each in grou
 
 
 def layout(code: str) -> Layout:
-    """Every request reads the same columns, and each row shows which request it is."""
+    """Returns a request's layout. All six read the same columns, and a row shows which it is."""
     format = REQUESTS[code]
     beside = tuple(each for each in _ALL_COLUMNS if each.name not in format.fields)
     if format is REPORT:

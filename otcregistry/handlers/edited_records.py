@@ -1,4 +1,4 @@
-"""The requests in an extract, or another sheet of records, that a clerk has edited."""
+"""Finds the requests in an extract, or another sheet of records, that a clerk has edited."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -30,6 +30,11 @@ _ROWS_A_QUERY = 2000
 
 
 def requests_in(found: Sequence[Row], actor: Actor) -> list[list[Row]]:
+    """Returns the requests that each row asks for.
+
+    A row that copies a record asks only for what was edited in it, which may be nothing. Any other
+    row is one request as it stands.
+    """
     seen: set[tuple[Any, ...]] = set()
     parts = (found[start : start + _ROWS_A_QUERY] for start in range(0, len(found), _ROWS_A_QUERY))
     return list(chain.from_iterable(_requests(part, actor, seen) for part in parts))
@@ -65,7 +70,7 @@ def _position_of(row: Row) -> int | None:
 
 
 def differs(field: Field, text: str, value: Any) -> bool:
-    """Whether a cell says anything other than the value did when it was written to a sheet."""
+    """Tells whether a cell was edited since this value was written to it."""
     written = field.write(value)
     if text.split() == written.split() or {text, written} <= {"", *row_reader.DASHES}:
         return False
@@ -78,6 +83,10 @@ def differs(field: Field, text: str, value: Any) -> bool:
 def _requests_for_edits(
     content: Content, copied: Record, latest: Record, seen: set[Any]
 ) -> list[Row]:
+    """Turns the edited cells of a copied record into a correction, a transport price or both.
+
+    `seen` collects the edits of the rows so far, so that the same edit is not asked for twice.
+    """
     before, texts = copied.values, content.texts
     unreadable = {each.field for each in content.errors}
     edited = {
@@ -134,6 +143,7 @@ def _changed_since(names: set[str], copied: Record, latest: Record) -> Values:
 def _warn_of_outdated(
     names: set[str], copied: Record, latest: Record, texts: Values
 ) -> Iterator[Problem]:
+    """Warns of each edit that overwrites a change made since the row was copied."""
     for name, value in _changed_since(names, copied, latest).items():
         if differs(field := REPORT.fields[name], texts[name], value):
             yield CHANGED_SINCE(name, number=copied.number, now=quoted(field.show(value)))

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Handles a contractor's request for an extract (6.4)."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,8 @@ from portal.workdays.calendar import Calendar
 
 
 class ExtractRequestHandler(Handler):
+    """Registers each `OTCExtractRequest` with its due date. Staff issue the extract later."""
+
     exact_in_memory = True
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:

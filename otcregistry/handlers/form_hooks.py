@@ -1,4 +1,4 @@
-"""What the web forms draw from the register."""
+"""Fills the web forms of the registry's documents from the register."""
 
 import secrets
 from collections.abc import Mapping, Sequence
@@ -45,6 +45,7 @@ _SUGGESTED = {
 
 
 def new_header() -> dict[str, Any]:
+    """Returns a fresh outgoing number and today's date for a new document."""
     today = clock.today()
     return {"ENumber": f"ЛК-{today:%y%m%d}-{secrets.token_hex(4).upper()}", "EDate": today}
 
@@ -70,11 +71,17 @@ def _latest_record(actor: Actor, position_id: object) -> Record | None:
 
 
 class PositionFormHooks(FormHooks):
+    """Gives the forms of the six requests their first values, deadlines and suggestions."""
+
     summary = ("OTCContractID", "ContractNumber", "PurchaserName", "Product")
     subject = ("OTCContractID",)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        """`position` is the subject, or the position that a report amends; `like` is copied."""
+        """Returns a new form's values.
+
+        In the query, `position` names the position that a request is about or that a report amends,
+        and `like` names a position to copy.
+        """
         values: dict[str, Any] = {}
         if record := _latest_record(actor, query.get("position")):
             values = {**record.values, _position_field(kind): record.position_id}
@@ -124,6 +131,8 @@ class PositionFormHooks(FormHooks):
 
 
 class ExtractFormHooks(FormHooks):
+    """Gives the form of `OTCExtractRequest` its number and date."""
+
     summary = ("Reason",)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:

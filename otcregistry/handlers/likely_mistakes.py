@@ -1,4 +1,4 @@
-"""Warnings of likely mistakes, from one query for a run of documents."""
+"""Warns of duplicates and of unlikely prices, dates and names, with one query for a whole run."""
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Sequence
@@ -78,10 +78,10 @@ _inn_and_product = itemgetter(1, -1)
 
 
 class MistakeFinder:
-    """What one sender's documents are held against: its records, and the run's earlier ones."""
+    """Compares a sender's documents with the records it may see, and with its earlier rows."""
 
     def __init__(self, cases: Sequence[tuple[Case, Values | None]]) -> None:
-        """Each case comes with the values of the position that it names, if it names one."""
+        """Loads what to compare with. A case that names a position comes with its values."""
         # For a deal's terms, this has its positions by their IDs or their documents' numbers.
         self._same_terms: dict[Hashable, dict[int | str, PositionRef]] = defaultdict(dict)
         # This has the terms of each known position, and of each report that has been checked.
@@ -112,6 +112,7 @@ class MistakeFinder:
                 self._set_price(id, values, counts=state != State.DELETED)
 
     def check_report(self, case: Case) -> None:
+        """Warns of what looks wrong in the report of a new position."""
         values, seller = case.values, case.document.principal
         case.warnings += dates.check(values, case.day)
         if name := CONTRACTOR_NAME.get(values):
@@ -122,7 +123,10 @@ class MistakeFinder:
             self._check_price(case, None, values)
 
     def check_change(self, case: Case, id: int, before: Values, *, is_seen: bool) -> None:
-        """Warns only of what it changes. Of a record that is not seen, nothing may show (6.2)."""
+        """Warns of what looks wrong among the values that a request changes.
+
+        Unless the sender may see the position's latest record, no warning may depend on it (6.2).
+        """
         sent = case.values
         if not is_seen:
             sent = {name: value for name, value in sent.items() if name in case.content.texts}
@@ -151,7 +155,7 @@ class MistakeFinder:
         )
 
     def remember(self, case: Case, id: int | None, values: Values, state: str) -> None:
-        """Takes in an executed document. A new position has no ID yet."""
+        """Adds an executed document to what later ones are compared with. A new one has no `id`."""
         is_kept = state != State.DELETED
         if id in self._terms:
             del self._same_terms[self._terms.pop(id)][id]
@@ -176,7 +180,10 @@ class MistakeFinder:
 
 
 def _lookup_key(case: Case, before: Values | None) -> tuple[Any, ...]:
-    """The documents are not read yet, so only the fields of the look-up are."""
+    """Returns the terms by which the query looks for a document's duplicates.
+
+    The documents are not read yet, so only these fields are parsed.
+    """
     format, content = case.kind.format, case.content
     contract, appendix, extra, *rest = [
         before[name]

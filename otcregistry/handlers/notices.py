@@ -1,4 +1,4 @@
-"""Filling in the notice that answers a request."""
+"""Fills in the notice that answers a request."""
 
 from otcregistry.documents.common import CONTRACTOR_INN, CONTRACTOR_NAME, E_DATE
 from otcregistry.documents.notices import NOTICES
@@ -11,7 +11,10 @@ from portal.formats.problems import printable
 
 
 def for_case(case: Case, position: Values) -> Answer:
-    """Where neither the position nor the document names the contractor, the sender stands in."""
+    """Returns the notice that confirms or refuses a document.
+
+    Where neither the position nor the document names the contractor, the notice names the sender.
+    """
     notices, document = NOTICES[Operation(case.kind.code)], case.document
     number = signing.new_number()
     values = {

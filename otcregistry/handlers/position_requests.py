@@ -1,4 +1,4 @@
-"""Keeping the register: the handler of all six requests."""
+"""Handles the six requests that register a position or change one, and so keeps the register."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ from portal.workdays.calendar import Calendar
 
 @dataclass
 class _CurrentPosition:
-    """A position as this run has left it so far."""
+    """Holds a position as the documents of this run have left it so far."""
 
     position: Position
     values: dict[str, Any]
@@ -46,11 +46,18 @@ class _CurrentPosition:
     last_sender_id: int
 
     def is_seen_by(self, sender_id: int) -> bool:
-        """Whether its present values are open to that sender (6.2)."""
+        """Tells whether that sender may see the position's present values (6.2)."""
         return sender_id in (self.position.contractor_id, self.last_sender_id)
 
 
 class PositionRequestHandler(Handler):
+    """Checks each request about a position, adds its record to the register and answers it.
+
+    `OTCContractReport` registers a new position. `OTCContractCorrectReport`,
+    `OTCTransportPriceReport`, `OTCContractRevokeReport`, `OTCContractDeleteRequest` and
+    `OTCContractUndoRequest` each add a record to a registered one.
+    """
+
     may_pipeline = True
     exact_in_memory = True
 
@@ -73,7 +80,7 @@ class PositionRequestHandler(Handler):
         return subject.values if subject else None
 
     def _subject(self, case: Case) -> _CurrentPosition | None:
-        """The position that a request names, if its sender may see it, and so act on it (6.2)."""
+        """Returns the position that a request names, if its sender may see it and so act (6.2)."""
         current = self._positions.get(case.peek(POSITION_ID.name))
         if current is None:
             return None
@@ -113,6 +120,7 @@ class PositionRequestHandler(Handler):
             case.warnings += products.check_volume(PRODUCT_TYPE.of(values), AMOUNT.of(values))
 
     def _check_request(self, case: Case, operation: Operation) -> None:
+        """Checks one of the five requests about a registered position."""
         values, subject = case.values, self._subject(case)
         if subject is None:
             case.errors.append(POSITION_UNKNOWN(POSITION_ID.name, id=POSITION_ID.of(values)))
@@ -137,6 +145,7 @@ class PositionRequestHandler(Handler):
             case.warnings.append(NO_TRANSPORT_PRICE(TRANSPORT_PRICE.name))
 
     def _check_parent(self, case: Case, child_id: int | None) -> None:
+        """Refuses a parent that this position may not amend (3.3)."""
         parent_id = PARENT_ID.get(case.values)
         if parent_id is None:
             return
@@ -147,6 +156,7 @@ class PositionRequestHandler(Handler):
         case.errors += amendments.check_parent(parent_id, state, child_id)
 
     def _compare_with_parent(self, case: Case, values: Values) -> None:
+        """Warns if the parent is of another contract or product type."""
         parent = self._positions.get(PARENT_ID.get(values) or 0)
         if parent and parent.position.contractor_id == case.document.principal_id:
             is_seen = parent.is_seen_by(case.document.sender_id)

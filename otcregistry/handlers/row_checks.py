@@ -1,4 +1,7 @@
-"""What a typed request says beside its own values, held against the position that it names."""
+"""Checks a typed request, most often a sheet's row, against the position that it names.
+
+A row has more cells than its request has fields, and they show when a clerk meant something else.
+"""
 
 from datetime import date
 
@@ -49,6 +52,7 @@ _REGISTER_COLUMNS = {
 
 
 def check(case: Case, in_force: Values | None) -> None:
+    """Checks the units of any typed request and, for a sheet's row, its other cells."""
     texts = case.content.texts
     if product := PRODUCT_TYPE.get(in_force or case.values):
         case.errors += measures.check_units(product, texts)
@@ -68,14 +72,14 @@ def check(case: Case, in_force: Values | None) -> None:
 
 
 def inspect(content: Content, today: date) -> tuple[list[Problem], list[Problem]]:
-    """With no register to ask, the product is known only if the row gives it."""
+    """Checks the units without the register, which is possible if the row gives the product."""
     product = REPORT.peek(content, PRODUCT_TYPE.name) if content.typed else None
     errors = measures.check_units(product, content.texts) if product else []
     return errors, []
 
 
 def _check_other_columns(case: Case, in_force: Values) -> None:
-    """A cell that the request does not carry is named, unless it agrees with the register."""
+    """Reports each cell that the request does not carry and that disagrees with the register."""
     texts, operation = case.content.texts, case.kind.code
     for name, value in position_values(in_force).items():
         field, text = REPORT.fields[name], texts.get(name)
@@ -111,6 +115,7 @@ def _keep_transport_date(case: Case, in_force: Values) -> None:
 
 
 def _check_correction(case: Case, in_force: Values) -> None:
+    """Reports the changes that a clerk is unlikely to have meant."""
     values, texts = case.values, case.content.texts
     changed = changed_fields(in_force, values)
     for name in changed:

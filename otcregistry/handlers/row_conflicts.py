@@ -1,4 +1,4 @@
-"""Rows whose meaning is in doubt because of other rows, or of what the register holds."""
+"""Finds the rows whose meaning is in doubt because of other rows, or of what the register holds."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from portal.parties.actors import Actor
 
 
 def warn_of_overrides(requests: Sequence[Row]) -> None:
-    """Two rows that set one field of one position to different values."""
+    """Warns where two rows set one field of one position to different values."""
     last: dict[tuple[str, str], Content] = {}
     for code, content in requests:
         if code not in (Operation.CORRECT, Operation.TRANSPORT):
@@ -33,12 +33,13 @@ def warn_of_overrides(requests: Sequence[Row]) -> None:
 
 
 def refuse_ambiguous(found: Sequence[Row], actor: Actor) -> None:
+    """Refuses repeated corrections, and reports whose rows may be about registered positions."""
     _refuse_copies([each.content for each in found if each.code == Operation.CORRECT])
     _refuse_registered([each.content for each in found if each.code == Operation.REGISTER], actor)
 
 
 def _refuse_copies(corrections: Sequence[Content]) -> None:
-    """A record's row that is there twice, or an extract's history without its record numbers."""
+    """Refuses a record's row that is there twice, and a history with no record numbers."""
     whole_records = [
         each for each in corrections if each.texts.keys() & {sheet_rows.RECORD, CONTRACTOR_INN.name}
     ]
@@ -54,6 +55,7 @@ def _refuse_copies(corrections: Sequence[Content]) -> None:
 
 
 def _refuse_registered(reports: Sequence[Content], actor: Actor) -> None:
+    """Refuses a report whose «Номер позиции» is the ID of a position with the same contract."""
     name = sheets.MAYBE_ID.name
     named = [
         (each, value_of(sheets.MAYBE_ID, each.texts[name]))

@@ -1,4 +1,4 @@
-"""From the rows of clerks' sheets to requests."""
+"""Turns the rows of clerks' sheets into requests."""
 
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -28,6 +28,8 @@ _STATE_CHANGES = (Operation.REVOKE, Operation.DELETE, Operation.UNDO)
 
 
 class PositionSheetHooks(SheetHooks):
+    """Decides which of the six requests a row is, and helps to guess a foreign table's columns."""
+
     date_field = "EDate"
     mapped_code = Operation.REGISTER.value
     choices = tuple(code for code in REQUESTS if code != Operation.REGISTER)
@@ -112,6 +114,7 @@ class PositionSheetHooks(SheetHooks):
 
 
 def _is_overridden(record: Record, latest: Record, names: Collection[str]) -> bool:
+    """Tells whether a later record has undone what this one did to the state or to these fields."""
     if record.operation in _STATE_CHANGES:
         return record.state != latest.state
     then, now = record.values, latest.values
@@ -119,7 +122,7 @@ def _is_overridden(record: Record, latest: Record, names: Collection[str]) -> bo
 
 
 def _read_maybe_id_as_position(content: Content, stated: str) -> None:
-    """Where the table cannot be one of deals, «Номер позиции» means the register's."""
+    """Takes «Номер позиции» for the register's ID, where the table cannot be one of new deals."""
     texts, maybe = content.texts, sheets.MAYBE_ID.name
     if maybe not in texts or sheet_rows.ID in texts:
         return
@@ -133,6 +136,7 @@ def _read_maybe_id_as_position(content: Content, stated: str) -> None:
 
 
 def _kind_named_in(content: Content) -> str:
+    """Returns the code of the request that the row's «Вид документа» names, if it names one."""
     text, choice = content.texts.get(_REQUEST, ""), sheets.REQUEST.type
     try:
         return (choice.parse(choice.tidy(text)) or "") if text else ""

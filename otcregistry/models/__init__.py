@@ -1,3 +1,5 @@
+"""These are the tables of the register, and of what is disclosed from it."""
+
 from otcregistry.models.disclosure import (
     Disclosure,
     FigureRevision,

@@ -1,4 +1,4 @@
-"""What leaves the register (section 6)."""
+"""Records what leaves the register: extracts on request, and the public figures (section 6)."""
 
 from typing import Self
 
@@ -13,8 +13,10 @@ from portal.parties.models import Mandate, Organisation, Person
 
 
 class InformationRequestQuerySet(models.QuerySet["InformationRequest"]):
+    """Holds the access rule for requests for information."""
+
     def visible_to(self, actor: Actor) -> Self:
-        """A contractor is not told what state bodies ask about it."""
+        """Shows staff every request and a contractor its own, but not what state bodies ask."""
         if actor.is_staff:
             return self
         own = actor.reach(EXTRACTS, "contractor", "contractor")
@@ -22,7 +24,11 @@ class InformationRequestQuerySet(models.QuerySet["InformationRequest"]):
 
 
 class InformationRequest(models.Model):
+    """Records a contractor's or a state body's request for an extract (6.4, 6.5)."""
+
     class Requester(models.TextChoices):
+        """Says who asks, which decides the term to answer."""
+
         CONTRACTOR = "contractor", "Лицо, заключившее договоры (п. 6.4)"
         REGULATOR = "regulator", "Орган, который регулирует отрасль (п. 6.5.1)"
         OTHER_BODY = "other", "Иной федеральный орган (п. 6.5.2)"
@@ -34,7 +40,7 @@ class InformationRequest(models.Model):
     purpose = models.CharField(max_length=500, blank=True)
     received_on = models.DateField()
     due_on = models.DateField()
-    # Empty for a request on paper.
+    # It is empty for a request on paper.
     document = models.OneToOneField(Document, models.PROTECT, null=True, related_name="+")
 
     contractor = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
@@ -62,6 +68,8 @@ class InformationRequest(models.Model):
 
 
 class Disclosure(models.Model):
+    """Records the extract that was issued on a request, and who issued it."""
+
     request = models.OneToOneField(InformationRequest, models.PROTECT, related_name="disclosure")
     extract = models.OneToOneField(Outgoing, models.PROTECT, related_name="+")
     by = models.ForeignKey(Person, models.PROTECT, related_name="+")
@@ -77,7 +85,7 @@ class Disclosure(models.Model):
 
 
 class Handover(models.Model):
-    """An extract was given to a representative in person, on media."""
+    """Records that an extract was given to a representative in person, on media."""
 
     disclosure = models.OneToOneField(Disclosure, models.PROTECT, related_name="handover")
     mandate = models.ForeignKey(Mandate, models.PROTECT, related_name="+")
@@ -92,7 +100,7 @@ class Handover(models.Model):
 
 
 class MonthlyFigure(models.Model):
-    """A published figure. The public page reads these and never the register."""
+    """Holds a published volume and price. The public page reads these and never the register."""
 
     product = models.SmallIntegerField()
     month = models.DateField()
@@ -107,12 +115,12 @@ class MonthlyFigure(models.Model):
 
 
 class FigureRevision(models.Model):
-    """How the records under a published figure changed. With none left, it was withdrawn."""
+    """Records how the records under a public figure changed. With none left, it was withdrawn."""
 
     product = models.SmallIntegerField()
     month = models.DateField()
     day = models.DateField()
-    # The IDs of records.
+    # These are lists of records' IDs.
     added = models.JSONField()
     removed = models.JSONField()
 

@@ -1,3 +1,5 @@
+"""Defines the register itself: positions and their records (section 5)."""
+
 from collections.abc import Sequence
 from datetime import UTC
 from typing import Any, Self
@@ -69,7 +71,7 @@ _SEARCHED = Joined(
 
 
 class Position(models.Model):
-    """A position's ID, and its present state, which follows from its last record."""
+    """Stands for one product of one contract. Its state follows from its last record."""
 
     contractor = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
     state = models.CharField(max_length=10, choices=STATES)
@@ -94,12 +96,14 @@ class Position(models.Model):
 
 
 class RecordQuerySet(models.QuerySet["Record"]):
+    """Holds the access rule for records, and the queries that pages share."""
+
     def visible_to(self, actor: Actor) -> Self:
-        """Clause 6.2. Every page, route and export of the register starts here."""
+        """Applies clause 6.2. Every page, route and export of the register starts here."""
         return self.filter(actor.reach(REGULATION, "contractor", "sender"))
 
     def latest_of_each(self) -> Self:
-        """Of each position, the last among these records (5.5)."""
+        """Keeps the last of these records for each position (5.5)."""
         later = self.filter(position=OuterRef("position"), number__gt=OuterRef("number"))
         return self.filter(~Exists(later))
 
@@ -108,7 +112,7 @@ class RecordQuerySet(models.QuerySet["Record"]):
 
 
 class Record(ChainedEntry):
-    """An entry of the register (5.2): a full snapshot of a position after one document."""
+    """Holds one entry of the register (5.2): a full snapshot of a position after a document."""
 
     position = models.ForeignKey(Position, models.PROTECT, related_name="records", db_index=False)
     number = models.PositiveIntegerField()
@@ -154,7 +158,7 @@ class Record(ChainedEntry):
     transport_type = models.SmallIntegerField()
     supply_date = models.DateField()
     destination_state = models.CharField(max_length=3, null=True)
-    # The product type's own parameters by element name, with decimals as strings.
+    # This holds the product type's own fields by element name, with decimals as strings.
     details = models.JSONField()
     search_key = models.GeneratedField(
         expression=Key(_SEARCHED), output_field=models.TextField(), db_persist=True
@@ -197,6 +201,7 @@ class Record(ChainedEntry):
 
     @classmethod
     def from_values(cls, values: Values, **facts: Any) -> Self:
+        """Makes an unsaved record of a position's values. `facts` gives its other columns."""
         group = REPORT.variants.get(PRODUCT_TYPE.of(values))
         details = {field.name: values[field.name] for field in group.fields} if group else {}
         columns = {column: values[name] for name, column in COLUMNS.items()}
@@ -204,7 +209,7 @@ class Record(ChainedEntry):
 
     @property
     def values(self) -> dict[str, Any]:
-        """By element name, in the order of Table 1."""
+        """Returns the position's values by element name, in the order of Table 1."""
         common = {name: getattr(self, column) for name, column in COLUMNS.items()}
         details = REPORT.load(self.details)
         return common | {field.name: details[field.name] for field in REPORT.fields_in(details)}

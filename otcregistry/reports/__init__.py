@@ -1,1 +1,1 @@
-"""Files that the registry writes."""
+"""These modules build the files that the registry issues or prints."""

@@ -1,4 +1,4 @@
-"""The extract of Appendix 06: one row a record, with its values as they were reported."""
+"""Writes the extract of Appendix 06: a row for each record, with its values as reported."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -60,6 +60,7 @@ _DETAILS = {
 
 
 def rows(records: QuerySet[Record]) -> Iterator[list[tuple[int, Any]]]:
+    """Yields each record's filled cells, as pairs of a column's index and a value."""
     ordered = records.order_by("position", "number").values_list(*_SELECTED, "details")
     product_column = _SELECTED.index("product_type")
     for *values, details in ordered.iterator(chunk_size=2000):
@@ -79,7 +80,7 @@ def rows(records: QuerySet[Record]) -> Iterator[list[tuple[int, Any]]]:
 
 @transaction.atomic
 def write(out: IO[bytes], records: QuerySet[Record], requester: str, moment: datetime) -> int:
-    """Returns the number of records written."""
+    """Writes the extract as a workbook, and returns the number of records in it."""
     titles = [
         [(0, EXTRACT_TITLE)],
         [(0, "Дата формирования"), (1, f"{moment:%d.%m.%Y %H:%M:%S}")],

@@ -1,4 +1,4 @@
-"""The powers of attorney and the consent of Appendices 03, 04, 05 and 10, ready to print."""
+"""Prints the powers of attorney and the consent of Appendices 03, 04, 05 and 10."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -40,6 +40,8 @@ _TO_A_PERSON = (*_ISSUER, "principal", "parent", "position", "person", "passport
 
 @dataclass(frozen=True)
 class Paper:
+    """Describes one printable form: its appendix, its template and the fields to fill in."""
+
     title: str
     appendix: str
     template: str
@@ -68,7 +70,7 @@ PAPERS = {
 
 
 class PaperForm(forms.Form):
-    """Nothing typed here is stored. A field left empty prints as a line to fill in by hand."""
+    """Fills in a paper and stores nothing. An empty field prints as a line to fill in by hand."""
 
     def __init__(self, paper: Paper, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -98,6 +100,7 @@ def _date(day: date) -> str:
 
 
 def particulars(role: str, organisation: Organisation) -> dict[str, str]:
+    """Returns what the portal knows of an organisation, as the fields of its role in a paper."""
     known = {key: getattr(organisation, key) for key in ("name", "address", "ogrn")}
     known["inn"] = "/".join(filter(None, (organisation.inn, organisation.kpp)))
     return {f"{role}_{key}": value for key, value in known.items()}

@@ -1,4 +1,4 @@
-"""Positions as a filled sheet, which comes back as requests about them."""
+"""Writes positions to a sheet that a clerk edits and sends back as requests about them."""
 
 from collections.abc import Iterator
 from typing import IO, Any
@@ -54,7 +54,10 @@ def _rows(records: QuerySet[Record], columns: dict[Field, int]) -> Iterator[list
 
 @transaction.atomic
 def write(out: IO[bytes], operation: Operation, records: QuerySet[Record]) -> None:
-    """`records` has one for each position. Products share the columns of their common titles."""
+    """Writes the sheet for one operation. `records` must have one record for each position.
+
+    Product types share a column where their fields have the same title.
+    """
     fields = _fields(operation, records)
     header = [common.POSITION_ID.label, sheets.RECORD.label]
     header += dict.fromkeys(each.label for each in fields)

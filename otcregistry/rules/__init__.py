@@ -1,1 +1,1 @@
-"""The regulation's rules as pure functions of plain values."""
+"""These modules hold the regulation's rules, as pure functions of plain values."""

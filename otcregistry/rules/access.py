@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Says for whom a sender may report, and which positions and records it may name (3.10, 6.2)."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,4 @@
-"""The public figures of clause 6.7, on a fixed grid of product and month."""
+"""Computes the public figures of clause 6.7, on a fixed grid of product type and month."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -19,7 +19,7 @@ Cell = tuple[int, date]
 
 
 class Deal(NamedTuple):
-    """A position as one of its records has it."""
+    """Holds what the figures need of a position, as one of its records has it."""
 
     id: int
     parent: int | None
@@ -46,10 +46,13 @@ class Deal(NamedTuple):
 
     @property
     def subject(self) -> tuple[str, date | None, int]:
+        """Returns the contract and the product type, which an amendment shares with its parent."""
         return names.number_key(self.contract_number), self.contract_date, self.product
 
 
 class Figure(NamedTuple):
+    """Holds the volume and the weighted average price of one product type in one month."""
+
     product: int
     month: date
     volume: Decimal
@@ -71,7 +74,11 @@ def with_first_position(deals: Iterable[Deal]) -> Iterator[tuple[Deal, int]]:
 
 
 def current_deals(deals: Iterable[Deal]) -> Iterator[Deal]:
-    """Of a position and its amendments, the newest that is not deleted stands for them all."""
+    """Yields the deals that count toward the figures.
+
+    Of a position and its amendments, the newest that is not deleted stands for them all, and counts
+    only if it is active.
+    """
     newest = {
         first: deal for deal, first in with_first_position(deals) if deal.state != State.DELETED
     }
@@ -79,6 +86,7 @@ def current_deals(deals: Iterable[Deal]) -> Iterator[Deal]:
 
 
 def by_cell(deals: Iterable[Deal]) -> dict[Cell, list[Deal]]:
+    """Groups the deals that count by product type and by the month of their price."""
     cells = defaultdict(list)
     for deal in current_deals(deals):
         # A deal of no volume hides nobody, so it must not count toward the parties either.
@@ -88,14 +96,14 @@ def by_cell(deals: Iterable[Deal]) -> dict[Cell, list[Deal]]:
 
 
 def has_enough_parties(pairs: Collection[tuple[str, str]]) -> bool:
-    """Each pair is a seller and its buyer."""
+    """Tells whether these pairs of a seller and its buyer are enough to publish a figure."""
     sellers = {seller for seller, _ in pairs}
     buyers = {buyer for _, buyer in pairs}
     return len(sellers) >= FEWEST_SELLERS and len(buyers) >= FEWEST_BUYERS
 
 
 def figures(deals: Iterable[Deal]) -> Iterator[Figure]:
-    """As they would be if nothing had been published before."""
+    """Yields the figures as they would be if nothing had been published before."""
     for (product, month), cell in sorted(by_cell(deals).items()):
         sellers = names.identities(deal.seller_party for deal in cell)
         buyers = names.identities(deal.buyer_party for deal in cell)
@@ -106,6 +114,7 @@ def figures(deals: Iterable[Deal]) -> Iterator[Figure]:
 
 
 def volume_and_price(cell: list[Deal]) -> tuple[Decimal, Decimal]:
+    """Returns the deals' total volume and their weighted average price."""
     with localcontext(prec=DIGITS):
         volume = sum((deal.amount for deal in cell), Decimal(0))
         value = sum(deal.amount * deal.price for deal in cell)

@@ -1,4 +1,4 @@
-"""A report that amends a registered position (3.3)."""
+"""Checks a report that amends a registered position, which is called its parent (3.3)."""
 
 from collections.abc import Mapping
 
@@ -41,7 +41,10 @@ _SUBJECT = {"ContractNumber", "ContractDate", "ProductType"}
 
 
 def check_parent(parent_id: int, state: State | None, child_id: int | None) -> list[Problem]:
-    """`state` is None unless the parent is the same contractor's; a new child has no ID yet."""
+    """Refuses a parent that is unknown, not earlier than its child, or not active.
+
+    `state` is None unless the parent is the same contractor's. A new child has no ID yet.
+    """
     if state is None:
         return [PARENT_UNKNOWN(PARENT_FIELD, id=parent_id)]
     # This also keeps a correction from closing a chain of amendments into a ring.
@@ -55,7 +58,7 @@ def check_parent(parent_id: int, state: State | None, child_id: int | None) -> l
 def check_subject(
     child: Values, parent: Values, products: Mapping[int, str], *, is_seen: bool
 ) -> list[Problem]:
-    """Warns of a parent that is another deal. Its particulars are told only if `is_seen` (6.2)."""
+    """Warns of a parent that is another deal. Its particulars are shown only if `is_seen` (6.2)."""
     if not child.keys() >= _SUBJECT:
         return []
     id = child[PARENT_FIELD]

@@ -1,4 +1,4 @@
-"""The seller's name in a report, which no correction can change (4.3)."""
+"""Checks the seller's name in a report, since no correction can change it (4.3)."""
 
 import re
 from difflib import SequenceMatcher
@@ -20,6 +20,7 @@ _LIKENESS = 0.9
 
 @lru_cache(maxsize=256)
 def check_name(name: str, inn: str, known: str) -> tuple[Problem, ...]:
+    """Warns if the name is not close to the `known` name of the organisation with this INN."""
     given_key, known_key = name_key(name), name_key(known)
     is_branch = known_key in given_key and name_key("филиал") in given_key
     same_digits = re.findall(r"\d", given_key) == re.findall(r"\d", known_key)

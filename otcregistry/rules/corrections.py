@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Declares the signs that a correction in a sheet's row is not what the clerk meant (4.3, 5.5)."""
 
 import re
 from decimal import Decimal
@@ -59,7 +59,7 @@ _DATE = re.compile(r"[0-9]{2}\.[0-9]{2}\.[0-9]{4}|[0-9]{1,2}[-.][а-я]{3}|[а-�
 
 
 def is_mangled(old: str, new: str) -> bool:
-    """Whether the new text is what saving a sheet as CSV and opening it makes of the old."""
+    """Tells whether the new text is what saving a sheet as CSV and opening it makes of the old."""
     if _NUMBER.fullmatch(old) and _NUMBER.fullmatch(new):
         before, after = (Decimal(each.replace(",", ".")) for each in (old, new))
         return before == after and len(new) <= len(old)

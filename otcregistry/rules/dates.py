@@ -1,4 +1,4 @@
-"""Dates that are more likely mistyped than true."""
+"""Warns of dates that are more likely mistyped than true."""
 
 from datetime import date
 from functools import lru_cache

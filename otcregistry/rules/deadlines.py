@@ -1,4 +1,4 @@
-"""Time to report (3.3–3.5), and to answer. A termination carries no date to count from."""
+"""Counts the time to report (3.3–3.5) and to answer. A termination has no date to count from."""
 
 from collections.abc import Callable
 from datetime import MAXYEAR, date
@@ -25,6 +25,7 @@ _COUNTED_FROM = {
 
 
 def counted_from(operation: Operation) -> tuple[str, ...]:
+    """Returns the names of the dates, of which the latest starts this operation's term."""
     if operation not in _COUNTED_FROM:
         return ()
     _, names = _COUNTED_FROM[operation]
@@ -34,7 +35,7 @@ def counted_from(operation: Operation) -> tuple[str, ...]:
 def last_day(
     operation: Operation, values: Values, shift: Callable[[date, int], date]
 ) -> date | None:
-    """For a document that is yet to be sent, if it has a date to count from."""
+    """Returns the last day to send a document, if it has a date to count from."""
     name = _latest(counted_from(operation), values)
     # The calendar ends with the year 9999, and a slip of the hand can reach it.
     return shift(values[name], WORKING_DAYS) if name and values[name].year < MAXYEAR else None
@@ -47,7 +48,7 @@ def _latest(names: tuple[str, ...], values: Values) -> str | None:
 def missed(
     operation: Operation, values: Values, received: date, shift: Callable[[date, int], date]
 ) -> tuple[date, Problem] | None:
-    """The deadline that a document missed, with its warning. `shift` adds working days."""
+    """Returns the deadline that a document missed, with its warning. `shift` adds working days."""
     if operation not in _COUNTED_FROM:
         return None
     rule, names = _COUNTED_FROM[operation]

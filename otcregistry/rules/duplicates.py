@@ -1,4 +1,4 @@
-"""The same deal reported again under a new number."""
+"""Warns of a deal that is reported again under a new number."""
 
 from collections.abc import Hashable, Iterable
 from operator import itemgetter
@@ -26,7 +26,7 @@ _exact, _spelt = itemgetter(*_EXACT), itemgetter(*_SPELT)
 
 
 class PositionRef(NamedTuple):
-    """A position. One that is not saved yet has only its document's number."""
+    """Names a position and its parent. One that is not saved yet has only its document's number."""
 
     id: int | None
     parent: int | None
@@ -34,13 +34,14 @@ class PositionRef(NamedTuple):
 
 
 def terms(values: Values) -> Hashable:
-    """The same for two reports of one deal."""
+    """Returns a key that is the same for two reports of one deal."""
     buyer = party_key(values["PurchaserINN"], values["PurchaserName"])
     goods = name_key(values["Product"]), name_key(values["Basis"])
     return *_exact(values), *map(number_key, _spelt(values)), *goods, buyer
 
 
 def check(own: PositionRef, twins: Iterable[PositionRef]) -> list[Problem]:
+    """Warns of the first of `twins`, the positions with the same terms, that `own` duplicates."""
     for other in twins:
         # An amendment may repeat the terms of the positions before it.
         is_amended = other.id and own.parent and other.id <= own.parent

@@ -1,4 +1,4 @@
-"""A refusal's `ErrorMessage`: `Name:text; Name:text`."""
+"""Writes a refusal's `ErrorMessage`, which has the form `Name:text; Name:text`."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Says who may ask for an extract, and that it is issued and handed over only once (6.4)."""
 
 from portal.formats.problems import Rule
 

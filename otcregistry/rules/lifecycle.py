@@ -1,4 +1,4 @@
-"""What may be done to a position, and what becomes of it."""
+"""Says what may be done to a position in each state, and what becomes of it."""
 
 from enum import StrEnum
 from typing import NamedTuple
@@ -18,7 +18,7 @@ NOTHING_TO_UNDO = Rule(
 
 
 class Operation(StrEnum):
-    """Named by the document that asks for it."""
+    """Names what is done to a position. Each value is the code of the document that asks for it."""
 
     REGISTER = "OTCContractReport"
     CORRECT = "OTCContractCorrectReport"
@@ -29,6 +29,8 @@ class Operation(StrEnum):
 
 
 class State(StrEnum):
+    """Says whether a position is in force, terminated (3.5) or deleted as a mistake (4.4)."""
+
     ACTIVE = "active"
     REVOKED = "revoked"
     DELETED = "deleted"
@@ -38,6 +40,8 @@ STATE_WORDS = {State.ACTIVE: "действует", State.REVOKED: "растор�
 
 
 class Transition(NamedTuple):
+    """Gives the states that allow an operation, the state after it, and the rule for others."""
+
     sources: tuple[State, ...]
     target: State
     otherwise: Rule

@@ -1,4 +1,4 @@
-"""A typed unit must be that of the product (Appendix 07)."""
+"""Checks that a unit typed after a number is that of the product (Appendix 07)."""
 
 from collections.abc import Mapping
 
@@ -11,7 +11,7 @@ _MEASURES = (units.TONNE, units.THOUSAND_CUBIC_METRES)
 
 
 def check_units(product: int, texts: Mapping[str, str]) -> list[Problem]:
-    """The format has already refused a unit that no product has."""
+    """Refuses another product's unit. The format has already refused one that no product has."""
     problems = []
     for name in ("Price", "Amount", "TransportPrice"):
         if (text := texts.get(name)) and (unit := units.split(text)[1]):

@@ -1,4 +1,4 @@
-"""Knowing a party or a document however it is spelt."""
+"""Recognises a party or a document however it is spelt."""
 
 import re
 import unicodedata
@@ -49,14 +49,17 @@ def _without_form(words: str) -> str:
 
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
-    """Without the legal form, letter case, punctuation, spaces and look-alike letters."""
+    """Returns a name without its legal form, case, punctuation, spaces and look-alike letters."""
     words = _words(name)
     return _without_form(words) or words
 
 
 @lru_cache(maxsize=4096)
 def inn_key(number: str) -> str:
-    """A valid INN, if the text holds one, with a KPP beside it or its leading zero lost."""
+    """Returns the valid INN in a text, even one with a KPP beside it or its leading zero lost.
+
+    If there is none, it returns the text without a KPP, punctuation and leading zeros.
+    """
     text = fold(number)
     groups: list[str] = re.findall("[0-9]+", text.replace("o", "0"))
     digits = "".join(groups)
@@ -73,17 +76,17 @@ def party_key(inn: str | None, name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def number_key(number: str | None) -> str:
-    """Of a contract or another document."""
+    """Returns a key that is the same for all spellings of a contract's or a document's number."""
     return fold(number).replace("№", "") if number else ""
 
 
 def _before_address(name: str) -> str:
-    """The key of a name without a town or an INN after it. Empty if only a legal form is left."""
+    """Returns the key of a name without a town or an INN after it, or "" for a bare legal form."""
     return _without_form(_words(re.split("[,(]", name)[0]))
 
 
 def identities(parties: Iterable[Party]) -> dict[Party, str]:
-    """One value for all the spellings of a party.
+    """Maps each party to a value that is the same for all its spellings.
 
     Companies share names, so a name joins spellings only if it also comes with no valid INN.
     """

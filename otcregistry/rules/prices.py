@@ -1,4 +1,4 @@
-"""A price far from the seller's recent ones, as a slip in its digits or its unit makes it."""
+"""Warns of a price far from the seller's recent ones, as after a slip in its digits or unit."""
 
 from collections.abc import Collection
 from datetime import date
@@ -24,6 +24,8 @@ _FACTORS: dict[int, Decimal] = dict.fromkeys((Product.COAL, Product.OTHER_OIL), 
 
 
 class Price(NamedTuple):
+    """Holds a position's price and the day when it was set. A new position has no ID yet."""
+
     position: int | None
     day: date
     value: Decimal
@@ -33,6 +35,7 @@ _value = itemgetter(2)
 
 
 def check(product: int, price: Price, recent: Collection[Price]) -> list[Problem]:
+    """Warns if the price is far from the median of the other positions' recent prices."""
     own_position, day, value = price
     factor = _FACTORS.get(product, _USUAL_FACTOR)
     low, high = value / factor, value * factor

@@ -1,4 +1,4 @@
-"""Product types, their units (Appendix 07) and the volumes that must be reported (2.3)."""
+"""Lists the product types, their units (Appendix 07) and the volumes to be reported (2.3)."""
 
 from decimal import Decimal
 from enum import IntEnum
@@ -15,6 +15,8 @@ BELOW_THRESHOLD = Rule(
 
 
 class Product(IntEnum):
+    """Gives each product type its code in Table 1."""
+
     GASOLINE = 1
     DIESEL = 2
     JET = 3

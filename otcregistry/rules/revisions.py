@@ -1,4 +1,4 @@
-"""Which figures may be published, given that anyone can subtract one from another (6.7)."""
+"""Decides which figures may be published, given that anyone can subtract two of them (6.7)."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
@@ -21,7 +21,7 @@ _TRIFLE = 1000
 
 
 def term_has_closed(month: date, today: date, shift: Callable[[date, int], date]) -> bool:
-    """Whether a report of the month's last day would now be late (3.3)."""
+    """Tells whether a report of the month's last day would now be late (3.3)."""
     if month >= today.replace(day=1):
         return False
     last = (month + timedelta(31)).replace(day=1) - timedelta(1)
@@ -30,14 +30,17 @@ def term_has_closed(month: date, today: date, shift: Callable[[date, int], date]
 
 
 def bases(records: Mapping[int, Deal]) -> dict[Cell, Basis]:
-    """What each figure would rest on, given all the records in their order."""
+    """Returns the records on which each figure would now rest, given all records in their order."""
     latest = {deal.id: id for id, deal in records.items()}
     cells = aggregates.by_cell(records[id] for id in latest.values())
     return {cell: frozenset(latest[deal.id] for deal in deals) for cell, deals in cells.items()}
 
 
 class Publisher:
-    """Knows all the records in their order, and the basis of every figure ever published."""
+    """Revises a figure only when no difference between published figures would reveal a deal.
+
+    It is given all the records in their order, and the basis of every figure ever published.
+    """
 
     def __init__(self, records: Mapping[int, Deal], history: Mapping[Cell, list[Basis]]) -> None:
         self._records = records
@@ -50,13 +53,18 @@ class Publisher:
             self._index(cell, NOTHING.union(*published))
 
     def shown(self, cell: Cell) -> Basis:
+        """Returns the basis of the figure that is published now."""
         return self._history[cell][-1]
 
     def has_enough_parties(self, basis: Basis) -> bool:
         return aggregates.has_enough_parties({self._parties(id) for id in basis})
 
     def revise(self, cell: Cell, basis: Basis) -> Basis:
-        """Returns what the cell's figure rests on from now, and remembers it."""
+        """Returns what the cell's figure rests on from now, and remembers it.
+
+        That is the new basis if it is safe to publish, nothing if the figure must be withdrawn, and
+        otherwise the old basis.
+        """
         shown = self.shown(cell)
         change = _between(shown, basis)
         if not self._by_parties(change, max) or self._reveals(change):
@@ -71,6 +79,7 @@ class Publisher:
         return basis
 
     def _index(self, cell: Cell, basis: Basis) -> None:
+        """Notes that these records' deals have been in this cell's figure."""
         for id in basis:
             self._cells_of[self._deal_of(id)].add(cell)
 
@@ -82,7 +91,10 @@ class Publisher:
         return self._sellers[deal.seller_party], self._buyers[deal.buyer_party]
 
     def _reveals_with_earlier(self, cell: Cell, basis: Basis) -> bool:
-        """Against each earlier figure, alone and with any revision that had the same deals."""
+        """Tells whether the new basis reveals a deal when an earlier figure is subtracted from it.
+
+        Each difference is tried alone, and combined with any revision that had the same deals.
+        """
         earlier = set(self._history[cell])
         related = {
             each for id in basis.union(*earlier) for each in self._cells_of[self._deal_of(id)]
@@ -106,12 +118,14 @@ class Publisher:
         return False
 
     def _terms(self, difference: Difference) -> dict[tuple[int, Decimal, Decimal], int]:
+        """Counts a difference by deal, amount and price, so that equal records cancel out."""
         counts: Counter[tuple[int, Decimal, Decimal]] = Counter()
         for id, times in difference.items():
             counts[self._deal_of(id), self._records[id].amount, self._records[id].price] += times
         return {key: times for key, times in counts.items() if times}
 
     def _reveals(self, difference: Difference) -> bool:
+        """Tells whether a difference has too few parties, or changes only one pair's volume."""
         # A deal whose buyer was corrected has one buyer, so both the old and the new are tried.
         for pick in (min, max):
             volumes = self._by_parties(difference, pick)
@@ -125,7 +139,10 @@ class Publisher:
     def _by_parties(
         self, difference: Difference, pick: Callable[[list[int]], int]
     ) -> dict[tuple[str, str], Decimal]:
-        """The change of volume for each seller and buyer whose volume or value has changed."""
+        """Returns the change of volume of each seller and buyer whose volume or value changed.
+
+        `pick` chooses which of a deal's records names its parties.
+        """
         deals: dict[int, list[int]] = defaultdict(list)
         pairs: dict[tuple[str, str], list[int]] = defaultdict(list)
         for id in filter(difference.get, difference):
@@ -144,7 +161,10 @@ class Publisher:
 def _without_trifles(
     changes: Mapping[tuple[str, str], tuple[Decimal, Decimal]],
 ) -> dict[tuple[str, str], Decimal]:
-    """From each pair's change of volume and of value, the changes of volume that are noticed."""
+    """Keeps the pairs whose change of volume or of value is large enough to be noticed.
+
+    It returns their changes of volume, with zero for one that is too small.
+    """
     largest_volume = max((abs(volume) for volume, _ in changes.values()), default=Decimal(0))
     largest_value = max((abs(value) for _, value in changes.values()), default=Decimal(0))
     least_volume, least_value = largest_volume / _TRIFLE, largest_value / _TRIFLE
@@ -160,7 +180,10 @@ def _between(old: Basis, new: Basis) -> Difference:
 
 
 def _first_positions(deals: Iterable[Deal]) -> dict[int, int]:
-    """A deal goes on in its amendments, and in the report that replaces an ended position."""
+    """Maps each position to the first position of the same deal.
+
+    A deal goes on in its amendments, and in the report that replaces an ended position.
+    """
     first_of: dict[int, int] = {}
     ended: dict[tuple[int, Decimal, Decimal], list[int]] = defaultdict(list)
     for deal, first in aggregates.with_first_position(deals):

@@ -1,4 +1,4 @@
-"""When the registry takes documents on media (3.7.4), and when it may close (3.8, 3.9)."""
+"""Says when files are taken and given on media (3.7.4, 6.4), and limits maintenance (3.8, 3.9)."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
@@ -37,7 +37,7 @@ HOUR = timedelta(hours=1)
 
 
 class Window(NamedTuple):
-    """In Moscow time."""
+    """Holds the start and the end of maintenance, in Moscow time."""
 
     start: datetime
     end: datetime
@@ -51,6 +51,7 @@ class Window(NamedTuple):
         return self.start.year, (self.start.month - 1) // 3
 
     def within(self, day: date) -> timedelta:
+        """Returns how much of the window falls on this day."""
         midnight = datetime.combine(day, time(), self.start.tzinfo)
         return max(timedelta(0), min(self.end, midnight + 24 * HOUR) - max(self.start, midnight))
 
@@ -66,6 +67,7 @@ def handover_is_open(moment: datetime, is_working_day: bool) -> bool:
 def check_window(
     new: Window, others: Sequence[Window], now: datetime, shift: Callable[[date, int], date]
 ) -> Problem | None:
+    """Returns the first rule that a new window breaks, given the `others` already announced."""
     if not now.replace(second=0, microsecond=0) <= new.start < new.end:
         return NOT_AHEAD()
     if any(each.start < new.end and new.start < each.end for each in others):

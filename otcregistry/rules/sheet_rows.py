@@ -1,4 +1,4 @@
-"""Which request a sheet's row is, and whether its cells mean what they say."""
+"""Decides which request a sheet's row is, and declares the signs that its meaning is in doubt."""
 
 from collections.abc import Collection, Mapping
 
@@ -59,7 +59,10 @@ _OF_A_REPORT = frozenset({"ContractNumber", "ManufacturerName", "Price", "Amount
 def operation_by_columns(
     texts: Mapping[str, str], correctable: Collection[str]
 ) -> Operation | None:
-    """None if the row names a position and nothing that could be changed in it."""
+    """Returns the request that a row's columns imply.
+
+    It returns None if the row names a position and nothing that could be changed in it.
+    """
     if ID not in texts or (not texts[ID] and "ContractorINN" in texts):
         return Operation.REGISTER
     if "TransportPrice" in texts and not texts.keys() >= _OF_A_REPORT:

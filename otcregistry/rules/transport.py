@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Declares the warnings that a request erases a transport price or its date (3.4)."""
 
 from portal.formats.problems import Rule
 

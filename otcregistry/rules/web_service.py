@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Declares the faults of the web service (Appendix 09)."""
 
 from portal.formats.problems import Rule
 

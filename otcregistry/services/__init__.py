@@ -1,1 +1,1 @@
-"""What happens in a transaction."""
+"""These modules hold the registry's operations that pages, jobs and handlers call."""

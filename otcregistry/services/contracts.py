@@ -1,4 +1,4 @@
-"""A contract's positions (5.6)."""
+"""Finds the positions of one contract (5.6)."""
 
 import re
 from datetime import date
@@ -19,13 +19,13 @@ _COMPARED = (
 
 
 def changeable_by(actor: Actor, records: QuerySet[Record]) -> QuerySet[Record]:
-    """Those whose positions this person may still correct or end."""
+    """Keeps the records whose positions this person may still correct or end."""
     principals = actor.principals(powers.REPORT)
     return records.filter(position__state=State.ACTIVE, contractor__in=principals)
 
 
 def with_amendments(actor: Actor, record: Record) -> QuerySet[Record]:
-    """The latest visible record of each position of this record's contract.
+    """Returns the latest visible record of each position of this record's contract.
 
     Another buyer's contract of the same number and date is not this one. An amendment counts even
     if it gives another date or buyer, but not if it names another contract.

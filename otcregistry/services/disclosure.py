@@ -1,4 +1,4 @@
-"""Requests for information from the register (6.4, 6.5), and what is disclosed on them."""
+"""Registers requests for information (6.4, 6.5), and issues and hands over their extracts."""
 
 import hashlib
 from io import BytesIO
@@ -23,7 +23,7 @@ WORKING_DAYS = {Requester.CONTRACTOR: 5, Requester.REGULATOR: 3, Requester.OTHER
 
 
 def register_request(request: InformationRequest, calendar: Calendar) -> InformationRequest:
-    """A request may bring its own due date, where a law sets another term."""
+    """Saves a request with its due date. It may bring its own, where a law sets another term."""
     request.due_on = request.due_on or calendar.shift(
         request.received_on, WORKING_DAYS[Requester(request.requester)]
     )
@@ -32,7 +32,7 @@ def register_request(request: InformationRequest, calendar: Calendar) -> Informa
 
 
 def records_for(request: InformationRequest) -> QuerySet[Record]:
-    """Every record of each position that now matches the request."""
+    """Returns every record of each position that now matches the request."""
     scope = {
         "contractor": request.contractor_id,
         "product_type": request.product_type,
@@ -47,7 +47,10 @@ def records_for(request: InformationRequest) -> QuerySet[Record]:
 
 @transaction.atomic
 def disclose(request: InformationRequest, by: Person) -> Disclosure:
-    """A contractor finds its extract in the cabinet; staff hand a state body's over."""
+    """Builds and signs the extract that answers a request.
+
+    A contractor finds its extract in the cabinet. A state body's goes to staff, who pass it on.
+    """
     InformationRequest.objects.select_for_update().get(pk=request.pk)
     if Disclosure.objects.filter(request=request).exists():
         raise Refusal(ALREADY_ANSWERED())
@@ -67,12 +70,13 @@ def disclose(request: InformationRequest, by: Person) -> Disclosure:
 
 
 def mandates_to_collect(request: InformationRequest) -> QuerySet[Mandate]:
-    """The mandates under which a person may come for the extract today."""
+    """Returns the mandates under which a person may come for the extract today."""
     held = Mandate.objects.in_force(clock.today()).exclude(person=None)
     return held.filter(principal=request.contractor_id, powers__contains=[powers.EXTRACT.code])
 
 
 def hand_over(disclosure: Disclosure, mandate: Mandate, by: Person) -> None:
+    """Records that the holder of this mandate was given the extract on media."""
     now = clock.now()
     if not handover_is_open(now, Calendar.load().is_working(now.date())):
         raise Refusal(HANDOVER_CLOSED())

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Announces the registry's maintenance, and calls it off (3.8, 3.9)."""
 
 from django.db import transaction
 
@@ -14,6 +14,7 @@ from portal.workdays.calendar import Calendar
 
 @transaction.atomic
 def announce(window: Window) -> None:
+    """Schedules maintenance with its public notice, unless it breaks the limits."""
     now, announced = clock.now(), Downtime.objects.filter(regulation=REGULATION)
     others = [
         Window(other.starts_at.astimezone(clock.MOSCOW), other.ends_at.astimezone(clock.MOSCOW))
@@ -36,7 +37,7 @@ def announce(window: Window) -> None:
 
 
 def call_off(downtime: Downtime) -> None:
-    """What has already been used stays on record, and counts toward the limits."""
+    """Cancels maintenance, or ends it now. Time already used still counts toward the limits."""
     now = clock.now()
     if now <= downtime.starts_at:
         downtime.delete()

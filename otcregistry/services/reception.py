@@ -1,4 +1,4 @@
-"""What staff do for the registry's channels: take files on media, and announce maintenance."""
+"""Takes the files that representatives bring on media (3.7.4)."""
 
 from otcregistry.rules import service_hours
 from portal.documents.intake import receiving
@@ -17,7 +17,7 @@ def is_open() -> bool:
 
 
 def take_media(file: File, bearer: Mandate, by: Person, key: str) -> Submission:
-    """`bearer` is the mandate of the representative who brought the file."""
+    """Stores a file as sent by the representative who brought it, whose mandate is `bearer`."""
     if not is_open():
         raise Refusal(service_hours.RECEPTION_CLOSED())
     assert bearer.person is not None

@@ -1,4 +1,4 @@
-"""Publishing the public figures."""
+"""Publishes the monthly figures of clause 6.7."""
 
 from collections import defaultdict
 from datetime import date, timedelta
@@ -19,6 +19,7 @@ _DEAL = (
 
 
 def publish(day: date) -> None:
+    """Publishes, revises or withdraws each month's figures, as far as that reveals no deal."""
     records, calendar = _records(), Calendar.load()
     present = revisions.bases(records)
     traced = _trace_unexplained(day, records, present)
@@ -49,6 +50,7 @@ def _records() -> dict[int, Deal]:
 
 
 def _history() -> dict[Cell, list[Basis]]:
+    """Returns the basis of every figure ever published, oldest first."""
     history: dict[Cell, list[Basis]] = defaultdict(list)
     for each in FigureRevision.objects.order_by("id").iterator():
         bases = history[each.product, each.month]
@@ -66,10 +68,11 @@ def _save_revision(cell: Cell, day: date, old: Basis, new: Basis) -> None:
 def _trace_unexplained(
     day: date, records: dict[int, Deal], present: dict[Cell, Basis]
 ) -> set[Cell]:
-    """Finds a basis for each figure of a release that kept none, and returns those it is sure of.
+    """Finds a basis for each figure that was published by a release which stored none.
 
-    That release computed them all the night before. One that cannot be had again is taken to rest
-    on the present records, so that it stays until enough further deals have changed.
+    That release computed them all the night before. A figure that cannot be reproduced is taken to
+    rest on the present records, so that it stays until enough further deals have changed. The cells
+    that are returned are those whose figures were reproduced.
     """
     explained = set(FigureRevision.objects.values_list("product", "month"))
     figures = {(each.product, each.month): each for each in MonthlyFigure.objects.all()}

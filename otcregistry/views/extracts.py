@@ -1,4 +1,4 @@
-"""Extracts: one's own at once, and those issued on a request."""
+"""Serves extracts: one's own, which is downloaded at once, and those issued on a request."""
 
 from tempfile import TemporaryFile
 
@@ -26,7 +26,7 @@ from portal.workdays import clock
 
 
 def extract_file(actor: Actor, filters: PositionFilter) -> FileResponse:
-    """All the visible records of the positions that pass the filters."""
+    """Returns an extract of all the visible records of the positions that pass the filters."""
     records, now = Record.objects.visible_to(actor), clock.now()
     if filters.narrowed:
         records = records.filter(position__in=filters.rows.values("position"))

@@ -1,4 +1,4 @@
-"""Printable powers of attorney and consents, filled in from what the portal knows."""
+"""Serves printable powers of attorney and consents, filled in from what the portal knows."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""The list of positions, and a position's page."""
+"""Serves the list of positions, and a position's page."""
 
 from itertools import pairwise
 from typing import Any
@@ -94,7 +94,7 @@ def position(request: PageRequest, id: int) -> HttpResponse:
 
 
 def _contract_id(record: Record) -> int | None:
-    """The ID of the contract's first position (5.6), whoever reported that one."""
+    """Returns the ID of the contract's first position (5.6), whoever reported that one."""
     same = Record.objects.latest_of_each().filter(
         contractor=record.contractor_id,
         contract_number=record.contract_number,

@@ -1,4 +1,4 @@
-"""Staff: documents on media, and maintenance."""
+"""Serves staff's pages for documents on media and for maintenance."""
 
 from django.contrib import messages
 from django.http import HttpResponse

@@ -1,4 +1,4 @@
-"""The public page of clause 6.7."""
+"""Serves the public figures of clause 6.7."""
 
 import csv
 from collections.abc import Sequence
@@ -48,7 +48,7 @@ def _product(code: int, figures: Sequence[MonthlyFigure]) -> dict[str, Any]:
 
 
 def as_csv(request: HttpRequest) -> HttpResponse:
-    """As Russian Excel opens it: a byte-order mark, semicolons and decimal commas."""
+    """Gives the figures as Russian Excel reads them: with a BOM, semicolons and decimal commas."""
     out = StringIO()
     table = csv.writer(out, delimiter=";")
     table.writerow(

@@ -1,4 +1,4 @@
-"""Requests about many positions at once."""
+"""Serves the sheets with which a clerk sends requests about many positions at once."""
 
 from io import BytesIO
 from tempfile import TemporaryFile
@@ -50,7 +50,10 @@ def worksheet(request: PageRequest, code: str) -> HttpResponseBase:
 @reporters_only
 @require_POST
 def terminate_contract(request: PageRequest, id: int) -> HttpResponse:
-    """Clause 3.5 wants a report for each position. They go on as one checked file."""
+    """Prepares a termination of each of a contract's positions, as one file for the check page.
+
+    Clause 3.5 wants a report for each position.
+    """
     actor = request.actor
     record = get_object_or_404(Record.objects.visible_to(actor).latest_of_each(), position__pk=id)
     records = contracts.changeable_by(actor, contracts.with_amendments(actor, record))

@@ -1,3 +1,3 @@
-"""Sections, instruments, and the bids, trades and prices of the exchange's trading days."""
+"""This package keeps the instruments, bids, trades and prices of the exchange's trading days."""
 
 ROLE = "market"

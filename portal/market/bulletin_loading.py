@@ -1,4 +1,4 @@
-"""Loading a published bulletin as price history."""
+"""Loads a published bulletin as price history."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -21,7 +21,10 @@ from portal.market.models import Instrument, Quote
 
 
 def _lot(line: Values) -> int | None:
-    """Most codes end in the lot and a letter for the delivery terms: A592ACH060F."""
+    """Reads the lot from an instrument's code, if the day's volume is a multiple of it.
+
+    Most codes end in the lot and a letter for the delivery terms, as A592ACH060F does.
+    """
     code = INSTRUMENT_CODE.of(line)
     digits = code[7:10] if len(code) == 11 else ""
     lot = int(digits) if digits.isdecimal() else 0
@@ -30,6 +33,8 @@ def _lot(line: Values) -> int | None:
 
 
 class BulletinHandler(Handler):
+    """Stores the quotes and the new instruments of a published bulletin (`market.bulletin`)."""
+
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         self._checked: dict[Case, bulletin_reading.Bulletin] = {}
         self._accepted: list[Case] = []

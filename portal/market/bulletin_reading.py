@@ -1,4 +1,4 @@
-"""Reading the exchange's published bulletins (form СЭТ-БТ), in the old layout and the new."""
+"""Reads the exchange's published bulletins (form СЭТ-БТ), in the old layout and the new."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -58,6 +58,8 @@ _TOTAL = Format(
 
 @dataclass
 class Bulletin:
+    """Holds what was read from a published bulletin, and the errors found in it."""
+
     date: "date | None" = None
     # The lines are kept by instrument code, and each is given its `scode` and `measure_unit`.
     lines: dict[str, Row] = field(default_factory=dict)
@@ -73,6 +75,8 @@ def _key(title: str) -> str:
 
 
 class _Reader:
+    """Reads a sheet from top to bottom: headings, then a table for each section and unit."""
+
     def __init__(self, sheet: Sheet, today: date, bulletin: Bulletin) -> None:
         self.sheet, self.today, self.bulletin = sheet, today, bulletin
         self.section, self.unit = "", ""

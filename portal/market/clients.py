@@ -1,4 +1,4 @@
-"""Whose behalf each of a day's bids is on."""
+"""Works out on whose behalf each of a day's bids is made."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -23,7 +23,10 @@ Clients = dict[tuple[str, str], dict[str, Any]]
 
 
 def add_particulars(day: Day, when: date, firms: Mapping[str, Organisation]) -> Clients:
-    """Gives each bid its client's particulars, which may stand with any bid, today's or earlier."""
+    """Gives each bid its client's particulars, and returns those of all the day's clients.
+
+    The particulars may have come with any bid of that client, on this day or an earlier one.
+    """
     rows: dict[tuple[str, str], list[Row]] = {}
     for row in day.bids.values():
         firm, code, name = (

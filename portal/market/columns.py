@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Declares the columns of a trading day's tables. They are named as the reports' attributes are."""
 
 from portal.formats.declaring.fields import Field
 from portal.formats.declaring.types import (

@@ -1,4 +1,4 @@
-"""A day's bids and trades held against each other and against what the portal knows."""
+"""Checks a day's bids and trades against each other, and against what the portal knows."""
 
 from collections import Counter
 from collections.abc import Container, Mapping
@@ -63,7 +63,7 @@ OUT_OF_TIME = Rule("market.time", "Сделка заключена до пода
 
 
 def check(day: Day, instruments: Mapping[str, Values], firms: Container[str]) -> Counter[int]:
-    """Adds the day's problems to it. Returns the lots filled of each bid."""
+    """Adds its problems to the day, and returns how many lots of each bid are filled."""
     for row in day.bids.values():
         _check_bid(day, row, instruments, firms)
     filled: Counter[int] = Counter()
@@ -80,7 +80,7 @@ def check(day: Day, instruments: Mapping[str, Values], firms: Container[str]) ->
 
 
 def execution_columns(lots: int, filled: int) -> dict[str, Any]:
-    """Whatever is left of a bid is withdrawn when trading ends."""
+    """Returns a bid's filled lots, its rest and its state. Any rest is withdrawn at the close."""
     return {
         "exec_quant": filled,
         "rest_quant": lots - filled,
@@ -89,7 +89,7 @@ def execution_columns(lots: int, filled: int) -> dict[str, Any]:
 
 
 def require_agreement(day: Day, row: Row, derived: Values) -> None:
-    """A column that the portal can compute is optional, but must not contradict it."""
+    """Refuses a row that contradicts these derived values. It may leave their columns empty."""
     for name, expected in derived.items():
         # The regulation does not say which state a partly filled bid has.
         is_free = name == STATE.name and FILLED_LOTS.of(derived) and LOTS_LEFT.of(derived)
@@ -124,7 +124,7 @@ def _check_bid(
 
 
 def _bid_of(day: Day, trade: Row, column: Field[int], direction: str) -> Row | None:
-    """The trade's bid, if it is fit to be compared with."""
+    """Returns the bid that this column of a trade names, if it is fit to be compared with."""
     number = column.get(trade.values)
     if number is None:
         return None

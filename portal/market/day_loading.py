@@ -1,4 +1,4 @@
-"""Loading a trading day: whole, or not at all."""
+"""Loads a trading day, either whole or not at all."""
 
 import hashlib
 from collections import Counter
@@ -90,6 +90,7 @@ _NOT_KEPT = {
 
 
 def _model_fields(values: Values, columns: dict[str, str], format: Format) -> dict[str, Any]:
+    """Maps a row's values to a model's fields. Those with no field of their own go into `more`."""
     more = {
         name: value
         for name, value in values.items()
@@ -110,7 +111,10 @@ def _vat_rate(trade: Values, instrument: Values, rates: Rates) -> int | None:
 
 
 class TradingDayHandler(Handler):
-    """Each day is written in `apply`, since the next one may rest on its instruments."""
+    """Checks and stores a trading day or a catalogue of instruments (`market.day`).
+
+    Each day is written in `apply`, since the next one may rest on its instruments.
+    """
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         self._dry = dry
@@ -132,10 +136,12 @@ class TradingDayHandler(Handler):
             case.document.result = {"effects": self._effects}
 
     def save(self) -> None:
-        """Nothing is left to write."""
+        """Does nothing, since `apply` has written everything."""
 
 
 class _DayLoad:
+    """Checks one day against the database when it is made, and can then save or preview it."""
+
     def __init__(self, day: Day) -> None:
         self.day, self.filled = day, Counter[int]()
         if not day.is_readable or day.date is None:
@@ -168,7 +174,7 @@ class _DayLoad:
         return {code: values for code, values in known.items() if code in used}
 
     def _digest(self) -> str:
-        """Of the values as they were sent, whatever the file's format and the order of its rows."""
+        """Hashes the values as they were sent, whatever the file's format and its order of rows."""
         digest = hashlib.sha256()
         bids, trades = (
             {key: row.values for key, row in each.items()}
@@ -238,6 +244,7 @@ class _DayLoad:
         return {"date": day.date.isoformat(), "version": version.number, **result}
 
     def preview(self) -> list[Problem | str]:
+        """Asks the apps what loading the day would do, and saves nothing."""
         if self.day.date is None or self.is_repeat:
             return []
         version = self._version(self.day.date)
@@ -263,7 +270,7 @@ class _DayLoad:
         )
 
     def _save_instruments(self) -> None:
-        """A repeat, or an old day, must not undo what a newer one has said of an instrument."""
+        """Updates the catalogue. A repeat or an old day does not undo what a newer day has said."""
         rows, day = dict(self.day.instruments), self.day.date
         if day and (self.is_repeat or DayVersion.objects.filter(date__gt=day).exists()):
             for each in Instrument.objects.filter(code__in=rows).exclude(specification=""):
@@ -290,7 +297,7 @@ class _DayLoad:
         )
 
     def _bids(self, version: DayVersion, ids: Mapping[str, int]) -> dict[int, Bid]:
-        """`ids` are those of the instruments, which a dry run has not saved."""
+        """Makes unsaved bids. `ids` has the instruments' IDs by code, and is empty in a dry run."""
         return {
             number: Bid(
                 version_id=version.pk,

@@ -1,4 +1,4 @@
-"""A trading day's tables, read and checked as far as they can be without the database."""
+"""Reads a trading day's tables, and checks them as far as is possible without the database."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -28,7 +28,7 @@ MOST_PROBLEMS = 500
 
 @dataclass(slots=True)
 class Row:
-    """Holds the filled values that could be read; `sound` says that all could."""
+    """Holds a row's values that could be read, and its place. It is `sound` if it has no errors."""
 
     values: dict[str, Any]
     sound: bool
@@ -37,6 +37,7 @@ class Row:
     columns: dict[str, str]
 
     def locate(self, problem: Problem) -> Problem:
+        """Returns the problem with its place: its field's cell, or else this row."""
         column = self.columns.get(problem.field or "")
         cell = (
             f"{self.sheet}!{column}{self.number}"
@@ -48,6 +49,8 @@ class Row:
 
 @dataclass
 class Day:
+    """Holds the rows of a day's three tables by code or number, and the problems found in them."""
+
     instruments: dict[str, Row] = field(default_factory=dict)
     bids: dict[int, Row] = field(default_factory=dict)
     trades: dict[int, Row] = field(default_factory=dict)
@@ -60,6 +63,7 @@ class Day:
 
     @property
     def problems(self) -> tuple[list[Problem], list[Problem]]:
+        """Returns the errors and the warnings, each list cut to a length that can be shown."""
         return shortened(self.errors), shortened(self.warnings)
 
 
@@ -135,6 +139,7 @@ def _read_table(found: table.Table, day: Day, today: date) -> None:
 
 
 def _settle_date(day: Day) -> None:
+    """Gives the day the date that most rows have, and refuses the rows that have another."""
     dated = [row for row in (*day.bids.values(), *day.trades.values()) if DATE.name in row.values]
     if not dated:
         return

@@ -1,4 +1,4 @@
-"""A trade's money and a bulletin's figures, as pure functions.
+"""Computes a trade's money and a bulletin's figures, as pure functions.
 
 The regulation does not define the bulletin's figures; docs/trade-reports.md gives these rules.
 """
@@ -17,7 +17,10 @@ FIGURES = (
 
 
 def trade_money(price: int, amount: int, vat_rate: int) -> dict[str, Any]:
-    """Prices include VAT."""
+    """Returns a trade's value, its VAT, and its value and price without VAT.
+
+    `price` includes VAT.
+    """
     value = price * amount
     vat = rounded(Decimal(value * vat_rate) / (100 + vat_rate), 2)
     return {
@@ -29,13 +32,15 @@ def trade_money(price: int, amount: int, vat_rate: int) -> dict[str, Any]:
 
 
 class Deal(NamedTuple):
+    """Holds what a bulletin needs of a trade."""
+
     price: int
     amount: int
     is_addressed: bool
 
 
 class EarlierQuote(NamedTuple):
-    """An instrument on an earlier trading day."""
+    """Holds what a bulletin needs of an instrument on an earlier trading day."""
 
     market_price: int | None
     was_traded: bool
@@ -44,7 +49,11 @@ class EarlierQuote(NamedTuple):
 def quote(
     deals: Sequence[Deal], offers: Iterable[int], asks: Iterable[int], past: Sequence[EarlierQuote]
 ) -> dict[str, Any]:
-    """`past` goes back from the previous trading day."""
+    """Returns an instrument's figures for one day.
+
+    `offers` are the prices of bids to sell, and `asks` of bids to buy. `past` goes back from the
+    previous trading day.
+    """
     figures: dict[str, Any] = dict.fromkeys(FIGURES)
     figures |= {"pr_best_offer": min(offers, default=None), "pr_best_ask": max(asks, default=None)}
     if deals:

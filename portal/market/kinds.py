@@ -1,4 +1,4 @@
-"""The two kinds of document that staff load: a trading day and a published bulletin."""
+"""Declares the two kinds of document that staff load: a trading day and a published bulletin."""
 
 from portal.documents import kinds
 from portal.formats.declaring.declaration import Format

@@ -1,4 +1,4 @@
-"""All that the market offers to the portal."""
+"""Lists all that the market offers to the portal."""
 
 from portal.market import ROLE, kinds, rates, reminders, search, setup_steps
 from portal.web.menu import Entry, Section, is_staff

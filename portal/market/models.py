@@ -1,3 +1,5 @@
+"""Defines the tables of instruments, trading days, quotes and dated rates."""
+
 from functools import cached_property
 from typing import Any, Self
 
@@ -16,6 +18,8 @@ SECTION_CHOICES = list(SECTIONS.labels.items())
 
 
 class Instrument(models.Model):
+    """Describes one entry of the catalogue: a product, its delivery basis and its lot."""
+
     code = models.CharField(max_length=20, unique=True)
     section = models.CharField(max_length=10, choices=SECTION_CHOICES)
     name = models.CharField(max_length=500)
@@ -32,7 +36,7 @@ class Instrument(models.Model):
 
     @property
     def values(self) -> dict[str, Any]:
-        """Those that are known, by column name."""
+        """Returns the values that are known, by their column names in `instruments`."""
         columns = {
             "icode": self.code,
             "scode": self.section,
@@ -47,7 +51,7 @@ class Instrument(models.Model):
 
 
 class TradingDay(models.Model):
-    """A day that was loaded, with its trades or as a published bulletin."""
+    """Marks a day that was loaded, with its trades or as a published bulletin."""
 
     date = models.DateField(primary_key=True)
 
@@ -56,13 +60,16 @@ class TradingDay(models.Model):
 
 
 class DayVersionQuerySet(models.QuerySet["DayVersion"]):
+    """Picks among the versions of days."""
+
     def current(self) -> Self:
+        """Keeps the latest version of each day."""
         later = DayVersion.objects.filter(date=OuterRef("date"), number__gt=OuterRef("number"))
         return self.filter(~Exists(later))
 
 
 class DayVersion(models.Model):
-    """One loading of a day's bids and trades. A correction is the next version."""
+    """Records one loading of a day's bids and trades. A correction is the next version."""
 
     date = models.DateField()
     number = models.PositiveIntegerField()
@@ -88,7 +95,7 @@ class DayVersion(models.Model):
 
 
 class Client(models.Model):
-    """What was known of a participant's client on a day when it bid, by column name."""
+    """Records what was known of a participant's client on a day when it bid, by column name."""
 
     version = models.ForeignKey(DayVersion, models.PROTECT, related_name="+", db_index=False)
     firm = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
@@ -106,6 +113,8 @@ class Client(models.Model):
 
 
 class Bid(models.Model):
+    """Records a bid to buy or to sell, in one version of a day."""
+
     version = models.ForeignKey(DayVersion, models.PROTECT, related_name="bids", db_index=False)
     number = models.BigIntegerField()
     time = models.TimeField()
@@ -131,6 +140,8 @@ class Bid(models.Model):
 
 
 class Trade(models.Model):
+    """Records a trade between two bids, in one version of a day."""
+
     version = models.ForeignKey(DayVersion, models.PROTECT, related_name="trades", db_index=False)
     number = models.BigIntegerField()
     time = models.TimeField()
@@ -161,7 +172,10 @@ class Trade(models.Model):
 
 
 class Quote(models.Model):
-    """An instrument's line in a day's bulletin, named as in TR_SUMMARY. Absent values are NULL."""
+    """Holds an instrument's line of a day's bulletin, named as in TR_SUMMARY.
+
+    An absent figure is NULL.
+    """
 
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="quotes", db_index=False
@@ -193,9 +207,11 @@ def rate_names() -> list[tuple[str, str]]:
 
 
 class Rate(models.Model):
-    """A tariff or a term, in force from its date until the next row of the same name."""
+    """Holds a tariff or a term, in force from its date until the next row of the same name."""
 
     class Name(models.TextChoices):
+        """Names the market's own rates. Apps add theirs in their manifests."""
+
         VAT = "vat", "Общая ставка НДС, %"
         FEE = "fee", "Биржевой сбор, % от стоимости"
         SETTLEMENT = "settlement", "Начало расчетов, рабочих дней после сделки"

@@ -1,4 +1,4 @@
-"""Keeping the price history in step with the days that are loaded."""
+"""Keeps the price history in step with the days that are loaded."""
 
 from collections import defaultdict
 from datetime import date
@@ -18,7 +18,10 @@ day_loaded = Signal()
 
 
 def refresh_from(day: date, cause: Document) -> None:
-    """A day's price is carried into the next days, and then into one more day's change."""
+    """Computes the quotes of this day and of the later ones that depend on it, and signals each.
+
+    A day's price is carried into the next days, and then into one more day's change of price.
+    """
     TradingDay.objects.get_or_create(date=day)
     affected = TradingDay.objects.filter(date__gte=day).order_by("date")[: CARRIED_DAYS + 2]
     versions = DayVersion.objects.current().filter(date__in=affected.values("date"))
@@ -55,6 +58,7 @@ def _compute(version: DayVersion) -> None:
 
 
 def _past(day: date) -> dict[int, list[EarlierQuote]]:
+    """Returns each instrument's quotes on the last trading days before this one, newest first."""
     earlier = TradingDay.objects.filter(date__lt=day).order_by("-date")[:CARRIED_DAYS]
     days = [each.date for each in earlier]
     past: dict[int, list[EarlierQuote]] = defaultdict(

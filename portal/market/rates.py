@@ -1,4 +1,4 @@
-"""The dated rates and terms in force on a day."""
+"""Gives the dated rates and terms that are in force on a day."""
 
 from datetime import date, timedelta
 from decimal import Decimal
@@ -28,6 +28,7 @@ MARKET_RATES = {
 
 
 def add_vat_rates() -> None:
+    """Enters the history of the general VAT rate, unless a rate of VAT is already there."""
     if not Rate.objects.filter(name=Name.VAT).exists():
         Rate.objects.bulk_create(
             Rate(name=Name.VAT, valid_from=day, value=value) for day, value in _GENERAL_VAT.items()
@@ -35,15 +36,19 @@ def add_vat_rates() -> None:
 
 
 class Rates:
+    """Reads the rates in force on one day."""
+
     def __init__(self, day: date) -> None:
         self._day, self._calendar = day, Calendar.load()
         in_force = Rate.objects.filter(valid_from__lte=day).order_by("valid_from")
         self._values = {(each.name, each.section): each.value for each in in_force}
 
     def value(self, name: str, section: str) -> Decimal | None:
+        """Returns the section's own rate, or else the one for all sections."""
         return self._values.get((name, section), self._values.get((name, "")))
 
     def day(self, name: Name, section: str) -> date | None:
+        """Returns the day on which a term that starts on this day ends, if that term is set."""
         days = self.value(name, section)
         if days is None:
             return None
@@ -53,7 +58,7 @@ class Rates:
 
 
 class Tariff(NamedTuple):
-    """A figure that a regulation fixes, and that a dated rate overrides."""
+    """Describes a figure that a regulation fixes, and that a dated rate overrides."""
 
     name: str
     by_regulation: Decimal
@@ -64,7 +69,7 @@ class Tariff(NamedTuple):
 
 
 def missing(day: date) -> list[str]:
-    """The rates that have no value for every section, and none that a regulation fixes."""
+    """Returns the rates that have no value for all sections, and that no regulation fixes."""
     rates = Rates(day)
     return [
         name

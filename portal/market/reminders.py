@@ -1,4 +1,4 @@
-"""Staff are reminded of a working day that has not been loaded."""
+"""Reminds staff of a working day that has not been loaded."""
 
 from collections.abc import Iterator
 

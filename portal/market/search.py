@@ -1,4 +1,4 @@
-"""The catalogue in the portal's search. It is public."""
+"""Finds instruments for the portal's search. The catalogue is public."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from portal.web.search import MOST, Hit, Query
 
 
 def matching(text: str, prefix: str = "") -> Q:
-    """Every word, in the code, the name or the basis."""
+    """Matches the instruments that have every word in their code, name or basis."""
     columns = [prefix + column for column in ("code", "name", "basis")]
     words = [word for word in map(Query, text.split()) if word.keys] or [Query(text)]
     return Q(*(word.within(*columns) for word in words))

@@ -1,4 +1,4 @@
-"""What this app adds to the checklist for setting up an installation."""
+"""Adds the market's steps to the checklist for setting up an installation."""
 
 from portal.market import rates
 from portal.market.models import Instrument

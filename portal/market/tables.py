@@ -1,4 +1,4 @@
-"""The three tables of a trading day. Columns are named as the reports' attributes are."""
+"""Declares the three tables of a trading day, with their required and optional columns."""
 
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ _OF_A_SIDE = "ter_code general_agreement ext_number"
 
 
 def fields(required: str, optional: str = "") -> tuple[Field, ...]:
+    """Returns the columns that two lists of names give, each separated by spaces."""
     others = (replace(FIELDS[name], required=False) for name in optional.split())
     return (*(FIELDS[name] for name in required.split()), *others)
 

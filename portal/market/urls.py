@@ -1,3 +1,5 @@
+"""Routes the market's public pages and those of its staff."""
+
 from django.urls import path
 
 from portal.market import ROLE

@@ -1,1 +1,1 @@
-"""The formats of section 4, as declarations."""
+"""These modules declare the formats of section 4."""

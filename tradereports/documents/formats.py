@@ -1,4 +1,4 @@
-"""The five reports of clauses 4.2 to 4.6."""
+"""Declares the five reports of clauses 4.2 to 4.6."""
 
 from dataclasses import dataclass, replace
 
@@ -42,7 +42,11 @@ def _node(
     repeats: bool = False,
     overrides: tuple[Field, ...] = (),
 ) -> Node:
-    """In `listed`, `name?` may be left out, and `name!` is always there but may be empty."""
+    """Declares an element with the attributes that `listed` names.
+
+    There, `name?` may be left out, and `name!` is always written but may be empty. `overrides`
+    replaces the usual fields of the same names.
+    """
     fields = _FIELDS | {each.name: each for each in overrides}
     words = listed.split()
     attributes = tuple(
@@ -54,6 +58,8 @@ def _node(
 
 @dataclass(frozen=True)
 class Report:
+    """Describes one kind of report. `root` is its `report` element, with all below it."""
+
     code: str
     title: str
     clause: str
@@ -63,6 +69,11 @@ class Report:
 def _extract(
     code: str, title: str, clause: str, body: Node, dates: str = "date", detailed: bool = False
 ) -> Report:
+    """Declares an extract: `body` inside `report`, `participant`, `section` and `client`.
+
+    A `detailed` one has a single client, and gives the full particulars of it and of the
+    participant.
+    """
     of_client = " clinn? clogrn? clreg_date? clkpp? claddress?" if detailed else ""
     of_firm = " pinn? pogrn? preg_date? pkpp? paddress?" if detailed else ""
     client = _node(

@@ -1,4 +1,4 @@
-"""What surrounds every report (4.1): the stylesheet, `root`, `SignFooter` and the signature."""
+"""Defines what every report's file has (4.1): the stylesheet, `root`, `SignFooter`, a signature."""
 
 import codecs
 from functools import cache
@@ -28,6 +28,7 @@ def add_footer(root: etree._Element, texts: tuple[str, str, str]) -> None:
 
 
 def xsd(report: Report) -> etree._Element:
+    """Returns the schema of a report's whole file."""
     footer = xs.sequence(*(xs.element(name=name, type="xs:string") for name in FOOTER))
     parts = xs.sequence(
         report.root.xsd(),

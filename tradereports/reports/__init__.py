@@ -1,1 +1,1 @@
-"""Building the reports and their copies."""
+"""These modules build the reports and their stylesheet."""

@@ -1,4 +1,4 @@
-"""A day's four kinds of extract, for each participant and section."""
+"""Builds a day's four kinds of extract, for each participant and section."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -42,6 +42,8 @@ _INHERITED = ("ter_code", "general_agreement", "ext_number", "issuer")
 
 
 class BuiltReport(NamedTuple):
+    """Holds a report's XML before it gets its footer and signature."""
+
     report: Report
     filename: str
     # It is None for a report that is everyone's.
@@ -70,7 +72,7 @@ _FirmAndSection = tuple[int, str]
 
 
 def _particulars(organisation: Organisation) -> list[Any]:
-    """In the order of `PARTICIPANT` and of `CLIENT`."""
+    """Returns an organisation's particulars in the order of `PARTICIPANT` and of `CLIENT`."""
     names = ("name", "inn", "ogrn", "registered_on", "kpp", "address")
     values = (
         organisation.unique_code or organisation.code,
@@ -80,6 +82,8 @@ def _particulars(organisation: Organisation) -> list[Any]:
 
 
 class ExtractBuilder:
+    """Reads one version of a day, and yields all its extracts when it is iterated."""
+
     def __init__(self, version: DayVersion) -> None:
         self.version, self.day = version, version.date
         self.organisations = {each.pk: each for each in Organisation.objects.all()}
@@ -244,6 +248,7 @@ class ExtractBuilder:
 
 
 def _for_section(values: dict[str, Any], instrument: Values) -> dict[str, Any]:
+    """Makes sure of `ter_code` in the gas section, and drops the attributes of gas in any other."""
     if SECTION_CODE.of(instrument) == GAS:
         values["ter_code"] = TERRITORY.get(values) or TERRITORY.get(instrument) or ""
     else:

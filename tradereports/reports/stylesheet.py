@@ -1,4 +1,4 @@
-"""`reportTemplate.xsl`, with which a report is printed offline (3.3)."""
+"""Renders `reportTemplate.xsl`, with which a report is printed offline (3.3)."""
 
 from django.template.loader import render_to_string
 

@@ -1,4 +1,4 @@
-"""The bulletin as a report (4.6). An absent figure is written as 0."""
+"""Builds the bulletin as the report `TR_SUMMARY` (4.6). An absent figure is written as 0."""
 
 from collections.abc import Sequence
 from itertools import groupby

@@ -1,1 +1,1 @@
-"""TODO: say what this folder is for."""
+"""This package holds the regulation's rules. Those of a day's data are in `portal.market`."""

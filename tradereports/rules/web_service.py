@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Declares the errors of the web service (Appendix 1)."""
 
 from portal.formats.problems import Rule
 

@@ -1,1 +1,1 @@
-"""What happens in a transaction, and finding what was issued."""
+"""These modules issue reports, and find those that were issued."""

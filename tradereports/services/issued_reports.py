@@ -1,4 +1,4 @@
-"""Finding issued reports, and packing them."""
+"""Finds issued reports, and packs them into a ZIP."""
 
 import zipfile
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ def visible_to(actor: Actor) -> QuerySet[Outgoing]:
 
 
 def in_section(reports: QuerySet[Outgoing], section: str) -> QuerySet[Outgoing]:
-    """The bulletin covers every section."""
+    """Keeps the reports of one section, and the bulletin, which covers every section."""
     return reports.filter(Q(filename__startswith=f"{section}_") | Q(recipient=None))
 
 

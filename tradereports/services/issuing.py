@@ -1,4 +1,4 @@
-"""Issuing a day's reports: build, validate, sign, store."""
+"""Issues a day's reports: builds, validates, signs and stores them."""
 
 import base64
 import hashlib
@@ -27,7 +27,11 @@ _FILES_A_STATEMENT = 500
 
 
 def on_day_loaded(version: DayVersion, cause: Document, **_: object) -> None:
-    """A day that was just loaded gets all its reports; a later day, at most a new bulletin."""
+    """Issues all the reports of a day that was just loaded.
+
+    It is also called for later days whose prices depend on that one. They get at most a new
+    bulletin.
+    """
     earlier = Outgoing.objects.filter(regulation=REGULATION, date=version.date)
     bulletin = [summary.build(version)]
     # All the reports of one loading bear the same time.
@@ -41,7 +45,10 @@ def on_day_loaded(version: DayVersion, cause: Document, **_: object) -> None:
 def _issue(
     version: DayVersion, reports: Iterable[BuiltReport], earlier: QuerySet[Outgoing], user: str
 ) -> None:
-    """A report that says what its last version said is left alone. The others are superseded."""
+    """Signs and stores the reports that have changed, and supersedes the earlier versions.
+
+    A report that says what its last version said is left alone.
+    """
     now, signer = clock.now(), xmldsig.Signer(keyring.signer())
     stamp = printing.find("stamp.jpg")
     footer = (

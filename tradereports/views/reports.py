@@ -1,4 +1,4 @@
-"""A participant's reports: the list, and a ZIP for a period."""
+"""Serves a participant's reports: their list, and a ZIP for a period."""
 
 from itertools import chain
 from tempfile import TemporaryFile
@@ -33,6 +33,8 @@ readers_only = allowed_if(
 
 
 class ReportFilter(FilterSet):
+    """Narrows reports down by date, section, kind and file name."""
+
     since = DateFilter("date", "gte", label="Дата торгов с")
     until = DateFilter("date", "lte", label="по")
     section = django_filters.ChoiceFilter(
@@ -62,7 +64,7 @@ def reports(request: PageRequest) -> HttpResponse:
 
 @readers_only
 def archive(request: PageRequest) -> HttpResponseBase:
-    """The current versions, in a folder for each day with the stylesheet beside them."""
+    """Packs the current versions, in a folder for each day with the stylesheet beside them."""
     filters = ReportFilter(
         request.GET, issued_reports.visible_to(request.actor).filter(superseded_at=None)
     )

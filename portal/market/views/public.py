@@ -1,4 +1,4 @@
-"""The bulletin and the price charts, open to everyone."""
+"""Serves the bulletin and the price charts, which are open to everyone."""
 
 from datetime import date
 
@@ -20,6 +20,8 @@ INSTRUMENTS_SUGGESTED = 30
 
 
 class QuoteFilter(FilterSet):
+    """Narrows a day's quotes down. Its `day` filters nothing: the view redirects to that day."""
+
     q = SearchFilter("Код, товар или базис")
     section = django_filters.ChoiceFilter(
         "instrument__section", label="Секция", choices=SECTION_CHOICES, empty_label="Любая"

@@ -1,4 +1,4 @@
-"""Staff: the days that are loaded, and the dated rates."""
+"""Serves staff's pages of the days that are loaded, and of the dated rates."""
 
 from decimal import Decimal
 from typing import Any
@@ -33,6 +33,8 @@ def days(request: PageRequest) -> HttpResponse:
 
 
 class RateForm(ActionForm):
+    """Sets one rate from a date, for one section or for all."""
+
     name = forms.ChoiceField(label="Что задается", choices=rate_names)
     section = forms.ChoiceField(
         label="Секция", choices=[("", "Все"), *SECTION_CHOICES], required=False
@@ -66,6 +68,8 @@ def rates(request: PageRequest) -> HttpResponse:
 
 
 class AllRatesForm(ActionForm):
+    """Sets any of the rates at once, for all sections."""
+
     valid_from = DateField(
         label="Действуют с",
         help_text="Не позже первого торгового дня, который вы будете загружать.",
@@ -87,7 +91,10 @@ class AllRatesForm(ActionForm):
 
     @transaction.atomic
     def act(self, person: Person) -> None:
-        """A figure that was left as it is only fills a gap, since it may have its own history."""
+        """Saves the figures that were changed.
+
+        A figure that was left as it is only fills a gap, since it may have its own history.
+        """
         day = self.cleaned_data["valid_from"]
         for name in registry.rates.keys() & {*self.changed_data, *missing(day)}:
             if (value := self.cleaned_data[name]) is not None:
