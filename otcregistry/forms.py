@@ -1,4 +1,4 @@
-"""The forms of the registry's staff."""
+"""Defines the forms of the registry's staff."""
 
 import uuid
 from datetime import datetime, timedelta
@@ -10,7 +10,7 @@ from otcregistry import powers
 from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.models import Disclosure, InformationRequest
 from otcregistry.rules.service_hours import Window
-from otcregistry.services import desk, disclosure
+from otcregistry.services import disclosure, maintenance_windows, reception
 from portal.documents.intake.unpacking import File
 from portal.documents.models import Submission
 from portal.parties.models import Mandate, Organisation, Person
@@ -22,11 +22,15 @@ Requester = InformationRequest.Requester
 
 
 class BearerField(forms.ModelChoiceField[Mandate]):
+    """Chooses the mandate of the representative who brought a file."""
+
     def label_from_instance(self, mandate: Mandate) -> str:
         return f"{mandate.principal} — {mandate.person} (доверенность № {mandate.number or 'б/н'})"
 
 
 class MediaForm(ActionForm):
+    """Takes a file that a representative brought on media (3.7.4)."""
+
     key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4)
     bearer = BearerField(Mandate.objects.none(), label="Представитель, передавший носитель")
     file = UploadField(label="Файл с носителя")
@@ -54,10 +58,12 @@ class MediaForm(ActionForm):
             data["file"].read(),
             data["signature"].read() if data["signature"] else b"",
         )
-        self.submission = desk.take_media(file, data["bearer"], person, data["key"])
+        self.submission = reception.take_media(file, data["bearer"], person, data["key"])
 
 
 class MaintenanceForm(ActionForm):
+    """Announces a window of maintenance (3.8, 3.9)."""
+
     day = DateField(label="День начала")
     time = forms.TimeField(
         label="Время начала, московское",
@@ -72,11 +78,13 @@ class MaintenanceForm(ActionForm):
 
     def act(self, person: Person) -> None:
         start = datetime.combine(self.cleaned_data["day"], self.cleaned_data["time"], clock.MOSCOW)
-        desk.announce(Window(start, start + timedelta(minutes=self.cleaned_data["minutes"])))
+        maintenance_windows.announce(
+            Window(start, start + timedelta(minutes=self.cleaned_data["minutes"]))
+        )
 
 
 class RequestForm(ActionForm):
-    """A request that came on paper."""
+    """Registers a request for information that came on paper (6.4, 6.5)."""
 
     requester = forms.ChoiceField(
         label="От кого запрос", choices=Requester.choices, widget=forms.RadioSelect
@@ -135,16 +143,18 @@ class RequestForm(ActionForm):
             raise forms.ValidationError(errors)
 
     def act(self, person: Person) -> None:
-        disclosure.register(InformationRequest(**self.cleaned_data), Calendar.load())
+        disclosure.register_request(InformationRequest(**self.cleaned_data), Calendar.load())
 
 
 class HandoverForm(ActionForm):
+    """Records that an extract was handed to a representative on media (6.4)."""
+
     mandate = forms.ModelChoiceField(Mandate.objects.none(), label="По какой доверенности получена")
 
     def __init__(self, *sent: Any, issued: Disclosure) -> None:
         super().__init__(*sent)
         self.issued = issued
-        limit_choices(self.fields["mandate"], disclosure.collectors(issued.request))
+        limit_choices(self.fields["mandate"], disclosure.mandates_to_collect(issued.request))
 
     def act(self, person: Person) -> None:
         disclosure.hand_over(self.issued, self.cleaned_data["mandate"], person)

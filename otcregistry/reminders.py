@@ -1,4 +1,4 @@
-"""What is due in the registry, and when."""
+"""Reminds participants and staff of what is due in the registry, and when."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
@@ -10,7 +10,7 @@ from otcregistry.filters import WITHOUT_TRANSPORT_PRICE
 from otcregistry.models import InformationRequest, Record
 from otcregistry.rules import deadlines
 from otcregistry.rules.lifecycle import Operation
-from otcregistry.services.assistant import last_day_to_send
+from otcregistry.services.due_dates import last_day_to_send
 from portal.documents.models import Document, Draft
 from portal.documents.processing import pipeline
 from portal.parties.actors import Actor
@@ -20,7 +20,7 @@ from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
 _MOST_COUNTED = _RECENT_REFUSALS = 100
-# Three working days, with the New Year holidays among them.
+# Three working days can last this long when the New Year holidays fall among them.
 _LONGEST_TERM = timedelta(20)
 _WITH_A_TERM = [each for each in Operation if deadlines.counted_from(each)]
 
@@ -29,7 +29,7 @@ def for_actor(actor: Actor) -> Iterator[Reminder]:
     if actor.reads(EXTRACTS):
         yield from _requests(actor)
     if actor.staffs(REGULATION):
-        yield from _unanswered()
+        yield from _parked()
     elif actor.holds(powers.REPORT):
         calendar = Calendar.load()
         yield from _soonest(_refused(actor, calendar))
@@ -42,7 +42,7 @@ def _soonest(reminders: Iterable[Reminder]) -> list[Reminder]:
 
 
 def _requests(actor: Actor) -> Iterator[Reminder]:
-    """Clauses 6.4 and 6.5."""
+    """Reminds of the requests for information that are not answered yet (6.4, 6.5)."""
     waiting = InformationRequest.objects.visible_to(actor).filter(disclosure=None)
     for request in waiting.order_by("due_on", "id")[:MOST_OF_A_SORT]:
         text = (
@@ -53,8 +53,11 @@ def _requests(actor: Actor) -> Iterator[Reminder]:
         yield Reminder(text, reverse("otc-request", args=[request.pk]), request.due_on)
 
 
-def _unanswered() -> Iterator[Reminder]:
-    """Only a document that has been parked can miss the exchange's own term (3.3–3.5, 4.3–4.5)."""
+def _parked() -> Iterator[Reminder]:
+    """Reminds staff of documents whose processing crashed.
+
+    Only these can miss the exchange's own term to answer (3.3–3.5, 4.3–4.5).
+    """
     calendar = Calendar.load()
     parked = pipeline.parked().filter(regulation=REGULATION).order_by("id")
     for id, received_at in parked.values_list("id", "received_at")[:MOST_OF_A_SORT]:
@@ -64,7 +67,10 @@ def _unanswered() -> Iterator[Reminder]:
 
 
 def _refused(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
-    """A refusal does not stop the term. It is mended by a later document with the same number."""
+    """Reminds of refused reports that can still be sent in time.
+
+    A refusal does not stop the term. It is put right by a later document with the same number.
+    """
     unmended = Document.objects.visible_to(actor).unmended(since=clock.now() - _LONGEST_TERM)
     refused = unmended.filter(sender=actor.sender, kind__in=_WITH_A_TERM)
     latest = refused.exclude(number="").order_by("-id")[:_RECENT_REFUSALS]
@@ -84,7 +90,10 @@ def _drafts(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 
 def _without_transport_price(actor: Actor) -> Iterator[Reminder]:
-    """Their term starts on a day that the registry learns only from the report itself (3.4)."""
+    """Counts the positions that have no transport price, in a reminder with no date.
+
+    Their term starts on a day that the registry learns only from the report itself (3.4).
+    """
     unpriced = Record.objects.visible_to(actor).filter(WITHOUT_TRANSPORT_PRICE)
     if found := unpriced[: _MOST_COUNTED + 1].count():
         count = found if found <= _MOST_COUNTED else f"больше {_MOST_COUNTED}"

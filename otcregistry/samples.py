@@ -1,4 +1,4 @@
-"""Valid, fictional documents: a report of every product type, and a sample of each kind."""
+"""Makes valid, fictional documents: a report of every product type, and a sample of each kind."""
 
 import json
 from collections.abc import Callable
@@ -17,12 +17,13 @@ from portal.parties.models import Organisation
 from portal.resources import FIXTURES
 from portal.sandbox import sample_data
 
-# What the sample report is given in a new sandbox. The other requests speak of it.
+# This is the ID that the sample report gets in a new sandbox. The other samples name it.
 POSITION = 1
 
 
 @cache
 def goods() -> dict[int, dict[str, str]]:
+    """Returns the texts of a sample product's fields, for each product type."""
     listed = json.loads((FIXTURES / "otc" / "sample_goods.json").read_bytes())["goods"]
     return {int(each["ProductType"]): each for each in listed}
 
@@ -30,6 +31,7 @@ def goods() -> dict[int, dict[str, str]]:
 def report(
     number: str, day: date, seller: Organisation, buyer: Organisation, product: int
 ) -> dict[str, Any]:
+    """Returns the values of a valid report of one deal."""
     texts = {"ENumber": number, **_deal(f"П-{number}", day, seller, buyer, product)}
     return requests.REPORT.read(Content(texts, typed=True), day).values
 
@@ -50,8 +52,8 @@ def _deal(
 
 
 def _gasoline(day: date) -> Texts:
-    cast = sample_data.parties()["organisations"]
-    seller, buyer = Organisation(**cast["seller"]), Organisation(**cast["buyer"])
+    organisations = sample_data.parties()["organisations"]
+    seller, buyer = Organisation(**organisations["seller"]), Organisation(**organisations["buyer"])
     return _deal("П-17", day, seller, buyer, Product.GASOLINE)
 
 

@@ -1,10 +1,11 @@
-"""The web service of Appendix 09."""
+"""Implements the web service of Appendix 09."""
 
 import uuid
 
 from django.http import HttpRequest
 
 from otcregistry.documents.requests import REQUESTS
+from otcregistry.rules.web_service import NO_NOTICE, NOT_A_GUID, NOT_ONE_REQUEST, STILL_QUEUED
 from portal.documents.channels import synchronous
 from portal.documents.channels.soap import TryLater, route
 from portal.documents.intake import receiving
@@ -12,24 +13,8 @@ from portal.documents.intake.unpacking import File
 from portal.documents.models import Channel, Document, Status
 from portal.documents.processing import pipeline
 from portal.formats.interchange.soap import Operation, Parameter
-from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.problems import Refusal, quoted
 from portal.reference import cache
-
-_CLAUSE = "приложение № 09"
-NOT_A_GUID = Rule("otc.soap.uid", "В request_uid указано {found}, а нужен GUID.", _CLAUSE)
-NOT_ONE_REQUEST = Rule(
-    "otc.soap.one_document",
-    "Веб-сервис принимает по одному документу реестра внебиржевых договоров за запрос.",
-    _CLAUSE,
-)
-STILL_QUEUED = Rule(
-    "otc.soap.queued",
-    "Документ получен, но еще не обработан. Отправьте его позже еще раз: дважды он не исполнится.",
-    _CLAUSE,
-)
-NO_NOTICE = Rule(
-    "otc.soap.no_notice", "Документ не удалось обработать. Отправьте его заново.", _CLAUSE
-)
 
 # Clients are told to give up after three minutes.
 WAIT_SECONDS = 150
@@ -53,7 +38,8 @@ def _key(request_uid: str) -> str:
 def _receive(file: File, key: str | None = None) -> receiving.Entry:
     arrival = receiving.Arrival.of(file)
     sender = arrival.anonymous_sender()
-    if [item.kind is not None and item.kind.code in REQUESTS for item in arrival.items] != [True]:
+    kind = arrival.items[0].kind if len(arrival.items) == 1 else None
+    if kind is None or kind.code not in REQUESTS:
         raise Refusal(NOT_ONE_REQUEST())
     return receiving.prepare(arrival, sender, Channel.SOAP, key=key)
 
@@ -65,6 +51,7 @@ def _notice(document: Document) -> Reply:
 
 
 def send(request: HttpRequest, file_name: str, file_content: bytes) -> Reply:
+    """Takes one document, waits until it is processed, and returns its notice."""
     _, (document,) = synchronous.deliver(_receive(File(file_name, file_content)), WAIT_SECONDS)
     return _notice(document)
 
@@ -72,12 +59,14 @@ def send(request: HttpRequest, file_name: str, file_content: bytes) -> Reply:
 def send_async(
     request: HttpRequest, request_uid: str, file_name: str, file_content: bytes
 ) -> Reply:
+    """Queues one document under the caller's GUID."""
     receiving.store(_receive(File(file_name, file_content), _key(request_uid)))
     pipeline.DUTY.wake()
     return {}
 
 
 def result(request: HttpRequest, request_uid: str) -> Reply:
+    """Returns the state of the document sent under this GUID, with its notice once there is one."""
     try:
         submission = receiving.with_key(_key(request_uid))
     except Refusal:

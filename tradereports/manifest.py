@@ -1,4 +1,4 @@
-"""All that the trade reports offer to the portal."""
+"""Lists all that the trade reports offer to the portal."""
 
 from portal.market import quotes
 from portal.market.manifest import SECTION
@@ -15,7 +15,7 @@ MANIFEST = Manifest(
     powers=[powers.RECEIVE],
     outgoing_kinds=kinds.OUTGOING_KINDS,
     samples=samples.SAMPLES,
-    receivers=[(quotes.day_loaded, issuing.on_quotes)],
+    receivers=[(quotes.day_loaded, issuing.on_day_loaded)],
     menu=[
         Entry(
             SECTION,

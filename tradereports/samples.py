@@ -1,4 +1,4 @@
-"""A fictional trading day and a fictional published bulletin."""
+"""Makes up a trading day and a published bulletin."""
 
 import csv
 import math
@@ -19,7 +19,7 @@ from portal.workdays.calendar import Calendar
 
 Row = dict[str, Any]
 _CLIENT = {"clcode": "UCHKLIENT001", "clname": "ООО «Учебный клиент»"}
-# The two rows of a bulletin's header.
+# Each pair is a column's titles in the two rows of a bulletin's header.
 _HEADER = (
     ("Код Инструмента", ""),
     ("Наименование Инструмента", ""),
@@ -47,7 +47,9 @@ def _code(role: str) -> str:
     return str(sample_data.parties()["organisations"][role]["code"])
 
 
-class _Session:
+class _TradingSession:
+    """Makes up one day's bids and trades. The same date gives the same ones."""
+
     def __init__(self, day: date) -> None:
         self.day, self.random = day, Random(day.toordinal())
         self.bids: list[Row] = []
@@ -100,7 +102,7 @@ class _Session:
         )
 
     def terms(self, instrument: Row) -> Row:
-        """Some variety for clearing."""
+        """Returns terms that differ by section, so that clearing has various contracts."""
         match instrument["scode"]:
             case "OIL" | "CHEM":
                 return {"controller": _code("controller")}
@@ -110,7 +112,7 @@ class _Session:
                 return {"advance": 1}
         return {"trade_date": self.day + timedelta(20)}
 
-    def run(self) -> bytes:
+    def as_zip(self) -> bytes:
         instruments = _instruments()
         for index, each in enumerate(instruments):
             usual = round(
@@ -146,11 +148,11 @@ class _Session:
 
 
 def trading_day(day: date) -> File:
-    return File(f"{day}.zip", _Session(day).run())
+    return File(f"{day}.zip", _TradingSession(day).as_zip())
 
 
 def bulletin(day: date) -> File:
-    """Of the working day before, with one trade of one lot in each oil product."""
+    """Returns the bulletin of the working day before, with one lot traded of each oil product."""
     traded, lines = Calendar().shift(day, -1), list[list[Any]]()
     for each in (each for each in _instruments() if each["scode"] == "COMM"):
         lot, price = int(each["lot"]), int(each["usual_price"])

@@ -1,4 +1,4 @@
-"""The web service of Appendix 1. Its errors are ordinary replies with the state ERROR."""
+"""Implements the web service of Appendix 1. Errors are ordinary replies with the state ERROR."""
 
 import uuid
 from datetime import date
@@ -11,24 +11,16 @@ from django.http import HttpRequest
 from portal.crypto import callers
 from portal.documents.channels.soap import route
 from portal.formats.interchange.soap import Operation, Parameter
-from portal.formats.problems import Refusal, Rule, quoted
-from portal.market.tables import SECTIONS
+from portal.formats.problems import Refusal, quoted
+from portal.market.columns import SECTIONS
 from portal.parties.actors import Actor
 from portal.workdays import clock
 from tradereports import REGULATION
 from tradereports.documents.formats import ONE_TRADE, REPORTS, SUMMARY
-from tradereports.services import finding
+from tradereports.rules.web_service import NO_MANDATE, NO_REPORT, WHICH_FIRM, WRONG_PARAMETER
+from tradereports.services import issued_reports
 
-WRONG_PARAMETER = Rule("trades.parameter", "В {name} указано {found}, а нужно: {expected}.")
-NO_MANDATE = Rule(
-    "trades.no_mandate", "У вас нет действующих полномочий на получение этих отчетов."
-)
-WHICH_FIRM = Rule(
-    "trades.which_firm", "Отчет есть у нескольких участников. Укажите код нужного в элементе firm."
-)
-NO_REPORT = Rule("trades.no_report", "Отчета {kind} по секции {section} за {day} нет.")
-
-# The example's status of a call that has run to its end.
+# This is the status that the regulation's example gives a call that has run to its end.
 _FINISHED = "2"
 _HEADER = "login user correlationId instanceId status initiated started stopped failReason"
 
@@ -63,6 +55,7 @@ def get_trade_report(request: HttpRequest, **asked: str) -> dict[str, str | byte
 def _find(
     actors: list[Actor], section: str, report_type: str, report_date: str, firm: str
 ) -> tuple[str, bytes]:
+    """Returns the name and content of the report asked for. `TR_TR_ONE` reports come as a ZIP."""
     for name, found, known in (
         ("section", section, SECTIONS.labels),
         ("report_type", report_type, REPORTS),
@@ -83,10 +76,10 @@ def _find(
     ]
     if not entitled:
         raise Refusal(NO_MANDATE())
-    reports = reduce(or_, map(finding.visible_to, entitled)).filter(
+    reports = reduce(or_, map(issued_reports.visible_to, entitled)).filter(
         kind=report_type, date=day, superseded_at=None
     )
-    reports = finding.in_section(reports, section)
+    reports = issued_reports.in_section(reports, section)
     if firm and not is_public:
         reports = reports.filter(principal__code=firm)
     owners = list(reports.values_list("principal__code", flat=True).distinct())
@@ -98,7 +91,8 @@ def _find(
     if report_type != ONE_TRADE.code:
         name, content = files.get()
         return name, bytes(content)
-    finding.pack(out := BytesIO(), files.iterator())
+    out = BytesIO()
+    issued_reports.pack(out, files.iterator())
     return f"{section}_{report_type}_{day:%Y%m%d}_{owners[0]}.zip", out.getvalue()
 
 

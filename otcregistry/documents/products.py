@@ -1,4 +1,4 @@
-"""The further parameters of each product type (Table 1). Crude oil and natural gas have none."""
+"""Declares each product type's further fields (Table 1). Crude oil and natural gas have none."""
 
 from dataclasses import replace
 
@@ -36,10 +36,14 @@ def _discount(prefix: str) -> tuple[Field, Field]:
 
 
 def _only_when(field: Field, other: Field, codes: tuple[int, ...]) -> tuple[Condition, ...]:
+    """Requires a field when `other` has one of these codes, and forbids it otherwise."""
     return RequiredWhen(field, other, codes), EmptyUnless(field, other, codes)
 
 
-def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...] = ()) -> Group:
+def _oil(
+    product: Product, prefix: str, *specific: Field, conditions: tuple[Condition, ...] = ()
+) -> Group:
+    """Declares the fields that all oil products have, around those `specific` to this one."""
     discount, reason = _discount(prefix)
     terms = Field(
         f"{prefix}PaymentTerms",
@@ -64,7 +68,7 @@ def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...
             "к выпускаемым в оборот нефтепродуктам",
             Text(500),
         ),
-        *own,
+        *specific,
         Field(
             f"{prefix}PricingMethod",
             "Способ формирования цены",
@@ -96,7 +100,7 @@ def _oil(product: Product, prefix: str, *own: Field, rules: tuple[Condition, ...
         *_only_when(reason, discount, (1,)),
         *_only_when(days, terms, codes.PAYMENT_WITH_DAYS),
     )
-    return Group(_title(product), fields, (*shared, *rules))
+    return Group(_title(product), fields, (*shared, *conditions))
 
 
 def _eco_class(prefix: str) -> Field:
@@ -144,13 +148,17 @@ def _diesel() -> Group:
             "DieselSulfurFraction", "Массовая доля серы (в процентах)", Number(18, 4, percent=True)
         ),
         _eco_class("Diesel"),
-        rules=(AnyDefined(undefined), AnyDefined({low: None, high: None}), Range(low, high)),
+        conditions=(AnyDefined(undefined), AnyDefined({low: None, high: None}), Range(low, high)),
     )
 
 
 def _bounds(
     name: str, label: str, ending: str, coking: bool = False, unit: str = units.PERCENT
 ) -> tuple[Field, Field]:
+    """Declares the least and the greatest value of a property of coal.
+
+    The label's `{}` takes the word for each bound, and `ending` makes that word agree with it.
+    """
     number = Number(18, 4, percent=unit == units.PERCENT, units=(unit,))
     only = "Только у угля для коксования. " if coking else ""
     return (
@@ -173,6 +181,7 @@ def _bounds(
 
 def _coal() -> Group:
     discount, reason = _discount("Coal")
+    marks = Choices(codes.COAL_MARKS, 50)
     group = Field("CoalGroup", "Группа", codes.COAL_GROUPS, titles=("Группа угля",))
     thinnest, thickest = _bounds(
         "Plast", "Толщина пластометрического слоя {}", "ая", coking=True, unit=units.MILLIMETRE
@@ -193,8 +202,8 @@ def _coal() -> Group:
         Field(
             "CoalMark",
             "Марка",
-            _marks := Choices(codes.COAL_MARKS, 50),
-            hint=f"{_marks.describe()}.",
+            marks,
+            hint=f"{marks.describe()}.",
             titles=("Марка угля",),
         ),
         Field("CoalFraction", "Фракция", codes.COAL_FRACTIONS, titles=("Фракция угля",)),

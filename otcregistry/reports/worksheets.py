@@ -1,4 +1,4 @@
-"""Positions as a filled sheet, which comes back as requests about them."""
+"""Writes positions to a sheet that a clerk edits and sends back as requests about them."""
 
 from collections.abc import Iterator
 from typing import IO, Any
@@ -30,12 +30,12 @@ INSTRUCTIONS = {
 
 def _fields(operation: Operation, records: QuerySet[Record]) -> list[Field]:
     if operation != Operation.CORRECT:
-        own = common.TRANSPORT.fields if operation == Operation.TRANSPORT else ()
-        return [*(REPORT.fields[name] for name in _CAPTIONS), *own]
+        to_fill_in = common.TRANSPORT.fields if operation == Operation.TRANSPORT else ()
+        return [*(REPORT.fields[name] for name in _CAPTIONS), *to_fill_in]
     products = set(records.order_by().values_list("product_type", flat=True).distinct())
     groups = (
         *CORRECTION.groups,
-        *(group for at, group in REPORT.variants.items() if at in products),
+        *(group for product, group in REPORT.variants.items() if product in products),
     )
     fields = (field for group in groups for field in group.fields)
     return [common.PRODUCT_TYPE, *(each for each in fields if each.name in CORRECTION.keeps)]
@@ -54,7 +54,10 @@ def _rows(records: QuerySet[Record], columns: dict[Field, int]) -> Iterator[list
 
 @transaction.atomic
 def write(out: IO[bytes], operation: Operation, records: QuerySet[Record]) -> None:
-    """`records` has one for each position. Products share the columns of their common titles."""
+    """Writes the sheet for one operation. `records` must have one record for each position.
+
+    Product types share a column where their fields have the same title.
+    """
     fields = _fields(operation, records)
     header = [common.POSITION_ID.label, sheets.RECORD.label]
     header += dict.fromkeys(each.label for each in fields)

@@ -1,4 +1,4 @@
-"""The public figures of clause 6.7, on a fixed grid of product and month."""
+"""Computes the public figures of clause 6.7, on a fixed grid of product type and month."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
@@ -14,12 +14,12 @@ FEWEST_SELLERS, FEWEST_BUYERS = 2, 3
 # The product of two 18-digit numbers does not fit the default 28 digits.
 DIGITS = 60
 
-# A product and a month.
+# A cell of the grid is a product type and the first day of a month.
 Cell = tuple[int, date]
 
 
 class Deal(NamedTuple):
-    """A position as one of its records has it."""
+    """Holds what the figures need of a position, as one of its records has it."""
 
     id: int
     parent: int | None
@@ -46,59 +46,75 @@ class Deal(NamedTuple):
 
     @property
     def subject(self) -> tuple[str, date | None, int]:
+        """Returns the contract and the product type, which an amendment shares with its parent."""
         return names.number_key(self.contract_number), self.contract_date, self.product
 
 
 class Figure(NamedTuple):
+    """Holds the volume and the weighted average price of one product type in one month."""
+
     product: int
     month: date
     volume: Decimal
     price: Decimal
 
 
-def families(deals: Iterable[Deal]) -> Iterator[tuple[Deal, int]]:
-    """Each position in order, with the one from which its chain of amendments starts.
+def with_first_position(deals: Iterable[Deal]) -> Iterator[tuple[Deal, int]]:
+    """Yields each position in order, with the ID of the first one in its chain of amendments.
 
     A position that names a parent of another contract or product is a deal of its own.
     """
     seen: dict[int | None, tuple[Deal, int]] = {}
     for deal in sorted(deals):
         parent, first = seen.get(deal.parent, (None, deal.id))
-        seen[deal.id] = deal, first if parent and parent.subject == deal.subject else deal.id
-        yield seen[deal.id]
+        if parent is None or parent.subject != deal.subject:
+            first = deal.id
+        seen[deal.id] = deal, first
+        yield deal, first
 
 
-def standing(deals: Iterable[Deal]) -> Iterator[Deal]:
-    """Of a position and its amendments, the newest that is not deleted stands for them all."""
-    newest = {first: deal for deal, first in families(deals) if deal.state != State.DELETED}
+def current_deals(deals: Iterable[Deal]) -> Iterator[Deal]:
+    """Yields the deals that count toward the figures.
+
+    Of a position and its amendments, the newest that is not deleted stands for them all, and counts
+    only if it is active.
+    """
+    newest = {
+        first: deal for deal, first in with_first_position(deals) if deal.state != State.DELETED
+    }
     return (deal for deal in newest.values() if deal.state == State.ACTIVE)
 
 
 def by_cell(deals: Iterable[Deal]) -> dict[Cell, list[Deal]]:
+    """Groups the deals that count by product type and by the month of their price."""
     cells = defaultdict(list)
-    for deal in standing(deals):
+    for deal in current_deals(deals):
         # A deal of no volume hides nobody, so it must not count toward the parties either.
         if deal.amount:
             cells[deal.product, deal.price_date.replace(day=1)].append(deal)
     return cells
 
 
-def are_enough(pairs: Collection[tuple[str, str]]) -> bool:
-    """Each pair is a seller and its buyer."""
-    sellers, buyers = ({pair[side] for pair in pairs} for side in (0, 1))
+def has_enough_parties(pairs: Collection[tuple[str, str]]) -> bool:
+    """Tells whether these pairs of a seller and its buyer are enough to publish a figure."""
+    sellers = {seller for seller, _ in pairs}
+    buyers = {buyer for _, buyer in pairs}
     return len(sellers) >= FEWEST_SELLERS and len(buyers) >= FEWEST_BUYERS
 
 
 def figures(deals: Iterable[Deal]) -> Iterator[Figure]:
-    """As they would be if nothing had been published before."""
+    """Yields the figures as they would be if nothing had been published before."""
     for (product, month), cell in sorted(by_cell(deals).items()):
         sellers = names.identities(deal.seller_party for deal in cell)
         buyers = names.identities(deal.buyer_party for deal in cell)
-        if are_enough([(sellers[deal.seller_party], buyers[deal.buyer_party]) for deal in cell]):
+        if has_enough_parties(
+            [(sellers[deal.seller_party], buyers[deal.buyer_party]) for deal in cell]
+        ):
             yield Figure(product, month, *volume_and_price(cell))
 
 
 def volume_and_price(cell: list[Deal]) -> tuple[Decimal, Decimal]:
+    """Returns the deals' total volume and their weighted average price."""
     with localcontext(prec=DIGITS):
         volume = sum((deal.amount for deal in cell), Decimal(0))
         value = sum(deal.amount * deal.price for deal in cell)

@@ -1,4 +1,4 @@
-"""A report that amends a registered position (3.3)."""
+"""Checks a report that amends a registered position, which is called its parent (3.3)."""
 
 from collections.abc import Mapping
 
@@ -36,38 +36,44 @@ OTHER_DEAL = Rule(
     "п. 3.3",
 )
 
-FIELD = "ParentOTCContractID"
+PARENT_FIELD = "ParentOTCContractID"
 _SUBJECT = {"ContractNumber", "ContractDate", "ProductType"}
 
 
 def check_parent(parent_id: int, state: State | None, child_id: int | None) -> list[Problem]:
-    """`state` is None unless the parent is the same contractor's; a new child has no ID yet."""
+    """Refuses a parent that is unknown, not earlier than its child, or not active.
+
+    `state` is None unless the parent is the same contractor's. A new child has no ID yet.
+    """
     if state is None:
-        return [PARENT_UNKNOWN(FIELD, id=parent_id)]
+        return [PARENT_UNKNOWN(PARENT_FIELD, id=parent_id)]
     # This also keeps a correction from closing a chain of amendments into a ring.
     if child_id is not None and parent_id >= child_id:
-        return [PARENT_NOT_EARLIER(FIELD, id=parent_id)]
+        return [PARENT_NOT_EARLIER(PARENT_FIELD, id=parent_id)]
     if state != State.ACTIVE:
-        return [PARENT_NOT_ACTIVE(FIELD, id=parent_id, state=STATE_WORDS[state])]
+        return [PARENT_NOT_ACTIVE(PARENT_FIELD, id=parent_id, state=STATE_WORDS[state])]
     return []
 
 
 def check_subject(
     child: Values, parent: Values, products: Mapping[int, str], *, is_seen: bool
 ) -> list[Problem]:
-    """Warns of a parent that is another deal. Its particulars are told only if `is_seen` (6.2)."""
+    """Warns of a parent that is another deal. Its particulars are shown only if `is_seen` (6.2)."""
     if not child.keys() >= _SUBJECT:
         return []
-    id, found = child[FIELD], []
+    id = child[PARENT_FIELD]
+    warnings = []
     if (
         number_key(child["ContractNumber"]) != number_key(parent["ContractNumber"])
         or child["ContractDate"] != parent["ContractDate"]
     ):
-        found.append(OTHER_CONTRACT(FIELD, id=id, theirs=_contract(parent), ours=_contract(child)))
+        warnings.append(
+            OTHER_CONTRACT(PARENT_FIELD, id=id, theirs=_contract(parent), ours=_contract(child))
+        )
     if child["ProductType"] != parent["ProductType"]:
         theirs, ours = (products[each["ProductType"]] for each in (parent, child))
-        found.append(OTHER_PRODUCT(FIELD, id=id, theirs=theirs, ours=ours))
-    return [OTHER_DEAL(FIELD, id=id)] if found and not is_seen else found
+        warnings.append(OTHER_PRODUCT(PARENT_FIELD, id=id, theirs=theirs, ours=ours))
+    return [OTHER_DEAL(PARENT_FIELD, id=id)] if warnings and not is_seen else warnings
 
 
 def _contract(values: Values) -> str:

@@ -1,4 +1,4 @@
-"""The same deal reported again under a new number."""
+"""Warns of a deal that is reported again under a new number."""
 
 from collections.abc import Hashable, Iterable
 from operator import itemgetter
@@ -15,6 +15,7 @@ DUPLICATE = Rule(
     "пп. 3.3, 4.4",
 )
 
+# These must be equal, while those in `_SPELT` may be spelt in different ways.
 _EXACT = (
     "ContractorINN", "ContractDate", "AppendixDate", "ExtraDocumentDate", "ProductType",
     "Price", "PriceDate", "Amount", "SupplyDate",
@@ -24,8 +25,8 @@ FIELDS = (*_EXACT, *_SPELT, "Product", "Basis", "PurchaserINN", "PurchaserName")
 _exact, _spelt = itemgetter(*_EXACT), itemgetter(*_SPELT)
 
 
-class Twin(NamedTuple):
-    """A position. One that is not saved yet has only its document's number."""
+class PositionRef(NamedTuple):
+    """Names a position and its parent. One that is not saved yet has only its document's number."""
 
     id: int | None
     parent: int | None
@@ -33,17 +34,19 @@ class Twin(NamedTuple):
 
 
 def terms(values: Values) -> Hashable:
-    """The same for two reports of one deal."""
+    """Returns a key that is the same for two reports of one deal."""
     buyer = party_key(values["PurchaserINN"], values["PurchaserName"])
     goods = name_key(values["Product"]), name_key(values["Basis"])
     return *_exact(values), *map(number_key, _spelt(values)), *goods, buyer
 
 
-def check(own: Twin, twins: Iterable[Twin]) -> list[Problem]:
-    for each in twins:
+def check(own: PositionRef, twins: Iterable[PositionRef]) -> list[Problem]:
+    """Warns of the first of `twins`, the positions with the same terms, that `own` duplicates."""
+    for other in twins:
         # An amendment may repeat the terms of the positions before it.
-        is_amended = each.id and own.parent and each.id <= own.parent
-        if not is_amended and not (own.id and own.id in (each.id, each.parent)):
-            earlier = f"позиция {each.id}" if each.id else f"отчет № {quoted(each.number)}"
+        is_amended = other.id and own.parent and other.id <= own.parent
+        is_itself_or_its_amendment = own.id and own.id in (other.id, other.parent)
+        if not is_amended and not is_itself_or_its_amendment:
+            earlier = f"позиция {other.id}" if other.id else f"отчет № {quoted(other.number)}"
             return [DUPLICATE("ContractNumber", earlier=earlier)]
     return []

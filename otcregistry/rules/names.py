@@ -1,4 +1,4 @@
-"""Knowing a party or a document however it is spelt."""
+"""Recognises a party or a document however it is spelt."""
 
 import re
 import unicodedata
@@ -8,7 +8,7 @@ from functools import lru_cache
 from portal.formats.declaring.conditions import is_inn
 from portal.formats.values.spelling import fold
 
-# An INN, if there is one, and a name.
+# A party is its INN, if it has one, and its name.
 Party = tuple[str | None, str]
 
 _LEGAL_FORMS = (
@@ -49,19 +49,22 @@ def _without_form(words: str) -> str:
 
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
-    """Without the legal form, letter case, punctuation, spaces and look-alike letters."""
+    """Returns a name without its legal form, case, punctuation, spaces and look-alike letters."""
     words = _words(name)
     return _without_form(words) or words
 
 
 @lru_cache(maxsize=4096)
 def inn_key(number: str) -> str:
-    """A valid INN, if the text holds one, with a KPP beside it or its leading zero lost."""
+    """Returns the valid INN in a text, even one with a KPP beside it or its leading zero lost.
+
+    If there is none, it returns the text without a KPP, punctuation and leading zeros.
+    """
     text = fold(number)
     groups: list[str] = re.findall("[0-9]+", text.replace("o", "0"))
     digits = "".join(groups)
-    for each in (*groups[:1], digits, digits[:-_KPP_LENGTH], *groups[1:]):
-        for inn in (each, "0" + each):
+    for candidate in (*groups[:1], digits, digits[:-_KPP_LENGTH], *groups[1:]):
+        for inn in (candidate, "0" + candidate):
             if is_inn(inn):
                 return inn
     return re.sub(r"[\W_]", "", _KPP.sub("", text)).lstrip("0")
@@ -73,35 +76,37 @@ def party_key(inn: str | None, name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def number_key(number: str | None) -> str:
-    """Of a contract or another document."""
+    """Returns a key that is the same for all spellings of a contract's or a document's number."""
     return fold(number).replace("№", "") if number else ""
 
 
 def _before_address(name: str) -> str:
-    """The key of a name without a town or an INN after it. Empty if only a legal form is left."""
+    """Returns the key of a name without a town or an INN after it, or "" for a bare legal form."""
     return _without_form(_words(re.split("[,(]", name)[0]))
 
 
 def identities(parties: Iterable[Party]) -> dict[Party, str]:
-    """One value for all the spellings of a party.
+    """Maps each party to a value that is the same for all its spellings.
 
     Companies share names, so a name joins spellings only if it also comes with no valid INN.
     """
-    keys = {each: (inn_key(each[0] or ""), name_key(each[1])) for each in set(parties)}
+    keys = {party: (inn_key(party[0] or ""), name_key(party[1])) for party in set(parties)}
     spellings = {
         (inn or f"«{name}»", spelling)
         for party, (inn, name) in keys.items()
         for spelling in (name, _before_address(party[1]))
     }
-    doubtful = {name for own, name in spellings if name and not is_inn(own)}
+    names_without_inn = {name for identity, name in spellings if name and not is_inn(identity)}
+    # This is a union-find: each identity points toward the one that stands for its group.
     joined: dict[str, str] = {}
 
     def root(key: str) -> str:
         while (above := joined.get(key, key)) != key:
-            joined[key] = key = joined.get(above, above)
+            joined[key] = joined.get(above, above)
+            key = joined[key]
         return key
 
-    for own, name in sorted(spellings):
-        if name in doubtful:
-            joined[root(own)] = root(f"«{name}»")
+    for identity, name in sorted(spellings):
+        if name in names_without_inn:
+            joined[root(identity)] = root(f"«{name}»")
     return {party: root(inn or f"«{name}»") for party, (inn, name) in keys.items()}

@@ -1,4 +1,4 @@
-"""A price far from the seller's recent ones, as a slip in its digits or its unit makes it."""
+"""Warns of a price far from the seller's recent ones, as after a slip in its digits or unit."""
 
 from collections.abc import Collection
 from datetime import date
@@ -24,6 +24,8 @@ _FACTORS: dict[int, Decimal] = dict.fromkeys((Product.COAL, Product.OTHER_OIL), 
 
 
 class Price(NamedTuple):
+    """Holds a position's price and the day when it was set. A new position has no ID yet."""
+
     position: int | None
     day: date
     value: Decimal
@@ -33,20 +35,25 @@ _value = itemgetter(2)
 
 
 def check(product: int, price: Price, recent: Collection[Price]) -> list[Problem]:
-    own, day, value = price
+    """Warns if the price is far from the median of the other positions' recent prices."""
+    own_position, day, value = price
     factor = _FACTORS.get(product, _USUAL_FACTOR)
     low, high = value / factor, value * factor
+    known = sorted(map(_value, recent))
     # Nearly every row ends here.
-    if not (known := sorted(map(_value, recent))) or (low <= known[0] and known[-1] <= high):
+    if not known or (low <= known[0] and known[-1] <= high):
         return []
     others = sorted(
-        each
-        for position, when, each in recent
-        if each and abs((when - day).days) <= WITHIN_DAYS and (own is None or position != own)
+        other
+        for position, when, other in recent
+        if other
+        and abs((when - day).days) <= WITHIN_DAYS
+        and (own_position is None or position != own_position)
     )
     if len(others) < FEWEST:
         return []
-    if low <= (usual := others[len(others) // 2]) <= high:
+    usual = others[len(others) // 2]
+    if low <= usual <= high:
         return []
     if value:
         times = show_number(max(value / usual, usual / value), 1)

@@ -1,4 +1,4 @@
-"""When the registry takes documents on media (3.7.4), and when it may close (3.8, 3.9)."""
+"""Says when files are taken and given on media (3.7.4, 6.4), and limits maintenance (3.8, 3.9)."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, time, timedelta
@@ -7,10 +7,13 @@ from typing import NamedTuple
 from portal.formats.problems import Problem, Rule
 from portal.formats.values.spelling import show_date
 
-DESK_CLOSED = Rule(
+RECEPTION_CLOSED = Rule(
     "otc.media.hours",
     "Документы на носителе принимают по рабочим дням с 14:00 до 18:00.",
     "п. 3.7.4",
+)
+HANDOVER_CLOSED = Rule(
+    "otc.extract.hours", "Выписку на носителе выдают в рабочие дни с 14:00 до 18:00.", "п. 6.4"
 )
 NOT_AHEAD = Rule(
     "otc.maintenance.dates",
@@ -34,7 +37,7 @@ HOUR = timedelta(hours=1)
 
 
 class Window(NamedTuple):
-    """In Moscow time."""
+    """Holds the start and the end of maintenance, in Moscow time."""
 
     start: datetime
     end: datetime
@@ -48,17 +51,23 @@ class Window(NamedTuple):
         return self.start.year, (self.start.month - 1) // 3
 
     def within(self, day: date) -> timedelta:
+        """Returns how much of the window falls on this day."""
         midnight = datetime.combine(day, time(), self.start.tzinfo)
         return max(timedelta(0), min(self.end, midnight + 24 * HOUR) - max(self.start, midnight))
 
 
-def desk_is_open(moment: datetime, is_working_day: bool) -> bool:
+def reception_is_open(moment: datetime, is_working_day: bool) -> bool:
     return is_working_day and time(14) <= moment.time() < time(18)
+
+
+def handover_is_open(moment: datetime, is_working_day: bool) -> bool:
+    return is_working_day and time(14) <= moment.time() <= time(18)
 
 
 def check_window(
     new: Window, others: Sequence[Window], now: datetime, shift: Callable[[date, int], date]
 ) -> Problem | None:
+    """Returns the first rule that a new window breaks, given the `others` already announced."""
     if not now.replace(second=0, microsecond=0) <= new.start < new.end:
         return NOT_AHEAD()
     if any(each.start < new.end and new.start < each.end for each in others):

@@ -1,4 +1,4 @@
-"""Publishing the public figures."""
+"""Publishes the monthly figures of clause 6.7."""
 
 from collections import defaultdict
 from datetime import date, timedelta
@@ -19,24 +19,26 @@ _DEAL = (
 
 
 def publish(day: date) -> None:
+    """Publishes, revises or withdraws each month's figures, as far as that reveals no deal."""
     records, calendar = _records(), Calendar.load()
     present = revisions.bases(records)
     traced = _trace_unexplained(day, records, present)
     history = _history()
     publisher = revisions.Publisher(records, history)
     for cell in sorted({*present, *history}):
+        product, month = cell
         shown = basis = publisher.shown(cell)
         if cell in traced and not publisher.has_enough_parties(shown):
             basis = NOTHING
-        elif revisions.term_has_closed(cell[1], day, calendar.shift):
+        elif revisions.term_has_closed(month, day, calendar.shift):
             basis = publisher.revise(cell, present.get(cell, NOTHING))
         if basis != shown:
-            _note(cell, day, shown, basis)
-            MonthlyFigure.objects.filter(product=cell[0], month=cell[1]).delete()
+            _save_revision(cell, day, shown, basis)
+            MonthlyFigure.objects.filter(product=product, month=month).delete()
             if basis:
                 volume, price = aggregates.volume_and_price([records[id] for id in basis])
                 MonthlyFigure.objects.create(
-                    product=cell[0], month=cell[1], volume=volume, price=price
+                    product=product, month=month, volume=volume, price=price
                 )
 
 
@@ -48,6 +50,7 @@ def _records() -> dict[int, Deal]:
 
 
 def _history() -> dict[Cell, list[Basis]]:
+    """Returns the basis of every figure ever published, oldest first."""
     history: dict[Cell, list[Basis]] = defaultdict(list)
     for each in FigureRevision.objects.order_by("id").iterator():
         bases = history[each.product, each.month]
@@ -55,19 +58,21 @@ def _history() -> dict[Cell, list[Basis]]:
     return history
 
 
-def _note(cell: Cell, day: date, old: Basis, new: Basis) -> None:
+def _save_revision(cell: Cell, day: date, old: Basis, new: Basis) -> None:
+    product, month = cell
     FigureRevision.objects.create(
-        product=cell[0], month=cell[1], day=day, added=sorted(new - old), removed=sorted(old - new)
+        product=product, month=month, day=day, added=sorted(new - old), removed=sorted(old - new)
     )
 
 
 def _trace_unexplained(
     day: date, records: dict[int, Deal], present: dict[Cell, Basis]
 ) -> set[Cell]:
-    """Finds a basis for each figure of a release that kept none, and returns those it is sure of.
+    """Finds a basis for each figure that was published by a release which stored none.
 
-    That release computed them all the night before. One that cannot be had again is taken to rest
-    on the present records, so that it stays until enough further deals have changed.
+    That release computed them all the night before. A figure that cannot be reproduced is taken to
+    rest on the present records, so that it stays until enough further deals have changed. The cells
+    that are returned are those whose figures were reproduced.
     """
     explained = set(FigureRevision.objects.values_list("product", "month"))
     figures = {(each.product, each.month): each for each in MonthlyFigure.objects.all()}
@@ -79,11 +84,11 @@ def _trace_unexplained(
     traced = set()
     for cell in unexplained:
         basis, figure = present.get(cell, NOTHING), figures[cell]
-        for each in filter(None, (before.get(cell), basis)):
-            deals = [records[id] for id in each]
+        for candidate in filter(None, (before.get(cell), basis)):
+            deals = [records[id] for id in candidate]
             if aggregates.volume_and_price(deals) == (figure.volume, figure.price):
-                basis = each
+                basis = candidate
                 traced.add(cell)
                 break
-        _note(cell, day, NOTHING, basis)
+        _save_revision(cell, day, NOTHING, basis)
     return traced

@@ -1,4 +1,4 @@
-"""The public page of clause 6.7."""
+"""Serves the public figures of clause 6.7."""
 
 import csv
 from collections.abc import Sequence
@@ -28,6 +28,7 @@ def page(request: HttpRequest) -> HttpResponse:
 
 
 def _product(code: int, figures: Sequence[MonthlyFigure]) -> dict[str, Any]:
+    # Months are numbered from the year 0, so that a range can run across years.
     by_month = {each.month.year * 12 + each.month.month - 1: each for each in figures}
     months = range(max(min(by_month), max(by_month) - MONTHS_SHOWN + 1), max(by_month) + 1)
     shown = [
@@ -47,7 +48,7 @@ def _product(code: int, figures: Sequence[MonthlyFigure]) -> dict[str, Any]:
 
 
 def as_csv(request: HttpRequest) -> HttpResponse:
-    """As Russian Excel opens it: a byte-order mark, semicolons and decimal commas."""
+    """Gives the figures as Russian Excel reads them: with a BOM, semicolons and decimal commas."""
     out = StringIO()
     table = csv.writer(out, delimiter=";")
     table.writerow(

@@ -1,3 +1,5 @@
+"""Defines the tables of instruments, trading days, quotes and dated rates."""
+
 from functools import cached_property
 from typing import Any, Self
 
@@ -7,7 +9,8 @@ from django.db.models import Exists, OuterRef
 from portal.books.triggers import append_only
 from portal.documents.models import Document
 from portal.formats.declaring.types import Number
-from portal.market.tables import INSTRUMENTS, SECTIONS
+from portal.market.columns import SECTIONS
+from portal.market.tables import INSTRUMENTS
 from portal.parties.models import Organisation
 from portal.wiring.registry import registry
 
@@ -15,6 +18,8 @@ SECTION_CHOICES = list(SECTIONS.labels.items())
 
 
 class Instrument(models.Model):
+    """Describes one entry of the catalogue: a product, its delivery basis and its lot."""
+
     code = models.CharField(max_length=20, unique=True)
     section = models.CharField(max_length=10, choices=SECTION_CHOICES)
     name = models.CharField(max_length=500)
@@ -23,7 +28,7 @@ class Instrument(models.Model):
     # A published bulletin gives neither of these two.
     specification = models.CharField(max_length=500, blank=True)
     lot = models.PositiveIntegerField(null=True)
-    # The optional columns of `instruments`.
+    # This holds the optional columns of `instruments`.
     more = models.JSONField(default=dict)
 
     def __str__(self) -> str:
@@ -31,7 +36,7 @@ class Instrument(models.Model):
 
     @property
     def values(self) -> dict[str, Any]:
-        """Those that are known, by column name."""
+        """Returns the values that are known, by their column names in `instruments`."""
         columns = {
             "icode": self.code,
             "scode": self.section,
@@ -46,7 +51,7 @@ class Instrument(models.Model):
 
 
 class TradingDay(models.Model):
-    """A day that was loaded, with its trades or as a published bulletin."""
+    """Marks a day that was loaded, with its trades or as a published bulletin."""
 
     date = models.DateField(primary_key=True)
 
@@ -55,19 +60,22 @@ class TradingDay(models.Model):
 
 
 class DayVersionQuerySet(models.QuerySet["DayVersion"]):
+    """Picks among the versions of days."""
+
     def current(self) -> Self:
+        """Keeps the latest version of each day."""
         later = DayVersion.objects.filter(date=OuterRef("date"), number__gt=OuterRef("number"))
         return self.filter(~Exists(later))
 
 
 class DayVersion(models.Model):
-    """One loading of a day's bids and trades. A correction is the next version."""
+    """Records one loading of a day's bids and trades. A correction is the next version."""
 
     date = models.DateField()
     number = models.PositiveIntegerField()
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     digest = models.CharField(max_length=64)
-    # The instruments of its bids as they then were, by code: the catalogue moves on.
+    # This keeps the instruments of its bids by code, as they then were; the catalogue changes.
     catalogue = models.JSONField()
     bid_count = models.PositiveIntegerField()
     trade_count = models.PositiveIntegerField()
@@ -87,7 +95,7 @@ class DayVersion(models.Model):
 
 
 class Client(models.Model):
-    """What was known of a participant's client on a day when it bid, by column name."""
+    """Records what was known of a participant's client on a day when it bid, by column name."""
 
     version = models.ForeignKey(DayVersion, models.PROTECT, related_name="+", db_index=False)
     firm = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
@@ -105,6 +113,8 @@ class Client(models.Model):
 
 
 class Bid(models.Model):
+    """Records a bid to buy or to sell, in one version of a day."""
+
     version = models.ForeignKey(DayVersion, models.PROTECT, related_name="bids", db_index=False)
     number = models.BigIntegerField()
     time = models.TimeField()
@@ -118,7 +128,7 @@ class Bid(models.Model):
     filled_lots = models.PositiveIntegerField()
     trader = models.CharField(max_length=12)
     register = models.CharField(max_length=20)
-    # The other columns of `bids` that are filled, with its client's particulars.
+    # This holds the other filled columns of `bids`, with its client's particulars.
     more = models.JSONField()
 
     class Meta:
@@ -130,6 +140,8 @@ class Bid(models.Model):
 
 
 class Trade(models.Model):
+    """Records a trade between two bids, in one version of a day."""
+
     version = models.ForeignKey(DayVersion, models.PROTECT, related_name="trades", db_index=False)
     number = models.BigIntegerField()
     time = models.TimeField()
@@ -144,11 +156,11 @@ class Trade(models.Model):
     controller = models.ForeignKey(
         Organisation, models.PROTECT, null=True, related_name="+", db_index=False
     )
-    # Empty if neither the trade nor its section's terms give them.
+    # These are empty if neither the trade nor its section's terms give them.
     settlement_date = models.DateField(null=True)
     provision_date = models.DateField(null=True)
     delivery_date = models.DateField(null=True)
-    # The other columns of `trades` that are filled.
+    # This holds the other filled columns of `trades`.
     more = models.JSONField()
 
     class Meta:
@@ -160,13 +172,16 @@ class Trade(models.Model):
 
 
 class Quote(models.Model):
-    """An instrument's line in a day's bulletin, named as in TR_SUMMARY. Absent values are NULL."""
+    """Holds an instrument's line of a day's bulletin, named as in TR_SUMMARY.
+
+    An absent figure is NULL.
+    """
 
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="quotes", db_index=False
     )
     date = models.DateField(db_index=True)
-    # Taken from a published bulletin, not computed from loaded trades.
+    # It is true for a line taken from a published bulletin, and not computed from loaded trades.
     published = models.BooleanField()
     amnt = models.BigIntegerField(null=True)
     amnt_cash = models.DecimalField(max_digits=24, decimal_places=0, null=True)
@@ -192,9 +207,11 @@ def rate_names() -> list[tuple[str, str]]:
 
 
 class Rate(models.Model):
-    """A tariff or a term, in force from its date until the next row of the same name."""
+    """Holds a tariff or a term, in force from its date until the next row of the same name."""
 
     class Name(models.TextChoices):
+        """Names the market's own rates. Apps add theirs in their manifests."""
+
         VAT = "vat", "Общая ставка НДС, %"
         FEE = "fee", "Биржевой сбор, % от стоимости"
         SETTLEMENT = "settlement", "Начало расчетов, рабочих дней после сделки"
@@ -202,7 +219,7 @@ class Rate(models.Model):
         DELIVERY = "delivery", "Окончание поставки, календарных дней после сделки"
 
     name = models.CharField(max_length=20, choices=rate_names)
-    # Empty for every section that has no row of its own.
+    # A row with no section applies to every section that has no row of its own.
     section = models.CharField(max_length=10, choices=SECTION_CHOICES, blank=True)
     valid_from = models.DateField()
     value = models.DecimalField(max_digits=15, decimal_places=6)
@@ -216,4 +233,5 @@ class Rate(models.Model):
         return f"{self.name} from {self.valid_from}"
 
 
+# These are the types in which staff enter a rate.
 PERCENT, DAYS, ROUBLES = Number(8, 6, percent=True), Number(3), Number(11, 2, money=True)

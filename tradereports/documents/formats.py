@@ -1,14 +1,15 @@
-"""The five reports of clauses 4.2 to 4.6."""
+"""Declares the five reports of clauses 4.2 to 4.6."""
 
 from dataclasses import dataclass, replace
 
 from portal.formats.declaring.fields import Field
 from portal.formats.declaring.types import Date, Number, Text
 from portal.formats.interchange.report_trees import Node
-from portal.market.tables import FIELDS, TOTAL
+from portal.market.columns import FIELDS, TOTAL_TYPE
 
 _CHANGE = Number(22, signed=True, grouped=True)
-_OWN = (
+# These attributes are in reports only, and not in a trading day's tables.
+_REPORTS_ONLY = (
     Field("code", "Код", Text(20)),
     Field("name", "Наименование", Text(100)),
     Field("date_begin_", "Начало периода", Date()),
@@ -16,20 +17,20 @@ _OWN = (
     Field("sname", "Наименование секции", Text(500)),
     Field("numb_bid", "Заявка", Number()),
     Field("cparty_inn", "ИНН контрагента", Text(50)),
-    Field("amnt_group", "Объем", TOTAL),
-    Field("amnt_cash_group", "Стоимость с НДС, ₽", TOTAL),
-    Field("deal_quant_group", "Договоров", TOTAL),
-    Field("deal_quant", "Договоров", TOTAL),
+    Field("amnt_group", "Объем", TOTAL_TYPE),
+    Field("amnt_cash_group", "Стоимость с НДС, ₽", TOTAL_TYPE),
+    Field("deal_quant_group", "Договоров", TOTAL_TYPE),
+    Field("deal_quant", "Договоров", TOTAL_TYPE),
     Field("price_ch", "Изменение цены, ₽", _CHANGE),
     Field("price_ch_prct", "Изменение цены, %", Number(24, 2, signed=True)),
-    Field("price_min", "Минимальная цена, ₽", TOTAL),
-    Field("price_max", "Максимальная цена, ₽", TOTAL),
-    Field("price_market", "Рыночная цена, ₽", TOTAL),
-    Field("price_awt", "Средневзвешенная цена, ₽", TOTAL),
-    Field("pr_best_offer", "Лучшее предложение, ₽", TOTAL),
-    Field("pr_best_ask", "Лучший спрос, ₽", TOTAL),
+    Field("price_min", "Минимальная цена, ₽", TOTAL_TYPE),
+    Field("price_max", "Максимальная цена, ₽", TOTAL_TYPE),
+    Field("price_market", "Рыночная цена, ₽", TOTAL_TYPE),
+    Field("price_awt", "Средневзвешенная цена, ₽", TOTAL_TYPE),
+    Field("pr_best_offer", "Лучшее предложение, ₽", TOTAL_TYPE),
+    Field("pr_best_ask", "Лучший спрос, ₽", TOTAL_TYPE),
 )
-_FIELDS = FIELDS | {each.name: each for each in _OWN}
+_FIELDS = FIELDS | {each.name: each for each in _REPORTS_ONLY}
 
 
 def _node(
@@ -39,25 +40,26 @@ def _node(
     child: Node | None = None,
     *,
     repeats: bool = False,
-    own: tuple[Field, ...] = (),
+    overrides: tuple[Field, ...] = (),
 ) -> Node:
-    """In `listed`, `name?` may be left out, and `name!` is always there but may be empty."""
-    fields, words = _FIELDS | {each.name: each for each in own}, listed.split()
+    """Declares an element with the attributes that `listed` names.
+
+    There, `name?` may be left out, and `name!` is always written but may be empty. `overrides`
+    replaces the usual fields of the same names.
+    """
+    fields = _FIELDS | {each.name: each for each in overrides}
+    words = listed.split()
     attributes = tuple(
-        replace(fields[word.rstrip("?!")], required=word[-1] not in "?!") for word in words
+        replace(fields[word.rstrip("?!")], required=not word.endswith(("?", "!"))) for word in words
     )
-    return Node(
-        name,
-        title,
-        attributes,
-        child,
-        repeats,
-        tuple(word[:-1] for word in words if word[-1] == "!"),
-    )
+    always_written = tuple(word.removesuffix("!") for word in words if word.endswith("!"))
+    return Node(name, title, attributes, child, repeats, always_written)
 
 
 @dataclass(frozen=True)
 class Report:
+    """Describes one kind of report. `root` is its `report` element, with all below it."""
+
     code: str
     title: str
     clause: str
@@ -67,18 +69,23 @@ class Report:
 def _extract(
     code: str, title: str, clause: str, body: Node, dates: str = "date", detailed: bool = False
 ) -> Report:
+    """Declares an extract: `body` inside `report`, `participant`, `section` and `client`.
+
+    A `detailed` one has a single client, and gives the full particulars of it and of the
+    participant.
+    """
     of_client = " clinn? clogrn? clreg_date? clkpp? claddress?" if detailed else ""
     of_firm = " pinn? pogrn? preg_date? pkpp? paddress?" if detailed else ""
     client = _node(
         "client", "Клиент", f"unique_clcode clcode clname{of_client}", body, repeats=not detailed
     )
-    section = _node("section", "Секция", "scode sname", client, own=(_SECTION_CODE,))
+    section = _node("section", "Секция", "scode sname", client, overrides=(_SECTION_CODE,))
     participant = _node(
         "participant",
         "Участник торгов",
         f"unique_code code pname{of_firm}",
         section,
-        own=(Field("code", "Код участника", Text(12)),),
+        overrides=(Field("code", "Код участника", Text(12)),),
     )
     return Report(code, title, clause, _node("report", "Отчет", f"code name {dates}", participant))
 
@@ -119,7 +126,7 @@ ONE_TRADE = _extract(
         "Инструмент",
         "icode ispec! idesc isupply_date? isupply_days? measure_unit tnved_code? "
         "okpdcode? okpdname?",
-        _node("trade", "Договор", _TRADE.format("cparty_country?", ""), own=(_COUNTERPARTY,)),
+        _node("trade", "Договор", _TRADE.format("cparty_country?", ""), overrides=(_COUNTERPARTY,)),
     ),
     detailed=True,
 )
@@ -136,7 +143,7 @@ ALL_TRADES = _extract(
             "Договоры",
             _TRADE.format("", "general_agreement! ext_number!"),
             repeats=True,
-            own=(_COUNTERPARTY,),
+            overrides=(_COUNTERPARTY,),
         ),
         repeats=True,
     ),
@@ -148,7 +155,7 @@ _line = _node(
     "icode ispec! iname deli_base! amnt amnt_cash price_ch price_ch_prct price_min price_max "
     "price_market price_awt pr_best_offer pr_best_ask deal_quant",
     repeats=True,
-    own=(Field("amnt", "Объем", TOTAL),),
+    overrides=(Field("amnt", "Объем", TOTAL_TYPE),),
 )
 _unit = _node(
     "measure_unit",
@@ -156,7 +163,7 @@ _unit = _node(
     "amnt_group amnt_cash_group deal_quant_group name",
     _line,
     repeats=True,
-    own=(replace(FIELDS["measure_unit"], name="name"),),
+    overrides=(replace(FIELDS["measure_unit"], name="name"),),
 )
 _section = _node(
     "section",
@@ -164,7 +171,7 @@ _section = _node(
     "scode sname amnt_cash deal_quant",
     _unit,
     repeats=True,
-    own=(_SECTION_CODE,),
+    overrides=(_SECTION_CODE,),
 )
 SUMMARY = Report(
     "TR_SUMMARY",
