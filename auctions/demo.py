@@ -125,7 +125,7 @@ def open_practice() -> Session:
         history.as_json(PROPOSAL, SALE | {"number": number, "date": day})
     )
     submission = receiving.journal(arrival, actors["customer"], Channel.REST)
-    pipeline.drain()
+    pipeline.process_all()
     if errors := submission.documents.get().errors:
         raise Refusal(Problem(**errors[0]))
     with transaction.atomic():

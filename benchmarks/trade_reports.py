@@ -67,7 +67,7 @@ def processor_time():
 
 
 def measure(trades, day):
-    from portal.documents.intake.unpacking import File
+    from portal.documents.intake.items import File
     from portal.market import quotes
     from portal.sandbox import history, seeding
     from tradereports.services import issuing

@@ -65,7 +65,9 @@ def _unanswered() -> Iterator[Reminder]:
 
 def _refused(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
     """A refusal does not stop the term. It is mended by a later document with the same number."""
-    unmended = Document.objects.visible_to(actor).unmended(since=clock.now() - _LONGEST_TERM)
+    unmended = Document.objects.visible_to(actor).unresolved_refusals(
+        since=clock.now() - _LONGEST_TERM
+    )
     refused = unmended.filter(sender=actor.sender, kind__in=_WITH_A_TERM)
     latest = refused.exclude(number="").order_by("-id")[:_RECENT_REFUSALS]
     for document in {each.number: each for each in reversed(latest)}.values():

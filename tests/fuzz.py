@@ -13,7 +13,8 @@ os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
 with atheris.instrument_imports(include=["portal", "clearing", "auctions", "wheatfutures"]):
     django.setup()
     from portal.crypto import cms
-    from portal.documents.intake.unpacking import File, Unpacker
+    from portal.documents.intake.items import File
+    from portal.documents.intake.unpacking import Unpacker
     from portal.formats.declaring.content import Content
     from tests.support import clearing, envelopes, otc
 

@@ -58,7 +58,7 @@ def standing(session_id: int, participants: Collection[int] | None = None) -> li
 
 def place(session_id: int, attempt: Attempt) -> Attempt:
     """Raises `Session.DoesNotExist`."""
-    _lane(session_id).ride(attempt, partial(_serve, session_id))
+    _lane(session_id).submit(attempt, partial(_serve, session_id))
     return attempt
 
 

@@ -7,7 +7,7 @@ from django.db import transaction
 from clearing.models import Order
 from clearing.services.days import Days
 from clearing.services.desk import ENDED
-from portal.documents.intake import papers, receiving
+from portal.documents.intake import receiving, scans
 from portal.documents.intake.unpacking import File
 from portal.documents.kinds import Case, Kind
 from portal.documents.models import Channel, Document, Submission
@@ -27,7 +27,7 @@ def take_paper(scan: File, bearer: Mandate, by: Person, key: str) -> Submission:
     if not Days().is_within(now, "desk_opens", "desk_closes"):
         raise Refusal(DESK_CLOSED())
     assert bearer.person is not None
-    arrival = receiving.Arrival(scan, [papers.as_paper(scan)], now, [scan], attested=True)
+    arrival = receiving.Arrival(scan, [scans.as_paper(scan)], now, [scan], attested=True)
     actor = actor_for(bearer.person, bearer.organisation, now.date())
     return receiving.store(
         receiving.prepare(arrival, actor, Channel.MEDIA, key=f"paper:{key}", registered_by=by)
@@ -39,7 +39,7 @@ def author_of(paper: Document) -> Actor:
 
 
 def rehearse(paper: Document, kind: Kind, content: Content) -> Case:
-    return receiving.rehearse(kind, content, author_of(paper), paper.received_at)
+    return receiving.dry_run_form(kind, content, author_of(paper), paper.received_at)
 
 
 def keyed_from(paper: Document) -> str:

@@ -151,7 +151,7 @@ def order(request: PageRequest, id: int) -> HttpResponse:
 def take_paper(request: PageRequest) -> HttpResponse:
     form = forms.PaperForm.of(request)
     if form.done_by(request.actor.person):
-        pipeline.finish(form.submission, WAIT_SECONDS)
+        pipeline.wait_for_outcomes(form.submission, WAIT_SECONDS)
         document = form.submission.documents.get()
         waiting = document.orders.first()
         return (
@@ -197,7 +197,7 @@ def key_in(request: PageRequest, id: int, code: str) -> HttpResponse:
         except Refusal as refusal:
             errors = [refusal.problem]
         else:
-            pipeline.finish(submission, WAIT_SECONDS)
+            pipeline.wait_for_outcomes(submission, WAIT_SECONDS)
             messages.success(
                 request, "Документ введен. Если в файле других нет, подтвердите, что он разобран."
             )

@@ -9,7 +9,7 @@ from otcregistry import REGULATION
 from otcregistry.forms import MaintenanceForm, MediaForm
 from otcregistry.services import desk
 from portal.documents.models import Downtime
-from portal.documents.views.sending import receipt
+from portal.documents.views.sending import redirect_to_outcome
 from portal.web.access import PageRequest, staff_only
 from portal.web.paging import page_of
 from portal.workdays import clock
@@ -19,7 +19,7 @@ from portal.workdays import clock
 def media(request: PageRequest) -> HttpResponse:
     form = MediaForm.of(request)
     if form.done_by(request.actor.person):
-        return receipt(form.submission)
+        return redirect_to_outcome(form.submission)
     return render(request, "otc/media.html", {"form": form, "is_open": desk.is_open()})
 
 

@@ -3,7 +3,7 @@
 from datetime import date
 
 from portal.banking.statement_format import STATEMENT
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.samples import Sample
 from portal.formats.interchange import bank_exchange
 from portal.formats.values.spelling import show_date

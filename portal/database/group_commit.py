@@ -10,38 +10,47 @@ T = TypeVar("T")
 
 
 @dataclass(eq=False)
-class _Seat(Generic[T]):
+class _Request(Generic[T]):
+    """One thread's piece of work, and how it ended."""
+
     work: T
-    served: bool = False
+    is_done: bool = False
     error: BaseException | None = None
 
 
 class GroupCommit(Generic[T]):
+    """Lets one thread at a time do the work of all the threads that are waiting."""
+
     def __init__(self) -> None:
-        self._waiting: deque[_Seat[T]] = deque()
+        self._waiting: deque[_Request[T]] = deque()
         self._busy, self._changed = False, Condition()
 
-    def ride(self, work: T, serve: Callable[[Callable[[], list[T]]], None]) -> None:
+    def submit(self, work: T, serve: Callable[[Callable[[], list[T]]], None]) -> None:
         """Returns when some thread's `serve` has dealt with `work`, and raises what that raised.
 
-        `serve` gets a function that gives all the waiting work in the order it came. It should
-        call that once it holds its lock, so that those who came during the wait are taken too.
+        `serve` gets a function that gives all the waiting work in the order in which it came. It
+        should call that once it holds its lock, so that work that came during the wait is taken
+        too.
         """
-        seat = _Seat(work)
+        request = _Request(work)
         with self._changed:
-            self._waiting.append(seat)
+            self._waiting.append(request)
             self._changed.wait_for(
-                lambda: seat.served or (not self._busy and self._waiting[0] is seat)
+                lambda: request.is_done or (not self._busy and self._waiting[0] is request)
             )
-            if not seat.served:
+            if not request.is_done:
                 self._waiting.popleft()
                 self._busy = True
-        if not seat.served:
-            self._drive([seat], serve)
-        if seat.error:
-            raise seat.error
+        if not request.is_done:
+            self._run_group([request], serve)
+        if request.error:
+            raise request.error
 
-    def _drive(self, group: list[_Seat[T]], serve: Callable[[Callable[[], list[T]]], None]) -> None:
+    def _run_group(
+        self, group: list[_Request[T]], serve: Callable[[Callable[[], list[T]]], None]
+    ) -> None:
+        """Calls `serve` in this thread, and then wakes every thread whose work it took."""
+
         def gather() -> list[T]:
             with self._changed:
                 group.extend(self._waiting)
@@ -55,6 +64,6 @@ class GroupCommit(Generic[T]):
             error = raised
         with self._changed:
             for each in group:
-                each.served, each.error = True, error
+                each.is_done, each.error = True, error
             self._busy = False
             self._changed.notify_all()

@@ -1,4 +1,4 @@
-"""Announced maintenance."""
+"""Closing the channels during announced maintenance."""
 
 from collections.abc import Collection, Iterable
 from datetime import date, datetime
@@ -11,7 +11,7 @@ _STILL_OPEN = (Channel.MAIL, Channel.MEDIA)
 
 
 class Closed(Exception):
-    """Nothing was received. The message is the announcement."""
+    """Says that nothing was received because of maintenance. Its message is the announcement."""
 
     def __init__(self, downtime: Downtime, moment: datetime) -> None:
         super().__init__(downtime.notice)
@@ -24,6 +24,7 @@ def _ending_from(day: date) -> list[Downtime]:
 
 
 def require_open(regulations: Collection[str], channel: Channel, moment: datetime) -> None:
+    """Raises `Closed` if maintenance closes this channel for any of the regulations."""
     if channel in _STILL_OPEN:
         return
     for downtime in _ending_from(clock.day_of(moment)):

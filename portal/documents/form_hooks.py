@@ -15,39 +15,39 @@ if TYPE_CHECKING:
 class FormHooks:
     """Adds to a kind's web form what its format cannot know. Each hook does nothing by default."""
 
-    # The fields that tell one draft from another.
+    # The fields that the list of drafts shows, to tell one draft from another.
     summary: tuple[str, ...] = ()
-    # The fields that name what the document is about, locked once `baseline` has found it.
+    # The fields that name what the document is about. They are locked once `baseline` finds it.
     subject: tuple[str, ...] = ()
 
     def start(self, actor: "Actor", kind: "Kind", query: Mapping[str, str]) -> Values:
-        """A new form's values."""
+        """Returns the values with which a new form is filled in."""
         return {}
 
     def baseline(self, actor: "Actor", kind: "Kind", content: Content) -> Values | None:
-        """The values now in force that this document would change."""
+        """Returns the values now in force that this document would change."""
         return None
 
     def about(self, baseline: Values) -> str:
-        """A line by which a person knows that it is the right subject."""
+        """Returns a line by which a person can see that the form is about the right subject."""
         return ""
 
     def suggestions(self, actor: "Actor", kind: "Kind") -> Mapping[str, Sequence[Values]]:
-        """For a field, earlier values, each with the other fields that went with it."""
+        """Returns earlier values by field name, each with the other fields that went with it."""
         return {}
 
     def options(self, actor: "Actor", kind: "Kind") -> Mapping[str, Sequence[tuple[str, str]]]:
-        """For a field, the only values that can be right, each with its label."""
+        """Returns, by field name, the only values that can be right, each with its label."""
         return {}
 
     def deadlines(self, actor: "Actor", kind: "Kind", content: Content) -> Sequence[str]:
-        """The time limits that apply to what has been typed so far, a sentence each."""
+        """Returns the time limits that apply to what has been typed so far, a sentence each."""
         return ()
 
     def progress(self, actor: "Actor", document: "Document") -> str:
-        """HTML for a document's page: what has become of it since it was accepted."""
+        """Returns HTML for a document's page that says what has become of it since acceptance."""
         return ""
 
     def printed(self, document: "Document", values: Values) -> bytes | None:
-        """The regulation's paper form as a PDF, if the kind has one."""
+        """Returns the regulation's paper form as a PDF, if the kind has one."""
         return None

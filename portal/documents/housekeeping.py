@@ -1,4 +1,4 @@
-"""Clearing away what was never sent."""
+"""Daily jobs that delete expired sessions, stale attempts and uploads that were never sent."""
 
 from datetime import date, timedelta
 
@@ -16,7 +16,7 @@ def forget_sessions(day: date) -> None:
 
 
 def forget_attempts(day: date) -> None:
-    """Those that an ordinary restart cut short."""
+    """Deletes the records of attempts that an ordinary restart cut short."""
     Attempt.objects.filter(started_at__lt=clock.real_now() - timedelta(days=1)).delete()
 
 

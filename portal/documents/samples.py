@@ -1,10 +1,13 @@
-"""A valid, fictional file of each kind, for the reference. It speaks of a sandbox's sample cast."""
+"""A valid sample file of each kind, for the reference.
+
+Samples name a sandbox's fictional parties.
+"""
 
 from collections.abc import Callable
 from datetime import date
 from typing import Any, NamedTuple
 
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.declaring.content import Content
 from portal.formats.declaring.declaration import Format
 from portal.formats.interchange import xml

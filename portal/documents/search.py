@@ -1,4 +1,4 @@
-"""What the one search finds in the two journals, and among the forms."""
+"""What the portal's search finds in the two journals, and among the forms and the menu."""
 
 from collections.abc import Iterator
 

@@ -1,3 +1,5 @@
+"""The routes for sending documents, for the two journals and for the staff's queue."""
+
 from django.urls import path
 
 from portal.documents.channels import rest
@@ -43,7 +45,7 @@ urlpatterns = [
         path("upload/<uuid:id>/", upload.check, name="upload-check"),
         path("upload/<uuid:id>/marked/", upload.marked, name="upload-marked"),
         path("upload/<uuid:id>/row/", upload.row, name="upload-row"),
-        path("upload/<uuid:id>/mend/", upload.mend, name="upload-mend"),
+        path("upload/<uuid:id>/mend/", upload.fix_cells, name="upload-mend"),
         path("upload/<uuid:id>/to-sign/", upload.to_sign, name="upload-to-sign"),
         path("upload/<uuid:id>/mapping/", mapping.edit, name="upload-mapping"),
         path("upload/mappings/<int:id>/forget/", mapping.forget, name="mapping-forget"),

@@ -1,11 +1,12 @@
-"""Who signed a report or a notice, and whether it is intact."""
+"""Finding out who signed a report or a notice, and whether it is intact."""
 
 from dataclasses import dataclass
 
 from portal.crypto import cms, strength, trust, xmldsig
 from portal.crypto.certificates import Certificate
 from portal.crypto.models import PortalKey
-from portal.documents.intake.unpacking import File, Unpacker
+from portal.documents.intake.items import File
+from portal.documents.intake.unpacking import Unpacker
 from portal.formats.interchange import xml
 from portal.formats.problems import Refusal, Rule
 from portal.workdays import clock
@@ -16,7 +17,10 @@ ENCRYPTED = Rule(
 
 
 def verify(file: File) -> cms.Signed:
-    """Needs no database. Raises `Refusal` unless the signature is intact and strong."""
+    """Returns what is signed and by whom, without using the database.
+
+    It raises `Refusal` unless the signature is intact and strong.
+    """
     der = cms.find(file.content)
     if der and not file.signature and cms.is_envelope(der):
         raise Refusal(ENCRYPTED())
@@ -38,6 +42,7 @@ class SignerTrust:
 
 
 def signer_trust(signer: Certificate, signed: cms.Signed) -> SignerTrust:
+    """Says whether a signer is the exchange, someone whom it trusts, or neither."""
     if PortalKey.objects.filter(fingerprint=signer.fingerprint).exists():
         if trust.is_revoked(signer):
             text = "Это сертификат биржи, но он отозван. Сверьте документ с его копией в кабинете."

@@ -1,1 +1,5 @@
-"""Document formats, declared once. Nothing here touches the database or the clock."""
+"""Document formats, declared once, with the readers and writers that follow from them.
+
+A reader turns a file into a `Content`, which holds only texts. `Format.read` turns that into typed
+values and problems. Nothing here touches the database or the clock.
+"""

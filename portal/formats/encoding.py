@@ -1,9 +1,10 @@
-"""Bytes to text, whatever the file's label claims."""
+"""Decoding bytes to text by what they look like, whatever the file's label claims."""
 
 import codecs
 import re
 from contextlib import suppress
 from itertools import islice
+from typing import NamedTuple
 
 from portal.formats.problems import Refusal, Rule
 
@@ -17,16 +18,31 @@ DAMAGED = Rule(
     "Текст в кодировке {encoding} поврежден около байта {offset}. Сохраните файл заново в UTF-8.",
 )
 
+
+class _CodePage(NamedTuple):
+    name: str
+    # A rare page shares many letters' bytes with windows-1251, so it must win clearly.
+    is_rare: bool = False
+    # Whether `code_page` may choose it over the page that a file is likely to be in.
+    rivals_likely: bool = True
+
+
+# Of pages that score the same, the first wins.
+_CODE_PAGES = (
+    _CodePage("cp1251"),
+    _CodePage("cp866"),
+    _CodePage("koi8-r", is_rare=True),
+    _CodePage("mac_cyrillic", is_rare=True, rivals_likely=False),
+    _CodePage("iso8859_5", is_rare=True, rivals_likely=False),
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("cp1251", "cp866", "koi8-r")
-# They share many letters' bytes with windows-1251 and are far rarer, so they must win clearly.
-_RARE_PAGES = ("koi8-r", "mac_cyrillic", "iso8859_5")
 _SAMPLE = 200_000
+# The lead in score by which a page wins clearly.
 _CLEARLY = 8
 _WINDOWS_SIGNS = "\u00a0«»–—“”„…°№".encode("cp1251")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
@@ -39,7 +55,10 @@ _STRAY = re.compile("[^А-Яа-яЁё«»№–—“”„…°\u00a0 ]|[а-я�
 
 
 def decode(data: bytes, likely: str = "") -> str:
-    """`likely` is the code page to take unless the text is clearly in another."""
+    """Returns the text of a file, or raises `Refusal` if it is binary or damaged.
+
+    `likely` is the code page to take unless the text is clearly in another.
+    """
     text = _decode(data, likely).lstrip("\ufeff").rstrip("\x1a\x00")
     head = text[:1000]
     if len(_CONTROL.findall(head)) > len(head) // 50:
@@ -59,16 +78,17 @@ def _decode(data: bytes, likely: str) -> str:
         return data.decode(code_page(data, likely), "replace")
     sample = b" ".join(_runs(data))
     scores = {
-        page: _russianness(sample, page) - _CLEARLY * (page in _RARE_PAGES)
-        for page in (*_CODE_PAGES, *_RARE_PAGES)
+        page.name: _russianness(sample, page.name) - (_CLEARLY if page.is_rare else 0)
+        for page in _CODE_PAGES
     }
     return data.decode(max(scores, key=scores.__getitem__), "replace")
 
 
 def code_page(data: bytes, likely: str = "cp1251") -> str:
-    """Of texts that may be too few to tell by: any page but the likely one must win clearly.
+    """Returns the code page of a text that may be too short to judge well.
 
-    Programs claim cp1252 for Russian too, so that is believed only of western words.
+    Any page but the `likely` one must therefore win clearly. Programs claim cp1252 for Russian too,
+    so that claim is believed only if the words are western.
     """
     # Spaces, quotes and dashes of the Windows pages are frequent letters in cp866.
     sample = b" ".join(run for run in _runs(data) if run.strip(_WINDOWS_SIGNS))
@@ -79,12 +99,14 @@ def code_page(data: bytes, likely: str = "cp1251") -> str:
         if _is_western(data):
             return likely
         likely = "cp1251"
-    pages = (likely, *_CODE_PAGES)
-    return max(pages, key=lambda page: _russianness(sample, page) + _CLEARLY * (page == likely))
+    pages = (likely, *(page.name for page in _CODE_PAGES if page.rivals_likely))
+    scores = {page: _russianness(sample, page) for page in pages}
+    scores[likely] += _CLEARLY
+    return max(scores, key=scores.__getitem__)
 
 
 def _is_western(data: bytes) -> bool:
-    """Whether every word with letters beyond ASCII is mostly Latin, as «Müller» is."""
+    """Says whether every word with letters beyond ASCII is mostly Latin, as «Müller» is."""
     found = (word[0] for word in _WORD.finditer(data) if not word[0].isascii())
     words = list(islice(found, 5000))
     return bool(words) and all(
@@ -109,6 +131,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _russianness(sample: bytes, page: str) -> float:
+    """Scores how much like Russian the bytes look when they are read in this code page."""
     text = sample.decode(page, "replace")
     letters = "".join(_RUSSIAN_WORD.findall(text))
     frequent = sum(letter in _FREQUENT for letter in letters.lower())

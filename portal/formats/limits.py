@@ -11,7 +11,7 @@ UNPACKED_BYTES = 500 * MEGABYTE
 SHEET_ROWS = 100_000
 SHEET_CELLS = 20_000_000
 DOCUMENTS = 100_000
-# Lines of a text, tags of XML or values of JSON: each takes far more memory than it takes bytes.
+# The most lines of a text, tags of XML or values of JSON. Each takes far more memory than bytes.
 PARTS = 3_000_000
 BLANK_ROWS = 2000
 XML_DEPTH = 50
@@ -24,6 +24,9 @@ TOO_MANY_PARTS = Rule(
 
 
 def require_few_parts(text: str, marks: str) -> None:
-    """Before a parser makes an object for each occurrence of any of these characters."""
+    """Refuses a text that has too many of the characters in `marks`.
+
+    Call it before a parser that makes an object for each of them.
+    """
     if len(text) > PARTS and sum(map(text.count, marks)) > PARTS:
         raise Refusal(TOO_MANY_PARTS())

@@ -10,6 +10,8 @@ RULES: dict[str, "Rule"] = {}
 
 @dataclass(frozen=True, slots=True)
 class Problem:
+    """One error or warning that was found: its rule's code, its message and its place."""
+
     code: str
     message: str
     field: str | None = None
@@ -22,12 +24,17 @@ class Problem:
         return {key: value for key, value in asdict(self).items() if value or key != "item"}
 
     def in_row(self, listing: str, index: int) -> "Problem":
+        """Returns the same problem, placed in one row of a list."""
         return replace(self, item=f"{listing}.{index}")
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A ground for a refusal or a warning. Calling it fills in its message."""
+    """A ground for a refusal or a warning. Calling it fills in its message and gives a `Problem`.
+
+    Each rule enters `RULES` when its module is imported. The reference of error codes lists those,
+    so declare a rule in a module that the web process loads.
+    """
 
     code: str
     message: str
@@ -42,7 +49,7 @@ class Rule:
 
 
 class Refusal(Exception):
-    """Stops the reading of a value or of a file."""
+    """An exception that carries a problem, and stops the reading of a value or of a file."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.message)
@@ -50,11 +57,12 @@ class Refusal(Exception):
 
 
 def printable(text: str, limit: int | None = None) -> str:
-    """A sender's text, made safe to store and to write into XML."""
+    """Returns a sender's text cut to `limit` and made safe to store and to write into XML."""
     if limit is not None and len(text) > limit:
         text = text[: limit - 1] + "…"
     return UNPRINTABLE.sub("\ufffd", text)
 
 
 def quoted(text: str) -> str:
+    """Returns a sender's text as a message quotes it: on one line, shortened, and in «»."""
     return f"«{printable(' '.join(text.split()), 60)}»"

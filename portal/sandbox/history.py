@@ -7,7 +7,7 @@ import orjson
 from django.db import transaction
 
 from portal.documents.intake import receiving
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Channel, Document
 from portal.documents.processing import pipeline
 from portal.formats.declaring.declaration import Format
@@ -63,5 +63,5 @@ def as_json(format: Format, fields: Values) -> File:
 def send_file(actor: Actor, file: File, pause: timedelta = BETWEEN_DOCUMENTS) -> Document:
     clock.set_sandbox_time(clock.now() + pause)
     submission = receiving.journal(receiving.Arrival.of(file), actor, Channel.REST)
-    pipeline.drain()
+    pipeline.process_all()
     return submission.documents.get()

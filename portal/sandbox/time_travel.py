@@ -25,12 +25,12 @@ def move_forward(target: datetime | None, *, running: bool = False) -> None:
 def move_to(moment: datetime, *, running: bool = False) -> None:
     """Passes through every job's due time on the way, and returns when all work is done."""
     clock.set_sandbox_time(min(clock.now(), moment))
-    pipeline.drain()
+    pipeline.process_all()
     due = jobs.due(moment).values_list("due_at", flat=True)
     while due_at := due.first():
         if due_at > clock.now():
             clock.set_sandbox_time(due_at)
         jobs.run_next(due_at)
-        pipeline.drain()
+        pipeline.process_all()
     clock.set_sandbox_time(moment, running=running)
     outbox.DUTY.finish()

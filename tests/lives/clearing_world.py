@@ -83,7 +83,7 @@ class ClearingWorld(World):
         for (side, has_papers), files in uploads.items():
             scans = {"papers.pdf": SCAN} if has_papers else {}
             self.upload(self.sides[side], sheets.archive(files | scans))
-        pipeline.drain()
+        pipeline.process_all()
 
     def _body(self, script, act):
         trn, says = TRN + script.number, act.says

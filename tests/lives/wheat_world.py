@@ -94,7 +94,7 @@ class WheatWorld(World):
         for script, act in acts:
             actor = self.firms[script][act.side]
             self.upload(actor, self._notice(script, act, actor.sender.code))
-        pipeline.drain()
+        pipeline.process_all()
 
     def _notice(self, script, act, code):
         number, cells = f"N{next(self._numbers)}", []

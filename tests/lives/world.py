@@ -121,7 +121,7 @@ class World:
     def load(self, content):
         """Staff's own files must be taken."""
         submission = self.upload(self._actor, content)
-        pipeline.drain()
+        pipeline.process_all()
         failed = submission.documents.exclude(status=Status.EXECUTED)
         assert not failed, (self.plan.seed, [(each.errors, each.failure) for each in failed])
 

@@ -77,7 +77,7 @@ def test_maintenance_closes_the_cabinet_and_the_services_but_not_mail_or_media(s
     )
 
     inbox.store(b"From: a@seller.example\r\nContent-Type: application/pkcs7-mime\r\n\r\n" + content)
-    mail.attend()
+    mail.advance_letters()
     hand_in(staff, seller)
     assert sorted(Submission.objects.values_list("channel", flat=True)) == ["mail", "media"]
     staff.browser.post(f"/staff/otc/maintenance/{Downtime.objects.get().pk}/call-off/")

@@ -124,7 +124,7 @@ def test_a_caller_is_told_that_its_document_is_still_queued(db, crashing, monkey
 def test_a_document_that_staff_give_up_is_refused_without_a_notice(crashing, seller, staff):
     uid, content = str(uuid.uuid4()), signing.sealed(otc.xml(otc.report()))
     soap.call("send_otc_document_async", request_uid=uid, file_content=content)
-    pipeline.drain()
+    pipeline.process_all()
     id = Document.objects.get().pk
     staff.browser.post(f"/staff/queue/documents/{id}/", {"refuse": ""})
     errors = seller.api.get(f"/api/v1/documents/{id}/").json()["errors"]

@@ -158,7 +158,7 @@ def test_saving_reports_costs_a_fixed_number_of_queries(seller):
         for _ in range(count):
             seller.post(otc.xml(otc.report(product)), {"Prefer": "respond-async"})
         with CaptureQueriesContext(connection) as captured:
-            pipeline.work()
+            pipeline.process_batch()
         return len(captured)
 
     otc.register(seller)

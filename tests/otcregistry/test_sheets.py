@@ -303,7 +303,7 @@ def test_a_whole_contract_is_terminated_in_one_step(seller, buyer):
     assert "Готовы к отправке3" in seller.page(check)
     assert "Готовы к отправке3" in seller.page(seller.browser.post(path).url)
     seller.browser.post(check)
-    pipeline.drain()
+    pipeline.process_all()
     states = [otc.position(seller, each)["status"] for each in (first, second, amendment, other)]
     assert states == ["revoked"] * 3 + ["active"]
 

@@ -73,7 +73,7 @@ def test_the_asynchronous_pair_and_a_repeated_uid(db):
     assert b"<result>UNKNOWN_UID</result>" in result(uid).content == result("?").content
     assert queue(content).content == START + b"<soapenv:Body/></soapenv:Envelope>"
     assert b"<payload><result>QUEUED</result></payload>" in result(uid).content
-    pipeline.drain()
+    pipeline.process_all()
     first = result(uid.lower())
     assert (b"<result>OK</result>" in first.content, notice_in(first).tag) == (
         True,

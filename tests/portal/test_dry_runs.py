@@ -18,7 +18,8 @@ from lxml import etree
 
 from portal.background.models import Job
 from portal.database.transactions import rolled_back
-from portal.documents.intake.unpacking import File, Unpacker
+from portal.documents.intake.items import File
+from portal.documents.intake.unpacking import Unpacker
 from portal.documents.processing import pipeline
 from portal.parties.models import Mandate
 from portal.sandbox import sample_data

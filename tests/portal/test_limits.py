@@ -14,7 +14,7 @@ import pytest
 
 from portal.documents import kinds
 from portal.documents.intake import offline
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats import limits
 from portal.formats.limits import MEGABYTE
 from portal.formats.reading.tables import table

@@ -101,7 +101,7 @@ def test_a_notice_still_in_the_queue_is_waited_for(paired, seller, buyer):
     clock.set_sandbox_time(clock.now().replace(hour=18, minute=2))
     while jobs.run_next():
         pass
-    pipeline.drain()
+    pipeline.process_all()
     on_day(6)
     assert paired.outcome() == HELD
 

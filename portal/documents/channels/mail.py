@@ -1,4 +1,7 @@
-"""Documents by mail. Each step commits with the letter's new state, so none is done twice."""
+"""Taking documents by mail, and answering each letter.
+
+Each step commits together with the letter's new state, so that none is done twice.
+"""
 
 import logging
 from datetime import timedelta
@@ -12,8 +15,9 @@ from portal.background import attempts
 from portal.background.duties import Duty
 from portal.crypto import cms, keyring
 from portal.documents.exports import batch_results
-from portal.documents.intake import papers, receiving
-from portal.documents.intake.unpacking import File, pair_signatures
+from portal.documents.intake import receiving, scans
+from portal.documents.intake.items import File
+from portal.documents.intake.signature_pairing import pair_signatures
 from portal.documents.models import Channel, Document, Status
 from portal.documents.processing import pipeline
 from portal.formats.problems import Refusal
@@ -27,7 +31,7 @@ log = logging.getLogger(__name__)
 MOST_FILES = 1000
 MOST_NOTICES_ATTACHED = 10
 MOST_DOCUMENTS_LISTED = 100
-# A robot that does not say it is one gets no more than this many answers.
+# An address whose letters hold no document gets only so many answers, in case it is a robot's.
 FRUITLESS_ANSWERS_AN_HOUR = 5
 
 
@@ -35,29 +39,31 @@ def _open_letters() -> QuerySet[Received]:
     return Received.objects.filter(state__in=[Received.State.NEW, Received.State.WAITING])
 
 
-def attend() -> bool:
+def advance_letters() -> bool:
     """Takes each open letter one step further, and says whether any moved."""
     moved = [_advance(id) for id in _open_letters().order_by("id").values_list("id", flat=True)]
     return any(moved)
 
 
 def parked() -> QuerySet[Received]:
-    """Letters that crashed their reader or its process. They wait for staff and block no other."""
+    """Returns the letters that crashed their reader or its process, and now wait for staff."""
     return Received.objects.filter(state=Received.State.FAILED)
 
 
 def retry(letter: Received) -> None:
-    """From the step that failed, so that its files are not journalled twice."""
+    """Resumes a parked letter from the step that failed, so no file is journalled twice."""
     state = Received.State.WAITING if letter.files else Received.State.NEW
     parked().filter(pk=letter.pk).update(state=state)
     ANSWERING.wake_after_commit()
 
 
 def give_up(letter: Received) -> None:
+    """Leaves a parked letter without an answer."""
     parked().filter(pk=letter.pk).update(state=Received.State.UNANSWERED)
 
 
 def _advance(id: int) -> bool:
+    """Takes a letter one step further unless another worker has it, and says whether it moved."""
     with attempts.counted(subject := f"received letter {id}") as deaths:
         free = _open_letters().select_for_update(skip_locked=True)
         if (letter := free.filter(pk=id).defer("message").first()) is None:
@@ -78,7 +84,7 @@ def _advance(id: int) -> bool:
 def _next_state(letter: Received) -> Received.State:
     try:
         with transaction.atomic():
-            return _take(letter) if letter.state == Received.State.NEW else _answer(letter)
+            return _receive(letter) if letter.state == Received.State.NEW else _answer(letter)
     except (OperationalError, InterfaceError):
         raise
     except Exception:
@@ -86,7 +92,7 @@ def _next_state(letter: Received) -> Received.State:
         return Received.State.FAILED
 
 
-def _take(letter: Received) -> Received.State:
+def _receive(letter: Received) -> Received.State:
     message = Incoming(bytes(letter.message))
     files = _signed_whole(message) or pair_signatures(message.attachments(), keyring.recipients)
     if len(files) > MOST_FILES:
@@ -98,7 +104,10 @@ def _take(letter: Received) -> Received.State:
 
 
 def _signed_whole(message: Incoming) -> list[File]:
-    """A letter's own signature counts when its files have none and need no envelope."""
+    """Returns the whole letter as one signed file, if the letter's own signature counts.
+
+    It counts when no attachment has a signature or an envelope of its own.
+    """
     if not (signed := message.as_signed()):
         return []
     if any(cms.find(content) for _, content in message.attachments()):
@@ -107,32 +116,37 @@ def _signed_whole(message: Incoming) -> list[File]:
 
 
 def _journal_all(files: list[File]) -> list[dict[str, Any]]:
-    """An unsigned scan is kept with the letter's first document that can have attachments."""
+    """Journals each file, and returns what became of it.
+
+    An unsigned scan is kept with the letter's first document that can have attachments.
+    """
     outcomes: list[dict[str, Any]] = []
-    loose, keeper = [], None
+    loose_scans, scans_keeper = [], None
     for file in files:
-        outcomes.append({"name": file.name})
-        outcome = outcomes[-1]
+        outcome: dict[str, Any] = {"name": file.name}
+        outcomes.append(outcome)
         arrival = receiving.Arrival.of(file, by_mail=True)
         try:
             submission = receiving.journal(arrival, arrival.anonymous_sender(), Channel.MAIL)
         except Refusal as refusal:
             outcome["cause"] = str(refusal)
-            loose += [(outcome, arrival.file)] if arrival.items[0].opaque else []
+            if arrival.items[0].opaque:
+                loose_scans.append((outcome, arrival.file))
             continue
         outcome["submission"] = submission.pk
         if any(
-            papers.keeps_attachments(item.kind.regulation) for item in arrival.items if item.kind
+            scans.keeps_attachments(item.kind.regulation) for item in arrival.items if item.kind
         ):
-            keeper = keeper or submission
-    if keeper:
-        receiving.attach(keeper, [file for _, file in loose])
-        for outcome, _ in loose:
+            scans_keeper = scans_keeper or submission
+    if scans_keeper:
+        receiving.attach(scans_keeper, [file for _, file in loose_scans])
+        for outcome, _ in loose_scans:
             del outcome["cause"]
     return outcomes
 
 
 def _answer(letter: Received) -> Received.State:
+    """Queues the answer to a letter, once each of its documents has an outcome."""
     ids = [file["submission"] for file in letter.files if "submission" in file]
     documents = Document.objects.filter(submission__in=ids).order_by("id")
     if documents.filter(status=Status.QUEUED).exists():
@@ -175,7 +189,7 @@ FETCHING = Duty(
 )
 ANSWERING = Duty(
     "answers to mail",
-    attend,
+    advance_letters,
     interval_seconds=2,
     pending=lambda: _open_letters().exists(),
     polls=True,

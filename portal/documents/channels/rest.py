@@ -1,4 +1,7 @@
-"""REST: `submissions/`, `documents/` and `reports/`."""
+"""The REST routes for sending files, and for fetching outcomes and issued documents.
+
+The views and serializers have no docstrings, since those would enter the OpenAPI document.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -19,7 +22,7 @@ from rest_framework.views import APIView
 from portal.documents import downtime, kinds
 from portal.documents.channels import synchronous
 from portal.documents.intake import conversion, receiving
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Channel, Document, Outgoing, Status
 from portal.formats import limits
 from portal.formats.interchange import schemas
@@ -67,7 +70,7 @@ class DocumentSerializer(serializers.Serializer[Document]):
 
     @cached_property
     def _documents_url(self) -> str:
-        # Reversed once, since a batch's reply has up to 100,000 of these links.
+        # The route is reversed only once, since a batch's reply has up to 100,000 of these links.
         return reverse("api-answer", [0], request=self.context["request"]).removesuffix("0/answer/")
 
 
@@ -129,18 +132,18 @@ class Submissions(APIView):
         key = printable(request.headers.get("Idempotency-Key", ""))
         if len(key) > 200:
             raise ParseError("Ключ Idempotency-Key длиннее 200 знаков.")
-        scoped = f"rest:{actor.sender.pk}:{actor.person.pk}:{key}" if key else None
-        at_once = "respond-async" in request.headers.get("Prefer", "").lower()
+        scoped_key = f"rest:{actor.sender.pk}:{actor.person.pk}:{key}" if key else None
+        is_async = "respond-async" in request.headers.get("Prefer", "").lower()
         try:
-            entry = receiving.prepare(_arrival(file, actor), actor, Channel.REST, key=scoped)
-            submission, documents = synchronous.deliver(entry, 0 if at_once else WAIT_SECONDS)
+            entry = receiving.prepare(_arrival(file, actor), actor, Channel.REST, key=scoped_key)
+            submission, documents = synchronous.deliver(entry, 0 if is_async else WAIT_SECONDS)
         except Refusal as refusal:
             return Response({"detail": str(refusal)}, 409)
         except downtime.Closed as closed:
             return Response(
                 {"detail": str(closed)}, 503, headers={"Retry-After": str(closed.seconds_left)}
             )
-        unfinished = at_once or any(each.status == Status.QUEUED for each in documents)
+        unfinished = is_async or any(each.status == Status.QUEUED for each in documents)
         return self._reply(submission.pk, documents, 202 if unfinished else 201)
 
     def _reply(self, id: int | None, documents: list[Document], status: int) -> Response:
@@ -193,7 +196,10 @@ def _arrival(file: File, actor: Actor) -> receiving.Arrival:
 
 
 def _flag(request: Request, name: str) -> bool:
-    """A value that is neither yes nor no must not send for real what was meant as a trial."""
+    """Reads a flag from the query, and refuses a value that is neither yes nor no.
+
+    Otherwise a misspelt `dry_run` would send for real what was meant as a trial.
+    """
     flag = request.query_params.get(name)
     return flag is not None and serializers.BooleanField().to_internal_value(flag)
 

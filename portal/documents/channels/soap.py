@@ -1,4 +1,4 @@
-"""Serving a SOAP operation. Whatever happens, the answer is SOAP."""
+"""Serving a SOAP operation, so that even a failure is answered in SOAP."""
 
 from collections.abc import Callable, Mapping
 
@@ -17,13 +17,16 @@ POST_ONLY = Rule(
 
 
 class TryLater(Refusal):
-    """A Fault that is not the caller's."""
+    """A refusal that is not the caller's fault, so the same request may succeed later."""
 
 
 def route(
     operation: soap.Operation, perform: Callable[..., Mapping[str, str | bytes]]
 ) -> URLPattern:
-    """`perform` takes the request and its parameters by name, and returns those of the reply."""
+    """Returns the route that serves an operation and its WSDL.
+
+    `perform` takes the request and its parameters by name, and returns the reply's parameters.
+    """
 
     @csrf_exempt
     def view(request: HttpRequest) -> HttpResponse:

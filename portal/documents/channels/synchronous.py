@@ -1,8 +1,9 @@
-"""For a caller who waits for the outcome: documents that arrive together share one transaction.
+"""Journalling and judging a file while its sender waits for the outcome.
 
-Nearly all the cost of a lone document is its dozen trips to the database. While one thread of a
-process makes them for a sender, that sender's next documents gather, and one of their threads then
-makes the trips once for them all. Nobody hears anything before the commit.
+Nearly all the cost of a lone document is its dozen trips to the database, so documents that arrive
+together share one transaction. While one thread of a process makes those trips for a sender, that
+sender's next documents gather. One of their threads then makes the trips once for them all. No
+caller gets a reply before the commit.
 """
 
 import logging
@@ -23,40 +24,45 @@ log = logging.getLogger(__name__)
 
 
 @dataclass
-class _Ticket:
+class _Delivery:
+    """A file of one document, and how far the shared transaction has taken it."""
+
     entry: Entry
     stored: bool = False
     decided: Document | None = None
 
 
-_lanes: dict[int, GroupCommit[_Ticket]] = {}
+# There is one for each sender, by its id.
+_group_commits: dict[int, GroupCommit[_Delivery]] = {}
 
 
 def deliver(entry: Entry, seconds: float) -> tuple[Submission, list[Document]]:
     """Journals a file, and returns its documents once they are judged or the time is up."""
-    ticket, submission = _Ticket(entry), entry.submission
+    delivery, submission = _Delivery(entry), entry.submission
     is_lone = submission.size == 1 and submission.is_small and submission.key is None
-    # Each of the staff's files is stored by its own request, in whose name the journal has it.
+    # The journal of staff notes who stored a file, so each of theirs is stored by its own request.
     if seconds and is_lone and not submission.sender.is_operator:
         sender = submission.sender_id
         try:
-            _lanes.setdefault(sender, GroupCommit()).ride(ticket, partial(_serve, sender))
+            group_commit = _group_commits.setdefault(sender, GroupCommit())
+            group_commit.submit(delivery, partial(_store_and_judge, sender))
         except Exception:
-            # It goes the ordinary way, which stores first and tells a bad document from the rest.
+            # It takes the ordinary way below, which stores first and isolates a faulty document.
             log.exception("A document could not be handled together with others")
-    if ticket.decided:
-        return submission, [ticket.decided]
-    if not ticket.stored:
+    if delivery.decided:
+        return submission, [delivery.decided]
+    if not delivery.stored:
         submission = receiving.store(entry)
-    pipeline.finish(submission, seconds)
+    pipeline.wait_for_outcomes(submission, seconds)
     return submission, list(submission.documents.defer("packed").order_by("id"))
 
 
-def _serve(sender: int, gather: Callable[[], list[_Ticket]]) -> None:
+def _store_and_judge(sender: int, gather: Callable[[], list[_Delivery]]) -> None:
     with transaction.atomic():
         locks.hold(locks.SENDER, sender)
         group = gather()
-        receiving.insert([each.entry for each in group])
-        judged = {each.pk: each for each in pipeline.judge_next(sender)}
-    for each in group:
-        each.stored, each.decided = True, judged.get(each.entry.documents[0].pk)
+        receiving.insert([delivery.entry for delivery in group])
+        judged = {document.pk: document for document in pipeline.judge_next(sender)}
+    for delivery in group:
+        delivery.stored = True
+        delivery.decided = judged.get(delivery.entry.documents[0].pk)

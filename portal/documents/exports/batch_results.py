@@ -17,13 +17,14 @@ _SUFFIXES = re.compile(r"( \(итоги\))?(\.[a-z][a-z0-9]{1,3})*$", re.IGNOREC
 
 
 def is_table(document: Document) -> bool:
-    """Whether it is a row of the uploaded file itself, not of a file in an archive."""
+    """Says whether a document is a row of the uploaded file itself, not of a file in an archive."""
     content = document.content
     return bool(content.row) and not content.file
 
 
 @transaction.atomic
 def workbook(arrival: Arrival, documents: Iterable[Document]) -> tuple[str, bytes]:
+    """Returns the name and bytes of the sender's workbook, with each row's outcome beside it."""
     signed = arrival.items[0].signed
     data = signed.content if signed else arrival.file.content
     (read,) = arrival.tables.found.values()
@@ -60,6 +61,7 @@ def _mark(document: Document) -> marked_workbook.Mark:
 
 @transaction.atomic
 def notices(documents: QuerySet[Document]) -> bytes:
+    """Returns a ZIP of the signed answers to these documents."""
     answered = documents.exclude(answer=None).order_by("id")
     files = answered.values_list("number", "answer__filename", "answer__content")
     archive, names = BytesIO(), set()

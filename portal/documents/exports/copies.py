@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 
 from portal.documents import kinds, verification
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Document, Outgoing
 from portal.formats import encoding
 from portal.formats.declaring.content import Content
@@ -25,6 +25,7 @@ MOST_ROWS_SHOWN = 1000
 
 
 def facts(document: Document) -> list[tuple[str, str]]:
+    """Returns the labelled facts of a document's receipt, for its page and its PDF copy."""
     certificate = document.certificate.certificate if document.certificate else None
     submission, acted_for_another = document.submission, document.principal_id != document.sender_id
     found = {
@@ -53,30 +54,33 @@ def _reread(kind: kinds.Kind, document: Document) -> tuple[Format, Values, Conte
 
 
 def as_sent(document: Document) -> list[display.Section]:
+    """Returns a document's filled fields, in sections."""
     kind = document.declaration
     return display.sections(*_reread(kind, document)) if kind else []
 
 
 def lists_as_sent(document: Document) -> list[display.Table]:
+    """Returns a document's lists, as tables."""
     kind = document.declaration
     tables = display.tables(*_reread(kind, document)) if kind and kind.format.lists else []
     return [each._replace(rows=each.rows[:MOST_ROWS_SHOWN]) for each in tables]
 
 
 def as_issued(outgoing: Outgoing) -> dict[str, Any]:
+    """Returns the context that shows an issued document on its page, if it can be shown."""
     kind = registry.outgoing_kinds[outgoing.kind]
     if kind.format is None and kind.tree is None:
         return {}
-    return of_signed_content(_covered(outgoing))
+    return of_signed_content(_signed_content(outgoing))
 
 
-def _covered(outgoing: Outgoing) -> bytes:
+def _signed_content(outgoing: Outgoing) -> bytes:
     content = bytes(outgoing.content)
     return content if outgoing.signature else verification.verify(File("", content)).content
 
 
 def of_signed_content(content: bytes) -> dict[str, Any]:
-    """A notice's `sections` or a report's `blocks`, from nothing but the bytes that are signed."""
+    """Returns a notice's `sections` or a report's `blocks`, from the signed bytes alone."""
     try:
         root = xml.parse(encoding.decode(content), huge_text=True)
     except Refusal:
@@ -85,9 +89,10 @@ def of_signed_content(content: bytes) -> dict[str, Any]:
     kind = registry.outgoing_kinds.get(
         xml.local_name(root) if report is None else report.get("code", "")
     )
-    for each in () if kind else registry.outgoing_kinds.values():
-        if each.tree and each.tree.is_root(root):
-            kind, report = each, root
+    if kind is None:
+        for each in registry.outgoing_kinds.values():
+            if each.tree and each.tree.is_root(root):
+                kind, report = each, root
     if kind and kind.format:
         texts = xml.read(root, kind.format)
         return {
@@ -108,7 +113,7 @@ def of_signed_content(content: bytes) -> dict[str, Any]:
 
 def _report(outgoing: Outgoing) -> tuple[report_trees.Node, etree._Element]:
     tree = registry.outgoing_kinds[outgoing.kind].tree
-    root = xml.parse(_covered(outgoing).decode(), huge_text=True)
+    root = xml.parse(_signed_content(outgoing).decode(), huge_text=True)
     assert tree is not None
     return tree, root if tree.is_root(root) else root[0]
 
@@ -149,13 +154,12 @@ def report_as_xlsx(outgoing: Outgoing) -> bytes:
 
 
 def pdf(document: Document) -> bytes:
+    """Returns a sent document as a PDF: its regulation's paper form, or else a general copy."""
     kind, answer = document.declaration, document.answer
-    if (
-        kind
-        and not document.errors
-        and (form := kind.form_hooks.printed(document, _reread(kind, document)[1]))
-    ):
-        return form
+    if kind and not document.errors:
+        _, sent_values, _ = _reread(kind, document)
+        if form := kind.form_hooks.printed(document, sent_values):
+            return form
     values = {
         "title": document.title,
         "facts": facts(document),

@@ -1,4 +1,4 @@
-"""The documents that the portal makes of a mapped or mended table, for their sender to sign."""
+"""Converting a mapped or fixed table into documents that its sender can sign."""
 
 from collections.abc import Sequence
 from pathlib import PurePosixPath
@@ -16,7 +16,7 @@ NOTHING_MADE = Rule("conversion.empty", "В таблице нет ни одно�
 
 
 def documents_file(arrival: Arrival, judged: Sequence[Document]) -> File:
-    """A ZIP of the rows that a dry run has passed. The same rows give the same bytes."""
+    """Returns a ZIP of the rows that a dry run has passed. The same rows give the same bytes."""
     files = [
         _as_file(item, document)
         for item, document in zip(arrival.items, judged, strict=True)

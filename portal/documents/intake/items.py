@@ -1,4 +1,4 @@
-"""A file, and what is found in it."""
+"""The two things that the intake passes around: a file, and each item that is found in it."""
 
 from dataclasses import dataclass
 
@@ -10,17 +10,22 @@ from portal.formats.problems import Problem
 
 @dataclass(frozen=True)
 class File:
+    """A file's name and bytes, with the detached signatures that came with it."""
+
     name: str
     content: bytes
     # One signature file, or several signatures as PEM blocks.
     signature: bytes = b""
-    # If several signature files lay beside it: each with its name, by which a broken one is told.
+    # If several signature files lay beside it, each with its name, so that an error can name one.
     signatures: tuple[tuple[str, bytes], ...] = ()
 
 
 @dataclass(frozen=True)
 class Item:
-    """A document or, with no kind, a file that could not be read; then `content` has the cause."""
+    """A document that was found in a file and is not yet journalled.
+
+    An item with no kind stands for a file that could not be read, and its `content` has the cause.
+    """
 
     kind: kinds.Kind | None
     content: Content
@@ -28,15 +33,17 @@ class Item:
     encrypted: bool = False
     # The file, if it is whole but in a format that only people read.
     opaque: File | None = None
-    # A mapping or its sender's mends have made it, so the file's signature does not cover it.
+    # Whether a mapping or its sender's fixes changed it, so that the file's signature misses that.
     adapted: bool = False
-    # The row's texts before that.
+    # The row's texts before it was adapted.
     cells: tuple[str, ...] = ()
 
     @property
     def is_adaptable(self) -> bool:
+        """Says whether it is a table's row that a mapping or its sender's fixes may change."""
         return bool(self.kind and self.kind.sheet and self.content.row)
 
 
 def unreadable(problem: Problem, file: str = "") -> Item:
+    """Returns the item that stands for a file that could not be read."""
     return Item(None, Content({}, file=file, errors=[problem]))

@@ -1,21 +1,20 @@
-"""Checking a file's format with no database: all that can be known from the file alone."""
+"""Checking a file with no database, as `cabinet check` does."""
 
 from datetime import date
 from typing import Any
 
 from portal.crypto import strength
-from portal.documents.intake import papers, row_numbering
-from portal.documents.intake.unpacking import File, Item, Unpacker
-from portal.formats.problems import Refusal, Rule, quoted
-
-NUMBER_TWICE = Rule(
-    "document.number_twice", "Номер {found} уже стоит у другого документа этого файла."
-)
+from portal.documents.intake import row_numbering, scans
+from portal.documents.intake.items import File, Item
+from portal.documents.intake.unpacking import Unpacker
+from portal.documents.processing.judging import NUMBER_TWICE
+from portal.formats.problems import Refusal, quoted
 
 
 def check(file: File, today: date) -> list[dict[str, Any]]:
+    """Returns the kind, errors, warnings and values of each document in a file, ready for JSON."""
     numbered: dict[tuple[str, str], dict[str, Any]] = {}
-    items, _ = papers.sort_out(Unpacker().unpack(file))
+    items, _ = scans.separate_attachments(Unpacker().unpack(file))
     row_numbering.fill(items, today)
     return [_check(item, today, numbered) for item in items]
 
@@ -23,6 +22,7 @@ def check(file: File, today: date) -> list[dict[str, Any]]:
 def _check(
     item: Item, today: date, numbered: dict[tuple[str, str], dict[str, Any]]
 ) -> dict[str, Any]:
+    """Checks one item. `numbered` keeps the values that each number first had in the file."""
     kind, content = item.kind, item.content
     if kind is None:
         errors = [content.locate(problem).as_json() for problem in content.errors]

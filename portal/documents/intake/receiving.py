@@ -1,4 +1,8 @@
-"""The one way in. Every channel hands its bytes over here, and hears back only after commit."""
+"""The one way in: every channel hands its bytes over here, and hears back only after the commit.
+
+`Arrival.of` opens a file. Then `journal` stores it and queues its documents, or `dry_run` judges
+them without storing anything.
+"""
 
 import hashlib
 import logging
@@ -11,9 +15,10 @@ from django.db import IntegrityError, transaction
 from portal.books import bulk
 from portal.crypto import keyring, trust
 from portal.documents import downtime
-from portal.documents.intake import edits, papers, row_numbering, signers
+from portal.documents.intake import authorisation, changed_rows, row_numbering, scans
+from portal.documents.intake.items import File, Item, unreadable
 from portal.documents.intake.tables import TableReader
-from portal.documents.intake.unpacking import File, Item, Unpacker, unreadable
+from portal.documents.intake.unpacking import Unpacker
 from portal.documents.kinds import Case, Kind
 from portal.documents.models import Attachment, Channel, Document, Status, Submission, TableMapping
 from portal.documents.processing import dry_runs, judging
@@ -51,41 +56,55 @@ class Arrival:
     items: list[Item]
     moment: datetime
     attachments: list[File] = field(default_factory=list)
-    # Staff have seen the original, signed in ink or electronically.
+    # Whether it needs no signature: staff have seen the signed original, or it is signed later.
     attested: bool = False
-    is_settled: bool = False
+    is_fully_read: bool = False
     tables: TableReader = field(default_factory=TableReader)
 
     @classmethod
     def of(
         cls, file: File, *, by_mail: bool = False, tables: TableReader | None = None
     ) -> "Arrival":
+        """Opens a file and finds its documents. Its time of receipt is now."""
         file = replace(file, name=printable(file.name.strip(), 255) or "документ")
         moment, tables = clock.now(), tables or TableReader()
-        items, attachments = papers.sort_out(_unpack(file, tables), by_mail=by_mail)
+        items, attachments = scans.separate_attachments(_unpack(file, tables), by_mail=by_mail)
         return cls(file, items, moment, attachments, tables=tables)
 
     @property
     def digest(self) -> str:
-        """Of what is signed, if anything is: a client that retries may sign and encrypt anew."""
+        """Returns a digest by which the same file is known under an idempotency key.
+
+        It is taken of the signed content, if there is one, since a client that retries may sign and
+        encrypt anew.
+        """
         signed = self.items[0].signed
         whole = signed and all(item.signed is signed for item in self.items)
         return hashlib.sha256(signed.content if signed and whole else self.file.content).hexdigest()
 
     def anonymous_sender(self) -> Actor:
-        """An open channel takes a file only if it is sealed and a mandate stands behind it."""
+        """Returns the sender of a file that came with no sign-in, by mail or by SOAP.
+
+        It raises `Refusal` unless the file is encrypted where its kind requires that, and is signed
+        by someone with a mandate.
+        """
         if any(item.kind and item.kind.sealed and not item.encrypted for item in self.items):
             raise Refusal(NOT_SEALED())
-        return signers.sender_of(self.items, self.moment)
+        return authorisation.sender_of(self.items, self.moment)
 
-    def settle(self, actor: Actor, dated: datetime | None = None) -> None:
-        """Finishes reading the rows of tables, which takes knowing who sends them."""
-        if not self.is_settled and any(item.is_adaptable for item in self.items):
-            self.items, self.is_settled = edits.only_edits(self.items, actor), True
+    def finish_reading(self, actor: Actor, dated: datetime | None = None) -> None:
+        """Does the part of reading a table that needs the sender to be known.
+
+        It drops the rows that have not changed, and gives numbers and dates to rows that have none.
+        """
+        if not self.is_fully_read and any(item.is_adaptable for item in self.items):
+            self.items = changed_rows.drop_unchanged(self.items, actor)
+            self.is_fully_read = True
             row_numbering.fill(self.items, clock.day_of(dated or self.moment), actor.sender)
 
     def documents(self, actor: Actor) -> list[Document]:
-        self.settle(actor)
+        """Returns an unsaved entry of the incoming journal for each item."""
+        self.finish_reading(actor)
         return [self._document(item, actor) for item in self.items]
 
     def _document(self, item: Item, actor: Actor) -> Document:
@@ -97,21 +116,28 @@ class Arrival:
         else:
             document.kind, document.regulation = kind.code, kind.regulation
             try:
-                if item.signed and not item.adapted:
-                    certificate, _ = signers.authority(item.signed, kind, self.moment, actor.sender)
-                    document.certificate, document.person = certificate, certificate.person
-                elif not self.attested and signers.needs_signature(kind, actor.sender):
-                    raise Refusal(signers.ADAPTED() if item.adapted else signers.UNSIGNED())
+                self._check_signature(item, kind, actor.sender, document)
                 if kind.needs_evidence and not self.attachments:
                     raise Refusal(NO_EVIDENCE(what=kind.evidence))
             except Refusal as refusal:
+                # It is still queued, and judging refuses it with this error among the others.
                 content = replace(content, errors=[refusal.problem, *content.errors])
         document.packed = content.pack()
         return document
 
+    def _check_signature(
+        self, item: Item, kind: Kind, sender: Organisation, document: Document
+    ) -> None:
+        """Notes the signer in the document, or raises `Refusal` if it lacks a valid signature."""
+        if item.signed and not item.adapted:
+            certificate, _ = authorisation.authorised_signer(item.signed, kind, self.moment, sender)
+            document.certificate, document.person = certificate, certificate.person
+        elif not self.attested and authorisation.needs_signature(kind, sender):
+            raise Refusal(authorisation.ADAPTED() if item.adapted else authorisation.UNSIGNED())
+
 
 def table_reader(sender: Organisation) -> TableReader:
-    """With the organisation's mappings, of which the newest comes first."""
+    """Returns a reader of tables that knows the organisation's mappings, newest first."""
 
     def mappings() -> list[MappedLayout]:
         saved = TableMapping.objects.filter(organisation=sender)
@@ -141,15 +167,17 @@ def _unpack(file: File, tables: TableReader) -> list[Item]:
 
 @cache.in_use()
 def dry_run(arrival: Arrival, actor: Actor) -> list[Document]:
-    """The documents as they would be judged now, unsaved."""
+    """Returns the file's documents as they would be judged now, and saves nothing."""
     documents = arrival.documents(actor)
     queued = [each for each in documents if each.status == Status.QUEUED]
     dry_runs.judge(queued, lambda submission: attach(submission, arrival.attachments))
     return documents
 
 
-def rehearse(kind: Kind, content: Content, actor: Actor, moment: datetime | None = None) -> Case:
-    """A form's content as it would be judged now, its signature apart."""
+def dry_run_form(
+    kind: Kind, content: Content, actor: Actor, moment: datetime | None = None
+) -> Case:
+    """Judges a web form's content in memory, without asking for a signature."""
     document = _new_document(actor, moment or clock.now())
     document.kind, document.regulation, document.packed = kind.code, kind.regulation, content.pack()
     return judging.judge([document], dry=True)[0]
@@ -157,7 +185,10 @@ def rehearse(kind: Kind, content: Content, actor: Actor, moment: datetime | None
 
 @dataclass(frozen=True)
 class Entry:
-    """What is about to be journalled. It has no documents if its key has been seen before."""
+    """A file and its documents, ready to be journalled.
+
+    If its idempotency key has been seen before, it has the first submission and no documents.
+    """
 
     submission: Submission
     documents: list[Document]
@@ -173,8 +204,13 @@ def prepare(
     key: str | None = None,
     registered_by: Person | None = None,
 ) -> Entry:
+    """Builds the rows that a file adds to the journal, without saving them.
+
+    It raises `Refusal` if `key` was used for another file, and `downtime.Closed` during
+    maintenance.
+    """
     digest = arrival.digest
-    arrival.settle(actor)
+    arrival.finish_reading(actor)
     submission = Submission(
         sender=actor.sender,
         person=actor.person,
@@ -211,10 +247,12 @@ def store(entry: Entry) -> Submission:
 def journal(
     arrival: Arrival, actor: Actor, channel: Channel, *, key: str | None = None
 ) -> Submission:
+    """Stores a file and queues its documents, in one call."""
     return store(prepare(arrival, actor, channel, key=key))
 
 
 def insert(entries: Sequence[Entry]) -> None:
+    """Saves several entries together, in the caller's transaction."""
     bulk.insert([entry.submission for entry in entries])
     documents = []
     for entry in entries:
@@ -240,4 +278,5 @@ def _first_with_key(submission: Submission) -> Submission | None:
 
 
 def with_key(key: str) -> Submission | None:
+    """Returns the submission that was sent under this idempotency key."""
     return Submission.objects.defer("content", "signature").filter(key=key).first()

@@ -1,4 +1,4 @@
-"""Which documents a bare file holds. It is known by its content, never by its name."""
+"""Finding the documents in a file that has no wrapping. Its content decides, never its name."""
 
 from dataclasses import replace
 from pathlib import PurePosixPath
@@ -6,7 +6,6 @@ from pathlib import PurePosixPath
 from portal.documents import kinds
 from portal.documents.intake import tables
 from portal.documents.intake.items import File, Item
-from portal.documents.intake.tables import NO_HEADER, SHEET_SKIPPED
 from portal.formats import encoding, limits
 from portal.formats.declaring.content import Content
 from portal.formats.interchange import json, xml
@@ -16,11 +15,6 @@ from portal.formats.reading.containers.unsupported import FOREIGN
 from portal.formats.reading.papers import word
 from portal.formats.reading.workbooks import biff, sheets, text_workbooks
 from portal.wiring.registry import registry
-
-__all__ = [
-    "EMPTY", "FOREIGN", "NO_HEADER", "SHEET_SKIPPED", "UNKNOWN_KIND",
-    "documents_in", "gathered", "sheets_of",
-]  # fmt: skip
 
 EMPTY = Rule("file.empty", "Файл пуст: в нем нет ни одного документа.")
 UNKNOWN_KIND = Rule("file.unknown_kind", "Документов вида {found} портал не принимает.")
@@ -33,7 +27,10 @@ def documents_in(
     budget: archives.Budget,
     reader: tables.TableReader | None = None,
 ) -> list[Item]:
-    """`archive` is the file itself, opened, if it is a Word document or a workbook in a ZIP."""
+    """Returns the documents of a Word file, a workbook or a text, or raises `Refusal`.
+
+    `archive` is the file itself, already opened, if it is a ZIP, as .docx and .xlsx files are.
+    """
     data, reader = file.content, reader or tables.TableReader()
     if archive and archive.is_locked:
         raise Refusal(archives.PASSWORD())
@@ -42,19 +39,19 @@ def documents_in(
     if data.startswith(ole.MAGIC) and _is_blank_in_doc(data):
         return _in_word(word.read_doc(data), path)
     if not text_workbooks.is_web_archive(data):
-        unsupported.refuse(data, archive)
+        unsupported.refuse_if_recognised(data, archive)
     if (text := _text_of(data)) is None:
         return reader.documents_in(sheets.read_workbook(data, budget), path)
     return _open_text(text, file.name, path, reader) if text.strip() else []
 
 
 def _text_of(data: bytes) -> str | None:
-    """None if it is a workbook."""
+    """Returns the decoded text of a file, or None if the file is a workbook."""
     is_binary = data.startswith((ole.MAGIC, biff.START)) or archives.is_zip(data)
     if is_binary or text_workbooks.is_web_archive(data):
         return None
     text = encoding.decode(data)
-    return None if text_workbooks.is_one(text) else text
+    return None if text_workbooks.is_text_workbook(text) else text
 
 
 def _is_blank_in_doc(data: bytes) -> bool:
@@ -97,7 +94,7 @@ def _in_json(text: str, path: str) -> Item:
 
 
 def sheets_of(name: str, data: bytes) -> list[sheets.Sheet]:
-    """Of a file that is known to be a workbook or CSV."""
+    """Returns the sheets of a file that is known to be a workbook or CSV."""
     text, reader = _text_of(data), tables.TableReader()
     return sheets.read_workbook(data) if text is None else [reader.read_csv(name, text)]
 
@@ -109,8 +106,8 @@ def _kind(code: str) -> kinds.Kind:
     return kind
 
 
-def gathered(items: list[Item]) -> list[Item]:
-    """The tables of one document may lie in an archive as separate files."""
+def join_tables(items: list[Item]) -> list[Item]:
+    """Joins into one item the tables of a document that lie in an archive as separate files."""
     parts = [item for item in items if item.kind and item.kind.tables and item.content.sheets]
     if not parts:
         return items
@@ -126,7 +123,6 @@ def gathered(items: list[Item]) -> list[Item]:
         elif content.errors[0].code != EMPTY.code:
             # The document is read whole or not at all, but a stray file is no part of it.
             is_part = PurePosixPath(content.file).stem.lower() in names
-            (whole.content.errors if is_part else whole.content.warnings).append(
-                content.locate(content.errors[0])
-            )
+            problems = whole.content.errors if is_part else whole.content.warnings
+            problems.append(content.locate(content.errors[0]))
     return [whole, *rest]

@@ -1,4 +1,4 @@
-"""Which signatures, in an archive or a letter, belong to which files."""
+"""Finding which signatures in an archive or a letter belong to which files."""
 
 import re
 from collections import Counter, defaultdict
@@ -25,10 +25,11 @@ _LARGEST_SIGNATURE = 100_000
 def pair_signatures(
     files: Sequence[tuple[str, bytes]], keys: Callable[[], Sequence[Identity]] = list
 ) -> list[File]:
-    """`a.xml.sig` or `a.sig` beside `a.xml` or `a.xml.enc` is its signature.
+    """Returns the files, each with its detached signatures.
 
-    Where names leave a doubt, a signature goes to the file that it signs, for which `keys` open
-    envelopes.
+    `a.xml.sig` or `a.sig` beside `a.xml` or `a.xml.enc` is its signature. Where names leave a
+    doubt, a signature goes to the file that it really signs. `keys` open envelopes to find that
+    out.
     """
     pairing = _Pairing(files, keys)
     beside: dict[int, list[tuple[str, bytes]]] = defaultdict(list)
@@ -37,10 +38,10 @@ def pair_signatures(
         if (owner := pairing.owner_of(index)) is not None:
             beside[owner].append(files[index])
             alone.remove(index)
-    return [_with(File(*files[index]), beside[index]) for index in sorted(alone)]
+    return [_with_signatures(File(*files[index]), beside[index]) for index in sorted(alone)]
 
 
-def _with(file: File, signatures: list[tuple[str, bytes]]) -> File:
+def _with_signatures(file: File, signatures: list[tuple[str, bytes]]) -> File:
     if len(signatures) <= 1:
         return File(file.name, file.content, b"".join(each for _, each in signatures))
     joined = b"".join(
@@ -50,6 +51,8 @@ def _with(file: File, signatures: list[tuple[str, bytes]]) -> File:
 
 
 class _Pairing:
+    """Finds the file for each signature. Both are known by their indexes in the list of files."""
+
     def __init__(
         self, files: Sequence[tuple[str, bytes]], keys: Callable[[], Sequence[Identity]]
     ) -> None:
@@ -68,16 +71,17 @@ class _Pairing:
         self._by_name: dict[str, list[int]] = defaultdict(list)
         for index in self._others:
             self._by_name[self._names[index]].append(index)
-        # A file that is called just so comes before one that has an ending besides.
+        # A file that has exactly the name comes before one that has it with a further ending.
         for index in self._others:
             if stem := self._names[index].rpartition(".")[0]:
                 self._by_name[stem].append(index)
 
     def owner_of(self, index: int) -> int | None:
+        """Returns the index of the file to which a signature belongs, or None if there is none."""
         name, content = self._names[index], self._files[index][1]
         stem = _SIGNATURE.sub("", name)
         exact = self._by_name.get(stem, [])
-        named = exact or next(filter(None, map(self._by_name.get, self._looser(stem))), [])
+        named = exact or next(filter(None, map(self._by_name.get, self._looser_names(stem))), [])
         # Files of one name most likely come in the order of their signatures.
         turn = self._turns[name] % (len(named) or 1)
         self._turns[name] += 1
@@ -93,25 +97,32 @@ class _Pairing:
         # One that signs nothing stays with the file that it is named after, and is refused there.
         return next(iter(likely), None) if found is None else found
 
-    def _looser(self, stem: str) -> Iterator[str]:
-        """`a.xml (2)`, `a (2).xml`, `a.1` and `a.xml.Иванов` may all mean `a.xml`."""
+    def _looser_names(self, stem: str) -> Iterator[str]:
+        """Yields other names to try for a signature's file.
+
+        `a.xml (2)`, `a (2).xml`, `a.1` and `a.xml.Иванов` may all mean `a.xml`.
+        """
         if stem in self._namesakes:
-            return  # it signs another signature
-        yield (stem := _COPY.sub("", stem))
+            return  # It signs another signature.
+        stem = _COPY.sub("", stem)
+        yield stem
         yield _SERIAL.sub("", stem)
-        while (stem := _LAST_WORD.sub("", longer := stem)) != longer and _ENDING.search(stem):
+        while (shorter := _LAST_WORD.sub("", stem)) != stem and _ENDING.search(shorter):
+            stem = shorter
             yield stem
 
     def _signed_by(self, der: bytes, candidates: list[int]) -> int | None:
+        """Returns the index of the first candidate that this signature really signs."""
         if not candidates:
             return None
         with suppress(CryptoError):
             message = cms.Message(der)
             for tried, index in enumerate(dict.fromkeys(candidates)):
                 # The first guess is free. The rest are rationed, or many files would take hours.
-                self._spare_bytes -= (len(self._files[index][1]) + _COST_OF_A_TRIAL) * bool(tried)
-                if tried and self._spare_bytes < 0:
-                    break
+                if tried:
+                    self._spare_bytes -= len(self._files[index][1]) + _COST_OF_A_TRIAL
+                    if self._spare_bytes < 0:
+                        break
                 if _signs(message, self._plain(index)):
                     return index
         return None

@@ -1,4 +1,4 @@
-"""Which documents the sheets of a workbook or a CSV file hold."""
+"""Finding the documents in the sheets of a workbook or in a CSV file."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -32,6 +32,7 @@ SHEET_SKIPPED = Rule("sheet.skipped", "Лист {name} пропущен: на н
 # More than there may be documents, since the rows of two sheets may be gathered into one.
 _MOST_ROWS = 2 * limits.SHEET_ROWS
 
+# Each sheet of a file, with its table if it has one that the portal recognises.
 Found = list[tuple[sheets.Sheet, table.Table | None]]
 
 
@@ -39,12 +40,12 @@ Found = list[tuple[sheets.Sheet, table.Table | None]]
 class TableReader:
     """Reads one upload's tables, with what its sender has said about them."""
 
-    # Called only when there is a table to read.
+    # Loads the sender's mappings. It is called only when there is a table to read.
     mappings: Callable[[], Sequence[MappedLayout]] = list
     # The kind that the sender chose for rows that do not show theirs.
     chosen: str = ""
-    # For a row's `origin`: new texts by field name.
-    mends: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # What the sender typed on the check page: for a row's `origin`, new texts by field name.
+    cell_fixes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # For each file that has been read, by its path: its sheets and their tables.
     found: dict[str, Found] = field(default_factory=dict)
 
@@ -54,6 +55,7 @@ class TableReader:
         return [*self.mappings(), *kinds.layouts(), *whole]
 
     def read_csv(self, name: str, text: str) -> sheets.Sheet:
+        """Reads a CSV file with the separator that gives the best header."""
         forms = kinds.blanks()
 
         def score(row: list[str]) -> int:
@@ -66,6 +68,7 @@ class TableReader:
         return sheets.read_csv(name, text, score)
 
     def documents_in(self, book: Sequence[sheets.Sheet], path: str) -> list[Item]:
+        """Returns the documents of a workbook: the whole of it, its blanks, or its tables' rows."""
         self.found[path] = tables = [(each, table.find_table(each, self.layouts)) for each in book]
         if whole := _whole_workbook(tables, path):
             return [whole]
@@ -76,13 +79,14 @@ class TableReader:
         if sum(any(row) for sheet, found in tables if found for row in sheet.rows) > _MOST_ROWS:
             raise Refusal(archives.TOO_LARGE())
         items = [item for _, found in tables if found for item in self._rows(found, path)]
-        items = _gathered(items, book)
+        items = _gather_rows(items, book)
         for sheet, found in tables:
             if items and not found and any(map(any, sheet.rows)):
                 items[0].content.warnings.append(SHEET_SKIPPED(name=quoted(sheet.name)))
         return items
 
     def _rows(self, found: table.Table, path: str) -> Iterator[Item]:
+        """Yields an item for each row, with its mapping and its sender's fixes applied."""
         usual = registry.kinds[found.layout.format.code]
         mapped = found.layout if isinstance(found.layout, MappedLayout) else None
         if mapped and (misfits := mapped.misfits(found.header)):
@@ -98,12 +102,12 @@ class TableReader:
             if hooks is None:
                 yield Item(usual, content)
                 continue
-            mends = self.mends.get(content.origin, {}) if self.mends else {}
-            cells = tuple(content.texts.values()) if mapped or mends else ()
+            cell_fixes = self.cell_fixes.get(content.origin, {}) if self.cell_fixes else {}
+            cells = tuple(content.texts.values()) if mapped or cell_fixes else ()
             if mapped:
                 mapped.apply(content)
                 content.warnings, warnings = [*warnings, *content.warnings], []
-            for name, text in mends.items():
+            for name, text in cell_fixes.items():
                 content.put(name, text)
                 content.errors = [each for each in content.errors if each.field != name]
             try:
@@ -116,6 +120,7 @@ class TableReader:
 
 
 def blanks_in(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
+    """Returns the documents that are filled-in paper forms."""
     return [
         Item(registry.kinds[blank.format.code], replace(content, file=path))
         for sheet in book
@@ -124,6 +129,7 @@ def blanks_in(book: Sequence[sheets.Sheet], path: str) -> list[Item]:
 
 
 def _whole_workbook(tables: Found, path: str) -> Item | None:
+    """Returns the workbook as one document, if some kind takes it whole."""
     book, incoming = [sheet for sheet, _ in tables], registry.kinds.values()
     claiming = (kind for kind in incoming if kind.claims and any(map(kind.claims, book)))
     layouts = {found.layout for _, found in tables if found}
@@ -136,7 +142,8 @@ def _whole_workbook(tables: Found, path: str) -> Item | None:
     return Item(kind, Content({}, file=path, sheets=kept))
 
 
-def _gathered(items: list[Item], book: Sequence[sheets.Sheet]) -> list[Item]:
+def _gather_rows(items: list[Item], book: Sequence[sheets.Sheet]) -> list[Item]:
+    """Joins rows into documents, for the kinds of which one row is not one document."""
     for kind in dict.fromkeys(item.kind for item in items):
         if kind and kind.gather:
             for sheet in book:

@@ -1,4 +1,4 @@
-"""From a file's bytes to the documents in it, through envelopes, signatures and archives.
+"""Getting from a file's bytes to its documents, through envelopes, signatures and archives.
 
 Nothing here needs the database.
 """
@@ -18,16 +18,11 @@ from portal.crypto.trust import NEEDS_GOST
 from portal.documents.intake.items import File, Item, unreadable
 from portal.documents.intake.recognising import (
     EMPTY,
-    FOREIGN,
-    NO_HEADER,
-    SHEET_SKIPPED,
-    UNKNOWN_KIND,
     documents_in,
-    gathered,
-    sheets_of,
+    join_tables,
 )
 from portal.documents.intake.signature_pairing import pair_signatures
-from portal.documents.intake.tables import TableReader
+from portal.documents.intake.tables import NO_HEADER, TableReader
 from portal.formats import encoding, limits
 from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.reading.containers import archives, unsupported
@@ -35,10 +30,7 @@ from portal.formats.reading.papers import word
 from portal.formats.reading.workbooks import sheets, text_workbooks
 from portal.mail import messages
 
-__all__ = [
-    "EMPTY", "FOREIGN", "NO_HEADER", "SHEET_SKIPPED", "UNKNOWN_KIND",
-    "File", "Item", "Unpacker", "pair_signatures", "sheets_of", "unreadable",
-]  # fmt: skip
+__all__ = ["File", "Unpacker"]
 
 TOO_DEEP = Rule("file.too_deep", "Архивы и подписи вложены друг в друга слишком много раз.")
 BROKEN_SIGNATURE = Rule(
@@ -60,13 +52,18 @@ SEALED = Rule(
 
 NO_KEYS = Rule("envelope.no_keys", "Файл зашифрован для биржи. Проверяйте его до шифрования.")
 TOO_LARGE = Rule("file.too_large", limits.UPLOAD_TOO_LARGE)
+# Only `cabinet check` reports it. It is declared here so that the reference of errors has it too.
+UNOPENED = Rule("file.unopened", "Файл не открывается: {cause}.")
 
-_OPAQUE = {each.code for each in (FOREIGN, NO_HEADER, sheets.DAMAGED, encoding.NOT_TEXT)}
+# A file that is refused by one of these rules may still be one that people can read.
+_OPAQUE = {
+    each.code for each in (unsupported.FOREIGN, NO_HEADER, sheets.DAMAGED, encoding.NOT_TEXT)
+}
 _WRAPPING = re.compile(r"\.(sig|p7s|p7m|sgn|sign)$", re.IGNORECASE)
 
 
 class _PartlyBroken(Refusal):
-    """Of several signatures, one is broken and another intact."""
+    """Says that of a file's several signatures one is broken and another is intact."""
 
     def __init__(self, problem: Problem, intact: cms.Signed) -> None:
         super().__init__(problem)
@@ -84,7 +81,11 @@ def _has_trailer(content: bytes) -> bool:
 
 
 class Unpacker:
-    """`keys` open envelopes; `known` are certificates for signatures that enclose none."""
+    """Takes the wrappings off one upload, layer by layer, and finds the documents inside.
+
+    `keys` gives the keys that open envelopes, and `known` gives the certificates to try for a
+    signature that encloses none.
+    """
 
     def __init__(
         self,
@@ -96,13 +97,17 @@ class Unpacker:
         self._tables = tables
 
     def unpack(self, file: File) -> list[Item]:
+        """Returns the file's items. What cannot be read becomes an item with an error."""
         if len(file.content) > limits.UPLOAD_BYTES:
             return [unreadable(TOO_LARGE())]
         items = self._open(file, "", 0)
         return items if len(items) <= limits.DOCUMENTS else [unreadable(archives.TOO_LARGE())]
 
     def _open(self, file: File, path: str, depth: int) -> list[Item]:
-        """`path` names the file within its archive, and is empty for the upload itself."""
+        """Opens one layer.
+
+        `path` names the file within its archive, and is empty for the upload.
+        """
         try:
             if depth > limits.WRAPPINGS:
                 raise Refusal(TOO_DEEP())
@@ -151,7 +156,7 @@ class Unpacker:
         return self._open_all(letter.attachments(), path, depth)
 
     def _signed_letter(self, content: bytes) -> cms.Signed | None:
-        """None unless it is `multipart/signed`."""
+        """Verifies a `multipart/signed` letter, and returns None for any other content."""
         if not messages.is_entity(content):
             return None
         letter = messages.Incoming(content)
@@ -177,11 +182,14 @@ class Unpacker:
         )
         items = list(islice(chain.from_iterable(opened), limits.DOCUMENTS + 1))
         if len(items) > limits.DOCUMENTS:
-            return items  # which `unpack` refuses
-        return gathered(items) or [unreadable(EMPTY(), path)]
+            return items  # `unpack` refuses so many.
+        return join_tables(items) or [unreadable(EMPTY(), path)]
 
     def verify(self, der: bytes | None, file: File) -> cms.Signed:
-        """`der` is the file's own CMS message, if it is one."""
+        """Verifies a file's signatures, and raises `Refusal` if any of them is broken.
+
+        `der` is the file's own CMS message, if it is one.
+        """
         if not file.signature:
             return self._verify(der)
         intact: list[cms.Signed] = []
@@ -193,8 +201,8 @@ class Unpacker:
                 try:
                     intact.append(self._verify(each, file.content))
                 except Refusal as refusal:
-                    told = f"Файл подписи {quoted(PurePosixPath(name).name)}. " if name else ""
-                    problems.append(replace(refusal.problem, message=f"{told}{refusal}"))
+                    prefix = f"Файл подписи {quoted(PurePosixPath(name).name)}. " if name else ""
+                    problems.append(replace(refusal.problem, message=f"{prefix}{refusal}"))
         if problems:
             raise _PartlyBroken(problems[0], intact[0]) if intact else Refusal(problems[0])
         return reduce(cms.Signed.together_with, intact)

@@ -1,4 +1,4 @@
-"""A signed notice in plain words, for a regulation that gives the exchange's answers no format."""
+"""Signed notices in plain words, for a regulation that gives the exchange's answers no format."""
 
 from collections.abc import Sequence
 
@@ -41,7 +41,7 @@ def _notice(recipient: Organisation, subject: str, text: str) -> Answer:
 
 
 def answer(case: Case, outcome: str) -> Answer:
-    """`outcome` is said, with the warnings, unless the document was refused."""
+    """Returns a notice that answers a document with `outcome` and its warnings, or its errors."""
     format = case.kind.format
     remarks = " ".join(
         f"{format.label_of(each.field, each.item)}: {each.message}".removeprefix(": ")
@@ -54,13 +54,17 @@ def answer(case: Case, outcome: str) -> Answer:
 
 
 def issue(recipient: Organisation, regulation: str, subject: str, text: str) -> Outgoing:
+    """Signs a notice and saves it in the outgoing journal."""
     notice = _notice(recipient, subject, text)
     content, name = schemas.write_valid(NOTICE, notice.values), f"notice_{notice.number[:8]}.xml"
     return signing.issue_file(recipient, regulation, NOTICE.code, name, content)
 
 
 def mail(address: str, subject: str, text: str, issued: Sequence[Outgoing] = ()) -> None:
-    """The documents are one organisation's, and go with the protection that it chose."""
+    """Queues a letter with issued documents attached.
+
+    The documents must all be one organisation's, and go with the protection that it has chosen.
+    """
 
     def files() -> dict[str, bytes]:
         return {name: content for each in issued for name, content in each.files.items()}
@@ -73,5 +77,5 @@ def mail(address: str, subject: str, text: str, issued: Sequence[Outgoing] = ())
 
 
 def path_to(issued: Sequence[Outgoing]) -> str:
-    """Of the page on which their addressee finds them."""
+    """Returns the path of the page on which the addressee finds these documents."""
     return reverse("outgoing", args=[issued[0].pk]) if len(issued) == 1 else reverse("inbox")

@@ -17,28 +17,29 @@ from portal.workdays import clock
 
 
 def new_number() -> str:
+    """Returns a random number for an outgoing document."""
     return str(uuid.uuid4()).upper()
 
 
 def answer(answers: Sequence[tuple[Document, Answer | None]]) -> None:
     """Validates and signs each answer, and links it to its document, which the caller saves."""
-    given = [(document, each) for document, each in answers if each]
+    given = [(document, reply) for document, reply in answers if reply]
     if not given:
         return
     signer, issued = keyring.signer(), []
-    for document, each in given:
+    for document, reply in given:
         assert document.decided_at is not None
         outgoing = bulk.new(
             Outgoing,
             recipient_id=document.sender_id,
             principal_id=document.principal_id,
             regulation=document.regulation,
-            kind=each.format.code,
-            number=each.number,
+            kind=reply.format.code,
+            number=reply.number,
             date=document.decided_on,
             issued_at=document.decided_at,
-            filename=f"{each.format.code}_{document.pk}.xml.p7s",
-            content=cms.sign(schemas.write_valid(each.format, each.values), signer),
+            filename=f"{reply.format.code}_{document.pk}.xml.p7s",
+            content=cms.sign(schemas.write_valid(reply.format, reply.values), signer),
         )
         issued.append(outgoing)
     bulk.insert(issued)
@@ -54,7 +55,10 @@ def issue_file(
     content: bytes,
     day: date | None = None,
 ) -> Outgoing:
-    """A file as it is, with a detached signature. `day` is the day it is about, if not today."""
+    """Saves a file in the outgoing journal as it is, with a detached signature.
+
+    `day` is the day that the file is about, if that is not today.
+    """
     about, signer = day or clock.today(), keyring.signer()
     outgoing = prepare(recipient.pk, regulation, kind, about, filename, content, signer=signer)
     outgoing.recipient = outgoing.principal = recipient
@@ -94,20 +98,22 @@ def prepare(
 
 
 def conclude(documents: Sequence[Document]) -> None:
-    """Saves the outcomes that accepted documents were given later, and gives their repeats them."""
+    """Saves the outcomes that accepted documents got later, and passes them on to their repeats."""
     bulk.update(documents, ("status", "errors", "warnings", "result", "answer_id", "decided_at"))
     share_outcomes(documents)
 
 
 def share_outcomes(documents: Sequence[Document]) -> None:
-    """With those of their repeats that still wait."""
+    """Copies each document's outcome to those of its repeats that still wait."""
+    if not documents:
+        return
     by_id = {each.pk: each for each in documents}
     repeats = Document.objects.filter(
         sender__in={each.sender_id for each in documents},
         repeat_of__in=by_id,
         status=Status.ACCEPTED,
     )
-    for repeat in repeats.defer("packed") if documents else ():
+    for repeat in repeats.defer("packed"):
         first = by_id[repeat.repeat_of_id or 0]
         repeat.status, repeat.errors, repeat.result = first.status, first.errors, first.result
         repeat.answer_id, repeat.decided_at = first.answer_id, first.decided_at
@@ -115,7 +121,7 @@ def share_outcomes(documents: Sequence[Document]) -> None:
 
 
 def fulfil(document: Document, answer: Outgoing) -> None:
-    """Executes an accepted document, and its repeats with it."""
+    """Marks an accepted document and its repeats as executed, with this answer."""
     same = Q(pk=document.pk) | Q(repeat_of=document)
     waiting = Document.objects.filter(same, sender=document.sender_id, status=Status.ACCEPTED)
     waiting.update(status=Status.EXECUTED, answer=answer, decided_at=answer.issued_at)

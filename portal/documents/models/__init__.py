@@ -1,3 +1,5 @@
+"""The two journals, and the drafts, uploads, mappings and maintenance that go with them."""
+
 from portal.documents.models.downtime import Downtime
 from portal.documents.models.incoming import (
     REPEAT,

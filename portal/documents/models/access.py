@@ -11,8 +11,12 @@ from portal.parties.actors import Actor
 from portal.wiring.registry import registry
 
 
-def reach(actor: Actor, sender: str) -> Q:
-    """Most people reach the same parties under every regulation, which is then said once."""
+def of_participant(actor: Actor, sender: str) -> Q:
+    """Returns the filter for the entries that a participant's mandates let it see.
+
+    `sender` names the column of the party that sent or received an entry. Most people see the same
+    parties under every regulation, and then the filter names those parties only once.
+    """
     regulations = defaultdict(list)
     for regulation in kinds.regulations():
         regulations[actor.reach(regulation, "principal", sender)].append(regulation)
@@ -21,7 +25,10 @@ def reach(actor: Actor, sender: str) -> Q:
 
 
 def of_staff(actor: Actor) -> Q:
-    """The regulations of its roles. A file that could not be read belongs to none."""
+    """Returns the filter for the regulations of a member of staff's roles.
+
+    A file that could not be read belongs to no regulation, and all staff see it.
+    """
     if actor.person.staff_roles is None:
         return ~Q(pk__in=[])
     known = {*kinds.regulations(), *(each.regulation for each in registry.kinds.values())}

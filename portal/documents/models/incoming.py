@@ -10,7 +10,7 @@ from django.db.models import Exists, OuterRef, Q
 from portal.books.triggers import append_only, never_removed
 from portal.crypto.models import PersonalCertificate
 from portal.documents import kinds
-from portal.documents.models.access import of_staff, reach
+from portal.documents.models.access import of_participant, of_staff
 from portal.documents.models.outgoing import Outgoing
 from portal.formats.declaring.content import Content
 from portal.formats.problems import Rule
@@ -25,11 +25,14 @@ REPEAT = Rule(
 )
 
 
+# The documents whose own numbers no other document of their sender may use.
 _HOLDS_NUMBER = Q(status__in=["accepted", "executed"], repeat_of=None) & ~Q(number="")
 SMALL_DOCUMENTS, SMALL_BYTES = 200, 100_000
 
 
 class Channel(models.TextChoices):
+    """The way in which a file reached the portal."""
+
     WEB = "web", "Личный кабинет"
     REST = "rest", "REST API"
     SOAP = "soap", "Веб-сервис"
@@ -39,6 +42,11 @@ class Channel(models.TextChoices):
 
 
 class Status(models.TextChoices):
+    """How far a document has got.
+
+    An accepted one has passed its checks and waits to be executed.
+    """
+
     QUEUED = "queued", "В очереди"
     ACCEPTED = "accepted", "Принят к исполнению"
     EXECUTED = "executed", "Исполнен"
@@ -51,16 +59,18 @@ def _seen_by(actor: Actor) -> Q:
         return of_staff(actor)
     if not actor.mandates:
         return Q(pk__in=[])
-    # An agent's clerk, too, sees what they sent before it is known in whose name that was.
+    # An agent's clerk also sees what they sent while it is not yet known in whose name it is.
     own = Q(sender=actor.organisation, principal=actor.organisation, person=actor.person)
     own &= Q(regulation__in=["", *filter(actor.reads, kinds.regulations())])
     own &= Q(status__in=[Status.QUEUED, Status.REFUSED])
-    return reach(actor, "sender") | own
+    return of_participant(actor, "sender") | own
 
 
 class SubmissionQuerySet(models.QuerySet["Submission"]):
+    """Queries over received files."""
+
     def visible_to(self, actor: Actor) -> Self:
-        """A file shows everything in it, so it opens only to someone who may see all of that."""
+        """Keeps the files in which the actor may see every document, since a file shows all."""
         closed = Document.objects.filter(submission=OuterRef("pk")).exclude(_seen_by(actor))
         own = self if actor.is_staff else self.filter(sender=actor.organisation)
         return own.exclude(Exists(closed))
@@ -99,7 +109,7 @@ class Submission(models.Model):
 
     @property
     def is_small(self) -> bool:
-        """Quick enough for the thread of a caller who waits."""
+        """Says whether it is quick enough to judge in the thread of a caller who waits."""
         return self.size <= SMALL_DOCUMENTS and len(self.content) <= SMALL_BYTES
 
 
@@ -118,6 +128,8 @@ class Attachment(models.Model):
 
 
 class DocumentQuerySet(models.QuerySet["Document"]):
+    """Queries over the incoming journal."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(_seen_by(actor))
 
@@ -125,10 +137,11 @@ class DocumentQuerySet(models.QuerySet["Document"]):
         return self.filter(status=Status.QUEUED)
 
     def holding_numbers(self, sender: Organisation, regulation: str) -> Self:
+        """Keeps the sender's documents that have taken their own numbers under a regulation."""
         return self.filter(_HOLDS_NUMBER, sender=sender, regulation=regulation)
 
-    def unmended(self, since: datetime) -> Self:
-        """Refusals, but for those whose number a later document has taken."""
+    def unresolved_refusals(self, since: datetime) -> Self:
+        """Keeps the recent refusals whose number no later document has taken."""
         same = {name: OuterRef(name) for name in ("sender", "regulation", "number")}
         later = Document.objects.filter(_HOLDS_NUMBER, id__gt=OuterRef("id"), **same)
         return self.filter(~Exists(later), status=Status.REFUSED, received_at__gte=since)
@@ -148,11 +161,13 @@ class Document(models.Model):
     # Both empty for a file that could not be read.
     regulation = models.CharField(max_length=30, blank=True)
     kind = models.CharField(max_length=50, blank=True)
+    # Its texts as they were sent: a packed `Content`.
     packed = models.BinaryField()
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED)
     # In whose name it was sent.
     principal = models.ForeignKey(Organisation, models.PROTECT, related_name="+", db_index=False)
+    # The sender's own number and a digest of the values. A repeat has the same two.
     number = models.CharField(max_length=100, blank=True)
     fingerprint = models.CharField(max_length=64, blank=True)
     repeat_of = models.ForeignKey(
@@ -165,6 +180,7 @@ class Document(models.Model):
     decided_at = models.DateTimeField(null=True)
     awaits_approval = models.BooleanField(default=False)
 
+    # How often it has crashed its handler, when to try it again, and the last error's type.
     attempts = models.PositiveSmallIntegerField(default=0)
     retry_at = models.DateTimeField(null=True)
     failure = models.CharField(max_length=200, blank=True)
@@ -231,6 +247,7 @@ class Document(models.Model):
 
     @property
     def declaration(self) -> kinds.Kind | None:
+        """Returns its `Kind`, or None for a file that could not be read."""
         return registry.kinds.get(self.kind)
 
     @property
@@ -243,13 +260,13 @@ class Document(models.Model):
 
     @property
     def as_typed(self) -> Content:
-        """What a form starts from, to send it again."""
+        """Returns the content from which a web form starts, to send the document again."""
         sent = self.content
         return Content(sent.texts, typed=True, items=sent.items)
 
     @property
     def evidence(self) -> "models.QuerySet[Attachment]":
-        """What came with it, or with the document that it approves."""
+        """Returns the attachments that came with it, or with the document that it approves."""
         same = Document.objects.filter(Q(pk=self.pk) | Q(repeat_of=self)).values("submission")
         return Attachment.objects.filter(submission__in=same).defer("content").order_by("id")
 

@@ -1,3 +1,5 @@
+"""The saved mappings of organisations' own tables."""
+
 from dataclasses import asdict
 
 from django.db import models

@@ -7,7 +7,7 @@ from django.db import models
 from django.db.models import Q
 
 from portal.books.triggers import never_removed
-from portal.documents.models.access import of_staff, reach
+from portal.documents.models.access import of_participant, of_staff
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 from portal.web.search import Key
@@ -15,10 +15,12 @@ from portal.wiring.registry import registry
 
 
 class OutgoingQuerySet(models.QuerySet["Outgoing"]):
+    """Queries over the outgoing journal."""
+
     def visible_to(self, actor: Actor) -> Self:
         if actor.is_staff:
             return self.filter(of_staff(actor) | Q(principal=None))
-        return self.filter(reach(actor, "recipient") | Q(principal=None))
+        return self.filter(of_participant(actor, "recipient") | Q(principal=None))
 
     def public(self) -> Self:
         return self.filter(principal=None)
@@ -27,7 +29,7 @@ class OutgoingQuerySet(models.QuerySet["Outgoing"]):
 class Outgoing(models.Model):
     """A document that the exchange issued, stored as issued."""
 
-    # Both empty for a document that is everyone's.
+    # Both are empty for a public document.
     recipient = models.ForeignKey(
         Organisation, models.PROTECT, null=True, related_name="+", db_index=False
     )
@@ -41,7 +43,7 @@ class Outgoing(models.Model):
     issued_at = models.DateTimeField()
     filename = models.CharField(max_length=255)
     content = models.BinaryField()
-    # Detached; empty when the content carries its own signature.
+    # A detached signature. It is empty when the content carries its own signature.
     signature = models.BinaryField(default=b"")
     # For a report that may be issued again: its turn under this file name and date, a digest of
     # what it says, and when it stopped being true.
@@ -70,7 +72,7 @@ class Outgoing(models.Model):
 
     @property
     def files(self) -> dict[str, bytes]:
-        """The document and its detached signature, as a letter carries them."""
+        """Returns the document and its detached signature by file name, for a letter."""
         return {self.filename: bytes(self.content), f"{self.filename}.sig": bytes(self.signature)}
 
     @property

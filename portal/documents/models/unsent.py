@@ -47,7 +47,7 @@ class Upload(models.Model):
     content = models.BinaryField()
     signature = models.BinaryField(default=b"")
     uploaded_at = models.DateTimeField()
-    # As in `TableReader`.
+    # What the sender chose and typed on the check page: `TableReader.chosen` and `cell_fixes`.
     chosen_kind = models.CharField(max_length=50, blank=True, db_default="")
     mends = models.JSONField(default=dict, db_default={})
 

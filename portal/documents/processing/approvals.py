@@ -52,7 +52,10 @@ LAPSE_JOB = "approval.lapse"
 
 
 def is_needed(case: Case) -> bool:
-    """For a case that has been checked, and so knows in whose name it is."""
+    """Says whether an order must wait for a second person.
+
+    The case must have been checked, since only then is it known in whose name it is.
+    """
     if not case.kind.pays_out:
         return False
     principals = case.actor.principals(*case.kind.powers)
@@ -60,12 +63,12 @@ def is_needed(case: Case) -> bool:
 
 
 def is_given(case: Case, first: Document) -> bool:
-    """For a case with the same number and values as an earlier document."""
+    """Says whether a case approves `first`, which has the same number and values."""
     return first.awaits_approval and first.person_id != case.document.person_id
 
 
 def problems(case: Case, first: Document) -> list[Problem]:
-    """Both people must have the power when the second one approves."""
+    """Returns an error unless the first person's power and certificate are still valid."""
     signer = actor_by_ids(first.person_id, first.sender_id, case.day)
     has_power = any(each.pk == first.principal_id for each in signer.principals(*case.kind.powers))
     signed_with, moment = first.certificate, case.document.received_at
@@ -75,13 +78,14 @@ def problems(case: Case, first: Document) -> list[Problem]:
 
 
 def first_of(document: Document) -> Document:
-    """The order that this document approves, or else itself."""
+    """Returns the order that this document approves, or else the document itself."""
     approved = Q(repeat_of=document.pk) | Q(sender=document.sender_id, awaits_approval=True)
     same = Document.objects.filter(approved, pk__lt=document.pk, fingerprint=document.fingerprint)
     return same.order_by("id").first() or document
 
 
 def start_waiting(document: Document) -> None:
+    """Schedules the refusal of an order that nobody approves in time."""
     jobs.schedule(LAPSE_JOB, str(document.pk), clock.at(_last_day(document) + timedelta(1)))
 
 
@@ -90,7 +94,7 @@ def _last_day(document: Document) -> date:
 
 
 def _stop_waiting(document: Document, note: Problem | None) -> None:
-    """Its repeats carry the warning that it waits, and so lose that too."""
+    """Replaces the warning that the order waits with `note`, in the order and in its repeats."""
     document.awaits_approval, document.warnings = False, [note.as_json()] if note else []
     document.save(update_fields=["awaits_approval", "repeat_of", "warnings"])
     for repeat in Document.objects.filter(repeat_of=document):
@@ -100,12 +104,13 @@ def _stop_waiting(document: Document, note: Problem | None) -> None:
 
 
 def hand_over(first: Document, second: Document) -> None:
-    """Frees the number, which the second document is about to take."""
+    """Makes an approved order a repeat of the document that approves it, which frees its number."""
     first.repeat_of_id = second.pk
     _stop_waiting(first, APPROVED(person=second.person, id=second.pk))
 
 
 def lapse(key: str) -> None:
+    """Refuses an order that still waits when its time is up. The job's key is the order's id."""
     found = Document.objects.filter(pk=int(key))
     locks.hold(locks.SENDER, found.get().sender_id)
     if document := found.filter(awaits_approval=True).first():
@@ -116,7 +121,7 @@ def lapse(key: str) -> None:
 
 
 def waiting_for(actor: Actor) -> DocumentQuerySet:
-    """Those that the actor could have sent, and so may approve or withdraw."""
+    """Returns the waiting orders that the actor could have sent, and so may approve or withdraw."""
     allowed = Q(pk__in=[])
     for kind in registry.kinds.values():
         if kind.pays_out:
@@ -126,7 +131,7 @@ def waiting_for(actor: Actor) -> DocumentQuerySet:
 
 @transaction.atomic
 def withdraw(actor: Actor, id: int) -> bool:
-    """Whether it was still waiting."""
+    """Recalls an order that waits for approval, and says whether it was still waiting."""
     locks.hold(locks.SENDER, actor.sender.pk)
     if (document := waiting_for(actor).filter(pk=id).first()) is None:
         return False
@@ -137,10 +142,10 @@ def withdraw(actor: Actor, id: int) -> bool:
 
 
 def reminders(actor: Actor) -> Iterator[Reminder]:
-    for each in waiting_for(actor).select_related("person").order_by("id")[:MOST_OF_A_SORT]:
-        is_own = each.person_id == actor.person.pk
-        about = "ждет подтверждения коллеги" if is_own else f"отправитель — {each.person}"
-        link = reverse("document", args=[each.pk])
+    for order in waiting_for(actor).select_related("person").order_by("id")[:MOST_OF_A_SORT]:
+        is_own = order.person_id == actor.person.pk
+        about = "ждет подтверждения коллеги" if is_own else f"отправитель — {order.person}"
+        link = reverse("document", args=[order.pk])
         yield Reminder(
-            f"{each.title} № {each.number}, {about}", link, _last_day(each), to_sign=not is_own
+            f"{order.title} № {order.number}, {about}", link, _last_day(order), to_sign=not is_own
         )

@@ -1,4 +1,8 @@
-"""A dry run's judging. Where memory cannot tell, it executes the documents and rolls them back."""
+"""Judging documents for a dry run, which must leave no trace.
+
+Where judging in memory cannot give the true outcome, it makes a trial: it executes the documents in
+a transaction that is rolled back.
+"""
 
 import logging
 import re
@@ -26,7 +30,7 @@ APPROXIMATE = Rule(
 )
 
 # A trial's rows are numbered far above the journal's own, so as to use up none of its numbers.
-_FAR = 10**14
+_FIRST_TRIAL_ID = 10**14
 _OUTCOME = ("status", "principal_id", "number", "decided_at", "awaits_approval")
 
 Attach = Callable[[Submission], None]
@@ -38,13 +42,13 @@ def judge(documents: Sequence[Document], attach: Attach) -> None:
         if _is_exact_in_memory(group):
             judging.judge(group, dry=True)
         # A trial keeps others waiting for its locks, and may do so no longer than a worker's batch.
-        elif len(group) > pipeline.BATCH or not _try(group, attach):
+        elif len(group) > pipeline.BATCH or not _judge_by_trial(group, attach):
             judging.judge(group, dry=True)
             group[0].warnings = [*group[0].warnings, APPROXIMATE().as_json()]
 
 
 def _groups(documents: Sequence[Document]) -> list[list[Document]]:
-    """One for each regulation, so that two trials cannot take their locks in opposite order.
+    """Splits documents by regulation, so that two trials cannot take locks in opposite order.
 
     The operator's statements and trading days act on other regulations, so its documents stay
     together. Whatever else spans regulations is the operator's too, and waits for the same lock.
@@ -65,17 +69,20 @@ def _is_exact_in_memory(documents: Sequence[Document]) -> bool:
     return len(documents) == 1 and not first.deferred
 
 
-def _try(documents: Sequence[Document], attach: Attach) -> bool:
-    """If it fails, the documents are as they were."""
+def _judge_by_trial(documents: Sequence[Document], attach: Attach) -> bool:
+    """Executes copies of the documents, rolls that back, and gives the documents the outcomes.
+
+    If the trial crashes, it returns False and leaves the documents as they were.
+    """
     previews = list(map(copy, documents))
     try:
         with unattributed(), rolled_back():
             locks.hold(locks.SENDER, documents[0].sender_id)
-            submission, rows = _journal(documents)
+            submission, rows = _journal_copies(documents)
             attach(submission)
             pairs = zip(previews, rows, strict=True)
-            for _, run in groupby(pairs, lambda pair: registry.kinds[pair[0].kind].handler):
-                unsaved, saved = zip(*run, strict=True)
+            for _, group in groupby(pairs, lambda pair: registry.kinds[pair[0].kind].handler):
+                unsaved, saved = zip(*group, strict=True)
                 # Some warnings and results are given only when a handler is dry.
                 judging.judge(unsaved, dry=True)
                 judging.judge(saved, dry=False)
@@ -90,8 +97,8 @@ def _try(documents: Sequence[Document], attach: Attach) -> bool:
     return True
 
 
-def _journal(documents: Sequence[Document]) -> tuple[Submission, list[Document]]:
-    first, start = documents[0], _FAR + secrets.randbelow(_FAR)
+def _journal_copies(documents: Sequence[Document]) -> tuple[Submission, list[Document]]:
+    first, start = documents[0], _FIRST_TRIAL_ID + secrets.randbelow(_FIRST_TRIAL_ID)
     submission = Submission.objects.create(
         id=start,
         sender_id=first.sender_id,
@@ -108,19 +115,22 @@ def _journal(documents: Sequence[Document]) -> tuple[Submission, list[Document]]
 
 
 def _take_outcome(document: Document, outcome: Document, preview: Document, ids: set[str]) -> None:
-    """The result is the preview's, since the trial's own names things that no longer exist."""
+    """Gives a document the outcome of its trial, and the result of its preview in memory.
+
+    The trial's own result is of no use, since it names things that were rolled back.
+    """
     for name in _OUTCOME:
         setattr(document, name, getattr(outcome, name))
-    document.errors = [_without(ids, each) for each in outcome.errors]
-    document.warnings = [_without(ids, each) for each in outcome.warnings]
-    refusals = {each.status == Status.REFUSED for each in (outcome, preview)}
-    if len(refusals) == 1 and outcome.awaits_approval == preview.awaits_approval:
+    document.errors = [_hide_trial_ids(ids, each) for each in outcome.errors]
+    document.warnings = [_hide_trial_ids(ids, each) for each in outcome.warnings]
+    agree_on_refusal = (outcome.status == Status.REFUSED) == (preview.status == Status.REFUSED)
+    if agree_on_refusal and outcome.awaits_approval == preview.awaits_approval:
         given = {each["code"] for each in outcome.warnings}
         document.warnings += [each for each in preview.warnings if each["code"] not in given]
         document.result = preview.result
 
 
-def _without(ids: set[str], problem: dict[str, Any]) -> dict[str, Any]:
+def _hide_trial_ids(ids: set[str], problem: dict[str, Any]) -> dict[str, Any]:
     def hide(number: re.Match[str]) -> str:
         return "(еще не присвоен)" if number[0] in ids else number[0]
 

@@ -15,7 +15,10 @@ from portal.workdays import clock
 @senders_only
 @require_POST
 def decide(request: PageRequest, id: int) -> HttpResponse:
-    """To approve is to send the same document, so that goes through the usual check page."""
+    """Withdraws a waiting order, or starts its approval.
+
+    To approve is to send the same document, so an approval goes through the usual check page.
+    """
     actor = request.actor
     get_object_or_404(Document.objects.visible_to(actor), pk=id)
     if "withdraw" in request.POST:

@@ -17,11 +17,11 @@ from django.views.decorators.http import require_POST
 
 from portal.documents import downtime, kinds
 from portal.documents.channels.browser.forms import MOST_ROWS, DeclaredForm, content_of, posted
-from portal.documents.intake import receiving, signers
-from portal.documents.intake.unpacking import File
+from portal.documents.intake import authorisation, receiving
+from portal.documents.intake.items import File
 from portal.documents.kinds import Case, Kind
 from portal.documents.models import Channel, Document, Draft
-from portal.documents.views.sending import own, receipt, senders_only
+from portal.documents.views.sending import own_unsent, redirect_to_outcome, senders_only
 from portal.formats.declaring.content import Content
 from portal.formats.interchange import xml
 from portal.formats.problems import Problem
@@ -35,6 +35,8 @@ from portal.workdays import clock
 
 
 class SendForm(forms.Form):
+    """The check page's form, which sends a draft with its signature and attachments."""
+
     key = forms.UUIDField(widget=forms.HiddenInput)
     checked = forms.CharField(widget=forms.HiddenInput)
     signature = UploadField(
@@ -61,7 +63,10 @@ def _kind(request: PageRequest, code: str) -> Kind:
 
 @senders_only
 def new(request: PageRequest, code: str) -> HttpResponse:
-    """A form that becomes a draft with its first change. `again` names a document to start from."""
+    """Shows a form that becomes a draft with its first change.
+
+    `?again=` names a sent document from which to start.
+    """
     kind = _kind(request, code)
     if (again := request.GET.get("again", "")).isdecimal():
         earlier = Document.objects.visible_to(request.actor).filter(kind=code)
@@ -80,9 +85,10 @@ def new(request: PageRequest, code: str) -> HttpResponse:
 
 @senders_only
 def edit(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
+    """Shows a draft's form, or saves what was posted and goes where its button leads."""
     kind = _kind(request, code)
     if request.method != "POST":
-        draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
+        draft = get_object_or_404(own_unsent(Draft, request), pk=id, kind=code)
         return _form_page(request, kind, id, draft.content)
     content = _save(request, kind, id)
     if "grow" in request.POST:
@@ -102,8 +108,8 @@ def edit(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
 
 
 def _save(request: PageRequest, kind: Kind, id: uuid.UUID) -> Content:
-    """What was typed for another variant stays, in case the person goes back to it."""
-    drafts = own(Draft, request).filter(kind=kind.code)
+    """Saves a draft. What was typed for another variant stays, in case the person goes back."""
+    drafts = own_unsent(Draft, request).filter(kind=kind.code)
     earlier = drafts.filter(pk=id).first()
     content = posted(kind.format, request.POST, earlier.content.texts if earlier else {})
     actor = request.actor
@@ -153,8 +159,8 @@ def _form_page(
             "hx-swap": "outerHTML",
             "hx-sync": "this:replace",
         }
-    for name in form_hooks.subject if baseline else ():
-        if name in form.fields:
+    for name in form_hooks.subject:
+        if baseline and name in form.fields:
             form.fields[name].widget.attrs["readonly"] = True
     about = form_hooks.about(baseline) if baseline else ""
     deadlines = form_hooks.deadlines(request.actor, kind, content)
@@ -169,15 +175,16 @@ def _as_file(case: Case) -> File:
 
 @senders_only
 def check(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
+    """Shows a draft after its dry run and, on POST, sends exactly what was shown."""
     kind, actor, form = _kind(request, code), request.actor, SendForm(request.POST, request.FILES)
     if (
         request.method == "POST"
         and form.is_valid()
         and (sent := receiving.with_key(_key(request, form)))
     ):
-        return receipt(sent)
-    draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
-    case = receiving.rehearse(kind, draft.content, actor)
+        return redirect_to_outcome(sent)
+    draft = get_object_or_404(own_unsent(Draft, request), pk=id, kind=code)
+    case = receiving.dry_run_form(kind, draft.content, actor)
     if case.errors:
         return _form_page(request, kind, id, draft.content, case.errors)
     file = _as_file(case)
@@ -206,7 +213,7 @@ def _check_page(request: PageRequest, draft: Draft, case: Case) -> dict[str, Any
         "about": kind.form_hooks.about(baseline) if baseline else "",
         "deadlines": kind.form_hooks.deadlines(request.actor, kind, case.content),
         "changes": display.changes(kind.format, baseline or {}, case.values),
-        "needs_signature": signers.needs_signature(kind, request.actor.sender),
+        "needs_signature": authorisation.needs_signature(kind, request.actor.sender),
     }
 
 
@@ -222,7 +229,7 @@ def _send(request: PageRequest, draft: Draft, file: File, form: SendForm) -> Htt
     arrival.attachments += [
         File(each.name, each.read()) for each in form.cleaned_data["attachments"]
     ]
-    # A wrong signature file is a slip to mend on this page, not a document to refuse.
+    # A wrong signature file is shown on this page, so that no refusal is journalled for it.
     if errors := receiving.dry_run(arrival, request.actor)[0].errors:
         for error in errors:
             form.add_error("signature", error["message"])
@@ -233,14 +240,14 @@ def _send(request: PageRequest, draft: Draft, file: File, form: SendForm) -> Htt
         form.add_error(None, f"Документ не отправлен, черновик сохранен. {closed}")
         return None
     draft.delete()
-    return receipt(submission)
+    return redirect_to_outcome(submission)
 
 
 @senders_only
 def as_xml(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
-    """With `?printed`, the paper form instead."""
-    draft = get_object_or_404(own(Draft, request), pk=id, kind=code)
-    case = receiving.rehearse(_kind(request, code), draft.content, request.actor)
+    """Downloads a draft as XML to sign or, with `?printed`, as its paper form."""
+    draft = get_object_or_404(own_unsent(Draft, request), pk=id, kind=code)
+    case = receiving.dry_run_form(_kind(request, code), draft.content, request.actor)
     if case.errors:
         return redirect("draft-check", code, id)
     file = _as_file(case)
@@ -253,7 +260,7 @@ def as_xml(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
 
 @senders_only
 def drafts(request: PageRequest) -> HttpResponse:
-    found = own(Draft, request).order_by("-saved_at")[: 10 * PAGE_SIZE]
+    found = own_unsent(Draft, request).order_by("-saved_at")[: 10 * PAGE_SIZE]
     return render(
         request, "documents/drafts.html", {"drafts": found, "kinds": kinds.forms_for(request.actor)}
     )
@@ -262,6 +269,6 @@ def drafts(request: PageRequest) -> HttpResponse:
 @senders_only
 @require_POST
 def discard(request: PageRequest, code: str, id: uuid.UUID) -> HttpResponse:
-    own(Draft, request).filter(pk=id, kind=code).delete()
+    own_unsent(Draft, request).filter(pk=id, kind=code).delete()
     messages.success(request, "Черновик удален.")
     return redirect("drafts")

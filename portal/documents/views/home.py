@@ -35,7 +35,9 @@ def home(request: PageRequest) -> HttpResponse:
         "agenda": agenda,
         "deadlines": agenda.nearest,
         "drafts": drafts.order_by("-saved_at")[:RECENT] if sendable else [],
-        "refused": own.unmended(since=clock.now() - REFUSALS_SHOWN_FOR).order_by("-id")[:RECENT],
+        "refused": own.unresolved_refusals(since=clock.now() - REFUSALS_SHOWN_FOR).order_by("-id")[
+            :RECENT
+        ],
         "arrived": arrived.order_by("-id")[:RECENT],
         "documents": documents.order_by("-id")[:RECENT],
         "main_kind": sendable[0] if sendable and not actor.is_staff else None,
@@ -54,7 +56,10 @@ def setup(request: PageRequest) -> HttpResponse:
 
 
 def health(request: HttpRequest) -> HttpResponse:
-    """With `?web`, of this server alone: a stalled worker is no reason to stop using it."""
+    """Answers the health check.
+
+    With `?web` it checks this server alone, since a stalled worker is no reason to stop using it.
+    """
     try:
         keyring.signer()
         stalled = [] if "web" in request.GET else duties.stalled()

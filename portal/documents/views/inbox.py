@@ -18,6 +18,8 @@ from portal.wiring.registry import registry
 
 
 class OutgoingFilter(FilterSet):
+    """The filters of the outgoing journal."""
+
     q = SearchFilter("Номер или код документа")
     kind = django_filters.ChoiceFilter(
         label="Вид документа",
@@ -40,7 +42,7 @@ def inbox(request: PageRequest) -> HttpResponse:
 
 
 def _outgoing(request: PageRequest, id: int) -> Outgoing:
-    """What is everyone's needs no sign-in."""
+    """Returns an issued document that the caller may see. A public one needs no sign-in."""
     actor = request.reader = request.actor
     visible = Outgoing.objects.visible_to(actor) if actor else Outgoing.objects.public()
     return get_object_or_404(visible, pk=id)
@@ -48,21 +50,21 @@ def _outgoing(request: PageRequest, id: int) -> Outgoing:
 
 @signed_in
 def outgoing(request: PageRequest, id: int) -> HttpResponse:
-    found = _outgoing(request, id)
+    issued = _outgoing(request, id)
     same = Outgoing.objects.filter(
-        date=found.date, principal=found.principal_id, filename=found.filename
+        date=issued.date, principal=issued.principal_id, filename=issued.filename
     )
     context = {
-        "outgoing": found,
+        "outgoing": issued,
         "document": Document.objects.visible_to(request.actor)
-        .filter(answer=found)
+        .filter(answer=issued)
         .order_by("id")
         .first(),
         "versions": same.exclude(pk=id)
         .exclude(fingerprint="")
         .defer("content")
         .order_by("version"),
-        **copies.as_issued(found),
+        **copies.as_issued(issued),
     }
     return render(request, "documents/outgoing.html", context)
 

@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, render
 from portal.documents import kinds, search
 from portal.documents.exports import batch_results, copies
 from portal.documents.intake import receiving
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Attachment, Document, Status, Submission
 from portal.documents.processing import approvals
 from portal.web.access import PageRequest, signed_in
@@ -22,6 +22,8 @@ from portal.wiring.registry import registry
 
 
 class DocumentFilter(FilterSet):
+    """The filters of the incoming journal."""
+
     q = SearchFilter("Исходящий или входящий номер")
     kind = django_filters.ChoiceFilter(
         label="Вид документа",
@@ -54,25 +56,25 @@ def _document(request: PageRequest, id: int) -> Document:
 
 @signed_in
 def document(request: PageRequest, id: int) -> HttpResponse:
-    found = _document(request, id)
-    kind, submission = found.declaration, found.submission_id
+    sent = _document(request, id)
+    kind, submission = sent.declaration, sent.submission_id
     sees_file = _submissions(request).filter(pk=submission).exists()
     context = {
-        "document": found,
-        "tables": copies.lists_as_sent(found),
-        "progress": kind.form_hooks.progress(request.actor, found)
-        if kind and not found.awaits_approval
+        "document": sent,
+        "tables": copies.lists_as_sent(sent),
+        "progress": kind.form_hooks.progress(request.actor, sent)
+        if kind and not sent.awaits_approval
         else "",
-        "may_decide": found.awaits_approval
+        "may_decide": sent.awaits_approval
         and approvals.waiting_for(request.actor).filter(pk=id).exists(),
-        "attachments": found.submission.attachments.defer("content").order_by("id")
+        "attachments": sent.submission.attachments.defer("content").order_by("id")
         if sees_file
         else [],
-        "facts": copies.facts(found),
-        "sections": copies.as_sent(found),
+        "facts": copies.facts(sent),
+        "sections": copies.as_sent(sent),
         "may_resend": kind in kinds.forms_for(request.actor),
         "sees_file": sees_file,
-        "in_batch": found.submission.size > 1,
+        "in_batch": sent.submission.size > 1,
     }
     return render(request, "documents/document.html", context)
 
@@ -96,8 +98,8 @@ def _submissions(request: PageRequest) -> QuerySet[Submission]:
 
 @signed_in
 def submission(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(_submissions(request), pk=id)
-    rows = found.documents.order_by("id")
+    file = get_object_or_404(_submissions(request), pk=id)
+    rows = file.documents.order_by("id")
     counts = rows.aggregate(
         total=Count("id"),
         queued=Count("id", filter=Q(status=Status.QUEUED)),
@@ -108,7 +110,7 @@ def submission(request: PageRequest, id: int) -> HttpResponse:
     shown = rows.filter(status=Status.REFUSED) if "refused" in request.GET else rows
     context: dict[str, Any] = {
         **counts,
-        "submission": found,
+        "submission": file,
         "decided": decided,
         "new": decided - counts["refused"] - counts["repeats"],
         "page": page_of(request, shown, newest_first=False),

@@ -88,7 +88,7 @@ def decide_received(request: PageRequest, id: int) -> HttpResponse:
 @staff_only
 @require_POST
 def decide_letters(request: PageRequest, id: int | None = None) -> HttpResponse:
-    """One letter that could not be sent or, once a server's settings are mended, all of them."""
+    """Retries or drops one letter that could not be sent or, with no id, all such letters."""
     letters = outbox.stuck().filter(pk=id) if id else outbox.stuck()
     if "drop" in request.POST:
         outbox.give_up(letters)

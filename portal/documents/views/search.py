@@ -1,4 +1,4 @@
-"""The one search: it asks each book that has registered itself, and the menu."""
+"""The search page, which asks every source that the apps' manifests list."""
 
 from itertools import islice
 
@@ -14,6 +14,8 @@ from portal.wiring.registry import registry
 
 
 class SearchForm(forms.Form):
+    """The text to search for."""
+
     q = forms.CharField(max_length=200)
 
 

@@ -18,14 +18,15 @@ Unsent = TypeVar("Unsent", Draft, Upload)
 senders_only = allowed_if(kinds.may_send_any, "У вас нет полномочий отправлять документы.")
 
 
-def own(model: type[Unsent], request: PageRequest) -> QuerySet[Unsent]:
+def own_unsent(model: type[Unsent], request: PageRequest) -> QuerySet[Unsent]:
+    """Returns the caller's own drafts or uploads."""
     return model.objects.filter(person=request.actor.person, organisation=request.actor.sender)
 
 
-def receipt(submission: Submission) -> HttpResponse:
-    """One document gets its outcome at once; a batch gets a page that shows its progress."""
+def redirect_to_outcome(submission: Submission) -> HttpResponse:
+    """Leads to a lone document's outcome, or to the page that shows a batch's progress."""
     if submission.size > 1:
         pipeline.DUTY.wake()
         return redirect("submission", submission.pk)
-    pipeline.finish(submission, WAIT_SECONDS)
+    pipeline.wait_for_outcomes(submission, WAIT_SECONDS)
     return redirect("document", submission.documents.values_list("id", flat=True).get())

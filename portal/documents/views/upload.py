@@ -19,9 +19,10 @@ from portal.documents.channels.browser import previews, table_mapping, uploads
 from portal.documents.channels.browser.uploads import CheckedUpload
 from portal.documents.exports import batch_results
 from portal.documents.intake import receiving
-from portal.documents.intake.unpacking import File, pair_signatures
+from portal.documents.intake.items import File
+from portal.documents.intake.signature_pairing import pair_signatures
 from portal.documents.models import Status, TableMapping, Upload
-from portal.documents.views.sending import own, receipt, senders_only
+from portal.documents.views.sending import own_unsent, redirect_to_outcome, senders_only
 from portal.formats import limits
 from portal.formats.problems import Refusal, printable
 from portal.formats.writing import zip_files
@@ -40,6 +41,8 @@ _READABLE = (
 
 
 class UploadForm(forms.Form):
+    """Takes one file, with its detached signature if it has one."""
+
     file = UploadField(label="Файл", help_text=_READABLE)
     signature = UploadField(label="Открепленная подпись", required=False)
 
@@ -49,6 +52,8 @@ class UploadForm(forms.Form):
 
 
 class ManyFilesForm(forms.Form):
+    """Takes one file or several, which may include their signatures."""
+
     file = UploadsField(
         label="Файл",
         help_text=f"{_READABLE} Можно выбрать несколько файлов, вместе с их подписями, "
@@ -68,7 +73,7 @@ class ManyFilesForm(forms.Form):
             self.add_error("signature", "Файлов несколько. Выберите подписи вместе с ними.")
 
     def as_file(self) -> File:
-        """Several files go on as one archive."""
+        """Returns what was chosen as one file. Several files are packed into an archive."""
         named = [(printable(each.name, 255), each.read()) for each in self.cleaned_data["file"]]
         if signature := self.cleaned_data["signature"]:
             return File(*named[0], signature.read())
@@ -79,6 +84,8 @@ class ManyFilesForm(forms.Form):
 
 
 class SigningForm(forms.Form):
+    """The check page's form, which sends an upload and may add its signature."""
+
     # The digest of what the page offered to send.
     checked = forms.CharField(widget=forms.HiddenInput, required=False)
     signature = UploadField(
@@ -90,7 +97,9 @@ class SigningForm(forms.Form):
 
 @senders_only
 def choose(request: PageRequest) -> HttpResponse:
-    form = ManyFilesForm(*(request.POST, request.FILES) if request.method == "POST" else ())
+    """Shows the upload page, and keeps what is posted for its dry run."""
+    is_posted = request.method == "POST"
+    form = ManyFilesForm(request.POST, request.FILES) if is_posted else ManyFilesForm()
     if form.is_valid():
         page = reverse("upload-check", args=[uploads.store(form.as_file(), request.actor).pk])
         return (
@@ -113,29 +122,30 @@ def choose(request: PageRequest) -> HttpResponse:
 
 
 def checked_upload(request: PageRequest, id: uuid.UUID) -> CheckedUpload:
-    return CheckedUpload(get_object_or_404(own(Upload, request), pk=id), request.actor)
+    return CheckedUpload(get_object_or_404(own_unsent(Upload, request), pk=id), request.actor)
 
 
 @senders_only
 def check(request: PageRequest, id: uuid.UUID) -> HttpResponse:
+    """Shows an upload's dry run and, on POST, sends it."""
     key = f"web:{request.actor.person.pk}:{id}"
-    made_key = f"{key}:{printable(request.POST.get('checked', ''), 64)}"
-    if sent := receiving.with_key(key) or receiving.with_key(made_key):
-        return receipt(sent)
+    adapted_key = f"{key}:{printable(request.POST.get('checked', ''), 64)}"
+    if sent := receiving.with_key(key) or receiving.with_key(adapted_key):
+        return redirect_to_outcome(sent)
     checked = checked_upload(request, id)
     form = SigningForm(request.POST, request.FILES)
     if request.method == "POST":
         if checked.is_adapted and request.POST.get("checked") != checked.digest:
             messages.warning(request, "Документы изменились после проверки. Проверьте их еще раз.")
             return redirect("upload-check", id)
-        if response := _send(request, checked, form, made_key if checked.is_adapted else key):
+        if response := _send(request, checked, form, adapted_key if checked.is_adapted else key):
             return response
     else:
         form = SigningForm(initial={"checked": checked.digest})
     foreign = table_mapping.table_to_map(checked, request.actor)
     if foreign and foreign.is_unread and not (request.GET or request.POST):
         return redirect("upload-mapping", id)
-    # Only for the label: a missing signature is refused by its own rule.
+    # This only changes the label: a missing signature is refused by its own rule.
     form.fields["signature"].required = checked.awaits_signature
     context = {"id": id, "form": form, "checked": checked, "may_map": foreign}
     return render(request, "documents/upload_check.html", context | _outcomes(request, checked))
@@ -160,11 +170,12 @@ def _send(
             messages.warning(request, format_html(text, left_out, request.path))
         else:
             checked.upload.delete()
-        return receipt(submission)
+        return redirect_to_outcome(submission)
     return None
 
 
 def _outcomes(request: PageRequest, checked: CheckedUpload) -> dict[str, Any]:
+    """Returns the check page's context: the counts, the problems and one page of rows."""
     documents = checked.documents
     refused = [each for each in documents if each.status == Status.REFUSED]
     repeats = sum(each.is_repeat for each in documents)
@@ -177,7 +188,7 @@ def _outcomes(request: PageRequest, checked: CheckedUpload) -> dict[str, Any]:
     problems = list(map(previews.Row, (refused + doubtful)[:PROBLEM_ROWS_SHOWN]))
     return {
         "titles": Counter(each.title for each in documents if each.kind).most_common(),
-        "may_mend": any(each.wrong_cells for each in problems),
+        "may_fix": any(each.wrong_cells for each in problems),
         "total": len(documents),
         "refused": len(refused),
         "repeats": repeats,
@@ -195,17 +206,18 @@ def _outcomes(request: PageRequest, checked: CheckedUpload) -> dict[str, Any]:
 
 @senders_only
 def row(request: PageRequest, id: uuid.UUID) -> HttpResponse:
-    """All the cells of the row that `?at=` names."""
+    """Shows all the cells of the row that `?at=` names, for fixing."""
     rows = map(previews.Row, checked_upload(request, id).documents)
     found = next((each for each in rows if each.content.origin == request.GET.get("at")), None)
-    if found is None or not found.may_be_mended:
+    if found is None or not found.is_fixable:
         raise Http404
     return render(request, "documents/upload_row.html", {"id": id, "row": found})
 
 
 @senders_only
 @require_POST
-def mend(request: PageRequest, id: uuid.UUID) -> HttpResponse:
+def fix_cells(request: PageRequest, id: uuid.UUID) -> HttpResponse:
+    """Saves the fixes or the kind that the sender gave on the check page, or undoes them all."""
     checked = checked_upload(request, id)
     upload, chosen = checked.upload, request.POST.get("kind")
     if "undo" in request.POST:
@@ -213,13 +225,14 @@ def mend(request: PageRequest, id: uuid.UUID) -> HttpResponse:
     elif chosen and any(each.code == chosen for each in checked.kinds_to_choose):
         upload.chosen_kind = chosen
     else:
-        checked.mend(request.POST.dict())
+        checked.fix_cells(request.POST.dict())
     upload.save(update_fields=["mends", "chosen_kind"])
     return redirect(reverse("upload-check", args=[id], query={"page": 1}))
 
 
 @senders_only
 def to_sign(request: PageRequest, id: uuid.UUID) -> HttpResponse:
+    """Downloads exactly what would be sent, for its sender to sign."""
     checked = checked_upload(request, id)
     if not checked.digest:
         raise Http404
@@ -228,6 +241,7 @@ def to_sign(request: PageRequest, id: uuid.UUID) -> HttpResponse:
 
 @senders_only
 def marked(request: PageRequest, id: uuid.UUID) -> HttpResponse:
+    """Downloads the uploaded workbook, marked with the outcomes of its dry run."""
     checked = checked_upload(request, id)
     if not batch_results.is_table(checked.documents[0]):
         raise Http404

@@ -26,7 +26,7 @@ def verify(request: HttpRequest) -> HttpResponse:
             signers = [(each, verification.signer_trust(each, signed)) for each in signed.signers]
             context |= {
                 "signers": signers,
-                "by_exchange": any(standing.is_exchange for _, standing in signers),
+                "by_exchange": any(trust.is_exchange for _, trust in signers),
                 **copies.of_signed_content(signed.content),
             }
     return render(request, "documents/verify.html", context)

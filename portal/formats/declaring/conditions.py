@@ -1,4 +1,4 @@
-"""The conditions between fields that formats are declared with."""
+"""The conditions between fields that a format's groups can declare."""
 
 from collections.abc import Collection
 from functools import lru_cache
@@ -25,7 +25,7 @@ INN_RESTORED = Rule("inn.restored", "В ИНН восстановлен поте
 
 
 class Together:
-    """Both fields are filled, or neither."""
+    """Requires that both fields are filled, or neither."""
 
     def __init__(self, first: Field, second: Field) -> None:
         self.fields = (first, second)
@@ -37,6 +37,8 @@ class Together:
 
 
 class OnlyWith:
+    """Allows a field to be filled only if the other one is."""
+
     def __init__(self, field: Field, other: Field) -> None:
         self.fields = (field, other)
 
@@ -57,6 +59,8 @@ class _DependsOnChoice:
 
 
 class RequiredWhen(_DependsOnChoice):
+    """Requires a field when the other one holds one of the `codes`."""
+
     def check(self, reading: Reading) -> None:
         field, other = self.fields
         if reading.values[other.name] in self.codes and reading.values[field.name] is None:
@@ -64,7 +68,10 @@ class RequiredWhen(_DependsOnChoice):
 
 
 class EmptyUnless(_DependsOnChoice):
-    """`blank` is a value that says no more than an empty field does."""
+    """Requires a field to be empty unless the other one holds one of the `codes`.
+
+    `blank` is a value that says no more than an empty field does, and so is always allowed.
+    """
 
     def __init__(
         self, field: Field, other: Field, codes: Collection[Any], blank: Any = None
@@ -79,7 +86,7 @@ class EmptyUnless(_DependsOnChoice):
 
 
 class AnyDefined:
-    """At least one field holds something other than its own word for "not defined"."""
+    """Requires that some field holds something other than its own word for "not defined"."""
 
     def __init__(self, undefined: dict[Field, Any]) -> None:
         self.fields, self.undefined = tuple(undefined), undefined
@@ -91,6 +98,8 @@ class AnyDefined:
 
 
 class Range:
+    """Requires that the first field is not greater than the second."""
+
     def __init__(self, low: Field, high: Field) -> None:
         self.fields = (low, high)
 
@@ -104,6 +113,8 @@ class Range:
 
 
 class NotInFuture:
+    """Requires that a date is not later than the day on which the document is read."""
+
     def __init__(self, field: Field) -> None:
         self.fields = (field,)
 
@@ -115,7 +126,10 @@ class NotInFuture:
 
 
 class ResidentsInn:
-    """Warns of a resident's doubtful INN. A foreign number has no checksum that we know."""
+    """Warns of a resident's INN that fails its checksum, or restores its lost leading zero.
+
+    A foreign number has no checksum that we know.
+    """
 
     def __init__(self, number: Field, resident: Field) -> None:
         self.fields = (number, resident)

@@ -1,4 +1,4 @@
-"""What a file says, before anything is judged."""
+"""The texts that a file holds, before they are parsed or judged."""
 
 import json
 from collections.abc import Container
@@ -15,9 +15,9 @@ class Content:
     """The texts of one document by field name, and where in its file each one stood."""
 
     texts: dict[str, str]
-    # People typed it: usual spellings are understood and unused fields may be left out.
+    # Whether people typed it. Then usual spellings are understood and fields may be left out.
     typed: bool = False
-    # Beside each of `texts`: its column in a sheet, its line in XML, its place in a blank.
+    # In the order of `texts`: each one's column in a sheet, line in XML or place in a blank.
     places: list[str] = field(default_factory=list)
     file: str = ""
     sheet: str = ""
@@ -32,17 +32,19 @@ class Content:
     # What the reader found. An error counts only if the document has the field that it names.
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
-    # It changes only the fields that it has, where its format allows that.
+    # Whether it changes only the fields that it has, where its format allows that.
     partial: bool = False
     # The version of its subject that it was copied from, if it was downloaded and edited.
     revision: str = ""
 
     @property
     def origin(self) -> str:
+        """Returns the file, sheet and row that it came from, as people read them."""
         row = f"{self.sheet}, строка {self.row}" if self.row else ""
         return ", ".join(filter(None, (self.file, row)))
 
     def locate(self, problem: Problem) -> Problem:
+        """Returns the problem with its place in the file: a cell, a line or a list's row."""
         if problem.item and not problem.location:
             listing, _, index = problem.item.rpartition(".")
             row = self.items[listing][int(index)]
@@ -66,15 +68,15 @@ class Content:
         return dict(zip(self.texts, self.places, strict=False)).get(problem.field or "") or None
 
     def put(self, name: str, text: str) -> None:
-        """Gives a field of a sheet's row another text. One that had no column has no place."""
+        """Sets the text of a field in a sheet's row. A field that had no column gets no place."""
         if name not in self.texts:
             self.places.append("")
         self.texts[name] = text
 
     def only(self, names: Container[str]) -> Self:
-        """A sheet's row with just these of its fields."""
-        cells = [each for each in zip(self.texts, self.places, strict=True) if each[0] in names]
-        texts, places = {name: self.texts[name] for name, _ in cells}, [at for _, at in cells]
+        """Returns a copy of a sheet's row with just these of its fields."""
+        texts = {name: text for name, text in self.texts.items() if name in names}
+        places = [at for name, at in zip(self.texts, self.places, strict=True) if name in names]
         return replace(
             self, texts=texts, places=places, errors=[*self.errors], warnings=[*self.warnings]
         )
@@ -88,18 +90,18 @@ class Content:
         return fields
 
     def pack(self) -> bytes:
-        """As bytes, because PostgreSQL's text cannot hold everything that people send."""
+        """Returns it as bytes to store, since PostgreSQL's text cannot hold all that is sent."""
         fields = self._filled()
         try:
             return orjson.dumps(fields)
-        except TypeError:  # half of a surrogate pair, which only an escape can carry
+        except TypeError:  # It has half of a surrogate pair, which only an escape can carry.
             return json.dumps(fields, default=Problem.as_json).encode()
 
     @classmethod
     def unpack(cls, packed: bytes) -> Self:
         try:
             return cls._of(orjson.loads(packed))
-        except orjson.JSONDecodeError:  # the same half of a pair
+        except orjson.JSONDecodeError:  # `pack` met half of a surrogate pair.
             return cls._of(json.loads(packed))
 
     @classmethod

@@ -25,17 +25,19 @@ TOO_MANY_ROWS = Rule("list.too_long", "В списке «{title}» больше 
 FORMULA_FAILED = Rule(
     "sheet.formula", "Вместо значения в ячейке {found}: формула не вычислена или дала ошибку."
 )
-READ_AS_FRACTION, DATE_FOR_TEXT = doubtful_values.READ_AS_FRACTION, doubtful_values.DATE_FOR_TEXT
 
 _CELL_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?]|#{3,})")
-_LONGEST_REMEMBERED = 500
+_LONGEST_CACHED = 500
 
 Row = TypeVar("Row")
 
 
 @dataclass(slots=True)
 class Reading:
-    """A content judged by its format. A wrong field is absent from `values`; an empty one None."""
+    """The values and the problems that a format found in a content.
+
+    A wrong field is absent from `values`, and an empty one is None.
+    """
 
     today: date
     typed: bool
@@ -57,16 +59,19 @@ class Condition(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Group:
+    """Some fields that are shown under one title, with the conditions between them."""
+
     title: str
     fields: tuple[Field, ...]
     conditions: tuple[Condition, ...] = ()
 
     @cached_property
     def checks(self) -> list[tuple[frozenset[str], Condition]]:
-        """Each condition with the names of its fields."""
+        """Returns each condition with the names of its fields."""
         return [(frozenset(one.name for one in each.fields), each) for each in self.conditions]
 
     def without(self, *names: str) -> "Group":
+        """Returns the group less these fields and the conditions that involve them."""
         kept = tuple(each for each in self.fields if each.name not in names)
         conditions = (each for each in self.conditions if set(each.fields) <= set(kept))
         return Group(self.title, kept, tuple(conditions))
@@ -74,7 +79,7 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """A group that repeats. Its value is a list of its rows' values."""
+    """A group that repeats in a document. Its value is a list of its rows' values."""
 
     name: str
     title: str
@@ -90,30 +95,32 @@ class Listing:
         """Returns the values of each of its rows, given those of the document."""
         return values.get(self.name) or []
 
-    def enough(self, rows: list[Row]) -> list[Row]:
-        """A list that is too long is refused by its first surplus row, and no more need be kept."""
+    def truncate(self, rows: list[Row]) -> list[Row]:
+        """Drops all surplus rows but the first, which is enough to refuse a list as too long."""
         return rows[: self.most + 1]
 
     def read(self, rows: list[Content], reading: Reading) -> None:
-        found: list[Values] = []
-        reading.values[self.name] = found
+        values_of_rows: list[Values] = []
+        reading.values[self.name] = values_of_rows
         if self.required and not rows:
             reading.errors.append(NO_ROWS(self.name, title=self.title))
         if len(rows) > self.most:
             reading.errors.append(TOO_MANY_ROWS(self.name, title=self.title, limit=self.most))
             return
         for index, row in enumerate(rows):
-            own = self.format.read(row, reading.today)
-            found.append(own.values)
-            reading.errors += [each.in_row(self.name, index) for each in own.errors]
-            reading.warnings += [each.in_row(self.name, index) for each in own.warnings]
+            row_reading = self.format.read(row, reading.today)
+            values_of_rows.append(row_reading.values)
+            reading.errors += [each.in_row(self.name, index) for each in row_reading.errors]
+            reading.warnings += [each.in_row(self.name, index) for each in row_reading.warnings]
 
 
 @dataclass(frozen=True, eq=False)
 class Format:
-    """`variants` holds further groups, one of which the value of `selector` brings in.
+    """Describes one kind of document: its fields in groups, its variants and its lists.
 
-    The selector need not be a field of the document: then the caller knows its value.
+    Every document has `groups`. It also has the one group of `variants` that the value of
+    `selector` picks. The selector need not be a field of the document, and then the caller of
+    `read` gives its value.
     """
 
     code: str
@@ -124,7 +131,7 @@ class Format:
     variants: Mapping[Any, Group] = field(default_factory=dict)
     aliases: tuple[str, ...] = ()
     lists: tuple[Listing, ...] = ()
-    # Its XML, unless that is a root named by `code` with one element a field.
+    # The layout of its XML. Without one, the root is named by `code` and has an element a field.
     markup: "Tag | None" = None
     # The fields that a partial document may leave out, so that they keep their values.
     keeps: frozenset[str] = frozenset()
@@ -134,23 +141,25 @@ class Format:
         return {each.name: each for each in self.lists}
 
     def label_of(self, name: str | None, item: str | None = None) -> str:
+        """Returns a field's label. `item` names the list's row, if the field is in one."""
         listing = self.listings.get((item or "").rpartition(".")[0])
         found = (listing.format if listing else self).fields.get(name or "")
         return found.label if found else ""
 
     @cached_property
     def fields(self) -> dict[str, Field]:
-        """The fields of every variant."""
+        """Returns the fields of all the groups and variants, by name."""
         groups = (*self.groups, *self.variants.values())
         return {each.name: each for group in groups for each in group.fields}
 
     @cached_property
     def by_element(self) -> dict[str, Field]:
+        """Returns the fields by every name that their elements may have."""
         return {name: each for each in self.fields.values() for name in (each.name, *each.aliases)}
 
     @property
     def variant_labels(self) -> Mapping[Any, str]:
-        """Every value of the selector, those that bring in no group included."""
+        """Returns the label of each value of the selector, even of one that has no group."""
         type = self.selector.type if self.selector else None
         return type.labels if isinstance(type, Choice) else {}
 
@@ -161,6 +170,7 @@ class Format:
         return (each for name, each in self.fields.items() if name in values)
 
     def dump(self, values: Values) -> dict[str, Any]:
+        """Returns the values in the form in which JSON holds them. `load` turns them back."""
         return {name: self._dump(name, value) for name, value in values.items()}
 
     def _dump(self, name: str, value: Any) -> Any:
@@ -179,32 +189,40 @@ class Format:
     def read(
         self, content: Content, today: date, variant: Any = None, in_force: Values | None = None
     ) -> Reading:
-        """Finds every error at once. `in_force` has the values that a partial document keeps."""
+        """Parses a content's texts and checks the conditions, finding every error at once.
+
+        `in_force` has the values that a partial document keeps.
+        """
         reading = Reading(today, content.typed, warnings=list(content.warnings))
         if content.partial:
             reading.unchanged = unchanged = self.keeps.difference(content.texts)
-            reading.values = {k: value for k, value in (in_force or {}).items() if k in unchanged}
-        spoilt = {problem.field: problem for problem in content.errors}
+            reading.values = {
+                name: value for name, value in (in_force or {}).items() if name in unchanged
+            }
+        unreadable = {problem.field: problem for problem in content.errors}
         reading.errors += [problem for problem in content.errors if problem.field is None]
         for group in self.groups:
-            _read_group(group, content, spoilt, reading)
+            _read_group(group, content, unreadable, reading)
         if self.selector and self.selector.name in self.fields:
             variant = reading.values.get(self.selector.name)
         elif variant is None:
             variant = self.likeliest_variant(content.texts)
         if variant in self.variants:
-            _read_group(self.variants[variant], content, spoilt, reading)
+            _read_group(self.variants[variant], content, unreadable, reading)
         for listing in self.lists:
             listing.read(content.items.get(listing.name, []), reading)
         if content.warnings:
-            # Variants share columns, and the reader did not know which of them the row is.
+            # Variants share columns, so a row may have warnings about another variant's fields.
             names = {None, *reading.values}
-            own = (each for each in reading.warnings if each.item or each.field in names)
-            reading.warnings = list(dict.fromkeys(own if content.row else reading.warnings))
+            relevant = (each for each in reading.warnings if each.item or each.field in names)
+            reading.warnings = list(dict.fromkeys(relevant if content.row else reading.warnings))
         return reading
 
     def report(self, content: Content, problems: list[Problem]) -> list[dict[str, Any]]:
-        """Sorts them as the fields go, and gives them as JSON with their places and clauses."""
+        """Returns problems as JSON with their places and clauses, in the order of the fields.
+
+        It sorts the given list in place.
+        """
         if not problems:
             return []
         order = {name: index for index, name in enumerate(self.fields)}
@@ -216,12 +234,16 @@ class Format:
         return [content.locate(problem).as_json() for problem in cited]
 
     def peek(self, content: Content, name: str) -> Any:
-        """One field's value ahead of the reading, or None if it has no valid one."""
+        """Returns one field's value without reading the rest, or None if it has no valid one."""
         field = self.fields.get(name)
         return value_of(field, content.texts.get(name), content.typed) if field else None
 
     def likeliest_variant(self, texts: Mapping[str, str]) -> Any:
-        """Variants share titles, so of equally filled ones it is that with the fewest absent."""
+        """Returns the variant that the texts name, or else the one whose fields they fill most.
+
+        Variants share titles, so of equally filled ones it takes that with the fewest absent
+        fields.
+        """
         if self.selector and (named := value_of(self.selector, texts.get(self.selector.name))):
             return named
         fit = {
@@ -235,7 +257,7 @@ class Format:
 
 
 def value_of(field: Field, text: str | None, typed: bool = True) -> Any:
-    """None if the text is empty or wrong."""
+    """Returns the value of a field's text, or None if the text is empty or wrong."""
     try:
         return _value(field, text, typed)[0] if text else None
     except Refusal:
@@ -243,8 +265,9 @@ def value_of(field: Field, text: str | None, typed: bool = True) -> Any:
 
 
 def _value(field: Field, text: str, typed: bool) -> tuple[Any, bool]:
-    """The value, and whether it is doubtful."""
-    return (_remembered if len(text) <= _LONGEST_REMEMBERED else _parse)(field, text, typed)
+    """Returns a text's value, and whether it may have been meant otherwise."""
+    parse = _parse_cached if len(text) <= _LONGEST_CACHED else _parse
+    return parse(field, text, typed)
 
 
 def _parse(field: Field, text: str, typed: bool) -> tuple[Any, bool]:
@@ -255,23 +278,24 @@ def _parse(field: Field, text: str, typed: bool) -> tuple[Any, bool]:
     if isinstance(field.type, Number):
         number, unit = units.split(text)
         # A label such as «Объем, т» names its field's unit.
-        text = number if unit and unit == units.after(field.label)[1] else text
+        if unit and unit == units.after(field.label)[1]:
+            text = number
     return field.type.parse(field.type.tidy(text)), doubtful_values.is_doubtful(field.type, text)
 
 
 # The rows of a batch repeat most of their values.
-_remembered = lru_cache(maxsize=8192)(_parse)
+_parse_cached = lru_cache(maxsize=8192)(_parse)
 
 
 def _read_group(
-    group: Group, content: Content, spoilt: Mapping[str | None, Problem], reading: Reading
+    group: Group, content: Content, unreadable: Mapping[str | None, Problem], reading: Reading
 ) -> None:
     values, texts, typed = reading.values, content.texts, content.typed
     for each in group.fields:
         name = each.name
         text = texts.get(name)
-        if name in spoilt:
-            reading.errors.append(spoilt[name])
+        if name in unreadable:
+            reading.errors.append(unreadable[name])
         elif text is None and name in reading.unchanged:
             continue
         elif text is None and not typed:
@@ -291,7 +315,7 @@ def _read_group(
                 reading.errors.append(REQUIRED(name))
             else:
                 values[name] = value
-    read = values.keys()
+    readable = values.keys()
     for names, condition in group.checks:
-        if read >= names:
+        if readable >= names:
             condition.check(reading)

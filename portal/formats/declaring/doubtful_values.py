@@ -1,4 +1,4 @@
-"""Typed values that were read, but perhaps not as their author meant."""
+"""Warnings for typed values that could be read, but perhaps not as their author meant."""
 
 import re
 from typing import Any
@@ -33,14 +33,17 @@ def is_doubtful(type: ValueType, text: str) -> bool:
 
 
 def warnings(name: str, type: ValueType, text: str, value: Any, content: Content) -> list[Problem]:
-    """For a doubtful text. Raises `Refusal` if the rest of its document speaks against `value`."""
+    """Returns the warnings for a text that `is_doubtful`.
+
+    It raises `Refusal` if the rest of the document speaks against reading the text as `value`.
+    """
     if isinstance(type, Text):
         return [DATE_FOR_TEXT(name, found=text)] if content.row else []
     if isinstance(type, DayFirst):
         # A blank prescribes ДД/ММ/ГГГГ. A batch does not, and 3/12/2026 is how Americans write.
         rule, is_due = READ_DAY_FIRST, bool(content.row) or text.rindex("/") != len("ДД/ММ")
     elif _THREE_PLACES.fullmatch(number := units.split(text)[0]):
-        # A sheet's reader has judged by the whole table.
+        # For a row, the reader of its sheet has already compared all the table's numbers.
         others = () if content.row else content.texts.values()
         if any(spelling.groups_thousands(other, number[-4]) for other in others):
             raise Refusal(spelling.AMBIGUOUS_NUMBER(found=quoted(text)))

@@ -18,8 +18,10 @@ UNKNOWN_TAG = Rule("xml.unknown_tag", "Элемента {found} в этом до
 
 @dataclass(frozen=True, eq=False)
 class Tag:
+    """One XML element of a format, with the fields that its attributes and its text carry."""
+
     name: str
-    # Each attribute with the name of its field.
+    # The name of the field that each attribute carries.
     attributes: Mapping[str, str] = field(default_factory=dict)
     children: tuple["Tag", ...] = ()
     # The field that is the tag's text.
@@ -47,11 +49,14 @@ def attribute(element: etree._Element, name: str) -> str | None:
 
 
 def read(root: etree._Element, tag: Tag) -> Content:
-    """No regulation fixes these values' spelling, so they are read as people type them."""
+    """Returns the texts of a nested document.
+
+    No regulation fixes how these values are spelt, so they are read as people type them.
+    """
     content = _read(root, tag, Content({}, typed=True))
     known = set(map(_key, tag.names()))
-    strangers = {_key(each.tag): each for each in root.iter() if _key(each.tag) not in known}
-    for each in list(strangers.values())[:20]:
+    unknown = {_key(each.tag): each for each in root.iter() if _key(each.tag) not in known}
+    for each in list(unknown.values())[:20]:
         content.warnings.append(UNKNOWN_TAG(found=quoted(etree.QName(each).localname)))
     return content
 
@@ -77,7 +82,7 @@ def _put(content: Content, name: str, text: str, element: etree._Element) -> Non
 
 
 def _read_children(element: etree._Element, tag: Tag, content: Content) -> None:
-    """The printed formats do not show how their tags nest, so a tag is found at any depth."""
+    """Finds each child tag at any depth, since the printed formats do not show how tags nest."""
     for child in tag.children:
         wanted = _key(child.name)
         found = [each for each in element.iterdescendants() if _key(each.tag) == wanted]
@@ -116,7 +121,7 @@ def build(
 
 
 def outline(tag: Tag) -> str:
-    """An empty document, with each field's name in its place."""
+    """Returns an empty document for the reference, with each field's name in its place."""
 
     def sketch(tag: Tag) -> etree._Element:
         places = {written: f"[{name}]" for written, name in tag.attributes.items()}

@@ -32,7 +32,7 @@ _KEY = re.compile(r"[а-яё]+[0-9]?")
 
 @dataclass
 class Section:
-    """Values and their line numbers, by key in lower case."""
+    """One payment, or one account's balances. It has each value and its line, by lower-case key."""
 
     kind: str
     line: int
@@ -41,20 +41,25 @@ class Section:
     part: int = 0
 
     def first(self, *keys: str) -> tuple[str, int]:
-        """Banks differ in which of several keys they fill."""
+        """Returns the first filled value of these keys, with its line.
+
+        Banks differ in which they fill.
+        """
         found = (self.values.get(key.lower(), ("", 0)) for key in keys)
         return next((each for each in found if each[0]), ("", self.line))
 
 
 @dataclass
 class Head(Section):
-    """What stands outside the sections of one statement."""
+    """The values that stand outside the sections of one statement."""
 
     accounts: list[str] = field(default_factory=list)
 
 
 @dataclass
 class Statement:
+    """A whole file, with the accounts, sections and heads of all the statements joined in it."""
+
     accounts: list[str] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)
     heads: list[Head] = field(default_factory=list)
@@ -65,10 +70,10 @@ def looks_like_statement(text: str) -> bool:
 
 
 def parse(text: str) -> Statement:
-    """Several statements may be joined in one file."""
+    """Splits a file into its sections. Several statements may be joined in one file."""
     if "\ufffd\ufffd\ufffd\ufffd=" in text or "????=" in text:
         raise Refusal(LETTERS_LOST())
-    statement, ended, last = Statement(), False, ""
+    statement, ended, last_key = Statement(), False, ""
     section: Section | None = None
     for number, line in enumerate(re.split("\r\n|\r|\n", text), 1):
         if not (line := line.strip(" \t\ufeff\x1a")):
@@ -94,16 +99,19 @@ def parse(text: str) -> Statement:
                 statement.accounts.append(value)
             if key == "расчсчет" and value not in head.accounts:
                 head.accounts.append(value)
-            (section or head).values[last := key] = (value, number)
-        elif section and last.startswith("назначениеплатежа") and last in section.values:
-            begun, place = section.values[last]
-            section.values[last] = (f"{begun} {line}", place)
+            (section or head).values[key] = (value, number)
+            last_key = key
+        elif section and last_key.startswith("назначениеплатежа") and last_key in section.values:
+            # A payment's purpose may go on over several lines.
+            begun, place = section.values[last_key]
+            section.values[last_key] = (f"{begun} {line}", place)
     if not ended:
         raise Refusal(CUT_SHORT())
     return statement
 
 
 def write(head: Mapping[str, str], orders: Iterable[Mapping[str, str]]) -> bytes:
+    """Returns a file of payment orders for a bank, in windows-1251."""
     lines = [MARK, "ВерсияФормата=1.03", "Кодировка=Windows", *_lines(head)]
     for order in orders:
         lines += ["СекцияДокумент=Платежное поручение", *_lines(order), _ENDINGS[DOCUMENT]]

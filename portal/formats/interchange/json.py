@@ -21,12 +21,15 @@ def looks_like_json(text: str) -> bool:
 
 
 def parse(text: str) -> tuple[str, dict[str, Any]]:
-    """The kind's code and its fields."""
+    """Returns the code of a document's kind, and its fields."""
     return parse_document(text)[:2]
 
 
 def parse_document(text: str) -> tuple[str, dict[str, Any], bool]:
-    """Also whether it is partial. Numbers stay text, so that no float rounds them."""
+    """Returns the code of a document's kind, its fields, and whether it is partial.
+
+    Numbers stay text, so that no float rounds them.
+    """
     limits.require_few_parts(text, ",[{")
     try:
         body = json.loads(
@@ -57,7 +60,7 @@ def read(fields: dict[str, Any], format: Format) -> Content:
         field = format.by_element.get(name)
         if listing := format.listings.get(name):
             if isinstance(value, list) and all(isinstance(row, dict) for row in value):
-                content.items[name] = [read(row, listing.format) for row in listing.enough(value)]
+                content.items[name] = [read(row, listing.format) for row in listing.truncate(value)]
             elif value is not None:
                 content.errors.append(NOT_A_LIST(found=quoted(name)))
         elif field is None:

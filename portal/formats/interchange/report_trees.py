@@ -15,6 +15,8 @@ from portal.formats.problems import Refusal, printable
 
 @dataclass(frozen=True, eq=False)
 class Node:
+    """One element of a report, from which its XML, its XSD and its readable copies are made."""
+
     name: str
     title: str
     attributes: tuple[Field, ...]
@@ -22,9 +24,9 @@ class Node:
     repeats: bool = False
     # Optional fields whose attribute is written even when it is empty.
     always: tuple[str, ...] = ()
-    # Children after `child`.
+    # Further children, which follow `child`.
     more: tuple["Node", ...] = ()
-    # Attributes that never change, by which a root is known.
+    # Attributes that never change, by which a report's root is recognised.
     constants: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -36,7 +38,10 @@ class Node:
         return [(each.name, each.type.write, each.name in self.always) for each in self.attributes]
 
     def add(self, parent: etree._Element, values: Values) -> etree._Element:
-        """Takes its own attributes from `values`, which may hold more."""
+        """Adds this element to `parent`.
+
+        It takes its attributes from `values`, which may hold more.
+        """
         texts = dict(self.constants)
         for name, write, always in self._writers:
             value = values.get(name)
@@ -45,16 +50,18 @@ class Node:
         return etree.SubElement(parent, self.name, texts)
 
     def grow(self, parent: etree._Element, values: Values) -> etree._Element:
-        """With all below it. A repeating child's rows lie in `values` under its name.
+        """Adds this element to `parent` with all the elements below it.
 
-        Any other child takes what lies under its name or, if nothing does, these same values.
+        A repeating child's rows lie in `values` under its name. Any other child takes what lies
+        under its name or, if nothing does, these same values.
         """
         element = self.add(parent, values)
         for child in self.children:
-            for own in (
-                values.get(child.name, ()) if child.repeats else [values.get(child.name, values)]
-            ):
-                child.grow(element, own)
+            if child.repeats:
+                for row in values.get(child.name, ()):
+                    child.grow(element, row)
+            else:
+                child.grow(element, values.get(child.name, values))
         return element
 
     def is_root(self, element: etree._Element) -> bool:
@@ -63,7 +70,7 @@ class Node:
 
     @property
     def line(self) -> list["Node"]:
-        """This node and all below it."""
+        """Returns this node and all the nodes below it, in the order of the document."""
         return [self, *(node for child in self.children for node in child.line)]
 
     def xsd(self) -> etree._Element:
@@ -87,7 +94,7 @@ class Node:
         )
 
     def values(self, element: etree._Element) -> list[Any]:
-        """In the order of `attributes`. A text that does not fit its type stays as it is."""
+        """Returns an element's values in the order of `attributes`."""
         found = []
         for each in self.attributes:
             text = element.get(each.name, "")
@@ -103,6 +110,8 @@ class Node:
 
 
 class Unread(str):
+    """The text of an attribute that does not fit its type, kept as it is."""
+
     __slots__ = ()
 
 
@@ -116,7 +125,7 @@ class Block(NamedTuple):
 
 
 def blocks(node: Node, element: etree._Element) -> Iterator[Block]:
-    """A report for reading, from top to bottom, without its empty attributes."""
+    """Yields a report for reading, from top to bottom, without its empty attributes."""
     labels = [each.label for each in node.attributes]
     facts = [pair for pair in zip(labels, node.shown(element), strict=True) if pair[1]]
     if facts or (node.title and element.xpath("boolean(.//@*)")):
@@ -136,7 +145,7 @@ def _blocks_of_all(child: Node, elements: list[etree._Element]) -> Iterator[Bloc
 
 
 def flat(node: Node, element: etree._Element) -> Iterator[list[Any]]:
-    """For a spreadsheet: a row for each innermost element, after the values of those around it."""
+    """Yields a spreadsheet's row for each innermost element, after the values of its ancestors."""
     own, is_innermost = node.values(element), True
     before = list(own)
     for child in node.children:

@@ -22,21 +22,27 @@ def schema(root: etree._Element) -> etree._Element:
 
 
 def xsd(format: Format) -> etree._Element:
-    """XSD 1.0 cannot state conditions between fields, so a variant's elements are optional."""
+    """Returns a format's XSD.
+
+    XSD 1.0 cannot state conditions between fields, so a variant's elements are optional.
+    """
     if format.markup:
         return schema(_tag(format.markup, format))
     return schema(_flat(format))
 
 
 def _flat(format: Format, **occurs: str) -> etree._Element:
-    """A list's rows follow the fields. XSD 1.0 lets elements repeat only in a fixed order."""
+    """Returns the XSD element of a format that has one element a field.
+
+    A list's rows follow the fields, since XSD 1.0 lets elements repeat only in a fixed order.
+    """
     common = {field for group in format.groups for field in group.fields}
     elements = (
         xs.element(
             note(field.label),
             simple_type(field),
             name=field.name,
-            minOccurs=str(int(field in common)),
+            minOccurs="1" if field in common else "0",
         )
         for field in format.fields.values()
     )
@@ -79,13 +85,15 @@ def note(text: str) -> etree._Element:
 
 
 class Validator:
+    """Checks XML against one schema, from any thread."""
+
     def __init__(self, schema: etree._Element) -> None:
         self._schema = etree.XMLSchema(etree.fromstring(etree.tostring(schema)))
         # An lxml schema keeps one error log for all its callers.
         self._lock = Lock()
 
     def require_valid(self, root: etree._Element) -> None:
-        """For XML that is about to be signed: raises rather than let an invalid document out."""
+        """Raises if the XML is invalid, so that an invalid document is never signed."""
         with self._lock:
             self._schema.assertValid(root)
 
@@ -96,6 +104,7 @@ def _validator(format: Format) -> Validator:
 
 
 def write_valid(format: Format, values: Values) -> bytes:
+    """Returns a document as XML, after checking it against its format's XSD."""
     _validator(format).require_valid(root := xml.build(format, values))
     return xml.serialise(root)
 

@@ -35,6 +35,8 @@ _WSDL, _BINDING = "http://schemas.xmlsoap.org/wsdl/", "http://schemas.xmlsoap.or
 
 @dataclass(frozen=True)
 class Parameter:
+    """One element of a request or a reply. A file travels in base64."""
+
     name: str
     is_file: bool = False
     required: bool = True
@@ -42,7 +44,10 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Operation:
-    """Named as its path. One with no `reply` is answered with an empty body."""
+    """One SOAP operation, whose name is also the end of its path.
+
+    An operation with no `reply` is answered with an empty body.
+    """
 
     name: str
     request: tuple[Parameter, ...]
@@ -69,18 +74,13 @@ class Operation:
     def wsdl(self, address: str) -> bytes:
         wsdl = ElementMaker(namespace=_WSDL, nsmap={"wsdl": _WSDL, "soap": _BINDING, "urn": _OURS})
         soap, name = ElementMaker(namespace=_BINDING), self.name
-        messages = {"request": self.request, "reply": self.reply}
         elements = [_element("request", (), self.request)]
         if self.reply:
             elements.append(_element("reply", self.before_payload, self.reply))
         root = wsdl.definitions(
             wsdl.types(xs.schema(*elements, targetNamespace=_OURS)),
-            *(
-                wsdl.message(
-                    *[wsdl.part(name=each, element=f"urn:{each}")] * bool(parameters), name=each
-                )
-                for each, parameters in messages.items()
-            ),
+            _message(wsdl, "request", self.request),
+            _message(wsdl, "reply", self.reply),
             wsdl.portType(
                 wsdl.operation(
                     wsdl.input(message="urn:request"), wsdl.output(message="urn:reply"), name=name
@@ -112,6 +112,11 @@ class Operation:
         return xml.serialise(root)
 
 
+def _message(wsdl: ElementMaker, name: str, parameters: tuple[Parameter, ...]) -> etree._Element:
+    parts = [wsdl.part(name=name, element=f"urn:{name}")] if parameters else []
+    return wsdl.message(*parts, name=name)
+
+
 def _value(parameter: Parameter, payload: etree._Element) -> str | bytes:
     texts = [(each.text or "").strip() for each in payload.iterfind(f"{{*}}{parameter.name}")]
     if len(texts) > 1 or (parameter.required and not any(texts)):
@@ -132,11 +137,11 @@ def _element(
 
 def _declared(parameter: Parameter) -> etree._Element:
     type = "xs:base64Binary" if parameter.is_file else "xs:string"
-    return xs.element(name=parameter.name, type=type, minOccurs=str(int(parameter.required)))
+    return xs.element(name=parameter.name, type=type, minOccurs="1" if parameter.required else "0")
 
 
 def fault(problem: Problem, *, ours: bool = False) -> bytes:
-    """`ours` tells the client that the same request may succeed later."""
+    """Returns a SOAP Fault. `ours` tells the client that the same request may succeed later."""
     blame = {
         "faultcode": "soapenv:Server" if ours else "soapenv:Client",
         "faultstring": problem.message,

@@ -20,6 +20,8 @@ _BODY = re.compile(r"\{4:(?!\{)")
 
 @dataclass(slots=True)
 class Field:
+    """One tagged field of a message, such as `:20:`, with its lines of text."""
+
     tag: str
     line: int
     lines: list[str]
@@ -33,8 +35,10 @@ class Field:
 
 @dataclass
 class Message:
+    """One MT message, with the number of the line on which it starts."""
+
     line: int
-    # From block 2; empty for a message without blocks.
+    # The number of its MT, from block 2. It is empty for a message without blocks.
     type: str = ""
     fields: list[Field] = field(default_factory=list)
 
@@ -59,6 +63,8 @@ def parse(text: str) -> list[Message]:
 
 
 class _Reader:
+    """Collects messages from the pieces of a file's lines."""
+
     def __init__(self) -> None:
         self.messages: list[Message] = []
         self._open: Message | None = None
@@ -78,7 +84,8 @@ class _Reader:
             if part and self._open.fields:
                 self._open.fields[-1].lines.append(part)
         else:
-            self._type = found[1] if (found := _TYPE.search(part)) else self._type
+            if found := _TYPE.search(part):
+                self._type = found[1]
             if _BODY.search(part):
                 self.require_closed()
                 self._begin(number, in_block=True)

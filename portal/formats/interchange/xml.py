@@ -40,7 +40,11 @@ def looks_like_xml(text: str) -> bool:
 
 
 def parse_as_signed(data: bytes) -> etree._Element:
-    """Keeps the instructions that a signature covers, and believes the declared encoding."""
+    """Parses XML whose signature is to be verified.
+
+    It keeps the instructions that a signature covers, and requires the declared encoding to be
+    true.
+    """
     text = encoding.decode(data)
     if not looks_like_xml(text):
         raise Refusal(MALFORMED(cause="нет корневого элемента", line=1, column=1))
@@ -56,7 +60,7 @@ def parse_as_signed(data: bytes) -> etree._Element:
 
 
 def parse(text: str, *, huge_text: bool = False, instructions: bool = False) -> etree._Element:
-    """Parses text that is already decoded, so its declaration has nothing more to say."""
+    """Parses text that is already decoded, and so ignores its declaration. It refuses a DTD."""
     declaration = _DECLARATION.match(text)
     assert declaration is not None
     text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
@@ -90,7 +94,7 @@ def local_name(element: etree._Element) -> str:
 
 
 def code_of(root: etree._Element) -> str:
-    """A document's kind is its root's name or, under a common root, its `Type`."""
+    """Returns the code of a document's kind: its root's name, or the `Type` of a `Document`."""
     name = local_name(root)
     return (markup.attribute(root, "Type") or name) if name.lower() == "document" else name
 
@@ -101,23 +105,26 @@ def read(root: etree._Element, format: Format) -> Content:
     content, fields = Content({}), format.by_element
     texts, places = content.texts, content.places
     rows: dict[str, list[etree._Element]] = {}
-    spoilt: dict[str, Rule] = {}
+    unreadable: dict[str, Rule] = {}
     for element in root:
-        field = fields.get(tag := str(element.tag)) or fields.get(tag := local_name(element))
+        tag = str(element.tag)
+        if tag not in fields:
+            tag = local_name(element)
+        field = fields.get(tag)
         if field is None:
             if tag in format.listings:
                 rows.setdefault(tag, []).append(element)
         elif field.name in texts:
-            spoilt[field.name] = REPEATED
+            unreadable[field.name] = REPEATED
         else:
             if len(element):
-                spoilt[field.name] = NESTED
+                unreadable[field.name] = NESTED
             texts[field.name] = (element.text or "").strip()
             places.append(str(element.sourceline))
-    content.errors = [rule(name) for name, rule in spoilt.items()]
+    content.errors = [rule(name) for name, rule in unreadable.items()]
     for name, found in rows.items():
         listing = format.listings[name]
-        content.items[name] = [read(each, listing.format) for each in listing.enough(found)]
+        content.items[name] = [read(each, listing.format) for each in listing.truncate(found)]
     return content
 
 

@@ -6,6 +6,7 @@ KOPECK = Decimal("0.01")
 
 
 def rounded(number: Decimal, places: int) -> Decimal:
+    """Rounds to so many decimal places, with a half going away from zero."""
     return number.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
 
 

@@ -53,24 +53,27 @@ _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 
 def fold(text: str) -> str:
-    """A key under which letter case, spacing and look-alike letters make no difference."""
+    """Returns a key in which letter case, spacing and look-alike letters make no difference."""
     composed = unicodedata.normalize("NFC", text)
     return "".join(composed.casefold().translate(_LOOK_ALIKES).split())
 
 
 def stems(text: str) -> frozenset[str]:
-    """A key under which the order and the endings of Russian words make no difference either."""
+    """Returns a key like `fold`'s, in which the order and endings of Russian words are lost too."""
     words = re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", text).lower())
     return frozenset(fold(_ENDING.sub("", word)) for word in words)
 
 
 def latin(code: str) -> str:
-    """A code in capitals, without spaces, its Cyrillic look-alikes made Latin."""
+    """Returns a code in capitals and without spaces, with its Cyrillic look-alikes made Latin."""
     return "".join(code.upper().translate(_TO_LATIN).split())
 
 
 def tidy_number(text: str, places: int) -> str:
-    """`1 234,50` and `1,234.50` without their grouping, `1.5E+3` in full; the rest as it was."""
+    """Removes the grouping from `1 234,50` or `1,234.50`, and writes `1.5E+3` in full.
+
+    Any other text stays as it is. It raises `Refusal` for an ambiguous or shortened number.
+    """
     text = text.replace("−", "-").replace("–", "-")
     if text.startswith("+") and text[1:2].isdigit():
         text = text[1:]
@@ -92,18 +95,18 @@ def tidy_number(text: str, places: int) -> str:
 
 
 def omits_digits(exponent: str) -> bool:
-    """Whether it stops short of the units, as `6,10E+04` does, and so may have been rounded."""
+    """Says whether a number stops short of its units, as `6,10E+04` does, and may be rounded."""
     return int(Decimal(exponent.replace(",", ".")).as_tuple().exponent) > 0
 
 
 def groups_thousands(text: str, mark: str) -> bool:
-    """Whether the text is beyond doubt a number with this mark between its thousands."""
+    """Says whether the text is beyond doubt a number with this mark between its thousands."""
     match = _MARKED_THOUSANDS.fullmatch(text)
     return bool(match and match[1] == mark and (match[2] or text.count(mark) > 1))
 
 
 def tidy_date(text: str) -> str:
-    """A date in any usual spelling as ДД.ММ.ГГГГ; anything else as it was."""
+    """Respells a date from any usual spelling as ДД.ММ.ГГГГ. Any other text stays as it is."""
     bare = _MIDNIGHT_OR_YEAR_MARK.sub("", text)
     if match := _DAY_FIRST.fullmatch(bare):
         day, mark, month, year = match.groups()
@@ -135,7 +138,10 @@ def show_date(day: date) -> str:
 
 
 def show_number(number: Decimal | int, places: int | None = None) -> str:
-    """`1 234 567,89` with non-breaking spaces. Without `places`, trailing zeros are dropped."""
+    """Shows a number as `1 234 567,89`, with non-breaking spaces.
+
+    Without `places`, trailing zeros are dropped.
+    """
     number = Decimal(number)
     text = f"{number.normalize():,f}" if places is None else f"{number:,.{places}f}"
     return text.replace(",", "\u00a0").replace(".", ",")

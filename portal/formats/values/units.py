@@ -71,7 +71,10 @@ def per(unit: str, measure: str) -> str:
 
 @lru_cache(maxsize=4096)
 def named(text: str) -> str | None:
-    """The one spelling of the unit that the whole text names. A price without VAT is another."""
+    """Returns the standard spelling of the unit that the whole text names, or None.
+
+    A price without VAT counts as another unit.
+    """
     plain = " ".join(re.sub(r"[.()\[\],]", " ", text.lower()).split())
     vat = _VAT.search(plain)
     plain = _VAT.sub("", plain).strip().removeprefix("в ")
@@ -86,7 +89,7 @@ def named(text: str) -> str | None:
 
 @lru_cache(maxsize=8192)
 def split(text: str) -> tuple[str, str | None]:
-    """A number and its unit, or the text as it was."""
+    """Splits a text into its number and its unit, or returns it whole with None."""
     if len(text) < 100:
         if (match := _AFTER_NUMBER.fullmatch(text)) and (unit := named(match[2])):
             return match[1], unit
@@ -98,7 +101,7 @@ def split(text: str) -> tuple[str, str | None]:
 
 
 def after(title: str) -> tuple[str, str | None]:
-    """A title and the unit at its end, or the title as it was."""
+    """Splits a title into its text and the unit at its end, or returns it whole with None."""
     for gap in re.finditer(r"\s*[,(\[]\s*|\s+", title):
         if gap.start() and (unit := named(title[gap.end() :])):
             return title[: gap.start()], unit
@@ -106,7 +109,7 @@ def after(title: str) -> tuple[str, str | None]:
 
 
 def mentioned_in(text: str) -> list[str]:
-    """The units of a line such as «Цены в тыс. руб., количество в кг» or «Валюта: USD»."""
+    """Returns the units in a line such as «Цены в тыс. руб., количество в кг» or «Валюта: USD»."""
     text = text[:_LONGEST_LINE].lower()
     found = [ROUBLE + WITHOUT_VAT] if _PRICES_WITHOUT_VAT.search(text) else []
     # A single letter is more likely someone's initial.
@@ -120,16 +123,16 @@ def mentioned_in(text: str) -> list[str]:
 
 
 def family(unit: str) -> str | None:
-    """Roubles for any money, and tonnes for any mass or volume."""
+    """Returns roubles for any unit of money, and tonnes for any unit of mass or volume."""
     return next((own for own, pattern in _FAMILIES.items() if pattern.match(unit)), None)
 
 
 def of_column(title: str) -> str | None:
-    """If the column gives each row's unit, the family of that unit."""
+    """Returns the family of units if a title is that of a column of units, such as «Валюта»."""
     return next((own for own, pattern in _COLUMNS.items() if pattern.fullmatch(title)), None)
 
 
 def in_cell(text: str) -> str:
-    """Of such a column. What is not known stays as it is, for a field to refuse."""
+    """Returns the unit in a column of units. An unknown one stays, for a field to refuse."""
     text = _BY_CODE.get(text, text[:30])
     return "" if not text.strip("-–— ") else named(text) or text

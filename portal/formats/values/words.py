@@ -15,13 +15,14 @@ def date_in_words(day: date) -> str:
 
 
 def plural(count: int, one: str, few: str, many: str) -> str:
+    """Returns the form of a Russian noun that goes with this count."""
     if count % 100 in range(11, 15) or count % 10 not in range(1, 5):
         return many
     return one if count % 10 == 1 else few
 
 
 def roubles_in_words(amount: Decimal) -> str:
-    """As on a payment order: roubles in words, kopecks in figures."""
+    """Spells an amount as a payment order does: roubles in words, kopecks in figures."""
     roubles, kopecks = divmod(int(amount * 100), 100)
     whole = f"{num2words(roubles, lang='ru')} {plural(roubles, 'рубль', 'рубля', 'рублей')}"
     return f"{whole} {kopecks:02} {plural(kopecks, 'копейка', 'копейки', 'копеек')}".capitalize()

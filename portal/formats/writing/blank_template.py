@@ -9,13 +9,15 @@ from portal.formats.writing.office import Grid, Line, Paper
 
 
 def paper(blank: Blank, values: Values) -> Paper:
+    """Lays out a blank with these values, and with a prompt in each item that has none."""
     numbers, parts = count(1), list[Line | Grid]()
     parts.append(Line("Впишите свой номер в заголовок и значения вместо подсказок в скобках < >."))
     for group in blank.groups:
         is_changed = group is blank.changed
         header = ["№", group.title, *([OLD_VALUE, NEW_VALUE] if is_changed else ["Значение"])]
+        new_value = [""] if is_changed else []
         rows = [
-            [f"{next(numbers)}.", field.label, _text(field, values), *([""] * is_changed)]
+            [f"{next(numbers)}.", field.label, _text(field, values), *new_value]
             for field in group.fields
         ]
         parts.append(Grid(header, rows))

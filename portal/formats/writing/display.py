@@ -9,30 +9,41 @@ from portal.formats.problems import printable
 
 
 class Row(NamedTuple):
+    """One field, with its value as text."""
+
     name: str
     label: str
     text: str
 
 
 class Section(NamedTuple):
+    """The filled fields of one group."""
+
     title: str
     rows: list[Row]
 
 
 class Table(NamedTuple):
+    """One of a document's lists."""
+
     title: str
     header: list[str]
     rows: list[list[str]]
 
 
 class Change(NamedTuple):
+    """A field's value before and after a correction."""
+
     label: str
     before: str
     after: str
 
 
 def sections(format: Format, values: Values, content: Content | None = None) -> list[Section]:
-    """The filled fields. With `content`, one that could not be read shows as it was sent."""
+    """Returns the filled fields by group.
+
+    With `content`, a field that could not be read is shown as it was sent.
+    """
     found = []
     for group in (*format.groups, *format.variants.values()):
         if group not in format.groups and not any(each.name in values for each in group.fields):
@@ -48,7 +59,7 @@ def sections(format: Format, values: Values, content: Content | None = None) -> 
 
 
 def tables(format: Format, values: Values, content: Content | None = None) -> list[Table]:
-    """The lists, without their empty columns."""
+    """Returns a document's lists, without their empty columns."""
     found = []
     for listing in format.lists:
         rows = []

@@ -15,7 +15,8 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.worksheet.cell_range import CellRange
 
 from portal.formats.problems import printable
-from portal.formats.reading.tables.table import MARKS, SURPLUS, Table
+from portal.formats.reading.tables.row_reader import SURPLUS
+from portal.formats.reading.tables.table import MARKS, Table
 from portal.formats.reading.workbooks import xlsx_cells
 from portal.formats.reading.workbooks.sheets import Sheet, column_letters
 
@@ -32,12 +33,14 @@ _WIDTHS = (16, 18, 90)
 
 @dataclass(frozen=True)
 class Mark:
+    """What is written beside one row, and which of its cells are coloured."""
+
     sheet: str
     row: int
     outcome: str
     figure: str
     remarks: str
-    # Column letters.
+    # The letters of the columns with errors, and of those with warnings.
     wrong: set[str]
     doubtful: set[str]
 
@@ -46,6 +49,7 @@ class Mark:
         return self.outcome, self.figure, self.remarks
 
     def joined(self, other: "Mark") -> "Mark":
+        """Returns one mark for a row that gave two documents."""
         pairs = zip(self.texts, other.texts, strict=True)
         outcome, figure, remarks = ("\n".join(filter(None, dict.fromkeys(each))) for each in pairs)
         wrong, doubtful = self.wrong | other.wrong, self.doubtful | other.doubtful
@@ -59,7 +63,10 @@ class Mark:
 def mark_up(
     data: bytes, book: Sequence[Sheet], tables: Sequence[Table], marks: Sequence[Mark]
 ) -> bytes:
-    """An .xlsx file keeps its look. Any other, or a huge one, is rebuilt from its cells' texts."""
+    """Returns the workbook with the marks added.
+
+    An .xlsx file keeps its look. Any other file, or a huge one, is rebuilt from its cells' texts.
+    """
     small = sum(len(row) for sheet in book for row in sheet.rows) <= _MOST_CELLS_LOADED
     original = _load(data) if small else None
     by_sheet = {table.sheet.name: table for table in tables}
@@ -88,7 +95,10 @@ def _load(data: bytes) -> openpyxl.Workbook | None:
 
 
 def _cells_to_load(data: bytes) -> int:
-    """Hidden and empty ones too: openpyxl makes a cell for every place that a range covers."""
+    """Estimates how many cells openpyxl would make, hidden and empty ones included.
+
+    It makes a cell for every place that a merged or linked range covers.
+    """
     cells = 0
     with zipfile.ZipFile(BytesIO(data)) as book:
         for part in map(book.read, book.namelist()):
@@ -100,7 +110,7 @@ def _cells_to_load(data: bytes) -> int:
 
 
 def _mark_columns(table: Table, taken: int = 0) -> list[int]:
-    """Where an earlier round put them, or past everything else."""
+    """Returns the columns for the marks: those of an earlier round, or new ones at the end."""
     width = max(taken, *map(len, table.sheet.rows))
     return [
         table.header.index(title) if title in table.header else width + offset

@@ -28,13 +28,18 @@ _MARGIN, _SHORT_SIDE, _LONG_SIDE = 15, 210, 297
 
 @dataclass(frozen=True)
 class Line:
+    """A paragraph of a paper."""
+
     text: str
     is_heading: bool = False
 
 
 @dataclass(frozen=True)
 class Grid:
-    """A `Decimal` is shown with the places that it has. An `int` is not grouped."""
+    """A table of a paper.
+
+    A `Decimal` is shown with the places that it has, and an `int` ungrouped.
+    """
 
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
@@ -42,9 +47,11 @@ class Grid:
 
 @dataclass(frozen=True)
 class Paper:
+    """A printable document, which `as_xlsx` and `as_docx` both write."""
+
     title: str
     parts: Sequence[Line | Grid]
-    # Of the columns of every grid, in characters.
+    # The widths of the columns of every grid, in characters.
     widths: Sequence[int]
     is_landscape: bool = False
 
@@ -91,15 +98,17 @@ def as_xlsx(paper: Paper) -> bytes:
                     cell.data_type, cell.number_format = "s", "@"
                 if not is_line:
                     cell.border, cell.alignment = _BOX, _WRAP
-                if part.is_heading if isinstance(part, Line) else index == 0:
+                is_bold = part.is_heading if isinstance(part, Line) else index == 0
+                if is_bold:
                     cell.font = bold
-        row += not is_line
+        if not is_line:
+            row += 1
     book.save(out := BytesIO())
     return out.getvalue()
 
 
 def _height(values: Sequence[Cell], widths: Sequence[int]) -> int:
-    """In points. LibreOffice does not fit a row to its wrapped text when it opens a file."""
+    """Returns a row's height in points, since LibreOffice does not fit a row to wrapped text."""
     wrapped = (
         wrap(shown(each)[:1000], width - 1) for each, width in zip(values, widths, strict=False)
     )
@@ -108,10 +117,8 @@ def _height(values: Sequence[Cell], widths: Sequence[int]) -> int:
 
 def as_docx(paper: Paper) -> bytes:
     document = docx.Document()
-    document.core_properties.title, document.core_properties.author = (
-        printable(paper.title, 250),
-        "",
-    )
+    document.core_properties.title = printable(paper.title, 250)
+    document.core_properties.author = ""
     document.core_properties.comments = ""
     normal, page = document.styles["Normal"], document.sections[0]
     normal.font.name, normal.font.size = "Arial", Pt(8 if paper.is_landscape else 10)

@@ -60,7 +60,7 @@ def template(format: Format, variant: Any = None, *, is_one_document: bool = Fal
 
 
 def _number_format(field: Field) -> str:
-    """Text cells keep leading zeros and long numbers, and never turn into dates."""
+    """Returns a column's format. Text cells keep their zeros and digits, and never become dates."""
     if isinstance(field.type, types.Date):
         return "DD.MM.YYYY"
     return "General" if isinstance(field.type, types.Number) else "@"

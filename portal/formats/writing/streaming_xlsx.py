@@ -42,7 +42,7 @@ _STYLES = f"""<styleSheet xmlns="{_MAIN}">
 </cellXfs><cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>
 </styleSheet>"""
 
-# Only the filled cells, as (column index, value), from left to right.
+# A row has only its filled cells, as (column index, value), from left to right.
 Row = Iterable[tuple[int, Any]]
 
 
@@ -51,6 +51,7 @@ def write(
 ) -> int:
     """Writes text, numbers, dates and local times, never a formula. Returns the row count."""
     counter, sheets = count(), 0
+    # The counter moves on once for each row that is taken, and so ends at their number.
     remaining = (row for row, _ in zip(rows, counter, strict=False))
     with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
         while (first := list(islice(remaining, 1))) or not sheets:
@@ -84,6 +85,7 @@ def _sheet(titles: Sequence[Row], header: Sequence[str], rows: Iterable[Row]) ->
 
 
 def _cell(value: Any, style: str) -> str:
+    """Returns a cell's XML from the end of its reference up to its closing tag."""
     kind = type(value)
     if kind is int or kind is Decimal:
         text = str(value)
@@ -108,6 +110,8 @@ def _cell(value: Any, style: str) -> str:
 
 
 def _frame(name: str, numbers: range) -> dict[str, str]:
+    """Returns all the parts of the workbook but its sheets, by path."""
+
     def relations(targets: dict[str, str]) -> str:
         listed = (
             f'<Relationship Id="rId{number}" Type="{_RELATIONS}/{kind}" Target="{target}"/>'

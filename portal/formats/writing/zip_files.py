@@ -6,7 +6,7 @@ from io import BytesIO
 
 
 def write(files: Iterable[tuple[str, bytes]]) -> bytes:
-    """The same files give the same bytes. One whose name is taken goes into a folder."""
+    """Returns a ZIP that is the same for the same files. A repeated name goes into a folder."""
     names: set[str] = set()
     with zipfile.ZipFile(out := BytesIO(), "w") as archive:
         for number, (name, content) in enumerate(files, 1):

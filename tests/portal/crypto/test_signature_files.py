@@ -5,7 +5,8 @@ import base64
 import pytest
 
 from portal.documents.intake import receiving
-from portal.documents.intake.unpacking import File, pair_signatures
+from portal.documents.intake.items import File
+from portal.documents.intake.signature_pairing import pair_signatures
 from tests.support import otc, signing
 from tests.support.sheets import archive
 from tests.support.signing import Signer

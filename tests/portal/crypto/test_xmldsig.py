@@ -11,7 +11,7 @@ from lxml import etree
 from portal.crypto import certificates, issuing, primitives, xmldsig
 from portal.crypto.certificates import Identity, PrivateKey
 from portal.documents import verification
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.problems import Refusal
 from portal.sandbox import seeding
 from tests.support import signing

@@ -66,7 +66,7 @@ def test_a_program_approves_by_sending_the_same_document(buyer, colleague, withd
         each.post(withdrawal, LATER).json()["documents"][0]
         for each in (buyer, buyer, colleague, colleague)
     ]
-    pipeline.drain()
+    pipeline.process_all()
     assert statuses(*queued) == ["executed"] * 4
     assert [each.amount for each in Payout.objects.all()] == [700]
     assert list(digests.audit({})) == []

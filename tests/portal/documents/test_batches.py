@@ -141,7 +141,7 @@ def test_the_workbook_comes_back_marked_and_goes_again_mended(seller, write):
     page = seller.browser.post(check).url
     assert seller.browser.post(check).url == page
     assert "Обработано 0 из 2" in seller.page(page)
-    pipeline.drain()
+    pipeline.process_all()
     assert (
         len(zipfile.ZipFile(BytesIO(seller.browser.get(f"{page}notices/").content)).namelist()) == 2
     )
@@ -164,7 +164,7 @@ def test_the_workbook_comes_back_marked_and_goes_again_mended(seller, write):
     again = seller.browser.post(
         seller.browser.post("/upload/", {"file": file(out.getvalue())}).url
     ).url
-    pipeline.drain()
+    pipeline.process_all()
     assert "Исполнено1 Повторы1 Отказано0" in seller.page(again)
     second = sheets.first_sheet(seller.browser.get(f"{again}marked/").content)
     assert (second.max_column, second["AA3"].fill.fill_type, Record.objects.count()) == (

@@ -21,9 +21,9 @@ def backlog(monkeypatch, seller):
 
 
 def test_a_worker_takes_each_sender_in_turn(backlog, agent):
-    pipeline.work()
+    pipeline.process_batch()
     (single,) = agent.post(otc.xml(otc.report()), LATER).json()["documents"]
-    pipeline.work()
+    pipeline.process_batch()
     assert (Document.objects.get(pk=single["id"]).status, backlog.count()) == ("executed", 18)
 
 
@@ -40,12 +40,12 @@ def test_past_its_share_of_threads_a_long_wait_is_answered_as_queued(seller, mon
     monkeypatch.setattr(pipeline, "_long_waits", BoundedSemaphore(0))
     reply = seller.post(sheets.text_table(sheets.lines([otc.report() for _ in range(201)])))
     assert reply.status_code == 202
-    pipeline.drain()
+    pipeline.process_all()
     assert Document.objects.filter(status="executed", sender=seller.organisation).count() == 201
 
 
 def test_one_transaction_takes_the_locks_of_one_regulation(seller, backlog, monkeypatch):
     monkeypatch.setattr(pipeline, "BATCH", 500)
     seller.post({"kind": "futures.withdrawal", "fields": {"number": "1", "amount": 1}}, LATER)
-    pipeline.work()
+    pipeline.process_batch()
     assert [each.regulation for each in backlog] == ["futures"]

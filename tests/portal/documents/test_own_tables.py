@@ -40,7 +40,7 @@ def mapped(account, content, **constants):
 def send(account, check, **more):
     posted = filled(account.browser.get(check, {"page": 1}), "//form[@data-busy]") | more
     response = account.browser.post(check, posted, follow=True)
-    pipeline.drain()
+    pipeline.process_all()
     return response
 
 

@@ -64,7 +64,7 @@ def test_the_queue_is_found_by_its_index_after_a_sample_of_queued_documents(sell
 def test_a_document_is_judged_as_of_its_receipt(seller):
     seller.post(otc.xml(otc.report()), LATER)
     clock.set_sandbox_time(NOW + timedelta(30))
-    pipeline.drain()
+    pipeline.process_all()
     record = Record.objects.get()
     assert (record.received_at, record.missed_deadline) == (NOW, None)
 
@@ -74,7 +74,7 @@ def test_one_senders_documents_run_in_journal_order(seller, monkeypatch):
     position = otc.register(seller)
     for make in (otc.revoke, otc.undo, otc.transport, otc.delete, otc.undo):
         seller.post(make(position), LATER)
-    pipeline.drain()
+    pipeline.process_all()
     assert set(Document.objects.values_list("status", flat=True)) == {"executed"}
 
 
@@ -91,7 +91,7 @@ def poisoned(seller, monkeypatch):
         )
         for number in ("1", "яд", "3"):
             seller.post(otc.xml(otc.report(ENumber=number)), LATER)
-        pipeline.drain()
+        pipeline.process_all()
     return pipeline.parked().get()
 
 
@@ -105,7 +105,7 @@ def test_a_crashing_document_is_parked_and_blocks_nobody(poisoned, staff):
 @pytest.mark.parametrize(("button", "status"), [({}, "executed"), ({"refuse": ""}, "refused")])
 def test_staff_decide_a_parked_document(poisoned, staff, button, status):
     staff.browser.post(f"/staff/queue/documents/{poisoned.pk}/", button)
-    pipeline.drain()
+    pipeline.process_all()
     assert Document.objects.get(pk=poisoned.pk).status == status
 
 

@@ -33,7 +33,7 @@ def signed_withdrawal(role="buyer", **more):
 def mailed_by_a_stranger(signed):
     inbox.store(bytes(letter({"a.sig": signed}, From="stranger@else.example")))
     mail.ANSWERING.finish()
-    pipeline.drain()
+    pipeline.process_all()
     return Document.objects.latest("id")
 
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from portal.documents.intake import offline
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.reading.containers import ole
 from portal.formats.reading.workbooks import csv_rows, xls_cells
 from portal.formats.reading.workbooks.sheets import read_workbook

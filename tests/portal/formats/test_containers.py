@@ -7,8 +7,8 @@ from functools import partial
 import pytest
 
 from portal.documents.intake import offline
+from portal.documents.intake.items import File
 from portal.documents.intake.recognising import sheets_of
-from portal.documents.intake.unpacking import File
 from portal.formats import limits
 from portal.formats.reading.tables import table
 from tests.support import auctions, otc, sheets, workbooks

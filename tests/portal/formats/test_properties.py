@@ -15,7 +15,8 @@ from clearing.rules import registers
 from otcregistry.documents.requests import REPORT
 from portal.crypto import cms, issuing
 from portal.documents.channels.browser.forms import texts_of
-from portal.documents.intake.unpacking import File, Unpacker
+from portal.documents.intake.items import File
+from portal.documents.intake.unpacking import Unpacker
 from portal.formats.declaring import types
 from portal.formats.declaring.content import Content
 from portal.formats.interchange import schemas, soap, xml

@@ -1,7 +1,7 @@
 from django.test import Client
 
 from portal.documents.intake import offline
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.problems import RULES
 from portal.wiring.registry import registry
 from tests.support.accounts import NOW, text_of

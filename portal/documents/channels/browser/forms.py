@@ -1,4 +1,4 @@
-"""A format as a web form. It only shows: the pipeline's dry run does all the checking."""
+"""A format as a web form. The form only shows values and errors; a dry run does the checking."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,16 +24,16 @@ BoundGroup = tuple[str, list[forms.BoundField]]
 
 
 def texts_of(format: Format, values: Values) -> dict[str, str]:
-    """Values as a person would type them."""
-    return {
-        field.name: (field.show if isinstance(field.type, types.Number) else field.write)(
-            values[field.name]
-        )
-        for field in format.fields_in(values)
-    }
+    """Returns values as a person would type them."""
+    return {field.name: _as_typed(field, values[field.name]) for field in format.fields_in(values)}
+
+
+def _as_typed(field: Field, value: Any) -> str:
+    return field.show(value) if isinstance(field.type, types.Number) else field.write(value)
 
 
 def content_of(format: Format, values: Values) -> Content:
+    """Returns the content of a form that is filled in with these values."""
     items = {
         each.name: [content_of(each.format, row) for row in values.get(each.name, ())]
         for each in format.lists
@@ -42,11 +42,18 @@ def content_of(format: Format, values: Values) -> Content:
 
 
 def posted(format: Format, data: Mapping[str, Any], earlier: Mapping[str, str]) -> Content:
-    """What a form holds, without its empty rows. Fields that it does not show stay as they were."""
+    """Returns what a posted form holds, without its empty rows.
+
+    The fields that the form does not show keep their `earlier` texts.
+    """
     content = Content({**earlier, **_texts(format, data, "")}, typed=True)
-    for each in format.lists:
-        rows = (_texts(each.format, data, f"{each.name}.{index}.") for index in range(MOST_ROWS))
-        content.items[each.name] = [Content(row, typed=True) for row in rows if any(row.values())]
+    for listing in format.lists:
+        rows = (
+            _texts(listing.format, data, f"{listing.name}.{index}.") for index in range(MOST_ROWS)
+        )
+        content.items[listing.name] = [
+            Content(row, typed=True) for row in rows if any(row.values())
+        ]
     return content
 
 
@@ -56,6 +63,8 @@ def _texts(format: Format, data: Mapping[str, Any], prefix: str) -> dict[str, st
 
 
 class DeclaredForm(forms.Form):
+    """A Django form whose fields come from a format, and whose errors come from a dry run."""
+
     def __init__(
         self,
         format: Format,
@@ -68,19 +77,20 @@ class DeclaredForm(forms.Form):
         options: Options | None = None,
         grow: str = "",
     ) -> None:
-        """`grow` names the list that gets one more empty row."""
+        """Builds the fields of one variant. `grow` names a list that gets one more empty row."""
         super().__init__(data={})
         self.format, self.variant, self.suggestions = format, variant, suggestions or {}
         self._options, self._row_counts = options or {}, {}
         self._texts: dict[str, str] = {}
         for group in format.groups_for(variant):
             self._add(group, texts, "")
-        for each in format.lists:
-            rows = [row.texts for row in (items or {}).get(each.name, ())]
-            rows += [{}] if not rows or grow == each.name else []
-            self._row_counts[each.name] = min(len(rows), MOST_ROWS)
+        for listing in format.lists:
+            rows = [row.texts for row in (items or {}).get(listing.name, ())]
+            if not rows or grow == listing.name:
+                rows.append({})
+            self._row_counts[listing.name] = min(len(rows), MOST_ROWS)
             for index, row in enumerate(rows[:MOST_ROWS]):
-                self._add(each.row, row, f"{each.name}.{index}.")
+                self._add(listing.row, row, f"{listing.name}.{index}.")
         self.data, self._errors, self.cleaned_data = self._texts, ErrorDict(), {}
         for problem in errors:
             name = f"{problem.item}.{problem.field}" if problem.item else problem.field
@@ -90,7 +100,7 @@ class DeclaredForm(forms.Form):
         for field in group.fields:
             text = self._texts[prefix + field.name] = _shown(field, texts.get(field.name, ""))
             if options := self._options.get(field.name):
-                # A value that is no longer offered stays, for the error to speak of.
+                # A value that is no longer offered stays in the list, since an error names it.
                 known = not text or text in dict(options)
                 choices = [("", "Не выбрано"), *options, *([] if known else [(text, text)])]
                 made: forms.Field = forms.ChoiceField(choices=choices, **_described(field))
@@ -119,7 +129,7 @@ class DeclaredForm(forms.Form):
 
     @property
     def datalists(self) -> dict[str, list[tuple[str, str]]]:
-        """For a field, each suggestion with the JSON of the other fields that it fills."""
+        """Returns each field's suggestions, each with the JSON of all the fields that it fills."""
         return {
             name: [(each[name], json.dumps(texts_of(self.format, each))) for each in found]
             for name, found in self.suggestions.items()

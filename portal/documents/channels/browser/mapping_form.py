@@ -19,23 +19,29 @@ from portal.formats.problems import Refusal, printable, quoted
 from portal.formats.reading.tables import guessing, mapping
 from portal.formats.values.spelling import fold
 
-# For one column, and for the whole form. Further words are errors of their rows.
+# The most words for one column, and fields for the whole form. Further words refuse their rows.
 _MOST_WORDS, _MOST_FIELDS = 60, 900
 
 
 class ColumnRow(NamedTuple):
+    """A column of the table, with some of its cells and the input that picks its field."""
+
     title: str
     samples: list[str]
     target: forms.BoundField
 
 
 class MissingRow(NamedTuple):
+    """A field that has no column, with the inputs for a constant or for another field's column."""
+
     field: Field
     constant: forms.BoundField
     source: forms.BoundField
 
 
 class MappingForm(forms.Form):
+    """Asks which field each column holds, what the missing fields are, and what each word means."""
+
     def __init__(
         self, foreign: ForeignTable, guess: mapping.Mapping, posted: Mapping[str, str] | None = None
     ) -> None:
@@ -57,7 +63,7 @@ class MappingForm(forms.Form):
 
     @property
     def has_new_fields(self) -> bool:
-        """Whether what was posted has brought in fields that its sender has not seen."""
+        """Says whether the posted choices have brought in fields that the sender has not seen."""
         return any(name not in self._posted for name in self.fields)
 
     def is_valid(self) -> bool:
@@ -66,7 +72,10 @@ class MappingForm(forms.Form):
         return not self._problems
 
     def _add(self, name: str, label: str, initial: str, choices: Sequence[Any] = ()) -> str:
-        """Returns the field's text. A posted one that is not among the choices counts as none."""
+        """Adds an input and returns its text.
+
+        A posted text that is not a choice counts as empty.
+        """
         text = printable(self._posted.get(name, initial).strip())
         made = forms.ChoiceField(choices=choices) if choices else forms.CharField()
         if isinstance(made, forms.ChoiceField) and not made.valid_value(text):
@@ -81,14 +90,18 @@ class MappingForm(forms.Form):
         return next(self._format.fields[n] for n, at in self._guess.columns.items() if at == key)
 
     def _add_columns(self) -> None:
-        """A column is given to a label, and so to the field of that label in every variant."""
+        """Adds an input for each column.
+
+        The sender picks a label, and the column then fills the field of that label in every
+        variant.
+        """
         by_label: dict[str, list[Field]] = {}
         for field in self._format.fields.values():
             by_label.setdefault(field.label, []).append(field)
         targets: list[Any] = [("", "Пропустить")]
         for group in (*self._format.groups, *self._format.variants.values()):
-            own = [each for each in group.fields if by_label[each.label][0] is each]
-            targets += [(group.title, [(each.name, each.label) for each in own])] if own else []
+            if offered := [each for each in group.fields if by_label[each.label][0] is each]:
+                targets.append((group.title, [(each.name, each.label) for each in offered]))
         for index, (title, key) in enumerate(zip(self._foreign.header, self._keys, strict=True)):
             if not key:
                 continue
@@ -122,7 +135,7 @@ class MappingForm(forms.Form):
         sources = [("", "—"), *((key, printable(title, 60)) for key, title in titled if key)]
         label = f"{field.label}: взять из столбца"
         key = self._guess.columns.get(field.name, "")
-        # A field that was a column's own is missing because its sender took that column away.
+        # If the guess gave this field a column of its own, the sender has taken that column away.
         is_released = key and self._guessed_target(key).label == field.label
         source = self._add(source_name, label, "" if is_released else key, sources)
         if constant and source:
@@ -143,7 +156,11 @@ class MappingForm(forms.Form):
             self._problems.append((name, str(refusal)))
 
     def _add_words(self, field: Field, index: int, cells: Iterable[str], borrowed: bool) -> None:
-        """Any word for a code, and a text that stands for another field, as «АИ-92» does for 92."""
+        """Adds an input for each word of a column that has to be translated.
+
+        That is any word for a code, and a text that is borrowed from another field's column and
+        does not fit, as «АИ-92» stands for the octane number 92.
+        """
         words = dict(self._guess.words.get(field.name, {}))
         found = {fold(printable(each)): printable(each) for each in dict.fromkeys(cells) if each}
         if not isinstance(field.type, Choice):
@@ -168,14 +185,10 @@ class MappingForm(forms.Form):
     def _rows_by_variant(self) -> dict[Any, list[Sequence[str]]]:
         if (selector := self._format.selector) is None:
             return {}
-        key, words = (
-            self.mapping.columns.get(selector.name),
-            self.mapping.words.get(selector.name, {}),
-        )
-        index, constant = (
-            self._keys.index(key) if key else None,
-            self.mapping.constants.get(selector.name),
-        )
+        key = self.mapping.columns.get(selector.name)
+        index = self._keys.index(key) if key else None
+        words = self.mapping.words.get(selector.name, {})
+        constant = self.mapping.constants.get(selector.name)
         found: dict[Any, list[Sequence[str]]] = {}
         for row in self._foreign.rows:
             text = constant if index is None else words.get(fold(row[index]), row[index])

@@ -1,4 +1,4 @@
-"""A dry run's rows as the portal read them, and the cells that their sender can mend."""
+"""A dry run's rows as the portal read them, and the cells that their sender can fix."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -14,12 +14,15 @@ from portal.formats.problems import printable
 from portal.formats.writing import display
 from portal.workdays import clock
 
-# Between a field's name and its row's origin, in the name of a cell's input.
+# In the name of a cell's input, this stands between the field's name and the row's origin.
 AT = "@"
 
 
 class Cell(NamedTuple):
-    """An input. With `options` it is a list, whose first entry leaves the cell as it is."""
+    """The input for fixing one cell.
+
+    With `options` it is a list, whose first entry changes nothing.
+    """
 
     name: str
     label: str
@@ -28,6 +31,8 @@ class Cell(NamedTuple):
 
 
 class Shown(NamedTuple):
+    """A cell as the check page shows it."""
+
     text: str = ""
     # The class of a cell with an error or a warning.
     state: str = ""
@@ -35,6 +40,8 @@ class Shown(NamedTuple):
 
 @dataclass
 class Row:
+    """One row of an uploaded table on the check page."""
+
     document: Document
 
     @cached_property
@@ -42,7 +49,7 @@ class Row:
         return self.document.content
 
     @property
-    def may_be_mended(self) -> bool:
+    def is_fixable(self) -> bool:
         kind = self.document.declaration
         return bool(kind and kind.sheet and self.content.row)
 
@@ -61,7 +68,7 @@ class Row:
 
     def _cells(self, names: Collection[str]) -> list[Cell]:
         kind, content = self.document.declaration, self.content
-        if not (self.may_be_mended and kind and kind.layout and kind.sheet):
+        if not (self.is_fixable and kind and kind.layout and kind.sheet):
             return []
         places = dict(zip(content.texts, content.places, strict=True))
         derived = {each for each in (kind.number_field, kind.sheet.date_field) if not places[each]}
@@ -82,7 +89,7 @@ class Row:
 
     @cached_property
     def shown(self) -> dict[str, Shown]:
-        """By label: the value as it was read, or the text that could not be."""
+        """Returns, by label, each value as it was read, or the text that could not be read."""
         kind, document = self.document.declaration, self.document
         if kind is None:
             return {}
@@ -97,7 +104,7 @@ class Row:
 
     @cached_property
     def captions(self) -> list[tuple[Field, str]]:
-        """The cells that its document does not carry, by which a person knows its subject."""
+        """Returns the cells that show what the row is about, though its document lacks them."""
         kind, content = self.document.declaration, self.content
         if not (kind and kind.sheet and kind.layout):
             return []
@@ -117,7 +124,7 @@ class Row:
 
 
 def grid(rows: Sequence[Row]) -> tuple[list[str], list[tuple[Row, list[Shown]]]]:
-    """The labels of the fields that any row fills, and each row's cells under them."""
+    """Returns the labels of the fields that any row fills, and each row's cells under them."""
     kinds = dict.fromkeys(filter(None, (row.document.declaration for row in rows)))
     used = {label for row in rows for label in row.shown}
     every = (field.label for kind in kinds for field in kind.format.fields.values())

@@ -21,7 +21,7 @@ _SAMPLES = 3
 
 
 def kind_for(actor: Actor) -> Kind | None:
-    """The kind of the documents that this person's own tables may hold."""
+    """Returns the kind of the documents that this person's own tables may hold."""
     return next(
         (
             kind
@@ -34,10 +34,12 @@ def kind_for(actor: Actor) -> Kind | None:
 
 @dataclass
 class ForeignTable:
+    """An uploaded table with an organisation's own columns, which its sender may map."""
+
     kind: Kind
     table: Table
     name: str
-    # Without a mapping it gives no document at all.
+    # Whether it gives no document at all without a new mapping.
     is_unread: bool
     saved: TableMapping | None = None
 
@@ -62,7 +64,7 @@ class ForeignTable:
         return [list(dict.fromkeys(filter(None, cells)))[:_SAMPLES] for cells in columns]
 
     def guess(self, actor: Actor) -> Mapping:
-        """What the organisation said of a table most like this one, and guesses for the rest."""
+        """Returns a first mapping: the most similar saved one, with guesses for the rest."""
         if self.saved:
             return self.saved.mapping
         assert self.kind.layout is not None
@@ -83,11 +85,12 @@ class ForeignTable:
             if name not in earlier.constants and (found := [o for o in others if o in columns]):
                 columns.setdefault(name, columns[found[0]])
         constants = {name: text for name, text in earlier.constants.items() if name not in columns}
-        own = texts_of(self.kind.format, self.kind.form_hooks.start(actor, self.kind, {}))
+        defaults = texts_of(self.kind.format, self.kind.form_hooks.start(actor, self.kind, {}))
         return replace(
             earlier,
             columns=columns,
-            constants={name: text for name, text in own.items() if name not in columns} | constants,
+            constants={name: text for name, text in defaults.items() if name not in columns}
+            | constants,
         )
 
     def save(self, mapping: Mapping, actor: Actor) -> None:
@@ -99,15 +102,15 @@ class ForeignTable:
 
 
 def table_to_map(checked: CheckedUpload, actor: Actor) -> ForeignTable | None:
-    """The first that cannot be read without a mapping, or else the first that could take one."""
+    """Returns the first table that needs a mapping, or else the first that could take one."""
     kind = kind_for(actor)
     if kind is None or kind.layout is None:
         return None
     items, candidates = checked.arrival.items, []
     for path, book in checked.tables.found.items():
         name = path or checked.upload.filename
-        own = [each for each in items if each.content.file in (path, "")]
-        if any(each.kind and each.kind is not kind for each in own) or not own:
+        file_items = [each for each in items if each.content.file in (path, "")]
+        if any(each.kind and each.kind is not kind for each in file_items) or not file_items:
             continue
         for sheet, found in book:
             if found and isinstance(found.layout, MappedLayout):
@@ -126,7 +129,7 @@ def table_to_map(checked: CheckedUpload, actor: Actor) -> ForeignTable | None:
 
 
 def _lacks_columns(table: Table) -> bool:
-    """Whether it has unknown columns, and none for some field that every document needs."""
+    """Says whether a table has unknown columns, and none for some field that every row needs."""
     format, kind = table.layout.format, registry.kinds[table.layout.format.code]
     assert kind.sheet is not None
     present = {name for names in table.columns.values() for name in names}

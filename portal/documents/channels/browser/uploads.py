@@ -7,7 +7,7 @@ from functools import cached_property
 from portal.documents import kinds
 from portal.documents.channels.browser import previews
 from portal.documents.channels.browser.forms import LONGEST_TEXT
-from portal.documents.intake import conversion, receiving, signers
+from portal.documents.intake import authorisation, conversion, receiving
 from portal.documents.intake.items import File
 from portal.documents.models import Channel, Document, Status, Submission, Upload
 from portal.documents.sheet_hooks import KIND_IN_DOUBT
@@ -29,23 +29,31 @@ def store(file: File, actor: Actor) -> Upload:
 
 
 class CheckedUpload:
+    """An uploaded file as the check page sees it: read, judged in a dry run, and ready to send."""
+
     def __init__(self, upload: Upload, actor: Actor) -> None:
         self.upload, self._actor = upload, actor
         self.tables = receiving.table_reader(actor.sender)
-        self.tables.chosen, self.tables.mends = upload.chosen_kind, upload.mends
+        self.tables.chosen, self.tables.cell_fixes = upload.chosen_kind, upload.mends
         file = File(upload.filename, bytes(upload.content), bytes(upload.signature))
         self.arrival = receiving.Arrival.of(file, tables=self.tables)
         # What was downloaded to be signed must not change overnight.
-        self.arrival.settle(actor, upload.uploaded_at if self.is_adapted else None)
+        self.arrival.finish_reading(actor, upload.uploaded_at if self.is_adapted else None)
 
     @property
     def is_adapted(self) -> bool:
-        """Then what is sent is the documents made from the file, and not the file itself."""
+        """Says whether a mapping or a fix changed any row.
+
+        If so, the documents made from the file are sent instead of the file itself.
+        """
         return any(item.adapted for item in self.arrival.items)
 
     @cached_property
     def awaits_signature(self) -> bool:
-        """A table can be signed after its check. Any other file is signed before it is uploaded."""
+        """Says whether the check page has to ask for a signature.
+
+        A table can be signed after its check. Any other file is signed before it is uploaded.
+        """
         items = self.arrival.items
         if self.is_adapted:
             unsigned = [each for each in items if each.is_adaptable]
@@ -54,7 +62,9 @@ class CheckedUpload:
         else:
             return False
         sender = self._actor.sender
-        return any(each.kind and signers.needs_signature(each.kind, sender) for each in unsigned)
+        return any(
+            each.kind and authorisation.needs_signature(each.kind, sender) for each in unsigned
+        )
 
     @cached_property
     def documents(self) -> list[Document]:
@@ -66,12 +76,13 @@ class CheckedUpload:
 
     @property
     def left_out(self) -> int:
-        """How many documents stay behind when those made from the file are sent."""
+        """Returns how many documents stay behind when those made from the file are sent."""
         pairs = zip(self.arrival.items, self.documents, strict=True)
         return sum(not item.is_adaptable or each.status == Status.REFUSED for item, each in pairs)
 
     @property
     def kinds_to_choose(self) -> list[kinds.Kind]:
+        """Returns the kinds that the page offers if the table does not show which it holds."""
         errors = (error for each in self.documents for error in each.errors)
         if not (self.upload.chosen_kind or any(e["code"] == KIND_IN_DOUBT.code for e in errors)):
             return []
@@ -87,14 +98,14 @@ class CheckedUpload:
 
     @property
     def digest(self) -> str:
-        """Of what would be sent. Empty if there is nothing."""
+        """Returns a digest of what would be sent, or an empty text if there is nothing to send."""
         try:
             return hashlib.sha256(self.to_send.content).hexdigest()
         except Refusal:
             return ""
 
-    def mend(self, posted: Mapping[str, str]) -> None:
-        """Keeps the texts that differ from those that the page showed."""
+    def fix_cells(self, posted: Mapping[str, str]) -> None:
+        """Notes in the upload the posted texts that differ from those that the page showed."""
         for item in self.arrival.items:
             if not (item.is_adaptable and item.kind and item.kind.layout):
                 continue
@@ -104,11 +115,14 @@ class CheckedUpload:
                 # An input of one line drops the line breaks of its text.
                 shown = printable(texts.get(name, "")).replace("\n", "").replace("\r", "")
                 if text is not None and text.strip() != shown:
-                    mends = self.upload.mends.setdefault(origin, {})
-                    mends[name] = printable(text[:LONGEST_TEXT].strip())
+                    fixes = self.upload.mends.setdefault(origin, {})
+                    fixes[name] = printable(text[:LONGEST_TEXT].strip())
 
     def send(self, signature: bytes, key: str) -> Submission:
-        """Raises `Refusal` for a signature that is a slip to mend on the page."""
+        """Journals the upload.
+
+        It raises `Refusal` for a wrong signature, which the page then shows.
+        """
         arrival = self.arrival
         if signature or self.is_adapted:
             arrival = receiving.Arrival.of(File(self.to_send.name, self.to_send.content, signature))
@@ -123,5 +137,5 @@ class CheckedUpload:
         if item.kind is None:
             raise Refusal(item.content.errors[0])
         if item.signed is None:
-            raise Refusal(signers.UNSIGNED())
-        signers.authority(item.signed, item.kind, arrival.moment, self._actor.sender)
+            raise Refusal(authorisation.UNSIGNED())
+        authorisation.authorised_signer(item.signed, item.kind, arrival.moment, self._actor.sender)

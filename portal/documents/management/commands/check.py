@@ -9,12 +9,12 @@ from django.core.management import CommandParser
 from django.core.management.commands import check
 
 from portal.documents.intake import offline
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
+from portal.documents.intake.unpacking import UNOPENED
 from portal.formats import limits
-from portal.formats.problems import Rule, printable
+from portal.formats.problems import printable
 from portal.workdays import clock
 
-UNOPENED = Rule("file.unopened", "Файл не открывается: {cause}.")
 _CAUSES = {
     FileNotFoundError: "его нет",
     IsADirectoryError: "это папка",

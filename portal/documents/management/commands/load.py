@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 
 from portal.audit import staff_journal
 from portal.documents.intake import receiving
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Channel, Status
 from portal.documents.processing import pipeline
 from portal.parties.actors import actors_of
@@ -36,7 +36,7 @@ class Command(BaseCommand):
                 raise CommandError(error) from None
             with staff_journal.command("load", actor.person):
                 submission = receiving.journal(receiving.Arrival.of(file), actor, Channel.COMMAND)
-            pipeline.drain()
+            pipeline.process_all()
             for document in submission.documents.defer("packed").order_by("id"):
                 self.stdout.write(
                     f"{path}: {document.title}, вх. № {document.pk}: {document.outcome}"

@@ -10,7 +10,7 @@ from portal.crypto import administration, certificates
 from portal.crypto.certificates import Certificate
 from portal.crypto.cms import Signed
 from portal.documents import verification
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.problems import Refusal
 
 

@@ -25,26 +25,26 @@ class ValueType(ABC, Generic[T_co]):
 
     @abstractmethod
     def facets(self) -> Facets:
-        """XSD facets that restrict `xs:token` to this type."""
+        """Returns the XSD facets that restrict `xs:token` to this type."""
 
     @abstractmethod
     def describe(self) -> str:
-        """What to enter, for a hint or a reference page."""
+        """Says in Russian what to enter, for a hint or a reference page."""
 
     def tidy(self, text: str) -> str:
-        """What a person typed, in the spelling that `parse` takes."""
+        """Turns what a person typed into the spelling that `parse` takes."""
         return text
 
     def write(self, value: Any) -> str:
-        """The value in XML."""
+        """Returns the value as XML spells it."""
         return str(value)
 
     def show(self, value: Any) -> str:
-        """The value on a page or on paper."""
+        """Returns the value as a page or a printed form shows it."""
         return self.write(value)
 
     def dump(self, value: Any) -> Any:
-        """The value in JSON."""
+        """Returns the value as JSON holds it. `load` turns it back."""
         return value
 
     def load(self, dumped: Any) -> Any:

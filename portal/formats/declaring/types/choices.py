@@ -47,14 +47,17 @@ class Choice(ValueType[CodeT]):
 
     @cached_property
     def _by_stems(self) -> dict[frozenset[str], Any]:
-        """Without the words that differ only in their endings, as «Нигер» and «Нигерия» do."""
+        """Returns the codes by the stems of their words.
+
+        It leaves out words that differ only in their endings, as «Нигер» and «Нигерия» do.
+        """
         codes: dict[frozenset[str], set[Any]] = {}
         for text, code in self._spellings.items():
             codes.setdefault(stems(text), set()).add(code)
         return {key: found.pop() for key, found in codes.items() if len(found) == 1}
 
     def option(self, code: Any) -> str:
-        """The entry of a spreadsheet's drop-down list."""
+        """Returns a code as an entry of a spreadsheet's drop-down list."""
         return f"{code} — {self.labels[code]}"
 
     def parse(self, text: str) -> Any:
@@ -75,7 +78,7 @@ class Choice(ValueType[CodeT]):
         return "; ".join(code if code == self.labels[code] else self.option(code) for code in codes)
 
     def named_in(self, text: str) -> Any:
-        """The one code that the text's words name, if its other words are only marks or figures."""
+        """Returns the one code that a text's words name, if its other words are short marks."""
         words = stems(text)
         within = [key for key in self._by_stems if key <= words]
         codes = {self._by_stems[key] for key in within}
@@ -84,7 +87,7 @@ class Choice(ValueType[CodeT]):
         return codes.pop() if len(codes) == 1 and is_plain else None
 
     def _nearest(self, text: str) -> list[Any]:
-        """Up to three codes whose words are like the text, the likest first."""
+        """Returns up to three codes whose words are like the text, the closest first."""
         near = get_close_matches(fold(text[:100]), self._by_spelling, 5, cutoff=0.7)
         return list(dict.fromkeys(self._by_spelling[each] for each in near))[:3]
 
@@ -140,5 +143,6 @@ class Choices(ValueType[str]):
 
 
 def flag(yes: str, no: str, words: Mapping[str, int] | None = None) -> Choice[int]:
+    """Returns the type of a yes-or-no field, which is coded as 1 or 0 and has these labels."""
     usual = {"да": 1, "нет": 0, "true": 1, "false": 0, "истина": 1, "ложь": 0}
     return Choice({1: yes, 0: no}, words=usual | dict(words or {}))

@@ -23,6 +23,8 @@ _NO_DATE = frozenset({"01.01.0001", "30.12.1899", "00.01.1900"})
 
 @dataclass(frozen=True)
 class Date(ValueType[date]):
+    """A date that is written ДД.ММ.ГГГГ."""
+
     def parse(self, text: str) -> date | None:
         if text in _NO_DATE:
             return None
@@ -60,7 +62,7 @@ class Date(ValueType[date]):
 
 @dataclass(frozen=True)
 class DayFirst(Date):
-    """For a form that prescribes ДД/ММ/ГГГГ, where that spelling is not ambiguous."""
+    """A date of a form that prescribes ДД/ММ/ГГГГ, where that spelling is not ambiguous."""
 
     def tidy(self, text: str) -> str:
         slashed = _SLASHED.fullmatch(text)
@@ -69,6 +71,8 @@ class DayFirst(Date):
 
 @dataclass(frozen=True)
 class IsoDate(Date):
+    """A date that is written ГГГГ-ММ-ДД, and is read in any usual spelling."""
+
     def parse(self, text: str) -> date | None:
         return super().parse(spelling.tidy_date(text))
 
@@ -87,6 +91,8 @@ class IsoDate(Date):
 
 @dataclass(frozen=True)
 class Time(ValueType[time]):
+    """A time of day that is written ЧЧ:ММ:СС."""
+
     def parse(self, text: str) -> time:
         if not re.fullmatch(_TIME, text):
             raise Refusal(NOT_A_TIME(found=quoted(text)))

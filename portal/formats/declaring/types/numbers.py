@@ -88,11 +88,18 @@ class Number(ValueType[NumberT]):
             return text.upper()
         return spelling.tidy_number(text, self.places)
 
+    def _allowed_units(self) -> tuple[str, ...]:
+        if self.units:
+            return self.units
+        if self.percent:
+            return (units.PERCENT,)
+        return (units.ROUBLE,) if self.money else ()
+
     def _without_unit(self, text: str) -> str:
-        own = self.units or (units.PERCENT,) * self.percent or (units.ROUBLE,) * self.money
-        number, unit = units.split(text) if own else (text, None)
-        if unit and unit not in own:
-            expected = " или ".join(f"«{each}»" for each in own)
+        allowed = self._allowed_units()
+        number, unit = units.split(text) if allowed else (text, None)
+        if unit and unit not in allowed:
+            expected = " или ".join(f"«{each}»" for each in allowed)
             expected += ", вместе с НДС" if unit.endswith(units.WITHOUT_VAT) else ""
             raise Refusal(WRONG_UNIT(found=quoted(text), expected=expected))
         return number

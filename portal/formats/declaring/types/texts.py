@@ -28,6 +28,8 @@ _AS_A_NUMBER = re.compile(r"(?:[0-9\s]+|[0-9]{1,3}(?:[.,][0-9]{3}){3})(?:[.,]0)?
 
 @dataclass(frozen=True)
 class Text(ValueType[str]):
+    """Free text of up to `limit` characters."""
+
     limit: int
     spaces: bool = True
 
@@ -60,7 +62,7 @@ class Text(ValueType[str]):
 
 @dataclass(frozen=True)
 class TaxNumber(Text):
-    """Text that spreadsheets and exports take for a number."""
+    """A taxpayer's number. It is text, but spreadsheets and exports take it for a number."""
 
     def tidy(self, text: str) -> str:
         if match := _WITH_KPP.fullmatch(text):

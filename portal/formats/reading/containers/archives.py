@@ -27,7 +27,7 @@ MEMBER_TOO_LARGE = Rule(
 
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 _END_RECORD = 22
-_LITTER = {"thumbs.db", "desktop.ini", ".ds_store"}
+_JUNK = {"thumbs.db", "desktop.ini", ".ds_store"}
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -41,7 +41,7 @@ _DAMAGE = (
 
 @dataclass
 class Budget:
-    """Shared by all the archives inside one upload."""
+    """The bytes and files that may still be unpacked. All the archives of one upload share it."""
 
     bytes: int = limits.UNPACKED_BYTES
     files: int = 2 * limits.DOCUMENTS
@@ -57,14 +57,15 @@ def is_zip(data: bytes) -> bool:
 
 
 def has_trailer(data: bytes) -> bool:
-    """Whether an archive goes on after its last record and that record's comment."""
+    """Says whether an archive goes on after its last record and that record's comment."""
     end = data.rfind(b"PK\x05\x06") + _END_RECORD
-    return is_zip(data) and bool(
-        data[end + int.from_bytes(data[end - 2 : end], "little") :].strip(b"\0")
-    )
+    comment_length = int.from_bytes(data[end - 2 : end], "little")
+    return is_zip(data) and bool(data[end + comment_length :].strip(b"\0"))
 
 
 class Archive:
+    """An opened ZIP file. Opening it charges the budget with the sizes that it declares."""
+
     def __init__(self, data: bytes, budget: Budget) -> None:
         try:
             self._zip = zipfile.ZipFile(BytesIO(data))
@@ -73,7 +74,7 @@ class Archive:
         entries = self._zip.infolist()
         budget.spend(sum(entry.file_size for entry in entries), len(entries))
         self._parts = {part_name(entry.filename): entry for entry in entries}
-        # In small letters and with forward slashes, however the archive spells them.
+        # The names are in small letters and with forward slashes, however the archive spells them.
         self.names = set(self._parts)
         self.is_locked = any(entry.flag_bits & _ENCRYPTED for entry in entries)
 
@@ -84,7 +85,8 @@ class Archive:
         )
 
     def members(self) -> list[tuple[str, bytes]]:
-        entries = (each for each in self._zip.infolist() if not _is_litter(each.filename))
+        """Returns each file's name and bytes, less the junk that systems and editors leave."""
+        entries = (each for each in self._zip.infolist() if not _is_junk(each.filename))
         return [(_name(entry), self._read(entry)) for entry in entries]
 
     def read(self, name: str) -> bytes:
@@ -105,10 +107,10 @@ class Archive:
             raise Refusal(DAMAGED()) from None
 
 
-def _is_litter(name: str) -> bool:
+def _is_junk(name: str) -> bool:
     base = PurePosixPath(name := part_name(name)).name
     hidden = "__macosx/" in name or base.startswith(("._", "~$", ".~lock."))
-    return not name or name.endswith("/") or hidden or base in _LITTER
+    return not name or name.endswith("/") or hidden or base in _JUNK
 
 
 def _name(entry: zipfile.ZipInfo) -> str:
@@ -123,5 +125,5 @@ def _name(entry: zipfile.ZipInfo) -> str:
 
 
 def file_name(name: str) -> str:
-    """Fit to show. A long one keeps its end, by which a signature is known."""
+    """Returns a name that is fit to show. A long one keeps its end, which marks a signature."""
     return printable(name if len(name) <= 200 else f"{name[:120]}…{name[-79:]}")

@@ -28,19 +28,22 @@ class _Entry(NamedTuple):
 
 
 def names(data: bytes) -> set[str]:
-    """Of its own streams, in small letters. Empty if it is damaged."""
+    """Returns the names of the file's own streams in small letters, or none if it is damaged."""
     try:
-        return {entry.name for entry in _own(_directory(data)[1])}
+        return {entry.name for entry in _top_level(_directory(data)[1])}
     except (struct.error, IndexError):
         return set()
 
 
 def stream(data: bytes, name: str) -> bytes:
-    """Empty if there is none. A damaged file raises `struct.error` or `IndexError`."""
+    """Returns a stream's bytes, which are empty if there is no such stream.
+
+    A damaged file raises `struct.error` or `IndexError`.
+    """
     size = _sector_size(data)
     body = data[size:]
     table, entries = _directory(data)
-    for entry in _own(entries):
+    for entry in _top_level(entries):
         if entry.name != name.lower():
             continue
         if entry.length >= _SMALLEST_STREAM:
@@ -57,7 +60,7 @@ def _sector_size(data: bytes) -> int:
 
 
 def _directory(data: bytes) -> tuple[Sequence[int], list[_Entry]]:
-    """The table that chains the sectors, and all the entries."""
+    """Returns the table that chains the sectors, and all the entries."""
     size = _sector_size(data)
     body, (start,) = data[size:], struct.unpack_from("<I", data, 48)
     sectors = islice(_table_sectors(data, size), len(data) // size // size * 4 + _SPARE_SECTORS)
@@ -67,8 +70,8 @@ def _directory(data: bytes) -> tuple[Sequence[int], list[_Entry]]:
     return table, list(map(_Entry._make, _ENTRY.iter_unpack(whole)))
 
 
-def _own(entries: list[_Entry]) -> list[_Entry]:
-    """Not those of the files embedded in it, which may have the same names."""
+def _top_level(entries: list[_Entry]) -> list[_Entry]:
+    """Returns the file's own entries, without those of embedded files, which may share names."""
     found: dict[int, _Entry] = {}
     waiting = [entries[0].child]
     while waiting:
@@ -79,7 +82,10 @@ def _own(entries: list[_Entry]) -> list[_Entry]:
 
 
 def _table_sectors(data: bytes, size: int) -> Iterator[int]:
-    """The header lists the first 109. Each further list ends with the place of the next."""
+    """Yields the numbers of the sectors that hold the table.
+
+    The header lists the first 109. Each further list ends with the place of the next.
+    """
     listed, (following,) = list(_numbers(data[76:512])), struct.unpack_from("<I", data, 68)
     while following < _NO_SECTOR and len(listed) < len(data) // size:
         *more, following = _numbers(_sector(data, size, following + 1)) or (_NO_SECTOR,)

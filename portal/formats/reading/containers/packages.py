@@ -24,19 +24,21 @@ def part_name(name: str) -> str:
 
 
 def attributes(tag: bytes) -> dict[str, str]:
-    """By their names without prefixes."""
+    """Returns a tag's attributes by their names without prefixes."""
     found = _ATTRIBUTE.findall(tag.decode(errors="replace"))
     return {name: unescape(double or single) for name, double, single in found}
 
 
 def tags(part: bytes, name: bytes, within: bytes = b"") -> Iterator[dict[str, str]]:
-    """The attributes of each tag of this name."""
+    """Yields the attributes of each tag of this name, perhaps only `within` another tag."""
     if within:
         part = b"".join(re.split(rb"</?%s%s\b" % (PREFIX, within), part)[1:2])
     return map(attributes, re.findall(rb"<%s%s(?=[\s/>])(%s)>" % (PREFIX, name, ATTRIBUTES), part))
 
 
 class Package:
+    """An opened office file, which is a ZIP of parts that refer to one another."""
+
     def __init__(self, data: bytes) -> None:
         self._data, self._zip = data, zipfile.ZipFile(BytesIO(data))
         self._names = {part_name(name): name for name in self._zip.namelist()}
@@ -45,11 +47,11 @@ class Package:
         return name in self._names
 
     def read(self, name: str) -> bytes:
-        """Empty if there is no such part."""
+        """Returns a part's bytes, which are empty if there is no such part."""
         return self._zip.read(self._names[name]) if name in self else b""
 
     def links(self, source: str) -> dict[str, tuple[str, str]]:
-        """By its id, what each part that `source` refers to is for, and its name."""
+        """Returns the role and the name of each part that `source` refers to, by the link's id."""
         folder, name = posixpath.split(source)
         found = {}
         for link in tags(self.read(posixpath.join(folder, f"_rels/{name}.rels")), b"Relationship"):
@@ -59,11 +61,11 @@ class Package:
         return found
 
     def linked(self, source: str, role: str, usual: str) -> str:
-        """The name of the part that plays this role for `source`."""
+        """Returns the name of the part that plays this role for `source`, or else `usual`."""
         return dict(self.links(source).values()).get(role, usual)
 
     def with_parts(self, changed: Mapping[str, bytes], *, rename: bool = False) -> bytes:
-        """With `rename`, every part gets its usual name."""
+        """Returns the file with some parts replaced. With `rename`, all get their usual names."""
         names = {
             name: name if rename else written.replace("\\", "/").lstrip("/")
             for name, written in self._names.items()

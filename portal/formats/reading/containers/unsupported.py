@@ -81,14 +81,17 @@ _DBF_VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x43\x83\x8b\xf5"
 _LOCK_SIZES = (162, 165, 330)
 
 
-def refuse(data: bytes, archive: Archive | None = None) -> None:
-    """If it is known for a file that is not read. `archive` is the file itself, opened."""
+def refuse_if_recognised(data: bytes, archive: Archive | None = None) -> None:
+    """Raises `Refusal` if the file is of a sort that the portal knows but does not read.
+
+    `archive` is the file itself, already opened, if it is a ZIP.
+    """
     if what := _in_archive(archive) if archive else _by_content(data):
         raise Refusal(FOREIGN(what=what))
 
 
 def is_package(archive: Archive) -> bool:
-    """Whether it is one document of another program, rather than an archive of files."""
+    """Says whether a ZIP is one document of another program, rather than an archive of files."""
     return bool(_by_part(archive))
 
 
@@ -108,16 +111,17 @@ def _by_content(data: bytes) -> str | None:
         names = ole.names(data)
         return next((what for name, what in _BY_STREAM.items() if name in names), None)
     if found := _START.match(data, 0, _HEAD):
+        # Each pattern is one group, so the group's number gives its place in the table.
         return list(_BY_START.values())[(found.lastindex or 0) - 1]
     if _is_dbf(data):
         return f"таблица в формате DBF. {_RESAVE}"
-    # It has the length of its owner's name, then the name, once in bytes and once in UTF-16.
+    # A lock file has its owner's name after its length, once in bytes and once in UTF-16.
     is_lock = len(data) in _LOCK_SIZES and data[0] < 55 and data[0] in data[54:56] and 0 in data
     return _LOCK if is_lock else None
 
 
 def _is_dbf(data: bytes) -> bool:
-    """Its header has a date and its own length, and goes on with the first column's type."""
+    """Recognises a DBF header by its date, its own length and the first column's type."""
     if len(data) < 65 or data[0] not in _DBF_VERSIONS:
         return False
     month, day, length = struct.unpack_from("<2xBB4xH", data)

@@ -34,7 +34,10 @@ def _key(text: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Blank:
-    """`groups` are the numbered items. Those that the format lacks are printed but not read."""
+    """Describes the paper form of a kind.
+
+    `groups` are its numbered items. Those that the format lacks are printed but not read.
+    """
 
     format: Format
     # The field whose value follows «№» in the title.
@@ -54,7 +57,7 @@ class Blank:
         return sorted(found, key=lambda each: -len(each[0]))
 
     def item_in(self, row: Sequence[str]) -> tuple[int, Field] | None:
-        """The column of the row's label, and its field. A hint may follow the label."""
+        """Returns the column of the row's label, and its field. A hint may follow the label."""
         for column, cell in enumerate(row[:_LABEL_COLUMNS]):
             key = _key(cell)
             for label, field in self._labels if key else ():
@@ -63,7 +66,7 @@ class Blank:
         return None
 
     def number_in(self, row: Sequence[str]) -> str | None:
-        """None unless the row is this blank's title."""
+        """Returns the document's number if the row is this blank's title, and None otherwise."""
         line = "\n".join(filter(None, row))[:400]
         title, *rest = _NUMBER_SIGN.split(line, maxsplit=1)
         if _key(title) != _key(self.format.title) and not (
@@ -75,7 +78,7 @@ class Blank:
 
 
 def read(sheet: Sheet, blanks: Sequence[Blank]) -> Iterator[tuple[Blank, Content]]:
-    """Every blank on a sheet."""
+    """Yields each blank that is filled in on a sheet, with its texts."""
     if not blanks or len(sheet.rows) > limits.BLANK_ROWS:
         return
     titles = [
@@ -92,9 +95,10 @@ def read(sheet: Sheet, blanks: Sequence[Blank]) -> Iterator[tuple[Blank, Content
             content.texts[blank.number_field] = number
             content.places.append("заголовок")
             yield blank, content
-    for blank in () if titles else blanks:
-        if _has_items(blank, sheet.rows):
-            raise Refusal(NO_TITLE(title=blank.format.title))
+    if not titles:
+        for blank in blanks:
+            if _has_items(blank, sheet.rows):
+                raise Refusal(NO_TITLE(title=blank.format.title))
 
 
 def _has_items(blank: Blank, rows: Sequence[Sequence[str]]) -> bool:
@@ -104,7 +108,8 @@ def _has_items(blank: Blank, rows: Sequence[Sequence[str]]) -> bool:
 def _content(blank: Blank, sheet: Sheet, rows: range) -> Content:
     texts: dict[str, str] = {}
     places, errors, new_column = {}, [], None
-    numbers = {field: n for n, field in enumerate((f for g in blank.groups for f in g.fields), 1)}
+    items = (field for group in blank.groups for field in group.fields)
+    numbers = {field: number for number, field in enumerate(items, 1)}
     for index in rows:
         row = sheet.rows[index]
         found = blank.item_in(row)
@@ -112,15 +117,15 @@ def _content(blank: Blank, sheet: Sheet, rows: range) -> Content:
             headers = (n for n, cell in enumerate(row) if _key(cell).startswith(_key(NEW_VALUE)))
             new_column = next(headers, new_column)
             continue
-        label, field = found
+        label_column, field = found
         if field.name not in blank.format.fields:
             continue
-        filled = [n for n in range(label + 1, len(row)) if _filled(blank, field, row[n])]
+        filled = [n for n in range(label_column + 1, len(row)) if _filled(blank, field, row[n])]
         if blank.changed and field in blank.changed.fields:
             # A sheet's columns hold from row to row. In Word only a row's own cells can be counted.
-            column = new_column if sheet.name and new_column else label + 2
+            column = new_column if sheet.name and new_column else label_column + 2
         else:
-            column = filled[-1 if blank.changed else 0] if filled else label + 1
+            column = filled[-1 if blank.changed else 0] if filled else label_column + 1
         text = _filled(blank, field, row[column]) if column in filled else ""
         if texts.get(field.name) and text not in ("", texts[field.name]):
             errors.append(ITEM_TWICE(field.name))
@@ -132,7 +137,10 @@ def _content(blank: Blank, sheet: Sheet, rows: range) -> Content:
 
 
 def _filled(blank: Blank, field: Field, cell: str) -> str:
-    """Without what the form itself had there. People type over a prompt, in it and after it."""
+    """Returns what a person put into a cell, without the form's own prompts and notes.
+
+    People type over a prompt, inside it and after it.
+    """
     text = re.sub(blank.notes, "", " ".join(cell.split())).strip()
     if text.startswith("<"):
         prompt, _, after = text.rpartition(">")
@@ -143,6 +151,7 @@ def _filled(blank: Blank, field: Field, cell: str) -> str:
 
 
 def _typed_in(blank: Blank, field: Field, inside: str) -> str:
+    """Returns the text between angle brackets, unless it is still the form's own prompt."""
     if "<" in inside or inside in (field.hint, field.type.describe()):
         return ""
     if isinstance(field.type, Choice | Text):

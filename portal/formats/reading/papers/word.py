@@ -39,7 +39,7 @@ _one_conversion = Lock()
 
 
 def read_docx(archive: archives.Archive) -> Sheet:
-    """No further than is needed to see that it is too long for a blank."""
+    """Reads a .docx, but no further than is needed to see that it is too long for a blank."""
     text = encoding.decode(archive.read(BODY))
     limits.require_few_parts(text, "<")
     return Sheet("", list(islice(_rows(xml.parse(text)), limits.BLANK_ROWS + 1)))
@@ -56,7 +56,7 @@ def _rows(parent: etree._Element) -> Iterator[list[str]]:
 
 
 def _text(element: etree._Element) -> str:
-    """As Word shows it with the tracked changes accepted."""
+    """Returns an element's text as Word shows it with the tracked changes accepted."""
     marks = {f"{_W}{tag}": " " for tag in ("p", "tab", "br", "cr")} | {f"{_W}noBreakHyphen": "-"}
     pieces = (
         marks.get(str(each.tag), each.text or "")
@@ -67,21 +67,25 @@ def _text(element: etree._Element) -> str:
 
 
 def is_doc(data: bytes) -> bool:
-    """Of an OLE file. A letter or a workbook may have a Word file inside, and is not one."""
+    """Says whether an OLE file is a Word file, and not a letter or a workbook with one inside."""
     own = ole.names(data)
     return "worddocument" in own if own else "WordDocument".encode("utf-16-le") in data
 
 
 def mentions(doc: bytes, phrase: str) -> bool:
-    """A cheap test that saves starting a converter: a .doc keeps its text uncompressed."""
+    """Says whether a .doc has a phrase, which saves starting a converter for any other file.
+
+    This works because a .doc keeps its text uncompressed.
+    """
     spellings = (phrase, phrase.upper())
     return any(each.encode(name) in doc for each in spellings for name in ("utf-16-le", "cp1251"))
 
 
 def read_doc(data: bytes) -> Sheet:
-    """antiword is quick, but gives up on some files that LibreOffice reads."""
-    converters = {"antiword": _by_antiword, "soffice": _by_libreoffice}
-    for name, convert in converters.items() if len(data) <= LARGEST_DOC else ():
+    """Reads a .doc with antiword, which is quick, or else with LibreOffice, which reads more."""
+    if len(data) > LARGEST_DOC:
+        raise Refusal(OLD_FORMAT())
+    for name, convert in (("antiword", _by_antiword), ("soffice", _by_libreoffice)):
         if program := shutil.which(name):
             with _one_conversion, TemporaryDirectory() as folder:
                 (source := Path(folder, "form.doc")).write_bytes(data)

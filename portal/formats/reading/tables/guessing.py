@@ -1,6 +1,7 @@
-"""The best guess at which field each column of a foreign table holds, and which code a word."""
+"""Guessing what the columns and the words of an organisation's own table mean."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from portal.formats.declaring.fields import Field
 from portal.formats.declaring.types import Choice, Date, Number, TaxNumber
@@ -12,6 +13,14 @@ from portal.formats.values.spelling import stems
 
 # The share of their words that two titles must have in common.
 _LIKE = 0.6
+# The likeness of a title that the layout knows, which beats any share.
+_KNOWN = 2.0
+
+
+class _Candidate(NamedTuple):
+    column: int
+    field: Field
+    likeness: float
 
 
 def is_valid(field: Field, text: str) -> bool:
@@ -28,10 +37,10 @@ def columns(
     samples: Sequence[Sequence[str]],
     synonyms: Mapping[str, Sequence[str]],
 ) -> dict[int, str]:
-    """A field's name for each column that looks like one. No label is given twice."""
+    """Returns a field's name for each column that looks like one. No label is given twice."""
     fields = layout.format.fields
-    ranked = [
-        (2.0, -index, names[0])
+    candidates = [
+        _Candidate(index, fields[names[0]], _KNOWN)
         for index, names in layout.columns(header).items()
         if names[0] in fields
     ]
@@ -41,14 +50,18 @@ def columns(
             known = map(titles.words, (field.label, *field.titles, *synonyms.get(field.name, ())))
             likeness = max(len(words & each) / len(words | each) for each in known)
             if likeness >= _LIKE and _fits(field, samples[index]):
-                ranked.append((likeness, -index, field.name))
-    # A column in another unit is the last resort.
-    ranked.sort(key=lambda e: (_takes_unit(fields[e[2]], header[-e[1]]), *e[:2]), reverse=True)
-    found: dict[int, str] = {}
-    for _, index, name in ranked:
-        if all(fields[each].label != fields[name].label for each in found.values()):
-            found.setdefault(-index, name)
-    return found
+                candidates.append(_Candidate(index, field, likeness))
+
+    def rank(candidate: _Candidate) -> tuple[bool, float, int]:
+        """Puts a column in another unit last, and of equally alike columns the left one first."""
+        in_other_unit = not _takes_unit(candidate.field, header[candidate.column])
+        return in_other_unit, -candidate.likeness, candidate.column
+
+    guessed: dict[int, str] = {}
+    for column, field, _ in sorted(candidates, key=rank):
+        if all(fields[name].label != field.label for name in guessed.values()):
+            guessed.setdefault(column, field.name)
+    return guessed
 
 
 def _takes_unit(field: Field, title: str) -> bool:
@@ -65,7 +78,10 @@ def _fits(field: Field, samples: Sequence[str]) -> bool:
 
 
 def word(field: Field, text: str) -> str:
-    """Our code for a word, or the number within it: 92 for «АИ-92». Empty if there is no guess."""
+    """Returns the code that a word names, or the number within it, such as 92 for «АИ-92».
+
+    It returns an empty text if there is no guess.
+    """
     type = field.type
     if not isinstance(type, Choice):
         numbers = [each for each in stems(text) if each.isdecimal() and len(each) > 1]

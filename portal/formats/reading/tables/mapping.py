@@ -11,8 +11,8 @@ from portal.formats.problems import Problem, Rule, quoted
 from portal.formats.reading.tables import non_data_rows, titles
 from portal.formats.reading.tables.table import Layout, Table
 from portal.formats.reading.tables.titles import Column
+from portal.formats.reading.workbooks.cells import TITLE_ROWS
 from portal.formats.reading.workbooks.sheets import Sheet
-from portal.formats.reading.workbooks.workbook_process import TITLE_ROWS
 from portal.formats.values import units
 from portal.formats.values.spelling import fold
 
@@ -26,12 +26,15 @@ CONSTANT_DATE = Rule(
 )
 
 _FEWEST_TITLES = 3
-# The share of a mapping's titles by which its table is known.
-_MOST = 0.7
+# The share of a mapping's titles that a table must have to be taken for the mapped one.
+_SHARE_NEEDED = 0.7
 
 
 def column_keys(header: Sequence[str]) -> list[str]:
-    """By title, so that columns may move. Those of one title are told apart by their order."""
+    """Returns a key for each column, made from its title so that columns may move.
+
+    Columns of one title are told apart by their order.
+    """
     seen: Counter[str] = Counter()
     keys = []
     for key in map(titles.key, header):
@@ -42,9 +45,11 @@ def column_keys(header: Sequence[str]) -> list[str]:
 
 @dataclass(frozen=True)
 class Mapping:
+    """What an organisation has said about the columns and the words of one of its tables."""
+
     # All the titles of the table, those that are passed over included.
     header: list[str] = field(default_factory=list)
-    # Each by a field's name: its column's key, its constant, and our text for each folded word.
+    # These give, by a field's name, its column's key, its constant, and our text for each word.
     columns: dict[str, str] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
     words: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -52,12 +57,12 @@ class Mapping:
 
 @dataclass(frozen=True, eq=False)
 class MappedLayout(Layout):
-    """A column that the mapping has not seen is read as in any other sheet."""
+    """A layout that follows a mapping. A column new to it is read as in any other sheet."""
 
     mapping: Mapping = field(default_factory=Mapping)
-    # Under which the mapping is stored.
+    # The id under which the mapping is stored.
     id: int = 0
-    # A new column for one of these makes it a table of other documents.
+    # A new column for one of these fields makes it a table of other documents.
     excluded: tuple[str, ...] = ()
 
     @cached_property
@@ -79,11 +84,16 @@ class MappedLayout(Layout):
         return is_new or name not in self.format.fields
 
     def score(self, header: Sequence[str]) -> int:
-        """A table that is nearly the mapped one is found too, so that its misfit can be named."""
+        """Scores a header.
+
+        One that nearly fits scores too, so that an error can name its misfits.
+        """
         keys = column_keys(header)
         present = self._seen.intersection(keys)
         fits = present.issuperset(self.mapping.columns.values())
-        if not fits and (len(present) < _MOST * len(self._seen) or len(present) < _FEWEST_TITLES):
+        if not fits and (
+            len(present) < _SHARE_NEEDED * len(self._seen) or len(present) < _FEWEST_TITLES
+        ):
             return 0
         for index, column in super().find(header).items():
             if keys[index] not in self._seen and column.names[0] in self.excluded:
@@ -91,7 +101,7 @@ class MappedLayout(Layout):
         return len(present) - bool(self.misfits(header))
 
     def misfits(self, header: Sequence[str]) -> list[str]:
-        """The mapped columns that are gone or doubled, and new ones that rival a constant."""
+        """Returns mapped titles that are gone or doubled, and new ones that rival a constant."""
         saved = self.mapping.header
         then, now = (Counter(map(titles.key, each)) for each in (saved, header))
         mapped = set(self.mapping.columns.values())
@@ -111,12 +121,13 @@ class MappedLayout(Layout):
 
     @property
     def warnings(self) -> list[Problem]:
-        """A date that was right for one month's file is seldom right for the next."""
+        """Warns of each constant date, since one month's date is seldom right for the next file."""
         constants, fields = self.mapping.constants.items(), self.titles.fields
         dates = ((name, text) for name, text in constants if isinstance(fields[name].type, Date))
         return [CONSTANT_DATE(name, date=quoted(text)) for name, text in dates]
 
     def apply(self, content: Content) -> None:
+        """Translates a row's words and adds the constants to it."""
         texts = content.texts
         for name, words in self.mapping.words.items():
             if texts.get(name):
@@ -127,7 +138,10 @@ class MappedLayout(Layout):
 
 
 def any_table(sheet: Sheet, layout: Layout) -> Table | None:
-    """A table whose titles we may not know: its header is the widest row of words above data."""
+    """Finds a table even if its titles are unknown: its header is the widest row of words.
+
+    Only the rows above the first row of data are considered.
+    """
     rows = sheet.rows[:TITLE_ROWS]
     widths = [0 if non_data_rows.holds_data(row) else sum(map(bool, row)) for row in rows]
     below_titles = (
@@ -145,7 +159,10 @@ def any_table(sheet: Sheet, layout: Layout) -> Table | None:
 
 
 def _continues(top: list[str], bottom: list[str]) -> bool:
-    """Whether a title of the upper row spans several of the lower, and another spans both rows."""
+    """Says whether two rows are one header.
+
+    They are if one upper title spans several lower ones, and another title spans both rows.
+    """
     pairs = list(zip(top, bottom, strict=False))
     if sum(map(bool, top)) < 2 or non_data_rows.units_in(bottom, top) is not None:
         return False

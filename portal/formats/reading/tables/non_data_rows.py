@@ -33,23 +33,28 @@ _SIGNER = re.compile(
 
 @lru_cache(maxsize=8192)
 def is_figure(cell: str) -> bool:
-    """A number, perhaps with its unit, or a date."""
+    """Says whether a cell is a number, perhaps with its unit, or a date."""
     return len(cell) < 100 and bool(_FIGURE.fullmatch(units.split(cell)[0]))
 
 
 def holds_data(row: Sequence[str]) -> bool:
+    """Says whether at least a fifth of a row's filled cells are figures. An empty row counts."""
     filled = list(filter(None, row))
     return 5 * sum(map(is_figure, filled)) >= len(filled)
 
 
-def numbers_columns(row: Sequence[str]) -> bool:
+def is_column_numbering(row: Sequence[str]) -> bool:
+    """Says whether a row only numbers the columns: 1, 2, 3 and so on."""
     filled = list(filter(None, row))
     in_order = all(cell == str(number) for cell, number in zip(filled, count(1)))
     return in_order and len(filled) >= _FEWEST_NUMBERS
 
 
 def units_in(row: Sequence[str], above: Sequence[str]) -> dict[int, str] | None:
-    """By column, or None unless it is a row of units. A merged title reaches down into one."""
+    """Returns each column's unit if this is a row of units, and None otherwise.
+
+    A cell that equals the one `above` is a merged title, and is passed over.
+    """
     found = {}
     for index, cell in enumerate(row):
         if not cell or (index < len(above) and cell == above[index]):
@@ -75,13 +80,16 @@ def is_total(row: Sequence[str]) -> bool:
     # A deal has a date, and its sender may well have numbered it «Итого».
     if any(map(_DATE.fullmatch, rest)):
         return False
-    sums = (_COUNT.fullmatch(e) or is_figure(e) or units.named(e) or _TOTAL.match(e) for e in rest)
+    sums = (
+        _COUNT.fullmatch(text) or is_figure(text) or units.named(text) or _TOTAL.match(text)
+        for text in rest
+    )
     # One text may say what is summed.
     return sum(not each for each in sums) <= 1
 
 
 def is_subtotal(row: Sequence[str], above: Sequence[str]) -> bool:
-    """Excel labels it with the value that it groups by, as in «П-1 Итог»."""
+    """Recognises Excel's subtotal, which is labelled by its group's value, as in «П-1 Итог»."""
     label = next(filter(None, row))
     if not ((match := _SUBTOTAL.fullmatch(label)) and match[1] in above):
         return False
@@ -89,20 +97,21 @@ def is_subtotal(row: Sequence[str], above: Sequence[str]) -> bool:
 
 
 def is_bare_total(row: Sequence[str]) -> bool:
+    """Says whether a row is a few sums with no label."""
     filled = list(filter(None, row))
     are_sums = all(is_figure(cell) and not _DATE.match(cell) for cell in filled)
     return not row[0] and are_sums and len(filled) <= _MOST_IN_A_NOTE
 
 
 def is_remark(row: Sequence[str]) -> bool:
-    """One cell of several words, such as a heading over some rows."""
+    """Says whether a row is one cell of several words, such as a heading over some rows."""
     filled = filter(None, row)
     text = next(filled)
     return next(filled, None) is None and " " in text and not is_figure(text)
 
 
 def footer_length(rows: Sequence[Sequence[str]], width: int) -> int:
-    """How many of the last filled rows are lines of text after a total, or a signer's lines."""
+    """Returns how many of the last filled rows are a total and its notes, or signers' lines."""
     length, has_date = 0, False
     for seen, row in enumerate(reversed(rows), 1):
         filled = list(filter(None, row))

@@ -19,8 +19,11 @@ _DATE = re.compile(r"[0-9]{1,2}\.[0-9]{2}\.[0-9]{2,4}")
 
 
 class Separators(NamedTuple):
-    # The marks that some number has beyond doubt between its thousands, and before its fraction.
+    """The marks that some number of a table has, beyond doubt, in each of two places."""
+
+    # Between its thousands.
     thousands: frozenset[str]
+    # Before its fraction.
     fraction: frozenset[str]
 
     @classmethod
@@ -37,11 +40,11 @@ class Separators(NamedTuple):
         return cls(frozenset(thousands), frozenset(fraction))
 
     @property
-    def raise_doubts(self) -> bool:
+    def may_be_ambiguous(self) -> bool:
         return bool(self.thousands) or len(self.fraction) == 1
 
     def judge(self, cell: str, *, is_text: bool) -> tuple[str, Rule | None]:
-        """The cell as it is to be read, and the rule that has something to say about that."""
+        """Returns the cell as it is to be read, and the rule that warns of it or refuses it."""
         match = _EITHER_WAY.fullmatch(units.split(cell)[0])
         # A workbook's real numbers come with a point, whatever its typed ones have.
         if match is None or (match[1] == "." and not is_text and "." not in self.thousands):

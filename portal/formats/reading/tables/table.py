@@ -1,4 +1,4 @@
-"""A batch: a sheet with a header, and one document a row."""
+"""Finding a table on a sheet: its header, and the rows of data, each of which is a document."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,21 +15,13 @@ from portal.formats.problems import Problem, Refusal, Rule, quoted
 from portal.formats.reading.tables import non_data_rows
 from portal.formats.reading.tables.row_reader import (
     FEWEST_COLUMNS,
-    SECOND_HEADER,
-    SHIFTED,
     SURPLUS,
-    TWO_COLUMNS,
     RowReader,
 )
 from portal.formats.reading.tables.titles import ROW_NUMBERS, Column, Titles
+from portal.formats.reading.workbooks.cells import TITLE_ROWS
 from portal.formats.reading.workbooks.sheets import TOO_MANY_ROWS, Sheet
-from portal.formats.reading.workbooks.workbook_process import TITLE_ROWS
 from portal.formats.values import units
-
-__all__ = [
-    "ABOVE_HEADER", "MARKS", "REMARKS_SKIPPED", "SECOND_HEADER", "SHIFTED", "SURPLUS",
-    "TWO_COLUMNS", "UNKNOWN_COLUMNS", "Layout", "Table", "find_table",
-]  # fmt: skip
 
 UNKNOWN_COLUMNS = Rule("sheet.unknown_column", "Не распознаны и пропущены столбцы: {titles}.")
 ABOVE_HEADER = Rule(
@@ -46,12 +38,14 @@ _WIDE = 10
 
 @dataclass(frozen=True)
 class Layout:
-    """`needs` tells this format's sheet from that of a format with similar columns."""
+    """Describes the sheet of a format: which columns it has, and how its header is recognised."""
 
     format: Format
+    # The fields that must have columns. They tell this sheet from a similar one of another format.
     needs: tuple[str, ...] = ()
     # Columns that are read although they are not the format's fields.
     beside: tuple[Field, ...] = ()
+    # A header has at least so many known columns.
     fewest: int = FEWEST_COLUMNS
     # As `needs`, but any one of them is enough.
     one_of: tuple[str, ...] = ()
@@ -66,6 +60,7 @@ class Layout:
         return self.titles.find(title) is not None
 
     def find(self, header: Sequence[str]) -> dict[int, Column]:
+        """Returns the known columns of a header, by index."""
         found = {index: self.titles.find(title) for index, title in enumerate(header) if title}
         return {index: column for index, column in found.items() if column}
 
@@ -73,6 +68,7 @@ class Layout:
         return {index: column.names for index, column in self.find(header).items()}
 
     def score(self, header: Sequence[str]) -> int:
+        """Returns how many known columns a row has, or 0 if it cannot be this layout's header."""
         if non_data_rows.holds_data(header):
             return 0
         columns = set(self.columns(header).values())
@@ -82,7 +78,10 @@ class Layout:
         return len(columns) if enough and is_own else 0
 
     def joined(self, top: Sequence[str], bottom: Sequence[str]) -> list[str]:
-        """The titles of a header of two rows. A cell merged across is in its first column."""
+        """Returns the titles of a header of two rows.
+
+        A cell that is merged across has its text in its first column only.
+        """
         header, group = [], ""
         for upper, lower in zip_longest(top, bottom, fillvalue=""):
             is_alone = lower in ("", upper, *MARKS)
@@ -92,6 +91,7 @@ class Layout:
         return header
 
     def unknown(self, header: Sequence[str]) -> list[str]:
+        """Returns the titles that name no field, and that deserve a warning."""
         columns = self.find(header)
         return [
             title
@@ -103,9 +103,11 @@ class Layout:
 
 @dataclass(frozen=True)
 class Table:
+    """A sheet whose header has been found, with the layout that the header fits."""
+
     sheet: Sheet
     layout: Layout
-    # Of the lower row, if the header has two.
+    # The index of the header's row, or of the lower one if it has two.
     header_index: int
     has_two_rows: bool = False
 
@@ -118,12 +120,12 @@ class Table:
 
     @property
     def heading(self) -> list[str]:
-        """The texts above the header."""
+        """Returns the texts above the header."""
         return [cell for row in self.sheet.rows[: self.header_index] for cell in row if cell]
 
     @cached_property
     def notes(self) -> list[str]:
-        """The lines of text below the header, between the rows or after them."""
+        """Returns the lines of text below the header, between the rows or after them."""
         below = filter(any, self.sheet.rows[self.header_index + 1 :])
         lines = (
             row for row in below if non_data_rows.is_remark(row) and not non_data_rows.is_total(row)
@@ -135,7 +137,7 @@ class Table:
         return self.layout.columns(self.header)
 
     def _require_no_data_above(self) -> None:
-        """Sorting a sheet may leave its header among the rows."""
+        """Refuses a sheet with a document above its header, as sorting may leave it."""
         fields = self.layout.titles.fields
         first = {at: fields[names[0]] for at, names in self.columns.items()}
         typed = {at: each for at, each in first.items() if isinstance(each.type, Number | Date)}
@@ -144,23 +146,27 @@ class Table:
             fitting = sum(bool(value_of(typed[at], row[at])) for at in typed if at < len(row))
             is_full = 3 * sum(map(bool, row)) >= len(first)
             is_data = fitting >= needed and is_full
-            if is_data and not (non_data_rows.is_total(row) or non_data_rows.numbers_columns(row)):
+            if is_data and not (
+                non_data_rows.is_total(row) or non_data_rows.is_column_numbering(row)
+            ):
                 raise Refusal(ABOVE_HEADER(row=number))
 
     def body(self) -> tuple[list[tuple[int, list[str]]], dict[int, str]]:
-        """The rows of data with their numbers, and the columns' units if a row gives them."""
+        """Returns the rows of data with their numbers, and the units that a row of units gives."""
         rows = self.sheet.rows
         given: dict[int, str] = {}
         below = enumerate(rows[self.header_index + 1 :], self.header_index + 2)
         body = [(number, row) for number, row in below if any(row)]
+        # Rows of units and of column numbers may follow the header.
         for _, row in body[:3]:
             found = non_data_rows.units_in(row, rows[self.header_index])
-            if found is None and not non_data_rows.numbers_columns(row):
+            if found is None and not non_data_rows.is_column_numbering(row):
                 break
             given |= found or {}
             del body[0]
         last = [row for _, row in body[-TITLE_ROWS:]]
-        del body[len(body) - non_data_rows.footer_length(last, max(len(self.header), 5)) :]
+        footer_length = non_data_rows.footer_length(last, max(len(self.header), 5))
+        del body[len(body) - footer_length :]
         body = [
             (number, row)
             for number, row in body
@@ -171,6 +177,7 @@ class Table:
         return body, given
 
     def contents(self) -> Iterator[Content]:
+        """Yields the content of each row that is a document."""
         self._require_no_data_above()
         body, given = self.body()
         remarks = {number for number, row in body if non_data_rows.is_remark(row)}
@@ -181,8 +188,10 @@ class Table:
         warnings = self._passed_over(sorted(remarks))
         for number, row in body:
             if number not in remarks and (content := reader.read(number, row)):
-                # Said once, with the first row.
-                content.warnings[:0], warnings = warnings, []
+                if warnings:
+                    # The warnings about the whole table are given once, with its first row.
+                    content.warnings = [*warnings, *content.warnings]
+                    warnings = []
                 yield content
 
     def _passed_over(self, remarks: list[int]) -> list[Problem]:
@@ -195,7 +204,10 @@ class Table:
 
 
 def find_table(sheet: Sheet, layouts: Sequence[Layout]) -> Table | None:
-    """The best header among the first rows. Of equals, a single row wins, and then the first."""
+    """Returns the table whose header scores best among the sheet's first rows.
+
+    Of equal ones, a header of one row wins over one of two, and then the first wins.
+    """
     rows = sheet.rows[:TITLE_ROWS]
     worded = [index for index, row in enumerate(rows) if not non_data_rows.holds_data(row)]
     candidates = [Table(sheet, layout, index) for index in worded for layout in layouts]

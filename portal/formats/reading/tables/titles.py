@@ -30,6 +30,8 @@ Key = str | frozenset[str]
 
 
 class Column(NamedTuple):
+    """What a title says about its column: the fields that it may hold, and their unit."""
+
     # Variants share titles such as «Марка», and a row's own variant picks among their fields.
     names: tuple[str, ...]
     unit: str | None = None
@@ -37,17 +39,22 @@ class Column(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def key(title: str) -> str:
+    """Returns a title without the differences of case, spacing and punctuation."""
     return _DECORATION.sub("", fold(title[:LONGEST]))
 
 
 def words(title: str) -> frozenset[str]:
-    """The same whatever the order and the endings of the words."""
+    """Returns a key that is the same whatever the order and the endings of a title's words."""
     plain = re.sub(r"инн\s*/\s*кпп", "инн", title[:LONGEST].lower())
     return stems(re.sub(r"№|^no?\b", " номер ", plain)) - stems("для")
 
 
 @lru_cache(maxsize=4096)
 def _parts(title: str) -> tuple[frozenset[str], str, str | None, tuple[str, str] | None]:
+    """Returns a title's words, its text without a unit, that unit, and its two parts if any.
+
+    The second part is what stands in the last brackets or after the last comma.
+    """
     title = " ".join(title[:LONGEST].split()).rstrip("*: ")
     title = _EXPLANATION.sub("", title) or title
     last = _LAST_PART.fullmatch(title)
@@ -55,7 +62,7 @@ def _parts(title: str) -> tuple[frozenset[str], str, str | None, tuple[str, str]
 
 
 class Titles:
-    """The titles of some fields: their names, labels and aliases."""
+    """Finds fields by the titles of columns, which may be their names, labels or aliases."""
 
     def __init__(self, fields: Iterable[Field]) -> None:
         self.fields: Mapping[str, Field] = {field.name: field for field in fields}
@@ -71,6 +78,7 @@ class Titles:
         return self._names.get(key(title), ())
 
     def find(self, title: str) -> Column | None:
+        """Matches a title exactly, without its unit, by its words, or without a hint at its end."""
         if names := self.exact(title):
             return Column(names)
         if ROW_NUMBERS.fullmatch(title):

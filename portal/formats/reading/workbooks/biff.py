@@ -19,21 +19,30 @@ _HIDDEN, _TWIPS_A_POINT = 0x20, 20
 
 
 def stream(data: bytes) -> bytes:
-    """Empty if it is no .xls file. Some exports write the records with no container."""
+    """Returns the records of an .xls file, or nothing if it is not one.
+
+    Some exports write the records with no container.
+    """
     if data.startswith(ole.MAGIC):
         return ole.stream(data, "Workbook") or ole.stream(data, "Book")
     return data if data.startswith(START) else b""
 
 
 def is_old(book: bytes) -> bool:
-    """Some exports leave the version out. Then the first record's length tells it."""
+    """Says whether a workbook is Excel 95's.
+
+    Some exports leave the version out, and then the first record's length tells it.
+    """
     length, version = book[2:3], book[4:6]
     is_short = length < b"\x10" and version != b"\0\6"
     return book.startswith(START) and (version == b"\0\5" or is_short)
 
 
 def records(book: bytes, offset: int) -> Iterator[tuple[int, bytes]]:
-    """Of the part that starts here, less its charts. One cut short raises `struct.error`."""
+    """Yields the type and body of each record of the part that starts here, less its charts.
+
+    A part that is cut short raises `struct.error`.
+    """
     depth = 0
     while True:
         type, length = _HEAD.unpack_from(book, offset)
@@ -60,7 +69,7 @@ class Outline:
     is_locked: bool = False
 
     def codes(self, decoded: dict[int, str]) -> dict[int, str]:
-        """Each cell style's format, given the texts of `formats`."""
+        """Returns each cell style's number format, given the decoded texts of `formats`."""
         known = number_formats.BUILT_IN | decoded
         return {style: known[id] for style, id in enumerate(self.styles) if id in known}
 
@@ -85,7 +94,7 @@ def outline(book: bytes) -> Outline:
 
 
 def numbers(type: int, body: bytes) -> Iterator[tuple[int, int, int, float]]:
-    """The row, column, style and value of each number in one of the `NUMERIC` records."""
+    """Yields the row, column, style and value of each number in one of the `NUMERIC` records."""
     row, column, style = CELL.unpack_from(body)
     if type in (NUMBERS, SHORT_NUMBER):
         run = body[4:-2] if type == NUMBERS else body[4:10]
@@ -96,13 +105,16 @@ def numbers(type: int, body: bytes) -> Iterator[tuple[int, int, int, float]]:
 
 
 def short_number(packed: int) -> float:
-    """Its two lowest bits say whether it is in hundredths, and whether it is an integer."""
+    """Decodes an RK number. Its two lowest bits mark hundredths and an integer."""
     number = packed >> 2 if packed & 2 else struct.unpack("<d", struct.pack("<4xi", packed & ~3))[0]
     return float(number) / (100 if packed & 1 else 1)
 
 
 def formula_result(body: bytes) -> int | None:
-    """A result that is not a number ends in FFFF, and begins with what it is instead."""
+    """Returns what a formula gave instead of a number, or None if it gave a number.
+
+    Such a result ends in FFFF, and its first byte says what it is.
+    """
     return body[6] if body[12:14] == b"\xff\xff" else None
 
 
@@ -111,6 +123,6 @@ def is_error(type: int, body: bytes) -> bool:
 
 
 def hidden_rows(body: bytes) -> list[int]:
-    """The row of a `ROW` record, if it is hidden."""
+    """Returns the row of a `ROW` record if it is hidden, and nothing otherwise."""
     row, height, flags = _ROW.unpack_from(body)
     return [row] if flags & _HIDDEN or height < _TWIPS_A_POINT else []

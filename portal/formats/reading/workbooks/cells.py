@@ -15,11 +15,11 @@ MOST_ROWS = limits.SHEET_ROWS + TITLE_ROWS
 
 
 class TooManyRows(Exception):
-    pass
+    """A sheet has more rows than the limit allows."""
 
 
 class TooManyCells(Exception):
-    pass
+    """A workbook has more cells than the limit allows."""
 
 
 class Locked(Exception):
@@ -28,6 +28,7 @@ class Locked(Exception):
 
 @lru_cache(maxsize=8192, typed=True)
 def cell_text(cell: object) -> str:
+    """Returns a cell's value as the text that a field will parse."""
     if isinstance(cell, str):
         return cell.strip()
     if isinstance(cell, float):
@@ -54,7 +55,7 @@ def require_fit(height: int, width: int) -> None:
 
 
 def spread_down(rows: list[list[str]], merged: list[tuple[int, int, int]]) -> None:
-    """A cell merged down a column speaks for each of its rows."""
+    """Copies each cell that is merged down a column into all of its rows."""
     for top, left, bottom in merged:
         for row in rows[top + 1 : bottom + 1]:
             if left < len(row):
@@ -63,7 +64,10 @@ def spread_down(rows: list[list[str]], merged: list[tuple[int, int, int]]) -> No
 
 @dataclass
 class Misread:
-    """What the native reader gets wrong or leaves out in one sheet. Places count from zero."""
+    """What the native reader, calamine, gets wrong or leaves out in one sheet.
+
+    Rows and columns count from zero.
+    """
 
     errors: list[tuple[int, int]] = field(default_factory=list)
     percents: list[tuple[int, int]] = field(default_factory=list)
@@ -72,7 +76,7 @@ class Misread:
     # The first row, the column and the last row of each cell that is merged down.
     merged: list[tuple[int, int, int]] = field(default_factory=list)
 
-    def put_right(self, rows: list[list[Any]]) -> None:
+    def apply_to(self, rows: list[list[Any]]) -> None:
         for (row, column), text in (self.texts | dict.fromkeys(self.errors, UNCALCULATED)).items():
             with suppress(IndexError):
                 rows[row][column] = text
@@ -106,6 +110,7 @@ class Grid:
             self.merged.append((row, column, row + rows_below))
 
     def finished(self) -> "Grid":
+        """Pads the rows to one width, and fills in the merged cells."""
         for line in self.rows:
             line += [""] * (self.width - len(line))
         spread_down(self.rows, self.merged)

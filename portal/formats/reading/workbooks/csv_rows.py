@@ -1,4 +1,4 @@
-"""The rows of a CSV file, of which a badly quoted one spoils no other."""
+"""Reading the rows of a CSV file, so that a badly quoted row does not affect the others."""
 
 import csv
 import re
@@ -13,14 +13,19 @@ class Misquoted(list[str]):
 
 
 def read(text: str, separator: str) -> Iterator[list[str]]:
-    """Raises `csv.Error` if so many quotes are left open that looking for their ends is endless."""
-    source, patience = StringIO(text, newline=""), 10 * len(text) + 1_000_000
+    """Yields each row, as a `Misquoted` one if its quotes are wrong.
+
+    It raises `csv.Error` if so many quotes are left open that looking for their ends takes too
+    long.
+    """
+    source, rereading_budget = StringIO(text, newline=""), 10 * len(text) + 1_000_000
     reader = csv.reader(source, delimiter=separator, strict=True, skipinitialspace=True)
     while (start := source.tell()) < len(text):
         try:
             yield next(reader)
         except csv.Error:
-            if (patience := patience - (source.tell() - start)) < 0:
+            rereading_budget -= source.tell() - start
+            if rereading_budget < 0:
                 raise
             source.seek(start)
             yield _cut(source.readline().rstrip("\r\n"), separator)

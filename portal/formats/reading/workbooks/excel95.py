@@ -1,4 +1,4 @@
-"""Excel 95 files, which the native reader decodes by their code page, be it wrong or absent."""
+"""Reading Excel 95 files, since the native reader trusts their code page, even a wrong one."""
 
 from collections.abc import Iterator
 

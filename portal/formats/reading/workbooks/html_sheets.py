@@ -67,7 +67,10 @@ def _is_frameset(text: str) -> bool:
 
 
 def _sheets(text: str, name: str, styles: str, from_1904: bool) -> list[Grid]:
-    """Tables of about one width go one below another, since exports cut a table into pages."""
+    """Returns a page's tables as sheets.
+
+    Tables of about one width go one below another, since exports cut a table into pages.
+    """
     if "<!ENTITY" in text:
         raise Refusal(xml.HAS_DOCTYPE())
     title, tables = html_tables.read(text, styles, from_1904)
@@ -90,7 +93,7 @@ def _names(first: str) -> Iterator[str]:
 
 def _sheet_for(table: Table, sheets: list[Table]) -> Table | None:
     if len(sheets) == 1 and sheets[0].width < _NARROWEST:
-        return sheets[0]  # which so far holds only titles
+        return sheets[0]  # So far it holds only titles.
     alike = (each for each in sheets if each.width / 2 <= table.width <= each.width * 2)
     return next(alike, None)
 

@@ -34,9 +34,11 @@ Attributes = dict[str, str | None]
 
 @dataclass
 class Table:
+    """An HTML table while it is being parsed."""
+
     grid: Grid = field(default_factory=lambda: Grid(""))
     height: int = 0
-    # With the empty cells, which `grid` leaves out.
+    # The width includes the empty cells, which `grid` leaves out.
     width: int = 0
     is_hidden: bool = False
     is_group_hidden: bool = False
@@ -49,9 +51,9 @@ class Table:
 
 
 def read(text: str, styles: str = "", from_1904: bool = False) -> tuple[list[str], list[Table]]:
-    """The lines before the first table, and the tables in the order in which they begin."""
+    """Returns the lines before the first table, and the tables in the order in which they begin."""
     parser = _Parser(from_1904)
-    parser.learn(styles)
+    parser.read_styles(styles)
     parser.feed(text)
     parser.close()
     if parser.open and parser.open[-1].cell is not None and not parser.has_ended:
@@ -68,7 +70,10 @@ def _joined(pieces: list[str]) -> str:
 
 
 def _format_of(shown: str, number: float) -> str:
-    """A guess, for a page that does not give it. Empty if what is shown must be taken as it is."""
+    """Guesses a number's format from how it is shown, for a page that does not give the format.
+
+    It returns an empty text if what is shown must be taken as it is.
+    """
     if not (found := _ROUNDED.fullmatch(shown)):
         return ""
     digits, unit = found.groups("")
@@ -79,7 +84,10 @@ def _format_of(shown: str, number: float) -> str:
 
 
 def _is_another_year(text: str, shown: str) -> bool:
-    """LibreOffice does not say when it counts days from 1904."""
+    """Says whether a date came out in another year than the one that is shown.
+
+    That happens because LibreOffice does not say when it counts days from 1904.
+    """
     if not (day := _DATE.match(text)) or len(numbers := re.findall(r"\d+", shown)) < 3:
         return False
     years = [each for each in numbers if len(each) == 4] or [numbers[0], numbers[2]]
@@ -92,7 +100,7 @@ def _span(attributes: Attributes, name: str, most: int) -> int:
 
 
 class _Parser(HTMLParser):
-    """It resolves no DTD, and takes tags that are never closed, as a browser does."""
+    """Collects a page's tables. Like a browser, it takes unclosed tags and resolves no DTD."""
 
     def __init__(self, from_1904: bool) -> None:
         super().__init__()
@@ -103,14 +111,14 @@ class _Parser(HTMLParser):
         self._from_1904, self._unseen = from_1904, ""
         self._classes: dict[str, str] = {}
 
-    def learn(self, styles: str) -> None:
+    def read_styles(self, styles: str) -> None:
         for rule in _COMMENT.sub("", styles).split("}"):
             selectors, _, declarations = rule.rpartition("{")
             for name in _CLASS.findall(selectors.strip().lower()):
                 self._classes[name] = f"{declarations};{self._classes.get(name, '')}"
 
     def _style(self, attributes: Attributes) -> str:
-        """Of two declarations, the one that counts comes first."""
+        """Returns an element's CSS declarations. Of two rivals, the one that counts comes first."""
         classes = (attributes.get("class") or "").lower().split()
         return ";".join(
             [attributes.get("style") or "", *(self._classes.get(c, "") for c in classes)]
@@ -162,7 +170,7 @@ class _Parser(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         if self._unseen == "style":
-            self.learn(data)
+            self.read_styles(data)
         elif not self._unseen:
             self._write(data.replace("\n", " ").replace("\r", " ").replace("\t", " "))
 
@@ -197,7 +205,11 @@ class _Parser(HTMLParser):
             table.grid.rows.clear()
 
     def _text(self, cell: Attributes, shown: str) -> str:
-        """What is shown may be rounded. Excel and LibreOffice put the whole number beside it."""
+        """Returns a cell's text.
+
+        What is shown may be rounded, so it prefers the exact number that Excel and LibreOffice put
+        beside that.
+        """
         if "x:err" in cell:
             return UNCALCULATED
         if "x:num" not in cell and "sdval" not in cell:

@@ -24,6 +24,8 @@ _NAMED = {"percent": "0%", "euro currency": "0[$€]"} | dict.fromkeys(
 )
 _NAMED_DATE = re.compile("(general|short|medium|long) (date|time)", re.IGNORECASE)
 _LONGEST = 1000
+# The order of a format's sections, unless they have conditions.
+_POSITIVE, _NEGATIVE, _ZERO = 0, 1, 2
 _TOKEN = re.compile(
     r"""
     "(?P<quoted>[^"]*)"? | \\(?P<escaped>.) | (?P<padding>[_*].)
@@ -50,6 +52,8 @@ _SCALES = ("", " тыс.", " млн", " млрд")
 
 @dataclass(frozen=True)
 class _Section:
+    """What one section of a format, such as that for negative numbers, adds to a number."""
+
     is_date: bool = False
     is_percent: bool = False
     thousands: int = 0
@@ -63,12 +67,13 @@ _PLAIN = _Section()
 
 
 def changes(code: str, from_1904: bool = False) -> bool:
-    """Whether a reader that knows only the usual dates would misread some number under it."""
+    """Says whether a reader that knows only the usual dates would misread this format."""
     sections = (section for _, section in _parse(code) if section)
     return any(from_1904 if each.is_date else each != _PLAIN for each in sections)
 
 
 def read(number: float, code: str, from_1904: bool = False) -> str:
+    """Returns a number as text, with what its format adds to it."""
     section = _section_for(number, code) if isfinite(number) else _PLAIN
     if section.is_date:
         return _as_date(number, from_1904)
@@ -85,8 +90,10 @@ def _section_for(number: float, code: str) -> _Section:
     if any(conditions):
         fitting = (index for index, each in enumerate(conditions) if _holds(each, number))
         index = next(fitting, 0)
+    elif number < 0:
+        index = _NEGATIVE
     else:
-        index = 1 if number < 0 else 2 if number == 0 else 0
+        index = _ZERO if number == 0 else _POSITIVE
     section: _Section | None = sections[index if index < len(sections) else 0]
     # A section with no place for digits shows a dash, or nothing.
     return section or (number and sections[0]) or _PLAIN
@@ -107,7 +114,7 @@ def _as_date(days: float, from_1904: bool) -> str:
 
 
 def _fill(mask: tuple[str, ...], digits: str) -> str:
-    """From the right. The first run takes all the digits that are left."""
+    """Puts digits into a mask from the right. The first run takes all the digits that are left."""
     digits, pieces = digits.zfill("".join(mask[::2]).count("0")), list(mask)
     for index in range(len(mask) - 1, 0, -2):
         size = len(mask[index])
@@ -117,7 +124,7 @@ def _fill(mask: tuple[str, ...], digits: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _parse(code: str) -> list[tuple[str, _Section | None]]:
-    """Each section with its condition."""
+    """Returns each section of a format with its condition."""
     code = DATE if _NAMED_DATE.fullmatch(code) else _NAMED.get(code.lower(), code)
     sections: list[list[tuple[str, str]]] = [[]]
     for token in _TOKEN.finditer(code[:_LONGEST]):

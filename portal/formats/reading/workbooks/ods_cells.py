@@ -1,4 +1,4 @@
-"""Cells of an .ods file that the native reader would misread without a word.
+"""Cells of an .ods file that the native reader would silently misread.
 
 It gives a failed formula as an empty cell or as 0, and 8% as 0.08. Here such cells are turned into
 the text that a person sees, before the reader gets the file.
@@ -34,6 +34,7 @@ def is_ods(data: bytes) -> bool:
 
 
 def as_seen(data: bytes) -> bytes:
+    """Returns the file with such cells turned into text."""
     package = Package(data)
     seen = _as_usually_spelt(content := package.read(CONTENT))
     if any(mark in seen for mark in (b"table:formula=", b'"percentage"', b'"error"')):
@@ -42,7 +43,7 @@ def as_seen(data: bytes) -> bytes:
 
 
 def _as_usually_spelt(content: bytes) -> bytes:
-    """The native reader knows tags only by their usual prefixes."""
+    """Gives tags their usual prefixes, which are the only ones that the native reader knows."""
     usual: dict[bytes, bytes] = {
         own: name for own, name in _PREFIX.findall(content, 0, 20_000) if own != name
     }

@@ -25,7 +25,7 @@ _MOST_COLUMNS = 16_384
 
 
 def misread(package: Package) -> dict[int, Misread]:
-    """By the sheet's index."""
+    """Returns what the native reader misses in each sheet, by the sheet's index."""
     content = package.read(CONTENT)
     styles = _Styles(package.read("styles.xml"), content)
     in_use = (
@@ -37,12 +37,14 @@ def misread(package: Package) -> dict[int, Misread]:
 
 
 def _elements(part: bytes, *tags: str) -> Iterator[etree._Element]:
-    """Each as it ends. The part may be cut off after the last of them."""
+    """Yields each element of these tags as it ends. The part may be cut off after the last."""
     events = etree.iterparse(BytesIO(part), tag=tags, resolve_entities=False, recover=True)
     return (element for _, element in events) if part else iter(())
 
 
 class _Styles:
+    """The styles that matter: number formats that change a value, and rows of no height."""
+
     def __init__(self, *parts: bytes) -> None:
         numbers, cells = {}, {}
         # The styles of rows that have no height.
@@ -62,7 +64,7 @@ class _Styles:
 
 
 def _number_style(cells: dict[str, etree._Element], name: str) -> str:
-    """A cell style's own, or the one that it inherits."""
+    """Returns the name of a cell style's number style, whether its own or inherited."""
     seen = set()
     while name in cells and name not in seen:
         seen.add(name)
@@ -73,7 +75,7 @@ def _number_style(cells: dict[str, etree._Element], name: str) -> str:
 
 
 def _code(numbers: dict[str, etree._Element], name: str) -> str:
-    """A number style as the format that Excel would have for it."""
+    """Returns a number style as the format that Excel would have for it."""
     if name not in numbers:
         return ""
     sections = []
@@ -126,10 +128,12 @@ def _sheets(content: bytes, styles: _Styles) -> Iterator[Misread]:
             repeats = min(_count(element, "columns-repeated"), _MOST_COLUMNS - len(columns))
             columns += [element.get(f"{_TABLE}default-cell-style-name", "")] * repeats
         else:
-            rows = range(row, min(row := row + _count(element, "rows-repeated"), MOST_ROWS))
+            start = row
+            row += _count(element, "rows-repeated")
+            rows = range(start, min(row, MOST_ROWS))
             if _is_hidden(element, styles):
                 found.hidden.update(rows)
-            _look_through(element, rows, columns, styles, found)
+            _scan_row(element, rows, columns, styles, found)
             element.clear()
 
 
@@ -146,12 +150,13 @@ def _is_hidden(row: etree._Element, styles: _Styles) -> bool:
     )
 
 
-def _look_through(
+def _scan_row(
     row: etree._Element, rows: range, columns: list[str], styles: _Styles, found: Misread
 ) -> None:
     end = 0
     for cell in row.iterchildren(f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
-        places = range(end, end := end + _count(cell, "columns-repeated"))
+        places = range(end, end + _count(cell, "columns-repeated"))
+        end = places.stop
         if (span := _count(cell, "rows-spanned")) > 1:
             found.merged.append((rows.start, places.start, rows.start + span - 1))
         type, number = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_OFFICE}value")

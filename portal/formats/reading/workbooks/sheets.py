@@ -15,7 +15,7 @@ from itertools import islice
 from portal.formats import limits
 from portal.formats.problems import Problem, Refusal, Rule, printable
 from portal.formats.reading.containers import archives
-from portal.formats.reading.workbooks import csv_rows, workbook_process
+from portal.formats.reading.workbooks import cells, csv_rows, workbook_process
 from portal.formats.values.spelling import show_number
 
 TOO_MANY_ROWS = Rule(
@@ -50,6 +50,8 @@ _FAILURES = {
 
 @dataclass(frozen=True)
 class Sheet:
+    """One sheet of a workbook, or a CSV file, as rows of texts."""
+
     name: str
     rows: list[list[str]]
     # In a text file, a stray separator shifts the rest of its row.
@@ -60,7 +62,7 @@ class Sheet:
     hidden: frozenset[int] = frozenset()
 
     def require_whole(self) -> None:
-        """For a document that is more than one row."""
+        """Refuses a sheet with any misquoted row. A document of several rows needs them all."""
         if self.misquoted:
             raise Refusal(BAD_QUOTES(line=min(self.misquoted)))
 
@@ -71,7 +73,10 @@ def column_letters(index: int) -> str:
 
 
 def read_workbook(data: bytes, budget: archives.Budget | None = None) -> list[Sheet]:
-    """The visible sheets of any workbook, be it a web page or XML under the name of one."""
+    """Returns the visible sheets of any workbook, even of a web page or XML named as one.
+
+    The reading is done in a child process; see `workbook_process.py`.
+    """
     command = [sys.executable, "-P", "-m", workbook_process.__name__]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=READ_SECONDS)
@@ -91,7 +96,7 @@ def read_workbook(data: bytes, budget: archives.Budget | None = None) -> list[Sh
 
 
 def read_csv(name: str, text: str, score: Callable[[list[str]], int]) -> Sheet:
-    """The separator is the one under which some early row scores best as a header."""
+    """Reads CSV with the separator under which some early row scores best as a header."""
     if declared := _SEPARATOR_LINE.match(text):
         text = text[declared.end() :]
     separator = max(_SEPARATORS, key=lambda each: _best_score(text, each, score))
@@ -103,7 +108,7 @@ def read_csv(name: str, text: str, score: Callable[[list[str]], int]) -> Sheet:
     tidy = _unguarded if '="' in text else str.strip
     try:
         for number, row in enumerate(csv_rows.read(text, separator), 1):
-            if number > limits.SHEET_ROWS + workbook_process.TITLE_ROWS:
+            if number > limits.SHEET_ROWS + cells.TITLE_ROWS:
                 raise Refusal(TOO_MANY_ROWS())
             if isinstance(row, csv_rows.Misquoted) and row.column is not None:
                 sheet.misquoted[number] = row.column
@@ -119,13 +124,13 @@ def _best_score(text: str, separator: str, score: Callable[[list[str]], int]) ->
         rows = csv.reader(
             StringIO(text[:200_000], newline=""), delimiter=separator, skipinitialspace=True
         )
-        for row in islice(rows, workbook_process.TITLE_ROWS):
+        for row in islice(rows, cells.TITLE_ROWS):
             best = max(best, score(row))
     return best
 
 
 def _unguarded(cell: str) -> str:
-    """`="0274…"` is how exports keep a spreadsheet from eating leading zeros."""
+    """Unwraps `="0274…"`, by which exports keep a spreadsheet from dropping leading zeros."""
     cell = cell.strip()
     is_guarded = cell.startswith('="') and cell.endswith('"') and cell[2:-1].isdigit()
     return cell[2:-1] if is_guarded else cell

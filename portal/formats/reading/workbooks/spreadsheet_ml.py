@@ -1,4 +1,7 @@
-"""Excel's "XML Spreadsheet 2003". Exports are careless with its namespaces, so none is checked."""
+"""Reading Excel's "XML Spreadsheet 2003".
+
+Exports are careless with its namespaces, so none is checked.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -29,9 +32,9 @@ def _attributes(element: etree._Element) -> dict[str, str]:
 def _formats(root: etree._Element) -> dict[str, str]:
     formats: dict[str, str] = {}
     for style in root.iterfind("{*}Styles/{*}Style"):
-        said, own = _attributes(style), style.find("{*}NumberFormat")
-        inherited = formats.get(said.get("Parent", ""), "")
-        formats[said.get("ID", "")] = (
+        attributes, own = _attributes(style), style.find("{*}NumberFormat")
+        inherited = formats.get(attributes.get("Parent", ""), "")
+        formats[attributes.get("ID", "")] = (
             inherited if own is None else _attributes(own).get("Format", "")
         )
     return formats
@@ -40,33 +43,41 @@ def _formats(root: etree._Element) -> dict[str, str]:
 def _placed(
     parent: etree._Element, tag: str, span: str
 ) -> Iterator[tuple[range, etree._Element, dict[str, str]]]:
-    """Each child with the places that it takes. It gives its index only after a gap."""
+    """Yields each child with the places that it takes, and its attributes.
+
+    A child states its index only after a gap.
+    """
     end = 0
     for child in parent.iterchildren(f"{{*}}{tag}"):
-        said = _attributes(child)
-        if (start := int(said.get("Index") or end + 1) - 1) < 0:
+        attributes = _attributes(child)
+        if (start := int(attributes.get("Index") or end + 1) - 1) < 0:
             raise ValueError("indexes count from one")
-        end = start + 1 + max(0, int(said.get(span) or 0))
-        yield range(start, end), child, said
+        end = start + 1 + max(0, int(attributes.get(span) or 0))
+        yield range(start, end), child, attributes
 
 
 def _fill(grid: Grid, table: etree._Element, formats: dict[str, str], from_1904: bool) -> None:
     usual = _attributes(table).get("StyleID", "Default")
     styles = {
-        column: said.get("StyleID")
-        for columns, _, said in _placed(table, "Column", "Span")
+        column: attributes.get("StyleID")
+        for columns, _, attributes in _placed(table, "Column", "Span")
         for column in columns[:_MOST_COLUMNS]
     }
     for rows, row, of_row in _placed(table, "Row", "Span"):
         if of_row.get("Hidden") in ("1", "true") or float(of_row.get("Height") or 1) < 1:
             grid.hidden.update(rows[:MOST_ROWS])
-        for columns, cell, said in _placed(row, "Cell", "MergeAcross"):
-            style = said.get("StyleID") or of_row.get("StyleID") or styles.get(columns[0]) or usual
+        for columns, cell, attributes in _placed(row, "Cell", "MergeAcross"):
+            style = (
+                attributes.get("StyleID")
+                or of_row.get("StyleID")
+                or styles.get(columns[0])
+                or usual
+            )
             if (data := next(cell.iterchildren("{*}Data"), None)) is not None:
                 text = _text(data, formats.get(style, ""), from_1904)
             else:
-                text = UNCALCULATED if "Formula" in said else ""
-            grid.put(rows[0], columns[0], text, int(said.get("MergeDown") or 0))
+                text = UNCALCULATED if "Formula" in attributes else ""
+            grid.put(rows[0], columns[0], text, int(attributes.get("MergeDown") or 0))
 
 
 def _text(data: etree._Element, code: str, from_1904: bool) -> str:

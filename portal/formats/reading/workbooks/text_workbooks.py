@@ -28,11 +28,11 @@ _ARCHIVE = re.compile(
 
 
 def is_web_archive(data: bytes) -> bool:
-    """MHTML. It looks like a letter, but its parts have addresses."""
+    """Says whether a file is MHTML, which looks like a letter but whose parts have addresses."""
     return bool(_HEADER.match(data) and _ARCHIVE.search(data, 0, _HEAD))
 
 
-def is_one(text: str) -> bool:
+def is_text_workbook(text: str) -> bool:
     if root := _ROOT.match(text):
         return root[1] == "Workbook" or bool(_HTML_TAGS.fullmatch(root[1]))
     # An export may print its title before any tag.
@@ -46,6 +46,6 @@ def read(data: bytes) -> Iterable[Grid]:
     limits.require_few_parts(text, "<")
     if (root := _ROOT.match(text)) and root[1] == "Workbook":
         return spreadsheet_ml.read(xml.parse(text))
-    if not is_one(text):
+    if not is_text_workbook(text):
         raise ValueError("not a workbook")
     return html_sheets.read(text)

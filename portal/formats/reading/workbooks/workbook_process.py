@@ -32,7 +32,6 @@ from portal.formats.reading.workbooks import (
     xlsx_cells,
 )
 from portal.formats.reading.workbooks.cells import (
-    TITLE_ROWS,
     Grid,
     Locked,
     Misread,
@@ -43,10 +42,8 @@ from portal.formats.reading.workbooks.cells import (
     spread_down,
 )
 
-__all__ = ["TITLE_ROWS", "cell_text", "main", "rows_of"]
-
 MEMORY_BYTES = 2000 * limits.MEGABYTE
-# With the last of these, the output is the problem that a reader raised.
+# The exit statuses. With `REFUSED`, the output is the problem that a reader raised.
 TOO_MANY_ROWS, TOO_LARGE, PASSWORD, DAMAGED, REFUSED = 10, 11, 12, 13, 14
 
 
@@ -54,7 +51,7 @@ def rows_of(sheet: CalamineSheet, misread: Misread | None = None) -> list[list[s
     cells = sheet.to_python(skip_empty_area=False)
     merged = [(top, left, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
     if misread:
-        misread.put_right(cells)
+        misread.apply_to(cells)
         merged += misread.merged
     rows = [
         [cell.strip() if type(cell) is str else cell_text(cell) for cell in row] for row in cells

@@ -1,7 +1,7 @@
-"""Cells of an .xls file that the native reader would misread without a word.
+"""Cells of an .xls file that the native reader would silently misread.
 
 It gives a failed formula as an empty cell, and 8% as 0.08. Such cells are found here in the
-workbook's own records, and put right after the reader has run.
+workbook's own records, and corrected after the reader has run.
 """
 
 import struct
@@ -10,11 +10,12 @@ from contextlib import suppress
 from portal.formats.reading.workbooks import biff, number_formats
 from portal.formats.reading.workbooks.cells import Misread
 
-__all__ = ["Misread", "misread"]
-
 
 def misread(data: bytes) -> dict[int, Misread]:
-    """By the sheet's index. Whether a file is too damaged to read is for the reader to say."""
+    """Returns what the native reader misreads in each sheet, by the sheet's index.
+
+    Damage is passed over here, since it is for that reader to say whether a file is too damaged.
+    """
     found: dict[int, Misread] = {}
     with suppress(struct.error, IndexError):
         outline = biff.outline(book := biff.stream(data))
@@ -28,18 +29,18 @@ def misread(data: bytes) -> dict[int, Misread]:
             found[index] = Misread()
             with suppress(struct.error, IndexError):
                 start = int.from_bytes(sheet[:4], "little")
-                _look_through(book, start, formats, outline.from_1904, found[index])
+                _scan_sheet(book, start, formats, outline.from_1904, found[index])
     return found
 
 
 def _text(written: bytes) -> str:
-    """Its length, whether its letters take two bytes each, and the letters."""
+    """Decodes a string: its length, a flag for letters of two bytes, and then the letters."""
     length = int.from_bytes(written[:2], "little")
     is_wide = int.from_bytes(written[2:3]) & 1
     return written[3:].decode("utf-16-le" if is_wide else "latin-1", "replace")[:length]
 
 
-def _look_through(
+def _scan_sheet(
     book: bytes, start: int, formats: dict[int, str], from_1904: bool, found: Misread
 ) -> None:
     for type, body in biff.records(book, start):

@@ -15,7 +15,7 @@ _HIDDEN = 0x10
 
 
 def misread(package: Package) -> dict[int, Misread]:
-    """By the sheet's index."""
+    """Returns what the native reader misreads in each sheet, by the sheet's index."""
     book, links = list(_records(package.read(MAIN))), package.links(MAIN)
     from_1904 = any(type == _SETTINGS and body[0] & 1 for type, body in book)
     formats = _formats(package.read(package.linked(MAIN, "styles", "xl/styles.bin")), from_1904)
@@ -28,11 +28,12 @@ def _records(part: bytes) -> Iterator[tuple[int, bytes]]:
     while offset < len(part):
         type, offset = _number(part, offset)
         length, offset = _number(part, offset)
-        yield type, part[offset : (offset := offset + length)]
+        yield type, part[offset : offset + length]
+        offset += length
 
 
 def _number(part: bytes, offset: int) -> tuple[int, int]:
-    """It has seven bits a byte, the lowest first. Also where it ends."""
+    """Returns a number that has seven bits a byte, the lowest first, and the offset after it."""
     if (low := part[offset]) < 0x80:
         return low, offset + 1
     high, end = _number(part, offset + 1)

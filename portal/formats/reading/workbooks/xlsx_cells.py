@@ -1,4 +1,4 @@
-"""Cells of an .xlsx file that the native reader would misread without a word.
+"""Cells of an .xlsx file that the native reader would silently misread.
 
 It gives an error or an uncalculated formula as an empty cell, 8% as 0.08 and 000017 as 17. Here
 such cells are turned into the text that a person sees, before the reader gets the file.
@@ -13,9 +13,7 @@ from io import BytesIO
 from portal.formats.problems import printable
 from portal.formats.reading.containers.packages import ATTRIBUTES, PREFIX, Package, tags
 from portal.formats.reading.workbooks import number_formats
-from portal.formats.reading.workbooks.cells import UNCALCULATED, Misread, in_percents
-
-__all__ = ["BUILT_IN_PERCENTS", "UNCALCULATED", "as_seen", "in_percents", "prepare"]
+from portal.formats.reading.workbooks.cells import UNCALCULATED, Misread
 
 BUILT_IN_PERCENTS = (9, 10)
 
@@ -35,11 +33,12 @@ _MAY_HIDE = re.compile(rb"hidden%s[1t]" % _IS), re.compile(rb"""ht(?<=\sht)%s[0.
 
 
 def as_seen(data: bytes) -> bytes:
+    """Returns the file with such cells turned into text."""
     return prepare(data)[0]
 
 
 def prepare(data: bytes) -> tuple[bytes, dict[int, Misread]]:
-    """The file for the native reader, and the hidden rows of each sheet by its index."""
+    """Returns the file for the native reader, and the hidden rows of each sheet by its index."""
     if not zipfile.is_zipfile(BytesIO(data)):
         return data, {}
     package = Package(data)
@@ -58,7 +57,7 @@ def prepare(data: bytes) -> tuple[bytes, dict[int, Misread]]:
 
 
 def _formats(styles: bytes, from_1904: bool) -> dict[bytes, str]:
-    """Of each cell style whose format changes a number's meaning."""
+    """Returns the format of each cell style whose format changes a number's meaning."""
     codes = {str(id): code for id, code in number_formats.BUILT_IN.items()}
     for each in tags(styles, b"numFmt", within=b"numFmts"):
         codes[each.get("numFmtId", "")] = each.get("formatCode", "")

@@ -1,9 +1,12 @@
-"""Files that only people can read: attachments of a document, or documents for staff to key in."""
+"""Scans and other files that only people can read.
+
+Such a file is kept as an attachment of a document, or becomes a paper that staff key in.
+"""
 
 from dataclasses import replace
 
 from portal.documents import kinds
-from portal.documents.intake.unpacking import File, Item
+from portal.documents.intake.items import File, Item
 from portal.formats.declaring.content import Content
 from portal.wiring.registry import registry
 
@@ -16,6 +19,7 @@ def _paper_kind() -> kinds.Kind | None:
 
 
 def keeps_attachments(regulation: str) -> bool:
+    """Says whether this regulation's documents keep the scans that come with them."""
     paper = _paper_kind()
     return paper is not None and paper.regulation == regulation
 
@@ -24,20 +28,22 @@ def _is_scan_or_text(file: File) -> bool:
     return file.content.startswith(_SCANS) or any(mark in file.content for mark in _WORD)
 
 
-def sort_out(items: list[Item], *, by_mail: bool = False) -> tuple[list[Item], list[File]]:
-    """The documents, and the files to be kept with them."""
-    found = {item.kind for item in items if item.kind}
-    is_evidence = any(kind.evidence for kind in found)
-    is_kept = any(keeps_attachments(kind.regulation) for kind in found)
+def separate_attachments(
+    items: list[Item], *, by_mail: bool = False
+) -> tuple[list[Item], list[File]]:
+    """Returns the documents, and the files that are to be kept as their attachments."""
+    found_kinds = {item.kind for item in items if item.kind}
+    wants_evidence = any(kind.evidence for kind in found_kinds)
+    keeps_files = any(keeps_attachments(kind.regulation) for kind in found_kinds)
     paper, documents, attachments = _paper_kind(), [], []
     for item in items:
         file = item.opaque
-        # What is sealed is meant for a program, and its sender wants to hear why it was not read.
-        for_staff = file and item.signed and not item.encrypted and not is_evidence
+        # An encrypted file is meant for a program, and its sender needs to hear why it was unread.
+        for_staff = file and item.signed and not item.encrypted and not wants_evidence
         if file and paper and for_staff and (by_mail or _is_scan_or_text(file)):
             documents.append(as_paper(file, item))
             attachments.append(file)
-        elif file and is_kept and (is_evidence or _is_scan_or_text(file)):
+        elif file and keeps_files and (wants_evidence or _is_scan_or_text(file)):
             attachments.append(file)
         else:
             documents.append(item)
@@ -45,5 +51,6 @@ def sort_out(items: list[Item], *, by_mail: bool = False) -> tuple[list[Item], l
 
 
 def as_paper(file: File, item: Item | None = None) -> Item:
+    """Returns the document that stands for a scan until staff key it in."""
     paper = Item(_paper_kind(), Content({"Name": file.name}, typed=True))
     return replace(paper, signed=item.signed) if item else paper

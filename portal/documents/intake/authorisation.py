@@ -1,4 +1,4 @@
-"""On whose authority a document stands."""
+"""Finding the signer on whose authority a document is sent."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -6,7 +6,7 @@ from datetime import datetime
 from portal.crypto import strength, trust
 from portal.crypto.cms import Signed
 from portal.crypto.models import PersonalCertificate
-from portal.documents.intake.unpacking import Item
+from portal.documents.intake.items import Item
 from portal.documents.kinds import Kind
 from portal.formats.problems import Refusal, Rule, quoted
 from portal.parties.actors import Actor, actors_of
@@ -33,10 +33,14 @@ def needs_signature(kind: Kind, sender: Organisation) -> bool:
     return kind.signed and not sender.signature_waived
 
 
-def authority(
+def authorised_signer(
     signed: Signed, kind: Kind, moment: datetime, sender: Organisation | None = None
 ) -> tuple[PersonalCertificate, list[Actor]]:
-    """The first signer who may send this kind, and for whom. One such signer is enough."""
+    """Returns the certificate of the first signer who may send this kind, and their actors.
+
+    One such signer is enough. With a `sender`, only a mandate in that organisation counts. If no
+    signer will do, it raises `Refusal` with the first one's problem.
+    """
     problems = []
     for signer in signed.signers:
         try:
@@ -58,7 +62,7 @@ def authority(
 
 
 def sender_of(items: Sequence[Item], moment: datetime) -> Actor:
-    """Who sent a file that came with nothing but its signatures to say so."""
+    """Returns the sender of a file that has nothing but its signatures to say who that is."""
     problems = []
     for item in items:
         try:
@@ -73,7 +77,7 @@ def _sender_of(item: Item, moment: datetime) -> Actor:
         raise Refusal(item.content.errors[0])
     if item.signed is None:
         raise Refusal(UNSIGNED())
-    _, actors = authority(item.signed, item.kind, moment)
+    _, actors = authorised_signer(item.signed, item.kind, moment)
     if len(actors) == 1:
         return actors[0]
     return item.kind.handler.choose_sender(item.kind, item.content, actors)

@@ -1,4 +1,4 @@
-"""A signed file stays valid in anyone's hands, so an old order must not be able to act again."""
+"""Keeping an old signed order from acting again, since a signed file is valid in anyone's hands."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -24,18 +24,23 @@ NOT_CURRENT = Rule(
 )
 
 OLDEST = timedelta(days=10)
-# There a signature is all that says who sends.
+# On these channels nothing but the signature says who the sender is.
 _OPEN_CHANNELS = (Channel.MAIL, Channel.SOAP)
 
 
 def problems(case: Case, *, approves: bool) -> Iterator[Problem]:
-    """The date of an order that a colleague `approves` was judged when it first came."""
+    """Yields the errors of a signed order that has been used before or is out of date.
+
+    The date of an order that a colleague `approves` is not checked, since it was when it first
+    came.
+    """
     kind = case.kind
-    if not (
-        case.document.certificate_id and kind.number_field and (kind.deferred or kind.pays_out)
-    ):
+    is_order = kind.deferred or kind.pays_out
+    if not (case.document.certificate_id and kind.number_field and is_order):
         return
-    if earlier := _lapsed(case) or (kind.pays_out and _replayed(case)):
+    if earlier := _refused_after_acceptance(case) or (
+        kind.pays_out and _replayed_on_open_channel(case)
+    ):
         yield SPENT(kind.number_field, day=show_date(clock.day_of(earlier.received_at)))
     dated = case.values.get(kind.date_field) if kind.pays_out and not approves else None
     if dated and not case.day - OLDEST <= dated <= case.day:
@@ -43,21 +48,27 @@ def problems(case: Case, *, approves: bool) -> Iterator[Problem]:
         yield NOT_CURRENT(kind.date_field, found=found, first=first, last=last)
 
 
-def _same(case: Case) -> DocumentQuerySet:
+def _signed_copies(case: Case) -> DocumentQuerySet:
     document = case.document
     signed = Document.objects.filter(kind=document.kind, certificate__isnull=False)
     return signed.filter(fingerprint=document.fingerprint).defer("packed").order_by("id")
 
 
-def _lapsed(case: Case) -> Document | None:
-    """One that was accepted, and so has a result or waited for approval, and was refused later."""
+def _refused_after_acceptance(case: Case) -> Document | None:
+    """Returns an earlier copy that was accepted and refused later.
+
+    That it was accepted shows in its having a result, or in its approval having lapsed.
+    """
     was_accepted = Q(result__isnull=False) | Q(errors__contains=[{"code": approvals.LAPSED.code}])
     ours = Q(sender=case.document.sender_id) | Q(person=case.document.person_id)
-    return _same(case).filter(was_accepted, ours, status=Status.REFUSED).first()
+    return _signed_copies(case).filter(was_accepted, ours, status=Status.REFUSED).first()
 
 
-def _replayed(case: Case) -> Document | None:
-    """A refusal is judged afresh only for a sender who has signed in or given a token."""
+def _replayed_on_open_channel(case: Case) -> Document | None:
+    """Returns an earlier copy that forbids taking this one by mail or by SOAP.
+
+    A refusal is judged afresh only for a sender who has signed in or given a token.
+    """
     document = case.document
     if not Submission.objects.filter(
         pk=document.submission_id, channel__in=_OPEN_CHANNELS
@@ -65,4 +76,4 @@ def _replayed(case: Case) -> Document | None:
         return None
     # Someone who acts for two organisations signed it for only one of them.
     seen = Q(status=Status.REFUSED) | ~Q(sender=document.sender_id)
-    return _same(case).filter(seen, person=document.person_id).first()
+    return _signed_copies(case).filter(seen, person=document.person_id).first()
