@@ -37,8 +37,8 @@ class Case:
     """One document while it is being judged: what was sent, who sent it, and what has been found.
 
     The pipeline makes a case for each document and passes it to the kind's `Handler`, which reads
-    `values` and adds to `errors` and `warnings`. Any error refuses the document. In a dry run,
-    `document` is not saved and has no id.
+    `values` and adds to `errors` and `warnings`. Any error refuses the document. For a `dry`
+    handler, `document` is not saved and has no id.
     """
 
     # The entry of the incoming journal, which gets the outcome.
@@ -76,13 +76,15 @@ class Handler(ABC):
 
     1. `__init__` loads what all the cases need.
     2. For each case in turn, `check` finds its problems and, if there is no error, `apply` takes it
-       into account in memory. An order that waits for a second person's approval is not applied.
+       into account in memory.
     3. `save` writes all that was applied.
     4. `answer` gives the reply to each case, refused ones included.
 
-    A repeat of an earlier document is neither checked nor applied. A `dry` handler stops after step
-    2, and must write nothing until then. A dry run may also use a handler that is not `dry` and
-    roll it back, so any effect outside the database must wait for the commit.
+    A repeat of an earlier document skips steps 2 and 4. A document whose sender lacks the power is
+    only answered. An order that has to wait for a second person's approval is only checked.
+
+    A `dry` handler stops after step 2, and must write nothing. A dry run may also use a handler
+    that is not `dry` and roll it back, so any effect outside the database must wait for the commit.
     """
 
     # Whether `save` and `answer` may run under `bulk.pipelined`.

@@ -20,6 +20,8 @@ DAMAGED = Rule(
 
 
 class _CodePage(NamedTuple):
+    """An encoding of one byte a letter in which Russian text may come."""
+
     name: str
     # A rare page shares many letters' bytes with windows-1251, so it must win clearly.
     is_rare: bool = False

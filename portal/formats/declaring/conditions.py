@@ -49,6 +49,8 @@ class OnlyWith:
 
 
 class _DependsOnChoice:
+    """The base of the conditions on one field that depend on the code in another."""
+
     def __init__(self, field: Field, other: Field, codes: Collection[Any]) -> None:
         self.fields, self.codes = (field, other), codes
 

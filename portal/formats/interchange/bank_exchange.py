@@ -43,7 +43,7 @@ class Section:
     def first(self, *keys: str) -> tuple[str, int]:
         """Returns the first filled value of these keys, with its line.
 
-        Banks differ in which they fill.
+        Banks differ in which of several keys they fill.
         """
         found = (self.values.get(key.lower(), ("", 0)) for key in keys)
         return next((each for each in found if each[0]), ("", self.line))

@@ -36,10 +36,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Grid:
-    """A table of a paper.
-
-    A `Decimal` is shown with the places that it has, and an `int` ungrouped.
-    """
+    """A table of a paper. A `Decimal` is shown with its own places, and an `int` is not grouped."""
 
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]

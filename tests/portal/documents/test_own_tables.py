@@ -1,4 +1,4 @@
-"""An organisation's own table: mapping it, numbering its rows, mending them and signing them."""
+"""An organisation's own table: mapping it, numbering its rows, fixing them and signing them."""
 
 import zipfile
 from datetime import timedelta

@@ -1,3 +1,5 @@
+"""`cabinet check`: checks files offline, or runs Django's own checks if it is given none."""
+
 import json
 import os
 import sys
@@ -60,7 +62,10 @@ class Command(check.Command):
 
 
 def _shown(name: str) -> str:
-    """In an ASCII locale Python keeps a name's Russian letters as undecoded bytes."""
+    """Returns a file's name as text.
+
+    In an ASCII locale Python keeps a name's Russian letters as undecoded bytes.
+    """
     return printable(os.fsencode(name).decode(errors="replace"))
 
 

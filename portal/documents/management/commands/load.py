@@ -1,3 +1,5 @@
+"""`cabinet load`: sends files as a member of staff, and prints their outcomes."""
+
 import sys
 from pathlib import Path
 from typing import Any

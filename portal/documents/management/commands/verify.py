@@ -1,3 +1,5 @@
+"""`cabinet verify`: checks the signature of a report or a notice."""
+
 import json
 import sys
 from pathlib import Path

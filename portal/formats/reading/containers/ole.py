@@ -15,6 +15,8 @@ _SPARE_SECTORS = 8
 
 
 class _Entry(NamedTuple):
+    """An entry of the file's directory. The entries of a folder form a binary tree."""
+
     title: bytes
     left: int
     right: int

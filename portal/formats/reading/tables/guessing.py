@@ -18,6 +18,8 @@ _KNOWN = 2.0
 
 
 class _Candidate(NamedTuple):
+    """A field that a column may hold, and how alike their titles are."""
+
     column: int
     field: Field
     likeness: float
