@@ -7,7 +7,7 @@ from portal.audit import digests
 from portal.banking.models import BankAccount, DetailsChange, Payout
 from portal.mail.models import Letter
 from portal.parties.models import Mandate, Person
-from tests.portal.documents.test_replays import signed_debit
+from tests.portal.documents.test_replay_protection import signed_debit
 from tests.support import clearing, futures, stories
 from tests.support.accounts import text_of
 from tests.support.web import fill, refused_by
