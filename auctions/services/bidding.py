@@ -61,7 +61,7 @@ def place(session_id: int, attempt: Attempt) -> Attempt:
     Bids that reach one process together share a transaction. It raises `Session.DoesNotExist` if
     there is no such session.
     """
-    _group_commit(session_id).ride(attempt, partial(_register_group, session_id))
+    _group_commit(session_id).submit(attempt, partial(_register_group, session_id))
     return attempt
 
 

@@ -141,7 +141,7 @@ def test_the_workbook_comes_back_marked_and_goes_again_mended(seller, write):
     page = seller.browser.post(check).url
     assert seller.browser.post(check).url == page
     assert "Обработано 0 из 2" in seller.page(page)
-    pipeline.drain()
+    pipeline.process_all()
     assert (
         len(zipfile.ZipFile(BytesIO(seller.browser.get(f"{page}notices/").content)).namelist()) == 2
     )

@@ -1,4 +1,4 @@
-"""An organisation's own table: mapping it, numbering its rows, mending them and signing them."""
+"""An organisation's own table: mapping it, numbering its rows, fixing them and signing them."""
 
 import zipfile
 from datetime import timedelta
@@ -42,7 +42,7 @@ def mapped(account, content, **constants):
 def send(account, check, **more):
     posted = filled(account.browser.get(check, {"page": 1}), "//form[@data-busy]") | more
     response = account.browser.post(check, posted, follow=True)
-    pipeline.drain()
+    pipeline.process_all()
     return response
 
 

@@ -1,3 +1,5 @@
+"""`cabinet check`: checks files offline, or runs Django's own checks if it is given none."""
+
 import json
 import os
 import sys
@@ -9,12 +11,12 @@ from django.core.management import CommandParser
 from django.core.management.commands import check
 
 from portal.documents.intake import offline
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
+from portal.documents.intake.unpacking import UNOPENED
 from portal.formats import limits
-from portal.formats.problems import Rule, printable
+from portal.formats.problems import printable
 from portal.workdays import clock
 
-UNOPENED = Rule("file.unopened", "Файл не открывается: {cause}.")
 _CAUSES = {
     FileNotFoundError: "его нет",
     IsADirectoryError: "это папка",
@@ -60,7 +62,10 @@ class Command(check.Command):
 
 
 def _shown(name: str) -> str:
-    """In an ASCII locale Python keeps a name's Russian letters as undecoded bytes."""
+    """Returns a file's name as text.
+
+    In an ASCII locale Python keeps a name's Russian letters as undecoded bytes.
+    """
     return printable(os.fsencode(name).decode(errors="replace"))
 
 

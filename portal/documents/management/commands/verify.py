@@ -1,3 +1,5 @@
+"""`cabinet verify`: checks the signature of a report or a notice."""
+
 import json
 import sys
 from pathlib import Path
@@ -10,7 +12,7 @@ from portal.crypto import administration, certificates
 from portal.crypto.certificates import Certificate
 from portal.crypto.cms import Signed
 from portal.documents import verification
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.problems import Refusal
 
 
