@@ -71,7 +71,9 @@ def _refused(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
     A refusal does not stop the term. It is put right by a later document with the same number.
     """
-    unresolved = Document.objects.visible_to(actor).unresolved_refusals(since=clock.now() - _LONGEST_TERM)
+    unresolved = Document.objects.visible_to(actor).unresolved_refusals(
+        since=clock.now() - _LONGEST_TERM
+    )
     refused = unresolved.filter(sender=actor.sender, kind__in=_WITH_A_TERM)
     latest = refused.exclude(number="").order_by("-id")[:_RECENT_REFUSALS]
     for document in {each.number: each for each in reversed(latest)}.values():

@@ -45,7 +45,7 @@ def open_auction() -> Session:
         history.as_json(PROPOSAL, SALE | {NUMBER.name: number, DATE.name: day})
     )
     submission = receiving.journal(arrival, actors["customer"], Channel.REST)
-    pipeline.drain()
+    pipeline.process_all()
     if errors := submission.documents.get().errors:
         raise Refusal(Problem(**errors[0]))
     with transaction.atomic():

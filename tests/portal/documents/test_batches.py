@@ -164,7 +164,7 @@ def test_the_workbook_comes_back_marked_and_goes_again_mended(seller, write):
     again = seller.browser.post(
         seller.browser.post("/upload/", {"file": file(out.getvalue())}).url
     ).url
-    pipeline.drain()
+    pipeline.process_all()
     assert "Исполнено 1 Повторы 1 Отказано 0" in seller.page(again)
     second = sheets.first_sheet(seller.browser.get(f"{again}marked/").content)
     assert (second.max_column, second["AA3"].fill.fill_type, Record.objects.count()) == (
