@@ -5,7 +5,12 @@ from typing import Any
 
 from django.db.models import Max, QuerySet
 from django.http import Http404
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from drf_spectacular.utils import (
+    OpenApiParameter,
+    extend_schema,
+    extend_schema_field,
+    extend_schema_serializer,
+)
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,7 +21,8 @@ from portal.formats.declaring.content import Content
 from portal.web.api import actor_of
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
-from wheatfutures.documents.of_staff import LISTING
+from wheatfutures.documents.fields import CONTRACT
+from wheatfutures.documents.listing import LISTING
 from wheatfutures.models import Contract, Day, DeliveryCalendar, Elevator, Firm, Margin, Sale
 from wheatfutures.rules import timetable
 from wheatfutures.services import funds, progress
@@ -58,7 +64,7 @@ class Contracts(generics.ListAPIView[Contract]):
 class ContractDetail(APIView):
     @extend_schema(summary="Фьючерсный контракт", responses=FutureSerializer)
     def get(self, request: Request, code: str) -> Response:
-        tidy = LISTING.peek(Content({"contract": code}, typed=True), "contract")
+        tidy = LISTING.peek(Content({CONTRACT.name: code}, typed=True), CONTRACT.name)
         return Response(FutureSerializer(generics.get_object_or_404(Contract, code=tidy)).data)
 
 
@@ -130,7 +136,8 @@ class Margins(APIView):
         return Response(MarginPageSerializer({"results": list(rows.values()), "next": None}).data)
 
 
-class StandingSerializer(serializers.Serializer[funds.Standing]):
+@extend_schema_serializer(component_name="Standing")
+class FirmBalanceSerializer(serializers.Serializer[funds.FirmBalance]):
     total = _money()
     free = _money()
     debt = _money()
@@ -143,12 +150,12 @@ class StandingSerializer(serializers.Serializer[funds.Standing]):
 
 
 class Account(APIView):
-    @extend_schema(summary="Ваш фьючерсный счет", responses=StandingSerializer)
+    @extend_schema(summary="Ваш фьючерсный счет", responses=FirmBalanceSerializer)
     def get(self, request: Request) -> Response:
         actor = actor_of(request)
         if not (actor.reads_own(REGULATION) and Firm.objects.filter(pk=actor.sender.pk).exists()):
             raise Http404
-        return Response(StandingSerializer(funds.standing(actor.sender.pk)).data)
+        return Response(FirmBalanceSerializer(funds.balance_of(actor.sender.pk)).data)
 
 
 class SaleSerializer(_WithCalendar, serializers.ModelSerializer[Sale]):
@@ -194,4 +201,4 @@ class Sales(generics.ListAPIView[Sale]):
     serializer_class = SaleSerializer
 
     def get_queryset(self) -> QuerySet[Sale]:
-        return Sale.objects.visible_to(actor_of(self.request)).whole()
+        return Sale.objects.visible_to(actor_of(self.request)).with_details()

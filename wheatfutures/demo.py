@@ -16,10 +16,12 @@ from portal.parties.actors import Actor
 from portal.sandbox import history, sample_data
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
-from wheatfutures.documents import notices, of_firms, of_staff
+from wheatfutures.documents import decisions, notices, readiness, trading_days
+from wheatfutures.documents.listing import LISTING
 from wheatfutures.models import Contract, Elevator, Firm, Sale
 from wheatfutures.rules.codes import REGIONS, Code
-from wheatfutures.services import accounts, listing
+from wheatfutures.services import accounts
+from wheatfutures.services.trading_days import next_day_to_load
 
 ACCOUNT = "30414810900000000065"
 DEPOSIT = 40_000_000
@@ -77,12 +79,12 @@ class _Day:
             "margin": 97500,
         }
         for code in (near, near.later(2), near._replace(grade=4, region="C").later(2)):
-            self.send("staff", of_staff.LISTING, contract=str(code), **terms)
+            self.send("staff", LISTING, contract=str(code), **terms)
         self.send(
             "staff",
-            of_staff.DECISION,
+            decisions.DECISION,
             contract=str(near),
-            type=of_staff.LAST_DAY,
+            type=decisions.LAST_DAY,
             effective=self.calendar.shift(self.date, 1),
             day=self.calendar.shift(self.date, 5),
             text="Учебное решение: чтобы в истории стенда была поставка.",
@@ -106,7 +108,7 @@ class _Day:
         )
 
     def load_yesterday(self, near: Contract) -> None:
-        day = listing.next_day_to_load(self.calendar)
+        day = next_day_to_load(self.calendar)
         if day is None or day >= self.date:
             return
         trades, prices = [], []
@@ -130,16 +132,18 @@ class _Day:
                 for buyer, seller, size in deals
             ]
         numbered = [each | {"number": n} for n, each in enumerate(trades, 1)]
-        self.send("staff", of_staff.DAY, date=day, trades=numbered, prices=prices)
+        self.send("staff", trading_days.DAY, date=day, trades=numbered, prices=prices)
 
     def deliver(self, near: Contract) -> None:
         times = near.timetable(self.calendar)
         if self.date == times.last_day:
             elevator = Elevator.objects.filter(region=near.parts.region).latest("id")
             ready = {"contract": near.code, "side": "seller", "quantity": sum(BOUGHT.values())}
-            self.send("seller", of_firms.READINESS, **ready, elevator=elevator.pk)
+            self.send("seller", readiness.READINESS, **ready, elevator=elevator.pk)
             for role, size in BOUGHT.items():
-                self.send(role, of_firms.READINESS, contract=near.code, side="buyer", quantity=size)
+                self.send(
+                    role, readiness.READINESS, contract=near.code, side="buyer", quantity=size
+                )
         elif self.date == times.day(2):
             for role in sample_data.TRADERS:
                 self.notify(role, notices.SIGNING)

@@ -9,9 +9,9 @@ from portal.banking.models import Payment
 from portal.formats.declaring.types import Number
 from portal.parties.models import Organisation, Person
 from portal.web.forms import ActionForm, NumberField, limit_choices
-from wheatfutures.documents.of_firms import ROLES
+from wheatfutures.documents.fields import ROLES
 from wheatfutures.models import Default, Elevator, Firm
-from wheatfutures.services import accounts, settling
+from wheatfutures.services import accounts, defaults
 
 
 class FirmForm(DetailsForm[Firm]):
@@ -76,7 +76,7 @@ class DefaultForm(ActionForm):
     def act(self, person: Person) -> None:
         data = self.cleaned_data
         penalty = data["amount"] * {"take": 1, "pay": -1, "none": 0}[data["action"]]
-        settling.decide_default(self.default.pk, penalty, data["reason"], person)
+        defaults.decide_default(self.default.pk, penalty, data["reason"], person)
 
 
 class PaymentForm(ActionForm):

@@ -21,8 +21,8 @@ from wheatfutures import (
     setup_steps,
     tariffs,
 )
-from wheatfutures.services import accounts, reversals, schedule, till
-from wheatfutures.views.access import is_firm, reads
+from wheatfutures.services import accounts, reversals, schedule, unit_of_work
+from wheatfutures.views.access import is_firm, may_read
 
 SECTION = Section(60, "Фьючерсы")
 
@@ -50,9 +50,9 @@ MANIFEST = Manifest(
     menu=[
         Entry(SECTION, "Ведение фьючерсов", "futures-desk", shown=is_staff),
         Entry(SECTION, "Счет и позиции", "futures-account", shown=is_firm),
-        Entry(SECTION, "Маржа и сделки", "futures-margin", shown=reads),
-        Entry(SECTION, "Поставки пшеницы", "futures-sales", shown=reads),
-        Entry(SECTION, "Контракты и элеваторы", "futures-contracts", shown=reads),
+        Entry(SECTION, "Маржа и сделки", "futures-margin", shown=may_read),
+        Entry(SECTION, "Поставки пшеницы", "futures-sales", shown=may_read),
+        Entry(SECTION, "Контракты и элеваторы", "futures-contracts", shown=may_read),
     ],
     public_pages={"futures-contracts": "Фьючерсы на пшеницу"},
     guides={"firm": Guide(60, "Расчетная фирма", "ведет фьючерсы на пшеницу от маржи до поставки")},
@@ -70,7 +70,7 @@ MANIFEST = Manifest(
     bank_books={
         REGULATION: Book(
             title="Фьючерсы на пшеницу",
-            lock=till.lock,
+            lock=unit_of_work.lock,
             receive=accounts.receive,
             cancel_payout=accounts.cancel_payout,
             uncredit=reversals.uncredit,

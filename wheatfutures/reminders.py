@@ -16,7 +16,7 @@ from wheatfutures import REGULATION
 from wheatfutures.documents.notices import SIGNING
 from wheatfutures.models import Contract, Decision, Default, DeliveryCalendar, Sale
 from wheatfutures.powers import SETTLE
-from wheatfutures.services import funds, listing, progress, variation
+from wheatfutures.services import funds, listing, progress, trading_days, variation
 
 Sort = Callable[[Actor, Calendar], Iterator[Reminder]]
 
@@ -43,7 +43,7 @@ def _page(contract: Contract) -> str:
 
 
 def _shortfall(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
-    if shortfall := funds.standing(actor.sender.pk).shortfall:
+    if shortfall := funds.balance_of(actor.sender.pk).shortfall:
         text = f"На фьючерсном счете не хватает {money(shortfall)} ₽"
         yield Reminder(text, reverse("futures-account"), clock.today())
 
@@ -65,7 +65,7 @@ def _readiness(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 
 def _sales(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
-    for sale in Sale.objects.visible_to(actor).open().whole().order_by("id"):
+    for sale in Sale.objects.visible_to(actor).open().with_details().order_by("id"):
         url = reverse("futures-sale", args=[sale.number])
         for side in sale.sides_of(actor.sender.pk):
             for task in progress.tasks(sale, side, calendar):
@@ -79,7 +79,7 @@ def _decisions(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 
 def _day_to_load(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
-    if (day := listing.next_day_to_load(calendar)) and day <= clock.today():
+    if (day := trading_days.next_day_to_load(calendar)) and day <= clock.today():
         text = f"Загрузить итоги торгов фьючерсами за {show_date(day)}"
         yield Reminder(text, reverse("futures-desk"), day)
 
@@ -91,8 +91,10 @@ def _months_to_list(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
 
 def _short_firms(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
     today = clock.today()
-    for firm, standing in sorted(variation.short_firms(), key=lambda each: -each[1].shortfall):
-        text = f"{firm}: на фьючерсном счете не хватает {money(standing.shortfall)} ₽"
+    for firm, balance in sorted(
+        variation.firms_with_shortfall(), key=lambda each: -each[1].shortfall
+    ):
+        text = f"{firm}: на фьючерсном счете не хватает {money(balance.shortfall)} ₽"
         yield Reminder(text, reverse("futures-firm", args=[firm.pk]), today)
 
 

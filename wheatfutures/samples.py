@@ -9,7 +9,16 @@ from portal.documents.samples import Sample, Texts
 from portal.formats.declaring.declaration import Format
 from portal.sandbox import sample_data
 from portal.workdays.calendar import Calendar
-from wheatfutures.documents import notices, of_firms, of_staff
+from wheatfutures.documents import (
+    accounts,
+    awards,
+    decisions,
+    hours,
+    listing,
+    notices,
+    readiness,
+    trading_days,
+)
 from wheatfutures.rules.codes import Code
 
 _SALE = "EXW000000001"
@@ -49,7 +58,7 @@ def _correction(day: date) -> Texts:
 def _decision(day: date) -> Texts:
     return {
         "contract": _contract(day),
-        "type": of_staff.ANOTHER,
+        "type": decisions.ANOTHER,
         "effective": _CALENDAR.shift(day, 1),
         "text": "Вводится в действие новая редакция спецификации.",
     }
@@ -93,15 +102,15 @@ def _notice(format: Format, serial: int, cells: list[str], day: date) -> File:
 
 
 SAMPLES = [
-    samples.as_xml(of_staff.LISTING, _listing),
-    samples.as_xml(of_staff.DAY, _day),
-    samples.as_xml(of_staff.CORRECTION, _correction),
-    samples.as_xml(of_staff.DECISION, _decision),
-    samples.as_xml(of_staff.HOURS, _hours),
-    samples.as_xml(of_staff.AWARD, _award),
-    samples.as_xml(of_firms.READINESS, _readiness),
-    samples.as_xml(of_firms.CLIENT, _client),
-    samples.as_xml(of_firms.WITHDRAWAL, _withdrawal),
+    samples.as_xml(listing.LISTING, _listing),
+    samples.as_xml(trading_days.DAY, _day),
+    samples.as_xml(trading_days.CORRECTION, _correction),
+    samples.as_xml(decisions.DECISION, _decision),
+    samples.as_xml(hours.HOURS, _hours),
+    samples.as_xml(awards.AWARD, _award),
+    samples.as_xml(readiness.READINESS, _readiness),
+    samples.as_xml(accounts.CLIENT, _client),
+    samples.as_xml(accounts.WITHDRAWAL, _withdrawal),
     samples.as_xml(notices.RETRACTION, _retraction),
     Sample(notices.SIGNING, partial(_notice, notices.SIGNING, 5, [])),
     Sample(notices.RESULTS, partial(_notice, notices.RESULTS, 6, ["520", "Y"])),

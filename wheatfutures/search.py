@@ -23,7 +23,7 @@ def _of_sections(query: Query) -> Q:
     return query.within("client_name") | query.equals("client_inn") | (Q(client_name="") & firms)
 
 
-def of_sales(actor: Actor, query: Query) -> Q:
+def sales_condition(actor: Actor, query: Query) -> Q:
     """The sides know each other's names, but not the codes of each other's sections."""
     own = Section.objects.visible_to(actor).filter(query.equals("code"))
     sections = Section.objects.filter(_of_sections(query) | Q(pk__in=own))
@@ -41,7 +41,7 @@ def contracts(actor: Actor, query: Query) -> Iterator[Hit]:
 
 
 def sales(actor: Actor, query: Query) -> Iterator[Hit]:
-    found = Sale.objects.visible_to(actor).filter(of_sales(actor, query)).whole()
+    found = Sale.objects.visible_to(actor).filter(sales_condition(actor, query)).with_details()
     for each in found.order_by("-id")[: search.MOST]:
         detail = f"{each.contract}, {show_number(each.tonnes)} т: {each.seller} — {each.buyer}"
         yield Hit(str(each), reverse("futures-sale", args=[each.number]), detail)

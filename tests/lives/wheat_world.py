@@ -119,10 +119,10 @@ class WheatWorld(World):
     def outcomes(self):
         shown, found = {each["number"]: each for each in self.rows("/api/v1/futures/sales/")}, {}
         ids = [actor.sender.pk for firms in self.firms.values() for actor in firms.values()]
-        standings = funds.standings(ids)
+        balances = funds.balances_of(ids)
         for script, firms in self.firms.items():
             sales = [shown[self.sales[script, each]] for each in script.sales]
-            own = {side: standings[actor.sender.pk] for side, actor in firms.items()}
+            own = {side: balances[actor.sender.pk] for side, actor in firms.items()}
             held = {side: each.total - each.debt for side, each in own.items()}
             claims = [claim for each in sales for claim in each.get("claims", [])]
             codes = {side: actor.sender.code for side, actor in firms.items()}

@@ -149,14 +149,14 @@ class Market:
             "decision", contract=CODE, type=type, effective=effective, text="Форс-мажор", **more
         )
 
-    def standing(self, account):
-        return funds.standing(account.organisation.pk)
+    def balance(self, account):
+        return funds.balance_of(account.organisation.pk)
 
     def outcome(self):
         """The clause, and what the seller, the buyer and the clearing centre are left with."""
         (trial,) = reading.trial_balance("futures")
         assert trial["difference"] == 0
-        standings = [self.standing(each) for each in (self.seller, self.buyer)]
+        balances = [self.balance(each) for each in (self.seller, self.buyer)]
         centre = Balance.objects.filter(book="futures", holder="centre").first()
-        left = (each.free - each.debt for each in standings)
+        left = (each.free - each.debt for each in balances)
         return Sale.objects.earliest("id").outcome, *left, centre.total if centre else Decimal(0)

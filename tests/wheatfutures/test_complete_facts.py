@@ -96,7 +96,7 @@ def test_a_clients_payment_for_the_sale_is_settled_before_any_fine(paired, buyer
     fields = {"state": "credited", "firm": buyer.organisation.pk, "note": "Письмо фирмы"}
     staff.browser.post(f"/staff/futures/payments/{Payment.objects.latest('id').pk}/", fields)
     on_day(8, EVENING)
-    assert (paired.outcome(), paired.standing(buyer).payments_blocked) == (HELD, VALUE)
+    assert (paired.outcome(), paired.balance(buyer).payments_blocked) == (HELD, VALUE)
 
 
 def test_wheat_that_was_delivered_and_never_paid_for_is_claimed(paired, seller, buyer):
@@ -172,7 +172,7 @@ def test_what_a_firm_has_withdrawn_is_claimed_and_repaid_by_the_new_settlement(p
     reverse(paired)
     assert Claim.objects.get().unpaid == 7_000_000 - MARGIN
     on_day(4)
-    assert (Sale.objects.get().outcome, paired.standing(paired.buyer).payments_blocked) == (
+    assert (Sale.objects.get().outcome, paired.balance(paired.buyer).payments_blocked) == (
         "",
         VALUE,
     )
@@ -183,11 +183,11 @@ def test_what_a_firm_has_withdrawn_is_claimed_and_repaid_by_the_new_settlement(p
 
 def test_a_reversed_credit_frees_what_it_was_kept_for(paired, buyer, staff):
     paired.deposit(buyer, 1_000, НазначениеПлатежа=f"Оплата {paired.sales[0].number}")
-    assert paired.standing(buyer).payments_blocked == 1_000
+    assert paired.balance(buyer).payments_blocked == 1_000
     payment = Payment.objects.latest("id")
     staff.browser.post(f"/staff/bank/payments/{payment.pk}/reverse/", {"reason": "Чужой платеж"})
     payment.refresh_from_db()
-    assert (payment.state, paired.standing(buyer).total, Claim.objects.count()) == (
+    assert (payment.state, paired.balance(buyer).total, Claim.objects.count()) == (
         "unclear",
         MARGIN,
         0,

@@ -86,19 +86,19 @@ def test_the_example_of_variation_margin(listed, buyer, seller, buyer2):
         (8, "-26000.00"),
     ]
     assert (margin(seller, "2026-03-04"), margin(buyer2, "2026-03-04")) == ([(-8, "26000.00")], [])
-    standing = listed.standing(buyer)
-    assert (standing.total, standing.margin_blocked, standing.shortfall) == (994_800, MARGIN, 0)
+    balance = listed.balance(buyer)
+    assert (balance.total, balance.margin_blocked, balance.shortfall) == (994_800, MARGIN, 0)
     assert "Итого: -5 200,00" in buyer.page("/futures/margin/")
     listed.load("2026-03-05", 15100, listed.trade(seller, buyer, price=15010))
-    assert (listed.standing(buyer).free, Position.objects.count()) == (1_000_000 + 10 * 65 * 8, 0)
+    assert (listed.balance(buyer).free, Position.objects.count()) == (1_000_000 + 10 * 65 * 8, 0)
 
 
 def test_what_a_firm_cannot_pay_is_its_debt(listed, buyer, seller, staff):
     listed.deposit(seller, 10_000)
     listed.load("2026-03-03", 15040, listed.trade(buyer, seller), margin=100_000)
-    standing = listed.standing(seller)
-    assert (standing.total, standing.debt, standing.shortfall) == (0, 10_800, 810_800)
-    assert listed.standing(buyer).margin_blocked == 20_800
+    balance = listed.balance(seller)
+    assert (balance.total, balance.debt, balance.shortfall) == (0, 10_800, 810_800)
+    assert listed.balance(buyer).margin_blocked == 20_800
     assert "не хватает 810 800,00" in seller.page("/")
     assert staff.page("/").count("на фьючерсном счете не хватает") == 2
     assert Letter.objects.filter(subject__contains="Пополните").count() == 2
@@ -171,7 +171,7 @@ def test_a_clients_section_is_margined_apart(listed, buyer, seller):
         listed.trade(seller, buyer, 2),
     )
     assert margin(buyer, "2026-03-03") == [(3, "1950.00")]
-    assert (listed.standing(buyer).margin_needed, listed.standing(seller).margin_needed) == (
+    assert (listed.balance(buyer).margin_needed, listed.balance(seller).margin_needed) == (
         7 * 97_500,
         3 * 97_500,
     )
@@ -198,9 +198,9 @@ def test_each_days_margin_sums_to_zero(listed):
         )
         assert Margin.objects.aggregate(sum=Sum("amount", default=0))["sum"] == 0
         assert not Account.objects.filter(book="futures", holder="centre").exclude(total=0).exists()
-        for standing in map(listed.standing, firms):
-            assert standing.shortfall >= 0
-            assert not (standing.free and standing.shortfall)
+        for balance in map(listed.balance, firms):
+            assert balance.shortfall >= 0
+            assert not (balance.free and balance.shortfall)
 
 
 def test_a_withdrawal_takes_only_free_money_to_the_bank(listed, buyer, seller, staff):
@@ -216,7 +216,7 @@ def test_a_withdrawal_takes_only_free_money_to_the_bank(listed, buyer, seller, s
         "/staff/bank/payouts/", {"account": demo.BankAccount.objects.get(book="futures").pk}
     )
     listed.statement("", 220_000, ПлательщикСчет=demo.ACCOUNT, ПолучательСчет=payout.bank_account)
-    assert (Payout.objects.get().progress, listed.standing(buyer).total) == (
+    assert (Payout.objects.get().progress, listed.balance(buyer).total) == (
         "Исполнено банком",
         MARGIN,
     )
@@ -234,7 +234,7 @@ def test_a_strangers_payment_waits_for_staff(market, buyer, staff):
     assert refused_by(staff.browser.post(first, credit)) == ["futures.payment.decided"]
     staff.browser.post(second, {"state": "returned", "note": "Чужой"})
     payout = Payout.objects.get()
-    assert (market.standing(buyer).free, payout.amount) == (100, 200)
+    assert (market.balance(buyer).free, payout.amount) == (100, 200)
     cancelled = staff.browser.post(f"/staff/bank/payouts/{payout.pk}/cancel/", {"reason": "Отказ"})
     assert refused_by(cancelled) == ["bank.no_balance"]
 
@@ -246,8 +246,8 @@ def test_a_rejected_withdrawal_returns_to_the_account_and_covers_its_margin(list
     path = f"/staff/bank/payouts/{Payout.objects.get().pk}/cancel/"
     listed.staff.browser.post(path, {"reason": "Счет закрыт"})
     assert refused_by(listed.staff.browser.post(path, {"reason": "-"})) == ["bank.payout_ended"]
-    standing = listed.standing(buyer)
-    assert (standing.total, standing.margin_blocked) == (1_000_000, MARGIN)
+    balance = listed.balance(buyer)
+    assert (balance.total, balance.margin_blocked) == (1_000_000, MARGIN)
     assert "Счет закрыт. Возвращено 1 000 000,00 ₽" in last_notice(buyer)
 
 
@@ -310,7 +310,7 @@ def test_a_corrected_day_ends_as_if_it_had_been_right(listed, staff, buyer, sell
 
     assert margin(buyer, "2026-03-04") == [(11, f"{-26_000 - 1010 * 65 * 3}.00")]
     assert margin(buyer2, "2026-03-04") == [(0, "0.00")]
-    gone, kept = listed.standing(buyer2), listed.standing(seller)
+    gone, kept = listed.balance(buyer2), listed.balance(seller)
     assert (gone.total, gone.shortfall) == (0, 0)
     assert (kept.total - kept.debt, kept.margin_needed) == (5_200 + 1010 * 65 * 3, 11 * 97_500)
     assert "изменилась на 58 500,00 ₽. Опечатка" in last_notice(buyer2)

@@ -29,7 +29,7 @@ def test_the_last_signing_notice_wins(ending, seller, buyer, buyer2):
     assert codes(later["warnings"]) == [(None, "futures.notice.left_out")]
     on_day(5, EVENING)
     assert [each.outcome for each in Sale.objects.order_by("id")] == ["", "6.12"]
-    assert ending.standing(buyer2).free == VALUE + 2 * MARGIN
+    assert ending.balance(buyer2).free == VALUE + 2 * MARGIN
 
 
 def test_a_penalty_that_the_margin_did_not_cover_is_a_debt(ending, seller, buyer):
@@ -47,7 +47,7 @@ def test_the_web_form_repeats_what_is_signed(ending, seller):
     for sale in (first, second):
         sent = send_draft(seller, fill(seller, f"/new/ПОДПИСЬEXW/?sale={sale.number}", {}))
         assert "Документ исполнен" in text_of(sent)
-    assert [each.unsigned_by() for each in Sale.objects.all()] == [["buyer"]] * 2
+    assert [each.unsigned_sides() for each in Sale.objects.all()] == [["buyer"]] * 2
 
 
 def test_readiness(ending, seller, buyer, staff):
@@ -104,7 +104,7 @@ def test_what_is_not_paired_goes_to_staff(ending, seller, buyer, staff):
         (-3, "remainder"),
         (-8, "no_notice"),
     }
-    assert (ending.standing(seller).free, ending.standing(buyer).free) == (0, 0)
+    assert (ending.balance(seller).free, ending.balance(buyer).free) == (0, 0)
     assert sum("нужно решение" in each.text for each in reminders.for_actor(staff.actor)) == 4
 
     def decide(key, action, amount=MARGIN):
@@ -118,7 +118,7 @@ def test_what_is_not_paired_goes_to_staff(ending, seller, buyer, staff):
     decide((8, "no_counterparty"), "pay")
     decide((3, "remainder"), "none")
     assert refused_by(decide((3, "remainder"), "none")) == ["futures.default.decided"]
-    assert (ending.standing(seller).total, ending.standing(buyer).free) == (3 * 97_500, 19 * 97_500)
+    assert (ending.balance(seller).total, ending.balance(buyer).free) == (3 * 97_500, 19 * 97_500)
 
 
 def test_a_last_day_loaded_late_leaves_the_firms_their_days(ending, seller, buyer, staff):

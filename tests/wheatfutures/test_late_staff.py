@@ -88,7 +88,7 @@ def test_a_loss_after_the_deadline_does_not_undo_a_timely_payment(signed, buyer,
         signed.deposit(buyer, VALUE - 4_000_000, **booked(7))
     signed.close_bank_days()
     assert signed.outcome()[:3] == ("", 0, -520_000)
-    assert signed.standing(buyer).payments_blocked == VALUE
+    assert signed.balance(buyer).payments_blocked == VALUE
 
 
 def test_money_for_an_overdue_purchase_cannot_be_withdrawn(signed, buyer):
@@ -128,7 +128,7 @@ def test_margin_freed_by_a_day_that_is_loaded_late_pays(signed, buyer):
     signed.deposit(buyer, VALUE - 8_000)
     on_day(8)
     load_may(signed, 6, 15000, bought=-8)
-    assert signed.standing(buyer).payments_blocked == VALUE
+    assert signed.balance(buyer).payments_blocked == VALUE
 
 
 def cancel_from(market, number):
@@ -182,7 +182,7 @@ def test_a_reversed_fine_returns_what_was_collected_for_the_wheat(signed, buyer,
     staff.browser.post(f"/staff/bank/claims/{Claim.objects.get().pk}/collect/", {"reason": "Долг"})
     for number in (8, 9):
         reverse(signed)
-        assert (signed.outcome(), signed.standing(buyer).payments_blocked) == (HELD, VALUE)
+        assert (signed.outcome(), signed.balance(buyer).payments_blocked) == (HELD, VALUE)
         signed.both("ПОСТАВКА", 520, "Y")
         on_day(number + 1, EVENING)
         assert signed.outcome() == ("6.21а", VALUE + MARGIN, MARGIN, 0)
@@ -247,7 +247,7 @@ def test_a_reversed_settlement_stops_an_unsent_payout(signed, seller, buyer):
 )
 def test_a_payment_for_wheat_is_kept_for_the_purchase(signed, buyer, purpose, kept):
     signed.deposit(buyer, 1_000, НазначениеПлатежа=purpose)
-    assert signed.standing(buyer).payments_blocked == kept
+    assert signed.balance(buyer).payments_blocked == kept
 
 
 @pytest.mark.parametrize(("clue", "outcome"), [("inn", HELD), ("number", HELD), ("none", FINED)])
@@ -310,7 +310,7 @@ def test_a_buyer_whose_payment_is_booked_cannot_retract(signed, seller, buyer, l
     assert "Отзыв подписи не действует" in last_notice(buyer)
     on_day(10)
     signed.close_bank_days()
-    assert (signed.outcome(), signed.standing(buyer).payments_blocked) == (HELD, VALUE)
+    assert (signed.outcome(), signed.balance(buyer).payments_blocked) == (HELD, VALUE)
     assert "Отзыв не действует" in sale_page(signed, seller)
 
 

@@ -9,8 +9,16 @@ from hypothesis import strategies as st
 from portal.workdays.calendar import Calendar
 from wheatfutures.rules import margin, pairing, settlement
 from wheatfutures.rules.codes import Code
-from wheatfutures.rules.pairing import Cause, Leftover, Pair, Ready
-from wheatfutures.rules.settlement import BUYER, CENTRE, SELLER, Item, Outcome, Result, Stakes
+from wheatfutures.rules.pairing import Cause, Leftover, Pair, ReadinessNotice
+from wheatfutures.rules.settlement import (
+    BUYER,
+    CENTRE,
+    SELLER,
+    DeliveryResult,
+    Item,
+    Outcome,
+    SaleAmounts,
+)
 
 KOPECKS = st.integers(1, 10**8).map(lambda each: Decimal(each).scaleb(-2))
 
@@ -38,11 +46,11 @@ def test_a_closed_position_gains_its_price_difference_times_65(days, closing_pri
 def test_the_largest_are_paired_first_and_ties_go_by_time():
     positions = {"s1": -8, "s2": -27, "b1": 8, "b2": 16, "b3": 8, "b4": 3}
     notices = [
-        Ready("s1", 8, 1),
-        Ready("b3", 8),
-        Ready("b1", 80),
-        Ready("s2", 16, 2),
-        Ready("b2", 16),
+        ReadinessNotice("s1", 8, 1),
+        ReadinessNotice("b3", 8),
+        ReadinessNotice("b1", 80),
+        ReadinessNotice("s2", 16, 2),
+        ReadinessNotice("b2", 16),
     ]
     assert pairing.pair(positions, notices) == (
         [Pair("s2", "b2", 2, 16), Pair("s1", "b3", 1, 8)],
@@ -58,7 +66,9 @@ def test_the_largest_are_paired_first_and_ties_go_by_time():
 @given(
     st.dictionaries(st.sampled_from("abcdef"), st.integers(-40, 40)),
     st.lists(
-        st.builds(Ready, st.sampled_from("abcdef"), st.integers(0, 40), st.none() | st.just(1))
+        st.builds(
+            ReadinessNotice, st.sampled_from("abcdef"), st.integers(0, 40), st.none() | st.just(1)
+        )
     ),
 )
 def test_pairing_accounts_for_every_contract(positions, notices):
@@ -74,8 +84,8 @@ def test_pairing_accounts_for_every_contract(positions, notices):
 
 
 def test_the_example_of_a_short_delivery():
-    stakes = Stakes(520, Decimal(15000), Decimal(10), Decimal(780_000), is_paid=True)
-    outcome, lines = settlement.by_results(stakes, Result(390, False, SELLER))
+    amounts = SaleAmounts(520, Decimal(15000), Decimal(10), Decimal(780_000), is_paid=True)
+    outcome, lines = settlement.by_results(amounts, DeliveryResult(390, False, SELLER))
     assert outcome == "6.21г"
     assert {(each.payee, each.item): each.amount for each in lines} == {
         (SELLER, Item.PRICE): 5_850_000,
@@ -91,14 +101,14 @@ def test_the_example_of_a_short_delivery():
     st.data(), st.integers(1, 9), KOPECKS, KOPECKS, st.booleans(), st.sampled_from([SELLER, BUYER])
 )
 def test_every_settlement_pays_out_exactly_what_was_held(data, units, price, held, pays_vat, side):
-    unpaid = Stakes(520 * units, price, Decimal(10), held)
-    paid = Stakes(520 * units, price, Decimal(10), held, is_paid=True)
+    unpaid = SaleAmounts(520 * units, price, Decimal(10), held)
+    paid = SaleAmounts(520 * units, price, Decimal(10), held, is_paid=True)
     delivered = data.draw(st.integers(0, paid.tonnes))
-    for stakes, (_, lines) in (
+    for amounts, (_, lines) in (
         (
             paid,
             settlement.by_results(
-                paid, Result(delivered, pays_vat, side if delivered < paid.tonnes else None)
+                paid, DeliveryResult(delivered, pays_vat, side if delivered < paid.tonnes else None)
             ),
         ),
         (paid, settlement.awarded(paid, paid.net(delivered), held, margin.kopecks(held / 3))),
@@ -112,5 +122,5 @@ def test_every_settlement_pays_out_exactly_what_was_held(data, units, price, hel
             party: sum(each.amount for each in lines if each.payer == party)
             for party in (SELLER, BUYER, CENTRE)
         }
-        assert (given_by[SELLER], given_by[BUYER]) == (held, held + stakes.payment)
+        assert (given_by[SELLER], given_by[BUYER]) == (held, held + amounts.payment)
         assert given_by[CENTRE] <= sum(each.amount for each in lines if each.payee == CENTRE)

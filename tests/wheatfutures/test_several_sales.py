@@ -27,15 +27,15 @@ def test_a_payment_goes_to_the_sale_that_it_names_and_to_nothing_else(two):
     for part in (500_000, VALUE - 500_000):
         two.deposit(two.buyer, part, НазначениеПлатежа=f"Оплата по договору № {typed}, с НДС")
     assert [bool(each.paid_at) for each in two.sales] == [False, True]
-    assert two.standing(two.buyer).shortfall == 2 * MARGIN
+    assert two.balance(two.buyer).shortfall == 2 * MARGIN
 
 
 def test_a_later_notice_of_signing_leaves_out_only_what_is_not_performed(two):
     two.deposit(two.buyer, VALUE)
     two.file(two.buyer, two.notice(two.buyer, "ПОДПИСЬ", sales=two.sales[1:]))
-    assert [each.unsigned_by() for each in two.sales] == [[], []]
+    assert [each.unsigned_sides() for each in two.sales] == [[], []]
     two.file(two.buyer, two.notice(two.buyer, "ПОДПИСЬ", sales=two.sales[:1]))
-    assert [each.unsigned_by() for each in two.sales] == [[], ["buyer"]]
+    assert [each.unsigned_sides() for each in two.sales] == [[], ["buyer"]]
 
 
 def test_an_outage_across_the_hour_of_pairing_puts_it_off_by_a_day(ending):
@@ -59,4 +59,4 @@ def test_a_penalty_for_an_unpaired_position_is_reversed_and_decided_anew(ending)
     for amount in (MARGIN, 1_000):
         staff.browser.post(f"{path}reverse/", {"reason": "Ошибка"})
         staff.browser.post(path, {"action": "take", "amount": amount, "reason": "Нет уведомления"})
-        assert ending.standing(buyer).free == MARGIN - amount
+        assert ending.balance(buyer).free == MARGIN - amount

@@ -4,17 +4,11 @@ import re
 from dataclasses import dataclass
 
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import Code, Facets, Number
-from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.declaring.types import Code, DecimalNumber, Facets, Integer, Text
+from portal.formats.problems import Refusal, quoted
 from wheatfutures.rules import codes
-
-BAD_CODE = Rule(
-    "futures.code",
-    "Указано {found}, а нужен код вида W3EXU-11.26: класс 3, 4 или 5, регион U, C, Z, "
-    "P, Y, S или D, "
-    "месяц и две цифры года.",
-    "п. 2.2",
-)
+from wheatfutures.rules.codes import BAD_CODE
+from wheatfutures.rules.settlement import BUYER, CENTRE, SELLER
 
 
 @dataclass(frozen=True)
@@ -38,11 +32,32 @@ class ContractCode(Code):
 
 
 # 3.2.1: trades are priced in whole roubles.
-ROUBLES = Number(7, positive=True, grouped=True)
-PRICE = Number(9, 2, positive=True, money=True)
-MARGIN = Number(11, 2, positive=True, money=True)
-MONEY = Number(17, 2, money=True)
-CONTRACTS = Number(6, positive=True, grouped=True)
+ROUBLES = Integer(7, positive=True, grouped=True)
+PRICE = DecimalNumber(9, 2, positive=True, money=True)
+MARGIN = DecimalNumber(11, 2, positive=True, money=True)
+MONEY = DecimalNumber(17, 2, money=True)
+CONTRACTS = Integer(6, positive=True, grouped=True)
 
 CONTRACT = Field("contract", "Код контракта", ContractCode(), aliases=("Контракт",))
 SALE = Field("sale", "Номер договора купли-продажи", Code(12))
+
+
+ROLES = {SELLER: "Продавец", BUYER: "Покупатель"}
+NUMBER = Field("number", "Номер документа", Text(12, spaces=False))
+
+
+PARTIES = ROLES | {CENTRE: "Клиринговый центр"}
+
+
+SETTLEMENT_PRICE = Field(
+    "settlement_price", "Расчетная цена", PRICE, hint="В рублях за тонну, без НДС."
+)
+PRICE_LIMIT = Field(
+    "price_limit", "Лимит колебаний цены", ROUBLES, hint="В рублях от прошлой расчетной цены."
+)
+CONTRACT_MARGIN = Field(
+    "margin", "Гарантийное обеспечение", MARGIN, hint="В рублях за один контракт."
+)
+
+
+EXPLANATION = Field("text", "Основание и пояснения", Text(2000), hint="Будут опубликованы.")

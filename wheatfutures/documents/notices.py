@@ -1,67 +1,36 @@
 """The three notices of Appendix 3, and the tab-separated text that they come in."""
 
-import re
 from dataclasses import replace
 
-from portal.formats.declaring.content import Content
 from portal.formats.declaring.declaration import Format, Group, Listing
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import Choice, Code, DayFirst, Number
-from portal.formats.problems import Refusal, Rule, quoted
-from portal.formats.values.spelling import fold
-from wheatfutures.documents.fields import SALE
-from wheatfutures.documents.of_firms import NUMBER
+from portal.formats.declaring.types import Choice, Code, DayFirst, Integer
+from wheatfutures.documents.fields import NUMBER, SALE
 from wheatfutures.rules.settlement import BUYER, SELLER
-
-UNKNOWN_TYPE = Rule(
-    "futures.notice.type",
-    "В заголовке указан тип {found}, а бывают ПОДПИСЬEXW, ПОСТАВКАEXW и УРЕГУЛИРОВАНИЕEXW. "
-    "Если буквы искажены, сохраните файл в UTF-8.",
-    "Приложение 3",
-)
-BAD_HEADER = Rule(
-    "futures.notice.header",
-    "В заголовке нужны четыре значения через табуляцию: дата, номер, код фирмы и тип документа.",
-    "Приложение 3",
-)
-NO_HEADER = Rule(
-    "futures.notice.no_header",
-    "Над строкой {line} нет заголовка: даты, номера, кода фирмы и типа документа через табуляцию.",
-    "Приложение 3",
-)
-SURPLUS = Rule(
-    "futures.notice.surplus",
-    "В строке {line} больше значений, чем нужно ({count}).",
-    "Приложение 3",
-)
 
 ROWS = "rows"
 AT_FAULT = {"S": SELLER, "B": BUYER}
-_HEAD = Group(
-    "Уведомление",
-    (
-        Field("date", "Дата формирования", DayFirst()),
-        NUMBER,
-        Field("firm", "Код расчетной фирмы", Code(12)),
-    ),
+DATE = Field("date", "Дата формирования", DayFirst())
+FIRM_CODE = Field("firm", "Код расчетной фирмы", Code(12))
+SECTION = Field("section", "Раздел регистра учета позиций", Code(12))
+DELIVERED = Field("delivered", "Поставленный объем, т", Integer(15, grouped=True))
+PAYS_VAT = Field("vat", "Продавец — плательщик НДС", Choice({"Y": "да", "N": "нет"}))
+FAULT = Field(
+    "fault",
+    "Виновная сторона",
+    Choice({"S": "продавец", "B": "покупатель"}),
+    required=False,
+    hint="Только если поставлено не все.",
 )
-_SALE = (Field("section", "Раздел регистра учета позиций", Code(12)), SALE)
-RESULT = (
-    Field("delivered", "Поставленный объем, т", Number(15, grouped=True)),
-    Field("vat", "Продавец — плательщик НДС", Choice({"Y": "да", "N": "нет"})),
-    Field(
-        "fault",
-        "Виновная сторона",
-        Choice({"S": "продавец", "B": "покупатель"}),
-        required=False,
-        hint="Только если поставлено не все.",
-    ),
-)
+
+HEADER = Group("Уведомление", (DATE, NUMBER, FIRM_CODE))
+_SALE_FIELDS = (SECTION, SALE)
+RESULT = (DELIVERED, PAYS_VAT, FAULT)
 
 
 def _notice(code: str, alias: str, title: str, *more: Field) -> Format:
-    rows = Listing(ROWS, "Договоры", Group("Договор", (*_SALE, *more)))
-    return Format(code, title, "Приложение 3", (_HEAD,), aliases=(alias,), lists=(rows,))
+    rows = Listing(ROWS, "Договоры", Group("Договор", (*_SALE_FIELDS, *more)))
+    return Format(code, title, "Приложение 3", (HEADER,), aliases=(alias,), lists=(rows,))
 
 
 SIGNING = _notice(
@@ -80,87 +49,3 @@ RETRACTION = replace(
     clause="п. 6.11",
     aliases=(),
 )
-
-# One Russian word is too little to tell KOI8-R from windows-1251, so it is known both ways.
-_BY_CODE = {
-    fold(spelling): each
-    for each in NOTICES
-    for spelling in (each.code, each.code.encode("koi8-r").decode("cp1251"))
-}
-_HEADER_START = re.compile(r'\s*"?[0-9]{1,4}[./-][0-9]{1,2}[./-][0-9]{1,4}\b')
-# These two are for a folded line, which has no spaces or tabs left.
-_BODY_LINE = re.compile(r'"?[a-z0-9]{12}[";,|]*exw[0-9]{9}')
-_COLUMN_TITLES = re.compile(f"[^0-9]*({fold('раздел')}|{fold('договор')})[^0-9]*")
-_MOST_TITLES = 10
-
-
-def read(text: str) -> list[tuple[Format, Content]]:
-    """Nothing for a text of another kind. Several notices may follow one another."""
-    lines = re.split("\r\n|\r|\n", text.replace("\ufeff", "")) if "exw" in fold(text[:2000]) else []
-    numbered = enumerate(lines, 1)
-    filled = _from_header([each for each in numbered if each[1].strip(' \t;,|"\x1a')])
-    if not filled:
-        return []
-    # An editor may have made spaces of the tabs, and a spreadsheet semicolons.
-    separator = next((each for each in "\t;|," if each in filled[0][1]), None)
-    found: list[tuple[Format, Content]] = []
-    for number, line in filled:
-        cells = [each.strip().strip('"«»') for each in line.strip().split(separator)]
-        while not cells[-1].strip("-–—") and len(cells) > 1:
-            cells.pop()
-        if _is_header(line):
-            found.append(_header(cells, number))
-            continue
-        if _COLUMN_TITLES.fullmatch(fold(line[:500])):
-            continue
-        format, notice = found[-1]
-        fields = format.listings[ROWS].row.fields
-        if len(cells) > len(fields):
-            notice.errors.append(SURPLUS(line=number, count=len(fields)))
-        notice.items[ROWS].append(_content(fields, cells, number))
-    return found
-
-
-def _from_header(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """Without the title rows above the header. A title may name the type too."""
-    top = [line for _, line in lines[: _MOST_TITLES + 2]]
-    body = next((n for n, line in enumerate(top) if _BODY_LINE.match(fold(line[:200]))), None)
-    for n, line in enumerate(top[:body]):
-        # Lower down in a text of another kind, a date and EXW may mean anything.
-        is_ours = body is not None or _names_type(line)
-        if is_ours and _HEADER_START.match(line) and _is_header(line):
-            return lines[n:]
-    if top and _is_header(top[0]):
-        return lines
-    if body is not None:
-        raise Refusal(NO_HEADER(line=lines[body][0]))
-    return []
-
-
-def _ending(line: str) -> str:
-    return fold(line[:200]).rstrip(';,|"»')
-
-
-def _names_type(line: str) -> bool:
-    return _ending(line).endswith(tuple(_BY_CODE))
-
-
-def _is_header(line: str) -> bool:
-    return _names_type(line) or bool(_HEADER_START.match(line) and _ending(line).endswith("exw"))
-
-
-def _header(cells: list[str], number: int) -> tuple[Format, Content]:
-    if len(cells) != len(_HEAD.fields) + 1:
-        raise Refusal(BAD_HEADER())
-    if fold(cells[-1]) not in _BY_CODE:
-        raise Refusal(UNKNOWN_TYPE(found=quoted(cells[-1])))
-    content = _content(_HEAD.fields, cells, number)
-    content.items[ROWS] = []
-    return _BY_CODE[fold(cells[-1])], content
-
-
-def _content(fields: tuple[Field, ...], cells: list[str], line: int) -> Content:
-    texts = {
-        each.name: text for each, text in zip(fields, [*cells, *[""] * len(fields)], strict=False)
-    }
-    return Content(texts, typed=True, places=[str(line)] * len(texts))

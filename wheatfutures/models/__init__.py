@@ -1,7 +1,9 @@
 from wheatfutures.models.contracts import Contract, Decision, Elevator
-from wheatfutures.models.deliveries import Default, Notice, Readiness, Sale
+from wheatfutures.models.defaults import Default
+from wheatfutures.models.deliveries import Notice, Sale
 from wheatfutures.models.hours import DeliveryCalendar, HoursChange
 from wheatfutures.models.positions import Day, Firm, Margin, Position, Section, Trade
+from wheatfutures.models.readiness import Readiness
 
 __all__ = [
     "Contract",

@@ -7,7 +7,7 @@ from django.db import models
 from portal.books.triggers import never_removed
 from portal.documents.models import Document
 from portal.workdays.calendar import Calendar
-from wheatfutures.documents.of_staff import DECISIONS
+from wheatfutures.documents.decisions import DECISIONS
 from wheatfutures.models.hours import DeliveryCalendar
 from wheatfutures.rules.codes import REGIONS, Code
 from wheatfutures.rules.timetable import Timetable

@@ -14,15 +14,22 @@ from django.db.models import Q
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.parties.actors import Actor
-from portal.parties.models import Person
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models.contracts import Contract, Elevator
 from wheatfutures.models.positions import Section
 from wheatfutures.rules.codes import LOT_TONNES
-from wheatfutures.rules.pairing import Cause
-from wheatfutures.rules.settlement import BUYER, SELLER, SIDES, Item, Line, Outcome, Result, Stakes
+from wheatfutures.rules.settlement import (
+    BUYER,
+    SELLER,
+    SIDES,
+    DeliveryResult,
+    Item,
+    Line,
+    Outcome,
+    SaleAmounts,
+)
 from wheatfutures.rules.timetable import PAY, SIGN, Timetable
 
 OUTCOMES = {
@@ -38,28 +45,6 @@ OUTCOMES = {
     Outcome.AGREED: "Урегулирован сторонами",
     Outcome.CANCELLED: "Прекращен решением биржи",
 }
-CAUSES = {
-    Cause.NO_NOTICE: "Нет уведомления о готовности",
-    Cause.REMAINDER: "Остаток меньше поставочной партии",
-    Cause.NO_COUNTERPARTY: "Не нашлось готового контрагента",
-}
-
-
-class Readiness(models.Model):
-    """6.1. The latest for a section and an elevator stands."""
-
-    document = models.OneToOneField(Document, models.PROTECT, related_name="+")
-    contract = models.ForeignKey(Contract, models.PROTECT, related_name="readiness")
-    section = models.ForeignKey(Section, models.PROTECT, related_name="+")
-    # Empty in a buyer's.
-    elevator = models.ForeignKey(Elevator, models.PROTECT, null=True, related_name="+")
-    quantity = models.PositiveIntegerField()
-
-    class Meta:
-        triggers = [append_only()]
-
-    def __str__(self) -> str:
-        return f"{self.quantity} of {self.contract_id}"
 
 
 class SaleQuerySet(models.QuerySet["Sale"]):
@@ -76,7 +61,7 @@ class SaleQuerySet(models.QuerySet["Sale"]):
         matches = (re.fullmatch("EXW([0-9]{9})", each or "") for each in numbers)
         return self.filter(pk__in=[int(each[1]) for each in matches if each])
 
-    def whole(self) -> Self:
+    def with_details(self) -> Self:
         firms = ("seller__firm__organisation", "buyer__firm__organisation")
         return self.select_related("contract", "elevator", *firms).prefetch_related("notices")
 
@@ -140,12 +125,14 @@ class Sale(models.Model):
         return self.quantity * LOT_TONNES
 
     @property
-    def stakes(self) -> Stakes:
-        return Stakes(self.tonnes, self.price, self.vat_percent, self.margin, bool(self.paid_at))
+    def amounts(self) -> SaleAmounts:
+        return SaleAmounts(
+            self.tonnes, self.price, self.vat_percent, self.margin, bool(self.paid_at)
+        )
 
     @property
     def value(self) -> Decimal:
-        return self.stakes.gross(self.tonnes)
+        return self.amounts.gross(self.tonnes)
 
     @property
     def outcome_text(self) -> str:
@@ -174,17 +161,21 @@ class Sale(models.Model):
         """Wheat that may have changed hands is paid for as the sides, or the arbitrators, say."""
         if not self.cancelled_on:
             return False
-        reported = self.reported_delivery(before=self.cancelled_on)
+        reported = self.sides_reporting_delivery(before=self.cancelled_on)
         return len(reported) < (1 if self.paid_at else len(SIDES))
 
-    def words(self) -> list["Notice"]:
+    def outcome_notices(self) -> list["Notice"]:
         """The notices of results and of agreement that are not void, oldest first."""
         said = (each for each in self.notices.all() if each.type != Notice.Type.SIGNING)
         return sorted((e for e in said if e.pk > self.last_void_notice), key=lambda e: e.pk)
 
-    def reported_delivery(self, before: date = date.max) -> list[str]:
+    def sides_reporting_delivery(self, before: date = date.max) -> list[str]:
         """The sides whose last word, of those received before that day, was of wheat delivered."""
-        last = {each.side: each for each in self.words() if clock.day_of(each.received_at) < before}
+        last = {
+            each.side: each
+            for each in self.outcome_notices()
+            if clock.day_of(each.received_at) < before
+        }
         return [side for side, each in last.items() if each.delivered]
 
     def section(self, side: str) -> Section:
@@ -193,7 +184,7 @@ class Sale(models.Model):
     def sides_of(self, firm_id: int) -> list[str]:
         return [side for side in SIDES if self.section(side).firm_id == firm_id]
 
-    def said(self, type: "Notice.Type", side: str, by: date = date.max) -> "Notice | None":
+    def latest_notice(self, type: "Notice.Type", side: str, by: date = date.max) -> "Notice | None":
         """The side's latest notice of the type, unless that left this contract out."""
         own = (each for each in self.notices.all() if (each.type, each.side) == (type, side))
         counted = (each for each in own if each.counts_on <= by and each.pk != self.void_retraction)
@@ -201,36 +192,39 @@ class Sale(models.Model):
         is_void = last and type != Notice.Type.SIGNING and last.pk <= self.last_void_notice
         return last if last and last.is_listed and not is_void else None
 
-    def signings(self) -> list["Notice"]:
+    def signing_notices(self) -> list["Notice"]:
         """With the retractions, oldest first."""
         found = (each for each in self.notices.all() if each.type == Notice.Type.SIGNING)
         return sorted((e for e in found if e.pk != self.void_retraction), key=lambda e: e.pk)
 
-    def undone_by(self) -> "Notice | None":
+    def undoing_retraction(self) -> "Notice | None":
         """The retraction that ended both sides' signing, if a payment before it binds the buyer."""
-        if self.paid_at or self.said(Notice.Type.SIGNING, BUYER):
+        if self.paid_at or self.latest_notice(Notice.Type.SIGNING, BUYER):
             return None
         signed, found = set[str](), None
-        for each in self.signings():
+        for each in self.signing_notices():
             if not each.is_listed and len(signed) == len(SIDES):
                 found = each
             (signed.add if each.is_listed else signed.discard)(each.side)
         return found
 
-    def last_word(self, side: str, by: date = date.max) -> "Notice | None":
+    def latest_outcome_notice(self, side: str, by: date = date.max) -> "Notice | None":
         """A side's notices of results and of agreement take each other back."""
-        said = (self.said(type, side, by) for type in (Notice.Type.RESULTS, Notice.Type.AGREEMENT))
+        said = (
+            self.latest_notice(type, side, by)
+            for type in (Notice.Type.RESULTS, Notice.Type.AGREEMENT)
+        )
         return max(filter(None, said), key=lambda each: each.pk, default=None)
 
-    def common_word(self, by: date = date.max) -> "Notice | None":
+    def matching_outcome_notice(self, by: date = date.max) -> "Notice | None":
         """Either side's last word, if the two match."""
-        seller, buyer = (self.last_word(side, by) for side in SIDES)
+        seller, buyer = (self.latest_outcome_notice(side, by) for side in SIDES)
         return seller if seller and buyer and seller.meaning == buyer.meaning else None
 
     def agreed_delivery(self, day: date) -> "Notice | None":
         """Matching reports of wheat delivered: those that stood on that day, or the first since."""
         last, found = {}, None
-        for each in self.words():
+        for each in self.outcome_notices():
             if found and each.counts_on > day:
                 break
             last[each.side] = each.meaning
@@ -249,12 +243,12 @@ class Sale(models.Model):
         return False
 
     def misses_signing(self, calendar: Calendar) -> bool:
-        return bool(self.unsigned_by(self.timetable(calendar).day(SIGN)))
+        return bool(self.unsigned_sides(self.timetable(calendar).day(SIGN)))
 
-    def unsigned_by(self, by: date = date.max) -> list[str]:
+    def unsigned_sides(self, by: date = date.max) -> list[str]:
         if self.is_confirmed(by):
             return []
-        return [side for side in SIDES if not self.said(Notice.Type.SIGNING, side, by)]
+        return [side for side in SIDES if not self.latest_notice(Notice.Type.SIGNING, side, by)]
 
 
 class Notice(models.Model):
@@ -284,44 +278,9 @@ class Notice(models.Model):
         return f"Уведомление {self.get_type_display()}"
 
     @property
-    def result(self) -> Result:
-        return Result(self.delivered, self.pays_vat, self.fault or None)
+    def result(self) -> DeliveryResult:
+        return DeliveryResult(self.delivered, self.pays_vat, self.fault or None)
 
     @property
-    def meaning(self) -> tuple[str, Result]:
+    def meaning(self) -> tuple[str, DeliveryResult]:
         return self.type, self.result
-
-
-class DefaultQuerySet(models.QuerySet["Default"]):
-    def visible_to(self, actor: Actor) -> Self:
-        return self.filter(actor.own(REGULATION, "section__firm"))
-
-    def waiting(self) -> Self:
-        return self.filter(decided_at=None)
-
-
-class Default(models.Model):
-    """A part of a position that was not paired. Its margin is held until staff decide."""
-
-    contract = models.ForeignKey(Contract, models.PROTECT, related_name="defaults")
-    section = models.ForeignKey(Section, models.PROTECT, related_name="+")
-    quantity = models.BigIntegerField()
-    cause = models.CharField(max_length=20)
-    margin = models.DecimalField(max_digits=24, decimal_places=2)
-    decided_at = models.DateTimeField(null=True)
-    by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
-    # Taken from the firm; if negative, paid to it.
-    penalty = models.DecimalField(max_digits=24, decimal_places=2, default=0)
-    reason = models.CharField(max_length=1000, blank=True)
-
-    objects = DefaultQuerySet.as_manager()
-
-    class Meta:
-        triggers = [never_removed()]
-
-    def __str__(self) -> str:
-        return f"Неисполненная позиция по {self.contract}"
-
-    @property
-    def cause_text(self) -> str:
-        return CAUSES[Cause(self.cause)]

@@ -13,8 +13,8 @@ from wheatfutures.rules.settlement import SIDES
 
 def pdf(sale: Sale, times: timetable.Timetable, typed: Mapping[str, str]) -> bytes:
     """`typed` is what only the parties know. An empty value prints as a line to write on."""
-    stakes = sale.stakes
-    sums = {"net_price": stakes.net(1), "gross_price": stakes.gross(1), "value": sale.value}
+    amounts = sale.amounts
+    sums = {"net_price": amounts.net(1), "gross_price": amounts.gross(1), "value": sale.value}
     values = {
         **typed,
         **{name: f"{money(sum)} ₽ ({roubles_in_words(sum).lower()})" for name, sum in sums.items()},
@@ -33,7 +33,7 @@ def pdf(sale: Sale, times: timetable.Timetable, typed: Mapping[str, str]) -> byt
         "until": show_date(times.day(timetable.DELIVER)),
         "pay_by": show_date(times.day(timetable.PAY)),
         "vat_percent": show_number(sale.vat_percent),
-        "vat_of_tonne": f"{money(stakes.gross(1) - stakes.net(1))} ₽",
-        "vat": f"{money(sale.value - stakes.net(sale.tonnes))} ₽",
+        "vat_of_tonne": f"{money(amounts.gross(1) - amounts.net(1))} ₽",
+        "vat": f"{money(sale.value - amounts.net(sale.tonnes))} ₽",
     }
     return printing.to_pdf("futures_sale.typ", values)

@@ -5,6 +5,8 @@ from calendar import FRIDAY, monthrange
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, NamedTuple, Self
 
+from portal.formats.problems import Rule
+
 if TYPE_CHECKING:
     from portal.workdays.calendar import Calendar
 
@@ -22,6 +24,14 @@ REGIONS = {
     "D": "Дальневосточный",
 }
 PATTERN = re.compile(rf"W([345])EX([{''.join(REGIONS)}])-(0?[1-9]|1[0-2])\.([0-9]{{2}})")
+
+BAD_CODE = Rule(
+    "futures.code",
+    "Указано {found}, а нужен код вида W3EXU-11.26: класс 3, 4 или 5, регион U, C, Z, "
+    "P, Y, S или D, "
+    "месяц и две цифры года.",
+    "п. 2.2",
+)
 
 
 class Code(NamedTuple):

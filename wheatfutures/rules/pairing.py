@@ -14,7 +14,7 @@ class Cause(StrEnum):
     NO_COUNTERPARTY = "no_counterparty"
 
 
-class Ready(NamedTuple):
+class ReadinessNotice(NamedTuple):
     """A notice of readiness. A seller's names an elevator."""
 
     section: str
@@ -37,12 +37,12 @@ class Leftover(NamedTuple):
 
 
 def pair(
-    positions: Mapping[str, int], notices: Sequence[Ready]
+    positions: Mapping[str, int], notices: Sequence[ReadinessNotice]
 ) -> tuple[list[Pair], list[Leftover]]:
     """In multiples of eight, the largest first. `notices` are in the order of their times."""
     uncovered = {section: abs(count) for section, count in positions.items()}
-    sellers: list[Ready] = []
-    buyers: list[Ready] = []
+    sellers: list[ReadinessNotice] = []
+    buyers: list[ReadinessNotice] = []
     # Where notices add up to more than a position, the newest counts first.
     for each in reversed(notices):
         sells = positions.get(each.section, 0) < 0

@@ -45,7 +45,7 @@ class Line(NamedTuple):
     amount: Decimal
 
 
-class Result(NamedTuple):
+class DeliveryResult(NamedTuple):
     """What a notice of results says."""
 
     delivered: int
@@ -54,7 +54,7 @@ class Result(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Stakes:
+class SaleAmounts:
     tonnes: int
     # A tonne, without VAT.
     price: Decimal
@@ -77,13 +77,13 @@ class Stakes:
 Settlement = tuple[Outcome, list[Line]]
 
 
-def _lines(stakes: Stakes, *taken: Line) -> list[Line]:
+def _lines(amounts: SaleAmounts, *taken: Line) -> list[Line]:
     """With the lines that give back whatever `taken` leaves."""
     paid = sum(each.amount for each in taken if each.item != Item.PENALTY)
-    lines = [*taken, Line(Item.REFUND, BUYER, BUYER, stakes.payment - paid)]
+    lines = [*taken, Line(Item.REFUND, BUYER, BUYER, amounts.payment - paid)]
     for side in SIDES:
         lost = sum(each.amount for each in taken if each[:2] == (Item.PENALTY, side))
-        lines.append(Line(Item.MARGIN, side, side, stakes.margin - lost))
+        lines.append(Line(Item.MARGIN, side, side, amounts.margin - lost))
     return [each for each in lines if each.amount]
 
 
@@ -91,45 +91,45 @@ def _penalty(side: str, amount: Decimal) -> Line:
     return Line(Item.PENALTY, side, OTHER[side], amount)
 
 
-def unsigned(stakes: Stakes, failed: list[str]) -> Settlement:
+def unsigned(amounts: SaleAmounts, failed: list[str]) -> Settlement:
     """Here the clearing centre itself takes the penalty, and pays one to a side that signed."""
-    taken = [Line(Item.PENALTY, side, CENTRE, stakes.margin) for side in failed]
+    taken = [Line(Item.PENALTY, side, CENTRE, amounts.margin) for side in failed]
     if len(failed) == len(SIDES):
-        return Outcome.NOBODY_SIGNED, _lines(stakes, *taken)
-    paid = Line(Item.PENALTY, CENTRE, OTHER[failed[0]], stakes.margin)
-    return Outcome.UNSIGNED, _lines(stakes, *taken, paid)
+        return Outcome.NOBODY_SIGNED, _lines(amounts, *taken)
+    paid = Line(Item.PENALTY, CENTRE, OTHER[failed[0]], amounts.margin)
+    return Outcome.UNSIGNED, _lines(amounts, *taken, paid)
 
 
-def unpaid(stakes: Stakes) -> Settlement:
-    return Outcome.UNPAID, _lines(stakes, _penalty(BUYER, stakes.margin))
+def unpaid(amounts: SaleAmounts) -> Settlement:
+    return Outcome.UNPAID, _lines(amounts, _penalty(BUYER, amounts.margin))
 
 
-def by_results(stakes: Stakes, result: Result) -> Settlement:
+def by_results(amounts: SaleAmounts, result: DeliveryResult) -> Settlement:
     delivered, pays_vat, fault = result
-    net, gross = stakes.net(delivered), stakes.gross(delivered)
+    net, gross = amounts.net(delivered), amounts.gross(delivered)
     taken = [
         Line(Item.PRICE, BUYER, SELLER, gross if pays_vat else net),
         Line(Item.VAT, BUYER, BUYER, ZERO if pays_vat else gross - net),
     ]
     if fault is None:
-        return Outcome.DELIVERED, _lines(stakes, *taken)
-    penalty = to_kopecks(stakes.margin * (stakes.tonnes - delivered) / stakes.tonnes)
+        return Outcome.DELIVERED, _lines(amounts, *taken)
+    penalty = to_kopecks(amounts.margin * (amounts.tonnes - delivered) / amounts.tonnes)
     outcome = {
         (SELLER, False): Outcome.SELLER_FAILED,
         (BUYER, False): Outcome.BUYER_FAILED,
         (SELLER, True): Outcome.SELLER_FELL_SHORT,
         (BUYER, True): Outcome.BUYER_FELL_SHORT,
     }[fault, delivered > 0]
-    return outcome, _lines(stakes, *taken, _penalty(fault, penalty))
+    return outcome, _lines(amounts, *taken, _penalty(fault, penalty))
 
 
 def awarded(
-    stakes: Stakes, to_seller: Decimal, from_seller: Decimal, from_buyer: Decimal
+    amounts: SaleAmounts, to_seller: Decimal, from_seller: Decimal, from_buyer: Decimal
 ) -> Settlement:
     price = Line(Item.PRICE, BUYER, SELLER, to_seller)
     penalties = (_penalty(SELLER, from_seller), _penalty(BUYER, from_buyer))
-    return Outcome.AWARDED, _lines(stakes, price, *penalties)
+    return Outcome.AWARDED, _lines(amounts, price, *penalties)
 
 
-def returned(stakes: Stakes, outcome: Outcome) -> Settlement:
-    return outcome, _lines(stakes)
+def returned(amounts: SaleAmounts, outcome: Outcome) -> Settlement:
+    return outcome, _lines(amounts)

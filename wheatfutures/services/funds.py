@@ -23,7 +23,7 @@ MARGIN, PAYMENT = "margin", "payment"
 _POSITIONS_MARGIN = Sum(Abs("quantity") * F("contract__margin"), default=ZERO)
 
 
-class Hold(NamedTuple):
+class MarginHold(NamedTuple):
     """Guarantee margin that is to be blocked, by its reservation in the ledger."""
 
     reference: str
@@ -41,27 +41,29 @@ def debt_account_key(firm_id: int) -> AccountKey:
     return AccountKey(firm_id, f"debt:{firm_id}", ROUBLES, is_outside=True)
 
 
-def of_positions(firm_id: int) -> Hold:
+def positions_hold(firm_id: int) -> MarginHold:
     total = Position.objects.filter(section__firm=firm_id).aggregate(sum=_POSITIONS_MARGIN)["sum"]
-    return Hold(f"positions/{firm_id}", MARGIN, total, "по открытым позициям")
+    return MarginHold(f"positions/{firm_id}", MARGIN, total, "по открытым позициям")
 
 
-def of_default(default: Default) -> Hold:
-    return Hold(f"default/{default.pk}", MARGIN, default.margin, "по неисполненной позиции")
+def default_hold(default: Default) -> MarginHold:
+    return MarginHold(f"default/{default.pk}", MARGIN, default.margin, "по неисполненной позиции")
 
 
-def holds(firm_id: int, sales: list[Sale]) -> Iterator[Hold]:
+def margin_holds(firm_id: int, sales: list[Sale]) -> Iterator[MarginHold]:
     """In the order in which money goes to them. `sales` are the firm's open ones."""
     for sale in sales:
         for side in sale.sides_of(firm_id):
-            yield Hold(sale.number, f"{MARGIN}.{side}", sale.margin, f"по договору № {sale.number}")
+            yield MarginHold(
+                sale.number, f"{MARGIN}.{side}", sale.margin, f"по договору № {sale.number}"
+            )
     yield from map(
-        of_default, Default.objects.waiting().filter(section__firm=firm_id).order_by("id")
+        default_hold, Default.objects.waiting().filter(section__firm=firm_id).order_by("id")
     )
-    yield of_positions(firm_id)
+    yield positions_hold(firm_id)
 
 
-def losses(firm_id: int, after: date, moment: datetime, day: date) -> list[Decimal]:
+def variation_losses(firm_id: int, after: date, moment: datetime, day: date) -> list[Decimal]:
     """Its variation loss on each later trading day that counts at a deadline. A gain gives zero."""
     own = Margin.objects.filter(section__firm=firm_id, date__gt=after, date__lte=day)
     counted = own.filter(Q(date__lt=day) | Q(document__received_at__lte=moment))
@@ -69,22 +71,22 @@ def losses(firm_id: int, after: date, moment: datetime, day: date) -> list[Decim
 
 
 def open_sales(firm_id: int) -> list[Sale]:
-    return list(Sale.objects.open().of_firm(firm_id).whole().order_by("id"))
+    return list(Sale.objects.open().of_firm(firm_id).with_details().order_by("id"))
 
 
-def overdue(firm_id: int, calendar: Calendar) -> Decimal:
+def overdue_payments(firm_id: int, calendar: Calendar) -> Decimal:
     """What is not blocked for purchases past their term, which may yet prove paid in time."""
     ledger, key = Ledger(REGULATION, read_only=True), (PAYMENT, account_key(firm_id))
     lacking = (
         each.value - ledger.reserved(each.number).get(key, ZERO)
-        for each in Sale.objects.open().filter(buyer__firm=firm_id, paid_at=None).whole()
+        for each in Sale.objects.open().filter(buyer__firm=firm_id, paid_at=None).with_details()
         if clock.now() > each.pay_by(calendar)
     )
     return sum(lacking, ZERO)
 
 
 @dataclass(frozen=True)
-class Standing:
+class FirmBalance:
     total: Decimal
     free: Decimal
     debt: Decimal
@@ -103,11 +105,11 @@ class Standing:
         return max(ZERO, self.shortfall + self.payments_due - self.free)
 
 
-def standing(firm_id: int) -> Standing:
-    return standings([firm_id])[firm_id]
+def balance_of(firm_id: int) -> FirmBalance:
+    return balances_of([firm_id])[firm_id]
 
 
-def standings(firm_ids: Collection[int]) -> dict[int, Standing]:
+def balances_of(firm_ids: Collection[int]) -> dict[int, FirmBalance]:
     """In the same few queries for any number of firms."""
     holders = [of(id).holder for id in firm_ids for of in (account_key, debt_account_key)]
     found = Account.objects.filter(book=REGULATION, holder__in=holders)
@@ -129,7 +131,7 @@ def standings(firm_ids: Collection[int]) -> dict[int, Standing]:
         paid[sale.buyer.firm_id] += (part := earmarked.get(sale.number, ZERO))
         due[sale.buyer.firm_id] += sale.value - part
     return {
-        id: Standing(
+        id: FirmBalance(
             total=(money := accounts[account_key(id).holder]).total,
             free=money.free,
             debt=abs(accounts[debt_account_key(id).holder].total),

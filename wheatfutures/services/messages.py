@@ -5,12 +5,12 @@ from wheatfutures import REGULATION
 from wheatfutures.models import Firm
 
 
-def tell(firm: Firm, subject: str, text: str) -> None:
+def notify_firm(firm: Firm, subject: str, text: str) -> None:
     notices.mail(
         firm.email, subject, text, [notices.issue(firm.organisation, REGULATION, subject, text)]
     )
 
 
-def announce(subject: str, text: str) -> None:
+def mail_all_firms(subject: str, text: str) -> None:
     for firm in Firm.objects.all():
         notices.mail(firm.email, subject, text)

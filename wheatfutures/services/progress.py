@@ -9,13 +9,13 @@ from portal.formats.values.formatting import money
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.notices import RESULTS, SIGNING
-from wheatfutures.documents.of_firms import READINESS
+from wheatfutures.documents.readiness import READINESS
 from wheatfutures.models import Contract, Position, Readiness, Sale
 from wheatfutures.rules import timetable
 from wheatfutures.rules.codes import DELIVERY_UNIT
 from wheatfutures.rules.settlement import BUYER, OTHER, Outcome
 from wheatfutures.services import notices, pairing, settling
-from wheatfutures.services.awaited import Awaited
+from wheatfutures.services.pending_facts import PendingFacts
 
 
 @dataclass(frozen=True)
@@ -32,18 +32,18 @@ class Task:
         return self.until.date() if self.until.time() == time.max else self.until
 
 
-def task(sale: Sale, side: str, calendar: Calendar) -> Task | None:
+def next_task(sale: Sale, side: str, calendar: Calendar) -> Task | None:
     return next(tasks(sale, side, calendar), None)
 
 
 def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
     """Soonest first. Nothing is to be delivered until it is paid for."""
-    if sale.outcome or sale.is_cancelled or is_ready(sale, calendar):
+    if sale.outcome or sale.is_cancelled or is_ready_to_settle(sale, calendar):
         return
     if _is_left_undone(sale, calendar):
         return
     times, penalty = sale.timetable(calendar), f"неустойка {money(sale.margin)} ₽"
-    if side in sale.unsigned_by() and clock.now() <= times.deadline(timetable.SIGN):
+    if side in sale.unsigned_sides() and clock.now() <= times.deadline(timetable.SIGN):
         what = "Подписать договор и уведомить об этом биржу"
         yield Task(what, times.deadline(timetable.SIGN), penalty, SIGNING)
     if side == BUYER and not sale.paid_at and clock.now() <= times.deadline(timetable.PAY):
@@ -54,7 +54,7 @@ def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
     held, until = "деньги останутся заблокированы", times.deadline(timetable.REPORT)
     if disagreement(sale, side):
         yield Task("Согласовать результаты с контрагентом и уведомить заново", until, held, RESULTS)
-    elif not sale.last_word(side):
+    elif not sale.latest_outcome_notice(side):
         last_day = datetime.combine(times.day(timetable.DELIVER), time.max, clock.MOSCOW)
         void = (each for each in sale.notices.all() if each.pk <= sale.last_void_notice)
         if clock.now() <= last_day and not any(each.delivered for each in void):
@@ -64,7 +64,7 @@ def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
 
 
 def disagreement(sale: Sale, side: str) -> list[str]:
-    own, theirs = (sale.last_word(each) for each in (side, OTHER[side]))
+    own, theirs = (sale.latest_outcome_notice(each) for each in (side, OTHER[side]))
     if not (own and theirs):
         return []
     if own.type != theirs.type:
@@ -74,10 +74,10 @@ def disagreement(sale: Sale, side: str) -> list[str]:
     return list(notices.differences(own.result, theirs.result).values())
 
 
-def is_ready(sale: Sale, calendar: Calendar) -> bool:
+def is_ready_to_settle(sale: Sale, calendar: Calendar) -> bool:
     """The sides agree, and the next settlement will end it."""
     day = max((each.counts_on for each in sale.notices.all()), default=date.min)
-    found = None if sale.unsigned_by() else settling.verdict(sale, day, calendar)
+    found = None if sale.unsigned_sides() else settling.settlement_due(sale, day, calendar)
     return found is not None and found[0] != Outcome.UNPAID
 
 
@@ -86,11 +86,11 @@ def stage(sale: Sale, calendar: Calendar) -> str:
         return sale.outcome_text
     if sale.is_cancelled:
         return "Поставка отменена биржей, договор ждет расчетов"
-    if is_ready(sale, calendar):
+    if is_ready_to_settle(sale, calendar):
         return "Ждет вечерних расчетов"
     if _is_left_undone(sale, calendar):
         return "Подпись отозвана, биржа сверяется с банком"
-    if sale.unsigned_by():
+    if sale.unsigned_sides():
         return "Ждет подписания"
     if not sale.paid_at:
         is_overdue = clock.now() > overdue_from(sale, calendar)
@@ -103,19 +103,19 @@ def stage(sale: Sale, calendar: Calendar) -> str:
 
 def _is_left_undone(sale: Sale, calendar: Calendar) -> bool:
     is_overdue = clock.now() > sale.timetable(calendar).deadline(timetable.SIGN)
-    return bool(is_overdue and not sale.outcome and sale.undone_by()) and sale.misses_signing(
-        calendar
-    )
+    return bool(
+        is_overdue and not sale.outcome and sale.undoing_retraction()
+    ) and sale.misses_signing(calendar)
 
 
-def awaited(sale: Sale, calendar: Calendar) -> list[str]:
+def reasons_to_wait(sale: Sale, calendar: Calendar) -> list[str]:
     """Why a sale that is unpaid after its term has not ended."""
     if _is_left_undone(sale, calendar):
-        return Awaited(calendar).before(sale, Outcome.UNSIGNED)
+        return PendingFacts(calendar).reasons_to_wait(sale, Outcome.UNSIGNED)
     is_overdue = clock.now() > sale.pay_by(calendar)
     if sale.outcome or sale.paid_at or not is_overdue:
         return []
-    return Awaited(calendar).before(sale, Outcome.UNPAID)
+    return PendingFacts(calendar).reasons_to_wait(sale, Outcome.UNPAID)
 
 
 def disputes(calendar: Calendar) -> list[Sale]:
@@ -123,7 +123,7 @@ def disputes(calendar: Calendar) -> list[Sale]:
     now = clock.now()
     return [
         each
-        for each in Sale.objects.open().whole().order_by("id")
+        for each in Sale.objects.open().with_details().order_by("id")
         if disagreement(each, BUYER) or now > overdue_from(each, calendar)
     ]
 
@@ -131,7 +131,7 @@ def disputes(calendar: Calendar) -> list[Sale]:
 def overdue_from(sale: Sale, calendar: Calendar) -> datetime:
     if sale.paid_at:
         return sale.timetable(calendar).deadline(timetable.REPORT)
-    if sale.undone_by() and sale.misses_signing(calendar):
+    if sale.undoing_retraction() and sale.misses_signing(calendar):
         return sale.timetable(calendar).deadline(timetable.SIGN)
     return sale.pay_by(calendar)
 
@@ -148,7 +148,7 @@ def readiness_tasks(firm_id: int, calendar: Calendar) -> Iterator[tuple[Position
     sent = Readiness.objects.filter(section__firm=firm_id).exclude(
         contract__state=Contract.State.PAIRED
     )
-    standing = pairing.standing_notices(sent.order_by("id")) if near else []
+    standing = pairing.notices_in_force(sent.order_by("id")) if near else []
     for position, times in near:
         key = (position.contract_id, position.section_id, position.quantity < 0)
         covered = sum(

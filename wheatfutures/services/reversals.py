@@ -9,50 +9,49 @@ from django.urls import reverse
 from portal.banking import claims, reversals, treasury
 from portal.banking.models import Claim, Payment, Payout, Reversal
 from portal.banking.reversals import NOTHING_TO_REVERSE, Outcome, ReversalType, Subject
-from portal.formats.problems import Refusal, Rule
+from portal.formats.problems import Refusal
 from portal.formats.values.formatting import moment, money
 from portal.formats.values.spelling import show_date
 from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.models import Default, Firm, Sale
-from wheatfutures.reports import issuing
+from wheatfutures.reports import delivery_reports
+from wheatfutures.rules.accounts import REPAID_BY_ITSELF
 from wheatfutures.rules.settlement import BUYER, CENTRE, SELLER, SIDES, Item, Line
-from wheatfutures.services import accounts, funds, messages, schedule, settling, till
-from wheatfutures.services.till import Till
+from wheatfutures.services import accounts, funds, messages, schedule, settling, unit_of_work
+from wheatfutures.services.unit_of_work import FuturesUnitOfWork
 
 SETTLEMENT, PENALTY = "futures.settlement", "futures.penalty"
 
-REPAID_BY_ITSELF = Rule(
-    "futures.claim.automatic", "Долг клиринговому центру погашается сам, из первых же поступлений."
-)
-
 
 @contextmanager
-def _claiming(opened: Till, firms: set[int], ground: str, reference: str = "") -> Iterator[None]:
+def _claiming(
+    work: FuturesUnitOfWork, firms: set[int], ground: str, reference: str = ""
+) -> Iterator[None]:
     """What a firm no longer has, the clearing centre pays in its stead and claims from it."""
-    before = {each: opened.debt(each) for each in firms}
+    before = {each: work.debt(each) for each in firms}
     yield
     for firm_id, debt in before.items():
         claims.record(
             REGULATION,
             Claim.Type.PAID_OUT,
-            opened.debt(firm_id) - debt,
+            work.debt(firm_id) - debt,
             debtor=firm_id,
-            creditor=opened.operator_id,
+            creditor=work.operator_id,
             ground=ground,
             reference=reference,
         )
 
 
-def _stop_payouts(opened: Till, firm_id: int, amount: Decimal) -> None:
+def _stop_payouts(work: FuturesUnitOfWork, firm_id: int, amount: Decimal) -> None:
     """Withdrawals that have not gone to the bank, the newest first, until that much is free."""
     unsent = Payout.objects.unsent().open().filter(book=REGULATION, payee=firm_id)
     for payout in unsent.exclude(document=None).order_by("-id"):
-        if opened.lacking(firm_id, amount):
+        if work.shortage(firm_id, amount):
             reason = "Деньги нужны для сторно."
-            treasury.take_back(opened, payout, funds.account_key(firm_id), reason)
+            treasury.take_back(work, payout, funds.account_key(firm_id), reason)
             text = f"{reason} Остаток можно вывести новым поручением."
-            messages.tell(
+            messages.notify_firm(
                 Firm.objects.get(pk=firm_id),
                 f"Отменена выплата {payout} на {money(payout.amount)} ₽",
                 text,
@@ -66,28 +65,28 @@ def _describe_settlement(id: int) -> Subject:
 
 
 def _reverse_settlement(reversal: Reversal) -> Outcome:
-    with till.opened(reversals.cause(reversal)) as opened:
-        sale = Sale.objects.whole().get(pk=reversal.target)
+    with unit_of_work.begin(reversals.cause(reversal)) as work:
+        sale = Sale.objects.with_details().get(pk=reversal.target)
         if not sale.outcome:
             raise Refusal(NOTHING_TO_REVERSE())
         firms = {sale.section(side).firm_id for side in SIDES}
-        opened.touched |= firms
-        with _claiming(opened, firms, f"{reversal.subject}.", sale.number):
-            _move_back(opened, sale)
+        work.touched_firms |= firms
+        with _claiming(work, firms, f"{reversal.subject}.", sale.number):
+            _move_back(work, sale)
         for firm in dict.fromkeys(sale.section(side).firm for side in SIDES):
-            issuing.results(firm, [sale], is_reversal=True)
+            delivery_reports.issue_results(firm, [sale], is_reversal=True)
         was = f"«{sale.outcome_text}» (п. {sale.outcome})"
-        _reopen(sale, opened)
+        _reopen(sale, work)
     schedule.plan_today()
     text = (
         f"Отменен итог {was}. Договор снова действует, его сроки считаются заново с "
-        f"{show_date(sale.timetable(opened.calendar).pairing_day)}. "
+        f"{show_date(sale.timetable(work.calendar).pairing_day)}. "
         "Уведомления о результатах и об урегулировании нужно подать снова."
     )
     return Outcome(firms, text)
 
 
-def _move_back(opened: Till, sale: Sale) -> None:
+def _move_back(work: FuturesUnitOfWork, sale: Sale) -> None:
     lines = sale.lines
     if claim := settling.goods_claim(sale):
         lines.append(Line(Item.PRICE, BUYER, SELLER, claim.repaid))
@@ -95,17 +94,17 @@ def _move_back(opened: Till, sale: Sale) -> None:
     for item, payer, payee, amount in lines[::-1]:
         memo = f"Сторно: {item.lower()} по договору № {sale.number}"
         if payee not in (payer, CENTRE):
-            _stop_payouts(opened, sale.section(payee).firm_id, amount)
-        opened.transfer(sale, payee, payer, amount, memo)
+            _stop_payouts(work, sale.section(payee).firm_id, amount)
+        work.transfer(sale, payee, payer, amount, memo)
     if sale.paid_at:
-        _stop_payouts(opened, sale.buyer.firm_id, sale.value)
-        opened.lend(sale.buyer.firm_id, sale.value)
-        opened.earmark(sale, sale.value)
+        _stop_payouts(work, sale.buyer.firm_id, sale.value)
+        work.lend(sale.buyer.firm_id, sale.value)
+        work.earmark(sale, sale.value)
 
 
-def _reopen(sale: Sale, opened: Till) -> None:
+def _reopen(sale: Sale, work: FuturesUnitOfWork) -> None:
     sale.outcome, sale.settled_at, sale.stored_lines, sale.award = "", None, [], None
-    sale.reopened_on = sale.timetable(opened.calendar).counts_on(clock.now())
+    sale.reopened_on = sale.timetable(work.calendar).counts_on(clock.now())
     sale.last_void_notice = max((each.pk for each in sale.notices.all()), default=0)
     sale.cancelled_on = sale.kept_pairing_day = None
     sale.times_reopened += 1
@@ -119,17 +118,17 @@ def _describe_penalty(id: int) -> Subject:
 
 
 def _reverse_penalty(reversal: Reversal) -> Outcome:
-    with till.opened(reversals.cause(reversal)) as opened:
+    with unit_of_work.begin(reversals.cause(reversal)) as work:
         default = Default.objects.get(pk=reversal.target)
         if not default.decided_at:
             raise Refusal(NOTHING_TO_REVERSE())
         firm_id, penalty = default.section.firm_id, default.penalty
-        _stop_payouts(opened, firm_id, -penalty)
-        with _claiming(opened, {firm_id}, f"{reversal.subject}."):
-            move = opened.credit if penalty > 0 else opened.charge
+        _stop_payouts(work, firm_id, -penalty)
+        with _claiming(work, {firm_id}, f"{reversal.subject}."):
+            move = work.credit if penalty > 0 else work.charge
             move(
                 firm_id,
-                opened.house(CENTRE),
+                work.house(CENTRE),
                 abs(penalty),
                 f"Сторно неустойки по {default.contract}",
             )
@@ -142,38 +141,42 @@ def _reverse_penalty(reversal: Reversal) -> Outcome:
 def uncredit(payment: Payment, cause: str) -> int:
     firm = Firm.objects.get(organisation__code=payment.credited_to)
     memo = f"Сторно зачисления по платежу {payment}"
-    with till.opened(cause) as opened:
-        with opened.counting_for(payment.day):
+    with unit_of_work.begin(cause) as work:
+        with work.counting_for(payment.day):
             left = payment.amount
             for sale in accounts.named_purchases(payment, firm):
-                opened.earmark(sale, -(part := min(left, opened.earmarked(sale))))
+                work.earmark(sale, -(part := min(left, work.earmarked(sale))))
                 left -= part
-        _stop_payouts(opened, firm.pk, payment.amount)
-        with _claiming(opened, {firm.pk}, f"{memo}."):
-            _unpay(opened, firm, payment)
+        _stop_payouts(work, firm.pk, payment.amount)
+        with _claiming(work, {firm.pk}, f"{memo}."):
+            _unpay(work, firm, payment)
             # Outside the payment's day, or the loan would pass for money that came in time.
-            opened.lend(firm.pk, payment.amount)
-        with opened.counting_for(payment.day):
-            opened.charge(firm.pk, opened.house(treasury.UNCLEAR), payment.amount, memo)
+            work.lend(firm.pk, payment.amount)
+        with work.counting_for(payment.day):
+            work.charge(firm.pk, work.house(treasury.UNCLEAR), payment.amount, memo)
     return firm.organisation_id
 
 
-def _unpay(opened: Till, firm: Firm, payment: Payment) -> None:
+def _unpay(work: FuturesUnitOfWork, firm: Firm, payment: Payment) -> None:
     """Takes what is lacking from the purchases paid since, unless their wheat is delivered."""
-    paid = Sale.objects.open().filter(buyer__firm=firm, paid_at__gte=payment.arrived_at).whole()
+    paid = (
+        Sale.objects.open().filter(buyer__firm=firm, paid_at__gte=payment.arrived_at).with_details()
+    )
     named = accounts.sale_numbers(payment)
     for sale in sorted(paid.order_by("paid_at", "id"), key=lambda each: each.number not in named):
-        if (lacking := opened.lacking(firm.pk, payment.amount)) and not sale.reported_delivery():
-            with opened.counting_for(payment.day):
-                opened.earmark(sale, -min(lacking, sale.value))
+        if (
+            lacking := work.shortage(firm.pk, payment.amount)
+        ) and not sale.sides_reporting_delivery():
+            with work.counting_for(payment.day):
+                work.earmark(sale, -min(lacking, sale.value))
             sale.paid_at = None
             sale.save(update_fields=["paid_at"])
             for side, advice in (
-                (BUYER, f"Срок оплаты — {moment(sale.pay_by(opened.calendar))}."),
+                (BUYER, f"Срок оплаты — {moment(sale.pay_by(work.calendar))}."),
                 (SELLER, "Не передавайте товар до нового извещения об оплате."),
             ):
                 text = f"Зачисление платежа покупателю сторнировано. {advice}"
-                messages.tell(sale.section(side).firm, f"{sale} больше не оплачен", text)
+                messages.notify_firm(sale.section(side).firm, f"{sale} больше не оплачен", text)
 
 
 def require_closable(claim: Claim) -> None:
@@ -182,10 +185,10 @@ def require_closable(claim: Claim) -> None:
 
 
 def collect(claim: Claim, cause: str) -> Decimal:
-    with till.opened(cause) as opened:
-        amount = min(claim.unpaid, funds.standing(claim.debtor_id).free)
+    with unit_of_work.begin(cause) as work:
+        amount = min(claim.unpaid, funds.balance_of(claim.debtor_id).free)
         memo = f"Погашение задолженности № {claim.pk}"
-        opened.credit(claim.creditor_id, funds.account_key(claim.debtor_id), amount, memo)
+        work.credit(claim.creditor_id, funds.account_key(claim.debtor_id), amount, memo)
     return amount
 
 

@@ -12,7 +12,7 @@ from portal.documents.processing import pipeline
 from portal.workdays import clock
 from wheatfutures import REGULATION
 from wheatfutures.models import Contract, DeliveryCalendar, Sale
-from wheatfutures.services import decisions, pairing, settling, till
+from wheatfutures.services import decisions, pairing, settling, unit_of_work
 
 # At most one of each a day, under its date.
 PAIRING_JOB, SETTLEMENT_JOB = "futures.morning", "futures.evening"
@@ -23,14 +23,14 @@ _PATIENCE, _MINUTE = timedelta(minutes=5), timedelta(minutes=1)
 
 
 def start_day(day: date) -> None:
-    till.lock()
+    unit_of_work.lock()
     calendar = DeliveryCalendar.load()
     decisions.apply_due(calendar)
     pairing.expire_due(calendar)
     plan_today()
 
 
-def catch_up(loaded: date) -> None:
+def after_day_loaded(loaded: date) -> None:
     """A new price, pairing or a fine may have been waiting for the day that is now loaded."""
     decisions.apply_due(DeliveryCalendar.load())
     jobs.schedule(POSTPONED_PAIRING_JOB, loaded.isoformat(), clock.now())
@@ -76,7 +76,7 @@ def _postponed(job: str, key: str) -> bool:
 
 def pair_deliveries(key: str) -> None:
     if not _postponed(POSTPONED_PAIRING_JOB, ""):
-        till.lock()
+        unit_of_work.lock()
         pairing.pair_due(DeliveryCalendar.load())
 
 
@@ -84,9 +84,9 @@ def settle_deliveries(key: str) -> None:
     day, calendar = date.fromisoformat(key.split()[0]), DeliveryCalendar.load()
     is_due = calendar.is_working(day) and calendar.hours.closes(day) < clock.now()
     if is_due and not _postponed(POSTPONED_SETTLEMENT_JOB, day.isoformat()):
-        settling.hold_session(day)
+        settling.run_evening_settlement(day)
 
 
 def end_unpaid(key: str) -> None:
     if not _postponed(UNPAID_JOB, ""):
-        settling.end_waiting()
+        settling.settle_waiting_sales()

@@ -9,10 +9,10 @@ from portal.formats.values.formatting import money
 from wheatfutures.models import Firm, Margin, Position, Section
 from wheatfutures.rules.settlement import CENTRE
 from wheatfutures.services import funds, messages
-from wheatfutures.services.till import Till
+from wheatfutures.services.unit_of_work import FuturesUnitOfWork
 
 
-def post(till: Till, margins: Sequence[Margin], memo: str) -> None:
+def post_margins(work: FuturesUnitOfWork, margins: Sequence[Margin], memo: str) -> None:
     """Each firm pays or receives its net sum, through the clearing centre."""
     bulk.insert(margins)
     Position.objects.bulk_create(
@@ -29,22 +29,22 @@ def post(till: Till, margins: Sequence[Margin], memo: str) -> None:
     for each in margins:
         net[firms[each.section_id]] += each.amount
     for firm_id, amount in sorted(net.items()):
-        (till.charge if amount < 0 else till.credit)(firm_id, till.house(CENTRE), abs(amount), memo)
+        (work.charge if amount < 0 else work.credit)(firm_id, work.house(CENTRE), abs(amount), memo)
 
 
-def all_firms() -> list[tuple[Firm, funds.Standing]]:
+def firms_with_balances() -> list[tuple[Firm, funds.FirmBalance]]:
     firms = Firm.objects.select_related("organisation").order_by("organisation__name").in_bulk()
-    return [(firms[id], standing) for id, standing in funds.standings(list(firms)).items()]
+    return [(firms[id], balance) for id, balance in funds.balances_of(list(firms)).items()]
 
 
-def short_firms() -> list[tuple[Firm, funds.Standing]]:
-    return [(firm, standing) for firm, standing in all_firms() if standing.shortfall]
+def firms_with_shortfall() -> list[tuple[Firm, funds.FirmBalance]]:
+    return [(firm, balance) for firm, balance in firms_with_balances() if balance.shortfall]
 
 
 def call_for_margin() -> None:
-    for firm, standing in short_firms():
+    for firm, balance in firms_with_shortfall():
         text = (
-            f"На счете не хватает {money(standing.shortfall)} ₽, "
-            f"из них долг {money(standing.debt)} ₽."
+            f"На счете не хватает {money(balance.shortfall)} ₽, "
+            f"из них долг {money(balance.debt)} ₽."
         )
-        messages.tell(firm, "Пополните фьючерсный счет", text)
+        messages.notify_firm(firm, "Пополните фьючерсный счет", text)

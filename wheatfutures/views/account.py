@@ -29,14 +29,14 @@ def _account(request: PageRequest, firm: Firm) -> dict[str, Any]:
         (sale, task)
         for sale in funds.open_sales(firm.pk)
         for side in sale.sides_of(firm.pk)
-        if (task := progress.task(sale, side, calendar))
+        if (task := progress.next_task(sale, side, calendar))
     ]
     entries = Entry.objects.filter(
         account__book=REGULATION, account__holder=funds.account_key(firm.pk).holder
     )
     return {
         "firm": firm,
-        "standing": funds.standing(firm.pk),
+        "balance": funds.balance_of(firm.pk),
         "may_act": request.actor.holds(SETTLE),
         "sale_tasks": sorted(tasks, key=lambda each: each[1].until),
         "position_tasks": list(progress.readiness_tasks(firm.pk, calendar)),
@@ -66,13 +66,13 @@ def _account(request: PageRequest, firm: Firm) -> dict[str, Any]:
 
 
 @firms_only
-def own(request: PageRequest) -> HttpResponse:
+def own_account(request: PageRequest) -> HttpResponse:
     found = Firm.objects.filter(pk=request.actor.sender.pk).first()
     return render(request, "futures/account.html", _account(request, found) if found else {})
 
 
 @staff_only
-def firm(request: PageRequest, id: int) -> HttpResponse:
+def firm_account(request: PageRequest, id: int) -> HttpResponse:
     return render(
         request, "futures/account.html", _account(request, get_object_or_404(Firm, pk=id))
     )

@@ -16,13 +16,12 @@ from portal.web.paging import page_of
 from portal.web.search import Query
 from portal.workdays import clock
 from wheatfutures import REGULATION, search
+from wheatfutures.documents.fields import PARTIES, ROLES
 from wheatfutures.documents.notices import RESULT
-from wheatfutures.documents.of_firms import ROLES
 from wheatfutures.forms import PrintForm
 from wheatfutures.models import DeliveryCalendar, Notice, Sale
 from wheatfutures.powers import SETTLE
 from wheatfutures.reports import sale_contract
-from wheatfutures.reports.issuing import PARTIES
 from wheatfutures.rules import timetable
 from wheatfutures.rules.settlement import SIDES
 from wheatfutures.services import notices, progress, settling
@@ -33,17 +32,17 @@ class SaleFilter(FilterSet):
     q = SearchFilter("Номер договора, контракт, сторона или ее ИНН")
 
     def search(self, rows: QuerySet[Sale], name: str, text: str) -> QuerySet[Sale]:
-        return rows.filter(search.of_sales(self.request.actor, Query(text)))
+        return rows.filter(search.sales_condition(self.request.actor, Query(text)))
 
 
 @readers_only
 def sales(request: PageRequest) -> HttpResponse:
-    visible = Sale.objects.visible_to(request.actor).whole()
+    visible = Sale.objects.visible_to(request.actor).with_details()
     filters = SaleFilter(request.GET, visible, request=request)
     page, calendar, rows = page_of(request, filters.rows), DeliveryCalendar.load(), []
     for each in page:
         tasks = (
-            progress.task(each, side, calendar)
+            progress.next_task(each, side, calendar)
             for side in each.sides_of(request.actor.sender.pk) or SIDES
         )
         rows.append((each, progress.stage(each, calendar), next(filter(None, tasks), None)))
@@ -51,7 +50,9 @@ def sales(request: PageRequest) -> HttpResponse:
 
 
 def _sale(request: PageRequest, number: str) -> Sale:
-    return get_object_or_404(Sale.objects.visible_to(request.actor).numbered([number]).whole())
+    return get_object_or_404(
+        Sale.objects.visible_to(request.actor).numbered([number]).with_details()
+    )
 
 
 def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
@@ -104,11 +105,11 @@ def sale(request: PageRequest, number: str) -> HttpResponse:
         "may_act": bool(sides) and actor.holds(SETTLE) and not found.outcome,
         "may_report": bool(sides) and actor.holds(SETTLE) and settling.awaits_results(found),
         "may_retract": any(
-            side not in found.unsigned_by() and not notices.is_performed(found, side)
+            side not in found.unsigned_sides() and not notices.is_performed(found, side)
             for side in sides
         )
-        and notices.may_take_back(found, times.counts_on(clock.now()), calendar),
-        "awaited": progress.awaited(found, calendar) if actor.is_staff else [],
+        and notices.may_retract(found, times.counts_on(clock.now()), calendar),
+        "reasons_to_wait": progress.reasons_to_wait(found, calendar) if actor.is_staff else [],
         "claims": Claim.objects.about(REGULATION, found.number),
         "own_sections": [found.section(side).code for side in sides],
         "events": sorted(_events(found), key=lambda each: each[0]),

@@ -4,40 +4,30 @@ from collections import defaultdict
 from decimal import Decimal
 
 from portal.documents.kinds import Case
-from portal.formats.problems import Rule
 from portal.formats.values.formatting import money
 from portal.formats.values.spelling import show_date
-from wheatfutures.documents.of_staff import REPRICE
+from wheatfutures.documents.decisions import REPRICE
+from wheatfutures.documents.trading_days import DATE, REASON
+from wheatfutures.handlers.trading_days import DayHandler
 from wheatfutures.models import Contract, Day, Decision, Firm, Margin, Trade
+from wheatfutures.rules.trading_days import FINAL, NOT_LAST, SAME
 from wheatfutures.services import messages
-from wheatfutures.services.days import SAME, Days
-
-NOT_LAST = Rule(
-    "futures.correction.day",
-    "Исправить можно только последний загруженный день. Ошибочную сделку более раннего дня "
-    "гасят обратной сделкой.",
-)
-FINAL = Rule(
-    "futures.correction.final",
-    "Итоги этого дня окончательны: по ним уже определены контрагенты или изменена расчетная цена.",
-    "пп. 6.2, 8.1.4",
-)
 
 
-class Corrections(Days):
+class CorrectionHandler(DayHandler):
     done = "Итоги дня исправлены, разница вариационной маржи перечислена."
 
     def check(self, case: Case) -> None:
-        if "date" not in case.values:
+        if (day := DATE.get(case.values)) is None:
             return
         self.read_book()
         last = Day.objects.order_by("date", "version").last()
-        if last is None or last.date != case.values["date"]:
-            case.errors.append(NOT_LAST("date"))
+        if last is None or last.date != day:
+            case.errors.append(NOT_LAST(DATE.name))
         elif self.is_repeat(case):
             case.warnings.append(SAME())
         elif self._is_final(last):
-            case.errors.append(FINAL("date"))
+            case.errors.append(FINAL(DATE.name))
         else:
             self._rewind(last)
             self.check_rows(case)
@@ -63,17 +53,20 @@ class Corrections(Days):
             contract.price, contract.margin = Decimal(price), Decimal(margin)
         for trade in Trade.objects.filter(date=day.date, version=day.version):
             held = self.positions[trade.contract_id]
-            for id, count in ((trade.buyer_id, -trade.quantity), (trade.seller_id, trade.quantity)):
-                held[id] = held.get(id, 0) + count
-                if not held[id]:
-                    del held[id]
+            for section_id, count in (
+                (trade.buyer_id, -trade.quantity),
+                (trade.seller_id, trade.quantity),
+            ):
+                held[section_id] = held.get(section_id, 0) + count
+                if not held[section_id]:
+                    del held[section_id]
 
     def apply(self, case: Case) -> None:
         super().apply(case)
         if self.loaded and not self.dry:
             (loaded,) = self.loaded
             loaded.margins = self._less_what_was_paid(loaded.day, loaded.margins)
-            self._tell(loaded.day, loaded.margins, case.values["reason"])
+            self._notify_firms(loaded.day, loaded.margins, REASON.of(case.values))
             self.save()
 
     def _less_what_was_paid(self, day: Day, margins: list[Margin]) -> list[Margin]:
@@ -93,11 +86,11 @@ class Corrections(Days):
             rows.setdefault((paid.section_id, paid.contract_id), closed).amount -= paid.amount
         return list(rows.values())
 
-    def _tell(self, day: Day, margins: list[Margin], reason: str) -> None:
-        firms = {each.pk: each.firm_id for each in self.sections.values()}
+    def _notify_firms(self, day: Day, margins: list[Margin], reason: str) -> None:
+        firm_of_section = {each.pk: each.firm_id for each in self.sections.values()}
         net = defaultdict[int, Decimal](Decimal)
         for each in margins:
-            net[firms[each.section_id]] += each.amount
+            net[firm_of_section[each.section_id]] += each.amount
         for firm in Firm.objects.filter(pk__in=net).select_related("organisation").order_by("pk"):
             text = f"Ваша вариационная маржа изменилась на {money(net[firm.pk])} ₽. {reason}"
-            messages.tell(firm, f"Исправлены итоги торгов за {show_date(day.date)}", text)
+            messages.notify_firm(firm, f"Исправлены итоги торгов за {show_date(day.date)}", text)

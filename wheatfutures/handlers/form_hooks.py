@@ -13,7 +13,9 @@ from portal.formats.values.formatting import money
 from portal.parties.actors import Actor
 from portal.workdays import clock
 from wheatfutures.documents import notices
-from wheatfutures.documents.of_staff import AWARD, CORRECTION, DAY, PRICES, TRADES
+from wheatfutures.documents.awards import AWARD, FROM_BUYER, FROM_SELLER, TO_SELLER
+from wheatfutures.documents.fields import PARTIES, SALE
+from wheatfutures.documents.trading_days import CORRECTION, DAY, PRICES, TRADES
 from wheatfutures.models import (
     Contract,
     Day,
@@ -24,51 +26,52 @@ from wheatfutures.models import (
     Sale,
     Section,
 )
-from wheatfutures.reports.issuing import PARTIES
 from wheatfutures.rules import settlement
 from wheatfutures.rules.codes import DELIVERY_UNIT
 from wheatfutures.rules.settlement import BUYER, SELLER, ZERO, Outcome
-from wheatfutures.services import funds, listing, progress
-from wheatfutures.services.awaited import Awaited
+from wheatfutures.services import funds, progress, trading_days
 from wheatfutures.services.notices import as_values
+from wheatfutures.services.pending_facts import PendingFacts
 
 Options = Mapping[str, Sequence[tuple[str, str]]]
 _MOST_ROWS_IN_A_FORM = 50
 
 
-def _typed(kind: Kind, query: Mapping[str, str]) -> dict[str, Any]:
+def _values_in_query(kind: Kind, query: Mapping[str, str]) -> dict[str, Any]:
     content = Content(dict(query), typed=True)
     return {name: kind.format.peek(content, name) for name in kind.format.fields if name in query}
 
 
-class FirmAssistant(FormHooks):
+class FirmFormHooks(FormHooks):
     summary = ("number",)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         return {"number": signing.new_number()[:8]}
 
 
-class WithdrawalAssistant(FirmAssistant):
+class WithdrawalFormHooks(FirmFormHooks):
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         return {**super().start(actor, kind, query), "date": clock.today()}
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
-        standing = funds.standing(actor.sender.pk)
-        due = f" На оплату поставок еще понадобится {money(standing.payments_due)} ₽."
-        free = max(ZERO, standing.free - funds.overdue(actor.sender.pk, DeliveryCalendar.load()))
-        return [f"Сейчас можно вывести {money(free)} ₽.{due if standing.payments_due else ''}"]
+        balance = funds.balance_of(actor.sender.pk)
+        due = f" На оплату поставок еще понадобится {money(balance.payments_due)} ₽."
+        free = max(
+            ZERO, balance.free - funds.overdue_payments(actor.sender.pk, DeliveryCalendar.load())
+        )
+        return [f"Сейчас можно вывести {money(free)} ₽.{due if balance.payments_due else ''}"]
 
 
-class ReadinessAssistant(FirmAssistant):
+class ReadinessFormHooks(FirmFormHooks):
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         values, chosen = dict(super().start(actor, kind, query)), query.get("position", "")
-        own = Position.objects.filter(section__firm=actor.sender.pk)
-        if chosen.isdecimal() and (found := own.filter(pk=chosen[:18]).first()):
+        positions = Position.objects.filter(section__firm=actor.sender.pk)
+        if chosen.isdecimal() and (position := positions.filter(pk=chosen[:18]).first()):
             values |= {
-                "contract": found.contract.code,
-                "section": found.section.code if found.section.client_name else None,
-                "side": SELLER if found.quantity < 0 else BUYER,
-                "quantity": abs(found.quantity) // DELIVERY_UNIT * DELIVERY_UNIT,
+                "contract": position.contract.code,
+                "section": position.section.code if position.section.client_name else None,
+                "side": SELLER if position.quantity < 0 else BUYER,
+                "quantity": abs(position.quantity) // DELIVERY_UNIT * DELIVERY_UNIT,
             }
         return values
 
@@ -83,7 +86,7 @@ class ReadinessAssistant(FirmAssistant):
         }
 
 
-class NoticeAssistant(FirmAssistant):
+class NoticeFormHooks(FirmFormHooks):
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         """A notice of signing also repeats what is signed, or it would take that back (6.11)."""
         firm, chosen, rows = actor.sender, query.get("sale"), []
@@ -92,63 +95,65 @@ class NoticeAssistant(FirmAssistant):
             sales += Sale.objects.of_firm(firm.pk).numbered([chosen]).filter(outcome=Outcome.UNPAID)
         for sale in sales:
             for side in sale.sides_of(firm.pk):
-                is_kept = kind.format is notices.SIGNING and side not in sale.unsigned_by()
+                is_kept = kind.format is notices.SIGNING and side not in sale.unsigned_sides()
                 if chosen in (None, sale.number) or is_kept:
                     row = {"section": sale.section(side).code, "sale": sale.number}
-                    said = sale.said(Notice.Type.RESULTS, side)
-                    rows.append(row | (as_values(said.result) if said else {}))
+                    reported = sale.latest_notice(Notice.Type.RESULTS, side)
+                    rows.append(row | (as_values(reported.result) if reported else {}))
         head = {"date": clock.today(), "firm": firm.code, notices.ROWS: rows}
         return {**super().start(actor, kind, query), **head}
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
         closes = DeliveryCalendar.load().hours.closes(clock.today())
         late = f"После {closes:%H:%M} уведомление считается принятым на следующий рабочий день."
-        last = (
+        replaces = (
             "Новое уведомление заменяет прежнее целиком: оставьте в нем все подписанные договоры."
         )
-        return [late, last] if kind.format is notices.SIGNING else [late]
+        return [late, replaces] if kind.format is notices.SIGNING else [late]
 
 
-class StaffAssistant(FormHooks):
+class StaffFormHooks(FormHooks):
     summary = ("contract", "date", "sale")
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         if kind.format is CORRECTION:
             return _last_day_as_loaded()
         if kind.format is not DAY:
-            return _typed(kind, query)
+            return _values_in_query(kind, query)
         day, calendar = next_day_to_load() or clock.today(), DeliveryCalendar.load()
-        going = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
-        prices = [{"contract": each.code} for each in going if each.is_traded_on(day, calendar)]
+        active = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
+        prices = [{"contract": each.code} for each in active if each.is_traded_on(day, calendar)]
         return {"date": day, PRICES.name: prices}
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
-        return _Consequences(_of_award(content)) if kind.format is AWARD else ()
+        return _Consequences(_award_consequences(content)) if kind.format is AWARD else ()
 
 
 class _Consequences(list[str]):
     title = "Кто что потеряет и получит"
 
 
-def _of_award(content: Content) -> Iterator[str]:
-    held = Sale.objects.open().exclude(paid_at=None).whole()
-    if (sale := held.numbered([AWARD.peek(content, "sale")]).first()) is None:
+def _award_consequences(content: Content) -> Iterator[str]:
+    """Says who would lose and get what by the award that has been typed so far."""
+    typed = {name: AWARD.peek(content, name) for name in AWARD.fields}
+    paid_sales = Sale.objects.open().exclude(paid_at=None).with_details()
+    if (sale := paid_sales.numbered([SALE.get(typed)]).first()) is None:
         return
-    sums = [
-        AWARD.peek(content, each) or ZERO for each in ("to_seller", "from_seller", "from_buyer")
-    ]
-    if sums[0] > sale.value or max(sums[1:]) > sale.margin:
+    to_seller = TO_SELLER.get(typed) or ZERO
+    from_seller, from_buyer = FROM_SELLER.get(typed) or ZERO, FROM_BUYER.get(typed) or ZERO
+    if to_seller > sale.value or max(from_seller, from_buyer) > sale.margin:
         return
-    for item, payer, payee, amount in settlement.awarded(sale.stakes, *sums)[1]:
+    _, lines = settlement.awarded(sale.amounts, to_seller, from_seller, from_buyer)
+    for item, payer, payee, amount in lines:
         loser, gainer = (f"{PARTIES[each].lower()} {sale.section(each)}" for each in (payer, payee))
         who = (
             f"получит обратно {gainer}" if payer == payee else f"потеряет {loser}, получит {gainer}"
         )
         yield f"{item}, {money(amount)} ₽: {who}."
     calendar = DeliveryCalendar.load()
-    if progress.is_ready(sale, calendar):
+    if progress.is_ready_to_settle(sale, calendar):
         yield "Уведомления сторон совпали: без этого решения договор будет рассчитан по ним."
-    yield from Awaited(calendar).before(sale, Outcome.AWARDED)
+    yield from PendingFacts(calendar).reasons_to_wait(sale, Outcome.AWARDED)
 
 
 def _last_day_as_loaded() -> Values:
@@ -162,4 +167,4 @@ def _last_day_as_loaded() -> Values:
 
 
 def next_day_to_load() -> date | None:
-    return listing.next_day_to_load(DeliveryCalendar.load())
+    return trading_days.next_day_to_load(DeliveryCalendar.load())

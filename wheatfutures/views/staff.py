@@ -17,22 +17,22 @@ from portal.web.access import PageRequest, staff_only
 from portal.web.forms import decide
 from portal.workdays import clock
 from wheatfutures import REGULATION, forms
-from wheatfutures.documents.of_staff import CANCEL
+from wheatfutures.documents.decisions import CANCEL
 from wheatfutures.models import Default, DeliveryCalendar, Elevator, Firm
-from wheatfutures.services import listing, progress, settling, variation
-from wheatfutures.services.awaited import Awaited
-from wheatfutures.services.till import HOUSE
+from wheatfutures.services import defaults, listing, progress, trading_days, variation
+from wheatfutures.services.pending_facts import PendingFacts
+from wheatfutures.services.unit_of_work import HOUSE
 
 
 @staff_only
-def desk(request: PageRequest) -> HttpResponse:
+def overview(request: PageRequest) -> HttpResponse:
     calendar, today = DeliveryCalendar.load(), clock.today()
     house = Account.objects.filter(book=REGULATION, holder__in=HOUSE).order_by("id")
     context = {
-        "next_day": listing.next_day_to_load(calendar),
+        "next_day": trading_days.next_day_to_load(calendar),
         "today": today,
         "to_list": [(str(code), day) for code, day in listing.months_to_list(today, calendar)],
-        "firms": sorted(variation.all_firms(), key=lambda each: -each[1].shortfall),
+        "firms": sorted(variation.firms_with_balances(), key=lambda each: -each[1].shortfall),
         "defaults": Default.objects.waiting()
         .select_related("contract", "section__firm__organisation")
         .order_by("id"),
@@ -76,8 +76,8 @@ def default(request: PageRequest, id: int) -> HttpResponse:
         f"{found.cause_text}."
     )
     form = forms.DefaultForm.of(request, default=found)
-    waits = Awaited(DeliveryCalendar.load()).documents(found.section.firm_id)
-    trial = partial(settling.decide_default, id, reason="", by=request.actor.person)
+    waits = PendingFacts(DeliveryCalendar.load()).unprocessed_documents(found.section.firm_id)
+    trial = partial(defaults.decide_default, id, reason="", by=request.actor.person)
     options = [
         (title, consequences.of(REGULATION, partial(trial, found.margin * sign)))
         for title, sign in (

@@ -29,27 +29,27 @@ def lock() -> None:
     locks.hold(locks.FUTURES)
 
 
-def once(event: str) -> str:
+def repeatable_cause(event: str) -> str:
     """A cause for an event that may lawfully happen again."""
     return f"{event}/after{reading.last_entry_id()}"
 
 
 @contextmanager
-def opened(cause: str, document_id: int | None = None) -> Iterator["Till"]:
+def begin(cause: str, document_id: int | None = None) -> Iterator["FuturesUnitOfWork"]:
     """`cause` names the event, and with it the postings: PostgreSQL refuses it a second time."""
     with transaction.atomic():
         lock()
-        yield (till := Till(cause, document_id))
-        till.close()
+        yield (work := FuturesUnitOfWork(cause, document_id))
+        work.close()
 
 
-class Till(UnitOfWork):
+class FuturesUnitOfWork(UnitOfWork):
     """Moves the firms' money in one transaction, and reblocks their margin at its end."""
 
     def __init__(self, cause: str, document_id: int | None) -> None:
         super().__init__(REGULATION, cause, document_id)
         # Whose margin and payments are looked at again before the transaction ends.
-        self.touched: set[int] = set()
+        self.touched_firms: set[int] = set()
 
     @cached_property
     def calendar(self) -> DeliveryCalendar:
@@ -67,7 +67,7 @@ class Till(UnitOfWork):
     def credit(
         self, firm_id: int, source: AccountKey, amount: Decimal, memo: str, reference: str = ""
     ) -> None:
-        self.touched.add(firm_id)
+        self.touched_firms.add(firm_id)
         self.post(memo, move(source, funds.account_key(firm_id), amount), reference)
 
     def charge(
@@ -78,10 +78,10 @@ class Till(UnitOfWork):
 
     def lend(self, firm_id: int, amount: Decimal) -> None:
         """Makes that much free: from the margin of its positions, and then as its debt."""
-        self.touched.add(firm_id)
+        self.touched_firms.add(firm_id)
         own = funds.account_key(firm_id)
         if (lacking := amount - self.ledger.free(own)) > 0:
-            hold = funds.of_positions(firm_id)
+            hold = funds.positions_hold(firm_id)
             self._keep(
                 firm_id, hold._replace(amount=max(ZERO, self._held(firm_id, hold) - lacking))
             )
@@ -91,7 +91,7 @@ class Till(UnitOfWork):
                 move(funds.debt_account_key(firm_id), own, lacking),
             )
 
-    def lacking(self, firm_id: int, amount: Decimal) -> Decimal:
+    def shortage(self, firm_id: int, amount: Decimal) -> Decimal:
         return max(ZERO, amount - self.ledger.free(funds.account_key(firm_id)))
 
     def debt(self, firm_id: int) -> Decimal:
@@ -120,15 +120,15 @@ class Till(UnitOfWork):
 
     def release(self, reference: str, memo: str) -> None:
         for (name, account_key), amount in self.ledger.reserved(reference).items():
-            self.touched.add(account_key.organisation_id)
+            self.touched_firms.add(account_key.organisation_id)
             self.post(memo, [block(account_key, name, -amount)], reference)
 
-    def _held(self, firm_id: int, hold: funds.Hold) -> Decimal:
+    def _held(self, firm_id: int, hold: funds.MarginHold) -> Decimal:
         return self.ledger.reserved(hold.reference).get(
             (hold.name, funds.account_key(firm_id)), ZERO
         )
 
-    def _keep(self, firm_id: int, hold: funds.Hold) -> None:
+    def _keep(self, firm_id: int, hold: funds.MarginHold) -> None:
         own = funds.account_key(firm_id)
         change = min(hold.amount - self._held(firm_id, hold), self.ledger.free(own))
         memo = f"{'Заблокировано' if change > 0 else 'Освобождено'} обеспечение {hold.title}"
@@ -136,27 +136,27 @@ class Till(UnitOfWork):
 
     def free_spare_margin(self) -> None:
         """That of closed positions. `close` would do it too, but not for an earlier day."""
-        for firm_id in sorted(self.touched):
-            if (hold := funds.of_positions(firm_id)).amount < self._held(firm_id, hold):
+        for firm_id in sorted(self.touched_firms):
+            if (hold := funds.positions_hold(firm_id)).amount < self._held(firm_id, hold):
                 self._keep(firm_id, hold)
 
     def close(self) -> None:
-        for firm_id in sorted(self.touched):
+        for firm_id in sorted(self.touched_firms):
             self._apportion(firm_id)
         self.ledger.save()
 
     def _apportion(self, firm_id: int) -> None:
         """Free money goes to each purchase that it can cover, then to the debt, then to margin."""
         own, sales = funds.account_key(firm_id), funds.open_sales(firm_id)
-        holds = list(funds.holds(firm_id, sales))
+        holds = list(funds.margin_holds(firm_id, sales))
         for hold in holds:
             if hold.amount < self._held(firm_id, hold):
                 self._keep(firm_id, hold)
         purchases = [each for each in sales if BUYER in each.sides_of(firm_id)]
         for index, sale in enumerate(purchases):
-            if undoing := sale.undone_by():
+            if undoing := sale.undoing_retraction():
                 self._pay_if_bound(sale, undoing, purchases[:index])
-            if not (sale.paid_at or sale.unsigned_by()):
+            if not (sale.paid_at or sale.unsigned_sides()):
                 self._pay_if_covered(sale)
         if repaid := min(self.ledger.free(own), self.debt(firm_id)):
             self.post("Погашение долга", move(own, funds.debt_account_key(firm_id), repaid))
@@ -172,9 +172,11 @@ class Till(UnitOfWork):
         on whether a statement was loaded before a trading day or after it.
         """
         firm_id, ledger = sale.buyer.firm_id, self.ledger
-        own, hold = funds.account_key(firm_id), funds.of_positions(firm_id)
+        own, hold = funds.account_key(firm_id), funds.positions_hold(firm_id)
         free = ledger.was_free(own, moment, day)
-        losses = funds.losses(firm_id, sale.timetable(self.calendar).last_day, moment, day)
+        losses = funds.variation_losses(
+            firm_id, sale.timetable(self.calendar).last_day, moment, day
+        )
         if not losses:
             return max(free, ZERO)
         held = ledger.was_reserved(hold.reference, hold.name, own, moment, day)
@@ -201,10 +203,12 @@ class Till(UnitOfWork):
         for each in others:
             spare -= each if each <= spare else ZERO
         if lacking <= spare:
-            sale.void_retraction = [each for each in sale.signings() if each.side == BUYER][-1].pk
+            sale.void_retraction = [each for each in sale.signing_notices() if each.side == BUYER][
+                -1
+            ].pk
             self._pay(sale, day)
             text = "Отзыв подписи не действует: по выписке банка договор к этому дню был оплачен."
-            messages.tell(sale.buyer.firm, f"{sale} остается подписанным", text)
+            messages.notify_firm(sale.buyer.firm, f"{sale} остается подписанным", text)
 
     def _pay(self, sale: Sale, day: date) -> None:
         lacking = sale.value - self.earmarked(sale)
@@ -217,4 +221,4 @@ class Till(UnitOfWork):
             sale.kept_pairing_day = None
         sale.save(update_fields=["paid_at", "void_retraction", "kept_pairing_day"])
         text = f"Покупатель внес оплату полностью: {money(sale.value)} ₽."
-        messages.tell(sale.seller.firm, f"{sale} оплачен", text)  # 6.15
+        messages.notify_firm(sale.seller.firm, f"{sale} оплачен", text)  # 6.15

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 
 from portal.documents.issuing import notices
 from portal.documents.kinds import Answer, Case, Handler
-from portal.formats.problems import Rule
+from wheatfutures.documents.fields import CONTRACT
 from wheatfutures.models import Contract, DeliveryCalendar, Firm
 from wheatfutures.powers import SETTLE
-from wheatfutures.services import till
-
-NOT_LISTED = Rule("futures.not_listed", "Торги контрактом {found} не объявлены.", "п. 3.1")
-NOT_A_FIRM = Rule(
-    "futures.not_a_firm", "Документ подает расчетная фирма от своего имени.", "п. 1.2"
-)
+from wheatfutures.rules.accounts import NOT_A_FIRM
+from wheatfutures.rules.listing import NOT_LISTED
+from wheatfutures.services import unit_of_work
 
 
 class FuturesHandler(Handler):
@@ -22,7 +19,7 @@ class FuturesHandler(Handler):
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         if not dry:
-            till.lock()
+            unit_of_work.lock()
         self.dry, self.calendar = dry, DeliveryCalendar.load()
 
     def apply(self, case: Case) -> None:
@@ -40,16 +37,16 @@ class FuturesHandler(Handler):
 
 
 def contract_of(case: Case) -> Contract | None:
-    code = case.values.get("contract")
-    found = Contract.objects.filter(code=code).first() if code else None
-    if code and not found:
-        case.errors.append(NOT_LISTED("contract", found=code))
-    return found
+    code = CONTRACT.get(case.values)
+    contract = Contract.objects.filter(code=code).first() if code else None
+    if code and not contract:
+        case.errors.append(NOT_LISTED(CONTRACT.name, found=code))
+    return contract
 
 
 def firm_of(case: Case) -> Firm | None:
     is_own = case.actor.sender in case.actor.principals(SETTLE)
-    found = Firm.objects.filter(pk=case.actor.sender.pk).first() if is_own else None
-    if found is None:
+    firm = Firm.objects.filter(pk=case.actor.sender.pk).first() if is_own else None
+    if firm is None:
         case.errors.append(NOT_A_FIRM())
-    return found
+    return firm

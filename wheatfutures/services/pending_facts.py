@@ -13,10 +13,10 @@ from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
 from wheatfutures.models import Sale
 from wheatfutures.rules.settlement import SIDES, UNSIGNED, Outcome
-from wheatfutures.services import listing
+from wheatfutures.services import trading_days
 
 
-class Awaited:
+class PendingFacts:
     """Reads the queue and the statements once, for any number of sales."""
 
     def __init__(self, calendar: Calendar) -> None:
@@ -33,26 +33,26 @@ class Awaited:
 
     @cached_property
     def _day_to_load(self) -> date | None:
-        return listing.next_day_to_load(self._calendar)
+        return trading_days.next_day_to_load(self._calendar)
 
     @cached_property
     def _unclear(self) -> list[Payment]:
         return list(reconciliation.uncredited(REGULATION))
 
-    def documents(self, *firm_ids: int) -> list[str]:
+    def unprocessed_documents(self, *firm_ids: int) -> list[str]:
         unread = (self._unread.get(each) for each in dict.fromkeys(firm_ids))
         return [f"Документ вх. № {id} еще не обработан." for id in unread if id]
 
     def _paid_by(self, sale: Sale, outcome: Outcome) -> datetime | None:
         """The moment by which a payment would change this outcome, if one would."""
-        if outcome in UNSIGNED and (undoing := sale.undone_by()):
+        if outcome in UNSIGNED and (undoing := sale.undoing_retraction()):
             closes = sale.timetable(self._calendar).hours.closes(clock.day_of(undoing.received_at))
             return max(undoing.received_at, closes)
         is_saved = outcome == Outcome.CANCELLED and _payment_would_save(sale)
         return sale.pay_by(self._calendar) if is_saved or outcome == Outcome.UNPAID else None
 
-    def before(self, sale: Sale, outcome: Outcome) -> list[str]:
-        found = self.documents(*(sale.section(side).firm_id for side in SIDES))
+    def reasons_to_wait(self, sale: Sale, outcome: Outcome) -> list[str]:
+        found = self.unprocessed_documents(*(sale.section(side).firm_id for side in SIDES))
         if deadline := self._paid_by(sale, outcome):
             # Even a buyer with no position may have traded, and gained, on such a day.
             if self._day_to_load and self._day_to_load < deadline.date():
@@ -76,5 +76,5 @@ def _may_be_for(payment: Payment, sale: Sale) -> bool:
 
 def _payment_would_save(sale: Sale) -> bool:
     """One side's report of delivery outlives a cancellation only if the sale was paid."""
-    reported = sale.cancelled_on and sale.reported_delivery(before=sale.cancelled_on)
-    return bool(reported) and not sale.unsigned_by()
+    reported = sale.cancelled_on and sale.sides_reporting_delivery(before=sale.cancelled_on)
+    return bool(reported) and not sale.unsigned_sides()

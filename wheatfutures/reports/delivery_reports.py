@@ -13,13 +13,11 @@ from portal.formats.interchange.report_trees import Node
 from portal.formats.problems import printable
 from portal.workdays import clock
 from wheatfutures import REGULATION
-from wheatfutures.documents.of_firms import ROLES
+from wheatfutures.documents.fields import PARTIES, ROLES
 from wheatfutures.models import Contract, Default, Firm, Sale
-from wheatfutures.reports import forms
+from wheatfutures.reports import layouts
 from wheatfutures.rules import timetable
-from wheatfutures.rules.settlement import CENTRE, OTHER
-
-PARTIES = ROLES | {CENTRE: "Клиринговый центр"}
+from wheatfutures.rules.settlement import OTHER
 
 
 def xsd(report: Node) -> etree._Element:
@@ -54,7 +52,7 @@ def _own(firm: Firm, sales: Sequence[Sale]) -> Iterator[tuple[Sale, str, dict[st
             )
 
 
-def obligations(
+def issue_obligations(
     firm: Firm,
     contract: Contract,
     times: timetable.Timetable,
@@ -94,9 +92,11 @@ def obligations(
             if each.section.firm_id == firm.pk
         ],
     }
-    issued = [_issue(firm, forms.OBLIGATIONS, contract.code, values)]
+    issued = [_issue(firm, layouts.OBLIGATIONS, contract.code, values)]
     if parties:
-        issued.append(_issue(firm, forms.COUNTERPARTIES, contract.code, values | {"Sale": parties}))
+        issued.append(
+            _issue(firm, layouts.COUNTERPARTIES, contract.code, values | {"Sale": parties})
+        )
     subject = f"Обязательства по поставке {contract}"
     notices.mail(firm.email, subject, f"{subject} определены.", issued)
 
@@ -117,12 +117,12 @@ def _result(sale: Sale, *, is_reversal: bool) -> dict[str, Any]:
     }
 
 
-def results(firm: Firm, sales: Sequence[Sale], *, is_reversal: bool = False) -> None:
+def issue_results(firm: Firm, sales: Sequence[Sale], *, is_reversal: bool = False) -> None:
     """6.7. The report of a reversal has the lines that moved money, the other way round."""
     rows = [row | _result(sale, is_reversal=is_reversal) for sale, _, row in _own(firm, sales)]
     issued = _issue(
-        firm, forms.RESULTS, f"{clock.today():%Y%m%d}_{rows[0]['sale']}", {"Sale": rows}
+        firm, layouts.RESULTS, f"{clock.today():%Y%m%d}_{rows[0]['sale']}", {"Sale": rows}
     )
     notices.mail(
-        firm.email, forms.RESULTS.title, "Проведены расчеты по поставке пшеницы.", [issued]
+        firm.email, layouts.RESULTS.title, "Проведены расчеты по поставке пшеницы.", [issued]
     )

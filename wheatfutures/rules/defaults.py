@@ -1,0 +1,9 @@
+"""TODO: say what this module is for."""
+
+from portal.formats.problems import Rule
+
+DECIDED = Rule("futures.default.decided", "Решение по этой позиции уже принято.")
+NOT_YET = Rule("futures.facts_awaited", "Решать рано. {what}")
+PAST_MARGIN = Rule(
+    "futures.default.amount", "Сумма не может быть больше обеспечения: {margin} ₽.", "п. 5.2"
+)
