@@ -1,4 +1,4 @@
-"""REST: `futures/`."""
+"""The REST API under `futures/`."""
 
 from functools import cached_property
 from typing import Any
@@ -32,6 +32,7 @@ def _money(**options: Any) -> serializers.DecimalField:
     return serializers.DecimalField(None, 2, **options)
 
 
+# This mixin reads the calendar once for a whole list. A docstring would reach the OpenAPI document.
 class _WithCalendar:
     @cached_property
     def calendar(self) -> Calendar:
@@ -115,18 +116,19 @@ class Margins(APIView):
             if asked
             else Day.objects.aggregate(last=Max("date"))["last"]
         )
-        own = Margin.objects.visible_to(actor).filter(date=day, section__firm=actor.sender.pk)
+        margins = Margin.objects.visible_to(actor).filter(date=day, section__firm=actor.sender.pk)
         rows: dict[str, dict[str, Any]] = {}
         # A decision on the price and the day's trading may both have moved a section.
-        for each in own.select_related("contract", "section").order_by("id"):
+        for margin in margins.select_related("contract", "section").order_by("id"):
             row = rows.setdefault(
-                each.contract.code, {"date": day, "contract": each.contract.code, "by_section": {}}
+                margin.contract.code,
+                {"date": day, "contract": margin.contract.code, "by_section": {}},
             )
             line = row["by_section"].setdefault(
-                each.section.code, {"section": each.section.code, "variation_margin": 0}
+                margin.section.code, {"section": margin.section.code, "variation_margin": 0}
             )
-            line["position"], row["settlement_price"] = each.position, each.price
-            line["variation_margin"] += each.amount
+            line["position"], row["settlement_price"] = margin.position, margin.price
+            line["variation_margin"] += margin.amount
         for row in rows.values():
             row["sections"] = list(row.pop("by_section").values())
             row |= {

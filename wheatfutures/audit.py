@@ -9,7 +9,10 @@ from wheatfutures.models import Contract, Default, Margin, Position, Sale, Trade
 
 
 def check_positions() -> Iterator[str]:
-    """What was traded is still a position, or has become sale contracts and defaults."""
+    """Checks that all that was traded is still a position, or has become sales and defaults.
+
+    It also checks that each day's variation margin sums to zero.
+    """
     gaps = Counter[tuple[int, int]]()
     trades, sales = Trade.objects.current(), Sale.objects.all()
     for rows, section, sign in (
@@ -20,15 +23,18 @@ def check_positions() -> Iterator[str]:
         (Position.objects.all(), "section", -1),
         (Default.objects.all(), "section", -1),
     ):
-        for contract, id, count in rows.values_list("contract", section).annotate(
+        for contract, section_id, count in rows.values_list("contract", section).annotate(
             n=Sum("quantity")
         ):
-            gaps[contract, id] += sign * count
-    just_closed = Contract.objects.filter(is_delivery_cancelled=True, state=Contract.State.PAIRED)
-    excused = set(just_closed.values_list("id", flat=True))
-    for (contract, id), gap in sorted(gaps.items()):
+            gaps[contract, section_id] += sign * count
+    cancelled = Contract.objects.filter(is_delivery_cancelled=True, state=Contract.State.PAIRED)
+    excused = set(cancelled.values_list("id", flat=True))
+    for (contract, section_id), gap in sorted(gaps.items()):
         if gap and contract not in excused:
-            yield f"Futures section {id} differs from its trades in contract {contract} by {gap}."
+            yield (
+                f"Futures section {section_id} differs from its trades "
+                f"in contract {contract} by {gap}."
+            )
     for day, _ in Margin.objects.values_list("date").annotate(sum=Sum("amount")).exclude(sum=0):
         yield f"The variation margin of {day} does not sum to zero."
 

@@ -19,18 +19,20 @@ from wheatfutures import REGULATION
 from wheatfutures.documents import decisions, notices, readiness, trading_days
 from wheatfutures.documents.listing import LISTING
 from wheatfutures.models import Contract, Elevator, Firm, Sale
+from wheatfutures.rules import timetable
 from wheatfutures.rules.codes import REGIONS, Code
 from wheatfutures.services import accounts
 from wheatfutures.services.trading_days import next_day_to_load
 
 ACCOUNT = "30414810900000000065"
 DEPOSIT = 40_000_000
-# What each buyer buys of the contract that goes to delivery.
+# Each buyer buys this many of the contract that goes to delivery.
 BOUGHT = {"buyer": 16, "buyer2": 8, "buyer3": 8}
 PAUSE = timedelta(seconds=10)
 
 
 def seed(actors: Mapping[str, Actor]) -> None:
+    """Adds the futures' bank account, firms and elevators to a new sandbox."""
     if Firm.objects.exists():
         return
     BankAccount.objects.get_or_create(
@@ -57,7 +59,9 @@ def seed(actors: Mapping[str, Actor]) -> None:
             )
 
 
-class _Day:
+class _DayScript:
+    """Sends the documents of one day of a demo's history."""
+
     def __init__(self, day: sample_data.DemoDay) -> None:
         self.date, self.actors, self.calendar = day.date, day.actors, Calendar.load()
         self.dice, self.numbers = random.Random(day.date.toordinal()), count(1)
@@ -71,6 +75,7 @@ class _Day:
         return self.actors[role].sender.code
 
     def begin(self) -> None:
+        """Lists three contracts, makes the nearest one end soon, and pays in the deposits."""
         near = Code(3, "U", self.date.year, self.date.month).later(1)
         terms = {
             "first_day": self.date,
@@ -135,6 +140,7 @@ class _Day:
         self.send("staff", trading_days.DAY, date=day, trades=numbered, prices=prices)
 
     def deliver(self, near: Contract) -> None:
+        """Sends the notices that the nearest contract's delivery needs on this day."""
         times = near.timetable(self.calendar)
         if self.date == times.last_day:
             elevator = Elevator.objects.filter(region=near.parts.region).latest("id")
@@ -144,21 +150,21 @@ class _Day:
                 self.send(
                     role, readiness.READINESS, contract=near.code, side="buyer", quantity=size
                 )
-        elif self.date == times.day(2):
+        elif self.date == times.day(timetable.FIRST):
             for role in sample_data.TRADERS:
                 self.notify(role, notices.SIGNING)
-        elif self.date == times.day(7):
+        elif self.date == times.day(timetable.PAY):
             # The other two buyers' notices are left for the visitor to send.
             for role in ("seller", "buyer3"):
                 self.notify(role, notices.RESULTS)
 
     def notify(self, role: str, format: Format) -> None:
-        firm, short = self.actors[role].sender, self.actors["buyer3"].sender.pk
+        firm, short_buyer_id = self.actors[role].sender, self.actors["buyer3"].sender.pk
         rows = []
         for sale in Sale.objects.open().of_firm(firm.pk).order_by("id"):
             result = (
                 {"delivered": 390, "fault": "S"}
-                if sale.buyer.firm_id == short
+                if sale.buyer.firm_id == short_buyer_id
                 else {"delivered": sale.tonnes}
             )
             rows.append(
@@ -172,9 +178,10 @@ class _Day:
 
 
 def make_day(day: sample_data.DemoDay) -> None:
+    """Adds one day of futures to a demo's history."""
     if not all(role in day.actors for role in (*sample_data.TRADERS, "staff")):
         return
-    today = _Day(day)
+    today = _DayScript(day)
     if near := Contract.objects.order_by("id").first():
         today.load_yesterday(near)
         today.deliver(near)

@@ -15,6 +15,8 @@ from wheatfutures.services import accounts, defaults
 
 
 class FirmForm(DetailsForm[Firm]):
+    """Adds or changes a settlement firm. A second person approves its bank details."""
+
     class Meta:
         model = Firm
         fields = [
@@ -42,6 +44,8 @@ class FirmForm(DetailsForm[Firm]):
 
 
 class ElevatorForm(forms.ModelForm[Elevator], ActionForm):
+    """Adds or changes an elevator."""
+
     premium = NumberField(
         Number(6, 2, signed=True, money=True),
         label="Надбавка к цене, ₽ за тонну",
@@ -57,6 +61,8 @@ class ElevatorForm(forms.ModelForm[Elevator], ActionForm):
 
 
 class DefaultForm(ActionForm):
+    """Takes the staff's decision on a position that was not paired."""
+
     action = forms.ChoiceField(
         label="Что сделать",
         choices=[
@@ -80,6 +86,8 @@ class DefaultForm(ActionForm):
 
 
 class PaymentForm(ActionForm):
+    """Takes the staff's decision on an unclear payment."""
+
     state = forms.ChoiceField(label="Решение", widget=forms.RadioSelect)
     firm = forms.ModelChoiceField(
         Firm.objects.select_related("organisation"),
@@ -116,6 +124,8 @@ class PaymentForm(ActionForm):
 
 
 class PrintForm(forms.Form):
+    """Asks for the particulars of a printed sale contract that only its parties know."""
+
     city = forms.CharField(label="Город", required=False, max_length=100)
     harvest = forms.CharField(label="Год урожая", required=False, max_length=20)
     origin = forms.CharField(label="Место происхождения товара", required=False, max_length=200)

@@ -1,4 +1,4 @@
-"""What is due in the futures, and when."""
+"""Reminds firms and staff of what is due in the futures, and when."""
 
 from collections.abc import Callable, Iterator
 from datetime import date, datetime
@@ -18,19 +18,19 @@ from wheatfutures.models import Contract, Decision, Default, DeliveryCalendar, S
 from wheatfutures.powers import SETTLE
 from wheatfutures.services import funds, listing, progress, trading_days, variation
 
-Sort = Callable[[Actor, Calendar], Iterator[Reminder]]
+ReminderFinder = Callable[[Actor, Calendar], Iterator[Reminder]]
 
 
 def for_actor(actor: Actor) -> Iterator[Reminder]:
     if actor.staffs(REGULATION):
-        sorts = _FOR_STAFF
+        sources = _FOR_STAFF
     elif actor.organisation in actor.principals(SETTLE):
-        sorts = _FOR_FIRMS
+        sources = _FOR_FIRMS
     else:
         return
     calendar = DeliveryCalendar.load()
-    for sort in sorts:
-        yield from sorted(sort(actor, calendar), key=_day_due)[:MOST_OF_A_SORT]
+    for source in sources:
+        yield from sorted(source(actor, calendar), key=_day_due)[:MOST_OF_A_SORT]
 
 
 def _day_due(reminder: Reminder) -> date:
@@ -118,7 +118,7 @@ def _disputes(actor: Actor, calendar: Calendar) -> Iterator[Reminder]:
         )
 
 
-_FOR_FIRMS: list[Sort] = [_shortfall, _sales, _readiness, _last_days, _decisions]
-_FOR_STAFF: list[Sort] = [
+_FOR_FIRMS: list[ReminderFinder] = [_shortfall, _sales, _readiness, _last_days, _decisions]
+_FOR_STAFF: list[ReminderFinder] = [
     _day_to_load, _months_to_list, _decisions, _short_firms, _disputes, _defaults, _payments,
 ]  # fmt: skip

@@ -1,3 +1,5 @@
+"""The routes of the futures' pages and API."""
+
 from django.urls import path
 
 from portal.web.roles import for_role

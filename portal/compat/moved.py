@@ -301,6 +301,7 @@ NAMES: dict[str, str] = {
     "wheatfutures.models.deliveries:Default": "wheatfutures.models.defaults:Default",
     "wheatfutures.models.deliveries:DefaultQuerySet": "wheatfutures.models.defaults:DefaultQuerySet",
     "wheatfutures.models.deliveries:Readiness": "wheatfutures.models.readiness:Readiness",
+    "wheatfutures.reminders:Sort": "wheatfutures.reminders:ReminderFinder",
     "wheatfutures.reports.delivery_reports:PARTIES": "wheatfutures.documents.fields:PARTIES",
     "wheatfutures.reports.delivery_reports:obligations": "wheatfutures.reports.delivery_reports:issue_obligations",
     "wheatfutures.reports.delivery_reports:results": "wheatfutures.reports.delivery_reports:issue_results",

@@ -1,1 +1,1 @@
-"""Declarations of the documents."""
+"""The formats of the documents that the app takes, with their fields as named constants."""

@@ -1,4 +1,4 @@
-"""What a settlement firm sends, besides the notices of Appendix 3."""
+"""A firm's applications to open a section for a client and to withdraw money."""
 
 from dataclasses import replace
 
@@ -19,7 +19,6 @@ CLIENT = Format(
 )
 
 AMOUNT = Field("amount", "Сумма, ₽", replace(MONEY, positive=True))
-
 ORDER_DATE = Field(
     "date",
     "Дата поручения",

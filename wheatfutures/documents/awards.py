@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""An arbitrators' award (6.22). Staff enter it, and the specification gives it no format."""
 
 from portal.formats.declaring.declaration import Format, Group
 from portal.formats.declaring.fields import Field

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""A special decision of the exchange (8.1). The specification gives it no format."""
 
 from dataclasses import replace
 

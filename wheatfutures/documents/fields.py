@@ -13,6 +13,8 @@ from wheatfutures.rules.settlement import BUYER, CENTRE, SELLER
 
 @dataclass(frozen=True)
 class ContractCode(Code):
+    """The type of a field that holds a contract's code (2.2)."""
+
     limit: int = 20
 
     def tidy(self, text: str) -> str:
@@ -31,7 +33,10 @@ class ContractCode(Code):
         return "Код вида W3EXU-11.26"
 
 
-# 3.2.1: trades are priced in whole roubles.
+ROLES = {SELLER: "Продавец", BUYER: "Покупатель"}
+PARTIES = ROLES | {CENTRE: "Клиринговый центр"}
+
+# Trades are priced in whole roubles (3.2.1).
 ROUBLES = Integer(7, positive=True, grouped=True)
 PRICE = DecimalNumber(9, 2, positive=True, money=True)
 MARGIN = DecimalNumber(11, 2, positive=True, money=True)
@@ -40,15 +45,7 @@ CONTRACTS = Integer(6, positive=True, grouped=True)
 
 CONTRACT = Field("contract", "Код контракта", ContractCode(), aliases=("Контракт",))
 SALE = Field("sale", "Номер договора купли-продажи", Code(12))
-
-
-ROLES = {SELLER: "Продавец", BUYER: "Покупатель"}
 NUMBER = Field("number", "Номер документа", Text(12, spaces=False))
-
-
-PARTIES = ROLES | {CENTRE: "Клиринговый центр"}
-
-
 SETTLEMENT_PRICE = Field(
     "settlement_price", "Расчетная цена", PRICE, hint="В рублях за тонну, без НДС."
 )
@@ -58,6 +55,4 @@ PRICE_LIMIT = Field(
 CONTRACT_MARGIN = Field(
     "margin", "Гарантийное обеспечение", MARGIN, hint="В рублях за один контракт."
 )
-
-
 EXPLANATION = Field("text", "Основание и пояснения", Text(2000), hint="Будут опубликованы.")

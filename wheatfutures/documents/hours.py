@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The exchange's decision to change the hours of Appendix 2. Its format is ours."""
 
 from portal.formats.declaring.conditions import Range
 from portal.formats.declaring.declaration import Format, Group

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Reads the tab-separated text in which the notices of Appendix 3 come."""
 
 import re
 
@@ -10,7 +10,7 @@ from portal.formats.values.spelling import fold
 from wheatfutures.documents.notices import HEADER, NOTICES, ROWS
 from wheatfutures.rules.notice_text import BAD_HEADER, NO_HEADER, SURPLUS, UNKNOWN_TYPE
 
-# One Russian word is too little to tell KOI8-R from windows-1251, so it is known both ways.
+# One Russian word is too little to tell KOI8-R from windows-1251, so both readings are listed.
 _BY_CODE = {
     fold(spelling): each
     for each in NOTICES
@@ -24,45 +24,52 @@ _MOST_TITLES = 10
 
 
 def read(text: str) -> list[tuple[Format, Content]]:
-    """Nothing for a text of another kind. Several notices may follow one another."""
-    lines = re.split("\r\n|\r|\n", text.replace("\ufeff", "")) if "exw" in fold(text[:2000]) else []
-    numbered = enumerate(lines, 1)
-    filled = _from_header([each for each in numbered if each[1].strip(' \t;,|"\x1a')])
-    if not filled:
+    """Returns the notices that follow one another in a text, or none for a text of another kind."""
+    if "exw" not in fold(text[:2000]):
         return []
-    # An editor may have made spaces of the tabs, and a spreadsheet semicolons.
-    separator = next((each for each in "\t;|," if each in filled[0][1]), None)
-    found: list[tuple[Format, Content]] = []
-    for number, line in filled:
+    numbered = enumerate(re.split("\r\n|\r|\n", text.replace("\ufeff", "")), 1)
+    lines = _from_header([(number, line) for number, line in numbered if line.strip(' \t;,|"\x1a')])
+    if not lines:
+        return []
+    # An editor may have turned the tabs into spaces, and a spreadsheet into semicolons.
+    _, header = lines[0]
+    separator = next((each for each in "\t;|," if each in header), None)
+    notices: list[tuple[Format, Content]] = []
+    for number, line in lines:
         cells = [each.strip().strip('"«»') for each in line.strip().split(separator)]
         while not cells[-1].strip("-–—") and len(cells) > 1:
             cells.pop()
         if _is_header(line):
-            found.append(_header(cells, number))
+            notices.append(_header(cells, number))
             continue
         if _COLUMN_TITLES.fullmatch(fold(line[:500])):
             continue
-        format, notice = found[-1]
+        format, notice = notices[-1]
         fields = format.listings[ROWS].row.fields
         if len(cells) > len(fields):
             notice.errors.append(SURPLUS(line=number, count=len(fields)))
         notice.items[ROWS].append(_content(fields, cells, number))
-    return found
+    return notices
 
 
 def _from_header(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """Without the title rows above the header. A title may name the type too."""
+    """Returns the numbered lines from the first header on, without the title rows above it.
+
+    A title may name the notice's type too. A text of another kind gives no lines.
+    """
     top = [line for _, line in lines[: _MOST_TITLES + 2]]
-    body = next((n for n, line in enumerate(top) if _BODY_LINE.match(fold(line[:200]))), None)
-    for n, line in enumerate(top[:body]):
+    first_body_line = next(
+        (index for index, line in enumerate(top) if _BODY_LINE.match(fold(line[:200]))), None
+    )
+    for index, line in enumerate(top[:first_body_line]):
         # Lower down in a text of another kind, a date and EXW may mean anything.
-        is_ours = body is not None or _names_type(line)
+        is_ours = first_body_line is not None or _names_type(line)
         if is_ours and _HEADER_START.match(line) and _is_header(line):
-            return lines[n:]
+            return lines[index:]
     if top and _is_header(top[0]):
         return lines
-    if body is not None:
-        raise Refusal(NO_HEADER(line=lines[body][0]))
+    if first_body_line is not None:
+        raise Refusal(NO_HEADER(line=lines[first_body_line][0]))
     return []
 
 
@@ -89,7 +96,6 @@ def _header(cells: list[str], number: int) -> tuple[Format, Content]:
 
 
 def _content(fields: tuple[Field, ...], cells: list[str], line: int) -> Content:
-    texts = {
-        each.name: text for each, text in zip(fields, [*cells, *[""] * len(fields)], strict=False)
-    }
+    padded = cells + [""] * len(fields)
+    texts = {field.name: text for field, text in zip(fields, padded, strict=False)}
     return Content(texts, typed=True, places=[str(line)] * len(texts))

@@ -1,4 +1,4 @@
-"""The three notices of Appendix 3, and the tab-separated text that they come in."""
+"""The three notices of Appendix 3, and the retraction of a notice of signing."""
 
 from dataclasses import replace
 
@@ -10,6 +10,7 @@ from wheatfutures.rules.settlement import BUYER, SELLER
 
 ROWS = "rows"
 AT_FAULT = {"S": SELLER, "B": BUYER}
+
 DATE = Field("date", "Дата формирования", DayFirst())
 FIRM_CODE = Field("firm", "Код расчетной фирмы", Code(12))
 SECTION = Field("section", "Раздел регистра учета позиций", Code(12))
@@ -41,7 +42,8 @@ AGREEMENT = _notice(
     "УРЕГУЛИРОВАНИЕEXW", "futures.agreement", "Уведомление об урегулировании обязательств"
 )
 NOTICES = (SIGNING, RESULTS, AGREEMENT)
-# Ours. A notice with no lines would say the same, but so would a file that was cut short.
+# The specification has no retraction. A notice of signing with no lines would mean the same, but
+# it cannot be told from a file that was cut short.
 RETRACTION = replace(
     SIGNING,
     code="futures.retraction",

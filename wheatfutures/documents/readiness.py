@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""A firm's notice that it is ready to deliver or to take wheat (6.1)."""
 
 from portal.formats.declaring.conditions import EmptyUnless, RequiredWhen
 from portal.formats.declaring.declaration import Format, Group
@@ -20,7 +20,7 @@ QUANTITY = Field(
     "quantity",
     "Количество контрактов",
     Integer(6, grouped=True),
-    hint=("Кратно 8, то есть 520 т. Новое уведомление заменяет прежнее, а 0 отменяет."),
+    hint="Кратно 8, то есть 520 т. Новое уведомление заменяет прежнее, а 0 отменяет.",
 )
 
 READINESS = Format(

@@ -1,4 +1,4 @@
-"""What the exchange itself enters. The specification gives these no format."""
+"""A day's trades and settlement prices, and their correction. These formats are ours."""
 
 from dataclasses import replace
 
@@ -72,7 +72,10 @@ CORRECTION = Format(
 
 
 def _one_table(format: Format, *head: Field) -> Layout:
-    """One table, since a day whose trades lay in another file would load without them."""
+    """Returns the layout of a sheet that holds both the trades and the prices in one table.
+
+    With two tables, a day whose trades lay in another file would load without them.
+    """
     columns = {each.name: each for each in (*PRICES.row.fields, *TRADES.row.fields, *head)}
     others = (replace(each, required=False) for each in columns.values() if each is not CONTRACT)
     row = Group("Сделка, расчетная цена или обе", (DATE, CONTRACT, *others))
@@ -84,7 +87,7 @@ DAY_LAYOUT, CORRECTION_LAYOUT = _one_table(DAY), _one_table(CORRECTION, REASON)
 
 
 def gather_days(rows: list[Content]) -> list[Content]:
-    """A document for each date. A row with no date belongs to the one above it."""
+    """Groups a sheet's rows into a document for each date. An undated row joins the one above."""
     days: dict[object, Content] = {}
     key = None
     for row in rows:

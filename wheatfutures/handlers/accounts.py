@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Handles a firm's applications about its sections and its money."""
 
 from portal.banking import details, treasury
 from portal.documents.kinds import Case
@@ -14,6 +14,8 @@ from wheatfutures.services import funds, unit_of_work
 
 
 class ClientHandler(FuturesHandler):
+    """Opens a section for a firm's client by `futures.client` (5.2)."""
+
     done = "Раздел открыт."
 
     def check(self, case: Case) -> None:
@@ -36,6 +38,8 @@ class ClientHandler(FuturesHandler):
 
 
 class WithdrawalHandler(FuturesHandler):
+    """Pays a firm's free money out to its bank account by `futures.withdrawal` (6.6)."""
+
     done = "Сумма списана со счета и будет перечислена в банк."
 
     def check(self, case: Case) -> None:

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Handles an arbitrators' award (6.22)."""
 
 from portal.documents.kinds import Case
 from portal.formats.problems import quoted
@@ -15,6 +15,8 @@ from wheatfutures.services.settling import settle
 
 
 class AwardHandler(FuturesHandler):
+    """Settles a paid sale at once by `futures.award`, within the sums that are blocked for it."""
+
     done = "Расчеты по решению арбитража проведены."
 
     def check(self, case: Case) -> None:

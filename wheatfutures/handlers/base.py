@@ -13,7 +13,11 @@ from wheatfutures.services import unit_of_work
 
 
 class FuturesHandler(Handler):
-    """Outside a dry run each document is written as soon as it is applied."""
+    """The base of the futures' handlers. Unless it only checks, it holds the futures' lock.
+
+    Each document is written by `execute` as soon as it is applied, so the next `check` finds it in
+    the database.
+    """
 
     done = "Документ исполнен."
 
@@ -37,6 +41,7 @@ class FuturesHandler(Handler):
 
 
 def contract_of(case: Case) -> Contract | None:
+    """Returns the contract that the document names, and adds an error if it is not listed."""
     code = CONTRACT.get(case.values)
     contract = Contract.objects.filter(code=code).first() if code else None
     if code and not contract:
@@ -45,6 +50,7 @@ def contract_of(case: Case) -> Contract | None:
 
 
 def firm_of(case: Case) -> Firm | None:
+    """Returns the firm that sends the document for itself, or adds an error for anyone else."""
     is_own = case.actor.sender in case.actor.principals(SETTLE)
     firm = Firm.objects.filter(pk=case.actor.sender.pk).first() if is_own else None
     if firm is None:

@@ -1,4 +1,4 @@
-"""Correcting the last loaded day: it is loaded anew, and only the difference is paid."""
+"""Handles a correction of the last loaded trading day."""
 
 from collections import defaultdict
 from decimal import Decimal
@@ -15,6 +15,8 @@ from wheatfutures.services import messages
 
 
 class CorrectionHandler(DayHandler):
+    """Loads the last day anew by `futures.correction`, and pays only the difference in margin."""
+
     done = "Итоги дня исправлены, разница вариационной маржи перечислена."
 
     def check(self, case: Case) -> None:
@@ -44,7 +46,7 @@ class CorrectionHandler(DayHandler):
         return not contracts or has_moved_on or repriced.exists()
 
     def _rewind(self, day: Day) -> None:
-        """In memory only."""
+        """Puts the contracts and positions in memory back to how they were before that day."""
         del self.digests[day.date]
         self.version = day.version + 1
         for code, (price, limit, margin) in day.opening.items():
@@ -70,6 +72,10 @@ class CorrectionHandler(DayHandler):
             self.save()
 
     def _less_what_was_paid(self, day: Day, margins: list[Margin]) -> list[Margin]:
+        """Subtracts the margin of the day's earlier versions from that of the new one.
+
+        A section that is only in earlier versions gets a row that closes its position.
+        """
         rows = {(each.section_id, each.contract_id): each for each in margins}
         prices = {each.pk: each.price for each in self.contracts.values()}
         versions = Day.objects.filter(date=day.date).values("document")

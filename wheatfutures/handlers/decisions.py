@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Handles a special decision of the exchange (section 8)."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -27,6 +27,8 @@ from wheatfutures.services.decisions import move_date, summary
 
 
 class DecisionHandler(FuturesHandler):
+    """Publishes `futures.decision`. `services.decisions.apply_due` carries it out on its day."""
+
     done = "Решение опубликовано."
 
     def check(self, case: Case) -> None:

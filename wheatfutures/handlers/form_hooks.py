@@ -1,4 +1,4 @@
-"""What the web forms fill in beforehand."""
+"""What the futures' web forms fill in beforehand, offer as choices and warn of."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -13,9 +13,11 @@ from portal.formats.values.formatting import money
 from portal.parties.actors import Actor
 from portal.workdays import clock
 from wheatfutures.documents import notices
+from wheatfutures.documents.accounts import ORDER_DATE
 from wheatfutures.documents.awards import AWARD, FROM_BUYER, FROM_SELLER, TO_SELLER
-from wheatfutures.documents.fields import PARTIES, SALE
-from wheatfutures.documents.trading_days import CORRECTION, DAY, PRICES, TRADES
+from wheatfutures.documents.fields import CONTRACT, NUMBER, PARTIES, SALE
+from wheatfutures.documents.readiness import ELEVATOR, QUANTITY, SECTION, SIDE
+from wheatfutures.documents.trading_days import CORRECTION, DATE, DAY, PRICES, TRADES
 from wheatfutures.models import (
     Contract,
     Day,
@@ -43,15 +45,19 @@ def _values_in_query(kind: Kind, query: Mapping[str, str]) -> dict[str, Any]:
 
 
 class FirmFormHooks(FormHooks):
-    summary = ("number",)
+    """Gives each of a firm's forms a new document number."""
+
+    summary = (NUMBER.name,)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        return {"number": signing.new_number()[:8]}
+        return {NUMBER.name: signing.new_number()[:8]}
 
 
 class WithdrawalFormHooks(FirmFormHooks):
+    """Dates `futures.withdrawal`, and says how much the firm can withdraw."""
+
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        return {**super().start(actor, kind, query), "date": clock.today()}
+        return {**super().start(actor, kind, query), ORDER_DATE.name: clock.today()}
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
         balance = funds.balance_of(actor.sender.pk)
@@ -63,23 +69,27 @@ class WithdrawalFormHooks(FirmFormHooks):
 
 
 class ReadinessFormHooks(FirmFormHooks):
+    """Fills `futures.readiness` from a position, and offers the sections and elevators."""
+
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         values, chosen = dict(super().start(actor, kind, query)), query.get("position", "")
         positions = Position.objects.filter(section__firm=actor.sender.pk)
         if chosen.isdecimal() and (position := positions.filter(pk=chosen[:18]).first()):
             values |= {
-                "contract": position.contract.code,
-                "section": position.section.code if position.section.client_name else None,
-                "side": SELLER if position.quantity < 0 else BUYER,
-                "quantity": abs(position.quantity) // DELIVERY_UNIT * DELIVERY_UNIT,
+                CONTRACT.name: position.contract.code,
+                SECTION.name: position.section.code if position.section.client_name else None,
+                SIDE.name: SELLER if position.quantity < 0 else BUYER,
+                QUANTITY.name: abs(position.quantity) // DELIVERY_UNIT * DELIVERY_UNIT,
             }
         return values
 
     def options(self, actor: Actor, kind: Kind) -> Options:
         clients = Section.objects.filter(firm=actor.sender.pk).exclude(client_name="")
         return {
-            "section": [(each.code, f"{each.code}, {each}") for each in clients.order_by("code")],
-            "elevator": [
+            SECTION.name: [
+                (each.code, f"{each.code}, {each}") for each in clients.order_by("code")
+            ],
+            ELEVATOR.name: [
                 (str(each.pk), f"{each} (регион {each.region}, {money(each.premium)} ₽ к цене)")
                 for each in Elevator.objects.filter(is_accredited=True).order_by("region", "name")
             ],
@@ -87,8 +97,13 @@ class ReadinessFormHooks(FirmFormHooks):
 
 
 class NoticeFormHooks(FirmFormHooks):
+    """Fills a notice of Appendix 3, or a retraction, with the firm's sales."""
+
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        """A notice of signing also repeats what is signed, or it would take that back (6.11)."""
+        """Lists the chosen sale, or all the open ones.
+
+        A notice of signing also repeats the signed sales, or it would retract them (6.11).
+        """
         firm, chosen, rows = actor.sender, query.get("sale"), []
         sales = funds.open_sales(firm.pk)
         if chosen and kind.format is notices.RESULTS:
@@ -97,10 +112,14 @@ class NoticeFormHooks(FirmFormHooks):
             for side in sale.sides_of(firm.pk):
                 is_kept = kind.format is notices.SIGNING and side not in sale.unsigned_sides()
                 if chosen in (None, sale.number) or is_kept:
-                    row = {"section": sale.section(side).code, "sale": sale.number}
+                    row = {notices.SECTION.name: sale.section(side).code, SALE.name: sale.number}
                     reported = sale.latest_notice(Notice.Type.RESULTS, side)
                     rows.append(row | (as_values(reported.result) if reported else {}))
-        head = {"date": clock.today(), "firm": firm.code, notices.ROWS: rows}
+        head = {
+            notices.DATE.name: clock.today(),
+            notices.FIRM_CODE.name: firm.code,
+            notices.ROWS: rows,
+        }
         return {**super().start(actor, kind, query), **head}
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
@@ -113,7 +132,9 @@ class NoticeFormHooks(FirmFormHooks):
 
 
 class StaffFormHooks(FormHooks):
-    summary = ("contract", "date", "sale")
+    """Fills the staff's forms, and shows what an arbitrators' award would do."""
+
+    summary = (CONTRACT.name, DATE.name, SALE.name)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         if kind.format is CORRECTION:
@@ -122,14 +143,16 @@ class StaffFormHooks(FormHooks):
             return _values_in_query(kind, query)
         day, calendar = next_day_to_load() or clock.today(), DeliveryCalendar.load()
         active = Contract.objects.filter(state=Contract.State.TRADED).order_by("id")
-        prices = [{"contract": each.code} for each in active if each.is_traded_on(day, calendar)]
-        return {"date": day, PRICES.name: prices}
+        prices = [{CONTRACT.name: each.code} for each in active if each.is_traded_on(day, calendar)]
+        return {DATE.name: day, PRICES.name: prices}
 
     def deadlines(self, actor: Actor, kind: Kind, content: Content) -> Sequence[str]:
         return _Consequences(_award_consequences(content)) if kind.format is AWARD else ()
 
 
 class _Consequences(list[str]):
+    """Sentences that a form shows in the place of deadlines, under a title of their own."""
+
     title = "Кто что потеряет и получит"
 
 
@@ -157,13 +180,16 @@ def _award_consequences(content: Content) -> Iterator[str]:
 
 
 def _last_day_as_loaded() -> Values:
-    """A day too long for a form is corrected by a sheet."""
+    """Returns the last day's values, or only its date if it is too long for a form.
+
+    Staff correct such a day with a sheet.
+    """
     last = Day.objects.order_by("date", "version").last()
     if last is None:
         return {}
     content = last.document.content
     is_short = len(content.items.get(TRADES.name, ())) <= _MOST_ROWS_IN_A_FORM
-    return DAY.read(content, last.date).values if is_short else {"date": last.date}
+    return DAY.read(content, last.date).values if is_short else {DATE.name: last.date}
 
 
 def next_day_to_load() -> date | None:

@@ -1,4 +1,4 @@
-"""Changing the hours of a delivery (the notes to Appendix 2)."""
+"""Handles a change to the hours of a delivery (the notes to Appendix 2)."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -24,6 +24,8 @@ def _period(values: Values) -> Period:
 
 
 class HoursHandler(FuturesHandler):
+    """Publishes the new hours of `futures.hours`, and moves today's jobs to them."""
+
     done = "Новое время опубликовано."
 
     def check(self, case: Case) -> None:

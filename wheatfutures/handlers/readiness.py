@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Handles a notice of readiness (6.1)."""
 
 from portal.documents.kinds import Case
 from portal.formats.problems import quoted
@@ -21,6 +21,8 @@ from wheatfutures.services.pairing import notices_in_force
 
 
 class ReadinessHandler(FuturesHandler):
+    """Records `futures.readiness`, which pairing uses after the last trading day."""
+
     done = "Уведомление о готовности учтено."
 
     def check(self, case: Case) -> None:

@@ -1,3 +1,5 @@
+"""The tables of the futures."""
+
 from wheatfutures.models.contracts import Contract, Decision, Elevator
 from wheatfutures.models.defaults import Default
 from wheatfutures.models.deliveries import Notice, Sale

@@ -14,7 +14,11 @@ from wheatfutures.rules.timetable import Timetable
 
 
 class Contract(models.Model):
+    """A futures contract that the exchange has listed, such as W3EXU-3.26."""
+
     class State(models.TextChoices):
+        """A contract is traded, then waits for pairing, and then is paired."""
+
         TRADED = "traded", "Торгуется"
         EXPIRED = "expired", "Торги закончены"
         PAIRED = "paired", "Контрагенты определены"
@@ -24,11 +28,11 @@ class Contract(models.Model):
     first_day = models.DateField()
     first_time = models.TimeField(null=True)
     state = models.CharField(max_length=10, choices=State, default=State.TRADED)
-    # The latest of each.
+    # These are the latest settlement price, price limit and guarantee margin.
     price = models.DecimalField(max_digits=9, decimal_places=2)
     price_limit = models.PositiveIntegerField()
     margin = models.DecimalField(max_digits=11, decimal_places=2)
-    # Empty while they follow the calendar, which may still change.
+    # These two are empty while the days follow the calendar, which may still change.
     fixed_last_day = models.DateField(null=True)
     fixed_pairing_day = models.DateField(null=True)
     is_delivery_cancelled = models.BooleanField(default=False)
@@ -52,6 +56,7 @@ class Contract(models.Model):
         return REGIONS[self.parts.region]
 
     def timetable(self, calendar: Calendar) -> Timetable:
+        """Returns its deadlines. Until it is paired, an outage at that hour moves them all."""
         last = self.fixed_last_day or self.parts.last_day(calendar)
         pairing_day = max(calendar.shift(last, 1), self.fixed_pairing_day or last)
         hours = DeliveryCalendar.of(calendar).hours
@@ -64,7 +69,7 @@ class Contract(models.Model):
 
 
 class Decision(models.Model):
-    """8.1."""
+    """A special decision of the exchange about a contract (8.1)."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="decisions")
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
@@ -84,7 +89,7 @@ class Decision(models.Model):
 
 
 class Elevator(models.Model):
-    """2.10."""
+    """An elevator at which wheat is delivered, with its premium to the price (2.10)."""
 
     name = models.CharField("Наименование", max_length=300)
     region = models.CharField("Федеральный округ", max_length=1, choices=REGIONS)

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The positions that were left without a sale contract at pairing."""
 
 from typing import Self
 
@@ -20,6 +20,8 @@ CAUSES = {
 
 
 class DefaultQuerySet(models.QuerySet["Default"]):
+    """Selects defaults by who may see them and by whether staff have decided."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "section__firm"))
 
@@ -37,7 +39,7 @@ class Default(models.Model):
     margin = models.DecimalField(max_digits=24, decimal_places=2)
     decided_at = models.DateTimeField(null=True)
     by = models.ForeignKey(Person, models.PROTECT, null=True, related_name="+")
-    # Taken from the firm; if negative, paid to it.
+    # A positive penalty is taken from the firm, and a negative one is paid to it.
     penalty = models.DecimalField(max_digits=24, decimal_places=2, default=0)
     reason = models.CharField(max_length=1000, blank=True)
 

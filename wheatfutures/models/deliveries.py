@@ -1,4 +1,4 @@
-"""From notices of readiness to settled sale contracts."""
+"""Sale contracts, and the notices that their sides have sent about them."""
 
 import re
 from collections.abc import Iterable
@@ -48,6 +48,8 @@ OUTCOMES = {
 
 
 class SaleQuerySet(models.QuerySet["Sale"]):
+    """Selects sales by who may see them, by their firms and by their numbers."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "seller__firm", "buyer__firm"))
 
@@ -62,6 +64,7 @@ class SaleQuerySet(models.QuerySet["Sale"]):
         return self.filter(pk__in=[int(each[1]) for each in matches if each])
 
     def with_details(self) -> Self:
+        """Loads the contract, the elevator, both sides and the notices with each sale."""
         firms = ("seller__firm__organisation", "buyer__firm__organisation")
         return self.select_related("contract", "elevator", *firms).prefetch_related("notices")
 
@@ -76,23 +79,24 @@ class Sale(models.Model):
     quantity = models.PositiveIntegerField()
     price = models.DecimalField(max_digits=10, decimal_places=2)
     vat_percent = models.DecimalField(max_digits=4, decimal_places=2)
-    # Each side's.
+    # Each side has this much guarantee margin blocked.
     margin = models.DecimalField(max_digits=20, decimal_places=2)
     paired_at = models.DateTimeField()
     paid_at = models.DateTimeField(null=True)
-    # The day from which the exchange ended the obligation to deliver (8.1.3).
+    # From this day the exchange ended the obligation to deliver (8.1.3).
     cancelled_on = models.DateField(null=True)
 
     outcome = models.CharField(max_length=10, blank=True)
     settled_at = models.DateTimeField(null=True)
-    # Item, payer, payee and amount of each.
+    # Each line of the settlement is stored as its item, payer, payee and amount.
     stored_lines = models.JSONField(default=list)
     award = models.OneToOneField(Document, models.PROTECT, null=True, related_name="+")
-    # A reversal of its settlement starts its terms anew, and voids what was said of its results.
+    # A reversal of its settlement starts its terms anew, and voids the notices of results and of
+    # agreement whose keys are up to `last_void_notice`.
     times_reopened = models.PositiveSmallIntegerField(default=0, db_default=0)
     reopened_on = models.DateField(null=True)
     last_void_notice = models.BigIntegerField(default=0, db_default=0)
-    # The buyer's retraction, if the bank has since shown that it had paid by then.
+    # This is the key of the buyer's retraction, if the bank has shown that it had paid by then.
     void_retraction = models.BigIntegerField(default=0, db_default=0)
     # A postponement (8.1.2) leaves a sale whose term seems to be missed on its old timetable.
     kept_pairing_day = models.DateField(null=True)
@@ -132,6 +136,7 @@ class Sale(models.Model):
 
     @property
     def value(self) -> Decimal:
+        """Returns the price of all its wheat with VAT, which the buyer must pay."""
         return self.amounts.gross(self.tonnes)
 
     @property
@@ -140,17 +145,20 @@ class Sale(models.Model):
 
     @property
     def lines(self) -> list[Line]:
+        """Returns the lines of its settlement, or none while it is open."""
         return [
-            Line(Item[item], payer, payee, Decimal(sum))
-            for item, payer, payee, sum in self.stored_lines
+            Line(Item[item], payer, payee, Decimal(amount))
+            for item, payer, payee, amount in self.stored_lines
         ]
 
     def timetable(self, calendar: Calendar) -> Timetable:
+        """Returns its contract's timetable, unless a reversal or a missed term gave it its own."""
         times = self.contract.timetable(calendar)
         first = self.kept_pairing_day or max(times.pairing_day, self.reopened_on or date.min)
         return replace(times, pairing_day=first)
 
     def pay_by(self, calendar: Calendar) -> datetime:
+        """Returns the deadline for paying. A cancellation brings it forward to its eve."""
         times = self.timetable(calendar)
         if self.cancelled_on and self.is_cancelled:
             return times.hours.closes(min(times.day(PAY), calendar.shift(self.cancelled_on, -1)))
@@ -158,94 +166,122 @@ class Sale(models.Model):
 
     @property
     def is_cancelled(self) -> bool:
-        """Wheat that may have changed hands is paid for as the sides, or the arbitrators, say."""
+        """Tells whether the exchange's cancellation (8.1.3) applies to this sale.
+
+        It does not if wheat was reported delivered before it: by either side of a paid sale, or by
+        both sides of an unpaid one. That wheat is paid for as the sides or the arbitrators say.
+        """
         if not self.cancelled_on:
             return False
-        reported = self.sides_reporting_delivery(before=self.cancelled_on)
-        return len(reported) < (1 if self.paid_at else len(SIDES))
+        reporting = self.sides_reporting_delivery(before=self.cancelled_on)
+        reports_needed = 1 if self.paid_at else len(SIDES)
+        return len(reporting) < reports_needed
 
     def outcome_notices(self) -> list["Notice"]:
-        """The notices of results and of agreement that are not void, oldest first."""
-        said = (each for each in self.notices.all() if each.type != Notice.Type.SIGNING)
-        return sorted((e for e in said if e.pk > self.last_void_notice), key=lambda e: e.pk)
+        """Returns the notices of results and of agreement that are not void, oldest first."""
+        notices = (each for each in self.notices.all() if each.type != Notice.Type.SIGNING)
+        valid = (each for each in notices if each.pk > self.last_void_notice)
+        return sorted(valid, key=lambda each: each.pk)
 
     def sides_reporting_delivery(self, before: date = date.max) -> list[str]:
-        """The sides whose last word, of those received before that day, was of wheat delivered."""
-        last = {
+        """Returns the sides whose last notice received before that day reported a delivery."""
+        latest = {
             each.side: each
             for each in self.outcome_notices()
             if clock.day_of(each.received_at) < before
         }
-        return [side for side, each in last.items() if each.delivered]
+        return [side for side, each in latest.items() if each.delivered]
 
     def section(self, side: str) -> Section:
         return self.seller if side == SELLER else self.buyer
 
     def sides_of(self, firm_id: int) -> list[str]:
+        """Returns the sides that a firm is on. It may be on both, through different sections."""
         return [side for side in SIDES if self.section(side).firm_id == firm_id]
 
     def latest_notice(self, type: "Notice.Type", side: str, by: date = date.max) -> "Notice | None":
-        """The side's latest notice of the type, unless that left this contract out."""
-        own = (each for each in self.notices.all() if (each.type, each.side) == (type, side))
-        counted = (each for each in own if each.counts_on <= by and each.pk != self.void_retraction)
-        last = max(counted, key=lambda each: each.pk, default=None)
-        is_void = last and type != Notice.Type.SIGNING and last.pk <= self.last_void_notice
-        return last if last and last.is_listed and not is_void else None
+        """Returns the side's latest notice of a type as of a day, unless retracted or void."""
+        sent = (each for each in self.notices.all() if (each.type, each.side) == (type, side))
+        counted = (
+            each for each in sent if each.counts_on <= by and each.pk != self.void_retraction
+        )
+        latest = max(counted, key=lambda each: each.pk, default=None)
+        if latest is None or not latest.is_listed:
+            return None
+        is_void = type != Notice.Type.SIGNING and latest.pk <= self.last_void_notice
+        return None if is_void else latest
 
     def signing_notices(self) -> list["Notice"]:
-        """With the retractions, oldest first."""
-        found = (each for each in self.notices.all() if each.type == Notice.Type.SIGNING)
-        return sorted((e for e in found if e.pk != self.void_retraction), key=lambda e: e.pk)
+        """Returns the notices of signing and their retractions that are not void, oldest first."""
+        notices = (each for each in self.notices.all() if each.type == Notice.Type.SIGNING)
+        valid = (each for each in notices if each.pk != self.void_retraction)
+        return sorted(valid, key=lambda each: each.pk)
 
     def undoing_retraction(self) -> "Notice | None":
-        """The retraction that ended both sides' signing, if a payment before it binds the buyer."""
+        """Returns the last retraction that undid a sale which both sides had signed.
+
+        It matters only while the sale is unpaid and the buyer's signing is retracted: the bank may
+        yet show a payment before that retraction, which would bind the buyer.
+        """
         if self.paid_at or self.latest_notice(Notice.Type.SIGNING, BUYER):
             return None
-        signed, found = set[str](), None
-        for each in self.signing_notices():
-            if not each.is_listed and len(signed) == len(SIDES):
-                found = each
-            (signed.add if each.is_listed else signed.discard)(each.side)
-        return found
+        signed: set[str] = set()
+        retraction = None
+        for notice in self.signing_notices():
+            if notice.is_listed:
+                signed.add(notice.side)
+                continue
+            if len(signed) == len(SIDES):
+                retraction = notice
+            signed.discard(notice.side)
+        return retraction
 
     def latest_outcome_notice(self, side: str, by: date = date.max) -> "Notice | None":
-        """A side's notices of results and of agreement take each other back."""
-        said = (
+        """Returns the side's latest notice of results or of agreement. Each replaces the other."""
+        latest = (
             self.latest_notice(type, side, by)
             for type in (Notice.Type.RESULTS, Notice.Type.AGREEMENT)
         )
-        return max(filter(None, said), key=lambda each: each.pk, default=None)
+        return max(filter(None, latest), key=lambda each: each.pk, default=None)
 
     def matching_outcome_notice(self, by: date = date.max) -> "Notice | None":
-        """Either side's last word, if the two match."""
+        """Returns the seller's latest notice of results or agreement, if the buyer's matches."""
         seller, buyer = (self.latest_outcome_notice(side, by) for side in SIDES)
         return seller if seller and buyer and seller.meaning == buyer.meaning else None
 
     def agreed_delivery(self, day: date) -> "Notice | None":
-        """Matching reports of wheat delivered: those that stood on that day, or the first since."""
-        last, found = {}, None
-        for each in self.outcome_notices():
-            if found and each.counts_on > day:
+        """Returns a notice of wheat delivered that the other side's notice matches.
+
+        It is of the pair that was in force on that day or, if none was, of the first pair since.
+        """
+        latest, agreed = {}, None
+        for notice in self.outcome_notices():
+            if agreed and notice.counts_on > day:
                 break
-            last[each.side] = each.meaning
-            is_common = all(last.get(side) == each.meaning for side in SIDES)
-            found = each if is_common and each.delivered else None
-        return found
+            latest[notice.side] = notice.meaning
+            sides_match = all(latest.get(side) == notice.meaning for side in SIDES)
+            agreed = notice if sides_match and notice.delivered else None
+        return agreed
 
     def is_confirmed(self, by: date = date.max) -> bool:
-        """Sides whose notices of results or of agreement have once matched did conclude it."""
-        said = {}
+        """Tells whether the sides' notices of results or of agreement have ever matched.
+
+        Such notices show that the sides concluded the sale, so they stand for notices of signing.
+        """
+        latest = {}
         for each in sorted(self.notices.all(), key=lambda each: each.pk):
             if each.type != Notice.Type.SIGNING and each.counts_on <= by:
-                said[each.side] = each.meaning
-                if len(said) == len(SIDES) and len(set(said.values())) == 1:
+                latest[each.side] = each.meaning
+                if len(latest) == len(SIDES) and len(set(latest.values())) == 1:
                     return True
         return False
 
     def misses_signing(self, calendar: Calendar) -> bool:
+        """Tells whether a side has no signing that counts by the last day for it."""
         return bool(self.unsigned_sides(self.timetable(calendar).day(SIGN)))
 
     def unsigned_sides(self, by: date = date.max) -> list[str]:
+        """Returns the sides that have not signed as of that day."""
         if self.is_confirmed(by):
             return []
         return [side for side in SIDES if not self.latest_notice(Notice.Type.SIGNING, side, by)]
@@ -255,6 +291,8 @@ class Notice(models.Model):
     """What one line of a notice said of one sale contract."""
 
     class Type(models.TextChoices):
+        """The three notices of Appendix 3. A retraction is stored as one of signing."""
+
         SIGNING = "signing", "о подписании"
         RESULTS = "results", "о результатах поставки"
         AGREEMENT = "agreement", "об урегулировании"
@@ -265,7 +303,7 @@ class Notice(models.Model):
     side = models.CharField(max_length=10)
     received_at = models.DateTimeField()
     counts_on = models.DateField()
-    # False where a later notice of signing left the contract out (6.11).
+    # It is false for a retraction, and where a later notice of signing left the sale out (6.11).
     is_listed = models.BooleanField(default=True)
     delivered = models.BigIntegerField(default=0)
     pays_vat = models.BooleanField(default=False)
@@ -283,4 +321,5 @@ class Notice(models.Model):
 
     @property
     def meaning(self) -> tuple[str, DeliveryResult]:
+        """Returns what must be equal for the two sides' notices to match."""
         return self.type, self.result

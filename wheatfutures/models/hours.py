@@ -14,6 +14,8 @@ from wheatfutures.rules.timetable import USUAL_HOURS, Hours, Period
 
 
 class HoursChange(models.Model):
+    """A published decision that sets other hours for a period, or for good."""
+
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     published_on = models.DateField()
     since = models.DateField()
@@ -36,7 +38,10 @@ class HoursChange(models.Model):
 
 @dataclass(frozen=True)
 class DeliveryCalendar(Calendar):
-    """The calendar with those hours, so that many timetables need them read only once."""
+    """The working calendar together with the hours of delivery and the portal's outages.
+
+    They are read from the database once, and then serve any number of timetables.
+    """
 
     hours: Hours = USUAL_HOURS
 

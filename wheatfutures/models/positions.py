@@ -37,12 +37,17 @@ class Firm(Requisites):
 
 
 class SectionQuerySet(models.QuerySet["Section"]):
+    """Selects sections by who may see them."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "firm"))
 
 
 class Section(models.Model):
-    """Of the register of positions. A firm's own has the firm's code, and no client."""
+    """A section of the register of positions, which is a client's or the firm's own.
+
+    The firm's own section has the firm's code and no client.
+    """
 
     code = models.CharField(max_length=12, unique=True)
     firm = models.ForeignKey(Firm, models.PROTECT, related_name="sections")
@@ -65,7 +70,10 @@ class Section(models.Model):
 
 
 class Position(models.Model):
-    """Follows from the trades. Pairing turns it into sale contracts and defaults."""
+    """A section's net number of contracts, negative if it has sold them.
+
+    It follows from the trades. Pairing turns it into sale contracts and defaults.
+    """
 
     section = models.ForeignKey(Section, models.PROTECT, related_name="+")
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="positions")
@@ -81,14 +89,14 @@ class Position(models.Model):
 
 
 class Day(models.Model):
-    """A correction is the same date's next version, and stands in for those before it."""
+    """A loaded trading day. A correction is the date's next version and replaces earlier ones."""
 
     date = models.DateField()
     version = models.PositiveSmallIntegerField(default=1)
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
-    # Of its trades and prices in any order.
+    # This is a hash of the day's trades and prices that does not depend on their order.
     digest = models.CharField(max_length=64)
-    # The price, limit and margin with which each contract began the day, by its code.
+    # It holds the price, limit and margin with which each contract began the day, by its code.
     opening = models.JSONField(default=dict)
 
     class Meta:
@@ -100,6 +108,8 @@ class Day(models.Model):
 
 
 class TradeQuerySet(models.QuerySet["Trade"]):
+    """Selects trades by who may see them, leaving out those that a correction replaced."""
+
     def current(self) -> Self:
         later = Day.objects.filter(date=OuterRef("date"), version__gt=OuterRef("version"))
         return self.filter(~Exists(later))
@@ -109,6 +119,8 @@ class TradeQuerySet(models.QuerySet["Trade"]):
 
 
 class Trade(models.Model):
+    """A trade of one version of a loaded day."""
+
     date = models.DateField()
     version = models.PositiveSmallIntegerField(default=1)
     number = models.CharField(max_length=30)
@@ -132,12 +144,14 @@ class Trade(models.Model):
 
 
 class MarginQuerySet(models.QuerySet["Margin"]):
+    """Selects variation margins by who may see them."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(actor.own(REGULATION, "section__firm"))
 
 
 class Margin(models.Model):
-    """A section's variation margin on one contract, by a day, its correction or a decision."""
+    """A section's variation margin on one contract, from a day, its correction or a decision."""
 
     date = models.DateField(db_index=True)
     document = models.ForeignKey(Document, models.PROTECT, related_name="+")

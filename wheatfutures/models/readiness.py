@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The notices of readiness, from which pairing makes sale contracts."""
 
 from django.db import models
 
@@ -9,12 +9,12 @@ from wheatfutures.models.positions import Section
 
 
 class Readiness(models.Model):
-    """6.1. The latest for a section and an elevator stands."""
+    """A notice of readiness (6.1). Only the latest one for a section and an elevator counts."""
 
     document = models.OneToOneField(Document, models.PROTECT, related_name="+")
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="readiness")
     section = models.ForeignKey(Section, models.PROTECT, related_name="+")
-    # Empty in a buyer's.
+    # A buyer's notice has no elevator.
     elevator = models.ForeignKey(Elevator, models.PROTECT, null=True, related_name="+")
     quantity = models.PositiveIntegerField()
 

@@ -1,1 +1,1 @@
-"""What is issued to firms, and what they print."""
+"""Builds the reports that are issued to firms, and the sale contract that they print."""

@@ -1,4 +1,4 @@
-"""Signing the reports and sending them to a firm."""
+"""Fills in the reports of 6.3 and 6.7, signs them and sends them to a firm."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -42,7 +42,8 @@ def _issue(firm: Firm, report: Node, mark: str, values: dict[str, Any]) -> Outgo
     return signing.issue_file(organisation, REGULATION, code, name, xml.serialise(root))
 
 
-def _own(firm: Firm, sales: Sequence[Sale]) -> Iterator[tuple[Sale, str, dict[str, Any]]]:
+def _sides_of_firm(firm: Firm, sales: Sequence[Sale]) -> Iterator[tuple[Sale, str, dict[str, Any]]]:
+    """Yields each side of a sale that the firm is on, with the values that start its row."""
     for sale in sales:
         for side in sale.sides_of(firm.pk):
             yield (
@@ -59,11 +60,11 @@ def issue_obligations(
     sales: Sequence[Sale],
     defaults: Sequence[Default],
 ) -> None:
-    """6.3: both reports."""
-    own, parties = [], []
-    for sale, side, row in _own(firm, sales):
+    """Issues the firm's reports of obligations and of counterparties after pairing (6.3)."""
+    obligations, counterparties = [], []
+    for sale, side, row in _sides_of_firm(firm, sales):
         figures = {name: getattr(sale, name) for name in ("tonnes", "price", "value", "margin")}
-        own.append(row | figures | {"elevator": printable(sale.elevator.name)})
+        obligations.append(row | figures | {"elevator": printable(sale.elevator.name)})
         other = sale.section(OTHER[side])
         texts = {
             "name": str(other),
@@ -72,7 +73,7 @@ def issue_obligations(
             "their_firm": str(other.firm),
             "email": other.firm.email,
         }
-        parties.append(row | {name: printable(text) or None for name, text in texts.items()})
+        counterparties.append(row | {name: printable(text) or None for name, text in texts.items()})
     values = {
         "contract": contract.code,
         "final_price": contract.price,
@@ -80,7 +81,7 @@ def issue_obligations(
         "pay_by": times.day(timetable.PAY),
         "deliver_by": times.day(timetable.DELIVER),
         "report_by": times.day(timetable.REPORT),
-        "Sale": own,
+        "Sale": obligations,
         "Default": [
             {
                 "section": each.section.code,
@@ -93,9 +94,9 @@ def issue_obligations(
         ],
     }
     issued = [_issue(firm, layouts.OBLIGATIONS, contract.code, values)]
-    if parties:
+    if counterparties:
         issued.append(
-            _issue(firm, layouts.COUNTERPARTIES, contract.code, values | {"Sale": parties})
+            _issue(firm, layouts.COUNTERPARTIES, contract.code, values | {"Sale": counterparties})
         )
     subject = f"Обязательства по поставке {contract}"
     notices.mail(firm.email, subject, f"{subject} определены.", issued)
@@ -118,8 +119,13 @@ def _result(sale: Sale, *, is_reversal: bool) -> dict[str, Any]:
 
 
 def issue_results(firm: Firm, sales: Sequence[Sale], *, is_reversal: bool = False) -> None:
-    """6.7. The report of a reversal has the lines that moved money, the other way round."""
-    rows = [row | _result(sale, is_reversal=is_reversal) for sale, _, row in _own(firm, sales)]
+    """Issues the firm's report of settled sales (6.7).
+
+    The report of a reversal has only the lines that moved money, with payer and payee swapped.
+    """
+    rows = [
+        row | _result(sale, is_reversal=is_reversal) for sale, _, row in _sides_of_firm(firm, sales)
+    ]
     issued = _issue(
         firm, layouts.RESULTS, f"{clock.today():%Y%m%d}_{rows[0]['sale']}", {"Sale": rows}
     )

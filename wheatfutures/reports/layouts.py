@@ -1,4 +1,4 @@
-"""The reports of 6.3 and 6.7. We lack the rules that give their forms, so these are ours."""
+"""Declares the reports of 6.3 and 6.7. We lack the rules for their forms, so these are ours."""
 
 from portal.formats.declaring.fields import Field
 from portal.formats.declaring.types import Date, Number, Text
@@ -12,11 +12,11 @@ def _fields(type: Text | Number | Date, **labels: str) -> tuple[Field, ...]:
 
 
 def _report(code: str, title: str, head: tuple[Field, ...], *rows: Node) -> Node:
-    own = (
+    common = (
         *_fields(Date(), date="Дата"),
         *_fields(_TEXT, firm="Расчетная фирма", firm_code="Код фирмы"),
     )
-    return Node("Report", title, (*own, *head), rows[0], more=rows[1:], constants={"Type": code})
+    return Node("Report", title, (*common, *head), rows[0], more=rows[1:], constants={"Type": code})
 
 
 _CONTRACT = _fields(_TEXT, contract="Контракт")

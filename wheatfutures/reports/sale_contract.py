@@ -12,16 +12,22 @@ from wheatfutures.rules.settlement import SIDES
 
 
 def pdf(sale: Sale, times: timetable.Timetable, typed: Mapping[str, str]) -> bytes:
-    """`typed` is what only the parties know. An empty value prints as a line to write on."""
+    """Prints the sale contract.
+
+    `typed` holds what only the parties know. An empty value prints as a line to write on.
+    """
     amounts = sale.amounts
     sums = {"net_price": amounts.net(1), "gross_price": amounts.gross(1), "value": sale.value}
+    parties = {side: sale.section(side) for side in SIDES}
     values = {
         **typed,
-        **{name: f"{money(sum)} ₽ ({roubles_in_words(sum).lower()})" for name, sum in sums.items()},
+        **{
+            name: f"{money(amount)} ₽ ({roubles_in_words(amount).lower()})"
+            for name, amount in sums.items()
+        },
         **{
             side: {"name": str(party), "address": party.address, "inn": party.inn}
-            for side in SIDES
-            if (party := sale.section(side))
+            for side, party in parties.items()
         },
         "number": sale.number,
         "contract": sale.contract.code,

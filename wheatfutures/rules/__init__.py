@@ -1,1 +1,1 @@
-"""Pure functions of plain values."""
+"""Every rule of the futures, and their arithmetic. Nothing here uses the ORM or the clock."""

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The grounds for refusing operations on a firm's account, sections and debts."""
 
 from portal.formats.problems import Rule
 

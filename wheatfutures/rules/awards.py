@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The grounds for refusing an arbitrators' award (6.22)."""
 
 from portal.formats.problems import Rule
 

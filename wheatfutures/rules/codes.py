@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from portal.workdays.calendar import Calendar
 
 LOT_TONNES = 65
-# In contracts.
+# Wheat is delivered in multiples of this many contracts.
 DELIVERY_UNIT = 8
 MONTHS_OPEN = 12
 REGIONS = {
@@ -35,6 +35,8 @@ BAD_CODE = Rule(
 
 
 class Code(NamedTuple):
+    """A contract's code, such as W3EXU-11.26, names the wheat's grade, region and month."""
+
     grade: int
     region: str
     year: int
@@ -51,14 +53,16 @@ class Code(NamedTuple):
         return f"W{self.grade}EX{self.region}-{self.month}.{self.year % 100:02}"
 
     def later(self, months: int) -> Self:
+        """Returns the code of the same wheat and region that many months later."""
         year, month = divmod(self.year * 12 + self.month - 1 + months, 12)
         return self._replace(year=year, month=month + 1)
 
     def last_day(self, calendar: "Calendar") -> date:
+        """Returns the month's last Friday, or the working day before it if that is a day off."""
         end = date(self.year, self.month, monthrange(self.year, self.month)[1])
         friday = end - timedelta((end.weekday() - FRIDAY) % 7)
         return friday if calendar.is_working(friday) else calendar.shift(friday, -1)
 
     def opens_on(self, calendar: "Calendar") -> date:
-        """The first day on which it is among the nearest twelve months."""
+        """Returns the first day on which its month is among the nearest twelve."""
         return calendar.shift(self.later(-MONTHS_OPEN).last_day(calendar), 1)

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The grounds for refusing a special decision of the exchange (section 8)."""
 
 from portal.formats.problems import Rule
 

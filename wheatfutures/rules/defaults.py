@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The grounds for refusing the staff's decision on a position that was not paired."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""When the exchange may change the hours of a delivery (the notes to Appendix 2)."""
 
 from collections.abc import Iterator
 from datetime import date, datetime

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""When a contract may be opened for trading (2.7, 3.1)."""
 
 from datetime import date
 from typing import TYPE_CHECKING

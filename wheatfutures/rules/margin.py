@@ -3,12 +3,17 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from portal.formats.values.money import to_kopecks as kopecks
+from portal.formats.values.money import to_kopecks
 from wheatfutures.rules.codes import LOT_TONNES
 
 
 def variation(lots: Iterable[tuple[int, Decimal]], price: Decimal) -> Decimal:
-    """`lots` are bought (positive) or sold contracts, each with the price it was last valued at."""
+    """Returns what the lots gain when they are valued at a new price.
+
+    Each lot is a number of contracts, negative if they were sold, and the price at which they were
+    last valued.
+    """
     return sum(
-        (count * kopecks((price - was) * LOT_TONNES) for count, was in lots), Decimal("0.00")
+        (count * to_kopecks((price - previous) * LOT_TONNES) for count, previous in lots),
+        Decimal("0.00"),
     )

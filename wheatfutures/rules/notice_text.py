@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The faults that a text file with the notices of Appendix 3 can have."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The errors and warnings of the notices of signing, of results and of agreement (6.8-6.24)."""
 
 from portal.formats.problems import Problem, Rule
 from wheatfutures.rules.settlement import DeliveryResult

@@ -1,4 +1,4 @@
-"""Who delivers to whom (6.2). We lack the trading rules' algorithm, so this one is ours."""
+"""Decides who delivers to whom (6.2). We lack the trading rules' algorithm, so this is ours."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -9,13 +9,15 @@ from wheatfutures.rules.codes import DELIVERY_UNIT
 
 
 class Cause(StrEnum):
+    """The reason why a part of a position was not paired."""
+
     NO_NOTICE = "no_notice"
     REMAINDER = "remainder"
     NO_COUNTERPARTY = "no_counterparty"
 
 
 class ReadinessNotice(NamedTuple):
-    """A notice of readiness. A seller's names an elevator."""
+    """A notice of readiness, as pairing needs it. Only a seller's names an elevator."""
 
     section: str
     contracts: int
@@ -23,6 +25,8 @@ class ReadinessNotice(NamedTuple):
 
 
 class Pair(NamedTuple):
+    """A seller's and a buyer's sections that are to conclude a sale contract."""
+
     seller: str
     buyer: str
     elevator: int | None
@@ -30,8 +34,10 @@ class Pair(NamedTuple):
 
 
 class Leftover(NamedTuple):
+    """A part of a position that was not paired."""
+
     section: str
-    # Negative for a seller.
+    # The count is negative for a seller.
     contracts: int
     cause: Cause
 
@@ -39,31 +45,39 @@ class Leftover(NamedTuple):
 def pair(
     positions: Mapping[str, int], notices: Sequence[ReadinessNotice]
 ) -> tuple[list[Pair], list[Leftover]]:
-    """In multiples of eight, the largest first. `notices` are in the order of their times."""
+    """Matches sellers with buyers in multiples of eight contracts, the largest notices first.
+
+    `positions` are by the section's code, and `notices` are in the order of their times.
+    """
     uncovered = {section: abs(count) for section, count in positions.items()}
     sellers: list[ReadinessNotice] = []
     buyers: list[ReadinessNotice] = []
     # Where notices add up to more than a position, the newest counts first.
-    for each in reversed(notices):
-        sells = positions.get(each.section, 0) < 0
-        count = min(each.contracts, uncovered.get(each.section, 0)) // DELIVERY_UNIT * DELIVERY_UNIT
-        if count and sells == (each.elevator is not None):
-            uncovered[each.section] -= count
-            (sellers if sells else buyers).insert(0, each._replace(contracts=count))
-    for side in (sellers, buyers):
-        side.sort(key=lambda each: -each.contracts)
+    for notice in reversed(notices):
+        is_seller = positions.get(notice.section, 0) < 0
+        covered = min(notice.contracts, uncovered.get(notice.section, 0))
+        count = covered // DELIVERY_UNIT * DELIVERY_UNIT
+        if count and is_seller == (notice.elevator is not None):
+            uncovered[notice.section] -= count
+            queue = sellers if is_seller else buyers
+            queue.insert(0, notice._replace(contracts=count))
+    for queue in (sellers, buyers):
+        queue.sort(key=lambda notice: -notice.contracts)
 
     pairs = []
     while sellers and buyers:
-        count = min(sellers[0].contracts, buyers[0].contracts)
-        pairs.append(Pair(sellers[0].section, buyers[0].section, sellers[0].elevator, count))
-        for side in (sellers, buyers):
-            left = side[0].contracts - count
-            side[:1] = [side[0]._replace(contracts=left)] if left else []
+        seller, buyer = sellers[0], buyers[0]
+        count = min(seller.contracts, buyer.contracts)
+        pairs.append(Pair(seller.section, buyer.section, seller.elevator, count))
+        for queue in (sellers, buyers):
+            if left := queue[0].contracts - count:
+                queue[0] = queue[0]._replace(contracts=left)
+            else:
+                del queue[0]
 
     left_over = Counter[tuple[str, Cause]]()
-    for each in (*sellers, *buyers):
-        left_over[each.section, Cause.NO_COUNTERPARTY] += each.contracts
+    for notice in (*sellers, *buyers):
+        left_over[notice.section, Cause.NO_COUNTERPARTY] += notice.contracts
     for section, count in uncovered.items():
         left_over[section, Cause.REMAINDER] += count % DELIVERY_UNIT
         left_over[section, Cause.NO_NOTICE] += count - count % DELIVERY_UNIT

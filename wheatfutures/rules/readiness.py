@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The errors and warnings of a notice of readiness to deliver or to take wheat (6.1)."""
 
 from portal.formats.problems import Rule
 

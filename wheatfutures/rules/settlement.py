@@ -14,6 +14,8 @@ ZERO = Decimal("0.00")
 
 
 class Outcome(StrEnum):
+    """The way in which a sale ended. Each value is the clause of the specification for it."""
+
     NOBODY_SIGNED = "6.10"
     UNSIGNED = "6.12"
     UNPAID = "6.16"
@@ -31,6 +33,8 @@ UNSIGNED = (Outcome.NOBODY_SIGNED, Outcome.UNSIGNED)
 
 
 class Item(StrEnum):
+    """What a line of a settlement is paid for."""
+
     PRICE = "Оплата поставленного товара"
     REFUND = "Возврат оплаты"
     VAT = "Возврат НДС"
@@ -39,6 +43,8 @@ class Item(StrEnum):
 
 
 class Line(NamedTuple):
+    """One sum of a settlement. Where the payer is also the payee, the money is only unblocked."""
+
     item: Item
     payer: str
     payee: str
@@ -46,7 +52,7 @@ class Line(NamedTuple):
 
 
 class DeliveryResult(NamedTuple):
-    """What a notice of results says."""
+    """What a notice of results says: the tonnes delivered, VAT, and the side at fault if any."""
 
     delivered: int
     pays_vat: bool
@@ -55,34 +61,41 @@ class DeliveryResult(NamedTuple):
 
 @dataclass(frozen=True)
 class SaleAmounts:
+    """The volume and the money of a sale, from which its settlement is worked out."""
+
     tonnes: int
-    # A tonne, without VAT.
+    # The price is for one tonne, without VAT.
     price: Decimal
     vat_percent: Decimal
-    # Each side's.
+    # Each side has this much guarantee margin blocked.
     margin: Decimal
     is_paid: bool = False
 
     def net(self, tonnes: int) -> Decimal:
+        """Returns the price of that many tonnes without VAT."""
         return to_kopecks(self.price * tonnes)
 
     def gross(self, tonnes: int) -> Decimal:
+        """Returns the price of that many tonnes with VAT."""
         return self.net(tonnes) + to_kopecks(self.net(tonnes) * self.vat_percent / 100)
 
     @property
     def payment(self) -> Decimal:
+        """Returns the whole value if the sale is paid for, and otherwise zero."""
         return self.gross(self.tonnes) if self.is_paid else ZERO
 
 
 Settlement = tuple[Outcome, list[Line]]
 
 
-def _lines(amounts: SaleAmounts, *taken: Line) -> list[Line]:
-    """With the lines that give back whatever `taken` leaves."""
+def _with_refunds(amounts: SaleAmounts, *taken: Line) -> list[Line]:
+    """Returns the `taken` lines, and those that give back the rest of the payment and margins."""
     paid = sum(each.amount for each in taken if each.item != Item.PENALTY)
     lines = [*taken, Line(Item.REFUND, BUYER, BUYER, amounts.payment - paid)]
     for side in SIDES:
-        lost = sum(each.amount for each in taken if each[:2] == (Item.PENALTY, side))
+        lost = sum(
+            each.amount for each in taken if each.item == Item.PENALTY and each.payer == side
+        )
         lines.append(Line(Item.MARGIN, side, side, amounts.margin - lost))
     return [each for each in lines if each.amount]
 
@@ -92,19 +105,27 @@ def _penalty(side: str, amount: Decimal) -> Line:
 
 
 def unsigned(amounts: SaleAmounts, failed: list[str]) -> Settlement:
-    """Here the clearing centre itself takes the penalty, and pays one to a side that signed."""
+    """Settles a sale that the `failed` sides did not sign (6.10, 6.12).
+
+    The clearing centre itself takes their margin, and pays a penalty to a side that signed.
+    """
     taken = [Line(Item.PENALTY, side, CENTRE, amounts.margin) for side in failed]
     if len(failed) == len(SIDES):
-        return Outcome.NOBODY_SIGNED, _lines(amounts, *taken)
+        return Outcome.NOBODY_SIGNED, _with_refunds(amounts, *taken)
     paid = Line(Item.PENALTY, CENTRE, OTHER[failed[0]], amounts.margin)
-    return Outcome.UNSIGNED, _lines(amounts, *taken, paid)
+    return Outcome.UNSIGNED, _with_refunds(amounts, *taken, paid)
 
 
 def unpaid(amounts: SaleAmounts) -> Settlement:
-    return Outcome.UNPAID, _lines(amounts, _penalty(BUYER, amounts.margin))
+    """Settles a sale that was not paid for: the buyer's margin goes to the seller (6.16)."""
+    return Outcome.UNPAID, _with_refunds(amounts, _penalty(BUYER, amounts.margin))
 
 
 def by_results(amounts: SaleAmounts, result: DeliveryResult) -> Settlement:
+    """Settles a sale by the sides' matching notices of results (6.21).
+
+    The side at fault loses a share of its margin that equals the undelivered share of the wheat.
+    """
     delivered, pays_vat, fault = result
     net, gross = amounts.net(delivered), amounts.gross(delivered)
     taken = [
@@ -112,24 +133,24 @@ def by_results(amounts: SaleAmounts, result: DeliveryResult) -> Settlement:
         Line(Item.VAT, BUYER, BUYER, ZERO if pays_vat else gross - net),
     ]
     if fault is None:
-        return Outcome.DELIVERED, _lines(amounts, *taken)
+        return Outcome.DELIVERED, _with_refunds(amounts, *taken)
     penalty = to_kopecks(amounts.margin * (amounts.tonnes - delivered) / amounts.tonnes)
-    outcome = {
-        (SELLER, False): Outcome.SELLER_FAILED,
-        (BUYER, False): Outcome.BUYER_FAILED,
-        (SELLER, True): Outcome.SELLER_FELL_SHORT,
-        (BUYER, True): Outcome.BUYER_FELL_SHORT,
-    }[fault, delivered > 0]
-    return outcome, _lines(amounts, *taken, _penalty(fault, penalty))
+    if delivered > 0:
+        outcome = Outcome.SELLER_FELL_SHORT if fault == SELLER else Outcome.BUYER_FELL_SHORT
+    else:
+        outcome = Outcome.SELLER_FAILED if fault == SELLER else Outcome.BUYER_FAILED
+    return outcome, _with_refunds(amounts, *taken, _penalty(fault, penalty))
 
 
 def awarded(
     amounts: SaleAmounts, to_seller: Decimal, from_seller: Decimal, from_buyer: Decimal
 ) -> Settlement:
+    """Settles a sale by the sums that the arbitrators awarded (6.22)."""
     price = Line(Item.PRICE, BUYER, SELLER, to_seller)
     penalties = (_penalty(SELLER, from_seller), _penalty(BUYER, from_buyer))
-    return Outcome.AWARDED, _lines(amounts, price, *penalties)
+    return Outcome.AWARDED, _with_refunds(amounts, price, *penalties)
 
 
 def returned(amounts: SaleAmounts, outcome: Outcome) -> Settlement:
-    return outcome, _lines(amounts)
+    """Settles a sale by giving each side its own money back (6.25, 8.1.3)."""
+    return outcome, _with_refunds(amounts)

@@ -12,11 +12,14 @@ if TYPE_CHECKING:
 _MOSCOW = ZoneInfo("Europe/Moscow")
 PAIRS, CLOSES = time(11, tzinfo=_MOSCOW), time(18, tzinfo=_MOSCOW)
 READY_DAYS = 5
-# Working days after the last trading day.
+# The days of a delivery by their numbers. Day 1 is the day of pairing. Notices count from FIRST,
+# and the others are the last days to sign, to pay, to deliver and to report the results.
 FIRST, SIGN, PAY, DELIVER, REPORT = 2, 5, 7, 15, 20
 
 
 class Period(NamedTuple):
+    """A span of days with its own hours. It has no end if `until` is empty."""
+
     since: date
     until: date | None
     pairs: time
@@ -25,21 +28,25 @@ class Period(NamedTuple):
 
 @dataclass(frozen=True)
 class Hours:
-    """When notices of readiness stop being taken on a day, and when all the others do."""
+    """The two deadlines of each day, with the exchange's changes to them."""
 
-    # The exchange's changes, in the order in which it made them. The latest one holds.
+    # The exchange's changes are in the order in which it made them, and the latest one holds.
     changes: tuple[Period, ...] = ()
-    # Whether an outage of the portal kept firms from acting by that time.
+    # It tells whether an outage of the portal kept firms from acting by a deadline.
     spoilt: Callable[[datetime], bool] = field(default=lambda deadline: False, compare=False)
 
     def _on(self, day: date) -> Period:
-        found = (each for each in self.changes[::-1] if each.since <= day <= (each.until or day))
-        return next(found, Period(day, day, PAIRS, CLOSES))
+        for period in reversed(self.changes):
+            if period.since <= day and (period.until is None or day <= period.until):
+                return period
+        return Period(day, day, PAIRS, CLOSES)
 
     def pairs(self, day: date) -> datetime:
+        """Returns the time until which notices of readiness are taken, if pairing is that day."""
         return datetime.combine(day, self._on(day).pairs, _MOSCOW)
 
     def closes(self, day: date) -> datetime:
+        """Returns the time until which the other notices and payments count for that day."""
         return datetime.combine(day, self._on(day).closes, _MOSCOW)
 
 
@@ -48,17 +55,23 @@ USUAL_HOURS = Hours()
 
 @dataclass(frozen=True)
 class Timetable:
+    """The deadlines of one contract's delivery, counted in working days from its pairing."""
+
     calendar: "Calendar"
     last_day: date
-    # The first working day after it, unless delivery was put off (8.1.2).
+    # This is the working day after the last trading day, unless delivery was postponed (8.1.2).
     pairing_day: date
     hours: Hours = USUAL_HOURS
 
     def usual_day(self, number: int) -> date:
+        """Returns the day with that number, as it would be without outages."""
         return self.calendar.shift(self.pairing_day, number - 1)
 
     def day(self, number: int) -> date:
-        """A last day to sign, pay or report that an outage spoilt moves to the next working day."""
+        """Returns the day with that number.
+
+        A last day to sign, pay or report that an outage spoilt moves to the next working day.
+        """
         day = self.usual_day(number)
         while number in (SIGN, PAY, REPORT) and self.hours.spoilt(self.hours.closes(day)):
             day = self.calendar.shift(day, 1)
@@ -80,7 +93,7 @@ class Timetable:
 
 
 def counts_on(moment: datetime, calendar: "Calendar", hours: Hours = USUAL_HOURS) -> date:
-    """What comes after hours, or on a day off, is taken on the next working day."""
+    """Returns the day for which an act counts. After hours, that is the next working day."""
     day = moment.astimezone(_MOSCOW).date()
     in_time = calendar.is_working(day) and moment <= hours.closes(day)
     return day if in_time else calendar.shift(day, 1)

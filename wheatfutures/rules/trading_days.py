@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The errors and warnings of a day's trades and prices, and of their correction (section 4)."""
 
 from collections.abc import Collection
 from datetime import date

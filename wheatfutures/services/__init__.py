@@ -1,1 +1,1 @@
-"""Transactions. They take turns under one lock, which `Till` holds."""
+"""Operations on the futures' books. They take turns under the lock of `unit_of_work`."""

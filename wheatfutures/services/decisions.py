@@ -1,4 +1,4 @@
-"""The exchange's special decisions (section 8)."""
+"""Carries out the exchange's special decisions (section 8)."""
 
 from datetime import date
 
@@ -12,19 +12,21 @@ from wheatfutures.services import defaults, settling, unit_of_work, variation
 
 
 def summary(decision: Decision) -> str:
-    figure = (
-        show_date(decision.day)
-        if decision.day
-        else decision.price and f"{show_number(decision.price)} ₽"
-    )
-    what = f"{decision.get_type_display()}: {figure}" if figure else decision.get_type_display()
-    what = "Решение биржи" if decision.type == ANOTHER else what
+    """Returns the text in which a decision is published."""
+    what = decision.get_type_display()
+    if decision.type == ANOTHER:
+        what = "Решение биржи"
+    elif decision.day:
+        what = f"{what}: {show_date(decision.day)}"
+    elif decision.price:
+        what = f"{what}: {show_number(decision.price)} ₽"
     return (
         f"{decision.contract}. {what}. В силе с {show_date(decision.effective_on)}. {decision.text}"
     )
 
 
 def move_date(contract: Contract, decision: Decision) -> None:
+    """Gives the contract the decision's last trading day or day of pairing, without saving it."""
     if decision.type == LAST_DAY:
         if contract.state == Contract.State.TRADED:
             contract.fixed_last_day = decision.day
@@ -33,7 +35,10 @@ def move_date(contract: Contract, decision: Decision) -> None:
 
 
 def apply_due(calendar: Calendar) -> None:
-    """8.3. A new price waits until the days before it are loaded."""
+    """Carries out the decisions that have taken effect (8.3).
+
+    A new price waits until the days before it are loaded.
+    """
     due = Decision.objects.filter(applied_at=None, effective_on__lte=clock.today())
     for decision in due.order_by("effective_on", "id"):
         contract = Contract.objects.get(pk=decision.contract_id)
@@ -60,7 +65,10 @@ def apply_due(calendar: Calendar) -> None:
 
 
 def _keep_missed_terms(contract: Contract, day: date, calendar: Calendar) -> None:
-    """A sale that would have ended before that day, had the facts been in, gets no new terms."""
+    """Keeps a postponement from giving new terms to a sale that missed one before that day.
+
+    Such a sale would already have ended, had all the facts been in.
+    """
     for sale in contract.sales.open().with_details():
         times = sale.timetable(calendar)
         number = timetable.SIGN if sale.misses_signing(calendar) else timetable.PAY
@@ -81,13 +89,13 @@ def _reprice(work: unit_of_work.FuturesUnitOfWork, contract: Contract, decision:
         Margin(
             date=decision.effective_on,
             document_id=decision.document_id,
-            section_id=each.section_id,
+            section_id=position.section_id,
             contract_id=contract.pk,
-            position=each.quantity,
+            position=position.quantity,
             price=decision.price,
-            amount=margin.variation([(each.quantity, contract.price)], decision.price),
+            amount=margin.variation([(position.quantity, contract.price)], decision.price),
         )
-        for each in contract.positions.order_by("id")
+        for position in contract.positions.order_by("id")
     ]
     contract.price = decision.price
     with work.counting_for(decision.effective_on):
@@ -99,5 +107,7 @@ def _reprice(work: unit_of_work.FuturesUnitOfWork, contract: Contract, decision:
 def _cancel(work: unit_of_work.FuturesUnitOfWork, contract: Contract, day: date) -> None:
     contract.is_delivery_cancelled = True
     contract.sales.open().filter(cancelled_on=None).update(cancelled_on=day)
-    for each in contract.defaults.waiting():
-        defaults.close_default(work, each, "Обязательства по поставке прекращены решением биржи.")
+    for default in contract.defaults.waiting():
+        defaults.close_default(
+            work, default, "Обязательства по поставке прекращены решением биржи."
+        )

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Closes the positions that were not paired, with or without a penalty."""
 
 from decimal import Decimal
 
@@ -15,7 +15,7 @@ from wheatfutures.services.unit_of_work import FuturesUnitOfWork
 
 
 def decide_default(default_id: int, penalty: Decimal, reason: str, by: Person) -> None:
-    """A negative penalty is paid to the firm."""
+    """Carries out the staff's decision on a default. A negative penalty is paid to the firm."""
     with unit_of_work.begin(unit_of_work.repeatable_cause(f"default/{default_id}")) as work:
         default = Default.objects.get(pk=default_id)
         if default.decided_at:
@@ -31,6 +31,7 @@ def decide_default(default_id: int, penalty: Decimal, reason: str, by: Person) -
 def close_default(
     work: FuturesUnitOfWork, default: Default, reason: str, penalty: Decimal = ZERO
 ) -> None:
+    """Frees a default's margin, takes or pays its penalty, and tells the firm."""
     firm, reference = default.section.firm, funds.default_hold(default).reference
     work.release(reference, "Освобождено обеспечение по неисполненной позиции")
     move = work.charge if penalty > 0 else work.credit

@@ -1,4 +1,4 @@
-"""What a firm must keep on its account, and how it stands."""
+"""Reads what a firm has on its account, and what it must keep there."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -24,7 +24,7 @@ _POSITIONS_MARGIN = Sum(Abs("quantity") * F("contract__margin"), default=ZERO)
 
 
 class MarginHold(NamedTuple):
-    """Guarantee margin that is to be blocked, by its reservation in the ledger."""
+    """A sum of guarantee margin that must be blocked, and its reservation in the ledger."""
 
     reference: str
     name: str
@@ -37,7 +37,7 @@ def account_key(firm_id: int) -> AccountKey:
 
 
 def debt_account_key(firm_id: int) -> AccountKey:
-    """Negative by what the clearing centre has paid in the firm's stead."""
+    """Returns the account that is negative by what the clearing centre has paid for the firm."""
     return AccountKey(firm_id, f"debt:{firm_id}", ROUBLES, is_outside=True)
 
 
@@ -51,7 +51,10 @@ def default_hold(default: Default) -> MarginHold:
 
 
 def margin_holds(firm_id: int, sales: list[Sale]) -> Iterator[MarginHold]:
-    """In the order in which money goes to them. `sales` are the firm's open ones."""
+    """Yields all the margin that a firm needs, in the order in which money goes to it.
+
+    `sales` are the firm's open ones.
+    """
     for sale in sales:
         for side in sale.sides_of(firm_id):
             yield MarginHold(
@@ -64,9 +67,12 @@ def margin_holds(firm_id: int, sales: list[Sale]) -> Iterator[MarginHold]:
 
 
 def variation_losses(firm_id: int, after: date, moment: datetime, day: date) -> list[Decimal]:
-    """Its variation loss on each later trading day that counts at a deadline. A gain gives zero."""
-    own = Margin.objects.filter(section__firm=firm_id, date__gt=after, date__lte=day)
-    counted = own.filter(Q(date__lt=day) | Q(document__received_at__lte=moment))
+    """Returns the firm's loss on each trading day later than `after`, with zero for a gain.
+
+    Only the days that count at the deadline, which is `moment` on `day`, are included.
+    """
+    margins = Margin.objects.filter(section__firm=firm_id, date__gt=after, date__lte=day)
+    counted = margins.filter(Q(date__lt=day) | Q(document__received_at__lte=moment))
     return [max(-net, ZERO) for _, net in counted.values_list("date").annotate(Sum("amount"))]
 
 
@@ -75,18 +81,20 @@ def open_sales(firm_id: int) -> list[Sale]:
 
 
 def overdue_payments(firm_id: int, calendar: Calendar) -> Decimal:
-    """What is not blocked for purchases past their term, which may yet prove paid in time."""
+    """Returns what is not blocked for purchases past their term, which may prove paid in time."""
     ledger, key = Ledger(REGULATION, read_only=True), (PAYMENT, account_key(firm_id))
     lacking = (
-        each.value - ledger.reserved(each.number).get(key, ZERO)
-        for each in Sale.objects.open().filter(buyer__firm=firm_id, paid_at=None).with_details()
-        if clock.now() > each.pay_by(calendar)
+        sale.value - ledger.reserved(sale.number).get(key, ZERO)
+        for sale in Sale.objects.open().filter(buyer__firm=firm_id, paid_at=None).with_details()
+        if clock.now() > sale.pay_by(calendar)
     )
     return sum(lacking, ZERO)
 
 
 @dataclass(frozen=True)
 class FirmBalance:
+    """A firm's money at this moment: what it has, what is blocked and what it owes."""
+
     total: Decimal
     free: Decimal
     debt: Decimal
@@ -97,11 +105,12 @@ class FirmBalance:
 
     @property
     def shortfall(self) -> Decimal:
+        """Returns the debt together with the margin that could not be blocked."""
         return self.debt + self.margin_needed - self.margin_blocked
 
     @property
     def to_pay_in(self) -> Decimal:
-        """To cover the shortfall and pay for every purchase."""
+        """Returns what the firm must add to cover its shortfall and pay for every purchase."""
         return max(ZERO, self.shortfall + self.payments_due - self.free)
 
 
@@ -110,35 +119,37 @@ def balance_of(firm_id: int) -> FirmBalance:
 
 
 def balances_of(firm_ids: Collection[int]) -> dict[int, FirmBalance]:
-    """In the same few queries for any number of firms."""
-    holders = [of(id).holder for id in firm_ids for of in (account_key, debt_account_key)]
-    found = Account.objects.filter(book=REGULATION, holder__in=holders)
-    accounts = defaultdict(Account, {each.holder: each for each in found})
+    """Returns each firm's balance, in the same few queries for any number of firms."""
+    holders = [key(id).holder for id in firm_ids for key in (account_key, debt_account_key)]
+    stored = Account.objects.filter(book=REGULATION, holder__in=holders)
+    accounts = defaultdict(Account, {account.holder: account for account in stored})
     needed, paid, due = (defaultdict[int, Decimal](lambda: ZERO) for _ in range(3))
-    for rows, total in (
+    for rows, margin in (
         (Position.objects.all(), _POSITIONS_MARGIN),
         (Default.objects.waiting(), Sum("margin")),
     ):
-        own = rows.filter(section__firm__in=firm_ids)
-        for id, amount in own.values_list("section__firm").annotate(sum=total):
-            needed[id] += amount
+        by_firm = rows.filter(section__firm__in=firm_ids).values_list("section__firm")
+        for firm_id, amount in by_firm.annotate(sum=margin):
+            needed[firm_id] += amount
     sales = Sale.objects.open().filter(Q(seller__firm__in=firm_ids) | Q(buyer__firm__in=firm_ids))
-    kept = Reservation.objects.filter(account__in=found, name=PAYMENT, amount__gt=0)
-    earmarked = dict(kept.values_list("reference", "amount"))
+    payments = Reservation.objects.filter(account__in=stored, name=PAYMENT, amount__gt=0)
+    earmarked = dict(payments.values_list("reference", "amount"))
     for sale in sales.select_related(*SIDES):
         for side in SIDES:
             needed[sale.section(side).firm_id] += sale.margin
-        paid[sale.buyer.firm_id] += (part := earmarked.get(sale.number, ZERO))
-        due[sale.buyer.firm_id] += sale.value - part
-    return {
-        id: FirmBalance(
-            total=(money := accounts[account_key(id).holder]).total,
-            free=money.free,
-            debt=abs(accounts[debt_account_key(id).holder].total),
-            margin_needed=needed[id],
-            margin_blocked=money.blocked - paid[id],
-            payments_blocked=paid[id],
-            payments_due=due[id],
+        blocked = earmarked.get(sale.number, ZERO)
+        paid[sale.buyer.firm_id] += blocked
+        due[sale.buyer.firm_id] += sale.value - blocked
+    balances = {}
+    for firm_id in firm_ids:
+        account = accounts[account_key(firm_id).holder]
+        balances[firm_id] = FirmBalance(
+            total=account.total,
+            free=account.free,
+            debt=abs(accounts[debt_account_key(firm_id).holder].total),
+            margin_needed=needed[firm_id],
+            margin_blocked=account.blocked - paid[firm_id],
+            payments_blocked=paid[firm_id],
+            payments_due=due[firm_id],
         )
-        for id in firm_ids
-    }
+    return balances

@@ -1,4 +1,4 @@
-"""Opening a contract for trading (2.7, 3.1)."""
+"""Finds the contracts that the exchange should list next (2.7)."""
 
 from datetime import date
 
@@ -8,7 +8,10 @@ from wheatfutures.rules.codes import MONTHS_OPEN, Code
 
 
 def months_to_list(today: date, calendar: Calendar) -> list[tuple[Code, date]]:
-    """2.7: each month that ends within a week, or has just ended, makes room for a new one."""
+    """Returns the unlisted contracts that open within a week of today, with their first days.
+
+    Each month that ends makes room for the same month of the next year.
+    """
     listed = set(Contract.objects.values_list("code", flat=True))
     successors = (Code.parse(each).later(MONTHS_OPEN) for each in sorted(listed))
     due = ((each, each.opens_on(calendar)) for each in successors if str(each) not in listed)

@@ -1,4 +1,4 @@
-"""Signed notices to one firm, and letters to all."""
+"""Sends signed notices to one firm, and plain letters to all of them."""
 
 from portal.documents.issuing import notices
 from wheatfutures import REGULATION
@@ -6,6 +6,7 @@ from wheatfutures.models import Firm
 
 
 def notify_firm(firm: Firm, subject: str, text: str) -> None:
+    """Issues a signed notice to the firm, and mails it."""
     notices.mail(
         firm.email, subject, text, [notices.issue(firm.organisation, REGULATION, subject, text)]
     )

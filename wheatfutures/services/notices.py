@@ -1,4 +1,4 @@
-"""Taking in the notices of Appendix 3. They move money only at the evening's settlement."""
+"""Compares the sides' notices of Appendix 3, and tells when a signing may be retracted."""
 
 from datetime import date
 
@@ -16,6 +16,7 @@ from wheatfutures.rules.settlement import BUYER, OTHER, DeliveryResult
 
 
 def as_values(result: DeliveryResult) -> dict[str, object]:
+    """Returns a result as the values of the fields of a notice's line."""
     fault = next((letter for letter, side in AT_FAULT.items() if side == result.fault), None)
     return {
         DELIVERED.name: result.delivered,
@@ -25,24 +26,31 @@ def as_values(result: DeliveryResult) -> dict[str, object]:
 
 
 def differences(own: DeliveryResult, theirs: DeliveryResult) -> dict[str, str]:
-    """For each field that differs, a sentence for the sender of `own`."""
-    ours, other = as_values(own), as_values(theirs)
+    """Returns a sentence for the sender of `own` about each field that differs, by its name."""
+    ours, others = as_values(own), as_values(theirs)
     return {
-        each.name: f"«{each.label}»: у вас — {each.show(ours[each.name]) or 'не указано'}, "
-        f"у контрагента — {each.show(other[each.name]) or 'не указано'}."
-        for each in RESULT
-        if ours[each.name] != other[each.name]
+        field.name: f"«{field.label}»: у вас — {field.show(ours[field.name]) or 'не указано'}, "
+        f"у контрагента — {field.show(others[field.name]) or 'не указано'}."
+        for field in RESULT
+        if ours[field.name] != others[field.name]
     }
 
 
 def may_retract(sale: Sale, day: date, calendar: Calendar) -> bool:
-    """Only in the first days of signing: putting delivery off does not undo a contract."""
+    """Tells whether a signing may still be retracted on that day.
+
+    The term runs from the sale's pairing, so postponing a delivery does not undo a contract.
+    """
     paired_on = sale.timetable(calendar).counts_on(sale.paired_at)
     return day <= calendar.shift(paired_on, timetable.SIGN - 1)
 
 
 def is_performed(sale: Sale, side: str) -> bool:
-    """The side has paid or said how the sale ended, or the other says that wheat was delivered."""
+    """Tells whether the sale has gone too far for the side to retract its signing.
+
+    It has if the side has paid or reported how the sale ended, or if the other side has reported
+    wheat delivered.
+    """
     theirs = sale.latest_notice(Notice.Type.RESULTS, OTHER[side])
     has_spoken = any(
         each.side == side and each.type != Notice.Type.SIGNING for each in sale.notices.all()

@@ -1,4 +1,4 @@
-"""Notices of readiness (6.1), and the sale contracts that follow from them (6.2, 6.3)."""
+"""Turns an expired contract's positions into sale contracts and defaults (6.2, 6.3)."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -13,16 +13,24 @@ from wheatfutures.services import messages, unit_of_work
 
 
 def notices_in_force(sent: Iterable[Readiness]) -> list[Readiness]:
-    """`sent` are in the order of their times, and so are these."""
+    """Returns the notices of readiness that no later one has replaced or taken back.
+
+    Both `sent` and the result are in the order of their times.
+    """
     latest: dict[tuple[int, int, int | None], Readiness] = {}
-    for each in sent:
-        latest.pop(key := (each.contract_id, each.section_id, each.elevator_id), None)
-        latest[key] = each
-    return [each for each in latest.values() if each.quantity]
+    for notice in sent:
+        key = (notice.contract_id, notice.section_id, notice.elevator_id)
+        # Removing the earlier notice puts its replacement at the end.
+        latest.pop(key, None)
+        latest[key] = notice
+    return [notice for notice in latest.values() if notice.quantity]
 
 
 def expire_due(calendar: Calendar) -> None:
-    """The calendar may have made a day that is already loaded a contract's last one."""
+    """Ends the trading of each contract whose last day is already loaded.
+
+    A change of the calendar may have made a loaded day a contract's last one.
+    """
     if loaded := Day.objects.order_by("date").last():
         for contract in Contract.objects.filter(state=Contract.State.TRADED):
             if (last := contract.timetable(calendar).last_day) <= loaded.date:
@@ -31,6 +39,7 @@ def expire_due(calendar: Calendar) -> None:
 
 
 def pair_due(calendar: Calendar) -> None:
+    """Pairs each expired contract whose time for notices of readiness is over."""
     expire_due(calendar)
     for contract in Contract.objects.filter(state=Contract.State.EXPIRED).order_by("id"):
         if clock.now() > contract.timetable(calendar).ready_until:
@@ -39,8 +48,10 @@ def pair_due(calendar: Calendar) -> None:
 
 
 def _pair(work: unit_of_work.FuturesUnitOfWork, contract: Contract) -> None:
-    held = list(contract.positions.select_related("section__firm__organisation").order_by("id"))
-    sections = {each.section.code: each.section for each in held}
+    positions = list(
+        contract.positions.select_related("section__firm__organisation").order_by("id")
+    )
+    sections = {each.section.code: each.section for each in positions}
     firms = list(dict.fromkeys(each.firm for each in sections.values()))
     work.touched_firms |= {each.pk for each in firms}
     # Where the last day was loaded late, the firms still get all their days.
@@ -65,7 +76,9 @@ def _pair(work: unit_of_work.FuturesUnitOfWork, contract: Contract) -> None:
         pairing.ReadinessNotice(each.section.code, each.quantity, each.elevator_id)
         for each in notices_in_force(sent)
     ]
-    pairs, leftovers = pairing.pair({each.section.code: each.quantity for each in held}, notices)
+    pairs, leftovers = pairing.pair(
+        {each.section.code: each.quantity for each in positions}, notices
+    )
     elevators = Elevator.objects.in_bulk([each.elevator for each in pairs])
     sales = [
         Sale.objects.create(

@@ -1,4 +1,4 @@
-"""What the exchange must know before it settles a sale against a side."""
+"""Finds what the exchange must still learn before it settles a sale against a side."""
 
 from datetime import date, datetime
 from functools import cached_property
@@ -17,7 +17,10 @@ from wheatfutures.services import trading_days
 
 
 class PendingFacts:
-    """Reads the queue and the statements once, for any number of sales."""
+    """The documents, trading days and bank statements that a settlement may have to wait for.
+
+    It reads each of them once, for any number of sales.
+    """
 
     def __init__(self, calendar: Calendar) -> None:
         self._calendar = calendar
@@ -28,7 +31,7 @@ class PendingFacts:
         return dict(queued.filter(received_at__lte=clock.now()).values_list("sender", "id"))
 
     @cached_property
-    def _accounts(self) -> list[reconciliation.History]:
+    def _bank_histories(self) -> list[reconciliation.History]:
         return reconciliation.histories(REGULATION)
 
     @cached_property
@@ -36,34 +39,38 @@ class PendingFacts:
         return trading_days.next_day_to_load(self._calendar)
 
     @cached_property
-    def _unclear(self) -> list[Payment]:
+    def _unclear_payments(self) -> list[Payment]:
         return list(reconciliation.uncredited(REGULATION))
 
     def unprocessed_documents(self, *firm_ids: int) -> list[str]:
+        """Returns a sentence for each of the firms that has a document in the queue."""
         unread = (self._unread.get(each) for each in dict.fromkeys(firm_ids))
         return [f"Документ вх. № {id} еще не обработан." for id in unread if id]
 
-    def _paid_by(self, sale: Sale, outcome: Outcome) -> datetime | None:
-        """The moment by which a payment would change this outcome, if one would."""
-        if outcome in UNSIGNED and (undoing := sale.undoing_retraction()):
-            closes = sale.timetable(self._calendar).hours.closes(clock.day_of(undoing.received_at))
-            return max(undoing.received_at, closes)
+    def _payment_deadline(self, sale: Sale, outcome: Outcome) -> datetime | None:
+        """Returns the moment by which a payment would change this outcome, if one would."""
+        if outcome in UNSIGNED and (retraction := sale.undoing_retraction()):
+            closes = sale.timetable(self._calendar).hours.closes(
+                clock.day_of(retraction.received_at)
+            )
+            return max(retraction.received_at, closes)
         is_saved = outcome == Outcome.CANCELLED and _payment_would_save(sale)
         return sale.pay_by(self._calendar) if is_saved or outcome == Outcome.UNPAID else None
 
     def reasons_to_wait(self, sale: Sale, outcome: Outcome) -> list[str]:
-        found = self.unprocessed_documents(*(sale.section(side).firm_id for side in SIDES))
-        if deadline := self._paid_by(sale, outcome):
+        """Returns a sentence for each fact that is needed before the sale may end that way."""
+        reasons = self.unprocessed_documents(*(sale.section(side).firm_id for side in SIDES))
+        if deadline := self._payment_deadline(sale, outcome):
             # Even a buyer with no position may have traded, and gained, on such a day.
             if self._day_to_load and self._day_to_load < deadline.date():
-                found.append(f"Не загружены итоги торгов за {show_date(self._day_to_load)}.")
-            found += reconciliation.awaited(self._accounts, deadline)
-            found += [
-                f"Не выяснен платеж {each} на {money(each.amount)} ₽."
-                for each in self._unclear
-                if each.day <= deadline.date() and _may_be_for(each, sale)
+                reasons.append(f"Не загружены итоги торгов за {show_date(self._day_to_load)}.")
+            reasons += reconciliation.awaited(self._bank_histories, deadline)
+            reasons += [
+                f"Не выяснен платеж {payment} на {money(payment.amount)} ₽."
+                for payment in self._unclear_payments
+                if payment.day <= deadline.date() and _may_be_for(payment, sale)
             ]
-        return found
+        return reasons
 
 
 def _may_be_for(payment: Payment, sale: Sale) -> bool:
@@ -75,6 +82,9 @@ def _may_be_for(payment: Payment, sale: Sale) -> bool:
 
 
 def _payment_would_save(sale: Sale) -> bool:
-    """One side's report of delivery outlives a cancellation only if the sale was paid."""
+    """Tells whether a payment would keep a cancelled sale alive.
+
+    One side's report of delivery outlives a cancellation only if the sale was paid.
+    """
     reported = sale.cancelled_on and sale.sides_reporting_delivery(before=sale.cancelled_on)
     return bool(reported) and not sale.unsigned_sides()

@@ -1,4 +1,4 @@
-"""Taking back a settlement, a penalty or a credit, by new entries in the ledger."""
+"""Takes back a settlement, a penalty or a credit, by new entries in the ledger."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,10 +25,13 @@ SETTLEMENT, PENALTY = "futures.settlement", "futures.penalty"
 
 
 @contextmanager
-def _claiming(
+def _claiming_new_debts(
     work: FuturesUnitOfWork, firms: set[int], ground: str, reference: str = ""
 ) -> Iterator[None]:
-    """What a firm no longer has, the clearing centre pays in its stead and claims from it."""
+    """Records a claim for each debt that the firms run up inside the block.
+
+    The clearing centre pays what a firm no longer has, and then claims it from the firm.
+    """
     before = {each: work.debt(each) for each in firms}
     yield
     for firm_id, debt in before.items():
@@ -44,7 +47,7 @@ def _claiming(
 
 
 def _stop_payouts(work: FuturesUnitOfWork, firm_id: int, amount: Decimal) -> None:
-    """Withdrawals that have not gone to the bank, the newest first, until that much is free."""
+    """Cancels the firm's unsent withdrawals, newest first, until that much is free."""
     unsent = Payout.objects.unsent().open().filter(book=REGULATION, payee=firm_id)
     for payout in unsent.exclude(document=None).order_by("-id"):
         if work.shortage(firm_id, amount):
@@ -71,7 +74,7 @@ def _reverse_settlement(reversal: Reversal) -> Outcome:
             raise Refusal(NOTHING_TO_REVERSE())
         firms = {sale.section(side).firm_id for side in SIDES}
         work.touched_firms |= firms
-        with _claiming(work, firms, f"{reversal.subject}.", sale.number):
+        with _claiming_new_debts(work, firms, f"{reversal.subject}.", sale.number):
             _move_back(work, sale)
         for firm in dict.fromkeys(sale.section(side).firm for side in SIDES):
             delivery_reports.issue_results(firm, [sale], is_reversal=True)
@@ -87,6 +90,7 @@ def _reverse_settlement(reversal: Reversal) -> Outcome:
 
 
 def _move_back(work: FuturesUnitOfWork, sale: Sale) -> None:
+    """Returns the money of a settlement, and blocks the buyer's payment again."""
     lines = sale.lines
     if claim := settling.goods_claim(sale):
         lines.append(Line(Item.PRICE, BUYER, SELLER, claim.repaid))
@@ -112,9 +116,9 @@ def _reopen(sale: Sale, work: FuturesUnitOfWork) -> None:
 
 
 def _describe_penalty(id: int) -> Subject:
-    found = Default.objects.get(pk=id)
-    title = f"Сторно решения о позиции по {found.contract}, раздел {found.section.code}"
-    return Subject(REGULATION, title, reverse("futures-firm", args=[found.section.firm_id]))
+    default = Default.objects.get(pk=id)
+    title = f"Сторно решения о позиции по {default.contract}, раздел {default.section.code}"
+    return Subject(REGULATION, title, reverse("futures-firm", args=[default.section.firm_id]))
 
 
 def _reverse_penalty(reversal: Reversal) -> Outcome:
@@ -124,7 +128,7 @@ def _reverse_penalty(reversal: Reversal) -> Outcome:
             raise Refusal(NOTHING_TO_REVERSE())
         firm_id, penalty = default.section.firm_id, default.penalty
         _stop_payouts(work, firm_id, -penalty)
-        with _claiming(work, {firm_id}, f"{reversal.subject}."):
+        with _claiming_new_debts(work, {firm_id}, f"{reversal.subject}."):
             move = work.credit if penalty > 0 else work.charge
             move(
                 firm_id,
@@ -139,25 +143,27 @@ def _reverse_penalty(reversal: Reversal) -> Outcome:
 
 
 def uncredit(payment: Payment, cause: str) -> int:
+    """Takes a credited payment back from its firm, and returns the key of its organisation."""
     firm = Firm.objects.get(organisation__code=payment.credited_to)
     memo = f"Сторно зачисления по платежу {payment}"
     with unit_of_work.begin(cause) as work:
         with work.counting_for(payment.day):
             left = payment.amount
             for sale in accounts.named_purchases(payment, firm):
-                work.earmark(sale, -(part := min(left, work.earmarked(sale))))
+                part = min(left, work.earmarked(sale))
+                work.earmark(sale, -part)
                 left -= part
         _stop_payouts(work, firm.pk, payment.amount)
-        with _claiming(work, {firm.pk}, f"{memo}."):
-            _unpay(work, firm, payment)
-            # Outside the payment's day, or the loan would pass for money that came in time.
+        with _claiming_new_debts(work, {firm.pk}, f"{memo}."):
+            _take_back_from_purchases(work, firm, payment)
+            # The loan does not count for the payment's day, or it would pass for money in time.
             work.lend(firm.pk, payment.amount)
         with work.counting_for(payment.day):
             work.charge(firm.pk, work.house(treasury.UNCLEAR), payment.amount, memo)
     return firm.organisation_id
 
 
-def _unpay(work: FuturesUnitOfWork, firm: Firm, payment: Payment) -> None:
+def _take_back_from_purchases(work: FuturesUnitOfWork, firm: Firm, payment: Payment) -> None:
     """Takes what is lacking from the purchases paid since, unless their wheat is delivered."""
     paid = (
         Sale.objects.open().filter(buyer__firm=firm, paid_at__gte=payment.arrived_at).with_details()
@@ -180,11 +186,13 @@ def _unpay(work: FuturesUnitOfWork, firm: Firm, payment: Payment) -> None:
 
 
 def require_closable(claim: Claim) -> None:
+    """Refuses to close a debt to the clearing centre by hand, since deposits repay it."""
     if claim.creditor.is_operator:
         raise Refusal(REPAID_BY_ITSELF())
 
 
 def collect(claim: Claim, cause: str) -> Decimal:
+    """Pays as much of a claim as the debtor's free money covers, and returns that sum."""
     with unit_of_work.begin(cause) as work:
         amount = min(claim.unpaid, funds.balance_of(claim.debtor_id).free)
         memo = f"Погашение задолженности № {claim.pk}"

@@ -1,4 +1,4 @@
-"""Settling sale contracts and defaults (6.5-6.25)."""
+"""Decides how sale contracts end, and settles them (6.5-6.25)."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -19,7 +19,7 @@ from wheatfutures.services.unit_of_work import FuturesUnitOfWork
 
 
 def settlement_due(sale: Sale, day: date, calendar: Calendar) -> Settlement | None:
-    """How the contract ends at that day's settlement, if it does.
+    """Returns how the sale ends at that day's settlement, or None if it goes on.
 
     A missed term is judged as of its last day, however long the exchange took to learn of it.
     """
@@ -32,53 +32,57 @@ def settlement_due(sale: Sale, day: date, calendar: Calendar) -> Settlement | No
 
 
 def _by_terms(sale: Sale, day: date, calendar: Calendar) -> Settlement | None:
+    """Judges a sale by its notices and its payment, leaving any cancellation aside."""
     times, amounts = sale.timetable(calendar), sale.amounts
-    if failed := sale.unsigned_sides(min(day, times.day(timetable.SIGN))):
-        return settlement.unsigned(amounts, failed) if day >= times.day(timetable.SIGN) else None
-    if said := sale.matching_outcome_notice(
-        day if amounts.is_paid else min(day, times.day(timetable.PAY))
-    ):
-        if said.type == Notice.Type.AGREEMENT:
+    sign_by, pay_by = times.day(timetable.SIGN), times.day(timetable.PAY)
+    if failed := sale.unsigned_sides(min(day, sign_by)):
+        return settlement.unsigned(amounts, failed) if day >= sign_by else None
+    if notice := sale.matching_outcome_notice(day if amounts.is_paid else min(day, pay_by)):
+        if notice.type == Notice.Type.AGREEMENT:
             return settlement.returned(amounts, Outcome.AGREED)
-        if amounts.is_paid or not said.delivered:
-            return settlement.by_results(amounts, said.result)
-    return (
-        settlement.unpaid(amounts)
-        if not amounts.is_paid and day >= times.day(timetable.PAY)
-        else None
-    )
+        if amounts.is_paid or not notice.delivered:
+            return settlement.by_results(amounts, notice.result)
+    if not amounts.is_paid and day >= pay_by:
+        return settlement.unpaid(amounts)
+    return None
 
 
 def run_evening_settlement(day: date) -> None:
-    """Money that one contract frees may still pay for another, so the unpaid ones end last."""
-    _end(day, lambda outcome: outcome != Outcome.UNPAID)
-    _end(day, lambda outcome: True)
-    _tell_of_longer_terms(day)
+    """Settles the sales that end on that day (6.5).
+
+    Money that one sale frees may still pay for another, so the unpaid ones end last.
+    """
+    _settle_due(day, lambda outcome: outcome != Outcome.UNPAID)
+    _settle_due(day, lambda outcome: True)
+    _notify_of_extended_terms(day)
 
 
 def settle_waiting_sales() -> None:
-    """Those that may have waited for the bank, and so need not wait for the evening."""
+    """Ends the unsigned, unpaid and cancelled sales that the last settlement passed over.
+
+    They may have waited only for the bank, and so need not wait for another evening.
+    """
     calendar = DeliveryCalendar.load()
     last_session = calendar.shift(timetable.counts_on(clock.now(), calendar, calendar.hours), -1)
-    _end(last_session, lambda outcome: outcome in (*UNSIGNED, Outcome.UNPAID, Outcome.CANCELLED))
+    _settle_due(
+        last_session, lambda outcome: outcome in (*UNSIGNED, Outcome.UNPAID, Outcome.CANCELLED)
+    )
 
 
-def _end(day: date, is_wanted: Callable[[Outcome], bool]) -> None:
+def _settle_due(day: date, is_wanted: Callable[[Outcome], bool]) -> None:
+    """Settles each sale that ends by that day with a wanted outcome and waits for no facts."""
     with unit_of_work.begin(unit_of_work.repeatable_cause(f"session/{day}")) as work:
-        awaited, sales = (
-            PendingFacts(work.calendar),
-            Sale.objects.open().with_details().order_by("id"),
-        )
-        verdicts = ((each, settlement_due(each, day, work.calendar)) for each in sales)
-        ended = [
-            (sale, found)
-            for sale, found in verdicts
-            if found and is_wanted(found[0]) and not awaited.reasons_to_wait(sale, found[0])
-        ]
+        pending, ended = PendingFacts(work.calendar), []
+        for sale in Sale.objects.open().with_details().order_by("id"):
+            if due := settlement_due(sale, day, work.calendar):
+                outcome, _ = due
+                if is_wanted(outcome) and not pending.reasons_to_wait(sale, outcome):
+                    ended.append((sale, due))
         settle(work, ended, day)
 
 
-def _tell_of_longer_terms(day: date) -> None:
+def _notify_of_extended_terms(day: date) -> None:
+    """Tells the sides if an outage on that day gave them longer to sign or to pay."""
     calendar = DeliveryCalendar.load()
     if not calendar.hours.spoilt(calendar.hours.closes(day)):
         return
@@ -99,29 +103,30 @@ def _tell_of_longer_terms(day: date) -> None:
 
 
 def goods_claim(sale: Sale) -> Claim | None:
-    """That of its present settlement, and not of one that was reversed."""
+    """Returns the claim for unpaid wheat of the sale's present settlement, not a reversed one."""
     if sale.outcome != Outcome.UNPAID:
         return None
-    own = Claim.objects.about(REGULATION, sale.number)
-    return own.filter(type=Claim.Type.GOODS, made_at__gte=sale.settled_at).first()
+    recorded = Claim.objects.about(REGULATION, sale.number)
+    return recorded.filter(type=Claim.Type.GOODS, made_at__gte=sale.settled_at).first()
 
 
 def awaits_results(sale: Sale) -> bool:
-    """It has ended unpaid, but the sides may still report wheat that was delivered."""
+    """Tells whether the sale has ended unpaid, but its sides may still report delivered wheat."""
     return sale.outcome == Outcome.UNPAID and not goods_claim(sale)
 
 
 def claim_delivered(sale: Sale, calendar: Calendar) -> None:
-    """Wheat that both sides report delivered is owed for, although its contract ends unpaid."""
-    said = sale.agreed_delivery(sale.timetable(calendar).day(timetable.PAY))
-    if said and awaits_results(sale):
+    """Records the buyer's debt for wheat that both sides report delivered in an unpaid sale."""
+    notice = sale.agreed_delivery(sale.timetable(calendar).day(timetable.PAY))
+    if notice and awaits_results(sale):
+        price_of = sale.amounts.gross if notice.pays_vat else sale.amounts.net
         claims.record(
             REGULATION,
             Claim.Type.GOODS,
-            (sale.amounts.gross if said.pays_vat else sale.amounts.net)(said.delivered),
+            price_of(notice.delivered),
             debtor=sale.buyer.firm_id,
             creditor=sale.seller.firm_id,
-            ground=f"{sale}: поставлено {said.delivered} т, оплата в срок не внесена.",
+            ground=f"{sale}: поставлено {notice.delivered} т, оплата в срок не внесена.",
             reference=sale.number,
         )
 
@@ -129,7 +134,10 @@ def claim_delivered(sale: Sale, calendar: Calendar) -> None:
 def settle(
     work: FuturesUnitOfWork, ended: Sequence[tuple[Sale, Settlement]], day: date | None = None
 ) -> None:
-    """The money counts for `day`, or else for the day on which it is posted."""
+    """Moves the money of each ended sale, records its outcome, and reports to the firms.
+
+    The postings count for `day`, or else for the day on which they are made.
+    """
     for sale, (outcome, lines) in ended:
         work.touched_firms |= {sale.seller.firm_id, sale.buyer.firm_id}
         cancelled_on = sale.cancelled_on if outcome == Outcome.CANCELLED else None

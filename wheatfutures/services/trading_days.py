@@ -1,4 +1,4 @@
-"""Loading a day's trades and settlement prices (section 4)."""
+"""Finds the trading day that must be loaded next, since days are loaded in order (4.2)."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -8,18 +8,17 @@ from wheatfutures.models import Contract, Day
 
 
 def next_day(contracts: Sequence[Contract], loaded: date | None, calendar: Calendar) -> date | None:
-    """The first trading day that is not loaded. `contracts` are those still traded."""
-    firsts = (
-        max(each.first_day, (loaded and calendar.shift(loaded, 1)) or date.min)
-        for each in contracts
-    )
-    working = (each if calendar.is_working(each) else calendar.shift(each, 1) for each in firsts)
-    return min(working, default=None)
+    """Returns the first trading day after the last `loaded` one, given the traded contracts."""
+    if not contracts:
+        return None
+    day = min(contract.first_day for contract in contracts)
+    if loaded:
+        day = max(day, calendar.shift(loaded, 1))
+    return day if calendar.is_working(day) else calendar.shift(day, 1)
 
 
 def next_day_to_load(calendar: Calendar) -> date | None:
-    loaded, going = (
-        Day.objects.order_by("date").last(),
-        Contract.objects.filter(state=Contract.State.TRADED),
-    )
-    return next_day(list(going), loaded.date if loaded else None, calendar)
+    """Returns the day that staff must load next, or None if no contract is traded."""
+    loaded = Day.objects.order_by("date").last()
+    traded = list(Contract.objects.filter(state=Contract.State.TRADED))
+    return next_day(traded, loaded.date if loaded else None, calendar)

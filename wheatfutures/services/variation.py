@@ -1,4 +1,4 @@
-"""Paying variation margin (4.5), and telling a firm that it is short."""
+"""Pays variation margin (4.5), and tells a firm that it is short of money."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,23 +13,32 @@ from wheatfutures.services.unit_of_work import FuturesUnitOfWork
 
 
 def post_margins(work: FuturesUnitOfWork, margins: Sequence[Margin], memo: str) -> None:
-    """Each firm pays or receives its net sum, through the clearing centre."""
+    """Saves the margins and the positions that they give, and moves the money.
+
+    Each firm pays or receives its net sum, through the clearing centre.
+    """
     bulk.insert(margins)
     Position.objects.bulk_create(
         (
-            Position(section_id=m.section_id, contract_id=m.contract_id, quantity=m.position)
-            for m in margins
+            Position(
+                section_id=each.section_id, contract_id=each.contract_id, quantity=each.position
+            )
+            for each in margins
         ),
         update_conflicts=True,
         unique_fields=["section", "contract"],
         update_fields=["quantity"],
     )
     Position.objects.filter(quantity=0).delete()
-    firms, net = dict(Section.objects.values_list("id", "firm")), defaultdict[int, Decimal](Decimal)
-    for each in margins:
-        net[firms[each.section_id]] += each.amount
+    firm_of_section = dict(Section.objects.values_list("id", "firm"))
+    net = defaultdict[int, Decimal](Decimal)
+    for margin in margins:
+        net[firm_of_section[margin.section_id]] += margin.amount
     for firm_id, amount in sorted(net.items()):
-        (work.charge if amount < 0 else work.credit)(firm_id, work.house(CENTRE), abs(amount), memo)
+        if amount < 0:
+            work.charge(firm_id, work.house(CENTRE), -amount, memo)
+        else:
+            work.credit(firm_id, work.house(CENTRE), amount, memo)
 
 
 def firms_with_balances() -> list[tuple[Firm, funds.FirmBalance]]:
@@ -42,6 +51,7 @@ def firms_with_shortfall() -> list[tuple[Firm, funds.FirmBalance]]:
 
 
 def call_for_margin() -> None:
+    """Asks each firm that has a shortfall to pay it in."""
     for firm, balance in firms_with_shortfall():
         text = (
             f"На счете не хватает {money(balance.shortfall)} ₽, "

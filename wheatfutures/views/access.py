@@ -1,3 +1,5 @@
+"""Who may open the futures' pages."""
+
 from portal.parties.actors import Actor
 from portal.web.access import allowed_if
 from wheatfutures import REGULATION

@@ -1,4 +1,4 @@
-"""A firm's money, positions and margin."""
+"""The pages of a firm's money, positions, margin and trades."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ from wheatfutures.views.access import firms_only, readers_only
 CHART_DAYS = 60
 
 
-def _account(request: PageRequest, firm: Firm) -> dict[str, Any]:
+def _account_context(request: PageRequest, firm: Firm) -> dict[str, Any]:
     calendar, positions = DeliveryCalendar.load(), Position.objects.filter(section__firm=firm)
     tasks = [
         (sale, task)
@@ -67,18 +67,20 @@ def _account(request: PageRequest, firm: Firm) -> dict[str, Any]:
 
 @firms_only
 def own_account(request: PageRequest) -> HttpResponse:
-    found = Firm.objects.filter(pk=request.actor.sender.pk).first()
-    return render(request, "futures/account.html", _account(request, found) if found else {})
+    firm = Firm.objects.filter(pk=request.actor.sender.pk).first()
+    return render(request, "futures/account.html", _account_context(request, firm) if firm else {})
 
 
 @staff_only
 def firm_account(request: PageRequest, id: int) -> HttpResponse:
     return render(
-        request, "futures/account.html", _account(request, get_object_or_404(Firm, pk=id))
+        request, "futures/account.html", _account_context(request, get_object_or_404(Firm, pk=id))
     )
 
 
 class PeriodFilter(FilterSet):
+    """Narrows margins or trades to a contract and a span of days."""
+
     contract = django_filters.CharFilter(label="Контракт", method="by_contract", max_length=200)
     since = DateFilter("date", "gte", label="С")
     until = DateFilter("date", "lte", label="по")
@@ -88,6 +90,8 @@ class PeriodFilter(FilterSet):
 
 
 class TradeFilter(PeriodFilter):
+    """Narrows trades as `PeriodFilter` does, and also finds one by its number."""
+
     q = SearchFilter("Номер сделки")
 
     def search(self, rows: QuerySet[Trade], name: str, text: str) -> QuerySet[Trade]:
@@ -100,7 +104,8 @@ def margin(request: PageRequest) -> HttpResponse:
     daily = filters.rows.values_list("date").annotate(sum=Sum("amount")).order_by("date")
     total, series = 0, []
     for day, amount in daily:
-        series.append((f"{day:%d.%m}", total := total + amount))
+        total += amount
+        series.append((f"{day:%d.%m}", total))
     title = "Вариационная маржа нарастающим итогом, ₽"
     context = {
         "filters": filters,

@@ -12,12 +12,12 @@ from wheatfutures.services import decisions
 
 def contracts(request: HttpRequest) -> HttpResponse:
     calendar, listed = DeliveryCalendar.load(), Contract.objects.all()
-    going = [
+    unpaired = [
         (each, each.timetable(calendar)) for each in listed.exclude(state=Contract.State.PAIRED)
     ]
     latest = Decision.objects.select_related("contract").order_by("-id")[:10]
     context = {
-        "going": sorted(going, key=lambda each: (each[1].last_day, each[0].code)),
+        "going": sorted(unpaired, key=lambda each: (each[1].last_day, each[0].code)),
         "ended": listed.filter(state=Contract.State.PAIRED).order_by("-fixed_last_day")[:PAGE_SIZE],
         "elevators": Elevator.objects.order_by("region", "name"),
         "decisions": [(each, decisions.summary(each)) for each in latest],
@@ -27,10 +27,10 @@ def contracts(request: HttpRequest) -> HttpResponse:
 
 
 def contract(request: HttpRequest, code: str) -> HttpResponse:
-    found = get_object_or_404(Contract, code=code.replace("\0", ""))
-    times = found.timetable(DeliveryCalendar.load())
+    contract = get_object_or_404(Contract, code=code.replace("\0", ""))
+    times = contract.timetable(DeliveryCalendar.load())
     context = {
-        "contract": found,
+        "contract": contract,
         "times": times,
         "deadlines": [
             ("Уведомления о подписании", times.deadline(timetable.SIGN)),
@@ -38,6 +38,8 @@ def contract(request: HttpRequest, code: str) -> HttpResponse:
             ("Уведомления о результатах или урегулировании", times.deadline(timetable.REPORT)),
         ],
         "deliver_by": times.day(timetable.DELIVER),
-        "decisions": [(each, decisions.summary(each)) for each in found.decisions.order_by("-id")],
+        "decisions": [
+            (each, decisions.summary(each)) for each in contract.decisions.order_by("-id")
+        ],
     }
     return render(request, "futures/contract.html", context)

@@ -1,4 +1,4 @@
-"""Deliveries."""
+"""The list of sale contracts, and each one's page and printed form."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -29,6 +29,8 @@ from wheatfutures.views.access import readers_only
 
 
 class SaleFilter(FilterSet):
+    """Finds sales by their number, their contract or a side."""
+
     q = SearchFilter("Номер договора, контракт, сторона или ее ИНН")
 
     def search(self, rows: QuerySet[Sale], name: str, text: str) -> QuerySet[Sale]:
@@ -40,42 +42,45 @@ def sales(request: PageRequest) -> HttpResponse:
     visible = Sale.objects.visible_to(request.actor).with_details()
     filters = SaleFilter(request.GET, visible, request=request)
     page, calendar, rows = page_of(request, filters.rows), DeliveryCalendar.load(), []
-    for each in page:
+    for sale in page:
         tasks = (
-            progress.next_task(each, side, calendar)
-            for side in each.sides_of(request.actor.sender.pk) or SIDES
+            progress.next_task(sale, side, calendar)
+            for side in sale.sides_of(request.actor.sender.pk) or SIDES
         )
-        rows.append((each, progress.stage(each, calendar), next(filter(None, tasks), None)))
+        rows.append((sale, progress.stage(sale, calendar), next(filter(None, tasks), None)))
     return render(request, "futures/sales.html", {"filters": filters, "page": page, "rows": rows})
 
 
-def _sale(request: PageRequest, number: str) -> Sale:
+def _visible_sale(request: PageRequest, number: str) -> Sale:
     return get_object_or_404(
         Sale.objects.visible_to(request.actor).numbered([number]).with_details()
     )
 
 
 def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
+    """Yields the sale's history, as moments with sentences, in no particular order."""
     yield sale.paired_at, "Биржа определила контрагентов."
-    for each in sorted(sale.notices.all(), key=lambda each: each.pk):
-        text = f"{ROLES[each.side]} уведомил {each.get_type_display()}."
-        if not each.is_listed:
-            text = f"{ROLES[each.side]} отозвал уведомление о подписании этого договора."
-            if each.pk == sale.void_retraction:
+    for notice in sorted(sale.notices.all(), key=lambda notice: notice.pk):
+        text = f"{ROLES[notice.side]} уведомил {notice.get_type_display()}."
+        if not notice.is_listed:
+            text = f"{ROLES[notice.side]} отозвал уведомление о подписании этого договора."
+            if notice.pk == sale.void_retraction:
                 text += " Отзыв не действует: договор уже был оплачен."
-        elif each.type == Notice.Type.RESULTS:
-            said = notices.as_values(each.result)
+        elif notice.type == Notice.Type.RESULTS:
+            reported = notices.as_values(notice.result)
             text += "".join(
-                f" {f.label}: {f.show(said[f.name])}." for f in RESULT if said[f.name] is not None
+                f" {field.label}: {field.show(reported[field.name])}."
+                for field in RESULT
+                if reported[field.name] is not None
             )
-        yield each.received_at, text
+        yield notice.received_at, text
     if sale.paid_at:
         yield sale.paid_at, f"Оплата заблокирована: {money(sale.value)} ₽."
-    done = Reversal.objects.filter(reference=sale.number, state=Reversal.State.APPROVED)
-    for found in done.filter(book=REGULATION):
+    approved = Reversal.objects.filter(reference=sale.number, state=Reversal.State.APPROVED)
+    for reversal in approved.filter(book=REGULATION):
         yield (
-            found.decided_at or found.requested_at,
-            f"{found}: {found.ground.rstrip('.')}. {found.outcome}",
+            reversal.decided_at or reversal.requested_at,
+            f"{reversal}: {reversal.ground.rstrip('.')}. {reversal.outcome}",
         )
     if sale.settled_at:
         yield sale.settled_at, f"Расчеты проведены. {sale.outcome_text}."
@@ -83,8 +88,8 @@ def _events(sale: Sale) -> Iterator[tuple[datetime, str]]:
 
 @readers_only
 def sale(request: PageRequest, number: str) -> HttpResponse:
-    found, calendar, actor = _sale(request, number), DeliveryCalendar.load(), request.actor
-    sides, times = found.sides_of(actor.sender.pk), found.timetable(calendar)
+    sale, calendar, actor = _visible_sale(request, number), DeliveryCalendar.load(), request.actor
+    sides, times = sale.sides_of(actor.sender.pk), sale.timetable(calendar)
     stages = {
         "Уведомления о подписании": timetable.SIGN,
         "Оплата": timetable.PAY,
@@ -92,31 +97,29 @@ def sale(request: PageRequest, number: str) -> HttpResponse:
         "Уведомления о результатах": timetable.REPORT,
     }
     context = {
-        "sale": found,
-        "stage": progress.stage(found, calendar),
+        "sale": sale,
+        "stage": progress.stage(sale, calendar),
         "tasks": [
             (ROLES[side], side in sides, task)
             for side in SIDES
-            for task in progress.tasks(found, side, calendar)
+            for task in progress.tasks(sale, side, calendar)
         ],
-        "disagreement": progress.disagreement(found, sides[0])
-        if sides and not found.outcome
-        else [],
-        "may_act": bool(sides) and actor.holds(SETTLE) and not found.outcome,
-        "may_report": bool(sides) and actor.holds(SETTLE) and settling.awaits_results(found),
+        "disagreement": progress.disagreement(sale, sides[0]) if sides and not sale.outcome else [],
+        "may_act": bool(sides) and actor.holds(SETTLE) and not sale.outcome,
+        "may_report": bool(sides) and actor.holds(SETTLE) and settling.awaits_results(sale),
         "may_retract": any(
-            side not in found.unsigned_sides() and not notices.is_performed(found, side)
+            side not in sale.unsigned_sides() and not notices.is_performed(sale, side)
             for side in sides
         )
-        and notices.may_retract(found, times.counts_on(clock.now()), calendar),
-        "reasons_to_wait": progress.reasons_to_wait(found, calendar) if actor.is_staff else [],
-        "claims": Claim.objects.about(REGULATION, found.number),
-        "own_sections": [found.section(side).code for side in sides],
-        "events": sorted(_events(found), key=lambda each: each[0]),
+        and notices.may_retract(sale, times.counts_on(clock.now()), calendar),
+        "reasons_to_wait": progress.reasons_to_wait(sale, calendar) if actor.is_staff else [],
+        "claims": Claim.objects.about(REGULATION, sale.number),
+        "own_sections": [sale.section(side).code for side in sides],
+        "events": sorted(_events(sale), key=lambda each: each[0]),
         "deadlines": [(title, times.day(number)) for title, number in stages.items()],
         "lines": [
             (item, PARTIES[payer], PARTIES[payee], amount)
-            for item, payer, payee, amount in found.lines
+            for item, payer, payee, amount in sale.lines
         ],
     }
     return render(request, "futures/sale.html", context)
@@ -124,15 +127,13 @@ def sale(request: PageRequest, number: str) -> HttpResponse:
 
 @readers_only
 def printed(request: PageRequest, number: str) -> HttpResponse:
-    found, form = (
-        _sale(request, number),
-        PrintForm(request.POST if request.method == "POST" else None),
-    )
+    sale = _visible_sale(request, number)
+    form = PrintForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
-        times = found.timetable(DeliveryCalendar.load())
-        return download(f"Договор {number}.pdf", sale_contract.pdf(found, times, form.cleaned_data))
+        times = sale.timetable(DeliveryCalendar.load())
+        return download(f"Договор {number}.pdf", sale_contract.pdf(sale, times, form.cleaned_data))
     page = {
-        "title": f"{found}: печатная форма",
+        "title": f"{sale}: печатная форма",
         "lead": (
             "Стороны, товар, цену и сроки портал впишет сам. Пустые поля можно заполнить от руки."
         ),

@@ -1,4 +1,4 @@
-"""The staff's desk and its decisions."""
+"""The staff's main page of the futures, and the pages on which they take decisions."""
 
 from functools import partial
 
@@ -50,11 +50,11 @@ def overview(request: PageRequest) -> HttpResponse:
 
 @staff_only
 def edit_firm(request: PageRequest, id: int | None = None) -> HttpResponse:
-    found = get_object_or_404(Firm, pk=id) if id else None
+    firm = get_object_or_404(Firm, pk=id) if id else None
     lead = (
-        str(found or "") or "Чтобы подавать документы, представителям фирмы нужны еще доверенности."
+        str(firm or "") or "Чтобы подавать документы, представителям фирмы нужны еще доверенности."
     )
-    form = forms.FirmForm.of(request, instance=found)
+    form = forms.FirmForm.of(request, instance=firm)
     return decide(
         request, form, "Сохранено.", reverse("futures-desk"), title="Расчетная фирма", lead=lead
     )
@@ -70,16 +70,16 @@ def edit_elevator(request: PageRequest, id: int | None = None) -> HttpResponse:
 
 @staff_only
 def default(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Default, pk=id)
+    default = get_object_or_404(Default, pk=id)
     lead = (
-        f"{found.section}: позиция {found.quantity}, обеспечение {money(found.margin)} ₽. "
-        f"{found.cause_text}."
+        f"{default.section}: позиция {default.quantity}, обеспечение {money(default.margin)} ₽. "
+        f"{default.cause_text}."
     )
-    form = forms.DefaultForm.of(request, default=found)
-    waits = PendingFacts(DeliveryCalendar.load()).unprocessed_documents(found.section.firm_id)
-    trial = partial(defaults.decide_default, id, reason="", by=request.actor.person)
+    form = forms.DefaultForm.of(request, default=default)
+    waits = PendingFacts(DeliveryCalendar.load()).unprocessed_documents(default.section.firm_id)
+    decide_with = partial(defaults.decide_default, id, reason="", by=request.actor.person)
     options = [
-        (title, consequences.of(REGULATION, partial(trial, found.margin * sign)))
+        (title, consequences.of(REGULATION, partial(decide_with, default.margin * sign)))
         for title, sign in (
             ("Если взыскать все обеспечение", 1),
             ("Если выплатить фирме столько же", -1),
@@ -89,7 +89,7 @@ def default(request: PageRequest, id: int) -> HttpResponse:
     notes = [
         f"С {show_date(each.effective_on)} поставка прекращается по решению биржи. "
         "Если до этого ничего не решить, обеспечение освободится без неустойки."
-        for each in found.contract.decisions.filter(type=CANCEL, applied_at=None)
+        for each in default.contract.decisions.filter(type=CANCEL, applied_at=None)
     ]
     return decide(
         request,
@@ -97,7 +97,7 @@ def default(request: PageRequest, id: int) -> HttpResponse:
         "Решение исполнено.",
         reverse("futures-desk"),
         "banking/decision.html",
-        title=str(found),
+        title=str(default),
         lead=lead,
         waits=[{"text": each} for each in waits],
         notes=notes,
@@ -107,15 +107,15 @@ def default(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 def payment(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Payment, pk=id, account__book=REGULATION)
-    lead = f"{found.party_name}, {money(found.amount)} ₽: «{found.purpose}». {found.note}"
-    form = forms.PaymentForm.of(request, payment=found)
+    payment = get_object_or_404(Payment, pk=id, account__book=REGULATION)
+    lead = f"{payment.party_name}, {money(payment.amount)} ₽: «{payment.purpose}». {payment.note}"
+    form = forms.PaymentForm.of(request, payment=payment)
     return decide(
         request,
         form,
         "Решение исполнено.",
         reverse("futures-desk"),
-        title=f"Платеж {found}",
+        title=f"Платеж {payment}",
         lead=lead,
     )
 
