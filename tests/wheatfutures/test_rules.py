@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from portal.formats.values.money import to_kopecks
 from portal.workdays.calendar import Calendar
 from wheatfutures.rules import margin, pairing, settlement
 from wheatfutures.rules.codes import Code
@@ -111,7 +112,7 @@ def test_every_settlement_pays_out_exactly_what_was_held(data, units, price, hel
                 paid, DeliveryResult(delivered, pays_vat, side if delivered < paid.tonnes else None)
             ),
         ),
-        (paid, settlement.awarded(paid, paid.net(delivered), held, margin.kopecks(held / 3))),
+        (paid, settlement.awarded(paid, paid.net(delivered), held, to_kopecks(held / 3))),
         (paid, settlement.returned(paid, Outcome.AGREED)),
         (paid, settlement.unsigned(paid, [side])),
         (unpaid, settlement.unsigned(unpaid, [SELLER, BUYER])),
