@@ -1,11 +1,16 @@
-"""REST: `futures/`."""
+"""The REST API under `futures/`."""
 
 from functools import cached_property
 from typing import Any
 
 from django.db.models import Max, QuerySet
 from django.http import Http404
-from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
+from drf_spectacular.utils import (
+    OpenApiParameter,
+    extend_schema,
+    extend_schema_field,
+    extend_schema_serializer,
+)
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,7 +21,8 @@ from portal.formats.declaring.content import Content
 from portal.web.api import actor_of
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
-from wheatfutures.documents.of_staff import LISTING
+from wheatfutures.documents.fields import CONTRACT
+from wheatfutures.documents.listing import LISTING
 from wheatfutures.models import Contract, Day, DeliveryCalendar, Elevator, Firm, Margin, Sale
 from wheatfutures.rules import timetable
 from wheatfutures.services import funds, progress
@@ -26,6 +32,7 @@ def _money(**options: Any) -> serializers.DecimalField:
     return serializers.DecimalField(None, 2, **options)
 
 
+# This mixin reads the calendar once for a whole list. A docstring would reach the OpenAPI document.
 class _WithCalendar:
     @cached_property
     def calendar(self) -> Calendar:
@@ -58,7 +65,7 @@ class Contracts(generics.ListAPIView[Contract]):
 class ContractDetail(APIView):
     @extend_schema(summary="Фьючерсный контракт", responses=FutureSerializer)
     def get(self, request: Request, code: str) -> Response:
-        tidy = LISTING.peek(Content({"contract": code}, typed=True), "contract")
+        tidy = LISTING.peek(Content({CONTRACT.name: code}, typed=True), CONTRACT.name)
         return Response(FutureSerializer(generics.get_object_or_404(Contract, code=tidy)).data)
 
 
@@ -109,18 +116,19 @@ class Margins(APIView):
             if asked
             else Day.objects.aggregate(last=Max("date"))["last"]
         )
-        own = Margin.objects.visible_to(actor).filter(date=day, section__firm=actor.sender.pk)
+        margins = Margin.objects.visible_to(actor).filter(date=day, section__firm=actor.sender.pk)
         rows: dict[str, dict[str, Any]] = {}
         # A decision on the price and the day's trading may both have moved a section.
-        for each in own.select_related("contract", "section").order_by("id"):
+        for margin in margins.select_related("contract", "section").order_by("id"):
             row = rows.setdefault(
-                each.contract.code, {"date": day, "contract": each.contract.code, "by_section": {}}
+                margin.contract.code,
+                {"date": day, "contract": margin.contract.code, "by_section": {}},
             )
             line = row["by_section"].setdefault(
-                each.section.code, {"section": each.section.code, "variation_margin": 0}
+                margin.section.code, {"section": margin.section.code, "variation_margin": 0}
             )
-            line["position"], row["settlement_price"] = each.position, each.price
-            line["variation_margin"] += each.amount
+            line["position"], row["settlement_price"] = margin.position, margin.price
+            line["variation_margin"] += margin.amount
         for row in rows.values():
             row["sections"] = list(row.pop("by_section").values())
             row |= {
@@ -130,7 +138,8 @@ class Margins(APIView):
         return Response(MarginPageSerializer({"results": list(rows.values()), "next": None}).data)
 
 
-class StandingSerializer(serializers.Serializer[funds.Standing]):
+@extend_schema_serializer(component_name="Standing")
+class FirmBalanceSerializer(serializers.Serializer[funds.FirmBalance]):
     total = _money()
     free = _money()
     debt = _money()
@@ -143,12 +152,12 @@ class StandingSerializer(serializers.Serializer[funds.Standing]):
 
 
 class Account(APIView):
-    @extend_schema(summary="Ваш фьючерсный счет", responses=StandingSerializer)
+    @extend_schema(summary="Ваш фьючерсный счет", responses=FirmBalanceSerializer)
     def get(self, request: Request) -> Response:
         actor = actor_of(request)
         if not (actor.reads_own(REGULATION) and Firm.objects.filter(pk=actor.sender.pk).exists()):
             raise Http404
-        return Response(StandingSerializer(funds.standing(actor.sender.pk)).data)
+        return Response(FirmBalanceSerializer(funds.balance_of(actor.sender.pk)).data)
 
 
 class SaleSerializer(_WithCalendar, serializers.ModelSerializer[Sale]):
@@ -194,4 +203,4 @@ class Sales(generics.ListAPIView[Sale]):
     serializer_class = SaleSerializer
 
     def get_queryset(self) -> QuerySet[Sale]:
-        return Sale.objects.visible_to(actor_of(self.request)).whole()
+        return Sale.objects.visible_to(actor_of(self.request)).with_details()

@@ -16,19 +16,23 @@ from portal.parties.actors import Actor
 from portal.sandbox import history, sample_data
 from portal.workdays.calendar import Calendar
 from wheatfutures import REGULATION
-from wheatfutures.documents import notices, of_firms, of_staff
+from wheatfutures.documents import decisions, notices, readiness, trading_days
+from wheatfutures.documents.listing import LISTING
 from wheatfutures.models import Contract, Elevator, Firm, Sale
+from wheatfutures.rules import timetable
 from wheatfutures.rules.codes import REGIONS, Code
-from wheatfutures.services import accounts, listing
+from wheatfutures.services import accounts
+from wheatfutures.services.trading_days import next_day_to_load
 
 ACCOUNT = "30414810900000000065"
 DEPOSIT = 40_000_000
-# What each buyer buys of the contract that goes to delivery.
+# Each buyer buys this many of the contract that goes to delivery.
 BOUGHT = {"buyer": 16, "buyer2": 8, "buyer3": 8}
 PAUSE = timedelta(seconds=10)
 
 
 def seed(actors: Mapping[str, Actor]) -> None:
+    """Adds the futures' bank account, firms and elevators to a new sandbox."""
     if Firm.objects.exists():
         return
     BankAccount.objects.get_or_create(
@@ -55,7 +59,9 @@ def seed(actors: Mapping[str, Actor]) -> None:
             )
 
 
-class _Day:
+class _DayScript:
+    """Sends the documents of one day of a demo's history."""
+
     def __init__(self, day: sample_data.DemoDay) -> None:
         self.date, self.actors, self.calendar = day.date, day.actors, Calendar.load()
         self.dice, self.numbers = random.Random(day.date.toordinal()), count(1)
@@ -69,6 +75,7 @@ class _Day:
         return self.actors[role].sender.code
 
     def begin(self) -> None:
+        """Lists three contracts, makes the nearest one end soon, and pays in the deposits."""
         near = Code(3, "U", self.date.year, self.date.month).later(1)
         terms = {
             "first_day": self.date,
@@ -77,12 +84,12 @@ class _Day:
             "margin": 97500,
         }
         for code in (near, near.later(2), near._replace(grade=4, region="C").later(2)):
-            self.send("staff", of_staff.LISTING, contract=str(code), **terms)
+            self.send("staff", LISTING, contract=str(code), **terms)
         self.send(
             "staff",
-            of_staff.DECISION,
+            decisions.DECISION,
             contract=str(near),
-            type=of_staff.LAST_DAY,
+            type=decisions.LAST_DAY,
             effective=self.calendar.shift(self.date, 1),
             day=self.calendar.shift(self.date, 5),
             text="Учебное решение: чтобы в истории стенда была поставка.",
@@ -106,7 +113,7 @@ class _Day:
         )
 
     def load_yesterday(self, near: Contract) -> None:
-        day = listing.next_day_to_load(self.calendar)
+        day = next_day_to_load(self.calendar)
         if day is None or day >= self.date:
             return
         trades, prices = [], []
@@ -130,31 +137,34 @@ class _Day:
                 for buyer, seller, size in deals
             ]
         numbered = [each | {"number": n} for n, each in enumerate(trades, 1)]
-        self.send("staff", of_staff.DAY, date=day, trades=numbered, prices=prices)
+        self.send("staff", trading_days.DAY, date=day, trades=numbered, prices=prices)
 
     def deliver(self, near: Contract) -> None:
+        """Sends the notices that the nearest contract's delivery needs on this day."""
         times = near.timetable(self.calendar)
         if self.date == times.last_day:
             elevator = Elevator.objects.filter(region=near.parts.region).latest("id")
             ready = {"contract": near.code, "side": "seller", "quantity": sum(BOUGHT.values())}
-            self.send("seller", of_firms.READINESS, **ready, elevator=elevator.pk)
+            self.send("seller", readiness.READINESS, **ready, elevator=elevator.pk)
             for role, size in BOUGHT.items():
-                self.send(role, of_firms.READINESS, contract=near.code, side="buyer", quantity=size)
-        elif self.date == times.day(2):
+                self.send(
+                    role, readiness.READINESS, contract=near.code, side="buyer", quantity=size
+                )
+        elif self.date == times.day(timetable.FIRST):
             for role in sample_data.TRADERS:
                 self.notify(role, notices.SIGNING)
-        elif self.date == times.day(7):
+        elif self.date == times.day(timetable.PAY):
             # The other two buyers' notices are left for the visitor to send.
             for role in ("seller", "buyer3"):
                 self.notify(role, notices.RESULTS)
 
     def notify(self, role: str, format: Format) -> None:
-        firm, short = self.actors[role].sender, self.actors["buyer3"].sender.pk
+        firm, short_buyer_id = self.actors[role].sender, self.actors["buyer3"].sender.pk
         rows = []
         for sale in Sale.objects.open().of_firm(firm.pk).order_by("id"):
             result = (
                 {"delivered": 390, "fault": "S"}
-                if sale.buyer.firm_id == short
+                if sale.buyer.firm_id == short_buyer_id
                 else {"delivered": sale.tonnes}
             )
             rows.append(
@@ -168,9 +178,10 @@ class _Day:
 
 
 def make_day(day: sample_data.DemoDay) -> None:
+    """Adds one day of futures to a demo's history."""
     if not all(role in day.actors for role in (*sample_data.TRADERS, "staff")):
         return
-    today = _Day(day)
+    today = _DayScript(day)
     if near := Contract.objects.order_by("id").first():
         today.load_yesterday(near)
         today.deliver(near)

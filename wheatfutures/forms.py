@@ -9,12 +9,14 @@ from portal.banking.models import Payment
 from portal.formats.declaring.types import Number
 from portal.parties.models import Organisation, Person
 from portal.web.forms import ActionForm, NumberField, limit_choices
-from wheatfutures.documents.of_firms import ROLES
+from wheatfutures.documents.fields import ROLES
 from wheatfutures.models import Default, Elevator, Firm
-from wheatfutures.services import accounts, settling
+from wheatfutures.services import accounts, defaults
 
 
 class FirmForm(DetailsForm[Firm]):
+    """Adds or changes a settlement firm. A second person approves its bank details."""
+
     class Meta:
         model = Firm
         fields = [
@@ -42,6 +44,8 @@ class FirmForm(DetailsForm[Firm]):
 
 
 class ElevatorForm(forms.ModelForm[Elevator], ActionForm):
+    """Adds or changes an elevator."""
+
     premium = NumberField(
         Number(6, 2, signed=True, money=True),
         label="Надбавка к цене, ₽ за тонну",
@@ -57,6 +61,8 @@ class ElevatorForm(forms.ModelForm[Elevator], ActionForm):
 
 
 class DefaultForm(ActionForm):
+    """Takes the staff's decision on a position that was not paired."""
+
     action = forms.ChoiceField(
         label="Что сделать",
         choices=[
@@ -76,10 +82,12 @@ class DefaultForm(ActionForm):
     def act(self, person: Person) -> None:
         data = self.cleaned_data
         penalty = data["amount"] * {"take": 1, "pay": -1, "none": 0}[data["action"]]
-        settling.decide_default(self.default.pk, penalty, data["reason"], person)
+        defaults.decide_default(self.default.pk, penalty, data["reason"], person)
 
 
 class PaymentForm(ActionForm):
+    """Takes the staff's decision on an unclear payment."""
+
     state = forms.ChoiceField(label="Решение", widget=forms.RadioSelect)
     firm = forms.ModelChoiceField(
         Firm.objects.select_related("organisation"),
@@ -116,6 +124,8 @@ class PaymentForm(ActionForm):
 
 
 class PrintForm(forms.Form):
+    """Asks for the particulars of a printed sale contract that only its parties know."""
+
     city = forms.CharField(label="Город", required=False, max_length=100)
     harvest = forms.CharField(label="Год урожая", required=False, max_length=20)
     origin = forms.CharField(label="Место происхождения товара", required=False, max_length=200)

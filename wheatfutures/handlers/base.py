@@ -4,25 +4,26 @@ from collections.abc import Sequence
 
 from portal.documents.issuing import notices
 from portal.documents.kinds import Answer, Case, Handler
-from portal.formats.problems import Rule
+from wheatfutures.documents.fields import CONTRACT
 from wheatfutures.models import Contract, DeliveryCalendar, Firm
 from wheatfutures.powers import SETTLE
-from wheatfutures.services import till
-
-NOT_LISTED = Rule("futures.not_listed", "Торги контрактом {found} не объявлены.", "п. 3.1")
-NOT_A_FIRM = Rule(
-    "futures.not_a_firm", "Документ подает расчетная фирма от своего имени.", "п. 1.2"
-)
+from wheatfutures.rules.accounts import NOT_A_FIRM
+from wheatfutures.rules.listing import NOT_LISTED
+from wheatfutures.services import unit_of_work
 
 
 class FuturesHandler(Handler):
-    """Outside a dry run each document is written as soon as it is applied."""
+    """The base of the futures' handlers. Unless it only checks, it holds the futures' lock.
+
+    Each document is written by `execute` as soon as it is applied, so the next `check` finds it in
+    the database.
+    """
 
     done = "Документ исполнен."
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         if not dry:
-            till.lock()
+            unit_of_work.lock()
         self.dry, self.calendar = dry, DeliveryCalendar.load()
 
     def apply(self, case: Case) -> None:
@@ -40,16 +41,18 @@ class FuturesHandler(Handler):
 
 
 def contract_of(case: Case) -> Contract | None:
-    code = case.values.get("contract")
-    found = Contract.objects.filter(code=code).first() if code else None
-    if code and not found:
-        case.errors.append(NOT_LISTED("contract", found=code))
-    return found
+    """Returns the contract that the document names, and adds an error if it is not listed."""
+    code = CONTRACT.get(case.values)
+    contract = Contract.objects.filter(code=code).first() if code else None
+    if code and not contract:
+        case.errors.append(NOT_LISTED(CONTRACT.name, found=code))
+    return contract
 
 
 def firm_of(case: Case) -> Firm | None:
+    """Returns the firm that sends the document for itself, or adds an error for anyone else."""
     is_own = case.actor.sender in case.actor.principals(SETTLE)
-    found = Firm.objects.filter(pk=case.actor.sender.pk).first() if is_own else None
-    if found is None:
+    firm = Firm.objects.filter(pk=case.actor.sender.pk).first() if is_own else None
+    if firm is None:
         case.errors.append(NOT_A_FIRM())
-    return found
+    return firm

@@ -1,4 +1,4 @@
-"""The staff's desk and its decisions."""
+"""The staff's main page of the futures, and the pages on which they take decisions."""
 
 from functools import partial
 
@@ -17,22 +17,22 @@ from portal.web.access import PageRequest, staff_only
 from portal.web.forms import decide
 from portal.workdays import clock
 from wheatfutures import REGULATION, forms
-from wheatfutures.documents.of_staff import CANCEL
+from wheatfutures.documents.decisions import CANCEL
 from wheatfutures.models import Default, DeliveryCalendar, Elevator, Firm
-from wheatfutures.services import listing, progress, settling, variation
-from wheatfutures.services.awaited import Awaited
-from wheatfutures.services.till import HOUSE
+from wheatfutures.services import defaults, listing, progress, trading_days, variation
+from wheatfutures.services.pending_facts import PendingFacts
+from wheatfutures.services.unit_of_work import HOUSE
 
 
 @staff_only
-def desk(request: PageRequest) -> HttpResponse:
+def overview(request: PageRequest) -> HttpResponse:
     calendar, today = DeliveryCalendar.load(), clock.today()
     house = Account.objects.filter(book=REGULATION, holder__in=HOUSE).order_by("id")
     context = {
-        "next_day": listing.next_day_to_load(calendar),
+        "next_day": trading_days.next_day_to_load(calendar),
         "today": today,
         "to_list": [(str(code), day) for code, day in listing.months_to_list(today, calendar)],
-        "firms": sorted(variation.all_firms(), key=lambda each: -each[1].shortfall),
+        "firms": sorted(variation.firms_with_balances(), key=lambda each: -each[1].shortfall),
         "defaults": Default.objects.waiting()
         .select_related("contract", "section__firm__organisation")
         .order_by("id"),
@@ -50,11 +50,11 @@ def desk(request: PageRequest) -> HttpResponse:
 
 @staff_only
 def edit_firm(request: PageRequest, id: int | None = None) -> HttpResponse:
-    found = get_object_or_404(Firm, pk=id) if id else None
+    firm = get_object_or_404(Firm, pk=id) if id else None
     lead = (
-        str(found or "") or "Чтобы подавать документы, представителям фирмы нужны еще доверенности."
+        str(firm or "") or "Чтобы подавать документы, представителям фирмы нужны еще доверенности."
     )
-    form = forms.FirmForm.of(request, instance=found)
+    form = forms.FirmForm.of(request, instance=firm)
     return decide(
         request, form, "Сохранено.", reverse("futures-desk"), title="Расчетная фирма", lead=lead
     )
@@ -70,16 +70,16 @@ def edit_elevator(request: PageRequest, id: int | None = None) -> HttpResponse:
 
 @staff_only
 def default(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Default, pk=id)
+    default = get_object_or_404(Default, pk=id)
     lead = (
-        f"{found.section}: позиция {found.quantity}, обеспечение {money(found.margin)} ₽. "
-        f"{found.cause_text}."
+        f"{default.section}: позиция {default.quantity}, обеспечение {money(default.margin)} ₽. "
+        f"{default.cause_text}."
     )
-    form = forms.DefaultForm.of(request, default=found)
-    waits = Awaited(DeliveryCalendar.load()).documents(found.section.firm_id)
-    trial = partial(settling.decide_default, id, reason="", by=request.actor.person)
+    form = forms.DefaultForm.of(request, default=default)
+    waits = PendingFacts(DeliveryCalendar.load()).unprocessed_documents(default.section.firm_id)
+    decide_with = partial(defaults.decide_default, id, reason="", by=request.actor.person)
     options = [
-        (title, consequences.of(REGULATION, partial(trial, found.margin * sign)))
+        (title, consequences.of(REGULATION, partial(decide_with, default.margin * sign)))
         for title, sign in (
             ("Если взыскать все обеспечение", 1),
             ("Если выплатить фирме столько же", -1),
@@ -89,7 +89,7 @@ def default(request: PageRequest, id: int) -> HttpResponse:
     notes = [
         f"С {show_date(each.effective_on)} поставка прекращается по решению биржи. "
         "Если до этого ничего не решить, обеспечение освободится без неустойки."
-        for each in found.contract.decisions.filter(type=CANCEL, applied_at=None)
+        for each in default.contract.decisions.filter(type=CANCEL, applied_at=None)
     ]
     return decide(
         request,
@@ -97,7 +97,7 @@ def default(request: PageRequest, id: int) -> HttpResponse:
         "Решение исполнено.",
         reverse("futures-desk"),
         "banking/decision.html",
-        title=str(found),
+        title=str(default),
         lead=lead,
         waits=[{"text": each} for each in waits],
         notes=notes,
@@ -107,15 +107,15 @@ def default(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 def payment(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Payment, pk=id, account__book=REGULATION)
-    lead = f"{found.party_name}, {money(found.amount)} ₽: «{found.purpose}». {found.note}"
-    form = forms.PaymentForm.of(request, payment=found)
+    payment = get_object_or_404(Payment, pk=id, account__book=REGULATION)
+    lead = f"{payment.party_name}, {money(payment.amount)} ₽: «{payment.purpose}». {payment.note}"
+    form = forms.PaymentForm.of(request, payment=payment)
     return decide(
         request,
         form,
         "Решение исполнено.",
         reverse("futures-desk"),
-        title=f"Платеж {found}",
+        title=f"Платеж {payment}",
         lead=lead,
     )
 
