@@ -78,7 +78,8 @@ class _OldNameLoader(Loader):
             vars(module)["__getattr__"] = _old_name_getter(name)
         for old, new in _MEMBERS.get(name, {}).items():
             owner, _, member = old.partition(".")
-            setattr(getattr(module, owner), member, _OldMember(old, new))
+            for each in _with_managers(getattr(module, owner), module):
+                setattr(each, member, _OldMember(old, new))
         for old, new in _ARGUMENTS.get(name, {}).items():
             path, _, argument = old.removesuffix(")").partition("(")
             owner, _, function = path.rpartition(".")
@@ -94,6 +95,17 @@ def _old_name_getter(module: str) -> Callable[[str], Any]:
         return resolve_name(new)
 
     return get
+
+
+def _with_managers(owner: type, module: ModuleType) -> list[type]:
+    """Returns the class and, if it is a query set, the managers that have copied its methods."""
+    managers = (
+        type(manager)
+        for each in vars(module).values()
+        if issubclass(type(each), type)
+        for manager in getattr(getattr(each, "_meta", None), "local_managers", ())
+    )
+    return [owner, *(each for each in managers if vars(each).get("_queryset_class") is owner)]
 
 
 class _OldMember:

@@ -12,6 +12,7 @@ import pytest
 
 from portal.background import jobs, uptime
 from portal.compat import moved
+from portal.documents.models import Document
 from portal.ledger.posting import AccountKey, Leg
 from portal.wiring.registry import registry
 from portal.workdays import clock
@@ -71,6 +72,11 @@ def test_a_renamed_class_argument_and_attribute_work_with_a_warning():
         leg = Leg(purse=key)
     with pytest.warns(DeprecationWarning, match="Leg.purse is deprecated"):
         assert leg.purse == leg.account_key == key
+
+
+def test_a_renamed_method_of_a_query_set_also_works_on_its_manager():
+    with pytest.warns(DeprecationWarning, match="Use unresolved_refusals"):
+        assert Document.objects.unmended == Document.objects.unresolved_refusals
 
 
 @pytest.mark.filterwarnings("ignore::portal.compat.importer.MovedWarning")
