@@ -11,7 +11,7 @@ _SOCKET = ("redis+socket", "unix")
 _SECONDS = 0.2
 
 
-def _spelt(url: str, socket_scheme: str, database_option: str) -> str:
+def _converted(url: str, socket_scheme: str, database_option: str) -> str:
     scheme, _, rest = url.partition("://")
     place, _, query = rest.partition("?")
     options = dict(parse_qsl(query))
@@ -27,14 +27,14 @@ def _spelt(url: str, socket_scheme: str, database_option: str) -> str:
 
 
 def celery_url(url: str) -> str:
-    return _spelt(url, "redis+socket", "virtual_host")
+    return _converted(url, "redis+socket", "virtual_host")
 
 
 @cache
 def client(url: str) -> Redis:
     """One that gives up quickly, since a request waits for it."""
     return Redis.from_url(
-        _spelt(url, "unix", "db"),
+        _converted(url, "unix", "db"),
         socket_timeout=_SECONDS,
         socket_connect_timeout=_SECONDS,
         retry=Retry(NoBackoff(), 0),

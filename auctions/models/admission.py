@@ -10,7 +10,7 @@ from auctions import REGULATION
 from portal.books.triggers import append_only, never_removed
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
-from portal.reference.models import restamps
+from portal.reference.models import invalidates_cache
 from portal.web.search import Query
 
 
@@ -54,7 +54,7 @@ class Participant(models.Model):
 
     class Meta:
         verbose_name = "участник торгов"
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
     def __str__(self) -> str:
         return self.organisation.name
@@ -92,7 +92,7 @@ class Measure(models.Model):
     objects = MeasureQuerySet.as_manager()
 
     class Meta:
-        triggers = [restamps(), never_removed()]
+        triggers = [invalidates_cache(), never_removed()]
 
     def __str__(self) -> str:
         return self.get_type_display()

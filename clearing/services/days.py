@@ -42,7 +42,7 @@ class Days:
         last = self.shift(day, working_days)
         while working_days >= 0 and any(
             map(
-                self._outages.spoil,
+                self._outages.disrupt,
                 (self.moment(last, Step.CUT_OFF).at, clock.at(last + timedelta(1))),
             )
         ):

@@ -46,7 +46,7 @@ def insolvency(request: PageRequest, trn: int) -> HttpResponse:
     options = [
         (
             f"{title}, с неустойкой, если она положена",
-            consequences.of(REGULATION, partial(trial, side)),
+            consequences.preview(REGULATION, partial(trial, side)),
         )
         for side, title in SIDES
         if waits.get(side) == []
@@ -82,7 +82,7 @@ def ruling(request: PageRequest, trn: int, name: str) -> HttpResponse:
         title=found.title,
         lead=f"Договор {it.contract}. Решение нельзя отменить.",
         waits=waits,
-        options=[] if waits else [("", consequences.of(REGULATION, trial))],
+        options=[] if waits else [("", consequences.preview(REGULATION, trial))],
     )
 
 

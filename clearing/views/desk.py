@@ -140,7 +140,7 @@ def order(request: PageRequest, id: int) -> HttpResponse:
     }
     if found.trn and found.needs_staff:
         trial = partial(confirm, id, request.actor.person)
-        context["consequences"] = consequences.of(REGULATION, trial)
+        context["consequences"] = consequences.preview(REGULATION, trial)
     form = forms.OrderForm.of(request, order=found)
     return decide(
         request, form, "Решение записано.", "clearing-desk", "clearing/decide_order.html", **context
@@ -254,7 +254,7 @@ def discrepancy(request: PageRequest, id: int) -> HttpResponse:
         "Расхождение разобрано.",
         "clearing-desk",
         "banking/decision.html",
-        options=[("Если принять загруженный день", consequences.of(REGULATION, follow))],
+        options=[("Если принять загруженный день", consequences.preview(REGULATION, follow))],
         title=f"Сделка № {found.trn} от {show_date(found.day)}",
         lead=lead,
     )

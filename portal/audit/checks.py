@@ -21,7 +21,7 @@ class Chain:
 
 
 # What was published earlier: for each chain, its digest at each length.
-Witnessed = Mapping[str, Mapping[int, set[bytes]]]
+SignedHeads = Mapping[str, Mapping[int, set[bytes]]]
 
 
 ChainSource = Callable[[], Iterable[Chain]]
@@ -40,7 +40,7 @@ def chains() -> Iterator[Chain]:
     return (chain for source in registry.audit_chains for chain in source())
 
 
-def findings(witnessed: Witnessed) -> Iterator[str]:
+def findings(witnessed: SignedHeads) -> Iterator[str]:
     unseen = set(witnessed)
     for chain in chains():
         unseen.discard(chain.name)

@@ -20,7 +20,7 @@ MANIFEST = Manifest(
         portal_checks.balances,
         portal_checks.outcomes,
         portal_checks.signatures,
-        details.unrecorded,
+        details.unapproved_accounts,
     ],
     table_labels=labels.TABLE_LABELS,
     column_labels=labels.COLUMN_LABELS,

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from portal.audit import metrics, views, visits
+from portal.audit import metrics, views
 from portal.web.roles import ADMINISTRATION, NO_ROLE, for_role
 
 urlpatterns = [
@@ -10,7 +10,7 @@ urlpatterns = [
     ),
     *for_role(
         ADMINISTRATION,
-        path("staff/visits/", visits.visits, name="visits"),
+        path("staff/visits/", views.visits, name="visits"),
         path("staff/actions/", views.actions, name="staff-actions"),
         path("staff/actions/<int:number>/", views.action, name="staff-action"),
         path("staff/actions/<int:number>/file/", views.action_file, name="staff-action-file"),

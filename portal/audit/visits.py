@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from urllib.parse import unquote
 
-import django_filters
 from django.db import InterfaceError, OperationalError
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import render
+from django.http import HttpRequest, HttpResponseBase
 
 from portal.audit.models import Visit
 from portal.books import bulk
@@ -14,9 +12,6 @@ from portal.formats.interchange import soap
 from portal.formats.problems import printable
 from portal.parties.actors import Actor
 from portal.web import failures
-from portal.web.access import PageRequest, staff_only
-from portal.web.filters import DayOfTimeFilter, FilterSet
-from portal.web.paging import page_of
 from portal.workdays import clock
 
 
@@ -45,21 +40,3 @@ class VisitMiddleware:
                 # What cannot be logged is not shown.
                 return failures.unavailable(request)
         return response
-
-
-class VisitFilter(FilterSet):
-    person = django_filters.CharFilter("person__username", "iexact", label="Имя для входа")
-    path = django_filters.CharFilter(lookup_expr="icontains", label="Часть адреса")
-    is_export = django_filters.ChoiceFilter(
-        label="Действие", choices=[(True, "Выгрузка"), (False, "Просмотр")], empty_label="Любое"
-    )
-    since = DayOfTimeFilter("at", "gte", label="С")
-    until = DayOfTimeFilter("at", "lte", label="по")
-
-
-@staff_only
-def visits(request: PageRequest) -> HttpResponse:
-    filters = VisitFilter(request.GET, Visit.objects.select_related("person", "organisation"))
-    return render(
-        request, "audit/visits.html", {"filters": filters, "page": page_of(request, filters.rows)}
-    )

@@ -39,7 +39,7 @@ class Outages:
             spans.append((since, clock.now()))
         return cls(tuple(spans))
 
-    def spoil(self, deadline: datetime) -> bool:
+    def disrupt(self, deadline: datetime) -> bool:
         """The portal was down at that time, or came back too shortly before it."""
         return any(
             since < deadline <= until + min(until - since, _MOST_TO_CATCH_UP)

@@ -1,3 +1,3 @@
-"""The operator's bank accounts: statements in, payment orders out."""
+"""The exchange's bank accounts: it takes in statements and sends out payment orders."""
 
 ROLE = "bank"

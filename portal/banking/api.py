@@ -1,4 +1,4 @@
-"""A claim, as the routes of contracts and sales give it."""
+"""Serialises claims for the REST routes of contracts and sales."""
 
 from collections.abc import Callable
 from typing import Any, cast
@@ -24,10 +24,14 @@ def claims_about(
     subject: Any,
     references: Callable[[Any], list[str]],
 ) -> Any:
-    """Those of a whole page are read at once."""
+    """Returns the serialised claims about one subject, such as a contract.
+
+    `references` gives a subject's references in the ledger. The claims of a whole page are read in
+    one query, and kept in the serializer's context.
+    """
     if "claims" not in (context := cast(dict[str, Any], serializer.context)):
         page = serializer.parent.instance if serializer.parent else [subject]
-        wanted = [reference for each in page or () for reference in references(each)]
-        context["claims"] = list(Claim.objects.about(book, *wanted))
-    own = [each for each in context["claims"] if each.reference in references(subject)]
-    return [ClaimSerializer(each).data for each in own]
+        page_references = [reference for each in page or () for reference in references(each)]
+        context["claims"] = list(Claim.objects.about(book, *page_references))
+    claims = [each for each in context["claims"] if each.reference in references(subject)]
+    return [ClaimSerializer(each).data for each in claims]

@@ -1,4 +1,4 @@
-"""What a book with bank accounts does for the shared reversals, claims and statements."""
+"""The hooks that a regulation with bank accounts gives to the shared banking code."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -14,16 +14,16 @@ class Book:
 
     # Stops the book's other writers, and does its work that is due.
     lock: Callable[[], object]
-    # Takes a credited payment off its owner's balance. It is given a name for its postings,
-    # and returns the owner's key.
+    # Takes a credited payment off its owner's balance. It is given the cause for its postings, and
+    # returns the id of the owner's organisation.
     uncredit: Callable[[Payment, str], int]
     # Pays what it can of a claim from the debtor's free money, and says how much that was.
     collect: Callable[[Claim, str], Decimal]
     # Raises `Refusal` for a claim that only the book itself may settle.
     require_closable: Callable[[Claim], None] = lambda claim: None
-    # How a participant's holder in the ledger is called on a page.
+    # Returns the name under which pages show a participant's holder in the ledger.
     title_of: Callable[[str], str] = str
-    # Called when more days of an account are known.
+    # Called when a statement, or a note by staff, has covered more days of an account.
     on_statement: Callable[[], None] = lambda: None
     # Called when the creditor has got this much of a claim, through the book or outside it.
     on_repaid: Callable[[Claim, Decimal, str], None] = lambda claim, amount, cause: None
@@ -33,7 +33,7 @@ class Book:
     receive: Callable[[Sequence[Payment]], None] = lambda payments: None
     # Puts a payout back on its owner's balance, for the given reason.
     cancel_payout: Callable[[Payout, str], None] = lambda payout, reason: None
-    # Says why some of its payouts must wait, by their references.
+    # Returns the reasons why some of the book's payouts must wait, by the payouts' references.
     delays: Callable[[], Mapping[str, str]] = dict
 
 

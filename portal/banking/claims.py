@@ -1,4 +1,4 @@
-"""Recording a debt between two parties, and what is paid of it."""
+"""Records claims, which are debts between two parties, and what is paid or forgiven of them."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -20,7 +20,10 @@ def record(
     ground: str,
     reference: str = "",
 ) -> str:
-    """Tells both parties, and returns a sentence for a timeline. Zero is no claim."""
+    """Records a claim, notifies both parties, and returns a sentence for a timeline.
+
+    It does nothing and returns "" if the amount is not positive, or if the parties are the same.
+    """
     if amount <= 0 or debtor == creditor:
         return ""
     claim = Claim.objects.create(
@@ -41,7 +44,7 @@ def record(
 
 
 def settle(claims: Iterable[Claim], amount: Decimal, how: str) -> None:
-    """Counts the amount toward the claims in turn."""
+    """Counts the amount toward the claims in turn, and adds `how` to the note of each."""
     for claim in claims:
         if (part := min(amount, claim.unpaid)) > 0:
             claim.settled, amount = claim.settled + part, amount - part
@@ -50,17 +53,22 @@ def settle(claims: Iterable[Claim], amount: Decimal, how: str) -> None:
 
 
 def repay(claim: Claim, amount: Decimal, how: str) -> None:
+    """Records that the creditor has received this much of the claim."""
     claim.repaid += amount
     settle([claim], amount, how)
 
 
 def forgive(claim: Claim, how: str) -> None:
+    """Records that the creditor has given up all that is still unpaid."""
     claim.forgiven += claim.unpaid
     settle([claim], claim.unpaid, how)
 
 
 def cancel(claim: Claim, most: Decimal, how: str) -> Decimal:
-    """For a debt whose ground is gone: what is unpaid, then what was forgiven. Says how much."""
+    """Cancels up to `most` of a claim whose ground is gone, and returns the amount cancelled.
+
+    It takes from the unpaid part first, and then from the part that was forgiven.
+    """
     unpaid = min(most, claim.unpaid)
     settle([claim], unpaid, how)
     if forgiven := min(most - unpaid, claim.forgiven):

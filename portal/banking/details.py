@@ -1,4 +1,7 @@
-"""Changing where money goes: one of the staff proposes, another approves, the owner is told."""
+"""Changes bank details under the two-person rule.
+
+One member of staff proposes a change, another approves it, and the owner is notified.
+"""
 
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
@@ -36,6 +39,7 @@ Details = Mapping[str, Any]
 
 
 def describe(details: Details) -> str:
+    """Returns bank details as a phrase for notices and pages."""
     if not details.get("bank_account"):
         return "не указаны"
     return "счет {bank_account}, {bank_name}, БИК {bic}, корсчет {correspondent_account}".format(
@@ -49,7 +53,11 @@ def _locked(model: type[Any], key: int | None) -> Any:
 
 @transaction.atomic
 def propose(holder: Requisites, wanted: Details, by: Person) -> DetailsChange | None:
-    """It takes effect at once where no second person is needed. An unsaved holder is made then."""
+    """Proposes new details for a holder, in place of any earlier proposal that still waits.
+
+    Returns None if the details are the same as now. Where no second person is needed, the change
+    takes effect at once. An unsaved holder is created when the change takes effect.
+    """
     stored = _locked(type(holder), holder.pk)
     before = {name: getattr(stored, name) for name in wanted} if holder.pk else {}
     waiting = holder.details_changes().waiting()
@@ -77,6 +85,7 @@ def propose(holder: Requisites, wanted: Details, by: Person) -> DetailsChange | 
 
 @transaction.atomic
 def approve(change: DetailsChange, by: Person) -> None:
+    """Applies a waiting change, unless `by` proposed it or its author has been disabled."""
     holder = _locked(apps.get_model(change.model), change.target)
     change = _waiting(change)
     if by.pk == change.requested_by_id:
@@ -119,10 +128,11 @@ def _apply(change: DetailsChange, holder: Requisites, by: Person) -> None:
     before, after = describe(change.before), describe(change.after)
     if change.organisation and before != after:
         text = f"{change.subject}. Прежние реквизиты: {before}. Новые реквизиты: {after}."
-        tell(change.organisation, holder.book, text, getattr(holder, "email", ""))
+        notify_of_change(change.organisation, holder.book, text, getattr(holder, "email", ""))
 
 
-def tell(owner: Organisation, regulation: str, text: str, address: str = "") -> None:
+def notify_of_change(owner: Organisation, regulation: str, text: str, address: str = "") -> None:
+    """Notifies the owner that its bank details have changed."""
     subject = "Изменены банковские реквизиты"
     notify(owner, regulation, subject, f"{text} {security_letters.IF_UNASKED}", address)
 
@@ -130,7 +140,7 @@ def tell(owner: Organisation, regulation: str, text: str, address: str = "") -> 
 def notify(
     owner: Organisation, regulation: str, subject: str, text: str, address: str = ""
 ) -> None:
-    """By a signed notice to all its people."""
+    """Issues a signed notice to an organisation, and mails it to its people and to `address`."""
     if owner.is_operator:
         return
     notice = notices.issue(owner, regulation, subject, text)
@@ -139,7 +149,11 @@ def notify(
 
 
 def in_force(holder: Requisites, order: Document | None) -> dict[str, str]:
-    """The account that the order's signer knew: that of its arrival, or of its own earlier date."""
+    """Returns the bank details that the signer of an order knew, and that the order must pay to.
+
+    These are the details in force when the order arrived with its first signature. For a signed
+    order with an earlier date, they are those in force at the end of that day.
+    """
     approved = holder.details_changes().filter(state=State.APPROVED, before__bank_account__gt="")
     if order is None or not approved.exists():
         return holder.requisites
@@ -153,8 +167,8 @@ def in_force(holder: Requisites, order: Document | None) -> dict[str, str]:
     return dict(next_change.before) if next_change else holder.requisites
 
 
-def unrecorded() -> Iterator[str]:
-    """For the audit: accounts that are not those which were last approved."""
+def unapproved_accounts() -> Iterator[str]:
+    """Reports to the audit each holder whose details are not those last approved."""
     approved = DetailsChange.objects.filter(state=State.APPROVED).exclude(model="banking.Payout")
     for change in approved.order_by("model", "target", "-decided_at", "-id").distinct(
         "model", "target"

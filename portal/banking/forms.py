@@ -1,4 +1,4 @@
-"""What every form with bank details shares."""
+"""The base form and the city field that all forms with bank details share."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -22,7 +22,7 @@ def city_field(label: str = "Город банка") -> forms.CharField:
 
 
 class DetailsForm(forms.ModelForm[Holder], ActionForm):
-    """It never saves the details themselves, but proposes them."""
+    """A form that never saves the bank details themselves, but proposes them for approval."""
 
     bank_city = city_field()
     change: DetailsChange | None = None
@@ -39,7 +39,11 @@ class DetailsForm(forms.ModelForm[Holder], ActionForm):
     def propose(
         self, person: Person, save: Callable[[], object] | None = None, **more: Any
     ) -> None:
-        """`save` stores the form's other fields. `more` change together with the details."""
+        """Proposes the bank details that were typed into the form.
+
+        `save` stores the form's other fields at once. The values in `more` wait for approval
+        together with the details.
+        """
         holder, wanted = self.instance, {name: self.cleaned_data[name] for name in REQUISITES}
         if save:
             stored = type(holder)._default_manager.select_for_update().filter(pk=holder.pk).first()
@@ -50,7 +54,10 @@ class DetailsForm(forms.ModelForm[Holder], ActionForm):
         self.change = details.propose(holder, wanted | more, person)
 
     def _keep_city(self, bic: str) -> None:
-        """The earlier bank's city, left in the form, must not replace the new one's."""
+        """Stores the city, and overwrites a known one only if the person edited the field.
+
+        Otherwise the previous bank's city, left in the form, would replace that of the new bank.
+        """
         if not (city := self.cleaned_data["bank_city"]):
             return
         if "bank_city" in self.changed_data:

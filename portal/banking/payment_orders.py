@@ -1,4 +1,4 @@
-"""A payment order's fields, as the 1CClientBankExchange standard, version 1.03, asks for them."""
+"""Builds the fields of a payment order, as version 1.03 of 1CClientBankExchange asks for them."""
 
 import re
 from collections.abc import Mapping
@@ -17,7 +17,8 @@ _LONGEST_NAME = 160
 # For a foreign payee that has no Russian tax number.
 _NO_INN = "0"
 _INN = r"[0-9]{5}|[0-9]{10}|[0-9]{12}"
-# What the standard requires of each party: by the end of its key, a name for staff and its form.
+# The fields that the standard requires of each party. A key is what follows «Плательщик» or
+# «Получатель» in the field's name. A value is its title for staff and the pattern it must match.
 _REQUIRED = {
     "1": ("наименование", ".+"),
     "ИНН": ("ИНН", f"{_INN}|{_NO_INN}"),
@@ -49,32 +50,41 @@ def _party(name: str, inn: str, kpp: str, bank: Requisites, cities: Cities) -> P
 
 
 def payer(exchange: Organisation, account: BankAccount, cities: Cities) -> Party:
+    """Returns the exchange's fields as the payer of an order."""
     return _party(exchange.name, exchange.inn, exchange.kpp, account, cities)
 
 
 def payee(payout: Payout, cities: Cities) -> Party:
-    known, inn = payout.payee, payout.payee_inn
-    if not re.fullmatch(_INN, inn) and not (known and known.is_resident):
+    """Returns the fields of the party that a payout goes to."""
+    organisation, inn = payout.payee, payout.payee_inn
+    if not re.fullmatch(_INN, inn) and not (organisation and organisation.is_resident):
         inn = _NO_INN
-    return _party(payout.payee_name, inn, known.kpp if known else "", payout, cities)
+    return _party(payout.payee_name, inn, organisation.kpp if organisation else "", payout, cities)
 
 
-def lacking(party: Party) -> list[str]:
+def missing_fields(party: Party) -> list[str]:
+    """Returns the titles of the required fields that are empty or malformed."""
     return [title for key, (title, form) in _REQUIRED.items() if not re.fullmatch(form, party[key])]
 
 
 def has_wrong_key(bank: Mapping[str, str]) -> bool:
-    """Whether an account's ninth digit disagrees with the BIC. Treasury accounts have no key."""
-    bic = bank["bic"]
-    keyed = (bic[-3:] + bank["bank_account"], f"0{bic[4:6]}{bank['correspondent_account']}")
-    return bank["correspondent_account"].startswith("30101") and any(
-        sum(int(digit) * weight for digit, weight in zip(each, cycle((7, 1, 3)))) % 10
-        for each in keyed
-        if re.fullmatch("[0-9]{23}", each)
+    """Checks whether the key, an account's ninth digit, disagrees with the BIC.
+
+    Both the account and the correspondent account are checked. Treasury accounts have no key.
+    """
+    bic, correspondent_account = bank["bic"], bank["correspondent_account"]
+    prefixed_accounts = (bic[-3:] + bank["bank_account"], f"0{bic[4:6]}{correspondent_account}")
+    return correspondent_account.startswith("30101") and any(
+        _checksum(each) != 0 for each in prefixed_accounts if re.fullmatch("[0-9]{23}", each)
     )
 
 
+def _checksum(digits: str) -> int:
+    return sum(int(digit) * weight for digit, weight in zip(digits, cycle((7, 1, 3)))) % 10
+
+
 def order(payout: Payout, payer: Party, payee: Party, day: date) -> dict[str, str]:
+    """Returns all the fields of the payment order for one payout."""
     return {
         "Номер": payout.number,
         "Дата": show_date(day),

@@ -1,4 +1,4 @@
-"""Whether the bank's statements are complete, and whether they agree with the ledger."""
+"""Checks that the bank's statements are complete, and that they agree with the ledger."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -36,6 +36,8 @@ _REPEATS = Q(has_twin=True, state=Payment.State.DISMISSED)
 
 
 class Flag(NamedTuple):
+    """A gap or a disagreement that was found in a statement."""
+
     statement: Statement
     text: str
     # Whether money may be missing from the ledger because of it.
@@ -43,11 +45,15 @@ class Flag(NamedTuple):
 
 
 def complete_to(until: date, made_at: datetime) -> datetime:
+    """Returns the time up to which a statement is complete, given its last day."""
     return min(made_at, clock.at(until + DAY))
 
 
 class History:
-    """One account's statements. `more` and `unsaved` are those of a file that is being judged."""
+    """One account's statements in order, with the payments that should explain their balances.
+
+    `more` and `unsaved` are the statements and payments of a file that is still being checked.
+    """
 
     def __init__(
         self, account: BankAccount, more: Sequence[Statement] = (), unsaved: Sequence[Payment] = ()
@@ -59,6 +65,7 @@ class History:
 
     @cached_property
     def _moved(self) -> dict[date, Decimal]:
+        """Returns the net movement of money on each day."""
         dated = self.account.payments.exclude(_REPEATS).annotate(
             booked=Coalesce("booked_on", "date")
         )
@@ -69,44 +76,59 @@ class History:
         return moved
 
     def net(self, since: date = date.min, before: date = date.max) -> Decimal:
+        """Returns what came in less what went out, from `since` to the day before `before`."""
         return sum((net for day, net in self._moved.items() if since <= day < before), ZERO)
 
     def flags(self, since: date = date.min) -> Iterator[Flag]:
-        """A flag goes when the statement that was lacking comes, or staff explain it."""
+        """Yields the flags of the statements that end on `since` or later.
+
+        A flag goes when the missing statement comes, or when staff explain it.
+        """
         calendar, known_to, earlier = Calendar.load(), None, None
         for each in self.statements:
             if each.until >= since and not each.note:
-                yield from self._of(each, known_to, earlier, calendar)
+                yield from self._flags_of(each, known_to, earlier, calendar)
             known_to = max(known_to or each.complete_to, each.complete_to)
-            earlier = each if each.opening is not None and not self._is_replaced(each) else earlier
+            if each.opening is not None and not self._is_replaced(each):
+                earlier = each
 
-    def _of(
-        self, found: Statement, known_to: datetime | None, earlier: Statement | None, days: Calendar
+    def _flags_of(
+        self,
+        statement: Statement,
+        known_to: datetime | None,
+        earlier: Statement | None,
+        calendar: Calendar,
     ) -> Iterator[Flag]:
-        if self._is_replaced(found):
+        """Yields the flags of one statement.
+
+        `known_to` is how far the statements before it reach, and `earlier` is the last of them that
+        has an opening balance.
+        """
+        if self._is_replaced(statement):
             return
-        if found.fault:
-            yield Flag(found, found.fault)
+        if statement.fault:
+            yield Flag(statement, statement.fault)
         # Trainees put files together by hand, and those state no balances.
-        is_real = found.opening is not None or not settings.SANDBOX
+        is_real = statement.opening is not None or not settings.SANDBOX
         if known_to:
             # Where a statement was made during its last day, the balances check the rest of it.
-            is_checked = settings.SANDBOX or (found.opening is not None and earlier is not None)
+            is_checked = settings.SANDBOX or (statement.opening is not None and earlier is not None)
             reported = known_to - (timedelta(seconds=1) if is_checked else DAY)
-            if (first := days.shift(clock.day_of(reported), 1)) < found.since:
-                last = days.shift(found.since, -1)
+            if (first := calendar.shift(clock.day_of(reported), 1)) < statement.since:
+                last = calendar.shift(statement.since, -1)
                 span = show_date(first) + (f" — {show_date(last)}" if last > first else "")
-                yield Flag(found, f"Перед ней нет выписки за {span}.", is_real)
-        if found.opening is not None and earlier and earlier.opening is not None:
-            expected = earlier.opening + self.net(earlier.since, found.since)
-            if found.opening != expected:
+                yield Flag(statement, f"Перед ней нет выписки за {span}.", is_real)
+        if statement.opening is not None and earlier and earlier.opening is not None:
+            expected = earlier.opening + self.net(earlier.since, statement.since)
+            if statement.opening != expected:
                 yield Flag(
-                    found,
-                    f"Входящий остаток {money(found.opening)} ₽, "
+                    statement,
+                    f"Входящий остаток {money(statement.opening)} ₽, "
                     f"а по прежним выпискам должно быть {money(expected)} ₽.",
                 )
 
     def _is_replaced(self, faulty: Statement) -> bool:
+        """Checks whether a faulty statement's period is covered by a sound one with balances."""
         return bool(faulty.fault) and any(
             each.since <= faulty.since and each.complete_to >= min(faulty.complete_to, _end(faulty))
             for each in self.statements
@@ -114,13 +136,16 @@ class History:
         )
 
     def has_closed(self, day: date) -> bool:
-        """Whether a statement that nobody doubted has reported on the whole of it."""
+        """Checks whether a sound or explained statement has reported on the whole of that day."""
         ends = clock.at(day + DAY)
         sound = (each for each in self.statements if each.note or not each.fault)
         return any(each.since <= day and each.complete_to >= ends for each in sound)
 
     def covers(self, deadline: datetime) -> bool:
-        """A day off may be left out of the statements, so the next working day's will do."""
+        """Checks whether a statement is complete up to the deadline.
+
+        The statements may leave out a day off, so for such a day the next working day's will do.
+        """
         day = Calendar.load().shift(clock.day_of(deadline) - DAY, 1)
         return any(each.since <= day and each.complete_to >= deadline for each in self.statements)
 
@@ -130,7 +155,7 @@ def _end(statement: Statement) -> datetime:
 
 
 def histories(book: str) -> list[History]:
-    """Of the accounts that participants pay into."""
+    """Returns the histories of the book's accounts that participants pay into."""
     accounts = BankAccount.objects.filter(book=book, takes_deposits=True).order_by("id")
     every = [History(each) for each in accounts]
     if not settings.SANDBOX:
@@ -140,24 +165,27 @@ def histories(book: str) -> list[History]:
 
 
 def awaited(accounts: Sequence[History], deadline: datetime) -> list[str]:
-    """What must come from the bank before anyone is found not to have paid by the deadline."""
-    day, found = clock.day_of(deadline), []
+    """Lists what the bank must still report before anyone is found to have missed the deadline."""
+    day, missing = clock.day_of(deadline), []
     # The next statement's opening balance may show that something is missing.
     following = Calendar.load().shift(day, 1)
-    for each in accounts:
-        number = each.account.bank_account
-        if not each.covers(deadline):
-            found.append(f"Нет полной выписки по счету {number} за {show_date(day)}.")
-        found += [
+    for history in accounts:
+        number = history.account.bank_account
+        if not history.covers(deadline):
+            missing.append(f"Нет полной выписки по счету {number} за {show_date(day)}.")
+        missing += [
             f"Счет {number}. {flag.statement}. {flag.text}"
-            for flag in each.flags(day - RECENT)
+            for flag in history.flags(day - RECENT)
             if flag.is_doubt and flag.statement.since <= following
         ]
-    return found
+    return missing
 
 
 def uncredited(book: str) -> QuerySet[Payment]:
-    """Deposits that nobody has yet. A credit that staff propose to reverse is as good as none."""
+    """Returns the deposits that nobody has been credited with.
+
+    A credited one counts too while staff propose to reverse it.
+    """
     doubted = Reversal.objects.filter(type=reversal_types.PAYMENT, state=Reversal.State.WAITING)
     unsettled = Q(state__in=(Payment.State.UNCLEAR, Payment.State.HELD))
     return Payment.objects.filter(
@@ -167,9 +195,11 @@ def uncredited(book: str) -> QuerySet[Payment]:
 
 @dataclass(frozen=True)
 class Comparison:
+    """One account's balance in the bank beside its balance in the ledger."""
+
     history: History
     last: Statement | None
-    # At the end of the last statement that states balances.
+    # Both balances are as of the end of the last statement that states balances.
     in_bank: Decimal | None = None
     in_ledger: Decimal | None = None
 
@@ -179,7 +209,10 @@ class Comparison:
 
 
 def compare(account: BankAccount) -> Comparison:
-    """The ledger starts from what the bank held before the first statement."""
+    """Compares an account's last closing balance with the ledger.
+
+    The ledger is taken to start from what the bank held before the first statement.
+    """
     history = History(account)
     last = max(history.statements, key=lambda each: each.complete_to, default=None)
     stated = [each for each in history.statements if None not in (each.opening, each.closing)]
@@ -189,14 +222,20 @@ def compare(account: BankAccount) -> Comparison:
     posted = Account.objects.filter(book=account.book, holder=treasury.BANK + account.bank_account)
     start = (first.opening or ZERO) - history.net(before=first.since)
     # The bank is the world outside, so what came from it stands there with a minus.
-    now = start - posted.aggregate(sum=Sum("total", default=ZERO))["sum"]
-    now -= account.payments.filter(_REPEATS).aggregate(sum=Sum(_SIGNED, default=ZERO))["sum"]
-    return Comparison(history, last, final.closing, now - history.net(final.until + DAY))
+    present_balance = start - posted.aggregate(sum=Sum("total", default=ZERO))["sum"]
+    present_balance -= account.payments.filter(_REPEATS).aggregate(sum=Sum(_SIGNED, default=ZERO))[
+        "sum"
+    ]
+    return Comparison(
+        history, last, final.closing, present_balance - history.net(final.until + DAY)
+    )
 
 
 @transaction.atomic
-def declare_quiet(account: BankAccount, since: date, until: date, note: str, by: Person) -> None:
-    """For days on which the bank gives no statement, since nothing moved."""
+def record_no_movement(
+    account: BankAccount, since: date, until: date, note: str, by: Person
+) -> None:
+    """Records that nothing moved on days for which the bank gives no statement."""
     if not since <= until <= clock.today():
         raise Refusal(NOT_PAST())
     if account.payments.filter(booked_on__range=(since, until)).exists():
@@ -214,6 +253,7 @@ def declare_quiet(account: BankAccount, since: date, until: date, note: str, by:
 
 @transaction.atomic
 def explain(statement: Statement, note: str, by: Person) -> None:
+    """Records why a flagged statement is accepted as it is, so that it delays no decision."""
     statement.note, statement.noted_by = note, by
     statement.save(update_fields=["note", "noted_by"])
     registry.bank_books[statement.account.book].on_statement()

@@ -1,4 +1,4 @@
-"""What waits for the staff who deal with the bank, and what they must set up."""
+"""Reminders for the staff who deal with the bank, and a test for their setup checklist."""
 
 from collections.abc import Iterator
 
@@ -15,16 +15,16 @@ from portal.workdays import clock
 def for_actor(actor: Actor) -> Iterator[Reminder]:
     if not actor.staffs(ROLE):
         return
-    for each in DetailsChange.objects.waiting().order_by("id")[:MOST_OF_A_SORT]:
-        is_own = each.requested_by_id == actor.person.pk
+    for change in DetailsChange.objects.waiting().order_by("id")[:MOST_OF_A_SORT]:
+        is_own = change.requested_by_id == actor.person.pk
         about = "Реквизиты ждут подтверждения коллеги" if is_own else "Подтвердите реквизиты"
-        link = reverse("bank-change", args=[each.pk])
-        yield Reminder(f"{about}. {each.subject}", link, to_sign=not is_own)
-    for found in Reversal.objects.filter(state=Reversal.State.WAITING)[:MOST_OF_A_SORT]:
-        is_own = found.requested_by_id == actor.person.pk
+        link = reverse("bank-change", args=[change.pk])
+        yield Reminder(f"{about}. {change.subject}", link, to_sign=not is_own)
+    for reversal in Reversal.objects.filter(state=Reversal.State.WAITING)[:MOST_OF_A_SORT]:
+        is_own = reversal.requested_by_id == actor.person.pk
         about = "Исправление ждет подтверждения коллеги" if is_own else "Подтвердите исправление"
         yield Reminder(
-            f"{about}. {found}", reverse("bank-reversal", args=[found.pk]), to_sign=not is_own
+            f"{about}. {reversal}", reverse("bank-reversal", args=[reversal.pk]), to_sign=not is_own
         )
     since = clock.today() - reconciliation.RECENT
     for account in BankAccount.objects.exclude(statements=None).order_by("id"):
@@ -43,5 +43,6 @@ def unclear_payments(book: str, route: str, call: str) -> Iterator[Reminder]:
 
 
 def can_pay(book: str) -> bool:
+    """Checks whether the book has an account for deposits whose bank's city is known."""
     own = BankAccount.objects.filter(book=book, takes_deposits=True)
     return own.filter(bic__in=Bank.objects.values("bic")).exists()

@@ -1,4 +1,4 @@
-"""The reversals that every book has: of a credit, of a payout, and the end of a claim."""
+"""The reversals that every book has: undoing a credit, cancelling a payout and ending a claim."""
 
 from decimal import Decimal
 
@@ -19,27 +19,27 @@ COLLECTION, CLOSING, FORGIVING = "claim.collect", "claim.close", "claim.forgive"
 
 
 def _payment(id: int) -> Subject:
-    found = Payment.objects.get(pk=id)
-    title = f"Сторно зачисления платежа {found} на {money(found.amount)} ₽"
-    return Subject(found.account.book, title, reverse("bank-payments"))
+    payment = Payment.objects.get(pk=id)
+    title = f"Сторно зачисления платежа {payment} на {money(payment.amount)} ₽"
+    return Subject(payment.account.book, title, reverse("bank-payments"))
 
 
 def _uncredit(reversal: Reversal) -> Outcome:
     payment = Payment.objects.get(pk=reversal.target)
     if payment.state != Payment.State.CREDITED:
         raise Refusal(reversals.NOTHING_TO_REVERSE())
-    was = payment.credited_to
+    credited_to = payment.credited_to
     owner = registry.bank_books[reversal.book].uncredit(payment, reversals.cause(reversal))
     payment.credited_to, payment.times_reversed = "", payment.times_reversed + 1
     treasury.settle(payment, Payment.State.UNCLEAR, f"Зачисление сторнировано: {reversal.ground}")
-    text = f"Зачисление на {was} отменено, платеж снова числится невыясненным."
+    text = f"Зачисление на {credited_to} отменено, платеж снова числится невыясненным."
     return Outcome({owner, payment.party_id or owner}, text)
 
 
 def _payout(id: int) -> Subject:
-    found = Payout.objects.get(pk=id)
-    title = f"Отмена выплаты {found} на {money(found.amount)} ₽, {found.payee_name}"
-    return Subject(found.book, title, reverse("bank-payouts"), found.reference)
+    payout = Payout.objects.get(pk=id)
+    title = f"Отмена выплаты {payout} на {money(payout.amount)} ₽, {payout.payee_name}"
+    return Subject(payout.book, title, reverse("bank-payouts"), payout.reference)
 
 
 def _cancel(reversal: Reversal) -> Outcome:
@@ -50,9 +50,9 @@ def _cancel(reversal: Reversal) -> Outcome:
 
 
 def _claim(id: int, action: str) -> Subject:
-    found = Claim.objects.get(pk=id)
-    title = f"{action} задолженности № {id} на {money(found.unpaid)} ₽, должник {found.debtor}"
-    return Subject(found.book, title, reverse("bank-claims"), found.reference)
+    claim = Claim.objects.get(pk=id)
+    title = f"{action} задолженности № {id} на {money(claim.unpaid)} ₽, должник {claim.debtor}"
+    return Subject(claim.book, title, reverse("bank-claims"), claim.reference)
 
 
 def _open_claim(reversal: Reversal) -> Claim:

@@ -1,4 +1,7 @@
-"""Taking a decision back: one of the staff proposes, another approves, the parties are told."""
+"""Undoes operations under the two-person rule.
+
+One member of staff proposes a reversal, another approves it, and the parties are notified.
+"""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -30,6 +33,8 @@ State = Reversal.State
 
 
 class Subject(NamedTuple):
+    """Describes the operation that a reversal would undo."""
+
     book: str
     title: str
     # The page that it is reached from.
@@ -38,13 +43,17 @@ class Subject(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    # Who is told, by their keys.
+    """What an applied reversal did, and whom to notify of it."""
+
+    # The ids of the organisations to notify.
     parties: Collection[int]
     text: str
 
 
 @dataclass(frozen=True)
 class ReversalType:
+    """One sort of reversal. Apps list theirs in their manifests."""
+
     # What it does, for whoever proposes or approves it.
     explanation: str
     # Raises `DoesNotExist` for an unknown key.
@@ -54,11 +63,12 @@ class ReversalType:
 
 
 def cause(reversal: Reversal) -> str:
-    """Names its postings. One that is only being tried has no key yet."""
+    """Returns the cause of the reversal's postings. An unsaved one, in a preview, gets number 0."""
     return f"reversal/{reversal.pk or 0}"
 
 
 def draft(type: str, target: int, ground: str = "") -> Reversal:
+    """Returns an unsaved reversal of the row with the key `target`."""
     subject = registry.reversal_types[type].describe(target)
     return Reversal(
         book=subject.book,
@@ -71,14 +81,18 @@ def draft(type: str, target: int, ground: str = "") -> Reversal:
 
 
 def preview(reversal: Reversal) -> consequences.Consequences:
-    return consequences.of(
+    """Returns who would gain or lose what if the reversal were applied now."""
+    return consequences.preview(
         reversal.book, lambda: registry.reversal_types[reversal.type].apply(reversal)
     )
 
 
 @transaction.atomic
 def propose(type: str, target: int, ground: str, by: Person) -> Reversal:
-    """It takes effect at once where no second person is needed."""
+    """Proposes a reversal, and refuses one that could not be applied now.
+
+    Where no second person is needed, it takes effect at once.
+    """
     reversal = draft(type, target, ground)
     registry.bank_books[reversal.book].lock()
     if Reversal.objects.filter(type=type, target=target, state=State.WAITING).exists():
@@ -95,6 +109,7 @@ def propose(type: str, target: int, ground: str, by: Person) -> Reversal:
 
 @transaction.atomic
 def approve(reversal: Reversal, by: Person) -> None:
+    """Applies a waiting reversal, unless `by` proposed it or its author has been disabled."""
     reversal = _waiting(reversal)
     if by.pk == reversal.requested_by_id:
         raise Refusal(SAME_PERSON())

@@ -1,4 +1,4 @@
-"""Finding payments and payouts."""
+"""Finds payments and payouts for the portal's search and for the staff's lists."""
 
 from collections.abc import Iterator
 
@@ -18,23 +18,26 @@ _MOST_PARTIES = 200
 
 
 def _parties(query: Query) -> list[int]:
-    """As a list, so that each branch of the condition can use an index."""
+    """Returns the ids of the organisations whose names match.
+
+    They come as a list and not a subquery, so that each branch of the condition can use an index.
+    """
     found = Organisation.objects.filter(named(query))
     return list(found.values_list("pk", flat=True)[:_MOST_PARTIES])
 
 
-def of_payments(query: Query) -> Q:
+def payment_condition(query: Query) -> Q:
     return query.equals("number", "party_inn") | Q(party__in=_parties(query))
 
 
-def of_payouts(query: Query) -> Q:
+def payout_condition(query: Query) -> Q:
     return query.numbers("pk") | query.equals("payee_inn") | Q(payee__in=_parties(query))
 
 
 def payments(actor: Actor, query: Query) -> Iterator[Hit]:
     if not actor.staffs(ROLE):
         return
-    for each in Payment.objects.filter(of_payments(query)).order_by("-id")[: search.MOST]:
+    for each in Payment.objects.filter(payment_condition(query)).order_by("-id")[: search.MOST]:
         yield Hit(
             f"Платеж {each}",
             reverse("bank-payments", query={"q": each.number, "since": each.date}),
@@ -45,7 +48,7 @@ def payments(actor: Actor, query: Query) -> Iterator[Hit]:
 def payouts(actor: Actor, query: Query) -> Iterator[Hit]:
     if not actor.staffs(ROLE):
         return
-    for each in Payout.objects.filter(of_payouts(query)).order_by("-id")[: search.MOST]:
+    for each in Payout.objects.filter(payout_condition(query)).order_by("-id")[: search.MOST]:
         yield Hit(
             f"Выплата {each}",
             reverse("bank-payouts", query={"q": each.pk}),

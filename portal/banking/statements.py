@@ -1,4 +1,4 @@
-"""Taking in a statement: each payment on the operator's accounts is recorded exactly once."""
+"""Takes in bank statements, and records each payment on the exchange's accounts exactly once."""
 
 import hashlib
 from collections import Counter, defaultdict
@@ -8,7 +8,21 @@ from itertools import chain, islice
 
 from portal.banking import ROLE, payouts, periods, reconciliation, statement_format
 from portal.banking.models import Bank, BankAccount, Payment, Statement
-from portal.banking.statement_format import PAYEE, PAYER, PAYMENTS, PERIODS, STATEMENT
+from portal.banking.statement_format import (
+    ACCOUNTS,
+    AMOUNT,
+    CREDITED_ON,
+    DATE,
+    NUMBER,
+    PAYEE_FIELDS,
+    PAYER_FIELDS,
+    PAYMENT_PART,
+    PAYMENTS,
+    PERIODS,
+    PURPOSE,
+    STATEMENT,
+    PartyFields,
+)
 from portal.books import bulk
 from portal.documents.kinds import Case, Handler, Kind
 from portal.formats.declaring.content import Content
@@ -46,15 +60,17 @@ AFTER_CLOSING = Rule(
     "Если плательщик за это время оштрафован за неоплату, сторнируйте решение.",
 )
 _MOST_WARNINGS = 50
-_BOOKED = {PAYEE: "ДатаПоступило", PAYER: "ДатаСписано"}
 
 
 def _digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-class Statements(Handler):
-    """Only the operator sends them, so its lock in the queue makes them take turns."""
+class StatementHandler(Handler):
+    """Handles a bank statement («Банковская выписка»).
+
+    Only the operator sends statements, so the queue's lock on a sender makes them take turns.
+    """
 
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
         self._dry = dry
@@ -63,36 +79,28 @@ class Statements(Handler):
     def check(self, case: Case) -> None:
         if case.errors:
             return
-        named = {latin(each) for each in (case.values["РасчСчет"] or "").split(",")} - {""}
+        named = {latin(each) for each in (ACCOUNTS.get(case.values) or "").split(",")} - {""}
         case.warnings += [FOREIGN(found=quoted(each)) for each in sorted(named - set(self._ours))]
         # Statements that are joined in one file may overlap.
         found = self._lines(case, named or set(self._ours))
         lines = list({each.identity: each for each in found}.values())
-        earlier = Payment.objects.filter(likeness__in={each.likeness for each in lines})
-        known, payers = set(), defaultdict(set)
-        for identity, likeness, inn in earlier.values_list("identity", "likeness", "party_inn"):
-            known.add(identity)
-            payers[likeness].add(inn)
-        self._new = [each for each in lines if each.identity not in known]
-        for payment in self._new:
-            others, inn = payers[payment.likeness], payment.party_inn
-            payment.has_twin = bool(others & {inn, ""} if inn else others)
-            others.add(inn)
+        self._new = _new_among(lines)
         del case.warnings[_MOST_WARNINGS:]
         if count := len(lines) - len(self._new):
             case.warnings.append(KNOWN(count=count))
-        stated, received_at = case.values[PERIODS.name], case.document.received_at
+        stated, received_at = PERIODS.rows(case.values), case.document.received_at
         self._periods = list(periods.read(stated, self._ours, lines, received_at))
         case.warnings += islice(chain(self._flags(), self._overlooked()), _MOST_WARNINGS)
 
     def _overlooked(self) -> Iterator[Problem]:
-        """Deposits that a decision against their payer may have been taken without."""
+        """Warns of new deposits on closed days, since their payers may have been fined."""
         history = cache(reconciliation.History)
         for each in self._new:
             if each.is_incoming and history(each.account).has_closed(each.day):
                 yield AFTER_CLOSING(payment=each, payer=each.party_name, day=show_date(each.day))
 
     def _flags(self) -> Iterator[Problem]:
+        """Warns of the gaps and disagreements in this file's own periods."""
         for account in dict.fromkeys(each.account for each in self._periods):
             own = [each for each in self._periods if each.account == account]
             new = [each for each in self._new if each.account == account]
@@ -101,35 +109,36 @@ class Statements(Handler):
                     yield UNRECONCILED(account=account.bank_account, statement=statement, text=text)
 
     def _lines(self, case: Case, accounts: set[str]) -> Iterator[Payment]:
-        turns = Counter[tuple[object, str]]()
-        for index, row in enumerate(case.values[PAYMENTS.name]):
-            if accounts & set(self._ours) and not accounts & {
-                row[f"{PAYER}Счет"],
-                row[f"{PAYEE}Счет"],
-            }:
-                case.warnings.append(STRAY(f"{PAYEE}Счет").in_row(PAYMENTS.name, index))
-            for ours, theirs in ((PAYEE, PAYER), (PAYER, PAYEE)):
-                number = row[f"{ours}Счет"]
-                if number not in accounts or number not in self._ours or not row["Сумма"]:
+        """Yields an unsaved payment for each side of each row that is one of our accounts."""
+        # Equal lines of one statement are different payments, so each gets its own count.
+        occurrences = Counter[tuple[int | None, str]]()
+        for index, row in enumerate(PAYMENTS.rows(case.values)):
+            row_accounts = {PAYER_FIELDS.account.get(row), PAYEE_FIELDS.account.get(row)}
+            if accounts & set(self._ours) and not accounts & row_accounts:
+                case.warnings.append(STRAY(PAYEE_FIELDS.account.name).in_row(PAYMENTS.name, index))
+            for ours, theirs in ((PAYEE_FIELDS, PAYER_FIELDS), (PAYER_FIELDS, PAYEE_FIELDS)):
+                number = ours.account.get(row)
+                if number not in accounts or number not in self._ours or not AMOUNT.of(row):
                     continue
-                if not (booked := row[_BOOKED[ours]] or row[_BOOKED[theirs]]):
-                    case.warnings.append(UNBOOKED("ДатаПоступило").in_row(PAYMENTS.name, index))
+                if not (booked := ours.booked_on.get(row) or theirs.booked_on.get(row)):
+                    case.warnings.append(UNBOOKED(CREDITED_ON.name).in_row(PAYMENTS.name, index))
                     continue
-                if ours == PAYEE and booked > case.day:
-                    early = NOT_YET("ДатаПоступило", day=show_date(booked))
+                if ours is PAYEE_FIELDS and booked > case.day:
+                    early = NOT_YET(CREDITED_ON.name, day=show_date(booked))
                     case.warnings.append(early.in_row(PAYMENTS.name, index))
                     continue
                 payment = _payment(row, self._ours[number], theirs)
                 payment.booked_on = booked
                 party = (payment.party_inn, payment.bank_account)
                 line = _digest(payment.likeness, *party, fold(payment.purpose))
-                turns[row["Выписка"], line] += 1
-                payment.identity = _digest(line, turns[row["Выписка"], line])
+                part = PAYMENT_PART.get(row)
+                occurrences[part, line] += 1
+                payment.identity = _digest(line, occurrences[part, line])
                 yield payment
 
     def apply(self, case: Case) -> None:
         new, document = self._new, case.document
-        document.result = {"payments": len(case.values[PAYMENTS.name])}
+        document.result = {"payments": len(PAYMENTS.rows(case.values))}
         if self._dry:
             return
         now, inns = clock.now(), {each.party_inn for each in new}
@@ -138,7 +147,7 @@ class Statements(Handler):
             payment.statement_id, payment.arrived_at = document.pk, now
             payment.party_id = parties.get(payment.party_inn)
         bulk.insert(new)
-        _learn_cities(case.values[PAYMENTS.name])
+        _learn_cities(PAYMENTS.rows(case.values))
         payouts.confirm([each for each in new if not each.is_incoming])
         for name, book in registry.bank_books.items():
             if own := [each for each in new if each.account.book == name]:
@@ -150,41 +159,66 @@ class Statements(Handler):
             registry.bank_books[name].on_statement()
 
     def save(self) -> None:
-        """Nothing is left to write."""
+        """Does nothing, since `apply` has written everything."""
+
+
+def _new_among(lines: Sequence[Payment]) -> list[Payment]:
+    """Returns the lines that are not stored yet, and marks those that may repeat another.
+
+    A twin has the same number, date and amount as an earlier line, and either the same INN or
+    no INN on one of the two.
+    """
+    earlier = Payment.objects.filter(likeness__in={each.likeness for each in lines})
+    known, inns_by_likeness = set(), defaultdict(set)
+    for identity, likeness, inn in earlier.values_list("identity", "likeness", "party_inn"):
+        known.add(identity)
+        inns_by_likeness[likeness].add(inn)
+    new = [each for each in lines if each.identity not in known]
+    for payment in new:
+        earlier_inns, inn = inns_by_likeness[payment.likeness], payment.party_inn
+        payment.has_twin = bool(earlier_inns & {inn, ""} if inn else earlier_inns)
+        earlier_inns.add(inn)
+    return new
 
 
 def _learn_cities(rows: Sequence[Values]) -> None:
-    """So that a payment can be returned, and a П-11 paid, with no more typing."""
-    named = ((row[f"{role}БИК"], row[f"{role}Банк2"]) for row in rows for role in (PAYER, PAYEE))
+    """Stores banks' cities, so that returning a payment or paying a П-11 needs no typing."""
+    named = (
+        (party.bic.get(row), party.city.get(row))
+        for row in rows
+        for party in (PAYER_FIELDS, PAYEE_FIELDS)
+    )
     cities = {bic: city[:100] for bic, city in named if bic and city and len(bic) == 9}
     banks = (Bank(bic=bic, city=city) for bic, city in cities.items())
     Bank.objects.bulk_create(banks, ignore_conflicts=True)
 
 
-def _payment(row: Values, account: BankAccount, party: str) -> Payment:
-    text = {name: value or "" for name, value in row.items()}
+def _payment(row: Values, account: BankAccount, party: PartyFields) -> Payment:
+    """Returns an unsaved payment between our `account` and the row's other `party`."""
+    number = NUMBER.get(row) or ""
     payment = Payment(
         account=account,
-        is_incoming=party == PAYER,
-        number=text["Номер"].lstrip("0") or text["Номер"],
-        date=row["Дата"],
-        amount=row["Сумма"],
-        purpose=text["НазначениеПлатежа"],
-        party_name=text[party],
-        party_inn=text[f"{party}ИНН"],
-        bank_account=text[f"{party}Счет"][:20],
-        bank_name=text[f"{party}Банк1"][:200],
-        bic=text[f"{party}БИК"][:9],
-        correspondent_account=text[f"{party}Корсчет"][:20],
+        is_incoming=party is PAYER_FIELDS,
+        number=number.lstrip("0") or number,
+        date=DATE.of(row),
+        amount=AMOUNT.of(row),
+        purpose=PURPOSE.get(row) or "",
+        party_name=party.name.get(row) or "",
+        party_inn=party.inn.get(row) or "",
+        bank_account=(party.account.get(row) or "")[:20],
+        bank_name=(party.bank.get(row) or "")[:200],
+        bic=(party.bic.get(row) or "")[:9],
+        correspondent_account=(party.correspondent_account.get(row) or "")[:20],
     )
     payment.likeness = _digest(
-        account.pk, party, payment.number, str(payment.date), str(payment.amount)
+        account.pk, party.role, payment.number, str(payment.date), str(payment.amount)
     )
     return payment
 
 
-KIND = Kind(STATEMENT, ROLE, powers=(STAFF,), handler=Statements, signed=False, is_file=True)
+KIND = Kind(STATEMENT, ROLE, powers=(STAFF,), handler=StatementHandler, signed=False, is_file=True)
 
 
 def read_text(text: str) -> list[tuple[Kind | None, Content]]:
+    """Returns the statement that a text file holds, or nothing if the file is something else."""
     return [(KIND, statement_format.read(text))] if bank_exchange.looks_like_statement(text) else []

@@ -1,4 +1,9 @@
-"""How payments and payouts are posted, in whichever book. The caller holds that book's lock."""
+"""Posts payments and payouts to the ledger, in the same way for every book.
+
+A deposit first lands on the exchange's account of unclear money. From there it is credited to a
+participant, sent back or dismissed. A payout waits on the account of payouts until a statement
+shows it. The caller must hold the book's lock.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -11,7 +16,8 @@ from portal.workdays import clock
 
 ENDED = Rule("bank.payout_ended", "Эта выплата уже исполнена или отменена.")
 
-# The holders that every book with a bank account has, and the prefix of each such account's.
+# The exchange's own holders in every book with a bank account. `BANK` is a prefix, which the number
+# of a bank account follows.
 UNCLEAR, PAYOUTS, OTHER, CLAIMS, BANK = "unclear", "payouts", "other", "claims", "bank:"
 HOUSE = {
     UNCLEAR: "Невыясненные поступления",
@@ -29,18 +35,23 @@ class Unclear(Exception):
 
 
 def settle(payment: Payment, state: Payment.State, note: str) -> None:
+    """Saves a payment's new state with a note on the reason. It posts nothing."""
     payment.state, payment.note = state, note[:500]
     payment.save(update_fields=["state", "note", "credited_to", "decided_by", "times_reversed"])
 
 
 def cause(payment: Payment) -> str:
-    """Names the postings by which it leaves the unclear money: once, unless that is reversed."""
+    """Returns the cause of the postings that take a payment out of the unclear money.
+
+    That happens only once, unless it is reversed, so the cause includes the count of reversals.
+    """
     return f"payment/{payment.pk}/settled{payment.times_reversed or ''}"
 
 
 def credit(
     work: UnitOfWork, payment: Payment, target: AccountKey, shown_as: str, note: str = ""
 ) -> None:
+    """Moves a deposit from the unclear money to `target`, which pages call `shown_as`."""
     legs = move(work.house(UNCLEAR), target, payment.amount)
     work.post(f"Поступление по платежу {payment}", legs)
     payment.credited_to = shown_as
@@ -48,12 +59,14 @@ def credit(
 
 
 def dismiss(work: UnitOfWork, payment: Payment, note: str) -> None:
+    """Marks a payment as unrelated to settlements, and sets a deposit's money aside."""
     if payment.is_incoming:
         work.post(note, move(work.house(UNCLEAR), work.house(OTHER), payment.amount))
     settle(payment, Payment.State.DISMISSED, note)
 
 
 def send_back(work: UnitOfWork, payment: Payment, note: str) -> None:
+    """Returns an unclear deposit to its payer as a payout."""
     pay_out(
         work,
         work.house(UNCLEAR),
@@ -74,7 +87,11 @@ def receive(
     route: Callable[[WorkT, Payment], None],
     dismiss: Callable[[WorkT, Payment, str], None] = dismiss,
 ) -> None:
-    """Posts a line of a statement. `route` settles a deposit, or raises `Unclear`."""
+    """Posts a new line of a statement, and settles it if that is possible.
+
+    `route` is the book's function that settles a deposit. If it raises `Unclear`, the payment waits
+    for staff.
+    """
     unclear, is_matched = work.house(UNCLEAR), payment.state == Payment.State.MATCHED
     bank = unclear._replace(holder=BANK + payment.account.bank_account, is_outside=True)
     if payment.is_incoming:
@@ -104,7 +121,7 @@ def _require_deposit(payment: Payment) -> None:
 
 
 def pay_out(work: UnitOfWork, source: AccountKey, **fields: Any) -> Payout:
-    """`fields` are the payout's."""
+    """Creates a `Payout` with these `fields`, and moves its amount from `source` to the payouts."""
     payout = Payout.objects.create(made_at=clock.now(), **fields)
     work.post(memo_of(payout), move(source, work.house(PAYOUTS), payout.amount), payout.reference)
     return payout
@@ -115,6 +132,7 @@ def memo_of(payout: Payout) -> str:
 
 
 def take_back(work: UnitOfWork, payout: Payout, owner: AccountKey, reason: str) -> None:
+    """Cancels an open payout, and returns its money to the account `owner`."""
     # A statement locks a payout before it waits for the book, so waiting here could deadlock.
     if not Payout.objects.open().filter(pk=payout.pk).select_for_update(skip_locked=True):
         raise Refusal(ENDED())

@@ -62,7 +62,7 @@ def choose(
     organisation.save(update_fields=["mail_protection", "mail_certificate"])
     # Another certificate weakens it too, since someone new can then read the letters.
     if after != before and before[0] != Protection.CLEAR and protection != Protection.LINK:
-        security_letters.of_mail_protection(organisation, record.person if record else None, by)
+        security_letters.report_mail_protection(organisation, record.person if record else None, by)
 
 
 def write(

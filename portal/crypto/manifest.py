@@ -1,6 +1,6 @@
 """All that the signing code offers to the portal."""
 
-from portal.crypto import fetching, setup_steps, views
+from portal.crypto import fetching, reminders, setup_steps, views
 from portal.web.menu import ACCOUNT, STAFF, Entry
 from portal.wiring.manifests import Manifest
 
@@ -13,6 +13,6 @@ MANIFEST = Manifest(
         Entry(STAFF, "Доверие и ключи", "trust", order=21),
     ],
     public_pages={"portal-certificates": "Сертификат биржи"},
-    reminders=[views.reminders],
+    reminders=[reminders.for_actor],
     setup_steps=setup_steps.STEPS,
 )

@@ -3,7 +3,7 @@ from django.db import models
 
 from portal.crypto import certificates
 from portal.parties.models import Person
-from portal.reference.models import restamps
+from portal.reference.models import invalidates_cache
 
 
 class StoredCertificate(models.Model):
@@ -35,7 +35,7 @@ class PortalKey(StoredCertificate):
                 fields=["is_current"], condition=models.Q(is_current=True), name="one_current_key"
             ),
         ]
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
 
 class Authority(StoredCertificate):
@@ -48,7 +48,7 @@ class Authority(StoredCertificate):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fingerprint"], name="authority_once")]
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
 
 class Revocation(models.Model):
@@ -66,7 +66,7 @@ class Revocation(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["serial", "authority"], name="revocation_once")
         ]
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
     def __str__(self) -> str:
         return self.serial
@@ -115,4 +115,4 @@ class PersonalCertificate(StoredCertificate):
                 name="certificate_has_one_owner",
             )
         ]
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]

@@ -1,5 +1,4 @@
-from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from collections.abc import Iterable
 
 from django.contrib import messages
 from django.db.models import Count, Q
@@ -12,7 +11,6 @@ from portal.crypto import administration, fetching, forms
 from portal.crypto.models import Authority, ListAddress, PersonalCertificate, PortalKey
 from portal.crypto.trust import NOT_FOR_SIGNING, REVOKED, is_revoked, problem_with
 from portal.formats.problems import Refusal
-from portal.formats.values.formatting import day
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation
 from portal.parties.powers import VIEW
@@ -21,41 +19,16 @@ from portal.web.access import PageRequest, allowed_if, signed_in, staff_only
 from portal.web.downloads import download
 from portal.web.forms import ActionForm
 from portal.web.forms import decide as form_page
-from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.web.paging import page_of
 from portal.workdays import clock
 
 Status = PersonalCertificate.Status
-WARN_BEFORE = timedelta(days=30)
-
-
-def reminders(actor: Actor) -> Iterator[Reminder]:
-    if not actor.is_staff:
-        if actor.organisation and actor.mandates and not actor.organisation.signature_waived:
-            approved = actor.person.certificates.filter(status=Status.APPROVED)
-            if all(problem_with(each.certificate, clock.now() + WARN_BEFORE) for each in approved):
-                text = "Зарегистрируйте сертификат подписи: действующего нет или его срок кончается"
-                yield Reminder(text, reverse("certificates"))
-        return
-    now = clock.now()
-    if count := PersonalCertificate.objects.filter(status=Status.PENDING).count():
-        yield Reminder(
-            f"Сертификаты, которые ждут подтверждения: {count}", reverse("staff-certificates")
-        )
-    outdated = Authority.objects.filter(is_trusted=True, list_expires_at__lt=now)
-    for authority in outdated.order_by("id")[:MOST_OF_A_SORT]:
-        yield Reminder(f"Устарел список отозванных сертификатов: {authority}", reverse("trust"))
-    for address in ListAddress.objects.exclude(failure="").order_by("id")[:MOST_OF_A_SORT]:
-        yield Reminder(f"Не загружается список отозванных сертификатов {address}", reverse("trust"))
-    own = PortalKey.objects.get(is_current=True).certificate
-    if is_revoked(own):
-        yield Reminder("Сертификат биржи отозван центром: смените ключ", reverse("trust"))
-    elif (ends := own.valid_until) < now + WARN_BEFORE:
-        yield Reminder(f"Сертификат биржи действует по {day(ends)}: смените ключ", reverse("trust"))
 
 
 @cache.in_use()
-def _judged(records: Iterable[PersonalCertificate]) -> list[tuple[PersonalCertificate, str, str]]:
+def _with_states(
+    records: Iterable[PersonalCertificate],
+) -> list[tuple[PersonalCertificate, str, str]]:
     """Each with its state today, and the cause if its signatures would not count."""
     rows, now = [], clock.now()
     for each in records:
@@ -105,7 +78,7 @@ def own_certificates(request: PageRequest) -> HttpResponse:
         messages.success(request, "Сертификат передан бирже на подтверждение.")
         return redirect("certificates")
     page = page_of(request, request.actor.person.certificates.all())
-    context = {"form": form, "page": page, "rows": _judged(page)}
+    context = {"form": form, "page": page, "rows": _with_states(page)}
     return render(request, "crypto/certificates.html", context)
 
 
@@ -146,7 +119,7 @@ def all_certificates(request: PageRequest) -> HttpResponse:
     every = PersonalCertificate.objects.select_related("person")
     page = page_of(request, every.exclude(status=Status.PENDING))
     pending = every.filter(status=Status.PENDING).order_by("id")
-    context = {"pending": _judged(pending), "page": page, "rows": _judged(page)}
+    context = {"pending": _with_states(pending), "page": page, "rows": _with_states(page)}
     return render(request, "crypto/staff_certificates.html", context)
 
 

@@ -1,1 +1,1 @@
-"""Double entry with reservations, for money and goods."""
+"""The double-entry ledger of money and goods, in which part of a balance can be reserved."""

@@ -1,3 +1,5 @@
+"""The ledger's tables. Code writes postings and entries, and triggers derive the balances."""
+
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -9,7 +11,7 @@ from django.db.models import Q
 from portal.books.models import ChainedEntry
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
-from portal.ledger import guards
+from portal.ledger import triggers
 from portal.parties.models import Organisation
 
 ZERO = Decimal(0)
@@ -36,7 +38,11 @@ class Account(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["book", "holder", "asset"], name="account_once")
         ]
-        triggers = [never_removed(), guards.only_by_posting(pgtrigger.Update), guards.opens_empty()]
+        triggers = [
+            never_removed(),
+            triggers.only_by_posting(pgtrigger.Update),
+            triggers.opens_empty(),
+        ]
 
     def __str__(self) -> str:
         return f"{self.asset} of {self.holder}"
@@ -47,7 +53,7 @@ class Account(models.Model):
 
 
 class Posting(models.Model):
-    """One operation. Its id is the operation's number in reports."""
+    """One balanced operation, made of entries. Its id is the operation's number in reports."""
 
     # Whoever posts chooses the key, so that a repeat can be told from a new operation.
     key = models.CharField(max_length=100)
@@ -67,15 +73,19 @@ class Posting(models.Model):
 
 
 class Entry(ChainedEntry):
+    """One leg of a posting: the change of one account, and that account's balances after it."""
+
     posting = models.ForeignKey(Posting, models.PROTECT, related_name="entries", db_index=False)
     leg = models.PositiveSmallIntegerField()
     account = models.ForeignKey(Account, models.PROTECT, related_name="entries", db_index=False)
-    # The changes of the account's total and of its blocked part, and what they then are.
+    # `amount` changes the account's total, and `held` changes its blocked part. `total` and
+    # `blocked` are the balances that result.
     amount = _amount()
     held = _amount()
     total = _amount()
     blocked = _amount()
-    # What it concerns, such as a contract, and which of that one's reservations `held` changes.
+    # `reference` is what the entry concerns, such as a contract. `reservation` names the
+    # reservation of that reference which `held` changes.
     reference = models.CharField(max_length=40, blank=True)
     reservation = models.CharField(max_length=30, blank=True)
 
@@ -90,7 +100,7 @@ class Entry(ChainedEntry):
             models.UniqueConstraint(fields=["posting", "leg"], name="leg_once"),
             models.CheckConstraint(condition=Q(leg__gt=0, blocked__gte=0), name="entry_is_sound"),
         ]
-        triggers = [append_only(), guards.posts()]
+        triggers = [append_only(), triggers.posts()]
 
     def __str__(self) -> str:
         return f"{self.posting_id}/{self.leg}"
@@ -126,7 +136,7 @@ class Reservation(models.Model):
             models.UniqueConstraint(fields=["reference", "name", "account"], name="reserved_once"),
             models.CheckConstraint(condition=Q(amount__gte=0), name="reservation_not_negative"),
         ]
-        triggers = [never_removed(), guards.only_by_posting(pgtrigger.Insert | pgtrigger.Update)]
+        triggers = [never_removed(), triggers.only_by_posting(pgtrigger.Insert | pgtrigger.Update)]
 
     def __str__(self) -> str:
         return f"{self.name} for {self.reference}"

@@ -1,4 +1,4 @@
-"""Posting to the ledger: in memory first, then any number of postings in a few statements."""
+"""Posts to the ledger: first in memory, and then any number of postings in a few statements."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -28,6 +28,12 @@ class AccountKey(NamedTuple):
 
 
 class Leg(NamedTuple):
+    """One account's part in a transfer.
+
+    `amount` changes the account's total. `held` changes its blocked part, within the named
+    `reservation`.
+    """
+
     account_key: AccountKey
     amount: Decimal = ZERO
     held: Decimal = ZERO
@@ -36,6 +42,8 @@ class Leg(NamedTuple):
 
 @dataclass(frozen=True)
 class Transfer:
+    """A request for one posting. Its legs must balance, and its key makes a repeat harmless."""
+
     key: str
     memo: str
     legs: Sequence[Leg]
@@ -53,18 +61,21 @@ class KeyReused(Exception):
 
 
 def move(source: AccountKey, target: AccountKey, amount: Decimal, *, out_of: str = "") -> list[Leg]:
-    """`out_of` names the source's reservation that pays for it."""
+    """Returns the two legs that move an amount from one account to another.
+
+    With `out_of`, the amount comes from that reservation of the source, not from its free balance.
+    """
     return [Leg(source, -amount, -amount if out_of else ZERO, out_of), Leg(target, amount)]
 
 
 def block(account_key: AccountKey, reservation: str, amount: Decimal) -> Leg:
-    """A negative amount releases."""
+    """Returns a leg that reserves an amount on an account. A negative amount releases it."""
     return Leg(account_key, ZERO, amount, reservation)
 
 
 @transaction.atomic
 def post(book: str, transfers: Sequence[Transfer]) -> list[Posting]:
-    """All of them or none. A transfer whose key is known gets its first posting."""
+    """Posts all the transfers or none. For a key that is known, it returns the earlier posting."""
     ledger = Ledger(book)
     ledger.open(leg.account_key for each in transfers for leg in each.legs)
     ledger.recall([each.key for each in transfers])
@@ -76,10 +87,11 @@ def post(book: str, transfers: Sequence[Transfer]) -> list[Posting]:
 
 
 class Ledger:
-    """One transaction's view of a book. An organisation's chain is the lock on its accounts.
+    """One transaction's view of a book, which keeps new postings in memory until `save`.
 
-    `open` locks in a fixed order, so writers that call it once cannot deadlock. One that learns
-    its account_keys as it goes must hold a lock of its own on the whole book.
+    The lock on an organisation's hash chain also guards its accounts. `open` locks in a fixed
+    order, so writers that call it once cannot deadlock. A writer that learns its accounts as it
+    goes must hold a lock of its own on the whole book.
     """
 
     def __init__(self, book: str, *, read_only: bool = False) -> None:
@@ -92,6 +104,7 @@ class Ledger:
         self._unsaved: list[str] = []
 
     def open(self, account_keys: Iterable[AccountKey]) -> None:
+        """Loads all accounts of these holders and, unless read-only, locks their organisations."""
         wanted = [each for each in set(account_keys) if each.holder not in self._looked_up]
         unlocked = {each.organisation_id for each in wanted} - set(self._chains)
         if unlocked and not self._read_only:
@@ -102,7 +115,7 @@ class Ledger:
             self._looked_up.update(holders)
 
     def account(self, account_key: AccountKey) -> Account:
-        """With the balances that this transaction's postings leave."""
+        """Returns the account, with the balances that this transaction's postings leave."""
         if account_key.holder not in self._looked_up:
             self.open([account_key])
         if (account_key.holder, account_key.asset) not in self._accounts:
@@ -112,36 +125,40 @@ class Ledger:
         return self._accounts[account_key.holder, account_key.asset]
 
     def accounts_of(self, account_key: AccountKey) -> list[Account]:
-        """Of the same holder, in every asset."""
+        """Returns the accounts of this key's holder in every asset."""
         self.open([account_key])
         return [
             each for (holder, _), each in self._accounts.items() if holder == account_key.holder
         ]
 
     def free(self, account_key: AccountKey) -> Decimal:
+        """Returns the part of the account's balance that is not reserved."""
         return self.account(account_key).free
 
     def free_by(self, account_key: AccountKey, moment: datetime, day: date) -> Decimal:
-        """What is still free of the money that was there by a deadline."""
+        """Returns how much is free now and was also free at a deadline, as `was_free` counts."""
         free = self.free(account_key)
         return free if free <= 0 else min(free, self.was_free(account_key, moment, day))
 
     def was_free(self, account_key: AccountKey, moment: datetime, day: date) -> Decimal:
-        """At a deadline, counting what was booked for its day, whatever has become of it since."""
+        """Returns what was free at the deadline `moment`, whatever has become of it since.
+
+        A later posting is included if it counts for `day` or an earlier day.
+        """
         amount, held = self._late(account_key, moment, day)
         return self.free(account_key) - (amount - held)
 
     def was_reserved(
         self, reference: str, name: str, account_key: AccountKey, moment: datetime, day: date
     ) -> Decimal:
-        """At a deadline, as `was_free` counts."""
+        """Returns what one reservation held at a deadline, counted as in `was_free`."""
         _, held = self._late(account_key, moment, day, reference=reference, reservation=name)
         return self.reserved(reference).get((name, account_key), ZERO) - held
 
     def _late(
         self, account_key: AccountKey, moment: datetime, day: date, **only: str
     ) -> tuple[Decimal, Decimal]:
-        """What has been added and what has been blocked since, unless it counts for the day."""
+        """Sums what was added and blocked after `moment`, less postings that count for `day`."""
         account = self.account(account_key)
         if account.pk is None:
             return ZERO, ZERO
@@ -162,6 +179,7 @@ class Ledger:
         )
 
     def load_reservations(self, references: Collection[str]) -> None:
+        """Reads the reservations of many references in one query, for `reserved`."""
         if not (wanted := [each for each in references if each not in self._reserved]):
             return
         self._reserved |= {each: {} for each in wanted}
@@ -173,21 +191,28 @@ class Ledger:
             self._reserved[reference][name, AccountKey._make(account_key)] = amount
 
     def reserved(self, reference: str) -> dict[tuple[str, AccountKey], Decimal]:
-        """What is blocked for it, by reservation and account."""
+        """Returns what is blocked for a reference, by the reservation's name and the account."""
         self.load_reservations([reference])
         return {key: amount for key, amount in self._reserved[reference].items() if amount}
 
     def recall(self, keys: Collection[str]) -> None:
-        """Without this, a repeated key is still refused, by PostgreSQL."""
+        """Loads the stored postings with these keys, so that `post` recognises their repeats.
+
+        Without this call a repeated key is still refused, by PostgreSQL.
+        """
         known = bulk.select(Posting, "key = ANY(%s)", [list(keys)])
         entries = Entry.objects.filter(posting__in=known).select_related("posting", "account")
         for entry in entries.order_by("id") if known else ():
             self._posted.setdefault(entry.posting.key, (entry.posting, []))[1].append(entry)
 
     def post(self, transfer: Transfer) -> Posting:
+        """Posts a transfer in memory, or raises `Insufficient` and changes nothing.
+
+        A repeat returns the earlier posting, and raises `KeyReused` if its legs differ.
+        """
         legs = [leg for leg in transfer.legs if leg.amount or leg.held]
         if transfer.key in self._posted:
-            return self._first(transfer, legs)
+            return self._earlier_posting(transfer, legs)
         self._require_cover(transfer, legs)
         posting = Posting(
             key=transfer.key,
@@ -205,12 +230,17 @@ class Ledger:
             self._unsaved.append(transfer.key)
         return posting
 
-    def _first(self, transfer: Transfer, legs: list[Leg]) -> Posting:
+    def _earlier_posting(self, transfer: Transfer, legs: list[Leg]) -> Posting:
         posting, entries = self._posted[transfer.key]
-        was = [
-            (e.account.holder, e.account.asset, e.amount, e.held, e.reservation) for e in entries
+        posted = [
+            (each.account.holder, each.account.asset, each.amount, each.held, each.reservation)
+            for each in entries
         ]
-        if was != [(leg.account_key.holder, leg.account_key.asset, *leg[1:]) for leg in legs]:
+        repeated = [
+            (key.holder, key.asset, amount, held, reservation)
+            for key, amount, held, reservation in legs
+        ]
+        if posted != repeated:
             raise KeyReused(transfer.key)
         return posting
 
@@ -250,6 +280,7 @@ class Ledger:
         return entry
 
     def save(self) -> None:
+        """Writes the postings made so far, with their entries and the new ends of the chains."""
         unsaved, self._unsaved = [self._posted[key] for key in self._unsaved], []
         for start in range(0, len(unsaved), _POSTINGS_A_STATEMENT):
             part = unsaved[start : start + _POSTINGS_A_STATEMENT]
@@ -258,5 +289,6 @@ class Ledger:
                 for entry in entries:
                     entry.posting_id = posting.pk
             bulk.insert([entry for _, entries in part for entry in entries], at_once=True)
-        for chains in set(self._chains.values()) if unsaved else ():
-            chains.save()
+        if unsaved:
+            for chains in set(self._chains.values()):
+                chains.save()

@@ -1,4 +1,4 @@
-"""Reading the ledger: a period's movements, the latest entries, and the trial balance."""
+"""Reads the ledger: a period's movements, the latest entries, and the trial balance."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -43,7 +43,10 @@ def last_entry_id() -> int:
 
 
 def latest_ids(accounts: Iterable[Account], through: int, count: int) -> list[int]:
-    """Of these accounts' newest entries up to an id, however long their history is."""
+    """Returns the ids of these accounts' `count` newest entries, up to the id `through`.
+
+    Its cost does not grow with the length of their history.
+    """
     ids = [each.pk for each in accounts]
     with connection.cursor() as cursor:
         cursor.execute(_LATEST, {"accounts": ids, "through": through, "count": count})
@@ -51,7 +54,10 @@ def latest_ids(accounts: Iterable[Account], through: int, count: int) -> list[in
 
 
 def since(accounts: Iterable[Account], entry_id: int) -> list[Movements]:
-    """For a caller who has stopped the book's writers."""
+    """Returns each account's entries after the one with this id.
+
+    The caller must have stopped the book's writers, or the balances may not match the entries.
+    """
     accounts, entries = list(accounts), defaultdict(list)
     for each in Entry.objects.filter(account__in=accounts, id__gt=entry_id).order_by("id"):
         entries[each.account_id].append(each)
@@ -59,7 +65,10 @@ def since(accounts: Iterable[Account], entry_id: int) -> list[Movements]:
 
 
 def trial_balance(book: str) -> Iterable[Mapping[str, Any]]:
-    """For each asset: what is held, what came from outside, and their sum, which must be zero."""
+    """Returns for each asset what is held inside, what came from outside, and the difference.
+
+    The difference is the sum of the balances in all accounts' last entries, and must be zero.
+    """
     # A range, for the same reason as in `_LATEST`.
     own = Entry.objects.filter(account__gte=OuterRef("pk"), account__lte=OuterRef("pk"))
     last = own.order_by("-account_id", "-id").values("total")[:1]

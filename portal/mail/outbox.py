@@ -124,7 +124,7 @@ def _send(letter: Letter) -> None:
         pause = min(timedelta(seconds=10 * letter.attempts**2), LONGEST_PAUSE)
         is_final = _is_final(error) or letter.attempts >= MOST_ATTEMPTS
         letter.try_at = None if is_final else clock.real_now() + pause
-        letter.failure = printable(_cause(error), 300)
+        letter.failure = printable(_failure_text(error), 300)
     else:
         letter.sent_at, letter.try_at, letter.message = clock.real_now(), None, b""
 
@@ -137,7 +137,7 @@ def _reply(error: Exception) -> tuple[int, bytes | str] | None:
     return None
 
 
-def _cause(error: Exception) -> str:
+def _failure_text(error: Exception) -> str:
     if (reply := _reply(error)) is None:
         return repr(error)
     code, text = reply

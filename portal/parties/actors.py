@@ -66,11 +66,11 @@ class Actor:
         return any(power.code in each.powers for each in self.mandates for power in powers)
 
     def reads(self, regulation: str) -> bool:
-        return self.staffs(regulation) or self.holds(*_opening(regulation))
+        return self.staffs(regulation) or self.holds(*_reading_powers(regulation))
 
     def reads_own(self, regulation: str) -> bool:
         """In its own organisation's name, not in a principal's."""
-        return self.organisation in self.principals(*_opening(regulation))
+        return self.organisation in self.principals(*_reading_powers(regulation))
 
     def own(self, regulation: str, *parties: str) -> Q:
         """Where there are no agents: the rows in which its organisation is one of `parties`."""
@@ -86,7 +86,7 @@ class Actor:
         if self.staffs(regulation):
             return ~Q(pk__in=[])
         reach = Q(pk__in=[])
-        principals = self.principals(*_opening(regulation))
+        principals = self.principals(*_reading_powers(regulation))
         if self.organisation in principals:
             reach |= Q(**{principal: self.organisation})
         if others := [each for each in principals if each != self.organisation]:
@@ -94,7 +94,7 @@ class Actor:
         return reach
 
 
-def _opening(regulation: str) -> list[Power]:
+def _reading_powers(regulation: str) -> list[Power]:
     return [power for power in registry.powers.values() if power.regulation in (regulation, None)]
 
 

@@ -14,16 +14,16 @@ def _keyed(purpose: str, text: str = "") -> bytes:
     return salted_hmac(purpose, text, settings.KEY_PASSWORD, algorithm="sha256").digest()
 
 
-def seal(secret: bytes) -> str:
+def encrypt(secret: bytes) -> str:
     nonce = os.urandom(_NONCE_BYTES)
     return _MARK + b64encode(nonce + AESGCM(_keyed("seal")).encrypt(nonce, secret, None)).decode()
 
 
-def is_sealed(text: str) -> bool:
+def is_encrypted(text: str) -> bool:
     return text.startswith(_MARK)
 
 
-def unseal(text: str) -> bytes:
+def decrypt(text: str) -> bytes:
     sealed = b64decode(text.removeprefix(_MARK))
     return AESGCM(_keyed("seal")).decrypt(sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:], None)
 

@@ -98,7 +98,7 @@ class MandateForm(forms.Form):
     def give(self, **holder: Person) -> Mandate | None:
         try:
             mandate = Mandate(organisation=self.organisation, **self.cleaned_data, **holder)
-            security_letters.of_mandate(mandates.give(mandate))
+            security_letters.report_new_mandate(mandates.give(mandate))
         except ValidationError as error:
             self.add_error(None, error)
             return None

@@ -17,7 +17,7 @@ from stdnum.ru import ogrn
 from portal.formats.declaring.conditions import is_inn
 from portal.formats.problems import printable
 from portal.parties import encryption
-from portal.reference.models import restamps
+from portal.reference.models import invalidates_cache
 from portal.wiring.registry import registry
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ class Organisation(models.Model):
                 fields=["is_operator"], condition=Q(is_operator=True), name="one_operator"
             )
         ]
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
     def __str__(self) -> str:
         return self.name
@@ -162,7 +162,9 @@ class Person(AbstractBaseUser):
                 violation_error_message="Это имя для входа уже занято.",
             )
         ]
-        triggers = [restamps("username", "full_name", "is_staff", "staff_roles", "is_active")]
+        triggers = [
+            invalidates_cache("username", "full_name", "is_staff", "staff_roles", "is_active")
+        ]
 
     def __str__(self) -> str:
         return self.full_name or self.username
@@ -185,8 +187,8 @@ class Authenticator(TOTPDevice):  # type: ignore[misc]
     @property
     def bin_key(self) -> bytes:
         return (
-            encryption.unseal(self.key)
-            if encryption.is_sealed(self.key)
+            encryption.decrypt(self.key)
+            if encryption.is_encrypted(self.key)
             else bytes.fromhex(self.key)
         )
 
@@ -244,7 +246,7 @@ class Mandate(models.Model):
                 name="mandate_for_another_is_delegated",
             ),
         ]
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
     def __str__(self) -> str:
         return f"№ {self.number or 'б/н'}: {self.principal} → {self.holder}"
@@ -298,7 +300,7 @@ class ApiToken(models.Model):
     expires_at = models.DateTimeField(null=True)
 
     class Meta:
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
     def __str__(self) -> str:
         return self.name

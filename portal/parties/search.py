@@ -20,14 +20,14 @@ def named(query: Query, *whole: str, through: str = "") -> Q:
     return query.within(f"{through}name") | query.equals(*(through + each for each in whole))
 
 
-def of_organisations(query: Query) -> Q:
+def organisation_condition(query: Query) -> Q:
     """Matches more loosely, for the staff who keep the list of organisations."""
     return named(query) | query.begins("inn", "ogrn", "code")
 
 
 def organisations(actor: Actor, query: Query) -> Iterator[Hit]:
     if actor.staffs(ADMINISTRATION):
-        found = Organisation.objects.filter(of_organisations(query), is_operator=False)
+        found = Organisation.objects.filter(organisation_condition(query), is_operator=False)
         for each in found.order_by("name")[:MOST]:
             detail = f"ИНН {each.inn}, код {each.code}"
             yield Hit(each.name, reverse("organisation", args=[each.pk]), detail)

@@ -24,7 +24,7 @@ def is_required(person: Person) -> bool:
 def pending_device(person: Person) -> Authenticator:
     found: Authenticator | None = Authenticator.objects.filter(user=person, confirmed=False).first()
     return found or Authenticator.objects.create(
-        user=person, confirmed=False, name="app", key=encryption.seal(os.urandom(_SECRET_BYTES))
+        user=person, confirmed=False, name="app", key=encryption.encrypt(os.urandom(_SECRET_BYTES))
     )
 
 
@@ -60,11 +60,11 @@ def turn_off(person: Person) -> None:
 
 
 @transaction.atomic
-def seal_old_secrets() -> None:
+def encrypt_old_secrets() -> None:
     """Those of an earlier release. No migration does it: the key password must be checked first."""
     for device in Authenticator.objects.select_for_update():
-        if not encryption.is_sealed(device.key):
-            device.key = encryption.seal(device.bin_key)
+        if not encryption.is_encrypted(device.key):
+            device.key = encryption.encrypt(device.bin_key)
             device.save(update_fields=["key"])
     for code in StaticToken.objects.filter(token__regex=r"^.{8}$").select_for_update():
         code.token = encryption.digest(code.token)

@@ -23,7 +23,7 @@ def _write(addresses: Iterable[str], subject: str, text: str) -> None:
         outbox.write(each, subject, "mail/notice.txt", {"text": text})
 
 
-def of_mandate(mandate: Mandate) -> None:
+def report_new_mandate(mandate: Mandate) -> None:
     holder = mandate.person or mandate.agent
     text = (
         f"Доверитель: {mandate.principal}. Представитель: {holder}. "
@@ -33,7 +33,7 @@ def of_mandate(mandate: Mandate) -> None:
     _write(known - {getattr(holder, "email", "")}, "Записана новая доверенность", text)
 
 
-def of_safeguards(organisation: Organisation, changed: Iterable[str]) -> None:
+def report_lifted_safeguards(organisation: Organisation, changed: Iterable[str]) -> None:
     ended = {
         "signature_waived": organisation.signature_waived
         and "документы принимаются без электронной подписи",
@@ -45,7 +45,7 @@ def of_safeguards(organisation: Organisation, changed: Iterable[str]) -> None:
         _write(addresses_of(organisation), "Изменен порядок приема документов", text)
 
 
-def of_mail_protection(organisation: Organisation, reader: Person | None, by: Person) -> None:
+def report_mail_protection(organisation: Organisation, reader: Person | None, by: Person) -> None:
     """`reader` holds the certificate that documents are now encrypted to, if they are."""
     way = f"зашифрованными на сертификат, которым владеет {reader}" if reader else "без шифрования"
     text = (
@@ -54,17 +54,17 @@ def of_mail_protection(organisation: Organisation, reader: Person | None, by: Pe
     _write(addresses_of(organisation), "Изменена защита документов в письмах", text)
 
 
-def of_new_address(person: Person, earlier: str) -> None:
+def report_new_address(person: Person, earlier: str) -> None:
     text = f"Письма для пользователя {person} теперь уходят на {person.email}. {IF_UNASKED}"
     _write([earlier], "Изменен адрес электронной почты", text)
 
 
-def of_second_factor(person: Person, by: Person) -> None:
+def report_second_factor_reset(person: Person, by: Person) -> None:
     text = f"Работник биржи {by} отключил вам вход по коду. {IF_UNASKED}"
     _write([person.email], "Вход по коду отключен", text)
 
 
-def of_colleague(person: Person, by: Person) -> None:
+def report_new_colleague(person: Person, by: Person) -> None:
     others = Person.objects.filter(is_staff=True, is_active=True).exclude(pk=person.pk)
     text = f"Новый работник: {person}, {person.email}. Пригласил(а): {by}."
     _write(others.values_list("email", flat=True), "Новый работник биржи", text)

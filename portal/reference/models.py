@@ -11,7 +11,7 @@ class Stamp(models.Model):
         return str(self.value)
 
 
-def restamps(*columns: str) -> pgtrigger.Trigger:
+def invalidates_cache(*columns: str) -> pgtrigger.Trigger:
     """The trigger of a table that cached functions read: all of it, or only these columns."""
     update = pgtrigger.UpdateOf(*columns) if columns else pgtrigger.Update  # type: ignore[no-untyped-call]
     return pgtrigger.Trigger(

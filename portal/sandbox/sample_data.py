@@ -55,4 +55,4 @@ Seeder = Callable[[Mapping[str, Actor]], None]
 
 @cache
 def parties() -> dict[str, Any]:
-    return dict(json.loads((FIXTURES / "sandbox" / "cast.json").read_bytes()))
+    return dict(json.loads((FIXTURES / "sandbox" / "parties.json").read_bytes()))

@@ -91,24 +91,30 @@ def _account(
 
 def give_mandates() -> None:
     """Run at every start, so that an older sandbox gains the powers of a newer regulation."""
-    cast, people, homes = sample_data.parties(), {}, {}
-    for role, each in cast["people"].items():
+    parties, people, organisations = sample_data.parties(), {}, {}
+    for role, each in parties["people"].items():
         person = Person.objects.filter(username=role, is_staff=False).first()
-        home = Organisation.objects.filter(code=cast["organisations"][each["of"]]["code"]).first()
-        if person and home:
-            people[role], homes[role] = person, home
+        organisation = Organisation.objects.filter(
+            code=parties["organisations"][each["of"]]["code"]
+        ).first()
+        if person and organisation:
+            people[role], organisations[role] = person, organisation
             granted = [VIEW, *registry.sandbox_powers[role]]
-            _ensure(f"У-{role}", granted, organisation=home, person=person)
+            _ensure(f"У-{role}", granted, organisation=organisation, person=person)
     for (principal, agent), powers in registry.sandbox_delegations.items():
-        if principal in homes and agent in homes:
+        if principal in organisations and agent in organisations:
             number = f"У-{principal}-{agent}"
             parent = _ensure(
-                number, powers, organisation=homes[principal], agent=homes[agent], may_delegate=True
+                number,
+                powers,
+                organisation=organisations[principal],
+                agent=organisations[agent],
+                may_delegate=True,
             )
             _ensure(
                 f"{number}-1",
                 powers,
-                organisation=homes[agent],
+                organisation=organisations[agent],
                 person=people[agent],
                 parent=parent,
             )

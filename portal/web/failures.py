@@ -72,7 +72,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     # An upload is written to disk, and a session read, before any view is called.
-    if _will_pass(sys.exception()):
+    if _is_temporary(sys.exception()):
         return unavailable(request)
     advice = "Повторите действие позже. Повторная отправка того же документа безопасна."
     return failure(request, 500, advice)
@@ -83,7 +83,7 @@ def unavailable(request: HttpRequest) -> HttpResponse:
     return failure(request, 503, advice)
 
 
-def _will_pass(error: BaseException | None) -> bool:
+def _is_temporary(error: BaseException | None) -> bool:
     is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
     return is_full or isinstance(error, OperationalError | InterfaceError)
 
@@ -100,7 +100,7 @@ class FailureMiddleware:
         return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not _will_pass(error):
+        if not _is_temporary(error):
             return None
         log.error("The database is away, or a disk is full: %s", error)
         return unavailable(request)

@@ -1,6 +1,6 @@
 from django.db import models
 
-from portal.reference.models import restamps
+from portal.reference.models import invalidates_cache
 
 
 class SandboxClock(models.Model):
@@ -12,7 +12,7 @@ class SandboxClock(models.Model):
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_sandbox_clock")]
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
     def __str__(self) -> str:
         return self.shows.isoformat()
@@ -30,7 +30,7 @@ class DayOverride(models.Model):
     reason = models.CharField("Основание", max_length=200)
 
     class Meta:
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
     def __str__(self) -> str:
         return f"{self.date}: {self.type}"

@@ -50,5 +50,5 @@ class DeliveryCalendar(Calendar):
             return calendar
         changes = HoursChange.objects.order_by("id").values_list(*Period._fields)
         return cls(
-            calendar.overrides, Hours(tuple(map(Period._make, changes)), Outages.load().spoil)
+            calendar.overrides, Hours(tuple(map(Period._make, changes)), Outages.load().disrupt)
         )

@@ -79,7 +79,7 @@ def default(request: PageRequest, id: int) -> HttpResponse:
     waits = Awaited(DeliveryCalendar.load()).documents(found.section.firm_id)
     trial = partial(settling.decide_default, id, reason="", by=request.actor.person)
     options = [
-        (title, consequences.of(REGULATION, partial(trial, found.margin * sign)))
+        (title, consequences.preview(REGULATION, partial(trial, found.margin * sign)))
         for title, sign in (
             ("Если взыскать все обеспечение", 1),
             ("Если выплатить фирме столько же", -1),

@@ -1,15 +1,15 @@
+"""The tables of bank accounts, statements, payments, payouts, reversals and claims."""
+
+from portal.banking.models.accounts import BankAccount
 from portal.banking.models.corrections import Claim, ClaimQuerySet, Reversal
-from portal.banking.models.payments import (
+from portal.banking.models.payments import Payment
+from portal.banking.models.payouts import PaymentFile, Payout, PayoutQuerySet
+from portal.banking.models.requisites import (
     REQUISITES,
     Bank,
-    BankAccount,
     BankQuerySet,
     DetailsChange,
     DetailsChangeQuerySet,
-    Payment,
-    PaymentFile,
-    Payout,
-    PayoutQuerySet,
     Requisites,
 )
 from portal.banking.models.statements import Statement

@@ -12,6 +12,8 @@ from portal.parties.models import Organisation, Person
 
 
 class Reversal(models.Model):
+    """A proposal by staff to undo an operation, with a colleague's decision on it."""
+
     class State(models.TextChoices):
         WAITING = "waiting", "Ждет подтверждения"
         APPROVED = "approved", "Исполнено"
@@ -21,7 +23,7 @@ class Reversal(models.Model):
     # One of `registry.reversal_types`, and the key of the row that it is about.
     type = models.CharField(max_length=40)
     target = models.BigIntegerField()
-    # As in the ledger.
+    # What it concerns, such as a contract. Ledger entries have the same reference.
     reference = models.CharField(max_length=40, blank=True, db_index=True)
     subject = models.CharField(max_length=600)
     ground = models.CharField(max_length=400)
@@ -56,6 +58,8 @@ class Reversal(models.Model):
 
 
 class ClaimQuerySet(models.QuerySet["Claim"]):
+    """Selects claims by their state, their subject or one of their parties."""
+
     def open(self) -> Self:
         return self.filter(settled__lt=F("amount"))
 
@@ -63,10 +67,12 @@ class ClaimQuerySet(models.QuerySet["Claim"]):
         return self.filter(book=book, reference__in=references).whole()
 
     def of(self, book: str, organisation_id: int) -> Self:
+        """Selects the claims of a book in which the organisation is debtor or creditor."""
         sides = Q(debtor=organisation_id) | Q(creditor=organisation_id)
         return self.filter(sides, book=book).whole()
 
     def whole(self) -> Self:
+        """Loads both parties with each claim, and puts the oldest claim first."""
         return self.select_related("debtor", "creditor").order_by("id")
 
 

@@ -1,11 +1,11 @@
-"""Which days of an account the bank has reported on."""
+"""The periods on which the bank has reported for each account."""
 
 from decimal import Decimal
 
 import pgtrigger
 from django.db import models
 
-from portal.banking.models.payments import BankAccount
+from portal.banking.models.accounts import BankAccount
 from portal.books.triggers import never_removed
 from portal.documents.models import Document
 from portal.formats.values.spelling import show_date
@@ -17,7 +17,7 @@ def _balance() -> "models.DecimalField[Decimal | None, Decimal | None]":
 
 
 class Statement(models.Model):
-    """One account's period in a bank's file, or staff's word that nothing moved in it."""
+    """One account's period in a bank's file, or a record by staff that nothing moved in it."""
 
     account = models.ForeignKey(BankAccount, models.PROTECT, related_name="statements")
     document = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")

@@ -14,6 +14,8 @@ from portal.wiring.registry import registry
 
 
 class AccountForm(DetailsForm[BankAccount]):
+    """Proposes a new bank account of the exchange, or a change to one."""
+
     book = forms.ChoiceField(
         label="Для каких расчетов", choices=lambda: list(books.titles().items())
     )

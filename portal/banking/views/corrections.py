@@ -1,4 +1,4 @@
-"""Staff: proposing and approving reversals, and the claims that are left."""
+"""The staff's pages for proposing and approving reversals, and the list of claims."""
 
 from typing import Any
 
@@ -21,6 +21,8 @@ WAITS = "Исправление вступит в силу, когда его п
 
 
 class ReversalForm(ActionForm):
+    """Proposes a reversal, with its ground."""
+
     reason = forms.CharField(label="Основание", max_length=200, help_text="Его увидят стороны.")
 
     def __init__(self, *sent: Any, reversal: Reversal) -> None:
@@ -36,7 +38,10 @@ class ReversalForm(ActionForm):
 
 
 def proposal_page(request: PageRequest, type: str, id: int) -> HttpResponse:
-    """For the view of whichever part of the portal the subject belongs to."""
+    """Shows what a reversal would do, and lets staff propose it.
+
+    Each app calls this from a view of its own, so that the route has that app's role.
+    """
     try:
         reversal, kind = reversals.draft(type, id), registry.reversal_types[type]
     except ObjectDoesNotExist:
@@ -60,12 +65,17 @@ def propose(request: PageRequest, type: str, id: int) -> HttpResponse:
 
 
 class ApprovalForm(DecisionForm):
+    """Approves or declines a proposed reversal."""
+
     def __init__(self, *sent: Any, reversal: Reversal) -> None:
         ActionForm.__init__(self, *sent)
         self.reversal = reversal
 
     def act(self, person: Person) -> None:
-        (reversals.approve if self._approves else reversals.decline)(self.reversal, person)
+        if self._approves:
+            reversals.approve(self.reversal, person)
+        else:
+            reversals.decline(self.reversal, person)
 
 
 @staff_only

@@ -1,4 +1,4 @@
-"""Staff: the changes of bank details that wait for a second person, and those that are decided."""
+"""The staff's pages that list changes of bank details, and approve or decline them."""
 
 from typing import Any
 
@@ -27,6 +27,8 @@ _LABELS = {
 
 
 class DecisionForm(ActionForm):
+    """Approves or declines a proposed change of bank details."""
+
     decision = forms.ChoiceField(
         choices=[("approve", ""), ("decline", "")], widget=forms.HiddenInput
     )
@@ -36,7 +38,10 @@ class DecisionForm(ActionForm):
         self.change = change
 
     def act(self, person: Person) -> None:
-        (details.approve if self._approves else details.decline)(self.change, person)
+        if self._approves:
+            details.approve(self.change, person)
+        else:
+            details.decline(self.change, person)
 
     def notice(self, done: str) -> str:
         return done if self._approves else "Изменение отклонено."

@@ -14,6 +14,8 @@ from portal.web.search import Query
 
 
 class PaymentFilter(FilterSet):
+    """Filters the list of payments by text, state and date."""
+
     q = SearchFilter("Номер, ИНН, наименование или назначение")
     state = django_filters.ChoiceFilter(
         label="Итог", choices=Payment.State.choices, empty_label="Любой"
@@ -23,7 +25,7 @@ class PaymentFilter(FilterSet):
 
     def search(self, rows: QuerySet[Payment], name: str, text: str) -> QuerySet[Payment]:
         query = Query(text)
-        return rows.filter(search.of_payments(query) | query.within("party_name", "purpose"))
+        return rows.filter(search.payment_condition(query) | query.within("party_name", "purpose"))
 
 
 @staff_only

@@ -32,11 +32,15 @@ from portal.workdays import clock
 
 
 class AccountField(forms.ModelChoiceField[BankAccount]):
+    """Offers the exchange's accounts, each with the title of its book."""
+
     def label_from_instance(self, account: BankAccount) -> str:
         return f"{account.book_title}: {account}"
 
 
 class ExportForm(ActionForm):
+    """Builds a file of payment orders from the chosen account."""
+
     account = AccountField(
         BankAccount.objects.filter(takes_deposits=True).order_by("id"),
         label="С какого счета платить",
@@ -48,15 +52,17 @@ class ExportForm(ActionForm):
 
 
 class PayoutFilter(FilterSet):
+    """Filters the list of payouts by number or payee."""
+
     q = SearchFilter("Номер, ИНН или наименование получателя")
 
     def search(self, rows: QuerySet[Payout], name: str, text: str) -> QuerySet[Payout]:
         query = Query(text)
-        return rows.filter(search.of_payouts(query) | query.within("payee_name"))
+        return rows.filter(search.payout_condition(query) | query.within("payee_name"))
 
 
 def _without_city() -> dict[str, str]:
-    """The names, by BIC, of the banks that the next files will mention."""
+    """Returns the names, by BIC, of the banks in coming files whose city is unknown."""
     holders = (BankAccount.objects.filter(takes_deposits=True), Payout.objects.unsent())
     unknown = (
         each.filter(bic__regex="^[0-9]{9}$").exclude(bic__in=Bank.objects.values("bic"))
@@ -66,6 +72,8 @@ def _without_city() -> dict[str, str]:
 
 
 class CitiesForm(ActionForm):
+    """Asks for the city of each bank that lacks one."""
+
     def __init__(self, *sent: Any) -> None:
         super().__init__(*sent)
         for bic, name in sorted(_without_city().items()):
@@ -114,6 +122,8 @@ def payout_list(request: PageRequest) -> HttpResponse:
 
 
 class RequisitesForm(DetailsForm[Payout]):
+    """Proposes to send a payout again, with the bank details in the form."""
+
     class Meta:
         model = Payout
         fields = ["bank_account", "bank_name", "bank_city", "bic", "correspondent_account"]
@@ -126,6 +136,8 @@ class RequisitesForm(DetailsForm[Payout]):
 
 
 class CancelForm(corrections.ReversalForm):
+    """Proposes to cancel a payout."""
+
     def __init__(self, *sent: Any, payout: Payout) -> None:
         super().__init__(*sent, reversal=reversals.draft(reversal_types.PAYOUT, payout.pk))
 

@@ -1,4 +1,4 @@
-"""Staff: each bank account beside the ledger, and the statements that need a look."""
+"""The staff's pages that compare bank accounts with the ledger, and resolve flagged statements."""
 
 from typing import Any
 
@@ -27,7 +27,9 @@ def overview(request: PageRequest) -> HttpResponse:
     return render(request, "banking/reconciliation.html", context)
 
 
-class QuietForm(ActionForm):
+class NoMovementForm(ActionForm):
+    """Records that nothing moved on an account in a period."""
+
     since = DateField(label="С какого дня")
     until = DateField(label="По какой день")
     note = forms.CharField(label="Откуда это известно", max_length=400)
@@ -37,15 +39,15 @@ class QuietForm(ActionForm):
         self.account = account
 
     def act(self, person: Person) -> None:
-        reconciliation.declare_quiet(self.account, **self.cleaned_data, by=person)
+        reconciliation.record_no_movement(self.account, **self.cleaned_data, by=person)
 
 
 @staff_only
-def quiet(request: PageRequest, id: int) -> HttpResponse:
+def no_movement(request: PageRequest, id: int) -> HttpResponse:
     account = get_object_or_404(BankAccount, pk=id)
     return decide(
         request,
-        QuietForm.of(request, account=account),
+        NoMovementForm.of(request, account=account),
         "Записано.",
         reverse("bank-reconciliation"),
         title=f"По счету {account.bank_account} не было движения",
@@ -54,6 +56,8 @@ def quiet(request: PageRequest, id: int) -> HttpResponse:
 
 
 class ExplanationForm(ActionForm):
+    """Records why a flagged statement is accepted as it is."""
+
     note = forms.CharField(label="Чем объясняется расхождение", max_length=400)
 
     def __init__(self, *sent: Any, statement: Statement) -> None:

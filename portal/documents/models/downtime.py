@@ -2,7 +2,7 @@
 
 from django.db import models
 
-from portal.reference.models import restamps
+from portal.reference.models import invalidates_cache
 
 
 class Downtime(models.Model):
@@ -15,7 +15,7 @@ class Downtime(models.Model):
     notice = models.CharField(max_length=500)
 
     class Meta:
-        triggers = [restamps()]
+        triggers = [invalidates_cache()]
 
     def __str__(self) -> str:
         return self.notice

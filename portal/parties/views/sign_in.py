@@ -22,7 +22,7 @@ from portal.web.access import PageRequest, signed_in
 from portal.web.failures import failure
 
 BACKEND = "django.contrib.auth.backends.ModelBackend"
-_HALFWAY, _HALFWAY_SECONDS = "halfway", 600
+_AWAITING_CODE, _CODE_WAIT_SECONDS = "halfway", 600
 WRONG_CODE = forms.ValidationError(
     "Код не подошел. Дождитесь следующего: после каждой ошибки пауза удваивается.", "code.wrong"
 )
@@ -34,7 +34,7 @@ def _proceed(request: HttpRequest, person: Person, next: str) -> HttpResponse:
         login(request, person, BACKEND)
         return redirect(next)
     request.session.cycle_key()
-    request.session[_HALFWAY] = [person.pk, person.get_session_auth_hash(), time.time(), next]
+    request.session[_AWAITING_CODE] = [person.pk, person.get_session_auth_hash(), time.time(), next]
     return redirect("sign-in-code")
 
 
@@ -92,17 +92,17 @@ class CodeForm(forms.Form):
 
 @never_cache
 def code(request: HttpRequest) -> HttpResponse:
-    id, password, since, next = request.session.get(_HALFWAY, (None, "", 0, ""))
+    id, password, since, next = request.session.get(_AWAITING_CODE, (None, "", 0, ""))
     person = Person.objects.filter(pk=id, is_active=True).first()
     if (
         not person
-        or time.time() - since > _HALFWAY_SECONDS
+        or time.time() - since > _CODE_WAIT_SECONDS
         or person.get_session_auth_hash() != password
     ):
         return redirect("sign-in")
 
     def let_in() -> None:
-        del request.session[_HALFWAY]
+        del request.session[_AWAITING_CODE]
         login(request, person, BACKEND)
 
     if not second_factor.is_on(person):

@@ -36,7 +36,7 @@ class OrganisationFilter(FilterSet):
     q = SearchFilter("Наименование, ИНН или код")
 
     def search(self, rows: QuerySet[Organisation], name: str, text: str) -> QuerySet[Organisation]:
-        return rows.filter(search.of_organisations(Query(text)))
+        return rows.filter(search.organisation_condition(Query(text)))
 
 
 @staff_only
@@ -53,7 +53,7 @@ def edit_organisation(request: PageRequest, id: int | None = None) -> HttpRespon
     instance = get_object_or_404(_participants(), pk=id) if id else new
     form = forms.OrganisationForm(request.POST or None, instance=instance)
     if form.is_valid():
-        security_letters.of_safeguards(form.save(), form.changed_data)
+        security_letters.report_lifted_safeguards(form.save(), form.changed_data)
         messages.success(request, "Сведения об организации сохранены.")
         return redirect("organisation", instance.pk)
     title = "Сведения об организации" if id else "Новая организация"
@@ -174,7 +174,7 @@ def person(request: PageRequest, id: int) -> HttpResponse:
             if "is_active" in form.changed_data:
                 access.revoke_all(changed)
             if "email" in form.changed_data:
-                security_letters.of_new_address(changed, found.email)
+                security_letters.report_new_address(changed, found.email)
         messages.success(request, "Сведения о пользователе сохранены.")
         return redirect("person", id)
     context = {
@@ -219,7 +219,7 @@ def invite_again(request: PageRequest, id: int) -> HttpResponse:
 def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Person.objects.exclude(pk=request.actor.person.pk), pk=id)
     second_factor.turn_off(found)
-    security_letters.of_second_factor(found, request.actor.person)
+    security_letters.report_second_factor_reset(found, request.actor.person)
     messages.success(request, "Вход по коду отключен: пользователь сможет настроить его заново.")
     return redirect("person", id)
 
@@ -229,7 +229,9 @@ def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
 def colleagues(request: PageRequest) -> HttpResponse:
     form = forms.StaffForm(request.POST or None)
     if form.is_valid():
-        security_letters.of_colleague(invited := _create(form, is_staff=True), request.actor.person)
+        security_letters.report_new_colleague(
+            invited := _create(form, is_staff=True), request.actor.person
+        )
         return _invited(request, invited, reverse("colleagues"))
     people = Person.objects.filter(is_staff=True).order_by("full_name")
     return render(request, "parties/colleagues.html", {"form": form, "people": people})

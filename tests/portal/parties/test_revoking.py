@@ -73,7 +73,7 @@ def test_an_earlier_releases_secrets_are_sealed_and_still_work(seller):
     device = TOTPDevice.objects.create(user=seller.person)
     StaticDevice.objects.create(user=seller.person).token_set.create(token="abcd2345")
     for _ in range(2):
-        second_factor.seal_old_secrets()
+        second_factor.encrypt_old_secrets()
     assert TOTPDevice.objects.get().key != device.key
     assert second_factor.verify(seller.person, f"{totp(device.bin_key):06}")
     assert second_factor.verify(seller.person, "abcd2345")

@@ -34,7 +34,7 @@ class Command(BaseCommand):
             was = "a real installation" if settings.SANDBOX else "a sandbox"
             raise CommandError(f"This database holds {was}, and cannot change what it is.")
         self._require_the_key()
-        second_factor.seal_old_secrets()
+        second_factor.encrypt_old_secrets()
         rates.add_vat_rates()
         jobs.start_daily_jobs()
         uptime.report_outage(certain=options["was_down"])

@@ -1,8 +1,8 @@
-"""What PostgreSQL itself holds the ledger to, whatever program writes to it."""
+"""The triggers by which PostgreSQL itself keeps the ledger sound, whatever program writes to it."""
 
 import pgtrigger
 
-# For each statement, so that a batch costs a few set operations and not a call for each row.
+# This runs once for each statement, so a batch costs a few set operations, not a call a row.
 _POST = """
 IF EXISTS (
     SELECT FROM added JOIN ledger_account account ON account.id = added.account_id
@@ -54,7 +54,7 @@ _DERIVED = "RAISE EXCEPTION 'the table % follows from entries alone', TG_TABLE_N
 
 
 def posts() -> pgtrigger.Trigger:
-    """Checks new entries, and derives the balances and reservations from them."""
+    """Returns the trigger that checks new entries and derives balances and reservations."""
     return pgtrigger.Trigger(
         name="post",
         level=pgtrigger.Statement,
@@ -66,6 +66,7 @@ def posts() -> pgtrigger.Trigger:
 
 
 def only_by_posting(operation: pgtrigger.Operation) -> pgtrigger.Trigger:
+    """Returns a trigger that refuses the operation unless another trigger performs it."""
     return pgtrigger.Trigger(
         name="only_by_posting",
         level=pgtrigger.Statement,
@@ -76,6 +77,7 @@ def only_by_posting(operation: pgtrigger.Operation) -> pgtrigger.Trigger:
 
 
 def opens_empty() -> pgtrigger.Trigger:
+    """Returns a trigger that refuses a new account with a balance."""
     return pgtrigger.Protect(
         name="opens_empty",
         operation=pgtrigger.Insert,
