@@ -1,4 +1,4 @@
-"""One setting names Redis, for Celery and for the rate limits, which spell its URL differently."""
+"""Turns the one setting for Redis into the URLs that Celery and redis-py each expect."""
 
 from functools import cache
 from urllib.parse import parse_qsl, urlencode
@@ -32,7 +32,7 @@ def celery_url(url: str) -> str:
 
 @cache
 def client(url: str) -> Redis:
-    """One that gives up quickly, since a request waits for it."""
+    """Returns a Redis client that gives up quickly, since a request waits for it."""
     return Redis.from_url(
         _converted(url, "unix", "db"),
         socket_timeout=_SECONDS,

@@ -19,6 +19,8 @@ class StartError(Exception):
 
 
 class Mode(StrEnum):
+    """What an installation is: real, a sandbox, or a sandbox with a month of history."""
+
     REAL = "real"
     SANDBOX = "sandbox"
     DEMO = "demo"
@@ -36,10 +38,13 @@ def write_private(path: Path, content: bytes) -> None:
 
 
 class DataFolder:
+    """The folder that holds an installation's database, secrets, logs and small JSON files."""
+
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path).resolve()
 
     def read(self, name: str) -> dict[str, Any]:
+        """Returns the content of the JSON file with this name, or {} if it cannot be opened."""
         try:
             return dict(json.loads((self.path / f"{name}.json").read_bytes()))
         except (FileNotFoundError, NotADirectoryError, PermissionError):
@@ -49,11 +54,15 @@ class DataFolder:
         write_private(self.path / f"{name}.json", json.dumps(content, indent=2).encode())
 
     def settings(self) -> dict[str, str]:
-        """The `CABINET_*` values that the folder supplies; the environment overrides them."""
+        """Returns the `CABINET_*` values that the folder supplies.
+
+        The environment overrides them.
+        """
         return {**self.read("installation"), **self.read("secrets"), **self.read("services")}
 
     @contextmanager
     def locked(self) -> Iterator[None]:
+        """Creates the folder if need be, and keeps any other portal from starting on it."""
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
             lock = (self.path / "lock").open("a+")
@@ -74,7 +83,10 @@ class DataFolder:
             yield
 
     def settle(self, mode: Mode) -> None:
-        """Fixes what the folder is on its first start, and holds it to that afterwards."""
+        """Records the mode and creates any missing secrets.
+
+        It refuses to turn a real installation into a sandbox, or a sandbox into a real one.
+        """
         was = self.read("installation").get("CABINET_MODE")
         if was == Mode.REAL and mode != Mode.REAL:
             raise StartError(

@@ -12,7 +12,7 @@ request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
 
 def _message(record: logging.LogRecord) -> str:
-    """Django's own lines quote the path, which may hold a one-time link."""
+    """Returns the record's text without the request's path, which may hold a one-time link."""
     if not hasattr(record, "request"):
         return record.getMessage()
     status = getattr(record, "status_code", None)
@@ -20,6 +20,8 @@ def _message(record: logging.LogRecord) -> str:
 
 
 class JsonFormatter(logging.Formatter):
+    """Writes each record as one line of JSON, with the ID of its request."""
+
     def format(self, record: logging.LogRecord) -> str:
         line = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),

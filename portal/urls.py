@@ -1,3 +1,5 @@
+"""Gathers the routes of every app, and names the views for errors."""
+
 from importlib import import_module
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""The WSGI application, which tidies each request before Django sees it."""
+
 import gc
 import os
 import re

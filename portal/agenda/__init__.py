@@ -1,1 +1,1 @@
-"""What each person has to do and when: for the home page, a calendar feed and a morning letter."""
+"""Shows each person what to do and when: on the home page, in a calendar feed and by mail."""

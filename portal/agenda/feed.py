@@ -1,4 +1,7 @@
-"""A person's deadlines as an iCalendar feed. Calendars cannot sign in, so its address is secret."""
+"""Serves a person's deadlines as an iCalendar feed.
+
+A calendar program cannot sign in, so the feed's address holds a secret.
+"""
 
 import secrets
 from datetime import UTC, datetime, timedelta
@@ -19,7 +22,7 @@ REFRESH = timedelta(hours=1)
 
 
 def new_address(preferences: Preferences) -> str:
-    """The earlier one stops working."""
+    """Returns a new secret address for the feed. The earlier address stops working."""
     secret = secrets.token_urlsafe(32)
     preferences.feed_digest = digest_of(secret)
     preferences.save(update_fields=["feed_digest"])
@@ -50,7 +53,8 @@ def _event(deadline: Deadline) -> Event:
     event.add("uid", digest_of(f"{deadline.organisation} {url} {deadline.text} {deadline.at}"))
     event.add("dtstamp", clock.real_now())
     event.add("dtstart", due.astimezone(UTC) if isinstance(due, datetime) else due)
-    event.add("summary", "[Учебный стенд] " * settings.SANDBOX + printable(deadline.text))
+    prefix = "[Учебный стенд] " if settings.SANDBOX else ""
+    event.add("summary", prefix + printable(deadline.text))
     event.add("description", printable(f"{deadline.organisation or ''}\n{url}".strip()))
     event.add("url", url)
     event.add("transp", "TRANSPARENT")

@@ -1,4 +1,4 @@
-"""Collecting the reminders of every regulation."""
+"""Collects the reminders of every app into one actor's agenda."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -15,6 +15,8 @@ _SHOWN, _MISSED_SHOWN = 8, 3
 
 @dataclass(frozen=True)
 class Deadline:
+    """A reminder that is due at a time, or by the end of a day."""
+
     text: str
     url: str
     due: datetime | date
@@ -34,6 +36,8 @@ def _end_of(due: datetime | date) -> datetime:
 
 @dataclass(frozen=True)
 class Agenda:
+    """An actor's reminders, sorted into those to sign, those with a deadline and the rest."""
+
     to_sign: list[Reminder]
     # Soonest first.
     deadlines: list[Deadline]
@@ -41,7 +45,11 @@ class Agenda:
 
     @property
     def nearest(self) -> list[Deadline]:
-        """Missed deadlines must not crowd out those that can still be met."""
+        """Returns the deadlines to show first.
+
+        Only a few missed ones are included, so that they do not crowd out those that can still be
+        met.
+        """
         missed = [each for each in self.deadlines if each.is_late]
         return (missed[-_MISSED_SHOWN:] + self.deadlines[len(missed) :])[:_SHOWN]
 
@@ -63,6 +71,6 @@ def agenda_of(actor: Actor) -> Agenda:
 
 
 def deadlines_of(person: Person) -> list[Deadline]:
-    """In every organisation that the person acts for."""
+    """Returns the person's deadlines in all the organisations that they act for."""
     agendas = map(agenda_of, actors_of(person, clock.today()))
     return sorted((each for one in agendas for each in one.deadlines), key=lambda each: each.at)

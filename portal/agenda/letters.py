@@ -1,4 +1,7 @@
-"""The morning's letter. It is a duty rather than a job, so that it delays no timed work."""
+"""Mails each person a morning letter with their nearest deadlines.
+
+This is a duty rather than a job, so that it delays no timed work.
+"""
 
 import logging
 from datetime import date
@@ -38,6 +41,7 @@ def _waiting() -> QuerySet[Person]:
 
 @transaction.atomic
 def write_next() -> bool:
+    """Writes today's letter for one person, and returns False if nobody is waiting for one."""
     if (person := _waiting().order_by("id").first()) is None:
         return False
     today, preferences = clock.today(), preferences_of(person)

@@ -1,3 +1,5 @@
+"""Each person's settings for the morning letter and the calendar feed."""
+
 from django.db import models
 
 from portal.parties.models import Person
@@ -14,11 +16,13 @@ class Horizon(models.IntegerChoices):
 
 
 class Preferences(models.Model):
+    """One person's settings for the morning letter and the calendar feed."""
+
     person = models.OneToOneField(Person, models.PROTECT, related_name="preferences")
     horizon = models.SmallIntegerField(choices=Horizon)
     # The last day whose letter was written, or found to have nothing to say.
     mailed_on = models.DateField(null=True)
-    # Of the secret in the calendar's address; empty while the feed is off.
+    # The digest of the secret in the feed's address. It is empty while the feed is off.
     feed_digest = models.CharField(max_length=64, blank=True, db_index=True)
 
     def __str__(self) -> str:

@@ -1,3 +1,5 @@
+"""The routes of deadlines, reminder settings and the calendar feed."""
+
 from django.urls import path
 
 from portal.agenda import views

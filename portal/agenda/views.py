@@ -1,3 +1,5 @@
+"""The pages of deadlines and of reminder settings, and the calendar feed."""
+
 from django import forms
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
@@ -11,6 +13,8 @@ from portal.web.access import PageRequest, signed_in
 
 
 class LetterForm(forms.Form):
+    """Asks how long before a deadline the morning letter should mention it."""
+
     horizon = forms.TypedChoiceField(
         label="Когда напоминать", choices=Horizon.choices, coerce=int, widget=forms.RadioSelect
     )

@@ -1,1 +1,1 @@
-"""Proving that nothing was lost or changed, and recording who looked."""
+"""Proves that nothing was lost or changed, and records what staff changed and who read what."""

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Turns the raw changes in the journal of staff into text that people can read."""
 
 import json
 from collections import Counter
@@ -33,6 +33,8 @@ Values = Mapping[str, str | None]
 
 @dataclass(frozen=True)
 class Row:
+    """One changed row as a page shows it. Columns with no Russian label are `technical`."""
+
     title: str
     operation: str
     changes: list[Change]
@@ -46,6 +48,7 @@ def _operation(change: Mapping[str, Any]) -> str:
 
 
 def _shown(field: "models.Field[Any, Any] | None", text: str | None) -> str:
+    """Returns a column's stored text in the form in which pages show such a value."""
     if not text or field is None:
         return text or ""
     if text.startswith(triggers.DIGEST):
@@ -70,6 +73,12 @@ def _shown(field: "models.Field[Any, Any] | None", text: str | None) -> str:
     return next((str(label) for value, label in field.flatchoices if str(value) == text), text)
 
 
+def _label(field: "models.Field[Any, Any] | None", column: str) -> str | None:
+    """Returns the field's own Russian name or, if it has none, the one that a manifest gives."""
+    name = str(field.verbose_name) if field else column
+    return registry.column_labels.get(column.removesuffix("_id")) if name.isascii() else name
+
+
 def describe_row(change: Mapping[str, Any]) -> Row:
     model = {triggers.label_of(each._meta): each for each in apps.get_models()}.get(change["model"])
     fields = {each.attname: each for each in model._meta.concrete_fields} if model else {}
@@ -79,8 +88,7 @@ def describe_row(change: Mapping[str, Any]) -> Row:
     for column in dict.fromkeys([*(each for each in fields if each in values), *values]):
         if (before.get(column) or "") != (after.get(column) or ""):
             field = fields.get(column)
-            own = str(field.verbose_name) if field else column
-            label = registry.column_labels.get(column.removesuffix("_id")) if own.isascii() else own
+            label = _label(field, column)
             texts = (_shown(field, each.get(column)) for each in (before, after))
             (named if label else technical).append(Change(capfirst(label) or column, *texts))
     name = next(
@@ -96,6 +104,7 @@ def describe_row(change: Mapping[str, Any]) -> Row:
 
 
 def summarise(action: StaffAction) -> list[str]:
+    """Returns a line for each table and operation in an action, with the number of rows."""
     counts = Counter((each["model"], _operation(each)) for each in action.changes)
     return [
         f"{registry.table_labels.get(model, model)} — {operation}"

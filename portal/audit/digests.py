@@ -1,4 +1,7 @@
-"""The daily digest. Whoever owns the database can compute a chain anew, but not a copy of this."""
+"""Signs a daily digest of the ends of all hash chains, and audits the books against it.
+
+Whoever owns the database can compute a chain anew, but cannot change a copy that is kept elsewhere.
+"""
 
 import json
 from collections import defaultdict
@@ -27,6 +30,7 @@ def folder() -> Path:
 
 
 def issue(day: date) -> None:
+    """Signs and stores the day's digest, copies it to the data folder and mails it."""
     facts = {
         "day": day.isoformat(),
         "chains": {
@@ -57,14 +61,14 @@ def _keep(name: str, signed: bytes) -> None:
 
 
 def known() -> dict[str, bytes]:
-    """Those in the database, and their copies in the data folder."""
+    """Returns the digests in the database and their copies in the data folder, by name."""
     stored = {f"stored {each}": bytes(each.content) for each in Digest.objects.order_by("day")}
     return stored | {str(path): path.read_bytes() for path in sorted(folder().glob("*.p7s"))}
 
 
 def audit(digests: Mapping[str, bytes]) -> Iterator[str]:
-    """Everything that is wrong with the books, held against these digests too."""
-    witnessed: dict[str, dict[int, set[bytes]]] = defaultdict(lambda: defaultdict(set))
+    """Yields all that is wrong with the books, including where they contradict these digests."""
+    signed_heads: dict[str, dict[int, set[bytes]]] = defaultdict(lambda: defaultdict(set))
     counts = set()
     for name, signed in digests.items():
         try:
@@ -74,11 +78,11 @@ def audit(digests: Mapping[str, bytes]) -> Iterator[str]:
             yield f"{name} is not an intact signed digest."
             continue
         for chain, (length, digest) in chains.items():
-            witnessed[chain][length].add(bytes.fromhex(digest))
+            signed_heads[chain][length].add(bytes.fromhex(digest))
         counts |= {(journal, each["last"], each["count"]) for journal, each in journals.items()}
     for journal, last, count in sorted(counts):
         if (left := _JOURNALS[journal].objects.filter(id__lte=last).count()) < count:
             yield (
                 f"The {journal} journal had {count} documents up to number {last}, and has {left}."
             )
-    yield from checks.findings(witnessed)
+    yield from checks.findings(signed_heads)

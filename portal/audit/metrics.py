@@ -27,6 +27,8 @@ LATE_AFTER = timedelta(minutes=1)
 
 
 class Health(Collector):
+    """Collects the gauges that show whether work is late or stuck."""
+
     def collect(self) -> Iterator[GaugeMetricFamily]:
         now = clock.now()
 

@@ -1,3 +1,5 @@
+"""The tables of daily digests, of visits and of the journal of staff."""
+
 from collections.abc import Sequence
 from datetime import UTC
 from typing import Any
@@ -11,6 +13,8 @@ from portal.parties.models import Organisation, Person
 
 
 class Digest(models.Model):
+    """One day's signed record of the ends of all chains and the lengths of the journals."""
+
     day = models.DateField(unique=True)
     content = models.BinaryField()
 
@@ -40,7 +44,7 @@ class Visit(models.Model):
 
 
 class RowChange(models.Model):
-    """What a trigger has noted, until it enters the staff journal's chain."""
+    """A changed row that a trigger has noted. It stays here until it joins a `StaffAction`."""
 
     action = models.TextField()
     model = models.CharField(max_length=100)
@@ -53,7 +57,7 @@ class RowChange(models.Model):
 
 
 class StaffAction(ChainedEntry):
-    """All that one request or command changed."""
+    """One entry of the journal of staff, with all that one request or command changed."""
 
     at = models.DateTimeField()
     # Empty for a command that was run on the server in nobody's name.

@@ -21,6 +21,7 @@ def ledger_chains() -> Iterator[checks.Chain]:
 
 
 def balances() -> Iterator[str]:
+    """Reports each balance, posting and reservation that does not follow from the entries."""
     derived = Account.objects.annotate(
         moved=Sum("entries__amount", default=ZERO), held=Sum("entries__held", default=ZERO)
     )
@@ -39,9 +40,8 @@ def balances() -> Iterator[str]:
     stored = Reservation.objects.exclude(amount=0).values_list(
         "account", "reference", "name", "amount"
     )
-    for account, reference, name, _ in sorted(
-        {*held.annotate(sum=Sum("held")).exclude(sum=0)} ^ {*stored}
-    ):
+    from_entries = set(held.annotate(sum=Sum("held")).exclude(sum=0))
+    for account, reference, name, _ in sorted(from_entries ^ set(stored)):
         yield (
             f"Reservation {name} for {reference} on account {account} does not follow "
             "from its entries."
@@ -49,7 +49,10 @@ def balances() -> Iterator[str]:
 
 
 def outcomes() -> Iterator[str]:
-    """A document that is still in the queue is no finding, unless it is parked."""
+    """Reports documents whose outcome is missing or inconsistent, and files that lost some.
+
+    A document that is still in the queue is not reported, unless it is parked.
+    """
     documents, decided = Document.objects.all(), ~Q(status=Status.QUEUED)
     for what, wrong in {
         "crashed its handler and has no outcome": pipeline.parked(),
@@ -69,7 +72,7 @@ def outcomes() -> Iterator[str]:
 
 
 def signatures() -> Iterator[str]:
-    """Of what was issued under a CMS signature."""
+    """Reports each issued document that no longer matches its CMS signature."""
     for id, *stored in Outgoing.objects.values_list("id", "content", "signature").iterator(200):
         content, signature = map(bytes, stored)
         try:

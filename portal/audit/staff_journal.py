@@ -30,13 +30,16 @@ log = logging.getLogger(__name__)
 BOOK = "staff"
 _ABANDONED_AFTER = timedelta(minutes=1)
 
-# The member of staff, if it is known who that is, and the route or the command.
+# The id of the member of staff, if it is known, and the route or the command.
 Author = tuple[int | None, str]
 
 
 @contextmanager
 def recording(author: Callable[[], Author | None]) -> Iterator[None]:
-    """`author` is asked at each write, until it names someone."""
+    """Records all that is written inside the block as one entry of the journal.
+
+    `author` is called before each write until it returns someone. Earlier writes are not recorded.
+    """
     action = ""
 
     def describe() -> str:
@@ -57,10 +60,13 @@ def recording(author: Callable[[], Author | None]) -> Iterator[None]:
 
 
 def command(name: str, person: Person | None = None) -> AbstractContextManager[None]:
+    """Records what a management command writes inside the block."""
     return recording(lambda: (person.pk if person else None, f"cabinet {name}"))
 
 
 class JournalMiddleware:
+    """Records in the journal what each request by a member of staff changes."""
+
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response
 
@@ -70,18 +76,22 @@ class JournalMiddleware:
 
 
 def _author_of(request: HttpRequest) -> Author | None:
-    """Whoever the view has let in. Nobody is looked up, so others' requests cost no query."""
+    """Returns the member of staff whom the view has let in, with the route.
+
+    It uses only what the request already holds, so other people's requests cost no query.
+    """
     known = vars(request)
     person = known["reader"].person if known.get("reader") else known.get("_cached_user")
     person = known.get("author", person)
     if not (person and person.is_staff and request.resolver_match):
         return None
-    # The route, since an address may hold a one-time link.
+    # The route is recorded and not the path, which may hold a one-time link.
     return person.pk, f"/{request.resolver_match.route}"
 
 
 @transaction.atomic
 def seal(action: str) -> None:
+    """Turns the rows that were noted for one action into the next entry of the chain."""
     if not (rows := RowChange.objects.filter(action=action)).exists():
         return
     owner = exchange.organisation().pk

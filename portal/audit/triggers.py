@@ -11,16 +11,16 @@ from django.db.models.options import Options
 
 from portal.database.attribution import SETTING
 
-# The journal itself; what only tracks processes and visits; a person's unsent drafts; the
-# details of a posting, which have their own chain; and the entries of a revocation list, of which
-# there may be 100,000, while its authority's row has its digest.
+# These are left out: the journal itself; what only tracks processes and visits; a person's unsent
+# drafts; the details of a posting, which have their own chain; and the entries of a revocation
+# list, of which there may be 100,000, while its authority's row has its digest.
 LEFT_OUT = {
     "audit", "axes", "books", "contenttypes", "auth", "reference", "sessions", "otp_static",
     "background.Attempt", "background.DutyProgress", "background.Pulse", "background.Outage",
     "documents.Draft", "documents.Upload", "ledger.Entry", "ledger.Reservation",
     "crypto.Revocation",
 }  # fmt: skip
-# Of these, as of files, the journal keeps only a digest.
+# The journal keeps only a digest of these columns, as it does of files.
 _SECRETS = {("parties.Person", "password"), ("otp_totp.TOTPDevice", "key")}
 # The row of a file stands for all its documents, of which there may be 100,000.
 _OPERATIONS = {"documents.Document": "UPDATE"}
@@ -69,7 +69,11 @@ def _column(field: "models.Field[Any, Any]") -> str:
 
 
 def install(**_: object) -> None:
-    """After every migration. A table whose columns are as they were is not locked."""
+    """Creates or updates the trigger of every watched table.
+
+    It runs after each migration. A table whose columns have not changed is left alone, and so is
+    not locked.
+    """
     with connection.cursor() as cursor:
         cursor.execute(_FUNCTION)
         cursor.execute("SELECT tgargs FROM pg_trigger WHERE tgname = 'staff_journal'")

@@ -1,3 +1,5 @@
+"""The routes of the metrics, the log of visits and the journal of staff."""
+
 from django.urls import path
 
 from portal.audit import metrics, views

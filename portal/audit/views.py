@@ -1,4 +1,4 @@
-"""The pages of the staff journal."""
+"""The staff's pages for the journal of staff and for the log of visits."""
 
 import json
 
@@ -21,6 +21,8 @@ MOST_ROWS = 100
 
 
 class ActionFilter(FilterSet):
+    """Filters the journal of staff by value, author, table and date."""
+
     q = SearchFilter("Значение: название, номер, счет")
     person = django_filters.ModelChoiceFilter(
         label="Кто", queryset=Person.objects.filter(is_staff=True), empty_label="Любой"
@@ -68,6 +70,8 @@ def action_file(request: PageRequest, number: int) -> HttpResponse:
 
 
 class VisitFilter(FilterSet):
+    """Filters the log of visits by person, address, sort of visit and date."""
+
     person = django_filters.CharFilter("person__username", "iexact", label="Имя для входа")
     path = django_filters.CharFilter(lookup_expr="icontains", label="Часть адреса")
     is_export = django_filters.ChoiceFilter(

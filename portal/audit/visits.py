@@ -1,4 +1,4 @@
-"""The log of who viewed or exported what."""
+"""Logs who viewed or exported what."""
 
 from collections.abc import Callable
 from urllib.parse import unquote

@@ -23,7 +23,7 @@ _SETTLED_AFTER = timedelta(seconds=1)
 
 @contextmanager
 def counted(subject: str) -> Iterator[int]:
-    """A transaction, which is told how many earlier attempts at this subject died."""
+    """Runs one attempt in a transaction, and yields how many earlier attempts at it died."""
     now = clock.real_now()
     own = Attempt.objects.filter(pk=Attempt.objects.create(subject=subject, started_at=now).pk)
     try:
@@ -37,6 +37,6 @@ def counted(subject: str) -> Iterator[int]:
 
 
 def forget(subject: str) -> None:
-    """For work that has been parked, so that a retry starts afresh."""
+    """Clears the dead attempts of work that has been parked, so that a retry starts afresh."""
     rows = Attempt.objects.filter(subject=subject).select_for_update(skip_locked=True)
     Attempt.objects.filter(pk__in=[each.pk for each in rows]).delete()

@@ -27,27 +27,34 @@ Step = Callable[[], bool]
 
 @dataclass(frozen=True)
 class Duty:
+    """One kind of work that workers look for, such as sending mail.
+
+    Apps list theirs in manifests.
+    """
+
     name: str
     step: Step
     interval_seconds: float
     # A cheap test that saves waking a worker for nothing.
     pending: Callable[[], bool]
-    # Its step has to look for work, so one that found none is progress too.
+    # Set for a duty whose step has to look for work. A step that finds none then counts as
+    # progress.
     polls: bool = False
 
     def perform(self) -> bool:
-        """One step."""
+        """Does one step, and returns whether more work is waiting."""
         if (more := self.step()) or self.polls:
             self.note_progress()
         return more
 
     def note_progress(self) -> None:
+        """Records that the duty is not stalled. Most calls are skipped, to save writes."""
         if time.monotonic() >= _next_note.get(self.name, 0):
             _note([self.name])
             _next_note[self.name] = time.monotonic() + settings.STALL_SECONDS / 10
 
     def wake(self) -> bool:
-        """Whether the broker took the call."""
+        """Asks a worker to perform this duty, and returns whether the broker took the call."""
         if not settings.REDIS_URL:
             return False
         try:
@@ -65,6 +72,7 @@ class Duty:
         transaction.on_commit(self.wake)
 
     def finish(self) -> None:
+        """Does all the waiting work in this process."""
         while self.perform():
             pass
 
@@ -80,12 +88,12 @@ def _note(names: Iterable[str]) -> None:
 
 
 def start_watching() -> None:
-    """The time for which the portal was down is no stall."""
+    """Marks every duty as having just moved, so that downtime is not taken for a stall."""
     _note(registry.duties)
 
 
 def stalled() -> list[str]:
-    """Those whose work waits, and has not moved for too long."""
+    """Returns the names of the duties whose work waits and has not moved for too long."""
     now, moved = clock.real_now(), dict(DutyProgress.objects.values_list("name", "at"))
     return [
         name

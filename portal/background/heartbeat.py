@@ -1,4 +1,4 @@
-"""A file that a worker or the scheduler keeps fresh, for a container's health check."""
+"""Keeps a file fresh in a worker or the scheduler, for a container's health check."""
 
 from pathlib import Path
 

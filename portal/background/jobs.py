@@ -1,4 +1,7 @@
-"""Work that falls due at a business time. A job is a row; its handler sees its own due time."""
+"""Runs jobs: work that falls due at a business time.
+
+A job is a row in the database. While its handler runs, the clock shows the job's due time.
+"""
 
 import logging
 from collections.abc import Callable
@@ -42,11 +45,15 @@ class JobType:
 
 
 def schedule(name: str, key: str, due_at: datetime) -> None:
-    """Scheduling the same name and key again changes nothing."""
+    """Schedules a job of the `JobType` with this name, whose handler will be given `key`.
+
+    Scheduling the same name and key again changes nothing, even if `due_at` differs.
+    """
     Job.objects.bulk_create([Job(name=name, key=key, due_at=due_at)], ignore_conflicts=True)
 
 
 def start_daily_jobs() -> None:
+    """Schedules today's run of each daily job that has never been scheduled."""
     for name, type in registry.jobs.items():
         if type.daily_at is not None and not Job.objects.filter(name=name).exists():
             _schedule_daily(name, clock.today(), type.daily_at)
@@ -57,12 +64,14 @@ def _schedule_daily(name: str, day: date, at: time) -> None:
 
 
 def parked() -> QuerySet[Job]:
+    """Returns the jobs that have failed too often, and wait for staff."""
     return Job.objects.filter(done=False, attempts__gte=ATTEMPTS)
 
 
 def due(by: datetime) -> QuerySet[Job]:
-    rested = Q(retry_at=None) | Q(retry_at__lte=clock.real_now())
-    waiting = Job.objects.filter(rested, done=False, attempts__lt=ATTEMPTS, due_at__lte=by)
+    """Returns the jobs that are due by that time and may be tried now, earliest first."""
+    may_retry = Q(retry_at=None) | Q(retry_at__lte=clock.real_now())
+    waiting = Job.objects.filter(may_retry, done=False, attempts__lt=ATTEMPTS, due_at__lte=by)
     return waiting.order_by("due_at", "id")
 
 

@@ -1,9 +1,14 @@
-"""The tables keep the names that they had when `workdays` owned them."""
+"""The tables of jobs, duties and outages.
+
+They keep the names that they had when `workdays` owned them.
+"""
 
 from django.db import models
 
 
 class Job(models.Model):
+    """One piece of work that is due at a business time. Its name is that of its `JobType`."""
+
     name = models.CharField(max_length=100)
     key = models.CharField(max_length=100)
     due_at = models.DateTimeField()
@@ -25,7 +30,7 @@ class Job(models.Model):
 
 
 class Pulse(models.Model):
-    """One row: when a web process last reached the database."""
+    """The single row that says when a web process last reached the database."""
 
     beat_at = models.DateTimeField()
     business_time = models.DateTimeField()
@@ -65,7 +70,7 @@ class Attempt(models.Model):
 
 
 class DutyProgress(models.Model):
-    """When a duty last moved its work on, or had none. The time is real."""
+    """The real time at which a duty last made progress, or was found to have no work."""
 
     name = models.CharField(max_length=50, primary_key=True)
     at = models.DateTimeField()

@@ -1,4 +1,4 @@
-"""Knowing when the portal was down. Every web process beats a pulse in the database."""
+"""Finds out when the portal was down, from a pulse that web processes write to the database."""
 
 import logging
 import time
@@ -29,18 +29,20 @@ _serving, _starting = Event(), Lock()
 
 @dataclass(frozen=True)
 class Outages:
+    """The spans of business time in which the portal was down."""
+
     spans: tuple[tuple[datetime, datetime], ...] = ()
 
     @classmethod
     def load(cls) -> Self:
-        """With one that is still going on, and that nobody has recorded yet."""
+        """Returns the recorded outages, and any that is still going on and not yet recorded."""
         spans = list(Outage.objects.values_list("since", "until"))
         if since := _silent_since():
             spans.append((since, clock.now()))
         return cls(tuple(spans))
 
     def disrupt(self, deadline: datetime) -> bool:
-        """The portal was down at that time, or came back too shortly before it."""
+        """Checks whether the portal was down at the deadline, or came back just before it."""
         return any(
             since < deadline <= until + min(until - since, _MOST_TO_CATCH_UP)
             for since, until in self.spans
@@ -65,12 +67,12 @@ def report_outage(*, certain: bool = False) -> None:
 
 
 def skip_to(moment: datetime) -> None:
-    """The time that a sandbox's clock jumps over is no outage."""
+    """Moves the pulse with a sandbox's clock, so that the skipped time is not an outage."""
     Pulse.objects.update(business_time=moment)
 
 
 def was_up_at(moment: datetime) -> bool:
-    """Whether a web process is known to have lived until that business time."""
+    """Checks whether a web process is known to have lived until that business time."""
     return _serving.is_set() or not Pulse.objects.filter(business_time__lt=moment).exists()
 
 

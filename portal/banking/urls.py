@@ -1,3 +1,5 @@
+"""The routes of the bank's pages, all of which need the bank role."""
+
 from django.urls import path
 
 from portal.banking import ROLE, reversal_types

@@ -1,1 +1,1 @@
-"""Books only grow: append-only tables whose entries are hash-chained for each organisation."""
+"""Books are append-only tables, whose entries form a hash chain for each organisation."""

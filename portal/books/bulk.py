@@ -1,4 +1,4 @@
-"""The pipeline's own reads and writes: a fixed statement for many rows.
+"""Reads and writes many rows with one fixed statement, for code where the ORM is too slow.
 
 `bulk_create` and `bulk_update` compile SQL for every value, which costs several times more than
 PostgreSQL takes to store it. Here the rows travel as one JSON parameter. Values must be plain:
@@ -24,7 +24,7 @@ Row = TypeVar("Row", bound=Model)
 
 
 def new(model: type[Row], **columns: Any) -> Row:
-    """As `model(**columns)`, which takes several times longer. It sends no `post_init` signal."""
+    """Returns the same as `model(**columns)` several times faster, but sends no `post_init`."""
     fixed, computed = _defaults(model)
     if not columns.keys() <= fixed.keys():
         return model(**columns)
@@ -43,7 +43,11 @@ def _defaults(model: type[Model]) -> tuple[dict[str, Any], dict[str, Callable[[]
 
 
 def select(model: type[Row], where: str, parameters: Sequence[Any]) -> list[Row]:
-    """For a query made with every document, which the ORM would take longer to compile than run."""
+    """Returns the rows that match an SQL condition.
+
+    It is for queries that are made for every document, which the ORM would take longer to compile
+    than PostgreSQL to run.
+    """
     statement, names, in_json = _select(model)
     with connection.cursor() as cursor:
         cursor.execute(f"{statement} WHERE {where}", parameters)
@@ -68,9 +72,10 @@ def _select(model: type[Model]) -> tuple[str, list[str], list[int]]:
 
 @contextmanager
 def pipelined() -> Iterator[None]:
-    """Inside, a statement is waited for only when its rows are read, and Python works meanwhile.
+    """Sends the statements inside without waiting for each, so that Python works meanwhile.
 
-    Counts of changed rows are unknown there, and an error may come from a later statement.
+    A statement is waited for only when its rows are read. Counts of changed rows are unknown
+    inside, and a statement's error may be raised by a later one.
     """
     with connection.wrap_database_errors, connection.connection.pipeline():
         yield
@@ -90,11 +95,13 @@ def insert(rows: Sequence[Model], *, at_once: bool = False, keyed: bool = True) 
         for start in range(0, len(rows), size):
             part = rows[start : start + size]
             cursor.execute(statement, [_as_json(part, columns)])
-            for row, (key,) in zip(part, cursor.fetchall(), strict=True) if keyed else ():
-                row.pk, row._state.adding, row._state.db = key, False, connection.alias
+            if keyed:
+                for row, (key,) in zip(part, cursor.fetchall(), strict=True):
+                    row.pk, row._state.adding, row._state.db = key, False, connection.alias
 
 
 def update(rows: Sequence[Model], columns: Sequence[str]) -> None:
+    """Saves these columns of rows of one model, in one statement."""
     if not rows:
         return
     table = connection.ops.quote_name(rows[0]._meta.db_table)
@@ -108,7 +115,11 @@ def update(rows: Sequence[Model], columns: Sequence[str]) -> None:
 
 
 def _binding_cursor() -> CursorWrapper:
-    """Django's own would escape megabytes of JSON into the statement, for the server to undo."""
+    """Returns a cursor that sends parameters apart from the statement.
+
+    Django's own would escape megabytes of JSON into the statement, only for the server to undo
+    that.
+    """
     connection.close_if_health_check_failed()
     connection.ensure_connection()
     return CursorWrapper(psycopg.Cursor(connection.connection), connection)

@@ -1,4 +1,4 @@
-"""Extending and checking hash chains."""
+"""Extends and checks hash chains, in which each entry's digest covers the one before it."""
 
 import hashlib
 import json
@@ -8,7 +8,7 @@ from typing import Any, Protocol
 from portal.books import bulk
 from portal.books.models import ChainedEntry, ChainHead
 
-# Always in the same order, so that two writers cannot deadlock.
+# Heads are always locked in the same order, so that two writers cannot deadlock.
 _LOCKED = "book = %s AND organisation_id = ANY(%s) ORDER BY organisation_id FOR UPDATE"
 
 
@@ -42,13 +42,13 @@ class Chains:
 
 
 def extend(head: Head, entry: ChainedEntry) -> None:
-    """For a caller who has locked the head, and who saves both."""
+    """Gives the entry the next number and digest. The caller locks the head, and saves both."""
     entry.chain_number = head.length = head.length + 1
     entry.digest = head.digest = _digest(bytes(head.digest), entry)
 
 
 def first_break(head: Head, entries: Iterable[ChainedEntry]) -> int | None:
-    """The number of the first entry that was changed or removed, given the chain in order."""
+    """Returns the number of the first changed or removed entry, given the chain in order."""
     digest, length = b"", 0
     for length, entry in enumerate(entries, 1):
         digest = _digest(digest, entry)

@@ -1,3 +1,5 @@
+"""The head of a hash chain, and the base of the models whose rows are chained."""
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,6 +22,8 @@ class ChainHead(models.Model):
 
 
 class ChainedEntry(models.Model):
+    """The base of a model whose rows form hash chains."""
+
     chain_number = models.BigIntegerField()
     digest = models.BinaryField()
 
@@ -27,5 +31,5 @@ class ChainedEntry(models.Model):
         abstract = True
 
     def sealed_facts(self) -> Sequence[Any]:
-        """What the digest covers, as JSON values. A released book never changes this."""
+        """Returns the JSON values that the digest covers. A released book never changes them."""
         raise NotImplementedError

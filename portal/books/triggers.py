@@ -1,4 +1,4 @@
-"""What PostgreSQL itself refuses to do to a book."""
+"""The triggers by which PostgreSQL refuses to change or remove a book's rows."""
 
 import pgtrigger
 
@@ -6,7 +6,7 @@ _REFUSE = "RAISE EXCEPTION 'the table % only grows: % is refused', TG_TABLE_NAME
 
 
 def _refuse(name: str, operation: pgtrigger.Operation) -> pgtrigger.Trigger:
-    # For each statement, since a row trigger (as in pgtrigger's Protect) never sees TRUNCATE.
+    # It fires for each statement, since a row trigger such as pgtrigger's Protect misses TRUNCATE.
     return pgtrigger.Trigger(
         name=name,
         level=pgtrigger.Statement,

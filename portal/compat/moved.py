@@ -309,6 +309,7 @@ ARGUMENTS: dict[str, str] = {
     "clearing.procedures.base:lack(purse)": "account_key",
     "clearing.services.outlook:Deadline.__init__(purse)": "account_key",
     "clearing.services.standing:Standing.cover(purses)": "account_keys",
+    "portal.audit.checks:findings(witnessed)": "signed_heads",
     "portal.banking.treasury:credit(till)": "work",
     "portal.banking.treasury:dismiss(till)": "work",
     "portal.banking.treasury:receive(till)": "work",

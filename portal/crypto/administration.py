@@ -1,4 +1,4 @@
-"""Registering certificates, authorities and revocation lists from files that people upload."""
+"""Registers certificates, authorities and revocation lists from files that people upload."""
 
 from contextlib import suppress
 
@@ -33,7 +33,10 @@ Status = PersonalCertificate.Status
 
 
 def certificates_in(data: bytes) -> list[Certificate]:
-    """Anything else in the file, a private key above all, is passed over and never stored."""
+    """Returns the certificates in an uploaded file.
+
+    Anything else in it, a private key above all, is passed over and never stored.
+    """
     found: list[Certificate] = []
     for der in armour.blocks(data):
         with suppress(CryptoError):
@@ -50,6 +53,7 @@ def _leaf_in(data: bytes) -> Certificate:
 
 
 def register_certificate(person: Person, data: bytes) -> PersonalCertificate:
+    """Stores a person's certificate, which then waits for approval by staff."""
     certificate = _leaf_in(data)
     strength.require_key(certificate)
     live = person.certificates.filter(status__in=[Status.PENDING, Status.APPROVED])
@@ -61,6 +65,7 @@ def register_certificate(person: Person, data: bytes) -> PersonalCertificate:
 
 
 def decide(record: PersonalCertificate, status: Status, by: Person) -> None:
+    """Approves, declines or withdraws a certificate. Only a trusted one can be approved."""
     record.status, record.decided_by, record.decided_at = status, by, clock.now()
     if status == Status.APPROVED:
         # One that is registered ahead of its first day may be approved ahead too.
@@ -91,6 +96,7 @@ def add_revocation_list(data: bytes) -> None:
 
 
 def import_portal_key(certificate_file: bytes, key_file: bytes, password: str) -> None:
+    """Makes an uploaded key the portal's current one, once a trial signature has worked."""
     certificate = _leaf_in(certificate_file)
     trust.require_valid(certificate, clock.now())
     if trust.is_revoked(certificate):

@@ -1,4 +1,4 @@
-"""DER from whatever it came in: PEM, S/MIME, or base64 that is bare or wrapped, or twice."""
+"""Extracts DER from PEM, S/MIME or base64, which may be bare, wrapped or applied twice."""
 
 import base64
 import binascii
@@ -10,14 +10,14 @@ from portal.formats.problems import Refusal
 
 _SEQUENCE = b"\x30"
 _MOST_LAYERS = 3
-# Of DER, of base64 or S/MIME, of PEM, and of a text with a byte-order mark.
+# How the base64 begins of DER, of base64 or S/MIME, of PEM, and of a text with a byte-order mark.
 _BASE64_STARTS = ("M", "TU", "LS0t", "77u/", "//4")
 _BLOCK = re.compile(r"-----\s*BEGIN[^-\n]*-----([^-]*)-----\s*END")
 _MIME_HEADERS = re.compile(r"\s*(?:MIME-Version|Content-[A-Za-z-]+):.*?\n\r?\n", re.DOTALL)
 
 
 def blocks(data: bytes) -> list[bytes]:
-    """The DER objects in a file; none if it holds something else."""
+    """Returns the DER objects in a file, or none if it holds something else."""
     return _blocks(data, _MOST_LAYERS)
 
 

@@ -1,4 +1,4 @@
-"""The ways that lead from a certificate up through the authorities that staff have added."""
+"""Builds the chains from a certificate up through the authorities that staff have added."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,6 +13,8 @@ _MOST_ENCLOSED, _MOST_STEPS = 30, 500
 
 
 class Authorities:
+    """The known authorities: those that staff trust, and those that they have dropped."""
+
     def __init__(self, trusted: Iterable[Certificate], dropped: Iterable[Certificate]) -> None:
         self._trusted, self._dropped = set(trusted), set(dropped)
         self._dropped_keys = {each.key_bytes for each in self._dropped}
@@ -21,7 +23,7 @@ class Authorities:
             self._by_name[x509.name_hash(each.subject_name)].append(each)
 
     def chains(self, leaf: Certificate, enclosed: Sequence[Certificate] = ()) -> list[Chain]:
-        """All that OpenSSL accepts, dates apart, and that pass no authority which staff dropped.
+        """Returns the chains that OpenSSL accepts, dates apart, and that have no dropped authority.
 
         A renewed or cross-certified authority gives several. Each goes on to the highest authority
         that we know, since revoking that one's certificate ends trust in all under it.
@@ -40,6 +42,10 @@ class Authorities:
     def _climb(
         self, chain: Chain, enclosed: Sequence[Certificate], steps: Iterator[int]
     ) -> list[Chain]:
+        """Returns every extension of the chain that ends at a known authority.
+
+        Each call uses up one of `steps`, which bounds the whole search.
+        """
         top = chain[-1]
         if next(steps, None) is None:
             return []
@@ -53,5 +59,5 @@ class Authorities:
         return higher or ([chain] if top in self._trusted or top in self._dropped else [])
 
     def _is_dropped(self, link: Certificate) -> bool:
-        """Another copy on a dropped authority's key counts only if staff trust that very copy."""
+        """Checks for a dropped authority's key, unless staff trust this very certificate."""
         return link.key_bytes in self._dropped_keys and link not in self._trusted

@@ -1,4 +1,4 @@
-"""Who calls a web service: the holder of a token, or of a TLS client certificate."""
+"""Identifies the caller of a web service by its token or its TLS client certificate."""
 
 from urllib.parse import unquote
 
@@ -18,7 +18,7 @@ ANONYMOUS = Rule(
 
 
 def actors_behind(request: HttpRequest) -> list[Actor]:
-    """A token names one organisation; a certificate's owner may act for several."""
+    """Returns the caller's actors: one for a token, and maybe several for a certificate."""
     token = tokens.in_header(request.headers.get("Authorization", ""))
     if token and token.allows(token.Scope.READ):
         return [actor_for(token.person, token.organisation, clock.today())]

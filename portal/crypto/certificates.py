@@ -29,7 +29,7 @@ _PARTIAL_CHAIN = 0x80000
 _NO_CHECK_TIME = 0x200000
 
 
-# Of X509_get_extension_flags, and of X509_get_key_usage.
+# The bits that X509_get_extension_flags returns, and then those of X509_get_key_usage.
 _HAS_CONSTRAINTS, _IS_CA, _SELF_ISSUED, _SELF_SIGNED = 0x1, 0x10, 0x20, 0x2000
 _FOR_SIGNING = 0x80 | 0x40
 _KEY_TRANSPORT, _KEY_AGREEMENT = 0x20, 0x08
@@ -37,11 +37,11 @@ _NEVER = datetime.min.replace(tzinfo=UTC)
 
 
 class Certificate:
-    """Made by `load`, which gives the same object for the same bytes."""
+    """A parsed certificate. Get one from `load`, which gives the same object for the same bytes."""
 
     def __init__(self, der: bytes) -> None:
         self.handle = handle = libcrypto.decode("X509", der)
-        # Without whatever followed it in its file.
+        # It is encoded anew, to drop whatever followed it in its file.
         self.der = libcrypto.encode("X509", handle)
         self.fingerprint = hashlib.sha256(self.der).hexdigest()
         self.subject_name: int = api().X509_get_subject_name(handle)
@@ -71,7 +71,7 @@ class Certificate:
 
     @cached_property
     def parsed(self) -> cryptography.x509.Certificate:
-        """For `cryptography`, which may refuse a certificate that we did not make."""
+        """Returns it as `cryptography` reads it, which may fail for one that we did not make."""
         return cryptography.x509.load_der_x509_certificate(self.der)
 
     @cached_property
@@ -98,7 +98,7 @@ class Certificate:
 
     @cached_property
     def key_size(self) -> tuple[str, int]:
-        """OpenSSL's name for the kind of key, and its bits."""
+        """Returns OpenSSL's name for the kind of key, and the key's length in bits."""
         if not self.public_key:
             return "", 0
         family = api().EVP_PKEY_get0_type_name(self.public_key) or b""
@@ -106,7 +106,7 @@ class Certificate:
 
     @cached_property
     def signature_digest(self) -> str:
-        """OpenSSL's long name for it; empty for an algorithm that has no separate digest."""
+        """Returns OpenSSL's long name for the issuer's digest, or "" if it has no separate one."""
         digest = ctypes.c_int()
         api().X509_get_signature_info(self.handle, ctypes.byref(digest), None, None, None)
         api().ERR_clear_error()
@@ -140,7 +140,7 @@ def is_issued_by(subject: Certificate, issuer: Certificate) -> bool:
 def chain(
     leaf: Certificate, helpers: tuple[Certificate, ...], trusted: tuple[Certificate, ...]
 ) -> tuple[Certificate, ...]:
-    """From the leaf to a trusted authority, or nothing. Dates are the caller's to check."""
+    """Returns the chain from the leaf to a trusted authority, or (). It does not check dates."""
     context = Owned(api().X509_STORE_CTX_new(), api().X509_STORE_CTX_free)
     untrusted, anchors = stack(helpers), stack(trusted)
     check(api().X509_STORE_CTX_init(context, None, leaf.handle, untrusted))
@@ -154,6 +154,8 @@ def chain(
 
 
 class PrivateKey:
+    """A private key that OpenSSL holds."""
+
     def __init__(self, pointer: int | None) -> None:
         self.handle = Owned(pointer, api().EVP_PKEY_free)
 

@@ -1,4 +1,4 @@
-"""CMS: signing, checking that a signature is intact, and envelopes. Trust is decided elsewhere."""
+"""Signs, verifies, encrypts and decrypts CMS messages. `trust` decides whom to believe."""
 
 import ctypes
 import re
@@ -40,6 +40,8 @@ _SECTION_BYTES = {b"kuznyechik-ctr-acpkm": 262144, b"magma-ctr-acpkm": 8192}
 
 @dataclass(frozen=True)
 class Signed:
+    """The content of an intact signed message, with its signers."""
+
     content: bytes
     signers: tuple[Certificate, ...]
     # Every certificate in the message: some may link a signer to its authority.
@@ -48,7 +50,7 @@ class Signed:
     digests: tuple[str, ...] = ()
 
     def together_with(self, other: "Signed") -> "Signed":
-        """Of the same content, as if the signers of both had signed one message."""
+        """Joins two signatures of the same content, as if all had signed one message."""
         enclosed = tuple(dict.fromkeys(self.enclosed + other.enclosed))
         signers, digests = self.signers + other.signers, self.digests + other.digests
         return Signed(self.content, signers, enclosed, digests)
@@ -60,7 +62,7 @@ class Signed:
 
 
 def find(data: bytes) -> bytes | None:
-    """The CMS message that a file holds, as DER or BER, though perhaps a damaged one."""
+    """Returns the first CMS message in a file, as DER or BER. It may be a damaged one."""
     return next(iter(find_all(data)), None)
 
 
@@ -70,7 +72,7 @@ def find_all(data: bytes) -> list[bytes]:
 
 
 def has_trailer(data: bytes) -> bool:
-    """Whether a file that holds a message goes on after it with more than blank bytes."""
+    """Checks whether anything but blank bytes follows the message in a file."""
     if find(data) is data:
         try:
             return bool(data[libcrypto.length_of("CMS_ContentInfo", data) :].strip(_BLANK))
@@ -80,7 +82,7 @@ def has_trailer(data: bytes) -> bool:
 
 
 def looks_detached(der: bytes) -> bool:
-    """Without parsing it, and so of a damaged signature too."""
+    """Checks for a detached signature without parsing it, so a damaged one is recognised too."""
     return _PKCS7_OID + b"\x02" in der[:20] and bool(_NO_CONTENT.search(der, 0, 300))
 
 
@@ -89,6 +91,7 @@ def is_envelope(der: bytes) -> bool:
 
 
 def lacks_gost(der: bytes) -> bool:
+    """Checks whether the message uses GOST while the GOST engine is not installed."""
     return not libcrypto.has_gost() and any(oid in der for oid in _GOST_OIDS)
 
 
@@ -121,7 +124,11 @@ class Message:
         return tuple(map(certificates.from_pointer, owned))
 
     def verify(self, content: bytes | None = None, known: Sequence[Certificate] = ()) -> Signed:
-        """`content` is what a detached signature signs; `known` may hold an absent certificate."""
+        """Checks that every signature is intact, and returns the content with its signers.
+
+        `content` is what a detached signature signs. `known` may supply a signer's certificate that
+        the message lacks.
+        """
         source = None if content is None else libcrypto.reader(content)
         out, flags = libcrypto.writer(), _BINARY | _NO_SIGNER_CERT_VERIFY
         check(api().CMS_verify(self._handle, certificates.stack(known), None, source, out, flags))
@@ -131,7 +138,10 @@ class Message:
         return Signed(libcrypto.written(out), signers, self.enclosed, digests)
 
     def decrypt(self, recipient: Identity) -> bytes:
-        """A malformed envelope may kill the process here. The function `decrypt` is safe."""
+        """Opens an envelope in this process, which a malformed envelope may kill.
+
+        The module's function `decrypt` is the safe way.
+        """
         key, certificate = recipient.key.handle, recipient.certificate.handle
         check(api().CMS_decrypt_set1_pkey(self._handle, key, certificate))
         stream = Owned(api().CMS_dataInit(self._handle, None), api().BIO_free_all)
@@ -163,6 +173,7 @@ def _chunks(stream: Owned) -> Iterator[bytes]:
 
 
 def decrypt(der: bytes, recipients: Sequence[Identity]) -> bytes:
+    """Opens an envelope with one of these keys, in a helper process."""
     return envelope_client.decrypt(der, recipients)
 
 

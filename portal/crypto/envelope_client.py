@@ -1,4 +1,4 @@
-"""Opening envelopes in another process.
+"""Opens envelopes in another process.
 
 Anyone may send an envelope, and a malformed one can crash the GOST engine or damage its memory in
 many ways. So the portal's own processes never decrypt. A helper keeps a child that does, and
@@ -24,6 +24,8 @@ OPENED, REFUSED = b"+", b"-"
 
 
 class _Helper:
+    """One helper process, with the pipe to it."""
+
     def __init__(self) -> None:
         self._channel, theirs = Pipe()
         with theirs:

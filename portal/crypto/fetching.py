@@ -1,4 +1,4 @@
-"""Fetching revocation lists, only from the addresses that staff have named."""
+"""Fetches revocation lists, only from the addresses that staff have named."""
 
 import logging
 import time
@@ -32,6 +32,8 @@ SILENCE_SECONDS, WHOLE_SECONDS = 15, 60
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    """Turns a redirect into an error, so that no other address is ever fetched."""
+
     def redirect_request(self, *args: object, **kwargs: object) -> None:
         return None
 
@@ -52,7 +54,10 @@ def _download(url: str) -> bytes:
 
 
 def _download_in_time(url: str) -> bytes:
-    """A server that sends its headers a byte at a time trips no socket's timeout."""
+    """Downloads in a thread, and gives up after `WHOLE_SECONDS`.
+
+    A socket's timeout is not enough, since a server may send its headers a byte at a time.
+    """
     outcome = Future[bytes]()
 
     def run() -> None:
@@ -69,17 +74,22 @@ def _download_in_time(url: str) -> bytes:
 
 
 def _due() -> QuerySet[ListAddress]:
-    """None while one is being fetched, so that slow servers hold one worker at most."""
+    """Returns the addresses that are due, or none while one is being fetched.
+
+    That way slow servers hold one worker at most.
+    """
     now = clock.real_now()
     busy = ListAddress.objects.filter(busy_until__gt=now)
     return ListAddress.objects.filter(~Exists(busy), try_at__lte=now)
 
 
 def fetch_next() -> bool:
+    """Fetches one list, and returns False if none was due."""
     if (address := _due().order_by("try_at", "id").first()) is None:
         return False
     own, now = ListAddress.objects.filter(pk=address.pk), clock.real_now()
-    # Put off first, so that no other worker takes it, and a list that kills us waits its turn.
+    # The next try is put off first. Then no other worker takes this address, and a list that kills
+    # the process is not tried again at once.
     taken = {"try_at": now + AFTER_A_FAILURE, "busy_until": now + timedelta(seconds=WHOLE_SECONDS)}
     if own.filter(try_at=address.try_at).update(**taken):
         try:

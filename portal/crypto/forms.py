@@ -1,3 +1,5 @@
+"""The forms for certificates, authorities, revocation lists, the portal's keys and mail."""
+
 from typing import Any
 
 from django import forms
@@ -12,6 +14,8 @@ from portal.workdays import clock
 
 
 class CertificateForm(ActionForm):
+    """Registers a person's own certificate."""
+
     file = UploadField(
         label="Файл сертификата", help_text="Только открытая часть: .cer, .crt, .pem или .p7b."
     )
@@ -21,6 +25,8 @@ class CertificateForm(ActionForm):
 
 
 class MailProtectionForm(ActionForm):
+    """Chooses how an organisation's documents are mailed, and to which certificate."""
+
     way = forms.ChoiceField(
         label="Что приходит в письме",
         widget=forms.RadioSelect,
@@ -60,6 +66,8 @@ class MailProtectionForm(ActionForm):
 
 
 class AuthorityForm(ActionForm):
+    """Adds the authorities in an uploaded file to the trusted ones."""
+
     file = UploadField(label="Сертификат удостоверяющего центра")
 
     def act(self, person: Person) -> None:
@@ -67,6 +75,8 @@ class AuthorityForm(ActionForm):
 
 
 class RevocationListForm(ActionForm):
+    """Loads an uploaded revocation list."""
+
     file = UploadField(label="Список отозванных сертификатов", help_text="Файл .crl в DER или PEM.")
 
     def act(self, person: Person) -> None:
@@ -74,6 +84,8 @@ class RevocationListForm(ActionForm):
 
 
 class ListAddressForm(forms.ModelForm[ListAddress], ActionForm):
+    """Adds an address from which a revocation list is fetched."""
+
     url = forms.URLField(
         label="Адрес списка",
         max_length=500,
@@ -93,6 +105,8 @@ class ListAddressForm(forms.ModelForm[ListAddress], ActionForm):
 
 
 class NewKeyForm(ActionForm):
+    """Replaces the portal's key with a new self-signed one."""
+
     suite = forms.ChoiceField(
         label="Алгоритм",
         choices=[
@@ -112,6 +126,8 @@ class NewKeyForm(ActionForm):
 
 
 class ImportKeyForm(ActionForm):
+    """Replaces the portal's key with an uploaded one."""
+
     certificate = UploadField(label="Сертификат")
     key = UploadField(label="Закрытый ключ в формате PEM")
     password = forms.CharField(

@@ -1,4 +1,4 @@
-"""New keys and certificates: the portal's first key, and a sandbox's test authority."""
+"""Makes keys and certificates, for the portal itself and for a sandbox's test authority."""
 
 import ctypes
 import hashlib
@@ -39,7 +39,7 @@ def issue(
     *,
     authority: bool = False,
 ) -> Identity:
-    """A new key and its certificate, self-signed unless there is an issuer."""
+    """Makes a new key and its certificate, which is self-signed unless there is an issuer."""
     key = new_key(suite)
     signing_key = issuer.key if issuer else key
     subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, _common_name(name))])
@@ -77,7 +77,7 @@ def issue(
 
 
 def _common_name(name: str) -> str:
-    """X.520 allows 64 characters, which `cryptography` counts in bytes."""
+    """Cuts a name to the 64 characters of X.520, which `cryptography` counts in bytes."""
     return name.encode()[:64].decode(errors="ignore")
 
 

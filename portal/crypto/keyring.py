@@ -1,4 +1,4 @@
-"""The portal's own keys, kept in the database under a password that is not."""
+"""The portal's own keys, which the database holds encrypted with a password kept elsewhere."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -25,6 +25,7 @@ def _unlock(der: bytes, encrypted_key: bytes) -> Identity:
 
 @cache.cached
 def signer() -> Identity:
+    """Returns the key with which the portal signs now."""
     der, key = PortalKey.objects.values_list("der", "encrypted_key").get(is_current=True)
     identity = _unlock(bytes(der), bytes(key))
     return replace(identity, issuers=trust.issuers_of(identity.certificate))
@@ -32,12 +33,14 @@ def signer() -> Identity:
 
 @cache.cached
 def recipients() -> list[Identity]:
+    """Returns every key that an envelope may be encrypted to, the current one first."""
     keys = PortalKey.objects.order_by("-is_current", "-id").values_list("der", "encrypted_key")
     return [_unlock(bytes(der), bytes(key)) for der, key in keys]
 
 
 @transaction.atomic
 def rotate_to(identity: Identity) -> None:
+    """Makes this the current key. Earlier keys are kept."""
     if not settings.KEY_PASSWORD:
         raise RuntimeError("CABINET_KEY_PASSWORD is not set")
     PortalKey.objects.filter(is_current=True).update(is_current=False)

@@ -1,4 +1,4 @@
-"""The system's libcrypto through ctypes: loading, ownership and errors, and no policy.
+"""Loads the system's libcrypto through ctypes, and handles its pointers and its errors.
 
 `cryptography` cannot verify SignedData, open most envelopes or use GOST; a subprocess for each
 operation costs ten times as much as these calls.
@@ -28,6 +28,10 @@ class CryptoError(Exception):
 
 @cache
 def api() -> SimpleNamespace:
+    """Returns the functions of `PROTOTYPES`.
+
+    The first call loads the library and the GOST engine.
+    """
     library = _load()
     functions = SimpleNamespace()
     for name, (result, *arguments) in PROTOTYPES.items():
@@ -58,7 +62,7 @@ def has_gost() -> bool:
 
 
 def check(result: int | None) -> int:
-    """A pointer or a positive status; anything else raises."""
+    """Returns a result that is a pointer or a positive status, and otherwise raises."""
     if result and result > 0:
         return result
     reason = api().ERR_reason_error_string(api().ERR_peek_last_error())
@@ -67,7 +71,7 @@ def check(result: int | None) -> int:
 
 
 def succeeded(status: int) -> bool:
-    """For a call whose failure is an answer."""
+    """Checks the status of a call whose failure is an answer and not an error."""
     api().ERR_clear_error()
     return status > 0
 
@@ -107,7 +111,7 @@ def decode(type: str, der: bytes) -> Owned:
 
 
 def length_of(type: str, data: bytes) -> int:
-    """Of the DER or BER object with which the data starts."""
+    """Returns the length of the DER or BER object with which the data starts."""
     cursor = c_void_p(start := ctypes.cast(c_char_p(data), c_void_p).value or 0)
     pointer = getattr(api(), f"d2i_{type}")(None, ctypes.byref(cursor), len(data))
     Owned(pointer, getattr(api(), f"{type}_free"))

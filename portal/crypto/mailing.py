@@ -1,4 +1,4 @@
-"""Mailing issued documents as their organisation chose: in clear, encrypted, or as a link."""
+"""Mails issued documents as their organisation chose: in clear, encrypted, or as a link."""
 
 import zipfile
 from collections.abc import Callable, Mapping
@@ -44,7 +44,7 @@ def usable_certificates(organisation: Organisation) -> list[PersonalCertificate]
 
 
 def chosen_certificate(organisation: Organisation) -> PersonalCertificate | None:
-    """None also if it can no longer be used."""
+    """Returns the certificate to encrypt to, or None if there is none or it is no longer usable."""
     if organisation.mail_protection != Protection.ENCRYPTED:
         return None
     record = _held_by(organisation).filter(fingerprint=organisation.mail_certificate).first()
@@ -55,6 +55,7 @@ def chosen_certificate(organisation: Organisation) -> PersonalCertificate | None
 def choose(
     organisation_id: int, protection: str, record: PersonalCertificate | None, by: Person
 ) -> None:
+    """Saves how documents are mailed, and warns the organisation if they are now less protected."""
     organisation = Organisation.objects.select_for_update(no_key=True).get(pk=organisation_id)
     before = organisation.mail_protection, organisation.mail_certificate
     after = protection, record.fingerprint if record else ""
@@ -74,19 +75,23 @@ def write(
     files: Callable[[], Mapping[str, bytes]],
     path: str,
 ) -> None:
-    """The template may quote the documents, so only a clear letter uses it. `path` shows them."""
+    """Queues a letter with documents, protected in the way that the organisation chose.
+
+    The template may quote the documents, so only a clear letter uses it. Any other letter links to
+    `path`, the page that shows them.
+    """
     if organisation.mail_protection == Protection.CLEAR:
         outbox.write(address, subject, template, context, files())
         return
     record, attached = chosen_certificate(organisation), {}
     if record:
         attached["documents.zip.enc"] = cms.encrypt(_archive(files()), record.certificate)
-    said = {
+    protected_context = {
         "path": path,
         "record": record,
         "is_fallback": not record and organisation.mail_protection == Protection.ENCRYPTED,
     }
-    outbox.write(address, subject, "mail/protected.txt", said, attached)
+    outbox.write(address, subject, "mail/protected.txt", protected_context, attached)
 
 
 def _archive(files: Mapping[str, bytes]) -> bytes:

@@ -1,3 +1,5 @@
+"""The tables of the portal's keys, people's certificates, authorities and revocations."""
+
 from django.core.validators import URLValidator
 from django.db import models
 
@@ -7,6 +9,8 @@ from portal.reference.models import invalidates_cache
 
 
 class StoredCertificate(models.Model):
+    """The base of every model that holds a certificate."""
+
     der = models.BinaryField()
     fingerprint = models.CharField(max_length=64, db_index=True)
     added_at = models.DateTimeField()
@@ -23,7 +27,10 @@ class StoredCertificate(models.Model):
 
 
 class PortalKey(StoredCertificate):
-    """Keys outlive their rotation, so that old envelopes open and old notices verify."""
+    """One of the portal's keys.
+
+    Replaced ones stay, so that old envelopes and notices still open.
+    """
 
     encrypted_key = models.BinaryField()
     is_current = models.BooleanField(default=False)
@@ -39,6 +46,8 @@ class PortalKey(StoredCertificate):
 
 
 class Authority(StoredCertificate):
+    """A certification authority that staff have added, and may since have stopped trusting."""
+
     is_trusted = models.BooleanField(default=True)
     # The dates of its newest revocation list.
     list_issued_at = models.DateTimeField(null=True)
@@ -52,6 +61,8 @@ class Authority(StoredCertificate):
 
 
 class Revocation(models.Model):
+    """One certificate that an authority's list names as revoked or on hold."""
+
     authority = models.ForeignKey(Authority, models.PROTECT, related_name="revocations")
     serial = models.CharField(max_length=100)
     # A certificate on hold is valid again once a newer list leaves it out.
@@ -59,7 +70,7 @@ class Revocation(models.Model):
     # A delta has ended the hold. That is kept, so that an earlier complete list cannot renew it.
     is_lifted = models.BooleanField(default=False, db_default=False)
     listed_at = models.DateTimeField(null=True)
-    # That of the list which named it.
+    # The scope of the list that named it.
     scope = models.CharField(max_length=16, default="", db_default="")
 
     class Meta:
@@ -96,7 +107,11 @@ class ListAddress(models.Model):
 
 
 class PersonalCertificate(StoredCertificate):
+    """A certificate that a person has registered. It counts only once staff approve it."""
+
     class Status(models.TextChoices):
+        """Whether staff have approved the registration, and whether it still holds."""
+
         PENDING = "pending", "Ждет подтверждения"
         APPROVED = "approved", "Подтвержден"
         DECLINED = "declined", "Отклонен"

@@ -1,4 +1,4 @@
-"""Revocation lists: reading one, and taking what it says into account."""
+"""Reads revocation lists (CRLs), and records what they say."""
 
 import ctypes
 import hashlib
@@ -33,6 +33,8 @@ _BATCH, _UNKNOWN_SCOPE = 5000, "unknown"
 
 
 class RevocationList:
+    """A parsed revocation list, which is either complete or a delta."""
+
     def __init__(self, data: bytes) -> None:
         try:
             self._handle = libcrypto.decode("X509_CRL", next(iter(armour.blocks(data)), b""))
@@ -60,7 +62,10 @@ class RevocationList:
         return x509.content(api().X509_EXTENSION_get_data(api().X509_CRL_get_ext(self._handle, at)))
 
     def is_outdated_for(self, authority: Authority) -> bool:
-        """A delta lists only changes, so the complete list before it is still needed."""
+        """Checks whether the authority has a newer list that replaces this one.
+
+        A delta lists only changes, so a newer delta does not replace a complete list.
+        """
         rivals = map(authority.newest_lists.get, (self.series, f"complete {self.scope}"))
         return any(each and self.order < each[:2] for each in rivals)
 
@@ -72,7 +77,7 @@ class RevocationList:
 
     @cached_property
     def reasons(self) -> dict[str, int]:
-        """By serial number."""
+        """Returns the reason code of each listed certificate, by its serial number."""
         entries = api().X509_CRL_get_REVOKED(self._handle)
         return {
             x509.serial(api().X509_REVOKED_get0_serialNumber(entry)): _reason(entry)
@@ -89,7 +94,10 @@ def _reason(entry: int) -> int:
 
 @transaction.atomic
 def add(data: bytes) -> RevocationList:
-    """An authority that was certified several times on one key has one list for all its copies."""
+    """Checks a list, and applies it to the authority that signed it.
+
+    An authority that was certified several times on one key has one list for all its certificates.
+    """
     listed = RevocationList(data)
     known = Authority.objects.select_for_update().order_by("id")
     if not (copies := [each for each in known if listed.is_signed_by(each.certificate)]):
@@ -106,7 +114,7 @@ def add(data: bytes) -> RevocationList:
 
 
 def _apply(listed: RevocationList, authority: Authority) -> None:
-    """A revocation is for good. Of what is said about a hold, the latest word stands."""
+    """Stores the list's entries. A revocation is permanent, and for a hold the latest list wins."""
     reasons, holds = listed.reasons, authority.revocations.filter(on_hold=True)
     outdated = holds.exclude(listed_at__gt=listed.issued_at)
     if listed.is_delta:

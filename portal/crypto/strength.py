@@ -1,4 +1,4 @@
-"""Algorithms and keys that are too weak to rely on."""
+"""Refuses algorithms and keys that are too weak to rely on."""
 
 from django.conf import settings
 
@@ -41,7 +41,7 @@ def require_key(certificate: Certificate) -> None:
 
 
 def require_certification(certificate: Certificate) -> None:
-    """Of the issuer's signature on it."""
+    """Refuses a certificate that its issuer signed with a weak digest."""
     if (digest := certificate.signature_digest) and _is_weak(digest):
         raise Refusal(WEAK_CERTIFICATE(subject=quoted(certificate.subject), digest=digest.upper()))
 

@@ -1,4 +1,4 @@
-"""Whose signature it is, and whether we rely on it at the time of receipt."""
+"""Decides whose signature it is, and whether we rely on it at the time of receipt."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -66,7 +66,10 @@ def _chains(certificate: Certificate, enclosed: tuple[Certificate, ...]) -> list
 
 
 def issuers_of(certificate: Certificate) -> tuple[Certificate, ...]:
-    """Of the chain that lasts longest. A root is left out, since a reader must have it anyway."""
+    """Returns the intermediate authorities of the certificate's longest-lasting chain.
+
+    The root is left out, since a reader must have it anyway.
+    """
     chain = max(
         _chains(certificate, ()),
         key=lambda chain: min(each.valid_until for each in chain[1:] or chain),
@@ -92,7 +95,10 @@ def _registration(certificate: Certificate) -> PersonalCertificate | None:
 def require_trusted(
     certificate: Certificate, moment: datetime, enclosed: Sequence[Certificate] = ()
 ) -> None:
-    """One sound chain is enough. No address in a certificate is fetched."""
+    """Refuses a certificate that may not sign, or that has no sound chain at that time.
+
+    One sound chain is enough. No address in a certificate is ever fetched.
+    """
     subject, problems = quoted(certificate.subject), []
     for chain in _chains(certificate, tuple(enclosed)):
         try:
@@ -121,7 +127,7 @@ def _require_sound(chain: Chain, moment: datetime) -> None:
 
 
 def problem_with(certificate: Certificate, moment: datetime) -> Problem | None:
-    """Why its signatures would not count at that time."""
+    """Returns why the certificate's signatures would not count at that time, or None."""
     try:
         require_trusted(certificate, moment)
     except Refusal as refusal:
@@ -130,7 +136,10 @@ def problem_with(certificate: Certificate, moment: datetime) -> Problem | None:
 
 
 def still_stands(record: PersonalCertificate, moment: datetime) -> bool:
-    """Whether a signature that counted earlier is still to be believed. Mere expiry is no harm."""
+    """Checks whether a signature that counted earlier is still to be believed.
+
+    A certificate that has merely expired since does no harm.
+    """
     problem = problem_with(record.certificate, moment)
     is_doubtful = problem is not None and problem.code != OUT_OF_DATE.code
     return record.status == PersonalCertificate.Status.APPROVED and not is_doubtful
@@ -139,6 +148,7 @@ def still_stands(record: PersonalCertificate, moment: datetime) -> bool:
 def owner(
     signer: Certificate, moment: datetime, enclosed: Sequence[Certificate]
 ) -> PersonalCertificate:
+    """Returns the approved registration of a trusted certificate, and refuses any other."""
     require_trusted(signer, moment, enclosed)
     registration = _registration(signer)
     if registration is None:

@@ -1,3 +1,5 @@
+"""The routes for certificates, protected mail, trust and the portal's keys."""
+
 from django.urls import path
 
 from portal.crypto import forms, views

@@ -1,3 +1,5 @@
+"""The pages for people's certificates, protected mail, authorities and the portal's keys."""
+
 from collections.abc import Iterable
 
 from django.contrib import messages
@@ -29,7 +31,7 @@ Status = PersonalCertificate.Status
 def _with_states(
     records: Iterable[PersonalCertificate],
 ) -> list[tuple[PersonalCertificate, str, str]]:
-    """Each with its state today, and the cause if its signatures would not count."""
+    """Returns each record with its state today, and any reason why its signatures do not count."""
     rows, now = [], clock.now()
     for each in records:
         state, is_live = each.get_status_display(), each.status in (Status.PENDING, Status.APPROVED)
@@ -41,7 +43,7 @@ def _with_states(
 
 
 def _keys() -> list[tuple[PortalKey, str]]:
-    """Each with what is wrong with it."""
+    """Returns the portal's keys, each with what is wrong with it."""
     keys = PortalKey.objects.defer("encrypted_key").order_by("-is_current", "-id")
     return [(each, _fault_of(each)) for each in keys]
 
@@ -54,7 +56,7 @@ def _fault_of(key: PortalKey) -> str:
 
 @cache.in_use()
 def _with_causes(authorities: Iterable[Authority]) -> list[tuple[Authority, str]]:
-    """Each with the cause, if staff trust it and yet nothing under it counts."""
+    """Returns each authority with the reason, if staff trust it and yet nothing under it counts."""
     rows = []
     for each in authorities:
         problem = problem_with(each.certificate, clock.now()) if each.is_trusted else None
@@ -92,7 +94,7 @@ def withdraw(request: PageRequest, id: int) -> HttpResponse:
 
 
 def represents(actor: Actor) -> bool:
-    """A mandate that only lets a person look is not enough."""
+    """Checks whether the actor is a participant's person with a power beyond viewing."""
     powers = {power for each in actor.mandates for power in each.powers}
     return bool(powers - {VIEW.code}) and not actor.is_staff
 

@@ -1,4 +1,4 @@
-"""Names, times and numbers of X.509, read by libcrypto.
+"""Reads the names, times and numbers of X.509 through libcrypto.
 
 `cryptography` refuses what breaks a rule of DER, and many real authorities' certificates do.
 """
@@ -18,7 +18,7 @@ _LONGEST_SERIAL = 100
 
 
 def name_text(name: int) -> str:
-    """The parts by which people know a subject or, with none of those, all of it."""
+    """Returns the parts of a name by which people know it or, if it has none, the whole name."""
     values = []
     for part in map(api().OBJ_sn2nid, _SHOWN):
         at = -1
@@ -33,7 +33,7 @@ def name_text(name: int) -> str:
 
 
 def name_hash(name: int) -> int:
-    """The same for names that X.509 holds to be equal, and seldom for others."""
+    """Returns a number that is the same for names that X.509 holds equal, and seldom for others."""
     return int(api().X509_NAME_hash_ex(name, None, None, None))
 
 
@@ -42,7 +42,7 @@ def same_name(first: int, second: int) -> bool:
 
 
 def moment(time: int | None) -> datetime | None:
-    """None if it is absent or is no date."""
+    """Returns an ASN.1 time as a datetime, or None if it is absent or is not a date."""
     parts = (ctypes.c_int * 16)()  # a `struct tm`
     if not time or not api().ASN1_TIME_to_tm(time, parts):
         api().ERR_clear_error()
@@ -52,13 +52,13 @@ def moment(time: int | None) -> datetime | None:
 
 
 def serial(integer: int) -> str:
-    """In hexadecimal."""
+    """Returns a serial number in hexadecimal."""
     sign = "-" if api().ASN1_STRING_type(integer) & _NEGATIVE else ""
     return f"{sign}{int.from_bytes(content(integer)):X}"[:_LONGEST_SERIAL]
 
 
 def oid(object: ctypes.c_void_p | int, *, named: bool = False) -> str:
-    """In dotted form or, if `named` and known, by OpenSSL's long name."""
+    """Returns an OID in dotted form or, if `named` and known, as OpenSSL's long name."""
     text = ctypes.create_string_buffer(200)
     api().OBJ_obj2txt(text, len(text), object, not named)
     return text.value.decode()

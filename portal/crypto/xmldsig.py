@@ -68,6 +68,8 @@ _UNSIGNED_PARTS = {
 
 
 class _Method(NamedTuple):
+    """The type of key and the digest that a signature algorithm uses."""
+
     key: str
     digest: str
 
@@ -95,7 +97,7 @@ class Signer:
         self._signature_of = _signing_function(identity)
 
     def sign(self, root: etree._Element) -> bytes:
-        """The document with its signature, which also covers the instructions before the root."""
+        """Returns the signed document. The signature also covers instructions before the root."""
         document = etree.tostring(root.getroottree(), encoding="utf-8", xml_declaration=False)
         body, closing, name = document.rpartition(b"</")
         return body + self._signature_of(root) + closing + name
@@ -168,7 +170,7 @@ class _Parts:
         return self.signature.findall(path, {"": NAMESPACE})
 
     def carries_content(self) -> bool:
-        """Whether anything stands outside `SignedInfo` besides the signature and its key."""
+        """Checks whether anything stands outside `SignedInfo` besides the signature and its key."""
         signed = set(self.one("SignedInfo").iterdescendants())
         return any(
             str(each.tag).removeprefix(f"{{{NAMESPACE}}}") not in _UNSIGNED_PARTS
@@ -203,7 +205,10 @@ def _decoded(element: etree._Element) -> bytes:
 
 
 def verify(root: etree._Element) -> Signed:
-    """Its `content` is exactly what the signature covers, in canonical form. Changes `root`."""
+    """Checks a document's signature, and returns its signer and content.
+
+    It changes `root`. The content is exactly what the signature covers, in canonical form.
+    """
     parts = _only_signature(root)
     try:
         enclosed = tuple(

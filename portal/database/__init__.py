@@ -7,7 +7,10 @@ WAIT_SECONDS = 5
 
 
 def use_pool() -> None:
-    """For a web process, whose threads come and go. Any other process keeps one connection."""
+    """Turns on the connection pool for a web process, whose threads come and go.
+
+    Any other process keeps one connection.
+    """
     database = settings.DATABASES["default"]
     pool = {
         "min_size": 1,

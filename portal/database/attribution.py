@@ -1,4 +1,4 @@
-"""Telling PostgreSQL on whose behalf a statement writes, for the staff journal's triggers."""
+"""Tells PostgreSQL on whose behalf a statement writes, for the staff journal's triggers."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,7 +15,10 @@ _paused: ContextVar[bool] = ContextVar("paused", default=False)
 
 @contextmanager
 def attributed(action: Callable[[], str]) -> Iterator[None]:
-    """`action` is asked before each write. An empty answer leaves that write out of the journal."""
+    """Labels each write inside with the text that `action` returns just before it.
+
+    An empty text leaves that write out of the journal.
+    """
 
     def wrapper(execute: Callable[..., Any], sql: Any, *rest: Any) -> Any:
         is_write = isinstance(sql, str) and sql.lstrip()[:6].upper().startswith(_WRITES)
@@ -34,7 +37,10 @@ def attributed(action: Callable[[], str]) -> Iterator[None]:
 
 @contextmanager
 def unattributed() -> Iterator[None]:
-    """For the portal's own work, which a member of staff's request may happen to carry out."""
+    """Leaves the writes inside out of the journal.
+
+    It is for the portal's own work, which a request by a member of staff may happen to carry out.
+    """
     token = _paused.set(True)
     try:
         yield

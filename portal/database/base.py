@@ -1,3 +1,5 @@
+"""The backend's connection class, which Django finds by this module's name."""
+
 import select
 from typing import Any
 
@@ -6,13 +8,15 @@ from django.db.backends.postgresql import base
 
 
 def _is_silent(connection: psycopg.Connection[Any]) -> bool:
-    """An idle server says nothing unless it is closing the connection."""
+    """Checks that the server has sent nothing. An idle one speaks only to close the connection."""
     incoming = select.poll()
     incoming.register(connection.fileno(), select.POLLIN)
     return not incoming.poll(0)
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
+    """Notices dead connections without a trip to the server, and is safe behind a pooler."""
+
     def is_usable(self) -> bool:
         if self.connection is None or self.connection.closed:
             return False
@@ -27,5 +31,5 @@ class DatabaseWrapper(base.DatabaseWrapper):
         return connection
 
     def chunked_cursor(self) -> Any:
-        """`iterator()` streams only in a transaction: a pooler may lose a cursor outside one."""
+        """Lets `iterator()` stream only in a transaction, since a pooler may lose other cursors."""
         return super().chunked_cursor() if self.in_atomic_block else self.cursor()

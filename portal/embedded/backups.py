@@ -25,7 +25,7 @@ _DUMP, _MANIFEST, _FOLDERS = "database.dump", "backup.json", ("sandbox", "digest
 
 @contextmanager
 def _database(folder: DataFolder) -> Iterator[str]:
-    """The URL of the folder's database, which is started for the while if it is not running."""
+    """Yields the URL of the folder's database, and runs it meanwhile if it is not running."""
     with ExitStack() as stack:
         if url := os.environ.get("CABINET_DATABASE_URL"):
             yield url
@@ -62,23 +62,24 @@ def _require_the_keys_open(url: str, password: str) -> None:
 
 
 def back_up(folder: DataFolder, target: Path, secrets: Mapping[str, str], mode: str) -> None:
+    """Writes a backup to a new file, which appears only when it is complete."""
     if not (folder.read("installation") or os.environ.get("CABINET_DATABASE_URL")):
         raise StartError(f"{folder.path} holds no installation. Name its folder with --data.")
     if target.exists():
         raise StartError(f"{target} exists already. Choose another name.")
     with TemporaryDirectory(dir=target.parent) as name, _database(folder) as url:
-        work = Path(name)
+        scratch = Path(name)
         _require_the_keys_open(url, secrets.get("CABINET_KEY_PASSWORD", ""))
         # Listed before the dump, so that no digest speaks of entries that the dump lacks.
         files = [path for each in _FOLDERS for path in sorted((folder.path / each).glob("*"))]
-        dumps.dump(url, work / _DUMP)
+        dumps.dump(url, scratch / _DUMP)
         manifest = {"version": VERSION, "mode": mode, "secrets": secrets}
-        write_private(work / _MANIFEST, json.dumps(manifest).encode())
-        (draft := work / "backup").touch(0o600)
+        write_private(scratch / _MANIFEST, json.dumps(manifest).encode())
+        (draft := scratch / "backup").touch(0o600)
         with draft.open("wb") as out:
             with tarfile.open(fileobj=out, mode="w") as archive:
                 for each in (_MANIFEST, _DUMP):
-                    archive.add(work / each, each)
+                    archive.add(scratch / each, each)
                 for path in files:
                     archive.add(path, str(path.relative_to(folder.path)))
             out.flush()
@@ -87,6 +88,7 @@ def back_up(folder: DataFolder, target: Path, secrets: Mapping[str, str], mode: 
 
 
 def restore(source: Path, folder: DataFolder) -> Mode:
+    """Restores a backup into an empty folder, and returns the installation's mode."""
     if folder.path.exists() and any(folder.path.iterdir()):
         raise StartError(f"{folder.path} is not empty. Restore into a new folder with --data.")
     try:

@@ -1,4 +1,4 @@
-"""Dumping a database and loading it into another, of any version that the portal runs on."""
+"""Dumps a database and loads it into another, of any version that the portal runs on."""
 
 import os
 import re
@@ -16,7 +16,8 @@ from psycopg.conninfo import conninfo_to_dict, make_conninfo
 from portal.data_folder import StartError
 from portal.embedded import postgres
 
-# What only a newer server or psql knows, and what may belong to the server's administrator.
+# These lines of a dump are skipped: what only a newer server or psql knows, and what may belong to
+# the server's administrator.
 _LEFT_OUT = (
     b"\\restrict ", b"\\unrestrict ", b"SET transaction_timeout ",
     b"CREATE EXTENSION ", b"COMMENT ON EXTENSION ", b"COMMENT ON SCHEMA ",
@@ -30,13 +31,16 @@ def _program(name: str) -> list[str | Path]:
 
 
 def _our_libpq() -> str:
-    """The bundled programs' own has no TLS. With this one they take any URL that we do."""
+    """Returns the path of the libpq that this process has loaded.
+
+    The bundled programs' own libpq has no TLS. With this one they accept any URL that we do.
+    """
     loaded = (Path(each.path) for each in psutil.Process().memory_maps())
     return next((str(each) for each in loaded if each.name.startswith("libpq")), "")
 
 
 def _require_a_session(url: str) -> None:
-    """Through a transaction pooler, pg_dump would leave its settings on our connections."""
+    """Refuses a transaction pooler, where pg_dump would leave its settings on our connections."""
     query = "SELECT pg_backend_pid()"
     with psycopg.connect(url, autocommit=True) as ours, psycopg.connect(url) as other:
         for _ in range(_TRIES_AT_A_SESSION):
@@ -62,7 +66,10 @@ def dump(url: str, target: Path) -> None:
 
 
 def load(source: Path, url: str) -> None:
-    """All or nothing. pg_restore only writes the script, since it cannot load older servers."""
+    """Loads a dump into an empty database, in one transaction.
+
+    pg_restore only writes the script and we run it, since pg_restore cannot load older servers.
+    """
     command = [*_program("pg_restore"), "--file=-", source]
     try:
         with (

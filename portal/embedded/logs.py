@@ -1,4 +1,4 @@
-"""Keeping the logs of child processes within bounds."""
+"""Keeps the logs of child processes from growing without bound."""
 
 import shutil
 from itertools import pairwise
@@ -9,7 +9,10 @@ KEPT = 5
 
 
 def rotate(log: Path) -> None:
-    """Its writer appends to an open descriptor, so the file is copied and emptied, not renamed."""
+    """Moves the content of a log that is too large into a numbered copy.
+
+    Its writer appends to an open descriptor, so the file is copied and emptied, not renamed.
+    """
     if not log.exists() or log.stat().st_size <= LARGEST_BYTES:
         return
     older = [log.with_name(f"{log.name}.{number}") for number in range(1, KEPT + 1)]

@@ -30,6 +30,8 @@ def package_folder() -> Path:
 
 
 class Postgres:
+    """Creates the data folder's own PostgreSQL cluster, and describes the service that runs it."""
+
     def __init__(self, folder: DataFolder, runtime: Path) -> None:
         self.folder, self.runtime = folder, runtime
         self.password = folder.settings()["CABINET_DATABASE_PASSWORD"]
@@ -42,7 +44,7 @@ class Postgres:
             each.mkdir(mode=0o700, exist_ok=True)
             self._hand_over(each)
         self.programs = self._programs()
-        self.home_for_server = self._way_home()
+        self.home_for_server = self._reachable_home()
 
     def url(self, database: str = DATABASE) -> str:
         return f"postgresql://{USER}:{self.password}@{quote(str(self.sockets), safe='')}/{database}"
@@ -66,6 +68,7 @@ class Postgres:
         )
 
     def ready(self) -> bool:
+        """Checks whether the server answers, and creates the portal's database if it is missing."""
         try:
             connection = psycopg.connect(self.url("postgres"), autocommit=True)
         except psycopg.OperationalError:
@@ -83,10 +86,12 @@ class Postgres:
             stale.unlink(missing_ok=True)
 
     def _hand_over(self, path: Path) -> None:
+        """Gives the path to `nobody`, who runs the server when we are root."""
         if self.account:
             os.chown(path, self.account.pw_uid, self.account.pw_gid)
 
     def _programs(self) -> Path:
+        """Returns the folder of the binaries. Under root, it is a copy that `nobody` can run."""
         package = package_folder()
         if self.account is None:
             return package / "pginstall" / "bin"
@@ -101,8 +106,8 @@ class Postgres:
             path.chmod(0o755)
         return copy / package.name / "pginstall" / "bin"
 
-    def _way_home(self) -> Path:
-        """The database's folder as `nobody` can reach it, with no permission loosened."""
+    def _reachable_home(self) -> Path:
+        """Returns a path by which `nobody` reaches the database, with no permission loosened."""
         if self.account is None or open_to_all(self.folder.path):
             return self.home
         descriptor = os.open(self.home, os.O_RDONLY | os.O_DIRECTORY)
@@ -110,7 +115,7 @@ class Postgres:
         return Path(f"/proc/self/fd/{descriptor}")
 
     def _initialise(self) -> None:
-        # Under another name first, so that an interrupted start leaves no half-made database.
+        # It is made under another name, so that an interrupted start leaves no half-made database.
         shutil.rmtree(self.home / "new", ignore_errors=True)
         password = self.sockets / "password"
         write_private(password, self.password.encode())

@@ -27,6 +27,8 @@ _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
 @dataclass
 class Service:
+    """One child process, with its command, its log and the signal that stops it."""
+
     name: str
     command: Sequence[str | Path]
     log: Path
@@ -85,7 +87,7 @@ class Service:
 
 
 class Supervisor:
-    """Services start in stages, and the stages stop in the reverse order."""
+    """Starts services in stages, restarts those that die, and stops the stages in reverse order."""
 
     def __init__(self, folder: DataFolder) -> None:
         self.folder = folder
@@ -125,6 +127,7 @@ class Supervisor:
                 service.end(max(0, deadline - time.monotonic()))
 
     def _record(self) -> None:
+        """Writes down our child processes, so that the next start can end any that are left."""
         found = {}
         for child in psutil.Process().children(recursive=True):
             with suppress(psutil.Error):
@@ -136,7 +139,8 @@ class Supervisor:
     def end_leftovers(self) -> None:
         """Ends what an earlier start on this folder left behind when it was killed."""
         leftovers = []
-        # Under the folder's path, because a copy of a running portal's folder lists them too.
+        # They are listed under the folder's path, so that a copy of a running portal's folder does
+        # not end that portal's processes.
         for pid, created in self.folder.read("processes").get(str(self.folder.path), {}).items():
             with suppress(psutil.Error):
                 process = psutil.Process(int(pid))

@@ -14,6 +14,8 @@ def find_server() -> Path | None:
 
 
 class Redis:
+    """Describes the service that runs Redis on a private Unix socket."""
+
     def __init__(self, server: Path, folder: DataFolder, runtime: Path) -> None:
         self.socket = runtime / "redis.sock"
         self.url = f"redis+socket://{self.socket}"

@@ -29,6 +29,7 @@ def _suits(base: Path) -> bool:
 
 @contextmanager
 def runtime_folder(folder: DataFolder) -> Iterator[Path]:
+    """Yields a new temporary folder, after removing the one that a killed start left."""
     earlier = Path(folder.read("runtime").get("path", ""))
     if earlier.name.startswith(_PREFIX) and folder.read("runtime").get("of") == str(folder.path):
         shutil.rmtree(earlier, ignore_errors=True)

@@ -1,4 +1,4 @@
-"""The REST reference, from the OpenAPI document."""
+"""Builds the REST reference from the OpenAPI document."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -30,6 +30,8 @@ _DOCUMENTS = "DocumentAsJson"
 
 @dataclass(frozen=True)
 class Value:
+    """One parameter or field, as the reference shows it."""
+
     name: str
     type: str
     note: str
@@ -37,6 +39,8 @@ class Value:
 
 @dataclass(frozen=True)
 class Operation:
+    """One method of one route, with what it is given and what it returns."""
+
     id: str
     method: str
     path: str
@@ -63,6 +67,8 @@ def _rank(path: str) -> int:
 
 @dataclass(frozen=True)
 class _Reader:
+    """Turns the OpenAPI document's schemas into flat lists of values."""
+
     components: Mapping[str, Schema]
 
     def operation(self, method: str, path: str, described: Schema) -> Operation:

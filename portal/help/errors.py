@@ -1,4 +1,4 @@
-"""The reference of error codes, from the rules themselves."""
+"""Builds the reference of error codes from the rules themselves."""
 
 from dataclasses import dataclass
 from itertools import groupby
@@ -20,6 +20,8 @@ _PARTS = {
 
 @dataclass(frozen=True)
 class Entry:
+    """One error code, with its message, its clause and its part of the portal."""
+
     code: str
     message: str
     clause: str
@@ -45,5 +47,6 @@ def _part(code: str) -> str:
 
 
 def _with_gaps(message: str) -> str:
+    """Returns a rule's message with «‹…›» in place of each value."""
     parts = Formatter().parse(message)
     return "".join(text + ("" if name is None else "‹…›") for text, name, _, _ in parts)

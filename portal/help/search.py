@@ -1,4 +1,4 @@
-"""What the one search finds in the help."""
+"""Finds guides and error codes for the portal's search."""
 
 from collections.abc import Iterator
 

@@ -1,3 +1,5 @@
+"""The routes of the public help."""
+
 from django.urls import path
 
 from portal.help import views

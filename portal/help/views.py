@@ -1,3 +1,5 @@
+"""The public help pages: the guides, the error codes and the REST reference."""
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 

@@ -1,1 +1,4 @@
-"""Outgoing mail: a letter commits with what it tells of, and is sent afterwards."""
+"""Sends and fetches mail.
+
+A letter is stored in the transaction of the event that it reports, and is sent afterwards.
+"""

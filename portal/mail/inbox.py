@@ -1,4 +1,7 @@
-"""Fetching mail by IMAP. The mailbox is only read: what has been fetched is known here."""
+"""Fetches mail by IMAP.
+
+The mailbox is never changed: the database records what has been fetched.
+"""
 
 import hashlib
 import imaplib
@@ -52,7 +55,7 @@ def _address(server: Server) -> str:
 
 
 def failure() -> str:
-    """Why the last attempt to read the mailbox failed, if it did."""
+    """Returns why the last attempt to read the mailbox failed, or "" if it did not."""
     if not settings.IMAP_URL:
         return ""
     try:
@@ -82,7 +85,7 @@ def fetch() -> bool:
 
 
 def _quoted(folder: str) -> str:
-    """In IMAP's own UTF-7 (RFC 3501, 5.1.3), unless the setting already has it so."""
+    """Quotes a folder's name in IMAP's UTF-7 (RFC 3501, 5.1.3), unless it is in that already."""
     name = folder if _IN_UTF7.fullmatch(folder) else imap_utf7.encode(folder).decode()
     return '"' + re.sub(r'(["\\])', r"\\\1", name) + '"'
 
@@ -122,6 +125,7 @@ def _text(parts: list[object]) -> str:
 
 
 def store(raw: bytes, *, too_large: bool = False) -> None:
+    """Stores a received message, unless the same one is stored already."""
     message = Incoming(raw)
     # A message that is delivered twice gains new headers on the way, but keeps its ID and body.
     identity = f"{message.id} {message.sender}".encode() + message.body if message.id else raw

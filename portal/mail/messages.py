@@ -1,4 +1,4 @@
-"""Reading a message that anyone may have written."""
+"""Reads an incoming message. Anyone may have written it, so any part may be malformed."""
 
 import re
 from collections.abc import Iterator
@@ -29,13 +29,15 @@ _ROBOTS = re.compile(r"(mailer-daemon|postmaster|(do-?not|no)-?reply)@", re.IGNO
 
 
 class Incoming:
+    """A received message, or a MIME part of one, with its headers and its files."""
+
     def __init__(self, raw: bytes) -> None:
         self._raw = raw
         # The older policy leaves headers as text, and so cannot fail on a malformed one.
         self._headers = BytesHeaderParser(policy=policy.compat32).parsebytes(raw)
 
     def _header(self, name: str) -> str:
-        """Some programs write Russian into a header as it is, with no encoded words."""
+        """Returns a header's text. Some programs write Russian there without encoded words."""
         raw = next(
             (text for key, text in self._headers.raw_items() if key.lower() == name.lower()), ""
         )
@@ -56,7 +58,7 @@ class Incoming:
 
     @property
     def sender(self) -> str:
-        """Where an answer goes; empty if there is no usable address."""
+        """Returns the address for an answer, or "" if there is no usable one."""
         return self._address("Reply-To") or self._address("From")
 
     @property
@@ -74,7 +76,10 @@ class Incoming:
 
     @property
     def is_a_reaction(self) -> bool:
-        """A bounce, an auto-reply or our own letter: answering could start a loop (RFC 3834)."""
+        """Checks for a bounce, an auto-reply or our own letter.
+
+        Answering one of those could start a loop (RFC 3834).
+        """
         ours = ascii_address(utils.parseaddr(settings.DEFAULT_FROM_EMAIL)[1]).lower()
         return (
             self._header("Auto-Submitted").lower().startswith("auto-replied")
@@ -86,7 +91,7 @@ class Incoming:
 
     @property
     def is_automatic(self) -> bool:
-        """Sent by a program, which may be a filer's back office or just a newsletter."""
+        """Checks whether a program sent it, be that a filer's back office or a newsletter."""
         return (
             self._header("Auto-Submitted").lower() not in ("", "no")
             or self._header("Precedence").lower() in ("bulk", "junk", "list", "auto_reply")
@@ -95,7 +100,10 @@ class Incoming:
         )
 
     def attachments(self) -> list[tuple[str, bytes]]:
-        """Forwarded messages' too, but not the letter's text or the pictures in it."""
+        """Returns the names and contents of the attached files, also of forwarded messages.
+
+        The letter's text and the pictures in it are left out.
+        """
         found = []
         for part in _leaves(message_from_bytes(self._raw, policy=policy.compat32)):
             name, kind = _name_of(part), part.get_content_maintype()
@@ -111,7 +119,7 @@ class Incoming:
         return [(file_name(" ".join(name.split())) or "вложение", each) for name, each in found]
 
     def signed_files(self) -> list[tuple[str, bytes]]:
-        """Of a letter's signed part: its attachments or, with none, its text."""
+        """Returns the attachments of a letter's signed part or, if it has none, its text."""
         parts = message_from_bytes(self._raw, policy=policy.compat32).walk()
         texts = (
             part.get_payload(decode=True)
@@ -122,7 +130,7 @@ class Incoming:
         return self.attachments() or body[:1]
 
     def as_signed(self, *, exact: bool = False) -> tuple[bytes, bytes] | None:
-        """The first part of a `multipart/signed` letter, byte for byte, and its signature.
+        """Returns the first part of a `multipart/signed` letter, byte for byte, and its signature.
 
         By RFC 8551, 3.1.1, what is signed has CRLF line ends, however it has been stored since.
         With `exact` they are left as they are, as a signer in binary mode saw them.
@@ -148,7 +156,7 @@ class Incoming:
 
     @property
     def has_trailer(self) -> bool:
-        """Whether it goes on after its last part, or after its base64."""
+        """Checks whether anything follows the message's last part, or its base64."""
         if self.has_parts:
             return not self._raw.rstrip(b"\0\t\r\n ").endswith(self._delimiter + b"--")
         is_base64 = self._header("Content-Transfer-Encoding").lower() == "base64"
@@ -156,12 +164,12 @@ class Incoming:
 
 
 def is_entity(content: bytes) -> bool:
-    """Whether it is a letter, or a part of one with that part's headers."""
+    """Checks whether the content is a letter, or a part of one with that part's headers."""
     return bool(_ENTITY.match(content, 0, 100_000))
 
 
 def _leaves(message: Message) -> Iterator[Message]:
-    """Less the signatures of the letter and of those forwarded in it."""
+    """Yields the parts that hold content, except the signatures of this and forwarded letters."""
     signatures: set[int] = set()
     for part in message.walk():
         if not part.is_multipart():
@@ -173,7 +181,10 @@ def _leaves(message: Message) -> Iterator[Message]:
 
 
 def _name_of(part: Message) -> str:
-    """A name may be in encoded words, in the form of RFC 2231, or in bare bytes of any encoding."""
+    """Returns a part's file name.
+
+    It may be in encoded words, in the form of RFC 2231, or in bare bytes of any encoding.
+    """
     # As Latin-1, the bytes come through the standard library's parser unchanged.
     headers = Message()
     for key, text in part.raw_items():
@@ -189,7 +200,10 @@ def _name_of(part: Message) -> str:
 
 
 def _unpacked(name: str, content: bytes) -> list[tuple[str, bytes]]:
-    """A `winmail.dat` that is damaged stays as it is, so that its sender hears of it."""
+    """Returns the files inside a `winmail.dat`, or any other file as it is.
+
+    A damaged `winmail.dat` is also returned as it is, so that its sender hears of it.
+    """
     if content.startswith(tnef.MAGIC):
         with suppress(ValueError):
             return tnef.attachments(content)

@@ -1,7 +1,11 @@
+"""The tables of outgoing letters, received messages and mailboxes."""
+
 from django.db import models
 
 
 class Letter(models.Model):
+    """An outgoing letter, with the state of its delivery."""
+
     recipient = models.CharField(max_length=254)
     subject = models.CharField(max_length=300)
     # Emptied once it is sent: an invitation's link must not linger in the database.
@@ -37,7 +41,11 @@ class Mailbox(models.Model):
 
 
 class Received(models.Model):
+    """An incoming message as it was fetched, with how far it has been processed."""
+
     class State(models.TextChoices):
+        """The steps from fetching a message to answering it."""
+
         NEW = "new", "Получено"
         WAITING = "waiting", "Документы обрабатываются"
         ANSWERED = "answered", "Ответ подготовлен"

@@ -1,4 +1,4 @@
-"""Writing letters, and sending them by SMTP or, with no server set, into a folder."""
+"""Queues letters, and sends them by SMTP or, if no server is set, saves them in a folder."""
 
 import logging
 import smtplib
@@ -44,6 +44,7 @@ def write(
     attachments: Mapping[str, bytes] | None = None,
     in_reply_to: str | None = None,
 ) -> Letter:
+    """Renders a letter and queues it. It is sent once the caller's transaction commits."""
     subject = printable(" ".join(subject.split()), 250)
     name, sender = _sender()
     # The standard library's own folding loses a space between two encoded words.
@@ -78,6 +79,7 @@ def _waiting() -> QuerySet[Letter]:
 
 
 def stuck() -> QuerySet[Letter]:
+    """Returns the letters that failed to be sent, and that staff have not given up on."""
     return Letter.objects.filter(sent_at=None).exclude(failure="").exclude(message=b"")
 
 
@@ -97,12 +99,13 @@ def _sender() -> tuple[str, str]:
 
 @unattributed()
 def send_next() -> bool:
+    """Tries to send one waiting letter, and returns whether there was one to try."""
     ids = _waiting().order_by("try_at", "id").values_list("id", flat=True)
     return any(map(_attempt, ids[:_MOST_WORKERS]))
 
 
 def _attempt(id: int) -> bool:
-    """False if another worker has the letter."""
+    """Tries to send one letter, and returns False if another worker has it."""
     with attempts.counted(subject := f"letter {id}") as deaths:
         if (letter := _waiting().filter(pk=id).select_for_update(skip_locked=True).first()) is None:
             return False
@@ -145,7 +148,7 @@ def _failure_text(error: Exception) -> str:
 
 
 def _is_final(error: Exception) -> bool:
-    """Trying again cannot help. Staff can still ask for that."""
+    """Checks whether trying again cannot help. Staff can still ask for another try."""
     if reply := _reply(error):
         return reply[0] >= 500
     return isinstance(error, UnicodeError | smtplib.SMTPNotSupportedError)

@@ -10,7 +10,10 @@ TIMEOUT_SECONDS = 30
 
 @dataclass(frozen=True)
 class Server:
-    """`smtps://` and `imaps://` use TLS, `…+starttls://` upgrades to it, a bare scheme has none."""
+    """The address, login and encryption of an SMTP or IMAP server.
+
+    `smtps://` and `imaps://` use TLS, `…+starttls://` upgrades to it, and a bare scheme has none.
+    """
 
     host: str
     port: int
@@ -39,12 +42,12 @@ class Server:
 
     @property
     def has_ascii_login(self) -> bool:
-        """The standard library signs in with no other."""
+        """Checks for an ASCII name and password, the only ones that the standard library sends."""
         return (self.user + self.password).isascii()
 
     @property
     def plain_login(self) -> bytes:
-        """For the PLAIN mechanism of RFC 4616, which takes UTF-8."""
+        """Returns the login for the PLAIN mechanism of RFC 4616, which takes UTF-8."""
         return f"\0{self.user}\0{self.password}".encode()
 
     @property

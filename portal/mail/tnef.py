@@ -1,4 +1,4 @@
-"""The files that Outlook packs into `winmail.dat` ([MS-OXTNEF])."""
+"""Reads the files that Outlook packs into `winmail.dat` ([MS-OXTNEF])."""
 
 import struct
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ _ATTRIBUTE = struct.Struct("<xH2xI")
 _NEW_ATTACHMENT, _SHORT_NAME, _CONTENT, _PROPERTIES = 0x9002, 0x8010, 0x800F, 0x9005
 _DATA, _LONG_NAME, _CONTENT_ID, _FIRST_NAMED = 0x3701, 0x3707, 0x3712, 0x8000
 _OBJECT, _TEXT, _WIDE_TEXT, _BINARY, _MANY = 0x0D, 0x1E, 0x1F, 0x102, 0x1000
-# Of the other types of property. Those not listed take four bytes.
+# The sizes in bytes of the other types of property. Those not listed take four.
 _SIZES = {0x05: 8, 0x06: 8, 0x07: 8, 0x14: 8, 0x40: 8, 0x48: 16}
 _GUID = 16
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
@@ -20,12 +20,16 @@ _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"GIF8")
 
 @dataclass
 class _Attachment:
+    """One packed file, filled in as its attributes are read."""
+
     name: str = ""
     content: bytes = b""
     is_in_text: bool = False
 
 
 class _Reader:
+    """Reads bytes in order, and raises `ValueError` if they run out."""
+
     def __init__(self, data: bytes) -> None:
         self._data, self._offset = data, 0
 
@@ -43,14 +47,17 @@ class _Reader:
         return int.from_bytes(self.take(size), "little")
 
     def sized(self) -> bytes:
-        """Its length comes first, and it is padded to a multiple of four."""
+        """Reads a value that follows its length, and is padded to a multiple of four bytes."""
         content = self.take(self.number())
         self.take(min(-len(content) % 4, self.left))
         return content
 
 
 def attachments(data: bytes, depth: int = 0) -> list[tuple[str, bytes]]:
-    """Forwarded messages' too, but not the pictures in the text. Damage raises `ValueError`."""
+    """Returns the names and contents of the packed files, also of forwarded messages.
+
+    Pictures in the text are left out. A damaged file raises `ValueError`.
+    """
     if depth > limits.WRAPPINGS:
         raise ValueError("too deep")
     found = []
@@ -100,7 +107,10 @@ def _properties(reader: _Reader) -> Iterator[tuple[int, int, bytes]]:
         if id >= _FIRST_NAMED:
             reader.take(_GUID)
             # It is named either by a text or by a number.
-            (reader.sized if reader.number() else reader.number)()
+            if reader.number():
+                reader.sized()
+            else:
+                reader.number()
         type = flagged & ~_MANY
         is_sized = type in (_OBJECT, _TEXT, _WIDE_TEXT, _BINARY)
         for _ in range(reader.number() if is_sized or flagged & _MANY else 1):

@@ -1,4 +1,4 @@
-"""The ways in that a person holds besides a password: sessions, tokens and a calendar feed."""
+"""Lists and ends what lets a person in besides a password: sessions, tokens and a feed."""
 
 from collections.abc import Iterator
 from datetime import datetime
@@ -22,6 +22,8 @@ revoked = Signal()
 
 
 class SignIn(NamedTuple):
+    """When, from which address and in which browser a session began."""
+
     at: datetime | None
     address: str
     browser: str
@@ -33,7 +35,10 @@ def note_sign_in(request: HttpRequest, **_: object) -> None:
 
 
 def sessions_of(person: Person) -> Iterator[SignIn]:
-    """A session lasts 12 hours, so there are few enough to read them all."""
+    """Yields the person's live sessions.
+
+    A session lasts 12 hours, so there are few enough to read them all.
+    """
     own = (str(person.pk), person.get_session_auth_hash())
     for session in Session.objects.filter(expire_date__gt=clock.real_now()).order_by("expire_date"):
         held = session.get_decoded()
@@ -43,13 +48,14 @@ def sessions_of(person: Person) -> Iterator[SignIn]:
 
 
 def end_sessions(person: Person) -> None:
-    """Links for a new password end with them."""
+    """Ends all the person's sessions, and their links for setting a new password."""
     person.signed_out_at = clock.real_now()
     person.save(update_fields=["signed_out_at"])
 
 
 @transaction.atomic
 def revoke_all(person: Person) -> None:
+    """Ends the person's sessions, links and tokens, and whatever other apps gave out."""
     end_sessions(person)
     person.tokens.filter(revoked_at=None).update(revoked_at=clock.now())
     revoked.send(Person, person=person)

@@ -1,3 +1,5 @@
+"""Authenticates REST requests by a bearer token."""
+
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -15,6 +17,8 @@ from portal.workdays import clock
 
 
 class BearerAuthentication(BaseAuthentication):
+    """Turns a token into an actor, and checks the token's scope and the route's staff role."""
+
     @cache.in_use()
     def authenticate(self, request: Request) -> tuple[Person, Actor] | None:
         if "Authorization" not in request.headers:
@@ -42,6 +46,8 @@ class BearerAuthentication(BaseAuthentication):
 
 
 class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+    """Describes the token in the OpenAPI document."""
+
     target_class = BearerAuthentication
     name = "token"
 

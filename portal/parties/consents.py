@@ -15,9 +15,12 @@ def withdraw(consent: Consent, asked_on: date) -> None:
 
 
 def missing(organisation: Organisation, day: date) -> QuerySet[Person]:
-    """Representatives with no consent in force. One given for another organisation counts."""
-    standing = Consent.objects.filter(
+    """Returns the organisation's representatives who have no consent in force.
+
+    A consent that was given for another organisation counts.
+    """
+    in_force = Consent.objects.filter(
         Q(withdrawn_from=None) | Q(withdrawn_from__gt=day), given_on__lte=day
     )
     mandated = Mandate.objects.in_force(day).filter(organisation=organisation)
-    return Person.objects.filter(pk__in=mandated.values("person")).exclude(consents__in=standing)
+    return Person.objects.filter(pk__in=mandated.values("person")).exclude(consents__in=in_force)

@@ -1,4 +1,4 @@
-"""Small secrets in the database, under the password that the portal's keys are under."""
+"""Encrypts small secrets for the database, with the password that protects the portal's keys."""
 
 import os
 from base64 import b64decode, b64encode
@@ -29,5 +29,5 @@ def decrypt(text: str) -> bytes:
 
 
 def digest(code: str) -> str:
-    """Of a code so short that a plain digest could be guessed. It has 16 characters."""
+    """Returns a keyed digest, of 16 characters, of a code too short for a plain digest to hide."""
     return b64encode(_keyed("code", code)[:12]).decode()

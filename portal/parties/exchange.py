@@ -13,7 +13,7 @@ def organisation() -> Organisation:
 
 
 def name() -> str:
-    """For pages, letters and printed forms, where a setting may give a shorter one."""
+    """Returns the name for pages, letters and printed forms. A setting may give a shorter one."""
     is_set = settings.OPERATOR_NAME != settings.DEFAULT_OPERATOR_NAME
     return settings.OPERATOR_NAME if is_set else organisation().name
 
@@ -23,6 +23,6 @@ def address() -> str:
 
 
 def is_described() -> bool:
-    """Well enough to pay."""
+    """Checks whether the exchange has the INN and the KPP that a payment order needs."""
     own = organisation()
     return is_inn(own.inn) and bool(own.kpp)

@@ -1,4 +1,4 @@
-"""Reminding people of mandates that are about to end."""
+"""Reminds people of mandates that are about to end."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -17,7 +17,7 @@ DAYS_BEFORE = (30, 7)
 
 
 def _ending(day: date, within_days: int) -> MandateQuerySet:
-    """Those that no renewal follows without a gap."""
+    """Returns the mandates that end within so many days, and that no renewal follows at once."""
     renewals = Mandate.objects.filter(
         Q(person=OuterRef("person")) | Q(agent=OuterRef("agent")),
         organisation=OuterRef("organisation"),
@@ -52,7 +52,7 @@ def mail_reminders(day: date) -> None:
 
 
 def _concerned(mandate: Mandate, day: date) -> list[Person]:
-    """Its holder or, for an organisation's mandate, the people of the one that must renew it."""
+    """Returns whom to remind: the holder or, for an agent's mandate, the giver's people."""
     colleagues = Mandate.objects.in_force(day).filter(
         organisation=mandate.organisation_id, powers__overlap=mandate.powers
     )

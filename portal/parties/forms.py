@@ -1,3 +1,5 @@
+"""The forms for organisations, people, mandates, tokens and consents."""
+
 from typing import Any
 
 from django import forms
@@ -14,6 +16,8 @@ from portal.wiring.registry import registry
 
 
 class OrganisationForm(forms.ModelForm[Organisation]):
+    """Enrols a participant, or edits its particulars."""
+
     class Meta:
         model = Organisation
         fields = [
@@ -40,6 +44,8 @@ class OrganisationForm(forms.ModelForm[Organisation]):
 
 
 class ExchangeForm(forms.ModelForm[Organisation]):
+    """Edits the exchange's own particulars."""
+
     class Meta:
         model = Organisation
         fields = ["name", "inn", "kpp", "ogrn", "address"]
@@ -55,6 +61,8 @@ class ExchangeForm(forms.ModelForm[Organisation]):
 
 
 class PersonForm(forms.ModelForm[Person]):
+    """Asks for the name, contacts and login of a new person."""
+
     full_name = forms.CharField(label="Фамилия, имя, отчество", max_length=200)
     email = forms.EmailField(label="Электронная почта", max_length=254)
 
@@ -64,12 +72,14 @@ class PersonForm(forms.ModelForm[Person]):
 
 
 class PersonEditForm(PersonForm):
+    """Edits a person, and can disable their account."""
+
     class Meta(PersonForm.Meta):
         fields = [*PersonForm.Meta.fields, "is_active"]
 
 
 class MandateForm(forms.Form):
-    """The terms of a mandate. Subclasses add its holder."""
+    """Asks for the terms of a mandate. Subclasses add its holder."""
 
     number = forms.CharField(label="Номер доверенности", max_length=50, required=False)
     valid_from = DateField(label="Действует с")
@@ -96,6 +106,7 @@ class MandateForm(forms.Form):
 
     @transaction.atomic
     def give(self, **holder: Person) -> Mandate | None:
+        """Gives the mandate, or returns None and adds the reasons to the form's errors."""
         try:
             mandate = Mandate(organisation=self.organisation, **self.cleaned_data, **holder)
             security_letters.report_new_mandate(mandates.give(mandate))
@@ -106,6 +117,8 @@ class MandateForm(forms.Form):
 
 
 class KnownPersonMandateForm(MandateForm):
+    """Gives a mandate to a person who already has an account."""
+
     person = forms.CharField(label="Имя для входа представителя", max_length=150)
     field_order = ["person"]
 
@@ -117,6 +130,8 @@ class KnownPersonMandateForm(MandateForm):
 
 
 class AgentMandateForm(MandateForm):
+    """Gives a mandate to another organisation."""
+
     agent = forms.ModelChoiceField(
         Organisation.objects.filter(is_operator=False).order_by("name"),
         label="Организация-представитель",
@@ -126,6 +141,8 @@ class AgentMandateForm(MandateForm):
 
 
 class TokenForm(forms.Form):
+    """Asks for the name, scopes and lifetime of a new API token."""
+
     name = forms.CharField(label="Для какой программы", max_length=100)
     scopes = forms.MultipleChoiceField(
         label="Что ей можно",
@@ -142,6 +159,8 @@ class TokenForm(forms.Form):
 
 
 class StaffForm(PersonForm):
+    """Invites or edits a member of staff, with their roles."""
+
     staff_roles = forms.MultipleChoiceField(
         label="Роли", choices=roles.choices, widget=forms.CheckboxSelectMultiple, required=False
     )
@@ -158,10 +177,14 @@ class StaffForm(PersonForm):
 
 
 class RevocationForm(forms.Form):
+    """Asks from which day a mandate is revoked."""
+
     day = DateField(label="Первый день, когда доверенность уже не действует")
 
 
 class ConsentForm(forms.Form):
+    """Records a person's consent to the processing of personal data."""
+
     person = forms.ModelChoiceField(
         Person.objects.none(), label="Представитель", required=False, empty_label="Другое лицо"
     )
@@ -186,6 +209,8 @@ class ConsentForm(forms.Form):
 
 
 class WithdrawalForm(forms.Form):
+    """Asks when a person requested the withdrawal of their consent."""
+
     asked_on = DateField(
         label="Когда получен запрос на отзыв",
         help_text="Согласие перестанет действовать через 30 суток.",

@@ -13,6 +13,8 @@ from portal.parties.models import Person
 
 
 class _Tokens(PasswordResetTokenGenerator):
+    """Makes links that also stop working when the person's sessions are ended."""
+
     def _make_hash_value(self, user: Any, timestamp: int) -> str:
         ended = user.signed_out_at.timestamp() if user.signed_out_at else ""
         return f"{super()._make_hash_value(user, timestamp)}{ended}"
@@ -22,6 +24,7 @@ TOKENS = _Tokens()
 
 
 def invite(person: Person) -> str:
+    """Returns a link for setting a password, and mails it if the person has an address."""
     who = urlsafe_base64_encode(force_bytes(person.pk))
     path = reverse("invitation", args=[who, TOKENS.make_token(person)])
     link = settings.PUBLIC_URL + path

@@ -1,4 +1,4 @@
-"""Giving and revoking mandates."""
+"""Gives and revokes mandates."""
 
 from datetime import date
 
@@ -30,7 +30,7 @@ def give(mandate: Mandate) -> Mandate:
 
 
 def _delegation_errors(mandate: Mandate, parent: Mandate) -> dict[str, ValidationError]:
-    """A sub-delegation never exceeds its parent (OTC registry rules, 3.10)."""
+    """Returns the ways in which a sub-delegation exceeds its parent (OTC registry rules, 3.10)."""
     errors = {}
     if mandate.organisation != (parent.agent or parent.organisation):
         errors["parent"] = ValidationError("Эта доверенность выдана не этой организации.", "holder")

@@ -1,3 +1,5 @@
+"""Works out for which organisation a signed-in person is acting."""
+
 from collections.abc import Callable
 from typing import cast
 

@@ -1,3 +1,5 @@
+"""The tables of organisations, people, mandates, consents and API tokens."""
+
 from datetime import date
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -25,13 +27,17 @@ if TYPE_CHECKING:
 
 
 def usual_mail_protection() -> str:
-    """A new organisation has no certificate yet to encrypt to."""
+    """Returns the default for a new organisation, which has no certificate to encrypt to yet."""
     ways = Organisation.MailProtection
     return ways.CLEAR.value if settings.SANDBOX else ways.LINK.value
 
 
 class Organisation(models.Model):
+    """A participant, or the exchange itself."""
+
     class MailProtection(models.TextChoices):
+        """How documents are mailed to an organisation."""
+
         LINK = "link", "Только ссылка на личный кабинет"
         ENCRYPTED = "encrypted", "Зашифрованное вложение"
         CLEAR = "clear", "Вложения без шифрования"
@@ -121,6 +127,8 @@ class Organisation(models.Model):
 
 
 class PersonManager(BaseUserManager["Person"]):
+    """Finds people by login in any letter case, and creates the first member of staff."""
+
     def get_by_natural_key(self, username: str | None) -> "Person":
         return self.get(username__iexact=username)
 
@@ -132,6 +140,8 @@ class PersonManager(BaseUserManager["Person"]):
 
 
 class Person(AbstractBaseUser):
+    """Someone who signs in: a participant's representative or a member of staff."""
+
     username = models.CharField(
         "Имя для входа", max_length=150, unique=True, validators=[UnicodeUsernameValidator()]
     )
@@ -143,7 +153,7 @@ class Person(AbstractBaseUser):
     # Sessions and links for a new password that are older than this no longer work. Real time too.
     signed_out_at = models.DateTimeField(null=True, editable=False)
     is_staff = models.BooleanField(default=False)
-    # NULL is every role, those of later releases too.
+    # NULL means every role, including those that later releases add.
     staff_roles = ArrayField(models.CharField(max_length=30), null=True)
     is_active = models.BooleanField("Вход разрешен", default=True)
 
@@ -194,6 +204,8 @@ class Authenticator(TOTPDevice):  # type: ignore[misc]
 
 
 class MandateQuerySet(models.QuerySet["Mandate"]):
+    """Selects mandates by date, by organisation or by who may see them."""
+
     def in_force(self, day: date) -> Self:
         not_revoked = Q(revoked_from=None) | Q(revoked_from__gt=day)
         return self.filter(not_revoked, valid_from__lte=day, valid_until__gte=day)
@@ -268,7 +280,7 @@ class Mandate(models.Model):
 
 
 class Consent(models.Model):
-    """To the processing of personal data: of a representative, or of whoever signs mandates."""
+    """A consent to the processing of personal data, by a representative or a mandate's signer."""
 
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="consents")
     # Empty for someone who is not a user of the portal.
@@ -282,7 +294,11 @@ class Consent(models.Model):
 
 
 class ApiToken(models.Model):
+    """A token with which a program acts as one person for one organisation."""
+
     class Scope(models.TextChoices):
+        """What a token may be used for."""
+
         READ = "read", "Читать"
         SEND = "send", "Отправлять документы"
         BID = "bid", "Подавать заявки на аукционах"
@@ -294,7 +310,7 @@ class ApiToken(models.Model):
     ending = models.CharField(max_length=4)
     issued_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True)
-    # NULL is every scope.
+    # NULL means every scope.
     scopes = ArrayField(models.CharField(max_length=10, choices=Scope), null=True)
     # Real time, which a sandbox's clock does not move.
     expires_at = models.DateTimeField(null=True)

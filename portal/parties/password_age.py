@@ -1,4 +1,4 @@
-"""Changing passwords periodically (auction rules, 2.20). Age is judged only at signing in."""
+"""Makes people change old passwords (auction rules, 2.20). Age is judged only at signing in."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta

@@ -7,6 +7,8 @@ from portal.wiring.registry import registry
 
 @dataclass(frozen=True)
 class Power:
+    """One thing that a mandate can allow its holder to do."""
+
     code: str
     title: str
     # Whose documents and books the power opens; None opens those of every regulation.

@@ -1,4 +1,4 @@
-"""What the one search finds among organisations, people and mandates."""
+"""Finds organisations, people and mandates for the portal's search."""
 
 from collections.abc import Iterator
 

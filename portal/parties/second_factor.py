@@ -30,7 +30,7 @@ def pending_device(person: Person) -> Authenticator:
 
 @transaction.atomic
 def turn_on(person: Person, code: str) -> list[str] | None:
-    """The recovery codes, if the code is right."""
+    """Confirms the pending device and returns new recovery codes, or None if the code is wrong."""
     device = Authenticator.objects.select_for_update().get(pk=pending_device(person).pk)
     if not device.verify_token(_tidy(code)):
         return None
@@ -45,7 +45,10 @@ def turn_on(person: Person, code: str) -> list[str] | None:
 
 @transaction.atomic
 def verify(person: Person, code: str) -> bool:
-    """Each code works once, and each wrong one doubles the wait before the next try."""
+    """Checks a one-time code or a recovery code.
+
+    Each code works once, and each wrong one doubles the wait before the next try.
+    """
     code = _tidy(code)
     model = Authenticator if code.isdecimal() and len(code) == 6 else StaticDevice
     devices = model.objects.filter(user=person, confirmed=True).select_for_update()
@@ -61,7 +64,10 @@ def turn_off(person: Person) -> None:
 
 @transaction.atomic
 def encrypt_old_secrets() -> None:
-    """Those of an earlier release. No migration does it: the key password must be checked first."""
+    """Protects the secrets and recovery codes that an earlier release stored in clear.
+
+    No migration does this, because the key password must be checked first.
+    """
     for device in Authenticator.objects.select_for_update():
         if not encryption.is_encrypted(device.key):
             device.key = encryption.encrypt(device.bin_key)

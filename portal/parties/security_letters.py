@@ -1,4 +1,4 @@
-"""Letters about what would let someone else act in a participant's or a person's name."""
+"""Warns people by mail of changes that could let someone else act in their name."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,10 @@ IF_UNASKED = "Если вы об этом не просили, срочно со
 
 
 def addresses_of(organisation: Organisation) -> set[str]:
-    """Of all its people: whoever makes a change can change one address too."""
+    """Returns the addresses of all the organisation's people.
+
+    All are warned, because whoever makes a change could also change one person's address.
+    """
     held = Mandate.objects.in_force(clock.today()).filter(
         organisation=organisation, person__is_active=True
     )
@@ -34,19 +37,22 @@ def report_new_mandate(mandate: Mandate) -> None:
 
 
 def report_lifted_safeguards(organisation: Organisation, changed: Iterable[str]) -> None:
-    ended = {
-        "signature_waived": organisation.signature_waived
-        and "документы принимаются без электронной подписи",
-        "needs_approval": not organisation.needs_approval
-        and "вывод денег не требует подтверждения второго представителя",
-    }
-    if said := [str(ended[name]) for name in changed if ended.get(name)]:
-        text = f"{organisation}: теперь {', а '.join(said)}. {IF_UNASKED}"
+    """Warns the organisation if one of the `changed` fields has switched a safeguard off."""
+    lifted = {}
+    if organisation.signature_waived:
+        lifted["signature_waived"] = "документы принимаются без электронной подписи"
+    if not organisation.needs_approval:
+        lifted["needs_approval"] = "вывод денег не требует подтверждения второго представителя"
+    if phrases := [lifted[name] for name in changed if name in lifted]:
+        text = f"{organisation}: теперь {', а '.join(phrases)}. {IF_UNASKED}"
         _write(addresses_of(organisation), "Изменен порядок приема документов", text)
 
 
 def report_mail_protection(organisation: Organisation, reader: Person | None, by: Person) -> None:
-    """`reader` holds the certificate that documents are now encrypted to, if they are."""
+    """Warns the organisation that its documents are now mailed in another way.
+
+    `reader` holds the certificate that they are encrypted to, and is None if they go in clear.
+    """
     way = f"зашифрованными на сертификат, которым владеет {reader}" if reader else "без шифрования"
     text = (
         f"{organisation}: документы теперь приходят по почте {way}. Изменил(а): {by}. {IF_UNASKED}"

@@ -21,6 +21,7 @@ def issue(
     scopes: list[str] | None = None,
     days: int | None = None,
 ) -> str:
+    """Creates a token and returns its secret, which cannot be read again later."""
     secret = "cab_" + secrets.token_urlsafe(32)
     ApiToken.objects.create(
         person=person,
@@ -36,6 +37,7 @@ def issue(
 
 
 def in_header(authorization: str) -> ApiToken | None:
+    """Returns the token that an `Authorization` header names, if it is still good."""
     scheme, _, secret = authorization.partition(" ")
     if scheme.lower() != "bearer":
         return None

@@ -1,3 +1,5 @@
+"""The routes for signing in, for a person's account, and for enrolling participants."""
+
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 

@@ -1,4 +1,8 @@
-"""One query for the stamp stands in for a dozen for keys, certificates, mandates and the like."""
+"""Caches reference data, such as keys, certificates and mandates, in each process.
+
+Every change to that data gives one row, the stamp, a new value. Results are cached under the stamp,
+so one query for it replaces a dozen and no result is ever stale.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +21,10 @@ _stamp: ContextVar[UUID | None] = ContextVar("stamp", default=None)
 
 @contextmanager
 def in_use() -> Iterator[None]:
-    """Inside, cached functions answer as of its start. No code inside may change their tables."""
+    """Turns the cache on for the block.
+
+    Cached functions answer as of the block's start, so no code inside may change their tables.
+    """
     token = _stamp.set(_stamp.get() or _read_stamp())
     try:
         yield
@@ -32,9 +39,9 @@ def _read_stamp() -> UUID | None:
 
 
 def cached(function: Callable[P, T]) -> Callable[P, T]:
-    """For a function that reads only tables with the `restamps` trigger.
+    """Caches a function that reads only tables with the `invalidates_cache` trigger.
 
-    Threads share its results, so callers must not change them. Outside `in_use` it just runs.
+    Threads share its results, so callers must not change them. Outside `in_use` nothing is cached.
     """
 
     def as_of(stamp: UUID, *args: Any, **kwargs: Any) -> T:

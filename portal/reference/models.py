@@ -1,3 +1,5 @@
+"""The stamp that the cache is keyed by, and the trigger that renews it."""
+
 import pgtrigger
 from django.db import models
 
@@ -12,7 +14,10 @@ class Stamp(models.Model):
 
 
 def invalidates_cache(*columns: str) -> pgtrigger.Trigger:
-    """The trigger of a table that cached functions read: all of it, or only these columns."""
+    """Returns the trigger for a table that cached functions read.
+
+    If `columns` are given, an update invalidates the cache only if it sets one of them.
+    """
     update = pgtrigger.UpdateOf(*columns) if columns else pgtrigger.Update  # type: ignore[no-untyped-call]
     return pgtrigger.Trigger(
         name="restamp",

@@ -1,3 +1,5 @@
+"""The REST route that moves a sandbox's clock."""
+
 from typing import Any
 
 from django.conf import settings

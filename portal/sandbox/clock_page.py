@@ -22,6 +22,8 @@ MOMENTS_SHOWN = 15
 
 
 class MoveForm(ActionForm):
+    """Moves the clock forward to a typed date and time."""
+
     day = DateField(label="Дата")
     time = forms.TimeField(
         label="Время",
@@ -35,7 +37,7 @@ class MoveForm(ActionForm):
 
 
 class JumpForm(forms.Form):
-    """A button names its own time, so pressing it twice moves the clock once."""
+    """Reads the time that a button names, so that pressing it twice moves the clock only once."""
 
     to = forms.DateTimeField()
 

@@ -18,6 +18,8 @@ AHEAD = timedelta(days=400)
 
 @dataclass(frozen=True)
 class Moment:
+    """A time ahead, with the titles of the jobs and deadlines that fall on it."""
+
     at: datetime
     events: list[str]
 

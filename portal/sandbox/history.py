@@ -1,4 +1,4 @@
-"""A demo's month of history, made by sending documents through the pipeline."""
+"""Makes a demo's month of history by sending documents through the pipeline."""
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
@@ -25,7 +25,7 @@ BETWEEN_DOCUMENTS = timedelta(minutes=7)
 
 
 def days_left(until: datetime) -> list[date]:
-    """An interrupted history goes on from where the clock stands."""
+    """Returns the working days still to be made, so that an interrupted history can go on."""
     now, calendar = clock.now(), Calendar.load()
     days = (now.date() + timedelta(offset) for offset in range((until - now).days + 1))
     return [
@@ -38,6 +38,7 @@ def days_left(until: datetime) -> list[date]:
 
 
 def make(days: list[date]) -> Iterator[date]:
+    """Runs every app's demo steps for each day, and yields the day once it is committed."""
     for day in days:
         with transaction.atomic():
             time_travel.move_to(clock.at(day, WORKING_HOUR))
@@ -54,13 +55,14 @@ def send(
 
 
 def as_json(format: Format, fields: Values) -> File:
-    """Unlike XML, it may leave empty fields out."""
+    """Returns a document as a JSON file. Unlike XML, it may leave empty fields out."""
     return File(
         f"{format.code}.json", orjson.dumps({"kind": format.code, "fields": fields}, default=str)
     )
 
 
 def send_file(actor: Actor, file: File, pause: timedelta = BETWEEN_DOCUMENTS) -> Document:
+    """Moves the clock on by `pause`, sends a file of one document, and returns it processed."""
     clock.set_sandbox_time(clock.now() + pause)
     submission = receiving.journal(receiving.Arrival.of(file), actor, Channel.REST)
     pipeline.drain()

@@ -1,4 +1,4 @@
-"""Creating the sample organisations and people, and the files that let programs act as them."""
+"""Creates the sample organisations and people, and the files that let programs act as them."""
 
 import json
 import secrets
@@ -36,6 +36,7 @@ def folder() -> Path:
 
 
 def populate(suite: str) -> None:
+    """Fills a new sandbox with its authority, the portal's key, rates, organisations and people."""
     folder().mkdir(mode=0o700, parents=True, exist_ok=True)
     authority = issuing.issue("Учебный удостоверяющий центр", suite, VALIDITY, authority=True)
     Authority.objects.create(**_stored(authority))
@@ -90,7 +91,10 @@ def _account(
 
 
 def give_mandates() -> None:
-    """Run at every start, so that an older sandbox gains the powers of a newer regulation."""
+    """Gives the sample people their mandates.
+
+    It runs at every start, so that an older sandbox gains the powers of a newer regulation.
+    """
     parties, people, organisations = sample_data.parties(), {}, {}
     for role, each in parties["people"].items():
         person = Person.objects.filter(username=role, is_staff=False).first()
@@ -131,6 +135,7 @@ def _ensure(number: str, powers: list[Power], **terms: Any) -> Mandate:
 
 
 def actors() -> dict[str, Actor]:
+    """Returns the actor of each sample person, by login."""
     people, today = (
         Person.objects.filter(username__in=sample_data.parties()["people"]),
         clock.today(),

@@ -1,4 +1,4 @@
-"""Moving a sandbox's clock."""
+"""Moves a sandbox's clock, and does the work that falls due on the way."""
 
 from datetime import datetime
 
@@ -14,7 +14,10 @@ ONLY_FORWARD = Rule("sandbox.clock", "Часы идут только впере�
 
 
 def move_forward(target: datetime | None, *, running: bool = False) -> None:
-    """To a time that someone asked for, or with none, to the present."""
+    """Moves the clock to a time that someone asked for, and refuses one in the past.
+
+    With no target, it only starts or stops the clock at the present time.
+    """
     now, last = clock.now(), seeding.VALIDITY[1]
     if not now <= (target or now) <= last:
         raise Refusal(ONLY_FORWARD(first=formatting.moment(now), last=formatting.moment(last)))

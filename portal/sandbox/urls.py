@@ -1,3 +1,5 @@
+"""The routes of a sandbox's clock and of a demo's sign-in."""
+
 from django.urls import path
 
 from portal.sandbox import api, clock_page, views

@@ -1,3 +1,5 @@
+"""Gives every page the sandbox's clock, and lets a demo's visitors sign in with one click."""
+
 from typing import Any
 
 from django.conf import settings

@@ -1,4 +1,4 @@
-"""Who may open a page."""
+"""Decorators that say who may open a page."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -32,6 +32,12 @@ View = Callable[..., HttpResponseBase]
 
 
 def allowed_if(test: Callable[["Actor"], bool], otherwise: str) -> Callable[[View], View]:
+    """Returns a decorator that admits a signed-in actor who passes the test.
+
+    Others are refused with the text `otherwise`. Staff must also have the role that the route
+    declares.
+    """
+
     def decorate(view: View) -> View:
         @wraps(view)
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:

@@ -1,4 +1,4 @@
-"""Addresses with Cyrillic domains, in the ASCII form that the protocols need."""
+"""Converts addresses with Cyrillic domains to the ASCII form that the protocols need."""
 
 from urllib.parse import urlsplit
 
@@ -6,7 +6,7 @@ from django.utils.encoding import iri_to_uri
 
 
 def ascii_domain(domain: str) -> str:
-    """Raises `UnicodeError` for what can be no domain."""
+    """Returns the domain in IDNA, and raises `UnicodeError` if it cannot be a domain."""
     return domain if domain.isascii() else domain.encode("idna").decode()
 
 

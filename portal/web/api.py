@@ -18,7 +18,7 @@ def actor_of(request: Request) -> "Actor":
 
 
 class AlwaysJson(DefaultContentNegotiation):
-    """A client that asks for a file's own media type must not get a 406."""
+    """Ignores `Accept`, so that a client that asks for a file's own media type gets no 406."""
 
     def select_renderer(
         self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
@@ -28,6 +28,8 @@ class AlwaysJson(DefaultContentNegotiation):
 
 
 class Pagination(CursorPagination):
+    """Pages a list by id, with a link to the next page."""
+
     page_size = 200
     ordering = "id"
 

@@ -14,6 +14,8 @@ MOST_LABELS = 6
 
 @dataclass(frozen=True)
 class Point:
+    """One value's place in the chart, with its label and its text."""
+
     x: int
     y: int
     label: str
@@ -26,6 +28,8 @@ class Point:
 
 @dataclass(frozen=True)
 class Chart:
+    """All the coordinates and texts that the template needs for one chart."""
+
     title: str
     bars: bool
     points: list[Point]
@@ -39,7 +43,7 @@ class Chart:
 def chart(
     title: str, series: Sequence[tuple[str, Decimal | int | None]], *, bars: bool = False
 ) -> Chart:
-    """Bars stand on zero; a line uses the whole height."""
+    """Lays out labelled values as bars, which start at zero, or as a line that fills the height."""
     values = [Decimal(value) for _, value in series if value is not None]
     ticks = _ticks(Decimal(0) if bars else min(values), max(values))
     step = (RIGHT - LEFT) / len(series)
@@ -55,19 +59,21 @@ def chart(
         else:
             strokes[-1].append(Point(x, height(value), label, show_number(value)))
     labels = [(x, label) for x, (label, _) in zip(places, series, strict=True)]
+    label_step = math.ceil(len(labels) / MOST_LABELS)
     return Chart(
         title,
         bars,
         points=[point for stroke in strokes for point in stroke],
         strokes=strokes,
-        labels=labels[:: -math.ceil(len(labels) / MOST_LABELS)],
+        # They are picked from the end, so that the latest value always has its label.
+        labels=labels[::-label_step],
         ticks=[(height(tick), show_number(tick)) for tick in ticks],
         bar_width=max(1, min(40, round(step * 0.7))),
     )
 
 
 def _ticks(low: Decimal, high: Decimal) -> list[Decimal]:
-    """A few round numbers that enclose the range."""
+    """Returns a few round numbers that enclose the range."""
     span = (high - low) or abs(high) / 10 or Decimal(1)
     steps = (
         Decimal(10) ** span.adjusted() * Decimal(each) for each in ("0.2", "0.5", "1", "2", "5")

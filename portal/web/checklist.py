@@ -17,6 +17,8 @@ FIRST = "Биржа и участники"
 
 @dataclass(frozen=True, order=True)
 class Step:
+    """One thing to set up, with the page where it is done and the test of whether it is."""
+
     order: int
     part: str
     title: str
@@ -28,6 +30,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Line:
+    """A step as one member of staff sees it."""
+
     step: Step
     is_done: bool
     # Empty for someone who lacks its role.
@@ -36,6 +40,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Checklist:
+    """All the steps in order, as one member of staff sees them."""
+
     lines: list[Line]
 
     @property
@@ -48,6 +54,7 @@ class Checklist:
 
     @property
     def is_beginning(self) -> bool:
+        """Checks whether a step that every exchange needs is still undone."""
         return any(each.step.part == FIRST and not each.is_done for each in self.lines)
 
 

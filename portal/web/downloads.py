@@ -1,4 +1,4 @@
-"""Files as responses."""
+"""Builds the responses that send a file."""
 
 import re
 from pathlib import PurePosixPath
@@ -21,7 +21,7 @@ _MEDIA_TYPES = {
 
 
 def safe_name(name: str) -> str:
-    """A person's text as one file name, on any system."""
+    """Turns a person's text into one file name that is safe on any system."""
     return re.sub(r"[^\w.,()№ +-]", "_", name).strip(". ")[-150:] or "file"
 
 
@@ -39,7 +39,11 @@ def download(name: str, content: bytes) -> HttpResponse:
 
 
 def download_file(name: str, file: IO[bytes]) -> FileResponse:
-    """For what is too large for memory. Written whole first, it can fail but not be cut short."""
+    """Sends a file that is too large for memory.
+
+    The caller writes it whole first, so a failure gives an error and never a file that is cut
+    short.
+    """
     file.seek(0)
     response = FileResponse(file)
     # Given to the constructor, the media type would be replaced by its own guess.

@@ -1,4 +1,4 @@
-"""Failures that no view answers, each told in the words of the channel that was used."""
+"""Answers the failures that no view handles, as a page, as JSON or as a SOAP fault."""
 
 import errno
 import logging
@@ -33,6 +33,7 @@ def soap_fault(problem: Problem, *, ours: bool) -> HttpResponse:
 
 
 def failure(request: HttpRequest, status: int, advice: str) -> HttpResponse:
+    """Returns an error response in the form that suits the request's channel."""
     if request.path.startswith(f"/{soap.PATH}"):
         return soap_fault(Problem(f"http.{status}", advice), ours=status >= 500 or status == 429)
     if request.path.startswith("/api/"):
@@ -89,6 +90,8 @@ def _is_temporary(error: BaseException | None) -> bool:
 
 
 class FailureMiddleware:
+    """Refuses oversized requests, and answers 503 if the database is away or a disk is full."""
+
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
 
@@ -107,7 +110,7 @@ class FailureMiddleware:
 
 
 def _discard_body(request: HttpRequest) -> None:
-    """Most clients read the answer only after they have sent everything."""
+    """Reads the body to no purpose, since most clients read the answer only after sending it."""
     for _ in range(limits.UNPACKED_BYTES // limits.MEGABYTE):
         if not request.read(limits.MEGABYTE):
             return

@@ -12,11 +12,16 @@ from portal.web.forms import DateField
 
 
 class DateFilter(django_filters.Filter):  # type: ignore[misc]
+    """Filters by a date, typed in any of the ways that `DateField` understands."""
+
     field_class = DateField
 
 
 class DayOfTimeFilter(DateFilter):
-    """`gte` or `lte` a day, for a column of times. Unlike `__date`, it can use an index."""
+    """Filters a column of times by a first day (`gte`) or a last day (`lte`).
+
+    Unlike `__date`, it can use an index.
+    """
 
     def filter(self, rows: QuerySet[Any], day: date | None) -> QuerySet[Any]:
         if day is None:
@@ -26,23 +31,34 @@ class DayOfTimeFilter(DateFilter):
 
 
 class SearchFilter(django_filters.CharFilter):  # type: ignore[misc]
+    """A search box, whose text goes to the filter set's `search` method."""
+
     def __init__(self, label: str, method: str = "search") -> None:
         super().__init__(label=label, method=method, max_length=200, widget=forms.SearchInput)
 
 
 class FilterSet(django_filters.FilterSet):  # type: ignore[misc]
+    """The base of the filters of list pages."""
+
     @property
     def rows(self) -> QuerySet[Any]:
-        """No rows for a wrong filter: ignoring it would look like an answer."""
+        """Returns the matching rows, or none if a filter is invalid.
+
+        Ignoring the invalid filter would give a list that looks like an answer to it.
+        """
         rows: QuerySet[Any] = self.qs
         return rows.none() if self.errors else rows
 
     @property
     def narrowed(self) -> bool:
+        """Checks whether any filter is in use."""
         return any(self.data.get(name) for name in self.filters)
 
     @property
     def dated_by(self) -> str:
-        """The column of a date filter in use. In its order, an old period is found at once."""
+        """Returns the column of a date filter that is in use, or "".
+
+        Ordering by that column lets PostgreSQL find an old period at once.
+        """
         used = (each for name, each in self.filters.items() if self.data.get(name))
         return next((each.field_name for each in used if isinstance(each, DateFilter)), "")

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 
 class BoundField(forms.BoundField):
+    """Renders a field without `maxlength`."""
+
     def build_widget_attrs(
         self, attrs: dict[str, Any], widget: forms.Widget | None = None
     ) -> dict[str, Any]:
@@ -32,6 +34,8 @@ class BoundField(forms.BoundField):
 
 
 class Renderer(TemplatesSetting):
+    """Renders forms and fields with the portal's own templates."""
+
     form_template_name = "forms/form.html"
     field_template_name = "forms/field.html"
     bound_field_class = BoundField
@@ -42,17 +46,20 @@ class ActionForm(forms.Form):
 
     @classmethod
     def of(cls, request: HttpRequest, **subject: Any) -> Self:
+        """Returns the form, bound to the request's data if that is a POST."""
         sent = (request.POST, request.FILES) if request.method == "POST" else ()
         return cls(*sent, **subject)
 
     def act(self, person: "Person") -> None:
+        """Does what the valid form asks for, and may raise `Refusal`."""
         raise NotImplementedError
 
     def notice(self, done: str) -> str:
-        """What to say once it has acted, where `done` is the usual thing."""
+        """Returns the message to show after acting. `done` is the usual message."""
         return done
 
     def done_by(self, person: "Person") -> bool:
+        """Acts if the form is valid, and returns whether that succeeded."""
         if self.is_valid():
             try:
                 self.act(person)
@@ -69,7 +76,11 @@ def decide(
     template: str = "form_page.html",
     **context: Any,
 ) -> HttpResponse:
-    """A page with one form: it acts and goes `back`, or shows why not."""
+    """Serves a page with one form.
+
+    If the form acts, it shows the message `done` and redirects to `back`. Otherwise it renders the
+    form with its errors.
+    """
     if form.done_by(request.actor.person):
         messages.success(request, form.notice(done))
         return redirect(back)
@@ -77,6 +88,8 @@ def decide(
 
 
 class DateField(forms.DateField):
+    """A date between 1991 and 2100, in any of the ways that people type one."""
+
     widget = forms.DateInput({"placeholder": "ДД.ММ.ГГГГ", "class": "short"}, "%d.%m.%Y")
 
     def to_python(self, value: Any) -> date | None:
@@ -92,6 +105,8 @@ class DateField(forms.DateField):
 
 
 class UploadField(forms.FileField):
+    """One uploaded file, within the limit on size."""
+
     def validate(self, value: "UploadedFile[bytes] | None") -> None:
         super().validate(value)
         if value and (value.size or 0) > limits.UPLOAD_BYTES:
@@ -99,10 +114,14 @@ class UploadField(forms.FileField):
 
 
 class _ManyFiles(forms.FileInput):
+    """A file input that lets a person choose several files."""
+
     allow_multiple_selected = True
 
 
 class UploadsField(UploadField):
+    """Any number of uploaded files, each within the limit on size."""
+
     widget = _ManyFiles
 
     def clean(self, data: Any, initial: Any = None) -> Any:
@@ -129,6 +148,7 @@ class NumberField(forms.CharField):
 
 
 def limit_choices(field: forms.Field, choices: QuerySet[Any]) -> None:
+    """Sets the rows that a `ModelChoiceField` offers."""
     assert isinstance(field, forms.ModelChoiceField)
     field.queryset = choices
     if field.required:

@@ -32,6 +32,11 @@ _counts = Counter[tuple[int, str]]()
 
 
 class GuardMiddleware:
+    """Gives each request an ID, applies the rate limits and sets the security policy.
+
+    It also logs the requests that are not a GET, that fail or that are slow.
+    """
+
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response
 
@@ -55,7 +60,7 @@ class GuardMiddleware:
 
 
 def is_proxied(request: HttpRequest) -> bool:
-    """Only our own proxy knows the secret, so only its headers are believed."""
+    """Checks whether the request has our proxy's secret, so that its headers can be believed."""
     offered = request.headers.get("X-Proxy-Secret", "").encode(errors="replace")
     return bool(settings.PROXY_SECRET) and hmac.compare_digest(
         offered, settings.PROXY_SECRET.encode()
@@ -63,24 +68,29 @@ def is_proxied(request: HttpRequest) -> bool:
 
 
 def address_of(request: HttpRequest) -> str:
+    """Returns the caller's IP address, as our own proxy reports it if there is one."""
     forwarded = request.headers.get("X-Real-IP") if is_proxied(request) else None
     return str(forwarded or request.META.get("REMOTE_ADDR", ""))
 
 
-def _too_many(request: HttpRequest) -> HttpResponseBase | None:
+def _limits_for(request: HttpRequest) -> dict[str, int]:
+    """Returns the counters that this request adds to, each with its limit. Zero is no limit."""
     limits: dict[str, int] = {}
     if request.path.startswith(("/api/", f"/{soap.PATH}")):
         limits[f"address:{address_of(request)}"] = 5 * settings.REQUESTS_A_MINUTE
-        caller = request.headers.get("Authorization", "").partition(" ")[2].strip() or address_of(
-            request
-        )
-        limits[f"caller:{hashlib.sha256(caller.encode(errors='replace')).hexdigest()}"] = (
-            settings.REQUESTS_A_MINUTE
-        )
+        token = request.headers.get("Authorization", "").partition(" ")[2].strip()
+        caller = (token or address_of(request)).encode(errors="replace")
+        limits[f"caller:{hashlib.sha256(caller).hexdigest()}"] = settings.REQUESTS_A_MINUTE
     elif request.method == "POST" and request.path.startswith(_OPEN_FORMS):
         share = max(settings.REQUESTS_A_MINUTE // 100, LEAST_FORMS)
         form = "verify" if request.path.startswith("/verify/") else "form"
         limits[f"{form}:{address_of(request)}"] = share if settings.REQUESTS_A_MINUTE else 0
+    return limits
+
+
+def _too_many(request: HttpRequest) -> HttpResponseBase | None:
+    """Counts the request, and returns a 429 response if it is over a limit."""
+    limits = _limits_for(request)
     window, elapsed = divmod(int(time.time()), WINDOW_SECONDS)
     if not any(most and _count(window, key) > most for key, most in limits.items()):
         return None
@@ -103,6 +113,7 @@ def _count(window: int, key: str) -> int:
             return int(steps.execute()[0])
         except (RedisError, TypeError, ValueError) as error:  # or a URL that only Celery reads
             trouble = error
+    # The empty key marks a window that has begun. Its first request drops the old counts.
     if not _counts[window, ""]:
         _counts.clear()
         _counts[window, ""] = 1

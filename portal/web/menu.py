@@ -20,6 +20,8 @@ Test = Callable[["Actor"], bool]
 
 @dataclass(frozen=True, order=True)
 class Section:
+    """A group of links in the menu."""
+
     order: int
     title: str
     staff_only: bool = False
@@ -69,6 +71,8 @@ class Reminder:
 
 @dataclass(frozen=True, order=True)
 class Guide:
+    """One page of the help, as the list of guides shows it."""
+
     order: int
     title: str
     about: str
@@ -100,6 +104,7 @@ def _menu(actor: "Actor", path: str) -> list[dict[str, Any]]:
 
 
 def page_frame(request: HttpRequest) -> dict[str, Any]:
+    """Gives every template the menu, the banners and the exchange's name."""
     actor = getattr(request, "actor", None)
     return {
         "operator_name": registry.operator_name,

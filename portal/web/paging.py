@@ -14,6 +14,8 @@ Row = TypeVar("Row", bound=Model)
 
 @dataclass(frozen=True)
 class Page(Generic[Row]):
+    """The rows of one page of a list."""
+
     rows: list[Row]
     # The `after` parameter of the next page.
     next: int | None
@@ -34,7 +36,10 @@ def page_of(
     newest_first: bool = True,
     by: str = "",
 ) -> Page[Row]:
-    """`key` is unique. With `by`, rows are ordered by that column first."""
+    """Returns the page of rows that follows the request's `after` parameter.
+
+    `key` must be a unique integer column. With `by`, the rows are ordered by that column first.
+    """
     after = request.GET.get("after", "")
     is_first = not (after.isascii() and after.isdigit() and len(after) < 19)
     beyond, sign = ("lt", "-") if newest_first else ("gt", "")

@@ -1,4 +1,7 @@
-"""PDF copies. A template gets its values as data, so no text of a user's is ever markup."""
+"""Makes PDF copies with Typst.
+
+A template gets its values as data, so a user's text is never read as markup.
+"""
 
 import json
 from collections.abc import Mapping
@@ -18,7 +21,7 @@ def _fonts() -> typst.Fonts:
 
 
 def find(name: str) -> Path | None:
-    """A file under `print/`. The operator's folder is looked in first."""
+    """Returns the path of a file under `print/`, looking in the operator's folder first."""
     paths = (Path(folder, "print", name) for folder in settings.TEMPLATE_FOLDERS)
     return next((path for path in paths if path.is_file()), None)
 

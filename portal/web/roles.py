@@ -17,6 +17,8 @@ NO_ROLE = None
 
 
 class Role(NamedTuple):
+    """A role that a member of staff can be given."""
+
     title: str
     # An app that was written for version 1 names its packages here, and no role on its routes.
     packages: tuple[str, ...] = ()

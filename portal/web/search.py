@@ -1,4 +1,4 @@
-"""Finding by number, INN, name or code, whatever the letter case, alphabet or keyboard layout."""
+"""Finds rows by number, INN, name or code, in any letter case, alphabet or keyboard layout."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -50,41 +50,53 @@ def trigram_index(key: str | Key, *, name: str) -> GinIndex:
 
 
 def key(text: str) -> str:
+    """Returns the form in which texts are compared. `Key` computes the same in SQL."""
     return text.lower().translate(_KEY)
 
 
 @dataclass(frozen=True)
 class Query:
+    """The text that a person searches for. Its methods build filters on the named fields."""
+
     text: str
 
     @cached_property
     def keys(self) -> list[str]:
-        """As typed, and as it would be with the other keyboard layout."""
+        """Returns the keys of the text as typed, and as if typed in the other keyboard layout."""
         typed = " ".join(self.text.lower().split())
         spellings = (typed, typed.translate(_AS_RUSSIAN), typed.translate(_AS_LATIN))
         return [each for each in dict.fromkeys(map(key, spellings)) if each]
 
     def equals(self, *fields: str) -> Q:
+        """Matches rows in which one of these fields is the whole text."""
         return _any(In(Key(field), self.keys) for field in fields if self.keys)
 
     def begins(self, *fields: str) -> Q:
+        """Matches rows in which one of these fields starts with the text."""
         return _any(StartsWith(Key(field), each) for field in fields for each in self.keys)
 
     def within(self, *fields: str) -> Q:
-        """On a large table, this needs a trigram index."""
+        """Matches rows in which one of these fields contains the text.
+
+        On a large table, this needs a trigram index.
+        """
         return _any(Contains(Key(field), each) for field in fields for each in self.keys)
 
     def within_stored(self, column: str) -> Q:
-        """For a column that holds a `Key`: of a long text, it is too slow to make for each row."""
+        """Does what `within` does, for a column that already holds a `Key`.
+
+        The key of a long text is too slow to compute for each row.
+        """
         return _any(Q(**{f"{column}__contains": each}) for each in self.keys)
 
     def numbers(self, *fields: str) -> Q:
-        """For integer columns."""
+        """Matches rows in which one of these integer fields is the typed number."""
         digits = "".join(self.text.split()).removeprefix("№")
         is_number = digits.isascii() and digits.isdigit() and len(digits) < 19
         return _any(Q(**{field: int(digits)}) for field in fields if is_number)
 
     def is_in(self, *texts: str) -> bool:
+        """Checks in Python whether one of these texts contains the query."""
         return any(each in key(text) for text in texts for each in self.keys)
 
 
@@ -94,6 +106,8 @@ def _any(conditions: Iterable[Any]) -> Q:
 
 @dataclass(frozen=True)
 class Hit:
+    """One result of a search."""
+
     title: str
     url: str
     detail: str = ""

@@ -42,16 +42,20 @@ def _last_decree() -> int:
 
 
 def _has_decree(year: int) -> bool:
-    """Whether the `holidays` package knows how the government moved that year's days off."""
+    """Checks whether the `holidays` package knows how that year's days off were moved."""
     return year <= _last_decree()
 
 
 def is_provisional(year: int) -> bool:
+    """Checks whether that year's days off are a guess that staff have not yet confirmed."""
     return not (_has_decree(year) or CheckedYear.objects.filter(year=year).exists())
 
 
 def _shift_holidays(types: dict[date, DayType], holidays: Iterable[date]) -> None:
-    """Labour Code, article 112: one on a weekend frees the next working day, but not in January."""
+    """Gives the next working day off for each holiday on a weekend, except in January.
+
+    That is the rule of the Labour Code, article 112.
+    """
     for day in sorted(holidays):
         if day.month > 1 and day.weekday() >= SATURDAY:
             while types[day] == DayType.OFF:
@@ -60,6 +64,7 @@ def _shift_holidays(types: dict[date, DayType], holidays: Iterable[date]) -> Non
 
 
 def _weekends_worked(russia: HolidayBase, year: int) -> dict[date, date]:
+    """Returns, for each weekday that a decree made a day off, the day worked in its place."""
     moves: Any = getattr(russia, "special_public_holidays", {}).get(year, ())
     if moves and not isinstance(moves[0], tuple):  # a year with one move lists it bare
         moves = (moves,)
@@ -68,6 +73,8 @@ def _weekends_worked(russia: HolidayBase, year: int) -> dict[date, date]:
 
 @dataclass(frozen=True)
 class Calendar:
+    """Says which days are working days. `load` gives the one with the operator's overrides."""
+
     overrides: Mapping[date, str] = field(default_factory=dict)
 
     @classmethod
@@ -83,7 +90,10 @@ class Calendar:
         return self.type_of(day) != DayType.OFF
 
     def shift(self, day: date, working_days: int) -> date:
-        """The working day that many after `day`, or before it. `day` itself is not counted."""
+        """Returns the day that many working days after `day`, or before it if negative.
+
+        `day` itself is not counted.
+        """
         step = DAY if working_days > 0 else -DAY
         for _ in range(abs(working_days)):
             day += step

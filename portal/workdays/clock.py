@@ -18,6 +18,7 @@ _held_at: ContextVar[datetime | None] = ContextVar("held_at", default=None)
 
 
 def now() -> datetime:
+    """Returns the business time: a time set by `held_at`, a sandbox's time, or the real one."""
     moment = _held_at.get() or (_sandbox_time() if settings.SANDBOX else real_now())
     return moment.astimezone(MOSCOW)
 
@@ -27,21 +28,23 @@ def today() -> date:
 
 
 def real_now() -> datetime:
-    """For retries and time-outs, which a sandbox's clock must not affect."""
+    """Returns the real time, for retries and time-outs that a sandbox's clock must not affect."""
     return timezone.now()
 
 
 def day_of(moment: datetime) -> date:
+    """Returns the date in Moscow at that moment."""
     return moment.astimezone(MOSCOW).date()
 
 
 def at(day: date, hour: int = 0, minute: int = 0) -> datetime:
+    """Returns that time of that day in Moscow."""
     return datetime.combine(day, time(hour, minute), MOSCOW)
 
 
 @contextmanager
 def held_at(moment: datetime) -> Iterator[None]:
-    """Code inside sees this time, as a job sees its own due time."""
+    """Makes `now` return this time inside the block, as it returns a job's due time to the job."""
     token = _held_at.set(moment)
     try:
         yield

@@ -1,10 +1,12 @@
+"""The tables of a sandbox's clock and of the operator's changes to the calendar."""
+
 from django.db import models
 
 from portal.reference.models import invalidates_cache
 
 
 class SandboxClock(models.Model):
-    """A sandbox's one row. A real installation has none."""
+    """The single row that holds a sandbox's time. A real installation has none."""
 
     shows = models.DateTimeField()
     # The real time at which it showed `shows`; empty while it is stopped.
@@ -19,12 +21,16 @@ class SandboxClock(models.Model):
 
 
 class DayType(models.TextChoices):
+    """Whether a day is a full working day, a shortened one or a day off."""
+
     WORKING = "working", "Рабочий"
     SHORT = "short", "Сокращенный"
     OFF = "off", "Нерабочий"
 
 
 class DayOverride(models.Model):
+    """A day whose type staff have set, whatever the official calendar says."""
+
     date = models.DateField("Дата", primary_key=True)
     type = models.CharField("Каким считать день", max_length=10, choices=DayType)
     reason = models.CharField("Основание", max_length=200)

@@ -18,7 +18,9 @@ NOTICE = timedelta(days=92)
 
 def for_actor(actor: "Actor") -> Iterator[Reminder]:
     today = clock.today()
-    for year in sorted({today.year, (today + NOTICE).year}) if actor.is_staff else ():
+    if not actor.is_staff:
+        return
+    for year in sorted({today.year, (today + NOTICE).year}):
         if calendar.is_provisional(year):
             text = f"В календаре на {year} год нет переносов выходных по постановлению: внесите их"
             yield Reminder(text, reverse("calendar", args=[year]))

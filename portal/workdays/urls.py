@@ -1,3 +1,5 @@
+"""The routes of the staff's calendar."""
+
 from django.urls import path
 
 from portal.web.roles import ADMINISTRATION, for_role

@@ -19,6 +19,8 @@ YEARS = range(1991, 2101)
 
 
 class OverrideForm(forms.Form):
+    """Asks for a day, the type to give it and the reason."""
+
     date = DateField(label="Дата")
     type = forms.ChoiceField(label="Каким считать день", choices=DayType.choices)
     reason = forms.CharField(label="Основание", max_length=200)

@@ -15,6 +15,8 @@ class Reversal(models.Model):
     """A proposal by staff to undo an operation, with a colleague's decision on it."""
 
     class State(models.TextChoices):
+        """Whether a colleague has decided on the proposal, and how."""
+
         WAITING = "waiting", "Ждет подтверждения"
         APPROVED = "approved", "Исполнено"
         DECLINED = "declined", "Отклонено"
@@ -80,6 +82,8 @@ class Claim(models.Model):
     """Money that one party owes another outside the ledger."""
 
     class Type(models.TextChoices):
+        """What the debt is for."""
+
         PAID_OUT = "paid_out", "Возврат ошибочно полученных денег"
         ADVANCE = "advance", "Возврат неотработанного аванса"
         NETTING = "netting", "Возврат неиспользованного зачета"

@@ -21,6 +21,8 @@ class Payment(Requisites):
     """
 
     class State(models.TextChoices):
+        """What has been done with a payment. Unclear and held ones still wait."""
+
         UNCLEAR = "unclear", "Не выяснен"
         HELD = "held", "Ждет запроса"
         CREDITED = "credited", "Зачислен"

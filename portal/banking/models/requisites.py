@@ -53,6 +53,8 @@ class DetailsChange(models.Model):
     """
 
     class State(models.TextChoices):
+        """Whether the proposal still waits, was decided, or gave way to a later one."""
+
         WAITING = "waiting", "Ждет подтверждения"
         APPROVED = "approved", "Принято"
         DECLINED = "declined", "Отклонено"

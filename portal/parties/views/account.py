@@ -23,6 +23,8 @@ members_only = allowed_if(lambda actor: actor.is_member, "У вас нет де�
 
 
 class ChangePassword(SuccessMessageMixin[Any], auth.PasswordChangeView):
+    """Changes a person's own password, and refuses to keep the old one."""
+
     template_name = "form_page.html"
     extra_context = {"title": "Смена пароля", "button": "Сменить пароль"}
     success_url = reverse_lazy("home")
@@ -40,6 +42,7 @@ class ChangePassword(SuccessMessageMixin[Any], auth.PasswordChangeView):
 @signed_in
 @require_POST
 def switch(request: PageRequest) -> HttpResponse:
+    """Makes the person act for another of their organisations."""
     for actor in request.actors:
         if str(actor.sender.pk) == request.POST.get("organisation"):
             request.session[SESSION_KEY] = actor.sender.pk

@@ -1,4 +1,7 @@
-"""Signing in. Someone with a second factor has no session until they have given its code."""
+"""The pages for signing in.
+
+Someone with a second factor is not signed in until they have given its code.
+"""
 
 import time
 import unicodedata
@@ -29,7 +32,7 @@ WRONG_CODE = forms.ValidationError(
 
 
 def _proceed(request: HttpRequest, person: Person, next: str) -> HttpResponse:
-    """For someone who has proved their password."""
+    """Signs in a person who has proved their password, or sends them on to give a code."""
     if not (second_factor.is_on(person) or second_factor.is_required(person)):
         login(request, person, BACKEND)
         return redirect(next)
@@ -39,11 +42,13 @@ def _proceed(request: HttpRequest, person: Person, next: str) -> HttpResponse:
 
 
 def _name_author(request: HttpRequest, person: Person) -> None:
-    """For the journal of staff, while this person has no session yet."""
+    """Names the request's author for the journal of staff, while nobody is signed in yet."""
     vars(request)["author"] = person
 
 
 class SignIn(auth.LoginView):
+    """Asks for the login and the password."""
+
     template_name = "parties/sign_in.html"
     redirect_authenticated_user = True
 
@@ -52,6 +57,8 @@ class SignIn(auth.LoginView):
 
 
 class AcceptInvitation(auth.PasswordResetConfirmView):
+    """Lets a person set a password through a one-time link."""
+
     template_name = "parties/invitation.html"
     token_generator = invitations.TOKENS
 
@@ -75,12 +82,14 @@ def locked_out(request: HttpRequest, *args: Any) -> HttpResponse:
 
 
 def username_of(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
-    """The lockout counts every spelling of a name together, as signing in accepts them all."""
+    """Returns the name that the lockout counts under, the same for every spelling of a login."""
     typed = str((credentials or request.POST).get("username", ""))
     return unicodedata.normalize("NFKC", typed).strip().replace("\0", "").upper()[:150]
 
 
 class CodeForm(forms.Form):
+    """Asks for a one-time code or a recovery code."""
+
     code = forms.CharField(
         label="Код",
         max_length=30,
@@ -92,12 +101,12 @@ class CodeForm(forms.Form):
 
 @never_cache
 def code(request: HttpRequest) -> HttpResponse:
-    id, password, since, next = request.session.get(_AWAITING_CODE, (None, "", 0, ""))
+    id, password_hash, since, next = request.session.get(_AWAITING_CODE, (None, "", 0, ""))
     person = Person.objects.filter(pk=id, is_active=True).first()
     if (
         not person
         or time.time() - since > _CODE_WAIT_SECONDS
-        or person.get_session_auth_hash() != password
+        or person.get_session_auth_hash() != password_hash
     ):
         return redirect("sign-in")
 
@@ -163,11 +172,13 @@ def manage_second_factor(request: PageRequest) -> HttpResponse:
 
 
 class ResetForm(forms.Form):
+    """Asks whose password has been forgotten."""
+
     username = forms.CharField(label="Имя для входа", max_length=150)
 
 
 def reset_password(request: HttpRequest) -> HttpResponse:
-    """Answers the same whether or not the name is known."""
+    """Mails a link for a new password. The answer is the same whether or not the name is known."""
     form = ResetForm(request.POST or None)
     if form.is_valid():
         if person := Person.objects.filter(

@@ -33,6 +33,8 @@ def _participants() -> QuerySet[Organisation]:
 
 
 class OrganisationFilter(FilterSet):
+    """Filters the list of organisations by name, INN or code."""
+
     q = SearchFilter("Наименование, ИНН или код")
 
     def search(self, rows: QuerySet[Organisation], name: str, text: str) -> QuerySet[Organisation]:
@@ -170,7 +172,8 @@ def person(request: PageRequest, id: int) -> HttpResponse:
     if form.is_valid():
         with transaction.atomic():
             changed = form.save()
-            # On opening too, since an earlier release closed an account and left these alive.
+            # This is done on enabling too, since an earlier release disabled an account without
+            # ending its sessions and tokens.
             if "is_active" in form.changed_data:
                 access.revoke_all(changed)
             if "email" in form.changed_data:
@@ -193,7 +196,7 @@ def person(request: PageRequest, id: int) -> HttpResponse:
 @staff_only
 @require_POST
 def revoke_access(request: PageRequest, id: int) -> HttpResponse:
-    """One token, the sessions, or everything."""
+    """Revokes one token, the sessions or everything, as the pressed button says."""
     found, token = get_object_or_404(Person, pk=id), request.POST.get("token", "")
     if token.isdecimal():
         found.tokens.filter(pk=token[:18], revoked_at=None).update(revoked_at=clock.now())
@@ -229,9 +232,8 @@ def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
 def colleagues(request: PageRequest) -> HttpResponse:
     form = forms.StaffForm(request.POST or None)
     if form.is_valid():
-        security_letters.report_new_colleague(
-            invited := _create(form, is_staff=True), request.actor.person
-        )
+        invited = _create(form, is_staff=True)
+        security_letters.report_new_colleague(invited, request.actor.person)
         return _invited(request, invited, reverse("colleagues"))
     people = Person.objects.filter(is_staff=True).order_by("full_name")
     return render(request, "parties/colleagues.html", {"form": form, "people": people})

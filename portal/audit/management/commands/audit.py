@@ -1,3 +1,5 @@
+"""The `audit` command, which checks the books in one snapshot of the database."""
+
 from pathlib import Path
 from typing import Any
 

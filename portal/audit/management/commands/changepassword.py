@@ -1,3 +1,5 @@
+"""Django's `changepassword`, which here is journalled and also ends sessions and tokens."""
+
 from getpass import getuser
 from typing import Any
 

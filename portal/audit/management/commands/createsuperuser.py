@@ -1,3 +1,5 @@
+"""Django's `createsuperuser`, which here is recorded in the journal of staff."""
+
 from typing import Any
 
 from django.contrib.auth.management.commands import createsuperuser

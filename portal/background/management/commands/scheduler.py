@@ -1,3 +1,5 @@
+"""The `scheduler` command, which looks at every duty at its interval."""
+
 import logging
 import time
 from typing import Any
@@ -28,6 +30,10 @@ class Command(BaseCommand):
 
 
 def _attend(duty: Duty) -> bool:
+    """Wakes a worker for a duty that has work, or does a step here if the broker is away.
+
+    Returns whether the duty needs another step at once.
+    """
     close_old_connections()
     try:
         if duty.pending():

@@ -1,3 +1,5 @@
+"""The `backup` command, which writes the whole installation into one file."""
+
 from pathlib import Path
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""The `install` command, which prepares the database at every start."""
+
 from datetime import datetime
 from typing import Any
 

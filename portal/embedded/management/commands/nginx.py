@@ -1,3 +1,5 @@
+"""The `nginx` command, which prints the configuration of the proxy in front of the portal."""
+
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -15,7 +17,11 @@ def _lines(path: str) -> list[list[str]]:
 
 
 def _resolvers(portal: str) -> list[str]:
-    """None for an address, a socket, or a name in /etc/hosts, which nginx's resolver ignores."""
+    """Returns the DNS servers with which nginx should look the portal's name up.
+
+    An address or a socket needs none. A name in /etc/hosts gets none, since nginx's resolver
+    ignores that file.
+    """
     host = urlsplit(f"//{portal.partition(':/')[0]}").hostname or ""
     fixed = {"localhost", "unix", *(name for words in _lines("/etc/hosts") for name in words[1:])}
     if host in fixed or ":" in host or host.replace(".", "").isdigit():

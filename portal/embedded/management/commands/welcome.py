@@ -1,3 +1,5 @@
+"""The `welcome` command, which prints the portal's address and how to sign in."""
+
 import shlex
 import sys
 from pathlib import Path
