@@ -1,3 +1,5 @@
+"""The routes of the bank's pages, all of which need the bank role."""
+
 from django.urls import path
 
 from portal.banking import ROLE, reversal_types
@@ -32,7 +34,7 @@ urlpatterns = for_role(
     path("staff/bank/reversals/", corrections.reversal_list, name="bank-reversals"),
     path("staff/bank/reversals/<int:id>/", corrections.reversal, name="bank-reversal"),
     path("staff/bank/reconciliation/", statements.overview, name="bank-reconciliation"),
-    path("staff/bank/accounts/<int:id>/quiet/", statements.quiet, name="bank-quiet"),
+    path("staff/bank/accounts/<int:id>/quiet/", statements.no_movement, name="bank-quiet"),
     path("staff/bank/statements/<int:id>/", statements.explain, name="bank-statement"),
     path("staff/bank/payouts/", payouts.payout_list, name="bank-payouts"),
     path("staff/bank/payouts/<int:id>/", payouts.payout, name="bank-payout"),

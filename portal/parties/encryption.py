@@ -1,4 +1,4 @@
-"""Small secrets in the database, under the password that the portal's keys are under."""
+"""Encrypts small secrets for the database, with the password that protects the portal's keys."""
 
 import os
 from base64 import b64decode, b64encode
@@ -14,20 +14,20 @@ def _keyed(purpose: str, text: str = "") -> bytes:
     return salted_hmac(purpose, text, settings.KEY_PASSWORD, algorithm="sha256").digest()
 
 
-def seal(secret: bytes) -> str:
+def encrypt(secret: bytes) -> str:
     nonce = os.urandom(_NONCE_BYTES)
     return _MARK + b64encode(nonce + AESGCM(_keyed("seal")).encrypt(nonce, secret, None)).decode()
 
 
-def is_sealed(text: str) -> bool:
+def is_encrypted(text: str) -> bool:
     return text.startswith(_MARK)
 
 
-def unseal(text: str) -> bytes:
+def decrypt(text: str) -> bytes:
     sealed = b64decode(text.removeprefix(_MARK))
     return AESGCM(_keyed("seal")).decrypt(sealed[:_NONCE_BYTES], sealed[_NONCE_BYTES:], None)
 
 
 def digest(code: str) -> str:
-    """Of a code so short that a plain digest could be guessed. It has 16 characters."""
+    """Returns a keyed digest, of 16 characters, of a code too short for a plain digest to hide."""
     return b64encode(_keyed("code", code)[:12]).decode()

@@ -1,4 +1,4 @@
-"""Letters about what would let someone else act in a participant's or a person's name."""
+"""Warns people by mail of changes that could let someone else act in their name."""
 
 from collections.abc import Iterable
 
@@ -11,7 +11,10 @@ IF_UNASKED = "Если вы об этом не просили, срочно со
 
 
 def addresses_of(organisation: Organisation) -> set[str]:
-    """Of all its people: whoever makes a change can change one address too."""
+    """Returns the addresses of all the organisation's people.
+
+    All are warned, because whoever makes a change could also change one person's address.
+    """
     held = Mandate.objects.in_force(clock.today()).filter(
         organisation=organisation, person__is_active=True
     )
@@ -23,7 +26,7 @@ def _write(addresses: Iterable[str], subject: str, text: str) -> None:
         outbox.write(each, subject, "mail/notice.txt", {"text": text})
 
 
-def of_mandate(mandate: Mandate) -> None:
+def report_new_mandate(mandate: Mandate) -> None:
     holder = mandate.person or mandate.agent
     text = (
         f"Доверитель: {mandate.principal}. Представитель: {holder}. "
@@ -33,20 +36,23 @@ def of_mandate(mandate: Mandate) -> None:
     _write(known - {getattr(holder, "email", "")}, "Записана новая доверенность", text)
 
 
-def of_safeguards(organisation: Organisation, changed: Iterable[str]) -> None:
-    ended = {
-        "signature_waived": organisation.signature_waived
-        and "документы принимаются без электронной подписи",
-        "needs_approval": not organisation.needs_approval
-        and "вывод денег не требует подтверждения второго представителя",
-    }
-    if said := [str(ended[name]) for name in changed if ended.get(name)]:
-        text = f"{organisation}: теперь {', а '.join(said)}. {IF_UNASKED}"
+def report_lifted_safeguards(organisation: Organisation, changed: Iterable[str]) -> None:
+    """Warns the organisation if one of the `changed` fields has switched a safeguard off."""
+    lifted = {}
+    if organisation.signature_waived:
+        lifted["signature_waived"] = "документы принимаются без электронной подписи"
+    if not organisation.needs_approval:
+        lifted["needs_approval"] = "вывод денег не требует подтверждения второго представителя"
+    if phrases := [lifted[name] for name in changed if name in lifted]:
+        text = f"{organisation}: теперь {', а '.join(phrases)}. {IF_UNASKED}"
         _write(addresses_of(organisation), "Изменен порядок приема документов", text)
 
 
-def of_mail_protection(organisation: Organisation, reader: Person | None, by: Person) -> None:
-    """`reader` holds the certificate that documents are now encrypted to, if they are."""
+def report_mail_protection(organisation: Organisation, reader: Person | None, by: Person) -> None:
+    """Warns the organisation that its documents are now mailed in another way.
+
+    `reader` holds the certificate that they are encrypted to, and is None if they go in clear.
+    """
     way = f"зашифрованными на сертификат, которым владеет {reader}" if reader else "без шифрования"
     text = (
         f"{organisation}: документы теперь приходят по почте {way}. Изменил(а): {by}. {IF_UNASKED}"
@@ -54,17 +60,17 @@ def of_mail_protection(organisation: Organisation, reader: Person | None, by: Pe
     _write(addresses_of(organisation), "Изменена защита документов в письмах", text)
 
 
-def of_new_address(person: Person, earlier: str) -> None:
+def report_new_address(person: Person, earlier: str) -> None:
     text = f"Письма для пользователя {person} теперь уходят на {person.email}. {IF_UNASKED}"
     _write([earlier], "Изменен адрес электронной почты", text)
 
 
-def of_second_factor(person: Person, by: Person) -> None:
+def report_second_factor_reset(person: Person, by: Person) -> None:
     text = f"Работник биржи {by} отключил вам вход по коду. {IF_UNASKED}"
     _write([person.email], "Вход по коду отключен", text)
 
 
-def of_colleague(person: Person, by: Person) -> None:
+def report_new_colleague(person: Person, by: Person) -> None:
     others = Person.objects.filter(is_staff=True, is_active=True).exclude(pk=person.pk)
     text = f"Новый работник: {person}, {person.email}. Пригласил(а): {by}."
     _write(others.values_list("email", flat=True), "Новый работник биржи", text)

@@ -1,4 +1,4 @@
-"""Failures that no view answers, each told in the words of the channel that was used."""
+"""Answers the failures that no view handles, as a page, as JSON or as a SOAP fault."""
 
 import errno
 import logging
@@ -33,6 +33,7 @@ def soap_fault(problem: Problem, *, ours: bool) -> HttpResponse:
 
 
 def failure(request: HttpRequest, status: int, advice: str) -> HttpResponse:
+    """Returns an error response in the form that suits the request's channel."""
     if request.path.startswith(f"/{soap.PATH}"):
         return soap_fault(Problem(f"http.{status}", advice), ours=status >= 500 or status == 429)
     if request.path.startswith("/api/"):
@@ -72,7 +73,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     # An upload is written to disk, and a session read, before any view is called.
-    if _will_pass(sys.exception()):
+    if _is_temporary(sys.exception()):
         return unavailable(request)
     advice = "Повторите действие позже. Повторная отправка того же документа безопасна."
     return failure(request, 500, advice)
@@ -83,12 +84,14 @@ def unavailable(request: HttpRequest) -> HttpResponse:
     return failure(request, 503, advice)
 
 
-def _will_pass(error: BaseException | None) -> bool:
+def _is_temporary(error: BaseException | None) -> bool:
     is_full = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
     return is_full or isinstance(error, OperationalError | InterfaceError)
 
 
 class FailureMiddleware:
+    """Refuses oversized requests, and answers 503 if the database is away or a disk is full."""
+
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
 
@@ -100,14 +103,14 @@ class FailureMiddleware:
         return self.get_response(request)
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        if not _will_pass(error):
+        if not _is_temporary(error):
             return None
         log.error("The database is away, or a disk is full: %s", error)
         return unavailable(request)
 
 
 def _discard_body(request: HttpRequest) -> None:
-    """Most clients read the answer only after they have sent everything."""
+    """Reads the body to no purpose, since most clients read the answer only after sending it."""
     for _ in range(limits.UNPACKED_BYTES // limits.MEGABYTE):
         if not request.read(limits.MEGABYTE):
             return

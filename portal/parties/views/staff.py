@@ -33,10 +33,12 @@ def _participants() -> QuerySet[Organisation]:
 
 
 class OrganisationFilter(FilterSet):
+    """Filters the list of organisations by name, INN or code."""
+
     q = SearchFilter("Наименование, ИНН или код")
 
     def search(self, rows: QuerySet[Organisation], name: str, text: str) -> QuerySet[Organisation]:
-        return rows.filter(search.of_organisations(Query(text)))
+        return rows.filter(search.organisation_condition(Query(text)))
 
 
 @staff_only
@@ -53,7 +55,7 @@ def edit_organisation(request: PageRequest, id: int | None = None) -> HttpRespon
     instance = get_object_or_404(_participants(), pk=id) if id else new
     form = forms.OrganisationForm(request.POST or None, instance=instance)
     if form.is_valid():
-        security_letters.of_safeguards(form.save(), form.changed_data)
+        security_letters.report_lifted_safeguards(form.save(), form.changed_data)
         messages.success(request, "Сведения об организации сохранены.")
         return redirect("organisation", instance.pk)
     title = "Сведения об организации" if id else "Новая организация"
@@ -170,11 +172,12 @@ def person(request: PageRequest, id: int) -> HttpResponse:
     if form.is_valid():
         with transaction.atomic():
             changed = form.save()
-            # On opening too, since an earlier release closed an account and left these alive.
+            # This is done on enabling too, since an earlier release disabled an account without
+            # ending its sessions and tokens.
             if "is_active" in form.changed_data:
                 access.revoke_all(changed)
             if "email" in form.changed_data:
-                security_letters.of_new_address(changed, found.email)
+                security_letters.report_new_address(changed, found.email)
         messages.success(request, "Сведения о пользователе сохранены.")
         return redirect("person", id)
     context = {
@@ -193,7 +196,7 @@ def person(request: PageRequest, id: int) -> HttpResponse:
 @staff_only
 @require_POST
 def revoke_access(request: PageRequest, id: int) -> HttpResponse:
-    """One token, the sessions, or everything."""
+    """Revokes one token, the sessions or everything, as the pressed button says."""
     found, token = get_object_or_404(Person, pk=id), request.POST.get("token", "")
     if token.isdecimal():
         found.tokens.filter(pk=token[:18], revoked_at=None).update(revoked_at=clock.now())
@@ -219,7 +222,7 @@ def invite_again(request: PageRequest, id: int) -> HttpResponse:
 def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Person.objects.exclude(pk=request.actor.person.pk), pk=id)
     second_factor.turn_off(found)
-    security_letters.of_second_factor(found, request.actor.person)
+    security_letters.report_second_factor_reset(found, request.actor.person)
     messages.success(request, "Вход по коду отключен: пользователь сможет настроить его заново.")
     return redirect("person", id)
 
@@ -229,7 +232,8 @@ def reset_second_factor(request: PageRequest, id: int) -> HttpResponse:
 def colleagues(request: PageRequest) -> HttpResponse:
     form = forms.StaffForm(request.POST or None)
     if form.is_valid():
-        security_letters.of_colleague(invited := _create(form, is_staff=True), request.actor.person)
+        invited = _create(form, is_staff=True)
+        security_letters.report_new_colleague(invited, request.actor.person)
         return _invited(request, invited, reverse("colleagues"))
     people = Person.objects.filter(is_staff=True).order_by("full_name")
     return render(request, "parties/colleagues.html", {"form": form, "people": people})
