@@ -79,7 +79,7 @@ def default(request: PageRequest, id: int) -> HttpResponse:
     waits = PendingFacts(DeliveryCalendar.load()).unprocessed_documents(default.section.firm_id)
     decide_with = partial(defaults.decide_default, id, reason="", by=request.actor.person)
     options = [
-        (title, consequences.of(REGULATION, partial(decide_with, default.margin * sign)))
+        (title, consequences.preview(REGULATION, partial(decide_with, default.margin * sign)))
         for title, sign in (
             ("Если взыскать все обеспечение", 1),
             ("Если выплатить фирме столько же", -1),
