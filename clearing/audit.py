@@ -10,12 +10,12 @@ from django.db.models import CharField, Exists, OuterRef, QuerySet, Subquery, Su
 from django.db.models.functions import Cast
 
 from clearing import REGULATION
-from clearing.documents.contracts import BUYER
 from clearing.models import Contract, Correction, Event
-from clearing.rules import statuses
-from clearing.rules.machine import NEW
+from clearing.rules import possible_statuses
 from clearing.rules.registers import ROUBLES
-from clearing.services.standing import PAYMENT
+from clearing.rules.reservations import PAYMENT
+from clearing.rules.sides import BUYER
+from clearing.rules.state_machine import NEW
 from portal.banking.models import Claim
 from portal.ledger.models import ZERO, Entry
 from portal.workdays import clock
@@ -68,13 +68,13 @@ def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
         derived.paid = (
             (stored.by_buyer or ZERO) - (stored.by_seller or ZERO) - (stored.debited or ZERO)
         )
-        yield stored, derived, statuses.possible(_record(derived, today))
+        yield stored, derived, possible_statuses.possible(_record(derived, today))
 
 
-def _record(contract: Any, today: date) -> statuses.Record:
+def _record(contract: Any, today: date) -> possible_statuses.Record:
     found = getattr(contract, "insolvency", None)
     is_collected = bool(found and (contract.fines or found.claimed))
-    return statuses.Record(
+    return possible_statuses.Record(
         is_gas=contract.is_gas,
         is_dedicated=contract.is_dedicated,
         has_advance=contract.has_advance,

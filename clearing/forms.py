@@ -9,24 +9,34 @@ from django import forms
 from django.db import transaction
 
 from clearing import powers
-from clearing.documents.frame import MONEY, REGISTER
+from clearing.documents.incoming import MONEY, REGISTER
 from clearing.models import Contract, Discrepancy, Guarantee, Member, Order, Register
 from clearing.models.contracts import SIDES
+from clearing.rules import decisions
+from clearing.rules.money import NO_SUMS
 from clearing.rules.registers import Role
 from clearing.rules.timetable import TITLES, Hours
-from clearing.services import day, defaults, desk, keying, members
-from clearing.services.run import Run
-from clearing.services.standing import Standing
+from clearing.services import (
+    defaults,
+    discrepancies,
+    members,
+    operational_day,
+    paper_documents,
+    penalties,
+    rulings,
+    staff,
+)
+from clearing.services.contract_state import ContractState
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking.forms import DetailsForm
 from portal.banking.models import Payment
 from portal.documents.intake.unpacking import File
-from portal.formats.problems import Refusal, Rule
+from portal.formats.problems import Refusal
 from portal.formats.values.formatting import money
 from portal.parties.models import Mandate, Organisation, Person
 from portal.web.forms import ActionForm, DateField, NumberField, UploadField, limit_choices
 from portal.workdays import clock
 
-NO_SUMS = Rule("clearing.no_sums", "Укажите сумму хотя бы для одного регистра.")
 _POWERS = [powers.OPERATE.code, powers.CONTROL.code]
 
 
@@ -78,16 +88,16 @@ class MemberForm(DetailsForm[Member]):
     def act(self, person: Person) -> None:
         with transaction.atomic():
             # The book's lock comes before the member's row, as in all clearing work.
-            day.catch_up()
+            operational_day.catch_up()
             self.propose(person, self.enrol)
 
     def enrol(self) -> Member:
-        with day.running() as run:
+        with operational_day.unit_of_work() as work:
             self.instance.gas_admitted_on = (
-                run.member(self.instance.pk) or self.instance
+                work.member(self.instance.pk) or self.instance
             ).gas_admitted_on
-            members.enrol(run, self.instance)
-            run.member.cache_clear()
+            members.enrol(work, self.instance)
+            work.member.cache_clear()
         return self.instance
 
 
@@ -110,8 +120,8 @@ class OperatorForm(ActionForm):
         )
 
     def act(self, person: Person) -> None:
-        with day.running() as run:
-            members.register_operator(run, self.member, **self.cleaned_data)
+        with operational_day.unit_of_work() as work:
+            members.register_operator(work, self.member, **self.cleaned_data)
 
 
 class DemandForm(ActionForm):
@@ -133,7 +143,7 @@ class DemandForm(ActionForm):
         data = self.cleaned_data
         if not (sums := {each: data[each.number] for each in self.registers if data[each.number]}):
             raise Refusal(NO_SUMS())
-        desk.demand_payment(sums, agreement=data.get("agreement", ""), guarantee=self.guarantee)
+        staff.demand_payment(sums, agreement=data.get("agreement", ""), guarantee=self.guarantee)
 
 
 class WriteOffForm(ActionForm):
@@ -147,7 +157,7 @@ class WriteOffForm(ActionForm):
         limit_choices(self.fields["register"], Register.objects.filter(pk__in=own))
 
     def act(self, person: Person) -> None:
-        desk.write_off(self.guarantee.pk, self.cleaned_data["register"])
+        staff.write_off(self.guarantee.pk, self.cleaned_data["register"])
 
 
 class HoursForm(ActionForm):
@@ -168,7 +178,9 @@ class HoursForm(ActionForm):
 
     def act(self, person: Person) -> None:
         data = self.cleaned_data
-        desk.change_hours(self.when, Hours(**{name: data[name] for name in TITLES}), data["reason"])
+        staff.change_hours(
+            self.when, Hours(**{name: data[name] for name in TITLES}), data["reason"]
+        )
 
 
 class OrderForm(ActionForm):
@@ -192,9 +204,9 @@ class OrderForm(ActionForm):
 
     def act(self, person: Person) -> None:
         if self.cleaned_data["decision"] == "confirm":
-            desk.confirm(self.order.pk, person)
+            staff.confirm(self.order.pk, person)
         else:
-            desk.refuse(self.order.pk, self.cleaned_data["reason"])
+            staff.refuse(self.order.pk, self.cleaned_data["reason"])
 
 
 class PaymentForm(ActionForm):
@@ -227,7 +239,7 @@ class PaymentForm(ActionForm):
             if outcome == Payment.State.CREDITED
             else ""
         )
-        desk.settle_payment(self.payment.pk, outcome, register, data["ground"], person)
+        staff.settle_payment(self.payment.pk, outcome, register, data["ground"], person)
 
 
 class InsolvencyForm(ActionForm):
@@ -241,8 +253,8 @@ class InsolvencyForm(ActionForm):
     with_penalty = forms.BooleanField(label="Взыскать неустойку, если она положена", required=False)
 
     def __init__(self, *args: Any, contract: Contract) -> None:
-        it, self.contract = Standing(Run(dry=True), contract), contract
-        sides = [each.side for each in defaults.faults(it)]
+        state, self.contract = ContractState(ClearingUnitOfWork(dry=True), contract), contract
+        sides = [each.side for each in defaults.faults(state)]
         known = {
             "order_date": clock.today(),
             "reason": contract.blame or contract.status_text,
@@ -251,7 +263,7 @@ class InsolvencyForm(ActionForm):
         super().__init__(*args)
         self.initial = known | ({"side": sides[0]} if len(sides) == 1 else {})
         choices = [
-            (side, f"{title}: неустойка {money(defaults.penalty(it, side))} ₽")
+            (side, f"{title}: неустойка {money(penalties.penalty(state, side))} ₽")
             for side, title in SIDES
             if side in sides
         ]
@@ -259,7 +271,7 @@ class InsolvencyForm(ActionForm):
             label="Кто несостоятелен",
             widget=forms.RadioSelect,
             choices=choices,
-            error_messages={"invalid_choice": defaults.NOT_IN_DEFAULT().message},
+            error_messages={"invalid_choice": decisions.NOT_IN_DEFAULT().message},
         )
         self.order_fields(["side"])
 
@@ -275,7 +287,7 @@ class RulingForm(ActionForm):
         self.contract, self.name = contract, name
 
     def act(self, person: Person) -> None:
-        defaults.rule(self.contract.trn, self.name, self.cleaned_data["ground"])
+        rulings.apply(self.contract.trn, self.name, self.cleaned_data["ground"])
 
 
 class DiscrepancyForm(ActionForm):
@@ -296,7 +308,7 @@ class DiscrepancyForm(ActionForm):
 
     def act(self, person: Person) -> None:
         data = self.cleaned_data
-        defaults.resolve(
+        discrepancies.resolve(
             self.discrepancy.pk, follow=bool(data["follow"]), ground=data["ground"], by=person
         )
 
@@ -320,6 +332,6 @@ class PaperForm(ActionForm):
 
     def act(self, person: Person) -> None:
         data = self.cleaned_data
-        self.submission = keying.take_paper(
+        self.submission = paper_documents.take_paper(
             File(data["scan"].name, data["scan"].read()), data["bearer"], person, str(data["key"])
         )

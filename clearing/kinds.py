@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from clearing import REGULATION, powers
 from clearing.documents import gas, notices, orders, terminal
+from clearing.documents.issued import FORMS
 from clearing.documents.outgoing import Form
-from clearing.procedures import PROCEDURES
-from clearing.procedures.base import Procedure
-from clearing.reports.dispatch import FORMS
-from clearing.services.assistant import ClearingAssistant
-from clearing.services.gas import GasRows
-from clearing.services.handler import FOR_ALL, Orders
+from clearing.handlers.form_hooks import ClearingFormHooks
+from clearing.handlers.gas import GasHandler
+from clearing.handlers.orders import FOR_ALL, OrderHandler
+from clearing.handlers.procedures import PROCEDURES
+from clearing.services.procedure import OrderKind, Procedure
 from portal.documents.kinds import Kind, OutgoingKind
 from portal.formats.declaring.content import Content
 from portal.formats.declaring.declaration import Format
@@ -27,28 +27,29 @@ def _place_in_list(procedure: Procedure) -> tuple[int, str]:
     return (_LETTERS.index(code[0]) if code[0] in _LETTERS else len(_LETTERS), code)
 
 
-def _order(procedure: Procedure) -> Kind:
+def _order(procedure: Procedure) -> OrderKind:
     is_for_all = procedure.format.code in FOR_ALL
-    return Kind(
+    return OrderKind(
         procedure.format,
         REGULATION,
         powers=(powers.OPERATE, powers.CONTROL) if is_for_all else (procedure.power,),
-        handler=Orders,
+        handler=OrderHandler,
         number_field="Ref",
         sealed=False,
         deferred=True,
-        form_hooks=ClearingAssistant(),
+        form_hooks=ClearingFormHooks(),
         evidence=procedure.evidence,
         needs_evidence=procedure.needs_evidence,
         pays_out=procedure.pays_out,
         date_field="Date",
         is_paper=procedure.format is orders.PAPER,
+        procedure=procedure,
     )
 
 
 def _gas_table(format: Format, needed_column: str) -> Kind:
     layout = Layout(format, (needed_column,))
-    return Kind(format, REGULATION, (STAFF,), GasRows, signed=False, layout=layout)
+    return Kind(format, REGULATION, (STAFF,), GasHandler, signed=False, layout=layout)
 
 
 def _report(form: Form) -> OutgoingKind:

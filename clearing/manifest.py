@@ -14,7 +14,14 @@ from clearing import (
     tariffs,
 )
 from clearing.demo import history, seeding
-from clearing.services import admission, day, payments, preview, proceeds, reversals
+from clearing.services import (
+    admission,
+    admission_preview,
+    operational_day,
+    payments,
+    proceeds,
+    reversals,
+)
 from clearing.views.access import is_participant, may_order, reads
 from portal.background.jobs import JobType
 from portal.banking.books import Book
@@ -35,9 +42,13 @@ MANIFEST = Manifest(
     text_readers=[kinds.read_terminal],
     samples=samples.SAMPLES,
     jobs=[
-        JobType.daily("clearing.day", day.begin_day, at=time(0)),
-        JobType(day.STEP_JOB, day.take_due_steps, "Клиринг: очередной этап операционного дня"),
-        JobType(day.DAY_OFF_JOB, day.control_on_day_off),
+        JobType.daily("clearing.day", operational_day.begin_day, at=time(0)),
+        JobType(
+            operational_day.STEP_JOB,
+            operational_day.take_due_steps,
+            "Клиринг: очередной этап операционного дня",
+        ),
+        JobType(operational_day.DAY_OFF_JOB, operational_day.control_on_day_off),
         JobType(admission.ADMISSION_JOB, admission.admit_day),
     ],
     receivers=[(quotes.day_loaded, admission.on_day_loaded)],
@@ -70,11 +81,11 @@ MANIFEST = Manifest(
     ],
     setup_steps=setup_steps.STEPS,
     rates=tariffs.RATES,
-    day_previews=[preview.of_day],
+    day_previews=[admission_preview.of_day],
     bank_books={
         REGULATION: Book(
             title="Клиринг товарных договоров",
-            lock=day.catch_up,
+            lock=operational_day.catch_up,
             receive=payments.receive,
             cancel_payout=payments.cancel_payout,
             delays=proceeds.delays,

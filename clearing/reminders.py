@@ -9,13 +9,13 @@ from django.urls import reverse
 
 from clearing import REGULATION
 from clearing.documents import contracts, notices, orders
-from clearing.documents.contracts import BUYER
 from clearing.models import Contract, Demand, Discrepancy, Operator, Order
 from clearing.models.base import readable_by
+from clearing.rules.sides import BUYER
 from clearing.rules.timetable import DAYS_OF_WAITING, Step
-from clearing.services import defaults, outlook
-from clearing.services.run import Run
-from clearing.services.standing import Standing
+from clearing.services import deadlines, defaults
+from clearing.services.contract_state import ContractState
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking.models import Payment, Payout
 from portal.banking.reminders import unclear_payments
 from portal.formats.values.formatting import money
@@ -30,22 +30,22 @@ _OPERATORS_WARNED_FOR = timedelta(30)
 def for_actor(actor: Actor) -> Iterator[Reminder]:
     if actor.staffs(REGULATION):
         yield from _confirmations()
-        yield from _decisions(Run(dry=True))
+        yield from _decisions(ClearingUnitOfWork(dry=True))
     elif ours := [each.pk for each in readable_by(actor)]:
-        run = Run(dry=True)
-        yield from _demands(run, ours)
-        yield from _obligations(run, ours)
+        work = ClearingUnitOfWork(dry=True)
+        yield from _demands(work, ours)
+        yield from _obligations(work, ours)
         yield from _stuck_orders(actor)
-        yield from _payments(run, ours)
-        yield from _gas_proceeds(run, ours)
-        yield from _own_codes(run, actor)
+        yield from _payments(work, ours)
+        yield from _gas_proceeds(work, ours)
+        yield from _own_codes(work, actor)
 
 
 def _contract_page(trn: int | str) -> str:
     return reverse("clearing-contract", args=[trn])
 
 
-def _demands(run: Run, ours: list[int]) -> Iterator[Reminder]:
+def _demands(work: ClearingUnitOfWork, ours: list[int]) -> Iterator[Reminder]:
     """Only О-12 names a time: the end of its operational day."""
     found = Demand.objects.filter(organisation__in=ours, is_open=True)
     related = found.select_related("notice", "register").defer("notice__content")
@@ -56,7 +56,7 @@ def _demands(run: Run, ours: list[int]) -> Iterator[Reminder]:
             f"{notice.kind} № {notice.number}: внести {money(each.unpaid)} ₽ "
             f"на регистр {each.register}",
             reverse("outgoing", args=[notice.pk]),
-            run.days.moment(notice.date, Step.CLOSE).at if has_term else None,
+            work.schedule.step_on(notice.date, Step.CLOSE).at if has_term else None,
         )
 
 
@@ -85,13 +85,13 @@ def _faces(ours: list[int], contract: Contract, side: str) -> bool:
     return stands_in or contract.party_id(side) in ours
 
 
-def _obligations(run: Run, ours: list[int]) -> Iterator[Reminder]:
+def _obligations(work: ClearingUnitOfWork, ours: list[int]) -> Iterator[Reminder]:
     pressing = _pressing_contracts(ours)
-    run.ledger.load_reservations([str(each.trn) for each in pressing])
+    work.ledger.load_reservations([str(each.trn) for each in pressing])
     found = [
         (deadline, each.trn)
         for each in pressing
-        for deadline in outlook.deadlines(Standing(run, each))
+        for deadline in deadlines.of_contract(ContractState(work, each))
         if _faces(ours, each, deadline.side)
     ]
     for deadline, trn in sorted(found, key=lambda pair: (pair[0].at, pair[1])):
@@ -113,22 +113,22 @@ def _stuck_orders(actor: Actor) -> Iterator[Reminder]:
         )
 
 
-def _payments(run: Run, ours: list[int]) -> Iterator[Reminder]:
+def _payments(work: ClearingUnitOfWork, ours: list[int]) -> Iterator[Reminder]:
     own = Payment.objects.filter(account__book=REGULATION, party__in=ours, is_incoming=True)
     url = reverse("clearing-payments")
     for each in own.filter(state=Payment.State.HELD).order_by("id")[:MOST_OF_A_SORT]:
         yield Reminder(
             f"Платеж {each} ждет вашего запроса З-08 или Г-07, иначе будет возвращен",
             url,
-            run.days.shift(clock.day_of(each.arrived_at), DAYS_OF_WAITING),
+            work.schedule.shift(clock.day_of(each.arrived_at), DAYS_OF_WAITING),
         )
     for each in own.filter(state=Payment.State.UNCLEAR).order_by("id")[:MOST_OF_A_SORT]:
         yield Reminder(f"Платеж {each} на {money(each.amount)} ₽ не зачислен. {each.note}", url)
 
 
-def _gas_proceeds(run: Run, ours: list[int]) -> Iterator[Reminder]:
+def _gas_proceeds(work: ClearingUnitOfWork, ours: list[int]) -> Iterator[Reminder]:
     held = Payout.objects.unsent().filter(
-        book=REGULATION, payee__in=ours, held_through__gte=run.today
+        book=REGULATION, payee__in=ours, held_through__gte=work.today
     )
     for each in held.order_by("held_through", "id")[:MOST_OF_A_SORT]:
         yield Reminder(
@@ -139,13 +139,15 @@ def _gas_proceeds(run: Run, ours: list[int]) -> Iterator[Reminder]:
         )
 
 
-def _own_codes(run: Run, actor: Actor) -> Iterator[Reminder]:
-    own = Operator.objects.visible_to(actor).filter(person=actor.person, valid_until__gte=run.today)
+def _own_codes(work: ClearingUnitOfWork, actor: Actor) -> Iterator[Reminder]:
+    own = Operator.objects.visible_to(actor).filter(
+        person=actor.person, valid_until__gte=work.today
+    )
     for each in own.order_by("valid_until"):
         if each.activation_digest:
             url = reverse("clearing-reports", query={"kind": notices.OPERATORS.code})
             yield Reminder(f"Активируйте код оператора {each} по ссылке из О-01", url)
-        elif each.valid_until <= run.today + _OPERATORS_WARNED_FOR:
+        elif each.valid_until <= work.today + _OPERATORS_WARNED_FOR:
             url = reverse("clearing-clients", fragment="operators")
             yield Reminder(f"Истекают полномочия оператора {each}", url, each.valid_until)
 
@@ -163,10 +165,10 @@ def _confirmations() -> Iterator[Reminder]:
         )
 
 
-def _decisions(run: Run) -> Iterator[Reminder]:
+def _decisions(work: ClearingUnitOfWork) -> Iterator[Reminder]:
     """The regulation sets no time for these."""
     yield from unclear_payments(REGULATION, "clearing-payment", "Разобрать платеж")
-    for contract, _ in defaults.overdue(run)[:MOST_OF_A_SORT]:
+    for contract, _ in defaults.overdue(work)[:MOST_OF_A_SORT]:
         text = f"Договор № {contract.trn}: принять решение о несостоятельности"
         yield Reminder(text, _contract_page(contract.trn))
     unmeasured = Contract.objects.open().filter(section="GAS", status="Т", is_completed=False)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 
 from clearing.documents import contracts, gas, orders
-from clearing.rules import registers
+from clearing.rules import registers, sides
 from portal.documents import samples
 from portal.documents.samples import Sample, Texts
 from portal.formats.declaring.declaration import Format
@@ -109,7 +109,7 @@ def _delivery() -> Iterator[Sample]:
     yield _sample(contracts.NOTICE, "seller", _trade(FUEL, **_READY))
     yield _sample(contracts.SHIPMENT, "seller", _trade(FUEL, Amount=20, **_PAPERS))
     yield _sample(contracts.COMPLETION, "seller", {"trn": FUEL, "Amount": "58,5", **_PAPERS})
-    breach = {"trn": FUEL, "Amount": 20, "Violator": contracts.BUYER, **_NO_WAGONS}
+    breach = {"trn": FUEL, "Amount": 20, "Violator": sides.BUYER, **_NO_WAGONS}
     yield _sample(contracts.BREACH, "seller", breach)
     yield _sample(contracts.NON_DELIVERY, "seller", {"trn": GRAIN, **_NO_WAGONS})
     tanks = {

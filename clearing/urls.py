@@ -2,7 +2,16 @@ from django.urls import path
 
 from clearing import REGULATION, api
 from clearing.services.reversals import PENALTY, SHIPMENT, VOLUMES
-from clearing.views import contracts, decisions, desk, members, orders, papers, registers
+from clearing.views import (
+    contracts,
+    decisions,
+    members,
+    orders,
+    papers,
+    reception,
+    registers,
+    staff,
+)
 from portal.web.roles import for_role
 
 urlpatterns = for_role(
@@ -23,13 +32,15 @@ urlpatterns = for_role(
     path("clearing/contracts/<int:trn>/", contracts.contract, name="clearing-contract"),
     path("clearing/contracts/<int:trn>/act/", papers.act, name="clearing-act"),
     path("clearing/attorney/<slug:name>/", papers.attorney, name="clearing-attorney"),
-    path("staff/clearing/", desk.desk, name="clearing-desk"),
-    path("staff/clearing/hours/", desk.choose_day, name="clearing-choose-day"),
-    path("staff/clearing/hours/<date:day>/", desk.hours, name="clearing-hours"),
-    path("staff/clearing/paper/", desk.take_paper, name="clearing-paper"),
-    path("staff/clearing/orders/<int:id>/", desk.order, name="clearing-order"),
-    path("staff/clearing/orders/<int:id>/key/<str:code>/", desk.key_in, name="clearing-key-in"),
-    path("staff/clearing/payments/<int:id>/", desk.payment, name="clearing-payment"),
+    path("staff/clearing/", staff.overview, name="clearing-desk"),
+    path("staff/clearing/hours/", staff.choose_day, name="clearing-choose-day"),
+    path("staff/clearing/hours/<date:day>/", staff.hours, name="clearing-hours"),
+    path("staff/clearing/paper/", reception.take_paper, name="clearing-paper"),
+    path("staff/clearing/orders/<int:id>/", staff.order, name="clearing-order"),
+    path(
+        "staff/clearing/orders/<int:id>/key/<str:code>/", reception.key_in, name="clearing-key-in"
+    ),
+    path("staff/clearing/payments/<int:id>/", staff.payment, name="clearing-payment"),
     path(
         "staff/clearing/contracts/<int:trn>/insolvency/",
         decisions.insolvency,
@@ -59,7 +70,7 @@ urlpatterns = for_role(
         {"type": PENALTY},
         name="clearing-penalty-reverse",
     ),
-    path("staff/clearing/discrepancies/<int:id>/", desk.discrepancy, name="clearing-discrepancy"),
+    path("staff/clearing/discrepancies/<int:id>/", staff.discrepancy, name="clearing-discrepancy"),
     path("staff/clearing/members/", members.members, name="clearing-members"),
     path("staff/clearing/members/new/", members.edit, name="clearing-member-new"),
     path("staff/clearing/members/<int:id>/", members.member, name="clearing-member"),

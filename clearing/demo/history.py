@@ -8,12 +8,13 @@ from typing import Any
 
 from clearing import REGULATION
 from clearing.documents import contracts, gas, orders
-from clearing.documents.contracts import BUYER, SELLER, YES
+from clearing.documents.contracts import YES
 from clearing.models import Contract, Member, Order
 from clearing.rules import purposes, registers
-from clearing.services import defaults, desk
-from clearing.services.run import Run
-from clearing.services.standing import Standing
+from clearing.rules.sides import BUYER, SELLER
+from clearing.services import defaults, staff
+from clearing.services.contract_state import ContractState
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking import payouts
 from portal.banking.models import BankAccount, Payout
 from portal.documents.intake.unpacking import File
@@ -47,7 +48,7 @@ def make_day(day: sample_data.DemoDay) -> None:
 
 class _Morning:
     def __init__(self, day: sample_data.DemoDay) -> None:
-        self.day, self.numbers, self.run = day, count(1), Run(dry=True)
+        self.day, self.numbers, self.work = day, count(1), ClearingUnitOfWork(dry=True)
         self.roles = {day.actors[role].sender.pk: role for role in sample_data.TRADERS}
         self.account = BankAccount.objects.filter(book=REGULATION).earliest("id")
         self.payments: list[dict[str, str]] = []
@@ -91,7 +92,7 @@ class _Morning:
         if self.day.is_first:
             self.begin()
         for contract in Contract.objects.open().select_related("insolvency").order_by("trn"):
-            self.attend(Standing(self.run, contract), FATES[contract.trn % len(FATES)])
+            self.attend(ContractState(self.work, contract), FATES[contract.trn % len(FATES)])
         self.errands()
         self.load_statement()
         for (role, format), rows in self.rows.items():
@@ -131,14 +132,14 @@ class _Morning:
         }
         self.send("buyer2", orders.CLIENT_REGISTRATION, **client)
 
-    def attend(self, it: Standing, fate: str) -> None:
-        contract, today = it.contract, self.day.date
+    def attend(self, state: ContractState, fate: str) -> None:
+        contract, today = state.contract, self.day.date
         age, buyer, row = (
             (today - contract.concluded_on).days,
             self.roles[contract.buyer_id],
             {"trn": contract.trn},
         )
-        if sides := defaults.culprits(it):
+        if sides := defaults.culprits(state):
             if contract.trn % 3:
                 decision: dict[str, Any] = {
                     "order_number": f"У-{contract.trn}",
@@ -156,7 +157,9 @@ class _Morning:
             for side in (BUYER, SELLER):
                 self.rows[self.roles[contract.party_id(side)], contracts.TERMINATION].append(row)
         elif not contract.is_funded and fate != "unpaid" and age >= (3 if fate == "slow" else 1):
-            self.pay(buyer, it.unfunded, purposes.Kind.GOODS, it.clearing(BUYER).holder)
+            self.pay(
+                buyer, state.unfunded, purposes.Kind.GOODS, state.clearing_account(BUYER).holder
+            )
             self.rows[buyer, contracts.PRIORITY].append(row)
             for side in (
                 (BUYER, SELLER) if contract.buyer_carriage and contract.seller_carriage else ()
@@ -197,9 +200,9 @@ class _Morning:
             )
 
     def errands(self) -> None:
-        today, staff = self.day.date, self.day.actors["staff"].person
+        today, person = self.day.date, self.day.actors["staff"].person
         for order in Order.objects.waiting().filter(needs_staff=True):
-            desk.confirm(order.pk, staff)
+            staff.confirm(order.pk, person)
         match today.weekday():
             case 0:
                 fuel = Instrument.objects.filter(section="COMM").order_by("code")
@@ -247,7 +250,7 @@ class _Morning:
 
     def load_statement(self) -> None:
         """It confirms yesterday's payouts; then today's go to the bank."""
-        date, staff = show_date(self.day.date), self.day.actors["staff"]
+        date, actor = show_date(self.day.date), self.day.actors["staff"]
         for each in Payout.objects.filter(book=REGULATION).unconfirmed().order_by("id"):
             payee = {
                 "ПолучательСчет": each.bank_account,
@@ -261,11 +264,11 @@ class _Morning:
                 "НазначениеПлатежа": each.purpose,
             }
             self.payments.append({"ПлательщикСчет": self.account.bank_account, **payee, **paid})
-        since = show_date(self.run.days.shift(self.day.date, -1))
+        since = show_date(self.work.schedule.shift(self.day.date, -1))
         content = bank_exchange.write(
             {"ДатаНачала": since, "ДатаКонца": date, "РасчСчет": self.account.bank_account},
             ({"Дата": date, **each} for each in self.payments),
         )
-        history.send_file(staff, File("kl_to_1c.txt", content), pause=timedelta(seconds=20))
+        history.send_file(actor, File("kl_to_1c.txt", content), pause=timedelta(seconds=20))
         if Payout.objects.filter(book=REGULATION).ready(self.day.date).exists():
-            payouts.export(self.account, staff.person)
+            payouts.export(self.account, actor.person)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from clearing.documents.frame import (
+from clearing.documents.incoming import (
     DATE,
     INSTRUMENT,
     MONEY,
@@ -17,6 +17,7 @@ from clearing.documents.frame import (
     optional,
 )
 from clearing.documents.orders import AGREEMENT, AMOUNT
+from clearing.rules.sides import BUYER, SELLER
 from portal.formats.declaring.conditions import AnyDefined
 from portal.formats.declaring.declaration import Condition, Format
 from portal.formats.declaring.fields import Field
@@ -151,7 +152,6 @@ NON_DELIVERY = form(
     "Отчет о непоставке товара по вине покупателя",
     one("TradeNotDelivered", "Непоставка", TRN, _REASON, *_GOODS, *_SIDES),
 )
-BUYER, SELLER = "buyer", "seller"
 SIDES = Choice({BUYER: "покупатель", SELLER: "продавец"})
 _BREACH = (
     "Отчет о завершении поставки биржевого товара с уведомлением о стороне, "

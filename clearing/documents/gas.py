@@ -1,7 +1,7 @@
 """What staff load from the organiser of gas transport, one row a document."""
 
 from clearing.documents.contracts import TRN
-from clearing.documents.frame import DATE, NAME, PARTICIPANT, optional
+from clearing.documents.incoming import DATE, NAME, PARTICIPANT, optional
 from portal.formats.declaring.conditions import Range, Together
 from portal.formats.declaring.declaration import Format, Group
 from portal.formats.declaring.fields import Field

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from clearing.documents.frame import (
+from clearing.documents.incoming import (
     DATE,
     INSTRUMENT,
     MONEY,

@@ -5,36 +5,24 @@ from collections.abc import Callable, Iterator
 
 from clearing.documents import contracts, orders
 from clearing.rules import registers
+from clearing.rules.terminal import (
+    NO_FIELD,
+    NOT_A_REMOVAL,
+    UNKNOWN_OPERATION,
+    UNKNOWN_TYPE,
+    WRONG_FIELD,
+)
 from portal.formats.declaring.content import Content
 from portal.formats.declaring.declaration import Format
 from portal.formats.declaring.markup import TWICE
 from portal.formats.interchange import swift
-from portal.formats.problems import Refusal, Rule, quoted
+from portal.formats.problems import Refusal, quoted
 from portal.formats.values.spelling import latin
 
 DIALECT = "terminal"
 # Not a field of the form: money goes only to the account that the participant has on file.
 PAYEE_ACCOUNT = "PayeeAccount"
 
-UNKNOWN_TYPE = Rule(
-    "swift.type",
-    "Это не сообщение УРМ: принимаются MT103, MT542, MT695 и MT999.",
-    "п. 2.9",
-)
-UNKNOWN_OPERATION = Rule(
-    "swift.operation",
-    "В поле {tag} нет известного кода операции. Нужен один из: {codes}.",
-    "Приложение 1",
-)
-WRONG_FIELD = Rule("swift.field", "В поле {tag} указано {found}. Нужно: {expected}.")
-NO_FIELD = Rule(
-    "swift.no_field", "В поле {tag} нет этого значения, или оно записано не по формату."
-)
-NOT_A_REMOVAL = Rule(
-    "swift.own_register",
-    "Сообщение MT542 снимает товар с торгов. Для перевода на свой регистр подайте П-16.",
-    "п. 2.10",
-)
 _NEEDED = ("Ref", "Amount", "Account", "AccountOut", "AccountIn", "CommCode", "trn")
 
 

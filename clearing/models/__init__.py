@@ -1,9 +1,9 @@
 from clearing.models.contracts import Contract, Correction, Discrepancy, Event, Insolvency
-from clearing.models.day import StepTaken, Timetable
 from clearing.models.gas import GasTerms
 from clearing.models.members import Client, ClientEvent, Member, Operator, Register
 from clearing.models.money import Demand, Guarantee
 from clearing.models.orders import Order
+from clearing.models.timetable import StepTaken, Timetable
 
 __all__ = [
     "Client",

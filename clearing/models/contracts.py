@@ -5,13 +5,13 @@ from django.db import models
 from django.db.models import Q
 
 from clearing import REGULATION
-from clearing.documents.contracts import BUYER, SELLER
 from clearing.documents.reports import OPERATIONS
 from clearing.models.base import money, quantity, readable_by
 from clearing.models.gas import GasTerms
-from clearing.rules import figures, gas_course, goods_course
-from clearing.rules.limits import Dates
-from clearing.rules.machine import NEW, Course
+from clearing.rules import figures, gas_transitions, goods_transitions
+from clearing.rules.contract_dates import Dates
+from clearing.rules.sides import BOTH, BUYER, SELLER
+from clearing.rules.state_machine import NEW, StateMachine
 from portal.books.triggers import append_only, never_removed
 from portal.documents.models import Document
 from portal.formats.values.spelling import show_date
@@ -20,7 +20,6 @@ from portal.market.models import Trade
 from portal.parties.actors import Actor
 from portal.parties.models import Organisation, Person
 
-BOTH = "both"
 SIDES = [(BUYER, "Покупатель"), (SELLER, "Продавец"), (BOTH, "Обе стороны")]
 
 
@@ -141,18 +140,18 @@ class Contract(models.Model):
         return self.section == "GAS"
 
     @property
-    def course(self) -> Course:
-        return gas_course.COURSE if self.is_gas else goods_course.COURSE
+    def state_machine(self) -> StateMachine:
+        return gas_transitions.STATE_MACHINE if self.is_gas else goods_transitions.STATE_MACHINE
 
     @property
     def status_text(self) -> str:
-        text = self.course.statuses[self.status]
-        is_owing = self.status == "НН-НУ" and self.is_in_work
-        return text.replace("удержана", "взыскивается") if is_owing else text
+        if self.status == "НН-НУ" and self.is_in_work:
+            return goods_transitions.PENALTY_BEING_COLLECTED
+        return self.state_machine.statuses[self.status]
 
     @property
     def is_open(self) -> bool:
-        return self.status not in self.course.finished
+        return self.status not in self.state_machine.finished
 
     @property
     def is_in_work(self) -> bool:

@@ -1,15 +1,15 @@
 """The reports about contracts: О-03, О-07, О-08, О-09, О-13, Г-01, Г-03 and Г-06."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
-from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, Correction, Insolvency
 from clearing.rules import figures, registers
-from clearing.services.run import Run
-from clearing.services.standing import COLLATERAL, TRANSPORT, Standing, other
+from clearing.rules.reservations import COLLATERAL, TRANSPORT
+from clearing.rules.sides import BUYER, SELLER, other_side
 from portal.formats.declaring.fields import Values
 from portal.ledger.models import ZERO
 from portal.parties.models import Organisation
@@ -17,6 +17,8 @@ from portal.parties.models import Organisation
 Parties = Mapping[int, Organisation]
 # A contract, and the side of it that a report is for.
 Role = tuple[Contract, str]
+# Says how much a side has blocked for a contract under a reservation's name.
+Held = Callable[[Contract, str, str], Decimal]
 
 
 def by_party(contracts: Iterable[Contract]) -> dict[int, list[Role]]:
@@ -28,7 +30,7 @@ def by_party(contracts: Iterable[Contract]) -> dict[int, list[Role]]:
 
 
 def _named(contract: Contract, side: str, parties: Parties) -> dict[str, Any]:
-    partner = parties[contract.party_id(other(side))]
+    partner = parties[contract.party_id(other_side(side))]
     return {"trn": str(contract.trn), "contragent_code": partner.code, "issue_code": contract.goods}
 
 
@@ -36,12 +38,10 @@ def _accounts(rows: Mapping[str, list[Values]]) -> list[Values]:
     return [{"code": number, "trade": trades} for number, trades in sorted(rows.items())]
 
 
-def summary(run: Run, roles: Sequence[Role], parties: Parties) -> Values:
+def open_obligations(roles: Sequence[Role], parties: Parties, held: Held) -> Values:
     """A buyer owes money on its clearing register, and a seller goods on its goods register."""
     cash, comm, carriage = (defaultdict[str, list[Values]](list) for _ in range(3))
-    run.ledger.load_reservations([str(each.trn) for each, _ in roles])
     for each, side in roles:
-        standing = Standing(run, each)
         row = _named(each, side, parties) | {
             "status": each.status,
             "preparation_date": each.concluded_on,
@@ -53,7 +53,7 @@ def summary(run: Run, roles: Sequence[Role], parties: Parties) -> Values:
             "vat": each.vat,
             "cur_quant": each.cur_quant,
             "cur_value": each.cur_value,
-            "pawn_value": standing.held(side, COLLATERAL),
+            "pawn_value": held(each, side, COLLATERAL),
             "fee": each.fee,
             "pos_acc": each.register_of(side),
         }
@@ -64,9 +64,9 @@ def summary(run: Run, roles: Sequence[Role], parties: Parties) -> Values:
         if each.is_gas:
             row |= {
                 "deli_value": each.carriage_of(side),
-                "deli_value_paid": standing.held(side, TRANSPORT),
+                "deli_value_paid": held(each, side, TRANSPORT),
             }
-            carriage[standing.transport(side).holder].append(row)
+            carriage[registers.transport_number(each.register_of(side)[4:])].append(row)
     return {
         "cash": {"account": _accounts(cash), "deliaccount": _accounts(carriage)},
         "comm": {"account": _accounts(comm)},
@@ -95,7 +95,7 @@ def penalties(found: Iterable[tuple[Insolvency, str]], parties: Parties) -> Valu
     rows: dict[str, list[Values]] = defaultdict(list)
     for each, side in found:
         contract = each.contract
-        partner, own = parties[contract.party_id(other(side))], contract.register_of(side)
+        partner, own = parties[contract.party_id(other_side(side))], contract.register_of(side)
         rows[own if side == each.side else registers.clearing_number(own)].append({
             **_named(contract, side, parties),
             "oday": contract.concluded_on,

@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from clearing.documents.frame import QUANTITY
+from clearing.documents.incoming import QUANTITY
 from clearing.models import Contract, Register
 from clearing.rules import figures, registers
 from portal.formats.values.formatting import day, money, number

@@ -1,7 +1,7 @@
 """A course as Markdown: the diagram and the table of docs/clearing-statuses.md."""
 
-from clearing.rules import gas_course, goods_course
-from clearing.rules.machine import NEW, Course, Trigger
+from clearing.rules import gas_transitions, goods_transitions
+from clearing.rules.state_machine import NEW, StateMachine, Trigger
 
 _INTRODUCTION = """# Contract statuses
 
@@ -13,7 +13,7 @@ open status, and the returns after a change of dates.
 _LEFT_OUT = {Trigger.TERMINATION, Trigger.ANNULMENT, Trigger.NEW_DATES}
 
 
-def _diagram(course: Course) -> list[str]:
+def _diagram(course: StateMachine) -> list[str]:
     names = {status: f"s{number}" for number, status in enumerate(course.statuses)} | {NEW: "[*]"}
     arrows = {
         f"    {names[source]} --> {names[row.target]}": None
@@ -26,7 +26,7 @@ def _diagram(course: Course) -> list[str]:
     return ["```mermaid", "stateDiagram-v2", *labels, *arrows, "```"]
 
 
-def _table(course: Course) -> list[str]:
+def _table(course: StateMachine) -> list[str]:
     rows = (
         (
             row.sources.replace(" ", ", "),
@@ -44,7 +44,10 @@ def _table(course: Course) -> list[str]:
 
 def page() -> str:
     lines = [_INTRODUCTION]
-    for title, course in (("Goods (3.1)", goods_course.COURSE), ("Gas (3.3)", gas_course.COURSE)):
+    for title, course in (
+        ("Goods (3.1)", goods_transitions.STATE_MACHINE),
+        ("Gas (3.3)", gas_transitions.STATE_MACHINE),
+    ):
         lines += [f"## {title}", "", *_diagram(course), "", *_table(course), ""]
     return "\n".join(lines)
 

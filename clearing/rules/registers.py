@@ -5,6 +5,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 from enum import Enum
 
+from portal.formats.problems import Rule
 from portal.formats.values.spelling import latin
 
 ROUBLES, GUARANTEES = "RUR", "BGR"
@@ -92,6 +93,11 @@ def clearing_number(money_register: str) -> str:
     return TYPES[money_register[0]].clearing + money_register[1:]
 
 
+def transport_number(participant: str) -> str:
+    """Returns the number of a participant's only register of transport collateral."""
+    return number_of("Q", 1, participant)
+
+
 def operator_code(participant: str, taken: Container[str]) -> str | None:
     """Participants may share their first eight characters, and then share the 99 numbers too."""
     codes = (f"U{participant[:8]}W{number:02}" for number in range(1, 100))
@@ -103,3 +109,39 @@ def may_transfer(asset: str, source: Role, target: Role) -> bool:
         return source is target is Role.MONEY
     both_hold_money = source in HOLDS_ROUBLES and target in HOLDS_ROUBLES
     return both_hold_money and not source is target is Role.TRANSPORT
+
+
+NOT_A_REGISTER = Rule(
+    "clearing.register_spelling",
+    "Указано {found}, а номер регистра — это буква, "
+    "три цифры и 12 знаков идентификатора участника.",
+    "п. 5.1",
+)
+
+
+NO_REGISTER = Rule(
+    "clearing.no_register", "Среди ваших открытых регистров нет регистра {found}.", "п. 5.1"
+)
+UNKNOWN_REGISTER = Rule("clearing.unknown_register", "Открытого регистра {found} нет.", "п. 5.1")
+WRONG_TYPE = Rule(
+    "clearing.register_type", "Регистр {found} — {role}, а здесь нужен {wanted}.", "пп. 5.1, 6.11"
+)
+
+
+NO_NUMBERS_LEFT = Rule(
+    "clearing.register_numbers", "Все 999 номеров регистров этого типа заняты.", "п. 5.1"
+)
+LAST_REGISTER = Rule(
+    "clearing.last_register",
+    "Регистр {register} — последний позиционный регистр участника.",
+    "п. 6.12",
+)
+NOT_EMPTY = Rule("clearing.register_not_empty", "На регистре {register} есть остаток.", "п. 6.12")
+IN_USE = Rule(
+    "clearing.register_in_use", "На регистре {register} учитываются обязательства.", "п. 6.12"
+)
+
+
+NO_CODES_LEFT = Rule(
+    "clearing.operator_codes", "Все 99 кодов операторов с этим началом заняты.", "п. 4.1"
+)

@@ -5,6 +5,8 @@ from datetime import date, time
 from enum import StrEnum
 from itertools import pairwise
 
+from portal.formats.problems import Rule
+
 FRIDAY = 4
 # 6.5: an order that lacks funds is tried on its own day and on this many more working days.
 EXTRA_DAYS_FOR_FUNDS = 2
@@ -86,3 +88,21 @@ class Hours:
         runs = (names[: names.index("close") + 1], names[-4:-2], names[-2:])
         pairs = (pair for run in runs for pair in pairwise(run))
         return [later for earlier, later in pairs if getattr(self, later) <= getattr(self, earlier)]
+
+
+NOT_A_WORKING_DAY = Rule(
+    "clearing.day_off",
+    "Это нерабочий или прошедший день. Рабочим день делают в календаре.",
+    "п. 6.1",
+)
+HOURS_OUT_OF_ORDER = Rule(
+    "clearing.hours_order", "«{title}» должно быть позже предыдущего события.", "п. 6.1"
+)
+HOUR_PASSED = Rule(
+    "clearing.hours_passed", "«{title}»: прошедшее время изменить или назначить нельзя.", "п. 6.1"
+)
+
+
+RECEPTION_CLOSED = Rule(
+    "clearing.desk_closed", "Сейчас бумажные документы не принимаются.", "п. 6.1"
+)

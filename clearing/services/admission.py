@@ -7,18 +7,16 @@ from typing import Any
 
 from django.db.models import Q, QuerySet
 
-from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, Discrepancy
-from clearing.procedures import PROCEDURES
-from clearing.reports import daily
 from clearing.rules import figures, registers
-from clearing.rules.machine import Trigger
 from clearing.rules.registers import Role
-from clearing.services import day, execution
-from clearing.services.dossier import Dossier
-from clearing.services.network import Network
-from clearing.services.run import Run
-from clearing.services.standing import WHOSE
+from clearing.rules.sides import BUYER, SELLER, WHOSE
+from clearing.rules.state_machine import Trigger
+from clearing.services import daily_reports, execution, operational_day, postponements
+from clearing.services.contract_workflow import ContractWorkflow
+from clearing.services.gas_network import GasNetwork
+from clearing.services.procedure import procedure_of
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from clearing.tariffs import TARIFFS
 from portal.background import jobs
 from portal.books import bulk
@@ -55,12 +53,12 @@ def on_day_loaded(version: DayVersion, cause: Document, **_: object) -> None:
 
 def admit_day(key: str) -> None:
     version = DayVersion.objects.get(pk=int(key))
-    with day.running(f"admission/{key}") as run:
+    with operational_day.unit_of_work(f"admission/{key}") as work:
         # Goods and registers that are due today must be there first.
-        for order in run.orders.waiting(due_on__lte=run.today):
-            if order.is_waiting and not PROCEDURES[order.kind].at_cut_off:
-                execution.attempt(run, order)
-        Admission(run, version).take_day()
+        for order in work.orders.waiting(due_on__lte=work.today):
+            if order.is_waiting and not procedure_of(order.kind).at_cut_off:
+                execution.attempt(work, order)
+        Admission(work, version).take_day()
 
 
 def trades_of(version: DayVersion) -> QuerySet[Trade]:
@@ -68,13 +66,13 @@ def trades_of(version: DayVersion) -> QuerySet[Trade]:
 
 
 class Admission:
-    def __init__(self, run: Run, version: DayVersion) -> None:
-        self.run, self.version, self.rates = run, version, Rates(version.date)
+    def __init__(self, work: ClearingUnitOfWork, version: DayVersion) -> None:
+        self.work, self.version, self.rates = work, version, Rates(version.date)
         self.codes = dict(Organisation.objects.values_list("id", "code"))
-        self._network = Network(version)
+        self._network = GasNetwork(version)
 
     def take_day(self) -> None:
-        run, version = self.run, self.version
+        work, version = self.work, self.version
         Discrepancy.objects.filter(day=version.date, resolution="").update(
             resolution="День загружен заново"
         )
@@ -89,7 +87,7 @@ class Admission:
         )
         known = {
             each.trn: each
-            for each in run.remember(Contract.objects.filter(same).select_related(*related))
+            for each in work.track(Contract.objects.filter(same).select_related(*related))
         }
         earlier = Discrepancy.objects.filter(day=version.date, type=Discrepancy.Type.REMOVED)
         fresh, removed = [], set(earlier.values_list("trn", flat=True))
@@ -99,7 +97,7 @@ class Admission:
                 self._refer(
                     Discrepancy.Type.NUMBER_USED, trade.number, trade, f"Договор {contract}."
                 )
-            elif lacking := self.lacking(trade):
+            elif lacking := self.missing_terms(trade):
                 self._refer(Discrepancy.Type.NO_TERMS, trade.number, trade, lacking)
             elif contract is None:
                 fresh.append(trade)
@@ -113,7 +111,7 @@ class Admission:
         self.admit(fresh)
 
     def is_cleared(self, trade: Trade) -> bool:
-        return any(self.run.member(bid.firm_id) for bid in (trade.buy_bid, trade.sell_bid))
+        return any(self.work.member(bid.firm_id) for bid in (trade.buy_bid, trade.sell_bid))
 
     def _refer(self, type: Discrepancy.Type, trn: int, trade: Trade | None, details: str) -> None:
         Discrepancy.objects.create(
@@ -122,10 +120,10 @@ class Admission:
             type=type,
             trade=trade,
             details=details,
-            found_at=self.run.now,
+            found_at=self.work.now,
         )
 
-    def lacking(self, trade: Trade) -> str:
+    def missing_terms(self, trade: Trade) -> str:
         section = self.version.instruments[trade.instrument.code]["scode"]
         titles = [
             title for name, title, _ in TARIFFS.values() if self.rates.value(name, section) is None
@@ -201,7 +199,7 @@ class Admission:
             registers.COUNTERPARTS.get(named[:1], "") if type and type.role is not role else ""
         )
         letters = letters[::-1] if trade.vat_rate == registers.FARM_VAT else letters
-        own, source = self.run.registers_of(code).values(), self.run.register(named)
+        own, source = self.work.registers_of(code).values(), self.work.register(named)
         found = (
             each.number
             for letter in letters
@@ -224,7 +222,7 @@ class Admission:
         days = {
             name: int(tariffs.pop(name)) for name in ("default_days", "notice_days", "settle_days")
         }
-        settle_by = self.run.days.shift(terms["deliver_by"], days.pop("settle_days"))
+        settle_by = self.work.schedule.shift(terms["deliver_by"], days.pop("settle_days"))
         contract = Contract(trn=trade.number, settle_by=settle_by, **terms, **tariffs, **days)
         if contract.is_gas:
             self._network.price(contract)
@@ -232,8 +230,8 @@ class Admission:
 
     def admit(self, trades: Sequence[Trade]) -> None:
         bulk.insert(contracts := [self._contract(each) for each in trades])
-        self.run.ledger.load_reservations([str(each.trn) for each in contracts])
-        self._judge(self.run.remember(contracts))
+        self.work.ledger.load_reservations([str(each.trn) for each in contracts])
+        self._judge(self.work.track(contracts))
 
     def readmit(self, contract: Contract, trade: Trade) -> None:
         """For a contract in the status О: it starts again on the corrected terms."""
@@ -245,21 +243,21 @@ class Admission:
 
     def _judge(self, contracts: Sequence[Contract]) -> None:
         for contract in contracts:
-            it = Dossier(self.run, contract)
-            it.bar = self._bar(it)
-            it.fire(Trigger.ADMISSION, it.bar)
-            if not it.bar:
-                it.leave_time_to_pay()
-            if contract.is_gas and not it.bar:
+            workflow = ContractWorkflow(self.work, contract)
+            workflow.rejection = self._rejection(workflow)
+            workflow.fire(Trigger.ADMISSION, workflow.rejection)
+            if not workflow.rejection:
+                postponements.leave_time_to_pay(workflow)
+            if contract.is_gas and not workflow.rejection:
                 self._network.use(contract)
         if any(each.is_day_ahead and each.admitted_on for each in contracts):
-            self.run.save()
-            daily.issue_day_ahead(self.run, self.version.date)
+            self.work.save()
+            daily_reports.issue_day_ahead(self.work, self.version.date)
 
-    def _bar(self, it: Dossier) -> str:
-        run, contract = self.run, it.contract
+    def _rejection(self, workflow: ContractWorkflow) -> str:
+        work, contract = self.work, workflow.contract
         for side, whose in WHOSE.items():
-            member = run.member(contract.party_id(side))
+            member = work.member(contract.party_id(side))
             if not (member and member.is_participant):
                 return f"У {whose} нет договора об оказании клиринговых услуг."
             if contract.is_gas and not member.gas_admitted_on:
@@ -268,13 +266,13 @@ class Admission:
                 contract.register_of(side),
                 *([contract.goods_register] if side == SELLER else []),
             ]
-            if not all(map(run.register, numbers)):
+            if not all(map(work.register, numbers)):
                 return (
                     f"В заявке {whose} указан регистр, "
                     "которого нет среди его открытых или к которому нет парного."
                 )
-        if (buyers := it.collateral(BUYER)) is None:
+        if (buyers := workflow.collateral_legs(BUYER)) is None:
             return "У покупателя не хватает денежного обеспечения."
-        if it.collateral(SELLER, buyers) is None:
+        if workflow.collateral_legs(SELLER, buyers) is None:
             return "У продавца не хватает ни товара, ни денежного обеспечения."
-        return self._network.bar(contract) if contract.is_gas else ""
+        return self._network.rejection(contract) if contract.is_gas else ""

@@ -5,10 +5,11 @@ from decimal import Decimal
 from django.db.models import F
 
 from clearing import REGULATION
-from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, Guarantee
 from clearing.rules.registers import GUARANTEES, ROUBLES
-from clearing.services.standing import COLLATERAL, PAYMENT, Standing, other
+from clearing.rules.reservations import COLLATERAL, PAYMENT
+from clearing.rules.sides import BUYER, SELLER, other_side
+from clearing.services.contract_state import ContractState
 from portal.banking import claims
 from portal.banking.models import Claim, ClaimQuerySet
 from portal.ledger.models import ZERO
@@ -28,49 +29,61 @@ def of(contract: Contract) -> ClaimQuerySet:
 
 
 def record(
-    it: Standing, side: str, type: Claim.Type, amount: Decimal, more: str = "", reference: str = ""
+    state: ContractState,
+    side: str,
+    type: Claim.Type,
+    amount: Decimal,
+    more: str = "",
+    reference: str = "",
 ) -> str:
     """`side` is the debtor."""
-    contract = it.contract
+    contract = state.contract
     return claims.record(
         REGULATION,
         type,
         amount,
         debtor=contract.party_id(side),
-        creditor=contract.party_id(other(side)),
+        creditor=contract.party_id(other_side(side)),
         ground=f"Договор {contract}. {more}".strip(),
-        reference=reference or it.reference,
+        reference=reference or state.reference,
     )
 
 
-def pledge_collateral(it: Standing) -> None:
+def pledge_collateral(state: ContractState) -> None:
     """Turns the buyer's collateral in roubles into payment, as far as its debt needs it."""
-    part = min(it.contract.debt - it.payable, it.held(BUYER, COLLATERAL, asset=ROUBLES))
+    part = min(state.contract.debt - state.payable, state.held(BUYER, COLLATERAL, asset=ROUBLES))
     if part > 0:
-        legs = move(it.money(BUYER), it.clearing(BUYER), part, out_of=f"{BUYER}.{COLLATERAL}")
-        legs.append(block(it.clearing(BUYER), f"{BUYER}.{PAYMENT}", part))
-        it.run.post(f"Обеспечение в оплату по договору {it.contract}", legs, it.reference)
+        legs = move(
+            state.money_account(BUYER),
+            state.clearing_account(BUYER),
+            part,
+            out_of=f"{BUYER}.{COLLATERAL}",
+        )
+        legs.append(block(state.clearing_account(BUYER), f"{BUYER}.{PAYMENT}", part))
+        state.work.post(f"Обеспечение в оплату по договору {state.contract}", legs, state.reference)
 
 
-def secure(it: Standing, side: str, type: Claim.Type, amount: Decimal, reference: str = "") -> str:
+def secure(
+    state: ContractState, side: str, type: Claim.Type, amount: Decimal, reference: str = ""
+) -> str:
     """Calls the guarantees that the side has blocked for the contract, and claims the rest."""
-    run, called = it.run, ZERO
-    for name, account_key, held in it.reserved(side, PAYMENT, COLLATERAL):
+    work, called = state.work, ZERO
+    for name, account_key, held in state.reserved(side, PAYMENT, COLLATERAL):
         if account_key.asset == GUARANTEES and (part := min(held, amount - called)) > 0:
-            legs = move(account_key, run.house("guarantors", GUARANTEES), part, out_of=name)
-            run.post(f"Востребована гарантия по договору {it.contract}", legs, it.reference)
+            legs = move(account_key, work.house("guarantors", GUARANTEES), part, out_of=name)
+            work.post(f"Востребована гарантия по договору {state.contract}", legs, state.reference)
             called += part
-    named = f"Платит банк-гарант: {_mark_called(it, side, called)}." if called else ""
+    named = f"Платит банк-гарант: {_mark_called(state, side, called)}." if called else ""
     told = (
-        record(it, side, Claim.Type.GUARANTEE, called, named, reference),
-        record(it, side, type, amount - called, reference=reference),
+        record(state, side, Claim.Type.GUARANTEE, called, named, reference),
+        record(state, side, type, amount - called, reference=reference),
     )
     return " ".join(filter(None, told))
 
 
-def _mark_called(it: Standing, side: str, amount: Decimal) -> str:
+def _mark_called(state: ContractState, side: str, amount: Decimal) -> str:
     """The oldest guarantees go first. A negative amount is given back to them."""
-    own = Guarantee.objects.filter(organisation=it.contract.party_id(side), written_off_on=None)
+    own = Guarantee.objects.filter(organisation=state.contract.party_id(side), written_off_on=None)
     names = []
     for each in own.order_by("id"):
         if part := max(min(amount, each.amount - each.called), -each.called):
@@ -80,29 +93,37 @@ def _mark_called(it: Standing, side: str, amount: Decimal) -> str:
     return "; ".join(names)
 
 
-def withdraw(it: Standing, side: str, amount: Decimal, why: str, reference: str = "") -> Decimal:
+def withdraw(
+    state: ContractState, side: str, amount: Decimal, why: str, reference: str = ""
+) -> Decimal:
     """Takes back up to that much of what a side has not paid, and says how much it took."""
-    found = Claim.objects.about(REGULATION, reference or it.reference)
+    found = Claim.objects.about(REGULATION, reference or state.reference)
     left = amount
-    for claim in found.filter(debtor=it.contract.party_id(side)).order_by("forgiven", "-id"):
+    for claim in found.filter(debtor=state.contract.party_id(side)).order_by("forgiven", "-id"):
         part = claims.cancel(claim, left, why)
         if part and claim.type == Claim.Type.GUARANTEE:
-            legs = move(it.run.house("guarantors", GUARANTEES), it.money(side, GUARANTEES), part)
-            it.run.post(f"Возвращена гарантия по договору {it.contract}", legs, it.reference)
-            _mark_called(it, side, -part)
+            legs = move(
+                state.work.house("guarantors", GUARANTEES),
+                state.money_account(side, GUARANTEES),
+                part,
+            )
+            state.work.post(
+                f"Возвращена гарантия по договору {state.contract}", legs, state.reference
+            )
+            _mark_called(state, side, -part)
         left -= part
     return amount - left
 
 
-def claim_up_to(it: Standing, balance: Decimal, refund: Claim.Type | None = None) -> str:
+def claim_up_to(state: ContractState, balance: Decimal, refund: Claim.Type | None = None) -> str:
     """Makes the claims stand for this debt of the buyer's or, if negative, of the seller's."""
-    contract = it.contract
+    contract = state.contract
     if not (change := balance - contract.claimed):
         return ""
     contract.claimed, debtor = balance, BUYER if change > 0 else SELLER
-    it.run.changed(contract)
-    rest = abs(change) - withdraw(it, other(debtor), abs(change), "зачтено по договору.")
+    state.work.mark_changed(contract)
+    rest = abs(change) - withdraw(state, other_side(debtor), abs(change), "зачтено по договору.")
     if debtor == BUYER:
-        return secure(it, BUYER, Claim.Type.GOODS, rest)
+        return secure(state, BUYER, Claim.Type.GOODS, rest)
     unused = Claim.Type.ADVANCE if contract.has_advance and contract.paid else Claim.Type.NETTING
-    return record(it, SELLER, refund or unused, rest)
+    return record(state, SELLER, refund or unused, rest)

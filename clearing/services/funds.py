@@ -7,7 +7,7 @@ from django.db.models import Q, QuerySet
 
 from clearing import REGULATION
 from clearing.models import Demand, Member, Register
-from clearing.services.run import Run
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking import claims, details, reconciliation, treasury
 from portal.banking.models import Claim, Payment, Payout, PayoutQuerySet
 from portal.ledger.models import Entry
@@ -17,12 +17,16 @@ settle = treasury.settle
 
 
 def credit(
-    run: Run, payment: Payment, register: Register, note: str = "", demand: Demand | None = None
+    work: ClearingUnitOfWork,
+    payment: Payment,
+    register: Register,
+    note: str = "",
+    demand: Demand | None = None,
 ) -> Decimal:
     """Says how much of it is left on the register."""
-    with run.because(treasury.cause(payment), run.document, payment.day):
-        treasury.credit(run, payment, register.account_key(), register.number, note)
-        left = _repay_exchange(run, payment, register)
+    with work.because(treasury.cause(payment), work.document, payment.day):
+        treasury.credit(work, payment, register.account_key(), register.number, note)
+        left = _repay_exchange(work, payment, register)
     if demand:
         demand.paid += payment.amount
         demand.is_open = bool(demand.unpaid)
@@ -41,7 +45,7 @@ def claim_reference(payment: Payment) -> str:
     return f"payment/{payment.pk}"
 
 
-def _repay_exchange(run: Run, payment: Payment, register: Register) -> Decimal:
+def _repay_exchange(work: ClearingUnitOfWork, payment: Payment, register: Register) -> Decimal:
     """A client's money repays only what the reversal of this very payment has left."""
     owed = Claim.objects.open().filter(
         book=REGULATION, debtor=register.organisation_id, creditor__is_operator=True
@@ -51,8 +55,8 @@ def _repay_exchange(run: Run, payment: Payment, register: Register) -> Decimal:
     left = payment.amount
     for claim in owed.order_by("id"):
         part = min(left, claim.unpaid)
-        legs = move(register.account_key(), run.house(treasury.CLAIMS), part)
-        run.post(f"Погашение задолженности № {claim.pk}", legs)
+        legs = move(register.account_key(), work.house(treasury.CLAIMS), part)
+        work.post(f"Погашение задолженности № {claim.pk}", legs)
         claims.repay(claim, part, f"удержано из платежа {payment}.")
         left -= part
     return left
@@ -67,18 +71,18 @@ def uncount(payment: Payment) -> None:
         demand.save()
 
 
-def dismiss(run: Run, payment: Payment, note: str) -> None:
-    with run.because(treasury.cause(payment)):
-        treasury.dismiss(run, payment, note)
+def dismiss(work: ClearingUnitOfWork, payment: Payment, note: str) -> None:
+    with work.because(treasury.cause(payment)):
+        treasury.dismiss(work, payment, note)
 
 
-def send_back(run: Run, payment: Payment, note: str) -> None:
-    with run.because(treasury.cause(payment)):
-        treasury.send_back(run, payment, note)
+def send_back(work: ClearingUnitOfWork, payment: Payment, note: str) -> None:
+    with work.because(treasury.cause(payment)):
+        treasury.send_back(work, payment, note)
 
 
 def pay_out(
-    run: Run,
+    work: ClearingUnitOfWork,
     source: AccountKey,
     amount: Decimal,
     purpose: str,
@@ -86,18 +90,18 @@ def pay_out(
     bank: Mapping[str, str] | None = None,
 ) -> Payout:
     """To the account that its owner had on file when it signed, unless another is given."""
-    member: Member | None = run.member(source.organisation_id)
+    member: Member | None = work.member(source.organisation_id)
     assert member is not None
     owner = member.organisation
-    own_order = run.document if run.document and run.document.principal_id == owner.pk else None
+    own_order = work.document if work.document and work.document.principal_id == owner.pk else None
     return treasury.pay_out(
-        run,
+        work,
         source,
         book=REGULATION,
         amount=amount,
         purpose=purpose[:210],
         reference=reference,
-        document=run.document,
+        document=work.document,
         payee=owner,
         payee_name=owner.name,
         payee_inn=owner.inn,
@@ -106,27 +110,29 @@ def pay_out(
 
 
 def take_back(
-    run: Run,
+    work: ClearingUnitOfWork,
     unsent: PayoutQuerySet,
     owner: AccountKey,
     reason: str = "Выручка остается в обеспечении.",
 ) -> Decimal:
     found = list(unsent.select_for_update().order_by("id"))
     for each in found:
-        treasury.take_back(run, each, owner, reason)
+        treasury.take_back(work, each, owner, reason)
     return sum((each.amount for each in found), Decimal(0))
 
 
-def recover(run: Run, account_key: AccountKey, wanted: Decimal) -> Decimal:
+def recover(work: ClearingUnitOfWork, account_key: AccountKey, wanted: Decimal) -> Decimal:
     """How much of it is free once unsent withdrawals are stopped. Their surplus goes anew."""
     unsent = Payout.objects.unsent().filter(
         book=REGULATION, payee=account_key.organisation_id, reference=""
     )
     debits = Entry.objects.filter(account__book=REGULATION, account__holder=account_key.holder)
     for each in unsent.order_by("-id"):
-        lacking = wanted - run.ledger.free(account_key)
+        lacking = wanted - work.ledger.free(account_key)
         if lacking > 0 and debits.filter(posting__memo=treasury.memo_of(each)).exists():
-            treasury.take_back(run, each, account_key, "Деньги нужны для сторно.")
+            treasury.take_back(work, each, account_key, "Деньги нужны для сторно.")
             if each.amount > lacking:
-                pay_out(run, account_key, each.amount - lacking, each.purpose, bank=each.requisites)
-    return min(wanted, run.ledger.free(account_key))
+                pay_out(
+                    work, account_key, each.amount - lacking, each.purpose, bank=each.requisites
+                )
+    return min(wanted, work.ledger.free(account_key))

@@ -9,15 +9,13 @@ from django.urls import reverse
 
 from clearing.documents import notices
 from clearing.models import Member, Operator, Register
-from clearing.reports.notices import notify
 from clearing.rules import registers
-from clearing.services.run import Run
-from portal.formats.problems import Refusal, Rule
+from clearing.rules.registers import NO_CODES_LEFT
+from clearing.services.notices import notify
+from clearing.services.unit_of_work import ClearingUnitOfWork
+from portal.formats.problems import Refusal
 from portal.parties.models import Organisation, Person
 
-NO_CODES_LEFT = Rule(
-    "clearing.operator_codes", "Все 99 кодов операторов с этим началом заняты.", "п. 4.1"
-)
 FIRST_REGISTERS = "AT"
 
 
@@ -41,10 +39,10 @@ def open_first_registers(member: Member, day: date) -> bool:
     return is_new
 
 
-def enrol(run: Run, member: Member) -> None:
+def enrol(work: ClearingUnitOfWork, member: Member) -> None:
     member.save()
-    if open_first_registers(member, run.day):
-        run.reregistered.add(member.pk)
+    if open_first_registers(member, work.day):
+        work.reregistered.add(member.pk)
 
 
 def new_operator(organisation: Organisation, person: Person, valid_until: date) -> Operator:
@@ -61,7 +59,9 @@ def digest(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
-def register_operator(run: Run, member: Member, person: Person, valid_until: date) -> Operator:
+def register_operator(
+    work: ClearingUnitOfWork, member: Member, person: Person, valid_until: date
+) -> Operator:
     """One who is registered already keeps the code, and activates it anew."""
     known = Operator.objects.filter(organisation=member.pk, person=person).first()
     operator, token = (
@@ -77,5 +77,5 @@ def register_operator(run: Run, member: Member, person: Person, valid_until: dat
         "valid_until": valid_until,
         "activation": link,
     }
-    notify(run, member.pk, notices.OPERATORS, {"operator": values})
+    notify(work, member.pk, notices.OPERATORS, {"operator": values})
     return operator

@@ -7,12 +7,13 @@ from django.conf import settings
 
 from clearing import REGULATION
 from clearing.documents import contracts, orders
-from clearing.documents.contracts import BUYER, SELLER
 from clearing.models import Contract, Order
-from clearing.rules import figures, limits
+from clearing.rules import contract_dates, figures
 from clearing.rules.registers import ROUBLES
+from clearing.rules.reservations import PAYMENT
+from clearing.rules.sides import BUYER, SELLER
 from clearing.services import funds
-from clearing.services.standing import PAYMENT, Standing
+from clearing.services.contract_state import ContractState
 from portal.banking.models import Payout, PayoutQuerySet
 from portal.formats.declaring.fields import Values
 from portal.formats.values.formatting import money
@@ -78,25 +79,28 @@ def overtook(keeping: Order) -> PayoutQuerySet:
     )
 
 
-def pay(it: Standing, amount: Decimal) -> None:
+def pay(state: ContractState, amount: Decimal) -> None:
     if not amount:
         return
-    run, contract, seller = it.run, it.contract, it.clearing(SELLER)
-    held = min(amount, it.held(BUYER, PAYMENT, asset=ROUBLES))
-    legs = [Leg(it.clearing(BUYER), -amount, -held, f"{BUYER}.{PAYMENT}"), Leg(seller, amount)]
-    run.post(f"Оплата товара по договору {contract}", legs, it.reference)
+    work, contract, seller = state.work, state.contract, state.clearing_account(SELLER)
+    held = min(amount, state.held(BUYER, PAYMENT, asset=ROUBLES))
+    legs = [
+        Leg(state.clearing_account(BUYER), -amount, -held, f"{BUYER}.{PAYMENT}"),
+        Leg(seller, amount),
+    ]
+    work.post(f"Оплата товара по договору {contract}", legs, state.reference)
     contract.paid += amount
-    hand_over(it, amount)
+    hand_over(state, amount)
 
 
-def hand_over(it: Standing, amount: Decimal) -> None:
+def hand_over(state: ContractState, amount: Decimal) -> None:
     """Of what has come to the seller's clearing register."""
-    run, contract = it.run, it.contract
-    rest = amount - _keep(it, amount)
-    for order in run.orders.waiting(trn=contract.trn, kind=contracts.PAYEE.code):
+    work, contract = state.work, state.contract
+    rest = amount - _keep(state, amount)
+    for order in work.orders.waiting(trn=contract.trn, kind=contracts.PAYEE.code):
         if order.confirmed_by_id or not (contract.payee or needs_second_person(order)):
             contract.payee = bank_of(order.values)
-            run.orders.finish(order)
+            work.orders.finish(order)
     if rest:
         vat = (
             f"В том числе НДС {contract.vat_rate}% "
@@ -104,7 +108,7 @@ def hand_over(it: Standing, amount: Decimal) -> None:
         )
         purpose = f"Оплата товара по договору поставки {contract}. {vat}"
         payout = funds.pay_out(
-            run, it.clearing(SELLER), rest, purpose, it.reference, contract.payee
+            work, state.clearing_account(SELLER), rest, purpose, state.reference, contract.payee
         )
         if contract.is_gas:
             payout.held_through = last_day_to_keep(contract)
@@ -112,43 +116,43 @@ def hand_over(it: Standing, amount: Decimal) -> None:
 
 
 def last_day_to_keep(contract: Contract) -> date:
-    return limits.last_day_to_keep_gas_proceeds(
+    return contract_dates.last_day_to_keep_gas_proceeds(
         contract.deliver_by, is_day_ahead=contract.is_day_ahead
     )
 
 
-def _keep(it: Standing, amount: Decimal) -> Decimal:
-    run, seller, kept = it.run, it.clearing(SELLER), ZERO
-    for order in run.orders.waiting(trn=it.contract.trn, kind=contracts.KEEPING.code):
-        register = run.register(order.values["Account"])
+def _keep(state: ContractState, amount: Decimal) -> Decimal:
+    work, seller, kept = state.work, state.clearing_account(SELLER), ZERO
+    for order in work.orders.waiting(trn=state.contract.trn, kind=contracts.KEEPING.code):
+        register = work.register(order.values["Account"])
         part = min(order.values["Amount"] - order.used, amount - kept)
         if register is None or not part:
             continue
         if register.account_key() != seller:
-            run.post(
-                f"Выручка в обеспечение по договору {it.contract}",
+            work.post(
+                f"Выручка в обеспечение по договору {state.contract}",
                 move(seller, register.account_key(), part),
-                it.reference,
+                state.reference,
             )
         kept, order.used = kept + part, order.used + part
         order.note = f"На регистре {register} оставлено {money(order.used)} ₽."
         # The report that is being executed still counts as waiting.
         if (
             order.used < order.values["Amount"]
-            and run.orders.waiting(trn=order.trn, kind__in=PAYING)[1:]
+            and work.orders.waiting(trn=order.trn, kind__in=PAYING)[1:]
         ):
             order.save()
         else:
-            run.orders.finish(order, order.note)
+            work.orders.finish(order, order.note)
     return kept
 
 
-def release_surplus(it: Standing) -> None:
+def release_surplus(state: ContractState) -> None:
     """Frees what is blocked beyond the buyer's obligation, guarantees before roubles."""
-    surplus, legs = it.held(BUYER, PAYMENT) - it.contract.cur_value, []
+    surplus, legs = state.held(BUYER, PAYMENT) - state.contract.cur_value, []
     for name, account_key, amount in sorted(
-        it.reserved(BUYER, PAYMENT), key=lambda each: each[1].asset
+        state.reserved(BUYER, PAYMENT), key=lambda each: each[1].asset
     ):
         legs.append(block(account_key, name, -(part := max(min(surplus, amount), ZERO))))
         surplus -= part
-    it.run.post(f"Разблокирован излишек по договору {it.contract}", legs, it.reference)
+    state.work.post(f"Разблокирован излишек по договору {state.contract}", legs, state.reference)

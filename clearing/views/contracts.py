@@ -7,19 +7,20 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from clearing.documents.contracts import BUYER, SELLER
+from clearing.handlers.base import ContractProcedure
+from clearing.handlers.priority import PaidPriority
+from clearing.handlers.procedures import PROCEDURES
 from clearing.models import Contract, Discrepancy, Order
 from clearing.models.base import readable_by
-from clearing.procedures import PROCEDURES
-from clearing.procedures.base import ContractProcedure
-from clearing.procedures.priority import PaidPriority
-from clearing.rules import gas_course, goods_course
+from clearing.rules import gas_transitions, goods_transitions
 from clearing.rules.registers import GUARANTEES, ROUBLES
+from clearing.rules.reservations import RESERVATIONS
+from clearing.rules.sides import BUYER, SELLER
 from clearing.search import contracts_like
-from clearing.services import debts, defaults, outlook, shipments
-from clearing.services.dossier import Dossier
-from clearing.services.run import Run
-from clearing.services.standing import RESERVATIONS, Standing
+from clearing.services import deadlines, debts, defaults, rulings, shipments
+from clearing.services.contract_state import ContractState
+from clearing.services.contract_workflow import ContractWorkflow
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from clearing.views.access import readers_only
 from portal.documents import kinds
 from portal.documents.models import Document
@@ -31,7 +32,9 @@ from portal.web.paging import page_of
 from portal.web.search import Query
 
 _OPEN = "open"
-_STATUSES = sorted({*goods_course.COURSE.statuses, *gas_course.COURSE.statuses})
+_STATUSES = sorted(
+    {*goods_transitions.STATE_MACHINE.statuses, *gas_transitions.STATE_MACHINE.statuses}
+)
 SIDE_NAMES = {BUYER: "Покупатель", SELLER: "Продавец"}
 
 
@@ -61,16 +64,16 @@ def visible(request: PageRequest) -> QuerySet[Contract]:
 
 @readers_only
 def contracts(request: PageRequest) -> HttpResponse:
-    filters, run = ContractFilter(request.GET, visible(request)), Run(dry=True)
+    filters, work = ContractFilter(request.GET, visible(request)), ClearingUnitOfWork(dry=True)
     page = page_of(request, filters.rows)
-    run.ledger.load_reservations([str(each.trn) for each in page if each.is_open])
-    rows = [(each, next(outlook.deadlines(Standing(run, each)), None)) for each in page]
+    work.ledger.load_reservations([str(each.trn) for each in page if each.is_open])
+    rows = [(each, next(deadlines.of_contract(ContractState(work, each)), None)) for each in page]
     return render(
         request, "clearing/contracts.html", {"filters": filters, "page": page, "rows": rows}
     )
 
 
-def _offered(actor: Actor, it: Dossier) -> list[kinds.Kind]:
+def _offered(actor: Actor, workflow: ContractWorkflow) -> list[kinds.Kind]:
     """The forms that this person may send about the contract now."""
     offered = []
     for kind in kinds.forms_for(actor):
@@ -79,13 +82,14 @@ def _offered(actor: Actor, it: Dossier) -> list[kinds.Kind]:
         if isinstance(procedure, ContractProcedure):
             senders = (each.pk for each in actor.principals(*kind.powers))
             if any(
-                not procedure.unfit(it.run, it.contract.trn, each) for each in senders
-            ) and procedure.is_useful(it):
+                not procedure.check_eligible(workflow.work, workflow.contract.trn, each)
+                for each in senders
+            ) and procedure.is_useful(workflow):
                 offered.append(kind)
     return offered
 
 
-def _held(it: Standing) -> list[tuple[str, str, str]]:
+def _held(state: ContractState) -> list[tuple[str, str, str]]:
     units = {ROUBLES: "₽", GUARANTEES: "₽ гарантиями"}
     return [
         (
@@ -96,15 +100,15 @@ def _held(it: Standing) -> list[tuple[str, str, str]]:
             else number(amount),
         )
         for side, title in SIDE_NAMES.items()
-        for name, account_key, amount in it.reserved(side)
+        for name, account_key, amount in state.reserved(side)
     ]
 
 
 @readers_only
 def contract(request: PageRequest, trn: int) -> HttpResponse:
-    actor, run = request.actor, Run(dry=True)
-    (found,) = run.remember([get_object_or_404(visible(request), trn=trn)])
-    it, ours = Dossier(run, found), {each.pk for each in readable_by(actor)}
+    actor, work = request.actor, ClearingUnitOfWork(dry=True)
+    (found,) = work.track([get_object_or_404(visible(request), trn=trn)])
+    workflow, ours = ContractWorkflow(work, found), {each.pk for each in readable_by(actor)}
     events = list(found.events.order_by("-id"))
     readable = Document.objects.visible_to(actor).filter(
         pk__in=[each.document_id for each in events if each.document_id]
@@ -112,20 +116,24 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
     documents = readable.defer("packed").in_bulk()
     context = {
         "contract": found,
-        "now": run.now,
-        "deadlines": list(outlook.deadlines(it)),
-        "held": _held(it),
+        "now": work.now,
+        "deadlines": list(deadlines.of_contract(workflow)),
+        "held": _held(workflow),
         "events": [
-            (each, found.course.statuses.get(each.status), documents.get(each.document_id or 0))
+            (
+                each,
+                found.state_machine.statuses.get(each.status),
+                documents.get(each.document_id or 0),
+            )
             for each in events
         ],
-        "offered": _offered(actor, it),
+        "offered": _offered(actor, workflow),
         "waiting": Order.objects.visible_to(actor)
         .waiting()
         .filter(trn=trn)
         .select_related("document")
         .order_by("id"),
-        "insolvency": it.insolvency,
+        "insolvency": workflow.insolvency,
         "claims": debts.of(found),
         "registers": [
             number
@@ -133,7 +141,7 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
             if found.admitted_on and (actor.is_staff or found.party_id(side) in ours)
             for number in (
                 found.register_of(side),
-                it.clearing(side).holder,
+                workflow.clearing_account(side).holder,
                 *([found.goods_register] if side == SELLER else []),
             )
         ],
@@ -141,12 +149,14 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
     if actor.is_staff:
         context |= {
             "waits": dict.fromkeys(
-                each for fault in defaults.faults(it) for each in defaults.awaited_for(it, fault)
+                each
+                for fault in defaults.faults(workflow)
+                for each in defaults.awaited_for(workflow, fault)
             ),
-            "culprits": defaults.culprits(it),
+            "culprits": defaults.culprits(workflow),
             "shipments": [(each, shipments.quantity(each)) for each in shipments.executed(trn)],
             "has_volumes": found.is_gas and found.is_completed,
-            "rulings": defaults.rulings(it),
+            "rulings": rulings.possible_for(workflow),
             "discrepancies": Discrepancy.objects.filter(trn=trn, resolution=""),
         }
     return render(request, "clearing/contract.html", context)

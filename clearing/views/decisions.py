@@ -9,18 +9,18 @@ from django.urls import reverse
 from clearing import REGULATION, forms
 from clearing.models import Contract
 from clearing.models.contracts import SIDES
-from clearing.services import awaited, defaults
-from clearing.services.dossier import Dossier
-from clearing.services.run import Run
+from clearing.services import defaults, pending_facts, rulings
+from clearing.services.contract_workflow import ContractWorkflow
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking import consequences
 from portal.banking.views import corrections
 from portal.web.access import PageRequest, staff_only
 from portal.web.forms import decide
 
 
-def _dossier(trn: int) -> Dossier:
-    run = Run(dry=True)
-    return Dossier(run, run.remember([get_object_or_404(Contract, trn=trn)])[0])
+def _workflow(trn: int) -> ContractWorkflow:
+    work = ClearingUnitOfWork(dry=True)
+    return ContractWorkflow(work, work.track([get_object_or_404(Contract, trn=trn)])[0])
 
 
 def _contract_page(trn: int) -> str:
@@ -29,16 +29,16 @@ def _contract_page(trn: int) -> str:
 
 @staff_only
 def insolvency(request: PageRequest, trn: int) -> HttpResponse:
-    it = _dossier(trn)
+    workflow = _workflow(trn)
     contract, waits = (
-        it.contract,
-        {each.side: defaults.awaited_for(it, each) for each in defaults.faults(it)},
+        workflow.contract,
+        {each.side: defaults.awaited_for(workflow, each) for each in defaults.faults(workflow)},
     )
     trial = partial(
         defaults.find_insolvent,
         trn,
         order_number="",
-        order_date=it.run.today,
+        order_date=workflow.work.today,
         reason="",
         with_penalty=True,
         by=request.actor.person,
@@ -61,7 +61,7 @@ def insolvency(request: PageRequest, trn: int) -> HttpResponse:
         lead=f"Договор {contract}. {contract.status}: {contract.status_text}. "
         "Договор прекратится навсегда; неустойку потом можно сторнировать.",
         waits=list(dict.fromkeys(each for own in waits.values() for each in own)),
-        notes=awaited.doubts(it),
+        notes=pending_facts.doubts(workflow),
         options=options,
         button="Признать",
     )
@@ -69,18 +69,18 @@ def insolvency(request: PageRequest, trn: int) -> HttpResponse:
 
 @staff_only
 def ruling(request: PageRequest, trn: int, name: str) -> HttpResponse:
-    if name not in defaults.RULINGS:
+    if name not in rulings.RULINGS:
         raise Http404
-    it, found = _dossier(trn), defaults.RULINGS[name]
-    waits, trial = list(found.awaited(it)), partial(defaults.rule, trn, name, "")
+    workflow, found = _workflow(trn), rulings.RULINGS[name]
+    waits, trial = list(found.awaited(workflow)), partial(rulings.apply, trn, name, "")
     return decide(
         request,
-        forms.RulingForm.of(request, contract=it.contract, name=name),
+        forms.RulingForm.of(request, contract=workflow.contract, name=name),
         "Решение записано.",
         _contract_page(trn),
         "banking/decision.html",
         title=found.title,
-        lead=f"Договор {it.contract}. Решение нельзя отменить.",
+        lead=f"Договор {workflow.contract}. Решение нельзя отменить.",
         waits=waits,
         options=[] if waits else [("", consequences.of(REGULATION, trial))],
     )

@@ -10,8 +10,8 @@ from django.views.decorators.http import require_POST
 from clearing import forms
 from clearing.models import Demand, GasTerms, Guarantee, Member, Operator
 from clearing.search import members_like
-from clearing.services import desk
-from clearing.services.run import Run
+from clearing.services import staff
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from clearing.views.registers import holdings
 from portal.web.access import PageRequest, staff_only
 from portal.web.filters import FilterSet, SearchFilter
@@ -43,14 +43,14 @@ def members(request: PageRequest) -> HttpResponse:
 
 @staff_only
 def member(request: PageRequest, id: int) -> HttpResponse:
-    found, run = get_object_or_404(Member, pk=id), Run(dry=True)
+    found, work = get_object_or_404(Member, pk=id), ClearingUnitOfWork(dry=True)
     context = {
         "member": found,
-        "held": holdings(run, found.organisation),
+        "held": holdings(work, found.organisation),
         "operators": Operator.objects.filter(organisation=id)
         .select_related("person")
         .order_by("code"),
-        "gas_terms": GasTerms.objects.filter(organisation=id, valid_until__gte=run.today).order_by(
+        "gas_terms": GasTerms.objects.filter(organisation=id, valid_until__gte=work.today).order_by(
             "-id"
         )[:PAGE_SIZE],
     }
@@ -130,7 +130,7 @@ def deposit_demand(request: PageRequest, id: int) -> HttpResponse:
 @require_POST
 def close_demand(request: PageRequest, id: int) -> HttpResponse:
     found = get_object_or_404(Demand, pk=id, contract=None)
-    desk.close_demand(id)
+    staff.close_demand(id)
     messages.success(request, "Требование закрыто.")
     return redirect(_page(found.organisation_id))
 

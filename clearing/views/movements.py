@@ -11,7 +11,7 @@ from django.http import HttpRequest
 
 from clearing.models import StepTaken
 from clearing.rules.timetable import Step
-from clearing.services.days import Days
+from clearing.services.schedule import Schedule
 from portal.formats import limits
 from portal.formats.writing import streaming_xlsx
 from portal.ledger import reading
@@ -53,12 +53,12 @@ class EntryFilter(FilterSet):
         return rows.filter(reference=key(text)) if key(text) else rows.none()
 
     def from_day(self, rows: QuerySet[Entry], name: str, day: date) -> QuerySet[Entry]:
-        if day > Days().next_step().day:
+        if day > Schedule().next_step().day:
             return rows.none()
         return rows.filter(id__gt=_last_entry_of(day__lt=day))
 
     def through_day(self, rows: QuerySet[Entry], name: str, day: date) -> QuerySet[Entry]:
-        if day < Days().next_step().day:
+        if day < Schedule().next_step().day:
             self._through = _last_entry_of(day__lte=day)
         return rows.filter(id__lte=self._through)
 

@@ -7,9 +7,9 @@ from django.shortcuts import render
 
 from clearing import REGULATION
 from clearing.documents import orders as forms
+from clearing.documents.issued import FORMS
+from clearing.handlers.procedures import GROUPS
 from clearing.models import Order
-from clearing.procedures import PROCEDURES
-from clearing.reports.dispatch import FORMS
 from clearing.search import orders_like
 from clearing.views.access import may_order, readers_only
 from portal.documents import kinds
@@ -21,19 +21,6 @@ from portal.web.filters import SearchFilter
 from portal.web.paging import page_of
 from portal.web.search import Query
 from portal.wiring.registry import registry
-
-# By the module of their procedures.
-_GROUPS = {
-    "money": "Деньги и гарантии",
-    "goods": "Товар",
-    "delivery": "Поставка по договорам",
-    "settlement": "Расчеты по договорам",
-    "priority": "Очередность контроля",
-    "terms": "Сроки и прекращение договоров",
-    "registers": "Регистры и допуск",
-    "clients": "Клиенты",
-    "letters": "Запросы и письма",
-}
 
 
 class OrderFilter(DocumentFilter):
@@ -69,15 +56,13 @@ def orders(request: PageRequest) -> HttpResponse:
 
 @readers_only
 def new(request: PageRequest) -> HttpResponse:
-    groups: dict[str, list[kinds.Kind]] = {title: [] for title in _GROUPS.values()}
-    for kind in kinds.forms_for(request.actor):
-        if procedure := PROCEDURES.get(kind.code):
-            groups[_GROUPS[procedure.__module__.rpartition(".")[2]]].append(kind)
-    return render(
-        request,
-        "clearing/new.html",
-        {"groups": {title: own for title, own in groups.items() if own}},
-    )
+    """Lists, by group, the forms that the person may send."""
+    allowed, groups = kinds.forms_for(request.actor), {}
+    for title, procedures in GROUPS.items():
+        codes = {procedure.format.code for procedure in procedures}
+        if offered := [kind for kind in allowed if kind.code in codes]:
+            groups[title] = offered
+    return render(request, "clearing/new.html", {"groups": groups})
 
 
 class ReportFilter(OutgoingFilter):

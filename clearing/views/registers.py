@@ -13,9 +13,9 @@ from clearing.models.base import readable_by
 from clearing.rules import purposes
 from clearing.rules.registers import Role
 from clearing.search import clients_like
-from clearing.services import members, outlook
+from clearing.services import deadlines, members
 from clearing.services.balances import balances
-from clearing.services.run import Run
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from clearing.views.access import may_order, readers_only
 from clearing.views.movements import EntryFilter, workbook
 from portal.banking.models import BankAccount, Claim, Payment, Payout
@@ -34,13 +34,13 @@ _PURPOSES = {
 }
 
 
-def holdings(run: Run, participant: Organisation) -> dict[str, Any]:
+def holdings(work: ClearingUnitOfWork, participant: Organisation) -> dict[str, Any]:
     registers = Register.objects.filter(organisation=participant).select_related("client")
     return {
         "participant": participant,
         "balances": balances(registers.order_by("-closed_on", "number")),
         "claims": Claim.objects.of(REGULATION, participant.pk).open(),
-        "calls": outlook.calls(run, participant),
+        "calls": deadlines.payments_due(work, participant),
         "guarantees": Guarantee.objects.filter(
             organisation=participant, written_off_on=None
         ).order_by("id"),
@@ -49,16 +49,16 @@ def holdings(run: Run, participant: Organisation) -> dict[str, Any]:
 
 @readers_only
 def overview(request: PageRequest) -> HttpResponse:
-    run, found = (
-        Run(dry=True),
+    work, found = (
+        ClearingUnitOfWork(dry=True),
         Member.objects.filter(is_participant=True, pk__in=readable_by(request.actor)),
     )
     context = {
         "holdings": [
-            holdings(run, each.organisation) for each in found.select_related("organisation")
+            holdings(work, each.organisation) for each in found.select_related("organisation")
         ],
-        "next": run.moment,
-        "due_day": run.days.due_day(run.now),
+        "next": work.step,
+        "due_day": work.schedule.due_day(work.now),
         "may_order": may_order(request.actor),
     }
     return render(request, "clearing/overview.html", context)

@@ -6,10 +6,10 @@ from datetime import date, time
 import pytest
 from lxml import etree
 
+from clearing.handlers.money import Transfer
 from clearing.models import StepTaken
-from clearing.procedures.money import Transfer
 from clearing.rules.timetable import Hours
-from clearing.services import day
+from clearing.services import operational_day
 from portal.crypto import cms
 from portal.documents.models import Outgoing
 from portal.workdays import clock
@@ -133,7 +133,7 @@ def test_after_downtime_missed_steps_come_before_anything_new(house):
 def test_a_step_with_nothing_to_do_is_only_recorded(house, django_assert_max_num_queries):
     house.go("02 10:00")
     with clock.held_at(clock.at(date(2026, 3, 2), 10, 30)), django_assert_max_num_queries(10):
-        day.catch_up()
+        operational_day.catch_up()
     assert StepTaken.objects.latest("id").step == "first"
 
 

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.db import connection
 
-from clearing.services.run import Run
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.ledger import posting
 from portal.ledger.models import Entry
 from tests.support import stories as to
@@ -50,7 +50,7 @@ def test_entries_are_filtered_by_contract_asset_and_operational_day(house):
 def test_a_page_reads_only_its_own_entries_however_deep_it_is(house):
     house.pay("buyer", "K", 1)
     house.guarantee("buyer", 1)
-    run = Run(dry=True)
+    run = ClearingUnitOfWork(dry=True)
     legs = posting.move(
         run.house("other"), run.register(house.register("buyer", "A")).account_key(), Decimal(1)
     )

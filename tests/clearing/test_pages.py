@@ -6,8 +6,8 @@ import pytest
 from django.template.loader import render_to_string
 from lxml import html
 
+from clearing.handlers.procedures import PROCEDURES
 from clearing.models import Order
-from clearing.procedures import PROCEDURES
 from portal.documents.models import Attachment, Document, Outgoing
 from portal.formats.values.words import quantity_in_words, roubles_in_words
 from tests.support import sheets

@@ -12,7 +12,7 @@ from lxml import etree
 from clearing import audit
 from clearing.models import Contract, Order
 from clearing.services import defaults
-from clearing.services.run import Run
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.background import jobs
 from portal.banking.models import Payout
 from portal.documents.models import Outgoing
@@ -121,7 +121,7 @@ class World:
 
     def decide(self):
         self.house.staff.send(all_days_so_far())
-        for contract, sides in defaults.queue(Run(dry=True))[:1]:
+        for contract, sides in defaults.queue(ClearingUnitOfWork(dry=True))[:1]:
             self.house.find_insolvent(
                 sides[0], penalty=self.random.random() < 0.7, trn=contract.trn
             )

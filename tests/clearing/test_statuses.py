@@ -8,10 +8,10 @@ import pytest
 from django.db import transaction
 
 from clearing import audit
-from clearing.rules import diagrams, gas_course, goods_course
-from clearing.rules.machine import Effect, Fact
-from clearing.services.dossier import EFFECTS
-from clearing.services.standing import FACTS
+from clearing.rules import diagrams, gas_transitions, goods_transitions
+from clearing.rules.state_machine import Effect, Fact
+from clearing.services.contract_postings import EFFECTS
+from clearing.services.contract_state import FACTS
 from tests.support import stories as to
 from tests.support.clearing import GOODS, TRN, House, tag, trades
 from tests.support.stories import READY, VALUE
@@ -205,13 +205,13 @@ def test_a_status_is_reached_with_its_balances(house, first, stories):
 
 def test_every_status_has_its_story():
     assert (len(GOODS_STORIES), len(GAS_STORIES)) == (25, 21)
-    assert GOODS_STORIES.keys() == goods_course.COURSE.statuses.keys()
-    assert GAS_STORIES.keys() == gas_course.COURSE.statuses.keys()
+    assert GOODS_STORIES.keys() == goods_transitions.STATE_MACHINE.statuses.keys()
+    assert GAS_STORIES.keys() == gas_transitions.STATE_MACHINE.statuses.keys()
 
 
 def test_the_tables_use_only_what_is_implemented_and_release_at_every_end():
     assert (set(FACTS), set(EFFECTS)) == (set(Fact), set(Effect))
-    for course in (goods_course.COURSE, gas_course.COURSE):
+    for course in (goods_transitions.STATE_MACHINE, gas_transitions.STATE_MACHINE):
         for row in course.transitions:
             is_end = row.target in course.finished and row.sources not in course.finished
             if is_end and Effect.RELEASE not in row.effects:

@@ -6,8 +6,8 @@ from contextlib import suppress
 from django.db.models import Sum
 
 from clearing.models import Contract, Insolvency, Member, Order, Register
-from clearing.services import defaults, desk
-from clearing.services.run import Run
+from clearing.services import defaults, staff
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking.models import Payout
 from portal.documents.processing import pipeline
 from portal.formats.problems import Refusal
@@ -135,10 +135,10 @@ class ClearingWorld(World):
             is_bare = any(act.says.get("papers") is False for act in script.acts)
             with suppress(Refusal):
                 if each.kind == "З-03А" and is_bare:
-                    desk.refuse(each.pk, "Нет документов")
+                    staff.refuse(each.pk, "Нет документов")
                     self.staff.note(script, f"refuse {task}", now)
                 else:
-                    desk.confirm(each.pk, self.operator.person)
+                    staff.confirm(each.pk, self.operator.person)
                     self.staff.note(script, f"confirm {task}", now)
 
     def _load_volumes(self, now):
@@ -154,7 +154,7 @@ class ClearingWorld(World):
             self.load("\n".join(["trn;exec_amount;recv_amount", *rows]).encode())
 
     def _decide(self, now):
-        for contract, offered in defaults.queue(Run(dry=True)):
+        for contract, offered in defaults.queue(ClearingUnitOfWork(dry=True)):
             script = self.scripts[contract.trn]
             if not (offered and self.staff.gets_round_to(script, "insolvency", now)):
                 continue

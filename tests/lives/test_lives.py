@@ -65,7 +65,7 @@ def plans(lives, seed):
 @pytest.fixture
 def sandbox(django_db_setup, django_db_blocker, monkeypatch):
     """Each world rolls itself back. Daily reports and letters move no money, and are slow."""
-    monkeypatch.setattr("clearing.reports.daily.issue", lambda *args, **kwargs: None)
+    monkeypatch.setattr("clearing.services.daily_reports.issue", lambda *args, **kwargs: None)
     monkeypatch.setattr("portal.documents.issuing.notices.mail", lambda *args, **kwargs: None)
     with django_db_blocker.unblock():
         yield

@@ -10,8 +10,8 @@ from xml.sax.saxutils import quoteattr
 from django.core.files.uploadedfile import SimpleUploadedFile
 from lxml import etree
 
+from clearing.documents.issued import FORMS
 from clearing.models import Order
-from clearing.reports.dispatch import FORMS
 from portal.banking.models import Payout
 from portal.documents.exports import copies
 from portal.documents.models import Document, Outgoing

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from clearing.documents.frame import RegisterNumber
+from clearing.documents.incoming import RegisterNumber
 from clearing.rules import registers
 from otcregistry.documents.requests import REPORT
 from portal.crypto import cms, issuing

@@ -1,0 +1,162 @@
+from collections.abc import Iterable, Iterator
+from datetime import date, datetime
+from decimal import Decimal
+from math import inf
+
+from django.db.models import QuerySet
+
+from clearing.models import Contract, Order, Register
+from clearing.rules.contracts import (
+    DECIDED,
+    FINISHED,
+    MISMATCH,
+    NO_CONTRACT,
+    NOT_FOR_GAS,
+    ONLY_FOR_GAS,
+    REPLACED,
+    WRONG_PARTY,
+)
+from clearing.rules.money import NO_FUNDS
+from clearing.rules.sides import BUYER, CONTROLLER, SELLER
+from clearing.services.contract_workflow import ContractWorkflow
+from clearing.services.procedure import Procedure, filed_on
+from clearing.services.unit_of_work import ClearingUnitOfWork
+from portal.formats.problems import Problem, Rule, quoted
+from portal.formats.values.formatting import money, number
+from portal.formats.values.spelling import fold, show_date
+from portal.ledger.posting import AccountKey
+from portal.workdays import clock
+from portal.workdays.calendar import DAY
+
+_WHO = {BUYER: "покупатель", SELLER: "продавец", CONTROLLER: "его контролер поставки"}
+
+
+def register_in(work: ClearingUnitOfWork, order: Order, name: str = "Account") -> Register:
+    found = work.register(order.values[name])
+    assert found is not None
+    return found
+
+
+def memo(order: Order) -> str:
+    return f"{order.kind} № {order.document.number}"
+
+
+def check_funds(
+    work: ClearingUnitOfWork,
+    account_key: AccountKey,
+    amount: Decimal,
+    *,
+    is_money: bool = True,
+    by: date | None = None,
+) -> Problem | None:
+    """With `by`, only what was there by the end of that day counts."""
+    free = (
+        work.ledger.free_by(account_key, clock.at(by + DAY), by)
+        if by
+        else work.ledger.free(account_key)
+    )
+    if free >= amount:
+        return None
+    free_text, amount_text = (
+        f"{money(each)} ₽" if is_money else f"{number(each)} ({account_key.asset})"
+        for each in (free, amount)
+    )
+    return NO_FUNDS("Amount", register=account_key.holder, free=free_text, amount=amount_text)
+
+
+def sides_of(contract: Contract, organisation_id: int) -> list[str]:
+    ids = {BUYER: contract.buyer_id, SELLER: contract.seller_id, CONTROLLER: contract.controller_id}
+    return [side for side, id in ids.items() if id == organisation_id]
+
+
+class ContractProcedure(Procedure):
+    by_rows = True
+    trn_field = "trn"
+    senders: tuple[str, ...] = (SELLER,)
+    # Where the contract has a controller, that one reports in the seller's stead.
+    yields_to_controller = False
+    for_goods, for_gas = True, False
+
+    def trn(self, order: Order) -> int | None:
+        return order.values.get(self.trn_field)
+
+    def workflow(self, work: ClearingUnitOfWork, order: Order) -> ContractWorkflow:
+        return ContractWorkflow.of(work, order.values[self.trn_field])
+
+    def check(self, work: ClearingUnitOfWork, order: Order) -> Iterable[Problem]:
+        if problem := self.check_eligible(
+            work, order.values[self.trn_field], order.organisation_id
+        ):
+            return [problem]
+        workflow = self.workflow(work, order)
+        return [*self._mismatches(workflow.contract, order), *self.check_terms(workflow, order)]
+
+    def check_eligible(self, work: ClearingUnitOfWork, trn: int, sender: int) -> Problem | None:
+        """Another party's contract is answered as one that does not exist."""
+        contract, field = work.contract(trn), self.trn_field
+        if contract is None or not (sides := sides_of(contract, sender)):
+            return NO_CONTRACT(field, found=trn)
+        if not (self.for_gas if contract.is_gas else self.for_goods):
+            return (NOT_FOR_GAS if contract.is_gas else ONLY_FOR_GAS)(field)
+        senders = (
+            (CONTROLLER,) if self.yields_to_controller and contract.controller_id else self.senders
+        )
+        if not set(sides) & set(senders) or senders != self.senders:
+            return WRONG_PARTY(field, trn=trn, who=" или ".join(_WHO[each] for each in senders))
+        if not self.is_current(contract):
+            return FINISHED(field, trn=trn, status=contract.status)
+        return None
+
+    def is_current(self, contract: Contract) -> bool:
+        return contract.is_open
+
+    def check_terms(self, workflow: ContractWorkflow, order: Order) -> Iterable[Problem]:
+        return ()
+
+    def is_useful(self, workflow: ContractWorkflow) -> bool:
+        """Whether the contract's page offers it to a party that may send it."""
+        return True
+
+    def _mismatches(self, contract: Contract, order: Order) -> Iterator[Problem]:
+        """A code that is not the contract's means that the contract's number is probably wrong."""
+        buyer, seller = contract.buyer_register[4:], contract.seller_register[4:]
+        expected = {
+            **dict.fromkeys(("CodeExchangeGoods", "IssueCode"), (contract.goods,)),
+            **dict.fromkeys(("SellerId", "SellerCode"), (seller,)),
+            **dict.fromkeys(("BuyerId", "BuyerCode"), (buyer,)),
+            **dict.fromkeys(("ParticipantCode", "IdentifierParticipant"), (buyer, seller)),
+        }
+        for name, codes in expected.items():
+            if (found := order.values.get(name)) and fold(found) not in map(fold, codes):
+                yield MISMATCH(
+                    name, found=quoted(found), trn=contract.trn, expected=" или ".join(codes)
+                )
+
+
+def check_undecided(workflow: ContractWorkflow, field: str = "trn") -> list[Problem]:
+    return [DECIDED(field, trn=workflow.contract.trn)] if workflow.insolvency else []
+
+
+def journal_position(order: Order) -> tuple[datetime, float]:
+    """In the journal. One that is being judged comes after all others of its instant."""
+    return order.document.received_at, order.pk or inf
+
+
+def check_not_replaced(order: Order, others: Iterable[Order]) -> list[Problem]:
+    later = (each for each in others if journal_position(each) > journal_position(order))
+    return [REPLACED("trn", kind=each.kind, number=each.document.number) for each in later][-1:]
+
+
+def live_orders_like(order: Order) -> QuerySet[Order]:
+    """Its sender's orders of the same kind about the contract, executed or waiting."""
+    found = Order.objects.filter(
+        trn=order.trn,
+        kind=order.kind,
+        organisation=order.organisation_id,
+        state__in=(Order.State.WAITING, Order.State.DONE),
+    )
+    return found.select_related("document").defer("document__packed").order_by("id")
+
+
+def check_filed_by(rule: Rule, order: Order, last_day: date, field: str = "trn") -> list[Problem]:
+    return [rule(field, day=show_date(last_day))] if filed_on(order) > last_day else []

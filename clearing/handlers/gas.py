@@ -1,0 +1,100 @@
+"""What staff load for gas: transport prices with limits, and delivered volumes."""
+
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_DOWN, Decimal
+
+from clearing.documents import gas
+from clearing.models import Contract, GasTerms, Member
+from clearing.rules import figures
+from clearing.rules.gas import NOT_A_PARTICIPANT, NOT_DELIVERING, TOO_EARLY
+from clearing.rules.sides import BUYER, SELLER, WHOSE
+from clearing.rules.state_machine import Trigger
+from clearing.services import operational_day, penalties
+from clearing.services.contract_workflow import ContractWorkflow
+from clearing.services.gas_network import GasNetwork
+from clearing.services.unit_of_work import ClearingUnitOfWork
+from portal.documents.kinds import Case, Handler
+from portal.formats.problems import Problem, quoted
+from portal.formats.values.formatting import day as show_day
+from portal.formats.values.formatting import money, number
+
+
+class GasHandler(Handler):
+    def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
+        self._dry, self._work = (
+            dry,
+            ClearingUnitOfWork(dry=True) if dry else operational_day.begin_work(),
+        )
+
+    def _member(self, case: Case) -> Member | None:
+        return Member.objects.filter(
+            organisation__code=case.values["participant"], is_participant=True
+        ).first()
+
+    def check(self, case: Case) -> None:
+        if case.errors:
+            return
+        if case.kind.format is gas.VOLUMES:
+            case.errors += self._volume_problems(case)
+        elif not self._member(case):
+            case.errors.append(
+                NOT_A_PARTICIPANT("participant", found=quoted(case.values["participant"]))
+            )
+
+    def _volume_problems(self, case: Case) -> Iterator[Problem]:
+        contract = self._work.contract(case.values["trn"])
+        if (
+            not (contract and contract.is_confirmed)
+            or not contract.state_machine.answers(contract.status, Trigger.VOLUMES)
+            or contract.is_completed
+        ):
+            yield NOT_DELIVERING("trn", trn=case.values["trn"])
+        elif case.day < contract.deliver_by:
+            yield TOO_EARLY("trn", day=show_day(contract.deliver_by))
+
+    def apply(self, case: Case) -> None:
+        work, values = self._work, dict(case.values)
+        if self._dry:
+            return
+        if case.kind.format is gas.TERMS:
+            member = self._member(case)
+            assert member is not None
+            del values["participant"]
+            terms = GasTerms.objects.create(
+                **values | {"group": values["group"] or ""}, organisation_id=member.pk, day=work.day
+            )
+            _price_admitted(work, terms)
+            return
+        contract = work.contract(values["trn"])
+        assert contract is not None
+        contract.handed, contract.taken = values["exec_amount"], values["recv_amount"]
+        text = f"Сдано {number(contract.handed)}, принято {number(contract.taken)}."
+        # The buyer pays for what was both handed over and taken, as far as the contract goes.
+        most = figures.bounds(contract.amount, contract.tolerance)[1].quantize(
+            Decimal("0.001"), ROUND_DOWN
+        )
+        with work.because(f"document/{case.document.pk}", case.document):
+            workflow = ContractWorkflow(work, contract)
+            workflow.deliver(min(contract.handed, contract.taken, most), Trigger.VOLUMES, text)
+            penalties.recompute(workflow)
+
+    def save(self) -> None:
+        operational_day.finish_work(self._work)
+
+
+def _price_admitted(work: ClearingUnitOfWork, terms: GasTerms) -> None:
+    """A period's price may come after its trades. It applies while there is time to pay it in."""
+    side = SELLER if terms.direction == gas.ENTRY else BUYER
+    unpriced = Contract.objects.open().filter(
+        **{side: terms.organisation_id, f"{side}_terms": None},
+        section="GAS",
+        is_confirmed=False,
+        provide_by__gt=work.today,
+        deliver_by__range=(terms.valid_from, terms.valid_until),
+    )
+    for contract in work.track(unpriced.order_by("trn")):
+        GasNetwork(contract.trade.version).price(contract)
+        if amount := contract.carriage_of(side):
+            text = f"Транспортное обеспечение {WHOSE[side]} по новой цене: {money(amount)} ₽."
+            (workflow := ContractWorkflow(work, contract)).record(text)
+            workflow.mail_party(terms.organisation_id, text)

@@ -1,0 +1,163 @@
+"""К-01, П-03 and П-16: lodging, removing and moving goods."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+
+from clearing import REGULATION, powers
+from clearing.documents import orders
+from clearing.handlers.base import check_funds, memo, register_in
+from clearing.models import Member, Order
+from clearing.rules.goods import UNKNOWN_CONTROLLER, UNKNOWN_GOODS
+from clearing.rules.money import SAME_REGISTER
+from clearing.rules.registers import GUARANTEES, ROUBLES, Role
+from clearing.rules.timetable import DAYS_OF_WAITING
+from clearing.services.procedure import Procedure, filed_on
+from clearing.services.unit_of_work import ClearingUnitOfWork
+from portal.formats.declaring.declaration import REQUIRED
+from portal.formats.problems import Problem, quoted
+from portal.formats.values.spelling import latin
+from portal.ledger.models import Entry
+from portal.ledger.posting import AccountKey, move
+from portal.mail import outbox
+from portal.market.models import Instrument
+
+_GOODS = (Role.GOODS,)
+
+
+def _catalogued(typed: str) -> str | None:
+    """The code as the catalogue has it. Goods may not pass for money."""
+    found = Instrument.objects.filter(code__in=(typed, latin(typed))).exclude(
+        code__in=(ROUBLES, GUARANTEES)
+    )
+    codes = list(found.values_list("code", flat=True))
+    return typed if typed in codes else next(iter(codes), None)
+
+
+def _asset(typed: str) -> str:
+    return _catalogued(typed) or typed
+
+
+def _tell_controllers(
+    work: ClearingUnitOfWork, order: Order, account_key: AccountKey, amount: Decimal
+) -> None:
+    """One that lodged goods may not let them go until it hears of their removal (form К-01)."""
+    # The goods may have been lodged in this very step.
+    work.ledger.save()
+    lodgings = Entry.objects.filter(
+        account__book=REGULATION,
+        account__organisation=account_key.organisation_id,
+        account__asset=account_key.asset,
+        posting__document__kind=orders.GOODS_LODGING.code,
+    )
+    controllers = Member.objects.filter(pk__in=lodgings.values("posting__document__principal"))
+    context = {"seller": order.organisation, "account_key": account_key, "amount": amount}
+    for each in controllers.exclude(email=""):
+        outbox.write(each.email, "Товар снят с торгов", "mail/clearing_removal.txt", context)
+
+
+class Lodging(Procedure):
+    format = orders.GOODS_LODGING
+    power = powers.CONTROL
+    by_rows = True
+    registers = {"Account": _GOODS}
+    own_registers = False
+
+    def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
+        if order.values["Account"] is None:
+            yield REQUIRED("Account")
+
+    def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
+        member = work.member(order.organisation_id)
+        if not (member and member.is_controller):
+            return UNKNOWN_CONTROLLER("Issuer")
+        code = order.values["IssueCode"]
+        return None if _catalogued(code) else UNKNOWN_GOODS("IssueCode", found=quoted(code))
+
+    def last_day(self, work: ClearingUnitOfWork, order: Order) -> date:
+        return work.schedule.shift(filed_on(order), DAYS_OF_WAITING)
+
+    def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
+        asset = _asset(order.values["IssueCode"])
+        legs = move(
+            work.house("warehouses", asset),
+            register_in(work, order).account_key(asset),
+            order.values["Amount"],
+        )
+        work.post(f"Товар заявлен на торги, {memo(order)}", legs)
+
+
+class Removal(Procedure):
+    """All its rows or none."""
+
+    format = orders.GOODS_REMOVAL
+    at_cut_off = True
+    registers = {"Account": _GOODS}
+    _LIST = format.lists[0].name
+
+    def _totals(self, order: Order) -> Iterator[tuple[int, AccountKey, Decimal]]:
+        """Each row's account, with what it and the rows above take from it."""
+        totals: dict[AccountKey, Decimal] = defaultdict(Decimal)
+        for index, row in enumerate(order.values[self._LIST]):
+            totals[
+                account_key := AccountKey(
+                    order.organisation_id, row["Account"], _asset(row["CommCode"])
+                )
+            ] += row["Amount"]
+            yield index, account_key, totals[account_key]
+
+    def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
+        for index, row in enumerate(order.values[self._LIST]):
+            if not _catalogued(row["CommCode"]):
+                yield UNKNOWN_GOODS("CommCode", found=quoted(row["CommCode"])).in_row(
+                    self._LIST, index
+                )
+
+    def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
+        for index, account_key, total in self._totals(order):
+            if problem := check_funds(work, account_key, total, is_money=False):
+                return problem.in_row(self._LIST, index)
+        return None
+
+    def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
+        for account_key, total in {
+            account_key: total for _, account_key, total in self._totals(order)
+        }.items():
+            work.post(
+                f"Товар снят с торгов, {memo(order)}",
+                move(account_key, work.house("warehouses", account_key.asset), total),
+            )
+            _tell_controllers(work, order, account_key, total)
+
+
+class Transfer(Procedure):
+    format = orders.GOODS_TRANSFER
+    at_cut_off = True
+    registers = {"AccountOut": _GOODS, "AccountIn": _GOODS}
+
+    def _account_keys(
+        self, work: ClearingUnitOfWork, order: Order
+    ) -> tuple[AccountKey, AccountKey]:
+        source, target = (
+            register_in(work, order, name).account_key(_asset(order.values["CommCode"]))
+            for name in self.registers
+        )
+        return source, target
+
+    def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
+        if order.values["AccountOut"] == order.values["AccountIn"]:
+            yield SAME_REGISTER("AccountIn")
+        if not _catalogued(order.values["CommCode"]):
+            yield UNKNOWN_GOODS("CommCode", found=quoted(order.values["CommCode"]))
+
+    def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
+        return check_funds(
+            work, self._account_keys(work, order)[0], order.values["Amount"], is_money=False
+        )
+
+    def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
+        work.post(
+            f"Перевод товара, {memo(order)}",
+            move(*self._account_keys(work, order), order.values["Amount"]),
+        )

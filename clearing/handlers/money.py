@@ -1,0 +1,185 @@
+"""П-02, П-04, П-06, П-13 and П-14: moving roubles and guarantees."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.db.models import Q
+
+from clearing.documents import notices, orders, terminal
+from clearing.handlers.base import check_funds, memo, register_in
+from clearing.models import Contract, Guarantee, Order
+from clearing.rules import registers
+from clearing.rules.money import (
+    BANK_AWAITED,
+    GUARANTEE_KNOWN,
+    NO_ARRIVAL,
+    NO_ORIGINAL,
+    OTHER_ACCOUNT,
+    SAME_REGISTER,
+    WRONG_ROUTE,
+)
+from clearing.rules.registers import GUARANTEES, HOLDS_ROUBLES, Role
+from clearing.rules.timetable import Step
+from clearing.services import funds
+from clearing.services.notices import notify
+from clearing.services.procedure import Procedure
+from clearing.services.unit_of_work import ClearingUnitOfWork
+from portal.banking import reconciliation
+from portal.formats.problems import Problem
+from portal.formats.values.spelling import fold, show_date
+from portal.ledger.posting import move
+
+
+class _Debit(Procedure):
+    at_cut_off = True
+    pays_out = True
+    registers = {"Account": HOLDS_ROUBLES}
+
+    def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
+        return check_funds(work, register_in(work, order).account_key(), order.values["Amount"])
+
+    def execute(self, work: ClearingUnitOfWork, order: Order) -> str | None:
+        account_key, amount = register_in(work, order).account_key(), order.values["Amount"]
+        work.post(
+            f"Перевод на срочный рынок, {memo(order)}",
+            move(account_key, work.house("derivatives"), amount),
+        )
+        return None
+
+
+class ToDerivatives(_Debit):
+    format = orders.TO_DERIVATIVES
+
+
+class Withdrawal(_Debit):
+    format = orders.WITHDRAWAL
+
+    def warn(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
+        member, named = (
+            work.member(order.organisation_id),
+            order.document.content.texts.get(terminal.PAYEE_ACCOUNT),
+        )
+        if member and member.bank_account and named and named != member.bank_account:
+            yield OTHER_ACCOUNT(found=named, known=member.bank_account)
+
+    def execute(self, work: ClearingUnitOfWork, order: Order) -> str:
+        purpose = (
+            f"Возврат средств клирингового обеспечения по поручению № {order.document.number}. "
+            "НДС не облагается"
+        )
+        payout = funds.pay_out(
+            work, register_in(work, order).account_key(), order.values["Amount"], purpose
+        )
+        account = payout.bank_account or "из договора, когда биржа подтвердит его реквизиты"
+        return f"Платежное поручение {payout} на счет {account}."
+
+
+class FromDerivatives(Procedure):
+    format = orders.FROM_DERIVATIVES
+    at_cut_off = True
+    registers = {"Account": HOLDS_ROUBLES}
+
+    def confirmation(self, order: Order) -> Problem:
+        return NO_ARRIVAL("Amount")
+
+    def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
+        account_key, amount = register_in(work, order).account_key(), order.values["Amount"]
+        work.post(
+            f"Зачисление со срочного рынка, {memo(order)}",
+            move(work.house("derivatives"), account_key, amount),
+        )
+
+
+class Transfer(Procedure):
+    format = orders.TRANSFER
+    at_cut_off = True
+    registers = {"AccountOut": HOLDS_ROUBLES, "AccountIn": HOLDS_ROUBLES}
+
+    def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
+        source, target = (register_in(work, order, name) for name in self.registers)
+        if source == target:
+            yield SAME_REGISTER("AccountIn")
+        elif not registers.may_transfer(order.values["Type"], source.type.role, target.type.role):
+            yield WRONG_ROUTE("AccountIn" if source.type.role is Role.MONEY else "AccountOut")
+
+    def _lack(self, work: ClearingUnitOfWork, order: Order, by: date | None) -> Problem | None:
+        source = register_in(work, order, "AccountOut").account_key(order.values["Type"])
+        return check_funds(work, source, order.values["Amount"], by=by)
+
+    def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
+        is_over = order.last_day is not None and order.last_day < work.today
+        problem = self._lack(work, order, order.last_day if is_over else None)
+        if problem and is_over and not self.may_lapse(work, order):
+            return BANK_AWAITED("Amount")
+        return problem
+
+    def may_lapse(self, work: ClearingUnitOfWork, order: Order) -> bool:
+        """Not while a contract may depend on it and the bank may yet show its money."""
+        sender, day = order.organisation_id, order.last_day
+        if order.is_instant or day is None or order.values["Type"] == GUARANTEES:
+            return True
+        if not Contract.objects.in_work().filter(Q(buyer=sender) | Q(seller=sender)).exists():
+            return True
+        return not (
+            reconciliation.awaited(work.bank_histories, work.schedule.step_on(day, Step.CLOSE).at)
+            or any(each.day <= day for each in funds.uncredited(order.values["AccountOut"], sender))
+        )
+
+    def value_day(self, work: ClearingUnitOfWork, order: Order) -> date:
+        """The first day on which the money was there. A statement does not give the hour."""
+        day = order.due_on
+        while day < work.today and self._lack(work, order, day):
+            day = work.schedule.shift(day, 1)
+        return day
+
+    def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
+        source, target = (
+            register_in(work, order, name).account_key(order.values["Type"])
+            for name in self.registers
+        )
+        work.post(
+            f"Перевод между регистрами, {memo(order)}", move(source, target, order.values["Amount"])
+        )
+
+
+class GuaranteeAcceptance(Procedure):
+    format = orders.GUARANTEE
+    registers = {"Account": (Role.MONEY,)}
+    evidence = "Можно приложить копию гарантии. Поручение исполнят, когда получат саму гарантию."
+
+    def _guarantee(self, work: ClearingUnitOfWork, order: Order) -> Guarantee:
+        values = order.values
+        return Guarantee(
+            organisation_id=order.organisation_id,
+            document_id=order.document_id,
+            number=values["Number"],
+            date=values["GuaranteeDate"],
+            bank=values["CreditOrganization"],
+            amount=values["Amount"],
+        )
+
+    def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
+        new = self._guarantee(work, order)
+        alike = Guarantee.objects.filter(
+            organisation=order.organisation_id, date=new.date, written_off_on=None
+        )
+        if any(fold(str(each)) == fold(str(new)) for each in alike):
+            yield GUARANTEE_KNOWN("Number")
+
+    def confirmation(self, order: Order) -> Problem:
+        return NO_ORIGINAL("Number")
+
+    def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
+        guarantee = self._guarantee(work, order)
+        guarantee.register = register_in(work, order)
+        guarantee.save()
+        legs = move(
+            work.house("guarantors", GUARANTEES),
+            guarantee.register.account_key(GUARANTEES),
+            guarantee.amount,
+        )
+        work.post(f"Банковская гарантия № {guarantee.number} от {show_date(guarantee.date)}", legs)
+
+    def refused_by_staff(self, work: ClearingUnitOfWork, order: Order, reason: str) -> None:
+        values = {"guarantee": str(self._guarantee(work, order)), "reason": reason}
+        notify(work, order.organisation_id, notices.GUARANTEE_REFUSED, values)

@@ -1,0 +1,243 @@
+"""The operational day. All clearing work takes turns, and first takes the steps that are due."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from functools import partial
+
+from django.db import InterfaceError, OperationalError, transaction
+
+from clearing import REGULATION
+from clearing.documents.orders import RECALL
+from clearing.models import Contract, Order, StepTaken
+from clearing.rules.state_machine import Trigger
+from clearing.rules.timetable import DAYS_OF_WAITING, Step
+from clearing.services import daily_reports, execution, funds, notices
+from clearing.services.contract_workflow import ContractWorkflow
+from clearing.services.procedure import procedure_of
+from clearing.services.schedule import Schedule, ScheduledStep
+from clearing.services.unit_of_work import ClearingUnitOfWork
+from portal.background import jobs
+from portal.banking.models import Payment
+from portal.database import locks
+from portal.database.attribution import unattributed
+from portal.documents.processing import pipeline
+from portal.ledger import reading
+from portal.workdays import clock
+
+log = logging.getLogger(__name__)
+
+STEP_JOB, DAY_OFF_JOB = "clearing.step", "clearing.gas"
+_CRASH_NOTE = (
+    "Сбой при исполнении. Попытки продолжаются; "
+    "работники клиринговой организации видят это поручение."
+)
+_LAST_PLACE = 10_000
+# A control's passes, each in the order of its own priorities.
+_PASSES: dict[Trigger, Callable[[Contract], int | None]] = {
+    Trigger.CONTROL: lambda contract: contract.priority,
+    Trigger.BUYER_TRANSPORT: lambda contract: contract.buyer_priority,
+    Trigger.SELLER_TRANSPORT: lambda contract: contract.seller_priority,
+}
+
+
+def begin_work() -> ClearingUnitOfWork:
+    """For a caller in a transaction, who ends with `finish`."""
+    days = Schedule()
+    return ClearingUnitOfWork(catch_up(days), days=days)
+
+
+def finish_work(work: ClearingUnitOfWork) -> None:
+    work.save()
+    notices.issue_pending(work)
+    work.issuer.mail()
+
+
+@contextmanager
+def unit_of_work(cause: str = "") -> Iterator[ClearingUnitOfWork]:
+    with transaction.atomic():
+        work = begin_work()
+        with work.because(cause):
+            yield work
+        finish_work(work)
+
+
+@unattributed()
+def catch_up(days: Schedule | None = None) -> ScheduledStep:
+    """Takes each missed step in order, at its own time. Schedules the next, and returns it."""
+    locks.hold(locks.CLEARING)
+    days, now = days or Schedule(), clock.now()
+    moment = days.next_step()
+    while moment.at <= now:
+        _take_step(days, moment)
+        moment = days.step_after(moment.day, moment.step)
+    jobs.schedule(STEP_JOB, moment.at.isoformat(), moment.at)
+    return moment
+
+
+def take_due_steps(key: str) -> None:
+    catch_up()
+
+
+def begin_day(day: date) -> None:
+    """Starts the chain of steps, and finds a day that the calendar has made a working one."""
+    catch_up()
+    if not (days := Schedule()).calendar.is_working(day):
+        jobs.schedule(DAY_OFF_JOB, day.isoformat(), days.step_on(day, Step.GAS).at)
+
+
+def control_on_day_off(key: str) -> None:
+    """Gas flows every day, so day-ahead gas is controlled on days off too (6.15)."""
+    with unit_of_work(f"gas/{key}") as work:
+        due = Contract.objects.open().filter(is_day_ahead=True, is_confirmed=False)
+        _StepRunner(work, set()).control_gas(
+            work.track(due.select_related("insolvency").order_by("trn"))
+        )
+
+
+class _Crashed(Exception):
+    def __init__(self, subject: Order | Contract) -> None:
+        self.subject = subject
+
+
+def _take_step(days: Schedule, moment: ScheduledStep) -> None:
+    if moment.step is Step.CLOSE or _has_work(moment.day):
+        _run_step(days, moment)
+    StepTaken.objects.create(
+        day=moment.day, step=moment.step, at=moment.at, last_entry=reading.last_entry_id()
+    )
+
+
+def _has_work(day: date) -> bool:
+    due = Order.objects.waiting().filter(due_on__lte=day)
+    return Contract.objects.in_work().exists() or due.exists()
+
+
+def _run_step(days: Schedule, moment: ScheduledStep) -> None:
+    """An order or a contract that crashes is left out of this step, and holds up no other."""
+    left_out: set[Order | Contract] = set()
+    while True:
+        try:
+            with transaction.atomic(), clock.held_at(moment.at):
+                _StepRunner(ClearingUnitOfWork(moment, days=days), left_out).take()
+        except _Crashed as stumbled:
+            log.exception("%r is left out of the step %s", stumbled.subject, moment)
+            left_out.add(stumbled.subject)
+        else:
+            break
+    if orders := [each.pk for each in left_out if isinstance(each, Order)]:
+        Order.objects.filter(pk__in=orders).update(note=_CRASH_NOTE, needs_staff=True)
+
+
+class _StepRunner:
+    def __init__(self, work: ClearingUnitOfWork, left_out: set[Order | Contract]) -> None:
+        self.work, self.step, self.left_out = work, work.step.step, left_out
+        self.orders = self._due_orders()
+
+    @contextmanager
+    def _guarded(self, subject: Order | Contract) -> Iterator[None]:
+        try:
+            yield
+        except (OperationalError, InterfaceError):
+            raise
+        except Exception as error:
+            raise _Crashed(subject) from error
+
+    def take(self) -> None:
+        work, step = self.work, self.step
+        contracts = work.track(
+            Contract.objects.in_work().select_related("insolvency").order_by("trn")
+        )
+        with work.because(f"step/{work.day}/{step}"):
+            self._try_orders(with_funds=step is Step.CUT_OFF)
+            if step.is_control or step is Step.GAS:
+                self._control([each for each in contracts if step.is_control or each.is_day_ahead])
+            # A notice may have waited for that control, and a report for that notice.
+            self._try_orders(with_funds=False, lapsing=step is Step.CLOSE)
+            self._each(contracts, ContractWorkflow.follow_clock)
+        if step is Step.CLOSE:
+            self._return_unclaimed()
+        work.save()
+        if step is Step.CLOSE:
+            daily_reports.issue(work, contracts)
+        finish_work(work)
+
+    def control_gas(self, contracts: Sequence[Contract]) -> None:
+        self._control(contracts)
+        self._each(contracts, ContractWorkflow.follow_clock)
+
+    def _due_orders(self) -> list[Order]:
+        due = self.work.orders.waiting(due_on__lte=self.work.day)
+        recalled = self._recalls_in_queue() if due else set()
+        return [
+            each
+            for each in due
+            if each not in self.left_out
+            and (each.document.sender_id, each.document.number) not in recalled
+        ]
+
+    def _try_orders(self, *, with_funds: bool, lapsing: bool = False) -> None:
+        """Orders of 6.5 get one try a day. The others are tried until none of them moves."""
+        trying = [
+            each
+            for each in self.orders
+            if each.is_waiting and (with_funds or not procedure_of(each.kind).at_cut_off)
+        ]
+        while trying:
+            self._try(trying, lapsing=False)
+            if all(each.is_waiting for each in trying):
+                break
+            trying = [
+                each
+                for each in trying
+                if each.is_waiting and not procedure_of(each.kind).at_cut_off
+            ]
+        if lapsing:
+            self._try([each for each in trying if each.last_day], lapsing=True)
+
+    def _recalls_in_queue(self) -> set[tuple[int, str]]:
+        """A recall that came in time must not lose to the step because it is not yet judged."""
+        queued = pipeline.ready().filter(kind=RECALL.code, received_at__lte=self.work.now)
+        return {(each.sender_id, RECALL.peek(each.content, "DocumentRef")) for each in queued}
+
+    def _try(self, orders: Sequence[Order], *, lapsing: bool) -> None:
+        for order in orders:
+            is_last = order.last_day is not None and order.last_day <= self.work.day
+            is_last &= lapsing or procedure_of(order.kind).at_cut_off
+            if order.is_waiting:
+                with self._guarded(order):
+                    execution.attempt(self.work, order, is_last=is_last)
+
+    def _control(self, contracts: Sequence[Contract]) -> None:
+        for trigger, place in _PASSES.items():
+            queue = [each for each in contracts if each.state_machine.answers(each.status, trigger)]
+            queue.sort(key=lambda each: (place(each) or _LAST_PLACE, each.provide_by, each.trn))
+            self.work.ledger.load_reservations([str(each.trn) for each in queue])
+            self._each(queue, partial(ContractWorkflow.fire_repeatedly, trigger=trigger))
+        for each in contracts:
+            if (
+                not each.is_controlled
+                and each.control_from <= self.work.today
+                and each not in self.left_out
+            ):
+                each.is_controlled = True
+                self.work.mark_changed(each)
+
+    def _each(
+        self, contracts: Sequence[Contract], move: Callable[[ContractWorkflow], None]
+    ) -> None:
+        for each in contracts:
+            if each not in self.left_out:
+                with self._guarded(each):
+                    move(ContractWorkflow(self.work, each))
+
+    def _return_unclaimed(self) -> None:
+        work = self.work
+        execution.pair_requests(work)
+        for each in Payment.objects.filter(
+            state=Payment.State.HELD, account__book=REGULATION
+        ).order_by("id"):
+            is_due = work.schedule.shift(clock.day_of(each.arrived_at), DAYS_OF_WAITING) <= work.day
+            if is_due and each.party_id not in work.unread:
+                funds.send_back(work, each, "Запрос не принят за три рабочих дня (п. 2.4)")

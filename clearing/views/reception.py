@@ -1,0 +1,95 @@
+"""TODO: say what this module is for."""
+
+import uuid
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from clearing import REGULATION, forms
+from clearing.documents import orders
+from clearing.models import Order
+from clearing.services import paper_documents
+from portal.documents import kinds
+from portal.documents.channels.browser.forms import DeclaredForm, content_of, posted
+from portal.documents.processing import pipeline
+from portal.documents.views.sending import WAIT_SECONDS
+from portal.formats.problems import Refusal
+from portal.web.access import PageRequest, staff_only
+
+
+@staff_only
+def take_paper(request: PageRequest) -> HttpResponse:
+    form = forms.PaperForm.of(request)
+    if form.done_by(request.actor.person):
+        pipeline.finish(form.submission, WAIT_SECONDS)
+        document = form.submission.documents.get()
+        waiting = document.orders.first()
+        return (
+            redirect("clearing-order", waiting.pk) if waiting else redirect("document", document.pk)
+        )
+    lead = "Документ получит входящий номер и время сейчас, а ввести его можно позже."
+    return render(
+        request,
+        "form_page.html",
+        {"title": "Прием бумажного документа", "lead": lead, "form": form, "button": "Принять"},
+    )
+
+
+@staff_only
+def key_in(request: PageRequest, id: int, code: str) -> HttpResponse:
+    paper = get_object_or_404(Order, pk=id, kind=orders.PAPER.code).document
+    author = paper_documents.author_of(paper)
+    kind = next(
+        (
+            each
+            for each in kinds.forms_for(author)
+            if each.code == code and each.regulation == REGULATION
+        ),
+        None,
+    )
+    if kind is None:
+        return redirect("clearing-order", id)
+    content, errors = (
+        content_of(kind.format, {**kind.form_hooks.start(author, kind, {}), "Ref": None}),
+        [],
+    )
+    if request.method == "POST":
+        content = posted(kind.format, request.POST, {})
+    if (
+        request.method == "POST"
+        and "grow" not in request.POST
+        and not (errors := (case := paper_documents.rehearse(paper, kind, content)).errors)
+    ):
+        try:
+            submission = paper_documents.key_in(
+                paper, case, request.actor.person, request.POST.get("key", "")[:40]
+            )
+        except Refusal as refusal:
+            errors = [refusal.problem]
+        else:
+            pipeline.finish(submission, WAIT_SECONDS)
+            messages.success(
+                request, "Документ введен. Если в файле других нет, подтвердите, что он разобран."
+            )
+            return redirect("clearing-order", id)
+    options = kind.form_hooks.options(author, kind)
+    form = DeclaredForm(
+        kind.format,
+        None,
+        content.texts,
+        errors,
+        items=content.items,
+        options=options,
+        grow=request.POST.get("grow", ""),
+    )
+    context = {
+        "kind": kind,
+        "paper": paper,
+        "form": form,
+        "action": request.path,
+        "key": uuid.uuid4(),
+        "back": reverse("clearing-order", args=[id]),
+    }
+    return render(request, "clearing/key_in.html", context)
