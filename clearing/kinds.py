@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from clearing import REGULATION, powers
-from clearing.documents import gas, notices, orders, terminal
+from clearing.documents import gas, incoming, notices, orders, terminal
 from clearing.documents.issued import FORMS
 from clearing.documents.outgoing import Form
 from clearing.handlers.form_hooks import ClearingFormHooks
@@ -34,14 +34,14 @@ def _order(procedure: Procedure) -> OrderKind:
         REGULATION,
         powers=(powers.OPERATE, powers.CONTROL) if is_for_all else (procedure.power,),
         handler=OrderHandler,
-        number_field="Ref",
+        number_field=incoming.REF.name,
         sealed=False,
         deferred=True,
         form_hooks=ClearingFormHooks(),
         evidence=procedure.evidence,
         needs_evidence=procedure.needs_evidence,
         pays_out=procedure.pays_out,
-        date_field="Date",
+        date_field=incoming.DOCUMENT_DATE.name,
         is_paper=procedure.format is orders.PAPER,
         procedure=procedure,
     )
@@ -60,8 +60,8 @@ def _report(form: Form) -> OutgoingKind:
 
 KINDS = [
     *map(_order, sorted(PROCEDURES.values(), key=_place_in_list)),
-    _gas_table(gas.TERMS, "balance_point"),
-    _gas_table(gas.VOLUMES, "recv_amount"),
+    _gas_table(gas.TERMS, gas.BALANCE_POINT.name),
+    _gas_table(gas.VOLUMES, gas.TAKEN.name),
 ]
 OUTGOING_KINDS = [
     OutgoingKind(notices.RECEIPT.code, notices.RECEIPT.title, notices.RECEIPT),

@@ -16,15 +16,22 @@ from clearing.documents.incoming import (
     one,
     optional,
 )
-from clearing.documents.orders import AGREEMENT, AMOUNT
+from clearing.documents.orders import AGREEMENT, AMOUNT, PAYMENT_DATE, PAYMENT_NUMBER
 from clearing.rules.sides import BUYER, SELLER
 from portal.formats.declaring.conditions import AnyDefined
 from portal.formats.declaring.declaration import Condition, Format
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import Choice, Digits, Number, Text, flag
+from portal.formats.declaring.types import (
+    Choice,
+    DecimalNumber,
+    Digits,
+    Integer,
+    Text,
+    flag,
+)
 
-TRN = Field("trn", "Номер договора", Number(positive=True))
-_CONTRACT = replace(TRN, name="NumberContract")
+TRN = Field("trn", "Номер договора", Integer(positive=True))
+CONTRACT_NUMBER = replace(TRN, name="NumberContract")
 _SELLER_NAME, _BUYER_NAME = optional("SellerName", "Продавец"), optional("BuyerName", "Покупатель")
 _SELLER_ID = optional("SellerId", "Идентификатор продавца", PARTICIPANT)
 _BUYER_ID = optional("BuyerId", "Идентификатор покупателя", PARTICIPANT)
@@ -33,18 +40,18 @@ _GOODS = (
     optional("CodeExchangeGoods", "Код биржевого товара", INSTRUMENT),
 )
 _SIDES = (_SELLER_NAME, _SELLER_ID, _BUYER_NAME, _BUYER_ID)
-_PAPERS = Field(
+SHIPPING_PAPERS = Field(
     "NumbersDocuments", "Документы об отгрузке", Text(2000), hint="Номера накладных и актов."
 )
-_ONE_SIDED = optional(
+IS_ONE_SIDED = optional(
     "OneSided",
     "Документы подписаны только поставщиком",
     flag("да", "нет"),
     "Тогда отчет будет исполнен после дополнительной проверки.",
 )
 # Nothing at all may have been delivered.
-_FINAL = Field("Amount", "Итоговое отгруженное количество", Number(15, 3))
-_REASON = Field("Description", "Причина", Text(2000))
+FINAL_QUANTITY = Field("Amount", "Итоговое отгруженное количество", DecimalNumber(15, 3))
+REASON = Field("Description", "Причина", Text(2000))
 _CONCLUDED_ON = optional("Date", "Дата договора", DATE)
 
 NO, YES, NOT_NEEDED = 0, 1, 2
@@ -83,11 +90,12 @@ def _trades(
     )
 
 
+NETTED_AMOUNT = replace(AMOUNT, label="Сумма зачета, ₽")
 NETTING = form(
     "П-05",
     "Поручение на зачет денежных обязательств",
     _trades(
-        replace(AMOUNT, label="Сумма зачета, ₽"),
+        NETTED_AMOUNT,
         optional("ParticipantCode", "Идентификатор покупателя", PARTICIPANT),
         optional("ParticipantName", "Покупатель"),
         optional("Date", "Дата зачета", DATE),
@@ -102,21 +110,21 @@ COMPLETION = form(
         "TradeComplete",
         "Поставка",
         TRN,
-        _FINAL,
-        _PAPERS,
-        _ONE_SIDED,
+        FINAL_QUANTITY,
+        SHIPPING_PAPERS,
+        IS_ONE_SIDED,
         *_GOODS,
         _SELLER_NAME,
         _SELLER_ID,
     ),
 )
+PART_QUANTITY = Field("Amount", "Количество в партии", QUANTITY)
 SHIPMENT = form(
     "П-08",
     "Отчет о проведении поставки партии биржевого товара",
-    _trades(
-        Field("Amount", "Количество в партии", QUANTITY), _PAPERS, _ONE_SIDED, *_GOODS, *_SIDES
-    ),
+    _trades(PART_QUANTITY, SHIPPING_PAPERS, IS_ONE_SIDED, *_GOODS, *_SIDES),
 )
+KEEPING_REGISTER = Field("Account", "Клиринговый регистр", REGISTER)
 KEEPING = form(
     "П-09",
     "Поручение на прием в индивидуальное клиринговое обеспечение денежных средств, "
@@ -124,9 +132,9 @@ KEEPING = form(
     one(
         "IndividualCash",
         "Что оставить в обеспечении",
-        _CONTRACT,
+        CONTRACT_NUMBER,
         AMOUNT,
-        Field("Account", "Клиринговый регистр", REGISTER),
+        KEEPING_REGISTER,
     ),
     head=(AGREEMENT,),
 )
@@ -136,27 +144,32 @@ NOTICE = form(
     "Уведомление об оплате транспортных расходов и предоставлении реквизитных заявок",
     _trades(*READINESS, _SELLER_NAME, _BUYER_NAME, _AGAIN),
 )
+BANK_NAME = Field("BankName", "Банк", Text(200))
+BIC = Field("BIC", "БИК", Digits(9))
+CORRESPONDENT_ACCOUNT = Field("CorrespondentAccount", "Корреспондентский счет", Digits(20))
+BANK_ACCOUNT = Field("BankAccount", "Банковский счет", Digits(20))
 PAYEE = form(
     "П-11",
     "Поручение на вывод денежных средств, полученных в оплату биржевого товара",
     _trades(
-        Field("BankName", "Банк", Text(200)),
-        Field("BIC", "БИК", Digits(9)),
-        Field("CorrespondentAccount", "Корреспондентский счет", Digits(20)),
-        Field("BankAccount", "Банковский счет", Digits(20)),
+        BANK_NAME,
+        BIC,
+        CORRESPONDENT_ACCOUNT,
+        BANK_ACCOUNT,
         path="ManualCash",
     ),
 )
 NON_DELIVERY = form(
     "П-15",
     "Отчет о непоставке товара по вине покупателя",
-    one("TradeNotDelivered", "Непоставка", TRN, _REASON, *_GOODS, *_SIDES),
+    one("TradeNotDelivered", "Непоставка", TRN, REASON, *_GOODS, *_SIDES),
 )
 SIDES = Choice({BUYER: "покупатель", SELLER: "продавец"})
 _BREACH = (
     "Отчет о завершении поставки биржевого товара с уведомлением о стороне, "
     "нарушившей обязательства"
 )
+VIOLATOR = Field("Violator", "Кто нарушил договор", SIDES)
 BREACH = form(
     "П-18",
     _BREACH,
@@ -164,55 +177,62 @@ BREACH = form(
         "TradeCompleteNotify",
         "Поставка",
         TRN,
-        _FINAL,
-        Field("Violator", "Кто нарушил договор", SIDES),
-        _REASON,
+        FINAL_QUANTITY,
+        VIOLATOR,
+        REASON,
         *_GOODS,
         *_SIDES,
     ),
 )
 
+TANKS_QUANTITY = Field("Amount", "Количество, т", QUANTITY)
+CONSIGNEE = Field("CargoName", "Грузополучатель", NAME)
+DEPARTURE_STATION = Field("DepartureStation", "Станция отправления", NAME)
+DESTINATION = Field("RoadAndDestinationStation", "Дорога и станция назначения", NAME)
 TANKS = form(
     "З-01",
     "Информационное сообщение о выпуске груженых цистерн",
     one(
         "TradeFullTanks",
         "Отправка",
-        _CONTRACT,
-        Field("Amount", "Количество, т", QUANTITY),
+        CONTRACT_NUMBER,
+        TANKS_QUANTITY,
         optional("TradeDate", "Дата договора", DATE),
         optional("IssueCode", "Код биржевого товара", INSTRUMENT),
         optional("ParticipantName", "Участник клиринга"),
         optional("ParticipantCode", "Идентификатор участника", PARTICIPANT),
-        Field("CargoName", "Грузополучатель", NAME),
+        CONSIGNEE,
         Field("ClientCode", "Реквизиты клиента (код)", NAME),
         optional("TransportationDate", "План перевозок (дата погрузки)"),
-        Field("DepartureStation", "Станция отправления", NAME),
+        DEPARTURE_STATION,
         Field("CargoGroupName", "Группа грузов", NAME),
-        Field("RoadAndDestinationStation", "Дорога и станция назначения", NAME),
+        DESTINATION,
         Field("CountryDestination", "Страна назначения", NAME),
         Field("TanksType", "Род вагонов", NAME),
         optional("TankBelong", "Принадлежность вагонов"),
-        optional("TanksAmount", "Количество вагонов", Number(4)),
+        optional("TanksAmount", "Количество вагонов", Integer(4)),
         optional("Transit", "Транзитные ЖА"),
         optional("Status", "Статус"),
     ),
 )
 
 
-def _rank(name: str, label: str) -> Field:
-    return optional(name, label, Number(4), "Чем меньше число, тем раньше. Обычно не нужно.")
+def _rank(name: str, label: str) -> Field[int]:
+    return optional(name, label, Integer(4), "Чем меньше число, тем раньше. Обычно не нужно.")
 
 
+SELLER_TRANSPORT_RANK = _rank("TRSL", "Очередь транспортировки у продавца")
+BUYER_TRANSPORT_RANK = _rank("TRBR", "Очередь транспортировки у покупателя")
 _CARRIAGE_RANKS = (
-    _rank("TRSL", "Очередь транспортировки у продавца"),
-    _rank("TRBR", "Очередь транспортировки у покупателя"),
+    SELLER_TRANSPORT_RANK,
+    BUYER_TRANSPORT_RANK,
 )
 _CONTROL = "Запрос на проведение в приоритетном порядке контроля обеспечения денежных обязательств"
 _CARRIAGE = (
     "Запрос на проведение в приоритетном порядке проверки предоставления транспортного обеспечения"
 )
-PRIORITY = form("З-02", _CONTROL, _trades(_rank("Priority", "Очередь"), *_CARRIAGE_RANKS))
+PAYMENT_RANK = _rank("Priority", "Очередь")
+PRIORITY = form("З-02", _CONTROL, _trades(PAYMENT_RANK, *_CARRIAGE_RANKS))
 TRANSPORT_PRIORITY = form("Г-04", _CARRIAGE, _trades(*_CARRIAGE_RANKS))
 
 
@@ -220,8 +240,8 @@ def _with_payment(code: str, title: str, tag: str) -> Format:
     payment = one(
         tag,
         "Платеж",
-        Field("OrderNo", "Номер платежного поручения", Text(30)),
-        Field("OrderDate", "Дата платежного поручения", DATE),
+        PAYMENT_NUMBER,
+        PAYMENT_DATE,
         AMOUNT,
         optional("CreditOrganization", "Банк"),
     )
@@ -248,12 +268,14 @@ NEW_DATES = form(
         conditions=(AnyDefined(dict.fromkeys(DATES)),),
     ),
 )
+NEW_DELIVERY_DATE = Field("Date", "Новая дата завершения поставки", DATE)
+RESTRICTIONS = Field("Documents", "Документы об ограничениях", Text(2000))
 POSTPONEMENT = form(
     "З-03А",
     "Уведомление о переносе даты завершения поставки",
     _trades(
-        Field("Date", "Новая дата завершения поставки", DATE),
-        Field("Documents", "Документы об ограничениях", Text(2000)),
+        NEW_DELIVERY_DATE,
+        RESTRICTIONS,
         optional("CreditorName", "Контрагент"),
     ),
 )
@@ -263,7 +285,7 @@ WAIVER = form(
     one(
         "CancelForfeit",
         "Договор",
-        _CONTRACT,
+        CONTRACT_NUMBER,
         replace(_CONCLUDED_ON, name="TradeDate"),
         optional("ExchangeName", "Биржа"),
         written={"TradeDate": "Date"},
@@ -285,9 +307,11 @@ CONTROLLERS_NOTICE = form(
     _trades(*READINESS, replace(_CONCLUDED_ON, name="DateContractExchange"), _BUYER_NAME, _AGAIN),
     alias="TFEE",
 )
+DELIVERED_QUANTITY = replace(FINAL_QUANTITY, name="Size")
+DELIVERED_VALUE = optional("Amount", "Стоимость с НДС, ₽", replace(MONEY, positive=False))
 _DELIVERED = _trades(
-    replace(_FINAL, name="Size"),
-    optional("Amount", "Стоимость с НДС, ₽", replace(MONEY, positive=False)),
+    DELIVERED_QUANTITY,
+    DELIVERED_VALUE,
     _SELLER_NAME,
     replace(_SELLER_ID, name="SellerCode"),
     _BUYER_NAME,
@@ -299,19 +323,20 @@ CONTROLLERS_COMPLETION = form(
     _DELIVERED,
     alias="DLVR",
 )
+VIOLATOR_NAME = Field(
+    "CompanyName",
+    "Кто нарушил договор",
+    NAME,
+    hint="Наименование или идентификатор участника.",
+)
 CONTROLLERS_BREACH = form(
     "К-05",
     f"{_BREACH} (от контролера поставки)",
     one(
         "TradeCompleteNotify",
         "Нарушение",
-        Field(
-            "CompanyName",
-            "Кто нарушил договор",
-            NAME,
-            hint="Наименование или идентификатор участника.",
-        ),
-        _REASON,
+        VIOLATOR_NAME,
+        REASON,
     ),
     _DELIVERED,
 )

@@ -2,16 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar, overload
 
 from clearing.rules import registers
 from clearing.rules.registers import NOT_A_REGISTER
 from portal.formats.declaring.declaration import Condition, Format, Group, Listing
 from portal.formats.declaring.fields import Field
 from portal.formats.declaring.markup import Tag
-from portal.formats.declaring.types import Code, Date, Number, Text, ValueType
+from portal.formats.declaring.types import (
+    Code,
+    Date,
+    DecimalNumber,
+    Text,
+    ValueType,
+)
 from portal.formats.problems import Refusal, quoted
 
+T = TypeVar("T")
 _TRANSLITERATED = str.maketrans("ПЗКГА", "PZKGA")
 
 
@@ -32,21 +39,28 @@ class RegisterNumber(Code):
 
 
 REGISTER, DATE, NAME = RegisterNumber(), Date(), Text(500)
-MONEY = Number(18, 2, positive=True, money=True)
-QUANTITY = Number(15, 3, positive=True)
+MONEY = DecimalNumber(18, 2, positive=True, money=True)
+QUANTITY = DecimalNumber(15, 3, positive=True)
 PARTICIPANT, INSTRUMENT = Code(12), Text(20, spaces=False)
 
 
+@overload
+def optional(name: str, label: str) -> Field[str]: ...
+@overload
+def optional(name: str, label: str, type: ValueType[T], hint: str = "") -> Field[T]: ...
 def optional(name: str, label: str, type: ValueType = NAME, hint: str = "") -> Field:
     return Field(name, label, type, required=False, hint=hint)
 
 
 REF = Field("Ref", "Исходящий номер", Text(50), hint="Не должен повторяться у вашей организации.")
+DOCUMENT_DATE = Field("Date", "Дата документа", DATE)
+ISSUER = Field("Issuer", "Идентификатор отправителя", PARTICIPANT)
+ISSUER_NAME = optional("IssuerName", "Наименование отправителя")
 _HEAD = (
     REF,
-    Field("Date", "Дата документа", DATE),
-    Field("Issuer", "Идентификатор отправителя", PARTICIPANT),
-    optional("IssuerName", "Наименование отправителя"),
+    DOCUMENT_DATE,
+    ISSUER,
+    ISSUER_NAME,
 )
 
 

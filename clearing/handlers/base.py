@@ -5,6 +5,7 @@ from math import inf
 
 from django.db.models import QuerySet
 
+from clearing.documents import contracts, orders
 from clearing.models import Contract, Order, Register
 from clearing.rules.contracts import (
     DECIDED,
@@ -16,13 +17,12 @@ from clearing.rules.contracts import (
     REPLACED,
     WRONG_PARTY,
 )
-from clearing.rules.money import NO_FUNDS
+from clearing.rules.money import check_enough
 from clearing.rules.sides import BUYER, CONTROLLER, SELLER
 from clearing.services.contract_workflow import ContractWorkflow
 from clearing.services.procedure import Procedure, filed_on
 from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.formats.problems import Problem, Rule, quoted
-from portal.formats.values.formatting import money, number
 from portal.formats.values.spelling import fold, show_date
 from portal.ledger.posting import AccountKey
 from portal.workdays import clock
@@ -55,13 +55,8 @@ def check_funds(
         if by
         else work.ledger.free(account_key)
     )
-    if free >= amount:
-        return None
-    free_text, amount_text = (
-        f"{money(each)} ₽" if is_money else f"{number(each)} ({account_key.asset})"
-        for each in (free, amount)
-    )
-    return NO_FUNDS("Amount", register=account_key.holder, free=free_text, amount=amount_text)
+    goods = None if is_money else account_key.asset
+    return check_enough(orders.AMOUNT.name, account_key.holder, free, amount, goods)
 
 
 def sides_of(contract: Contract, organisation_id: int) -> list[str]:
@@ -71,7 +66,7 @@ def sides_of(contract: Contract, organisation_id: int) -> list[str]:
 
 class ContractProcedure(Procedure):
     by_rows = True
-    trn_field = "trn"
+    trn_field = contracts.TRN.name
     senders: tuple[str, ...] = (SELLER,)
     # Where the contract has a controller, that one reports in the seller's stead.
     yields_to_controller = False
@@ -133,7 +128,7 @@ class ContractProcedure(Procedure):
                 )
 
 
-def check_undecided(workflow: ContractWorkflow, field: str = "trn") -> list[Problem]:
+def check_undecided(workflow: ContractWorkflow, field: str = contracts.TRN.name) -> list[Problem]:
     return [DECIDED(field, trn=workflow.contract.trn)] if workflow.insolvency else []
 
 
@@ -144,7 +139,9 @@ def journal_position(order: Order) -> tuple[datetime, float]:
 
 def check_not_replaced(order: Order, others: Iterable[Order]) -> list[Problem]:
     later = (each for each in others if journal_position(each) > journal_position(order))
-    return [REPLACED("trn", kind=each.kind, number=each.document.number) for each in later][-1:]
+    return [
+        REPLACED(contracts.TRN.name, kind=each.kind, number=each.document.number) for each in later
+    ][-1:]
 
 
 def live_orders_like(order: Order) -> QuerySet[Order]:
@@ -158,5 +155,7 @@ def live_orders_like(order: Order) -> QuerySet[Order]:
     return found.select_related("document").defer("document__packed").order_by("id")
 
 
-def check_filed_by(rule: Rule, order: Order, last_day: date, field: str = "trn") -> list[Problem]:
+def check_filed_by(
+    rule: Rule, order: Order, last_day: date, field: str = contracts.TRN.name
+) -> list[Problem]:
     return [rule(field, day=show_date(last_day))] if filed_on(order) > last_day else []

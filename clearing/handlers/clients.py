@@ -37,33 +37,45 @@ class Registration(Procedure):
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         values = order.values
-        if _client(order, values["CLID"]):
-            yield KNOWN("CLID", found=quoted(values["CLID"]))
-        if values["TYPE"] == "DPCL":
-            if values["ID"] not in (None, order.organisation.code):
-                yield NOT_OWN("ID")
-        elif not _client(order, values["ID"]) and (order.pk or not self._is_coming(work, order)):
-            yield UNKNOWN("ID", found=quoted(values["ID"]))
+        if _client(order, orders.CLIENT_ID.of(values)):
+            yield KNOWN(orders.CLIENT_ID.name, found=quoted(orders.CLIENT_ID.of(values)))
+        if orders.CLIENT_TYPE.of(values) == orders.OWN_CLIENT:
+            if orders.CLIENT_OWNER.get(values) not in (None, order.organisation.code):
+                yield NOT_OWN(orders.CLIENT_OWNER.name)
+        elif not _client(order, orders.CLIENT_OWNER.of(values)) and (
+            order.pk or not self._is_coming(work, order)
+        ):
+            yield UNKNOWN(orders.CLIENT_OWNER.name, found=quoted(orders.CLIENT_OWNER.of(values)))
 
     def _is_coming(self, work: ClearingUnitOfWork, order: Order) -> bool:
         earlier = work.orders.waiting(kind=order.kind, organisation=order.organisation_id)
-        return any(each.values["CLID"] == order.values["ID"] for each in earlier)
+        return any(
+            orders.CLIENT_ID.of(each.values) == orders.CLIENT_OWNER.of(order.values)
+            for each in earlier
+        )
 
     def warn(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        if order.values["CDTP"] == _INN and not is_inn(order.values["CDNUM"]):
-            yield INN_CHECKSUM("CDNUM", found=quoted(order.values["CDNUM"]))
+        if orders.CLIENT_PAPER.of(order.values) == _INN and not is_inn(
+            orders.CLIENT_PAPER_NUMBER.of(order.values)
+        ):
+            yield INN_CHECKSUM(
+                orders.CLIENT_PAPER_NUMBER.name,
+                found=quoted(orders.CLIENT_PAPER_NUMBER.of(order.values)),
+            )
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         values = order.values
         client = Client.objects.create(
             organisation_id=order.organisation_id,
-            identifier=values["CLID"],
-            parent=None if values["TYPE"] == "DPCL" else _client(order, values["ID"]),
-            name=values["NAME"],
-            is_legal_entity=values["LEGAL"] == "Y",
-            paper=values["CDTP"],
-            paper_number=values["CDNUM"],
-            guardians_paper=values["TCDNUM"] or "",
+            identifier=orders.CLIENT_ID.of(values),
+            parent=None
+            if orders.CLIENT_TYPE.of(values) == orders.OWN_CLIENT
+            else _client(order, orders.CLIENT_OWNER.of(values)),
+            name=orders.CLIENT_NAME.of(values),
+            is_legal_entity=orders.IS_LEGAL_ENTITY.of(values) == "Y",
+            paper=orders.CLIENT_PAPER.of(values),
+            paper_number=orders.CLIENT_PAPER_NUMBER.of(values),
+            guardians_paper=orders.GUARDIANS_PAPER.get(values) or "",
             registered_on=work.today,
         )
         ClientEvent.objects.create(client=client, type=ClientEvent.Type.REGISTERED, day=work.day)
@@ -75,23 +87,23 @@ class Removal(Procedure):
     at_cut_off = True
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        client = _client(order, order.values["CLID"])
+        client = _client(order, orders.CLIENT_ID.of(order.values))
         if client is None:
-            yield UNKNOWN("CLID", found=quoted(order.values["CLID"]))
+            yield UNKNOWN(orders.CLIENT_ID.name, found=quoted(orders.CLIENT_ID.of(order.values)))
             return
         if not (order.pk or order.is_instant):
             return
         if client.clients.filter(removed_on=None).exists():
-            yield HAS_CLIENTS("CLID")
+            yield HAS_CLIENTS(orders.CLIENT_ID.name)
         for each in client.registers.order_by("number"):
             if (
                 any(account.total for account in work.ledger.accounts_of(each.account_key()))
                 or Contract.objects.open().on_register(each.number).exists()
             ):
-                yield HAS_PROPERTY("CLID", register=each.number)
+                yield HAS_PROPERTY(orders.CLIENT_ID.name, register=each.number)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
-        client = _client(order, order.values["CLID"])
+        client = _client(order, orders.CLIENT_ID.of(order.values))
         assert client is not None
         client.removed_on = work.today
         client.save()
@@ -106,49 +118,54 @@ class Removal(Procedure):
 class Binding(Procedure):
     format = orders.CLIENT_BINDING
     by_rows = True
-    registers = {"Account": registers.POSITION}
+    registers = {orders.CLIENT_REGISTER.name: registers.POSITION}
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         register, client = (
             register_in(work, order),
-            _client(order, order.values["ClientIdentifier"]),
+            _client(order, orders.BOUND_CLIENT_ID.of(order.values)),
         )
         if not register.type.for_clients:
-            yield NOT_FOR_CLIENTS("Account", register=register.number)
+            yield NOT_FOR_CLIENTS(orders.CLIENT_REGISTER.name, register=register.number)
         elif register.client:
             yield TAKEN(
-                "Account", register=register.number, client=quoted(register.client.identifier)
+                orders.CLIENT_REGISTER.name,
+                register=register.number,
+                client=quoted(register.client.identifier),
             )
         if (
             client
             and client.paper == _INN
-            and order.values["INN"] not in (None, client.paper_number)
+            and orders.CLIENT_INN.get(order.values) not in (None, client.paper_number)
         ):
-            yield OTHER_INN("INN", known=client.paper_number)
+            yield OTHER_INN(orders.CLIENT_INN.name, known=client.paper_number)
 
     def confirmation(self, order: Order) -> Problem | None:
         """Of a client that has bid, the exchange has told already."""
-        client, code = _client(order, order.values["ClientIdentifier"]), order.values["ClientCode"]
+        client, code = (
+            _client(order, orders.BOUND_CLIENT_ID.of(order.values)),
+            orders.CLIENT_TRADING_CODE.of(order.values),
+        )
         if client is None:
             return None
         has_bid = market.Client.objects.filter(firm=order.organisation_id, code=code).exists()
-        return None if has_bid else NOT_TRADING("ClientCode", found=quoted(code))
+        return None if has_bid else NOT_TRADING(orders.CLIENT_TRADING_CODE.name, found=quoted(code))
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
-        identifier = order.values["ClientIdentifier"]
+        identifier = orders.BOUND_CLIENT_ID.of(order.values)
         return (
             None
             if _client(order, identifier)
-            else UNKNOWN("ClientIdentifier", found=quoted(identifier))
+            else UNKNOWN(orders.BOUND_CLIENT_ID.name, found=quoted(identifier))
         )
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         position, client = (
             register_in(work, order),
-            _client(order, order.values["ClientIdentifier"]),
+            _client(order, orders.BOUND_CLIENT_ID.of(order.values)),
         )
         assert client is not None
-        client.trading_code = order.values["ClientCode"]
+        client.trading_code = orders.CLIENT_TRADING_CODE.of(order.values)
         client.save()
         for each in work.with_clearing(position):
             each.client = client

@@ -30,8 +30,8 @@ from clearing.rules.delivery import (
     REPORT_FIRST,
     SAME_WAYBILL,
     TOO_LITTLE,
-    TOO_MUCH,
     WAYBILL_ELSEWHERE,
+    check_tolerance,
 )
 from clearing.rules.goods_transitions import OPEN_TO_LATE_REPORTS
 from clearing.rules.sides import BUYER, CONTROLLER, SELLER
@@ -52,14 +52,14 @@ class Notice(ContractProcedure):
     yields_to_controller = True
 
     def _lacking(self, order: Order) -> list[str]:
-        return [each.label.lower() for each in READINESS if order.values[each.name] == NO]
+        return [each.label.lower() for each in READINESS if each.of(order.values) == NO]
 
     def is_useful(self, workflow: ContractWorkflow) -> bool:
         return not (workflow.contract.is_confirmed or workflow.insolvency)
 
     def check_terms(self, workflow: ContractWorkflow, order: Order) -> list[Problem]:
         if workflow.contract.is_confirmed:
-            return [CONFIRMED("trn", trn=workflow.contract.trn)]
+            return [CONFIRMED(contracts.TRN.name, trn=workflow.contract.trn)]
         return check_undecided(workflow) or check_not_replaced(order, live_orders_like(order))
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
@@ -67,7 +67,7 @@ class Notice(ContractProcedure):
         return (
             None
             if contract.is_funded or self._lacking(order)
-            else NOT_FUNDED("trn", trn=contract.trn)
+            else NOT_FUNDED(contracts.TRN.name, trn=contract.trn)
         )
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
@@ -88,16 +88,14 @@ class ControllersNotice(Notice):
 
 
 def over_delivery(workflow: ContractWorkflow, total: Decimal, field: str) -> Iterator[Problem]:
-    most = figures.bounds(workflow.contract.amount, workflow.contract.tolerance)[1]
-    if total > most:
-        yield TOO_MUCH(field, total=number(total), most=number(most))
+    return check_tolerance(field, total, workflow.contract.amount, workflow.contract.tolerance)
 
 
 class Completion(ContractProcedure):
     format = contracts.COMPLETION
     yields_to_controller = True
     evidence = _PAPERS
-    trigger, quantity = Trigger.COMPLETION, "Amount"
+    trigger, quantity = Trigger.COMPLETION, contracts.FINAL_QUANTITY.name
     # Goods that were really delivered must be paid for, even if the contract has ended meanwhile.
     outlives_contract = True
 
@@ -111,7 +109,7 @@ class Completion(ContractProcedure):
         return is_unreported and contract.state_machine.answers(contract.status, self.trigger)
 
     def total(self, workflow: ContractWorkflow, order: Order) -> Decimal:
-        return Decimal(order.values[self.quantity])
+        return shipments.quantity(order)
 
     def is_useful(self, workflow: ContractWorkflow) -> bool:
         return workflow.contract.is_confirmed and not workflow.contract.is_fulfilled
@@ -120,7 +118,7 @@ class Completion(ContractProcedure):
         contract, total = workflow.contract, self.total(workflow, order)
         finals = list(shipments.executed(contract.trn).filter(kind__in=shipments.FINAL))
         if contract.is_fulfilled and finals:
-            yield COMPLETED("trn", trn=contract.trn)
+            yield COMPLETED(contracts.TRN.name, trn=contract.trn)
         elif later := check_not_replaced(order, finals):
             yield from later
         elif total < contract.delivered:
@@ -134,15 +132,21 @@ class Completion(ContractProcedure):
             and filed_on(order) > workflow.seller_default
             and workflow.holds(Fact.SELLER_BEHIND)
         ):
-            yield LATE("trn", day=day(workflow.seller_default))
+            yield LATE(contracts.TRN.name, day=day(workflow.seller_default))
 
     def confirmation(self, order: Order) -> Problem | None:
-        ended = Contract.objects.filter(trn=order.values["trn"]).exclude(finished_on=None)
+        ended = Contract.objects.filter(trn=contracts.TRN.of(order.values)).exclude(
+            finished_on=None
+        )
         if order.kind in shipments.FINAL:
             ended = ended.exclude(delivered=shipments.quantity(order))
         if ended.exists():
-            return AFTER_THE_END("trn")
-        return ONE_SIDED("OneSided") if order.values.get("OneSided") else None
+            return AFTER_THE_END(contracts.TRN.name)
+        return (
+            ONE_SIDED(contracts.IS_ONE_SIDED.name)
+            if contracts.IS_ONE_SIDED.get(order.values)
+            else None
+        )
 
     def last_day(self, work: ClearingUnitOfWork, order: Order) -> date | None:
         """For staff's check. A report that comes later than that still gets its own day."""
@@ -156,10 +160,10 @@ class Completion(ContractProcedure):
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
         contract = self.workflow(work, order).contract
         is_ready = contract.is_confirmed or not contract.is_open
-        return None if is_ready else NOT_CONFIRMED("trn", trn=contract.trn)
+        return None if is_ready else NOT_CONFIRMED(contracts.TRN.name, trn=contract.trn)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
-        workflow, papers = self.workflow(work, order), order.values.get("NumbersDocuments")
+        workflow, papers = self.workflow(work, order), contracts.SHIPPING_PAPERS.get(order.values)
         # A part that follows a short final report moves that final quantity.
         trigger = Trigger.COMPLETION if workflow.contract.is_completed else self.trigger
         text = f"Документы: {papers}." if papers else ""
@@ -172,18 +176,18 @@ class Shipment(Completion):
     trigger = Trigger.SHIPMENT
 
     def total(self, workflow: ContractWorkflow, order: Order) -> Decimal:
-        return workflow.contract.delivered + Decimal(order.values[self.quantity])
+        return workflow.contract.delivered + shipments.quantity(order)
 
     def _repeated(self, order: Order) -> Problem | None:
-        own = waybills.numbers(order.values["NumbersDocuments"])
+        own = waybills.numbers(contracts.SHIPPING_PAPERS.of(order.values))
         for earlier in (
             each
             for each in live_orders_like(order)
             if journal_position(each) < journal_position(order)
         ):
-            for key in waybills.numbers(earlier.values["NumbersDocuments"]).keys() & own:
+            for key in waybills.numbers(contracts.SHIPPING_PAPERS.of(earlier.values)).keys() & own:
                 number = earlier.document.number
-                return SAME_WAYBILL("NumbersDocuments", waybill=own[key], number=number)
+                return SAME_WAYBILL(contracts.SHIPPING_PAPERS.name, waybill=own[key], number=number)
         return None
 
     def warn(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
@@ -192,9 +196,11 @@ class Shipment(Completion):
         if repeated := self._repeated(order):
             yield repeated
         known = work.waybills_of(order.organisation_id)
-        for key, typed in waybills.numbers(order.values["NumbersDocuments"]).items():
+        for key, typed in waybills.numbers(contracts.SHIPPING_PAPERS.of(order.values)).items():
             if known.get(key, order.trn) != order.trn:
-                yield WAYBILL_ELSEWHERE("NumbersDocuments", waybill=typed, trn=known[key])
+                yield WAYBILL_ELSEWHERE(
+                    contracts.SHIPPING_PAPERS.name, waybill=typed, trn=known[key]
+                )
 
     def confirmation(self, order: Order) -> Problem | None:
         return self._repeated(order) or super().confirmation(order)
@@ -203,26 +209,30 @@ class Shipment(Completion):
         """A part adds to an earlier final quantity, and so must not overtake it."""
         for earlier in work.orders.waiting(trn=order.trn, kind__in=shipments.FINAL):
             if journal_position(earlier) < journal_position(order):
-                return REPORT_FIRST("trn", kind=earlier.kind, number=earlier.document.number)
+                return REPORT_FIRST(
+                    contracts.TRN.name, kind=earlier.kind, number=earlier.document.number
+                )
         return super().obstacle(work, order)
 
 
 class ControllersCompletion(Completion):
     format = contracts.CONTROLLERS_COMPLETION
     power, senders, yields_to_controller = powers.CONTROL, (CONTROLLER,), False
-    quantity = "Size"
+    quantity = contracts.DELIVERED_QUANTITY.name
 
     def warn(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         yield from super().warn(work, order)
-        value = figures.value_of(self.workflow(work, order).contract.price, order.values["Size"])
-        if order.values["Amount"] not in (None, value):
-            yield OTHER_VALUE("Amount", value=money(value))
+        value = figures.value_of(
+            self.workflow(work, order).contract.price, contracts.DELIVERED_QUANTITY.of(order.values)
+        )
+        if contracts.DELIVERED_VALUE.get(order.values) not in (None, value):
+            yield OTHER_VALUE(contracts.DELIVERED_VALUE.name, value=money(value))
 
 
 def _report_breach(
     workflow: ContractWorkflow, order: Order, side: str | None, total: Decimal
 ) -> None:
-    text = f"Договор нарушил {contracts.SIDES.show(side)}: {order.values['Description']}"
+    text = f"Договор нарушил {contracts.SIDES.show(side)}: {contracts.REASON.of(order.values)}"
     workflow.contract.blame = text[:2000] if side == BUYER and workflow.falls_short(total) else ""
     workflow.deliver(total, Trigger.COMPLETION, text, filed_on(order))
     penalties.recompute(workflow)
@@ -235,7 +245,9 @@ class Breach(Completion):
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         workflow = self.workflow(work, order)
-        _report_breach(workflow, order, order.values["Violator"], self.total(workflow, order))
+        _report_breach(
+            workflow, order, contracts.VIOLATOR.of(order.values), self.total(workflow, order)
+        )
 
 
 class ControllersBreach(ControllersCompletion):
@@ -248,14 +260,16 @@ class ControllersBreach(ControllersCompletion):
 
         for side, party in ((BUYER, workflow.contract.buyer), (SELLER, workflow.contract.seller)):
             names = (party.name, party.code, party.inn, contracts.SIDES.show(side))
-            if key(order.values["CompanyName"]) in map(key, names):
+            if key(contracts.VIOLATOR_NAME.of(order.values)) in map(key, names):
                 return side
         return None
 
     def check_terms(self, workflow: ContractWorkflow, order: Order) -> Iterator[Problem]:
         if self._violator(workflow, order) is None:
             yield NOT_A_SIDE(
-                "CompanyName", found=quoted(order.values["CompanyName"]), trn=workflow.contract.trn
+                contracts.VIOLATOR_NAME.name,
+                found=quoted(contracts.VIOLATOR_NAME.of(order.values)),
+                trn=workflow.contract.trn,
             )
         yield from super().check_terms(workflow, order)
 
@@ -279,13 +293,17 @@ class NonDelivery(ContractProcedure):
 
     def check_terms(self, workflow: ContractWorkflow, order: Order) -> list[Problem]:
         if workflow.contract.section != "GRAIN":
-            return [OTHER_SECTION("trn", section="Сельскохозяйственная продукция и биоресурсы")]
+            return [
+                OTHER_SECTION(
+                    contracts.TRN.name, section="Сельскохозяйственная продукция и биоресурсы"
+                )
+            ]
         return check_undecided(workflow)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         workflow = self.workflow(work, order)
         workflow.contract.blame = (
-            f"Товар не поставлен по вине покупателя: {order.values['Description']}"[:2000]
+            f"Товар не поставлен по вине покупателя: {contracts.REASON.of(order.values)}"[:2000]
         )
         workflow.record(workflow.contract.blame)
 
@@ -294,7 +312,7 @@ class Tanks(ContractProcedure):
     """It changes no obligation: the buyer learns what is on its way."""
 
     format = contracts.TANKS
-    trn_field = "NumberContract"
+    trn_field = contracts.CONTRACT_NUMBER.name
     evidence = "Можно приложить копии железнодорожных накладных."
 
     def is_useful(self, workflow: ContractWorkflow) -> bool:
@@ -308,16 +326,18 @@ class Tanks(ContractProcedure):
         if workflow.contract.section != "COMM":
             yield OTHER_SECTION(self.trn_field, section="Нефтепродукты")
         yield from over_delivery(
-            workflow, workflow.contract.dispatched + order.values["Amount"], "Amount"
+            workflow,
+            workflow.contract.dispatched + contracts.TANKS_QUANTITY.of(order.values),
+            contracts.TANKS_QUANTITY.name,
         )
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         workflow, values = self.workflow(work, order), order.values
-        workflow.contract.dispatched += values["Amount"]
+        workflow.contract.dispatched += contracts.TANKS_QUANTITY.of(values)
         text = (
-            f"Выпущены груженые цистерны: {number(values['Amount'])} т, "
-            f"{values['DepartureStation']} — {values['RoadAndDestinationStation']}, "
-            f"грузополучатель {values['CargoName']}."
+            f"Выпущены груженые цистерны: {number(contracts.TANKS_QUANTITY.of(values))} т, "
+            f"{contracts.DEPARTURE_STATION.of(values)} — {contracts.DESTINATION.of(values)}, "
+            f"грузополучатель {contracts.CONSIGNEE.of(values)}."
         )
         workflow.record(text)
         workflow.mail_party(workflow.contract.buyer_id, text)

@@ -7,7 +7,7 @@ from typing import Any
 from django.template.loader import render_to_string
 
 from clearing import REGULATION
-from clearing.documents import contracts, orders
+from clearing.documents import contracts, incoming, orders
 from clearing.documents.contracts import YES
 from clearing.models import Contract, Member, Order, Register
 from clearing.reports import printed
@@ -51,7 +51,7 @@ def _filled(format: Format, known: Values) -> dict[str, Any]:
 
 
 class ClearingFormHooks(FormHooks):
-    summary = ("Ref", "Amount")
+    summary = (incoming.REF.name, orders.AMOUNT.name)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
         """The query may fill any field by its name; `trn` brings in that contract's particulars."""
@@ -66,15 +66,15 @@ class ClearingFormHooks(FormHooks):
             if (tail := each[7:]).isdecimal()
         ]
         head = {
-            "Ref": f"{today:%y%m%d}-{max(taken, default=0) + 1}",
-            "Date": today,
-            "Issuer": issuer.code,
-            "IssuerName": issuer.name,
-            "IssuerINN": issuer.inn,
-            "Agreement": member and member.agreement,
+            incoming.REF.name: f"{today:%y%m%d}-{max(taken, default=0) + 1}",
+            incoming.DOCUMENT_DATE.name: today,
+            incoming.ISSUER.name: issuer.code,
+            incoming.ISSUER_NAME.name: issuer.name,
+            orders.ISSUER_INN.name: issuer.inn,
+            orders.AGREEMENT.name: member and member.agreement,
         }
-        known: dict[str, Any] = {"Type": registers.ROUBLES}
-        trn = contracts.COMPLETION.peek(Content(dict(query), typed=True), "trn")
+        known: dict[str, Any] = {orders.ASSET.name: registers.ROUBLES}
+        trn = contracts.COMPLETION.peek(Content(dict(query), typed=True), contracts.TRN.name)
         if contract := Contract.objects.visible_to(actor).filter(trn=trn).first() if trn else None:
             known |= _particulars(contract) | self._defaults(kind, contract)
         for each in (format, *(listing.format for listing in format.lists)):
@@ -88,10 +88,16 @@ class ClearingFormHooks(FormHooks):
     def _defaults(self, kind: Kind, contract: Contract) -> dict[str, Any]:
         if kind.format is contracts.KEEPING:
             return {
-                "Amount": contract.cur_value,
-                "Account": registers.clearing_number(contract.register_of(SELLER)),
+                orders.AMOUNT.name: contract.cur_value,
+                contracts.KEEPING_REGISTER.name: registers.clearing_number(
+                    contract.register_of(SELLER)
+                ),
             }
-        return {"Amount": contract.amount} if kind.format is contracts.COMPLETION else {}
+        return (
+            {contracts.FINAL_QUANTITY.name: contract.amount}
+            if kind.format is contracts.COMPLETION
+            else {}
+        )
 
     def options(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[tuple[str, str]]]:
         procedure = procedure_of(kind.code)

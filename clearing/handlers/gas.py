@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import ROUND_DOWN, Decimal
 
 from clearing.documents import gas
+from clearing.documents.contracts import TRN
 from clearing.models import Contract, GasTerms, Member
 from clearing.rules import figures
 from clearing.rules.gas import NOT_A_PARTICIPANT, NOT_DELIVERING, TOO_EARLY
@@ -28,7 +29,7 @@ class GasHandler(Handler):
 
     def _member(self, case: Case) -> Member | None:
         return Member.objects.filter(
-            organisation__code=case.values["participant"], is_participant=True
+            organisation__code=gas.PARTICIPANT_CODE.of(case.values), is_participant=True
         ).first()
 
     def check(self, case: Case) -> None:
@@ -38,43 +39,59 @@ class GasHandler(Handler):
             case.errors += self._volume_problems(case)
         elif not self._member(case):
             case.errors.append(
-                NOT_A_PARTICIPANT("participant", found=quoted(case.values["participant"]))
+                NOT_A_PARTICIPANT(
+                    gas.PARTICIPANT_CODE.name, found=quoted(gas.PARTICIPANT_CODE.of(case.values))
+                )
             )
 
     def _volume_problems(self, case: Case) -> Iterator[Problem]:
-        contract = self._work.contract(case.values["trn"])
+        contract = self._work.contract(TRN.of(case.values))
         if (
             not (contract and contract.is_confirmed)
             or not contract.state_machine.answers(contract.status, Trigger.VOLUMES)
             or contract.is_completed
         ):
-            yield NOT_DELIVERING("trn", trn=case.values["trn"])
+            yield NOT_DELIVERING(TRN.name, trn=TRN.of(case.values))
         elif case.day < contract.deliver_by:
-            yield TOO_EARLY("trn", day=show_day(contract.deliver_by))
+            yield TOO_EARLY(TRN.name, day=show_day(contract.deliver_by))
 
     def apply(self, case: Case) -> None:
-        work, values = self._work, dict(case.values)
         if self._dry:
             return
         if case.kind.format is gas.TERMS:
-            member = self._member(case)
-            assert member is not None
-            del values["participant"]
-            terms = GasTerms.objects.create(
-                **values | {"group": values["group"] or ""}, organisation_id=member.pk, day=work.day
-            )
-            _price_admitted(work, terms)
-            return
-        contract = work.contract(values["trn"])
-        assert contract is not None
-        contract.handed, contract.taken = values["exec_amount"], values["recv_amount"]
+            self._save_terms(case)
+        else:
+            self._deliver_volumes(case)
+
+    def _save_terms(self, case: Case) -> None:
+        member, values = self._member(case), case.values
+        assert member is not None
+        terms = GasTerms.objects.create(
+            organisation_id=member.pk,
+            point=gas.POINT.of(values),
+            point_name=gas.POINT_NAME.of(values),
+            direction=gas.DIRECTION.of(values),
+            balance_point=gas.BALANCE_POINT.of(values),
+            price=gas.PRICE.of(values),
+            valid_from=gas.VALID_FROM.of(values),
+            valid_until=gas.VALID_UNTIL.of(values),
+            limit=gas.LIMIT.get(values),
+            group=gas.GROUP.get(values) or "",
+            group_limit=gas.GROUP_LIMIT.get(values),
+            day=self._work.day,
+        )
+        _price_admitted(self._work, terms)
+
+    def _deliver_volumes(self, case: Case) -> None:
+        work, values = self._work, case.values
+        workflow = ContractWorkflow.of(work, TRN.of(values))
+        contract = workflow.contract
+        contract.handed, contract.taken = gas.HANDED.of(values), gas.TAKEN.of(values)
         text = f"Сдано {number(contract.handed)}, принято {number(contract.taken)}."
         # The buyer pays for what was both handed over and taken, as far as the contract goes.
-        most = figures.bounds(contract.amount, contract.tolerance)[1].quantize(
-            Decimal("0.001"), ROUND_DOWN
-        )
+        _, most = figures.bounds(contract.amount, contract.tolerance)
+        most = most.quantize(Decimal("0.001"), ROUND_DOWN)
         with work.because(f"document/{case.document.pk}", case.document):
-            workflow = ContractWorkflow(work, contract)
             workflow.deliver(min(contract.handed, contract.taken, most), Trigger.VOLUMES, text)
             penalties.recompute(workflow)
 
@@ -96,5 +113,6 @@ def _price_admitted(work: ClearingUnitOfWork, terms: GasTerms) -> None:
         GasNetwork(contract.trade.version).price(contract)
         if amount := contract.carriage_of(side):
             text = f"Транспортное обеспечение {WHOSE[side]} по новой цене: {money(amount)} ₽."
-            (workflow := ContractWorkflow(work, contract)).record(text)
+            workflow = ContractWorkflow(work, contract)
+            workflow.record(text)
             workflow.mail_party(terms.organisation_id, text)

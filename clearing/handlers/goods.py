@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from clearing import REGULATION, powers
-from clearing.documents import orders
+from clearing.documents import incoming, orders
 from clearing.handlers.base import check_funds, memo, register_in
 from clearing.models import Member, Order
 from clearing.rules.goods import UNKNOWN_CONTROLLER, UNKNOWN_GOODS
@@ -61,29 +61,33 @@ class Lodging(Procedure):
     format = orders.GOODS_LODGING
     power = powers.CONTROL
     by_rows = True
-    registers = {"Account": _GOODS}
+    registers = {orders.LODGING_REGISTER.name: _GOODS}
     own_registers = False
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        if order.values["Account"] is None:
-            yield REQUIRED("Account")
+        if orders.LODGING_REGISTER.get(order.values) is None:
+            yield REQUIRED(orders.LODGING_REGISTER.name)
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
         member = work.member(order.organisation_id)
         if not (member and member.is_controller):
-            return UNKNOWN_CONTROLLER("Issuer")
-        code = order.values["IssueCode"]
-        return None if _catalogued(code) else UNKNOWN_GOODS("IssueCode", found=quoted(code))
+            return UNKNOWN_CONTROLLER(incoming.ISSUER.name)
+        code = orders.LODGED_GOODS_CODE.of(order.values)
+        return (
+            None
+            if _catalogued(code)
+            else UNKNOWN_GOODS(orders.LODGED_GOODS_CODE.name, found=quoted(code))
+        )
 
     def last_day(self, work: ClearingUnitOfWork, order: Order) -> date:
         return work.schedule.shift(filed_on(order), DAYS_OF_WAITING)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
-        asset = _asset(order.values["IssueCode"])
+        asset = _asset(orders.LODGED_GOODS_CODE.of(order.values))
         legs = move(
             work.house("warehouses", asset),
             register_in(work, order).account_key(asset),
-            order.values["Amount"],
+            orders.GOODS_QUANTITY.of(order.values),
         )
         work.post(f"Товар заявлен на торги, {memo(order)}", legs)
 
@@ -93,31 +97,33 @@ class Removal(Procedure):
 
     format = orders.GOODS_REMOVAL
     at_cut_off = True
-    registers = {"Account": _GOODS}
-    _LIST = format.lists[0].name
+    registers = {orders.DEBITED_REGISTER.name: _GOODS}
+    _ROWS = format.lists[0]
 
     def _totals(self, order: Order) -> Iterator[tuple[int, AccountKey, Decimal]]:
         """Each row's account, with what it and the rows above take from it."""
         totals: dict[AccountKey, Decimal] = defaultdict(Decimal)
-        for index, row in enumerate(order.values[self._LIST]):
+        for index, row in enumerate(self._ROWS.rows(order.values)):
             totals[
                 account_key := AccountKey(
-                    order.organisation_id, row["Account"], _asset(row["CommCode"])
+                    order.organisation_id,
+                    orders.DEBITED_REGISTER.of(row),
+                    _asset(orders.GOODS_CODE.of(row)),
                 )
-            ] += row["Amount"]
+            ] += orders.GOODS_QUANTITY.of(row)
             yield index, account_key, totals[account_key]
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        for index, row in enumerate(order.values[self._LIST]):
-            if not _catalogued(row["CommCode"]):
-                yield UNKNOWN_GOODS("CommCode", found=quoted(row["CommCode"])).in_row(
-                    self._LIST, index
-                )
+        for index, row in enumerate(self._ROWS.rows(order.values)):
+            if not _catalogued(orders.GOODS_CODE.of(row)):
+                yield UNKNOWN_GOODS(
+                    orders.GOODS_CODE.name, found=quoted(orders.GOODS_CODE.of(row))
+                ).in_row(self._ROWS.name, index)
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
         for index, account_key, total in self._totals(order):
             if problem := check_funds(work, account_key, total, is_money=False):
-                return problem.in_row(self._LIST, index)
+                return problem.in_row(self._ROWS.name, index)
         return None
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
@@ -134,30 +140,35 @@ class Removal(Procedure):
 class Transfer(Procedure):
     format = orders.GOODS_TRANSFER
     at_cut_off = True
-    registers = {"AccountOut": _GOODS, "AccountIn": _GOODS}
+    registers = {orders.SOURCE.name: _GOODS, orders.TARGET.name: _GOODS}
 
     def _account_keys(
         self, work: ClearingUnitOfWork, order: Order
     ) -> tuple[AccountKey, AccountKey]:
         source, target = (
-            register_in(work, order, name).account_key(_asset(order.values["CommCode"]))
+            register_in(work, order, name).account_key(_asset(orders.GOODS_CODE.of(order.values)))
             for name in self.registers
         )
         return source, target
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        if order.values["AccountOut"] == order.values["AccountIn"]:
-            yield SAME_REGISTER("AccountIn")
-        if not _catalogued(order.values["CommCode"]):
-            yield UNKNOWN_GOODS("CommCode", found=quoted(order.values["CommCode"]))
+        if orders.SOURCE.of(order.values) == orders.TARGET.of(order.values):
+            yield SAME_REGISTER(orders.TARGET.name)
+        if not _catalogued(orders.GOODS_CODE.of(order.values)):
+            yield UNKNOWN_GOODS(
+                orders.GOODS_CODE.name, found=quoted(orders.GOODS_CODE.of(order.values))
+            )
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
         return check_funds(
-            work, self._account_keys(work, order)[0], order.values["Amount"], is_money=False
+            work,
+            self._account_keys(work, order)[0],
+            orders.GOODS_QUANTITY.of(order.values),
+            is_money=False,
         )
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         work.post(
             f"Перевод товара, {memo(order)}",
-            move(*self._account_keys(work, order), order.values["Amount"]),
+            move(*self._account_keys(work, order), orders.GOODS_QUANTITY.of(order.values)),
         )

@@ -38,7 +38,7 @@ class Recall(Procedure):
 
     def _targets(self, work: ClearingUnitOfWork, order: Order) -> list[Order]:
         """Of a document that is partly executed, the rows that still wait."""
-        number = order.values["DocumentRef"]
+        number = orders.RECALLED_REF.of(order.values)
         sent = work.orders.waiting(
             organisation=order.organisation_id, document__sender=order.document.sender_id
         )
@@ -51,16 +51,18 @@ class Recall(Procedure):
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         if not self._targets(work, order):
-            yield NOTHING_TO_RECALL("DocumentRef", found=quoted(order.values["DocumentRef"]))
+            yield NOTHING_TO_RECALL(
+                orders.RECALLED_REF.name, found=quoted(orders.RECALLED_REF.of(order.values))
+            )
 
     def confirmation(self, order: Order) -> Problem | None:
         payee_orders = Order.objects.waiting().filter(
             kind=contracts.PAYEE.code,
             organisation=order.organisation_id,
             document__sender=order.document.sender_id,
-            dumped__Ref=order.values["DocumentRef"],
+            dumped__Ref=orders.RECALLED_REF.of(order.values),
         )
-        return NO_BANKS_MARK("DocumentRef") if payee_orders.exists() else None
+        return NO_BANKS_MARK(orders.RECALLED_REF.name) if payee_orders.exists() else None
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         for each in self._targets(work, order):
@@ -72,7 +74,7 @@ class Correction(Procedure):
 
     format = orders.CORRECTION
     at_once = True
-    registers = {"Account": HOLDS_ROUBLES}
+    registers = {orders.CREDITED_REGISTER.name: HOLDS_ROUBLES}
 
     def _payment(self, order: Order) -> Payment | None:
         values = order.values
@@ -82,17 +84,17 @@ class Correction(Procedure):
         found = open.filter(
             party=order.organisation_id,
             is_incoming=True,
-            number=values["OrderNo"].lstrip("0"),
-            date=values["OrderDate"],
-            amount=values["Amount"],
+            number=orders.PAYMENT_NUMBER.of(values).lstrip("0"),
+            date=orders.PAYMENT_DATE.of(values),
+            amount=orders.AMOUNT.of(values),
         )
         return found.order_by("has_twin", "id").first()
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         if (payment := self._payment(order)) is None:
-            yield NO_PAYMENT("OrderNo")
+            yield NO_PAYMENT(orders.PAYMENT_NUMBER.name)
         elif payment.has_twin:
-            yield TWIN("OrderNo")
+            yield TWIN(orders.PAYMENT_NUMBER.name)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> str:
         payment, register = self._payment(order), register_in(work, order)
@@ -106,19 +108,30 @@ class ReportRequest(Procedure):
     """Served on the next working day, which is within the limit for a long period too."""
 
     format = orders.REPORT_REQUEST
-    _LIST = format.lists[0].name
+    _ROWS = format.lists[0]
 
     def _periods(self, order: Order) -> list[tuple[str, date, date]]:
-        rows = order.values[self._LIST]
-        return [(row["Name"], row["DateStart"], row["DateEnd"] or row["DateStart"]) for row in rows]
+        rows = self._ROWS.rows(order.values)
+        return [
+            (
+                orders.REPORT_FORM.of(row),
+                orders.FIRST_DAY.of(row),
+                orders.LAST_DAY.get(row) or orders.FIRST_DAY.of(row),
+            )
+            for row in rows
+        ]
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         for index, (_, since, until) in enumerate(self._periods(order)):
             if (until - since).days > _LONGEST_PERIOD:
-                yield TOO_LONG("DateEnd").in_row(self._LIST, index)
+                yield TOO_LONG(orders.LAST_DAY.name).in_row(self._ROWS.name, index)
 
     def confirmation(self, order: Order) -> Problem | None:
-        return None if order.values["Delivery"] in (None, orders.BY_MAIL) else ON_PAPER()
+        return (
+            None
+            if orders.REPORT_DELIVERY.get(order.values) in (None, orders.BY_MAIL)
+            else ON_PAPER()
+        )
 
     def due_day(self, work: ClearingUnitOfWork, received_at: datetime) -> date:
         return work.schedule.shift(clock.day_of(received_at), 1)

@@ -8,7 +8,6 @@ from django.db.models import Q
 from clearing.documents import notices, orders, terminal
 from clearing.handlers.base import check_funds, memo, register_in
 from clearing.models import Contract, Guarantee, Order
-from clearing.rules import registers
 from clearing.rules.money import (
     BANK_AWAITED,
     GUARANTEE_KNOWN,
@@ -16,7 +15,7 @@ from clearing.rules.money import (
     NO_ORIGINAL,
     OTHER_ACCOUNT,
     SAME_REGISTER,
-    WRONG_ROUTE,
+    check_route,
 )
 from clearing.rules.registers import GUARANTEES, HOLDS_ROUBLES, Role
 from clearing.rules.timetable import Step
@@ -33,13 +32,15 @@ from portal.ledger.posting import move
 class _Debit(Procedure):
     at_cut_off = True
     pays_out = True
-    registers = {"Account": HOLDS_ROUBLES}
+    registers = {orders.DEBITED_REGISTER.name: HOLDS_ROUBLES}
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
-        return check_funds(work, register_in(work, order).account_key(), order.values["Amount"])
+        return check_funds(
+            work, register_in(work, order).account_key(), orders.AMOUNT.of(order.values)
+        )
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> str | None:
-        account_key, amount = register_in(work, order).account_key(), order.values["Amount"]
+        account_key, amount = register_in(work, order).account_key(), orders.AMOUNT.of(order.values)
         work.post(
             f"Перевод на срочный рынок, {memo(order)}",
             move(account_key, work.house("derivatives"), amount),
@@ -68,7 +69,7 @@ class Withdrawal(_Debit):
             "НДС не облагается"
         )
         payout = funds.pay_out(
-            work, register_in(work, order).account_key(), order.values["Amount"], purpose
+            work, register_in(work, order).account_key(), orders.AMOUNT.of(order.values), purpose
         )
         account = payout.bank_account or "из договора, когда биржа подтвердит его реквизиты"
         return f"Платежное поручение {payout} на счет {account}."
@@ -77,13 +78,13 @@ class Withdrawal(_Debit):
 class FromDerivatives(Procedure):
     format = orders.FROM_DERIVATIVES
     at_cut_off = True
-    registers = {"Account": HOLDS_ROUBLES}
+    registers = {orders.CREDITED_REGISTER.name: HOLDS_ROUBLES}
 
     def confirmation(self, order: Order) -> Problem:
-        return NO_ARRIVAL("Amount")
+        return NO_ARRIVAL(orders.AMOUNT.name)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
-        account_key, amount = register_in(work, order).account_key(), order.values["Amount"]
+        account_key, amount = register_in(work, order).account_key(), orders.AMOUNT.of(order.values)
         work.post(
             f"Зачисление со срочного рынка, {memo(order)}",
             move(work.house("derivatives"), account_key, amount),
@@ -93,36 +94,42 @@ class FromDerivatives(Procedure):
 class Transfer(Procedure):
     format = orders.TRANSFER
     at_cut_off = True
-    registers = {"AccountOut": HOLDS_ROUBLES, "AccountIn": HOLDS_ROUBLES}
+    registers = {orders.SOURCE.name: HOLDS_ROUBLES, orders.TARGET.name: HOLDS_ROUBLES}
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         source, target = (register_in(work, order, name) for name in self.registers)
         if source == target:
-            yield SAME_REGISTER("AccountIn")
-        elif not registers.may_transfer(order.values["Type"], source.type.role, target.type.role):
-            yield WRONG_ROUTE("AccountIn" if source.type.role is Role.MONEY else "AccountOut")
+            yield SAME_REGISTER(orders.TARGET.name)
+            return
+        asset, fields = orders.ASSET.of(order.values), (orders.SOURCE.name, orders.TARGET.name)
+        if problem := check_route(asset, source.type.role, target.type.role, fields):
+            yield problem
 
     def _lack(self, work: ClearingUnitOfWork, order: Order, by: date | None) -> Problem | None:
-        source = register_in(work, order, "AccountOut").account_key(order.values["Type"])
-        return check_funds(work, source, order.values["Amount"], by=by)
+        source = register_in(work, order, orders.SOURCE.name).account_key(
+            orders.ASSET.of(order.values)
+        )
+        return check_funds(work, source, orders.AMOUNT.of(order.values), by=by)
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
         is_over = order.last_day is not None and order.last_day < work.today
         problem = self._lack(work, order, order.last_day if is_over else None)
         if problem and is_over and not self.may_lapse(work, order):
-            return BANK_AWAITED("Amount")
+            return BANK_AWAITED(orders.AMOUNT.name)
         return problem
 
     def may_lapse(self, work: ClearingUnitOfWork, order: Order) -> bool:
         """Not while a contract may depend on it and the bank may yet show its money."""
         sender, day = order.organisation_id, order.last_day
-        if order.is_instant or day is None or order.values["Type"] == GUARANTEES:
+        if order.is_instant or day is None or orders.ASSET.of(order.values) == GUARANTEES:
             return True
         if not Contract.objects.in_work().filter(Q(buyer=sender) | Q(seller=sender)).exists():
             return True
         return not (
             reconciliation.awaited(work.bank_histories, work.schedule.step_on(day, Step.CLOSE).at)
-            or any(each.day <= day for each in funds.uncredited(order.values["AccountOut"], sender))
+            or any(
+                each.day <= day for each in funds.uncredited(orders.SOURCE.of(order.values), sender)
+            )
         )
 
     def value_day(self, work: ClearingUnitOfWork, order: Order) -> date:
@@ -134,17 +141,18 @@ class Transfer(Procedure):
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         source, target = (
-            register_in(work, order, name).account_key(order.values["Type"])
+            register_in(work, order, name).account_key(orders.ASSET.of(order.values))
             for name in self.registers
         )
         work.post(
-            f"Перевод между регистрами, {memo(order)}", move(source, target, order.values["Amount"])
+            f"Перевод между регистрами, {memo(order)}",
+            move(source, target, orders.AMOUNT.of(order.values)),
         )
 
 
 class GuaranteeAcceptance(Procedure):
     format = orders.GUARANTEE
-    registers = {"Account": (Role.MONEY,)}
+    registers = {orders.CREDITED_REGISTER.name: (Role.MONEY,)}
     evidence = "Можно приложить копию гарантии. Поручение исполнят, когда получат саму гарантию."
 
     def _guarantee(self, work: ClearingUnitOfWork, order: Order) -> Guarantee:
@@ -152,10 +160,10 @@ class GuaranteeAcceptance(Procedure):
         return Guarantee(
             organisation_id=order.organisation_id,
             document_id=order.document_id,
-            number=values["Number"],
-            date=values["GuaranteeDate"],
-            bank=values["CreditOrganization"],
-            amount=values["Amount"],
+            number=orders.GUARANTEE_NUMBER.of(values),
+            date=orders.GUARANTEE_DATE.of(values),
+            bank=orders.GUARANTOR.of(values),
+            amount=orders.AMOUNT.of(values),
         )
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
@@ -164,10 +172,10 @@ class GuaranteeAcceptance(Procedure):
             organisation=order.organisation_id, date=new.date, written_off_on=None
         )
         if any(fold(str(each)) == fold(str(new)) for each in alike):
-            yield GUARANTEE_KNOWN("Number")
+            yield GUARANTEE_KNOWN(orders.GUARANTEE_NUMBER.name)
 
     def confirmation(self, order: Order) -> Problem:
-        return NO_ORIGINAL("Number")
+        return NO_ORIGINAL(orders.GUARANTEE_NUMBER.name)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         guarantee = self._guarantee(work, order)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from clearing import powers
 from clearing.documents import orders as forms
 from clearing.documents import terminal
+from clearing.documents.incoming import DOCUMENT_DATE, ISSUER
 from clearing.models import Operator, Order
 from clearing.rules.orders import NOT_A_PARTICIPANT, NOT_THE_ISSUER
 from clearing.rules.terminal import NOT_AN_OPERATOR, POSTDATED, TERMINAL_CLOSED
@@ -33,7 +34,7 @@ class OrderHandler(Handler):
 
     @classmethod
     def choose_sender(cls, kind: Kind, content: Content, actors: Sequence[Actor]) -> Actor:
-        code = kind.format.peek(content, "Issuer")
+        code = kind.format.peek(content, ISSUER.name)
         fitting = (
             actor
             for actor in actors
@@ -69,14 +70,14 @@ class OrderHandler(Handler):
 
     def _issuer(self, case: Case) -> Organisation | None:
         principals = case.actor.principals(*case.kind.powers)
-        if "Issuer" in case.kind.format.fields and "Issuer" not in case.values:
+        if ISSUER.name in case.kind.format.fields and ISSUER.name not in case.values:
             return None
-        code = case.values.get("Issuer") or principals[0].code
+        code = ISSUER.get(case.values) or principals[0].code
         if issuer := next((each for each in principals if each.code == code), None):
             return issuer
         case.errors.append(
             NOT_THE_ISSUER(
-                "Issuer", found=quoted(code), own=" или ".join(each.code for each in principals)
+                ISSUER.name, found=quoted(code), own=" или ".join(each.code for each in principals)
             )
         )
         return None
@@ -87,7 +88,7 @@ class OrderHandler(Handler):
             procedure_of(case.kind.code).power == powers.OPERATE and case.kind.code not in FOR_ALL
         )
         if is_for_participants and not (member and member.is_participant):
-            yield NOT_A_PARTICIPANT("Issuer")
+            yield NOT_A_PARTICIPANT(ISSUER.name)
         if case.content.dialect != terminal.DIALECT:
             return
         if not work.schedule.is_within(
@@ -97,8 +98,8 @@ class OrderHandler(Handler):
             yield TERMINAL_CLOSED(
                 opens=f"{hours.terminal_opens:%H:%M}", closes=f"{hours.terminal_closes:%H:%M}"
             )
-        if (dated := case.values.get("Date")) and dated > case.day:
-            yield POSTDATED("Date")
+        if (dated := DOCUMENT_DATE.get(case.values)) and dated > case.day:
+            yield POSTDATED(DOCUMENT_DATE.name)
         active = Operator.objects.filter(activation_digest="", valid_until__gte=case.day)
         if not active.filter(organisation=issuer, person=case.actor.person).exists():
             yield NOT_AN_OPERATOR()

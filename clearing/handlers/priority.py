@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from clearing import REGULATION
-from clearing.documents import contracts
+from clearing.documents import contracts, orders
 from clearing.handlers.base import ContractProcedure, check_filed_by, sides_of
 from clearing.handlers.settlement import last_day_before_default
 from clearing.models import Order, Register
@@ -38,17 +38,21 @@ class Priority(ContractProcedure):
         return check_filed_by(TOO_LATE, order, last_day_before_default(workflow))
 
     def advance(self, workflow: ContractWorkflow, order: Order) -> None:
-        workflow.contract.priority = order.values.get("Priority") or _FIRST
+        workflow.contract.priority = contracts.PAYMENT_RANK.get(order.values) or _FIRST
         workflow.contract.buyer_priority = (
-            order.values.get("TRBR") or workflow.contract.buyer_priority
+            contracts.BUYER_TRANSPORT_RANK.get(order.values) or workflow.contract.buyer_priority
         )
         workflow.record("Покупатель попросил проверять оплату этого договора в первую очередь.")
 
     def _meant(self, work: ClearingUnitOfWork, order: Order) -> "Priority":
         """One MT695 serves both forms. From a seller of gas it can only be Г-04."""
-        contract = work.contract(order.values["trn"])
+        contract = work.contract(contracts.TRN.of(order.values))
         is_sellers = contract and sides_of(contract, order.organisation_id) == [SELLER]
-        return TransportPriority() if is_sellers and order.values.get("TRSL") else self
+        return (
+            TransportPriority()
+            if is_sellers and contracts.SELLER_TRANSPORT_RANK.get(order.values)
+            else self
+        )
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterable[Problem]:
         return ContractProcedure.check(self._meant(work, order), work, order)
@@ -68,9 +72,9 @@ class TransportPriority(Priority):
     def advance(self, workflow: ContractWorkflow, order: Order) -> None:
         contract, sides = workflow.contract, sides_of(workflow.contract, order.organisation_id)
         if BUYER in sides:
-            contract.buyer_priority = order.values.get("TRBR") or _FIRST
+            contract.buyer_priority = contracts.BUYER_TRANSPORT_RANK.get(order.values) or _FIRST
         if SELLER in sides:
-            contract.seller_priority = order.values.get("TRSL") or _FIRST
+            contract.seller_priority = contracts.SELLER_TRANSPORT_RANK.get(order.values) or _FIRST
         workflow.record("Транспортное обеспечение по этому договору проверяется в первую очередь.")
 
 
@@ -80,10 +84,10 @@ class PaidPriority(Procedure):
     format = contracts.PAID_PRIORITY
     plain: Priority = Priority()
     purpose = purposes.Kind.GOODS
-    _LIST = "tradelist"
+    _ROWS = format.lists[0]
 
     def _trns(self, order: Order) -> list[int]:
-        return [row["trn"] for row in order.values[self._LIST]]
+        return [contracts.TRN.of(row) for row in self._ROWS.rows(order.values)]
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         for index, trn in enumerate(self._trns(order)):
@@ -96,7 +100,7 @@ class PaidPriority(Procedure):
                 if unfit or not contract
                 else self.plain.check_terms(ContractWorkflow(work, contract), order)
             )
-            yield from (each.in_row(self._LIST, index) for each in problems if each)
+            yield from (each.in_row(self._ROWS.name, index) for each in problems if each)
 
     def _payment(self, order: Order) -> Payment | None:
         """The one that the request names, if it cites this request or leaves the number blank."""
@@ -105,9 +109,9 @@ class PaidPriority(Procedure):
             state=Payment.State.HELD,
             account__book=REGULATION,
             party=order.organisation_id,
-            number=values["OrderNo"].lstrip("0"),
-            date=values["OrderDate"],
-            amount=values["Amount"],
+            number=orders.PAYMENT_NUMBER.of(values).lstrip("0"),
+            date=orders.PAYMENT_DATE.of(values),
+            amount=orders.AMOUNT.of(values),
         )
         for each in named.order_by("id"):
             purpose = purposes.read(each.purpose)
@@ -121,10 +125,10 @@ class PaidPriority(Procedure):
         if self._payment(order):
             return None
         return PAYMENT_AWAITED(
-            "OrderNo",
-            number=values["OrderNo"],
-            date=day(values["OrderDate"]),
-            amount=money(values["Amount"]),
+            orders.PAYMENT_NUMBER.name,
+            number=orders.PAYMENT_NUMBER.of(values),
+            date=day(orders.PAYMENT_DATE.of(values)),
+            amount=money(orders.AMOUNT.of(values)),
         )
 
     def last_day(self, work: ClearingUnitOfWork, order: Order) -> date:

@@ -27,8 +27,8 @@ class Opening(Procedure):
     by_rows = True
 
     def _letter(self, order: Order) -> str:
-        letter: str = order.values["account"]
-        is_farm = order.values["AVAT"] == registers.FARM_VAT
+        letter = orders.REGISTER_TYPE.of(order.values)
+        is_farm = orders.VAT_RATE.get(order.values) == registers.FARM_VAT
         return registers.FARM_LETTERS.get(letter, letter) if is_farm else letter
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
@@ -36,7 +36,7 @@ class Opening(Procedure):
         if registers.number_of(
             self._letter(order), registers.LAST_NUMBER, code
         ) in work.registers_of(code):
-            yield NO_NUMBERS_LEFT("account")
+            yield NO_NUMBERS_LEFT(orders.REGISTER_TYPE.name)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> str:
         return f"Открыто: {', '.join(map(str, _opened(work, order, self._letter(order))))}."
@@ -49,22 +49,22 @@ class Closing(Procedure):
     # After the day's earlier orders, which may empty the register.
     at_cut_off = True
     by_rows = True
-    registers = {"Account": registers.POSITION}
+    registers = {orders.CLOSED_REGISTER.name: registers.POSITION}
 
     def warn(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         both = work.with_clearing(register_in(work, order))
         number, own = both[0].number, work.registers_of(order.organisation.code).values()
         if sum(each.type.role in registers.POSITION and not each.closed_on for each in own) == 1:
-            yield LAST_REGISTER("Account", register=number)
+            yield LAST_REGISTER(orders.CLOSED_REGISTER.name, register=number)
         for each in both:
             if any(account.total for account in work.ledger.accounts_of(each.account_key())):
-                yield NOT_EMPTY("Account", register=each.number)
+                yield NOT_EMPTY(orders.CLOSED_REGISTER.name, register=each.number)
         contracts = work.track(Contract.objects.in_work().on_register(number))
         if (
             any(each.is_open for each in contracts)
             or Demand.objects.filter(register__in=both, is_open=True).exists()
         ):
-            yield IN_USE("Account", register=number)
+            yield IN_USE(orders.CLOSED_REGISTER.name, register=number)
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> list[Problem]:
         return list(self.warn(work, order)) if order.pk else []

@@ -48,11 +48,11 @@ class Netting(ContractProcedure):
             *check_undecided(workflow),
             *check_filed_by(TOO_LATE, order, last_day_before_default(workflow)),
         )
-        if order.values["Amount"] > workflow.contract.cur_value:
-            yield TOO_MUCH("Amount", value=money(workflow.contract.cur_value))
+        if contracts.NETTED_AMOUNT.of(order.values) > workflow.contract.cur_value:
+            yield TOO_MUCH(contracts.NETTED_AMOUNT.name, value=money(workflow.contract.cur_value))
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
-        self.workflow(work, order).net(order.values["Amount"])
+        self.workflow(work, order).net(contracts.NETTED_AMOUNT.of(order.values))
 
 
 def _unsent(trn: int) -> PayoutQuerySet:
@@ -63,8 +63,8 @@ class Keeping(ContractProcedure):
     """Executed by the payment that it waits for, in `proceeds`, or here if that came first."""
 
     format = contracts.KEEPING
-    trn_field, for_gas = "NumberContract", True
-    registers = {"Account": (Role.CLEARING,)}
+    trn_field, for_gas = contracts.CONTRACT_NUMBER.name, True
+    registers = {contracts.KEEPING_REGISTER.name: (Role.CLEARING,)}
 
     def _can_reclaim(self, contract: Contract) -> bool:
         return contract.is_gas and _unsent(contract.trn).exists()
@@ -127,12 +127,16 @@ class Payee(ContractProcedure):
 
     def confirmation(self, order: Order) -> Problem | None:
         if proceeds.needs_second_person(order):
-            return KEYED_IN("BankAccount")
-        trn = order.values["trn"]
+            return KEYED_IN(contracts.BANK_ACCOUNT.name)
+        trn = contracts.TRN.of(order.values)
         waiting = Order.objects.waiting().filter(kind=order.kind, trn=trn)
         earlier = waiting.filter(pk__lt=order.pk) if order.pk else waiting
         executed = Contract.objects.filter(trn=trn, payee__isnull=False)
-        return NO_BANKS_MARK("BankAccount") if earlier.exists() or executed.exists() else None
+        return (
+            NO_BANKS_MARK(contracts.BANK_ACCOUNT.name)
+            if earlier.exists() or executed.exists()
+            else None
+        )
 
     def confirmed(self, work: ClearingUnitOfWork, order: Order, by: Person) -> None:
         if not proceeds.needs_second_person(order):
@@ -144,8 +148,8 @@ class Payee(ContractProcedure):
         details.tell(order.organisation, REGULATION, text)
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
-        trn = order.values["trn"]
-        return None if _unsent(trn).exists() else NO_PROCEEDS("trn", trn=trn)
+        trn = contracts.TRN.of(order.values)
+        return None if _unsent(trn).exists() else NO_PROCEEDS(contracts.TRN.name, trn=trn)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> str:
         contract = self.workflow(work, order).contract

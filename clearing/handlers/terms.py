@@ -16,11 +16,7 @@ from clearing.handlers.base import (
 from clearing.models import Contract, Order
 from clearing.rules import contract_dates
 from clearing.rules.contract_dates import (
-    _FARTHEST_DAYS,
     DIFFERS,
-    FAR_AWAY,
-    NOT_LATER,
-    OUT_OF_ORDER,
     SAME_DATES,
     TOO_LATE_TO_MOVE,
     UNCHECKED,
@@ -77,7 +73,11 @@ class _Mutual(ContractProcedure):
         return next(iter(self._theirs(work, order)), None)
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
-        return None if self._matching(work, order) else NO_COUNTERPART("trn", trn=order.trn)
+        return (
+            None
+            if self._matching(work, order)
+            else NO_COUNTERPART(contracts.TRN.name, trn=order.trn)
+        )
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         matching = self._matching(work, order)
@@ -90,7 +90,7 @@ class NewDates(_Mutual):
 
     def _asked(self, workflow: ContractWorkflow, order: Order) -> Dates:
         return Dates._make(
-            order.values[field.name] or old
+            field.get(order.values) or old
             for field, old in zip(DATES, workflow.contract.dates, strict=True)
         )
 
@@ -107,36 +107,28 @@ class NewDates(_Mutual):
         asked = self._asked(workflow, order)
         return (
             asked
-            if order.values[DATES[-1].name]
+            if DATES[-1].get(order.values)
             else with_settlement_moved(workflow.contract.dates, asked)
         )
 
     def check_terms(self, workflow: ContractWorkflow, order: Order) -> Iterator[Problem]:
         yield from check_undecided(workflow)
-        named = [field.name for field in DATES if order.values[field.name]]
-        others = live_orders_like(order)
-        yield from check_not_replaced(
-            order, (each for each in others if any(map(each.values.get, named)))
+        named = [field for field in DATES if field.get(order.values)]
+        about_same_dates = (
+            other
+            for other in live_orders_like(order)
+            if any(field.get(other.values) for field in named)
         )
-        pairs = zip(DATES, workflow.contract.dates, self._asked(workflow, order), strict=True)
-        if far := [
-            FAR_AWAY(field.name)
-            for field, old, new in pairs
-            if abs((new - old).days) > _FARTHEST_DAYS
-        ]:
-            yield from far
+        yield from check_not_replaced(order, about_same_dates)
+        asked = self._asked(workflow, order)
+        if too_far := contract_dates.check_distance(workflow.contract.dates, asked, DATES):
+            yield from too_far
             return
         if not (last_days := self._last_days(workflow, order)):
-            yield SAME_DATES("trn")
+            yield SAME_DATES(contracts.TRN.name)
         for index, last_day in last_days.items():
             yield from check_filed_by(TOO_LATE_TO_MOVE, order, last_day, DATES[index].name)
-        new = self._new(workflow, order)
-        for index in range(len(new) - 1):
-            if new[index] > new[index + 1] and (changed := {index, index + 1} & set(last_days)):
-                first, second = DATES[index].label, DATES[index + 1].label
-                yield OUT_OF_ORDER(
-                    DATES[min(changed)].name, first=first, day=day(new[index]), second=second
-                )
+        yield from contract_dates.check_sequence(self._new(workflow, order), last_days, DATES)
 
     def _matching(self, work: ClearingUnitOfWork, order: Order) -> Order | None:
         workflow = self.workflow(work, order)
@@ -153,11 +145,11 @@ class NewDates(_Mutual):
         if (theirs := self._theirs(work, order)) and not self._matching(work, order):
             values = theirs[-1].values
             return DIFFERS(
-                "trn",
+                contracts.TRN.name,
                 dates=", ".join(
-                    f"{each.label.lower()} {day(values[each.name])}"
+                    f"{each.label.lower()} {day(each.get(values))}"
                     for each in DATES
-                    if values[each.name]
+                    if each.get(values)
                 ),
             )
         return super().obstacle(work, order)
@@ -183,11 +175,11 @@ class Termination(_Mutual):
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
         debt = self.workflow(work, order).contract.debt
         if debt:
-            return UNPAID("trn", amount=money(debt))
+            return UNPAID(contracts.TRN.name, amount=money(debt))
         for report in work.orders.waiting(
             trn=order.trn, kind__in=shipments.KINDS, needs_staff=True
         ):
-            return REPORT_FIRST("trn", kind=report.kind, number=report.document.number)
+            return REPORT_FIRST(contracts.TRN.name, kind=report.kind, number=report.document.number)
         return super().obstacle(work, order)
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
@@ -206,7 +198,7 @@ class Postponement(ContractProcedure):
     needs_evidence = True
 
     def confirmation(self, order: Order) -> Problem:
-        return UNCHECKED("Documents")
+        return UNCHECKED(contracts.RESTRICTIONS.name)
 
     def last_day(self, work: ClearingUnitOfWork, order: Order) -> date:
         """For staff's check."""
@@ -223,26 +215,25 @@ class Postponement(ContractProcedure):
             *check_undecided(workflow),
             *check_filed_by(TOO_LATE_TO_MOVE, order, workflow.seller_default),
         )
-        delay = (order.values["Date"] - workflow.contract.deliver_by).days
-        if delay <= 0:
-            yield NOT_LATER("Date", day=day(workflow.contract.deliver_by))
-        elif delay > _FARTHEST_DAYS:
-            yield FAR_AWAY("Date")
+        field, old = contracts.NEW_DELIVERY_DATE, workflow.contract.deliver_by
+        yield from contract_dates.check_postponement(field.name, old, field.of(order.values))
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         workflow = self.workflow(work, order)
         old = workflow.contract.dates
-        new = with_settlement_moved(old, old._replace(deliver_by=order.values["Date"]))
+        new = with_settlement_moved(
+            old, old._replace(deliver_by=contracts.NEW_DELIVERY_DATE.of(order.values))
+        )
         _move(
             workflow,
             new,
-            f"Продавец перенес поставку из-за ограничений ({order.values['Documents']})",
+            f"Продавец перенес поставку из-за ограничений ({contracts.RESTRICTIONS.of(order.values)})",
         )
 
 
 class Waiver(ContractProcedure):
     format = contracts.WAIVER
-    trn_field, senders, for_gas = "NumberContract", (BUYER, SELLER), True
+    trn_field, senders, for_gas = contracts.CONTRACT_NUMBER.name, (BUYER, SELLER), True
 
     def is_current(self, contract: Contract) -> bool:
         return contract.is_in_work

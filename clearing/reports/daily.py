@@ -7,7 +7,7 @@ from datetime import date
 from django.db.models import Q
 
 from clearing.documents import reports
-from clearing.documents.orders import CLIENT_TYPES
+from clearing.documents.orders import CLIENT_TYPES, CLIENTS_CLIENT, OWN_CLIENT
 from clearing.documents.outgoing import Form
 from clearing.models import (
     ClientEvent,
@@ -87,12 +87,13 @@ def clients(day: date) -> Built:
     rows: dict[int, list[Values]] = defaultdict(list)
     for each in ClientEvent.objects.filter(day=day).select_related("client__parent").order_by("id"):
         client = each.client
+        client_type = CLIENTS_CLIENT if client.parent else OWN_CLIENT
         rows[client.organisation_id].append({
             "OperType": each.get_type_display(),
             "kregister": each.register or None,
             "kcode": client.trading_code or None,
             "kpidentificator": client.identifier,
-            "ktype": CLIENT_TYPES.show("DPCLCL" if client.parent else "DPCL").capitalize(),
+            "ktype": CLIENT_TYPES.show(client_type).capitalize(),
             "kdoctype": client.paper,
             "kdocnumber": client.paper_number,
             "kopdocnumber": client.guardians_paper or None,

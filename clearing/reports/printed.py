@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+from clearing.documents.incoming import DOCUMENT_DATE, ISSUER, ISSUER_NAME, REF
 from clearing.models import Order
 from portal.documents.models import Document, Status
 from portal.formats.declaring.declaration import Format
@@ -12,7 +13,7 @@ from portal.formats.values.words import quantity_in_words, roubles_in_words
 from portal.formats.writing import display
 from portal.web import printing
 
-_HEAD = ("Ref", "Date")
+_HEAD = (REF.name, DOCUMENT_DATE.name)
 
 
 def _rows(format: Format, values: Values) -> list[tuple[str, str]]:
@@ -66,19 +67,19 @@ def order(document: Document, values: Values) -> bytes:
     assert document.declaration is not None
     format = document.declaration.format
     issuer = {
-        "Issuer": values.get("Issuer") or document.principal.code,
-        "IssuerName": document.principal.name,
+        ISSUER.name: ISSUER.get(values) or document.principal.code,
+        ISSUER_NAME.name: document.principal.name,
     }
     data = {
         "code": "" if format.code.isascii() else format.code,
         "title": format.title,
-        "number": values["Ref"],
-        "date": day(values.get("Date") or document.received_at),
+        "number": REF.of(values),
+        "date": day(DOCUMENT_DATE.get(values) or document.received_at),
         "rows": _rows(format, {**values, **issuer}),
         "items": [
             (each.row.title, _rows(each.format, row))
             for each in format.lists
-            for row in values[each.name]
+            for row in each.rows(values)
         ],
         "signer": str(document.person),
         "is_recalled": document.status == Status.RECALLED,

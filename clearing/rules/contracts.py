@@ -32,7 +32,6 @@ REPLACED = Rule(
     "clearing.replaced", "Действует более поздний документ: {kind} № {number}.", "п. 6.2"
 )
 
-
 NO_COUNTERPART = Rule(
     "clearing.counterpart_awaited",
     "Контрагент не подал такой же документ по договору № {trn}.",

@@ -17,7 +17,6 @@ STILL_LACKING = Rule("clearing.still_lacking", "По-прежнему не хв�
 
 NOT_YET = Rule("clearing.facts_awaited", "Решать рано. {what}", "пп. 2.5, 6.1, 6.2")
 
-
 UNDER_FINAL = Rule(
     "clearing.reversal_under_final",
     "Это количество вошло в итоговый отчет № {number}. Сначала сторнируйте его.",

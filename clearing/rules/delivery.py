@@ -1,6 +1,11 @@
 """TODO: say what this module is for."""
 
-from portal.formats.problems import Rule
+from collections.abc import Iterator
+from decimal import Decimal
+
+from clearing.rules import figures
+from portal.formats.problems import Problem, Rule
+from portal.formats.values.formatting import number
 
 NOT_FUNDED = Rule(
     "clearing.control_awaited", "По договору № {trn} еще не пройден контроль обеспечения.", "п. 6.3"
@@ -64,3 +69,12 @@ WAYBILL_ELSEWHERE = Rule(
 REPORT_FIRST = Rule(
     "clearing.earlier_report_awaited", "Сначала будет исполнен отчет {kind} № {number}.", "п. 6.2"
 )
+
+
+def check_tolerance(
+    field: str, total: Decimal, quantity: Decimal, tolerance: Decimal
+) -> Iterator[Problem]:
+    """Checks that all that is delivered stays within the contract's quantity and its tolerance."""
+    _, most = figures.bounds(quantity, tolerance)
+    if total > most:
+        yield TOO_MUCH(field, total=number(total), most=number(most))

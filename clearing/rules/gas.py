@@ -12,7 +12,6 @@ TOO_EARLY = Rule(
     "clearing.gas_too_early", "Поставка идет до {day}: итоговых объемов еще нет.", "п. 3.3"
 )
 
-
 ALREADY_ADMITTED = Rule(
     "clearing.gas_admitted",
     "Участник уже допущен к клирингу по договорам поставки газа.",

@@ -13,7 +13,6 @@ NOT_A_PARTICIPANT = Rule(
     "п. 2.10",
 )
 
-
 ORDER_ENDED = Rule("clearing.order_ended", "Этот документ уже не ждет исполнения.")
 REFUSED_BY_STAFF = Rule(
     "clearing.refused_by_staff",

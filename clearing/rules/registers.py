@@ -1,12 +1,42 @@
 """Registers' types and numbers (section 5), operators' codes (section 4), and transfers (6.11)."""
 
 import re
-from collections.abc import Container
+from collections.abc import Collection, Container
 from dataclasses import dataclass
 from enum import Enum
 
-from portal.formats.problems import Rule
+from portal.formats.problems import Problem, Rule
 from portal.formats.values.spelling import latin
+
+NOT_A_REGISTER = Rule(
+    "clearing.register_spelling",
+    "Указано {found}, а номер регистра — это буква, "
+    "три цифры и 12 знаков идентификатора участника.",
+    "п. 5.1",
+)
+NO_REGISTER = Rule(
+    "clearing.no_register", "Среди ваших открытых регистров нет регистра {found}.", "п. 5.1"
+)
+UNKNOWN_REGISTER = Rule("clearing.unknown_register", "Открытого регистра {found} нет.", "п. 5.1")
+WRONG_TYPE = Rule(
+    "clearing.register_type", "Регистр {found} — {role}, а здесь нужен {wanted}.", "пп. 5.1, 6.11"
+)
+NO_NUMBERS_LEFT = Rule(
+    "clearing.register_numbers", "Все 999 номеров регистров этого типа заняты.", "п. 5.1"
+)
+LAST_REGISTER = Rule(
+    "clearing.last_register",
+    "Регистр {register} — последний позиционный регистр участника.",
+    "п. 6.12",
+)
+NOT_EMPTY = Rule("clearing.register_not_empty", "На регистре {register} есть остаток.", "п. 6.12")
+IN_USE = Rule(
+    "clearing.register_in_use", "На регистре {register} учитываются обязательства.", "п. 6.12"
+)
+NO_CODES_LEFT = Rule(
+    "clearing.operator_codes", "Все 99 кодов операторов с этим началом заняты.", "п. 4.1"
+)
+
 
 ROUBLES, GUARANTEES = "RUR", "BGR"
 LAST_NUMBER = 999
@@ -111,37 +141,10 @@ def may_transfer(asset: str, source: Role, target: Role) -> bool:
     return both_hold_money and not source is target is Role.TRANSPORT
 
 
-NOT_A_REGISTER = Rule(
-    "clearing.register_spelling",
-    "Указано {found}, а номер регистра — это буква, "
-    "три цифры и 12 знаков идентификатора участника.",
-    "п. 5.1",
-)
-
-
-NO_REGISTER = Rule(
-    "clearing.no_register", "Среди ваших открытых регистров нет регистра {found}.", "п. 5.1"
-)
-UNKNOWN_REGISTER = Rule("clearing.unknown_register", "Открытого регистра {found} нет.", "п. 5.1")
-WRONG_TYPE = Rule(
-    "clearing.register_type", "Регистр {found} — {role}, а здесь нужен {wanted}.", "пп. 5.1, 6.11"
-)
-
-
-NO_NUMBERS_LEFT = Rule(
-    "clearing.register_numbers", "Все 999 номеров регистров этого типа заняты.", "п. 5.1"
-)
-LAST_REGISTER = Rule(
-    "clearing.last_register",
-    "Регистр {register} — последний позиционный регистр участника.",
-    "п. 6.12",
-)
-NOT_EMPTY = Rule("clearing.register_not_empty", "На регистре {register} есть остаток.", "п. 6.12")
-IN_USE = Rule(
-    "clearing.register_in_use", "На регистре {register} учитываются обязательства.", "п. 6.12"
-)
-
-
-NO_CODES_LEFT = Rule(
-    "clearing.operator_codes", "Все 99 кодов операторов с этим началом заняты.", "п. 4.1"
-)
+def check_role(field: str, number: str, wanted: Collection[Role]) -> Problem | None:
+    """Checks that the register with this number has one of the roles that the field allows."""
+    role = TYPES[number[0]].role
+    if role in wanted:
+        return None
+    titles = " или ".join(each.value for each in wanted)
+    return WRONG_TYPE(field, found=number, role=role.value, wanted=titles)

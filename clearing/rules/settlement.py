@@ -31,7 +31,6 @@ NO_PROCEEDS = Rule(
     "clearing.proceeds_awaited", "По договору № {trn} еще не исполнен отчет о поставке.", "п. 6.6"
 )
 
-
 PAYMENT_AWAITED = Rule(
     "clearing.payment_awaited",
     "Не поступил платеж № {number} от {date} на {amount} ₽ со ссылкой на этот запрос.",

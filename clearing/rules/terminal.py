@@ -22,7 +22,6 @@ NOT_A_REMOVAL = Rule(
     "п. 2.10",
 )
 
-
 TERMINAL_CLOSED = Rule(
     "clearing.terminal_closed",
     "Сообщения УРМ принимаются в рабочие дни с {opens} до {closes}. "

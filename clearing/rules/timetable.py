@@ -1,11 +1,28 @@
 """The operational day (6.1): its sessions, and the steps that the clearing house takes in them."""
 
+from collections.abc import Container
 from dataclasses import dataclass, fields
 from datetime import date, time
 from enum import StrEnum
 from itertools import pairwise
 
-from portal.formats.problems import Rule
+from portal.formats.problems import Refusal, Rule
+
+NOT_A_WORKING_DAY = Rule(
+    "clearing.day_off",
+    "Это нерабочий или прошедший день. Рабочим день делают в календаре.",
+    "п. 6.1",
+)
+HOURS_OUT_OF_ORDER = Rule(
+    "clearing.hours_order", "«{title}» должно быть позже предыдущего события.", "п. 6.1"
+)
+HOUR_PASSED = Rule(
+    "clearing.hours_passed", "«{title}»: прошедшее время изменить или назначить нельзя.", "п. 6.1"
+)
+RECEPTION_CLOSED = Rule(
+    "clearing.desk_closed", "Сейчас бумажные документы не принимаются.", "п. 6.1"
+)
+
 
 FRIDAY = 4
 # 6.5: an order that lacks funds is tried on its own day and on this many more working days.
@@ -90,19 +107,14 @@ class Hours:
         return [later for earlier, later in pairs if getattr(self, later) <= getattr(self, earlier)]
 
 
-NOT_A_WORKING_DAY = Rule(
-    "clearing.day_off",
-    "Это нерабочий или прошедший день. Рабочим день делают в календаре.",
-    "п. 6.1",
-)
-HOURS_OUT_OF_ORDER = Rule(
-    "clearing.hours_order", "«{title}» должно быть позже предыдущего события.", "п. 6.1"
-)
-HOUR_PASSED = Rule(
-    "clearing.hours_passed", "«{title}»: прошедшее время изменить или назначить нельзя.", "п. 6.1"
-)
+def check_new_hours(old: Hours, new: Hours, taken: Container[str], now: time | None) -> None:
+    """Refuses hours that are out of order, or that move a step from or into the past.
 
-
-RECEPTION_CLOSED = Rule(
-    "clearing.desk_closed", "Сейчас бумажные документы не принимаются.", "п. 6.1"
-)
+    `taken` has the day's steps that are done. `now` is given only if the day is today.
+    """
+    if misplaced := new.out_of_order():
+        raise Refusal(HOURS_OUT_OF_ORDER(title=TITLES[misplaced[0]]))
+    for step in Step:
+        is_past = step in taken or (now is not None and new.of(step) <= now)
+        if is_past and new.of(step) != old.of(step):
+            raise Refusal(HOUR_PASSED(title=TITLES[step]))

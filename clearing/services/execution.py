@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from clearing.documents import contracts, terminal
 from clearing.models import Order
-from clearing.rules.registers import NO_REGISTER, UNKNOWN_REGISTER, WRONG_TYPE
+from clearing.rules.registers import NO_REGISTER, UNKNOWN_REGISTER, check_role
 from clearing.rules.settlement import PAYMENT_AWAITED
 from clearing.rules.timetable import Step
 from clearing.services.contract_state import ContractState
@@ -58,13 +58,8 @@ def register_problems(
         register = work.register(number)
         if register is None or (procedure.own_registers and register.organisation_id != sender):
             yield (NO_REGISTER if procedure.own_registers else UNKNOWN_REGISTER)(name, found=number)
-        elif register.type.role not in roles:
-            yield WRONG_TYPE(
-                name,
-                found=number,
-                role=register.type.role.value,
-                wanted=" или ".join(each.value for each in roles),
-            )
+        elif problem := check_role(name, register.number, roles):
+            yield problem
     for listing in procedure.format.lists:
         for index, row in enumerate(values.get(listing.name, ()), first_row):
             yield from (

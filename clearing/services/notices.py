@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from clearing.documents import contracts, notices, reports
+from clearing.documents.incoming import DOCUMENT_DATE
 from clearing.documents.outgoing import Form
 from clearing.models import Contract, Demand, Member, Register
 from clearing.rules import purposes, registers
@@ -157,7 +158,7 @@ def _report_mistakes(work: ClearingUnitOfWork, document: Document) -> None:
     mistakes = []
     for each in failures:
         row = rows[int(each["item"].rpartition(".")[2])] if each.get("item") else None
-        trn = kind.format.lists[0].format.peek(row, "trn") if row else None
+        trn = kind.format.lists[0].format.peek(row, contracts.TRN.name) if row else None
         where = ", ".join(filter(None, (each["location"], each["field"])))
         error = f"{where}: {each['message']} ({each['code']})".removeprefix(": ")
         mistakes.append({"trn": trn and str(trn), "error": error})
@@ -165,7 +166,8 @@ def _report_mistakes(work: ClearingUnitOfWork, document: Document) -> None:
         "date": work.today,
         "issuer": work.operator.code,
         "typeS": _CONTROLLERS_TYPES[document.kind],
-        "dateS": kind.format.peek(content, "Date") or clock.day_of(document.received_at),
+        "dateS": kind.format.peek(content, DOCUMENT_DATE.name)
+        or clock.day_of(document.received_at),
         "tradelist": mistakes,
     }
     work.issuer.numbered(

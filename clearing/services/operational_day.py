@@ -9,7 +9,7 @@ from functools import partial
 from django.db import InterfaceError, OperationalError, transaction
 
 from clearing import REGULATION
-from clearing.documents.orders import RECALL
+from clearing.documents.orders import RECALL, RECALLED_REF
 from clearing.models import Contract, Order, StepTaken
 from clearing.rules.state_machine import Trigger
 from clearing.rules.timetable import DAYS_OF_WAITING, Step
@@ -199,7 +199,7 @@ class _StepRunner:
     def _recalls_in_queue(self) -> set[tuple[int, str]]:
         """A recall that came in time must not lose to the step because it is not yet judged."""
         queued = pipeline.ready().filter(kind=RECALL.code, received_at__lte=self.work.now)
-        return {(each.sender_id, RECALL.peek(each.content, "DocumentRef")) for each in queued}
+        return {(each.sender_id, RECALL.peek(each.content, RECALLED_REF.name)) for each in queued}
 
     def _try(self, orders: Sequence[Order], *, lapsing: bool) -> None:
         for order in orders:

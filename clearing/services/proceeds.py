@@ -32,14 +32,13 @@ PAYING = [
 
 
 def bank_of(values: Values) -> dict[str, str]:
-    """A row of П-11 as requisites."""
-    names = {
-        "bank_account": "BankAccount",
-        "bank_name": "BankName",
-        "bic": "BIC",
-        "correspondent_account": "CorrespondentAccount",
+    """Returns the bank details that a row of П-11 gives, under the names that a payout has."""
+    return {
+        "bank_account": contracts.BANK_ACCOUNT.of(values),
+        "bank_name": contracts.BANK_NAME.of(values),
+        "bic": contracts.BIC.of(values),
+        "correspondent_account": contracts.CORRESPONDENT_ACCOUNT.of(values),
     }
-    return {ours: values[theirs] for ours, theirs in names.items()}
 
 
 def needs_second_person(order: Order) -> bool:
@@ -124,8 +123,8 @@ def last_day_to_keep(contract: Contract) -> date:
 def _keep(state: ContractState, amount: Decimal) -> Decimal:
     work, seller, kept = state.work, state.clearing_account(SELLER), ZERO
     for order in work.orders.waiting(trn=state.contract.trn, kind=contracts.KEEPING.code):
-        register = work.register(order.values["Account"])
-        part = min(order.values["Amount"] - order.used, amount - kept)
+        register = work.register(contracts.KEEPING_REGISTER.of(order.values))
+        part = min(orders.AMOUNT.of(order.values) - order.used, amount - kept)
         if register is None or not part:
             continue
         if register.account_key() != seller:
@@ -138,7 +137,7 @@ def _keep(state: ContractState, amount: Decimal) -> Decimal:
         order.note = f"На регистре {register} оставлено {money(order.used)} ₽."
         # The report that is being executed still counts as waiting.
         if (
-            order.used < order.values["Amount"]
+            order.used < orders.AMOUNT.of(order.values)
             and work.orders.waiting(trn=order.trn, kind__in=PAYING)[1:]
         ):
             order.save()

@@ -6,6 +6,7 @@ from django.db.models import Sum
 from django.urls import reverse
 
 from clearing import REGULATION
+from clearing.documents import contracts
 from clearing.models import Contract, Insolvency, Order, Register
 from clearing.rules.decisions import REGISTER_CLOSED, UNDER_FINAL
 from clearing.rules.registers import Role
@@ -53,7 +54,7 @@ def _workflow(work: ClearingUnitOfWork, trn: int) -> ContractWorkflow:
 def _describe_shipment(id: int) -> Subject:
     report = Order.objects.filter(kind__in=shipments.KINDS).get(pk=id)
     what = f"отчета {report.kind} № {report.document.number}"
-    return _subject(Contract.objects.get(trn=report.values["trn"]), what)
+    return _subject(Contract.objects.get(trn=contracts.TRN.of(report.values)), what)
 
 
 def _reverse_shipment(reversal: Reversal) -> Outcome:
@@ -98,7 +99,7 @@ def _undeliver(
     contract.delivered = total
     contract.is_completed = any(each.kind in shipments.FINAL for each in left)
     contract.reported_on = max(map(filed_on, left), default=None) if contract.reported_on else None
-    if report and report.values.get("Description"):
+    if report and contracts.REASON.get(report.values):
         # It was the report that named a side at fault.
         contract.blame = ""
     _return_goods(workflow)

@@ -10,13 +10,14 @@ from clearing.rules import waybills
 from portal.ledger.models import ZERO
 
 PART = contracts.SHIPMENT.code
-# Each states all that has been delivered, in this field.
-FINAL = {
-    contracts.COMPLETION.code: "Amount",
-    contracts.BREACH.code: "Amount",
-    contracts.CONTROLLERS_COMPLETION.code: "Size",
-    contracts.CONTROLLERS_BREACH.code: "Size",
+# Each final report states all that has been delivered, in this field.
+_FINAL_FIELDS = {
+    contracts.COMPLETION.code: contracts.FINAL_QUANTITY,
+    contracts.BREACH.code: contracts.FINAL_QUANTITY,
+    contracts.CONTROLLERS_COMPLETION.code: contracts.DELIVERED_QUANTITY,
+    contracts.CONTROLLERS_BREACH.code: contracts.DELIVERED_QUANTITY,
 }
+FINAL = tuple(_FINAL_FIELDS)
 KINDS = (PART, *FINAL)
 _MOST_COMPARED = 200
 
@@ -40,7 +41,7 @@ def has_reversed(trn: int) -> bool:
 
 
 def quantity(report: Order) -> Decimal:
-    return Decimal(report.values[FINAL.get(report.kind, "Amount")])
+    return _FINAL_FIELDS.get(report.kind, contracts.PART_QUANTITY).of(report.values)
 
 
 def total(reports: Iterable[Order]) -> Decimal:
@@ -56,7 +57,7 @@ def recent_waybills(sender: int) -> dict[str, int]:
         organisation=sender, kind=PART, state__in=(Order.State.WAITING, Order.State.DONE)
     )
     return {
-        key: each.values["trn"]
+        key: contracts.TRN.of(each.values)
         for each in own.order_by("-id")[:_MOST_COMPARED]
-        for key in waybills.numbers(each.values["NumbersDocuments"])
+        for key in waybills.numbers(contracts.SHIPPING_PAPERS.of(each.values))
     }

@@ -12,12 +12,9 @@ from clearing.rules.money import GUARANTEE_IN_USE, NO_MONEY_REGISTER, PAYMENT_SE
 from clearing.rules.orders import ORDER_ENDED, REFUSED_BY_STAFF
 from clearing.rules.registers import GUARANTEES, HOLDS_ROUBLES
 from clearing.rules.timetable import (
-    HOUR_PASSED,
-    HOURS_OUT_OF_ORDER,
     NOT_A_WORKING_DAY,
-    TITLES,
     Hours,
-    Step,
+    check_new_hours,
 )
 from clearing.services import execution, funds, operational_day
 from clearing.services.notices import demand
@@ -118,16 +115,9 @@ def change_hours(when: date, hours: Hours, reason: str) -> None:
     with operational_day.unit_of_work() as work:
         if when < work.today or not work.schedule.calendar.is_working(when):
             raise Refusal(NOT_A_WORKING_DAY())
-        for name in hours.out_of_order():
-            raise Refusal(HOURS_OUT_OF_ORDER(title=TITLES[name]))
-        old, taken = (
-            work.schedule.hours(when),
-            set(StepTaken.objects.filter(day=when).values_list("step", flat=True)),
-        )
-        for step in Step:
-            is_past = step in taken or (when == work.today and hours.of(step) <= work.now.time())
-            if is_past and hours.of(step) != old.of(step):
-                raise Refusal(HOUR_PASSED(title=TITLES[step]))
+        taken = set(StepTaken.objects.filter(day=when).values_list("step", flat=True))
+        now = work.now.time() if when == work.today else None
+        check_new_hours(work.schedule.hours(when), hours, taken, now)
         times = {name: time.isoformat() for name, time in asdict(hours).items()}
         Timetable.objects.update_or_create(date=when, defaults={"times": times, "reason": reason})
         operational_day.catch_up()
