@@ -1,4 +1,4 @@
-"""Clearing's part of the audit: each contract again, from its trade and its recorded operations."""
+"""Audits each contract by deriving it again from its trade and its recorded operations."""
 
 from collections.abc import Iterator
 from copy import copy
@@ -32,7 +32,7 @@ def _total(rows: QuerySet[Any], by: str, column: str) -> Subquery:
 
 
 def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
-    """Each contract as it is stored and as the books that only grow would have it."""
+    """Yields each contract as stored, as the books give it, and with its possible statuses."""
     operations = Correction.objects.filter(contract=OuterRef("pk"))
     deliveries = operations.filter(type__in=("Ч", *_FINAL_REPORTS)).order_by("-id")
     changes = Event.objects.filter(contract=OuterRef("pk")).exclude(status="").order_by("-id")
@@ -40,7 +40,7 @@ def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
     entries = Entry.objects.exclude(reference="").filter(account__book=REGULATION, reference=trn)
     payments = entries.filter(reservation=f"{BUYER}.{PAYMENT}", account__asset=ROUBLES)
     claims = Claim.objects.filter(book=REGULATION, reference=trn)
-    found: QuerySet[Any] = Contract.objects.select_related("trade", "insolvency").annotate(
+    annotated: QuerySet[Any] = Contract.objects.select_related("trade", "insolvency").annotate(
         last_status=Subquery(changes.values("status")[:1]),
         shipped=_total(operations, "contract", "exec_amount"),
         set_off=_total(operations.filter(type=_NETTING), "contract", "exec_value"),
@@ -54,7 +54,7 @@ def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
         undone=Subquery(deliveries.values("cur_amount")[:1]),
     )
     today = clock.today()
-    for stored in found.order_by("trn").iterator(_CHUNK):
+    for stored in annotated.order_by("trn").iterator(_CHUNK):
         derived = copy(stored)
         derived.price, derived.amount = stored.trade.price, Decimal(stored.trade.amount)
         derived.status = stored.last_status or NEW
@@ -72,8 +72,8 @@ def _recorded() -> Iterator[tuple[Contract, Contract, set[str]]]:
 
 
 def _record(contract: Any, today: date) -> possible_statuses.Record:
-    found = getattr(contract, "insolvency", None)
-    is_collected = bool(found and (contract.fines or found.claimed))
+    insolvency = getattr(contract, "insolvency", None)
+    is_collected = bool(insolvency and (contract.fines or insolvency.claimed))
     return possible_statuses.Record(
         is_gas=contract.is_gas,
         is_dedicated=contract.is_dedicated,
@@ -87,14 +87,15 @@ def _record(contract: Any, today: date) -> possible_statuses.Record:
         control_began=contract.control_from <= today,
         provision_is_due=contract.provide_by <= today,
         delivery_is_due=contract.deliver_by <= today,
-        insolvent=found.side if found else "",
-        is_fined=bool(found and is_collected and not found.reversed_on),
-        owes_penalty=bool(found and found.penalty and not is_collected),
+        insolvent=insolvency.side if insolvency else "",
+        is_fined=bool(insolvency and is_collected and not insolvency.reversed_on),
+        owes_penalty=bool(insolvency and insolvency.penalty and not is_collected),
         is_revised=contract.is_revised,
     )
 
 
 def contracts() -> Iterator[str]:
+    """Yields a sentence for each difference between a stored contract and its derived twin."""
     for stored, derived, possible in _recorded():
         name = f"Clearing contract {stored.trn}"
         for field in _COMPARED:

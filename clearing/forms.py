@@ -1,4 +1,4 @@
-"""Staff's forms. Each is about one object, and calls one service."""
+"""The forms of the staff's pages. Each is about one object, and calls one service."""
 
 import uuid
 from dataclasses import asdict
@@ -50,6 +50,8 @@ def _money_registers(organisation_id: int) -> list[Register]:
 
 
 class MemberForm(DetailsForm[Member]):
+    """Enrols a participant or a controller, or changes its details."""
+
     agreement_date = DateField(label="Дата договора")
 
     class Meta:
@@ -102,6 +104,8 @@ class MemberForm(DetailsForm[Member]):
 
 
 class OperatorForm(ActionForm):
+    """Registers a participant's operator."""
+
     person = forms.ModelChoiceField(
         Person.objects.none(),
         label="Представитель",
@@ -125,7 +129,7 @@ class OperatorForm(ActionForm):
 
 
 class DemandForm(ActionForm):
-    """О-17 if it is about a guarantee, else О-11."""
+    """Issues a demand: О-17 if it is about a guarantee, and О-11 otherwise."""
 
     agreement = _ground("Дополнительное соглашение", "Его номер и дата.")
 
@@ -147,6 +151,8 @@ class DemandForm(ActionForm):
 
 
 class WriteOffForm(ActionForm):
+    """Writes a guarantee off."""
+
     register = forms.ModelChoiceField(Register.objects.none(), label="С какого регистра списать")
 
     def __init__(self, *args: Any, guarantee: Guarantee) -> None:
@@ -161,6 +167,8 @@ class WriteOffForm(ActionForm):
 
 
 class HoursForm(ActionForm):
+    """Changes the hours of one day."""
+
     reason = forms.CharField(
         label="Решение генерального директора", help_text="Его номер и дата.", max_length=200
     )
@@ -184,6 +192,8 @@ class HoursForm(ActionForm):
 
 
 class OrderForm(ActionForm):
+    """Confirms or refuses an order that waits for staff."""
+
     decision = forms.ChoiceField(
         label="Решение",
         widget=forms.RadioSelect,
@@ -210,6 +220,8 @@ class OrderForm(ActionForm):
 
 
 class PaymentForm(ActionForm):
+    """Credits, returns or dismisses a payment that could not be credited by its purpose."""
+
     outcome = forms.ChoiceField(
         label="Решение",
         widget=forms.RadioSelect,
@@ -243,6 +255,8 @@ class PaymentForm(ActionForm):
 
 
 class InsolvencyForm(ActionForm):
+    """Finds a side of a contract insolvent."""
+
     order_number = forms.CharField(
         label="Номер распоряжения генерального директора",
         max_length=50,
@@ -280,6 +294,8 @@ class InsolvencyForm(ActionForm):
 
 
 class RulingForm(ActionForm):
+    """Takes one of the rulings about a contract."""
+
     ground = _ground(hint="Его увидят обе стороны.")
 
     def __init__(self, *args: Any, contract: Contract, name: str) -> None:
@@ -291,6 +307,8 @@ class RulingForm(ActionForm):
 
 
 class DiscrepancyForm(ActionForm):
+    """Resolves a difference between clearing and a loaded trading day."""
+
     follow = forms.TypedChoiceField(
         label="Решение",
         widget=forms.RadioSelect,
@@ -314,6 +332,8 @@ class DiscrepancyForm(ActionForm):
 
 
 class PaperForm(ActionForm):
+    """Takes the scan of a paper document."""
+
     key = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4)
     bearer = forms.ModelChoiceField(Mandate.objects.none(), label="Кто подписал документ")
     scan = UploadField(label="Скан документа")

@@ -1,4 +1,4 @@
-"""What is due in clearing, and when: for participants, controllers and staff."""
+"""Reminds participants, controllers and staff of what is due in clearing, and when."""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -23,7 +23,6 @@ from portal.parties.actors import Actor
 from portal.web.menu import MOST_OF_A_SORT, Reminder
 from portal.workdays import clock
 
-# Of each sort.
 _OPERATORS_WARNED_FOR = timedelta(30)
 
 
@@ -46,7 +45,7 @@ def _contract_page(trn: int | str) -> str:
 
 
 def _demands(work: ClearingUnitOfWork, ours: list[int]) -> Iterator[Reminder]:
-    """Only О-12 names a time: the end of its operational day."""
+    """Reminds of open demands. Only О-12 names a time, which is the end of its operational day."""
     found = Demand.objects.filter(organisation__in=ours, is_open=True)
     related = found.select_related("notice", "register").defer("notice__content")
     for each in related.order_by("id")[:MOST_OF_A_SORT]:
@@ -61,7 +60,7 @@ def _demands(work: ClearingUnitOfWork, ours: list[int]) -> Iterator[Reminder]:
 
 
 def _pressing_contracts(ours: list[int]) -> set[Contract]:
-    """The first few of each sort of deadline."""
+    """Returns the first few contracts for each sort of deadline."""
     buys, delivers = Q(buyer__in=ours), Q(seller__in=ours) | Q(controller__in=ours)
     unconfirmed, gas = Q(is_confirmed=False), Q(section="GAS")
     sorts = (
@@ -80,7 +79,7 @@ def _pressing_contracts(ours: list[int]) -> set[Contract]:
 
 
 def _faces(ours: list[int], contract: Contract, side: str) -> bool:
-    """A controller reports on the delivery of goods in the seller's stead."""
+    """Says whether a side's deadline is ours. For goods, a controller stands in for the seller."""
     stands_in = side != BUYER and not contract.is_gas and contract.controller_id in ours
     return stands_in or contract.party_id(side) in ours
 
@@ -102,7 +101,7 @@ def _obligations(work: ClearingUnitOfWork, ours: list[int]) -> Iterator[Reminder
 
 
 def _stuck_orders(actor: Actor) -> Iterator[Reminder]:
-    """Those that wait for something, and will be refused if it does not come."""
+    """Reminds of the orders that wait for something, and will be refused if it does not come."""
     stuck = Order.objects.visible_to(actor).waiting().exclude(note="").exclude(last_day=None)
     # A request for reports on paper has a last day, but it is staff's.
     found = stuck.exclude(kind=orders.REPORT_REQUEST.code).order_by("last_day", "id")
@@ -166,7 +165,7 @@ def _confirmations() -> Iterator[Reminder]:
 
 
 def _decisions(work: ClearingUnitOfWork) -> Iterator[Reminder]:
-    """The regulation sets no time for these."""
+    """Reminds staff of the decisions for which the regulation sets no time."""
     yield from unclear_payments(REGULATION, "clearing-payment", "Разобрать платеж")
     for contract, _ in defaults.overdue(work)[:MOST_OF_A_SORT]:
         text = f"Договор № {contract.trn}: принять решение о несостоятельности"

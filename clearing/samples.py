@@ -1,4 +1,4 @@
-"""A sample of each incoming form, about the sandbox's cast and four invented contracts."""
+"""A sample of each incoming form, about the sandbox's parties and four invented contracts."""
 
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta

@@ -1,4 +1,4 @@
-"""Finding clearing's objects, for the one search and for the filters of its lists."""
+"""Finds clearing's objects, for the portal's search and for the filters of its lists."""
 
 from collections.abc import Iterator
 
@@ -19,7 +19,7 @@ from portal.web.search import MOST, Hit, Query
 
 
 def contracts_like(query: Query) -> Q:
-    """Names are looked up in the small tables first, so that contracts are found by index."""
+    """Matches contracts. Names are looked up in the small tables first, to use an index."""
     found = Organisation.objects.filter(named(query, "inn", "code"))
     parties = list(found.values_list("id", flat=True))
     goods = Instrument.objects.filter(query.begins("code") | query.within("name"))
@@ -37,7 +37,7 @@ def _of_contract(query: Query) -> Q:
 
 
 def orders_like(query: Query) -> Q:
-    """Documents, by their own numbers or by that of their contract."""
+    """Matches documents by their own numbers or by that of their contract."""
     return of_documents(query) | _of_contract(query)
 
 
@@ -57,7 +57,7 @@ def contracts(actor: Actor, query: Query) -> Iterator[Hit]:
 
 
 def orders(actor: Actor, query: Query) -> Iterator[Hit]:
-    """By their own numbers, the journal finds them."""
+    """Finds documents by their contract. The journal's own search finds them by their numbers."""
     found = Document.objects.visible_to(actor).filter(_of_contract(query))
     for each in found.defer("packed").order_by("-id")[:MOST]:
         title = f"{each.title} № {each.number or each.pk}"
@@ -92,7 +92,7 @@ def operators(actor: Actor, query: Query) -> Iterator[Hit]:
 
 
 def members(actor: Actor, query: Query) -> Iterator[Hit]:
-    """A member's page is staff's alone."""
+    """Finds members for staff, since nobody else may open a member's page."""
     if actor.staffs(REGULATION):
         found = Member.objects.filter(members_like(query)).select_related("organisation")
         for each in found.order_by("-pk")[:MOST]:

@@ -1,3 +1,5 @@
+"""The routes of clearing's pages and REST API."""
+
 from django.urls import path
 
 from clearing import REGULATION, api

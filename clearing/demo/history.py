@@ -1,4 +1,4 @@
-"""A demo's clearing: each morning its parties do, or fail to do, what their contracts ask."""
+"""Makes a demo's history: each morning the parties do, or fail to do, what their contracts ask."""
 
 from collections import defaultdict
 from datetime import timedelta
@@ -43,10 +43,12 @@ FATES = (
 
 def make_day(day: sample_data.DemoDay) -> None:
     if all(role in day.actors for role in (*sample_data.TRADERS, "controller", "staff")):
-        _Morning(day).live()
+        _Morning(day).run()
 
 
 class _Morning:
+    """Sends the documents and the payments of one morning of the demo."""
+
     def __init__(self, day: sample_data.DemoDay) -> None:
         self.day, self.numbers, self.work = day, count(1), ClearingUnitOfWork(dry=True)
         self.roles = {day.actors[role].sender.pk: role for role in sample_data.TRADERS}
@@ -88,12 +90,12 @@ class _Morning:
             }
         )
 
-    def live(self) -> None:
+    def run(self) -> None:
         if self.day.is_first:
             self.begin()
         for contract in Contract.objects.open().select_related("insolvency").order_by("trn"):
-            self.attend(ContractState(self.work, contract), FATES[contract.trn % len(FATES)])
-        self.errands()
+            self.act_on(ContractState(self.work, contract), FATES[contract.trn % len(FATES)])
+        self.send_routine_orders()
         self.load_statement()
         for (role, format), rows in self.rows.items():
             self.send(role, format, **{format.lists[0].name: rows})
@@ -132,13 +134,11 @@ class _Morning:
         }
         self.send("buyer2", orders.CLIENT_REGISTRATION, **client)
 
-    def attend(self, state: ContractState, fate: str) -> None:
+    def act_on(self, state: ContractState, fate: str) -> None:
         contract, today = state.contract, self.day.date
-        age, buyer, row = (
-            (today - contract.concluded_on).days,
-            self.roles[contract.buyer_id],
-            {"trn": contract.trn},
-        )
+        age = (today - contract.concluded_on).days
+        buyer = self.roles[contract.buyer_id]
+        row = {"trn": contract.trn}
         if sides := defaults.culprits(state):
             if contract.trn % 3:
                 decision: dict[str, Any] = {
@@ -173,10 +173,8 @@ class _Morning:
             self.deliver(contract, fate, age)
 
     def deliver(self, contract: Contract, fate: str, age: int) -> None:
-        row, papers = (
-            {"trn": contract.trn},
-            {"NumbersDocuments": f"ТОРГ-12 № {contract.trn % 1000}"},
-        )
+        row = {"trn": contract.trn}
+        papers = {"NumbersDocuments": f"ТОРГ-12 № {contract.trn % 1000}"}
         if not contract.is_confirmed and fate != "unconfirmed":
             sender = (
                 ("controller", contracts.CONTROLLERS_NOTICE)
@@ -199,7 +197,7 @@ class _Morning:
                 row | papers | {"Amount": contract.amount / 2}
             )
 
-    def errands(self) -> None:
+    def send_routine_orders(self) -> None:
         today, person = self.day.date, self.day.actors["staff"].person
         for order in Order.objects.waiting().filter(needs_staff=True):
             staff.confirm(order.pk, person)
@@ -249,7 +247,7 @@ class _Morning:
                 )
 
     def load_statement(self) -> None:
-        """It confirms yesterday's payouts; then today's go to the bank."""
+        """Loads a statement that confirms yesterday's payouts, and sends today's to the bank."""
         date, actor = show_date(self.day.date), self.day.actors["staff"]
         for each in Payout.objects.filter(book=REGULATION).unconfirmed().order_by("id"):
             payee = {

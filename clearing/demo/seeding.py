@@ -1,4 +1,4 @@
-"""What every sandbox has before its first document."""
+"""Gives a new sandbox its clearing accounts, tariffs and members."""
 
 import csv
 from collections.abc import Mapping
@@ -24,7 +24,7 @@ INVENTED_TARIFFS = {
 
 @transaction.atomic
 def seed(actors: Mapping[str, Actor]) -> None:
-    """Once: what staff change afterwards stays changed."""
+    """Adds them only once, so that what staff change afterwards stays changed."""
     with (FIXTURES / "sandbox" / "clearing_accounts.csv").open(encoding="utf-8") as file:
         accounts = [BankAccount(book=REGULATION, **row) for row in csv.DictReader(file)]
     cities = {each.bic: "г. Москва" for each in accounts} | {

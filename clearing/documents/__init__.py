@@ -1,1 +1,1 @@
-"""The declarations of all that comes in and goes out."""
+"""The declarations of all that clearing takes in and issues. Their fields are named constants."""

@@ -21,14 +21,7 @@ from clearing.rules.sides import BUYER, SELLER
 from portal.formats.declaring.conditions import AnyDefined
 from portal.formats.declaring.declaration import Condition, Format
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import (
-    Choice,
-    DecimalNumber,
-    Digits,
-    Integer,
-    Text,
-    flag,
-)
+from portal.formats.declaring.types import Choice, DecimalNumber, Digits, Integer, Text, flag
 
 TRN = Field("trn", "Номер договора", Integer(positive=True))
 CONTRACT_NUMBER = replace(TRN, name="NumberContract")
@@ -62,9 +55,9 @@ _PRESENTED = Choice(
     {YES: "представлены", NO: "не представлены", NOT_NEEDED: "не предусмотрено"},
     words=_NOT_NEEDED
     | {
-        f"{'не ' * (code == NO)}пред{o}ставлен{ending}": code
-        for code in (YES, NO)
-        for o in ("", "о")
+        f"{negation}{stem}{ending}": code
+        for code, negation in ((YES, ""), (NO, "не "))
+        for stem in ("представлен", "предоставлен")
         for ending in "ыоа"
     },
 )
@@ -129,13 +122,7 @@ KEEPING = form(
     "П-09",
     "Поручение на прием в индивидуальное клиринговое обеспечение денежных средств, "
     "полученных в оплату биржевого товара",
-    one(
-        "IndividualCash",
-        "Что оставить в обеспечении",
-        CONTRACT_NUMBER,
-        AMOUNT,
-        KEEPING_REGISTER,
-    ),
+    one("IndividualCash", "Что оставить в обеспечении", CONTRACT_NUMBER, AMOUNT, KEEPING_REGISTER),
     head=(AGREEMENT,),
 )
 _AGAIN = optional("contract", "Номер договора в учете отправителя", Text(100))
@@ -151,13 +138,7 @@ BANK_ACCOUNT = Field("BankAccount", "Банковский счет", Digits(20))
 PAYEE = form(
     "П-11",
     "Поручение на вывод денежных средств, полученных в оплату биржевого товара",
-    _trades(
-        BANK_NAME,
-        BIC,
-        CORRESPONDENT_ACCOUNT,
-        BANK_ACCOUNT,
-        path="ManualCash",
-    ),
+    _trades(BANK_NAME, BIC, CORRESPONDENT_ACCOUNT, BANK_ACCOUNT, path="ManualCash"),
 )
 NON_DELIVERY = form(
     "П-15",
@@ -173,16 +154,7 @@ VIOLATOR = Field("Violator", "Кто нарушил договор", SIDES)
 BREACH = form(
     "П-18",
     _BREACH,
-    one(
-        "TradeCompleteNotify",
-        "Поставка",
-        TRN,
-        FINAL_QUANTITY,
-        VIOLATOR,
-        REASON,
-        *_GOODS,
-        *_SIDES,
-    ),
+    one("TradeCompleteNotify", "Поставка", TRN, FINAL_QUANTITY, VIOLATOR, REASON, *_GOODS, *_SIDES),
 )
 
 TANKS_QUANTITY = Field("Amount", "Количество, т", QUANTITY)
@@ -223,10 +195,7 @@ def _rank(name: str, label: str) -> Field[int]:
 
 SELLER_TRANSPORT_RANK = _rank("TRSL", "Очередь транспортировки у продавца")
 BUYER_TRANSPORT_RANK = _rank("TRBR", "Очередь транспортировки у покупателя")
-_CARRIAGE_RANKS = (
-    SELLER_TRANSPORT_RANK,
-    BUYER_TRANSPORT_RANK,
-)
+_CARRIAGE_RANKS = (SELLER_TRANSPORT_RANK, BUYER_TRANSPORT_RANK)
 _CONTROL = "Запрос на проведение в приоритетном порядке контроля обеспечения денежных обязательств"
 _CARRIAGE = (
     "Запрос на проведение в приоритетном порядке проверки предоставления транспортного обеспечения"
@@ -238,12 +207,7 @@ TRANSPORT_PRIORITY = form("Г-04", _CARRIAGE, _trades(*_CARRIAGE_RANKS))
 
 def _with_payment(code: str, title: str, tag: str) -> Format:
     payment = one(
-        tag,
-        "Платеж",
-        PAYMENT_NUMBER,
-        PAYMENT_DATE,
-        AMOUNT,
-        optional("CreditOrganization", "Банк"),
+        tag, "Платеж", PAYMENT_NUMBER, PAYMENT_DATE, AMOUNT, optional("CreditOrganization", "Банк")
     )
     return form(
         code, f"{title} на условиях контроля поступления денежных средств", payment, _trades()
@@ -273,11 +237,7 @@ RESTRICTIONS = Field("Documents", "Документы об ограничени�
 POSTPONEMENT = form(
     "З-03А",
     "Уведомление о переносе даты завершения поставки",
-    _trades(
-        NEW_DELIVERY_DATE,
-        RESTRICTIONS,
-        optional("CreditorName", "Контрагент"),
-    ),
+    _trades(NEW_DELIVERY_DATE, RESTRICTIONS, optional("CreditorName", "Контрагент")),
 )
 WAIVER = form(
     "З-04",
@@ -324,19 +284,11 @@ CONTROLLERS_COMPLETION = form(
     alias="DLVR",
 )
 VIOLATOR_NAME = Field(
-    "CompanyName",
-    "Кто нарушил договор",
-    NAME,
-    hint="Наименование или идентификатор участника.",
+    "CompanyName", "Кто нарушил договор", NAME, hint="Наименование или идентификатор участника."
 )
 CONTROLLERS_BREACH = form(
     "К-05",
     f"{_BREACH} (от контролера поставки)",
-    one(
-        "TradeCompleteNotify",
-        "Нарушение",
-        VIOLATOR_NAME,
-        REASON,
-    ),
+    one("TradeCompleteNotify", "Нарушение", VIOLATOR_NAME, REASON),
     _DELIVERED,
 )

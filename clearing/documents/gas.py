@@ -1,4 +1,4 @@
-"""What staff load from the organiser of gas transport, one row a document."""
+"""The tables that staff load from the organiser of gas transport. Each row is a document."""
 
 from clearing.documents.contracts import TRN
 from clearing.documents.incoming import DATE, NAME, PARTICIPANT, optional
@@ -11,26 +11,18 @@ ENTRY, EXIT = "entry", "exit"
 DIRECTIONS = Choice({ENTRY: "вход", EXIT: "выход"})
 _VOLUME = DecimalNumber(15, 3)
 
-VALID_FROM, VALID_UNTIL = (
-    Field("valid_from", "Действует с", DATE),
-    Field("valid_until", "Действует по", DATE),
-)
+VALID_FROM = Field("valid_from", "Действует с", DATE)
+VALID_UNTIL = Field("valid_until", "Действует по", DATE)
 GROUP = optional("group", "Группа точек выхода", Text(50))
 GROUP_LIMIT = optional("group_limit", "Лимит группы, тыс. м³", _VOLUME)
 PARTICIPANT_CODE = Field("participant", "Идентификатор участника клиринга", PARTICIPANT)
 POINT = Field("point", "Идентификатор точки", Text(50))
 POINT_NAME = Field("point_name", "Наименование точки", NAME)
 DIRECTION = Field(
-    "direction",
-    "Вход или выход",
-    DIRECTIONS,
-    hint="Вход — у продавца, выход — у покупателя.",
+    "direction", "Вход или выход", DIRECTIONS, hint="Вход — у продавца, выход — у покупателя."
 )
 BALANCE_POINT = Field(
-    "balance_point",
-    "Балансовый пункт",
-    NAME,
-    hint="Как базис поставки в каталоге инструментов.",
+    "balance_point", "Балансовый пункт", NAME, hint="Как базис поставки в каталоге инструментов."
 )
 PRICE = Field("price", "Цена за тыс. м³, ₽", DecimalNumber(12, 2, money=True))
 LIMIT = optional("limit", "Лимит точки, тыс. м³", _VOLUME)
@@ -64,14 +56,5 @@ VOLUMES = Format(
     "clearing.gas_volumes",
     "Объемы газа, сданного и принятого по договору",
     "п. 3.3",
-    (
-        Group(
-            "Объемы",
-            (
-                TRN,
-                HANDED,
-                TAKEN,
-            ),
-        ),
-    ),
+    (Group("Объемы", (TRN, HANDED, TAKEN)),),
 )

@@ -9,13 +9,7 @@ from clearing.rules.registers import NOT_A_REGISTER
 from portal.formats.declaring.declaration import Condition, Format, Group, Listing
 from portal.formats.declaring.fields import Field
 from portal.formats.declaring.markup import Tag
-from portal.formats.declaring.types import (
-    Code,
-    Date,
-    DecimalNumber,
-    Text,
-    ValueType,
-)
+from portal.formats.declaring.types import Code, Date, DecimalNumber, Text, ValueType
 from portal.formats.problems import Refusal, quoted
 
 T = TypeVar("T")
@@ -24,6 +18,8 @@ _TRANSLITERATED = str.maketrans("ПЗКГА", "PZKGA")
 
 @dataclass(frozen=True)
 class RegisterNumber(Code):
+    """The type of a field that holds a register's number."""
+
     limit: int = 16
 
     def tidy(self, text: str) -> str:
@@ -56,15 +52,12 @@ REF = Field("Ref", "Исходящий номер", Text(50), hint="Не дол�
 DOCUMENT_DATE = Field("Date", "Дата документа", DATE)
 ISSUER = Field("Issuer", "Идентификатор отправителя", PARTICIPANT)
 ISSUER_NAME = optional("IssuerName", "Наименование отправителя")
-_HEAD = (
-    REF,
-    DOCUMENT_DATE,
-    ISSUER,
-    ISSUER_NAME,
-)
+_HEAD = (REF, DOCUMENT_DATE, ISSUER, ISSUER_NAME)
 
 
 class Part(NamedTuple):
+    """One child of a form's root element: its tag, with the group or the list that it holds."""
+
     tag: Tag
     group: Group | None = None
     listing: Listing | None = None
@@ -81,7 +74,10 @@ def one(
     written: Mapping[str, str] | None = None,
     conditions: tuple[Condition, ...] = (),
 ) -> Part:
-    """`written` gives the attribute of a field whose own name would clash with the root's."""
+    """Declares an element that a form has once.
+
+    `written` gives the attribute of a field whose own name would clash with one of the root's.
+    """
     return Part(Tag(tag, _attributes(fields, written or {})), Group(title, fields, conditions))
 
 
@@ -93,7 +89,11 @@ def many(
     elements: tuple[Field, ...] = (),
     conditions: tuple[Condition, ...] = (),
 ) -> Part:
-    """`path` is a row's tag, after any wrapper's. `titles` are the list's and a row's."""
+    """Declares an element that repeats.
+
+    `path` is the row's tag, after that of its wrapper if it has one. `titles` are the title of the
+    list and that of a row.
+    """
     wrapper, _, name = path.rpartition("/")
     row = Group(titles[1], (*([text] if text else []), *fields, *elements), conditions)
     listing = Listing(wrapper or "items", titles[0], row)
@@ -105,6 +105,7 @@ def many(
 def form(
     code: str, title: str, *parts: Part, head: tuple[Field, ...] = (), alias: str = ""
 ) -> Format:
+    """Declares an incoming form. `head` adds fields to those that every form's root has."""
     root = Group("Реквизиты", (*_HEAD, *head))
     tag = Tag("document", _attributes(root.fields, {}), tuple(each.tag for each in parts))
     # A scan reads the letter З as the digit 3.

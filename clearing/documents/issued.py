@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""All the forms that the clearing house issues, by their codes."""
 
 from clearing.documents import notices, reports
 

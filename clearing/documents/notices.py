@@ -1,4 +1,4 @@
-"""What Appendix 2 prints as papers, in XML of our own; and the answer to an incoming document."""
+"""The notices that Appendix 2 prints as papers, in XML of our own, and the receipt."""
 
 from clearing.documents.outgoing import DAY, ROUBLES, UNITS, Figure, Form, fields, node
 from portal.formats.declaring.declaration import Format, Group

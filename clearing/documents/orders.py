@@ -19,13 +19,7 @@ from clearing.rules import registers
 from portal.formats.declaring.conditions import NotInFuture, Range, RequiredWhen
 from portal.formats.declaring.declaration import Format, Group
 from portal.formats.declaring.fields import Field
-from portal.formats.declaring.types import (
-    Choice,
-    Code,
-    Integer,
-    TaxNumber,
-    Text,
-)
+from portal.formats.declaring.types import Choice, Code, Integer, TaxNumber, Text
 
 AGREEMENT = optional("Agreement", "Договор об оказании клиринговых услуг")
 AMOUNT = Field("Amount", "Сумма, ₽", MONEY)
@@ -49,12 +43,7 @@ REGISTER_TYPE = Field("account", "Тип регистра", _POSITION_TYPES)
 OPENING = form(
     "П-01",
     "Поручение на открытие позиционных регистров",
-    many(
-        "accounts/account",
-        ("Регистры", "Регистр"),
-        VAT_RATE,
-        text=REGISTER_TYPE,
-    ),
+    many("accounts/account", ("Регистры", "Регистр"), VAT_RATE, text=REGISTER_TYPE),
 )
 CLOSED_REGISTER = Field("Account", "Позиционный регистр", REGISTER)
 CLOSING = form(
@@ -261,11 +250,7 @@ REPORT_REQUEST = form(
 RECALLED_REF = Field("DocumentRef", "Исходящий номер документа", Text(50))
 # The regulation asks for these two as letters in free form.
 RECALL = replace(
-    form(
-        "RECALL",
-        "Письмо об отзыве документа",
-        one("Recall", "Что отозвать", RECALLED_REF),
-    ),
+    form("RECALL", "Письмо об отзыве документа", one("Recall", "Что отозвать", RECALLED_REF)),
     clause="п. 2.10",
 )
 PAYMENT_NUMBER = Field("OrderNo", "Номер платежного поручения", Text(30))
@@ -274,14 +259,7 @@ CORRECTION = replace(
     form(
         "PAYMENT",
         "Письмо об уточнении платежа",
-        one(
-            "Payment",
-            "Платеж",
-            PAYMENT_NUMBER,
-            PAYMENT_DATE,
-            AMOUNT,
-            CREDITED_REGISTER,
-        ),
+        one("Payment", "Платеж", PAYMENT_NUMBER, PAYMENT_DATE, AMOUNT, CREDITED_REGISTER),
     ),
     clause="п. 2.3",
 )

@@ -1,4 +1,4 @@
-"""What the declarations of all outgoing documents are built from."""
+"""The parts from which the declarations of all outgoing documents are built."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,7 +14,7 @@ from portal.formats.interchange.report_trees import Node
 
 @dataclass(frozen=True)
 class Figure(Number):
-    """`#0,##` of Appendix 2: a decimal comma, and no trailing zeros."""
+    """A number in Appendix 2's format `#0,##`, with a decimal comma and no trailing zeros."""
 
     def write(self, value: Decimal | int | str) -> str:
         return f"{Decimal(value).normalize():f}".replace(".", ",")
@@ -25,7 +25,10 @@ ROUBLES, UNITS = Figure(28, 2, money=True), Figure(28, 3)
 
 
 def fields(*rows: tuple[str, str] | tuple[str, str, ValueType]) -> tuple[Field, ...]:
-    """Each row is a name, a label and, unless it is text, a type. `name?` may be absent."""
+    """Declares fields, each from a name, a label and a type, which is text if it is left out.
+
+    A name that ends in `?` is that of an optional field.
+    """
     return tuple(
         Field(
             row[0].rstrip("?"),
@@ -45,6 +48,7 @@ def node(
     repeats: bool = False,
     **constants: str,
 ) -> Node:
+    """Declares an element of an outgoing document. Further keywords become constant attributes."""
     return Node(
         name,
         title,
@@ -58,6 +62,8 @@ def node(
 
 @dataclass(frozen=True, eq=False)
 class Form:
+    """An outgoing document's declaration, which also writes it and checks it against its schema."""
+
     code: str
     title: str
     root: Node

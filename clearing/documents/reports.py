@@ -128,12 +128,12 @@ _OF_A_CONTRACT = {
         ("deli_value_paid", "Транспортное обеспечение", UNITS),
     )
 }
-_OBLIGATION = tuple(_OF_A_CONTRACT)[:-2]
+_TRANSPORT_VALUES = ("deli_value", "deli_value_paid")
+_OBLIGATION = tuple(name for name in _OF_A_CONTRACT if name not in _TRANSPORT_VALUES)
 _CARRIAGE = (
-    *(name for name in tuple(_OF_A_CONTRACT)[:8] if name != "status"),
-    "deli_value",
-    "deli_value_paid",
-)
+    "trn", "contragent_code", "issue_code", "preparation_date", "settl_date", "provision_date",
+    "trade_date", *_TRANSPORT_VALUES,
+)  # fmt: skip
 
 
 def _obligations(*, is_gas: bool, without: tuple[str, ...] = ()) -> tuple[Node, Node]:
@@ -191,10 +191,8 @@ _PENALTIES = _account(
         ),
     )
 )
-_PAID, _RECEIVED = (
-    "Отчет об уплате неустойки Участником клиринга",
-    "Отчет о перечислении неустойки Участнику клиринга",
-)
+_PAID = "Отчет об уплате неустойки Участником клиринга"
+_RECEIVED = "Отчет о перечислении неустойки Участнику клиринга"
 PENALTIES_PAID = _report(
     "О-07", _PAID, "", _PAID, _PENALTIES, participant=_participant("code_law", "code")
 )
@@ -271,13 +269,15 @@ CLIENTS = replace(
         node("client", "Клиенты", _CLIENT, repeats=True),
         participant=_participant(code="pidentificator"),
     ),
-    # 2.11.
+    # Clause 2.11 leaves it out of what is mailed.
     is_mailed=False,
 )
 
 
 @dataclass(frozen=True)
 class _ThreePlaces(Number):
+    """A quantity in К-03, which has a decimal point and always three places."""
+
     def write(self, value: Decimal | int | str) -> str:
         return f"{value:.3f}"
 
@@ -332,7 +332,7 @@ MISTAKES = Form(
     ),
 )
 
-# Those that are of an operational day, and that З-06 may ask for again.
+# The reports of an operational day, which З-06 may ask for again.
 DAILY = (
     OBLIGATIONS, MONEY, GOODS, CLEARING, PENALTIES_PAID, CORRECTIONS, PENALTIES_RECEIVED, CLIENTS,
     GAS_OBLIGATIONS, TRANSPORT, DAY_AHEAD, GAS_RESULTS,

@@ -1,4 +1,4 @@
-"""Messages of the remote workplace (УРМ): each MT message as the content of the form that it is."""
+"""Reads each MT message of the remote workplace (УРМ) as the form that it stands for."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -27,12 +27,14 @@ _NEEDED = ("Ref", "Amount", "Account", "AccountOut", "AccountIn", "CommCode", "t
 
 
 class _Reader:
+    """Copies values from the fields of one MT message into the content of a form."""
+
     def __init__(self, message: swift.Message) -> None:
         self.message = message
         self.content = Content({}, typed=True, dialect=DIALECT, implied=["Date", "Issuer"])
 
     def find(self, tag: str, pattern: str, *, within: str = "") -> list[tuple[str, int]]:
-        """The pattern's group in each such field that it fits, with the field's line."""
+        """Returns the pattern's group and the line from each field with this tag that it fits."""
         fields = (each for each in self.message.all(tag) if not within or within in each.within)
         found = (
             (re.search(pattern, each.text, re.MULTILINE | re.IGNORECASE), each) for each in fields
@@ -51,6 +53,7 @@ class _Reader:
         within: str = "",
         into: Content | None = None,
     ) -> None:
+        """Copies what the pattern finds in the field `tag` to the form's field `name`."""
         content, found = into or self.content, self.find(tag, pattern, within=within)
         if len(found) > 1:
             content.errors.append(TWICE(name, found=f"поля {tag}"))
@@ -68,6 +71,7 @@ class _Reader:
     def require(
         self, name: str, tag: str, pattern: str, expected: str, *, into: Content | None = None
     ) -> None:
+        """Reports an error if the field `tag` is filled and does not fit the pattern."""
         if (text := self.text(tag)) and not self.find(tag, pattern):
             problem = WRONG_FIELD(name, tag=tag, found=quoted(text), expected=expected)
             (into or self.content).errors.append(problem)
@@ -78,12 +82,13 @@ class _Reader:
             self.content.texts["Date"] = century + text
 
     def row(self, format: Format) -> Content:
+        """Adds the only row of the form's list, and returns it."""
         self.content.items[format.lists[0].name] = [row := Content({}, typed=True)]
         return row
 
 
 def _keyed(key: str) -> str:
-    """A line `/KEY/value`, with the lines that continue it."""
+    """Returns the pattern of a line `/KEY/value`, with the lines that continue it."""
     return rf"^/{key}/(.*(?:\n(?!/).*)*)"
 
 
@@ -177,6 +182,7 @@ _TYPES: dict[str, tuple[str, Callable[[_Reader], Format]]] = {
 
 
 def read(text: str) -> Iterator[tuple[Format | None, Content]]:
+    """Yields the format and the content of each message in the text, or no format and an error."""
     for message in swift.parse(text) if swift.looks_like_swift(text) else ():
         known = (type for type, (tag, _) in _TYPES.items() if message.all(tag))
         type, reader = message.type or next(known, ""), _Reader(message)

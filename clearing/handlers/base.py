@@ -1,3 +1,5 @@
+"""What the procedures of many forms share: common checks, and the base of forms about contracts."""
+
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
 from decimal import Decimal
@@ -32,12 +34,14 @@ _WHO = {BUYER: "покупатель", SELLER: "продавец", CONTROLLER: "
 
 
 def register_in(work: ClearingUnitOfWork, order: Order, name: str = "Account") -> Register:
+    """Returns the register that a field of the order names. It has been checked to be open."""
     found = work.register(order.values[name])
     assert found is not None
     return found
 
 
 def memo(order: Order) -> str:
+    """Returns the order's form and number, for the memo of a posting."""
     return f"{order.kind} № {order.document.number}"
 
 
@@ -49,7 +53,7 @@ def check_funds(
     is_money: bool = True,
     by: date | None = None,
 ) -> Problem | None:
-    """With `by`, only what was there by the end of that day counts."""
+    """Checks that the amount is free. With `by`, only what was there by that day's end counts."""
     free = (
         work.ledger.free_by(account_key, clock.at(by + DAY), by)
         if by
@@ -60,11 +64,14 @@ def check_funds(
 
 
 def sides_of(contract: Contract, organisation_id: int) -> list[str]:
+    """Returns what the organisation is to the contract: its buyer, seller or controller."""
     ids = {BUYER: contract.buyer_id, SELLER: contract.seller_id, CONTROLLER: contract.controller_id}
     return [side for side, id in ids.items() if id == organisation_id]
 
 
 class ContractProcedure(Procedure):
+    """The base of the forms about contracts. Each of its orders is about one contract."""
+
     by_rows = True
     trn_field = contracts.TRN.name
     senders: tuple[str, ...] = (SELLER,)
@@ -79,15 +86,17 @@ class ContractProcedure(Procedure):
         return ContractWorkflow.of(work, order.values[self.trn_field])
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterable[Problem]:
-        if problem := self.check_eligible(
-            work, order.values[self.trn_field], order.organisation_id
-        ):
+        trn = order.values[self.trn_field]
+        if problem := self.check_eligible(work, trn, order.organisation_id):
             return [problem]
         workflow = self.workflow(work, order)
         return [*self._mismatches(workflow.contract, order), *self.check_terms(workflow, order)]
 
     def check_eligible(self, work: ClearingUnitOfWork, trn: int, sender: int) -> Problem | None:
-        """Another party's contract is answered as one that does not exist."""
+        """Checks that this sender may send this form about this contract now.
+
+        Another party's contract gets the same answer as one that does not exist.
+        """
         contract, field = work.contract(trn), self.trn_field
         if contract is None or not (sides := sides_of(contract, sender)):
             return NO_CONTRACT(field, found=trn)
@@ -103,17 +112,19 @@ class ContractProcedure(Procedure):
         return None
 
     def is_current(self, contract: Contract) -> bool:
+        """Says whether the contract can still take this form."""
         return contract.is_open
 
     def check_terms(self, workflow: ContractWorkflow, order: Order) -> Iterable[Problem]:
+        """Returns the form's own grounds for refusal, once the sender is known to be eligible."""
         return ()
 
     def is_useful(self, workflow: ContractWorkflow) -> bool:
-        """Whether the contract's page offers it to a party that may send it."""
+        """Says whether the contract's page should offer the form to a party that may send it."""
         return True
 
     def _mismatches(self, contract: Contract, order: Order) -> Iterator[Problem]:
-        """A code that is not the contract's means that the contract's number is probably wrong."""
+        """Finds codes that are not the contract's, which suggest that its number is wrong."""
         buyer, seller = contract.buyer_register[4:], contract.seller_register[4:]
         expected = {
             **dict.fromkeys(("CodeExchangeGoods", "IssueCode"), (contract.goods,)),
@@ -129,23 +140,25 @@ class ContractProcedure(Procedure):
 
 
 def check_undecided(workflow: ContractWorkflow, field: str = contracts.TRN.name) -> list[Problem]:
+    """Checks that neither side has been found insolvent."""
     return [DECIDED(field, trn=workflow.contract.trn)] if workflow.insolvency else []
 
 
 def journal_position(order: Order) -> tuple[datetime, float]:
-    """In the journal. One that is being judged comes after all others of its instant."""
+    """Returns a key for journal order. An unsaved order comes after all others of its instant."""
     return order.document.received_at, order.pk or inf
 
 
 def check_not_replaced(order: Order, others: Iterable[Order]) -> list[Problem]:
-    later = (each for each in others if journal_position(each) > journal_position(order))
-    return [
-        REPLACED(contracts.TRN.name, kind=each.kind, number=each.document.number) for each in later
-    ][-1:]
+    """Checks that none of the others came later, and names the last of those that did."""
+    later = [each for each in others if journal_position(each) > journal_position(order)]
+    if not later:
+        return []
+    return [REPLACED(contracts.TRN.name, kind=later[-1].kind, number=later[-1].document.number)]
 
 
 def live_orders_like(order: Order) -> QuerySet[Order]:
-    """Its sender's orders of the same kind about the contract, executed or waiting."""
+    """Returns the sender's executed and waiting orders of the same form about the same contract."""
     found = Order.objects.filter(
         trn=order.trn,
         kind=order.kind,
@@ -158,4 +171,5 @@ def live_orders_like(order: Order) -> QuerySet[Order]:
 def check_filed_by(
     rule: Rule, order: Order, last_day: date, field: str = contracts.TRN.name
 ) -> list[Problem]:
+    """Reports `rule` if the order was filed after the last day."""
     return [rule(field, day=show_date(last_day))] if filed_on(order) > last_day else []

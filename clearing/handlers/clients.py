@@ -1,4 +1,4 @@
-"""Registering and removing clients, and П-12."""
+"""Checks and executes the orders about clients: CRCL, DECL and П-12."""
 
 from collections.abc import Iterator
 
@@ -33,44 +33,40 @@ def _client(order: Order, identifier: str) -> Client | None:
 
 
 class Registration(Procedure):
+    """CRCL registers a participant's client, or a client of that client."""
+
     format = orders.CLIENT_REGISTRATION
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         values = order.values
-        if _client(order, orders.CLIENT_ID.of(values)):
-            yield KNOWN(orders.CLIENT_ID.name, found=quoted(orders.CLIENT_ID.of(values)))
+        identifier = orders.CLIENT_ID.of(values)
+        if _client(order, identifier):
+            yield KNOWN(orders.CLIENT_ID.name, found=quoted(identifier))
         if orders.CLIENT_TYPE.of(values) == orders.OWN_CLIENT:
             if orders.CLIENT_OWNER.get(values) not in (None, order.organisation.code):
                 yield NOT_OWN(orders.CLIENT_OWNER.name)
-        elif not _client(order, orders.CLIENT_OWNER.of(values)) and (
-            order.pk or not self._is_coming(work, order)
-        ):
-            yield UNKNOWN(orders.CLIENT_OWNER.name, found=quoted(orders.CLIENT_OWNER.of(values)))
+            return
+        owner, is_on_receipt = orders.CLIENT_OWNER.of(values), not order.pk
+        if not (_client(order, owner) or (is_on_receipt and self._is_coming(work, order, owner))):
+            yield UNKNOWN(orders.CLIENT_OWNER.name, found=quoted(owner))
 
-    def _is_coming(self, work: ClearingUnitOfWork, order: Order) -> bool:
+    def _is_coming(self, work: ClearingUnitOfWork, order: Order, identifier: str) -> bool:
+        """Says whether an earlier order that still waits will register that client."""
         earlier = work.orders.waiting(kind=order.kind, organisation=order.organisation_id)
-        return any(
-            orders.CLIENT_ID.of(each.values) == orders.CLIENT_OWNER.of(order.values)
-            for each in earlier
-        )
+        return any(orders.CLIENT_ID.of(each.values) == identifier for each in earlier)
 
     def warn(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        if orders.CLIENT_PAPER.of(order.values) == _INN and not is_inn(
-            orders.CLIENT_PAPER_NUMBER.of(order.values)
-        ):
-            yield INN_CHECKSUM(
-                orders.CLIENT_PAPER_NUMBER.name,
-                found=quoted(orders.CLIENT_PAPER_NUMBER.of(order.values)),
-            )
+        number = orders.CLIENT_PAPER_NUMBER.of(order.values)
+        if orders.CLIENT_PAPER.of(order.values) == _INN and not is_inn(number):
+            yield INN_CHECKSUM(orders.CLIENT_PAPER_NUMBER.name, found=quoted(number))
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         values = order.values
+        is_own = orders.CLIENT_TYPE.of(values) == orders.OWN_CLIENT
         client = Client.objects.create(
             organisation_id=order.organisation_id,
             identifier=orders.CLIENT_ID.of(values),
-            parent=None
-            if orders.CLIENT_TYPE.of(values) == orders.OWN_CLIENT
-            else _client(order, orders.CLIENT_OWNER.of(values)),
+            parent=None if is_own else _client(order, orders.CLIENT_OWNER.of(values)),
             name=orders.CLIENT_NAME.of(values),
             is_legal_entity=orders.IS_LEGAL_ENTITY.of(values) == "Y",
             paper=orders.CLIENT_PAPER.of(values),
@@ -82,6 +78,8 @@ class Registration(Procedure):
 
 
 class Removal(Procedure):
+    """DECL removes a client that has no clients, property or contracts left."""
+
     format = orders.CLIENT_REMOVAL
     # After the day's earlier orders, which may take the client's property away.
     at_cut_off = True
@@ -116,15 +114,15 @@ class Removal(Procedure):
 
 
 class Binding(Procedure):
+    """П-12 assigns a client register to one client (6.7)."""
+
     format = orders.CLIENT_BINDING
     by_rows = True
     registers = {orders.CLIENT_REGISTER.name: registers.POSITION}
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        register, client = (
-            register_in(work, order),
-            _client(order, orders.BOUND_CLIENT_ID.of(order.values)),
-        )
+        register = register_in(work, order)
+        client = _client(order, orders.BOUND_CLIENT_ID.of(order.values))
         if not register.type.for_clients:
             yield NOT_FOR_CLIENTS(orders.CLIENT_REGISTER.name, register=register.number)
         elif register.client:
@@ -141,11 +139,9 @@ class Binding(Procedure):
             yield OTHER_INN(orders.CLIENT_INN.name, known=client.paper_number)
 
     def confirmation(self, order: Order) -> Problem | None:
-        """Of a client that has bid, the exchange has told already."""
-        client, code = (
-            _client(order, orders.BOUND_CLIENT_ID.of(order.values)),
-            orders.CLIENT_TRADING_CODE.of(order.values),
-        )
+        """Asks staff to confirm the client's code, unless a loaded day has a bid under it."""
+        client = _client(order, orders.BOUND_CLIENT_ID.of(order.values))
+        code = orders.CLIENT_TRADING_CODE.of(order.values)
         if client is None:
             return None
         has_bid = market.Client.objects.filter(firm=order.organisation_id, code=code).exists()
@@ -160,10 +156,8 @@ class Binding(Procedure):
         )
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
-        position, client = (
-            register_in(work, order),
-            _client(order, orders.BOUND_CLIENT_ID.of(order.values)),
-        )
+        position = register_in(work, order)
+        client = _client(order, orders.BOUND_CLIENT_ID.of(order.values))
         assert client is not None
         client.trading_code = orders.CLIENT_TRADING_CODE.of(order.values)
         client.save()

@@ -1,4 +1,4 @@
-"""From the notice that confirms a delivery to the report that ends it."""
+"""Checks and executes the forms about delivery: П-07, 08, 10, 15, 18, К-02, 04, 05 and З-01."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -48,6 +48,8 @@ _PAPERS = "Приложите заверенные копии документо
 
 
 class Notice(ContractProcedure):
+    """П-10 says whether the buyer is ready for shipment. If it is, delivery is ordered (6.3)."""
+
     format = contracts.NOTICE
     yields_to_controller = True
 
@@ -83,6 +85,8 @@ class Notice(ContractProcedure):
 
 
 class ControllersNotice(Notice):
+    """К-02 is the notice П-10 from a delivery controller."""
+
     format = contracts.CONTROLLERS_NOTICE
     power, senders, yields_to_controller = powers.CONTROL, (CONTROLLER,), False
 
@@ -92,6 +96,8 @@ def over_delivery(workflow: ContractWorkflow, total: Decimal, field: str) -> Ite
 
 
 class Completion(ContractProcedure):
+    """П-07 reports the final quantity delivered, for which the seller is then paid (6.4)."""
+
     format = contracts.COMPLETION
     yields_to_controller = True
     evidence = _PAPERS
@@ -109,6 +115,7 @@ class Completion(ContractProcedure):
         return is_unreported and contract.state_machine.answers(contract.status, self.trigger)
 
     def total(self, workflow: ContractWorkflow, order: Order) -> Decimal:
+        """Returns all that will have been delivered once the report is executed."""
         return shipments.quantity(order)
 
     def is_useful(self, workflow: ContractWorkflow) -> bool:
@@ -149,7 +156,7 @@ class Completion(ContractProcedure):
         )
 
     def last_day(self, work: ClearingUnitOfWork, order: Order) -> date | None:
-        """For staff's check. A report that comes later than that still gets its own day."""
+        """Returns the last day for staff's check. A later report still gets its own day."""
         if not self.confirmation(order):
             return None
         return max(self.workflow(work, order).seller_default, order.due_on)
@@ -172,6 +179,8 @@ class Completion(ContractProcedure):
 
 
 class Shipment(Completion):
+    """П-08 reports one part of a delivery, which adds to the earlier parts."""
+
     format = contracts.SHIPMENT
     trigger = Trigger.SHIPMENT
 
@@ -191,7 +200,7 @@ class Shipment(Completion):
         return None
 
     def warn(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        """One waybill may cover two contracts, so that is only pointed out."""
+        """Also warns of a repeated waybill. One may cover two contracts, so that is not refused."""
         yield from super().warn(work, order)
         if repeated := self._repeated(order):
             yield repeated
@@ -206,7 +215,7 @@ class Shipment(Completion):
         return self._repeated(order) or super().confirmation(order)
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
-        """A part adds to an earlier final quantity, and so must not overtake it."""
+        """Also waits for an earlier final report, since a part adds to that report's quantity."""
         for earlier in work.orders.waiting(trn=order.trn, kind__in=shipments.FINAL):
             if journal_position(earlier) < journal_position(order):
                 return REPORT_FIRST(
@@ -216,6 +225,8 @@ class Shipment(Completion):
 
 
 class ControllersCompletion(Completion):
+    """К-04 is the final report П-07 from a delivery controller."""
+
     format = contracts.CONTROLLERS_COMPLETION
     power, senders, yields_to_controller = powers.CONTROL, (CONTROLLER,), False
     quantity = contracts.DELIVERED_QUANTITY.name
@@ -239,6 +250,8 @@ def _report_breach(
 
 
 class Breach(Completion):
+    """П-18 is a final report that also names the side that broke the contract."""
+
     format = contracts.BREACH
     evidence = "Приложите отчет, подписанный обеими сторонами."
     outlives_contract = False
@@ -251,6 +264,8 @@ class Breach(Completion):
 
 
 class ControllersBreach(ControllersCompletion):
+    """К-05 is the report П-18 from a delivery controller, who names the side in free text."""
+
     format = contracts.CONTROLLERS_BREACH
     outlives_contract = False
 
@@ -281,6 +296,8 @@ class ControllersBreach(ControllersCompletion):
 
 
 class NonDelivery(ContractProcedure):
+    """П-15 reports that farm goods were not delivered through the buyer's fault."""
+
     format = contracts.NON_DELIVERY
     evidence = "Приложите документы, которые подтверждают отказ покупателя."
 
@@ -302,14 +319,13 @@ class NonDelivery(ContractProcedure):
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
         workflow = self.workflow(work, order)
-        workflow.contract.blame = (
-            f"Товар не поставлен по вине покупателя: {contracts.REASON.of(order.values)}"[:2000]
-        )
+        text = f"Товар не поставлен по вине покупателя: {contracts.REASON.of(order.values)}"
+        workflow.contract.blame = text[:2000]
         workflow.record(workflow.contract.blame)
 
 
 class Tanks(ContractProcedure):
-    """It changes no obligation: the buyer learns what is on its way."""
+    """З-01 tells the buyer that loaded tank wagons have left. It changes no obligation."""
 
     format = contracts.TANKS
     trn_field = contracts.CONTRACT_NUMBER.name

@@ -1,4 +1,4 @@
-"""What the clearing forms and the pages of sent orders know beyond their formats."""
+"""Fills in clearing's forms in the browser, and shows what became of a sent order."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -29,7 +29,7 @@ from portal.workdays import clock
 
 
 def _particulars(contract: Contract) -> dict[str, Any]:
-    """A contract, under every name that some form has for each of its values."""
+    """Returns a contract's details, each under every name that some form has for it."""
     buyer, seller = contract.buyer, contract.seller
     known = {
         "trn NumberContract": contract.trn,
@@ -51,10 +51,12 @@ def _filled(format: Format, known: Values) -> dict[str, Any]:
 
 
 class ClearingFormHooks(FormHooks):
+    """Adds to the pages of every clearing form what its format alone does not know."""
+
     summary = (incoming.REF.name, orders.AMOUNT.name)
 
     def start(self, actor: Actor, kind: Kind, query: Mapping[str, str]) -> Values:
-        """The query may fill any field by its name; `trn` brings in that contract's particulars."""
+        """Returns a new form's values. The query may fill any field; `trn` adds a contract's."""
         format, today, issuer = kind.format, clock.today(), actor.principals(*kind.powers)[0]
         member = Member.objects.filter(pk=issuer.pk).first()
         sent = Document.objects.filter(
@@ -100,6 +102,7 @@ class ClearingFormHooks(FormHooks):
         )
 
     def options(self, actor: Actor, kind: Kind) -> Mapping[str, Sequence[tuple[str, str]]]:
+        """Offers the sender's own registers, with their free money, in the fields for them."""
         procedure = procedure_of(kind.code)
         if not (procedure.registers and procedure.own_registers):
             return {}
@@ -124,9 +127,10 @@ class ClearingFormHooks(FormHooks):
         }
 
     def progress(self, actor: Actor, document: Document) -> str:
+        """Renders the state of a document's orders, and the entries that they have made."""
         first = document.repeat_of_id or document.pk
-        found = list(Order.objects.filter(document=first).order_by("id")[:200])
-        if not found:
+        its_orders = list(Order.objects.filter(document=first).order_by("id")[:200])
+        if not its_orders:
             return ""
         postings = Posting.objects.filter(document=first).values_list("id", flat=True)
         entries = Entry.objects.filter(posting__in=list(postings))
@@ -135,13 +139,13 @@ class ClearingFormHooks(FormHooks):
         context = {
             "actor": actor,
             "document": document,
-            "orders": found,
+            "orders": its_orders,
             "today": clock.today(),
             "at_cut_off": procedure_of(document.kind).at_cut_off,
             "due_at": Schedule()
-            .step_on(max(found[0].due_on, Schedule().due_day(clock.now())), Step.CUT_OFF)
+            .step_on(max(its_orders[0].due_on, Schedule().due_day(clock.now())), Step.CUT_OFF)
             .at,
-            "may_recall": any(each.is_waiting for each in found)
+            "may_recall": any(each.is_waiting for each in its_orders)
             and document.sender == actor.organisation
             and document.declaration
             and actor.holds(*document.declaration.powers),

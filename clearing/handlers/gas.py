@@ -1,4 +1,4 @@
-"""What staff load for gas: transport prices with limits, and delivered volumes."""
+"""Takes the tables that staff load for gas: transport prices with limits, and delivered volumes."""
 
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_DOWN, Decimal
@@ -21,11 +21,11 @@ from portal.formats.values.formatting import money, number
 
 
 class GasHandler(Handler):
+    """Checks and applies the rows of `clearing.gas_terms` and `clearing.gas_volumes`."""
+
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
-        self._dry, self._work = (
-            dry,
-            ClearingUnitOfWork(dry=True) if dry else operational_day.begin_work(),
-        )
+        self._dry = dry
+        self._work = ClearingUnitOfWork(dry=True) if dry else operational_day.begin_work()
 
     def _member(self, case: Case) -> Member | None:
         return Member.objects.filter(
@@ -100,7 +100,7 @@ class GasHandler(Handler):
 
 
 def _price_admitted(work: ClearingUnitOfWork, terms: GasTerms) -> None:
-    """A period's price may come after its trades. It applies while there is time to pay it in."""
+    """Applies a price that came after its trades to those that still have time to pay it in."""
     side = SELLER if terms.direction == gas.ENTRY else BUYER
     unpriced = Contract.objects.open().filter(
         **{side: terms.organisation_id, f"{side}_terms": None},

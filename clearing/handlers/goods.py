@@ -1,4 +1,4 @@
-"""К-01, П-03 and П-16: lodging, removing and moving goods."""
+"""Checks and executes the orders that lodge, remove and move goods: К-01, П-03 and П-16."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -27,7 +27,7 @@ _GOODS = (Role.GOODS,)
 
 
 def _catalogued(typed: str) -> str | None:
-    """The code as the catalogue has it. Goods may not pass for money."""
+    """Returns the goods' code as the catalogue has it, if it does. Goods may not pass for money."""
     found = Instrument.objects.filter(code__in=(typed, latin(typed))).exclude(
         code__in=(ROUBLES, GUARANTEES)
     )
@@ -42,7 +42,7 @@ def _asset(typed: str) -> str:
 def _tell_controllers(
     work: ClearingUnitOfWork, order: Order, account_key: AccountKey, amount: Decimal
 ) -> None:
-    """One that lodged goods may not let them go until it hears of their removal (form К-01)."""
+    """Mails each controller that lodged these goods, as it must hold them until it hears (К-01)."""
     # The goods may have been lodged in this very step.
     work.ledger.save()
     lodgings = Entry.objects.filter(
@@ -58,6 +58,8 @@ def _tell_controllers(
 
 
 class Lodging(Procedure):
+    """К-01 is a controller's list of goods to credit to sellers' registers for trading (6.8)."""
+
     format = orders.GOODS_LODGING
     power = powers.CONTROL
     by_rows = True
@@ -93,7 +95,7 @@ class Lodging(Procedure):
 
 
 class Removal(Procedure):
-    """All its rows or none."""
+    """П-03 takes goods off the market. Either all its rows are executed, or none is."""
 
     format = orders.GOODS_REMOVAL
     at_cut_off = True
@@ -101,16 +103,12 @@ class Removal(Procedure):
     _ROWS = format.lists[0]
 
     def _totals(self, order: Order) -> Iterator[tuple[int, AccountKey, Decimal]]:
-        """Each row's account, with what it and the rows above take from it."""
+        """Yields each row's index and account, with what it and the rows above take from there."""
         totals: dict[AccountKey, Decimal] = defaultdict(Decimal)
         for index, row in enumerate(self._ROWS.rows(order.values)):
-            totals[
-                account_key := AccountKey(
-                    order.organisation_id,
-                    orders.DEBITED_REGISTER.of(row),
-                    _asset(orders.GOODS_CODE.of(row)),
-                )
-            ] += orders.GOODS_QUANTITY.of(row)
+            register, code = orders.DEBITED_REGISTER.of(row), orders.GOODS_CODE.of(row)
+            account_key = AccountKey(order.organisation_id, register, _asset(code))
+            totals[account_key] += orders.GOODS_QUANTITY.of(row)
             yield index, account_key, totals[account_key]
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
@@ -127,9 +125,8 @@ class Removal(Procedure):
         return None
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> None:
-        for account_key, total in {
-            account_key: total for _, account_key, total in self._totals(order)
-        }.items():
+        totals = {account_key: total for _, account_key, total in self._totals(order)}
+        for account_key, total in totals.items():
             work.post(
                 f"Товар снят с торгов, {memo(order)}",
                 move(account_key, work.house("warehouses", account_key.asset), total),
@@ -138,6 +135,8 @@ class Removal(Procedure):
 
 
 class Transfer(Procedure):
+    """П-16 moves goods between two registers of one participant."""
+
     format = orders.GOODS_TRANSFER
     at_cut_off = True
     registers = {orders.SOURCE.name: _GOODS, orders.TARGET.name: _GOODS}

@@ -1,4 +1,4 @@
-"""З-06, and the letters that the regulation leaves in free form: recalls, corrections, papers."""
+"""Checks and executes З-06 and what has no set form: recalls, payment letters and papers."""
 
 from collections.abc import Iterator
 from datetime import date, datetime
@@ -32,12 +32,14 @@ _LONGEST_PERIOD = 366
 
 
 class Recall(Procedure):
+    """RECALL withdraws a document that is still waiting (2.10)."""
+
     format = orders.RECALL
     at_once = True
     evidence = "Чтобы отозвать П-11, приложите отметку указанного в нем банка."
 
     def _targets(self, work: ClearingUnitOfWork, order: Order) -> list[Order]:
-        """Of a document that is partly executed, the rows that still wait."""
+        """Returns the waiting orders of the named document, which may be partly executed."""
         number = orders.RECALLED_REF.of(order.values)
         sent = work.orders.waiting(
             organisation=order.organisation_id, document__sender=order.document.sender_id
@@ -70,7 +72,7 @@ class Recall(Procedure):
 
 
 class Correction(Procedure):
-    """Crediting at once meets both of the limits of 2.3."""
+    """PAYMENT names the register for an unclear payment, which is credited at once (2.3)."""
 
     format = orders.CORRECTION
     at_once = True
@@ -78,17 +80,17 @@ class Correction(Procedure):
 
     def _payment(self, order: Order) -> Payment | None:
         values = order.values
-        open = Payment.objects.filter(
+        unsettled = Payment.objects.filter(
             state__in=(Payment.State.UNCLEAR, Payment.State.HELD), account__book=REGULATION
         )
-        found = open.filter(
+        payments = unsettled.filter(
             party=order.organisation_id,
             is_incoming=True,
             number=orders.PAYMENT_NUMBER.of(values).lstrip("0"),
             date=orders.PAYMENT_DATE.of(values),
             amount=orders.AMOUNT.of(values),
         )
-        return found.order_by("has_twin", "id").first()
+        return payments.order_by("has_twin", "id").first()
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         if (payment := self._payment(order)) is None:
@@ -105,7 +107,10 @@ class Correction(Procedure):
 
 
 class ReportRequest(Procedure):
-    """Served on the next working day, which is within the limit for a long period too."""
+    """З-06 asks for past reports again (6.9).
+
+    It is served on the next working day, which is within the limit for a long period too.
+    """
 
     format = orders.REPORT_REQUEST
     _ROWS = format.lists[0]
@@ -176,7 +181,7 @@ class ReportRequest(Procedure):
 
 
 class Paper(Procedure):
-    """The documents that staff key in from it are journalled with its time of receipt."""
+    """A signed scan or Word file waits until staff have keyed in the documents in it."""
 
     format = orders.PAPER
 

@@ -1,4 +1,4 @@
-"""П-02, П-04, П-06, П-13 and П-14: moving roubles and guarantees."""
+"""Checks and executes the orders that move roubles and guarantees: П-02, 04, 06, 13 and 14."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -30,6 +30,8 @@ from portal.ledger.posting import move
 
 
 class _Debit(Procedure):
+    """The base of the orders that take roubles out of clearing. They wait for free funds (6.5)."""
+
     at_cut_off = True
     pays_out = True
     registers = {orders.DEBITED_REGISTER.name: HOLDS_ROUBLES}
@@ -38,6 +40,12 @@ class _Debit(Procedure):
         return check_funds(
             work, register_in(work, order).account_key(), orders.AMOUNT.of(order.values)
         )
+
+
+class ToDerivatives(_Debit):
+    """П-13 moves roubles to the derivatives market."""
+
+    format = orders.TO_DERIVATIVES
 
     def execute(self, work: ClearingUnitOfWork, order: Order) -> str | None:
         account_key, amount = register_in(work, order).account_key(), orders.AMOUNT.of(order.values)
@@ -48,18 +56,14 @@ class _Debit(Procedure):
         return None
 
 
-class ToDerivatives(_Debit):
-    format = orders.TO_DERIVATIVES
-
-
 class Withdrawal(_Debit):
+    """П-02 pays roubles from a register out to the participant's bank account."""
+
     format = orders.WITHDRAWAL
 
     def warn(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
-        member, named = (
-            work.member(order.organisation_id),
-            order.document.content.texts.get(terminal.PAYEE_ACCOUNT),
-        )
+        member = work.member(order.organisation_id)
+        named = order.document.content.texts.get(terminal.PAYEE_ACCOUNT)
         if member and member.bank_account and named and named != member.bank_account:
             yield OTHER_ACCOUNT(found=named, known=member.bank_account)
 
@@ -76,6 +80,8 @@ class Withdrawal(_Debit):
 
 
 class FromDerivatives(Procedure):
+    """П-14 credits roubles from the derivatives market, once staff confirm their arrival."""
+
     format = orders.FROM_DERIVATIVES
     at_cut_off = True
     registers = {orders.CREDITED_REGISTER.name: HOLDS_ROUBLES}
@@ -92,6 +98,8 @@ class FromDerivatives(Procedure):
 
 
 class Transfer(Procedure):
+    """П-04 moves roubles or guarantees between two registers of one participant (6.11)."""
+
     format = orders.TRANSFER
     at_cut_off = True
     registers = {orders.SOURCE.name: HOLDS_ROUBLES, orders.TARGET.name: HOLDS_ROUBLES}
@@ -119,7 +127,7 @@ class Transfer(Procedure):
         return problem
 
     def may_lapse(self, work: ClearingUnitOfWork, order: Order) -> bool:
-        """Not while a contract may depend on it and the bank may yet show its money."""
+        """Keeps the order while a contract may need it and the bank may yet show its money."""
         sender, day = order.organisation_id, order.last_day
         if order.is_instant or day is None or orders.ASSET.of(order.values) == GUARANTEES:
             return True
@@ -133,7 +141,7 @@ class Transfer(Procedure):
         )
 
     def value_day(self, work: ClearingUnitOfWork, order: Order) -> date:
-        """The first day on which the money was there. A statement does not give the hour."""
+        """Returns the first day on which the money was there. A statement gives no hour."""
         day = order.due_on
         while day < work.today and self._lack(work, order, day):
             day = work.schedule.shift(day, 1)
@@ -151,6 +159,8 @@ class Transfer(Procedure):
 
 
 class GuaranteeAcceptance(Procedure):
+    """П-06 credits a bank guarantee to a register, once staff have received it (6.13)."""
+
     format = orders.GUARANTEE
     registers = {orders.CREDITED_REGISTER.name: (Role.MONEY,)}
     evidence = "Можно приложить копию гарантии. Поручение исполнят, когда получат саму гарантию."

@@ -1,4 +1,4 @@
-"""Clearing documents in the portal's pipeline: each is checked, and becomes waiting orders."""
+"""Takes every clearing form from the portal's pipeline, checks it and turns it into orders."""
 
 from collections.abc import Iterator, Sequence
 
@@ -24,11 +24,14 @@ FOR_ALL = (forms.RECALL.code, forms.PAPER.code)
 
 
 class OrderHandler(Handler):
+    """Handles all the forms in `procedures.py`.
+
+    It checks the sender and the registers itself, and leaves the rest to the form's procedure.
+    """
+
     def __init__(self, cases: Sequence[Case], *, dry: bool) -> None:
-        self._dry, self._work = (
-            dry,
-            ClearingUnitOfWork(dry=True) if dry else operational_day.begin_work(),
-        )
+        self._dry = dry
+        self._work = ClearingUnitOfWork(dry=True) if dry else operational_day.begin_work()
         self._orders: list[Order] = []
         self._cases = cases
 
@@ -59,16 +62,15 @@ class OrderHandler(Handler):
                     execution.locate_in_row(order, each) for each in procedure.warn(work, order)
                 ]
                 awaited, order.needs_staff = execution.obstacle(work, order)
-                order.note, order.last_day = (
-                    awaited.message[:1000] if awaited else "",
-                    procedure.last_day(work, order),
-                )
+                order.note = awaited.message[:1000] if awaited else ""
+                order.last_day = procedure.last_day(work, order)
                 errors = [awaited] if awaited and order.is_instant else []
             case.errors += [execution.locate_in_row(order, each) for each in errors]
         # Rows may all find the same fault in the document's head.
         case.errors[:] = dict.fromkeys(case.errors)
 
     def _issuer(self, case: Case) -> Organisation | None:
+        """Returns the organisation that the document speaks for, if the sender may act for it."""
         principals = case.actor.principals(*case.kind.powers)
         if ISSUER.name in case.kind.format.fields and ISSUER.name not in case.values:
             return None
@@ -83,6 +85,7 @@ class OrderHandler(Handler):
         return None
 
     def _admission(self, case: Case, issuer: Organisation) -> Iterator[Problem]:
+        """Checks that the issuer is a participant, and that an MT message may be sent now."""
         work, member = self._work, self._work.member(issuer.pk)
         is_for_participants = (
             procedure_of(case.kind.code).power == powers.OPERATE and case.kind.code not in FOR_ALL

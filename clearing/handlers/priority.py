@@ -1,4 +1,4 @@
-"""З-02, Г-04, З-08 and Г-07: places in the queues of a control."""
+"""Checks and executes the requests for a place in a control's queue: З-02, З-08, Г-04 and Г-07."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -25,6 +25,8 @@ _FIRST = 1
 
 
 class Priority(ContractProcedure):
+    """З-02 asks for a contract to be funded ahead of the buyer's other contracts."""
+
     format = contracts.PRIORITY
     senders: tuple[str, ...] = (BUYER,)
     for_gas = True
@@ -38,6 +40,7 @@ class Priority(ContractProcedure):
         return check_filed_by(TOO_LATE, order, last_day_before_default(workflow))
 
     def advance(self, workflow: ContractWorkflow, order: Order) -> None:
+        """Moves the contract up the queue."""
         workflow.contract.priority = contracts.PAYMENT_RANK.get(order.values) or _FIRST
         workflow.contract.buyer_priority = (
             contracts.BUYER_TRANSPORT_RANK.get(order.values) or workflow.contract.buyer_priority
@@ -45,7 +48,7 @@ class Priority(ContractProcedure):
         workflow.record("Покупатель попросил проверять оплату этого договора в первую очередь.")
 
     def _meant(self, work: ClearingUnitOfWork, order: Order) -> "Priority":
-        """One MT695 serves both forms. From a seller of gas it can only be Г-04."""
+        """Returns the procedure that is meant. One MT695 serves both, and a seller's is a Г-04."""
         contract = work.contract(contracts.TRN.of(order.values))
         is_sellers = contract and sides_of(contract, order.organisation_id) == [SELLER]
         return (
@@ -62,6 +65,8 @@ class Priority(ContractProcedure):
 
 
 class TransportPriority(Priority):
+    """Г-04 asks for a gas contract's transport collateral to be blocked first."""
+
     format = contracts.TRANSPORT_PRIORITY
     senders = (BUYER, SELLER)
     for_goods = False
@@ -79,7 +84,7 @@ class TransportPriority(Priority):
 
 
 class PaidPriority(Procedure):
-    """The request and its payment are executed together, or neither is (2.4, 6.14)."""
+    """З-08 is a З-02 with a payment. Both are executed together, or neither is (2.4, 6.14)."""
 
     format = contracts.PAID_PRIORITY
     plain: Priority = Priority()
@@ -91,19 +96,17 @@ class PaidPriority(Procedure):
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:
         for index, trn in enumerate(self._trns(order)):
-            unfit, contract = (
-                self.plain.check_eligible(work, trn, order.organisation_id),
-                work.contract(trn),
-            )
+            ineligible = self.plain.check_eligible(work, trn, order.organisation_id)
+            contract = work.contract(trn)
             problems = (
-                [unfit]
-                if unfit or not contract
+                [ineligible]
+                if ineligible or not contract
                 else self.plain.check_terms(ContractWorkflow(work, contract), order)
             )
             yield from (each.in_row(self._ROWS.name, index) for each in problems if each)
 
     def _payment(self, order: Order) -> Payment | None:
-        """The one that the request names, if it cites this request or leaves the number blank."""
+        """Returns the payment that the request names, if it cites this request or no number."""
         values = order.values
         named = Payment.objects.filter(
             state=Payment.State.HELD,
@@ -163,6 +166,8 @@ class PaidPriority(Procedure):
 
 
 class PaidTransportPriority(PaidPriority):
+    """Г-07 is a Г-04 with a payment to the transport register."""
+
     format = contracts.PAID_TRANSPORT_PRIORITY
     plain = TransportPriority()
     purpose = purposes.Kind.TRANSPORT

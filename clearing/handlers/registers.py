@@ -1,4 +1,4 @@
-"""П-01, П-17 and З-07: opening and closing registers."""
+"""Checks and executes the orders that open and close registers: П-01, П-17 and З-07."""
 
 from collections.abc import Iterator
 
@@ -23,6 +23,8 @@ def _opened(work: ClearingUnitOfWork, order: Order, letter: str) -> list[Registe
 
 
 class Opening(Procedure):
+    """П-01 opens position registers."""
+
     format = orders.OPENING
     by_rows = True
 
@@ -43,7 +45,10 @@ class Opening(Procedure):
 
 
 class Closing(Procedure):
-    """Its grounds are those of the moment of execution, so on receipt they are only warnings."""
+    """П-17 closes position registers (6.12).
+
+    Its grounds for refusal are those of the moment of execution, so on receipt they only warn.
+    """
 
     format = orders.CLOSING
     # After the day's earlier orders, which may empty the register.
@@ -79,6 +84,8 @@ class Closing(Procedure):
 
 
 class GasAdmission(Procedure):
+    """З-07 admits a participant to gas contracts, and opens its transport register."""
+
     format = orders.GAS_ADMISSION
 
     def check(self, work: ClearingUnitOfWork, order: Order) -> Iterator[Problem]:

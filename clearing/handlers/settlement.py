@@ -1,4 +1,4 @@
-"""П-05, П-09 and П-11: what the seller says about the money of a contract."""
+"""Checks and executes the seller's orders about a contract's money: П-05, П-09 and П-11."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -34,6 +34,8 @@ def last_day_before_default(workflow: ContractWorkflow) -> date:
 
 
 class Netting(ContractProcedure):
+    """П-05 sets an amount off against what the buyer owes."""
+
     format = contracts.NETTING
 
     def is_useful(self, workflow: ContractWorkflow) -> bool:
@@ -60,7 +62,11 @@ def _unsent(trn: int) -> PayoutQuerySet:
 
 
 class Keeping(ContractProcedure):
-    """Executed by the payment that it waits for, in `proceeds`, or here if that came first."""
+    """П-09 keeps a seller's proceeds on a clearing register instead of paying them out.
+
+    `services/proceeds.py` executes it with the payment that it waits for. It is executed here only
+    if that payment came first.
+    """
 
     format = contracts.KEEPING
     trn_field, for_gas = contracts.CONTRACT_NUMBER.name, True
@@ -112,7 +118,11 @@ class Keeping(ContractProcedure):
 
 
 class Payee(ContractProcedure):
-    """Executed by the next payment, in `proceeds`, or here for one not yet sent to the bank."""
+    """П-11 sends a contract's proceeds to another bank account.
+
+    `services/proceeds.py` executes it with the next payment. It is executed here only if a payout
+    has been made and has not yet gone to the bank.
+    """
 
     format = contracts.PAYEE
     evidence = "Чтобы изменить принятое поручение, приложите согласие банка, указанного в нем."

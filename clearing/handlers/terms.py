@@ -1,4 +1,4 @@
-"""З-03, З-03А, З-04 and З-05: changing a contract's dates, waiving a penalty, ending it."""
+"""Checks and executes the forms that change a contract's terms: З-03, З-03А, З-04 and З-05."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -36,6 +36,7 @@ from portal.formats.values.formatting import day, money
 
 
 def _move(workflow: ContractWorkflow, new: Dates, text: str) -> None:
+    """Gives the contract new dates, and takes the transitions that follow from them."""
     contract = workflow.contract
     changes = (
         f"{field.label.lower()} — {day(after)}"
@@ -55,7 +56,7 @@ def _move(workflow: ContractWorkflow, new: Dates, text: str) -> None:
 
 
 class _Mutual(ContractProcedure):
-    """Executed when both sides have sent it."""
+    """The base of the forms that are executed when both sides have sent them."""
 
     senders = (BUYER, SELLER)
 
@@ -86,6 +87,8 @@ class _Mutual(ContractProcedure):
 
 
 class NewDates(_Mutual):
+    """З-03 moves a contract's dates, when both sides ask for the same ones (2.5)."""
+
     format = contracts.NEW_DATES
 
     def _asked(self, workflow: ContractWorkflow, order: Order) -> Dates:
@@ -155,7 +158,7 @@ class NewDates(_Mutual):
         return super().obstacle(work, order)
 
     def last_day(self, work: ClearingUnitOfWork, order: Order) -> date:
-        """The other side may send its own until the end of the last day."""
+        """Returns the day after the limit, since the other side has the whole last day."""
         return work.schedule.shift(
             min(self._last_days(self.workflow(work, order), order).values()), 1
         )
@@ -167,6 +170,8 @@ class NewDates(_Mutual):
 
 
 class Termination(_Mutual):
+    """З-05 ends a contract by agreement of both sides."""
+
     format = contracts.TERMINATION
 
     def check_terms(self, workflow: ContractWorkflow, order: Order) -> list[Problem]:
@@ -190,6 +195,8 @@ class Termination(_Mutual):
 
 
 class Postponement(ContractProcedure):
+    """З-03А puts off a delivery because of restrictions, whose papers staff check (2.5)."""
+
     format = contracts.POSTPONEMENT
     evidence = (
         "Приложите заверенные документы о конвенционных запрещениях или ограничениях "
@@ -201,7 +208,7 @@ class Postponement(ContractProcedure):
         return UNCHECKED(contracts.RESTRICTIONS.name)
 
     def last_day(self, work: ClearingUnitOfWork, order: Order) -> date:
-        """For staff's check."""
+        """Returns the last day for staff's check."""
         return max(self.workflow(work, order).seller_default, order.due_on)
 
     def is_useful(self, workflow: ContractWorkflow) -> bool:
@@ -224,14 +231,13 @@ class Postponement(ContractProcedure):
         new = with_settlement_moved(
             old, old._replace(deliver_by=contracts.NEW_DELIVERY_DATE.of(order.values))
         )
-        _move(
-            workflow,
-            new,
-            f"Продавец перенес поставку из-за ограничений ({contracts.RESTRICTIONS.of(order.values)})",
-        )
+        papers = contracts.RESTRICTIONS.of(order.values)
+        _move(workflow, new, f"Продавец перенес поставку из-за ограничений ({papers})")
 
 
 class Waiver(ContractProcedure):
+    """З-04 gives up the penalty that its sender would receive."""
+
     format = contracts.WAIVER
     trn_field, senders, for_gas = contracts.CONTRACT_NUMBER.name, (BUYER, SELLER), True
 

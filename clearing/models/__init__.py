@@ -1,3 +1,5 @@
+"""Clearing's tables. Balances are not here: they are in the portal's ledger."""
+
 from clearing.models.contracts import Contract, Correction, Discrepancy, Event, Insolvency
 from clearing.models.gas import GasTerms
 from clearing.models.members import Client, ClientEvent, Member, Operator, Register

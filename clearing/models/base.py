@@ -1,3 +1,5 @@
+"""The column types and the access rule that clearing's tables share."""
+
 from decimal import Decimal
 from typing import Any, ClassVar, Self, TypeVar
 
@@ -20,11 +22,16 @@ def quantity(**options: Any) -> "models.DecimalField[Decimal, Decimal]":
 
 
 def readable_by(actor: Actor) -> list[Organisation]:
-    """Whose registers and contracts the actor sees. Giving orders for one takes seeing them."""
+    """Returns the organisations whose registers and contracts the actor may see.
+
+    Whoever may give orders for an organisation also sees them.
+    """
     return actor.principals(powers.OPERATE, powers.CONTROL, VIEW) if actor.reads(REGULATION) else []
 
 
 class OwnedQuerySet(models.QuerySet[Row]):
+    """Rows that belong to one organisation. Its own people and clearing's staff may see them."""
+
     owner: ClassVar[str] = "organisation"
 
     def visible_to(self, actor: Actor) -> Self:

@@ -1,3 +1,5 @@
+"""Contracts, with their timelines, corrections and the decisions about them."""
+
 from decimal import Decimal
 from typing import Self
 
@@ -24,6 +26,8 @@ SIDES = [(BUYER, "Покупатель"), (SELLER, "Продавец"), (BOTH, "
 
 
 class ContractQuerySet(models.QuerySet["Contract"]):
+    """Contracts, which their two sides, their controller and clearing's staff may see."""
+
     def visible_to(self, actor: Actor) -> Self:
         if actor.staffs(REGULATION):
             return self
@@ -34,7 +38,7 @@ class ContractQuerySet(models.QuerySet["Contract"]):
         return self.filter(finished_on=None)
 
     def in_work(self) -> Self:
-        """The open ones, and those that have ended with a penalty still to collect."""
+        """Returns the open contracts, and those that have ended with a penalty still to collect."""
         owing = Insolvency.objects.filter(collected_on=None, penalty__gt=0)
         ids = list(owing.values_list("contract", flat=True))
         return self.filter(Q(finished_on=None) | Q(pk__in=ids))
@@ -50,7 +54,7 @@ def _rate() -> "models.DecimalField[Decimal, Decimal]":
 
 
 class Contract(models.Model):
-    """A trade in clearing. Its terms are copied at admission, so a corrected day leaves them be."""
+    """A trade in clearing. Its terms are copied at admission, so a corrected day changes none."""
 
     trn = models.BigIntegerField(unique=True)
     trade = models.ForeignKey(Trade, models.PROTECT, related_name="+", db_index=False)
@@ -90,7 +94,7 @@ class Contract(models.Model):
     settle_by = models.DateField()
 
     status = models.CharField(max_length=10, default=NEW)
-    # Operational days.
+    # These three are operational days, not calendar ones.
     admitted_on = models.DateField(null=True)
     finished_on = models.DateField(null=True)
     corrected_on = models.DateField(null=True)
@@ -155,8 +159,11 @@ class Contract(models.Model):
 
     @property
     def is_in_work(self) -> bool:
-        found = getattr(self, "insolvency", None)
-        return self.is_open or bool(found and found.penalty and not found.collected_on)
+        """Says whether it is open, or has ended with a penalty still to collect."""
+        insolvency = getattr(self, "insolvency", None)
+        return self.is_open or bool(
+            insolvency and insolvency.penalty and not insolvency.collected_on
+        )
 
     @property
     def value(self) -> Decimal:
@@ -168,7 +175,7 @@ class Contract(models.Model):
 
     @property
     def fee(self) -> Decimal:
-        """For each side, on the value without VAT (О-13)."""
+        """Returns the fee that each side pays, which is charged on the value without VAT (О-13)."""
         return (
             figures.percent_of(self.value - self.vat, self.fee_rate) if self.admitted_on else ZERO
         )
@@ -183,7 +190,10 @@ class Contract(models.Model):
 
     @property
     def balance(self) -> Decimal:
-        """What the buyer owes for what has been delivered. It is negative if it has overpaid."""
+        """Returns what the buyer owes for delivered goods.
+
+        It is negative if the buyer has overpaid.
+        """
         return self.delivered_value - self.paid - self.netted
 
     @property
@@ -192,13 +202,13 @@ class Contract(models.Model):
 
     @property
     def unearned(self) -> Decimal:
-        """What the seller has been paid beyond its deliveries and any agreed advance."""
+        """Returns what the seller has been paid beyond its deliveries and any agreed advance."""
         due = max(self.value, self.delivered_value) if self.has_advance else self.delivered_value
         return max(self.paid - max(due - self.netted, ZERO), ZERO)
 
     @property
     def overpaid(self) -> Decimal:
-        """An advance that was not earned."""
+        """Returns the part of an advance that the seller had not earned when the contract ended."""
         return ZERO if self.is_open else max(self.paid - self.delivered_value, ZERO)
 
     @property
@@ -215,10 +225,12 @@ class Contract(models.Model):
 
     @property
     def cur_quant(self) -> Decimal:
+        """Returns the quantity that is still to be delivered, as the reports show it."""
         return self.undelivered if self.is_open and not self.is_fulfilled else ZERO
 
     @property
     def cur_value(self) -> Decimal:
+        """Returns the money that is still to be paid, as the reports show it."""
         whole = figures.value_of(self.price, self.delivered + self.cur_quant)
         return max(whole - self.paid - self.netted, ZERO) if self.is_open else ZERO
 
@@ -229,6 +241,7 @@ class Contract(models.Model):
         return self.buyer_register if side == BUYER else self.seller_register
 
     def carriage_of(self, side: str) -> Decimal:
+        """Returns the transport collateral that this side of a gas contract must give."""
         return self.buyer_carriage if side == BUYER else self.seller_carriage
 
     @property
@@ -256,7 +269,7 @@ class Event(models.Model):
 
 
 class Correction(models.Model):
-    """A line of О-08 (3.2)."""
+    """One change of a contract's obligations, which is a line of О-08 (3.2)."""
 
     contract = models.ForeignKey(Contract, models.PROTECT, related_name="corrections")
     day = models.DateField(db_index=True)
@@ -303,7 +316,7 @@ class Insolvency(models.Model):
 
 
 class Discrepancy(models.Model):
-    """A loaded trade that clearing could not take as it is, waiting for staff."""
+    """A loaded trade that clearing could not take as it is, and that waits for staff."""
 
     class Type(models.TextChoices):
         CHANGED = "changed", "В исправленном дне у сделки другие условия"

@@ -1,3 +1,5 @@
+"""The prices and limits of gas transport."""
+
 from django.db import models
 
 from clearing.documents.gas import DIRECTIONS
@@ -7,7 +9,10 @@ from portal.parties.models import Organisation
 
 
 class GasTerms(models.Model):
-    """A participant's point of the gas network for a period. A later row overrides an earlier."""
+    """A participant's price and limits at one point of the gas network, for a period.
+
+    A later row overrides an earlier one.
+    """
 
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     point = models.CharField(max_length=50)

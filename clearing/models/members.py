@@ -15,7 +15,7 @@ from portal.parties.models import Organisation, Person
 
 
 class Member(Requisites):
-    """An organisation that has an agreement with the clearing house. Its money goes to its bank."""
+    """An organisation that has an agreement with the clearing house, and its bank account."""
 
     organisation = models.OneToOneField(
         Organisation, models.PROTECT, primary_key=True, related_name="clearing_member"
@@ -54,7 +54,7 @@ class Operator(models.Model):
     person = models.ForeignKey(Person, models.PROTECT, related_name="+")
     code = models.CharField(max_length=12, unique=True)
     valid_until = models.DateField("Дата окончания полномочий")
-    # Of the one-time link in О-01; empty once it has been used.
+    # The digest of the one-time link in О-01. It is emptied when the link is used.
     activation_digest = models.CharField(max_length=64, blank=True)
 
     objects = OwnedQuerySet["Operator"].as_manager()
@@ -64,6 +64,8 @@ class Operator(models.Model):
 
 
 class Client(models.Model):
+    """A participant's client, or a client of such a client."""
+
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     identifier = models.CharField(max_length=35)
     # Set for a client's client.
@@ -95,6 +97,8 @@ class Client(models.Model):
 
 
 class Register(models.Model):
+    """A participant's numbered account (5.1). The ledger holds its balances under that number."""
+
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     number = models.CharField(max_length=16, unique=True)
     client = models.ForeignKey(Client, models.PROTECT, null=True, related_name="registers")
@@ -118,7 +122,7 @@ class Register(models.Model):
 
 
 class ClientEvent(models.Model):
-    """A line of О-14."""
+    """A client's registration, binding or removal, which is a line of О-14."""
 
     class Type(models.TextChoices):
         REGISTERED = "registered", "регистрация"

@@ -1,3 +1,5 @@
+"""Bank guarantees, and demands for payment."""
+
 from decimal import Decimal
 
 from django.db import models
@@ -35,7 +37,7 @@ class Guarantee(models.Model):
 
 
 class Demand(models.Model):
-    """What О-11, О-12, О-16 or О-17 asks to be paid to one register."""
+    """A sum that О-11, О-12, О-16 or О-17 asks a participant to pay to one register."""
 
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     notice = models.ForeignKey(Outgoing, models.PROTECT, related_name="+")

@@ -1,3 +1,5 @@
+"""Orders, which are what accepted documents become while they wait to be executed."""
+
 from functools import cached_property
 from typing import Any, Self
 
@@ -13,6 +15,8 @@ from portal.wiring.registry import registry
 
 
 class OrderQuerySet(models.QuerySet["Order"]):
+    """Orders, each of which is visible to whoever may see its document."""
+
     def visible_to(self, actor: Actor) -> Self:
         return self.filter(document__in=Document.objects.visible_to(actor))
 
@@ -64,7 +68,7 @@ class Order(models.Model):
 
     @cached_property
     def values(self) -> dict[str, Any]:
-        """A row's values stand over the document's, where they are filled."""
+        """Returns the document's values, overlaid with the filled values of this order's row."""
         format = registry.kinds[self.kind].format
         values = format.load(self.dumped)
         if self.row is None:
@@ -76,9 +80,9 @@ class Order(models.Model):
 
     @property
     def keyed_by_id(self) -> int | None:
-        """The member of staff who typed it from a paper."""
-        found = Submission.objects.filter(pk=self.document.submission_id)
-        return found.values_list("registered_by", flat=True).first()
+        """Returns the id of the member of staff who typed it in from a paper, if one did."""
+        submission = Submission.objects.filter(pk=self.document.submission_id)
+        return submission.values_list("registered_by", flat=True).first()
 
     @property
     def is_waiting(self) -> bool:

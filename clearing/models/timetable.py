@@ -1,3 +1,5 @@
+"""The operational days whose hours were changed, and the steps that have been taken."""
+
 from datetime import time
 
 from django.db import models
@@ -22,6 +24,8 @@ class Timetable(models.Model):
 
 
 class StepTaken(models.Model):
+    """The record that one step of an operational day is done."""
+
     day = models.DateField()
     step = models.CharField(max_length=10)
     at = models.DateTimeField()

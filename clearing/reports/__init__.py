@@ -1,1 +1,1 @@
-"""What the clearing house issues, and its printed forms."""
+"""Builds the values and the printed forms of clearing's documents. Services issue them."""

@@ -1,4 +1,4 @@
-"""О-04, О-05, О-06 and Г-02: a day's movements on each kind of register."""
+"""Builds О-04, О-05, О-06 and Г-02, which show a day's movements on each kind of register."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -24,7 +24,7 @@ FORMS = {
 
 
 def build(registers: Sequence[Register], last_entry: int) -> Iterator[tuple[Form, Values]]:
-    """For one participant: all since the entry that ended the day before."""
+    """Builds one participant's reports from the entries after the day before's `last_entry`."""
     accounts = Account.objects.filter(
         book=REGULATION, holder__in=[each.number for each in registers]
     )

@@ -1,4 +1,4 @@
-"""The reports about contracts: О-03, О-07, О-08, О-09, О-13, Г-01, Г-03 and Г-06."""
+"""Builds the reports about contracts: О-03, О-07, О-08, О-09, О-13, Г-01, Г-03 and Г-06."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -22,11 +22,12 @@ Held = Callable[[Contract, str, str], Decimal]
 
 
 def by_party(contracts: Iterable[Contract]) -> dict[int, list[Role]]:
-    found: dict[int, list[Role]] = defaultdict(list)
-    for each in contracts:
-        found[each.buyer_id].append((each, BUYER))
-        found[each.seller_id].append((each, SELLER))
-    return found
+    """Groups contracts by the ids of their buyers and sellers, each with the side that it takes."""
+    roles: dict[int, list[Role]] = defaultdict(list)
+    for contract in contracts:
+        roles[contract.buyer_id].append((contract, BUYER))
+        roles[contract.seller_id].append((contract, SELLER))
+    return roles
 
 
 def _named(contract: Contract, side: str, parties: Parties) -> dict[str, Any]:
@@ -39,34 +40,37 @@ def _accounts(rows: Mapping[str, list[Values]]) -> list[Values]:
 
 
 def open_obligations(roles: Sequence[Role], parties: Parties, held: Held) -> Values:
-    """A buyer owes money on its clearing register, and a seller goods on its goods register."""
+    """Returns the body of О-03, Г-01 or Г-03.
+
+    A buyer owes money on its clearing register, and a seller owes goods on its goods register.
+    """
     cash, comm, carriage = (defaultdict[str, list[Values]](list) for _ in range(3))
-    for each, side in roles:
-        row = _named(each, side, parties) | {
-            "status": each.status,
-            "preparation_date": each.concluded_on,
-            "settl_date": each.control_from,
-            "provision_date": each.provide_by,
-            "trade_date": each.deliver_by,
-            "quant": each.amount,
-            "value": each.value,
-            "vat": each.vat,
-            "cur_quant": each.cur_quant,
-            "cur_value": each.cur_value,
-            "pawn_value": held(each, side, COLLATERAL),
-            "fee": each.fee,
-            "pos_acc": each.register_of(side),
+    for contract, side in roles:
+        row = _named(contract, side, parties) | {
+            "status": contract.status,
+            "preparation_date": contract.concluded_on,
+            "settl_date": contract.control_from,
+            "provision_date": contract.provide_by,
+            "trade_date": contract.deliver_by,
+            "quant": contract.amount,
+            "value": contract.value,
+            "vat": contract.vat,
+            "cur_quant": contract.cur_quant,
+            "cur_value": contract.cur_value,
+            "pawn_value": held(contract, side, COLLATERAL),
+            "fee": contract.fee,
+            "pos_acc": contract.register_of(side),
         }
         if side == BUYER:
-            cash[registers.clearing_number(each.buyer_register)].append(row)
+            cash[registers.clearing_number(contract.buyer_register)].append(row)
         else:
-            comm[each.goods_register].append(row)
-        if each.is_gas:
+            comm[contract.goods_register].append(row)
+        if contract.is_gas:
             row |= {
-                "deli_value": each.carriage_of(side),
-                "deli_value_paid": held(each, side, TRANSPORT),
+                "deli_value": contract.carriage_of(side),
+                "deli_value_paid": held(contract, side, TRANSPORT),
             }
-            carriage[registers.transport_number(each.register_of(side)[4:])].append(row)
+            carriage[registers.transport_number(contract.register_of(side)[4:])].append(row)
     return {
         "cash": {"account": _accounts(cash), "deliaccount": _accounts(carriage)},
         "comm": {"account": _accounts(comm)},
@@ -74,6 +78,7 @@ def open_obligations(roles: Sequence[Role], parties: Parties, held: Held) -> Val
 
 
 def correction(found: Correction, side: str, parties: Parties) -> Values:
+    """Returns one side's line of О-08 or, for gas, of Г-06."""
     contract = found.contract
     row = _named(contract, side, parties) | vars(found) | {"status": found.type}
     if contract.is_gas:
@@ -92,17 +97,18 @@ def correction(found: Correction, side: str, parties: Parties) -> Values:
 
 
 def penalties(found: Iterable[tuple[Insolvency, str]], parties: Parties) -> Values:
+    """Returns the body of О-07 or О-09."""
     rows: dict[str, list[Values]] = defaultdict(list)
-    for each, side in found:
-        contract = each.contract
-        partner, own = parties[contract.party_id(other_side(side))], contract.register_of(side)
-        rows[own if side == each.side else registers.clearing_number(own)].append({
+    for insolvency, side in found:
+        contract = insolvency.contract
+        partner, register = parties[contract.party_id(other_side(side))], contract.register_of(side)
+        rows[register if side == insolvency.side else registers.clearing_number(register)].append({
             **_named(contract, side, parties),
             "oday": contract.concluded_on,
-            "amount": ZERO if each.reversed_on else each.penalty - each.claimed,
-            "underloadSize": each.shortfall,
-            "direction": str(each),
-            "reason": each.reason,
+            "amount": ZERO if insolvency.reversed_on else insolvency.penalty - insolvency.claimed,
+            "underloadSize": insolvency.shortfall,
+            "direction": str(insolvency),
+            "reason": insolvency.reason,
             "partner": partner.code,
             "partnerName": partner.name,
             "partnerID": partner.pk,
@@ -111,6 +117,7 @@ def penalties(found: Iterable[tuple[Insolvency, str]], parties: Parties) -> Valu
 
 
 def fees(roles: Sequence[Role], month: date) -> Values:
+    """Returns the body of О-13: a month's fees by exchange and by rate."""
     groups: dict[str, dict[Any, list[Values]]] = defaultdict(lambda: defaultdict(list))
     for each, side in roles:
         exchange = registers.TYPES[each.register_of(side)[0]].venue.partition(",")[0]

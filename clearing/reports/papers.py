@@ -1,4 +1,4 @@
-"""The acceptance act and the two powers of attorney of Appendix 1, ready to print."""
+"""Prints the acceptance act and the two powers of attorney of Appendix 1."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +20,7 @@ def _text(label: str) -> forms.CharField:
 
 
 class PaperForm(forms.Form):
-    """Nothing typed here is kept. An empty field is printed as a blank line."""
+    """Asks for what a printed paper needs. Nothing is kept, and an empty field prints blank."""
 
     number = _text("Номер")
     issued_on = DateField(label="Дата")
@@ -35,6 +35,8 @@ class PaperForm(forms.Form):
 
 
 class ActForm(PaperForm):
+    """Fills in the act by which the buyer accepts the goods."""
+
     seller_head = _text("Продавец в лице")
     seller_basis = _text("Он действует на основании")
     buyer_head = _text("Покупатель в лице")
@@ -63,6 +65,8 @@ class ActForm(PaperForm):
 
 
 class AttorneyForm(PaperForm):
+    """Fills in what both powers of attorney have in common."""
+
     place = _text("Место выдачи")
     head = _text("Доверитель в лице")
     basis = _text("Он действует на основании")
@@ -84,17 +88,23 @@ class AttorneyForm(PaperForm):
 
 
 class RepresentativeForm(AttorneyForm):
+    """Fills in the power of attorney for a participant's representative."""
+
     person = _text("Фамилия, имя, отчество представителя")
     passport = _text("Паспорт: серия, номер, кем и когда выдан")
 
 
 class TraderForm(AttorneyForm):
+    """Fills in the power of attorney that lets a trader use a participant's registers."""
+
     trader = _text("Участник торгов, полное наименование")
     client_code = _text("Код клиента участника торгов")
 
 
 @dataclass(frozen=True)
 class Attorney:
+    """One of the powers of attorney that can be printed."""
+
     title: str
     form: type[AttorneyForm]
 

@@ -1,4 +1,4 @@
-"""An incoming form on paper: its values, its amounts in words, and the service marks."""
+"""Prints an incoming form with its values, its amounts in words and the service marks."""
 
 from decimal import Decimal
 
@@ -28,7 +28,7 @@ def _rows(format: Format, values: Values) -> list[tuple[str, str]]:
 
 
 def _marks(document: Document) -> list[tuple[str, str]]:
-    """Blank on a draft, to be filled in by hand."""
+    """Returns the clearing house's marks. On a draft they are blank, to be filled in by hand."""
     marks = dict.fromkeys(
         (
             "Вх. №",
@@ -73,7 +73,7 @@ def order(document: Document, values: Values) -> bytes:
     data = {
         "code": "" if format.code.isascii() else format.code,
         "title": format.title,
-        "number": REF.of(values),
+        "number": REF.get(values),
         "date": day(DOCUMENT_DATE.get(values) or document.received_at),
         "rows": _rows(format, {**values, **issuer}),
         "items": [

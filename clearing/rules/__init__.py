@@ -1,1 +1,1 @@
-"""Pure functions and tables: no ORM, no clock."""
+"""Clearing's grounds for refusal, its pure checks and its tables. Nothing here reads a database."""

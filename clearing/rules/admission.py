@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Warnings of a trading day's dry run about the trades that clearing would admit."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing the orders about a participant's clients: CRCL, DECL and П-12."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,4 @@
-"""The last days for documents about a contract (2.5, 2.6 and 2.7)."""
+"""A contract's four dates, and the limits on moving them and on П-09 (2.5, 2.6)."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import date, timedelta
@@ -29,12 +29,14 @@ UNCHECKED = Rule(
 _FARTHEST_DAYS = 3 * 366
 
 
-# The working day that many after a day, or before it.
+# Gives the day that is so many working days after another, or before it.
 Shift = Callable[[date, int], date]
 _DAYS_FOR_GAS_PROCEEDS = 5
 
 
 class Dates(NamedTuple):
+    """A contract's dates, in the order in which they must fall."""
+
     control_from: date
     provide_by: date
     deliver_by: date
@@ -42,7 +44,7 @@ class Dates(NamedTuple):
 
 
 def last_days_to_move(old: Dates, new: Dates, default_days: int, shift: Shift) -> dict[int, date]:
-    """For each date that changes, by its place in `Dates`."""
+    """Returns the last day for asking to move each date that changes, by its place in `Dates`."""
     to_postpone = (
         old.provide_by - timedelta(1),
         *(shift(each, default_days) for each in old[1:]),
@@ -55,13 +57,15 @@ def last_days_to_move(old: Dates, new: Dates, default_days: int, shift: Shift) -
 
 
 def last_day_to_keep_gas_proceeds(deliver_by: date, *, is_day_ahead: bool) -> date:
+    """Returns the last day on which a seller of gas may file П-09 (2.6)."""
     if is_day_ahead:
         return deliver_by + timedelta(_DAYS_FOR_GAS_PROCEEDS)
-    return (deliver_by.replace(day=1) + timedelta(31)).replace(day=_DAYS_FOR_GAS_PROCEEDS)
+    in_next_month = deliver_by.replace(day=1) + timedelta(31)
+    return in_next_month.replace(day=_DAYS_FOR_GAS_PROCEEDS)
 
 
 def with_settlement_moved(old: Dates, new: Dates) -> Dates:
-    """A later delivery moves the date for settling by as many days."""
+    """Moves the date for settling by as many days as the delivery was put off."""
     delay = new.deliver_by - old.deliver_by
     return new._replace(settle_by=old.settle_by + delay) if delay.days > 0 else new
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing a document about a contract, whatever its form."""
 
 from portal.formats.problems import Rule
 

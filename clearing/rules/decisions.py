@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing what staff decide about a contract: insolvency, rulings and reversals."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing or holding the notices and reports of delivery (6.3, 6.4)."""
 
 from collections.abc import Iterator
 from decimal import Decimal

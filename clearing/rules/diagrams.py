@@ -1,4 +1,4 @@
-"""A course as Markdown: the diagram and the table of docs/clearing-statuses.md."""
+"""Writes docs/clearing-statuses.md, with a diagram and a table for each state machine."""
 
 from clearing.rules import gas_transitions, goods_transitions
 from clearing.rules.state_machine import NEW, StateMachine, Trigger
@@ -13,20 +13,20 @@ open status, and the returns after a change of dates.
 _LEFT_OUT = {Trigger.TERMINATION, Trigger.ANNULMENT, Trigger.NEW_DATES}
 
 
-def _diagram(course: StateMachine) -> list[str]:
-    names = {status: f"s{number}" for number, status in enumerate(course.statuses)} | {NEW: "[*]"}
+def _diagram(machine: StateMachine) -> list[str]:
+    names = {status: f"s{number}" for number, status in enumerate(machine.statuses)} | {NEW: "[*]"}
     arrows = {
         f"    {names[source]} --> {names[row.target]}": None
-        for row in course.transitions
+        for row in machine.transitions
         if row.target and not _LEFT_OUT.intersection(row.triggers)
         for source in row.sources.split()
         if source != row.target
     }
-    labels = (f"    {names[status]}: {status}" for status in course.statuses)
+    labels = (f"    {names[status]}: {status}" for status in machine.statuses)
     return ["```mermaid", "stateDiagram-v2", *labels, *arrows, "```"]
 
 
-def _table(course: StateMachine) -> list[str]:
+def _table(machine: StateMachine) -> list[str]:
     rows = (
         (
             row.sources.replace(" ", ", "),
@@ -36,7 +36,7 @@ def _table(course: StateMachine) -> list[str]:
             "; ".join(each.value for each in row.effects),
             row.clause,
         )
-        for row in course.transitions
+        for row in machine.transitions
     )
     head = (("From", "Trigger", "Guard", "To", "Postings and documents", "Clause"), ("---",) * 6)
     return [f"| {' | '.join(cells)} |" for cells in (*head, *rows)]
@@ -44,11 +44,11 @@ def _table(course: StateMachine) -> list[str]:
 
 def page() -> str:
     lines = [_INTRODUCTION]
-    for title, course in (
+    for title, machine in (
         ("Goods (3.1)", goods_transitions.STATE_MACHINE),
         ("Gas (3.3)", gas_transitions.STATE_MACHINE),
     ):
-        lines += [f"## {title}", "", *_diagram(course), "", *_table(course), ""]
+        lines += [f"## {title}", "", *_diagram(machine), "", *_table(machine), ""]
     return "\n".join(lines)
 
 

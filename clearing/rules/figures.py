@@ -1,4 +1,4 @@
-"""A contract's money, from its price and quantities."""
+"""Works out a contract's money from its price and quantities."""
 
 from decimal import Decimal
 
@@ -11,7 +11,7 @@ DAY_AHEAD_WITHIN_DAYS = 4
 
 
 def value_of(price: Decimal | int, quantity: Decimal) -> Decimal:
-    """Always of the whole quantity so far, so that the parts' roundings cannot add up."""
+    """Returns a quantity's value. Pass the whole quantity so far, or roundings will add up."""
     return to_kopecks(price * quantity)
 
 
@@ -20,14 +20,16 @@ def percent_of(value: Decimal, rate: Decimal) -> Decimal:
 
 
 def vat_in(value: Decimal, rate: int) -> Decimal:
+    """Returns the VAT that a value includes."""
     return to_kopecks(value * rate / (100 + rate))
 
 
 def bounds(quantity: Decimal, tolerance: Decimal) -> tuple[Decimal, Decimal]:
-    """The least and the most that count as full delivery."""
+    """Returns the least and the greatest quantity that count as full delivery."""
     margin = quantity * tolerance / 100
     return quantity - margin, quantity + margin
 
 
 def is_dedicated(pool: str) -> bool:
+    """Says whether the text in a trade's `pool` column names the dedicated pool."""
     return fold(pool).startswith(_DEDICATED_POOL)

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing an admission to gas, transport prices and delivered volumes."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,4 @@
-"""The course of a gas contract: the 21 statuses of 3.3."""
+"""The 21 statuses of a gas contract, and the transitions between them (3.3)."""
 
 from clearing.rules.state_machine import NEW, StateMachine, Transition
 from clearing.rules.state_machine import Effect as Do

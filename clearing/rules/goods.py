@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing or holding the orders that lodge, remove and move goods (6.8)."""
 
 from portal.formats.problems import Rule
 

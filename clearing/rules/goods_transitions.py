@@ -1,4 +1,4 @@
-"""The course of a contract for goods: the 25 statuses of 3.1."""
+"""The 25 statuses of a contract for goods, and the transitions between them (3.1)."""
 
 from clearing.rules.state_machine import NEW, StateMachine, Transition
 from clearing.rules.state_machine import Effect as Do

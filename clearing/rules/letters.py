@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing or holding recalls, letters about payments, requests and papers."""
 
 from portal.formats.problems import Rule
 

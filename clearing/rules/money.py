@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing orders and staff's actions that move roubles or guarantees."""
 
 from decimal import Decimal
 

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing an order of any form: a wrong sender, or a decision of staff."""
 
 from portal.formats.problems import Rule
 

@@ -1,4 +1,7 @@
-"""The statuses that a contract's recorded facts allow (3.1, 3.3), without the transitions."""
+"""Works out which statuses a contract's recorded facts allow (3.1, 3.3).
+
+The audit uses it as a second opinion, so it does not read the transition tables.
+"""
 
 from dataclasses import dataclass
 
@@ -7,6 +10,8 @@ from clearing.rules.sides import BUYER, SELLER
 
 @dataclass(frozen=True)
 class Record:
+    """The facts about one contract that the audit has derived from the books."""
+
     is_gas: bool
     is_dedicated: bool
     has_advance: bool
@@ -15,7 +20,7 @@ class Record:
     is_confirmed: bool
     is_completed: bool
     is_short: bool
-    # For more than has been recorded as claims.
+    # The buyer owes more than has been recorded as claims.
     is_indebted: bool
     # Whether each of these days has come.
     control_began: bool
@@ -30,15 +35,15 @@ class Record:
 
 
 def possible(record: Record) -> set[str]:
-    """Several, where the hour of a control or a ruling of staff chooses between them."""
+    """Returns the statuses that fit. There are several where a control's hour or staff decide."""
     if not record.is_admitted:
         return {"О"}
     if record.insolvent and not record.owes_penalty:
         return _of_gas_verdict(record) if record.is_gas else _of_goods_verdict(record)
-    found = _of_gas(record) if record.is_gas else _of_goods(record)
+    statuses = _of_gas(record) if record.is_gas else _of_goods(record)
     if record.owes_penalty and record.insolvent == SELLER:
         return {"НТ", "НП-С", "НН-С"} if record.is_gas else {"НН-С", "НН-НУ", "Т", "П"}
-    return found
+    return statuses
 
 
 def _unfunded(record: Record, overdue: set[str]) -> set[str]:
@@ -54,16 +59,16 @@ def _of_goods(record: Record) -> set[str]:
         return _unfunded(record, {"СТ"}) | {"ПР"}
     if not record.is_confirmed:
         return {f"ОТ{pool}", "П", *ended, *(["НН-С"] if record.delivery_is_due else [])}
-    going = "АР" if record.has_advance and not record.is_dedicated else f"РТ{pool}"
-    found = {going, *ended, *(("Т", "НН-С") if record.delivery_is_due else ())}
+    delivering = "АР" if record.has_advance and not record.is_dedicated else f"РТ{pool}"
+    statuses = {delivering, *ended, *(("Т", "НН-С") if record.delivery_is_due else ())}
     if not record.is_completed:
-        return found
+        return statuses
     if record.is_short:
-        return found | {"НН-С"}
+        return statuses | {"НН-С"}
     if record.is_indebted:
-        return found | ({"ПЗ-БГ", "РР"} if record.is_dedicated else set())
+        return statuses | ({"ПЗ-БГ", "РР"} if record.is_dedicated else set())
     # A report that came after the default date leaves the seller in default.
-    return {"ИС", *(found if record.delivery_is_due else ended if record.is_revised else ())}
+    return {"ИС", *(statuses if record.delivery_is_due else ended if record.is_revised else ())}
 
 
 def _of_goods_verdict(record: Record) -> set[str]:

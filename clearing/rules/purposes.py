@@ -1,4 +1,4 @@
-"""The purposes of payments (2.2): written for participants, and read as people type them."""
+"""Writes the purposes of payments for participants, and reads them as people type them (2.2)."""
 
 import re
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from portal.formats.values.spelling import fold, latin
 
 
 class Kind(Enum):
-    """Its value is what the purpose says the money is for."""
+    """What a payment is for. The value is the wording of its purpose."""
 
     TRANSPORT = "в обеспечение оплаты стоимости транспортировки газа"
     PENALTY = "для обеспечения оплаты неустойки"
@@ -19,7 +19,7 @@ class Kind(Enum):
 
 
 def _pattern(text: str) -> re.Pattern[str]:
-    """To be found in folded text: no spaces, small letters, look-alikes in Latin."""
+    """Compiles a pattern for folded text: no spaces, no capitals, and look-alikes in Latin."""
     return re.compile(fold(text))
 
 
@@ -42,6 +42,8 @@ _REGISTER = re.compile(f"(?=([A-Z{''.join(registers.CYRILLIC)}][0-9O]{{3}}[0-9A-
 
 @dataclass(frozen=True)
 class Purpose:
+    """All that could be read from the purpose of a payment."""
+
     kind: Kind | None
     # All that could be a register's number; the caller knows which of them exist.
     registers: tuple[str, ...]
@@ -71,7 +73,11 @@ def read(text: str) -> Purpose:
 def write(
     kind: Kind, agreement: str, *, register: str = "", contract: str = "", cites: str = ""
 ) -> str:
-    """`agreement` is its number and date; `cites` is such as «по Требованию №1 от 02.03.2026»."""
+    """Returns the purpose that a participant should give its payment.
+
+    `agreement` is the number and date of the clearing agreement. `cites` is a text such as «по
+    Требованию №1 от 02.03.2026».
+    """
     parts = (
         " ".join(filter(None, ("Перечисление средств", kind.value, cites))),
         agreement and f"Договор {agreement} об оказании клиринговых услуг",

@@ -1,4 +1,4 @@
-"""Registers' types and numbers (section 5), operators' codes (section 4), and transfers (6.11)."""
+"""The types and numbers of registers (5.1), operators' codes (4.1), and transfers (6.11)."""
 
 import re
 from collections.abc import Collection, Container
@@ -43,6 +43,8 @@ LAST_NUMBER = 999
 
 
 class Role(Enum):
+    """What a register is for."""
+
     MONEY = "денежный позиционный"
     GOODS = "товарный позиционный"
     CLEARING = "клиринговый"
@@ -57,6 +59,8 @@ _MAIN, _FARM, _OTHER = "СПбМТСБ", "СПбМТСБ, сельхозпрод
 
 @dataclass(frozen=True)
 class RegisterType:
+    """One type of register, which the first letter of a register's number names (5.1)."""
+
     letter: str
     role: Role
     venue: str = ""
@@ -100,17 +104,16 @@ CYRILLIC = {"Л": "L", "Ф": "F", "Г": "G", "З": "Z"}
 NUMBER = re.compile(f"[{''.join(TYPES)}](?!000)[0-9]{{3}}[0-9A-Z]{{12}}")
 
 # For a position register: those of the other role that serve the same trades, the usual first.
-COUNTERPARTS = {"T": "AE", "P": "BC", "M": "L", "G": "F"} | {
-    money: goods
-    for goods, letters in (("T", "AE"), ("P", "BC"), ("M", "L"), ("G", "F"))
-    for money in letters
-}
+COUNTERPARTS = {
+    "T": "AE", "P": "BC", "M": "L", "G": "F",
+    "A": "T", "E": "T", "B": "P", "C": "P", "L": "M", "F": "G",
+}  # fmt: skip
 FARM_LETTERS = {"A": "E", "B": "C"}
 FARM_VAT = 10
 
 
 def tidy(text: str) -> str:
-    """A register's number as people type it, in Latin letters."""
+    """Rewrites a register's number, as people type it, in Latin letters."""
     number = latin(text).replace("-", "")
     return CYRILLIC.get(number[:1], number[:1]) + number[1:4].replace("O", "0") + number[4:]
 
@@ -120,6 +123,7 @@ def number_of(letter: str, sequence: int, participant: str) -> str:
 
 
 def clearing_number(money_register: str) -> str:
+    """Returns the number of the clearing register that goes with a money register."""
     return TYPES[money_register[0]].clearing + money_register[1:]
 
 
@@ -129,7 +133,10 @@ def transport_number(participant: str) -> str:
 
 
 def operator_code(participant: str, taken: Container[str]) -> str | None:
-    """Participants may share their first eight characters, and then share the 99 numbers too."""
+    """Returns the first free code for a participant's operator, if any is left.
+
+    Participants that share their first eight characters also share the 99 numbers.
+    """
     codes = (f"U{participant[:8]}W{number:02}" for number in range(1, 100))
     return next((code for code in codes if code not in taken), None)
 
@@ -138,7 +145,8 @@ def may_transfer(asset: str, source: Role, target: Role) -> bool:
     if asset == GUARANTEES:
         return source is target is Role.MONEY
     both_hold_money = source in HOLDS_ROUBLES and target in HOLDS_ROUBLES
-    return both_hold_money and not source is target is Role.TRANSPORT
+    both_are_for_transport = source is Role.TRANSPORT and target is Role.TRANSPORT
+    return both_hold_money and not both_are_for_transport
 
 
 def check_role(field: str, number: str, wanted: Collection[Role]) -> Problem | None:

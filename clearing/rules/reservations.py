@@ -1,13 +1,11 @@
-"""TODO: say what this module is for."""
+"""The names under which the ledger blocks money and goods for a contract."""
 
 # What a side may have blocked for a contract. The ledger knows each as `side.name`.
-COLLATERAL, GOODS, PAYMENT, TRANSPORT, PENALTY = (
-    "collateral",
-    "goods",
-    "payment",
-    "transport",
-    "penalty",
-)
+COLLATERAL = "collateral"
+GOODS = "goods"
+PAYMENT = "payment"
+TRANSPORT = "transport"
+PENALTY = "penalty"
 RESERVATIONS = {
     COLLATERAL: "Денежное обеспечение",
     GOODS: "Товар",

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing or holding the orders about a contract's money and its priority."""
 
 from portal.formats.problems import Rule
 

@@ -1,14 +1,9 @@
-"""TODO: say what this module is for."""
+"""The parties to a contract."""
 
 BUYER, SELLER = "buyer", "seller"
-
-
+# Staff may find both sides insolvent at once.
 BOTH = "both"
-
-
 CONTROLLER = "controller"
-
-
 WHOSE = {BUYER: "покупателя", SELLER: "продавца"}
 
 

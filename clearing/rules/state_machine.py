@@ -1,4 +1,4 @@
-"""The terms in which a contract's course is written, and how a table of them is read."""
+"""The terms in which the transition tables are written, and the code that reads a table."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ NEW = "—"
 
 
 class Trigger(Enum):
+    """An event that may move a contract to another status. Its value is its text in the docs."""
+
     ADMISSION = "the trade is loaded"
     CONTROL = "a control of collateral"
     BUYER_TRANSPORT = "a check of buyers' transport collateral"
@@ -30,7 +32,7 @@ class Trigger(Enum):
 
 
 class Fact(Enum):
-    """What a guard may ask of a contract."""
+    """A question that a guard may ask about a contract. `~fact` asks for the opposite."""
 
     COVERED = "both sides are admitted and can give collateral"
     DEDICATED = "dedicated pool"
@@ -75,6 +77,8 @@ class Fact(Enum):
 
 @dataclass(frozen=True)
 class Not:
+    """The negation of a fact in a guard."""
+
     fact: Fact
 
     @property
@@ -83,6 +87,8 @@ class Not:
 
 
 class Effect(Enum):
+    """Something that a transition does to the books, or a document that it issues."""
+
     BLOCK_COLLATERAL = "block both sides' collateral"
     BLOCK_VALUE = "block the value"
     BLOCK_BUYER_TRANSPORT = "block the buyer's transport collateral"
@@ -102,7 +108,10 @@ class Effect(Enum):
 
 @dataclass(frozen=True)
 class Transition:
-    """Statuses are separated by spaces. With no target, the contract keeps its status."""
+    """One row of a transition table.
+
+    `sources` holds statuses separated by spaces. With no `target`, the status stays as it is.
+    """
 
     sources: str
     triggers: tuple[Trigger, ...]
@@ -114,7 +123,7 @@ class Transition:
 
 @dataclass(frozen=True)
 class StateMachine:
-    """Of the rows that fit, the first is taken."""
+    """The statuses of one sort of contract, and its table of transitions."""
 
     # What each status means, in plain words.
     statuses: dict[str, str]
@@ -124,15 +133,16 @@ class StateMachine:
     @cached_property
     def _rows(self) -> dict[tuple[str, Trigger], list[Transition]]:
         rows: dict[tuple[str, Trigger], list[Transition]] = {}
-        for each in self.transitions:
-            for source in each.sources.split():
-                for trigger in each.triggers:
-                    rows.setdefault((source, trigger), []).append(each)
+        for row in self.transitions:
+            for source in row.sources.split():
+                for trigger in row.triggers:
+                    rows.setdefault((source, trigger), []).append(row)
         return rows
 
     def choose(
         self, status: str, trigger: Trigger, holds: Callable[[Fact], bool]
     ) -> Transition | None:
+        """Returns the first row for this status and trigger whose guard holds, if there is one."""
         for row in self._rows.get((status, trigger), ()):
             if all(
                 not holds(each.fact) if isinstance(each, Not) else holds(each) for each in row.guard
@@ -141,4 +151,5 @@ class StateMachine:
         return None
 
     def answers(self, status: str, trigger: Trigger) -> bool:
+        """Says whether the table has any row for this status and trigger."""
         return (status, trigger) in self._rows

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Grounds for refusing an MT message from a participant's remote workplace (УРМ)."""
 
 from portal.formats.problems import Rule
 

@@ -1,7 +1,7 @@
 """The operational day (6.1): its sessions, and the steps that the clearing house takes in them."""
 
 from collections.abc import Container
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import date, time
 from enum import StrEnum
 from itertools import pairwise
@@ -32,7 +32,7 @@ DAYS_OF_WAITING = 3
 
 
 class Step(StrEnum):
-    """In the order of a working day. Its value names its time in `Hours`."""
+    """A step of the operational day, in order. Its value is the name of its time in `Hours`."""
 
     MORNING = "morning"
     FIRST = "first"
@@ -61,10 +61,18 @@ TITLES = {
     "desk_closes": "Конец приема бумажных документов",
 }
 _FOURTH_SESSION_OPENS = time(9)
+# Within each of these, every time must be later than the one before it.
+_SEQUENCES = (
+    ("morning", "opening", "first", "noon", "second", "gas", "cut_off", "close"),
+    ("terminal_opens", "terminal_closes"),
+    ("desk_opens", "desk_closes"),
+)
 
 
 @dataclass(frozen=True)
 class Hours:
+    """The times of one working day: its steps, its sessions and its hours of receipt."""
+
     morning: time = time(9, 20)
     opening: time = time(10)
     first: time = time(10, 30)
@@ -88,22 +96,21 @@ class Hours:
         return found
 
     def session_at(self, moment: time) -> int | None:
-        """The fourth session belongs to the working day before."""
-        starts = (
-            min(_FOURTH_SESSION_OPENS, self.morning),
-            self.opening,
-            self.noon,
-            self.cut_off,
-            self.close,
-        )
-        spans = zip((4, 1, 2, 3), pairwise(starts), strict=True)
-        return next((number for number, (start, end) in spans if start <= moment < end), None)
+        """Returns the session that is open. The fourth belongs to the working day before."""
+        sessions = {
+            4: (min(_FOURTH_SESSION_OPENS, self.morning), self.opening),
+            1: (self.opening, self.noon),
+            2: (self.noon, self.cut_off),
+            3: (self.cut_off, self.close),
+        }
+        for number, (start, end) in sessions.items():
+            if start <= moment < end:
+                return number
+        return None
 
     def out_of_order(self) -> list[str]:
-        """The times that do not come after the one that they must follow."""
-        names = [each.name for each in fields(self)]
-        runs = (names[: names.index("close") + 1], names[-4:-2], names[-2:])
-        pairs = (pair for run in runs for pair in pairwise(run))
+        """Returns the names of the times that do not come after the one that they must follow."""
+        pairs = (pair for sequence in _SEQUENCES for pair in pairwise(sequence))
         return [later for earlier, later in pairs if getattr(self, later) <= getattr(self, earlier)]
 
 

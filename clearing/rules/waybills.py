@@ -1,4 +1,4 @@
-"""The numbers of the shipping papers that a report names, read as people type them."""
+"""Reads the numbers of the shipping papers that a report names, as people type them."""
 
 import re
 
@@ -14,7 +14,7 @@ _SIGN = re.compile(r"\bNo?\.?(?=\d)")
 
 
 def numbers(text: str) -> dict[str, str]:
-    """Each as it was typed, by a key in which letter case and leading zeros make no difference."""
+    """Returns each number as typed, under a key that ignores letter case and leading zeros."""
     for noise in (_DATE, _FORM, _QUANTITY, _SIGN):
         text = noise.sub(" ", text)
     typed = (each.strip(".:-") for each in _NUMBER.findall(text))

@@ -1,4 +1,4 @@
-"""A loaded trading day's trades become contracts. A corrected day's differences go to staff."""
+"""Turns a loaded day's trades into contracts, and refers a corrected day's changes to staff."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -47,11 +47,13 @@ _COMPARED = {
 
 
 def on_day_loaded(version: DayVersion, cause: Document, **_: object) -> None:
+    """Schedules the admission of the trades of a day that this document has loaded."""
     if version.document_id == cause.pk:
         jobs.schedule(ADMISSION_JOB, str(version.pk), clock.now())
 
 
 def admit_day(key: str) -> None:
+    """Admits the trades of the day's version whose id is `key`. This is the job's function."""
     version = DayVersion.objects.get(pk=int(key))
     with operational_day.unit_of_work(f"admission/{key}") as work:
         # Goods and registers that are due today must be there first.
@@ -66,12 +68,15 @@ def trades_of(version: DayVersion) -> QuerySet[Trade]:
 
 
 class Admission:
+    """Admits the trades of one version of a trading day to clearing."""
+
     def __init__(self, work: ClearingUnitOfWork, version: DayVersion) -> None:
         self.work, self.version, self.rates = work, version, Rates(version.date)
         self.codes = dict(Organisation.objects.values_list("id", "code"))
         self._network = GasNetwork(version)
 
     def take_day(self) -> None:
+        """Admits the new trades, and records a discrepancy for each that staff must look at."""
         work, version = self.work, self.version
         Discrepancy.objects.filter(day=version.date, resolution="").update(
             resolution="День загружен заново"
@@ -111,6 +116,7 @@ class Admission:
         self.admit(fresh)
 
     def is_cleared(self, trade: Trade) -> bool:
+        """Says whether either side of the trade has an agreement with the clearing house."""
         return any(self.work.member(bid.firm_id) for bid in (trade.buy_bid, trade.sell_bid))
 
     def _refer(self, type: Discrepancy.Type, trn: int, trade: Trade | None, details: str) -> None:
@@ -124,6 +130,7 @@ class Admission:
         )
 
     def missing_terms(self, trade: Trade) -> str:
+        """Names the tariffs and dates that the trade lacks, or returns an empty text."""
         section = self.version.instruments[trade.instrument.code]["scode"]
         titles = [
             title for name, title, _ in TARIFFS.values() if self.rates.value(name, section) is None
@@ -133,7 +140,7 @@ class Admission:
         return "; ".join(titles)
 
     def _changes(self, contract: Contract, trade: Trade) -> str:
-        """Against the trade as it was loaded, since the sides may have moved its dates since."""
+        """Describes the changes from the trade as loaded, since a contract's dates can move."""
         old, new = self._terms(contract.trade), self._terms(trade)
         return "; ".join(
             f"{title}: было {self._shown(name, old)}, стало {self._shown(name, new)}"
@@ -151,15 +158,11 @@ class Admission:
 
     def _terms(self, trade: Trade) -> dict[str, Any]:
         version = self.version if trade.version_id == self.version.pk else trade.version
-        instrument, more = (
-            version.instruments[trade.instrument.code],
-            TRADES.format.load(trade.more),
-        )
-        buyer, seller, is_gas = (
-            trade.buy_bid.firm_id,
-            trade.sell_bid.firm_id,
-            instrument["scode"] == "GAS",
-        )
+        instrument = version.instruments[trade.instrument.code]
+        more = TRADES.format.load(trade.more)
+        buyer = trade.buy_bid.firm_id
+        seller = trade.sell_bid.firm_id
+        is_gas = instrument["scode"] == "GAS"
         assert trade.delivery_date is not None
         is_soon = (trade.delivery_date - version.date).days <= figures.DAY_AHEAD_WITHIN_DAYS
         sold_from = registers.tidy(trade.sell_bid.register)
@@ -191,7 +194,7 @@ class Admission:
         }
 
     def _register(self, owner: int, named: str, role: Role, trade: Trade) -> str:
-        """The bid's register or, if that has another role, its owner's first that goes with it."""
+        """Returns the bid's register or, if that has another role, the first that goes with it."""
         type, code = registers.TYPES.get(named[:1]), self.codes[owner]
         if type and type.role is role and named[4:] == code:
             return named
@@ -200,7 +203,7 @@ class Admission:
         )
         letters = letters[::-1] if trade.vat_rate == registers.FARM_VAT else letters
         own, source = self.work.registers_of(code).values(), self.work.register(named)
-        found = (
+        candidates = (
             each.number
             for letter in letters
             for each in own
@@ -211,7 +214,7 @@ class Admission:
             and named[4:] == code
         )
         # A number that cannot exist, so that the contract is not admitted and says why.
-        return next(found, registers.number_of("A" if role is Role.MONEY else "T", 0, code))
+        return next(candidates, registers.number_of("A" if role is Role.MONEY else "T", 0, code))
 
     def _contract(self, trade: Trade) -> Contract:
         terms = self._terms(trade)
@@ -229,12 +232,13 @@ class Admission:
         return contract
 
     def admit(self, trades: Sequence[Trade]) -> None:
+        """Makes a contract of each trade, and blocks its collateral or records why it cannot."""
         bulk.insert(contracts := [self._contract(each) for each in trades])
         self.work.ledger.load_reservations([str(each.trn) for each in contracts])
         self._judge(self.work.track(contracts))
 
     def readmit(self, contract: Contract, trade: Trade) -> None:
-        """For a contract in the status О: it starts again on the corrected terms."""
+        """Starts a contract in the status О again, on the corrected terms."""
         new = self._contract(trade)
         for field in Contract._meta.concrete_fields:
             if field.attname not in ("id", "status"):
@@ -255,6 +259,7 @@ class Admission:
             daily_reports.issue_day_ahead(self.work, self.version.date)
 
     def _rejection(self, workflow: ContractWorkflow) -> str:
+        """Says why the contract cannot be admitted, or returns an empty text if it can."""
         work, contract = self.work, workflow.contract
         for side, whose in WHOSE.items():
             member = work.member(contract.party_id(side))

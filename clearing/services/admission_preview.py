@@ -1,4 +1,4 @@
-"""What loading a trading day would do in clearing, for its dry run. Nothing is written."""
+"""Says what loading a trading day would do in clearing, for its dry run. Nothing is written."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -19,11 +19,14 @@ from portal.market.models import DayVersion, Trade
 
 
 def of_day(version: DayVersion, trades: Sequence[Trade]) -> list[Problem | str]:
-    return list(_Preview(ClearingUnitOfWork(dry=True), version).tell(trades))
+    """Returns the warnings and the remarks that the dry run shows for these trades."""
+    return list(_Preview(ClearingUnitOfWork(dry=True), version).describe(trades))
 
 
 class _Preview(Admission):
-    def tell(self, trades: Sequence[Trade]) -> Iterator[Problem | str]:
+    """Goes through an admission in memory, and describes it."""
+
+    def describe(self, trades: Sequence[Trade]) -> Iterator[Problem | str]:
         cleared = list(filter(self.is_cleared, trades))
         if outside := len(trades) - len(cleared):
             yield f"Сделок вне клиринга, где ни одна сторона не его участник: {outside}."
@@ -52,11 +55,13 @@ class _Preview(Admission):
             yield rule(day=show_date(min(passed)), count=len(passed))
 
     def _admissions(self, contracts: Sequence[Contract]) -> Iterator[str]:
-        ledger, bars, blocked = self.work.ledger, Counter[str](), ZERO
+        ledger, rejections, blocked = self.work.ledger, Counter[str](), ZERO
         ledger.load_reservations([str(each.trn) for each in contracts])
         for contract in contracts:
-            bars[bar := self._rejection(workflow := ContractWorkflow(self.work, contract))] += 1
-            if bar:
+            workflow = ContractWorkflow(self.work, contract)
+            rejection = self._rejection(workflow)
+            rejections[rejection] += 1
+            if rejection:
                 continue
             for side in (BUYER, SELLER):
                 for leg in workflow.collateral_legs(side) or ():
@@ -64,10 +69,10 @@ class _Preview(Admission):
                     blocked += leg.held if leg.account_key.asset in (ROUBLES, GUARANTEES) else ZERO
             if contract.is_gas:
                 self._network.use(contract)
-        if admitted := bars.pop("", 0):
+        if admitted := rejections.pop("", 0):
             yield (
                 f"Будет допущено к клирингу договоров: {admitted}. "
                 f"Заблокируется {money(blocked)} ₽ обеспечения, не считая товара продавцов."
             )
-        for bar, count in bars.most_common():
-            yield f"Не будет допущено к клирингу договоров: {count}. {bar}"
+        for rejection, count in rejections.most_common():
+            yield f"Не будет допущено к клирингу договоров: {count}. {rejection}"

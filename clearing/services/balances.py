@@ -1,4 +1,4 @@
-"""What registers hold, for pages and for the API."""
+"""Reads what registers hold, for pages and for the API."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from portal.ledger.models import Account
 
 
 def balances(registers: Iterable[Register]) -> list[tuple[Register, list[Account]]]:
-    """A money register always shows its roubles; any other asset shows while it is there."""
+    """Returns each register with its accounts: roubles always, and other assets if it has any."""
     registers, held = list(registers), defaultdict(list)
     accounts = Account.objects.filter(
         book=REGULATION, holder__in=[each.number for each in registers]

@@ -1,4 +1,4 @@
-"""TODO"""
+"""Makes the postings, and issues the documents, that a contract's transitions call for."""
 
 from collections.abc import Callable
 from decimal import Decimal
@@ -22,6 +22,11 @@ from portal.parties.models import Organisation
 
 
 class ContractPostings(ContractState):
+    """Carries out the effects of one contract's transitions.
+
+    Each method that `EFFECTS` names returns a Russian sentence for the contract's timeline.
+    """
+
     def __init__(self, work: ClearingUnitOfWork, contract: Contract) -> None:
         super().__init__(work, contract)
         # The obligations and the quantity before the report that is being executed.
@@ -30,6 +35,7 @@ class ContractPostings(ContractState):
 
     @property
     def obligations(self) -> tuple[Decimal, Decimal]:
+        """Returns the quantity still to be delivered and the money still to be paid."""
         return self.contract.cur_quant, self.contract.cur_value
 
     def add_correction(
@@ -62,7 +68,7 @@ class ContractPostings(ContractState):
         self.work.post(f"{memo} по договору {self.contract}", legs, self.reference)
 
     def _secure(self, memo: str, legs: list[Leg] | None) -> None:
-        """Money that is found late to have come in time is also blocked as of its last day."""
+        """Posts a blocking, dated back to the last day for paying if its control has passed."""
         assert legs is not None
         value_on = None if self.is_curable else self.last_day_to_pay
         self.work.post(f"{memo} по договору {self.contract}", legs, self.reference, value_on)
@@ -71,16 +77,15 @@ class ContractPostings(ContractState):
         contract = self.contract
         self._post("Заблокировано обеспечение покупателя", self.collateral_legs(BUYER))
         self._post("Заблокировано обеспечение продавца", self.collateral_legs(SELLER))
-        contract.seller_collateral, contract.admitted_on = (
-            self.held(SELLER, COLLATERAL),
-            self.work.day,
-        )
+        contract.seller_collateral = self.held(SELLER, COLLATERAL)
+        contract.admitted_on = self.work.day
         sellers = (
             f"{money(contract.seller_collateral)} ₽" if contract.seller_collateral else "товар"
         )
         return f"Заблокировано: у покупателя {money(contract.collateral)} ₽, у продавца {sellers}."
 
     def block_value(self) -> str:
+        """Blocks the buyer's payment, and gives the seller back any time that the exchange lost."""
         self._secure("Заблокирована оплата", self.funding_legs())
         contract, today = self.contract, self.work.today
         since = contract.provide_by if contract.deliver_by < today else self.last_control.date()
@@ -108,39 +113,44 @@ class ContractPostings(ContractState):
         return f"Продавцу выплачен аванс {money(amount)} ₽."
 
     def write_off_and_pay(self) -> str:
+        """Writes the shipped goods off, pays for them and adds a line to О-08."""
         contract, shipped = self.contract, self._shipped
         if not contract.seller_collateral:
             held = min(shipped, self.held(SELLER, GOODS))
             amount = held + min(shipped - held, self.work.ledger.free(self.goods_account))
-            gone = self.work.house("warehouses", contract.goods)
+            warehouses = self.work.house("warehouses", contract.goods)
             self._post(
                 "Отгружен товар",
-                [Leg(self.goods_account, -amount, -held, f"{SELLER}.{GOODS}"), Leg(gone, amount)],
+                [
+                    Leg(self.goods_account, -amount, -held, f"{SELLER}.{GOODS}"),
+                    Leg(warehouses, amount),
+                ],
             )
-        paid = contract.paid
+        paid_before = contract.paid
         if contract.is_open:
-            told = self.pay()
+            text = self.pay()
             # What was paid out under a reversed report is earned by this one.
             debts.claim_up_to(self, max(contract.claimed, -contract.unearned))
         else:
             is_replacement = contract.is_gas or shipments.has_reversed(contract.trn)
-            told = self._pay_again() if is_replacement else ""
-            told = f"{told} {debts.claim_up_to(self, contract.balance)}".strip()
+            text = self._pay_again() if is_replacement else ""
+            text = f"{text} {debts.claim_up_to(self, contract.balance)}".strip()
         is_demanded = self.insolvency and self.insolvency.is_demanded
         self.add_correction(
             "К" if is_demanded else "З" if contract.is_completed else "Ч",
             shipped,
-            contract.paid - paid,
+            contract.paid - paid_before,
         )
         return (
-            f"Поставлено {number(contract.delivered)} из {number(contract.amount)}. {told}".strip()
+            f"Поставлено {number(contract.delivered)} из {number(contract.amount)}. {text}".strip()
         )
 
     def _pay_again(self) -> str:
-        """After a contract's end, from what a reversal had given back to the buyer."""
+        """Pays the seller after the contract's end, from what a reversal gave the buyer."""
         contract, free = self.contract, self.work.ledger.free
         unclaimed = max(contract.debt - max(contract.claimed, ZERO), ZERO)
-        proceeds.pay(self, amount := min(unclaimed, free(self.clearing_account(BUYER))))
+        amount = min(unclaimed, free(self.clearing_account(BUYER)))
+        proceeds.pay(self, amount)
         if contract.is_dedicated:
             guarantees = [self.money_account(BUYER, GUARANTEES)]
             legs = blocking(f"{BUYER}.{PAYMENT}", unclaimed - amount, guarantees, free)
@@ -148,18 +158,22 @@ class ContractPostings(ContractState):
         return f"Продавцу оплачено {money(amount)} ₽." if amount else ""
 
     def pay(self) -> str:
-        proceeds.pay(self, amount := min(self.contract.debt, self.payable))
+        """Pays the seller as much of the buyer's debt as there are roubles for."""
+        amount = min(self.contract.debt, self.payable)
+        proceeds.pay(self, amount)
         proceeds.release_surplus(self)
         return f"Продавцу оплачено {money(amount)} ₽." if amount else ""
 
     def settle_debt(self) -> str:
-        self._before, paid = self.obligations, self.contract.paid
-        told = self.pay()
-        if self.contract.paid > paid and not self.contract.is_gas:
-            self.add_correction("П", ZERO, self.contract.paid - paid)
-        return told
+        """Pays like `pay`, and records the payment in О-08."""
+        self._before, paid_before = self.obligations, self.contract.paid
+        text = self.pay()
+        if self.contract.paid > paid_before and not self.contract.is_gas:
+            self.add_correction("П", ZERO, self.contract.paid - paid_before)
+        return text
 
     def settle_debts(self) -> str:
+        """Pays the buyer's debt, from its collateral too, and records what is left as claims."""
         contract, paid = self.contract, ""
         if contract.debt and contract.is_open:
             debts.pledge_collateral(self)
@@ -167,6 +181,7 @@ class ContractPostings(ContractState):
         return f"{paid} {debts.claim_up_to(self, contract.balance)}".strip()
 
     def release(self, *sides: str, only: str = "") -> str:
+        """Releases all that these sides have blocked, or `only` one reservation."""
         legs = [
             block(account_key, name, -amount)
             for side in sides
@@ -176,19 +191,24 @@ class ContractPostings(ContractState):
         return "Обеспечение разблокировано." if legs else ""
 
     def send_demand(self) -> str:
-        found, contract = self.insolvency, self.contract
-        assert found is not None
-        has_guarantee = self.held(found.side, COLLATERAL, asset=GUARANTEES)
+        """Blocks the insolvent side's free money, and demands the rest of its penalty."""
+        insolvency, contract = self.insolvency, self.contract
+        assert insolvency is not None
+        has_guarantee = self.held(insolvency.side, COLLATERAL, asset=GUARANTEES)
         form = notices.REPLACEMENT_DEMAND if has_guarantee else notices.PENALTY_DEMAND
-        register = self.work.register(contract.register_of(found.side))
+        register = self.work.register(contract.register_of(insolvency.side))
         assert register is not None
         # Otherwise the same free money would be counted toward another penalty too.
         account_key = register.account_key()
         self._post(
             "На уплату неустойки",
-            [block(account_key, f"{found.side}.{PENALTY}", self.work.ledger.free(account_key))],
+            [
+                block(
+                    account_key, f"{insolvency.side}.{PENALTY}", self.work.ledger.free(account_key)
+                )
+            ],
         )
-        partner = Organisation.objects.get(pk=contract.party_id(other_side(found.side)))
+        partner = Organisation.objects.get(pk=contract.party_id(other_side(insolvency.side)))
         values = {
             "trn": self.reference,
             "trade_date": contract.concluded_on,
@@ -202,39 +222,42 @@ class ContractPostings(ContractState):
             values,
             contract,
         )
-        found.is_demanded = True
-        found.save()
+        insolvency.is_demanded = True
+        insolvency.save()
         return f"Денег на неустойку не хватает: направлено требование {form.code}."
 
     def penalise(self) -> str:
-        found = self.insolvency
-        assert found is not None
-        held = self.reserved(found.side, COLLATERAL, PENALTY)
+        """Pays the penalty to the injured side, and records any part that is left as a claim."""
+        insolvency = self.insolvency
+        assert insolvency is not None
+        held = self.reserved(insolvency.side, COLLATERAL, PENALTY)
         legs = [
             block(account_key, name, -amount)
             for name, account_key, amount in held
             if account_key.asset == ROUBLES
         ]
-        paid = found.penalty - found.claimed
+        paid = insolvency.penalty - insolvency.claimed
         self._post(
             "Неустойка",
             [
                 *legs,
                 *move(
-                    self.money_account(found.side),
-                    self.clearing_account(other_side(found.side)),
+                    self.money_account(insolvency.side),
+                    self.clearing_account(other_side(insolvency.side)),
                     paid,
                 ),
             ],
         )
-        found.collected_on = self.work.day
-        found.save()
+        insolvency.collected_on = self.work.day
+        insolvency.save()
         reference = debts.penalty_reference(self.contract)
-        claimed = debts.secure(self, found.side, Claim.Type.PENALTY, found.claimed, reference)
+        claimed = debts.secure(
+            self, insolvency.side, Claim.Type.PENALTY, insolvency.claimed, reference
+        )
         return f"Уплачена неустойка {money(paid)} ₽. {claimed}".strip()
 
     def block_again(self) -> None:
-        """Whatever a reversed report had released, as far as it is still there."""
+        """Blocks what a reversed report had released, as far as it is still there."""
         contract, free = self.contract, self.work.ledger.free
         wanted = [
             (BUYER, PAYMENT, contract.cur_value, self.paying_account_keys),
@@ -256,7 +279,6 @@ class ContractPostings(ContractState):
         return [self.money_account(side), self.money_account(side, GUARANTEES)]
 
 
-# Each makes its postings, and says in Russian what it did.
 EFFECTS: dict[Effect, Callable[[ContractPostings], str]] = {
     Effect.BLOCK_COLLATERAL: ContractPostings.block_collateral,
     Effect.BLOCK_VALUE: ContractPostings.block_value,

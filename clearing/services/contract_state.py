@@ -1,4 +1,4 @@
-"""The state of a contract: its accounts, what is blocked for it, and its deadlines."""
+"""Answers questions about a contract: its accounts, what is blocked for it, and its deadlines."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
@@ -25,17 +25,18 @@ def blocking(
     account_keys: Sequence[AccountKey],
     free: Callable[[AccountKey], Decimal],
 ) -> list[Leg]:
-    """The legs that block as much of the amount as there is, taking the accounts in turn."""
+    """Returns legs that block as much of the amount as there is, taking the accounts in turn."""
     legs = []
     for account_key in account_keys:
-        legs.append(
-            block(account_key, reservation, part := max(min(amount, free(account_key)), ZERO))
-        )
+        part = max(min(amount, free(account_key)), ZERO)
+        legs.append(block(account_key, reservation, part))
         amount -= part
     return legs
 
 
 class ContractState:
+    """Reads one contract together with the ledger and the schedule. It changes nothing."""
+
     def __init__(self, work: ClearingUnitOfWork, contract: Contract) -> None:
         self.work, self.contract, self.reference = work, contract, str(contract.trn)
         # Why a trade cannot be admitted, if it cannot.
@@ -43,6 +44,7 @@ class ContractState:
 
     @property
     def parties(self) -> set[int]:
+        """Returns the ids of the buyer, the seller and any controller."""
         contract = self.contract
         return {contract.buyer_id, contract.seller_id, contract.controller_id or contract.seller_id}
 
@@ -64,7 +66,7 @@ class ContractState:
         )
 
     def reserved(self, side: str, *names: str) -> list[tuple[str, AccountKey, Decimal]]:
-        """Each reservation's full name, account and amount; with no names, all of the side's."""
+        """Returns the full name, account and amount of the side's named reservations, or of all."""
         wanted = [f"{side}.{name}" for name in names or RESERVATIONS]
         found = self.work.ledger.reserved(self.reference).items()
         return [
@@ -72,6 +74,7 @@ class ContractState:
         ]
 
     def held(self, side: str, *names: str, asset: str = "") -> Decimal:
+        """Returns how much the side has blocked under these names, in one asset or in all."""
         found = self.reserved(side, *names)
         return sum(
             (amount for _, account_key, amount in found if asset in ("", account_key.asset)), ZERO
@@ -97,7 +100,10 @@ class ContractState:
     def _cover_in_time(
         self, side: str, name: str, amount: Decimal, account_keys: Sequence[AccountKey]
     ) -> list[Leg] | None:
-        """After the last control only money that came before it counts, whenever it was loaded."""
+        """Returns legs like `covering_legs`, but from money that came in time.
+
+        After the last control only money that came before it counts, whenever it was loaded.
+        """
         if (
             legs := self.covering_legs(side, name, amount, account_keys)
         ) is None or self.is_curable:
@@ -112,6 +118,10 @@ class ContractState:
         return legs if sum(leg.held for leg in legs) >= amount else None
 
     def collateral_legs(self, side: str, planned: Sequence[Leg] = ()) -> list[Leg] | None:
+        """Returns legs that block the side's collateral, or None if it has too little.
+
+        A seller gives its goods if it has them all. `planned` are legs that are not yet posted.
+        """
         contract = self.contract
         if side == SELLER and (
             goods := self.covering_legs(SELLER, GOODS, contract.amount, [self.goods_account])
@@ -122,6 +132,7 @@ class ContractState:
 
     @property
     def unfunded(self) -> Decimal:
+        """Returns how much of the buyer's obligation is not blocked yet."""
         return max(self.contract.cur_value - self.held(BUYER, PAYMENT), ZERO)
 
     @property
@@ -130,9 +141,11 @@ class ContractState:
         return [*guarantees, self.clearing_account(BUYER)]
 
     def funding_legs(self) -> list[Leg] | None:
+        """Returns legs that block the rest of the contract's value, or None if money is short."""
         return self._cover_in_time(BUYER, PAYMENT, self.unfunded, self.paying_account_keys)
 
     def transport_legs(self, side: str) -> list[Leg] | None:
+        """Returns legs that block the side's transport collateral, or None if money is short."""
         lacking = self.contract.carriage_of(side) - self.held(side, TRANSPORT)
         return self._cover_in_time(side, TRANSPORT, lacking, [self.transport_account(side)])
 
@@ -141,7 +154,11 @@ class ContractState:
 
     @property
     def payable(self) -> Decimal:
-        """In the dedicated pool, money not sent for the contract is left until it is due."""
+        """Returns the roubles from which the seller can be paid now.
+
+        In the dedicated pool, money that was not sent for this contract is left alone until the
+        date for settling.
+        """
         may_take_free = not self.contract.is_dedicated or self.work.today >= self.contract.settle_by
         free = self.work.ledger.free(self.clearing_account(BUYER)) if may_take_free else ZERO
         return self.held(BUYER, PAYMENT, asset=ROUBLES) + free
@@ -155,33 +172,41 @@ class ContractState:
 
     @property
     def penalty_lacking(self) -> Decimal:
-        if (found := self.insolvency) is None or not found.penalty:
+        """Returns how much of the penalty the insolvent side's roubles do not cover."""
+        if (insolvency := self.insolvency) is None or not insolvency.penalty:
             return ZERO
-        at_hand = self.held(found.side, COLLATERAL, PENALTY, asset=ROUBLES)
-        at_hand += self.work.ledger.free(self.money_account(found.side))
-        return max(found.penalty - found.claimed - at_hand, ZERO)
+        at_hand = self.held(insolvency.side, COLLATERAL, PENALTY, asset=ROUBLES)
+        at_hand += self.work.ledger.free(self.money_account(insolvency.side))
+        return max(insolvency.penalty - insolvency.claimed - at_hand, ZERO)
 
     @property
     def may_demand(self) -> bool:
-        """О-12, which asks to replace a guarantee, goes out the day after the decision (6.10)."""
-        if (found := self.insolvency) is None or found.is_demanded:
+        """Says whether the demand for a penalty is due and has not been sent.
+
+        О-12, which asks to replace a guarantee, goes out on the day after the decision (6.10).
+        """
+        if (insolvency := self.insolvency) is None or insolvency.is_demanded:
             return False
         return (
-            not self.held(found.side, COLLATERAL, asset=GUARANTEES)
-            or self.work.today > found.decided_on
+            not self.held(insolvency.side, COLLATERAL, asset=GUARANTEES)
+            or self.work.today > insolvency.decided_on
         )
 
     @property
     def provision_ends(self) -> datetime:
-        """Monthly gas has no days of grace, so it gets the control of that day's fourth session."""
-        contract, days = self.contract, self.work.schedule
+        """Returns the moment at which the provision date is over.
+
+        Monthly gas has no days of grace, so it gets the control of that day's fourth session.
+        """
+        contract, schedule = self.contract, self.work.schedule
         if contract.is_gas and not contract.is_day_ahead:
-            return days.step_on(days.shift(contract.provide_by, 1), Step.MORNING).at
-        return days.step_on(
+            return schedule.step_on(schedule.shift(contract.provide_by, 1), Step.MORNING).at
+        return schedule.step_on(
             contract.provide_by, Step.GAS if contract.is_day_ahead else Step.CLOSE
         ).at
 
     def default_day(self, deadline: date) -> date:
+        """Returns the default date for a deadline, which is the last of its days of grace."""
         return self.work.schedule.shift_past_outages(deadline, self.contract.default_days)
 
     @property
@@ -195,6 +220,7 @@ class ContractState:
 
     @property
     def notice_by(self) -> date:
+        """Returns the last day for П-10 or К-02."""
         contract = self.contract
         return min(
             self.work.schedule.shift(contract.provide_by, contract.notice_days), contract.deliver_by
@@ -207,22 +233,26 @@ class ContractState:
 
     @property
     def last_control(self) -> datetime:
-        """For goods it is that of the default date's fourth session, the next morning (6.1)."""
+        """Returns the moment of the last control that can find the buyer's money.
+
+        For goods it is in the default date's fourth session, on the next morning (6.1).
+        """
         if self.contract.is_gas:
             return self.provision_ends
-        days = self.work.schedule
-        return days.step_on(days.shift(self.last_day_to_pay, 1), Step.MORNING).at
+        schedule = self.work.schedule
+        return schedule.step_on(schedule.shift(self.last_day_to_pay, 1), Step.MORNING).at
 
     @property
     def is_curable(self) -> bool:
-        """Whether money that comes now still counts. A contract gets one control at least."""
+        """Says whether money that comes now still counts. A contract gets one control at least."""
         return not self.contract.is_controlled or self.work.now <= self.last_control
 
     @property
     def delivered_in_time(self) -> Decimal:
-        """By the reports that were filed by the seller's default date, whenever executed.
+        """Returns the quantity in the reports that were filed by the seller's default date.
 
-        A later one that replaces a reversed short report counts for no more than that one stated.
+        It does not matter when they were executed. A later report that replaces a reversed short
+        one counts for no more than that one stated.
         """
         contract = self.contract
         last_day = contract.short_on or self.seller_default
@@ -240,7 +270,10 @@ class ContractState:
 
     @property
     def has_awaited_documents(self) -> bool:
-        """The exchange's delay is not the seller's, so its position stands meanwhile."""
+        """Says whether the exchange has yet to read or check a document that may have come in time.
+
+        That delay is not the seller's, so the seller is not counted as late meanwhile.
+        """
         if not self.parties.isdisjoint(self.work.unread):
             return True
         kinds = (*shipments.KINDS, contracts.POSTPONEMENT.code)
@@ -253,6 +286,7 @@ class ContractState:
         return amount < figures.bounds(self.contract.amount, self.contract.tolerance)[0]
 
     def holds(self, fact: Fact) -> bool:
+        """Answers a question that a guard of the transition table asks."""
         return bool(FACTS[fact](self))
 
 

@@ -1,4 +1,4 @@
-"""Moving a contract along its course: each transition with its postings and its timeline entry."""
+"""Moves a contract from status to status, by the transition tables in `rules/`."""
 
 from datetime import date
 from decimal import Decimal
@@ -17,9 +17,11 @@ from portal.mail import outbox
 
 
 class ContractWorkflow(ContractPostings):
+    """Applies events to one contract: it picks each transition, runs its effects and records it."""
+
     @classmethod
     def of(cls, work: ClearingUnitOfWork, trn: int) -> Self:
-        """For a contract that is known to exist."""
+        """Returns the workflow of a contract that is known to exist."""
         contract = work.contract(trn)
         assert contract is not None
         return cls(work, contract)
@@ -35,23 +37,21 @@ class ContractWorkflow(ContractPostings):
         )
 
     def fire(self, trigger: Trigger, text: str = "") -> bool:
+        """Takes the first transition that fits the trigger, and says whether there was one."""
         contract = self.contract
         row = contract.state_machine.choose(contract.status, trigger, self.holds)
         if row is None:
             return False
-        was_open, told = contract.is_open, [text, *(EFFECTS[each](self) for each in row.effects)]
+        was_open = contract.is_open
+        sentences = [text, *(EFFECTS[effect](self) for effect in row.effects)]
         is_new = row.target not in ("", contract.status)
         contract.status = row.target or contract.status
         contract.finished_on = None if contract.is_open else contract.finished_on or self.work.day
-        self.record(" ".join(filter(None, told)), contract.status if is_new else "")
+        self.record(" ".join(filter(None, sentences)), contract.status if is_new else "")
         if self.insolvency and self.insolvency.is_demanded and not contract.is_in_work:
             contract.demands.update(is_open=False)
-        if (
-            was_open
-            and not contract.is_open
-            and contract.is_confirmed
-            and not contract.is_completed
-        ):
+        has_ended = was_open and not contract.is_open
+        if has_ended and contract.is_confirmed and not contract.is_completed:
             self.mail_party(
                 contract.controller_id or contract.seller_id,
                 f"Поручение на поставку К-03 отозвано. {contract.status_text}.",
@@ -59,7 +59,7 @@ class ContractWorkflow(ContractPostings):
         return True
 
     def mail_party(self, organisation_id: int, text: str) -> None:
-        """By mail, of what the regulation has no form for."""
+        """Mails a party about something that the regulation has no form for."""
         if (member := self.work.member(organisation_id)) and member.email:
             context = {"contract": self.contract, "text": text}
             outbox.write(
@@ -67,10 +67,12 @@ class ContractWorkflow(ContractPostings):
             )
 
     def fire_repeatedly(self, trigger: Trigger) -> None:
+        """Fires the trigger until no transition fits."""
         while self.fire(trigger):
             pass
 
     def follow_clock(self) -> None:
+        """Takes the transitions that the passing of time has made due."""
         contract = self.contract
         is_unreported = contract.delivered and not (contract.is_completed or self.insolvency)
         if (
@@ -87,7 +89,7 @@ class ContractWorkflow(ContractPostings):
     def deliver(
         self, total: Decimal, trigger: Trigger, text: str, filed_on: date | None = None
     ) -> None:
-        """`total` is all that has been delivered so far."""
+        """Executes a report of delivery. `total` is all that has been delivered so far."""
         contract = self.contract
         if filed_on:
             contract.reported_on = max(filed_on, contract.reported_on or filed_on)
@@ -100,6 +102,7 @@ class ContractWorkflow(ContractPostings):
             postponements.leave_time_to_settle(self)
 
     def net(self, amount: Decimal) -> None:
+        """Sets an amount off against the buyer's obligation, as П-05 asks."""
         self._before = self.obligations
         self.contract.netted += amount
         proceeds.release_surplus(self)
@@ -107,7 +110,7 @@ class ContractWorkflow(ContractPostings):
         self.record(f"Зачтено {money(amount)} ₽.")
 
     def count_repayment(self, debtor: str, amount: Decimal) -> None:
-        """A claim that is paid is a payment under the contract, or the return of one."""
+        """Counts a repaid claim as a payment under the contract, or as the return of one."""
         contract, before = self.contract, self.obligations
         change = amount if debtor == BUYER else -amount
         contract.paid, contract.claimed = contract.paid + change, contract.claimed - change
@@ -121,6 +124,7 @@ class ContractWorkflow(ContractPostings):
         self.record(f"В счет задолженности {WHOSE[debtor]} уплачено {money(amount)} ₽.")
 
     def lift_penalty(self) -> None:
+        """Cancels a penalty that has not been collected, so that the contract can end."""
         assert self.insolvency is not None
         self.insolvency.penalty = ZERO
         self.insolvency.save()

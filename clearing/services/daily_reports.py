@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Issues the reports that each participant gets when an operational day closes."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -21,7 +21,10 @@ from portal.parties.models import Organisation
 
 
 def issue(work: ClearingUnitOfWork, contracts: Sequence[Contract]) -> None:
-    """`contracts` were open when the step began. The run's work is saved by now."""
+    """Issues the day's reports and, on a month's last working day, the bills for fees.
+
+    `contracts` are those that were in work when the step began. `work` must be saved already.
+    """
     members = Member.objects.filter(is_participant=True).select_related("organisation").in_bulk()
     if not members:
         return
@@ -40,7 +43,7 @@ def issue(work: ClearingUnitOfWork, contracts: Sequence[Contract]) -> None:
 def issue_corrected(
     work: ClearingUnitOfWork, parties: Collection[int], penalty: Insolvency | None = None
 ) -> None:
-    """After a reversal: the day's reports so far, and those that showed a reversed penalty."""
+    """Issues the day's reports so far after a reversal, and those that showed a changed penalty."""
     work.save()
     participants = Member.objects.filter(is_participant=True, pk__in=parties)
     members = participants.select_related("organisation").in_bulk()
@@ -53,7 +56,7 @@ def issue_corrected(
 
 
 def issue_day_ahead(work: ClearingUnitOfWork, day: date) -> None:
-    """Г-03 goes out at admission: these contracts' deadline may come before the day closes."""
+    """Issues Г-03 at admission, since these contracts' deadline may come before the day closes."""
     admitted = list(
         Contract.objects.filter(concluded_on=day, is_day_ahead=True)
         .exclude(admitted_on=None)
@@ -130,7 +133,7 @@ def _announce_gas_terms(work: ClearingUnitOfWork) -> None:
 
 
 def _bill(work: ClearingUnitOfWork) -> None:
-    """By the operational day of admission, so that no contract is missed or billed twice."""
+    """Issues О-13. It goes by the day of admission, so each contract is billed exactly once."""
     admitted = Contract.objects.filter(admitted_on__range=(work.day.replace(day=1), work.day))
     for id, roles in obligations.by_party(admitted.order_by("trn")).items():
         notify(work, id, notices.FEES, obligations.fees(roles, work.day))

@@ -1,4 +1,4 @@
-"""What lies ahead for a participant: each contract's next deadline, and what to pay in by when."""
+"""Works out each contract's next deadlines, and what a participant must pay in by when."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -23,6 +23,8 @@ from portal.parties.models import Organisation
 
 @dataclass(frozen=True)
 class Deadline:
+    """Something that one side of a contract must do by a time."""
+
     side: str
     at: datetime
     what: str
@@ -38,7 +40,8 @@ class Deadline:
 
 
 def of_contract(state: ContractState) -> Iterator[Deadline]:
-    contract, days = state.contract, state.work.schedule
+    """Yields the deadlines that the contract's sides face now."""
+    contract, schedule = state.contract, state.work.schedule
     if not contract.is_open or state.insolvency:
         return
 
@@ -52,12 +55,12 @@ def of_contract(state: ContractState) -> Iterator[Deadline]:
         return Deadline(side, at, what, penalties.penalty(state, side), account_key, amount)
 
     # Money counts only if it is there at the day's last control.
-    provision = days.step_on(
+    provision = schedule.step_on(
         contract.provide_by, Step.GAS if contract.is_day_ahead else Step.CUT_OFF
     ).at
     if contract.debt:
         owed = max(contract.debt - state.held(BUYER, PAYMENT, asset=ROUBLES), ZERO)
-        settling = days.step_on(contract.settle_by, Step.CUT_OFF).at
+        settling = schedule.step_on(contract.settle_by, Step.CUT_OFF).at
         yield deadline(
             BUYER, settling, "оплатить поставленный товар", state.clearing_account(BUYER), owed
         )
@@ -79,47 +82,48 @@ def of_contract(state: ContractState) -> Iterator[Deadline]:
     elif contract.is_funded and not contract.is_confirmed:
         yield deadline(
             SELLER,
-            days.step_on(state.notice_by, Step.CUT_OFF).at,
+            schedule.step_on(state.notice_by, Step.CUT_OFF).at,
             "подтвердить поставку уведомлением П-10 или К-02",
         )
     elif contract.is_confirmed and not contract.is_completed:
         yield deadline(
             SELLER,
-            days.step_on(contract.deliver_by, Step.CUT_OFF).at,
+            schedule.step_on(contract.deliver_by, Step.CUT_OFF).at,
             "завершить поставку" if contract.is_gas else "завершить поставку и отчитаться о ней",
         )
 
 
 @dataclass(frozen=True)
 class PaymentDue:
-    """Money to pay in. A demand has no date but "now"."""
+    """Money that a participant must pay in. A demand is due at once, and has no `by`."""
 
     register: str
     amount: Decimal
     by: datetime | None
     ground: str
     purpose: str
-    # Of a demand that staff may close.
+    # It is set for a demand that staff may close.
     demand_id: int | None = None
 
 
 def payments_due(work: ClearingUnitOfWork, participant: Organisation) -> list[PaymentDue]:
+    """Returns the participant's open demands, and then what it lacks for its contracts."""
     member = work.member(participant.pk)
     if member is None:
         return []
     demands = Demand.objects.filter(organisation=participant, is_open=True).select_related(
         "register", "notice"
     )
-    found = [
+    payments = [
         PaymentDue(
-            each.register.number,
-            each.unpaid,
+            demand.register.number,
+            demand.unpaid,
             None,
-            f"{each.notice.kind} № {each.notice.number}",
-            each.purpose,
-            None if each.contract_id else each.pk,
+            f"{demand.notice.kind} № {demand.notice.number}",
+            demand.purpose,
+            None if demand.contract_id else demand.pk,
         )
-        for each in demands.order_by("id")
+        for demand in demands.order_by("id")
     ]
     for (account_key, at, is_dedicated), (amount, trns) in _shortfalls(work, participant).items():
         kind = (
@@ -129,7 +133,7 @@ def payments_due(work: ClearingUnitOfWork, participant: Organisation) -> list[Pa
         ground = (
             "Договоры № " + ", ".join(trns[:5]) + (f" и еще {len(trns) - 5}" if trns[5:] else "")
         )
-        found.append(
+        payments.append(
             PaymentDue(
                 account_key.holder,
                 amount,
@@ -138,13 +142,17 @@ def payments_due(work: ClearingUnitOfWork, participant: Organisation) -> list[Pa
                 purposes.write(kind, member.agreement, **named),
             )
         )
-    return found
+    return payments
 
 
 def _shortfalls(
     work: ClearingUnitOfWork, participant: Organisation
 ) -> dict[tuple[AccountKey, datetime, int], tuple[Decimal, list[str]]]:
-    """Free money counts toward the earliest deadlines. A dedicated contract is paid apart."""
+    """Returns what is lacking, and for which contracts, by account and deadline.
+
+    Free money counts toward the earliest deadlines. A contract of the dedicated pool is paid for
+    apart, so its number is in the key; for the others that place holds 0.
+    """
     open = Contract.objects.open().select_related("insolvency")
     contracts = list(
         open.filter(buyer=participant) | open.filter(seller=participant, section="GAS")
@@ -159,7 +167,7 @@ def _shortfalls(
         and (state.contract.debt or state.is_curable)
     ]
     spent: dict[AccountKey, Decimal] = defaultdict(Decimal)
-    found: dict[tuple[AccountKey, datetime, int], tuple[Decimal, list[str]]] = {}
+    shortfalls: dict[tuple[AccountKey, datetime, int], tuple[Decimal, list[str]]] = {}
     for need, state in sorted(needs, key=lambda pair: (pair[0].at, pair[1].contract.trn)):
         assert need.account_key is not None
         contract, lacking = state.contract, need.amount
@@ -172,6 +180,6 @@ def _shortfalls(
             spent[account_key], lacking = spent[account_key] + part, lacking - part
         if lacking:
             key = (need.account_key, need.at, contract.trn if contract.is_dedicated else 0)
-            amount, trns = found.get(key, (ZERO, []))
-            found[key] = (amount + lacking, [*trns, state.reference])
-    return found
+            amount, trns = shortfalls.get(key, (ZERO, []))
+            shortfalls[key] = (amount + lacking, [*trns, state.reference])
+    return shortfalls

@@ -1,4 +1,4 @@
-"""What the sides still owe each other when clearing can do no more: collateral, then claims."""
+"""Settles what the sides still owe at the end: first from collateral, then as claims."""
 
 from decimal import Decimal
 
@@ -25,6 +25,7 @@ def references(contract: Contract) -> list[str]:
 
 
 def of(contract: Contract) -> ClaimQuerySet:
+    """Returns the claims about a contract and about its penalty."""
     return Claim.objects.about(REGULATION, *references(contract))
 
 
@@ -36,7 +37,7 @@ def record(
     more: str = "",
     reference: str = "",
 ) -> str:
-    """`side` is the debtor."""
+    """Records a claim of the other side against `side`, and returns a sentence about it."""
     contract = state.contract
     return claims.record(
         REGULATION,
@@ -74,21 +75,23 @@ def secure(
             work.post(f"Востребована гарантия по договору {state.contract}", legs, state.reference)
             called += part
     named = f"Платит банк-гарант: {_mark_called(state, side, called)}." if called else ""
-    told = (
+    sentences = (
         record(state, side, Claim.Type.GUARANTEE, called, named, reference),
         record(state, side, type, amount - called, reference=reference),
     )
-    return " ".join(filter(None, told))
+    return " ".join(filter(None, sentences))
 
 
 def _mark_called(state: ContractState, side: str, amount: Decimal) -> str:
-    """The oldest guarantees go first. A negative amount is given back to them."""
-    own = Guarantee.objects.filter(organisation=state.contract.party_id(side), written_off_on=None)
+    """Marks guarantees as called, oldest first, and names them. A negative amount undoes that."""
+    guarantees = Guarantee.objects.filter(
+        organisation=state.contract.party_id(side), written_off_on=None
+    )
     names = []
-    for each in own.order_by("id"):
-        if part := max(min(amount, each.amount - each.called), -each.called):
-            Guarantee.objects.filter(pk=each.pk).update(called=F("called") + part)
-            names.append(f"гарантия {each}")
+    for guarantee in guarantees.order_by("id"):
+        if part := max(min(amount, guarantee.amount - guarantee.called), -guarantee.called):
+            Guarantee.objects.filter(pk=guarantee.pk).update(called=F("called") + part)
+            names.append(f"гарантия {guarantee}")
             amount -= part
     return "; ".join(names)
 
@@ -96,10 +99,10 @@ def _mark_called(state: ContractState, side: str, amount: Decimal) -> str:
 def withdraw(
     state: ContractState, side: str, amount: Decimal, why: str, reference: str = ""
 ) -> Decimal:
-    """Takes back up to that much of what a side has not paid, and says how much it took."""
-    found = Claim.objects.about(REGULATION, reference or state.reference)
+    """Cancels up to `amount` of the unpaid claims against a side, and returns how much it did."""
+    recorded = Claim.objects.about(REGULATION, reference or state.reference)
     left = amount
-    for claim in found.filter(debtor=state.contract.party_id(side)).order_by("forgiven", "-id"):
+    for claim in recorded.filter(debtor=state.contract.party_id(side)).order_by("forgiven", "-id"):
         part = claims.cancel(claim, left, why)
         if part and claim.type == Claim.Type.GUARANTEE:
             legs = move(
@@ -116,7 +119,7 @@ def withdraw(
 
 
 def claim_up_to(state: ContractState, balance: Decimal, refund: Claim.Type | None = None) -> str:
-    """Makes the claims stand for this debt of the buyer's or, if negative, of the seller's."""
+    """Adjusts the claims to add up to `balance`: the buyer's debt or, if negative, the seller's."""
     contract = state.contract
     if not (change := balance - contract.claimed):
         return ""

@@ -1,4 +1,4 @@
-"""Staff's decisions about contracts: insolvency, exclusion, termination, corrected trades."""
+"""Finds which side of a contract is in default, and lets staff find it insolvent."""
 
 from collections.abc import Iterator
 from datetime import date
@@ -24,6 +24,8 @@ _GAS_CULPRITS = {"НИ-Б": BUYER, "НН-Б": BUYER, "НП-С": SELLER}
 
 
 class Fault(NamedTuple):
+    """A side's failure to perform, which may become a ground for finding it insolvent."""
+
     side: str
     # The last day on which it can be put right. Volumes of gas are final, and have none.
     default_day: date | None = None
@@ -32,17 +34,14 @@ class Fault(NamedTuple):
 
 
 def faults(state: ContractState) -> list[Fault]:
-    """As the facts stand so far. A side has its earliest one."""
+    """Returns the earliest fault of each side, as the facts stand so far."""
     if state.insolvency or not state.contract.is_open:
         return []
-    found = sorted(
-        _gas_faults(state) if state.contract.is_gas else _goods_faults(state),
-        key=lambda each: each.default_day or date.min,
-    )
-    return [
-        next(each for each in found if each.side == side)
-        for side in dict.fromkeys(each.side for each in found)
-    ]
+    found = _gas_faults(state) if state.contract.is_gas else _goods_faults(state)
+    earliest: dict[str, Fault] = {}
+    for fault in sorted(found, key=lambda each: each.default_day or date.min):
+        earliest.setdefault(fault.side, fault)
+    return list(earliest.values())
 
 
 def _debt(state: ContractState) -> Iterator[Fault]:
@@ -81,7 +80,10 @@ def _gas_faults(state: ContractState) -> Iterator[Fault]:
 
 
 def _term(state: ContractState, fault: Fault) -> list[PendingFact]:
-    """Gas has no days of grace before its delivery, so there the last control ends the term."""
+    """Returns what shows that the time for putting the fault right is not over.
+
+    Gas has no days of grace before its delivery, so there the last control ends that time.
+    """
     if fault.default_day is None:
         return []
     if state.contract.is_gas and not state.contract.is_confirmed:
@@ -90,19 +92,20 @@ def _term(state: ContractState, fault: Fault) -> list[PendingFact]:
 
 
 def awaited_for(state: ContractState, fault: Fault) -> list[PendingFact]:
-    found = [
+    """Returns all that must still be known before staff may decide on this fault."""
+    pending = [
         *_term(state, fault),
         *pending_facts.documents(state),
         *pending_facts.discrepancies(state),
     ]
     for payer in fault.payers:
         assert fault.default_day is not None
-        found += pending_facts.money_of(state, payer, fault.default_day)
-    return list(dict.fromkeys(found))
+        pending += pending_facts.money_of(state, payer, fault.default_day)
+    return list(dict.fromkeys(pending))
 
 
 def culprits(state: ContractState) -> list[str]:
-    """The sides that may be found insolvent now."""
+    """Returns the sides that may be found insolvent now."""
     return [each.side for each in faults(state) if not awaited_for(state, each)]
 
 
@@ -110,25 +113,22 @@ def _overdue(work: ClearingUnitOfWork) -> list[tuple[ContractState, list[Fault]]
     suspects = Contract.objects.open().exclude(
         status__in=("ЗР", "РТ", "РТ-БГ", "АР", "ОТ-БГ"), blame="", delivered=0
     )
-    found = (
-        suspects.filter(insolvency=None)
-        .select_related("insolvency", "buyer", "seller")
-        .order_by("trn")
-    )
-    return [
-        (state, own)
-        for state in (ContractState(work, each) for each in found)
-        if (own := [each for each in faults(state) if not _term(state, each)])
-    ]
+    undecided = suspects.filter(insolvency=None).select_related("insolvency", "buyer", "seller")
+    overdue = []
+    for contract in undecided.order_by("trn"):
+        state = ContractState(work, contract)
+        if expired := [fault for fault in faults(state) if not _term(state, fault)]:
+            overdue.append((state, expired))
+    return overdue
 
 
 def overdue(work: ClearingUnitOfWork) -> list[tuple[Contract, list[str]]]:
-    """Those whose default date is over. The exchange may still owe a fact about them."""
+    """Returns the contracts and sides whose default date is over, even if a fact is pending."""
     return [(workflow.contract, [each.side for each in own]) for workflow, own in _overdue(work)]
 
 
 def queue(work: ClearingUnitOfWork) -> list[tuple[Contract, list[str]]]:
-    """Those that can be decided now."""
+    """Returns the contracts and sides about which staff can decide now."""
     found = (
         (workflow.contract, [each.side for each in own if not awaited_for(workflow, each)])
         for workflow, own in _overdue(work)
@@ -146,6 +146,7 @@ def find_insolvent(
     with_penalty: bool,
     by: Person,
 ) -> None:
+    """Records the general director's order that a side is insolvent, and acts on it."""
     with operational_day.unit_of_work(f"insolvency/{trn}") as work:
         workflow = ContractWorkflow.of(work, trn)
         if (fault := next((each for each in faults(workflow) if each.side == side), None)) is None:
@@ -153,7 +154,7 @@ def find_insolvent(
         require_none(awaited_for(workflow, fault))
         if order_date > work.today:
             raise Refusal(IN_THE_FUTURE(found=show_date(order_date), today=show_date(work.today)))
-        found = Insolvency.objects.create(
+        insolvency = Insolvency.objects.create(
             contract=workflow.contract,
             side=side,
             order_number=order_number,
@@ -165,7 +166,7 @@ def find_insolvent(
             penalty=penalties.penalty(workflow, side) if with_penalty else ZERO,
         )
         workflow.record(
-            f"Распоряжением {found} признана несостоятельность "
-            f"({found.get_side_display().lower()}): {reason}"
+            f"Распоряжением {insolvency} признана несостоятельность "
+            f"({insolvency.get_side_display().lower()}): {reason}"
         )
         workflow.fire_repeatedly(Trigger.DECISION)

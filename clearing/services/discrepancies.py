@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""Resolves the differences between clearing and a loaded trading day, as staff decide."""
 
 from clearing.models import Discrepancy
 from clearing.rules.decisions import ALREADY_RESOLVED, NOT_NOW, PERFORMED, STILL_LACKING
@@ -13,23 +13,23 @@ from portal.parties.models import Person
 
 
 def resolve(id: int, *, follow: bool, ground: str, by: Person) -> None:
-    """Either clearing follows the loaded day, or it stays as it is."""
+    """Closes a discrepancy. With `follow`, clearing is first made to match the loaded day."""
     with operational_day.unit_of_work(f"discrepancy/{id}") as work:
-        found = Discrepancy.objects.get(pk=id)
-        if found.resolution:
+        discrepancy = Discrepancy.objects.get(pk=id)
+        if discrepancy.resolution:
             raise Refusal(ALREADY_RESOLVED())
         if follow:
-            _follow(work, found, ground)
-        found.resolution = (
+            _follow(work, discrepancy, ground)
+        discrepancy.resolution = (
             f"{'Принято по данным торгов' if follow else 'Оставлено без изменений'}: {ground}"[:500]
         )
-        found.resolved_by = by
-        found.save()
+        discrepancy.resolved_by = by
+        discrepancy.save()
 
 
-def _follow(work: ClearingUnitOfWork, found: Discrepancy, ground: str) -> None:
-    contract, trade = work.contract(found.trn), found.trade
-    if contract and contract.concluded_on != found.day:
+def _follow(work: ClearingUnitOfWork, discrepancy: Discrepancy, ground: str) -> None:
+    contract, trade = work.contract(discrepancy.trn), discrepancy.trade
+    if contract and contract.concluded_on != discrepancy.day:
         raise Refusal(NOT_NOW(status=contract.status))
     if contract and contract.status != "О":
         require_none(pending_facts.documents(ContractState(work, contract)))

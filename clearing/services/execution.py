@@ -1,4 +1,4 @@
-"""Checking an order, and trying to execute it."""
+"""Splits a document into orders, and checks and executes an order by its form's procedure."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -23,21 +23,24 @@ _PAID_REQUESTS = (contracts.PAID_PRIORITY.code, contracts.PAID_TRANSPORT_PRIORIT
 def split_into_orders(
     work: ClearingUnitOfWork, document: Document, sender: Organisation, values: Values
 ) -> list[Order]:
-    """A document's orders, unsaved."""
+    """Returns a document's orders, unsaved: one for each row, or one for the whole of it."""
     procedure = procedure_of(document.kind)
     format, orders = procedure.format, []
     parts: list[tuple[int | None, Values]] = [(None, values)]
     if procedure.by_rows and format.lists:
         name = format.lists[0].name
-        parts = [(index, {**values, name: [row]}) for index, row in enumerate(values[name])]
+        parts = [
+            (index, {**values, name: [row]})
+            for index, row in enumerate(format.lists[0].rows(values))
+        ]
     is_instant = procedure.at_once or document.content.dialect == terminal.DIALECT
-    for row, own in parts:
+    for row, order_values in parts:
         order = Order(
             document=document,
             row=row,
             kind=document.kind,
             organisation=sender,
-            dumped=format.dump(own),
+            dumped=format.dump(order_values),
             is_instant=is_instant,
             due_on=work.day if is_instant else procedure.due_day(work, document.received_at),
         )
@@ -51,7 +54,10 @@ def split_into_orders(
 def register_problems(
     work: ClearingUnitOfWork, procedure: Procedure, sender: int, values: Values, first_row: int = 0
 ) -> Iterator[Problem]:
-    """Of the fields that could be read. Another's register answers as one that does not exist."""
+    """Checks the registers in the fields that could be read, and in those of the rows.
+
+    Another participant's register gets the same answer as one that does not exist.
+    """
     for name, roles in procedure.registers.items():
         if not (number := values.get(name)):
             continue
@@ -61,7 +67,7 @@ def register_problems(
         elif problem := check_role(name, register.number, roles):
             yield problem
     for listing in procedure.format.lists:
-        for index, row in enumerate(values.get(listing.name, ()), first_row):
+        for index, row in enumerate(listing.rows(values), first_row):
             yield from (
                 each.in_row(listing.name, index)
                 for each in register_problems(work, procedure, sender, row)
@@ -69,7 +75,7 @@ def register_problems(
 
 
 def locate_in_row(order: Order, problem: Problem) -> Problem:
-    """A problem with a field of the order's row is that row's."""
+    """Points a problem at the order's row, if it is about a field of that row."""
     lists = procedure_of(order.kind).format.lists
     if order.row is None or problem.item or problem.field not in lists[0].format.fields:
         return problem
@@ -77,7 +83,7 @@ def locate_in_row(order: Order, problem: Problem) -> Problem:
 
 
 def obstacle(work: ClearingUnitOfWork, order: Order) -> tuple[Problem | None, bool]:
-    """What it waits for, and whether that is for staff to lift."""
+    """Returns what the order waits for, if anything, and whether staff must act on it."""
     procedure = procedure_of(order.kind)
     if not order.confirmed_by_id and (unconfirmed := procedure.confirmation(order)):
         return unconfirmed, True
@@ -85,6 +91,7 @@ def obstacle(work: ClearingUnitOfWork, order: Order) -> tuple[Problem | None, bo
 
 
 def attempt(work: ClearingUnitOfWork, order: Order, *, is_last: bool = False) -> None:
+    """Executes the order, refuses it or leaves it waiting. With `is_last`, it may lapse."""
     procedure = procedure_of(order.kind)
     values = procedure.format.load(order.dumped)
     problems = list(
@@ -94,9 +101,13 @@ def attempt(work: ClearingUnitOfWork, order: Order, *, is_last: bool = False) ->
     awaited, needs_staff = (None, False) if problems else obstacle(work, order)
     if awaited and (needs_staff or not (is_last and _may_lapse(work, order))):
         work.orders.note(order, awaited.message, needs_staff=needs_staff)
-    elif order.used and (problems or awaited):
+        return
+    if awaited:
+        problems = [awaited]
+    if problems and order.used:
+        # A П-09 that has kept part of its amount counts as executed.
         work.orders.finish(order, order.note)
-    elif problems := [awaited] if awaited else problems:
+    elif problems:
         work.orders.fail(order, [locate_in_row(order, each) for each in problems])
     else:
         with work.because(f"order/{order.pk}", order.document, procedure.value_day(work, order)):
@@ -105,7 +116,10 @@ def attempt(work: ClearingUnitOfWork, order: Order, *, is_last: bool = False) ->
 
 
 def _may_lapse(work: ClearingUnitOfWork, order: Order) -> bool:
-    """What it waits for may be in a document that the exchange has not read yet."""
+    """Says whether the order may be refused for having waited too long.
+
+    It may not while the exchange has unread documents, which may hold what it waits for.
+    """
     contract = work.contract(order.trn) if order.trn and not order.is_instant else None
     if contract and not ContractState(work, contract).parties.isdisjoint(work.unread):
         return False
@@ -113,7 +127,7 @@ def _may_lapse(work: ClearingUnitOfWork, order: Order) -> bool:
 
 
 def revive_requests(work: ClearingUnitOfWork, held: Sequence[Payment]) -> None:
-    """A request that lapsed only because the statement came late still takes its payment."""
+    """Executes each З-08 or Г-07 that lapsed only because its payment's statement came late."""
     for payment in held:
         lapsed = Order.objects.filter(
             kind__in=_PAID_REQUESTS,
@@ -131,11 +145,11 @@ def revive_requests(work: ClearingUnitOfWork, held: Sequence[Payment]) -> None:
 
 
 def pair_requests(work: ClearingUnitOfWork) -> None:
-    """З-08 and Г-07 meet their payments whether or not their own day has come (2.4)."""
+    """Tries each waiting З-08 and Г-07, whether or not its own day has come (2.4)."""
     for order in work.orders.waiting(kind__in=_PAID_REQUESTS):
         attempt(work, order)
 
 
 def is_overdue(work: ClearingUnitOfWork, order: Order) -> bool:
-    """Its cut-off has been taken without it, as when it is keyed in late."""
+    """Says whether the order has missed its cut-off, as one that is keyed in late does."""
     return order.due_on < work.day or (order.due_on == work.day and work.step.step is Step.CLOSE)

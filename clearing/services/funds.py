@@ -1,4 +1,4 @@
-"""Money crossing the clearing house's border: credits of payments, payouts and returns."""
+"""Moves money into and out of clearing: it credits payments, returns them and makes payouts."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -23,7 +23,7 @@ def credit(
     note: str = "",
     demand: Demand | None = None,
 ) -> Decimal:
-    """Says how much of it is left on the register."""
+    """Credits a payment to a register, and returns what is left after debts to the exchange."""
     with work.because(treasury.cause(payment), work.document, payment.day):
         treasury.credit(work, payment, register.account_key(), register.number, note)
         left = _repay_exchange(work, payment, register)
@@ -36,7 +36,7 @@ def credit(
 
 
 def uncredited(register: str, owner: int) -> QuerySet[Payment]:
-    """The unsettled deposits that may be meant for the register's owner."""
+    """Returns the unsettled deposits that may be meant for the register's owner."""
     own = Q(party=owner) | Q(purpose__icontains=register[4:])
     return reconciliation.uncredited(REGULATION).filter(own)
 
@@ -46,7 +46,10 @@ def claim_reference(payment: Payment) -> str:
 
 
 def _repay_exchange(work: ClearingUnitOfWork, payment: Payment, register: Register) -> Decimal:
-    """A client's money repays only what the reversal of this very payment has left."""
+    """Repays the owner's debts to the exchange from a payment, and returns what is left.
+
+    A client's money repays only the debt that the reversal of this very payment has left.
+    """
     owed = Claim.objects.open().filter(
         book=REGULATION, debtor=register.organisation_id, creditor__is_operator=True
     )
@@ -63,7 +66,7 @@ def _repay_exchange(work: ClearingUnitOfWork, payment: Payment, register: Regist
 
 
 def uncount(payment: Payment) -> None:
-    """A demand that a reversed payment had met stands again, unless its penalty is collected."""
+    """Reopens the demands that a reversed payment had met, unless their penalty is collected."""
     for demand in Demand.objects.filter(payments=payment):
         demand.payments.remove(payment)
         demand.paid -= payment.amount
@@ -72,6 +75,7 @@ def uncount(payment: Payment) -> None:
 
 
 def dismiss(work: ClearingUnitOfWork, payment: Payment, note: str) -> None:
+    """Marks a payment as one that has nothing to do with clearing."""
     with work.because(treasury.cause(payment)):
         treasury.dismiss(work, payment, note)
 
@@ -89,7 +93,7 @@ def pay_out(
     reference: str = "",
     bank: Mapping[str, str] | None = None,
 ) -> Payout:
-    """To the account that its owner had on file when it signed, unless another is given."""
+    """Makes a payout to `bank` or else to the account that its owner had on file when it signed."""
     member: Member | None = work.member(source.organisation_id)
     assert member is not None
     owner = member.organisation
@@ -115,24 +119,32 @@ def take_back(
     owner: AccountKey,
     reason: str = "Выручка остается в обеспечении.",
 ) -> Decimal:
-    found = list(unsent.select_for_update().order_by("id"))
-    for each in found:
+    """Cancels payouts that have not gone to the bank, and returns their sum to `owner`."""
+    payouts = list(unsent.select_for_update().order_by("id"))
+    for each in payouts:
         treasury.take_back(work, each, owner, reason)
-    return sum((each.amount for each in found), Decimal(0))
+    return sum((each.amount for each in payouts), Decimal(0))
 
 
 def recover(work: ClearingUnitOfWork, account_key: AccountKey, wanted: Decimal) -> Decimal:
-    """How much of it is free once unsent withdrawals are stopped. Their surplus goes anew."""
+    """Stops unsent withdrawals until `wanted` is free, and returns how much of it is.
+
+    The part of a stopped withdrawal that is not needed is paid out anew.
+    """
     unsent = Payout.objects.unsent().filter(
         book=REGULATION, payee=account_key.organisation_id, reference=""
     )
     debits = Entry.objects.filter(account__book=REGULATION, account__holder=account_key.holder)
-    for each in unsent.order_by("-id"):
+    for payout in unsent.order_by("-id"):
         lacking = wanted - work.ledger.free(account_key)
-        if lacking > 0 and debits.filter(posting__memo=treasury.memo_of(each)).exists():
-            treasury.take_back(work, each, account_key, "Деньги нужны для сторно.")
-            if each.amount > lacking:
+        if lacking > 0 and debits.filter(posting__memo=treasury.memo_of(payout)).exists():
+            treasury.take_back(work, payout, account_key, "Деньги нужны для сторно.")
+            if payout.amount > lacking:
                 pay_out(
-                    work, account_key, each.amount - lacking, each.purpose, bank=each.requisites
+                    work,
+                    account_key,
+                    payout.amount - lacking,
+                    payout.purpose,
+                    bank=payout.requisites,
                 )
     return min(wanted, work.ledger.free(account_key))

@@ -1,4 +1,4 @@
-"""Signing and journalling the clearing house's documents, and mailing them (2.11)."""
+"""Signs and journals the clearing house's documents, and mails them (2.11)."""
 
 import hashlib
 import zipfile
@@ -30,6 +30,8 @@ _MOST_FILES_LOOSE = 24
 
 
 class DocumentIssuer:
+    """Signs and journals documents for one unit of work, and mails them when it ends."""
+
     def __init__(self) -> None:
         self._issued: dict[int | None, list[Outgoing]] = defaultdict(list)
 
@@ -41,7 +43,7 @@ class DocumentIssuer:
         return self.reports(day, [(to, form, values)])[0]
 
     def reports(self, day: date, built: Iterable[Report]) -> list[Outgoing]:
-        """An addressee has one of each kind a day: another supersedes it."""
+        """Issues a day's reports. Each supersedes its addressee's earlier one of that kind."""
         fresh = [
             self._signed(
                 to, form.code, day, _filename(form, to, day), signing.new_number(), form.write(own)
@@ -52,7 +54,7 @@ class DocumentIssuer:
         return fresh
 
     def numbered(self, to: Organisation, form: Form, values: Callable[[str], Values]) -> Outgoing:
-        """`values` is given its outgoing number."""
+        """Issues a notice under its form's next number of the day, which `values` is given."""
         today = clock.today()
         number = f"{today:%y%m%d}-{Outgoing.objects.filter(date=today, kind=form.code).count() + 1}"
         content = form.write(values(number))
@@ -61,7 +63,7 @@ class DocumentIssuer:
         return fresh
 
     def reissue(self, to: Organisation, earlier: Outgoing) -> Outgoing:
-        """The same bytes under a new signature."""
+        """Issues the same bytes again under a new signature."""
         number, content = signing.new_number(), bytes(earlier.content)
         fresh = self._signed(to, earlier.kind, earlier.date, earlier.filename, number, content)
         self._issue(earlier.date, [fresh])
@@ -83,7 +85,10 @@ class DocumentIssuer:
         )
 
     def _issue(self, day: date, fresh: list[Outgoing], *, superseding: bool = False) -> None:
-        """A file's name holds its kind and its addressee, so versions are counted by name."""
+        """Journals the documents.
+
+        A file's name holds its kind and addressee, so versions go by name.
+        """
         namesakes = Outgoing.objects.filter(
             date=day,
             kind__in={each.kind for each in fresh},
@@ -100,7 +105,7 @@ class DocumentIssuer:
         bulk.insert(fresh)
 
     def mail(self) -> None:
-        """One letter for each addressee."""
+        """Writes one letter to each addressee, with all that has been issued to it."""
         issued, self._issued = self._issued, defaultdict(list)
         members = Member.objects.filter(pk__in=issued).exclude(email="")
         for member in members.select_related("organisation") if issued else ():

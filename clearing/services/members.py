@@ -1,4 +1,4 @@
-"""Enrolling participants, and opening their registers."""
+"""Enrols participants, opens their registers and registers their operators."""
 
 import hashlib
 import secrets
@@ -20,7 +20,7 @@ FIRST_REGISTERS = "AT"
 
 
 def open_register(organisation: Organisation, letter: str, day: date) -> list[Register]:
-    """With its clearing register, if it has one. A closed register's number is never used again."""
+    """Opens a register with its clearing register, if it has one. No number is ever used again."""
     taken = Register.objects.filter(organisation=organisation, number__startswith=letter).count()
     return Register.objects.bulk_create(
         Register(
@@ -33,6 +33,7 @@ def open_register(organisation: Organisation, letter: str, day: date) -> list[Re
 
 
 def open_first_registers(member: Member, day: date) -> bool:
+    """Opens a new participant's first registers, and says whether it did."""
     is_new = member.is_participant and not Register.objects.filter(organisation=member.pk).exists()
     for letter in FIRST_REGISTERS if is_new else "":
         open_register(member.organisation, letter, day)
@@ -62,12 +63,10 @@ def digest(token: str) -> str:
 def register_operator(
     work: ClearingUnitOfWork, member: Member, person: Person, valid_until: date
 ) -> Operator:
-    """One who is registered already keeps the code, and activates it anew."""
+    """Registers an operator and issues О-01. A known one keeps the code, and activates it anew."""
     known = Operator.objects.filter(organisation=member.pk, person=person).first()
-    operator, token = (
-        known or new_operator(member.organisation, person, valid_until),
-        secrets.token_urlsafe(24),
-    )
+    operator = known or new_operator(member.organisation, person, valid_until)
+    token = secrets.token_urlsafe(24)
     operator.valid_until, operator.activation_digest = valid_until, digest(token)
     operator.save()
     link = settings.PUBLIC_URL + reverse("clearing-activate", args=[token])

@@ -1,4 +1,4 @@
-"""Notices, demands, delivery orders and reports of errors."""
+"""Issues notices, demands, delivery orders (К-03) and reports of errors (К-06а)."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -38,6 +38,7 @@ def notify(
     form: Form,
     values: Values | Callable[[str], Values],
 ) -> Outgoing:
+    """Issues a numbered notice to a member. If `values` is a function, it is given the number."""
     member = work.member(organisation_id)
     assert member is not None
 
@@ -87,7 +88,7 @@ def demand(
 
 
 def issue_pending(work: ClearingUnitOfWork) -> None:
-    """What a run issues once, at its end, however many of its orders gave cause."""
+    """Issues О-02, К-03 and К-06а at the end of a unit of work, once for all its orders."""
     for organisation_id in sorted(work.reregistered):
         _list_registers(work, organisation_id)
     groups: dict[tuple[int, str], list[Contract]] = defaultdict(list)
@@ -103,16 +104,18 @@ def issue_pending(work: ClearingUnitOfWork) -> None:
 def _list_registers(work: ClearingUnitOfWork, organisation_id: int) -> None:
     member, rows = work.member(organisation_id), []
     assert member is not None
-    found = Register.objects.filter(organisation=organisation_id, closed_on=None)
-    for each in found.select_related("client").order_by("number"):
-        if each.type.role is not registers.Role.CLEARING:
-            clearing = registers.clearing_number(each.number) if each.type.clearing else None
+    registers_in_use = Register.objects.filter(organisation=organisation_id, closed_on=None)
+    for register in registers_in_use.select_related("client").order_by("number"):
+        if register.type.role is not registers.Role.CLEARING:
+            clearing = (
+                registers.clearing_number(register.number) if register.type.clearing else None
+            )
             rows.append(
                 {
-                    "type": each.type.title,
-                    "code": each.number,
+                    "type": register.type.title,
+                    "code": register.number,
                     "clearing": clearing,
-                    "client": each.client and str(each.client),
+                    "client": register.client and str(register.client),
                 }
             )
     values = {
@@ -153,14 +156,14 @@ def _report_mistakes(work: ClearingUnitOfWork, document: Document) -> None:
     assert kind is not None
     rows = content.items.get(kind.format.lists[0].name, [])
     failures = document.errors or [
-        each for order in document.orders.order_by("id") for each in order.errors
+        failure for order in document.orders.order_by("id") for failure in order.errors
     ]
     mistakes = []
-    for each in failures:
-        row = rows[int(each["item"].rpartition(".")[2])] if each.get("item") else None
+    for failure in failures:
+        row = rows[int(failure["item"].rpartition(".")[2])] if failure.get("item") else None
         trn = kind.format.lists[0].format.peek(row, contracts.TRN.name) if row else None
-        where = ", ".join(filter(None, (each["location"], each["field"])))
-        error = f"{where}: {each['message']} ({each['code']})".removeprefix(": ")
+        where = ", ".join(filter(None, (failure["location"], failure["field"])))
+        error = f"{where}: {failure['message']} ({failure['code']})".removeprefix(": ")
         mistakes.append({"trn": trn and str(trn), "error": error})
     values = {
         "date": work.today,

@@ -1,4 +1,7 @@
-"""The operational day. All clearing work takes turns, and first takes the steps that are due."""
+"""Runs the steps of the operational day, and opens every unit of work that writes.
+
+All clearing work takes turns under one lock, and first takes the steps that are due.
+"""
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
@@ -43,12 +46,16 @@ _PASSES: dict[Trigger, Callable[[Contract], int | None]] = {
 
 
 def begin_work() -> ClearingUnitOfWork:
-    """For a caller in a transaction, who ends with `finish`."""
-    days = Schedule()
-    return ClearingUnitOfWork(catch_up(days), days=days)
+    """Takes the lock and the due steps, and returns a unit of work.
+
+    The caller must be in a transaction, and must end with `finish_work`.
+    """
+    schedule = Schedule()
+    return ClearingUnitOfWork(catch_up(schedule), days=schedule)
 
 
 def finish_work(work: ClearingUnitOfWork) -> None:
+    """Saves a unit of work, issues the notices that it gave cause for, and mails them."""
     work.save()
     notices.issue_pending(work)
     work.issuer.mail()
@@ -56,6 +63,7 @@ def finish_work(work: ClearingUnitOfWork) -> None:
 
 @contextmanager
 def unit_of_work(cause: str = "") -> Iterator[ClearingUnitOfWork]:
+    """Opens a unit of work in a transaction, and saves it at the end. `cause` keys postings."""
     with transaction.atomic():
         work = begin_work()
         with work.because(cause):
@@ -65,15 +73,15 @@ def unit_of_work(cause: str = "") -> Iterator[ClearingUnitOfWork]:
 
 @unattributed()
 def catch_up(days: Schedule | None = None) -> ScheduledStep:
-    """Takes each missed step in order, at its own time. Schedules the next, and returns it."""
+    """Takes the lock and each missed step, at its own time. Schedules and returns the next."""
     locks.hold(locks.CLEARING)
     days, now = days or Schedule(), clock.now()
-    moment = days.next_step()
-    while moment.at <= now:
-        _take_step(days, moment)
-        moment = days.step_after(moment.day, moment.step)
-    jobs.schedule(STEP_JOB, moment.at.isoformat(), moment.at)
-    return moment
+    scheduled = days.next_step()
+    while scheduled.at <= now:
+        _take_step(days, scheduled)
+        scheduled = days.step_after(scheduled.day, scheduled.step)
+    jobs.schedule(STEP_JOB, scheduled.at.isoformat(), scheduled.at)
+    return scheduled
 
 
 def take_due_steps(key: str) -> None:
@@ -83,12 +91,12 @@ def take_due_steps(key: str) -> None:
 def begin_day(day: date) -> None:
     """Starts the chain of steps, and finds a day that the calendar has made a working one."""
     catch_up()
-    if not (days := Schedule()).calendar.is_working(day):
-        jobs.schedule(DAY_OFF_JOB, day.isoformat(), days.step_on(day, Step.GAS).at)
+    if not (schedule := Schedule()).calendar.is_working(day):
+        jobs.schedule(DAY_OFF_JOB, day.isoformat(), schedule.step_on(day, Step.GAS).at)
 
 
 def control_on_day_off(key: str) -> None:
-    """Gas flows every day, so day-ahead gas is controlled on days off too (6.15)."""
+    """Controls the collateral of day-ahead gas on a day off, since gas flows every day (6.15)."""
     with unit_of_work(f"gas/{key}") as work:
         due = Contract.objects.open().filter(is_day_ahead=True, is_confirmed=False)
         _StepRunner(work, set()).control_gas(
@@ -97,15 +105,17 @@ def control_on_day_off(key: str) -> None:
 
 
 class _Crashed(Exception):
+    """Says which order or contract raised an error during a step."""
+
     def __init__(self, subject: Order | Contract) -> None:
         self.subject = subject
 
 
-def _take_step(days: Schedule, moment: ScheduledStep) -> None:
-    if moment.step is Step.CLOSE or _has_work(moment.day):
-        _run_step(days, moment)
+def _take_step(schedule: Schedule, scheduled: ScheduledStep) -> None:
+    if scheduled.step is Step.CLOSE or _has_work(scheduled.day):
+        _run_step(schedule, scheduled)
     StepTaken.objects.create(
-        day=moment.day, step=moment.step, at=moment.at, last_entry=reading.last_entry_id()
+        day=scheduled.day, step=scheduled.step, at=scheduled.at, last_entry=reading.last_entry_id()
     )
 
 
@@ -114,16 +124,16 @@ def _has_work(day: date) -> bool:
     return Contract.objects.in_work().exists() or due.exists()
 
 
-def _run_step(days: Schedule, moment: ScheduledStep) -> None:
-    """An order or a contract that crashes is left out of this step, and holds up no other."""
+def _run_step(schedule: Schedule, scheduled: ScheduledStep) -> None:
+    """Runs a step. If an order or a contract crashes, it runs the step again without that one."""
     left_out: set[Order | Contract] = set()
     while True:
         try:
-            with transaction.atomic(), clock.held_at(moment.at):
-                _StepRunner(ClearingUnitOfWork(moment, days=days), left_out).take()
-        except _Crashed as stumbled:
-            log.exception("%r is left out of the step %s", stumbled.subject, moment)
-            left_out.add(stumbled.subject)
+            with transaction.atomic(), clock.held_at(scheduled.at):
+                _StepRunner(ClearingUnitOfWork(scheduled, days=schedule), left_out).take()
+        except _Crashed as crash:
+            log.exception("%r is left out of the step %s", crash.subject, scheduled)
+            left_out.add(crash.subject)
         else:
             break
     if orders := [each.pk for each in left_out if isinstance(each, Order)]:
@@ -131,6 +141,8 @@ def _run_step(days: Schedule, moment: ScheduledStep) -> None:
 
 
 class _StepRunner:
+    """Does one step's work: due orders, the control of collateral, deadlines and reports."""
+
     def __init__(self, work: ClearingUnitOfWork, left_out: set[Order | Contract]) -> None:
         self.work, self.step, self.left_out = work, work.step.step, left_out
         self.orders = self._due_orders()
@@ -178,7 +190,7 @@ class _StepRunner:
         ]
 
     def _try_orders(self, *, with_funds: bool, lapsing: bool = False) -> None:
-        """Orders of 6.5 get one try a day. The others are tried until none of them moves."""
+        """Tries the due orders until none of them moves. Those of 6.5 get only one try a day."""
         trying = [
             each
             for each in self.orders
@@ -197,7 +209,10 @@ class _StepRunner:
             self._try([each for each in trying if each.last_day], lapsing=True)
 
     def _recalls_in_queue(self) -> set[tuple[int, str]]:
-        """A recall that came in time must not lose to the step because it is not yet judged."""
+        """Returns the sender and number of each document whose recall is not judged yet.
+
+        A recall that came in time must not lose to the step.
+        """
         queued = pipeline.ready().filter(kind=RECALL.code, received_at__lte=self.work.now)
         return {(each.sender_id, RECALL.peek(each.content, RECALLED_REF.name)) for each in queued}
 
@@ -210,6 +225,7 @@ class _StepRunner:
                     execution.attempt(self.work, order, is_last=is_last)
 
     def _control(self, contracts: Sequence[Contract]) -> None:
+        """Makes the passes of a control of collateral, each in the order of its own priorities."""
         for trigger, place in _PASSES.items():
             queue = [each for each in contracts if each.state_machine.answers(each.status, trigger)]
             queue.sort(key=lambda each: (place(each) or _LAST_PLACE, each.provide_by, each.trn))
@@ -233,11 +249,14 @@ class _StepRunner:
                     move(ContractWorkflow(self.work, each))
 
     def _return_unclaimed(self) -> None:
+        """Returns the held payments whose request has not come in three working days (2.4)."""
         work = self.work
         execution.pair_requests(work)
-        for each in Payment.objects.filter(
+        for payment in Payment.objects.filter(
             state=Payment.State.HELD, account__book=REGULATION
         ).order_by("id"):
-            is_due = work.schedule.shift(clock.day_of(each.arrived_at), DAYS_OF_WAITING) <= work.day
-            if is_due and each.party_id not in work.unread:
-                funds.send_back(work, each, "Запрос не принят за три рабочих дня (п. 2.4)")
+            is_due = (
+                work.schedule.shift(clock.day_of(payment.arrived_at), DAYS_OF_WAITING) <= work.day
+            )
+            if is_due and payment.party_id not in work.unread:
+                funds.send_back(work, payment, "Запрос не принят за три рабочих дня (п. 2.4)")

@@ -1,4 +1,4 @@
-"""The orders that wait, and the outcomes that their documents get when the last of them ends."""
+"""Keeps the orders that wait, and gives a document its outcome when its last order ends."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,6 +15,7 @@ from portal.workdays import clock
 
 
 def receipt(document: Document) -> Answer:
+    """Returns the receipt that tells a sender the outcome of its document."""
     assert document.decided_at is not None
     errors = "; ".join(
         f"{each['field'] or 'document'}:{each['message']}" for each in document.errors
@@ -32,7 +33,10 @@ def receipt(document: Document) -> Answer:
 
 
 class OrderQueue:
-    """It keeps one object for each order and document, however often they are looked up."""
+    """The waiting orders, as one unit of work sees them.
+
+    It keeps one object for each order and document, however often they are looked up.
+    """
 
     def __init__(self) -> None:
         self._orders: dict[int, Order] = {}
@@ -43,23 +47,24 @@ class OrderQueue:
         self.faulty: list[Document] = []
 
     def add(self, document: Document, orders: Sequence[Order]) -> None:
-        """For a document that the pipeline is judging, and whose outcome it will save."""
+        """Saves the orders of a document that the pipeline is judging, and will save itself."""
         self._documents[document.pk] = document
         self._being_judged.add(document.pk)
         self._orders |= {each.pk: each for each in Order.objects.bulk_create(orders)}
 
     def waiting(self, **conditions: Any) -> list[Order]:
-        """In journal order."""
+        """Returns the waiting orders that meet the conditions, in journal order."""
         found: QuerySet[Order] = Order.objects.waiting().filter(**conditions)
         orders = []
-        for each in (
+        for order in (
             found.select_related("document").defer("document__packed").order_by("document", "id")
         ):
-            each.document = self._documents.setdefault(each.document_id, each.document)
-            orders.append(self._orders.setdefault(each.pk, each))
+            order.document = self._documents.setdefault(order.document_id, order.document)
+            orders.append(self._orders.setdefault(order.pk, order))
         return orders
 
     def note(self, order: Order, note: str, *, needs_staff: bool = False) -> None:
+        """Records what an order waits for."""
         if (order.note, order.needs_staff) != (note := printable(note, 1000), needs_staff):
             order.note, order.needs_staff = note, needs_staff
             order.save(update_fields=["note", "needs_staff"])
@@ -88,7 +93,7 @@ class OrderQueue:
             self._conclude(order.document)
 
     def _conclude(self, document: Document) -> None:
-        """It is executed if any of its rows was. The failures of the others are then warnings."""
+        """Sets a document's outcome. If any row was executed, other rows' errors only warn."""
         ended = list(document.orders.order_by("id").values_list("state", "errors"))
         states, errors = {state for state, _ in ended}, [each for _, own in ended for each in own]
         if states & {Order.State.DONE, Order.State.REVERSED}:
@@ -103,6 +108,7 @@ class OrderQueue:
             self._concluded.append(document)
 
     def save(self) -> None:
+        """Issues the receipts of the documents that have ended, and saves their outcomes."""
         concluded, self._concluded = self._concluded, []
         if concluded:
             signing.answer([(each, receipt(each)) for each in concluded])

@@ -1,4 +1,4 @@
-"""Papers: taking one at the desk, and journalling what staff key in from one (2.9)."""
+"""Takes a paper document at the reception, and journals what staff key in from it (2.9)."""
 
 from dataclasses import replace
 
@@ -21,7 +21,7 @@ from portal.workdays import clock
 
 
 def take_paper(scan: File, bearer: Mandate, by: Person, key: str) -> Submission:
-    """`bearer` is the mandate of the person who signed it."""
+    """Journals a scan as a paper to key in. `bearer` is the mandate of the person who signed it."""
     now, scan = clock.now(), replace(scan, name=printable(scan.name, 255))
     if not Schedule().is_within(now, "desk_opens", "desk_closes"):
         raise Refusal(RECEPTION_CLOSED())
@@ -38,17 +38,18 @@ def author_of(paper: Document) -> Actor:
 
 
 def rehearse(paper: Document, kind: Kind, content: Content) -> Case:
+    """Checks what staff have typed as if the paper's author had sent it. Nothing is saved."""
     return receiving.rehearse(kind, content, author_of(paper), paper.received_at)
 
 
 def keyed_from(paper: Document) -> str:
-    """The start of the keys of the submissions that were keyed in from it."""
+    """Returns the prefix of the keys of the submissions that were keyed in from this paper."""
     return f"keyed:{paper.pk}:"
 
 
 @transaction.atomic
 def key_in(paper: Document, case: Case, by: Person, key: str) -> Submission:
-    """In its author's name, and as of the paper's own time of receipt (6.2)."""
+    """Journals a typed document in its author's name, as of the paper's time of receipt (6.2)."""
     if not Order.objects.waiting().filter(document=paper).exists():
         raise Refusal(ORDER_ENDED())
     file = File(

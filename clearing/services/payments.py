@@ -1,4 +1,4 @@
-"""Routing payments to registers by their purposes (2.2 to 2.4), and rejected payouts back."""
+"""Credits payments to registers by their purposes (2.2 to 2.4), and takes back rejected payouts."""
 
 from collections.abc import Sequence
 
@@ -24,6 +24,7 @@ BANK = treasury.BANK
 
 
 def receive(payments: Sequence[Payment]) -> None:
+    """Credits or holds each new payment of a bank statement, or leaves it for staff."""
     with operational_day.unit_of_work() as work:
         for payment in payments:
             with work.because(f"payment/{payment.pk}"):
@@ -77,22 +78,22 @@ def _named_register(work: ClearingUnitOfWork, purpose: Purpose, payer: str) -> R
 
 
 def _implied_register(work: ClearingUnitOfWork, purpose: Purpose, payer: str) -> Register | None:
-    """The purpose for transport names no register, since a participant has only one such."""
+    """Returns the payer's transport register for a transport payment, whose purpose names none."""
     return (
         work.register(registers.transport_number(payer)) if purpose.kind is Kind.TRANSPORT else None
     )
 
 
 def _demand(payment: Payment, purpose: Purpose, register: Register | None) -> Demand | None:
-    """The one that the purpose cites or, if it cites no number, the oldest of its kind."""
+    """Returns the demand that the purpose cites or, failing that, the oldest of its kind."""
     if purpose.demand is None and purpose.kind not in (Kind.SECURITY, Kind.PENALTY):
         return None
-    found = Demand.objects.filter(organisation=payment.party_id, is_open=True).select_related(
+    demands = Demand.objects.filter(organisation=payment.party_id, is_open=True).select_related(
         "notice", "register"
     )
     alike = [
         each
-        for each in found.order_by("id")
+        for each in demands.order_by("id")
         if purposes.read(each.purpose).kind is purpose.kind and register in (None, each.register)
     ]
     cited = (each for each in alike if fold(each.notice.number) == fold(purpose.demand or ""))
@@ -118,7 +119,10 @@ def _credit(
 def _pays_for_contract(
     work: ClearingUnitOfWork, payment: Payment, trn: str, named: Register | None
 ) -> bool:
-    """Money for a contract of the dedicated pool is blocked for that contract alone."""
+    """Credits a payment that names a contract, and says whether it did.
+
+    Money for a contract of the dedicated pool is blocked for that contract alone.
+    """
     contract = work.contract(int(trn)) if len(trn) <= 16 else None
     if contract is None or contract.buyer_id != payment.party_id or not contract.is_open:
         if named:
@@ -140,6 +144,7 @@ def _pays_for_contract(
 
 
 def cancel_payout(payout: Payout, reason: str) -> None:
+    """Puts a cancelled payout's money back on the register that it came from."""
     with operational_day.unit_of_work(f"payout/{payout.pk}/cancelled") as work:
         debit = Entry.objects.filter(
             account__book=REGULATION,

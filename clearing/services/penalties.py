@@ -1,4 +1,4 @@
-"""How much a penalty is, and changing one that has been imposed."""
+"""Works out a penalty, and changes one that has been imposed."""
 
 from decimal import Decimal
 
@@ -16,7 +16,10 @@ from portal.ledger.posting import move
 
 
 def penalty(state: ContractState, side: str) -> Decimal:
-    """Nothing where 3.1 and 3.3 have no such status, or where the other side has waived it."""
+    """Returns the penalty that the side would pay if it were found insolvent now.
+
+    There is none where 3.1 and 3.3 have no such status, or where the other side has waived it.
+    """
     contract = state.contract
     if (
         side == BOTH
@@ -34,28 +37,36 @@ def penalty(state: ContractState, side: str) -> Decimal:
 
 
 def shortfall(contract: Contract, side: str) -> Decimal:
-    """A side that kept within the tolerance has none."""
+    """Returns the quantity that a side failed to deliver or take, or 0 within the tolerance."""
     if not contract.is_gas:
         return contract.undelivered if contract.is_short else ZERO
-    least = figures.bounds(contract.amount, contract.tolerance)[0]
-    own = contract.handed if side == SELLER else contract.taken
+    least, _ = figures.bounds(contract.amount, contract.tolerance)
+    performed = contract.handed if side == SELLER else contract.taken
+    if performed >= least:
+        return ZERO
+    # A buyer could not take more than a seller in default had handed over.
     is_limited = side == BUYER and contract.is_completed and contract.handed < least
-    return max((contract.handed if is_limited else contract.amount) - own, ZERO) * (own < least)
+    due = contract.handed if is_limited else contract.amount
+    return max(due - performed, ZERO)
 
 
 def unperformed(state: ContractState, side: str) -> Decimal:
-    """What the seller of goods reported too late does not lessen its penalty."""
+    """Returns the quantity that the penalty is charged on. Late reports do not lessen it."""
     if side == SELLER and not state.contract.is_gas and state.falls_short(state.delivered_in_time):
         return state.contract.amount - state.delivered_in_time
     return shortfall(state.contract, side)
 
 
-def give_back(workflow: ContractWorkflow, found: Insolvency, amount: Decimal, why: str) -> str:
-    """Of a collected penalty. What is still only claimed is cancelled first."""
-    reference, injured = debts.penalty_reference(workflow.contract), other_side(found.side)
-    paid = amount - debts.withdraw(workflow, found.side, min(amount, found.claimed), why, reference)
+def give_back(workflow: ContractWorkflow, insolvency: Insolvency, amount: Decimal, why: str) -> str:
+    """Gives some of a collected penalty back. What is only claimed is cancelled first."""
+    reference, injured = debts.penalty_reference(workflow.contract), other_side(insolvency.side)
+    paid = amount - debts.withdraw(
+        workflow, insolvency.side, min(amount, insolvency.claimed), why, reference
+    )
     returned = funds.recover(workflow.work, workflow.clearing_account(injured), paid)
-    legs = move(workflow.clearing_account(injured), workflow.money_account(found.side), returned)
+    legs = move(
+        workflow.clearing_account(injured), workflow.money_account(insolvency.side), returned
+    )
     workflow.work.post(
         f"Сторно неустойки по договору {workflow.contract}", legs, workflow.reference
     )
@@ -63,11 +74,9 @@ def give_back(workflow: ContractWorkflow, found: Insolvency, amount: Decimal, wh
     return f"Возвращено {money(returned)} ₽. {claimed}".strip()
 
 
-def _take_more(workflow: ContractWorkflow, found: Insolvency, amount: Decimal) -> str:
-    source, target = (
-        workflow.money_account(found.side),
-        workflow.clearing_account(other_side(found.side)),
-    )
+def _take_more(workflow: ContractWorkflow, insolvency: Insolvency, amount: Decimal) -> str:
+    source = workflow.money_account(insolvency.side)
+    target = workflow.clearing_account(other_side(insolvency.side))
     is_open = workflow.work.register(source.holder) and workflow.work.register(target.holder)
     taken = min(amount, workflow.work.ledger.free(source)) if is_open else ZERO
     workflow.work.post(
@@ -75,40 +84,44 @@ def _take_more(workflow: ContractWorkflow, found: Insolvency, amount: Decimal) -
         move(source, target, taken),
         workflow.reference,
     )
-    found.claimed += amount - taken
+    insolvency.claimed += amount - taken
     reference = debts.penalty_reference(workflow.contract)
-    claimed = debts.record(workflow, found.side, Claim.Type.PENALTY, amount - taken, "", reference)
+    claimed = debts.record(
+        workflow, insolvency.side, Claim.Type.PENALTY, amount - taken, "", reference
+    )
     return f"Доплачено {money(taken)} ₽. {claimed}".strip()
 
 
 def is_correctable(state: ContractState) -> bool:
-    """Whether a penalty stands that rests on figures which staff have since reversed."""
-    found, contract = state.insolvency, state.contract
-    if found is None or not found.penalty or found.reversed_on:
+    """Says whether a penalty stands that rests on figures which staff have since reversed."""
+    insolvency, contract = state.insolvency, state.contract
+    if insolvency is None or not insolvency.penalty or insolvency.reversed_on:
         return False
     return contract.is_completed if contract.is_gas else shipments.has_reversed(contract.trn)
 
 
 def recompute(workflow: ContractWorkflow) -> None:
-    """By the quantity that has replaced a reversed one."""
-    if (found := workflow.insolvency) is None or not is_correctable(workflow):
+    """Works a penalty out again by the quantity that has replaced a reversed one."""
+    if (insolvency := workflow.insolvency) is None or not is_correctable(workflow):
         return
-    if not (change := (due := penalty(workflow, found.side)) - found.penalty):
+    due = penalty(workflow, insolvency.side)
+    change = due - insolvency.penalty
+    if not change:
         return
     text = f"Неустойка пересчитана по исправленному количеству: {money(due)} ₽."
-    if found.collected_on and change > 0:
-        text += f" {_take_more(workflow, found, change)}"
-    elif found.collected_on:
-        text += f" {give_back(workflow, found, -change, 'неустойка пересчитана.')}"
-    is_reversed = found.collected_on and not due
+    if insolvency.collected_on and change > 0:
+        text += f" {_take_more(workflow, insolvency, change)}"
+    elif insolvency.collected_on:
+        text += f" {give_back(workflow, insolvency, -change, 'неустойка пересчитана.')}"
+    is_reversed = insolvency.collected_on and not due
     if is_reversed:
-        found.reversed_on = workflow.work.day
+        insolvency.reversed_on = workflow.work.day
     else:
-        found.penalty, found.shortfall = due, unperformed(workflow, found.side)
-    found.save()
+        insolvency.penalty, insolvency.shortfall = due, unperformed(workflow, insolvency.side)
+    insolvency.save()
     if not (is_reversed and workflow.fire(Trigger.PENALTY_REVERSAL, text)):
         workflow.record(text)
     workflow.fire_repeatedly(Trigger.DECISION)
     for party in (workflow.contract.buyer_id, workflow.contract.seller_id):
         workflow.mail_party(party, text)
-    daily_reports.issue_corrected(workflow.work, workflow.parties, found)
+    daily_reports.issue_corrected(workflow.work, workflow.parties, insolvency)

@@ -1,4 +1,4 @@
-"""What must be known before staff decide against a side of a contract."""
+"""Lists what must be known before staff may decide against a side of a contract."""
 
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
@@ -21,7 +21,7 @@ from portal.formats.problems import Refusal
 from portal.formats.values.formatting import moment, money
 from portal.formats.values.spelling import show_date
 
-# Those that put money or guarantees where a control looks for them.
+# The forms that put money or guarantees where a control looks for them.
 _FUNDING = [
     each.code
     for each in (
@@ -33,11 +33,14 @@ _CONTROLS = (Trigger.CONTROL, Trigger.BUYER_TRANSPORT, Trigger.SELLER_TRANSPORT)
 
 
 class PendingFact(NamedTuple):
+    """Something that a decision waits for, with the page on which staff can deal with it."""
+
     text: str
     link: str = ""
 
 
 def default_date(state: ContractState, day: date) -> Iterator[PendingFact]:
+    """Yields a reason to wait if that default date is not over yet."""
     if state.work.now < (ends := state.work.schedule.end_of(day)):
         yield PendingFact(
             f"Дата дефолта {show_date(day)} длится до конца своей четвертой сессии, {moment(ends)}."
@@ -45,7 +48,10 @@ def default_date(state: ContractState, day: date) -> Iterator[PendingFact]:
 
 
 def documents(state: ContractState) -> Iterator[PendingFact]:
-    """An order that waits for a participant, as for the other side's consent, is no obstacle."""
+    """Yields the documents and reversals about the contract that the exchange has yet to deal with.
+
+    An order that waits for a participant, as for the other side's consent, is not among them.
+    """
     yield from _with_the_exchange(state, state.work.orders.waiting(trn=state.contract.trn))
     for id in sorted({id for party in state.parties for id in state.work.unread.get(party, ())}):
         yield PendingFact(f"Документ вх. № {id} еще не разобран.", reverse("document", args=[id]))
@@ -76,14 +82,14 @@ def _with_the_exchange(state: ContractState, waiting: list[Order]) -> Iterator[P
 
 
 def money_of(state: ContractState, side: str, day: date) -> Iterator[PendingFact]:
-    """All that may still show that the side paid by the end of that day."""
+    """Yields all that may still show that the side paid by the end of that day."""
     work, payer = state.work, state.contract.party_id(side)
     for text in reconciliation.awaited(work.bank_histories, _last_moment(state, day)):
         yield PendingFact(text, reverse("bank-reconciliation"))
-    for each in funds.uncredited(state.contract.register_of(side), payer):
-        if each.day <= day:
-            text = f"Не зачислен платеж {each} на {money(each.amount)} ₽."
-            yield PendingFact(text, reverse("clearing-payment", args=[each.pk]))
+    for payment in funds.uncredited(state.contract.register_of(side), payer):
+        if payment.day <= day:
+            text = f"Не зачислен платеж {payment} на {money(payment.amount)} ₽."
+            yield PendingFact(text, reverse("clearing-payment", args=[payment.pk]))
     funding = work.orders.waiting(organisation=payer, kind__in=_FUNDING, due_on__lte=day)
     yield from _with_the_exchange(state, funding)
     if any(map(ContractWorkflow(work, state.contract).can, _CONTROLS)):
@@ -97,11 +103,14 @@ def _last_moment(state: ContractState, day: date) -> datetime:
 
 
 def doubts(state: ContractState) -> list[str]:
-    """A statement has no hours, and day-ahead gas is due at one (6.15)."""
+    """Warns of payments for day-ahead gas that were loaded late but may have come in time.
+
+    A statement gives no hours, while that gas must be paid for by a set hour (6.15).
+    """
     contract = state.contract
     if not contract.is_day_ahead or contract.is_confirmed:
         return []
-    found = Payment.objects.filter(
+    payments = Payment.objects.filter(
         account__book=REGULATION,
         party__in=(contract.buyer_id, contract.seller_id),
         is_incoming=True,
@@ -113,10 +122,11 @@ def doubts(state: ContractState) -> list[str]:
         f"Платеж {each} на {money(each.amount)} ₽ ({each.party_name}) загружен после срока, "
         "но в тот же день. Узнайте в банке время зачисления. Если деньги пришли вовремя, "
         "выберите на странице договора «Признать оплату своевременной»."
-        for each in found.order_by("id")
+        for each in payments.order_by("id")
     ]
 
 
-def require_none(found: Iterable[PendingFact]) -> None:
-    if texts := [each.text for each in found]:
+def require_none(pending: Iterable[PendingFact]) -> None:
+    """Refuses a decision if any fact is pending."""
+    if texts := [each.text for each in pending]:
         raise Refusal(NOT_YET(what=" ".join(texts)))

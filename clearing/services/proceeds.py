@@ -1,4 +1,4 @@
-"""Paying a seller: to its bank, unless П-09 keeps the money or П-11 names another bank."""
+"""Pays a seller. The money goes to its bank, unless П-09 keeps it or П-11 names another bank."""
 
 from datetime import date
 from decimal import Decimal
@@ -20,7 +20,7 @@ from portal.formats.values.formatting import money
 from portal.ledger.models import ZERO
 from portal.ledger.posting import Leg, block, move
 
-# Those whose execution may pay the seller.
+# The forms whose execution may pay the seller.
 PAYING = [
     each.code
     for each in (
@@ -42,31 +42,34 @@ def bank_of(values: Values) -> dict[str, str]:
 
 
 def needs_second_person(order: Order) -> bool:
-    """A П-11 that staff keyed in is a change of bank details by staff."""
+    """Says whether staff keyed this П-11 in, which makes it a change of bank details by staff."""
     return bool(settings.SECOND_PERSON and order.keyed_by_id)
 
 
 def delays() -> dict[str, str]:
-    """The time that staff take over a paper П-09 or П-11 must not send the money past it."""
-    waiting, found = Order.objects.waiting().select_related("document"), dict[str, str]()
+    """Returns why payouts must wait, by the numbers of their contracts.
+
+    The time that staff take over a paper П-09 or П-11 must not let the money leave ahead of it.
+    """
+    waiting, causes = Order.objects.waiting().select_related("document"), dict[str, str]()
     for paper in waiting.filter(kind=orders.PAPER.code):
         later = Payout.objects.unsent().filter(
             book=REGULATION, payee=paper.organisation_id, made_at__gte=paper.document.received_at
         )
         cause = f"Не разобран бумажный документ продавца вх. № {paper.document_id}."
-        found |= {each.reference: cause for each in later.exclude(reference="")}
+        causes |= {each.reference: cause for each in later.exclude(reference="")}
     for each in waiting.filter(kind=contracts.KEEPING.code):
         if overtook(each).exists():
-            found[str(each.trn)] = "По договору есть П-09, которое еще не исполнено."
+            causes[str(each.trn)] = "По договору есть П-09, которое еще не исполнено."
     for each in waiting.filter(kind=contracts.PAYEE.code):
         if needs_second_person(each):
             cause = "По договору есть бумажное П-11, которое еще не подтверждено или не исполнено."
-            found[str(each.trn)] = cause
-    return found
+            causes[str(each.trn)] = cause
+    return causes
 
 
 def overtook(keeping: Order) -> PayoutQuerySet:
-    """The unsent payouts for reports that came with a П-09 (2.6), and were executed before it."""
+    """Returns the unsent payouts for reports that came with this П-09 but ran before it (2.6)."""
     reports = Order.objects.filter(
         trn=keeping.trn,
         kind__in=PAYING,
@@ -79,6 +82,7 @@ def overtook(keeping: Order) -> PayoutQuerySet:
 
 
 def pay(state: ContractState, amount: Decimal) -> None:
+    """Moves the buyer's payment to the seller's clearing register, and hands it over."""
     if not amount:
         return
     work, contract, seller = state.work, state.contract, state.clearing_account(SELLER)
@@ -93,7 +97,7 @@ def pay(state: ContractState, amount: Decimal) -> None:
 
 
 def hand_over(state: ContractState, amount: Decimal) -> None:
-    """Of what has come to the seller's clearing register."""
+    """Pays out what has come to the seller's clearing register, less what П-09 keeps."""
     work, contract = state.work, state.contract
     rest = amount - _keep(state, amount)
     for order in work.orders.waiting(trn=contract.trn, kind=contracts.PAYEE.code):
@@ -121,6 +125,7 @@ def last_day_to_keep(contract: Contract) -> date:
 
 
 def _keep(state: ContractState, amount: Decimal) -> Decimal:
+    """Applies the waiting П-09 orders to the amount, and returns how much of it they keep."""
     work, seller, kept = state.work, state.clearing_account(SELLER), ZERO
     for order in work.orders.waiting(trn=state.contract.trn, kind=contracts.KEEPING.code):
         register = work.register(contracts.KEEPING_REGISTER.of(order.values))
@@ -152,6 +157,7 @@ def release_surplus(state: ContractState) -> None:
     for name, account_key, amount in sorted(
         state.reserved(BUYER, PAYMENT), key=lambda each: each[1].asset
     ):
-        legs.append(block(account_key, name, -(part := max(min(surplus, amount), ZERO))))
+        part = max(min(surplus, amount), ZERO)
+        legs.append(block(account_key, name, -part))
         surplus -= part
     state.work.post(f"Разблокирован излишек по договору {state.contract}", legs, state.reference)

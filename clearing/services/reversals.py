@@ -1,4 +1,4 @@
-"""Taking back a report of delivery, a penalty or a credit, by new entries in the ledger."""
+"""Takes back a report of delivery, a penalty or a credit, by new entries in the ledger."""
 
 from decimal import Decimal
 
@@ -43,6 +43,7 @@ def _subject(contract: Contract, what: str) -> Subject:
 
 
 def _workflow(work: ClearingUnitOfWork, trn: int) -> ContractWorkflow:
+    """Returns the contract's workflow, and refuses if any of its registers is closed."""
     workflow = ContractWorkflow.of(work, trn)
     contract = workflow.contract
     for each in (contract.buyer_register, contract.seller_register, contract.goods_register):
@@ -90,7 +91,7 @@ def _reverse_volumes(reversal: Reversal) -> Outcome:
 def _undeliver(
     workflow: ContractWorkflow, reversal: Reversal, left: list[Order], report: Order | None = None
 ) -> Outcome:
-    """`left` are the reports that still stand. Gas has none."""
+    """Takes a delivery back to what the reports in `left` still state. For gas there are none."""
     contract, total, before = workflow.contract, shipments.total(left), workflow.obligations
     was_in_time = report and (
         filed_on(report) <= workflow.seller_default or not workflow.holds(Fact.SELLER_BEHIND)
@@ -137,7 +138,10 @@ def _return_goods(workflow: ContractWorkflow) -> None:
 
 
 def _return_money(workflow: ContractWorkflow, owed: Decimal) -> Decimal:
-    """Payouts that have not gone to the bank are stopped, and what is left of them goes anew."""
+    """Returns what it can of `owed` from the seller to the buyer, and says how much that was.
+
+    Payouts that have not gone to the bank are stopped, and what is left of them is paid anew.
+    """
     if not owed:
         return ZERO
     unsent = Payout.objects.unsent().filter(book=REGULATION, reference=workflow.reference)
@@ -159,28 +163,34 @@ def _return_money(workflow: ContractWorkflow, owed: Decimal) -> Decimal:
 
 
 def _describe_penalty(id: int) -> Subject:
-    found = Insolvency.objects.get(pk=id)
-    return _subject(found.contract, f"неустойки {money(found.penalty)} ₽")
+    insolvency = Insolvency.objects.get(pk=id)
+    return _subject(insolvency.contract, f"неустойки {money(insolvency.penalty)} ₽")
 
 
 def _reverse_penalty(reversal: Reversal) -> Outcome:
     with operational_day.unit_of_work(reversals.cause(reversal)) as work:
         workflow = _workflow(work, Insolvency.objects.get(pk=reversal.target).contract.trn)
-        found = workflow.insolvency
-        if found is None or found.collected_on is None or found.reversed_on:
+        insolvency = workflow.insolvency
+        if insolvency is None or insolvency.collected_on is None or insolvency.reversed_on:
             raise Refusal(NOTHING_TO_REVERSE())
-        text = penalties.give_back(workflow, found, found.penalty, "неустойка сторнирована.")
-        found.reversed_on = work.day
-        found.save()
+        text = penalties.give_back(
+            workflow, insolvency, insolvency.penalty, "неустойка сторнирована."
+        )
+        insolvency.reversed_on = work.day
+        insolvency.save()
         workflow.fire(
             Trigger.PENALTY_REVERSAL,
             f"Неустойка сторнирована: {reversal.ground.rstrip('.')}. {text}",
         )
-        daily_reports.issue_corrected(work, workflow.parties, found)
+        daily_reports.issue_corrected(work, workflow.parties, insolvency)
     return Outcome(workflow.parties, text)
 
 
 def uncredit(payment: Payment, cause: str) -> int:
+    """Takes a credited payment off its register, and returns the id of the register's owner.
+
+    What the owner has spent already becomes its debt to the exchange.
+    """
     with operational_day.unit_of_work() as work, work.because(cause, value_on=payment.day):
         register = Register.objects.get(number=payment.credited_to)
         account_key, unclear = register.account_key(), work.house(treasury.UNCLEAR)
@@ -203,7 +213,7 @@ def uncredit(payment: Payment, cause: str) -> int:
 
 
 def _free_account_keys(work: ClearingUnitOfWork, organisation_code: str) -> list[AccountKey]:
-    """Those of clients are left alone. Clearing registers come first."""
+    """Returns an organisation's own rouble accounts, clearing registers first, without clients'."""
     own = (each for each in work.registers_of(organisation_code).values() if not each.closed_on)
     found = [
         each for each in own if each.type.role in (Role.CLEARING, Role.MONEY) and not each.client_id
@@ -214,7 +224,7 @@ def _free_account_keys(work: ClearingUnitOfWork, organisation_code: str) -> list
 
 
 def _about_goods(work: ClearingUnitOfWork, claim: Claim) -> tuple[ContractWorkflow, str] | None:
-    """The contract and the debtor's side, unless the claim is for a penalty or to the exchange."""
+    """Returns a claim's contract and debtor's side, if the claim is about its goods."""
     if not (claim.reference.isdigit() and (contract := work.contract(int(claim.reference)))):
         return None
     return ContractWorkflow(
@@ -223,6 +233,7 @@ def _about_goods(work: ClearingUnitOfWork, claim: Claim) -> tuple[ContractWorkfl
 
 
 def count_repayment(claim: Claim, amount: Decimal, cause: str) -> None:
+    """Counts a repayment in the contract that the claim is about, if there is one."""
     with operational_day.unit_of_work(cause) as work:
         if found := _about_goods(work, claim):
             workflow, debtor = found
@@ -230,6 +241,7 @@ def count_repayment(claim: Claim, amount: Decimal, cause: str) -> None:
 
 
 def collect(claim: Claim, cause: str) -> Decimal:
+    """Pays a claim from the debtor's free money, and returns how much was paid."""
     with operational_day.unit_of_work(cause) as work:
         targets = _free_account_keys(work, claim.creditor.code)
         if found := _about_goods(work, claim):

@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The decisions that staff may take about a contract, other than finding a side insolvent."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from portal.formats.problems import Refusal
 
 @dataclass(frozen=True)
 class Ruling:
-    """A decision that takes nothing but its ground."""
+    """A decision for which staff need to give nothing but its ground."""
 
     title: str
     is_possible: Callable[[ContractWorkflow], object]
@@ -118,14 +118,17 @@ RULINGS = {
 
 
 def possible_for(workflow: ContractWorkflow) -> dict[str, Ruling]:
+    """Returns the rulings that fit the contract now, by name."""
     return {
-        name: each
-        for name, each in RULINGS.items()
-        if (workflow.contract.is_in_work or each.outlives_contract) and each.is_possible(workflow)
+        name: ruling
+        for name, ruling in RULINGS.items()
+        if (workflow.contract.is_in_work or ruling.outlives_contract)
+        and ruling.is_possible(workflow)
     }
 
 
 def apply(trn: int, name: str, ground: str) -> None:
+    """Takes the named ruling, unless it does not fit the contract or a fact is still pending."""
     with operational_day.unit_of_work(f"{name}/{trn}") as work:
         workflow = ContractWorkflow.of(work, trn)
         if name not in possible_for(workflow):

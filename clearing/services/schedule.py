@@ -1,4 +1,4 @@
-"""The timetable on the calendar: when each step falls, and which one comes next."""
+"""Lays the timetable on the calendar, to say when each step falls and which one comes next."""
 
 from datetime import date, datetime, timedelta
 from functools import cache, cached_property
@@ -15,6 +15,8 @@ _STEPS = list(Step)
 
 
 class ScheduledStep(NamedTuple):
+    """One step of one operational day, with the time at which it falls."""
+
     day: date
     step: Step
     at: datetime
@@ -25,7 +27,10 @@ class ScheduledStep(NamedTuple):
 
 
 class Schedule:
-    """Remembers its answers, so it serves one request or one transaction."""
+    """Answers questions about working days and their hours.
+
+    It remembers its answers, so make one for each request or transaction.
+    """
 
     def __init__(self) -> None:
         self.calendar = Calendar.load()
@@ -38,24 +43,23 @@ class Schedule:
         return uptime.Outages.load()
 
     def _shift_past_outages(self, day: date, working_days: int) -> date:
-        """Like `shift`, but a last day that an outage spoilt gives way to the next one."""
+        """Shifts a day like `shift`, but moves a last day that an outage spoilt to the next."""
         last = self.shift(day, working_days)
-        while working_days >= 0 and any(
-            map(
-                self._outages.spoil,
-                (self.step_on(last, Step.CUT_OFF).at, clock.at(last + timedelta(1))),
-            )
-        ):
+        while working_days >= 0 and self._is_spoilt(last):
             last = self.shift(last, 1)
         return last
 
+    def _is_spoilt(self, day: date) -> bool:
+        cut_off, midnight = self.step_on(day, Step.CUT_OFF).at, clock.at(day + timedelta(1))
+        return self._outages.spoil(cut_off) or self._outages.spoil(midnight)
+
     def end_of(self, day: date) -> datetime:
-        """Of an operational day, whose fourth session is on the next working morning (6.1)."""
+        """Returns when an operational day ends, with its fourth session next morning (6.1)."""
         following = self.shift(day, 1)
         return datetime.combine(following, self.hours(following).opening, clock.MOSCOW)
 
     def working_days_between(self, after: date, through: date) -> int:
-        """Working days."""
+        """Counts the working days after one day, up to and including another."""
         between = (after + timedelta(n + 1) for n in range((through - after).days))
         return sum(map(self.calendar.is_working, between))
 
@@ -77,7 +81,7 @@ class Schedule:
         return day if self.calendar.is_working(day) else self.shift(day, 1)
 
     def next_step(self) -> ScheduledStep:
-        """Its day is the operational day that is now open."""
+        """Returns the first step not yet taken. Its day is the operational day that is now open."""
         last = StepTaken.objects.order_by("id").last()
         if last is None:
             return self.step_on(self._working_from(clock.today()), _STEPS[0])
@@ -89,12 +93,12 @@ class Schedule:
         return self.step_on(day, _STEPS[_STEPS.index(step) + 1])
 
     def due_day(self, received_at: datetime) -> date:
-        """The day on which a document is executed (6.1)."""
+        """Returns the day on which a document that came at this moment is executed (6.1)."""
         day = self._working_from(clock.day_of(received_at))
         return day if received_at <= self.step_on(day, Step.CUT_OFF).at else self.shift(day, 1)
 
     def is_within(self, moment: datetime, opens: str, closes: str) -> bool:
-        """Between two of a working day's hours, both included."""
+        """Says whether the moment is on a working day between two named `Hours`, both included."""
         local = moment.astimezone(clock.MOSCOW)
         hours = self.hours(local.date())
         in_hours = getattr(hours, opens) <= local.time() <= getattr(hours, closes)

@@ -1,4 +1,4 @@
-"""A contract's reports of delivery, and the quantity that they add up to."""
+"""Finds a contract's reports of delivery, and the quantity that they add up to."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -23,7 +23,7 @@ _MOST_COMPARED = 200
 
 
 def of(trn: int) -> OrderQuerySet:
-    """In the order of their receipt (6.2)."""
+    """Returns all the contract's reports of delivery, in the order of their receipt (6.2)."""
     found = Order.objects.filter(trn=trn, kind__in=KINDS).select_related("document")
     return found.defer("document__packed").order_by("document__received_at", "id")
 
@@ -45,14 +45,15 @@ def quantity(report: Order) -> Decimal:
 
 
 def total(reports: Iterable[Order]) -> Decimal:
-    found = ZERO
-    for each in reports:
-        found = quantity(each) + (found if each.kind == PART else ZERO)
-    return found
+    """Adds reports up in order. A part adds to the total, and a final report replaces it."""
+    delivered = ZERO
+    for report in reports:
+        delivered = delivered + quantity(report) if report.kind == PART else quantity(report)
+    return delivered
 
 
 def recent_waybills(sender: int) -> dict[str, int]:
-    """The contracts of the papers in a seller's latest reports of parts, by the papers' keys."""
+    """Maps each waybill's key in a seller's latest П-08 reports to the number of its contract."""
     own = Order.objects.filter(
         organisation=sender, kind=PART, state__in=(Order.State.WAITING, Order.State.DONE)
     )

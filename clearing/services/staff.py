@@ -1,4 +1,4 @@
-"""Staff's decisions about orders, payments, guarantees and the timetable."""
+"""Carries out staff's decisions about orders, payments, guarantees and the timetable."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -11,11 +11,7 @@ from clearing.rules import purposes
 from clearing.rules.money import GUARANTEE_IN_USE, NO_MONEY_REGISTER, PAYMENT_SETTLED, WRITTEN_OFF
 from clearing.rules.orders import ORDER_ENDED, REFUSED_BY_STAFF
 from clearing.rules.registers import GUARANTEES, HOLDS_ROUBLES
-from clearing.rules.timetable import (
-    NOT_A_WORKING_DAY,
-    Hours,
-    check_new_hours,
-)
+from clearing.rules.timetable import NOT_A_WORKING_DAY, Hours, check_new_hours
 from clearing.services import execution, funds, operational_day
 from clearing.services.notices import demand
 from clearing.services.procedure import procedure_of
@@ -34,6 +30,7 @@ def _waiting(work: ClearingUnitOfWork, id: int) -> Order:
 
 
 def confirm(id: int, by: Person) -> None:
+    """Confirms an order that waits for staff, and tries it unless it must wait for the cut-off."""
     with operational_day.unit_of_work() as work:
         order = _waiting(work, id)
         procedure_of(order.kind).confirmed(work, order, by)
@@ -46,6 +43,7 @@ def confirm(id: int, by: Person) -> None:
 
 
 def refuse(id: int, reason: str) -> None:
+    """Refuses a waiting order, for a reason that its sender will see."""
     with operational_day.unit_of_work() as work:
         order = _waiting(work, id)
         procedure_of(order.kind).refused_by_staff(work, order, reason)
@@ -53,7 +51,7 @@ def refuse(id: int, reason: str) -> None:
 
 
 def settle_payment(id: int, outcome: str, register: str, ground: str, by: Person) -> None:
-    """`outcome` is the state that the payment is to have."""
+    """Credits, returns or dismisses a waiting payment. `outcome` is its new state."""
     with operational_day.unit_of_work() as work:
         payment = Payment.objects.get(pk=id)
         if payment.state not in (Payment.State.UNCLEAR, Payment.State.HELD):
@@ -78,7 +76,7 @@ def settle_payment(id: int, outcome: str, register: str, ground: str, by: Person
 def demand_payment(
     sums: Mapping[Register, Decimal], *, agreement: str = "", guarantee: Guarantee | None = None
 ) -> None:
-    """О-17 for a deposit that a guarantee secured; else О-11 under a further agreement."""
+    """Issues О-17 for a deposit that a guarantee secured, or else О-11 under an agreement."""
     with operational_day.unit_of_work() as work:
         if guarantee:
             ground = f"{guarantee}, на {money(guarantee.amount)} ₽"
@@ -90,13 +88,13 @@ def demand_payment(
 
 
 def close_demand(id: int) -> None:
-    """One that is withdrawn, or met without a payment. A penalty ends with its contract."""
+    """Closes a demand that is withdrawn or otherwise met. One for a penalty is left open."""
     with operational_day.unit_of_work():
         Demand.objects.filter(pk=id, contract=None).update(is_open=False)
 
 
 def write_off(id: int, register: Register) -> None:
-    """A guarantee that has ended or been given back."""
+    """Takes a guarantee that has ended or been given back off the register."""
     with operational_day.unit_of_work(f"guarantee/{id}") as work:
         guarantee, account_key = Guarantee.objects.get(pk=id), register.account_key(GUARANTEES)
         if guarantee.written_off_on:
@@ -112,6 +110,7 @@ def write_off(id: int, register: Register) -> None:
 
 
 def change_hours(when: date, hours: Hours, reason: str) -> None:
+    """Changes the hours of one working day, by a decision of the general director (6.1)."""
     with operational_day.unit_of_work() as work:
         if when < work.today or not work.schedule.calendar.is_working(when):
             raise Refusal(NOT_A_WORKING_DAY())

@@ -1,4 +1,4 @@
-"""One transaction of clearing work: what it has read, and what it has yet to write."""
+"""Holds one transaction of clearing work until it is saved."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -82,17 +82,17 @@ class ClearingUnitOfWork(UnitOfWork):
         return Member.objects.select_related("organisation").filter(pk=organisation_id).first()
 
     def _registers_of(self, code: str) -> dict[str, Register]:
-        """A participant's registers by number, closed ones too."""
+        """Returns a participant's registers by number, closed ones too."""
         found = Register.objects.filter(organisation__code=code).order_by("number")
         return {each.number: each for each in found}
 
     def register(self, number: str) -> Register | None:
-        """An open one."""
+        """Returns the register with this number if it is open."""
         found = self.registers_of(number[4:]).get(number)
         return found if found and found.closed_on is None else None
 
     def with_clearing(self, position: Register) -> list[Register]:
-        """A position register, and its clearing register if it has one."""
+        """Returns a position register, and its clearing register if it has one."""
         clearing = (
             self.register(clearing_number(position.number)) if position.type.clearing else None
         )
@@ -106,12 +106,12 @@ class ClearingUnitOfWork(UnitOfWork):
         return self._contracts[trn]
 
     def track(self, contracts: Iterable[Contract]) -> list[Contract]:
-        """Each as this run already has it, if it does."""
-        found = []
-        for each in contracts:
-            self._contracts[each.trn] = known = self._contracts.get(each.trn) or each
-            found.append(known)
-        return found
+        """Returns this unit of work's one object for each contract, adopting those that are new."""
+        tracked = []
+        for contract in contracts:
+            self._contracts[contract.trn] = known = self._contracts.get(contract.trn) or contract
+            tracked.append(known)
+        return tracked
 
     def mark_changed(self, contract: Contract) -> None:
         self._changed[contract.pk] = contract
@@ -131,20 +131,20 @@ class ClearingUnitOfWork(UnitOfWork):
 
     @cached_property
     def unread(self) -> dict[int, list[int]]:
-        """By participant, its documents that are journalled but not yet judged or keyed in."""
+        """Returns, by participant, the ids of its documents that are not yet judged or keyed in."""
         queued = Document.objects.queued().filter(regulation=REGULATION, received_at__lte=self.now)
         papers = Order.objects.waiting().filter(kind=PAPER.code)
-        found = defaultdict(list)
+        unread = defaultdict(list)
         for owner, id in (
             *queued.values_list("sender", "id"),
             *papers.values_list("organisation", "document"),
         ):
-            found[owner].append(id)
+            unread[owner].append(id)
         # Whom an agent's document is for is known only once it is read.
-        mandates = Mandate.objects.filter(organisation__in=list(found))
+        mandates = Mandate.objects.filter(organisation__in=list(unread))
         for agent, principal in set(mandates.values_list("organisation", "principal")):
-            found[principal] += found[agent] if agent != principal else []
-        return dict(found)
+            unread[principal] += unread[agent] if agent != principal else []
+        return dict(unread)
 
     @cached_property
     def bank_histories(self) -> list[reconciliation.History]:
@@ -154,7 +154,10 @@ class ClearingUnitOfWork(UnitOfWork):
     def because(
         self, cause: str, document: Document | None = None, value_on: date | None = None
     ) -> Iterator[None]:
-        """`cause` names something that happens once. It makes the keys of the postings inside."""
+        """Gives the postings inside their cause, their document and the day that they count for.
+
+        `cause` must name something that happens once, since their keys are made from it.
+        """
         outer, self.document = self.document, document
         try:
             with (
@@ -166,7 +169,7 @@ class ClearingUnitOfWork(UnitOfWork):
             self.document = outer
 
     def _value_day(self, day: date | None) -> date | None:
-        """Clearing records a value day only if it has passed."""
+        """Returns the value day only if it has passed, since clearing records no other."""
         return day if day and day < self.today else None
 
     def save(self) -> None:

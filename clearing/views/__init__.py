@@ -1,0 +1,1 @@
+"""Clearing's pages. The staff's main page is in `staff.py`."""

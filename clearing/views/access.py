@@ -1,3 +1,5 @@
+"""Says who may open clearing's pages and see its menu entries."""
+
 from clearing import REGULATION, powers
 from portal.parties.actors import Actor
 from portal.parties.powers import VIEW

@@ -1,4 +1,4 @@
-"""Contracts, for their sides, their controllers and staff."""
+"""The pages of contracts, for their sides, their controllers and staff."""
 
 from typing import Any
 
@@ -39,6 +39,8 @@ SIDE_NAMES = {BUYER: "Покупатель", SELLER: "Продавец"}
 
 
 class ContractFilter(FilterSet):
+    """Filters the list of contracts."""
+
     q = SearchFilter("Номер, товар или сторона")
     status = django_filters.ChoiceFilter(
         label="Статус",
@@ -74,7 +76,7 @@ def contracts(request: PageRequest) -> HttpResponse:
 
 
 def _offered(actor: Actor, workflow: ContractWorkflow) -> list[kinds.Kind]:
-    """The forms that this person may send about the contract now."""
+    """Returns the forms that this person may send about the contract now."""
     offered = []
     for kind in kinds.forms_for(actor):
         procedure = PROCEDURES.get(kind.code)
@@ -107,22 +109,22 @@ def _held(state: ContractState) -> list[tuple[str, str, str]]:
 @readers_only
 def contract(request: PageRequest, trn: int) -> HttpResponse:
     actor, work = request.actor, ClearingUnitOfWork(dry=True)
-    (found,) = work.track([get_object_or_404(visible(request), trn=trn)])
-    workflow, ours = ContractWorkflow(work, found), {each.pk for each in readable_by(actor)}
-    events = list(found.events.order_by("-id"))
+    (contract,) = work.track([get_object_or_404(visible(request), trn=trn)])
+    workflow, ours = ContractWorkflow(work, contract), {each.pk for each in readable_by(actor)}
+    events = list(contract.events.order_by("-id"))
     readable = Document.objects.visible_to(actor).filter(
         pk__in=[each.document_id for each in events if each.document_id]
     )
     documents = readable.defer("packed").in_bulk()
     context = {
-        "contract": found,
+        "contract": contract,
         "now": work.now,
         "deadlines": list(deadlines.of_contract(workflow)),
         "held": _held(workflow),
         "events": [
             (
                 each,
-                found.state_machine.statuses.get(each.status),
+                contract.state_machine.statuses.get(each.status),
                 documents.get(each.document_id or 0),
             )
             for each in events
@@ -134,15 +136,15 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
         .select_related("document")
         .order_by("id"),
         "insolvency": workflow.insolvency,
-        "claims": debts.of(found),
+        "claims": debts.of(contract),
         "registers": [
             number
             for side in SIDE_NAMES
-            if found.admitted_on and (actor.is_staff or found.party_id(side) in ours)
+            if contract.admitted_on and (actor.is_staff or contract.party_id(side) in ours)
             for number in (
-                found.register_of(side),
+                contract.register_of(side),
                 workflow.clearing_account(side).holder,
-                *([found.goods_register] if side == SELLER else []),
+                *([contract.goods_register] if side == SELLER else []),
             )
         ],
     }
@@ -155,7 +157,7 @@ def contract(request: PageRequest, trn: int) -> HttpResponse:
             ),
             "culprits": defaults.culprits(workflow),
             "shipments": [(each, shipments.quantity(each)) for each in shipments.executed(trn)],
-            "has_volumes": found.is_gas and found.is_completed,
+            "has_volumes": contract.is_gas and contract.is_completed,
             "rulings": rulings.possible_for(workflow),
             "discrepancies": Discrepancy.objects.filter(trn=trn, resolution=""),
         }

@@ -1,4 +1,4 @@
-"""Staff: decisions about one contract, each with what still waits and who would lose what."""
+"""The pages on which staff decide about a contract. Each shows the consequences first."""
 
 from functools import partial
 
@@ -30,10 +30,8 @@ def _contract_page(trn: int) -> str:
 @staff_only
 def insolvency(request: PageRequest, trn: int) -> HttpResponse:
     workflow = _workflow(trn)
-    contract, waits = (
-        workflow.contract,
-        {each.side: defaults.awaited_for(workflow, each) for each in defaults.faults(workflow)},
-    )
+    contract = workflow.contract
+    waits = {each.side: defaults.awaited_for(workflow, each) for each in defaults.faults(workflow)}
     trial = partial(
         defaults.find_insolvent,
         trn,
@@ -71,15 +69,15 @@ def insolvency(request: PageRequest, trn: int) -> HttpResponse:
 def ruling(request: PageRequest, trn: int, name: str) -> HttpResponse:
     if name not in rulings.RULINGS:
         raise Http404
-    workflow, found = _workflow(trn), rulings.RULINGS[name]
-    waits, trial = list(found.awaited(workflow)), partial(rulings.apply, trn, name, "")
+    workflow, decision = _workflow(trn), rulings.RULINGS[name]
+    waits, trial = list(decision.awaited(workflow)), partial(rulings.apply, trn, name, "")
     return decide(
         request,
         forms.RulingForm.of(request, contract=workflow.contract, name=name),
         "Решение записано.",
         _contract_page(trn),
         "banking/decision.html",
-        title=found.title,
+        title=decision.title,
         lead=f"Договор {workflow.contract}. Решение нельзя отменить.",
         waits=waits,
         options=[] if waits else [("", consequences.of(REGULATION, trial))],

@@ -1,4 +1,4 @@
-"""Staff: participants and controllers, their operators, guarantees and demands."""
+"""The staff's pages for participants and controllers, their operators, guarantees and demands."""
 
 from django.contrib import messages
 from django.db.models import QuerySet
@@ -21,6 +21,8 @@ from portal.web.search import Query
 
 
 class MemberFilter(FilterSet):
+    """Filters the list of members."""
+
     q = SearchFilter("Наименование, ИНН или идентификатор")
 
     def search(self, rows: QuerySet[Member], name: str, text: str) -> QuerySet[Member]:
@@ -43,10 +45,10 @@ def members(request: PageRequest) -> HttpResponse:
 
 @staff_only
 def member(request: PageRequest, id: int) -> HttpResponse:
-    found, work = get_object_or_404(Member, pk=id), ClearingUnitOfWork(dry=True)
+    member, work = get_object_or_404(Member, pk=id), ClearingUnitOfWork(dry=True)
     context = {
-        "member": found,
-        "held": holdings(work, found.organisation),
+        "member": member,
+        "held": holdings(work, member.organisation),
         "operators": Operator.objects.filter(organisation=id)
         .select_related("person")
         .order_by("code"),
@@ -59,12 +61,12 @@ def member(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 def edit(request: PageRequest, id: int | None = None) -> HttpResponse:
-    found = get_object_or_404(Member, pk=id) if id else None
-    form = forms.MemberForm(request.POST or None, instance=found)
+    member = get_object_or_404(Member, pk=id) if id else None
+    form = forms.MemberForm(request.POST or None, instance=member)
     if form.done_by(request.actor.person):
         messages.success(request, form.notice("Сведения сохранены."))
         return redirect("clearing-member", form.instance.pk)
-    lead = found or (
+    lead = member or (
         "Участнику сразу откроются регистры A001, K001 и T001. Чтобы подавать поручения, "
         "его представителям нужна доверенность."
     )
@@ -77,32 +79,30 @@ def edit(request: PageRequest, id: int | None = None) -> HttpResponse:
 
 @staff_only
 def operator(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Member, pk=id, is_participant=True)
-    form = forms.OperatorForm.of(request, member=found)
+    member = get_object_or_404(Member, pk=id, is_participant=True)
+    form = forms.OperatorForm.of(request, member=member)
     return decide(
         request,
         form,
         "Оператор зарегистрирован, уведомление О-01 выдано.",
         _page(id),
         title="Оператор участника клиринга",
-        lead=found,
+        lead=member,
     )
 
 
 @staff_only
 def security_demand(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Member, pk=id, is_participant=True)
-    form, title = (
-        forms.DemandForm.of(request, member=found),
-        "Требование о перечислении обеспечительного взноса",
-    )
+    member = get_object_or_404(Member, pk=id, is_participant=True)
+    form = forms.DemandForm.of(request, member=member)
+    title = "Требование о перечислении обеспечительного взноса"
     return decide(
         request,
         form,
         "Требование О-11 выдано.",
         _page(id),
         title=title,
-        lead=found,
+        lead=member,
         button="Выдать",
     )
 
@@ -110,18 +110,16 @@ def security_demand(request: PageRequest, id: int) -> HttpResponse:
 @staff_only
 def deposit_demand(request: PageRequest, id: int) -> HttpResponse:
     guarantee = get_object_or_404(Guarantee, pk=id)
-    found = Member.objects.get(pk=guarantee.organisation_id)
-    form, title = (
-        forms.DemandForm.of(request, member=found, guarantee=guarantee),
-        "Требование об уплате гарантийного взноса",
-    )
+    member = Member.objects.get(pk=guarantee.organisation_id)
+    form = forms.DemandForm.of(request, member=member, guarantee=guarantee)
+    title = "Требование об уплате гарантийного взноса"
     return decide(
         request,
         form,
         "Требование О-17 выдано.",
-        _page(found.pk),
+        _page(member.pk),
         title=title,
-        lead=f"{found}, гарантия {guarantee}",
+        lead=f"{member}, гарантия {guarantee}",
         button="Выдать",
     )
 
@@ -129,19 +127,17 @@ def deposit_demand(request: PageRequest, id: int) -> HttpResponse:
 @staff_only
 @require_POST
 def close_demand(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Demand, pk=id, contract=None)
+    demand = get_object_or_404(Demand, pk=id, contract=None)
     staff.close_demand(id)
     messages.success(request, "Требование закрыто.")
-    return redirect(_page(found.organisation_id))
+    return redirect(_page(demand.organisation_id))
 
 
 @staff_only
 def write_off(request: PageRequest, id: int) -> HttpResponse:
     guarantee = get_object_or_404(Guarantee, pk=id)
-    form, back = (
-        forms.WriteOffForm.of(request, guarantee=guarantee),
-        _page(guarantee.organisation_id),
-    )
+    form = forms.WriteOffForm.of(request, guarantee=guarantee)
+    back = _page(guarantee.organisation_id)
     return decide(
         request,
         form,

@@ -1,4 +1,4 @@
-"""A register's entries: filtered, a page at a time, and as a workbook."""
+"""Filters a register's entries, and gives them a page at a time or as a workbook."""
 
 import re
 from collections.abc import Sequence
@@ -29,13 +29,13 @@ _HEADER = (
 
 
 def _last_entry_of(**days: date) -> int:
-    """That of the latest close among these days."""
+    """Returns the id of the ledger's last entry at the latest close among these days."""
     closes = StepTaken.objects.filter(step=Step.CLOSE, **days).order_by("-day")
     return closes.values_list("last_entry", flat=True).first() or 0
 
 
 class EntryFilter(FilterSet):
-    """Its days are operational ones, as in the reports, so each is a range of entries' ids."""
+    """Filters entries by operational days, as the reports do, so a period is a range of ids."""
 
     q = SearchFilter("Договор или товар")
     since = DateFilter(method="from_day", label="Операционные дни с")

@@ -1,4 +1,4 @@
-"""Orders that were sent, the forms to send, and the reports that came back."""
+"""The pages of sent orders, of the forms to send, and of the reports that came back."""
 
 import django_filters
 from django.db.models import Prefetch, QuerySet
@@ -24,6 +24,8 @@ from portal.wiring.registry import registry
 
 
 class OrderFilter(DocumentFilter):
+    """Filters the list of sent documents."""
+
     q = SearchFilter("Номер документа или договора")
     kind = django_filters.ChoiceFilter(
         label="Форма",
@@ -66,6 +68,8 @@ def new(request: PageRequest) -> HttpResponse:
 
 
 class ReportFilter(OutgoingFilter):
+    """Filters the list of issued reports."""
+
     kind = django_filters.ChoiceFilter(
         label="Форма",
         choices=lambda: [(code, registry.outgoing_kinds[code].title) for code in sorted(FORMS)],

@@ -1,4 +1,4 @@
-"""The printable papers of Appendix 1, filled in from what the portal knows."""
+"""The pages that print the papers of Appendix 1, filled in from what the portal knows."""
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, render
@@ -32,10 +32,8 @@ def act(request: PageRequest, trn: int) -> HttpResponse:
         "seller_basis": _USUAL_BASIS,
         "buyer_basis": _USUAL_BASIS,
     }
-    form, title = (
-        ActForm(request.POST or None, initial=known),
-        f"Акт приема-передачи по договору {contract}",
-    )
+    form = ActForm(request.POST or None, initial=known)
+    title = f"Акт приема-передачи по договору {contract}"
     return (
         download(f"{title}.pdf", form.pdf(contract))
         if form.is_valid()

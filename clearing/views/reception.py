@@ -1,4 +1,4 @@
-"""TODO: say what this module is for."""
+"""The pages on which staff take a paper document and key it in."""
 
 import uuid
 
@@ -9,13 +9,15 @@ from django.urls import reverse
 
 from clearing import REGULATION, forms
 from clearing.documents import orders
+from clearing.documents.incoming import REF
 from clearing.models import Order
 from clearing.services import paper_documents
 from portal.documents import kinds
 from portal.documents.channels.browser.forms import DeclaredForm, content_of, posted
+from portal.documents.models import Document
 from portal.documents.processing import pipeline
 from portal.documents.views.sending import WAIT_SECONDS
-from portal.formats.problems import Refusal
+from portal.formats.problems import Problem, Refusal
 from portal.web.access import PageRequest, staff_only
 
 
@@ -51,28 +53,13 @@ def key_in(request: PageRequest, id: int, code: str) -> HttpResponse:
     )
     if kind is None:
         return redirect("clearing-order", id)
-    content, errors = (
-        content_of(kind.format, {**kind.form_hooks.start(author, kind, {}), "Ref": None}),
-        [],
-    )
+    content = content_of(kind.format, {**kind.form_hooks.start(author, kind, {}), REF.name: None})
+    errors: list[Problem] = []
     if request.method == "POST":
         content = posted(kind.format, request.POST, {})
-    if (
-        request.method == "POST"
-        and "grow" not in request.POST
-        and not (errors := (case := paper_documents.rehearse(paper, kind, content)).errors)
-    ):
-        try:
-            submission = paper_documents.key_in(
-                paper, case, request.actor.person, request.POST.get("key", "")[:40]
-            )
-        except Refusal as refusal:
-            errors = [refusal.problem]
-        else:
-            pipeline.finish(submission, WAIT_SECONDS)
-            messages.success(
-                request, "Документ введен. Если в файле других нет, подтвердите, что он разобран."
-            )
+    if request.method == "POST" and "grow" not in request.POST:
+        errors = _submit(request, paper, paper_documents.rehearse(paper, kind, content))
+        if not errors:
             return redirect("clearing-order", id)
     options = kind.form_hooks.options(author, kind)
     form = DeclaredForm(
@@ -93,3 +80,19 @@ def key_in(request: PageRequest, id: int, code: str) -> HttpResponse:
         "back": reverse("clearing-order", args=[id]),
     }
     return render(request, "clearing/key_in.html", context)
+
+
+def _submit(request: PageRequest, paper: Document, case: kinds.Case) -> list[Problem]:
+    """Journals what was typed, or returns the errors that prevent it."""
+    if case.errors:
+        return case.errors
+    key = request.POST.get("key", "")[:40]
+    try:
+        submission = paper_documents.key_in(paper, case, request.actor.person, key)
+    except Refusal as refusal:
+        return [refusal.problem]
+    pipeline.finish(submission, WAIT_SECONDS)
+    messages.success(
+        request, "Документ введен. Если в файле других нет, подтвердите, что он разобран."
+    )
+    return []

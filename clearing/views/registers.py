@@ -1,4 +1,4 @@
-"""A participant's registers, their movements, its payments, clients and operators."""
+"""The pages of a participant's registers, their movements, its payments, clients and operators."""
 
 from typing import Any
 
@@ -49,10 +49,8 @@ def holdings(work: ClearingUnitOfWork, participant: Organisation) -> dict[str, A
 
 @readers_only
 def overview(request: PageRequest) -> HttpResponse:
-    work, found = (
-        ClearingUnitOfWork(dry=True),
-        Member.objects.filter(is_participant=True, pk__in=readable_by(request.actor)),
-    )
+    work = ClearingUnitOfWork(dry=True)
+    found = Member.objects.filter(is_participant=True, pk__in=readable_by(request.actor))
     context = {
         "holdings": [
             holdings(work, each.organisation) for each in found.select_related("organisation")
@@ -66,18 +64,21 @@ def overview(request: PageRequest) -> HttpResponse:
 
 @readers_only
 def register(request: PageRequest, number: str) -> HttpResponse:
-    found = get_object_or_404(Register.objects.visible_to(request.actor), number=number)
+    register = get_object_or_404(Register.objects.visible_to(request.actor), number=number)
     accounts = list(Account.objects.filter(book=REGULATION, holder=number))
     entries = Entry.objects.filter(account__in=accounts).select_related("posting", "account")
     filters = EntryFilter(request.GET, entries, accounts=accounts)
     if "xlsx" in request.GET:
         return download(f"Движение по регистру {number}.xlsx", workbook(number, filters.rows))
-    kind, member = _PURPOSES.get(found.type.role), Member.objects.get(pk=found.organisation_id)
+    kind, member = (
+        _PURPOSES.get(register.type.role),
+        Member.objects.get(pk=register.organisation_id),
+    )
     context = {
-        "register": found,
-        "balances": balances([found]),
+        "register": register,
+        "balances": balances([register]),
         "purpose": purposes.write(kind, member.agreement, register=number)
-        if kind and not found.closed_on
+        if kind and not register.closed_on
         else "",
         "house": Organisation.objects.get(is_operator=True),
         "bank_accounts": BankAccount.objects.filter(book=REGULATION, takes_deposits=True).order_by(
@@ -89,7 +90,7 @@ def register(request: PageRequest, number: str) -> HttpResponse:
         "filters": filters,
         "page": filters.page(request),
         "is_goods": kind is None,
-        "may_order": may_order(request.actor) and not found.closed_on,
+        "may_order": may_order(request.actor) and not register.closed_on,
     }
     return render(request, "clearing/register.html", context)
 
@@ -111,6 +112,8 @@ def payments(request: PageRequest) -> HttpResponse:
 
 
 class ClientFilter(FilterSet):
+    """Filters the list of clients."""
+
     q = SearchFilter("Наименование, идентификатор или ИНН")
 
     def search(self, rows: QuerySet[Client], name: str, text: str) -> QuerySet[Client]:
@@ -134,7 +137,7 @@ def clients(request: PageRequest) -> HttpResponse:
 
 @signed_in
 def activate(request: PageRequest, token: str) -> HttpResponse:
-    """Colleagues can read О-01, so its link works only for the operator it names."""
+    """Activates an operator's code. Colleagues can read О-01, so only that operator may do so."""
     operator = get_object_or_404(
         Operator, activation_digest=members.digest(token), person=request.actor.person
     )

@@ -1,4 +1,4 @@
-"""Staff: the operational day, its queues, and the trial balance."""
+"""The staff's main page, with the day's queues and the trial balance, and the pages it leads to."""
 
 from dataclasses import asdict
 from datetime import date
@@ -42,10 +42,8 @@ def open_payments() -> Any:
 @staff_only
 def overview(request: PageRequest) -> HttpResponse:
     work = ClearingUnitOfWork(dry=True)
-    hours, taken = (
-        work.schedule.hours(work.day),
-        set(StepTaken.objects.filter(day=work.day).values_list("step", flat=True)),
-    )
+    hours = work.schedule.hours(work.day)
+    taken = set(StepTaken.objects.filter(day=work.day).values_list("step", flat=True))
     house = Account.objects.filter(
         Q(holder__in=HOUSE) | Q(holder__startswith=BANK), book=REGULATION
     ).exclude(total=0)
@@ -83,6 +81,8 @@ def overview(request: PageRequest) -> HttpResponse:
 
 
 class DayForm(ActionForm):
+    """Asks which day's hours to change."""
+
     day = DateField(label="Какой день изменить")
 
 
@@ -113,13 +113,13 @@ def hours(request: PageRequest, day: date) -> HttpResponse:
 
 @staff_only
 def order(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Order, pk=id)
-    document, author = found.document, paper_documents.author_of(found.document)
-    is_paper = found.kind == orders.PAPER.code
+    order = get_object_or_404(Order, pk=id)
+    document, author = order.document, paper_documents.author_of(order.document)
+    is_paper = order.kind == orders.PAPER.code
     context = {
         "title": f"{document.title}, вх. № {document.pk}",
-        "lead": f"{found.organisation}. {found.note}",
-        "order": found,
+        "lead": f"{order.organisation}. {order.note}",
+        "order": order,
         "sections": copies.as_sent(document),
         "tables": copies.lists_as_sent(document),
         "attachments": document.evidence,
@@ -131,10 +131,10 @@ def order(request: PageRequest, id: int) -> HttpResponse:
             sender=document.sender_id,
         ),
     }
-    if found.trn and found.needs_staff:
+    if order.trn and order.needs_staff:
         trial = partial(confirm, id, request.actor.person)
         context["consequences"] = consequences.of(REGULATION, trial)
-    form = forms.OrderForm.of(request, order=found)
+    form = forms.OrderForm.of(request, order=order)
     return decide(
         request, form, "Решение записано.", "clearing-desk", "clearing/decide_order.html", **context
     )
@@ -142,9 +142,9 @@ def order(request: PageRequest, id: int) -> HttpResponse:
 
 @staff_only
 def payment(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Payment, pk=id, account__book=REGULATION)
-    form = forms.PaymentForm.of(request, payment=found)
-    title = f"Платеж {found} на {money(found.amount)} ₽"
+    payment = get_object_or_404(Payment, pk=id, account__book=REGULATION)
+    form = forms.PaymentForm.of(request, payment=payment)
+    title = f"Платеж {payment} на {money(payment.amount)} ₽"
     return decide(
         request,
         form,
@@ -152,15 +152,15 @@ def payment(request: PageRequest, id: int) -> HttpResponse:
         "clearing-desk",
         "clearing/decide_payment.html",
         title=title,
-        payments=[found],
+        payments=[payment],
     )
 
 
 @staff_only
 def discrepancy(request: PageRequest, id: int) -> HttpResponse:
-    found = get_object_or_404(Discrepancy, pk=id)
-    form = forms.DiscrepancyForm.of(request, discrepancy=found)
-    lead = f"{found.get_type_display()}. {found.details}"
+    discrepancy = get_object_or_404(Discrepancy, pk=id)
+    form = forms.DiscrepancyForm.of(request, discrepancy=discrepancy)
+    lead = f"{discrepancy.get_type_display()}. {discrepancy.details}"
     follow = partial(discrepancies.resolve, id, follow=True, ground="", by=request.actor.person)
     return decide(
         request,
@@ -169,6 +169,6 @@ def discrepancy(request: PageRequest, id: int) -> HttpResponse:
         "clearing-desk",
         "banking/decision.html",
         options=[("Если принять загруженный день", consequences.of(REGULATION, follow))],
-        title=f"Сделка № {found.trn} от {show_date(found.day)}",
+        title=f"Сделка № {discrepancy.trn} от {show_date(discrepancy.day)}",
         lead=lead,
     )
