@@ -140,8 +140,8 @@ def test_a_step_with_nothing_to_do_is_only_recorded(house, django_assert_max_num
 def test_an_order_that_crashes_holds_up_no_other(house, monkeypatch):
     execute = Transfer.execute
 
-    def unlucky(self, run, order):
-        execute(self, run, order)
+    def unlucky(self, work, order):
+        execute(self, work, order)
         assert order.values["Amount"] != 13
 
     monkeypatch.setattr(Transfer, "execute", unlucky)

@@ -50,9 +50,9 @@ def test_entries_are_filtered_by_contract_asset_and_operational_day(house):
 def test_a_page_reads_only_its_own_entries_however_deep_it_is(house):
     house.pay("buyer", "K", 1)
     house.guarantee("buyer", 1)
-    run = ClearingUnitOfWork(dry=True)
+    work = ClearingUnitOfWork(dry=True)
     legs = posting.move(
-        run.house("other"), run.register(house.register("buyer", "A")).account_key(), Decimal(1)
+        work.house("other"), work.register(house.register("buyer", "A")).account_key(), Decimal(1)
     )
     posting.post("clearing", [posting.Transfer(str(n), "Взнос", legs) for n in range(HISTORY)])
     with connection.cursor() as cursor:

@@ -211,9 +211,9 @@ def test_every_status_has_its_story():
 
 def test_the_tables_use_only_what_is_implemented_and_release_at_every_end():
     assert (set(FACTS), set(EFFECTS)) == (set(Fact), set(Effect))
-    for course in (goods_transitions.STATE_MACHINE, gas_transitions.STATE_MACHINE):
-        for row in course.transitions:
-            is_end = row.target in course.finished and row.sources not in course.finished
+    for machine in (goods_transitions.STATE_MACHINE, gas_transitions.STATE_MACHINE):
+        for row in machine.transitions:
+            is_end = row.target in machine.finished and row.sources not in machine.finished
             if is_end and Effect.RELEASE not in row.effects:
                 # A seller's money stays blocked for its penalty, and a later row releases it.
                 assert (row.sources, row.target) in (("— О", "О"), ("Т П НН-С", "НН-НУ"))
