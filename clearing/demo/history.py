@@ -1,4 +1,4 @@
-"""A demo's clearing: each morning its parties do, or fail to do, what their contracts ask."""
+"""Makes a demo's history: each morning the parties do, or fail to do, what their contracts ask."""
 
 from collections import defaultdict
 from datetime import timedelta
@@ -8,12 +8,13 @@ from typing import Any
 
 from clearing import REGULATION
 from clearing.documents import contracts, gas, orders
-from clearing.documents.contracts import BUYER, SELLER, YES
+from clearing.documents.contracts import YES
 from clearing.models import Contract, Member, Order
 from clearing.rules import purposes, registers
-from clearing.services import defaults, desk
-from clearing.services.run import Run
-from clearing.services.standing import Standing
+from clearing.rules.sides import BUYER, SELLER
+from clearing.services import defaults, staff
+from clearing.services.contract_state import ContractState
+from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking import payouts
 from portal.banking.models import BankAccount, Payout
 from portal.documents.intake.unpacking import File
@@ -42,12 +43,14 @@ FATES = (
 
 def make_day(day: sample_data.DemoDay) -> None:
     if all(role in day.actors for role in (*sample_data.TRADERS, "controller", "staff")):
-        _Morning(day).live()
+        _Morning(day).run()
 
 
 class _Morning:
+    """Sends the documents and the payments of one morning of the demo."""
+
     def __init__(self, day: sample_data.DemoDay) -> None:
-        self.day, self.numbers, self.run = day, count(1), Run(dry=True)
+        self.day, self.numbers, self.work = day, count(1), ClearingUnitOfWork(dry=True)
         self.roles = {day.actors[role].sender.pk: role for role in sample_data.TRADERS}
         self.account = BankAccount.objects.filter(book=REGULATION).earliest("id")
         self.payments: list[dict[str, str]] = []
@@ -87,12 +90,12 @@ class _Morning:
             }
         )
 
-    def live(self) -> None:
+    def run(self) -> None:
         if self.day.is_first:
             self.begin()
         for contract in Contract.objects.open().select_related("insolvency").order_by("trn"):
-            self.attend(Standing(self.run, contract), FATES[contract.trn % len(FATES)])
-        self.errands()
+            self.act_on(ContractState(self.work, contract), FATES[contract.trn % len(FATES)])
+        self.send_routine_orders()
         self.load_statement()
         for (role, format), rows in self.rows.items():
             self.send(role, format, **{format.lists[0].name: rows})
@@ -131,14 +134,12 @@ class _Morning:
         }
         self.send("buyer2", orders.CLIENT_REGISTRATION, **client)
 
-    def attend(self, it: Standing, fate: str) -> None:
-        contract, today = it.contract, self.day.date
-        age, buyer, row = (
-            (today - contract.concluded_on).days,
-            self.roles[contract.buyer_id],
-            {"trn": contract.trn},
-        )
-        if sides := defaults.culprits(it):
+    def act_on(self, state: ContractState, fate: str) -> None:
+        contract, today = state.contract, self.day.date
+        age = (today - contract.concluded_on).days
+        buyer = self.roles[contract.buyer_id]
+        row = {"trn": contract.trn}
+        if sides := defaults.culprits(state):
             if contract.trn % 3:
                 decision: dict[str, Any] = {
                     "order_number": f"У-{contract.trn}",
@@ -156,7 +157,9 @@ class _Morning:
             for side in (BUYER, SELLER):
                 self.rows[self.roles[contract.party_id(side)], contracts.TERMINATION].append(row)
         elif not contract.is_funded and fate != "unpaid" and age >= (3 if fate == "slow" else 1):
-            self.pay(buyer, it.unfunded, purposes.Kind.GOODS, it.clearing(BUYER).holder)
+            self.pay(
+                buyer, state.unfunded, purposes.Kind.GOODS, state.clearing_account(BUYER).holder
+            )
             self.rows[buyer, contracts.PRIORITY].append(row)
             for side in (
                 (BUYER, SELLER) if contract.buyer_carriage and contract.seller_carriage else ()
@@ -170,10 +173,8 @@ class _Morning:
             self.deliver(contract, fate, age)
 
     def deliver(self, contract: Contract, fate: str, age: int) -> None:
-        row, papers = (
-            {"trn": contract.trn},
-            {"NumbersDocuments": f"ТОРГ-12 № {contract.trn % 1000}"},
-        )
+        row = {"trn": contract.trn}
+        papers = {"NumbersDocuments": f"ТОРГ-12 № {contract.trn % 1000}"}
         if not contract.is_confirmed and fate != "unconfirmed":
             sender = (
                 ("controller", contracts.CONTROLLERS_NOTICE)
@@ -196,10 +197,10 @@ class _Morning:
                 row | papers | {"Amount": contract.amount / 2}
             )
 
-    def errands(self) -> None:
-        today, staff = self.day.date, self.day.actors["staff"].person
+    def send_routine_orders(self) -> None:
+        today, person = self.day.date, self.day.actors["staff"].person
         for order in Order.objects.waiting().filter(needs_staff=True):
-            desk.confirm(order.pk, staff)
+            staff.confirm(order.pk, person)
         match today.weekday():
             case 0:
                 fuel = Instrument.objects.filter(section="COMM").order_by("code")
@@ -246,8 +247,8 @@ class _Morning:
                 )
 
     def load_statement(self) -> None:
-        """It confirms yesterday's payouts; then today's go to the bank."""
-        date, staff = show_date(self.day.date), self.day.actors["staff"]
+        """Loads a statement that confirms yesterday's payouts, and sends today's to the bank."""
+        date, actor = show_date(self.day.date), self.day.actors["staff"]
         for each in Payout.objects.filter(book=REGULATION).unconfirmed().order_by("id"):
             payee = {
                 "ПолучательСчет": each.bank_account,
@@ -261,11 +262,11 @@ class _Morning:
                 "НазначениеПлатежа": each.purpose,
             }
             self.payments.append({"ПлательщикСчет": self.account.bank_account, **payee, **paid})
-        since = show_date(self.run.days.shift(self.day.date, -1))
+        since = show_date(self.work.schedule.shift(self.day.date, -1))
         content = bank_exchange.write(
             {"ДатаНачала": since, "ДатаКонца": date, "РасчСчет": self.account.bank_account},
             ({"Дата": date, **each} for each in self.payments),
         )
-        history.send_file(staff, File("kl_to_1c.txt", content), pause=timedelta(seconds=20))
+        history.send_file(actor, File("kl_to_1c.txt", content), pause=timedelta(seconds=20))
         if Payout.objects.filter(book=REGULATION).ready(self.day.date).exists():
-            payouts.export(self.account, staff.person)
+            payouts.export(self.account, actor.person)

@@ -1,9 +1,28 @@
 """The operational day (6.1): its sessions, and the steps that the clearing house takes in them."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Container
+from dataclasses import dataclass
 from datetime import date, time
 from enum import StrEnum
 from itertools import pairwise
+
+from portal.formats.problems import Refusal, Rule
+
+NOT_A_WORKING_DAY = Rule(
+    "clearing.day_off",
+    "Это нерабочий или прошедший день. Рабочим день делают в календаре.",
+    "п. 6.1",
+)
+HOURS_OUT_OF_ORDER = Rule(
+    "clearing.hours_order", "«{title}» должно быть позже предыдущего события.", "п. 6.1"
+)
+HOUR_PASSED = Rule(
+    "clearing.hours_passed", "«{title}»: прошедшее время изменить или назначить нельзя.", "п. 6.1"
+)
+RECEPTION_CLOSED = Rule(
+    "clearing.desk_closed", "Сейчас бумажные документы не принимаются.", "п. 6.1"
+)
+
 
 FRIDAY = 4
 # 6.5: an order that lacks funds is tried on its own day and on this many more working days.
@@ -13,7 +32,7 @@ DAYS_OF_WAITING = 3
 
 
 class Step(StrEnum):
-    """In the order of a working day. Its value names its time in `Hours`."""
+    """A step of the operational day, in order. Its value is the name of its time in `Hours`."""
 
     MORNING = "morning"
     FIRST = "first"
@@ -42,10 +61,18 @@ TITLES = {
     "desk_closes": "Конец приема бумажных документов",
 }
 _FOURTH_SESSION_OPENS = time(9)
+# Within each of these, every time must be later than the one before it.
+_SEQUENCES = (
+    ("morning", "opening", "first", "noon", "second", "gas", "cut_off", "close"),
+    ("terminal_opens", "terminal_closes"),
+    ("desk_opens", "desk_closes"),
+)
 
 
 @dataclass(frozen=True)
 class Hours:
+    """The times of one working day: its steps, its sessions and its hours of receipt."""
+
     morning: time = time(9, 20)
     opening: time = time(10)
     first: time = time(10, 30)
@@ -69,20 +96,32 @@ class Hours:
         return found
 
     def session_at(self, moment: time) -> int | None:
-        """The fourth session belongs to the working day before."""
-        starts = (
-            min(_FOURTH_SESSION_OPENS, self.morning),
-            self.opening,
-            self.noon,
-            self.cut_off,
-            self.close,
-        )
-        spans = zip((4, 1, 2, 3), pairwise(starts), strict=True)
-        return next((number for number, (start, end) in spans if start <= moment < end), None)
+        """Returns the session that is open. The fourth belongs to the working day before."""
+        sessions = {
+            4: (min(_FOURTH_SESSION_OPENS, self.morning), self.opening),
+            1: (self.opening, self.noon),
+            2: (self.noon, self.cut_off),
+            3: (self.cut_off, self.close),
+        }
+        for number, (start, end) in sessions.items():
+            if start <= moment < end:
+                return number
+        return None
 
     def out_of_order(self) -> list[str]:
-        """The times that do not come after the one that they must follow."""
-        names = [each.name for each in fields(self)]
-        runs = (names[: names.index("close") + 1], names[-4:-2], names[-2:])
-        pairs = (pair for run in runs for pair in pairwise(run))
+        """Returns the names of the times that do not come after the one that they must follow."""
+        pairs = (pair for sequence in _SEQUENCES for pair in pairwise(sequence))
         return [later for earlier, later in pairs if getattr(self, later) <= getattr(self, earlier)]
+
+
+def check_new_hours(old: Hours, new: Hours, taken: Container[str], now: time | None) -> None:
+    """Refuses hours that are out of order, or that move a step from or into the past.
+
+    `taken` has the day's steps that are done. `now` is given only if the day is today.
+    """
+    if misplaced := new.out_of_order():
+        raise Refusal(HOURS_OUT_OF_ORDER(title=TITLES[misplaced[0]]))
+    for step in Step:
+        is_past = step in taken or (now is not None and new.of(step) <= now)
+        if is_past and new.of(step) != old.of(step):
+            raise Refusal(HOUR_PASSED(title=TITLES[step]))

@@ -1,4 +1,4 @@
-"""Enrolling participants, and opening their registers."""
+"""Enrols participants, opens their registers and registers their operators."""
 
 import hashlib
 import secrets
@@ -9,20 +9,18 @@ from django.urls import reverse
 
 from clearing.documents import notices
 from clearing.models import Member, Operator, Register
-from clearing.reports.notices import notify
 from clearing.rules import registers
-from clearing.services.run import Run
-from portal.formats.problems import Refusal, Rule
+from clearing.rules.registers import NO_CODES_LEFT
+from clearing.services.notices import notify
+from clearing.services.unit_of_work import ClearingUnitOfWork
+from portal.formats.problems import Refusal
 from portal.parties.models import Organisation, Person
 
-NO_CODES_LEFT = Rule(
-    "clearing.operator_codes", "Все 99 кодов операторов с этим началом заняты.", "п. 4.1"
-)
 FIRST_REGISTERS = "AT"
 
 
 def open_register(organisation: Organisation, letter: str, day: date) -> list[Register]:
-    """With its clearing register, if it has one. A closed register's number is never used again."""
+    """Opens a register with its clearing register, if it has one. No number is ever used again."""
     taken = Register.objects.filter(organisation=organisation, number__startswith=letter).count()
     return Register.objects.bulk_create(
         Register(
@@ -35,16 +33,17 @@ def open_register(organisation: Organisation, letter: str, day: date) -> list[Re
 
 
 def open_first_registers(member: Member, day: date) -> bool:
+    """Opens a new participant's first registers, and says whether it did."""
     is_new = member.is_participant and not Register.objects.filter(organisation=member.pk).exists()
     for letter in FIRST_REGISTERS if is_new else "":
         open_register(member.organisation, letter, day)
     return is_new
 
 
-def enrol(run: Run, member: Member) -> None:
+def enrol(work: ClearingUnitOfWork, member: Member) -> None:
     member.save()
-    if open_first_registers(member, run.day):
-        run.reregistered.add(member.pk)
+    if open_first_registers(member, work.day):
+        work.reregistered.add(member.pk)
 
 
 def new_operator(organisation: Organisation, person: Person, valid_until: date) -> Operator:
@@ -61,13 +60,13 @@ def digest(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
 
 
-def register_operator(run: Run, member: Member, person: Person, valid_until: date) -> Operator:
-    """One who is registered already keeps the code, and activates it anew."""
+def register_operator(
+    work: ClearingUnitOfWork, member: Member, person: Person, valid_until: date
+) -> Operator:
+    """Registers an operator and issues О-01. A known one keeps the code, and activates it anew."""
     known = Operator.objects.filter(organisation=member.pk, person=person).first()
-    operator, token = (
-        known or new_operator(member.organisation, person, valid_until),
-        secrets.token_urlsafe(24),
-    )
+    operator = known or new_operator(member.organisation, person, valid_until)
+    token = secrets.token_urlsafe(24)
     operator.valid_until, operator.activation_digest = valid_until, digest(token)
     operator.save()
     link = settings.PUBLIC_URL + reverse("clearing-activate", args=[token])
@@ -77,5 +76,5 @@ def register_operator(run: Run, member: Member, person: Person, valid_until: dat
         "valid_until": valid_until,
         "activation": link,
     }
-    notify(run, member.pk, notices.OPERATORS, {"operator": values})
+    notify(work, member.pk, notices.OPERATORS, {"operator": values})
     return operator

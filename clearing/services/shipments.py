@@ -1,4 +1,4 @@
-"""A contract's reports of delivery, and the quantity that they add up to."""
+"""Finds a contract's reports of delivery, and the quantity that they add up to."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -10,19 +10,20 @@ from clearing.rules import waybills
 from portal.ledger.models import ZERO
 
 PART = contracts.SHIPMENT.code
-# Each states all that has been delivered, in this field.
-FINAL = {
-    contracts.COMPLETION.code: "Amount",
-    contracts.BREACH.code: "Amount",
-    contracts.CONTROLLERS_COMPLETION.code: "Size",
-    contracts.CONTROLLERS_BREACH.code: "Size",
+# Each final report states all that has been delivered, in this field.
+_FINAL_FIELDS = {
+    contracts.COMPLETION.code: contracts.FINAL_QUANTITY,
+    contracts.BREACH.code: contracts.FINAL_QUANTITY,
+    contracts.CONTROLLERS_COMPLETION.code: contracts.DELIVERED_QUANTITY,
+    contracts.CONTROLLERS_BREACH.code: contracts.DELIVERED_QUANTITY,
 }
+FINAL = tuple(_FINAL_FIELDS)
 KINDS = (PART, *FINAL)
 _MOST_COMPARED = 200
 
 
 def of(trn: int) -> OrderQuerySet:
-    """In the order of their receipt (6.2)."""
+    """Returns all the contract's reports of delivery, in the order of their receipt (6.2)."""
     found = Order.objects.filter(trn=trn, kind__in=KINDS).select_related("document")
     return found.defer("document__packed").order_by("document__received_at", "id")
 
@@ -40,23 +41,24 @@ def has_reversed(trn: int) -> bool:
 
 
 def quantity(report: Order) -> Decimal:
-    return Decimal(report.values[FINAL.get(report.kind, "Amount")])
+    return _FINAL_FIELDS.get(report.kind, contracts.PART_QUANTITY).of(report.values)
 
 
 def total(reports: Iterable[Order]) -> Decimal:
-    found = ZERO
-    for each in reports:
-        found = quantity(each) + (found if each.kind == PART else ZERO)
-    return found
+    """Adds reports up in order. A part adds to the total, and a final report replaces it."""
+    delivered = ZERO
+    for report in reports:
+        delivered = delivered + quantity(report) if report.kind == PART else quantity(report)
+    return delivered
 
 
 def recent_waybills(sender: int) -> dict[str, int]:
-    """The contracts of the papers in a seller's latest reports of parts, by the papers' keys."""
+    """Maps each waybill's key in a seller's latest П-08 reports to the number of its contract."""
     own = Order.objects.filter(
         organisation=sender, kind=PART, state__in=(Order.State.WAITING, Order.State.DONE)
     )
     return {
-        key: each.values["trn"]
+        key: contracts.TRN.of(each.values)
         for each in own.order_by("-id")[:_MOST_COMPARED]
-        for key in waybills.numbers(each.values["NumbersDocuments"])
+        for key in waybills.numbers(contracts.SHIPPING_PAPERS.of(each.values))
     }

@@ -1,4 +1,4 @@
-"""A register's entries: filtered, a page at a time, and as a workbook."""
+"""Filters a register's entries, and gives them a page at a time or as a workbook."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from django.http import HttpRequest
 
 from clearing.models import StepTaken
 from clearing.rules.timetable import Step
-from clearing.services.days import Days
+from clearing.services.schedule import Schedule
 from portal.formats import limits
 from portal.formats.writing import streaming_xlsx
 from portal.ledger import reading
@@ -29,13 +29,13 @@ _HEADER = (
 
 
 def _last_entry_of(**days: date) -> int:
-    """That of the latest close among these days."""
+    """Returns the id of the ledger's last entry at the latest close among these days."""
     closes = StepTaken.objects.filter(step=Step.CLOSE, **days).order_by("-day")
     return closes.values_list("last_entry", flat=True).first() or 0
 
 
 class EntryFilter(FilterSet):
-    """Its days are operational ones, as in the reports, so each is a range of entries' ids."""
+    """Filters entries by operational days, as the reports do, so a period is a range of ids."""
 
     q = SearchFilter("Договор или товар")
     since = DateFilter(method="from_day", label="Операционные дни с")
@@ -53,12 +53,12 @@ class EntryFilter(FilterSet):
         return rows.filter(reference=key(text)) if key(text) else rows.none()
 
     def from_day(self, rows: QuerySet[Entry], name: str, day: date) -> QuerySet[Entry]:
-        if day > Days().next_step().day:
+        if day > Schedule().next_step().day:
             return rows.none()
         return rows.filter(id__gt=_last_entry_of(day__lt=day))
 
     def through_day(self, rows: QuerySet[Entry], name: str, day: date) -> QuerySet[Entry]:
-        if day < Days().next_step().day:
+        if day < Schedule().next_step().day:
             self._through = _last_entry_of(day__lte=day)
         return rows.filter(id__lte=self._through)
 
