@@ -30,7 +30,7 @@ from clearing.services.contract_state import ContractState
 from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking.forms import DetailsForm
 from portal.banking.models import Payment
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.problems import Refusal
 from portal.formats.values.formatting import money
 from portal.parties.models import Mandate, Organisation, Person

@@ -11,7 +11,7 @@ from otcregistry.documents.codes import PRODUCT_TYPES
 from otcregistry.models import Disclosure, InformationRequest
 from otcregistry.rules.service_hours import Window
 from otcregistry.services import disclosure, maintenance_windows, reception
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Submission
 from portal.parties.models import Mandate, Organisation, Person
 from portal.web.forms import ActionForm, DateField, UploadField, limit_choices

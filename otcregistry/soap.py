@@ -9,7 +9,7 @@ from otcregistry.rules.web_service import NO_NOTICE, NOT_A_GUID, NOT_ONE_REQUEST
 from portal.documents.channels import synchronous
 from portal.documents.channels.soap import TryLater, route
 from portal.documents.intake import receiving
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Channel, Document, Status
 from portal.documents.processing import pipeline
 from portal.formats.interchange.soap import Operation, Parameter

@@ -8,7 +8,7 @@ from io import BytesIO, StringIO
 from random import Random
 from typing import Any
 
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.samples import Sample
 from portal.formats.values.spelling import show_date
 from portal.formats.writing import office

@@ -8,7 +8,7 @@ from itertools import count
 from typing import Any
 
 from portal.banking.models import BankAccount
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.declaring.declaration import Format
 from portal.formats.interchange import bank_exchange
 from portal.formats.values.spelling import show_date

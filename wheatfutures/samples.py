@@ -4,7 +4,7 @@ from datetime import date
 from functools import partial
 
 from portal.documents import samples
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.samples import Sample, Texts
 from portal.formats.declaring.declaration import Format
 from portal.sandbox import sample_data

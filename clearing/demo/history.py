@@ -17,7 +17,7 @@ from clearing.services.contract_state import ContractState
 from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking import payouts
 from portal.banking.models import BankAccount, Payout
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.declaring.declaration import Format
 from portal.formats.interchange import bank_exchange
 from portal.formats.values.spelling import show_date

@@ -155,7 +155,7 @@ class Payee(ContractProcedure):
             raise Refusal(details.SAME_PERSON())
         bank = details.describe(proceeds.bank_of(order.values))
         text = f"По бумажному поручению П-11 выручка по договору № {order.trn} пойдет на {bank}."
-        details.tell(order.organisation, REGULATION, text)
+        details.notify_of_change(order.organisation, REGULATION, text)
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
         trn = contracts.TRN.of(order.values)

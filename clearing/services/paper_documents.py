@@ -9,7 +9,7 @@ from clearing.rules.orders import ORDER_ENDED
 from clearing.rules.timetable import RECEPTION_CLOSED
 from clearing.services.schedule import Schedule
 from portal.documents.intake import receiving, scans
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.kinds import Case, Kind
 from portal.documents.models import Channel, Document, Submission
 from portal.formats.declaring.content import Content
@@ -37,9 +37,9 @@ def author_of(paper: Document) -> Actor:
     return actor_for(paper.person, paper.sender, clock.day_of(paper.received_at))
 
 
-def rehearse(paper: Document, kind: Kind, content: Content) -> Case:
+def dry_run(paper: Document, kind: Kind, content: Content) -> Case:
     """Checks what staff have typed as if the paper's author had sent it. Nothing is saved."""
-    return receiving.rehearse(kind, content, author_of(paper), paper.received_at)
+    return receiving.dry_run_form(kind, content, author_of(paper), paper.received_at)
 
 
 def keyed_from(paper: Document) -> str:

@@ -51,7 +51,7 @@ class Schedule:
 
     def _is_disrupted(self, day: date) -> bool:
         cut_off, midnight = self.step_on(day, Step.CUT_OFF).at, clock.at(day + timedelta(1))
-        return self._outages.disrupt(cut_off) or self._outages.spoil(midnight)
+        return self._outages.disrupt(cut_off) or self._outages.disrupt(midnight)
 
     def end_of(self, day: date) -> datetime:
         """Returns when an operational day ends, with its fourth session next morning (6.1)."""

@@ -25,7 +25,7 @@ from portal.web.access import PageRequest, staff_only
 def take_paper(request: PageRequest) -> HttpResponse:
     form = forms.PaperForm.of(request)
     if form.done_by(request.actor.person):
-        pipeline.finish(form.submission, WAIT_SECONDS)
+        pipeline.wait_for_outcomes(form.submission, WAIT_SECONDS)
         document = form.submission.documents.get()
         waiting = document.orders.first()
         return (
@@ -58,7 +58,7 @@ def key_in(request: PageRequest, id: int, code: str) -> HttpResponse:
     if request.method == "POST":
         content = posted(kind.format, request.POST, {})
     if request.method == "POST" and "grow" not in request.POST:
-        errors = _submit(request, paper, paper_documents.rehearse(paper, kind, content))
+        errors = _submit(request, paper, paper_documents.dry_run(paper, kind, content))
         if not errors:
             return redirect("clearing-order", id)
     options = kind.form_hooks.options(author, kind)
@@ -91,7 +91,7 @@ def _submit(request: PageRequest, paper: Document, case: kinds.Case) -> list[Pro
         submission = paper_documents.key_in(paper, case, request.actor.person, key)
     except Refusal as refusal:
         return [refusal.problem]
-    pipeline.finish(submission, WAIT_SECONDS)
+    pipeline.wait_for_outcomes(submission, WAIT_SECONDS)
     messages.success(
         request, "Документ введен. Если в файле других нет, подтвердите, что он разобран."
     )

@@ -133,7 +133,7 @@ def order(request: PageRequest, id: int) -> HttpResponse:
     }
     if order.trn and order.needs_staff:
         trial = partial(confirm, id, request.actor.person)
-        context["consequences"] = consequences.of(REGULATION, trial)
+        context["consequences"] = consequences.preview(REGULATION, trial)
     form = forms.OrderForm.of(request, order=order)
     return decide(
         request, form, "Решение записано.", "clearing-desk", "clearing/decide_order.html", **context
@@ -168,7 +168,7 @@ def discrepancy(request: PageRequest, id: int) -> HttpResponse:
         "Расхождение разобрано.",
         "clearing-desk",
         "banking/decision.html",
-        options=[("Если принять загруженный день", consequences.of(REGULATION, follow))],
+        options=[("Если принять загруженный день", consequences.preview(REGULATION, follow))],
         title=f"Сделка № {discrepancy.trn} от {show_date(discrepancy.day)}",
         lead=lead,
     )

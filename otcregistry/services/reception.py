@@ -2,7 +2,7 @@
 
 from otcregistry.rules import service_hours
 from portal.documents.intake import receiving
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Channel, Submission
 from portal.formats.problems import Refusal
 from portal.parties.actors import actor_for

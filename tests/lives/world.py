@@ -9,7 +9,7 @@ from django.db import connection, transaction
 from portal.background import jobs, uptime
 from portal.background.models import Job, Pulse
 from portal.documents.intake import receiving
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.documents.models import Channel, Document, Status
 from portal.documents.processing import pipeline
 from portal.sandbox import time_travel

@@ -7,7 +7,8 @@ import pytest
 from otcregistry.documents import codes as lists
 from otcregistry.documents.requests import REPORT
 from otcregistry.rules import error_message
-from portal.documents.intake.unpacking import File, Unpacker
+from portal.documents.intake.items import File
+from portal.documents.intake.unpacking import Unpacker
 from tests.support import otc
 
 

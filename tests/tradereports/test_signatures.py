@@ -13,7 +13,7 @@ from lxml import etree
 
 from portal.crypto import issuing, keyring, xmldsig
 from portal.documents import verification
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from portal.formats.problems import Refusal
 from portal.sandbox import seeding
 from tests.support import market, otc, signing

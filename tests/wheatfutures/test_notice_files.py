@@ -3,7 +3,7 @@
 import pytest
 
 from portal.documents.intake import offline
-from portal.documents.intake.unpacking import File
+from portal.documents.intake.items import File
 from tests.support.accounts import NOW
 
 HEADER, LINE = "01/04/26\tA1\t990000002400\tПОДПИСЬEXW", "990000002400\tEXW000000001"

@@ -30,8 +30,6 @@ from portal.formats.reading.papers import word
 from portal.formats.reading.workbooks import sheets, text_workbooks
 from portal.mail import messages
 
-__all__ = ["File", "Unpacker"]
-
 TOO_DEEP = Rule("file.too_deep", "Архивы и подписи вложены друг в друга слишком много раз.")
 BROKEN_SIGNATURE = Rule(
     "signature.broken", "Подпись неверна: файл изменен после подписания или подпись повреждена."
