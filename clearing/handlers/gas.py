@@ -100,7 +100,10 @@ class GasHandler(Handler):
 
 
 def _price_admitted(work: ClearingUnitOfWork, terms: GasTerms) -> None:
-    """Applies a price that came after its trades to those that still have time to pay it in."""
+    """Sets the transport collateral of contracts that were admitted before this price came.
+
+    It leaves out those that are confirmed, or whose provision date has come.
+    """
     side = SELLER if terms.direction == gas.ENTRY else BUYER
     unpriced = Contract.objects.open().filter(
         **{side: terms.organisation_id, f"{side}_terms": None},

@@ -1,4 +1,7 @@
-"""Checks and executes the orders that move roubles and guarantees: П-02, 04, 06, 13 and 14."""
+"""Checks and executes the orders that move roubles and guarantees: П-02, 04, 06, 13 and 14.
+
+The checks that all orders share, of the sender and of the registers, are in `orders.py`.
+"""
 
 from collections.abc import Iterator
 from datetime import date

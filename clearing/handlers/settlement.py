@@ -87,13 +87,13 @@ class Keeping(ContractProcedure):
         contract, field = workflow.contract, self.trn_field
         if contract.is_gas:
             return check_filed_by(LATE_FOR_GAS, order, proceeds.last_day_to_keep(contract), field)
-        if contract.is_open or proceeds.overtook(order).exists():
+        if contract.is_open or proceeds.payouts_ahead_of(order).exists():
             return []
         return [FINISHED(field, trn=contract.trn, status=contract.status)]
 
     def _payouts(self, work: ClearingUnitOfWork, order: Order) -> PayoutQuerySet:
         contract = self.workflow(work, order).contract
-        return _unsent(contract.trn) if contract.is_gas else proceeds.overtook(order)
+        return _unsent(contract.trn) if contract.is_gas else proceeds.payouts_ahead_of(order)
 
     def obstacle(self, work: ClearingUnitOfWork, order: Order) -> Problem | None:
         is_paid = self._payouts(work, order).exists()

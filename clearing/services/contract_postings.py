@@ -11,7 +11,7 @@ from clearing.rules.reservations import COLLATERAL, GOODS, PAYMENT, PENALTY, TRA
 from clearing.rules.sides import BUYER, SELLER, WHOSE, other_side
 from clearing.rules.state_machine import Effect
 from clearing.services import debts, postponements, proceeds, shipments
-from clearing.services.contract_state import ContractState, blocking
+from clearing.services.contract_state import ContractState, blocking_legs
 from clearing.services.notices import demand
 from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking.models import Claim
@@ -68,7 +68,7 @@ class ContractPostings(ContractState):
         self.work.post(f"{memo} по договору {self.contract}", legs, self.reference)
 
     def _secure(self, memo: str, legs: list[Leg] | None) -> None:
-        """Posts a blocking, dated back to the last day for paying if its control has passed."""
+        """Posts legs that block funds, as of the last day to pay if the last control has passed."""
         assert legs is not None
         value_on = None if self.is_curable else self.last_day_to_pay
         self.work.post(f"{memo} по договору {self.contract}", legs, self.reference, value_on)
@@ -153,7 +153,7 @@ class ContractPostings(ContractState):
         proceeds.pay(self, amount)
         if contract.is_dedicated:
             guarantees = [self.money_account(BUYER, GUARANTEES)]
-            legs = blocking(f"{BUYER}.{PAYMENT}", unclaimed - amount, guarantees, free)
+            legs = blocking_legs(f"{BUYER}.{PAYMENT}", unclaimed - amount, guarantees, free)
             self._post("Снова заблокирована гарантия", legs)
         return f"Продавцу оплачено {money(amount)} ₽." if amount else ""
 
@@ -272,7 +272,9 @@ class ContractPostings(ContractState):
             if contract.carriage_of(side)
         ]
         for side, name, amount, account_keys in wanted:
-            legs = blocking(f"{side}.{name}", amount - self.held(side, name), account_keys, free)
+            legs = blocking_legs(
+                f"{side}.{name}", amount - self.held(side, name), account_keys, free
+            )
             self._post("Снова заблокировано обеспечение", legs)
 
     def _pledges(self, side: str) -> list[AccountKey]:

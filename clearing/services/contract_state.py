@@ -19,7 +19,7 @@ from portal.ledger.posting import AccountKey, Leg, block
 from portal.workdays import clock
 
 
-def blocking(
+def blocking_legs(
     reservation: str,
     amount: Decimal,
     account_keys: Sequence[AccountKey],
@@ -94,7 +94,7 @@ class ContractState:
             taken = sum(leg.held for leg in planned if leg.account_key == account_key)
             return self.work.ledger.free(account_key) - taken
 
-        legs = blocking(f"{side}.{name}", amount, account_keys, free)
+        legs = blocking_legs(f"{side}.{name}", amount, account_keys, free)
         return legs if sum(leg.held for leg in legs) >= amount else None
 
     def _cover_in_time(
@@ -109,7 +109,7 @@ class ContractState:
         ) is None or self.is_curable:
             return legs
         ends, day = self.last_control, self.last_day_to_pay
-        legs = blocking(
+        legs = blocking_legs(
             f"{side}.{name}",
             amount,
             account_keys,

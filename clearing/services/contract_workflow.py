@@ -9,7 +9,7 @@ from clearing.rules.sides import BUYER, SELLER, WHOSE
 from clearing.rules.state_machine import Fact, Trigger
 from clearing.services import postponements, proceeds
 from clearing.services.contract_postings import EFFECTS, ContractPostings
-from clearing.services.contract_state import blocking
+from clearing.services.contract_state import blocking_legs
 from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.formats.values.formatting import money
 from portal.ledger.models import ZERO
@@ -116,7 +116,7 @@ class ContractWorkflow(ContractPostings):
         contract.paid, contract.claimed = contract.paid + change, contract.claimed - change
         if contract.is_open and debtor == SELLER:
             account_keys, free = [self.clearing_account(BUYER)], self.work.ledger.free
-            legs = blocking(f"{BUYER}.{PAYMENT}", amount, account_keys, free)
+            legs = blocking_legs(f"{BUYER}.{PAYMENT}", amount, account_keys, free)
             self._post("Снова заблокирована оплата", legs)
             proceeds.release_surplus(self)
             if not contract.is_gas:

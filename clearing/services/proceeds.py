@@ -59,7 +59,7 @@ def delays() -> dict[str, str]:
         cause = f"Не разобран бумажный документ продавца вх. № {paper.document_id}."
         causes |= {each.reference: cause for each in later.exclude(reference="")}
     for each in waiting.filter(kind=contracts.KEEPING.code):
-        if overtook(each).exists():
+        if payouts_ahead_of(each).exists():
             causes[str(each.trn)] = "По договору есть П-09, которое еще не исполнено."
     for each in waiting.filter(kind=contracts.PAYEE.code):
         if needs_second_person(each):
@@ -68,7 +68,7 @@ def delays() -> dict[str, str]:
     return causes
 
 
-def overtook(keeping: Order) -> PayoutQuerySet:
+def payouts_ahead_of(keeping: Order) -> PayoutQuerySet:
     """Returns the unsent payouts for reports that came with this П-09 but ran before it (2.6)."""
     reports = Order.objects.filter(
         trn=keeping.trn,

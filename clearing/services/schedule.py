@@ -43,7 +43,7 @@ class Schedule:
         return uptime.Outages.load()
 
     def _shift_past_outages(self, day: date, working_days: int) -> date:
-        """Shifts a day like `shift`, but moves a last day that an outage disrupted to the next."""
+        """Adds working days like `shift`, and one more while an outage disrupted the last."""
         last = self.shift(day, working_days)
         while working_days >= 0 and self._is_disrupted(last):
             last = self.shift(last, 1)

@@ -106,7 +106,10 @@ class ClearingUnitOfWork(UnitOfWork):
         return self._contracts[trn]
 
     def track(self, contracts: Iterable[Contract]) -> list[Contract]:
-        """Returns this unit of work's one object for each contract, adopting those that are new."""
+        """Remembers the contracts and returns them, each as the first object loaded for it.
+
+        So all the code in one unit of work changes the same object.
+        """
         tracked = []
         for contract in contracts:
             self._contracts[contract.trn] = known = self._contracts.get(contract.trn) or contract
@@ -154,7 +157,7 @@ class ClearingUnitOfWork(UnitOfWork):
     def because(
         self, cause: str, document: Document | None = None, value_on: date | None = None
     ) -> Iterator[None]:
-        """Gives the postings inside their cause, their document and the day that they count for.
+        """Sets the cause, the document and the value day of the postings in the `with` block.
 
         `cause` must name something that happens once, since their keys are made from it.
         """
