@@ -1,4 +1,8 @@
-"""Finds the rows whose meaning is in doubt because of other rows, or of what the register holds."""
+"""Finds the rows of a sheet that repeat or override other rows, or may be registered already.
+
+A request for an unknown position, or for one in the wrong state, is refused in
+`position_requests.py`.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -11,7 +11,10 @@ _MEASURES = (units.TONNE, units.THOUSAND_CUBIC_METRES)
 
 
 def check_units(product: int, texts: Mapping[str, str]) -> list[Problem]:
-    """Refuses another product's unit. The format has already refused one that no product has."""
+    """Returns an error for each price or amount that was typed in another product's unit.
+
+    A unit that no product has is refused earlier, by the format.
+    """
     problems = []
     for name in ("Price", "Amount", "TransportPrice"):
         if (text := texts.get(name)) and (unit := units.split(text)[1]):

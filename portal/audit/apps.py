@@ -1,3 +1,5 @@
+"""Installs the triggers of the journal of staff after every `migrate`."""
+
 from django.apps import AppConfig
 from django.db.models.signals import post_migrate
 

@@ -2,6 +2,7 @@
 
 A worker calls one when it is woken. The scheduler also calls for each at its interval, so a lost
 wake-up costs only a delay; when the broker is away, the scheduler does the work itself.
+For work that falls due at a set time, see `jobs.py`.
 """
 
 import logging

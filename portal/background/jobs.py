@@ -1,6 +1,7 @@
 """Runs jobs: work that falls due at a business time.
 
 A job is a row in the database. While its handler runs, the clock shows the job's due time.
+Each app lists its jobs in its `manifest.py`, with the times of the daily ones.
 """
 
 import logging

@@ -105,7 +105,11 @@ class Handler(ABC):
 
     @abstractmethod
     def check(self, case: Case) -> None:
-        """Adds errors and warnings. `case.values` holds only the fields that could be read."""
+        """Adds errors and warnings. It is also called for a document whose fields have errors.
+
+        `case.values` holds only the fields that could be read, so even a required one may be
+        missing. Use `Field.get` here, since `Field.of` would raise `KeyError`.
+        """
 
     @abstractmethod
     def apply(self, case: Case) -> None:
@@ -153,6 +157,7 @@ class Kind:
     powers: tuple[Power, ...]
     handler: type[Handler]
     # The field with the sender's own number, unique among its documents of this regulation.
+    # Repeats are recognised by it, so it must be the name of one of the format's fields.
     number_field: str = ""
     # Whether it needs an electronic signature, unless that is waived for the sender.
     signed: bool = True

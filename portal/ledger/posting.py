@@ -158,7 +158,10 @@ class Ledger:
     def _late(
         self, account_key: AccountKey, moment: datetime, day: date, **only: str
     ) -> tuple[Decimal, Decimal]:
-        """Sums what was added and blocked after `moment`, less postings that count for `day`."""
+        """Returns the sums that were added and blocked after `moment`.
+
+        It leaves out the postings whose value day is `day` or earlier.
+        """
         account = self.account(account_key)
         if account.pk is None:
             return ZERO, ZERO

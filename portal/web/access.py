@@ -1,4 +1,7 @@
-"""Decorators that say who may open a page."""
+"""Decorators that say who may open a page.
+
+A member of staff also needs the role that the page's route is given by `roles.for_role`.
+"""
 
 from collections.abc import Callable
 from functools import wraps

@@ -1,3 +1,5 @@
+"""Registers the `date` converter for routes when Django starts."""
+
 from django.apps import AppConfig
 from django.urls import register_converter
 

@@ -1,3 +1,5 @@
+"""Fills the registry from the apps' manifests when Django starts, and adds the system checks."""
+
 from importlib import import_module
 
 from django.apps import AppConfig, apps

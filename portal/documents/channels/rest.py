@@ -37,6 +37,8 @@ FILE = {(200, "*/*"): OpenApiTypes.BINARY}
 
 
 class TooLarge(APIException):
+    """Refuses an upload that is over the limit on size."""
+
     status_code, default_detail = 413, limits.UPLOAD_TOO_LARGE
 
 

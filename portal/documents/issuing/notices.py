@@ -1,4 +1,7 @@
-"""Signed notices in plain words, for a regulation that gives the exchange's answers no format."""
+"""Builds and mails notices in plain words, where a regulation gives them no format of their own.
+
+They are signed in `signing.py`.
+"""
 
 from collections.abc import Sequence
 

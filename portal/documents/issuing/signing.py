@@ -1,4 +1,4 @@
-"""Signing and journalling what the exchange sends."""
+"""Signs the exchange's answers, notices and reports, and stores them in the outgoing journal."""
 
 import uuid
 from collections.abc import Sequence

@@ -1,7 +1,8 @@
-"""Cells of an .xlsx file that the native reader would silently misread.
+"""Rewrites the cells of an .xlsx file that calamine, the native reader, would silently misread.
 
 It gives an error or an uncalculated formula as an empty cell, 8% as 0.08 and 000017 as 17. Here
 such cells are turned into the text that a person sees, before the reader gets the file.
+The reading itself starts at `sheets.read_workbook`, and is done in `workbook_process.py`.
 """
 
 import re
