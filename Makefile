@@ -28,6 +28,7 @@ lint: .venv/.installed
 	$(BIN)/djlint templates --check --lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	CABINET_DATABASE_URL=sqlite://:memory: $(BIN)/cabinet check --tag wiring --fail-level WARNING
 	CABINET_DATABASE_URL=sqlite://:memory: $(BIN)/cabinet makemigrations --check --dry-run
 
 wheel-check: .venv/.installed

@@ -1,12 +1,12 @@
 """What this app adds to the checklist for setting up an installation."""
 
 from auctions.models import Commodity, Participant
-from portal.web.checklist import Step
+from portal.web.checklist import SetupStep
 
 _PART = "Аукционы"
 
 STEPS = (
-    Step(
+    SetupStep(
         40,
         _PART,
         "Допустите товар",
@@ -14,7 +14,7 @@ STEPS = (
         "auction-commodity",
         lambda: Commodity.objects.exists(),
     ),
-    Step(
+    SetupStep(
         41,
         _PART,
         "Допустите заказчика и участников",

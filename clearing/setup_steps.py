@@ -4,10 +4,10 @@ from clearing import REGULATION
 from clearing.models import Member
 from portal.banking.reminders import can_pay
 from portal.market.setup_steps import PART
-from portal.web.checklist import Step
+from portal.web.checklist import SetupStep
 
 STEPS = (
-    Step(
+    SetupStep(
         31,
         PART,
         "Добавьте клиринговый счет",
@@ -15,7 +15,7 @@ STEPS = (
         "bank-accounts",
         lambda: can_pay(REGULATION),
     ),
-    Step(
+    SetupStep(
         32,
         PART,
         "Допустите участника к клирингу",

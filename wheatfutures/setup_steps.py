@@ -1,14 +1,14 @@
 """What this app adds to the checklist for setting up an installation."""
 
 from portal.banking.reminders import can_pay
-from portal.web.checklist import Step
+from portal.web.checklist import SetupStep
 from wheatfutures import REGULATION
 from wheatfutures.models import Contract, Elevator, Firm
 
 _PART = "Фьючерсы на пшеницу"
 
 STEPS = (
-    Step(
+    SetupStep(
         50,
         _PART,
         "Добавьте счет для фьючерсов",
@@ -16,7 +16,7 @@ STEPS = (
         "bank-accounts",
         lambda: can_pay(REGULATION),
     ),
-    Step(
+    SetupStep(
         51,
         _PART,
         "Добавьте расчетную фирму",
@@ -24,7 +24,7 @@ STEPS = (
         "futures-firm-edit",
         lambda: Firm.objects.exclude(bank_account="").exists(),
     ),
-    Step(
+    SetupStep(
         52,
         _PART,
         "Добавьте элеватор",
@@ -32,7 +32,7 @@ STEPS = (
         "futures-elevator",
         lambda: Elevator.objects.exists(),
     ),
-    Step(
+    SetupStep(
         53,
         _PART,
         "Объявите торги контрактом",

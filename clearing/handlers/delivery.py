@@ -112,7 +112,7 @@ class Completion(ContractProcedure):
         if not (may_be_late or shipments.has_reversed(contract.trn)):
             return False
         is_unreported = contract.status != "ИС" or not shipments.has_final(contract.trn)
-        return is_unreported and contract.state_machine.answers(contract.status, self.trigger)
+        return is_unreported and contract.state_machine.has_row(contract.status, self.trigger)
 
     def total(self, workflow: ContractWorkflow, order: Order) -> Decimal:
         """Returns all that will have been delivered once the report is executed."""

@@ -48,7 +48,7 @@ class GasHandler(Handler):
         contract = self._work.contract(TRN.of(case.values))
         if (
             not (contract and contract.is_confirmed)
-            or not contract.state_machine.answers(contract.status, Trigger.VOLUMES)
+            or not contract.state_machine.has_row(contract.status, Trigger.VOLUMES)
             or contract.is_completed
         ):
             yield NOT_DELIVERING(TRN.name, trn=TRN.of(case.values))

@@ -150,6 +150,6 @@ class StateMachine:
                 return row
         return None
 
-    def answers(self, status: str, trigger: Trigger) -> bool:
+    def has_row(self, status: str, trigger: Trigger) -> bool:
         """Says whether the table has any row for this status and trigger."""
         return (status, trigger) in self._rows

@@ -227,7 +227,7 @@ class _StepRunner:
     def _control(self, contracts: Sequence[Contract]) -> None:
         """Makes the passes of a control of collateral, each in the order of its own priorities."""
         for trigger, place in _PASSES.items():
-            queue = [each for each in contracts if each.state_machine.answers(each.status, trigger)]
+            queue = [each for each in contracts if each.state_machine.has_row(each.status, trigger)]
             queue.sort(key=lambda each: (place(each) or _LAST_PLACE, each.provide_by, each.trn))
             self.work.ledger.load_reservations([str(each.trn) for each in queue])
             self._each(queue, partial(ContractWorkflow.fire_repeatedly, trigger=trigger))

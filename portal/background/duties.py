@@ -23,7 +23,7 @@ from portal.workdays import clock
 log = logging.getLogger(__name__)
 
 # Does a bounded piece of work and says whether more is waiting.
-Step = Callable[[], bool]
+DutyFunction = Callable[[], bool]
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Duty:
     """
 
     name: str
-    step: Step
+    step: DutyFunction
     interval_seconds: float
     # A cheap test that saves waking a worker for nothing.
     pending: Callable[[], bool]

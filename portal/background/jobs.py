@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 ATTEMPTS = 3
 RETRY_AFTER = timedelta(seconds=10)
 
-Handler = Callable[[str], None]
+JobFunction = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class JobType:
     """Says what to do when a job of this name falls due. `handle` is given the job's key."""
 
     name: str
-    handle: Handler
+    handle: JobFunction
     # A job that people wait for has a title, under which a sandbox's clock page lists it.
     title: str = ""
     daily_at: time | None = None

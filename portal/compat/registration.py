@@ -52,8 +52,8 @@ def register_power(code: str, title: str, regulation: str | None) -> Power:
     return registry.powers[code]
 
 
-def job_handler(name: str, title: str = "") -> Callable[[jobs.Handler], jobs.Handler]:
-    def register(function: jobs.Handler) -> jobs.Handler:
+def job_handler(name: str, title: str = "") -> Callable[[jobs.JobFunction], jobs.JobFunction]:
+    def register(function: jobs.JobFunction) -> jobs.JobFunction:
         registry.jobs[name] = jobs.JobType(name, function, title)
         return function
 
@@ -101,7 +101,7 @@ def search_source(
     return register
 
 
-def add_setup_steps(*steps: checklist.Step) -> None:
+def add_setup_steps(*steps: checklist.SetupStep) -> None:
     registry.add(Manifest(setup_steps=steps))
 
 

@@ -1,10 +1,10 @@
 """What this app adds to the checklist for setting up an installation."""
 
 from portal.crypto.models import Authority, PersonalCertificate, PortalKey
-from portal.web.checklist import FIRST, Step
+from portal.web.checklist import FIRST, SetupStep
 
 STEPS = (
-    Step(
+    SetupStep(
         12,
         FIRST,
         "Добавьте удостоверяющие центры",
@@ -13,7 +13,7 @@ STEPS = (
         "trust-authority",
         lambda: Authority.objects.filter(is_trusted=True).exists(),
     ),
-    Step(
+    SetupStep(
         13,
         FIRST,
         "Загрузите ключ биржи",
@@ -21,7 +21,7 @@ STEPS = (
         "trust",
         lambda: PortalKey.objects.count() > 1,
     ),
-    Step(
+    SetupStep(
         22,
         FIRST,
         "Подтвердите сертификат представителя",

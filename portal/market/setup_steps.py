@@ -2,13 +2,13 @@
 
 from portal.market import rates
 from portal.market.models import Instrument
-from portal.web.checklist import Step
+from portal.web.checklist import SetupStep
 from portal.workdays import clock
 
 PART = "Биржевые торги и клиринг"
 
 STEPS = (
-    Step(
+    SetupStep(
         30,
         PART,
         "Задайте тарифы и сроки",
@@ -16,7 +16,7 @@ STEPS = (
         "rates-all",
         lambda: not rates.missing(clock.today()),
     ),
-    Step(
+    SetupStep(
         39,
         PART,
         "Загрузите каталог инструментов или торговый день",

@@ -4,7 +4,7 @@ from django.conf import settings
 
 from portal.parties import exchange
 from portal.parties.models import Mandate, Organisation, Person
-from portal.web.checklist import FIRST, Step
+from portal.web.checklist import FIRST, SetupStep
 
 
 def _has_two_staff() -> bool:
@@ -13,7 +13,7 @@ def _has_two_staff() -> bool:
 
 
 STEPS = (
-    Step(
+    SetupStep(
         10,
         FIRST,
         "Укажите реквизиты биржи",
@@ -21,7 +21,7 @@ STEPS = (
         "exchange",
         exchange.is_described,
     ),
-    Step(
+    SetupStep(
         11,
         FIRST,
         "Пригласите второго работника",
@@ -30,7 +30,7 @@ STEPS = (
         "colleagues",
         _has_two_staff,
     ),
-    Step(
+    SetupStep(
         20,
         FIRST,
         "Добавьте первую организацию",
@@ -38,7 +38,7 @@ STEPS = (
         "organisation-new",
         lambda: Organisation.objects.filter(is_operator=False).exists(),
     ),
-    Step(
+    SetupStep(
         21,
         FIRST,
         "Пригласите ее представителя",

@@ -16,7 +16,7 @@ FIRST = "Биржа и участники"
 
 
 @dataclass(frozen=True, order=True)
-class Step:
+class SetupStep:
     """One thing to set up, with the page where it is done and the test of whether it is."""
 
     order: int
@@ -32,7 +32,7 @@ class Step:
 class Line:
     """A step as one member of staff sees it."""
 
-    step: Step
+    step: SetupStep
     is_done: bool
     # Empty for someone who lacks its role.
     url: str

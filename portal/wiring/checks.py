@@ -15,14 +15,15 @@ from django.utils.module_loading import module_has_submodule
 from portal.background.duties import Duty
 from portal.background.jobs import JobType
 from portal.documents.kinds import Kind, OutgoingKind
+from portal.documents.samples import Sample
 from portal.parties.powers import STAFF, Power
 from portal.web import roles
-from portal.web.checklist import Step
+from portal.web.checklist import SetupStep
 from portal.web.search import Source
 from portal.wiring.registry import registry
 
 # Making one of these has no effect until a manifest lists it.
-_LISTED_TYPES = (Kind, OutgoingKind, Power, JobType, Duty, Source, Step)
+_LISTED_TYPES = (Kind, OutgoingKind, Power, JobType, Duty, Source, SetupStep, Sample)
 
 
 def check_nothing_is_forgotten(**_: object) -> list[CheckMessage]:
@@ -35,6 +36,7 @@ def check_nothing_is_forgotten(**_: object) -> list[CheckMessage]:
         *registry.duties.values(),
         *registry.search,
         *registry.setup_steps,
+        *registry.samples.values(),
     ]
     known = set(map(id, listed))
     return [
@@ -45,9 +47,14 @@ def check_nothing_is_forgotten(**_: object) -> list[CheckMessage]:
         )
         for module in _modules_of_apps()
         for name, value in list(vars(module).items())
-        for item in (value if isinstance(value, list | tuple) else [value])
-        if issubclass(type(item), _LISTED_TYPES) and id(item) not in known
+        for item in (value if type(value) in (list, tuple) else [value])
+        if issubclass(type(item), _LISTED_TYPES) and id(_as_registered(item)) not in known
     ]
+
+
+def _as_registered(item: object) -> object:
+    """The registry keeps only a sample's function."""
+    return item.make if isinstance(item, Sample) else item
 
 
 def _modules_of_apps() -> Iterator[ModuleType]:
@@ -98,6 +105,11 @@ def check_kinds(**_: object) -> list[CheckMessage]:
             if power != STAFF and power.code not in registry.powers:
                 text = f"The kind {code!r} needs the power {power.code!r}, which no manifest lists."
                 messages.append(Error(text, id="wiring.E005"))
+        # With a misspelt name, repeats or old signed orders would pass unnoticed.
+        for name in filter(None, (kind.number_field, kind.date_field)):
+            if name not in kind.format.fields and not kind.is_paper:
+                text = f"The kind {code!r} names the field {name!r}, which its format lacks."
+                messages.append(Error(text, id="wiring.E007"))
     return messages
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from portal.market.rates import RateType, Tariff
     from portal.parties.powers import Power
     from portal.sandbox.sample_data import Delegation, DemoStep, Seeder
-    from portal.web.checklist import Step
+    from portal.web.checklist import SetupStep
     from portal.web.menu import Banner, Entry, Guide, ReminderSource
     from portal.web.roles import Role
     from portal.web.search import Source
@@ -53,7 +53,7 @@ class Manifest:
     banners: Sequence[Banner] = ()
     reminders: Sequence[ReminderSource] = ()
     search: Sequence[Source] = ()
-    setup_steps: Sequence[Step] = ()
+    setup_steps: Sequence[SetupStep] = ()
     # It gives the exchange's name to the pages and the letters. Only one app offers it.
     operator_name: Callable[[], str] | None = None
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from portal.market.rates import RateType
     from portal.parties.powers import Power
     from portal.sandbox.sample_data import DemoStep, Seeder
-    from portal.web.checklist import Step
+    from portal.web.checklist import SetupStep
     from portal.web.menu import Banner, Entry, Guide, ReminderSource
     from portal.web.roles import Role
     from portal.web.search import Source
@@ -53,7 +53,7 @@ class Registry:
         self.banners: list[Banner] = []
         self.reminders: list[ReminderSource] = []
         self.search: list[Source] = []
-        self.setup_steps: list[Step] = []
+        self.setup_steps: list[SetupStep] = []
         self.operator_name: Callable[[], str] = lambda: settings.OPERATOR_NAME
         self.rates: dict[str, RateType] = {}
         self.tariffs: dict[str, Decimal] = {}

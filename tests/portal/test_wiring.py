@@ -11,6 +11,7 @@ from django.urls import get_resolver, path
 
 from auctions import kinds as auction_kinds
 from portal.background.jobs import JobType
+from portal.documents.samples import Sample
 from portal.parties.powers import Power
 from portal.web.menu import STAFF, Entry, Guide
 from portal.web.roles import for_role
@@ -45,8 +46,9 @@ def test_a_code_that_is_declared_twice_stops_the_start(second):
     assert own.kinds == {KIND.code: KIND}
 
 
-def test_a_kind_that_no_manifest_lists_is_found(monkeypatch):
-    monkeypatch.setattr(auction_kinds, "FORGOTTEN", replace(KIND), raising=False)
+@pytest.mark.parametrize("forgotten", [replace(KIND), [replace(KIND)], Sample(KIND.format, print)])
+def test_what_no_manifest_lists_is_found(monkeypatch, forgotten):
+    monkeypatch.setattr(auction_kinds, "FORGOTTEN", forgotten, raising=False)
     (error,) = checks.run_checks(tags=["wiring"])
     assert error.id == "wiring.E001"
     assert "auctions.kinds.FORGOTTEN" in error.msg
@@ -64,9 +66,14 @@ def test_a_guide_with_no_template_is_found(monkeypatch):
 
 @pytest.mark.parametrize(
     ("change", "error"),
-    [({"regulation": "nobody"}, "wiring.E004"), ({"powers": (Power("no", ""),)}, "wiring.E005")],
+    [
+        ({"regulation": "nobody"}, "wiring.E004"),
+        ({"powers": (Power("no", ""),)}, "wiring.E005"),
+        ({"number_field": "nmber"}, "wiring.E007"),
+        ({"date_field": "day of it"}, "wiring.E007"),
+    ],
 )
-def test_a_kind_with_an_unknown_role_or_power_is_found(monkeypatch, change, error):
+def test_a_kind_with_an_unknown_role_power_or_field_is_found(monkeypatch, change, error):
     monkeypatch.setitem(registry.kinds, "other", replace(KIND, **change))
     assert findings() == [error]
 

@@ -17,7 +17,7 @@ from openpyxl.worksheet.cell_range import CellRange
 from portal.formats.problems import printable
 from portal.formats.reading.tables.row_reader import SURPLUS
 from portal.formats.reading.tables.table import MARKS, Table
-from portal.formats.reading.workbooks import xlsx_cells
+from portal.formats.reading.workbooks import xlsx_fixes
 from portal.formats.reading.workbooks.sheets import Sheet, column_letters
 
 log = logging.getLogger(__name__)
@@ -88,7 +88,7 @@ def _load(data: bytes) -> openpyxl.Workbook | None:
         if _cells_to_load(data) > _MOST_CELLS_LOADED:
             return None
         # Values, not formulas: openpyxl would drop their results, and the file could not be resent.
-        return openpyxl.load_workbook(BytesIO(xlsx_cells.as_seen(data)), data_only=True)
+        return openpyxl.load_workbook(BytesIO(xlsx_fixes.as_seen(data)), data_only=True)
     except Exception as error:
         log.warning("A workbook is marked up as a plain copy: %s", type(error).__name__)
         return None

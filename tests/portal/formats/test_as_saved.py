@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from portal.documents.intake import offline
 from portal.documents.intake.items import File
 from portal.formats.reading.containers import ole
-from portal.formats.reading.workbooks import csv_rows, xls_cells
+from portal.formats.reading.workbooks import csv_rows, xls_fixes
 from portal.formats.reading.workbooks.sheets import read_workbook
-from portal.formats.reading.workbooks.xlsx_cells import UNCALCULATED
+from portal.formats.reading.workbooks.xlsx_fixes import UNCALCULATED
 from tests.support import auctions, market, otc, sheets
 from tests.support.accounts import NOW, codes
 
@@ -109,7 +109,7 @@ def test_xls_percents_and_errors_are_read_as_a_person_sees_them():
 @given(st.integers(0, 5600), st.binary(min_size=4, max_size=4))
 def test_no_damage_crashes_the_look_into_an_xls(offset, damage):
     data = xls_with_percents_and_errors()
-    found = xls_cells.misread(data[:offset] + damage + data[offset + 4 :])
+    found = xls_fixes.misread(data[:offset] + damage + data[offset + 4 :])
     assert all(len(each.errors) <= 8 for each in found.values())
     assert ole.stream(data, "absent") == b""
 

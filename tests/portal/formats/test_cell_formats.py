@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from portal.formats.reading.workbooks.sheets import read_workbook
-from portal.formats.reading.workbooks.xlsx_cells import UNCALCULATED
+from portal.formats.reading.workbooks.xlsx_fixes import UNCALCULATED
 from tests.support import sheets, workbooks
 from tests.support.workbooks import FAILED, Formatted, parts_of
 

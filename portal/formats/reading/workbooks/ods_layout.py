@@ -10,7 +10,7 @@ from lxml import etree
 from portal.formats.reading.containers.packages import Package
 from portal.formats.reading.workbooks import number_formats
 from portal.formats.reading.workbooks.cells import MOST_ROWS, Misread
-from portal.formats.reading.workbooks.ods_cells import CONTENT
+from portal.formats.reading.workbooks.ods_fixes import CONTENT
 
 _OFFICE, _TABLE, _STYLE, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"

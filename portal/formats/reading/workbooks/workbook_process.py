@@ -26,10 +26,10 @@ from portal.formats.reading.containers.packages import Package
 from portal.formats.reading.workbooks import (
     biff,
     excel95,
-    ods_cells,
-    xls_cells,
-    xlsb_cells,
-    xlsx_cells,
+    ods_fixes,
+    xls_fixes,
+    xlsb_fixes,
+    xlsx_fixes,
 )
 from portal.formats.reading.workbooks.cells import (
     Grid,
@@ -68,7 +68,7 @@ def _visible_sheets(data: bytes) -> Iterable[Grid]:
             raise Locked
         if biff.is_old(book := biff.stream(data)):
             return excel95.read(book)
-        return _natively(_open(data), xls_cells.misread(data))
+        return _natively(_open(data), xls_fixes.misread(data))
     # The readers of markup take long to import, and most workbooks do not need them.
     from portal.formats.reading.workbooks import text_workbooks
 
@@ -78,15 +78,15 @@ def _visible_sheets(data: bytes) -> Iterable[Grid]:
 def _in_package(data: bytes) -> Iterator[Grid]:
     if b":encryption-data" in (package := Package(data)).read("META-INF/manifest.xml"):
         raise Locked
-    if xlsb_cells.MAIN in package:
-        return _natively(_open(data), xlsb_cells.misread(package))
-    if not ods_cells.is_ods(data):
-        seen, misread = xlsx_cells.prepare(data)
+    if xlsb_fixes.MAIN in package:
+        return _natively(_open(data), xlsb_fixes.misread(package))
+    if not ods_fixes.is_ods(data):
+        seen, misread = xlsx_fixes.prepare(data)
         return _natively(_open(seen), misread)
     from portal.formats.reading.workbooks import ods_layout
 
     try:
-        book = _open(seen := ods_cells.as_seen(data))
+        book = _open(seen := ods_fixes.as_seen(data))
     except PasswordError:
         raise
     except CalamineError:
