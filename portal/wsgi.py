@@ -4,7 +4,6 @@ import gc
 import os
 import re
 from collections.abc import Iterable
-from functools import cache
 from importlib import import_module
 from io import BytesIO
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -25,21 +24,24 @@ gc.freeze()
 
 
 def create_application() -> WSGIApplication:
-    """Starts the pulse and returns the application. A server calls this as its factory."""
-    _start_pulse()
-    return application
+    """Returns the application for a server, and starts the pulse that shows it to be up.
 
-
-@cache
-def _start_pulse() -> None:
+    The pulse cannot wait for the first request, or an idle portal would count as down.
+    """
     from portal.background import uptime  # It needs the apps, which are loaded only above.
 
     uptime.keep_beating()
+    return _serve
 
 
-def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-    # A server that takes `application` itself gets its pulse with the first request.
-    _start_pulse()
+def __getattr__(name: str) -> WSGIApplication:
+    """Serves the usual `portal.wsgi:application` too. Only a server takes it, unlike the module."""
+    if name == "application":
+        return create_application()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def _serve(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
     # Django would decode the query string in the body's charset, and so lose `dry_run=1`.
     # The readers find a file's encoding themselves.
     environ["CONTENT_TYPE"] = re.sub(r"(?i);\s*charset[^;]*", "", environ.get("CONTENT_TYPE", ""))

@@ -79,7 +79,8 @@ class _OldNameLoader(Loader):
         for old, new in _MEMBERS.get(name, {}).items():
             owner, _, member = old.partition(".")
             for each in _with_managers(getattr(module, owner), module):
-                setattr(each, member, _OldMember(old, new))
+                setattr(each, member, _OldMember(each, member, new))
+            _follow_overrides(getattr(module, owner), member, new)
         for old, new in _ARGUMENTS.get(name, {}).items():
             path, _, argument = old.removesuffix(")").partition("(")
             owner, _, function = path.rpartition(".")
@@ -88,6 +89,9 @@ class _OldNameLoader(Loader):
 
 def _old_name_getter(module: str) -> Callable[[str], Any]:
     def get(name: str) -> Any:
+        if name == "__all__":  # `from module import *` asks for it.
+            public = [each for each in vars(sys.modules[module]) if not each.startswith("_")]
+            return [*public, *_NAMES[module]]
         if (new := _NAMES[module].get(name)) is None:
             raise AttributeError(f"module {module!r} has no attribute {name!r}")
         is_retired = new.startswith(f"{__package__}.")
@@ -108,19 +112,38 @@ def _with_managers(owner: type, module: ModuleType) -> list[type]:
     return [owner, *(each for each in managers if vars(each).get("_queryset_class") is owner)]
 
 
+def _follow_overrides(owner: type, old: str, new: str) -> None:
+    """Makes a subclass's override of the old method take effect under the new name too."""
+    earlier = vars(owner).get("__init_subclass__")
+
+    def init_subclass(cls: type, /, **kwargs: Any) -> None:
+        if old in vars(cls) and new not in vars(cls):
+            warn(f"{owner.__name__}.{old}", new)
+            setattr(cls, new, vars(cls)[old])
+        inherited = super(owner, cls).__init_subclass__  # type: ignore[arg-type]
+        (earlier.__get__(None, cls) if earlier else inherited)(**kwargs)
+
+    setattr(owner, "__init_subclass__", classmethod(init_subclass))  # noqa: B010
+
+
 class _OldMember:
     """Forwards an old attribute or method of a class to the new one."""
 
-    def __init__(self, old: str, new: str) -> None:
-        self._old, self._new = old, new
+    def __init__(self, owner: type, old: str, new: str) -> None:
+        self._owner, self._old, self._new = owner, old, new
 
-    def __get__(self, instance: object, owner: type) -> Any:
-        warn(self._old, self._new)
-        # An attribute that only instances have cannot be read from the class.
-        return getattr(owner, self._new, self) if instance is None else getattr(instance, self._new)
+    def __get__(self, instance: object, cls: type) -> Any:
+        warn(f"{self._owner.__name__}.{self._old}", self._new)
+        if instance is None:
+            # An attribute that only instances have cannot be read from the class.
+            return getattr(cls, self._new, self)
+        # An override of the old name gets here through `super()`, and must not get itself back.
+        overriding = [each for each in cls.__mro__ if vars(each).get(self._old, self) is not self]
+        source = super(overriding[-1], instance) if overriding else instance
+        return getattr(source, self._new)
 
     def __set__(self, instance: object, value: object) -> None:
-        warn(self._old, self._new)
+        warn(f"{self._owner.__name__}.{self._old}", self._new)
         setattr(instance, self._new, value)
 
 

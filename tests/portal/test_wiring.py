@@ -105,11 +105,12 @@ def test_importing_the_rest_of_the_project_registers_nothing():
     assert before == after
 
 
-def test_the_pulse_is_started_by_the_server_and_not_by_an_import():
+@pytest.mark.parametrize("taken", ["application", "create_application()"])
+def test_the_pulse_starts_when_a_server_takes_the_application_and_not_on_import(taken):
     counts = run(
         "import threading, portal.wsgi\n"
         "pulses = lambda: sum(each.name == 'pulse' for each in threading.enumerate())\n"
         "print(threading.active_count())\n"
-        "for _ in range(2): portal.wsgi.create_application(); print(pulses())"
+        f"for _ in range(2): portal.wsgi.{taken}; print(pulses())"
     )
     assert counts == ["1", "1", "1"]

@@ -16,6 +16,7 @@ from portal.documents.models import Document
 from portal.ledger.posting import AccountKey, Leg
 from portal.wiring.registry import registry
 from portal.workdays import clock
+from tests.support.accounts import NOW
 from tests.support.running import environment
 
 ROOT = Path(__file__).parents[2]
@@ -39,6 +40,13 @@ def test_an_old_module_is_the_new_one_and_the_warning_points_at_its_importer():
         "<string>:3: MovedWarning: portal.formats.spelling is deprecated. "
         "Use portal.formats.values.spelling."
     )
+
+
+def test_a_star_import_gives_old_names_too():
+    names = {}
+    with pytest.warns(DeprecationWarning, match="Purse"):
+        exec("from portal.ledger.posting import *", names)
+    assert names["Purse"] is names["AccountKey"] is AccountKey
 
 
 def test_the_project_loads_without_any_old_name():
@@ -72,6 +80,16 @@ def test_a_renamed_class_argument_and_attribute_work_with_a_warning():
         leg = Leg(purse=key)
     with pytest.warns(DeprecationWarning, match="Leg.purse is deprecated"):
         assert leg.purse == leg.account_key == key
+
+
+@pytest.mark.filterwarnings("ignore::portal.compat.importer.MovedWarning")
+def test_an_override_of_a_renamed_method_is_still_called():
+    class Doubting(uptime.Outages):
+        def spoil(self, deadline):
+            return ("overridden", super().spoil(deadline))
+
+    assert Doubting().disrupt(NOW) == Doubting().spoil(NOW) == ("overridden", False)
+    assert uptime.Outages().disrupt(NOW) is False
 
 
 def test_a_renamed_method_of_a_query_set_also_works_on_its_manager():
