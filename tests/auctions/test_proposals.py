@@ -27,6 +27,8 @@ from tests.support.auctions import (
 )
 from tests.support.web import fill, refused_by, send_draft
 
+pytestmark = pytest.mark.slow
+
 
 def days():
     return [each.day.day for each in sessions()]

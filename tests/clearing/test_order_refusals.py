@@ -8,6 +8,8 @@ from tests.support import stories as to
 from tests.support.accounts import NOW, codes
 from tests.support.clearing import GOODS, LONG, TRN, mt, rows, tag, three_contracts, trades
 
+pytestmark = pytest.mark.slow
+
 
 def registration(ref, client, *lines):
     details = ("/LEGAL/Y", "/NAME/ООО «Клиент»", "/CDTP/I", "/CDNUM/9900000095")

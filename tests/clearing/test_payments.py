@@ -15,6 +15,8 @@ from tests.support.accounts import codes
 from tests.support.clearing import CLEARING_ACCOUNT, PURPOSES, covers, statement, tag
 from tests.support.web import refused_by
 
+pytestmark = pytest.mark.slow
+
 CODE = "990000002400"
 
 

@@ -12,6 +12,8 @@ from tests.support.clearing import TRN, tag
 from tests.support.rule_messages import has_message_of
 from tests.support.web import fill, refused_by
 
+pytestmark = pytest.mark.slow
+
 
 def refusal(house, path, **fields):
     return refused_by(house.staff.browser.post(f"/staff/{path}/", fields))

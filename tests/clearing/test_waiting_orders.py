@@ -8,6 +8,8 @@ from tests.support.clearing import GOODS, LONG, TRN, mt, rows, tag, trades
 from tests.support.rule_messages import has_message_of
 from tests.support.stories import READY
 
+pytestmark = pytest.mark.slow
+
 BANK = {"BankName": "Иной банк", "BIC": "044525000", "CorrespondentAccount": "3" * 20}
 PAYEE = tag("ManualCash", trn=TRN, BankAccount="4" * 20, **BANK)
 

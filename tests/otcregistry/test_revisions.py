@@ -10,6 +10,8 @@ import pytest
 from otcregistry.rules import revisions
 from otcregistry.rules.aggregates import Deal
 
+pytestmark = pytest.mark.slow
+
 MONTHS = (date(2026, 1, 1), date(2026, 2, 1))
 INNS = ("0105000015", "9900000017", "9900000024", "9900000031", "9900000049")
 

@@ -10,6 +10,8 @@ from django.test.utils import CaptureQueriesContext
 from tests.support import otc
 from tests.support.accounts import codes
 
+pytestmark = pytest.mark.slow
+
 TWICE = [("ContractNumber", "otc.duplicate")]
 FAR = [("Price", "otc.price.far")]
 

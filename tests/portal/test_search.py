@@ -8,6 +8,8 @@ from portal.parties.models import Organisation
 from portal.web import search
 from tests.support import otc
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def position(seller):

@@ -22,6 +22,8 @@ from tests.support.programs import require
 from tests.support.running import cabinet
 from tests.support.web import file
 
+pytestmark = pytest.mark.slow
+
 
 def signed_report(staff, buyer):
     market.load(

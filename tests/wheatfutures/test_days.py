@@ -26,6 +26,8 @@ from tests.support.web import fill, refused_by, send_draft
 from wheatfutures import audit, demo
 from wheatfutures.models import Contract, Margin, Position, Trade
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def listed(market):

@@ -13,6 +13,8 @@ from tests.support.sheets import archive
 from tests.support.signing import Signer
 from tests.support.web import file
 
+pytestmark = pytest.mark.slow
+
 SUITES = ["rsa", "ecdsa", "gost", "gost512"]
 
 

@@ -13,6 +13,8 @@ from tests.support.accounts import NOW, text_of
 from tests.support.signing import Signer
 from tests.support.web import file, fill, refused_by, send_draft
 
+pytestmark = pytest.mark.slow
+
 DAY = timedelta(1)
 
 

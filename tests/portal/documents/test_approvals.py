@@ -11,6 +11,8 @@ from tests.support import clearing, futures
 from tests.support.accounts import codes, text_of
 from tests.support.web import send_draft
 
+pytestmark = pytest.mark.slow
+
 LATER = {"Prefer": "respond-async"}
 
 

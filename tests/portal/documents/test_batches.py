@@ -18,6 +18,8 @@ from tests.support.accounts import codes, text_of
 from tests.support.running import cabinet
 from tests.support.web import file
 
+pytestmark = pytest.mark.slow
+
 WRITERS = [sheets.xlsx, sheets.xls, sheets.ods, sheets.text_table]
 
 

@@ -10,6 +10,8 @@ from portal.formats.reading.workbooks.xlsx_fixes import UNCALCULATED
 from tests.support import sheets, workbooks
 from tests.support.workbooks import FAILED, Formatted, parts_of
 
+pytestmark = pytest.mark.slow
+
 WRITERS = [
     workbooks.xlsx, workbooks.xls, workbooks.xlsb, workbooks.biff5,
     workbooks.html_table, workbooks.web_archive, workbooks.spreadsheet_ml,

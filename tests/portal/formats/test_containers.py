@@ -16,6 +16,8 @@ from tests.support.accounts import NOW
 from tests.support.web import file
 from tests.support.workbooks import Formatted, compound_file, parts_of
 
+pytestmark = pytest.mark.slow
+
 ENCODINGS = ("utf-8", "utf-16", "cp1251", "koi8-r", "cp1252")
 OFFICE = "urn:schemas-microsoft-com:office"
 
