@@ -80,7 +80,10 @@ def _label(field: "models.Field[Any, Any] | None", column: str) -> str | None:
 
 
 def describe_row(change: Mapping[str, Any]) -> Row:
-    model = {triggers.label_of(each._meta): each for each in apps.get_models()}.get(change["model"])
+    named_so = (
+        each for each in apps.get_models() if triggers.label_of(each._meta) == change["model"]
+    )
+    model = next(named_so, None)
     fields = {each.attname: each for each in model._meta.concrete_fields} if model else {}
     before: Values = change["before"] or {}
     after: Values = change["after"] or {}
