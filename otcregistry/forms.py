@@ -13,6 +13,7 @@ from otcregistry.rules.service_hours import Window
 from otcregistry.services import disclosure, maintenance_windows, reception
 from portal.documents.intake.items import File
 from portal.documents.models import Submission
+from portal.formats.values.time_zone import MOSCOW
 from portal.parties.models import Mandate, Organisation, Person
 from portal.web.forms import ActionForm, DateField, UploadField, limit_choices
 from portal.workdays import clock
@@ -77,7 +78,7 @@ class MaintenanceForm(ActionForm):
     )
 
     def act(self, person: Person) -> None:
-        start = datetime.combine(self.cleaned_data["day"], self.cleaned_data["time"], clock.MOSCOW)
+        start = datetime.combine(self.cleaned_data["day"], self.cleaned_data["time"], MOSCOW)
         maintenance_windows.announce(
             Window(start, start + timedelta(minutes=self.cleaned_data["minutes"]))
         )

@@ -9,6 +9,7 @@ from auctions.forms.fields import TextField
 from auctions.models import Session
 from auctions.rules.sessions import START_NOTICE
 from auctions.services import messages, scheduling, suspension
+from portal.formats.values.time_zone import MOSCOW
 from portal.parties.models import Person
 from portal.web.forms import ActionForm, DateField
 from portal.workdays import clock
@@ -33,7 +34,7 @@ def _offer_sessions(field: forms.Field, sessions: list[Session]) -> None:
     field.choices = [
         (
             each.pk,
-            f"№ {each.pk}, {each.starts_at.astimezone(clock.MOSCOW):%H:%M}, {each.terms.commodity}",
+            f"№ {each.pk}, {each.starts_at.astimezone(MOSCOW):%H:%M}, {each.terms.commodity}",
         )
         for each in sessions
     ]
@@ -51,7 +52,7 @@ class MoveSessionForm(ActionForm):
         self.session = session
 
     def act(self, person: Person) -> None:
-        moment = datetime.combine(self.session.day, self.cleaned_data["time"], clock.MOSCOW)
+        moment = datetime.combine(self.session.day, self.cleaned_data["time"], MOSCOW)
         scheduling.move(self.session.pk, moment, self.cleaned_data["reason"])
 
 
@@ -92,7 +93,7 @@ class ResumeTradingForm(ActionForm):
             del self.fields["repeated"]
 
     def act(self, person: Person) -> None:
-        moment = datetime.combine(self.day, self.cleaned_data["time"], clock.MOSCOW)
+        moment = datetime.combine(self.day, self.cleaned_data["time"], MOSCOW)
         suspension.resume(self.day, moment, self.cleaned_data.get("repeated", ()), person)
 
 

@@ -46,7 +46,7 @@ from portal.formats.declaring.fields import Values
 from portal.formats.problems import Problem, quoted
 from portal.formats.values.formatting import moment
 from portal.formats.values.spelling import fold, show_date
-from portal.workdays import clock
+from portal.formats.values.time_zone import MOSCOW
 from portal.workdays.calendar import Calendar
 
 _FURTHEST_AHEAD = timedelta(5 * 366)
@@ -112,7 +112,7 @@ class ProposalHandler(Handler):
 
     def _first_day(self, case: Case, notice: int) -> date:
         """Returns the first trading day for which this document gives that much notice."""
-        received = case.document.received_at.astimezone(clock.MOSCOW)
+        received = case.document.received_at.astimezone(MOSCOW)
         return deadlines.first_day_in_time(received, notice, self._calendar)
 
     def _check_proposal(self, case: Case) -> None:

@@ -6,9 +6,9 @@ from typing import IO, Any
 
 from auctions.models import Bid, Contract, Participant, Session
 from auctions.rules.terms import SELL
+from portal.formats.values.time_zone import MOSCOW
 from portal.formats.writing import streaming_xlsx
 from portal.parties import exchange
-from portal.workdays import clock
 
 Line = dict[str, Any]
 
@@ -59,7 +59,7 @@ CONTRACTS = SHARED_COLUMNS | CONTRACT_COLUMNS | {"status": "Состояние �
 
 
 def _local(moment: datetime | None) -> datetime | None:
-    return moment and moment.astimezone(clock.MOSCOW)
+    return moment and moment.astimezone(MOSCOW)
 
 
 def _shared(session: Session, customer: Participant, own: Participant, other: Participant) -> Line:

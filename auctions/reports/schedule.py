@@ -9,8 +9,8 @@ from auctions.models import Schedule, Session
 from auctions.rules.terms import Terms
 from portal.formats.values.formatting import moment
 from portal.formats.values.spelling import show_date, show_number
+from portal.formats.values.time_zone import MOSCOW
 from portal.formats.writing.office import Cell, Grid, Line, Paper
-from portal.workdays import clock
 
 # Each column's title and width.
 COLUMNS = {
@@ -46,8 +46,8 @@ def rows(sessions: Iterable[Session]) -> list[dict[str, Any]]:
 def _row(session: Session) -> dict[str, Any]:
     row = {
         "number": session.pk,
-        "starts": f"{session.starts_at.astimezone(clock.MOSCOW):%H:%M}",
-        "ends": f"{session.ends_at.astimezone(clock.MOSCOW):%H:%M}",
+        "starts": f"{session.starts_at.astimezone(MOSCOW):%H:%M}",
+        "ends": f"{session.ends_at.astimezone(MOSCOW):%H:%M}",
         "customer": session.customer.organisation.name,
         "inherits_price": session.day > session.proposal.day,
         "terms": session.stored_terms | ({} if session.is_price_final else {"start_price": None}),

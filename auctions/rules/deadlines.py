@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from datetime import date, datetime, time, timedelta
 from typing import TYPE_CHECKING
-from zoneinfo import ZoneInfo
+
+from portal.formats.values.time_zone import MOSCOW
 
 if TYPE_CHECKING:
     from portal.workdays.calendar import Calendar
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 # The two periods of notice, in working days before the trading day. A proposal and most changes
 # need the early one. A withdrawal and the changes listed below need only the late one.
 EARLY, LATE = 4, 1
-CUT_OFF = time(15, tzinfo=ZoneInfo("Europe/Moscow"))
+CUT_OFF = time(15, tzinfo=MOSCOW)
 _MAY_CHANGE_LATE = frozenset(
     {"lot_size", "lots", "price_step", "improvement_step", "improvement_start", "improvement_end"}
 )

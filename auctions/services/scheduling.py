@@ -14,6 +14,7 @@ from auctions.services import extracts
 from portal.background import jobs
 from portal.database import locks
 from portal.formats.problems import Refusal
+from portal.formats.values.time_zone import MOSCOW
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
@@ -100,7 +101,7 @@ def _set_terms(session: Session, proposal: Proposal) -> None:
 
 def _add(proposal: Proposal, day: date) -> Session:
     session = new_session(proposal, day)
-    assign_start(session, datetime.combine(day, timetable.OPENS, clock.MOSCOW))
+    assign_start(session, datetime.combine(day, timetable.OPENS, MOSCOW))
     return session
 
 
@@ -110,7 +111,7 @@ def _update(session: Session, proposal: Proposal) -> None:
     if session.terms.duration == duration:
         start_at(session, session.starts_at)
     else:
-        assign_start(session, session.starts_at.astimezone(clock.MOSCOW))
+        assign_start(session, session.starts_at.astimezone(MOSCOW))
 
 
 def reprice_later_sessions(session: Session) -> None:
@@ -150,11 +151,7 @@ def schedule_closing(session: Session, moment: datetime) -> None:
 
 def require_start(day: date, moment: datetime) -> None:
     """Refuses a new start that gives too little notice, is too late or is on another day."""
-    if (
-        not clock.now() + START_NOTICE
-        <= moment
-        <= datetime.combine(day, timetable.CLOSES, clock.MOSCOW)
-    ):
+    if not clock.now() + START_NOTICE <= moment <= datetime.combine(day, timetable.CLOSES, MOSCOW):
         raise Refusal(BAD_START())
     if clock.day_of(moment) != day:
         raise Refusal(BAD_START())

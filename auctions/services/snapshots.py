@@ -17,6 +17,7 @@ from auctions.rules import matching
 from auctions.rules.matching import Offer
 from auctions.rules.terms import SELL, Terms
 from auctions.services import bidding, closing
+from portal.formats.values.time_zone import MOSCOW
 from portal.parties.models import Organisation
 from portal.workdays import clock
 
@@ -91,7 +92,7 @@ class Snapshot:
         for minute in (first + n * matching.MINUTE for n in range(self.minutes + 1)):
             known = [each for each in (best, by_minute.get(minute)) if each]
             best = max(known, key=lambda price: self.terms.sign * price, default=None)
-            prices.append((f"{minute.astimezone(clock.MOSCOW):%H:%M}", best))
+            prices.append((f"{minute.astimezone(MOSCOW):%H:%M}", best))
         return prices
 
 

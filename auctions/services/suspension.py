@@ -12,6 +12,7 @@ from auctions.rules.sessions import NOTHING_LEFT, NOTHING_SUSPENDED, START_NOTIC
 from auctions.services import closing, messages, scheduling
 from portal.formats.problems import Refusal
 from portal.formats.values.spelling import show_date
+from portal.formats.values.time_zone import MOSCOW
 from portal.parties.models import Person
 from portal.workdays import clock
 
@@ -72,7 +73,7 @@ def resume(day: date, moment: datetime, repeated: Collection[int], by: Person) -
     earliest = moment
     for session in sessions:
         session.is_suspended = False
-        scheduling.assign_start(session, max(earliest, session.starts_at).astimezone(clock.MOSCOW))
+        scheduling.assign_start(session, max(earliest, session.starts_at).astimezone(MOSCOW))
         earliest = session.ends_at
     for session in repeats:
         scheduling.reprice_later_sessions(session)
@@ -84,7 +85,7 @@ def _announce_resumption(
 ) -> None:
     scheduling.publish([day], f"{cause}Торги возобновлены")
     times = "; ".join(
-        f"№ {each.pk} — в {each.starts_at.astimezone(clock.MOSCOW):%H:%M}" for each in sessions
+        f"№ {each.pk} — в {each.starts_at.astimezone(MOSCOW):%H:%M}" for each in sessions
     )
     text = f"Торги {show_date(day)} возобновляются в {moment:%H:%M}. Начало мини-сессий: {times}."
     messages.announce(cause + text, by, day)
@@ -118,7 +119,7 @@ def _void(session: Session, reason: str) -> None:
 
 def _whole_minute_from(moment: datetime) -> datetime:
     """Rounds up to a whole minute, since the schedule shows no seconds."""
-    whole = moment.astimezone(clock.MOSCOW).replace(second=0, microsecond=0)
+    whole = moment.astimezone(MOSCOW).replace(second=0, microsecond=0)
     return whole if whole == moment else whole + MINUTE
 
 
@@ -129,7 +130,7 @@ def _put_off(sessions: Iterable[Session], earliest: datetime) -> list[Session]:
     """
     former_ends: dict[Session, datetime] = {}
     for session in sessions:
-        latest = datetime.combine(session.day, timetable.CLOSES, clock.MOSCOW)
+        latest = datetime.combine(session.day, timetable.CLOSES, MOSCOW)
         before = [each for each, end in former_ends.items() if end <= session.starts_at]
         turn = max((each.ends_at + timetable.PAUSE for each in before), default=earliest)
         start = max(earliest, min(turn, latest))

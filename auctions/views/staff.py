@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, render
 from auctions.models import Delivery, Petition, Proposal, Session
 from auctions.rules import timetable
 from auctions.services import closing, proposal_decisions, replay, suspension
+from portal.formats.values.time_zone import MOSCOW
 from portal.web.access import PageRequest, staff_only
 from portal.web.paging import page_of
 from portal.workdays import clock
@@ -25,7 +26,7 @@ def _remark(session: Session, others: list[Session]) -> str:
     )
     if any(timetable.overlap((session.starts_at, session.ends_at), each) for each in spans):
         return "Идет одновременно с другой мини-сессией"
-    is_late = session.ends_at.astimezone(clock.MOSCOW).time() > timetable.USUALLY_CLOSES
+    is_late = session.ends_at.astimezone(MOSCOW).time() > timetable.USUALLY_CLOSES
     return f"Заканчивается после {timetable.USUALLY_CLOSES:%H:%M}" if is_late else ""
 
 

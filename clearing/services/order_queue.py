@@ -11,6 +11,7 @@ from portal.documents.issuing import signing
 from portal.documents.kinds import Answer
 from portal.documents.models import Document, Status
 from portal.formats.problems import Problem, printable
+from portal.formats.values.time_zone import MOSCOW
 from portal.workdays import clock
 
 
@@ -24,9 +25,9 @@ def receipt(document: Document) -> Answer:
         "IncomingNumber": document.pk,
         "Type": document.kind,
         "Ref": document.number or None,
-        "ReceivedAt": document.received_at.astimezone(clock.MOSCOW).isoformat(timespec="seconds"),
+        "ReceivedAt": document.received_at.astimezone(MOSCOW).isoformat(timespec="seconds"),
         "Status": str(document.status),
-        "DecidedAt": document.decided_at.astimezone(clock.MOSCOW).isoformat(timespec="seconds"),
+        "DecidedAt": document.decided_at.astimezone(MOSCOW).isoformat(timespec="seconds"),
         "ErrorMessage": printable(errors, LONGEST_MESSAGE) or None,
     }
     return Answer(RECEIPT, signing.new_number(), values)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from clearing.models import StepTaken, Timetable
 from clearing.rules.timetable import TITLES, Hours, Step
 from portal.background import uptime
+from portal.formats.values.time_zone import MOSCOW
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from portal.workdays.models import DayType
@@ -56,7 +57,7 @@ class Schedule:
     def end_of(self, day: date) -> datetime:
         """Returns when an operational day ends, with its fourth session next morning (6.1)."""
         following = self.shift(day, 1)
-        return datetime.combine(following, self.hours(following).opening, clock.MOSCOW)
+        return datetime.combine(following, self.hours(following).opening, MOSCOW)
 
     def working_days_between(self, after: date, through: date) -> int:
         """Counts the working days after one day, up to and including another."""
@@ -73,9 +74,7 @@ class Schedule:
         return changed.hours if changed else Hours.usual(day, is_short=is_short)
 
     def step_on(self, day: date, step: Step) -> ScheduledStep:
-        return ScheduledStep(
-            day, step, datetime.combine(day, self.hours(day).of(step), clock.MOSCOW)
-        )
+        return ScheduledStep(day, step, datetime.combine(day, self.hours(day).of(step), MOSCOW))
 
     def _working_from(self, day: date) -> date:
         return day if self.calendar.is_working(day) else self.shift(day, 1)
@@ -99,7 +98,7 @@ class Schedule:
 
     def is_within(self, moment: datetime, opens: str, closes: str) -> bool:
         """Says whether the moment is on a working day between two named `Hours`, both included."""
-        local = moment.astimezone(clock.MOSCOW)
+        local = moment.astimezone(MOSCOW)
         hours = self.hours(local.date())
         in_hours = getattr(hours, opens) <= local.time() <= getattr(hours, closes)
         return bool(self.calendar.is_working(local.date()) and in_hours)

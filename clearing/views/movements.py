@@ -13,13 +13,13 @@ from clearing.models import StepTaken
 from clearing.rules.timetable import Step
 from clearing.services.schedule import Schedule
 from portal.formats import limits
+from portal.formats.values.time_zone import MOSCOW
 from portal.formats.writing import streaming_xlsx
 from portal.ledger import reading
 from portal.ledger.models import Account, Entry
 from portal.web.filters import DateFilter, FilterSet, SearchFilter
 from portal.web.paging import PAGE_SIZE, Page, page_of
 from portal.web.search import Query, key
-from portal.workdays import clock
 
 _ID = re.compile("[0-9]{1,18}")
 _HEADER = (
@@ -74,7 +74,7 @@ class EntryFilter(FilterSet):
 
 def _cells(entry: Entry) -> list[tuple[int, Any]]:
     posting = entry.posting
-    at = posting.at.astimezone(clock.MOSCOW).replace(tzinfo=None)
+    at = posting.at.astimezone(MOSCOW).replace(tzinfo=None)
     about = (posting.pk, at, posting.memo, entry.account.asset, entry.reference)
     return list(enumerate((*about, entry.amount, entry.held, entry.total, entry.free)))
 

@@ -16,8 +16,8 @@ from otcregistry.documents.requests import REPORT, REQUESTS
 from otcregistry.models import COLUMNS, Record
 from otcregistry.rules.products import Product
 from portal.formats.declaring.types import Number
+from portal.formats.values.time_zone import MOSCOW
 from portal.formats.writing import streaming_xlsx
-from portal.workdays.clock import MOSCOW
 
 _GENERAL = {
     **sheets.ORIGINS,

@@ -8,6 +8,7 @@ from otcregistry.rules.service_hours import Window
 from portal.documents.models import Downtime
 from portal.formats.problems import Refusal
 from portal.formats.values.formatting import moment
+from portal.formats.values.time_zone import MOSCOW
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 
@@ -17,7 +18,7 @@ def announce(window: Window) -> None:
     """Schedules maintenance with its public notice, unless it breaks the limits."""
     now, announced = clock.now(), Downtime.objects.filter(regulation=REGULATION)
     others = [
-        Window(other.starts_at.astimezone(clock.MOSCOW), other.ends_at.astimezone(clock.MOSCOW))
+        Window(other.starts_at.astimezone(MOSCOW), other.ends_at.astimezone(MOSCOW))
         for other in announced
     ]
     if problem := service_hours.check_window(window, others, now, Calendar.load().shift):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
+from portal.formats.values.time_zone import MOSCOW
 from portal.parties.actors import Actor, actors_of
 from portal.parties.models import Organisation, Person
 from portal.reference import cache
@@ -30,8 +31,8 @@ class Deadline:
 
 def _end_of(due: datetime | date) -> datetime:
     if isinstance(due, datetime):
-        return due.astimezone(clock.MOSCOW)
-    return datetime.combine(due, time.max, clock.MOSCOW)
+        return due.astimezone(MOSCOW)
+    return datetime.combine(due, time.max, MOSCOW)
 
 
 @dataclass(frozen=True)

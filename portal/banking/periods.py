@@ -21,6 +21,7 @@ from portal.banking.statement_format import (
 )
 from portal.formats.declaring.fields import Values
 from portal.formats.values.formatting import money
+from portal.formats.values.time_zone import MOSCOW
 from portal.ledger.models import ZERO
 from portal.workdays import clock
 
@@ -81,7 +82,7 @@ def _made_at(head: Values, received_at: datetime) -> datetime:
     made_on, hour = MADE_ON.get(head), MADE_AT.get(head)
     if not made_on or (hour is None and made_on >= clock.day_of(received_at)):
         return received_at
-    return min(received_at, datetime.combine(made_on, hour or time.min, clock.MOSCOW))
+    return min(received_at, datetime.combine(made_on, hour or time.min, MOSCOW))
 
 
 def _breaks(sections: list[Values]) -> Iterator[str]:

@@ -13,7 +13,6 @@ from datetime import datetime
 from importlib import import_module
 from pathlib import Path
 from threading import Event
-from zoneinfo import ZoneInfo
 
 import django
 from django.conf import settings
@@ -25,6 +24,7 @@ from portal.embedded import redis
 from portal.embedded.postgres import Postgres
 from portal.embedded.processes import Service, Supervisor
 from portal.embedded.runtime import runtime_folder
+from portal.formats.values.time_zone import MOSCOW
 
 HOST = "127.0.0.1"
 PROCESSES = str(min(os.cpu_count() or 1, 4))
@@ -94,7 +94,7 @@ def port(text: str) -> int:
 
 def moment(text: str) -> datetime:
     parsed = datetime.fromisoformat(text)
-    return parsed if parsed.tzinfo else parsed.replace(tzinfo=ZoneInfo("Europe/Moscow"))
+    return parsed if parsed.tzinfo else parsed.replace(tzinfo=MOSCOW)
 
 
 def _run(options: argparse.Namespace, stack: ExitStack) -> None:

@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 
 from portal.formats.problems import Refusal
 from portal.formats.values.formatting import moment
+from portal.formats.values.time_zone import MOSCOW
 from portal.parties.models import Person
 from portal.sandbox import events, time_travel
 from portal.web.access import PageRequest, staff_only
@@ -32,7 +33,7 @@ class MoveForm(ActionForm):
     )
 
     def act(self, person: Person) -> None:
-        typed = datetime.combine(self.cleaned_data["day"], self.cleaned_data["time"], clock.MOSCOW)
+        typed = datetime.combine(self.cleaned_data["day"], self.cleaned_data["time"], MOSCOW)
         time_travel.move_forward(typed)
 
 

@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import date, datetime, time
-from zoneinfo import ZoneInfo
 
 from django.conf import settings
 from django.utils import timezone
 
+from portal.formats.values.time_zone import MOSCOW
 from portal.reference import cache
 from portal.workdays.models import SandboxClock
-
-MOSCOW = ZoneInfo("Europe/Moscow")
 
 _held_at: ContextVar[datetime | None] = ContextVar("held_at", default=None)
 

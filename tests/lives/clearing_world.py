@@ -11,6 +11,7 @@ from clearing.services.unit_of_work import ClearingUnitOfWork
 from portal.banking.models import Payout
 from portal.documents.processing import pipeline
 from portal.formats.problems import Refusal
+from portal.formats.values.time_zone import MOSCOW
 from portal.ledger.models import Account as Balance
 from portal.sandbox import time_travel
 from portal.workdays import clock
@@ -129,7 +130,7 @@ class ClearingWorld(World):
         for each in self._for_staff().select_related("document").order_by("id"):
             assert not each.note.startswith("Сбой"), (self.plan.seed, each.trn, each.kind)
             script, filed = self.scripts[each.trn], each.document.received_at
-            task = f"{each.kind} of {filed.astimezone(clock.MOSCOW):%d.%m}"
+            task = f"{each.kind} of {filed.astimezone(MOSCOW):%d.%m}"
             if not self.staff.gets_round_to(script, task, now):
                 continue
             is_bare = any(act.says.get("papers") is False for act in script.acts)

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from typing import TYPE_CHECKING, NamedTuple
-from zoneinfo import ZoneInfo
+
+from portal.formats.values.time_zone import MOSCOW
 
 if TYPE_CHECKING:
     from portal.workdays.calendar import Calendar
 
-_MOSCOW = ZoneInfo("Europe/Moscow")
-PAIRS, CLOSES = time(11, tzinfo=_MOSCOW), time(18, tzinfo=_MOSCOW)
+PAIRS, CLOSES = time(11, tzinfo=MOSCOW), time(18, tzinfo=MOSCOW)
 READY_DAYS = 5
 # The days of a delivery by their numbers. Day 1 is the day of pairing. Notices count from FIRST,
 # and the others are the last days to sign, to pay, to deliver and to report the results.
@@ -43,11 +43,11 @@ class Hours:
 
     def pairs(self, day: date) -> datetime:
         """Returns the time until which notices of readiness are taken, if pairing is that day."""
-        return datetime.combine(day, self._on(day).pairs, _MOSCOW)
+        return datetime.combine(day, self._on(day).pairs, MOSCOW)
 
     def closes(self, day: date) -> datetime:
         """Returns the time until which the other notices and payments count for that day."""
-        return datetime.combine(day, self._on(day).closes, _MOSCOW)
+        return datetime.combine(day, self._on(day).closes, MOSCOW)
 
 
 USUAL_HOURS = Hours()
@@ -94,6 +94,6 @@ class Timetable:
 
 def counts_on(moment: datetime, calendar: "Calendar", hours: Hours = USUAL_HOURS) -> date:
     """Returns the day for which an act counts. After hours, that is the next working day."""
-    day = moment.astimezone(_MOSCOW).date()
+    day = moment.astimezone(MOSCOW).date()
     in_time = calendar.is_working(day) and moment <= hours.closes(day)
     return day if in_time else calendar.shift(day, 1)

@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 
 from portal.formats.declaring.declaration import Format
 from portal.formats.values.formatting import money
+from portal.formats.values.time_zone import MOSCOW
 from portal.workdays import clock
 from portal.workdays.calendar import Calendar
 from wheatfutures.documents.notices import RESULTS, SIGNING
@@ -65,7 +66,7 @@ def tasks(sale: Sale, side: str, calendar: Calendar) -> Iterator[Task]:
             RESULTS,
         )
     elif not sale.latest_outcome_notice(side):
-        last_day = datetime.combine(times.day(timetable.DELIVER), time.max, clock.MOSCOW)
+        last_day = datetime.combine(times.day(timetable.DELIVER), time.max, MOSCOW)
         void = (each for each in sale.notices.all() if each.pk <= sale.last_void_notice)
         if clock.now() <= last_day and not any(each.delivered for each in void):
             what = f"{'Принять' if side == BUYER else 'Передать'} товар на элеваторе"

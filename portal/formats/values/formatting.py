@@ -2,11 +2,9 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from zoneinfo import ZoneInfo
 
 from portal.formats.values import spelling, words
-
-_MOSCOW = ZoneInfo("Europe/Moscow")
+from portal.formats.values.time_zone import MOSCOW
 
 
 def money(value: Decimal | None) -> str:
@@ -30,12 +28,12 @@ def counted(value: int, forms: str) -> str:
 def day(value: date | None) -> str:
     if isinstance(value, datetime):
         # Certificates that never expire end in the last second of the year 9999.
-        value = value.astimezone(_MOSCOW).date() if 1 < value.year < 9999 else value.date()
+        value = value.astimezone(MOSCOW).date() if 1 < value.year < 9999 else value.date()
     return spelling.show_date(value) if value else ""
 
 
 def moment(value: datetime | None) -> str:
-    return f"{day(value)}\u00a0{value.astimezone(_MOSCOW):%H:%M}" if value else ""
+    return f"{day(value)}\u00a0{value.astimezone(MOSCOW):%H:%M}" if value else ""
 
 
 def deadline(value: date) -> str:
